@@ -1,0 +1,122 @@
+/** What gets owned. The harness makes these, with more fields of its own. */
+export interface Resource extends Disposable {
+  /** A spare word for an intrusive count. Starts at 0; only the implementation touches it. */
+  refs: number;
+  /** A field-by-field copy, as Go's assignment makes. For value semantics. */
+  clone(): Resource;
+}
+
+/** Many owners of one resource, one owner, or independent copies that are never disposed. */
+export type Semantics = "shared" | "unique" | "value";
+
+/** A hazard that an implementation can promise to survive. */
+export type Guarantee = "double-release" | "use-after-release" | "double-adopt" | "deep-chain";
+
+/** Operations on handles that observe a resource and do not own it. */
+export interface WeakOperations<Handle, Weak> {
+  /** An observer of `handle`'s resource. */
+  create(handle: Handle): Weak;
+  /** A new owner, or `undefined` once the last owner has gone. */
+  lock(weak: Weak): Handle | undefined;
+  /** Ends the observer. */
+  release(weak: Weak): void;
+  /** Like `lock`, but throws once the last owner has gone. */
+  lockOrThrow?(weak: Weak): Handle;
+}
+
+/** A set of resources that go together. */
+export interface ResourceRegion<Handle> {
+  /** Like the implementation's `adopt`, for a resource that goes with the region at the latest. */
+  adopt(resource: Resource): Handle;
+  /**
+   * Disposes every member that is left, whatever owns it. While this runs, releasing a handle to a
+   * member does nothing. Afterwards those handles are spent, and `get` on one throws.
+   */
+  close(): void;
+}
+
+/** A view of an array of values, as a Go slice is. */
+export interface ResourceSlice {
+  /** How many elements the view shows. */
+  readonly length: number;
+  /** The element itself, as Go's `&s[index]`. */
+  at(index: number): Resource;
+  /** Another view of the same storage. */
+  copy(): ResourceSlice;
+  /** A longer view: of the same storage within the capacity, of a copy of it beyond. */
+  append(element: Resource): ResourceSlice;
+}
+
+/** Recycles objects, as Go's `sync.Pool` does. */
+export interface ResourcePool {
+  /** A blank object, recycled or new. */
+  get(): Resource;
+  /** Offers an object for reuse. */
+  put(resource: Resource): void;
+}
+
+/**
+ * An ownership design as the harness sees it. A plug-in's default export is one of these.
+ *
+ * A handle is any value but `undefined` or a promise. Offering an optional operation is the claim
+ * to support it: its scenarios then apply.
+ */
+export interface Implementation<Handle, Weak = never> {
+  /** The name in tables. */
+  readonly name: string;
+  /** Which rules apply. */
+  readonly semantics: Semantics;
+
+  /** The first owner of `resource`. */
+  adopt(resource: Resource): Handle;
+  /** The resource behind a live handle. */
+  get(handle: Handle): Resource;
+  /** Ends one owner. The last one disposes the resource, before the outermost call returns. */
+  release(handle: Handle): void;
+  /** One more owner, or for "value" an independent copy. Required, except that "unique" has none. */
+  copy?(handle: Handle): Handle;
+
+  /** Hands the ownership over; the old handle is spent and is not released. Required for "unique". */
+  move?(handle: Handle): Handle;
+  /** `target = source`: spends `target`, leaves `source` live, returns the handle that replaces `target`. */
+  assign?(target: Handle, source: Handle): Handle;
+  /** How many owners the resource has. */
+  useCount?(handle: Handle): number;
+  /** Like `adopt`, but `deleter` runs in place of the resource's own dispose. */
+  adoptWith?(resource: Resource, deleter: (resource: Resource) => void): Handle;
+  /** One more owner of `owner`'s resource, whose `get` gives `member`. */
+  alias?(owner: Handle, member: Resource): Handle;
+  /** Observers. */
+  readonly weak?: WeakOperations<Handle, Weak>;
+
+  /** Spends a sole owner and returns its resource undisposed. Throws if there are other owners. */
+  surrender?(handle: Handle): Resource;
+  /** The way from a unique pointer into shared ownership. */
+  readonly fromUnique?: {
+    /** A unique pointer to `resource`. */
+    adopt(resource: Resource): unknown;
+    /** Spends that pointer and returns the first shared owner. */
+    share(unique: unknown): Handle;
+  };
+  /** Ownership that travels as a bare, already counted resource, as it does from a COM factory. */
+  readonly precounted?: {
+    /** Spends the handle and leaves its share in the count. */
+    detach(handle: Handle): Resource;
+    /** Takes that share over and adds none. */
+    attach(resource: Resource): Handle;
+  };
+  /** Marks a resource as owned elsewhere, so that `adopt` refuses it. */
+  markBorrowed?(resource: Resource): void;
+  /** A new, empty region. */
+  openRegion?(): ResourceRegion<Handle>;
+  /** A slice that holds copies of `elements` and has room for `capacity`. */
+  createSlice?(elements: readonly Resource[], capacity: number): ResourceSlice;
+  /** A pool that makes objects with `make` and blanks recycled ones with `reset`. */
+  createPool?(make: () => Resource, reset: (resource: Resource) => void): ResourcePool;
+
+  /** Hazards that this implementation promises to survive. */
+  readonly guarantees?: readonly Guarantee[];
+}
+
+/** An implementation whose handle types do not matter to the caller. */
+export type AnyImplementation = Implementation<unknown, unknown>;

@@ -1,0 +1,34 @@
+/** The base of every error that an ownership type throws about its own use. */
+export class OwnershipError extends Error {
+  /** Makes an error that is named after its class. */
+  constructor(message: string) {
+    super(message);
+    this.name = new.target.name;
+  }
+}
+
+/** A handle was used after it was released or moved, or after its resource went. */
+export class ReleasedError extends OwnershipError {}
+
+/** A strict lock found no owner left: C++'s `bad_weak_ptr`. */
+export class ExpiredError extends OwnershipError {}
+
+/** A resource that already has an owner was adopted again. */
+export class DoubleAdoptError extends OwnershipError {}
+
+/** An object that is marked as borrowed was adopted. */
+export class BorrowedError extends OwnershipError {}
+
+/** A handle was given to something that did not make it. */
+export class ForeignHandleError extends OwnershipError {}
+
+/** An arena has no slot left. */
+export class CapacityError extends OwnershipError {}
+
+/** Throws the only error as it is, several as an `AggregateError`, and returns if there is none. */
+export function throwAll(errors: readonly unknown[]): void {
+  if (errors.length === 1) throw errors[0];
+  if (errors.length > 1) {
+    throw new AggregateError(errors, `Cannot dispose cleanly: ${errors.length} disposals threw`);
+  }
+}

@@ -1,0 +1,99 @@
+import type { Implementation, Resource } from "./contract.ts";
+
+/**
+ * A shared pointer whose owners form a ring. There is no count: the owner that finds itself alone
+ * is the last. It checks nothing, so release each handle once and do not use it afterwards.
+ *
+ * ```ts
+ * import assert from "node:assert/strict";
+ *
+ * using first = Linked.adopt(new DisposableStack());
+ * first.copy().release();
+ * assert.equal(first.get().disposed, false);
+ * ```
+ */
+export class Linked<T extends Disposable> implements Disposable {
+  #value: T;
+  #previous: Linked<T> = this;
+  #next: Linked<T> = this;
+
+  private constructor(value: T) {
+    this.#value = value;
+  }
+
+  /** The first owner of `value`. */
+  static adopt<T extends Disposable>(value: T): Linked<T> {
+    return new Linked(value);
+  }
+
+  /** How many owners the value has. Walks the ring, so it takes linear time. */
+  get useCount(): number {
+    let owners = 1;
+    for (let owner = this.#next; owner !== this; owner = owner.#next) owners++;
+    return owners;
+  }
+
+  /** The value. */
+  get(): T {
+    return this.#value;
+  }
+
+  /** One more owner. */
+  copy(): Linked<T> {
+    const copy = new Linked(this.#value);
+    copy.#join(this);
+    return copy;
+  }
+
+  /** Moves to `source`'s ring, and only then disposes the old value, which may own `source`. */
+  assign(source: Linked<T>): this {
+    if (source === this) return this;
+    const value = this.#value;
+    const wasLast = this.#leave();
+    this.#value = source.#value;
+    this.#join(source);
+    if (wasLast) value[Symbol.dispose]();
+    return this;
+  }
+
+  /** Ends this owner. The last one disposes the value, and throws what that throws. */
+  release(): void {
+    if (this.#leave()) this.#value[Symbol.dispose]();
+  }
+
+  /** Releases at the end of a `using` scope. */
+  [Symbol.dispose](): void {
+    this.release();
+  }
+
+  #join(owner: Linked<T>): void {
+    const next = owner.#next;
+    this.#previous = owner;
+    this.#next = next;
+    next.#previous = this;
+    owner.#next = this;
+  }
+
+  /** Returns whether this was the only owner. */
+  #leave(): boolean {
+    const next = this.#next;
+    if (next === this) return true;
+    next.#previous = this.#previous;
+    this.#previous.#next = next;
+    // A dead handle that kept its links would keep a chain of other dead handles from the collector.
+    this.#previous = this.#next = this;
+    return false;
+  }
+}
+
+/** {@linkcode Linked} as the harness sees it. */
+export const linkedList: Implementation<Linked<Resource>> = {
+  name: "linked-list",
+  semantics: "shared",
+  adopt: (resource) => Linked.adopt(resource),
+  get: (handle) => handle.get(),
+  copy: (handle) => handle.copy(),
+  release: (handle) => handle.release(),
+  assign: (target, source) => target.assign(source),
+  useCount: (handle) => handle.useCount,
+};

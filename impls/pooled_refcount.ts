@@ -1,0 +1,109 @@
+import type { Implementation, Resource } from "./contract.ts";
+
+const NONE = -1;
+
+/** The counts of every `Pooled` value. A free cell holds the index of the next free one. */
+const pool = { cells: new Int32Array(1024), used: 0, free: NONE };
+
+function takeCell(): number {
+  let cell = pool.free;
+  if (cell !== NONE) {
+    pool.free = pool.cells[cell]!;
+  } else {
+    cell = pool.used;
+    if (cell === pool.cells.length) {
+      const cells = new Int32Array(cell * 2);
+      cells.set(pool.cells);
+      pool.cells = cells;
+    }
+    pool.used++;
+  }
+  pool.cells[cell] = 1;
+  return cell;
+}
+
+function drop(cell: number, value: Disposable): void {
+  const cells = pool.cells;
+  if (--cells[cell]! !== 0) return;
+  cells[cell] = pool.free;
+  pool.free = cell;
+  value[Symbol.dispose]();
+}
+
+/**
+ * Boost's "special counted" pointer: the counts come from a free list, which grows and never
+ * shrinks. It checks nothing, and all values share the list, so a handle that is released twice
+ * or used afterwards can corrupt the count of an unrelated value.
+ *
+ * ```ts
+ * import assert from "node:assert/strict";
+ *
+ * using first = Pooled.adopt(new DisposableStack());
+ * using second = first.copy();
+ * assert.equal(second.get(), first.get());
+ * ```
+ */
+export class Pooled<T extends Disposable> implements Disposable {
+  #value: T;
+  // Starts as a number, so that V8 stores the field as a small integer and checks nothing on a load.
+  #cell = 0;
+
+  private constructor(value: T, cell: number) {
+    this.#value = value;
+    this.#cell = cell;
+  }
+
+  /** The first owner of `value`. */
+  static adopt<T extends Disposable>(value: T): Pooled<T> {
+    return new Pooled(value, takeCell());
+  }
+
+  /** How many owners the value has. */
+  get useCount(): number {
+    return pool.cells[this.#cell]!;
+  }
+
+  /** The value. */
+  get(): T {
+    return this.#value;
+  }
+
+  /** One more owner. */
+  copy(): Pooled<T> {
+    pool.cells[this.#cell]!++;
+    return new Pooled(this.#value, this.#cell);
+  }
+
+  /** Joins `source`'s owners, then leaves the old ones: the old value may be what owns `source`. */
+  assign(source: Pooled<T>): this {
+    const value = this.#value;
+    const cell = this.#cell;
+    this.#value = source.#value;
+    this.#cell = source.#cell;
+    pool.cells[this.#cell]!++;
+    drop(cell, value);
+    return this;
+  }
+
+  /** Ends this owner. The last one disposes the value, and throws what that throws. */
+  release(): void {
+    drop(this.#cell, this.#value);
+  }
+
+  /** Releases at the end of a `using` scope. */
+  [Symbol.dispose](): void {
+    this.release();
+  }
+}
+
+/** {@linkcode Pooled} as the harness sees it. */
+export const pooledRefcount: Implementation<Pooled<Resource>> = {
+  name: "pooled-refcount",
+  semantics: "shared",
+  adopt: (resource) => Pooled.adopt(resource),
+  get: (handle) => handle.get(),
+  copy: (handle) => handle.copy(),
+  release: (handle) => handle.release(),
+  assign: (target, source) => target.assign(source),
+  useCount: (handle) => handle.useCount,
+};

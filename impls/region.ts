@@ -1,0 +1,74 @@
+import { ReleasedError } from "./errors.ts";
+
+/** What a {@linkcode Region} needs from its arena. */
+export interface RegionHost<T, Handle> {
+  /** The first owner of `value`. */
+  adopt(value: T): Handle;
+  /** Whether the handle's value is still there. */
+  has(handle: Handle): boolean;
+  /** Disposes the values of these live handles, whatever their counts. */
+  evict(handles: readonly Handle[]): void;
+}
+
+/**
+ * Values of an arena that go together, cycles included. `Arena.region()` makes one. A member is
+ * counted like any other value, so it may go earlier.
+ *
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Arena } from "./arena.ts";
+ *
+ * const arena = new Arena<DisposableStack>();
+ * {
+ *   using region = arena.region();
+ *   arena.copy(region.adopt(new DisposableStack()));
+ * }
+ * assert.equal(arena.size, 0);
+ * ```
+ */
+export class Region<T, Handle> implements Disposable {
+  readonly #host: RegionHost<T, Handle>;
+  #members: Handle[] | undefined = [];
+  #sweepAt = 1024;
+
+  /** An empty region of `host`. */
+  constructor(host: RegionHost<T, Handle>) {
+    this.#host = host;
+  }
+
+  /** The first owner of a new member. Throws {@linkcode ReleasedError} if the region is closed. */
+  adopt(value: T): Handle {
+    if (this.#members === undefined) {
+      throw new ReleasedError("Cannot adopt the value: the region is closed");
+    }
+    // Forgets members that went early, so that a long-lived region does not grow without end.
+    if (this.#members.length === this.#sweepAt) {
+      this.#members = this.#live(this.#members);
+      this.#sweepAt = 2 * this.#members.length + 1024;
+    }
+    const handle = this.#host.adopt(value);
+    this.#members.push(handle);
+    return handle;
+  }
+
+  /**
+   * Makes every handle to a member stale, then disposes the members, newest first. A dispose that
+   * throws does not stop the rest: one error is thrown as it is, several as an `AggregateError`.
+   * Closing again does nothing.
+   */
+  close(): void {
+    const members = this.#members;
+    if (members === undefined) return;
+    this.#members = undefined;
+    this.#host.evict(this.#live(members));
+  }
+
+  /** Closes at the end of a `using` scope. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  #live(members: readonly Handle[]): Handle[] {
+    return members.filter((handle) => this.#host.has(handle));
+  }
+}

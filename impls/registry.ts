@@ -1,0 +1,23 @@
+import type { AnyImplementation } from "./contract.ts";
+
+/** Loads on demand, so that a measuring process holds one design and no other. */
+export type Loaders = Readonly<Record<string, () => Promise<AnyImplementation>>>;
+
+/** The built-in designs, in table order. */
+export const designs: Loaders = {
+  "naive-refcount": async () => (await import("./naive_refcount.ts")).naiveRefcount,
+  "pooled-refcount": async () => (await import("./pooled_refcount.ts")).pooledRefcount,
+  "intrusive": async () => (await import("./intrusive.ts")).intrusive,
+  "linked-list": async () => (await import("./linked_list.ts")).linkedList,
+  "arena": async () => (await import("./arena.ts")).arena,
+  "control-block": async () => (await import("./control_block.ts")).controlBlock,
+  "checked": async () => (await import("./checked.ts")).checked,
+  "unique": async () => (await import("./unique.ts")).unique,
+  "value": async () => (await import("./value.ts")).value,
+};
+
+/** Adapters for published libraries. They run when named, and in a full run. */
+export const peers: Loaders = {
+  "isograph": async () => (await import("./peers/isograph.ts")).isograph,
+  "hazae41-box": async () => (await import("./peers/hazae41_box.ts")).hazae41Box,
+};

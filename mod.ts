@@ -1,0 +1,44 @@
+/**
+ * Ownership types for what JavaScript's collector does not manage, and the contract that ownbench
+ * checks and times. This module loads no third-party package.
+ *
+ * Start with {@linkcode Unique} for one owner and {@linkcode Shared} for several.
+ *
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Shared } from "@ownbench/ownbench";
+ *
+ * const resource = new DisposableStack();
+ * {
+ *   using first = Shared.adopt(resource);
+ *   using second = first.copy();
+ *   assert.equal(second.useCount, 2);
+ * }
+ * assert.ok(resource.disposed);
+ * ```
+ *
+ * @module
+ */
+export type * from "./impls/contract.ts";
+export * from "./impls/arena.ts";
+export * from "./impls/checked.ts";
+export * from "./impls/control_block.ts";
+export { type Deleter, noDelete } from "./impls/deleter.ts";
+export {
+  BorrowedError,
+  CapacityError,
+  DoubleAdoptError,
+  ExpiredError,
+  ForeignHandleError,
+  OwnershipError,
+  ReleasedError,
+} from "./impls/errors.ts";
+export * from "./impls/intrusive.ts";
+export * from "./impls/linked_list.ts";
+export * from "./impls/naive_refcount.ts";
+export * from "./impls/pool.ts";
+export * from "./impls/pooled_refcount.ts";
+export * from "./impls/region.ts";
+export * from "./impls/slice.ts";
+export * from "./impls/unique.ts";
+export * from "./impls/value.ts";
