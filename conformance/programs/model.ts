@@ -1,0 +1,144 @@
+import type { Expectation, Step } from "./step.ts";
+
+export interface ModelResource {
+  name: string;
+  gone: boolean;
+  deleter: boolean;
+  inRegion: boolean;
+  /** What its dispose does. */
+  actions: Step[];
+}
+
+export interface ModelHandle {
+  owns: ModelResource;
+  /** The name of what `get` gives. */
+  gives: string;
+  /** Value semantics: this copy's own field. */
+  payload: number;
+}
+
+/**
+ * Ownership with no cleverness: a resource goes when no handle in the table owns it. There is no
+ * count to get wrong. Its expectations hold whether nested disposals run at once or are queued.
+ */
+export class Model {
+  readonly resources: Map<string, ModelResource> = new Map();
+  readonly handles: Map<string, ModelHandle> = new Map();
+  readonly observers: Map<string, ModelHandle> = new Map();
+  readonly #disposes: boolean;
+  readonly #events: string[] = [];
+  #probes: { probe: Step & { op: "probe" }; of: ModelResource; by: ModelResource }[] = [];
+  #threw = false;
+
+  constructor(disposes: boolean) {
+    this.#disposes = disposes;
+  }
+
+  /** Performs a top-level step, and says what an implementation must show after it. */
+  apply(step: Step): Expectation {
+    const goneBefore = new Set([...this.resources.values()].filter(({ gone }) => gone));
+    this.#threw = false;
+    this.#perform(step);
+    for (const { probe, of, by } of this.#probes.splice(0)) {
+      // If both go in this one step, the answer depends on the order, which is not prescribed.
+      probe.logged = !of.gone || of === by || goneBefore.has(of);
+      if (probe.logged) this.#events.push(`${probe.from} ${of.gone ? "expired" : "locked"}`);
+    }
+    return {
+      events: this.#events.toSorted(),
+      handles: [...this.handles].map(([name, { owns, gives, payload }]) => (
+        { name, gives, payload, owners: this.ownersOf(owns).length }
+      )),
+      throws: this.#threw,
+      locked: step.op === "lock" || step.op === "lockOrThrow"
+        ? this.handles.has(step.out)
+        : undefined,
+    };
+  }
+
+  ownersOf(resource: ModelResource): string[] {
+    return [...this.handles].filter(([, { owns }]) => owns === resource).map(([name]) => name);
+  }
+
+  #perform(step: Step, within?: ModelResource): void {
+    const { handles, observers } = this;
+    switch (step.op) {
+      case "adopt":
+      case "adoptWith":
+      case "fromUnique":
+      case "adoptInRegion": {
+        const owns = {
+          name: step.resource,
+          gone: false,
+          deleter: step.op === "adoptWith",
+          inRegion: step.op === "adoptInRegion",
+          actions: [],
+        };
+        this.resources.set(owns.name, owns);
+        return void handles.set(step.out, { owns, gives: owns.name, payload: 0 });
+      }
+      case "copy":
+        return void handles.set(step.out, { ...handles.get(step.from)! });
+      case "alias":
+        return void handles.set(step.out, { ...handles.get(step.from)!, gives: step.member });
+      case "move":
+      case "reattach":
+        handles.set(step.out, handles.get(step.from)!);
+        return void handles.delete(step.from);
+      case "assign":
+        handles.set(step.out, { ...handles.get(step.from)! });
+        return this.#release(step.target);
+      case "release":
+        return this.#release(step.from);
+      case "surrender":
+        handles.get(step.from)!.owns.gone = true;
+        return void handles.delete(step.from);
+      case "write":
+        return void (handles.get(step.from)!.payload = step.payload);
+      case "observe":
+        return void observers.set(step.out, { ...handles.get(step.from)! });
+      case "lock":
+      case "lockOrThrow": {
+        const observed = observers.get(step.from)!;
+        if (!observed.owns.gone) handles.set(step.out, { ...observed });
+        else if (step.op === "lockOrThrow") this.#threw = true;
+        return;
+      }
+      case "forget":
+        return void observers.delete(step.from);
+      case "probe":
+        return void this.#probes.push({
+          probe: step,
+          of: observers.get(step.from)!.owns,
+          by: within!,
+        });
+      case "throw":
+        return void (this.#threw = true);
+      case "onDispose":
+        return void this.resources.get(step.resource)!.actions.push(...step.actions);
+      case "openRegion":
+        return;
+      case "closeRegion": {
+        const members = [...this.resources.values()].filter((r) => r.inRegion && !r.gone);
+        for (const owner of members.flatMap((member) => this.ownersOf(member))) {
+          handles.delete(owner);
+        }
+        return members.forEach((member) => this.#dispose(member));
+      }
+    }
+  }
+
+  #release(name: string): void {
+    const owns = this.handles.get(name)?.owns;
+    // A closing region has already spent the handles to its members.
+    if (owns === undefined) return;
+    this.handles.delete(name);
+    if (this.#disposes && this.ownersOf(owns).length === 0) this.#dispose(owns);
+  }
+
+  #dispose(resource: ModelResource): void {
+    resource.gone = true;
+    this.#events.push(`${resource.name} ${resource.deleter ? "deleted" : "disposed"}`);
+    for (const action of resource.actions) this.#perform(action, resource);
+  }
+}

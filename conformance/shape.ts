@@ -1,0 +1,83 @@
+/** The contract's operations, each with its members if it is a group. */
+export const OPERATIONS: Readonly<Record<string, readonly string[] | undefined>> = {
+  adopt: undefined,
+  get: undefined,
+  release: undefined,
+  copy: undefined,
+  move: undefined,
+  assign: undefined,
+  useCount: undefined,
+  adoptWith: undefined,
+  alias: undefined,
+  weak: ["create", "lock", "release", "lockOrThrow"],
+  surrender: undefined,
+  fromUnique: ["adopt", "share"],
+  precounted: ["detach", "attach"],
+  markBorrowed: undefined,
+  openRegion: undefined,
+  createSlice: undefined,
+  createPool: undefined,
+};
+
+/** What a module exports, as plain data that can leave the process that loaded it. */
+export interface Shape {
+  /** What kind of value the export is. */
+  kind: string;
+  name?: unknown;
+  semantics?: unknown;
+  guarantees?: unknown;
+  /** The kind of each property. The methods of a property go by `property.method`. */
+  members: Record<string, string>;
+}
+
+function kindOf(value: unknown): string {
+  if (value === null) return "null";
+  if (value instanceof Promise) return "promise";
+  return Array.isArray(value) ? "array" : typeof value;
+}
+
+/** Own and inherited properties, so that a class instance counts like an object literal. */
+function* properties(object: object): Generator<[string, unknown]> {
+  const ends = [null, Object.prototype, Function.prototype];
+  for (let link = object; !ends.includes(link); link = Object.getPrototypeOf(link)) {
+    for (const [key, own] of Object.entries(Object.getOwnPropertyDescriptors(link))) {
+      // A getter outside the contract is the plug-in's own business, and may throw.
+      const value = own.get && !Object.hasOwn(OPERATIONS, key)
+        ? undefined
+        : Reflect.get(object, key);
+      if (value !== undefined) yield [key, value];
+    }
+  }
+}
+
+function plain(value: unknown): unknown {
+  if (Array.isArray(value)) {
+    return value.map((item) => typeof item === "string" ? item : kindOf(item));
+  }
+  return typeof value === "string" || value === undefined ? value : { kind: kindOf(value) };
+}
+
+export function shapeOf(exported: unknown): Shape {
+  const kind = kindOf(exported);
+  if (kind !== "object" && kind !== "function") return { kind, members: {} };
+  const object = exported as Record<string, unknown>;
+  const members: Record<string, string> = {};
+  const declared = Object.keys(OPERATIONS).map((key): [string, unknown] => [key, object[key]]);
+  for (const [key, value] of [...properties(object), ...declared]) {
+    if (value === undefined) continue;
+    members[key] = kindOf(value);
+    if (members[key] !== "object" || ArrayBuffer.isView(value)) continue;
+    if (value instanceof Map || value instanceof Set) continue;
+    for (const [inner, method] of properties(value as object)) {
+      if (typeof method === "function") members[`${key}.${inner}`] = "function";
+    }
+  }
+  const { name, semantics, guarantees } = object;
+  return {
+    kind,
+    members,
+    name: plain(name),
+    semantics: plain(semantics),
+    guarantees: plain(guarantees),
+  };
+}

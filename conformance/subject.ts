@@ -1,0 +1,16 @@
+import type { Target } from "../sandbox/protocol.ts";
+import type { Profile } from "./profile.ts";
+
+/** Why an implementation is in a run. Claims are never judged on a plug-in, whatever its name. */
+export type Role = "design" | "peer" | "plug-in" | "variant" | "floor" | "threads" | "native";
+
+/** An implementation that loads and has a valid shape. */
+export interface Subject {
+  profile: Profile;
+  role: Role;
+  target: Target;
+  /** Permission flags that its child processes get. */
+  grants: readonly string[];
+  /** The line that gives a pasted program this implementation as `impl`. */
+  importLine: string;
+}

@@ -1,0 +1,55 @@
+const running = new Set<Deno.ChildProcess>();
+let stopped = false;
+
+/** The user asked the run to stop. */
+export class Interrupted extends Error {}
+
+export function kill(child: Deno.ChildProcess): void {
+  try {
+    child.kill("SIGKILL");
+  } catch {
+    // It has already ended.
+  }
+}
+
+/** Starts a process that {@linkcode stopChildren} can find. */
+export function spawn(command: string, options: Deno.CommandOptions): Deno.ChildProcess {
+  throwIfStopped();
+  const child = new Deno.Command(command, { stdout: "piped", stderr: "piped", ...options }).spawn();
+  running.add(child);
+  child.status.then(() => running.delete(child));
+  return child;
+}
+
+/** Ends every child and refuses new ones. Whatever waits on one gets {@linkcode Interrupted}. */
+export function stopChildren(): void {
+  stopped = true;
+  running.forEach(kill);
+}
+
+/** Ctrl-C goes to the children too, and one of them may die before this process has heard it. */
+export async function throwIfInterrupted({ signal }: Deno.CommandStatus): Promise<void> {
+  if (signal === "SIGINT" && !stopped) await new Promise((resolve) => setTimeout(resolve, 200));
+  throwIfStopped();
+}
+
+function throwIfStopped(): void {
+  if (stopped) throw new Interrupted();
+}
+
+/** Runs a tool to its end. Returns `undefined` if it is not installed. */
+export async function runTool(
+  command: string,
+  args: string[],
+  options: Deno.CommandOptions = {},
+): Promise<{ ok: boolean; stdout: string; stderr: string } | undefined> {
+  try {
+    const output = await spawn(command, { args, stdin: "null", ...options }).output();
+    await throwIfInterrupted(output);
+    const text = (bytes: Uint8Array): string => new TextDecoder().decode(bytes).trim();
+    return { ok: output.success, stdout: text(output.stdout), stderr: text(output.stderr) };
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return undefined;
+    throw error;
+  }
+}
