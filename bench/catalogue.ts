@@ -1,0 +1,19 @@
+import type { AnyImplementation } from "../impls/contract.ts";
+import { designs, type Loaders, peers } from "../impls/registry.ts";
+
+/** Versions of `naive-refcount` that differ from it in one feature, for the claims about it. */
+export const variants: Loaders = {
+  "naive-with-weak": async () => (await import("./variants/with_weak.ts")).withWeak,
+  "naive-one-allocation": async () => (await import("./variants/one_allocation.ts")).oneAllocation,
+};
+
+export const FLOOR = "raw";
+
+/** Designs that live in shared memory. Only the thread workloads can run them. */
+export const THREAD_DESIGNS = ["atomic-count", "locked-list"] as const;
+
+/** Whatever ownbench can run under a name of its own. A thread design loads as its name alone. */
+export async function loadBuiltIn(name: string): Promise<AnyImplementation> {
+  if (name === FLOOR) return (await import("./raw.ts")).raw;
+  return await { ...designs, ...peers, ...variants }[name]?.() ?? { name } as AnyImplementation;
+}

@@ -1,0 +1,107 @@
+import type { Resource, Semantics } from "../impls/contract.ts";
+import type { Complete, Optional } from "../scenarios/scenario.ts";
+
+/** One workload, set up for one implementation. Only `run` is timed. */
+export interface Trial {
+  /** How many operations one `run` performs. */
+  operations: number;
+  setUp?(): void;
+  run(): void;
+  tearDown?(): void;
+  /** Releases what is left, checks the work, and returns any figures other than time. */
+  finish(): Record<string, number> | void;
+}
+
+export interface Workload {
+  /** `family` or `family/parameter`. `--workload` takes an id or a family. */
+  readonly id: string;
+  /** What one operation is. */
+  readonly operation: string;
+  /** The default is shared alone. */
+  readonly semantics?: readonly Semantics[];
+  readonly requires?: readonly Optional[];
+  /** For a workload that is about these built-ins and no others. */
+  readonly only?: readonly string[];
+  /** One `run` is long enough to be a sample by itself, major collections included. */
+  readonly heavy?: true;
+  /** The compiler is free to remove the work: a time near the floor is flagged. */
+  readonly mayVanish?: true;
+  prepare(impl: Complete, tally: Tally): Trial | Promise<Trial>;
+}
+
+/** Live handles in a batch. Stored handles escape, so V8 cannot remove them. */
+export const WINDOW = 1024;
+
+/** Counts disposals in this process. */
+export const disposals = { count: 0 };
+
+/** The resource of most workloads. */
+export class Item implements Resource {
+  refs = 0;
+  key = 0;
+
+  constructor(key: number) {
+    this.key = key;
+  }
+
+  clone(): Item {
+    return new Item(this.key);
+  }
+
+  [Symbol.dispose](): void {
+    disposals.count++;
+  }
+}
+
+/** The key of the item behind `handle`. */
+export function keyOf(impl: Complete, handle: unknown): number {
+  return (impl.get(handle) as Item).key;
+}
+
+/** Holds a workload to the number of disposals that it should have caused. */
+export class Tally {
+  #seen = disposals.count;
+
+  constructor(readonly disposes: boolean) {}
+
+  /** Expects exactly `count` disposals since the last call, or none under value semantics. */
+  expect(count: number): void {
+    expectSame("disposals", disposals.count - this.#seen, this.disposes ? count : 0);
+    this.#seen = disposals.count;
+  }
+
+  /** Disregards the disposals so far. */
+  skip(): void {
+    this.#seen = disposals.count;
+  }
+}
+
+export function expectSame(what: string, actual: unknown, expected: unknown): void {
+  if (actual !== expected) {
+    throw new Error(`the workload expected ${expected} ${what}, and saw ${actual}`);
+  }
+}
+
+/** Owners of `count` new items, whose keys are their indices. */
+export function adoptItems(impl: Complete, count: number): unknown[] {
+  return Array.from({ length: count }, (_, key) => impl.adopt(new Item(key)));
+}
+
+export function releaseAll(impl: Complete, handles: readonly unknown[]): void {
+  for (let i = 0; i < handles.length; i++) impl.release(handles[i]);
+}
+
+/** `target = source`, by the implementation's own operation if it has one. */
+export function assigner(impl: Complete): (target: unknown, source: unknown) => unknown {
+  if (impl.assign as unknown) return (target, source) => impl.assign(target, source);
+  return (target, source) => {
+    const next = impl.copy(source);
+    impl.release(target);
+    return next;
+  };
+}
+
+/** A full collection. The measuring process runs with `--expose-gc`. */
+export function collect(): void {
+  (globalThis as { gc?: () => void }).gc?.();
+}

@@ -1,0 +1,52 @@
+import { designs } from "../../impls/registry.ts";
+import { type Complete, COPYING } from "../../scenarios/scenario.ts";
+import { adoptItems, releaseAll, Tally, type Trial, WINDOW, type Workload } from "../workload.ts";
+import { OWNERS } from "./hot_paths.ts";
+
+/** More than the four shapes that V8 keeps apart at one call site. */
+const OTHERS = ["naive-refcount", "pooled-refcount", "intrusive", "linked-list", "control-block"];
+
+/** The one call site. */
+function replaceAll(impl: Complete, window: unknown[], owners: unknown[]): void {
+  for (let i = 0; i < WINDOW; i++) {
+    impl.release(window[i]);
+    window[i] = impl.copy(owners[i & (OWNERS - 1)]);
+  }
+}
+
+function throughSite(impl: Complete, tally: Tally): Trial {
+  const owners = adoptItems(impl, OWNERS);
+  const window = Array.from({ length: WINDOW }, () => impl.copy(owners[0]));
+  return {
+    operations: WINDOW,
+    run: () => replaceAll(impl, window, owners),
+    finish() {
+      releaseAll(impl, window);
+      tally.expect(0);
+      releaseAll(impl, owners);
+      tally.expect(OWNERS);
+    },
+  };
+}
+
+export const callSite: Workload[] = [{
+  id: "call-site/one",
+  operation: "release and copy, at a call site that has seen one design",
+  semantics: COPYING,
+  prepare: throughSite,
+}, {
+  id: "call-site/mixed",
+  operation: "release and copy, at a call site that has seen five other designs",
+  semantics: COPYING,
+  async prepare(impl, tally) {
+    for (const name of OTHERS) {
+      // A wrapper of its own shape each, as separate libraries would have.
+      const other = { [name]: true, ...await designs[name]!() } as Complete;
+      const trial = throughSite(other, new Tally(true));
+      for (let pass = 0; pass < 10; pass++) trial.run();
+      trial.finish();
+    }
+    tally.skip();
+    return throughSite(impl, tally);
+  },
+}];
