@@ -1,0 +1,92 @@
+import { median } from "simple-statistics";
+import { fromCell, fromValues, intervalOf, ratio } from "./estimate.ts";
+import { type Cell, entrantOf, type Result } from "./result.ts";
+
+/** One process's measurement of one cell. */
+export type Sampled = Cell["processes"][number] & { implementation: string; workload: string };
+
+export type Flag = "noisy" | "optimized-away";
+
+/** An interval wider than this, from end to end, is more than about 10% either way. */
+const NOISY = 1.22;
+/** Under half a processor cycle. */
+const IMPLAUSIBLE_NS = 0.1;
+
+const UNRANKED_ROLES = ["floor", "variant"];
+
+function flagsOf(cell: Cell, semantics: string | undefined, mayVanish: boolean): Flag[] {
+  const toFloor = cell.ratioToFloor;
+  const vanished = cell.nsPerOp < IMPLAUSIBLE_NS || (toFloor !== undefined && (
+    // Owning cannot cost much less than not owning, though copying a small value can.
+    (toFloor.high < 0.5 && semantics !== "value") || (mayVanish && toFloor.value < 1.42)
+  ));
+  const flags: Flag[] = vanished ? ["optimized-away"] : [];
+  return cell.high / cell.low > NOISY ? ["noisy", ...flags] : flags;
+}
+
+function medianMetrics(processes: Cell["processes"]): Cell["metrics"] {
+  const names = Object.keys(processes[0]!.metrics ?? {});
+  if (names.length === 0) return undefined;
+  return Object.fromEntries(
+    names.map((name) => [name, median(processes.map((p) => p.metrics![name]!))]),
+  );
+}
+
+/**
+ * Turns processes into cells. Each process counts once, as its median sample over its median
+ * reference time; that ratio is scaled back to nanoseconds by the run's typical reference time.
+ */
+export function summarize(
+  sampled: readonly Sampled[],
+  run: Pick<Result, "implementations">,
+  workloads: readonly { id: string; mayVanish?: boolean }[],
+): Pick<Result, "cells" | "referenceNs"> {
+  const entrant = (of: { implementation: string }): Result["implementations"][number] =>
+    entrantOf(run, of.implementation);
+  const referenceNs = Object.fromEntries(
+    [...Map.groupBy(sampled, (process) => entrant(process).runtime)].map(([runtime, processes]) => [
+      runtime,
+      median(processes.map(({ reference }) => median(reference))),
+    ]),
+  );
+  const cells = workloads.flatMap(({ id, mayVanish = false }) => {
+    const column = run.implementations.flatMap(({ name, runtime }): Cell[] => {
+      const processes = sampled.filter((p) => p.implementation === name && p.workload === id)
+        .map(({ round, samples, reference, metrics }) => ({ round, samples, reference, metrics }));
+      if (processes.length === 0) return [];
+      const times = processes.map((p) =>
+        median(p.samples) / median(p.reference) * referenceNs[runtime]!
+      );
+      const { value: nsPerOp, low, high } = intervalOf(fromValues(times));
+      const metrics = medianMetrics(processes);
+      return [{
+        implementation: name,
+        workload: id,
+        nsPerOp,
+        low,
+        high,
+        tiedWith: [],
+        flags: [],
+        metrics,
+        processes,
+      }];
+    });
+    for (const cell of column) {
+      const { runtime, role, semantics } = entrant(cell);
+      const alike = column.filter((other) => other !== cell && entrant(other).runtime === runtime);
+      const floor = alike.find((other) => entrant(other).role === "floor");
+      if (floor) cell.ratioToFloor = intervalOf(ratio(fromCell(cell), fromCell(floor)));
+      cell.flags = flagsOf(cell, semantics, mayVanish);
+      if (role === "floor") cell.ratioToFloor = { value: 1, low: 1, high: 1 };
+      if (UNRANKED_ROLES.includes(role)) continue;
+      const rivals = alike.filter((other) =>
+        entrant(other).semantics === semantics && !UNRANKED_ROLES.includes(entrant(other).role)
+      );
+      cell.rank = 1 + rivals.filter(({ high }) => high < cell.low).length;
+      cell.tiedWith = rivals.filter(({ low, high }) => high >= cell.low && low <= cell.high)
+        .map(({ implementation }) => implementation);
+    }
+    return column;
+  });
+  return { cells, referenceNs };
+}

@@ -1,0 +1,72 @@
+import { bisect, geometricMean, sampleStandardDeviation, sum } from "simple-statistics";
+import type { Cell, Interval } from "./result.ts";
+
+/** A quantity, its standard error, and the degrees of freedom behind that error. */
+export interface Estimate {
+  value: number;
+  error: number;
+  df: number;
+}
+
+/** P(|T| < t) for Student's t, by the finite series of Abramowitz and Stegun, 26.7.3 and 26.7.4. */
+function within(t: number, df: number): number {
+  const angle = Math.atan(t / Math.sqrt(df));
+  const odd = df % 2 === 1;
+  let series = 0;
+  for (let k = odd ? 1 : 0, term = Math.cos(angle) ** k; k <= df - 2; k += 2) {
+    series += term;
+    term *= Math.cos(angle) ** 2 * (k + 1) / (k + 2);
+  }
+  return odd ? 2 / Math.PI * (angle + Math.sin(angle) * series) : Math.sin(angle) * series;
+}
+
+/** How many standard errors wide, on each side, an interval is. Rounds `df` down, to be safe. */
+export function tMultiplier(df: number, confidence: number = 0.95): number {
+  const whole = Math.min(200, Math.max(1, Math.floor(df + 1e-9)));
+  return bisect((t: number) => within(t, whole) - confidence, 0, 1e9, 200, 1e-9);
+}
+
+/** The geometric mean of independent, positive values. Noise in timing multiplies. */
+export function fromValues(values: number[]): Estimate {
+  const value = geometricMean(values);
+  // One process says nothing of the spread. This makes the interval a factor of ten each way.
+  if (values.length === 1) return { value, error: value * Math.LN10 / tMultiplier(1), df: 1 };
+  const relative = sampleStandardDeviation(values.map(Math.log)) / Math.sqrt(values.length);
+  return { value, error: value * relative, df: values.length - 1 };
+}
+
+/** The estimate behind a cell's published interval. */
+export function fromCell({ nsPerOp, low, high, processes }: Cell): Estimate {
+  const df = processes.length > 0 ? Math.max(1, processes.length - 1) : 200;
+  return { value: nsPerOp, error: nsPerOp * Math.log(high / low) / (2 * tMultiplier(df)), df };
+}
+
+/** A weighted sum of independent estimates, with the Welch-Satterthwaite degrees of freedom. */
+export function combine(
+  terms: readonly (readonly [weight: number, estimate: Estimate])[],
+): Estimate {
+  const variances = terms.map(([weight, { error }]) => (weight * error) ** 2);
+  const variance = sum(variances);
+  const spread = sum(terms.map(([, { df }], index) => variances[index]! ** 2 / df));
+  return {
+    value: sum(terms.map(([weight, { value }]) => weight * value)),
+    error: Math.sqrt(variance),
+    df: spread > 0 ? variance ** 2 / spread : 200,
+  };
+}
+
+export function total(estimates: readonly Estimate[]): Estimate {
+  return combine(estimates.map((estimate) => [1, estimate]));
+}
+
+export function ratio(over: Estimate, under: Estimate): Estimate {
+  const value = over.value / under.value;
+  const { error, df } = combine([[1 / over.value, over], [1 / under.value, under]]);
+  return { value, error: value * error, df };
+}
+
+/** The interval of a positive estimate, symmetric on a log scale. */
+export function intervalOf({ value, error, df }: Estimate, confidence: number = 0.95): Interval {
+  const factor = Math.exp(Math.min(50, tMultiplier(df, confidence) * error / value));
+  return { value, low: value / factor, high: value * factor };
+}

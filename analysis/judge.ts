@@ -1,0 +1,56 @@
+import { type Estimate, fromCell, intervalOf, ratio, total } from "./estimate.ts";
+import { type Cell, findCell, type Judged } from "./result.ts";
+
+/** The sum of one implementation's times on some workloads. */
+export type Cost = readonly [implementation: string, ...workloads: string[]];
+
+/** The rule that `over` costs more than `above` times `under`. */
+export interface Test {
+  over: Cost;
+  under: Cost;
+  above: number;
+}
+
+export interface Claim {
+  id: string;
+  statement: string;
+  source: string;
+  runtime: string;
+  /** It holds if every test does, and does not hold if any test does not. */
+  tests: readonly Test[];
+}
+
+function costOf(cells: readonly Cell[], [name, ...workloads]: Cost): Estimate | undefined {
+  const found = workloads.map((workload) => findCell(cells, name, workload));
+  return found.every((cell) => cell !== undefined) ? total(found.map(fromCell)) : undefined;
+}
+
+function labelOf({ over: [a, ...aWork], under: [b, ...bWork] }: Test): string {
+  const [first, second] = [aWork.join(" + "), bWork.join(" + ")];
+  return a === b ? `${first} ÷ ${second}, on ${a}` : `${a} ÷ ${b}, on ${first}`;
+}
+
+/** The verdict on each claim whose cells are all there. */
+export function judge(claims: readonly Claim[], cells: readonly Cell[]): Judged[] {
+  return claims.flatMap(({ tests: rules, ...claim }) => {
+    const tests = rules.flatMap((test): Judged["tests"] => {
+      const [over, under] = [costOf(cells, test.over), costOf(cells, test.under)];
+      if (!over || !under) return [];
+      const interval = intervalOf(ratio(over, under));
+      const { above } = test;
+      const verdict = interval.low > above
+        ? "holds"
+        : interval.high < above
+        ? "does not hold"
+        : "inconclusive";
+      return [{ label: labelOf(test), above, ratio: interval, verdict }];
+    });
+    if (tests.length < rules.length) return [];
+    const gravity = ["does not hold", "inconclusive", "holds"];
+    const [decisive] = tests.toSorted((a, b) =>
+      gravity.indexOf(a.verdict) - gravity.indexOf(b.verdict) ||
+      a.ratio.value / a.above - b.ratio.value / b.above
+    );
+    return [{ ...claim, verdict: decisive!.verdict, ratio: decisive!.ratio, tests }];
+  });
+}

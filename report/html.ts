@@ -1,0 +1,71 @@
+import {
+  type Block,
+  type Entry,
+  fieldsOf,
+  isNumeric,
+  type Section,
+  type Table,
+} from "./document.ts";
+import { markup } from "./escape.ts";
+import { SCRIPT, STYLE } from "./page_assets.ts";
+
+function cell(entry: Entry, column: number): string {
+  const { text, note, sort, tone } = fieldsOf(entry);
+  const attributes = (sort === undefined ? "" : ` data-sort="${sort}"`) +
+    (tone ? ` class="${tone}"` : "");
+  const content = markup(text) + (note ? ` <small>${markup(note)}</small>` : "");
+  return column === 0
+    ? `<th scope="row"${attributes}>${content}</th>`
+    : `<td${attributes}>${content}</td>`;
+}
+
+function htmlTable(table: Table): string {
+  const heads = table.columns.map((title, i) =>
+    `<th scope="col"${isNumeric(table, i) ? ' class="number"' : ""}><button type="button">${
+      markup(title)
+    }</button></th>`
+  );
+  const rows = table.rows.map((row) => `<tr>${row.map(cell).join("")}</tr>`);
+  return `${table.caption ? `<h3>${markup(table.caption)}</h3>` : ""}
+<div class="scroll" tabindex="0"><table><thead><tr>${heads.join("")}</tr></thead><tbody>
+${rows.join("\n")}
+</tbody></table></div>`;
+}
+
+function render(block: Block): string {
+  if (typeof block === "string") return `<p>${markup(block)}</p>`;
+  if (block.kind === "list") {
+    return `<ul>${block.items.map((item) => `<li>${markup(item)}</li>`).join("")}</ul>`;
+  }
+  if (block.kind === "table") return htmlTable(block);
+  return `<figure><figcaption>${markup(block.title)}</figcaption>${block.svg}</figure>`;
+}
+
+/** One page that loads nothing else. */
+export function toHtml(title: string, sections: readonly Section[]): string {
+  const anchor = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]+/g, "-");
+  const links = sections.map((s) => `<a href="#${anchor(s.title)}">${markup(s.title)}</a>`);
+  const bodies = sections.map((s) =>
+    `<section id="${anchor(s.title)}"><h2>${markup(s.title)}</h2>\n${
+      s.blocks.map(render).join("\n")
+    }</section>`
+  );
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>${markup(title)}</title>
+<style>${STYLE}</style>
+</head>
+<body>
+<header><h1>${markup(title)}</h1><nav>${links.join(" ")}</nav></header>
+<main>
+${bodies.join("\n")}
+</main>
+<script>${SCRIPT}</script>
+</body>
+</html>
+`;
+}

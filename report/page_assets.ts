@@ -1,0 +1,51 @@
+export const STYLE = `
+:root { color-scheme: light dark; --paper: #fff; --ink: #1c2127; --faint: #59626d; --line: #d9dee4;
+  --link: #1a5fb4; --good: #17692f; --bad: #b3261e; --unsure: #7a5800; }
+@media (prefers-color-scheme: dark) {
+  :root { --paper: #14171b; --ink: #e6e9ed; --faint: #a3acb7; --line: #363d46;
+    --link: #8ab9f5; --good: #7bd88f; --bad: #ff9c94; --unsure: #e8c468; }
+}
+body { margin: 0 auto; max-width: 68rem; padding: 1rem; background: var(--paper); color: var(--ink);
+  font: 16px/1.5 system-ui, sans-serif; }
+h1 { margin: .5rem 0; font-size: 1.8rem; }
+h2 { margin: 2.5rem 0 .5rem; font-size: 1.35rem; }
+h3, figcaption { margin: 1.25rem 0 .25rem; font-size: 1rem; font-weight: 600; }
+p, ul { max-width: 46rem; overflow-wrap: anywhere; }
+nav { display: flex; flex-wrap: wrap; gap: .1rem 1rem; font-size: .9rem; }
+a { color: var(--link); }
+figure { display: inline-block; vertical-align: top; margin: 0 1rem 0 0; width: min(100%, 32rem); }
+figure svg { width: 100%; height: auto; }
+.scroll { overflow-x: auto; margin-bottom: 1rem; }
+table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
+th, td { padding: .35rem .6rem; border-bottom: 1px solid var(--line); text-align: left; vertical-align: top; }
+thead th { border-bottom-width: 2px; vertical-align: bottom; }
+tbody th { font-weight: 500; min-width: 7.5rem; max-width: 26rem; overflow-wrap: anywhere; }
+tr > :first-child { position: sticky; left: 0; background: var(--paper); padding-left: 0; }
+td[data-sort], .number { text-align: right; }
+td[data-sort] { white-space: nowrap; }
+small { display: block; color: var(--faint); font-weight: 400; }
+button { all: unset; cursor: pointer; }
+button:focus-visible { outline: 2px solid var(--link); }
+button::after { content: "\\a0↕"; color: var(--faint); }
+[aria-sort=ascending] button::after { content: "\\a0↑"; }
+[aria-sort=descending] button::after { content: "\\a0↓"; }
+.good { color: var(--good); } .bad { color: var(--bad); font-weight: 600; } .unsure { color: var(--unsure); }
+@media (max-width: 30rem) { table { font-size: .82rem; } th, td { padding: .3rem .4rem; } }
+`;
+
+/** Sorts a table by the column whose heading was clicked. Empty cells go last either way. */
+export const SCRIPT = `
+for (const head of document.querySelectorAll("thead th")) {
+  head.addEventListener("click", () => {
+    const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+    for (const other of head.parentNode.children) other.removeAttribute("aria-sort");
+    head.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    const body = head.closest("table").tBodies[0];
+    body.append(...[...body.rows].sort((first, second) => {
+      const [a, b] = [first, second].map((row) => row.cells[head.cellIndex]);
+      if (!a.textContent || !b.textContent) return !a.textContent - !b.textContent;
+      return sign * (a.dataset.sort - b.dataset.sort || a.textContent.localeCompare(b.textContent));
+    }));
+  });
+}
+`;

@@ -1,0 +1,104 @@
+import { entrantOf, type Fit, type Result } from "../../analysis/result.ts";
+import {
+  type Block,
+  type Entry,
+  figure,
+  numberEntry,
+  type Section,
+  section,
+  table,
+} from "../document.ts";
+import { runtimeName } from "./common.ts";
+
+function withError({ value, error }: Fit["initNs"]): Entry {
+  return { text: `${figure(value)} ± ${figure(error)}`, sort: value };
+}
+
+export function copies(result: Result, charts: Block[]): Section[] {
+  const fits = result.fits.map(({ implementation, initNs, copyNs, rSquared }): Entry[] => [
+    implementation,
+    runtimeName(entrantOf(result, implementation).runtime),
+    withError(initNs),
+    withError(copyNs),
+    { text: rSquared.toFixed(3), sort: rSquared },
+  ]);
+  const crossings = result.crossovers.map((
+    c,
+  ) => [c.cheaperBelow, c.cheaperAbove, numberEntry(c.copies)]);
+  return section(
+    "Cost against the number of copies",
+    "Boost's experiment: acquire a pointer, make n copies, release it, and fit a line to the times. Errors are 95%. Making the object is not timed, except for std-make-shared, which cannot leave it out.",
+    fits.length === 0 ? [] : [
+      ...charts,
+      ...table(["design", "runtime", "initialization, ns", "copy, ns", "R²"], fits),
+      ...table(
+        ["cheaper with few copies", "cheaper with many", "overtakes at n"],
+        crossings,
+        "Crossovers",
+      ),
+      ...crossings.length > 0
+        ? []
+        : ["No shared design clearly overtakes another as the copies grow."],
+    ],
+  );
+}
+
+/** Gavin Collings' figures for MSVC 6 and GCC 2.95, in ns, and who stands for each design today. */
+const LINEAGE = [
+  {
+    design: "intrusive",
+    msvc: [1000, 71],
+    gcc: [1590, 181],
+    cpp: "boost-intrusive-ptr",
+    v8: "intrusive",
+  },
+  {
+    design: "simple counted",
+    msvc: [3000, 104],
+    gcc: [4620, 301],
+    cpp: "cpp-simple-count",
+    v8: "naive-refcount",
+  },
+  {
+    design: "special counted",
+    msvc: [1330, 85],
+    gcc: [1990, 264],
+    cpp: "cpp-pooled-count",
+    v8: "pooled-refcount",
+  },
+  { design: "linked", msvc: [970, 136], gcc: [1470, 345], cpp: "loki-linked", v8: "linked-list" },
+  { design: "cyclic", msvc: [1290, 112], gcc: [2180, 330] },
+  { design: "shared_ptr", cpp: "std-shared-ptr", v8: "control-block" },
+  { design: "shared_ptr, atomic", cpp: "std-shared-ptr-threaded" },
+  { design: "arena", v8: "arena" },
+  { design: "raw", msvc: [1038, 10], gcc: [1430, 27], cpp: "cpp-raw", v8: "raw" },
+];
+
+export function threeWay(result: Result): Section[] {
+  const measured = (name: string | undefined): number[] | undefined => {
+    const fit = result.fits.find(({ implementation }) => implementation === name);
+    if (!fit || entrantOf(result, fit.implementation).role === "plug-in") return undefined;
+    return [fit.initNs.value, fit.copyNs.value];
+  };
+  type Row = typeof LINEAGE[number];
+  const columns = ([
+    ["2000, MSVC 6", (row) => row.msvc],
+    ["2000, GCC 2.95", (row) => row.gcc],
+    ["C++ here", (row) => measured(row.cpp)],
+    ["V8 here", (row) => measured(row.v8)],
+  ] as [string, (row: Row) => number[] | undefined][]).filter(([, of]) =>
+    of(LINEAGE[0]!)?.every((ns) => ns > 0)
+  );
+  const rows = LINEAGE.map((row): Entry[] => [
+    { text: row.design, note: [row.cpp, row.v8].filter(measured).join(", ") },
+    ...columns.map(([, of]): Entry => {
+      const relative = of(row)?.map((ns, index) => ns / of(LINEAGE[0]!)![index]!);
+      return relative ? { text: relative.map(figure).join(" / "), sort: relative[0] } : "";
+    }),
+  ]).filter((row) => row.slice(1).some(Boolean));
+  return section(
+    "Boost in 2000, native code and V8",
+    "Initialization cost / copy cost, each relative to intrusive in the same column. The figures for 2000 are from Gavin Collings' Smart Pointer Timings, on a 200 MHz Pentium II. On V8, initialization frees no memory, because the collector does that.",
+    columns.length > 2 ? table(["design", ...columns.map(([title]) => title)], rows) : [],
+  );
+}
