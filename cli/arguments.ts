@@ -1,0 +1,62 @@
+import { parseArgs } from "node:util";
+import { unknownChoice } from "../conformance/nearest.ts";
+import { type Arguments, type Command, UsageError } from "./command.ts";
+import { invocation } from "./place.ts";
+
+export function parse(argv: string[], { flags }: Command): Arguments {
+  const options = Object.fromEntries(
+    Object.entries(flags).map((
+      [name, { value }],
+    ) => [name, { type: value ? "string" : "boolean" } as const]),
+  );
+  const { tokens, positionals } = parseArgs({ args: argv, options, strict: false, tokens: true });
+  const given = new Map<string, string[]>();
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    const { name, rawName, value, inlineValue } = token;
+    if (!Object.hasOwn(flags, name)) {
+      const valid = [...Object.keys(flags), "help"].map((flag) => `--${flag}`);
+      throw new UsageError(unknownChoice("flag", rawName, valid));
+    }
+    const flag = flags[name]!;
+    if (flag.value && (!value || (!inlineValue && value.startsWith("--")))) {
+      throw new UsageError(`${rawName} needs a value: ${rawName} ${flag.value}`);
+    }
+    if (!flag.value && value !== undefined && !name.startsWith("allow-")) {
+      throw new UsageError(`${rawName} takes no value`);
+    }
+    if (flag.value && !flag.multiple && given.has(name)) {
+      throw new UsageError(`${rawName} may be given only once`);
+    }
+    given.set(name, [...given.get(name) ?? [], value ?? ""]);
+  }
+  return {
+    positionals,
+    has: (flag) => given.has(flag),
+    text: (flag) => given.get(flag)?.[0],
+    all: (flag) => (given.get(flag) ?? []).flatMap((value) => value.split(",")),
+    integer(flag, min, max) {
+      const text = given.get(flag)?.[0];
+      if (text === undefined) return undefined;
+      if (/^-?\d+$/.test(text) && +text >= min && +text <= max) return +text;
+      throw new UsageError(`--${flag} must be a whole number from ${min} to ${max}, not "${text}"`);
+    },
+  };
+}
+
+export function help(name: string, { usage, summary, flags, examples, notes }: Command): string {
+  const rows = Object.entries({ ...flags, help: { help: "show this" } })
+    .map(([flag, { help, value }]: [string, Command["flags"][string]]) =>
+      `  ${`--${flag} ${value ?? ""}`.padEnd(24)}${help}`
+    );
+  return [
+    `Usage: ${invocation(name)} ${usage}`,
+    summary,
+    `Flags:\n${rows.join("\n")}`,
+    ...notes ? [notes] : [],
+    `Example:\n${
+      examples.map((example) => `  ${invocation(name)} ${example}`.trimEnd()).join("\n")
+    }`,
+    "Exit codes: 0 all is well; 1 a finding; 2 the command could not do its work.",
+  ].join("\n\n");
+}

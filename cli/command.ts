@@ -1,0 +1,40 @@
+import { plain } from "../report/escape.ts";
+
+/** The command cannot do its work. Shown as one line, with exit code 2. */
+export class UsageError extends Error {}
+
+export const EXIT = { ok: 0, finding: 1, error: 2, interrupted: 130 } as const;
+
+export interface Flag {
+  help: string;
+  /** The name of its value in the help. Without one, it is a switch. */
+  value?: string;
+  multiple?: true;
+}
+
+/** A parsed command line. */
+export interface Arguments {
+  positionals: string[];
+  has(flag: string): boolean;
+  text(flag: string): string | undefined;
+  all(flag: string): string[];
+  /** Throws {@linkcode UsageError} unless the value is a whole number within the limits. */
+  integer(flag: string, min: number, max: number): number | undefined;
+}
+
+export interface Command {
+  usage: string;
+  summary: string;
+  flags: Record<string, Flag>;
+  /** Arguments to show after the command's name. */
+  examples: string[];
+  /** More help, after the flags. */
+  notes?: string;
+  /** Returns the exit code. */
+  run(args: Arguments): Promise<number>;
+}
+
+/** One line for the user on standard error, where it cannot disturb `--json`. */
+export function say(message: string): void {
+  console.error("%s", plain(message));
+}

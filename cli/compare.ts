@@ -1,0 +1,59 @@
+import { compare as compareRuns } from "../analysis/compare.ts";
+import { comparisonSections } from "../report/comparison.ts";
+import { toMarkdown } from "../report/markdown.ts";
+import { toTerminal } from "../report/terminal.ts";
+import { type Command, EXIT, UsageError } from "./command.ts";
+import { readResult } from "./result_file.ts";
+
+const DEFAULT_THRESHOLD = "10";
+
+export const compare: Command = {
+  usage: "OLD.json NEW.json [flags]",
+  summary: "Says what got slower, faster or stayed within noise.",
+  flags: {
+    threshold: {
+      value: "PERCENT",
+      help: `exit 1 on a clear slowdown of more than this (${DEFAULT_THRESHOLD})`,
+    },
+    markdown: { help: "print Markdown, for a pull request" },
+    json: { help: "print one JSON value" },
+  },
+  examples: ["main.json branch.json --threshold 15 --markdown"],
+
+  async run(args) {
+    const [oldFile, newFile, ...extra] = args.positionals;
+    if (!oldFile || !newFile || extra.length > 0) {
+      throw new UsageError(
+        `compare takes two result files, OLD.json and NEW.json, and was given ${args.positionals.length}`,
+      );
+    }
+    const threshold = args.text("threshold") ?? DEFAULT_THRESHOLD;
+    if (!/^\d*\.?\d+%?$/.test(threshold)) {
+      throw new UsageError(
+        `--threshold must be a percentage such as 10 or 2.5, not "${threshold}"`,
+      );
+    }
+    if (args.has("json") && args.has("markdown")) {
+      throw new UsageError("choose one of --json and --markdown");
+    }
+    const comparison = compareRuns(
+      await readResult(oldFile),
+      await readResult(newFile),
+      parseFloat(threshold),
+    );
+    const sections = comparisonSections(comparison);
+    if (args.has("json")) console.log("%s", JSON.stringify(comparison, null, 2));
+    else {console.log(
+        "%s",
+        args.has("markdown") ? toMarkdown("ownbench comparison", sections) : toTerminal(sections),
+      );}
+    if (comparison.broken.length > 0 || comparison.changes.some(({ regression }) => regression)) {
+      return EXIT.finding;
+    }
+    // Exit code 0 would tell a CI job that nothing got slower.
+    if (comparison.compared === 0) {
+      throw new UsageError("the two runs have no cell in common, apart from the floor's");
+    }
+    return EXIT.ok;
+  },
+};

@@ -1,0 +1,63 @@
+/**
+ * The `ownbench` command: `bench`, `conformance`, `report`, `compare` and `new`.
+ *
+ * @module
+ */
+import { unknownChoice } from "../conformance/nearest.ts";
+import { Interrupted, stopChildren } from "../sandbox/children.ts";
+import { help, parse } from "./arguments.ts";
+import { type Command, EXIT, say, UsageError } from "./command.ts";
+import { invocation } from "./place.ts";
+
+/** Loaded on demand, so that each command needs only its own permissions and packages. */
+const COMMANDS: Record<string, () => Promise<Command>> = {
+  bench: async () => (await import("./bench.ts")).bench,
+  conformance: async () => (await import("./conformance.ts")).conformance,
+  report: async () => (await import("./report.ts")).report,
+  compare: async () => (await import("./compare.ts")).compare,
+  new: async () => (await import("./new.ts")).newPlugIn,
+};
+
+const asksForHelp = (word: string): boolean => word === "--help" || word === "-h";
+
+async function dispatch([name = "--help", ...rest]: string[]): Promise<number> {
+  const names = Object.keys(COMMANDS);
+  if (asksForHelp(name) || name === "help") {
+    console.log(
+      `Usage: ${invocation(names.join("|"))} [--help]\n\nExample:\n  ${
+        invocation("bench")
+      } --quick`,
+    );
+    return EXIT.ok;
+  }
+  if (!names.includes(name)) throw new UsageError(unknownChoice("command", name, names));
+  const command = await COMMANDS[name]!();
+  if (rest.some(asksForHelp)) {
+    console.log(help(name, command));
+    return EXIT.ok;
+  }
+  if (name === "bench" || name === "conformance") {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+      Deno.addSignalListener(signal, stopChildren);
+    }
+  }
+  return await command.run(parse(rest[0] === "--" ? rest.slice(1) : rest, command));
+}
+
+async function main(): Promise<number> {
+  try {
+    return await dispatch(Deno.args);
+  } catch (error) {
+    if (error instanceof Interrupted) {
+      say("Interrupted");
+      return EXIT.interrupted;
+    }
+    // Exit code 1 would pass for a finding.
+    say(`error: ${error instanceof UsageError ? error.message : error}`);
+    return EXIT.error;
+  } finally {
+    stopChildren();
+  }
+}
+
+if (import.meta.main) Deno.exit(await main());

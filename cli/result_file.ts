@@ -1,0 +1,68 @@
+import * as v from "valibot";
+import { FORMAT, type Result, ResultSchema } from "../analysis/result.ts";
+import { UsageError } from "./command.ts";
+import { readText } from "./files.ts";
+import { userPath } from "./place.ts";
+
+/** The result in `text`. Throws {@linkcode UsageError} with the cause if there is none. */
+export function parseResult(text: string, name: string): Result {
+  const refuse = (cause: string): UsageError => new UsageError(`cannot read ${name}: ${cause}`);
+  if (text.trim() === "") throw refuse("it is empty");
+  let json: { format?: unknown; cells?: unknown; implementations?: unknown } | null;
+  try {
+    json = JSON.parse(text);
+  } catch (error) {
+    const { message } = error as Error;
+    const at = Number(message.match(/position (\d+)/)?.[1]);
+    const cutShort = /end of JSON|Unterminated/.test(message) || at >= text.trimEnd().length;
+    throw refuse(
+      cutShort
+        ? "it is truncated: the JSON stops before its end"
+        : `it is not valid JSON (${message})`,
+    );
+  }
+  if (typeof json?.format === "number" && json.format > FORMAT) {
+    throw refuse(
+      `it has the newer format ${json.format}, and this ownbench reads format ${FORMAT}; upgrade ownbench`,
+    );
+  }
+  if (json?.format !== FORMAT || json.cells === undefined) {
+    const hint = json?.implementations
+      ? "; it may come from conformance, where bench is needed"
+      : "";
+    throw refuse(`it is not an ownbench result, which has "format": ${FORMAT} and "cells"${hint}`);
+  }
+  const parsed = v.safeParse(ResultSchema, json, { abortEarly: true });
+  if (!parsed.success) {
+    throw refuse(
+      `it is damaged at ${v.getDotPath(parsed.issues[0])}: ${
+        parsed.issues[0].message.slice(0, 200)
+      }`,
+    );
+  }
+  const seen = new Set<string>();
+  for (const { implementation, workload } of parsed.output.cells) {
+    const key = JSON.stringify([implementation, workload]);
+    if (seen.has(key)) throw refuse(`it has two cells for ${implementation} on ${workload}`);
+    seen.add(key);
+  }
+  return parsed.output;
+}
+
+export async function readResult(name: string): Promise<Result> {
+  return parseResult(await readText(userPath(name), name), name);
+}
+
+/** JSON with one line for each cell, implementation and claim, so that a diff can be read. */
+export function serializeResult(result: Result): string {
+  const compact = (value: unknown): string => JSON.stringify(value);
+  const fields = Object.entries(result).filter(([, value]) => value !== undefined).map(
+    ([key, value]) => {
+      const long = Array.isArray(value) && value.length > 0;
+      return `  "${key}": ${
+        long ? `[\n    ${value.map(compact).join(",\n    ")}\n  ]` : compact(value)
+      }`;
+    },
+  );
+  return `{\n${fields.join(",\n")}\n}\n`;
+}
