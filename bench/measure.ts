@@ -75,19 +75,30 @@ export async function measureWorkload(
   const yardstick = referenceLoop();
   const sampleMs = workload.heavy ? 0 : job.sliceMs / SAMPLES;
 
-  collect();
-  cycleNursery();
-  sample(yardstick, 5);
-  // mitata makes one call of its own before it keeps any: for a heavy workload, that is the warm-up.
-  if (!workload.heavy) sample(trial, WARM_UP_MS);
-
   const reference: number[] = [];
-  const manual = (): number => {
-    const time = sample(trial, sampleMs);
+  const timeOnce = (ms: number): number => {
+    const time = sample(trial, ms);
     for (let turn = workload.heavy ? 6 : 1; turn > 0; turn--) {
-      reference.push(sample(yardstick, 0.3));
+      reference.push(sample(yardstick, 0.2));
     }
     return time;
+  };
+  const warmUp = (): void => {
+    collect();
+    cycleNursery();
+    sample(yardstick, 2);
+    const until = now() + Math.min(WARM_UP_MS, job.sliceMs);
+    // The turns are counted too: a pause of the whole process must not pass for a warm-up.
+    for (let turn = 0; turn < (workload.heavy ? 1 : 8) || now() < until; turn++) timeOnce(1);
+    reference.length = 0;
+  };
+  // mitata makes one call that it discards, and then allocates an array of 2^20 samples. That
+  // unsettles the heap for tens of milliseconds, so the warm-up has to come after it.
+  let calls = 0;
+  const manual = (): number => {
+    if (++calls === 1) return 0;
+    if (calls === 2) warmUp();
+    return timeOnce(sampleMs);
   };
   const { samples } = await measure(function* () {
     yield { manual };
