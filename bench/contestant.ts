@@ -10,6 +10,13 @@ import "mitata";
 
 export type Runtime = "v8" | "c++" | "go";
 
+/** One process's measurement, in two steps. Either throws `Crash` if it goes wrong. */
+export interface Turn extends Partial<AsyncDisposable> {
+  /** Start-up, which is not timed. The process then idles. */
+  prepare?(): Promise<unknown>;
+  measure(): Promise<Measurement>;
+}
+
 /** Something that can be timed. */
 export interface Contestant {
   profile: Profile;
@@ -17,8 +24,8 @@ export interface Contestant {
   runtime: Runtime;
   /** For one that is made for some workloads only. */
   workloads?: readonly string[];
-  /** Times one workload in a fresh process. Throws `Crash` if that goes wrong. */
-  measure(workload: Workload, sliceMs: number): Promise<Measurement>;
+  /** A fresh process for one workload. */
+  enter(workload: Workload, sliceMs: number): Turn;
 }
 
 export function onV8({ profile, role, target, grants }: Omit<Subject, "importLine">): Contestant {
@@ -27,15 +34,18 @@ export function onV8({ profile, role, target, grants }: Omit<Subject, "importLin
     role,
     runtime: "v8",
     workloads: role === "variant" ? hotPaths.map(({ id }) => id) : undefined,
-    async measure({ id, heavy }, sliceMs) {
-      const memoryMb = heavy ? 4096 : 1024;
-      await using sandbox = new Sandbox(target, { grants, memoryMb, v8Flags: V8_FLAGS });
-      await sandbox.load();
+    enter({ id, heavy }, sliceMs) {
+      const [memoryMb, limitMs] = heavy ? [4096, 25_000] : [1024, 6000];
+      const sandbox = new Sandbox(target, { grants, memoryMb, v8Flags: V8_FLAGS });
       const mitata = import.meta.resolve("mitata");
-      return await sandbox.ask(
-        { do: "measure", workload: id, sliceMs, mitata },
-        heavy ? 25_000 : 6000,
-      );
+      return {
+        async prepare() {
+          await sandbox.load();
+          await sandbox.ask({ do: "prepare", workload: id, sliceMs, mitata }, limitMs);
+        },
+        measure: () => sandbox.ask({ do: "measure" }, limitMs),
+        [Symbol.asyncDispose]: () => sandbox[Symbol.asyncDispose](),
+      };
     },
   };
 }

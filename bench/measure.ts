@@ -64,51 +64,66 @@ function cycleNursery(): void {
   for (let i = 0; i < 4096; i++) ring[i & 15] = new Array(256).fill(i);
 }
 
-/** Times one workload on `impl` in this process. Throws if the workload finds its work wrong. */
-export async function measureWorkload(
+/** Times the workload. Throws if the workload finds its work wrong. */
+export type Start = () => Promise<Measurement>;
+
+/**
+ * Does everything that comes before the warm-up, and waits. This part may overlap with other
+ * processes' preparation; what it returns must run alone.
+ */
+export async function prepareWorkload(
   impl: AnyImplementation,
   job: { workload: string; sliceMs: number; mitata: string },
-): Promise<Measurement> {
+): Promise<Start> {
   const { measure }: typeof Mitata = await import(job.mitata);
   const workload = workloads.find(({ id }) => id === job.workload)!;
   const trial = await workload.prepare(impl as Complete, new Tally(impl.semantics !== "value"));
   const yardstick = referenceLoop();
-  const sampleMs = workload.heavy ? 0 : job.sliceMs / SAMPLES;
-
+  const count = workload.heavy ? 1 : SAMPLES;
   const reference: number[] = [];
   const timeOnce = (ms: number): number => {
     const time = sample(trial, ms);
-    for (let turn = workload.heavy ? 6 : 1; turn > 0; turn--) {
-      reference.push(sample(yardstick, 0.2));
-    }
+    for (let turn = 0; turn < SAMPLES / count; turn++) reference.push(sample(yardstick, 0.15));
     return time;
   };
   const warmUp = (): void => {
-    collect();
     cycleNursery();
-    sample(yardstick, 2);
+    sample(yardstick, 1);
     const until = now() + Math.min(WARM_UP_MS, job.sliceMs);
     // The turns are counted too: a pause of the whole process must not pass for a warm-up.
-    for (let turn = 0; turn < (workload.heavy ? 1 : 8) || now() < until; turn++) timeOnce(1);
+    for (let turn = 0; turn < count || now() < until; turn++) timeOnce(0.5);
     reference.length = 0;
   };
-  // mitata makes one call that it discards, and then allocates an array of 2^20 samples. That
-  // unsettles the heap for tens of milliseconds, so the warm-up has to come after it.
+
+  const [ready, started] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
   let calls = 0;
-  const manual = (): number => {
+  const manual = async (): Promise<number> => {
+    // mitata discards its first call, and then allocates an array for 2^20 samples. That unsettles
+    // the heap for tens of milliseconds, so the warm-up has to come after it.
     if (++calls === 1) return 0;
-    if (calls === 2) warmUp();
-    return timeOnce(sampleMs);
+    if (calls === 2) {
+      collect();
+      cycleNursery();
+      ready.resolve();
+      await started.promise;
+      warmUp();
+    }
+    // Whole picoseconds: a fraction would make V8 allocate that array again, to hold doubles.
+    return Math.ceil(1000 * timeOnce(job.sliceMs / count));
   };
-  const { samples } = await measure(function* () {
+  const measured = measure(function* () {
     yield { manual };
   } as never, {
     gc: false,
     warmup_samples: 0,
-    min_samples: workload.heavy ? 1 : SAMPLES,
-    max_samples: SAMPLES,
-    min_cpu_time: workload.heavy ? job.sliceMs * 1e6 : 0,
+    min_samples: count,
+    max_samples: count,
     samples_threshold: Infinity,
   });
-  return { samples, reference, metrics: trial.finish() ?? undefined };
+  await Promise.race([ready.promise, measured]);
+  return async () => {
+    started.resolve();
+    const samples = (await measured).samples.map((picoseconds) => picoseconds / 1000);
+    return { samples, reference, metrics: trial.finish() ?? undefined };
+  };
 }

@@ -1,3 +1,4 @@
+import { chunk } from "simple-statistics";
 import { Interrupted } from "../sandbox/children.ts";
 import { Crash } from "../sandbox/sandbox.ts";
 import type { Contestant } from "./contestant.ts";
@@ -31,7 +32,40 @@ export interface Timings {
 /** Five digits are well below the noise, and keep a saved run small. */
 const trim = (ns: number): number => +ns.toPrecision(5);
 
-/** Times every job once a round, one process at a time, in an order that the seed decides. */
+/** Starting a process takes longer than timing in it, so this many start at once. */
+const BATCH = 4;
+
+type Attempt = { job: Job } & ({ measured: Measurement } | { crash: Crash; lostMs: number });
+
+/** Starts the jobs' processes together. When all of them are idle, times one after the other. */
+async function runBatch(jobs: readonly Job[], sliceMs: number): Promise<Attempt[]> {
+  await using cleanUp = new AsyncDisposableStack();
+  const turns = jobs.map(({ contestant, workload }) => {
+    const turn = contestant.enter(workload, sliceMs);
+    cleanUp.defer(async () => await turn[Symbol.asyncDispose]?.());
+    return turn;
+  });
+  let began = performance.now();
+  const prepared = turns.map((turn) => turn.prepare?.());
+  await Promise.allSettled(prepared);
+  const attempts: Attempt[] = [];
+  for (const [index, job] of jobs.entries()) {
+    // One hang is enough: the contestant's other jobs would each wait out the limit.
+    if (attempts.some((a) => "crash" in a && a.job.contestant === job.contestant)) continue;
+    try {
+      await prepared[index];
+      attempts.push({ job, measured: await turns[index]!.measure() });
+    } catch (crash) {
+      if (!(crash instanceof Crash)) throw crash;
+      attempts.push({ job, crash, lostMs: performance.now() - began });
+    }
+    await turns[index]![Symbol.asyncDispose]?.();
+    began = performance.now();
+  }
+  return attempts;
+}
+
+/** Times every job once a round, one at a time, in an order that the seed decides. */
 export async function runRounds(
   jobs: readonly Job[],
   options: { pace: Pace; seed: number; onProgress(progress: Progress): void },
@@ -40,48 +74,41 @@ export async function runRounds(
   const timings: Timings = { processes: [], rounds: 0, interrupted: false, failures: new Map() };
   const key = ({ contestant, workload }: Job): string =>
     `${contestant.profile.name}\n${workload.id}`;
+  const running = ({ contestant }: Job): boolean => !timings.failures.has(contestant);
   const start = performance.now();
   let lostMs = 0;
   let rounds = pace.min;
   for (let round = 1; round <= rounds; round++) {
     const order = shuffled(jobs, key, seed, round);
     const finished: Timings["processes"] = [];
-    for (const [index, { contestant, workload }] of order.entries()) {
-      const began = performance.now();
-      try {
-        if (!timings.failures.has(contestant)) {
-          const { samples, reference, metrics } = await contestant.measure(workload, pace.sliceMs);
+    let done = 0;
+    for (const batch of chunk(order, BATCH)) {
+      const attempts = await runBatch(batch.filter(running), pace.sliceMs).catch((error) => {
+        if (!(error instanceof Interrupted)) throw error;
+      });
+      if (!attempts) return { ...timings, interrupted: true };
+      for (const attempt of attempts) {
+        const { contestant, workload: { id: workload } } = attempt.job;
+        if ("crash" in attempt) {
+          timings.failures.set(contestant, { workload, happened: `it ${attempt.crash.message}` });
+          lostMs += attempt.lostMs;
+        } else {
+          const { samples, reference, metrics } = attempt.measured;
           const measured = { samples: samples.map(trim), reference: reference.map(trim), metrics };
-          finished.push({
-            implementation: contestant.profile.name,
-            workload: workload.id,
-            round,
-            ...measured,
-          });
+          finished.push({ implementation: contestant.profile.name, workload, round, ...measured });
         }
-      } catch (error) {
-        if (error instanceof Interrupted) return { ...timings, interrupted: true };
-        if (!(error instanceof Crash)) throw error;
-        timings.failures.set(contestant, {
-          workload: workload.id,
-          happened: `it ${error.message}`,
-        });
-        lostMs += performance.now() - began;
       }
-      const roundsDone = round - 1 + (index + 1) / order.length;
+      done += batch.length;
+      const roundsDone = round - 1 + done / order.length;
       const roundMs = (performance.now() - start - lostMs) / roundsDone;
       const roundEndsAt = performance.now() + (round - roundsDone) * roundMs;
       rounds = roundsThatFit(pace, round, roundEndsAt, roundMs);
       const leftMs = (rounds - roundsDone) * roundMs;
-      onProgress({ round, rounds, done: index + 1, size: order.length, leftMs });
+      onProgress({ round, rounds, done, size: order.length, leftMs });
     }
     timings.processes.push(...finished);
     timings.rounds = round;
-    if (
-      jobs.every(({ contestant }) =>
-        contestant.role === "floor" || timings.failures.has(contestant)
-      )
-    ) break;
+    if (!jobs.some((job) => job.contestant.role !== "floor" && running(job))) break;
   }
   return timings;
 }

@@ -113,7 +113,7 @@ async function measure(
   const startedAt = new Date().toISOString();
   const commit = await currentCommit();
   if (candidates.some((candidate) => "subject" in candidate)) say("Checking conformance");
-  const verdicts = await checkAll(candidates, {});
+  const verdicts = await checkAll(candidates, { quick: plan.mode === "quick" });
   const sound = candidates.flatMap((c, index) =>
     "subject" in c && verdicts[index]!.conforms ? [onV8(c.subject)] : []
   );

@@ -18,6 +18,8 @@ export interface CheckOptions {
   only?: readonly string[];
   /** Without this, no programs are generated. */
   search?: SearchOptions;
+  /** Leaves out the hazards that are not promised and, for built-ins, the large scenarios. */
+  quick?: boolean;
 }
 
 const SMALL_MS = 4000;
@@ -50,12 +52,13 @@ function breachOf(
   return fault && { expected: fault.expected, happened: fault.happened };
 }
 
-async function runOne(scenario: Scenario, session: Session): Promise<Outcome> {
-  const { subject: { profile }, allowance } = session;
-  const reason = skipReason(scenario, profile);
+async function runOne(scenario: Scenario, session: Session, quick = false): Promise<Outcome> {
+  const { subject: { profile, role }, allowance } = session;
+  const binding = isBinding(scenario, profile);
+  const leftOut = quick && (!binding || (scenario.large && role !== "plug-in"));
+  const reason = skipReason(scenario, profile) ?? (leftOut ? "left out of a quick run" : undefined);
   if (reason !== undefined) return { id: scenario.id, status: "skipped", reason };
   if (allowance.exhausted) return notRun(scenario, allowance);
-  const binding = isBinding(scenario, profile);
   const fault = await session.ask({ do: "scenario", id: scenario.id }, limitMs(scenario, binding));
   // A hazard or a failure may have corrupted the implementation.
   if (fault || scenario.hazard) await session.reset();
@@ -92,7 +95,7 @@ export async function check(subject: Subject, options: CheckOptions = {}): Promi
   const runAll = async (session: Session, hazards: boolean): Promise<void> => {
     for (const scenario of scenarios) {
       if (wanted(scenario.id) && !!scenario.hazard === hazards) {
-        outcomes.push(await runOne(scenario, session));
+        outcomes.push(await runOne(scenario, session, options.quick));
       }
     }
   };

@@ -4,6 +4,7 @@
  *
  * @module
  */
+import type { Start } from "../bench/measure.ts";
 import type { AnyImplementation } from "../impls/contract.ts";
 import { describeThrown } from "../scenarios/ledger.ts";
 import { CHILD_MARK, type Hello, type Request, sendReply, siblingModule } from "./protocol.ts";
@@ -42,6 +43,7 @@ async function startWatchdog(hello: Hello): Promise<void> {
 }
 
 let impl: AnyImplementation;
+let start: Start;
 
 async function perform(request: Request): Promise<unknown> {
   switch (request.do) {
@@ -59,8 +61,11 @@ async function perform(request: Request): Promise<unknown> {
     }
     case "program":
       return (await import("../conformance/programs/execute.ts")).execute(request.lines, impl);
+    case "prepare":
+      start = await (await import("../bench/measure.ts")).prepareWorkload(impl, request);
+      return undefined;
     case "measure":
-      return await (await import("../bench/measure.ts")).measureWorkload(impl, request);
+      return await start();
     case "finish":
       return await outwaitTimers(1500);
   }

@@ -13,7 +13,9 @@ export type Request =
   | { do: "load"; target: Target }
   | { do: "scenario"; id: string }
   | { do: "program"; lines: string[] }
-  | { do: "measure"; workload: string; sliceMs: number; mitata: string }
+  | { do: "prepare"; workload: string; sliceMs: number; mitata: string }
+  /** Times what was prepared. */
+  | { do: "measure" }
   /** Waits for what the module has left running. */
   | { do: "finish" };
 

@@ -79,13 +79,15 @@ function contestantOf(entry: Entry, { runtime }: NativeProgram, binary: string):
     role: entry.floor ? "floor" : "native",
     runtime,
     workloads: workloads.map(({ id }) => id).filter((id) => entry.families.includes(familyOf(id))),
-    async measure({ id }, sliceMs) {
-      const run = await runTool(binary, [entry.name, id, String(sliceMs)]);
-      if (!run?.ok) {
-        throw new Crash(`failed: ${run?.stderr || "the program did not run to its end"}`);
-      }
-      return JSON.parse(run.stdout);
-    },
+    enter: ({ id }, sliceMs) => ({
+      async measure() {
+        const run = await runTool(binary, [entry.name, id, String(sliceMs)]);
+        if (!run?.ok) {
+          throw new Crash(`failed: ${run?.stderr || "the program did not run to its end"}`);
+        }
+        return JSON.parse(run.stdout);
+      },
+    }),
   };
 }
 
