@@ -21,7 +21,13 @@ function flagsOf(cell: Cell, semantics: string | undefined, mayVanish: boolean):
     (toFloor.high < 0.5 && semantics !== "value") || (mayVanish && toFloor.value < 1.42)
   ));
   const flags: Flag[] = vanished ? ["optimized-away"] : [];
-  return cell.high / cell.low > NOISY ? ["noisy", ...flags] : flags;
+  return cell.high / cell.low > NOISY || overcorrected(cell) ? ["noisy", ...flags] : flags;
+}
+
+/** No process's own clock comes near the figure, so it rests on the reference loop alone. */
+function overcorrected({ nsPerOp, processes }: Cell): boolean {
+  const ratios = processes.map(({ samples }) => median(samples) / nsPerOp);
+  return ratios.every((r) => r > NOISY) || ratios.every((r) => r < 1 / NOISY);
 }
 
 function medianMetrics(processes: Cell["processes"]): Cell["metrics"] {

@@ -13,30 +13,39 @@ export type Measurement = {
   metrics?: Record<string, number>;
 };
 
-/**
- * Exposes `gc`, so that mitata allocates no 1 GiB array in its place, and fixes the size of the
- * young generation, which would otherwise grow, and fault in new pages, while the clock runs.
- */
-export const V8_FLAGS = ["--expose-gc", "--min-semi-space-size=2", "--max-semi-space-size=2"];
+export const V8_FLAGS = [
+  // Without `gc`, mitata allocates a 1 GiB array in its place.
+  "--expose-gc",
+  // A young generation that grows faults in new pages while the clock runs.
+  "--min-semi-space-size=2",
+  "--max-semi-space-size=2",
+  // The middle tier may inline a timed loop into its caller, where it stays three times as slow.
+  "--no-maglev",
+  // A compiler on another thread races the warm-up, and competes with the program for a core.
+  "--no-concurrent-recompilation",
+];
 
 const SAMPLES = 12;
 const WARM_UP_MS = 30;
 
-/** Fixed work of the same kind as the hot paths. Its time shows how fast the machine is just now. */
+/**
+ * Fixed loads and stores, whose time shows how fast the machine is just now. It stores no object:
+ * a write barrier would slow it while the workload's garbage is marked, and hide that cost.
+ */
 function referenceLoop(): Trial {
-  const cells = Array.from({ length: 64 }, () => ({ turns: 0 }));
-  const window = Array.from({ length: WINDOW }, () => cells[0]!);
+  const cells = new Int32Array(64);
+  const window = new Int32Array(WINDOW);
   return {
     operations: 16 * WINDOW,
-    run() {
-      for (let i = 0; i < 16 * WINDOW; i++) {
-        const cell = cells[i & 63]!;
-        cell.turns = (cell.turns + 1) & 1023;
-        window[i & (WINDOW - 1)] = cell;
-      }
-    },
+    run: () => turnCells(cells, window),
     finish() {},
   };
+}
+
+function turnCells(cells: Int32Array, window: Int32Array): void {
+  for (let i = 0; i < 16 * WINDOW; i++) {
+    window[i & (WINDOW - 1)] = cells[i & 63] = (cells[i & 63]! + 1) & 1023;
+  }
 }
 
 /** Runs batches for `ms`, and returns their time per operation, less what reading the clock costs. */

@@ -41,6 +41,10 @@ export interface CheckedOptions {
 /** The run-time form of both an owner and an observer. */
 class Token {
   spent = false;
+  /** Live owners form a list. A `Set` would hash each one, and take twice the time. */
+  older: Token | undefined;
+  newer: Token | undefined;
+
   constructor(
     readonly maker: { release(handle: never): void },
     readonly kind: "handle" | "weak handle",
@@ -103,7 +107,7 @@ export class Checked<T> {
 
   readonly #inner: AnyImplementation;
   readonly #places: boolean;
-  readonly #live = new Set<Token>();
+  #newest: Token | undefined;
   readonly #owned = new Set<T>();
   readonly #borrowed = new WeakSet<object>();
 
@@ -174,10 +178,12 @@ export class Checked<T> {
 
   /** The owners not yet released, oldest first: after a program's clean-up, its leaks and cycles. */
   live(): LiveHandle<T>[] {
-    return [...this.#live].map(({ value, place }) => ({
-      value: value as T,
-      place: place && describePlace(place, import.meta.url),
-    }));
+    const handles: LiveHandle<T>[] = [];
+    for (let token = this.#newest; token; token = token.older) {
+      const place = token.place && describePlace(token.place, import.meta.url);
+      handles.push({ value: token.value as T, place });
+    }
+    return handles.reverse();
   }
 
   #adopt(value: T, deleter: Deleter<T> | undefined): CheckedHandle<T> {
@@ -201,7 +207,9 @@ export class Checked<T> {
       value,
       this.#places ? capturePlace() : undefined,
     );
-    this.#live.add(token);
+    token.older = this.#newest;
+    if (token.older) token.older.newer = token;
+    this.#newest = token;
     return token as unknown as CheckedHandle<T>;
   }
 
@@ -218,7 +226,11 @@ export class Checked<T> {
   #spend(handle: unknown, action: string, kind?: Token["kind"]): Token {
     const token = this.#open(handle, action, kind);
     token.spent = true;
-    this.#live.delete(token);
+    const { older, newer } = token;
+    if (older) older.newer = newer;
+    if (newer) newer.older = older;
+    if (token === this.#newest) this.#newest = older;
+    token.older = token.newer = undefined;
     return token;
   }
 
