@@ -17,6 +17,7 @@ export interface ArenaOptions {
 }
 
 const MAX_SLOTS = 2 ** 24;
+const MAX_INT32 = 2 ** 31 - 1;
 const NONE = -1;
 
 function requireWithin(name: string, value: number, max: number): number {
@@ -46,9 +47,11 @@ function requireWithin(name: string, value: number, max: number): number {
 export class Arena<T extends Disposable> {
   /**
    * Two cells a slot. Occupied: the handle, and the count. Free: minus the slot's next handle, and
-   * the next free slot.
+   * the next free slot. Integers are faster, and serve until a handle or a count outgrows them.
    */
-  #cells = Float64Array.of(-1, NONE);
+  #cells: Int32Array | Float64Array = Int32Array.of(-1, NONE);
+  /** The largest handle that may be issued and that fits in a cell. */
+  #ceiling = 0;
   #values: (T | undefined)[] = [undefined];
   #mask = 0;
   #free = 0;
@@ -62,6 +65,7 @@ export class Arena<T extends Disposable> {
   constructor({ limit = MAX_SLOTS, maxHandle = Number.MAX_SAFE_INTEGER }: ArenaOptions = {}) {
     this.#limit = requireWithin("limit", limit, MAX_SLOTS);
     this.#maxHandle = requireWithin("maxHandle", maxHandle, Number.MAX_SAFE_INTEGER);
+    this.#ceiling = Math.min(this.#maxHandle, MAX_INT32);
   }
 
   /** How many values are live. */
@@ -74,7 +78,8 @@ export class Arena<T extends Disposable> {
     if (this.#free === NONE || this.#size === this.#limit) this.#makeRoom();
     const slot = this.#free;
     const cells = this.#cells;
-    const handle = -cells[2 * slot]!;
+    // Not `-x`, for which V8 would allow for minus zero and leave integer arithmetic.
+    const handle = 0 - cells[2 * slot]!;
     this.#free = cells[2 * slot + 1]! | 0;
     cells[2 * slot] = handle;
     cells[2 * slot + 1] = 1;
@@ -100,7 +105,10 @@ export class Arena<T extends Disposable> {
 
   /** One more owner. Throws {@linkcode ReleasedError} for a stale handle. */
   copy(handle: ArenaHandle<T>): ArenaHandle<T> {
-    this.#cells[2 * this.#slot(handle, "copy") + 1]!++;
+    const at = 2 * this.#slot(handle, "copy") + 1;
+    const count = this.#cells[at]!;
+    if (count === MAX_INT32) this.#widen();
+    this.#cells[at] = count + 1;
     return handle;
   }
 
@@ -115,7 +123,9 @@ export class Arena<T extends Disposable> {
       if (this.#closing > 0) return;
       throw staleError("release");
     }
-    if (--cells[2 * slot + 1]! === 0) this.#vacate(slot, handle)[Symbol.dispose]();
+    const count = cells[2 * slot + 1]!;
+    if (count === 1) this.#vacate(slot, handle)[Symbol.dispose]();
+    else cells[2 * slot + 1] = count - 1;
   }
 
   /** Hands `handle` to a `using` scope, which releases it. */
@@ -166,10 +176,23 @@ export class Arena<T extends Disposable> {
   }
 
   #offer(slot: number, nextHandle: number): void {
-    this.#cells[2 * slot] = -nextHandle;
-    if (nextHandle > this.#maxHandle) return;
-    this.#cells[2 * slot + 1] = this.#free;
+    if (nextHandle > this.#ceiling) return this.#offerLarge(slot, nextHandle);
+    const cells = this.#cells;
+    cells[2 * slot] = 0 - nextHandle;
+    cells[2 * slot + 1] = this.#free;
     this.#free = slot;
+  }
+
+  /** A slot whose next handle is past the maximum is retired: it is free, but on no list. */
+  #offerLarge(slot: number, nextHandle: number): void {
+    this.#widen();
+    if (nextHandle > this.#maxHandle) this.#cells[2 * slot] = -nextHandle;
+    else this.#offer(slot, nextHandle);
+  }
+
+  #widen(): void {
+    if (this.#cells instanceof Int32Array) this.#cells = Float64Array.from(this.#cells);
+    this.#ceiling = this.#maxHandle;
   }
 
   /** Makes all of `handles` stale first, then disposes their values, newest first. */
@@ -211,7 +234,7 @@ export class Arena<T extends Disposable> {
     const capacity = this.#mask + 1;
     const cells = this.#cells;
     const values = this.#values;
-    this.#cells = new Float64Array(4 * capacity);
+    this.#cells = new (cells instanceof Int32Array ? Int32Array : Float64Array)(4 * capacity);
     this.#values = new Array<T | undefined>(2 * capacity).fill(undefined);
     this.#mask = 2 * capacity - 1;
     for (let old = capacity - 1; old >= 0; old--) {

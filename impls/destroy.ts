@@ -4,7 +4,7 @@ import { throwAll } from "./errors.ts";
 /** Disposals nest this deep, as C++ destructors do. Deeper ones wait for the stack to unwind. */
 const MAX_DEPTH = 64;
 
-const state = { depth: 0, waiting: [] as (() => void)[] };
+const state = { depth: 0, waiting: undefined as (() => void)[] | undefined };
 
 /**
  * Frees `value` on a bounded stack. Everything that this sets off is done when the outermost call
@@ -17,23 +17,28 @@ export function destroy<T>(value: T, deleter: Deleter<T> | undefined): void {
   try {
     runDeleter(value, deleter);
   } catch (error) {
-    state.depth = depth;
-    if (depth > 0) throw error;
-    return drain([error]);
+    return fail(depth, error);
   }
   state.depth = depth;
-  if (depth === 0 && state.waiting.length > 0) drain([]);
+  if (state.waiting !== undefined && depth === 0) drain([]);
+}
+
+function fail(depth: number, error: unknown): void {
+  state.depth = depth;
+  if (depth > 0) throw error;
+  drain([error]);
 }
 
 // Not inline: a closure in `destroy` would make each of its calls allocate a context.
 function postpone<T>(value: T, deleter: Deleter<T> | undefined): void {
-  state.waiting.push(() => runDeleter(value, deleter));
+  (state.waiting ??= []).push(() => runDeleter(value, deleter));
 }
 
 function drain(errors: unknown[]): void {
   state.depth = 1;
-  while (state.waiting.length > 0) {
-    for (const dispose of state.waiting.splice(0)) {
+  for (let batch; (batch = state.waiting);) {
+    state.waiting = undefined;
+    for (const dispose of batch) {
       try {
         dispose();
       } catch (error) {
