@@ -23,6 +23,8 @@ export const V8_FLAGS = [
   "--no-maglev",
   // A compiler on another thread races the warm-up, and competes with the program for a core.
   "--no-concurrent-recompilation",
+  // Collection on other threads would be off the clock, and could go on in an idle process.
+  "--single-threaded-gc",
 ];
 
 const SAMPLES = 12;

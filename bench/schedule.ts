@@ -15,7 +15,7 @@ export interface Pace {
 export const PACES: Readonly<Record<Mode, Pace>> = {
   quick: { sliceMs: 15, min: 2, max: 8, budgetMs: 18_500 },
   default: { sliceMs: 72, min: 3, max: 20, budgetMs: 105_000 },
-  full: { sliceMs: 72, min: 3, max: 10, budgetMs: 1_140_000 },
+  full: { sliceMs: 48, min: 3, max: 10, budgetMs: 1_140_000 },
 };
 
 /** How many rounds the run will have, judged by the rounds that are done. */

@@ -196,13 +196,17 @@ export class Arena<T extends Disposable> {
   }
 
   /** Makes all of `handles` stale first, then disposes their values, newest first. */
-  #evict(handles: readonly number[]): void {
-    const values = handles.map((handle) => this.#vacate(handle & this.#mask, handle));
+  #evict(handles: readonly ArenaHandle<T>[]): void {
+    const values = new Array<T>(handles.length);
+    let left = 0;
+    for (const handle of handles) {
+      if (this.has(handle)) values[left++] = this.#vacate(handle & this.#mask, handle);
+    }
     const errors: unknown[] = [];
     this.#closing++;
-    for (const value of values.reverse()) {
+    while (left > 0) {
       try {
-        value[Symbol.dispose]();
+        values[--left]![Symbol.dispose]();
       } catch (error) {
         errors.push(error);
       }

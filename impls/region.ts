@@ -6,7 +6,7 @@ export interface RegionHost<T, Handle> {
   adopt(value: T): Handle;
   /** Whether the handle's value is still there. */
   has(handle: Handle): boolean;
-  /** Disposes the values of these live handles, whatever their counts. */
+  /** Disposes the values of those handles that are live, whatever their counts. */
   evict(handles: readonly Handle[]): void;
 }
 
@@ -43,7 +43,7 @@ export class Region<T, Handle> implements Disposable {
     }
     // Forgets members that went early, so that a long-lived region does not grow without end.
     if (this.#members.length === this.#sweepAt) {
-      this.#members = this.#live(this.#members);
+      this.#members = this.#members.filter((handle) => this.#host.has(handle));
       this.#sweepAt = 2 * this.#members.length + 1024;
     }
     const handle = this.#host.adopt(value);
@@ -60,15 +60,11 @@ export class Region<T, Handle> implements Disposable {
     const members = this.#members;
     if (members === undefined) return;
     this.#members = undefined;
-    this.#host.evict(this.#live(members));
+    this.#host.evict(members);
   }
 
   /** Closes at the end of a `using` scope. */
   [Symbol.dispose](): void {
     this.close();
-  }
-
-  #live(members: readonly Handle[]): Handle[] {
-    return members.filter((handle) => this.#host.has(handle));
   }
 }

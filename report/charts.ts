@@ -35,7 +35,7 @@ function draw(file: string, title: string, options: Plot.PlotOptions): Chart {
     document,
     width: WIDTH,
     className: "plot",
-    style: "font-size:12px",
+    style: { fontSize: "12px" },
     ...options,
   });
   svg.setAttribute("role", "img");

@@ -43,6 +43,7 @@ export class Partner implements Disposable {
 
   begin(): void {
     Atomics.store(this.#signal, TURN, 1);
+    Atomics.notify(this.#signal, TURN);
   }
 
   /** Waits for the task, and returns its result. */
@@ -53,6 +54,7 @@ export class Partner implements Disposable {
 
   [Symbol.dispose](): void {
     Atomics.store(this.#signal, TURN, -1);
+    Atomics.notify(this.#signal, TURN);
     this.#worker.terminate();
   }
 }

@@ -12,6 +12,8 @@ if ("WorkerGlobalScope" in globalThis) {
     const { design, buffer, resources, task, signal } = data;
     const owners = openOwners(design, buffer, resources);
     worker.postMessage("ready");
+    // Sleeps until its first turn, since another process may be under the clock.
+    Atomics.wait(signal, TURN, 0);
     // Spins between turns: waking from a wait takes long enough to let the other thread run alone.
     for (let turn; (turn = Atomics.load(signal, TURN)) !== -1;) {
       if (turn === 0) {
