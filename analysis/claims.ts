@@ -210,3 +210,9 @@ export const targets: readonly Claim[] = [
     dearer("hazae41-box", "arena", LIFE, 1),
   ),
 ].flat();
+
+/** Whether a verdict rests on this cell. */
+export function isEvidence(implementation: string, workload: string): boolean {
+  return claims.flatMap(({ tests }) => tests).flatMap(({ over, under }) => [over, under])
+    .some(([name, ...workloads]) => name === implementation && workloads.includes(workload));
+}

@@ -1,5 +1,5 @@
-import { linearRegression, linearRegressionLine, mean, rSquared, sum } from "simple-statistics";
-import { combine, fromCell, tMultiplier } from "./estimate.ts";
+import { rSquared, sum } from "simple-statistics";
+import { combine, type Estimate, fromCell, tMultiplier } from "./estimate.ts";
 import { type Cell, entrantOf, type Fit, type Result } from "./result.ts";
 
 /** The cells of one family for one implementation, by their numeric parameter. */
@@ -15,26 +15,37 @@ export function series(
   });
 }
 
+/** Weighted least squares. Noise grows with the time, and would let the largest n set the intercept. */
 function fitLine(implementation: string, points: [number, Cell][]): Fit {
-  const pairs = points.map(([n, { nsPerOp }]) => [n, nsPerOp]);
-  const line = linearRegressionLine(linearRegression(pairs));
-  const centre = mean(points.map(([n]) => n));
-  const spread = sum(points.map(([n]) => (n - centre) ** 2));
+  const weighted = points.map(([n, cell]) => ({ n, cell, weight: cell.nsPerOp ** -2 }));
+  type Point = typeof weighted[number];
+  const weightedSum = (term: (point: Point) => number): number =>
+    sum(weighted.map((point) => point.weight * term(point)));
+  const total = weightedSum(() => 1);
+  const centre = weightedSum(({ n }) => n) / total;
+  const spread = weightedSum(({ n }) => (n - centre) ** 2);
+  // A coefficient is a linear combination of the cells.
+  const inSlope = ({ n }: Point): number => (n - centre) / spread;
+  const inIntercept = (point: Point): number => 1 / total - centre * inSlope(point);
+  const estimate = (share: (point: Point) => number): Estimate =>
+    combine(weighted.map((point) => [point.weight * share(point), fromCell(point.cell)]));
+  const [init, copy] = [estimate(inIntercept), estimate(inSlope)];
+  const line = (n: number): number => init.value + copy.value * n;
   const df = points.length - 2;
-  const scatter = Math.sqrt(sum(points.map(([n, { nsPerOp }]) => (nsPerOp - line(n)) ** 2)) / df);
-  // A coefficient is a weighted sum of the cells. Its error is the larger of what their intervals
-  // carry into it and what their scatter about the line implies.
-  const coefficient = (weightOf: (n: number) => number): Fit["initNs"] => {
-    const carried = combine(points.map(([n, cell]) => [weightOf(n), fromCell(cell)]));
-    const fromScatter = scatter * Math.hypot(...points.map(([n]) => weightOf(n)));
-    const error = Math.max(tMultiplier(carried.df) * carried.error, tMultiplier(df) * fromScatter);
-    return { value: carried.value, error };
-  };
-  const quality = rSquared(pairs, line);
+  const scatter = weightedSum(({ n, cell }) => (cell.nsPerOp - line(n)) ** 2) / df;
+  // The error is the larger of what the cells' intervals carry and what their scatter implies.
+  const withError = (carried: Estimate, share: (point: Point) => number): Fit["initNs"] => ({
+    value: carried.value,
+    error: Math.max(
+      tMultiplier(carried.df) * carried.error,
+      tMultiplier(df) * Math.sqrt(scatter * weightedSum((point) => share(point) ** 2)),
+    ),
+  });
+  const quality = rSquared(points.map(([n, { nsPerOp }]) => [n, nsPerOp]), line);
   return {
     implementation,
-    initNs: coefficient((n) => 1 / points.length - centre * (n - centre) / spread),
-    copyNs: coefficient((n) => (n - centre) / spread),
+    initNs: withError(init, inIntercept),
+    copyNs: withError(copy, inSlope),
     rSquared: Number.isFinite(quality) ? quality : 1,
   };
 }

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { analyse } from "../analysis/analyse.ts";
+import { isEvidence } from "../analysis/claims.ts";
 import { type Entrant, FORMAT, type Result } from "../analysis/result.ts";
 import { type Contestant, fitFor, floor, onV8, threadContestants } from "../bench/contestant.ts";
 import { currentCommit, describeMachine } from "../bench/environment.ts";
@@ -36,9 +37,10 @@ function pairUp(
   const pairs = plan.workloads.flatMap((workload) =>
     contestants.map((contestant) => ({ contestant, workload, fit: fitFor(contestant, workload) }))
   );
-  // A full run has few rounds, so its headline cells get two processes in each.
-  const twice = (job: Job): boolean =>
-    plan.mode === "full" && job.contestant.runtime === "v8" && hotPaths.includes(job.workload);
+  // A full run has few rounds, so the headline cells and the claims' get two processes in each.
+  const twice = ({ contestant, workload }: Job): boolean =>
+    plan.mode === "full" &&
+    (hotPaths.includes(workload) || isEvidence(contestant.profile.name, workload.id));
   return {
     jobs: pairs.filter(({ fit }) => fit === true).flatMap((job) => twice(job) ? [job, job] : [job]),
     skipped: pairs.flatMap(({ contestant, workload, fit }) =>

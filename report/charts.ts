@@ -179,7 +179,7 @@ function lineChart(
       type: scale.log ? "log" : "linear",
       label: scale.xLabel,
       ticks,
-      tickFormat: "d",
+      tickFormat: String,
       inset: 5,
     },
     y: {

@@ -21,8 +21,10 @@ th, td { padding: .35rem .6rem; border-bottom: 1px solid var(--line); text-align
 thead th { border-bottom-width: 2px; vertical-align: bottom; }
 tbody th { font-weight: 500; min-width: 7.5rem; max-width: 26rem; overflow-wrap: anywhere; }
 tr > :first-child { position: sticky; left: 0; background: var(--paper); padding-left: 0; }
+td:not([data-sort], [class]) { min-width: 4rem; }
 td[data-sort], .number { text-align: right; }
 td[data-sort] { white-space: nowrap; }
+td[data-sort] small { width: max-content; max-width: 9.5rem; margin-left: auto; white-space: normal; }
 small { display: block; color: var(--faint); font-weight: 400; }
 button { all: unset; cursor: pointer; }
 button:focus-visible { outline: 2px solid var(--link); }
