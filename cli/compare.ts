@@ -43,10 +43,8 @@ export const compare: Command = {
     );
     const sections = comparisonSections(comparison);
     if (args.has("json")) console.log("%s", JSON.stringify(comparison, null, 2));
-    else {console.log(
-        "%s",
-        args.has("markdown") ? toMarkdown("ownbench comparison", sections) : toTerminal(sections),
-      );}
+    else if (args.has("markdown")) console.log("%s", toMarkdown("ownbench comparison", sections));
+    else console.log("%s", toTerminal(sections));
     if (comparison.broken.length > 0 || comparison.changes.some(({ regression }) => regression)) {
       return EXIT.finding;
     }

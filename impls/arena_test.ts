@@ -47,6 +47,7 @@ Deno.test("Arena: it issues every number up to maxHandle once, and then says so"
     const exhausted = { name: "CapacityError", message: /used up its handle numbers$/ };
     assert.throws(() => arena.adopt(new Thing()), exhausted);
     for (const handle of issued) arena.release(handle);
+    assert.equal(arena.has(maxHandle + 1), false);
     assert.throws(() => arena.adopt(new Thing()), exhausted);
   }
 });
@@ -119,10 +120,10 @@ Deno.test("Region: closes once, newest first, and refuses members afterwards", (
   const region = arena.region();
   {
     using _scope = region;
-    for (const n of [1, 2, 3]) region.adopt(new Thing(() => order.push(n)));
+    for (let n = 0; n < 3000; n++) region.adopt(new Thing(() => order.push(n)));
   }
+  assert.deepEqual([order.length, order[0], order[2999], arena.size], [3000, 2999, 0, 0]);
   region.close();
-  assert.deepEqual([order, arena.size], [[3, 2, 1], 0]);
   const message = "Cannot adopt the value: the region is closed";
   assert.throws(() => region.adopt(new Thing()), { name: "ReleasedError", message });
 });

@@ -42,6 +42,12 @@ async function startWatchdog(hello: Hello): Promise<void> {
   await new Promise((resolve) => worker.onmessage = resolve);
 }
 
+/** Where an error at import arose, which its first line does not say. */
+function placeOf(error: unknown): string {
+  const place = error instanceof Error && error.stack?.match(/^\s+at .*?(file:\S+:\d+:\d+)/m)?.[1];
+  return place && !place.includes(import.meta.url) ? ` at ${place}` : "";
+}
+
 let impl: AnyImplementation;
 let start: Start;
 
@@ -91,7 +97,9 @@ async function serve(): Promise<never> {
   trackTimers();
   for await (const line of lines) {
     const request: Request = parse(line);
-    const value = await perform(request).catch((error) => die(`threw ${describeThrown(error)}`));
+    const value = await perform(request).catch((error) =>
+      die(`threw ${describeThrown(error)}${request.do === "load" ? placeOf(error) : ""}`)
+    );
     if (request.do !== "load") await fireTimers();
     sendReply(hello.token, { value });
   }

@@ -12,7 +12,9 @@ export const region: Scenario[] = [{
     const second = ledger.resource("the second", { onDispose: () => impl.release(toFirst) });
     const toFirst: unknown = region.adopt(first);
     const toSecond: unknown = region.adopt(second);
+    // The caller's own shares, so that ending one share of each member frees nothing.
     impl.copy(toFirst);
+    impl.copy(toSecond);
     const early = ledger.resource("the member that went early");
     ledger.releaseLast(region.adopt(early), early);
     const outsider = ledger.resource("the outsider");

@@ -1,0 +1,59 @@
+import assert from "node:assert/strict";
+import { madeUp, near } from "../testing/made_up.ts";
+import { compare } from "./compare.ts";
+
+const floor = { raw: { alloc: 5, copy: 1 } };
+const old = madeUp({ a: { alloc: 10, copy: 10, release: 10, access: 10 }, ...floor });
+const verdicts = ({ changes }) =>
+  changes.filter((c) => c.implementation === "a").map((c) => [c.verdict, c.regression]);
+
+Deno.test("a change is slower, faster or within noise, and a regression past the threshold", () => {
+  const next = madeUp({ a: { alloc: 12.5, copy: 8, release: 10.2, access: 10.9 }, ...floor });
+  const comparison = compare(old, next, 10);
+  assert.deepEqual(verdicts(comparison), [
+    ["slower", true],
+    ["faster", false],
+    ["within noise", false],
+    ["slower", false],
+  ]);
+  near(comparison.changes[0].ratio.value, 1.25);
+  assert.ok(!compare(old, next, 30).changes.some(({ regression }) => regression));
+});
+
+Deno.test("a slower machine is drift, whether the reference loop or the floor shows it", () => {
+  for (const reference of [1.4, 1]) {
+    const next = madeUp({ a: { alloc: 14, copy: 21 }, raw: { alloc: 7, copy: 1.4 } }, {
+      reference,
+    });
+    const comparison = compare(old, next, 10);
+    near(comparison.drift.v8, 1.4);
+    assert.deepEqual(verdicts(comparison), [["within noise", false], ["slower", true]]);
+  }
+});
+
+Deno.test("more cells widen each interval", () => {
+  const width = (count) => {
+    const result = madeUp({
+      a: Object.fromEntries(Array.from({ length: count }, (_, i) => [i, 9])),
+    });
+    return compare(result, result, 10).changes[0].ratio.high;
+  };
+  assert.ok(width(100) - 1 > 1.5 * (width(1) - 1));
+});
+
+Deno.test("what differs between the runs is listed", () => {
+  const next = madeUp({ a: { alloc: 1 }, b: { alloc: 1 }, ...floor }, {
+    entrants: { a: { conforms: false } },
+    versions: { deno: "3.0.0" },
+    machine: { cpu: "other", cores: 8, memoryGiB: 8, os: "linux", arch: "x86_64" },
+    flags: { mode: "quick", sliceMs: 1, v8: [], native: false, grants: [] },
+  });
+  const { warnings, broken, onlyOld, onlyNew } = compare(old, next, 10);
+  assert.deepEqual(warnings.map((w) => w.match(/their (.*?):/)[1]), [
+    "machine",
+    "Deno version",
+    "flags",
+  ]);
+  assert.deepEqual([broken, onlyOld.length], [["a"], 4]);
+  assert.deepEqual(onlyNew, [{ implementation: "b", workload: "alloc" }]);
+});

@@ -1,0 +1,39 @@
+import assert from "node:assert/strict";
+import { skipReason } from "../../conformance/profile.ts";
+import { shapeOf } from "../../conformance/shape.ts";
+import { validate } from "../../conformance/validate.ts";
+import { arena, controlBlock, unique, value } from "../../mod.ts";
+import { counted } from "../../testing/sound.ts";
+import { THREAD_DESIGNS } from "../catalogue.ts";
+import { Tally } from "../workload.ts";
+import { workloads } from "./mod.ts";
+
+async function twoBatches(workload, impl) {
+  const trial = await workload.prepare(impl, new Tally(impl.semantics !== "value"));
+  for (let batch = workload.heavy ? 1 : 0; batch < 2; batch++) {
+    trial.setUp?.();
+    trial.run();
+    trial.tearDown?.();
+  }
+  return trial.finish();
+}
+
+const everyone = [controlBlock, unique, value, arena];
+const fits = (workload, impl) =>
+  workload.only?.includes(impl.name) ?? !skipReason(workload, validate(shapeOf(impl)));
+
+for (const workload of workloads.filter(({ id }) => id !== "live/1000000")) {
+  Deno.test(`${workload.id} accepts sound work, and refuses a leak`, async () => {
+    const impls = workload.only === THREAD_DESIGNS
+      ? THREAD_DESIGNS.map((name) => ({ name }))
+      : everyone.filter((impl) => fits(workload, impl));
+    assert.ok(impls.length > 0);
+    for (const impl of impls) await twoBatches(workload, impl);
+    if (workload.only) return;
+    const leaky = counted({
+      _free() {},
+      openRegion: () => ({ adopt: (resource) => resource, close() {} }),
+    });
+    await assert.rejects(twoBatches(workload, leaky), /expected \d+ disposals, and saw 0/);
+  });
+}

@@ -1,0 +1,134 @@
+import assert from "node:assert/strict";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import { NATIVE_NAMES } from "../bench/native/build.ts";
+import { designs } from "../impls/registry.ts";
+import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../testing/run.ts";
+
+const SHORT = ["--quick", "--rounds", "2"];
+const MAIN = ["run", "-A", join(ROOT, "cli", "main.ts")];
+
+async function bench(folder, ...args) {
+  const { code, out, err } = await task(folder, "bench", "--json", ...SHORT, ...args);
+  return { code, out, err, result: JSON.parse(out) };
+}
+const timed = ({ cells }) => [...new Set(cells.map(({ implementation }) => implementation))];
+
+Deno.test("with no name, bench times every design, judges claims, and saves what it prints", async () => {
+  using folder = folderWith();
+  const { code, out, err, result } = await bench(folder, "--seed", "5");
+  assert.equal(code, 0, err);
+  assert.deepEqual(timed(result), [...Object.keys(designs), "raw"]);
+  for (const { low, nsPerOp, high, processes, ratioToFloor } of result.cells) {
+    assert.ok(0 < low && low <= nsPerOp && nsPerOp <= high && ratioToFloor.value > 0);
+    assert.deepEqual(processes.map(({ round, samples }) => [round, samples.length]), [[1, 12], [
+      2,
+      12,
+    ]]);
+  }
+  assert.ok(result.claims.some(({ id }) => id === "intrusive-is-fastest"));
+  assert.deepEqual([result.seed, result.versions.v8], [5, Deno.version.v8]);
+  assert.equal(folder.read(join("ownbench-results", folder.list("ownbench-results")[0])), out);
+  assert.match(err, /^Round 1 of 2 done, about \d+ s left$/m);
+  assert.ok(!err.includes("\r") && !out.includes(`"${hostname()}"`) && !out.includes(ROOT));
+});
+
+Deno.test("what fails a scenario or a workload is named and not ranked, with no path", async () => {
+  const late = (action) =>
+    `release(box) { if ("key" in box.resource) { ${action} } base.release(box); }`;
+  using folder = folderWith({
+    "good.js": plugIn("good", "get(box) { console.log('{'); return box.resource; }"),
+    "leak.js": plugIn("leak", "release() { throw new Error(import.meta.url); }"),
+    "cheat.js": plugIn("cheat", late("return;")),
+    "quits.js": plugIn("quits", late("Deno.exit(0);")),
+    "hangs.js": plugIn("hangs", late("for (;;);")),
+  });
+  const { code, out, result } = await bench(folder, ...folder.list(), "--workload", "release");
+  assert.deepEqual([code, timed(result)], [1, ["good", "raw"]]);
+  const cause = (name) =>
+    result.implementations.find((i) => i.name === name).scenarios.find((o) => o.status === "fail");
+  assert.match(cause("cheat").happened, /expected 1024 disposals, and saw 0/);
+  assert.match(cause("quits").happened, /exit code 0/);
+  assert.deepEqual([cause("hangs").id, cause("leak").id], [
+    "workload release",
+    "scope-exit-disposes",
+  ]);
+  assert.ok(cause("leak").happened.endsWith("…/leak.js") && !out.includes("ownbench%20"));
+});
+
+Deno.test("the table has intervals, the floor and ranks", async () => {
+  using folder = folderWith();
+  const { out } = await task(folder, "bench", "arena", "--workload", "copy", ...SHORT);
+  assert.match(out, /ns\/op +95% interval +× floor +rank/);
+  assert.match(out, /^arena +V8, shared +[\d.]+ +[\d.]+–[\d.,]+ +[\d.]+ +1/m);
+});
+
+Deno.test("the thread and memory workloads run in a child, and report sound metrics", async () => {
+  using folder = folderWith();
+  const ids = "threads/two-contended,live/100000,collector";
+  const { result } = await bench(folder, "naive-refcount", "--workload", ids);
+  assert.deepEqual(timed(result).sort(), ["atomic-count", "locked-list", "naive-refcount", "raw"]);
+  const metrics = (name, id) =>
+    result.cells.find((c) => c.implementation === name && c.workload === id).metrics;
+  assert.equal(Math.round(metrics("raw", "live/100000").bytesPerHandle), 8);
+  assert.equal(Math.round(metrics("naive-refcount", "live/100000").bytesPerHandle), 48);
+  const { collectorPercent } = metrics("raw", "collector");
+  assert.ok(collectorPercent > 0.1 && collectorPercent <= 100);
+});
+
+testWith(
+  ["pgrep"],
+  "an interrupted run keeps its finished rounds and leaves no child",
+  async () => {
+    using folder = folderWith({ "mine.js": plugIn("mine") });
+    const args = ["bench", "mine.js", "--quick", "--rounds", "999", "--out", "run.json"];
+    const child = start(Deno.execPath(), [...MAIN, ...args], { cwd: folder.path });
+    let sent = false;
+    for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
+      if (sent || !text.includes("Round 2 ")) continue;
+      sent = true;
+      child.kill("SIGINT");
+    }
+    await child.stdout.cancel();
+    assert.equal((await child.status).code, 130);
+    const { partial, rounds, cells } = JSON.parse(folder.read("run.json"));
+    assert.ok(
+      partial && rounds >= 2 && cells.every(({ processes }) => processes.length === rounds),
+    );
+    assert.equal((await run("pgrep", ["-f", folder.path])).out, "");
+  },
+);
+
+testWith(["g++", "go"], "--native times C++ and Go in the same rounds", async () => {
+  using folder = folderWith();
+  const ids = "alloc,copy,release,boost/2,struct/256,slice,pool";
+  const { code, result } = await bench(
+    folder,
+    "value",
+    "--native",
+    "--workload",
+    ids,
+    "--out",
+    "r.json",
+  );
+  // Boost or Loki may be missing, and then the skip must say so.
+  const skipped = result.skipped.filter(({ reason }) => /apt-get install g\+\+ lib/.test(reason));
+  if (Deno.env.get("CI")) assert.deepEqual(skipped, []);
+  const accounted = [...timed(result), ...skipped.map(({ implementation }) => implementation)];
+  assert.deepEqual([code, NATIVE_NAMES.filter((name) => !accounted.includes(name))], [0, []]);
+  const threaded = result.cells.find((c) => c.implementation === "std-shared-ptr-threaded");
+  assert.equal(threaded.metrics.atomic, 1);
+  assert.deepEqual(folder.list(), ["r.json"]);
+});
+
+Deno.test("a missing toolchain is a named skip with the install command", async () => {
+  using folder = folderWith();
+  const args = [...MAIN, "bench", "value", "--native", "--workload", "copy", "--json", ...SHORT];
+  const { code, out } = await run(Deno.execPath(), args, {
+    cwd: folder.path,
+    env: { PATH: folder.path },
+  });
+  const { skipped } = JSON.parse(out);
+  assert.deepEqual([code, skipped.map(({ implementation }) => implementation)], [0, NATIVE_NAMES]);
+  assert.match(skipped.at(-1).reason, /go is not installed.*apt-get install golang-go/);
+});

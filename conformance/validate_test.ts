@@ -1,0 +1,35 @@
+import assert from "node:assert/strict";
+import { counted, sole } from "../testing/sound.ts";
+import { shapeOf } from "./shape.ts";
+import { validate } from "./validate.ts";
+
+const noop = () => {};
+const refused = [
+  [undefined, /default export must be an object.*there is none/],
+  [Promise.resolve(), /it is of type promise/],
+  [counted({ name: " " }), /name must be a string/],
+  [counted({ semantics: "shraed" }), /nearest: shared\); choose from shared, unique, value/],
+  [counted({ guarantees: ["use-after-free"] }), /nearest: use-after-release/],
+  [counted({ guarantees: "deep-chain" }), /guarantees must be a list/],
+  [counted({ guarantes: [] }), /did you mean "guarantees"/],
+  [counted({ useCount: undefined, use_count: noop }), /did you mean "useCount"/],
+  [counted({ assign: undefined, asign: noop }), /did you mean "assign"/],
+  [counted({ release: undefined, relaese: noop }), /did you mean "release"/],
+  [counted({ weak: { lock: undefined, lok: noop } }), /did you mean "weak.lock"/],
+  [counted({ weak: { lock: undefined } }), /it has no weak.lock/],
+  [counted({ move: true }), /move must be of type function/],
+  [counted({ copy: undefined }), /it has no copy/],
+  [sole({ move: undefined }), /it has no move/],
+  [sole({ copy: noop }), /"unique" semantics have no copy/],
+];
+
+for (const [exported, message] of refused) {
+  Deno.test(`validate refuses: ${message.source}`, () => {
+    assert.throws(() => validate(shapeOf(exported)), { name: "ContractError", message });
+  });
+}
+
+Deno.test("validate lets a plug-in have helpers and state of its own", () => {
+  const impl = sole({ grow: noop, slots: [], counts: new Int32Array(4), _asign: noop });
+  assert.deepEqual(validate(shapeOf(impl)).operations, ["adopt", "get", "release", "move"]);
+});
