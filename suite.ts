@@ -45,12 +45,14 @@ export interface SuiteOptions {
 
 /**
  * Registers one test for each scenario, and one for the generated programs. They run in your own
- * process, with no limits on time or memory. A hazard that `impl` does not promise to survive is
- * skipped, since it could corrupt `impl` for your other tests; the `conformance` command runs it.
+ * process, with no limits on time or memory. A hazard that it does not promise to survive is
+ * skipped, since it could corrupt it for your other tests; the `conformance` command runs it.
  *
- * Throws at once if `impl` breaks the contract's shape or a known failure is not a scenario.
+ * `subject` is an `Implementation`. Its shape is checked when this runs, so that it needs no type
+ * from ownbench. Throws at once if the shape is wrong or a known failure is not a scenario.
  */
-export function conformanceSuite(impl: AnyImplementation, options: SuiteOptions = {}): void {
+export function conformanceSuite(subject: object, options: SuiteOptions = {}): void {
+  const impl = subject as AnyImplementation;
   const { describe, it = Deno.test as It, knownFailures = [] } = options;
   const { seed = DEFAULT_SEARCH.seed, runs = DEFAULT_SEARCH.runs } = options;
   const profile = validate(shapeOf(impl));

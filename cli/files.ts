@@ -1,7 +1,7 @@
 import { dirname, extname } from "node:path";
 import { UsageError } from "./command.ts";
 
-/** A full run takes about 2 MiB. */
+/** A full run takes about 1 MiB. */
 export const MAX_FILE_MIB = 64;
 
 /** Why a file operation failed, in a few words. */

@@ -7,8 +7,11 @@ const template = (name: string): string =>
   `// An ownbench plug-in: a shared pointer with a count. Replace the bodies with calls to your own.
 
 /** What gets owned. The harness makes these. */
-interface Resource {
-  [Symbol.dispose](): void;
+interface Resource extends Disposable {
+  /** A spare word for an intrusive count. It starts at 0. */
+  refs: number;
+  /** A field-by-field copy, for value semantics. */
+  clone(): Resource;
 }
 
 /** A handle is any value but undefined. Here, all the owners of a resource hold the same box. */

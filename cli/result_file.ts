@@ -18,7 +18,7 @@ export function parseResult(text: string, name: string): Result {
     throw refuse(
       cutShort
         ? "it is truncated: the JSON stops before its end"
-        : `it is not valid JSON (${message})`,
+        : `it is not valid JSON (${message.replace(/\s+/g, " ")})`,
     );
   }
   if (typeof json?.format === "number" && json.format > FORMAT) {
@@ -27,7 +27,7 @@ export function parseResult(text: string, name: string): Result {
     );
   }
   if (json?.format !== FORMAT || json.cells === undefined) {
-    const hint = json?.implementations
+    const hint = json?.implementations && json.cells === undefined
       ? "; it may come from conformance, where bench is needed"
       : "";
     throw refuse(`it is not an ownbench result, which has "format": ${FORMAT} and "cells"${hint}`);
