@@ -8,6 +8,8 @@ import { parseResult } from "../cli/result_file.ts";
 
 const MAIN = fileURLToPath(new URL("../cli/main.ts", import.meta.url));
 const DESIGN = new URL("../impls/naive_refcount.ts", import.meta.url).href;
+const USAGE =
+  "Usage: deno task calibrate instrument|compare\n\nExample:\n  deno task calibrate instrument";
 
 const folder = await Deno.makeTempDir();
 let missed = false;
@@ -103,9 +105,7 @@ async function comparisons(): Promise<void> {
 const check = new Map([["instrument", instrument], ["compare", comparisons]]).get(Deno.args[0]!);
 try {
   if (check) await check();
-  else {console.error(
-      "Usage: deno task calibrate instrument|compare\n\nExample:\n  deno task calibrate instrument",
-    );}
+  else console.error(USAGE);
 } finally {
   await Deno.remove(folder, { recursive: true });
 }

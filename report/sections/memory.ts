@@ -57,7 +57,7 @@ export function memory(result: Result): Section[] {
       [
         "design",
         "ns per replacement",
-        "in the collector",
+        "in collector pauses",
         "median batch, µs",
         "99th percentile, µs",
         "slowest, µs",
@@ -65,5 +65,8 @@ export function memory(result: Result): Section[] {
       collector,
       "The collector, while 65,536 resources are replaced in batches of 1,024",
     ),
+    ...collector.length === 0 ? [] : [
+      "The pauses leave out V8's incremental marking and the first touch of new heap pages. The other columns include both.",
+    ],
   ]);
 }
