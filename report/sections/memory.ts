@@ -66,7 +66,7 @@ export function memory(result: Result): Section[] {
       "The collector, while 65,536 resources are replaced in batches of 1,024",
     ),
     ...collector.length === 0 ? [] : [
-      "The pauses leave out V8's incremental marking and the first touch of new heap pages. The other columns include both.",
+      "The pauses leave out V8's incremental marking, which the other columns include.",
     ],
   ]);
 }
