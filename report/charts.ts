@@ -64,15 +64,20 @@ export function standalone({ svg }: Chart): string {
 
 const fileSuffix = (runtime: string): string => runtime.replaceAll("+", "p").replace(/\W/g, "");
 
+/** The name, and whatever makes the row unlike a shared design's. */
+function rowLabel({ name, role, semantics }: Result["implementations"][number]): string {
+  if (role === "floor") return `${short(name)} (floor)`;
+  if (semantics === "unique") return `${short(name)} (no copy)`;
+  return short(name) + (semantics === "value" && !name.includes("value") ? " (value)" : "");
+}
+
 export function hotPathCharts(result: Result): Chart[] {
   const entrants = [...hotGroups(result).values()].flat().filter(({ role }) => role !== "variant");
   return [...Map.groupBy(entrants, ({ runtime }) => runtime)].flatMap(([runtime, members]) => {
     if (runtime === "go") return [];
     const rows = members.flatMap((entrant) => {
       const time = sumOf(result, entrant.name, hotPathsOf(result, entrant));
-      const kind = entrant.role === "floor" ? "floor" : entrant.semantics;
-      const named = kind === "shared" || kind === undefined || entrant.name.includes(kind);
-      return time ? [{ ...time, label: short(entrant.name) + (named ? "" : ` (${kind})`) }] : [];
+      return time ? [{ ...time, label: rowLabel(entrant) }] : [];
     });
     if (rows.length === 0) return [];
     const y = (_: unknown, index: number): number => index;
@@ -177,6 +182,7 @@ function lineChart(
     marginRight: 165,
     x: {
       type: scale.log ? "log" : "linear",
+      base: 2,
       label: scale.xLabel,
       ticks,
       tickFormat: String,
