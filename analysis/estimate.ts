@@ -1,4 +1,4 @@
-import { bisect, geometricMean, sampleStandardDeviation, sum } from "simple-statistics";
+import { bisect, mean, sampleStandardDeviation, sum } from "simple-statistics";
 import type { Cell, Interval } from "./result.ts";
 
 /** A quantity, its standard error, and the degrees of freedom behind that error. */
@@ -28,10 +28,12 @@ export function tMultiplier(df: number, confidence: number = 0.95): number {
 
 /** The geometric mean of independent, positive values. Noise in timing multiplies. */
 export function fromValues(values: number[]): Estimate {
-  const value = geometricMean(values);
+  // Through logarithms: the product of a hundred slow processes' times overflows.
+  const logs = values.map(Math.log);
+  const value = Math.exp(mean(logs));
   // One process says nothing of the spread. This makes the interval a factor of ten each way.
   if (values.length === 1) return { value, error: value * Math.LN10 / tMultiplier(1), df: 1 };
-  const relative = sampleStandardDeviation(values.map(Math.log)) / Math.sqrt(values.length);
+  const relative = sampleStandardDeviation(logs) / Math.sqrt(values.length);
   return { value, error: value * relative, df: values.length - 1 };
 }
 

@@ -32,3 +32,7 @@ Deno.test("one process gives no narrow interval", () => {
   const { low, high } = intervalOf(fromValues([5]));
   assert.ok(low < 0.51 && high > 49);
 });
+
+Deno.test("the mean of 1,000 rounds neither overflows nor underflows", () => {
+  for (const ns of [0.03, 14_000]) near(fromValues(Array(1000).fill(ns)).value / ns, 1);
+});
