@@ -1,5 +1,4 @@
-import { geometricMean } from "simple-statistics";
-import { type Estimate, fromCell, intervalOf, ratio } from "./estimate.ts";
+import { type Estimate, fromCell, fromValues, intervalOf, ratio } from "./estimate.ts";
 import { type Cell, entrantOf, findCell, type Interval, type Result } from "./result.ts";
 
 export interface Change {
@@ -37,6 +36,9 @@ export interface Comparison {
  */
 const BETWEEN_RUNS = 0.015;
 
+/** Virtual machines give one name to several processors. A drift past this may be a change of one. */
+const OTHER_MACHINE = 1.3;
+
 function change(before: Cell, after: Cell, drift: number, confidence: number): Interval {
   const noise: Estimate = { value: drift, error: drift * BETWEEN_RUNS, df: 200 };
   return intervalOf(ratio(ratio(fromCell(after), fromCell(before)), noise), confidence);
@@ -52,7 +54,7 @@ function driftOf(old: Result, next: Result, runtime: string, pairs: [Cell, Cell]
   }).map(([a, b]) => change(a, b, reference, 0.95));
   const shifted = floor.length > 1 &&
     (floor.every(({ low }) => low > 1) || floor.every(({ high }) => high < 1));
-  return shifted ? reference * geometricMean(floor.map(({ value }) => value)) : reference;
+  return shifted ? reference * fromValues(floor.map(({ value }) => value)).value : reference;
 }
 
 function differences(old: Result, next: Result): string[] {
@@ -77,6 +79,15 @@ function differences(old: Result, next: Result): string[] {
     if (partial) warnings.push(`The ${which} run was interrupted, so its intervals are wider.`);
   }
   return warnings;
+}
+
+function largeDrifts(drift: Comparison["drift"]): string[] {
+  return Object.entries(drift).flatMap(([runtime, factor]) =>
+    Math.max(factor, 1 / factor) <= OTHER_MACHINE ? [] : [
+      `The same work took ${factor.toFixed(2)} times as long in the new run (${runtime}): the ` +
+      "machine was busy, or is another under the same name. That alone may explain a change.",
+    ]
+  );
 }
 
 export function compare(old: Result, next: Result, thresholdPercent: number): Comparison {
@@ -126,6 +137,6 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
     onlyOld: only(old, next),
     onlyNew: only(next, old),
     broken,
-    warnings: differences(old, next),
+    warnings: [...differences(old, next), ...largeDrifts(drift)],
   };
 }

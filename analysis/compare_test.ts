@@ -57,3 +57,11 @@ Deno.test("what differs between the runs is listed", () => {
   assert.deepEqual([broken, onlyOld.length], [["a"], 4]);
   assert.deepEqual(onlyNew, [{ implementation: "b", workload: "alloc" }]);
 });
+
+Deno.test("a much slower or faster machine of the same name gets a warning", () => {
+  const warnings = (reference) =>
+    compare(old, madeUp({ a: { alloc: 10 * reference } }, { reference }), 10).warnings.join();
+  assert.equal(warnings(1.2), "");
+  assert.match(warnings(2.6), /2\.60 times as long.*another under the same name/);
+  assert.match(warnings(0.5), /0\.50 times as long/);
+});
