@@ -9,25 +9,48 @@ export type Flag = "noisy" | "optimized-away";
 
 /** An interval wider than this, from end to end, is more than about 10% either way. */
 const NOISY = 1.22;
+/** The most that the reference loop may clearly differ from one implementation to the rest. */
+const BIASED = 1.05;
 /** Under half a processor cycle. */
 const IMPLAUSIBLE_NS = 0.1;
 
 const UNRANKED_ROLES = ["floor", "variant"];
 
-function flagsOf(cell: Cell, semantics: string | undefined, mayVanish: boolean): Flag[] {
+function flagsOf(
+  cell: Cell,
+  semantics: string | undefined,
+  mayVanish: boolean,
+  biased: boolean,
+): Flag[] {
   const toFloor = cell.ratioToFloor;
   const vanished = cell.nsPerOp < IMPLAUSIBLE_NS || (toFloor !== undefined && (
     // Owning cannot cost much less than not owning, though copying a small value can.
     (toFloor.high < 0.5 && semantics !== "value") || (mayVanish && toFloor.value < 1.42)
   ));
   const flags: Flag[] = vanished ? ["optimized-away"] : [];
-  return cell.high / cell.low > NOISY || overcorrected(cell) ? ["noisy", ...flags] : flags;
+  const noisy = biased || cell.high / cell.low > NOISY || overcorrected(cell);
+  return noisy ? ["noisy", ...flags] : flags;
 }
 
 /** No process's own clock comes near the figure, so it rests on the reference loop alone. */
 function overcorrected({ nsPerOp, processes }: Cell): boolean {
   const ratios = processes.map(({ samples }) => median(samples) / nsPerOp);
   return ratios.every((r) => r > NOISY) || ratios.every((r) => r < 1 / NOISY);
+}
+
+/** Those of one runtime beside which the reference loop runs differently, which skews their times. */
+function withBiasedReference(processes: readonly Sampled[]): string[] {
+  const references = new Map(
+    [...Map.groupBy(processes, (p) => p.implementation)].map(([name, own]) => [
+      name,
+      intervalOf(fromValues(own.map((p) => median(p.reference)))),
+    ]),
+  );
+  const usual = median(processes.map((p) => references.get(p.implementation)!.value));
+  return [...references].filter(([, { low, high }]) =>
+    low > usual * BIASED || high < usual / BIASED
+  )
+    .map(([name]) => name);
 }
 
 function medianMetrics(processes: Cell["processes"]): Cell["metrics"] {
@@ -49,8 +72,10 @@ export function summarize(
 ): Pick<Result, "cells" | "referenceNs"> {
   const entrant = (of: { implementation: string }): Result["implementations"][number] =>
     entrantOf(run, of.implementation);
+  const byRuntime = [...Map.groupBy(sampled, (process) => entrant(process).runtime)];
+  const biased = byRuntime.flatMap(([, processes]) => withBiasedReference(processes));
   const referenceNs = Object.fromEntries(
-    [...Map.groupBy(sampled, (process) => entrant(process).runtime)].map(([runtime, processes]) => [
+    byRuntime.map(([runtime, processes]) => [
       runtime,
       median(processes.map(({ reference }) => median(reference))),
     ]),
@@ -82,7 +107,7 @@ export function summarize(
       const alike = column.filter((other) => other !== cell && entrant(other).runtime === runtime);
       const floor = alike.find((other) => entrant(other).role === "floor");
       if (floor) cell.ratioToFloor = intervalOf(ratio(fromCell(cell), fromCell(floor)));
-      cell.flags = flagsOf(cell, semantics, mayVanish);
+      cell.flags = flagsOf(cell, semantics, mayVanish, biased.includes(cell.implementation));
       if (role === "floor") cell.ratioToFloor = { value: 1, low: 1, high: 1 };
       if (UNRANKED_ROLES.includes(role)) continue;
       const rivals = alike.filter((other) =>

@@ -48,3 +48,14 @@ Deno.test("a design that slows the reference loop in every process is flagged", 
   const [a, b] = [["a", [10], 1], ["b", [10], 3]];
   assert.deepEqual(cellsOf([a, a, a, b, b]).map(({ flags }) => flags), [[], ["noisy"]]);
 });
+
+Deno.test("a biased reference loop is flagged though the machine's speed swings", () => {
+  const speeds = Array.from({ length: 20 }, (_, i) => [0.65, 1, 1, 1, 1][i % 5]);
+  const flagsAt = (bias) =>
+    cellsOf([
+      ...Array(10).fill(speeds).flat().map((speed) => ["a", [10 * speed], speed]),
+      ...speeds.map((speed) => ["b", [10 * speed], bias * speed]),
+    ]).map(({ flags }) => flags);
+  assert.deepEqual(flagsAt(1), [[], []]);
+  for (const bias of [1.3, 1 / 1.3]) assert.deepEqual(flagsAt(bias), [[], ["noisy"]]);
+});

@@ -27,7 +27,8 @@ interface NativeProgram {
 
 const HOT = ["alloc", "copy", "release"];
 const pointer = (name: string): Entry => ({ name, families: [...HOT, "boost"] });
-const CPP_FLAGS = ["-std=gnu++17", "-O2", "-DNDEBUG", "-pthread", "-w"];
+// Loops are aligned, so that where the linker puts one does not pass for the cost of a design.
+const CPP_FLAGS = ["-std=gnu++17", "-O2", "-falign-loops=64", "-DNDEBUG", "-pthread", "-w"];
 
 const PROGRAMS: NativeProgram[] = [{
   id: "std",

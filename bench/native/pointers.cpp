@@ -140,9 +140,14 @@ double sample(double ms, int operations, SetUp setUp, Run run, TearDown tearDown
 
 static void nothing() {}
 
-static void referenceLoop() {
-  static int cells[64];
-  static int *window[WINDOW];
+// Every binary's times are divided by this loop's, so it must cost the same in each. Left to the
+// linker, the place of its code and data changes that cost by a third on some processors.
+[[gnu::noinline, gnu::aligned(4096)]] static void referenceLoop() {
+  alignas(4096) static struct {
+    int *window[WINDOW];
+    int cells[64];
+  } data;
+  auto &[window, cells] = data;
   for (int i = 0; i < 16 * WINDOW; i++) {
     cells[i & 63] = (cells[i & 63] + 1) & 1023;
     window[i & (WINDOW - 1)] = &cells[i & 63];

@@ -4,7 +4,7 @@ import { list, type Section, section } from "../document.ts";
 
 const ADVICE: Record<Flag, string> = {
   "noisy":
-    "the interval is wider than about 10% either way, or the figure owes more than 20% to the correction for drift. Stop other work on the machine, and run without --quick or with more --rounds.",
+    "the interval is wider than about 10% either way, or the figure leans heavily on the correction for drift. Stop other work on the machine, and run without --quick or with more --rounds.",
   "optimized-away":
     "the compiler has probably removed some or all of the work. Do not quote the time as the cost of a handle that a program keeps: see the copy workload for that.",
 };
