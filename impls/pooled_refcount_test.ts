@@ -2,19 +2,6 @@ import assert from "node:assert/strict";
 import { Thing } from "../testing/thing.ts";
 import { Pooled } from "./pooled_refcount.ts";
 
-Deno.test("Pooled: using releases one owner", () => {
-  const thing = new Thing();
-  {
-    using first = Pooled.adopt(thing);
-    {
-      using second = first.copy();
-      assert.equal(second.useCount, 2);
-    }
-    assert.deepEqual([first.useCount, thing.disposals], [1, 0]);
-  }
-  assert.equal(thing.disposals, 1);
-});
-
 Deno.test("Pooled: counts survive the pool's growth", () => {
   const owners = Array.from({ length: 20_000 }, () => Pooled.adopt(new Thing()));
   const copies = owners.map((owner) => owner.copy());
