@@ -49,6 +49,12 @@ Deno.test("a design that slows the reference loop in every process is flagged", 
   assert.deepEqual(cellsOf([a, a, a, b, b]).map(({ flags }) => flags), [[], ["noisy"]]);
 });
 
+Deno.test("a correction that is large in every process is flagged, however much it varies", () => {
+  const a = ["a", [10], 1];
+  const cells = cellsOf([a, a, a, ["b", [20], 2], ["b", [60], 6]]);
+  assert.deepEqual(cells.map(({ flags }) => flags), [[], ["noisy"]]);
+});
+
 Deno.test("a biased reference loop is flagged though the machine's speed swings", () => {
   const speeds = Array.from({ length: 20 }, (_, i) => [0.65, 1, 1, 1, 1][i % 5]);
   const flagsAt = (bias) =>
