@@ -1,10 +1,10 @@
+import { HOT } from "../bench/catalogue.ts";
 import { sources } from "../scenarios/sources.ts";
 import type { Claim, Test } from "./judge.ts";
 
 /** A difference counts from 5%. With no margin, two equal costs could never refute "costs more". */
 const MARGIN = 1.05;
 
-const LIFE = ["alloc", "copy", "release"];
 const SOLE = ["alloc", "release"];
 
 /** `a` costs more than `above` times `b`, on the sum of `workloads`. */
@@ -72,7 +72,7 @@ export const claims: readonly Claim[] = [
     sources.boost,
     POINTERS,
     // "Enough" is taken as 10% of a counted pointer's cost.
-    ({ linked, counted }) => [dearer(linked, counted, LIFE, 0.9)],
+    ({ linked, counted }) => [dearer(linked, counted, HOT, 0.9)],
   ),
   claim(
     "linked-costly-with-threads",
@@ -89,7 +89,7 @@ export const claims: readonly Claim[] = [
     "Weak support costs every user, whether they use it or not",
     sources.boost,
     V8_ONLY,
-    () => [dearer("naive-with-weak", "naive-refcount", LIFE)],
+    () => [dearer("naive-with-weak", "naive-refcount", HOT)],
   ),
   claim(
     "one-type-beats-many",
@@ -106,7 +106,7 @@ export const claims: readonly Claim[] = [
     "An error-checking implementation costs more than a plain one",
     sources.boost,
     V8_ONLY,
-    () => [dearer("checked", "control-block", LIFE)],
+    () => [dearer("checked", "control-block", HOT)],
   ),
   claim(
     "intrusive-is-fastest",
@@ -114,7 +114,7 @@ export const claims: readonly Claim[] = [
     sources.timings,
     POINTERS,
     ({ intrusive, counted, pooled, linked }) =>
-      [counted, pooled, linked].map((other) => dearer(other, intrusive, LIFE)),
+      [counted, pooled, linked].map((other) => dearer(other, intrusive, HOT)),
   ),
   claim(
     "heap-count-slowest-to-create",
@@ -138,7 +138,7 @@ export const claims: readonly Claim[] = [
     "Shared ownership is noticeably slower than a raw reference",
     sources.libraryBoundary,
     POINTERS,
-    ({ shared, raw }) => [dearer(shared, raw, LIFE, 1.25)],
+    ({ shared, raw }) => [dearer(shared, raw, HOT, 1.25)],
   ),
   claim(
     "unique-lighter-than-shared",
@@ -197,17 +197,17 @@ export const targets: readonly Claim[] = [
   target(
     "control-block-vs-isograph",
     "control-block is at least 8 times as fast as isograph",
-    dearer("isograph", "control-block", LIFE, 8),
+    dearer("isograph", "control-block", HOT, 8),
   ),
   target(
     "intrusive-vs-hazae41-box",
     "intrusive is at least 1.3 times as fast as hazae41-box",
-    dearer("hazae41-box", "intrusive", LIFE, 1.3),
+    dearer("hazae41-box", "intrusive", HOT, 1.3),
   ),
   target(
     "arena-vs-hazae41-box",
     "arena is no slower than hazae41-box",
-    dearer("hazae41-box", "arena", LIFE, 1),
+    dearer("hazae41-box", "arena", HOT, 1),
   ),
 ].flat();
 

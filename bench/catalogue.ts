@@ -9,6 +9,9 @@ export const variants: Loaders = {
 
 export const FLOOR = "raw";
 
+/** The ids of the hot paths, which together are one handle's life. */
+export const HOT = ["alloc", "copy", "release"];
+
 /** Designs that live in shared memory. Only the thread workloads can run them. */
 export const THREAD_DESIGNS = ["atomic-count", "locked-list"] as const;
 

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { median } from "simple-statistics";
 import { compare, type Comparison } from "../analysis/compare.ts";
 import { type Cell, findCell, type Result } from "../analysis/result.ts";
+import { HOT } from "../bench/catalogue.ts";
 import { parseResult } from "../cli/result_file.ts";
 
 const MAIN = fileURLToPath(new URL("../cli/main.ts", import.meta.url));
@@ -55,7 +56,7 @@ async function instrument(): Promise<void> {
   for (const [order, args] of Object.entries({ given: modules, reversed: modules.toReversed() })) {
     const { cells } = await bench(...args);
     const cell = (name: string, workload: string): Cell => findCell(cells, name, workload)!;
-    for (const workload of ["alloc", "copy", "release"]) {
+    for (const workload of HOT) {
       const gap = apart(cell("first", workload).nsPerOp, cell("second", workload).nsPerOp);
       report(gap <= 1.1, `${order} order: twins differ by ${percent(gap)} on ${workload}`);
     }

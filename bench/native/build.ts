@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Semantics } from "../../impls/contract.ts";
 import { runTool } from "../../sandbox/children.ts";
 import { Crash } from "../../sandbox/sandbox.ts";
+import { HOT } from "../catalogue.ts";
 import { bareProfile, type Contestant } from "../contestant.ts";
 import { familyOf, workloads } from "../workloads/mod.ts";
 // Imported, not read, so that `deno pack` takes them along.
@@ -25,7 +26,6 @@ interface NativeProgram {
   entries: Entry[];
 }
 
-const HOT = ["alloc", "copy", "release"];
 const pointer = (name: string): Entry => ({ name, families: [...HOT, "boost"] });
 // Loops are aligned, so that where the linker puts one does not pass for the cost of a design.
 const CPP_FLAGS = ["-std=gnu++17", "-O2", "-falign-loops=64", "-DNDEBUG", "-pthread", "-w"];

@@ -1,6 +1,7 @@
 import type { Entrant, Result } from "../../analysis/result.ts";
+import { HOT } from "../../bench/catalogue.ts";
 import { intervalEntry, type Section, section, table } from "../document.ts";
-import { entrantsOn, guaranteesOf, HOT, hotPathsOf, sumOf, workloadsOf } from "./common.ts";
+import { entrantsOn, guaranteesOf, hotPathsOf, sumOf, workloadsOf } from "./common.ts";
 
 function shared(...needs: string[]): (entrant: Entrant) => boolean {
   return ({ semantics, guarantees, scenarios }) =>

@@ -7,9 +7,8 @@ import {
   type Interval,
   type Result,
 } from "../../analysis/result.ts";
+import { HOT } from "../../bench/catalogue.ts";
 import { type Entry, figure, range } from "../document.ts";
-
-export const HOT = ["alloc", "copy", "release"];
 
 const RUNTIMES: Record<string, string> = { "v8": "V8", "c++": "C++", "go": "Go" };
 

@@ -1,6 +1,7 @@
 import { findCell, type Result } from "../../analysis/result.ts";
+import { HOT } from "../../bench/catalogue.ts";
 import { type Block, list, type Section, section, type Table, table } from "../document.ts";
-import { entrantsOn, HOT, timeEntry, workloadsOf } from "./common.ts";
+import { entrantsOn, timeEntry, workloadsOf } from "./common.ts";
 
 const familyOf = (id: string): string => id.split("/")[0]!;
 

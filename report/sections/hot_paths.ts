@@ -1,4 +1,5 @@
 import { type Cell, findCell, type Result } from "../../analysis/result.ts";
+import { HOT } from "../../bench/catalogue.ts";
 import {
   type Block,
   type Entry,
@@ -13,7 +14,6 @@ import {
   entrantsOn,
   groupOf,
   guaranteesOf,
-  HOT,
   hotPathsOf,
   rankOf,
   sumOf,
