@@ -2,7 +2,8 @@
  * Ownership types for what JavaScript's collector does not manage, and the contract that ownbench
  * checks and times. This module loads no third-party package.
  *
- * Start with {@linkcode Unique} for one owner and {@linkcode Shared} for several.
+ * Start with {@linkcode Unique} for one owner and {@linkcode Shared} for several. If freeing takes
+ * time, use {@linkcode AsyncShared}: no other type waits for a promise.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -20,9 +21,12 @@
  * @module
  */
 export type * from "./impls/contract.ts";
-export * from "./impls/arena.ts";
+export { Arena, arena, type ArenaHandle, type ArenaWeak } from "./impls/arena.ts";
+export { type AsyncDeleter, AsyncShared, asyncShared } from "./impls/async_shared.ts";
+export * from "./impls/async_shared_map.ts";
 export * from "./impls/checked.ts";
 export * from "./impls/control_block.ts";
+export * from "./impls/cycle_collector.ts";
 export { type Deleter, noDelete } from "./impls/deleter.ts";
 export {
   BorrowedError,
@@ -33,12 +37,16 @@ export {
   OwnershipError,
   ReleasedError,
 } from "./impls/errors.ts";
+export * from "./impls/handle_table.ts";
 export * from "./impls/intrusive.ts";
+export { type LeakTrace, type LiveHandle, traceLeaks } from "./impls/leaks.ts";
 export * from "./impls/linked_list.ts";
 export * from "./impls/naive_refcount.ts";
+export type { ArenaOptions } from "./impls/numbered.ts";
 export * from "./impls/pool.ts";
 export * from "./impls/pooled_refcount.ts";
 export * from "./impls/region.ts";
+export * from "./impls/shared_map.ts";
 export * from "./impls/slice.ts";
 export * from "./impls/unique.ts";
 export * from "./impls/value.ts";

@@ -1,6 +1,18 @@
 import type { Implementation, Resource } from "./contract.ts";
-import { CapacityError, ExpiredError, ReleasedError, throwAll } from "./errors.ts";
+import { type Deleter, undeletable } from "./deleter.ts";
+import { destroy, destroyAll } from "./destroy.ts";
+import { CapacityError, orExpired } from "./errors.ts";
+import { printsAs } from "./inspect.ts";
+import {
+  type ArenaOptions,
+  couldBeHandle,
+  scopeOf,
+  settle,
+  staleError,
+  viewOf,
+} from "./numbered.ts";
 import { Region } from "./region.ts";
+import { Slots } from "./slots.ts";
 
 /** One share of a value in an {@linkcode Arena}. It means something only to the arena that made it. */
 export type ArenaHandle<T> = number & { readonly "~arena": T };
@@ -8,64 +20,48 @@ export type ArenaHandle<T> = number & { readonly "~arena": T };
 /** Observes a value in an {@linkcode Arena}. It needs no release. */
 export type ArenaWeak<T> = number & { readonly "~arenaWeak": T };
 
-/** Limits of an {@linkcode Arena}. */
-export interface ArenaOptions {
-  /** The most values that may be live at once. The default and the maximum are 16,777,216. */
-  limit?: number;
-  /** The largest number to use as a handle. The default and the maximum are 2^53 - 1. */
-  maxHandle?: number;
-}
-
-const MAX_SLOTS = 2 ** 24;
-const MAX_INT32 = 2 ** 31 - 1;
-const NONE = -1;
-
-function requireWithin(name: string, value: number, max: number): number {
-  if (Number.isInteger(value) && value >= 1 && value <= max) return value;
-  throw new RangeError(`Cannot make the arena: ${name} must be an integer from 1 to ${max}`);
-}
+/** Makes all of `handles` stale first, then frees their values, the last first. */
+export let evict: <T>(arena: Arena<T>, handles: readonly number[]) => void;
 
 /**
  * Counted slots with number handles. A stale handle throws, and never reaches a new occupant.
- *
- * A handle is `generation * capacity + slot`. The split moves as the arena doubles, so handles stay
- * small integers, which V8 does not allocate, for as long as they can. No number is issued twice:
- * a slot whose next handle would pass `maxHandle` is retired, and another takes its place.
- *
- * Copies of a handle are the same number, so the arena cannot see one share being released twice.
+ * Copies of a handle are the same number, so the arena cannot see one share being released twice;
+ * `HandleTable` can. It does not wait for an async deleter; `AsyncShared` does.
  *
  * ```ts
  * import assert from "node:assert/strict";
  *
- * const arena = new Arena<DisposableStack>();
- * const old = arena.adopt(new DisposableStack());
+ * const freed: number[] = [];
+ * const arena = new Arena<number>({ deleter: (address) => void freed.push(address) });
+ * const old = arena.adopt(0x1000);
  * arena.release(old);
- * arena.adopt(new DisposableStack());
+ * arena.adopt(0x2000);
  * assert.throws(() => arena.get(old), { name: "ReleasedError" });
+ * assert.deepEqual(freed, [0x1000]);
  * ```
  */
-export class Arena<T extends Disposable> {
-  /**
-   * Two cells a slot. Occupied: the handle, and the count. Free: minus the slot's next handle, and
-   * the next free slot. Integers are faster, and serve until a handle or a count outgrows them.
-   */
-  #cells: Int32Array | Float64Array = Int32Array.of(-1, NONE);
-  /** The largest handle that may be issued and that fits in a cell. */
-  #ceiling = 0;
+export class Arena<T = Disposable> {
+  /** Each slot's word is its count. */
+  readonly #slots = new Slots();
   #values: (T | undefined)[] = [undefined];
-  #mask = 0;
-  #free = 0;
   #size = 0;
   #limit = 0;
-  readonly #maxHandle: number;
+  // The wider type lets an arena of a subclass pass for one of its base.
+  readonly #deleter: Deleter<never> | undefined;
   /** How many regions are being disposed. Their members may still release handles to each other. */
   #closing = 0;
 
+  static {
+    evict = (arena, handles) => arena.#evict(handles);
+    printsAs(this.prototype, "Arena", ({ size }) => ({ size }));
+  }
+
   /** An empty arena. Throws `RangeError` for a limit that it cannot keep. */
-  constructor({ limit = MAX_SLOTS, maxHandle = Number.MAX_SAFE_INTEGER }: ArenaOptions = {}) {
-    this.#limit = requireWithin("limit", limit, MAX_SLOTS);
-    this.#maxHandle = requireWithin("maxHandle", maxHandle, Number.MAX_SAFE_INTEGER);
-    this.#ceiling = Math.min(this.#maxHandle, MAX_INT32);
+  constructor(options: ArenaOptions<T> = {}) {
+    const { deleter, limit, maxHandle } = settle(options, "arena");
+    this.#slots.limitTo(maxHandle);
+    this.#limit = limit;
+    this.#deleter = deleter;
   }
 
   /** How many values are live. */
@@ -73,64 +69,63 @@ export class Arena<T extends Disposable> {
     return this.#size;
   }
 
-  /** The first owner of `value`. When full, throws {@linkcode CapacityError} and changes nothing. */
+  /**
+   * The first owner of `value`. Throws `TypeError` if it could not be freed, and
+   * {@linkcode CapacityError} when full; either changes nothing.
+   */
   adopt(value: T): ArenaHandle<T> {
-    if (this.#free === NONE || this.#size === this.#limit) this.#makeRoom();
-    const slot = this.#free;
-    const cells = this.#cells;
-    // Not `-x`, for which V8 would allow for minus zero and leave integer arithmetic.
-    const handle = 0 - cells[2 * slot]!;
-    this.#free = cells[2 * slot + 1]! | 0;
-    cells[2 * slot] = handle;
-    cells[2 * slot + 1] = 1;
-    this.#values[slot] = value;
+    if (
+      this.#deleter === undefined && typeof (value as Disposable)?.[Symbol.dispose] !== "function"
+    ) throw undeletable(value);
+    const slots = this.#slots;
+    if (slots.free < 0 || this.#size === this.#limit) this.#makeRoom();
+    this.#values[slots.free] = value;
     this.#size++;
-    return handle as ArenaHandle<T>;
+    return slots.take(1) as ArenaHandle<T>;
   }
 
   /** Whether the handle's value is still here. */
   has(handle: ArenaHandle<T> | ArenaWeak<T>): boolean {
-    return this.#cells[2 * (handle & this.#mask)] === handle;
+    return this.#slots.find(handle) >= 0;
   }
 
-  /** The value. Throws {@linkcode ReleasedError} for a stale handle. */
+  /** The value. Throws {@linkcode ReleasedError} for a stale handle, or for what is no handle. */
   get(handle: ArenaHandle<T>): T {
     return this.#values[this.#slot(handle, "read")]!;
   }
 
   /** How many owners the value has. Throws {@linkcode ReleasedError} for a stale handle. */
   useCount(handle: ArenaHandle<T>): number {
-    return this.#cells[2 * this.#slot(handle, "count") + 1]!;
+    return this.#slots.cells[2 * this.#slot(handle, "count") + 1]!;
   }
 
   /** One more owner. Throws {@linkcode ReleasedError} for a stale handle. */
   copy(handle: ArenaHandle<T>): ArenaHandle<T> {
-    const at = 2 * this.#slot(handle, "copy") + 1;
-    const count = this.#cells[at]!;
-    if (count === MAX_INT32) this.#widen();
-    this.#cells[at] = count + 1;
+    const slots = this.#slots;
+    const at = 2 * (handle & slots.mask);
+    if (slots.cells[at] !== handle || handle < 0) throw staleError("copy", handle);
+    const count = slots.cells[at + 1]!;
+    if (count === 0x7fffffff) slots.widen();
+    slots.cells[at + 1] = count + 1;
     return handle;
   }
 
   /**
-   * Ends one owner. The last one disposes the value, and throws what that throws. A stale handle
+   * Ends one owner. The last one frees the value, and throws what that throws. A stale handle
    * throws {@linkcode ReleasedError}, except while a region is being disposed.
    */
   release(handle: ArenaHandle<T>): void {
-    const slot = handle & this.#mask;
-    const cells = this.#cells;
-    if (cells[2 * slot] !== handle) {
-      if (this.#closing > 0) return;
-      throw staleError("release");
-    }
+    const { cells, mask } = this.#slots;
+    const slot = handle & mask;
+    if (cells[2 * slot] !== handle || handle < 0) return this.#refuse(handle);
     const count = cells[2 * slot + 1]!;
-    if (count === 1) this.#vacate(slot, handle)[Symbol.dispose]();
+    if (count === 1) destroy(this.#vacate(slot, handle), this.#deleter as Deleter<T>);
     else cells[2 * slot + 1] = count - 1;
   }
 
-  /** Hands `handle` to a `using` scope, which releases it. */
+  /** Hands `handle` to a `using` scope, which releases it once. */
   scoped(handle: ArenaHandle<T>): Disposable & { readonly value: T } {
-    return { value: this.get(handle), [Symbol.dispose]: () => this.release(handle) };
+    return scopeOf(this, handle);
   }
 
   /** An observer of the value. Throws {@linkcode ReleasedError} for a stale handle. */
@@ -146,9 +141,7 @@ export class Arena<T extends Disposable> {
 
   /** A new owner. Throws {@linkcode ExpiredError} once the value has gone. */
   lockOrThrow(weak: ArenaWeak<T>): ArenaHandle<T> {
-    const owner = this.lock(weak);
-    if (owner === undefined) throw new ExpiredError("Cannot lock the weak handle: it has expired");
-    return owner;
+    return orExpired(this.lock(weak));
   }
 
   /** A new, empty region of this arena. */
@@ -161,58 +154,39 @@ export class Arena<T extends Disposable> {
   }
 
   #slot(handle: number, action: string): number {
-    const slot = handle & this.#mask;
-    if (this.#cells[2 * slot] !== handle) throw staleError(action);
+    const slot = this.#slots.find(handle);
+    if (slot < 0) throw staleError(action, handle);
     return slot;
+  }
+
+  #refuse(handle: number): void {
+    if (this.#closing === 0 || !couldBeHandle(handle)) throw staleError("release", handle);
   }
 
   /** Frees the slot before its value is disposed, because a dispose may call back. */
   #vacate(slot: number, handle: number): T {
-    const value = this.#values[slot]!;
-    this.#values[slot] = undefined;
+    const values = this.#values;
+    const value = values[slot]!;
+    values[slot] = undefined;
     this.#size--;
-    this.#offer(slot, handle + (this.#mask + 1));
+    this.#slots.offer(slot, handle + (this.#slots.mask + 1));
     return value;
   }
 
-  #offer(slot: number, nextHandle: number): void {
-    if (nextHandle > this.#ceiling) return this.#offerLarge(slot, nextHandle);
-    const cells = this.#cells;
-    cells[2 * slot] = 0 - nextHandle;
-    cells[2 * slot + 1] = this.#free;
-    this.#free = slot;
-  }
-
-  /** A slot whose next handle is past the maximum is retired: it is free, but on no list. */
-  #offerLarge(slot: number, nextHandle: number): void {
-    this.#widen();
-    if (nextHandle > this.#maxHandle) this.#cells[2 * slot] = -nextHandle;
-    else this.#offer(slot, nextHandle);
-  }
-
-  #widen(): void {
-    if (this.#cells instanceof Int32Array) this.#cells = Float64Array.from(this.#cells);
-    this.#ceiling = this.#maxHandle;
-  }
-
-  /** Makes all of `handles` stale first, then disposes their values, newest first. */
-  #evict(handles: readonly ArenaHandle<T>[]): void {
+  #evict(handles: readonly number[]): void {
     const values = new Array<T>(handles.length);
     let left = 0;
     for (const handle of handles) {
-      if (this.has(handle)) values[left++] = this.#vacate(handle & this.#mask, handle);
+      const slot = this.#slots.find(handle);
+      if (slot >= 0) values[left++] = this.#vacate(slot, handle);
     }
-    const errors: unknown[] = [];
+    values.length = left;
     this.#closing++;
-    while (left > 0) {
-      try {
-        values[--left]![Symbol.dispose]();
-      } catch (error) {
-        errors.push(error);
-      }
+    try {
+      destroyAll(values, this.#deleter as Deleter<T>);
+    } finally {
+      this.#closing--;
     }
-    this.#closing--;
-    throwAll(errors);
   }
 
   #makeRoom(): void {
@@ -221,64 +195,23 @@ export class Arena<T extends Disposable> {
         `Cannot adopt the value: the arena holds its limit of ${this.#limit}`,
       );
     }
-    const capacity = this.#mask + 1;
-    // With no slot free, only an occupied one can yield a new number when it splits in two.
-    const splits = (slot: number): boolean => {
-      const handle = this.#cells[2 * slot]!;
-      return handle > 0 && handle + capacity <= this.#maxHandle;
-    };
-    if (capacity === MAX_SLOTS || !this.#values.some((_, slot) => splits(slot))) {
-      throw new CapacityError("Cannot adopt the value: the arena has used up its handle numbers");
-    }
-    this.#double();
-  }
-
-  /** Splits each slot in two: one keeps its number, the other starts at the number after it. */
-  #double(): void {
-    const capacity = this.#mask + 1;
-    const cells = this.#cells;
-    const values = this.#values;
-    this.#cells = new (cells instanceof Int32Array ? Int32Array : Float64Array)(4 * capacity);
-    this.#values = new Array<T | undefined>(2 * capacity).fill(undefined);
-    this.#mask = 2 * capacity - 1;
-    for (let old = capacity - 1; old >= 0; old--) {
-      const number = Math.abs(cells[2 * old]!);
-      // A retired slot's number may be past 2^53 and inexact, so the twin is found by position.
-      const slot = old | (number & capacity);
-      this.#cells[2 * slot] = cells[2 * old]!;
-      this.#cells[2 * slot + 1] = cells[2 * old + 1]!;
-      this.#values[slot] = values[old];
-      this.#offer(slot ^ capacity, number + capacity);
+    const [slots, old] = [this.#slots, this.#values];
+    slots.grow("Cannot adopt the value: the arena");
+    const values = this.#values = new Array<T | undefined>(slots.capacity).fill(undefined);
+    for (let slot = 0; slot < values.length; slot++) {
+      if (slots.cells[2 * slot]! > 0) values[slot] = old[slot & (old.length - 1)];
     }
   }
 }
 
-function staleError(action: string): ReleasedError {
-  return new ReleasedError(`Cannot ${action} the handle: its value was released`);
-}
-
-const slots = new Arena<Resource>();
+const slots = /* @__PURE__ */ new Arena<Resource>();
 
 /** One {@linkcode Arena} as the harness sees it. */
 export const arena: Implementation<ArenaHandle<Resource>, ArenaWeak<Resource>> = {
   name: "arena",
-  semantics: "shared",
-  guarantees: ["use-after-release"],
   adopt: (resource) => slots.adopt(resource),
   get: (handle) => slots.get(handle),
   copy: (handle) => slots.copy(handle),
   release: (handle) => slots.release(handle),
-  useCount: (handle) => slots.useCount(handle),
-  assign(target, source) {
-    const next = slots.copy(source);
-    slots.release(target);
-    return next;
-  },
-  weak: {
-    create: (handle) => slots.weak(handle),
-    lock: (weak) => slots.lock(weak),
-    lockOrThrow: (weak) => slots.lockOrThrow(weak),
-    release() {},
-  },
-  openRegion: () => slots.region(),
+  ...viewOf(slots),
 };

@@ -2,15 +2,18 @@ import type { AnyImplementation, Guarantee, Implementation, Resource } from "./c
 import type { WeakOperations } from "./contract.ts";
 import { controlBlock } from "./control_block.ts";
 import { type Deleter, noDelete, requireDeletable } from "./deleter.ts";
-import { destroy } from "./destroy.ts";
+
 import {
   BorrowedError,
   DoubleAdoptError,
-  ExpiredError,
   ForeignHandleError,
+  orExpired,
   ReleasedError,
 } from "./errors.ts";
 import { capturePlace, describePlace, type Place } from "./place.ts";
+import type { LiveHandle } from "./leaks.ts";
+import { newMarks } from "./marks.ts";
+import { StandIn, Token } from "./token.ts";
 
 /** An owner made by a {@linkcode Checked}. `using` releases it. */
 export interface CheckedHandle<T> extends Disposable {
@@ -18,18 +21,10 @@ export interface CheckedHandle<T> extends Disposable {
   readonly "~checked": T;
 }
 
-/** An observer made by a {@linkcode Checked}. */
-export interface CheckedWeak<T> {
+/** An observer made by a {@linkcode Checked}. `using` releases it. */
+export interface CheckedWeak<T> extends Disposable {
   /** Exists in the type alone. */
   readonly "~checkedWeak": T;
-}
-
-/** An owner that has not been released. */
-export interface LiveHandle<T> {
-  /** What `get` gives. */
-  value: T;
-  /** The `url:line:column` of the call that made the handle, if places are recorded. */
-  place: string | undefined;
 }
 
 /** Options of a {@linkcode Checked}. */
@@ -38,44 +33,10 @@ export interface CheckedOptions {
   places?: boolean;
 }
 
-/** The run-time form of both an owner and an observer. */
-class Token {
-  spent = false;
-  /** Live owners form a list. A `Set` would hash each one, and take twice the time. */
-  older: Token | undefined;
-  newer: Token | undefined;
-
-  constructor(
-    readonly maker: { release(handle: never): void },
-    readonly kind: "handle" | "weak handle",
-    readonly inner: unknown,
-    readonly value: unknown,
-    readonly place: Place | undefined,
-  ) {}
-
-  [Symbol.dispose](): void {
-    if (!this.spent) this.maker.release(this as never);
-  }
-}
-
-/** What the wrapped implementation owns in place of the value, so that its disposal is seen. */
-class StandIn<T> implements Disposable {
-  refs = 0;
-  constructor(
-    readonly value: T,
-    readonly deleter: Deleter<T> | undefined,
-    readonly owned: Set<T> | undefined,
-  ) {}
-
-  [Symbol.dispose](): void {
-    this.owned?.delete(this.value);
-    destroy(this.value, this.deleter);
-  }
-}
-
 /**
- * A debugging wrapper that gives any shared implementation all four guarantees, and lists the
- * handles that are still live. Every misuse throws a typed error and changes nothing.
+ * A debugging wrapper that gives any shared implementation every guarantee, and lists the
+ * handles that are still live. Every misuse throws a typed error and changes nothing. It does
+ * not wait for an async deleter; `AsyncShared` does.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -93,12 +54,13 @@ export class Checked<T> {
   readonly name: string = "checked";
   /** Always shared. */
   readonly semantics = "shared";
-  /** All four. */
+  /** All five. */
   readonly guarantees: readonly Guarantee[] = [
     "double-release",
     "use-after-release",
     "double-adopt",
     "deep-chain",
+    "no-retention",
   ];
   /** How many owners the value has. Present if the wrapped implementation counts. */
   readonly useCount?: (handle: CheckedHandle<T>) => number;
@@ -108,13 +70,16 @@ export class Checked<T> {
   readonly #inner: AnyImplementation;
   readonly #places: boolean;
   #newest: Token | undefined;
-  readonly #owned = new Set<T>();
+  readonly #owned = newMarks();
   readonly #borrowed = new WeakSet<object>();
 
-  /** Wraps `inner`. Throws `TypeError` unless its semantics are shared. */
+  /** Wraps `inner`. Throws `TypeError` unless its semantics are shared and its disposal immediate. */
   constructor(inner: AnyImplementation, { places = true }: CheckedOptions = {}) {
     if (inner.semantics !== "shared") {
       throw new TypeError(`Cannot check ${inner.name}: its semantics are not shared`);
+    }
+    if ((inner.disposal ?? "immediate") !== "immediate") {
+      throw new TypeError(`Cannot check ${inner.name}: its disposal is not immediate`);
     }
     this.#inner = inner;
     this.#places = places;
@@ -124,12 +89,12 @@ export class Checked<T> {
 
   /** The first owner. Throws {@linkcode DoubleAdoptError} or {@linkcode BorrowedError}. */
   adopt(value: T & Disposable): CheckedHandle<T> {
-    return this.#adopt(value, undefined);
+    return this.#adopt(value, undefined, this.#place(this.adopt));
   }
 
   /** Like `adopt`, with a deleter. With {@linkcode noDelete} it lends, so it refuses nothing. */
   adoptWith(value: T, deleter: Deleter<T>): CheckedHandle<T> {
-    return this.#adopt(value, deleter);
+    return this.#adopt(value, deleter, this.#place(this.adoptWith));
   }
 
   /** Marks `object` as owned elsewhere, for good. */
@@ -144,24 +109,26 @@ export class Checked<T> {
 
   /** One more owner. */
   copy(handle: CheckedHandle<T>): CheckedHandle<T> {
-    const { inner, value } = this.#open(handle, "copy");
-    return this.#issue(this.#inner.copy!(inner), value);
+    return this.#copy(this.#open(handle, "copy"), this.#place(this.copy));
   }
 
   /** One more owner of `owner`'s value, whose `get` gives `member`. */
   alias(owner: CheckedHandle<T>, member: T): CheckedHandle<T> {
-    return this.#issue(this.#inner.copy!(this.#open(owner, "alias").inner), member);
+    const { standIn, inner } = this.#open(owner, "alias");
+    return this.#issue(standIn!, this.#inner.copy!(inner), member, this.#place(this.alias));
   }
 
   /** A new handle with this one's share, which is spent. */
   move(handle: CheckedHandle<T>): CheckedHandle<T> {
-    const { inner, value } = this.#spend(handle, "move");
-    return this.#issue(inner, value);
+    const token = this.#open(handle, "move");
+    const { standIn, value } = token;
+    return this.#issue(standIn!, this.#spend(token), value, this.#place(this.move));
   }
 
   /** Spends `target` and returns a copy of `source`. If the old value's dispose throws, makes none. */
   assign(target: CheckedHandle<T>, source: CheckedHandle<T>): CheckedHandle<T> {
-    const next = this.copy(source);
+    this.#open(target, "assign to");
+    const next = this.#copy(this.#open(source, "copy"), this.#place(this.assign));
     try {
       this.release(target);
     } catch (error) {
@@ -173,20 +140,24 @@ export class Checked<T> {
 
   /** Ends this owner. The last one frees the value, and throws what that throws. */
   release(handle: CheckedHandle<T>): void {
-    this.#inner.release(this.#spend(handle, "release").inner);
+    this.#inner.release(this.#spend(this.#open(handle, "release")));
   }
 
   /** The owners not yet released, oldest first: after a program's clean-up, its leaks and cycles. */
   live(): LiveHandle<T>[] {
     const handles: LiveHandle<T>[] = [];
     for (let token = this.#newest; token; token = token.older) {
-      const place = token.place && describePlace(token.place, import.meta.url);
+      const place = token.place && describePlace(token.place);
       handles.push({ value: token.value as T, place });
     }
     return handles.reverse();
   }
 
-  #adopt(value: T, deleter: Deleter<T> | undefined): CheckedHandle<T> {
+  #place(entry: (...args: never[]) => unknown): Place | undefined {
+    return this.#places ? capturePlace(entry) : undefined;
+  }
+
+  #adopt(value: T, deleter: Deleter<T> | undefined, place: Place | undefined): CheckedHandle<T> {
     requireDeletable(value, deleter);
     const owned = deleter === noDelete ? undefined : this.#owned;
     if (owned && this.#borrowed.has(value as object)) {
@@ -194,19 +165,24 @@ export class Checked<T> {
     }
     if (owned?.has(value)) throw new DoubleAdoptError("Cannot adopt the value: it has an owner");
     // A shared implementation never clones, so the stand-in has no `clone`.
-    const inner = this.#inner.adopt(new StandIn(value, deleter, owned) as unknown as Resource);
+    const standIn = new StandIn(value, deleter, owned);
+    const inner = this.#inner.adopt(standIn as unknown as Resource);
     owned?.add(value);
-    return this.#issue(inner, value);
+    return this.#issue(standIn, inner, value, place);
   }
 
-  #issue(inner: unknown, value: unknown): CheckedHandle<T> {
-    const token = new Token(
-      this,
-      "handle",
-      inner,
-      value,
-      this.#places ? capturePlace() : undefined,
-    );
+  #copy({ standIn, inner, value }: Token, place: Place | undefined): CheckedHandle<T> {
+    return this.#issue(standIn!, this.#inner.copy!(inner), value, place);
+  }
+
+  #issue(
+    standIn: StandIn,
+    inner: unknown,
+    value: unknown,
+    place: Place | undefined,
+  ): CheckedHandle<T> {
+    const token = new Token(this, "handle", standIn, inner, value, place);
+    standIn.owners++;
     token.older = this.#newest;
     if (token.older) token.older.newer = token;
     this.#newest = token;
@@ -217,43 +193,67 @@ export class Checked<T> {
     if (!(token instanceof Token) || token.maker !== this || token.kind !== kind) {
       throw new ForeignHandleError(`Cannot ${action} the ${kind}: it is not one of this wrapper's`);
     }
-    if (token.spent) {
+    if (token.standIn === undefined) {
       throw new ReleasedError(`Cannot ${action} the ${kind}: it was released or moved`);
     }
     return token;
   }
 
-  #spend(handle: unknown, action: string, kind?: Token["kind"]): Token {
-    const token = this.#open(handle, action, kind);
-    token.spent = true;
-    const { older, newer } = token;
+  /** Empties an owner, and returns the wrapped handle that it had. */
+  #spend(token: Token): unknown {
+    const { older, newer, inner } = token;
     if (older) older.newer = newer;
     if (newer) newer.older = older;
-    if (token === this.#newest) this.#newest = older;
-    token.older = token.newer = undefined;
-    return token;
+    else this.#newest = older;
+    token.standIn!.owners--;
+    token.older =
+      token.newer =
+      token.standIn =
+      token.inner =
+      token.value =
+      token.place =
+        undefined;
+    return inner;
   }
 
   #observers(weak: WeakOperations<unknown, unknown>): NonNullable<Checked<T>["weak"]> {
-    const lock = (observer: CheckedWeak<T>): CheckedHandle<T> | undefined => {
-      const { inner, value } = this.#open(observer, "lock", "weak handle");
-      const owner = weak.lock(inner);
-      return owner === undefined ? undefined : this.#issue(owner, value);
+    const lock = (observer: unknown, place: Place | undefined): CheckedHandle<T> | undefined => {
+      const token = this.#open(observer, "lock", "weak handle");
+      const [standIn, owner] = [token.standIn!, weak.lock(token.inner)];
+      if (owner === undefined) return undefined;
+      return this.#issue(
+        standIn,
+        owner,
+        standIn.members?.has(token) ? standIn.members.get(token) : standIn.value,
+        place,
+      );
     };
-    return {
-      lock,
+    const operations: NonNullable<Checked<T>["weak"]> = {
       create: (handle) => {
-        const { inner, value } = this.#open(handle, "observe");
-        const token = new Token(this, "weak handle", weak.create(inner), value, undefined);
+        const { standIn, inner, value } = this.#open(handle, "observe");
+        const token = new Token(
+          this,
+          "weak handle",
+          standIn,
+          weak.create(inner),
+          undefined,
+          undefined,
+        );
+        if (!Object.is(value, standIn!.value)) {
+          (standIn!.members ??= new WeakMap()).set(token, value);
+        }
         return token as unknown as CheckedWeak<T>;
       },
-      release: (observer) => weak.release(this.#spend(observer, "release", "weak handle").inner),
-      lockOrThrow(observer) {
-        const owner = lock(observer);
-        if (owner !== undefined) return owner;
-        throw new ExpiredError("Cannot lock the weak handle: it has expired");
+      release: (observer) => {
+        const token = this.#open(observer, "release", "weak handle");
+        const { inner } = token;
+        token.standIn = token.inner = undefined;
+        weak.release(inner);
       },
+      lock: (observer) => lock(observer, this.#place(operations.lock)),
+      lockOrThrow: (observer) => orExpired(lock(observer, this.#place(operations.lockOrThrow))),
     };
+    return operations;
   }
 }
 

@@ -10,7 +10,15 @@ export interface Resource extends Disposable {
 export type Semantics = "shared" | "unique" | "value";
 
 /** A hazard that an implementation can promise to survive. */
-export type Guarantee = "double-release" | "use-after-release" | "double-adopt" | "deep-chain";
+export type Guarantee =
+  | "double-release"
+  | "use-after-release"
+  | "double-adopt"
+  | "deep-chain"
+  | "no-retention";
+
+/** When a resource goes after its last release: within the call, later, or by a promise. */
+export type Disposal = "immediate" | "deferred" | "async";
 
 /** Operations on handles that observe a resource and do not own it. */
 export interface WeakOperations<Handle, Weak> {
@@ -66,6 +74,10 @@ export interface Implementation<Handle, Weak = never> {
   readonly name: string;
   /** Which rules apply. */
   readonly semantics: Semantics;
+  /** When a resource goes. For `"async"`, see {@linkcode AsyncImplementation}. */
+  readonly disposal?: Disposal;
+  /** For "deferred": does now whatever disposal is waiting, as the end of a frame would. */
+  settle?(): void | Promise<void>;
 
   /** The first owner of `resource`. */
   adopt(resource: Resource): Handle;
@@ -76,7 +88,7 @@ export interface Implementation<Handle, Weak = never> {
   /** One more owner, or for "value" an independent copy. Required, except that "unique" has none. */
   copy?(handle: Handle): Handle;
 
-  /** Hands the ownership over; the old handle is spent and is not released. Required for "unique". */
+  /** Hands the ownership over; the old handle is spent and is not released. */
   move?(handle: Handle): Handle;
   /** `target = source`: spends `target`, leaves `source` live, returns the handle that replaces `target`. */
   assign?(target: Handle, source: Handle): Handle;
@@ -88,6 +100,15 @@ export interface Implementation<Handle, Weak = never> {
   alias?(owner: Handle, member: Resource): Handle;
   /** Observers. */
   readonly weak?: WeakOperations<Handle, Weak>;
+  /** An owner of the resource under `key`, or if there is none, of a new one from `make`. */
+  acquire?(key: string, make: () => Resource): Handle;
+  /** Ownership between resources that the implementation can see, and so free in a cycle. */
+  readonly cycles?: {
+    /** Spends `member`: the resource of `owner` holds that share until it is disposed. */
+    link(owner: Handle, member: Handle): void;
+    /** Disposes, once each, all resources that only links keep alive, and no others. */
+    collect(): void;
+  };
 
   /** Spends a sole owner and returns its resource undisposed. Throws if there are other owners. */
   surrender?(handle: Handle): Resource;
@@ -116,6 +137,36 @@ export interface Implementation<Handle, Weak = never> {
 
   /** Hazards that this implementation promises to survive. */
   readonly guarantees?: readonly Guarantee[];
+}
+
+/** What an {@linkcode AsyncImplementation} owns. Exactly one of its two disposes is to be called. */
+export interface AsyncResource extends Resource, AsyncDisposable {}
+
+/** A design whose disposal takes time. Calls on different handles may overlap. */
+export interface AsyncImplementation<Handle, Weak = never>
+  extends Pick<Implementation<Handle, Weak>, "name" | "guarantees" | "useCount" | "move" | "weak"> {
+  /** Which rules apply. */
+  readonly semantics: "shared" | "unique";
+  /** What sets it apart from an {@linkcode Implementation}. */
+  readonly disposal: "async";
+  /** The first owner of `resource`. */
+  adopt(resource: AsyncResource): Handle | Promise<Handle>;
+  /** The resource behind a live handle. */
+  get(handle: Handle): AsyncResource;
+  /** Spends the handle at once. For the last owner, settles as the dispose does, and no sooner. */
+  release(handle: Handle): void | Promise<void>;
+  /** One more owner. The caller keeps `handle` live until the copy arrives. */
+  copy?(handle: Handle): Handle | Promise<Handle>;
+  /** Like `adopt`, but `deleter` is awaited in place of the resource's own dispose. */
+  adoptWith?(
+    resource: AsyncResource,
+    deleter: (resource: AsyncResource) => void | Promise<void>,
+  ): Handle | Promise<Handle>;
+  /** An owner of the resource that is under `key` or is being made, or else of one from `make`. */
+  acquire?(
+    key: string,
+    make: () => AsyncResource | Promise<AsyncResource>,
+  ): Handle | Promise<Handle>;
 }
 
 /** An implementation whose handle types do not matter to the caller. */

@@ -1,8 +1,10 @@
 import type { Implementation, Resource } from "./contract.ts";
-import { type Deleter, noDelete, requireDeletable } from "./deleter.ts";
+import { type Deleter, noDelete, requireDeletable, runDeleter } from "./deleter.ts";
 import { destroy } from "./destroy.ts";
-import { DoubleAdoptError, ExpiredError, ReleasedError } from "./errors.ts";
+import { DoubleAdoptError, ExpiredError, orExpired, ReleasedError } from "./errors.ts";
 import { Unique } from "./unique.ts";
+import { ownerFields, printsAs } from "./inspect.ts";
+import { trace, traceSwap, tracing } from "./leaks.ts";
 
 /** What the owners of one value share. The collector frees it, so observers need no count. */
 interface Block {
@@ -11,8 +13,8 @@ interface Block {
   deleter: Deleter<unknown> | undefined;
 }
 
-/** `weak_ptr`: observes a value and does not own it. It needs no release. */
-export interface Weak<T> {
+/** `weak_ptr`: observes a value and does not own it. It needs no release; `using` makes it expire. */
+export interface Weak<T> extends Disposable {
   /** Whether the last owner has gone. */
   readonly expired: boolean;
   /** How many owners the value has. */
@@ -23,15 +25,16 @@ export interface Weak<T> {
   lockOrThrow(): Shared<T>;
 }
 
-/** The observer that each adopted {@linkcode SharedFromThis} has of itself. */
-const selves = new WeakMap<object, Weak<unknown>>();
+/** The observer that each adopted {@linkcode SharedFromThis} has of itself, and whether it is only lent. */
+const selves = new WeakMap<object, { observer: Weak<unknown>; lent: boolean }>();
 
 /** `enable_shared_from_this`: extend it, and an object can make owners of itself. */
 export class SharedFromThis {
   /** One more owner. Throws {@linkcode ExpiredError} unless a {@linkcode Shared} owns this object. */
   sharedFromThis(): Shared<this> {
-    const owner = selves.get(this)?.lock();
+    const owner = selves.get(this)?.observer.lock();
     if (owner === undefined) throw new ExpiredError("Cannot share the object: it has no owner");
+    if (tracing.on) trace(owner, this.sharedFromThis);
     return owner as Shared<this>;
   }
 }
@@ -42,7 +45,7 @@ let join: <T>(block: Block, value: T) => Shared<T>;
 /**
  * `shared_ptr`: owners share a control block with the count and the deleter. A handle that was
  * released or moved is empty: releasing it does nothing and using it throws. A chain of any length
- * is released on a bounded stack.
+ * is released on a bounded stack. It does not wait for an async deleter; `AsyncShared` does.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -68,6 +71,7 @@ export class Shared<T> implements Disposable {
       block.owners++;
       return new Shared(block, value);
     };
+    printsAs(this.prototype, "Shared", (owner) => ownerFields(!owner.isEmpty, owner));
   }
 
   private constructor(block: Block | undefined, value: T | undefined) {
@@ -82,14 +86,19 @@ export class Shared<T> implements Disposable {
   static adopt<T>(value: T, deleter?: Deleter<T>): Shared<T> {
     requireDeletable(value, deleter);
     const owner = new Shared({ owners: 1, value, deleter } as Block, value);
-    if (value instanceof SharedFromThis && deleter !== noDelete) bindSelf(value, owner);
+    if (value instanceof SharedFromThis) bindSelf(value, owner, deleter === noDelete);
+    if (tracing.on) trace(owner, Shared.adopt);
     return owner;
   }
 
   /** Takes over `source`'s value and deleter. If this throws, `source` keeps them. */
   static from<T>(source: Unique<T>): Shared<T> {
+    if (!(source instanceof Unique)) {
+      throw new TypeError("Cannot share the handle: it is not a Unique");
+    }
     const owner = Shared.adopt(source.get(), source.deleter as Deleter<T>);
     source.surrender();
+    if (tracing.on) trace(owner, Shared.from);
     return owner;
   }
 
@@ -118,19 +127,29 @@ export class Shared<T> implements Disposable {
   copy(): Shared<T> {
     const block = this.#require("copy");
     block.owners++;
-    return new Shared(block, this.#value);
+    const copy = new Shared(block, this.#value);
+    if (tracing.on) trace(copy, this.copy);
+    return copy;
   }
 
   /** One more owner of this value, whose `get` gives `member`. Throws if the handle is empty. */
   alias<Member>(member: Member): Shared<Member> {
-    return join(this.#require("alias"), member);
+    const alias = join(this.#require("alias"), member);
+    if (tracing.on) trace(alias, this.alias);
+    return alias;
   }
 
   /** A new handle with this one's share; this one is empty afterwards. Throws if it is empty. */
   move(): Shared<T> {
     const moved = new Shared(this.#require("move"), this.#value);
     this.#block = this.#value = undefined;
+    if (tracing.on) trace(moved, this.move);
     return moved;
+  }
+
+  /** Whether both handles share one count, as a handle and its alias do. An empty one shares with none. */
+  sameOwner(other: Shared<unknown>): boolean {
+    return other.#block === this.#block && !this.isEmpty;
   }
 
   /** An observer of the value. Throws {@linkcode ReleasedError} if the handle is empty. */
@@ -148,6 +167,7 @@ export class Shared<T> implements Disposable {
     block.owners++;
     this.#block = block;
     this.#value = source.#value;
+    if (tracing.on) trace(this, this.assign);
     if (old !== undefined) leave(old);
     return this;
   }
@@ -156,13 +176,21 @@ export class Shared<T> implements Disposable {
   swap(other: Shared<T>): void {
     [this.#block, other.#block] = [other.#block, this.#block];
     [this.#value, other.#value] = [other.#value, this.#value];
+    if (tracing.on) traceSwap(this, other);
   }
 
-  /** Moves `source`'s share in, if one is given, and then releases the old share. */
+  /**
+   * Moves `source`'s share in, if one is given, and then releases the old share. Throws, and changes
+   * nothing, unless `source` is a `Shared` with a value.
+   */
   reset(source?: Shared<T>): void {
     if (source === undefined) return this.release();
+    if (!(source instanceof Shared)) {
+      throw new TypeError("Cannot reset the handle: the source is not a Shared");
+    }
     const other = source.move();
     this.swap(other);
+    if (tracing.on) trace(this, this.reset);
     other.release();
   }
 
@@ -196,21 +224,52 @@ function leave(block: Block): void {
   destroy(value, deleter);
 }
 
-function bindSelf(object: object, owner: Shared<unknown>): void {
-  if (selves.get(object)?.expired === false) {
-    throw new DoubleAdoptError("Cannot adopt the object: it has an owner; use sharedFromThis()");
+/** As in Boost, the first owner counts, though it only borrows. One that really owns takes over. */
+function bindSelf(object: object, owner: Shared<unknown>, lent: boolean): void {
+  const self = selves.get(object);
+  if (self?.observer.expired === false) {
+    if (lent) return;
+    if (!self.lent) {
+      throw new DoubleAdoptError("Cannot adopt the object: it has an owner; use sharedFromThis()");
+    }
   }
-  selves.set(object, owner.weak());
+  selves.set(object, { observer: owner.weak(), lent });
 }
 
+/** What each observer of an alias gives. It is kept beside the block, so that it goes with the value. */
+const aliases = new WeakMap<Block, WeakMap<object, unknown>>();
+
+function membersOf(block: Block): WeakMap<object, unknown> {
+  if (!aliases.has(block)) {
+    aliases.set(block, new WeakMap());
+    // Through the deleter, so that other blocks pay nothing for it.
+    const { deleter } = block;
+    block.deleter = (value) => {
+      aliases.delete(block);
+      runDeleter(value, deleter);
+    };
+  }
+  return aliases.get(block)!;
+}
+
+const NOBODY: Block = { owners: 0, value: undefined, deleter: undefined };
+
 class Observer<T> implements Weak<T> {
-  readonly #block: Block;
-  /** Set only for an alias; otherwise the block has the value, for as long as it has owners. */
-  readonly #alias: { member: T } | undefined;
+  #block: Block;
+  readonly #isAlias: boolean;
+
+  static {
+    printsAs(
+      this.prototype,
+      "Weak",
+      ({ expired, useCount }) => ({ state: expired ? "expired" : "observing", useCount }),
+    );
+  }
 
   constructor(block: Block, value: T) {
     this.#block = block;
-    this.#alias = value === block.value ? undefined : { member: value };
+    this.#isAlias = !Object.is(value, block.value);
+    if (this.#isAlias) membersOf(block).set(this, value);
   }
 
   get expired(): boolean {
@@ -223,13 +282,21 @@ class Observer<T> implements Weak<T> {
 
   lock(): Shared<T> | undefined {
     if (this.expired) return undefined;
-    return join(this.#block, this.#alias ? this.#alias.member : this.#block.value as T);
+    const block = this.#block;
+    const owner = join(block, (this.#isAlias ? membersOf(block).get(this) : block.value) as T);
+    if (tracing.on) trace(owner, this.lock);
+    return owner;
   }
 
   lockOrThrow(): Shared<T> {
-    const owner = this.lock();
-    if (owner === undefined) throw new ExpiredError("Cannot lock the weak handle: it has expired");
+    const owner = orExpired(this.lock());
+    if (tracing.on) trace(owner, this.lockOrThrow);
     return owner;
+  }
+
+  [Symbol.dispose](): void {
+    aliases.get(this.#block)?.delete(this);
+    this.#block = NOBODY;
   }
 }
 
@@ -237,7 +304,7 @@ class Observer<T> implements Weak<T> {
 export const controlBlock: Implementation<Shared<Resource>, Weak<Resource>> = {
   name: "control-block",
   semantics: "shared",
-  guarantees: ["double-release", "use-after-release", "deep-chain"],
+  guarantees: ["double-release", "use-after-release", "deep-chain", "no-retention"],
   adopt: (resource) => Shared.adopt(resource),
   adoptWith: (resource, deleter) => Shared.adopt(resource, deleter),
   get: (handle) => handle.get(),
@@ -251,7 +318,7 @@ export const controlBlock: Implementation<Shared<Resource>, Weak<Resource>> = {
     create: (handle) => handle.weak(),
     lock: (weak) => weak.lock(),
     lockOrThrow: (weak) => weak.lockOrThrow(),
-    release() {},
+    release: (weak) => weak[Symbol.dispose](),
   },
   fromUnique: {
     adopt: (resource) => Unique.adopt(resource),

@@ -1,15 +1,23 @@
-/** Frees a value, in place of its own dispose. */
+/** Frees a value, in place of its own dispose. A promise from it is not awaited: see `AsyncShared`. */
 export type Deleter<T> = (value: T) => void;
 
 /** The deleter that does nothing, to lend an object that is owned elsewhere. */
 export function noDelete(): void {}
 
 /** Refuses, while the caller still owns it, a value that could not be freed later. */
-export function requireDeletable<T>(value: T, deleter: Deleter<T> | undefined): void {
+export function requireDeletable<T>(value: T, deleter?: Deleter<T>): void {
   const free = deleter === undefined ? (value as Partial<Disposable>)?.[Symbol.dispose] : deleter;
-  if (typeof free !== "function") {
-    throw new TypeError("Cannot adopt the value: it needs a [Symbol.dispose] method or a deleter");
-  }
+  if (typeof free !== "function") throw undeletable(value, deleter);
+}
+
+/** The error of {@linkcode requireDeletable}, for a hot path that makes the test itself. */
+export function undeletable(value: unknown, deleter?: unknown): TypeError {
+  const isAsync = deleter === undefined && typeof Object(value)[Symbol.asyncDispose] === "function";
+  return new TypeError(
+    isAsync
+      ? "Cannot adopt the value: it has only [Symbol.asyncDispose], which this type cannot wait for; use AsyncShared"
+      : "Cannot adopt the value: it needs a [Symbol.dispose] method or a deleter",
+  );
 }
 
 /** Runs the deleter, or without one the value's own dispose. */

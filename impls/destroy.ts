@@ -4,40 +4,57 @@ import { throwAll } from "./errors.ts";
 /** Disposals nest this deep, as C++ destructors do. Deeper ones wait for the stack to unwind. */
 const MAX_DEPTH = 64;
 
-const state = { depth: 0, waiting: undefined as (() => void)[] | undefined };
+/** The depth, and whether anything waits. V8 reads these faster than fields or variables. */
+const state = new Int32Array(2);
+let waiting: (() => void)[] = [];
 
 /**
  * Frees `value` on a bounded stack. Everything that this sets off is done when the outermost call
  * returns, and every error reaches that call's caller.
  */
-export function destroy<T>(value: T, deleter: Deleter<T> | undefined): void {
-  const depth = state.depth;
+export function destroy<T>(value: T, deleter?: Deleter<T>): void {
+  const depth = state[0]!;
   if (depth === MAX_DEPTH) return postpone(value, deleter);
-  state.depth = depth + 1;
+  state[0] = depth + 1;
   try {
-    runDeleter(value, deleter);
+    if (deleter === undefined) (value as Disposable)[Symbol.dispose]();
+    else deleter(value);
   } catch (error) {
     return fail(depth, error);
   }
-  state.depth = depth;
-  if (state.waiting !== undefined && depth === 0) drain([]);
+  state[0] = depth;
+  if (state[1] !== 0 && depth === 0) drain([]);
+}
+
+/** Frees each of `values`, the last first. One that throws does not stop the rest. */
+export function destroyAll<T>(values: readonly T[], deleter?: Deleter<T>): void {
+  const errors: unknown[] = [];
+  for (let index = values.length - 1; index >= 0; index--) {
+    try {
+      runDeleter(values[index]!, deleter);
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  throwAll(errors);
 }
 
 function fail(depth: number, error: unknown): void {
-  state.depth = depth;
+  state[0] = depth;
   if (depth > 0) throw error;
   drain([error]);
 }
 
 // Not inline: a closure in `destroy` would make each of its calls allocate a context.
 function postpone<T>(value: T, deleter: Deleter<T> | undefined): void {
-  (state.waiting ??= []).push(() => runDeleter(value, deleter));
+  state[1] = waiting.push(() => runDeleter(value, deleter));
 }
 
 function drain(errors: unknown[]): void {
-  state.depth = 1;
-  for (let batch; (batch = state.waiting);) {
-    state.waiting = undefined;
+  state[0] = 1;
+  while (waiting.length > 0) {
+    const batch = waiting;
+    [waiting, state[1]] = [[], 0];
     for (const dispose of batch) {
       try {
         dispose();
@@ -46,6 +63,6 @@ function drain(errors: unknown[]): void {
       }
     }
   }
-  state.depth = 0;
+  state[0] = 0;
   throwAll(errors);
 }

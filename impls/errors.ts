@@ -22,8 +22,22 @@ export class BorrowedError extends OwnershipError {}
 /** A handle was given to something that did not make it. */
 export class ForeignHandleError extends OwnershipError {}
 
-/** An arena has no slot left. */
+/** An arena or a table has no slot left. */
 export class CapacityError extends OwnershipError {}
+
+// A minifier renames classes, and leaves keys alone.
+const classes = {
+  OwnershipError,
+  ReleasedError,
+  ExpiredError,
+  DoubleAdoptError,
+  BorrowedError,
+  ForeignHandleError,
+  CapacityError,
+};
+for (const [value, Class] of Object.entries(classes)) {
+  Object.defineProperty(Class, "name", { value });
+}
 
 /** Throws the only error as it is, several as an `AggregateError`, and returns if there is none. */
 export function throwAll(errors: readonly unknown[]): void {
@@ -31,4 +45,10 @@ export function throwAll(errors: readonly unknown[]): void {
   if (errors.length > 1) {
     throw new AggregateError(errors, `Cannot dispose cleanly: ${errors.length} disposals threw`);
   }
+}
+
+/** The result of a lock, for a lock that must succeed. */
+export function orExpired<Handle>(owner: Handle | undefined): Handle {
+  if (owner === undefined) throw new ExpiredError("Cannot lock the weak handle: it has expired");
+  return owner;
 }

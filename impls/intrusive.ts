@@ -1,4 +1,7 @@
 import type { Implementation, Resource } from "./contract.ts";
+import { undeletable } from "./deleter.ts";
+
+import { Scope } from "./scope.ts";
 
 /** An object that carries its own count. */
 export interface RefCounted extends Disposable {
@@ -20,7 +23,9 @@ type Bare = Disposable & { refs: number };
 
 /**
  * COM-style ownership: the count lives in the object and a copy allocates nothing. Adopting an
- * owned object joins its owners. Nothing is checked, so release each share once.
+ * owned object joins its owners. Nothing is checked, so release each share once. It does not
+ * wait for an async dispose; `AsyncShared` does. Disposals nest, so a chain of thousands overflows
+ * the stack: bounding that would nearly double the cost of a release.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -36,8 +41,12 @@ type Bare = Disposable & { refs: number };
  * ```
  */
 export class Intrusive {
-  /** A new owner of `object`. */
+  /** A new owner of `object`. Throws `TypeError` unless it has a count and a dispose. */
   static adopt<T extends RefCounted>(object: T): Ref<T> {
+    if (typeof object[Symbol.dispose] !== "function") throw undeletable(object);
+    if (typeof object.refs !== "number") {
+      throw new TypeError("Cannot adopt the object: it has no refs");
+    }
     (object as Bare).refs++;
     return object as unknown as Ref<T>;
   }
@@ -69,9 +78,13 @@ export class Intrusive {
     if (--object.refs === 0) object[Symbol.dispose]();
   }
 
-  /** Hands `ref` to a `using` scope, which releases it. */
+  /** Hands `ref` to a `using` scope, which releases it once. */
   static scoped<T extends RefCounted>(ref: Ref<T>): Disposable & { readonly value: T } {
-    return { value: Intrusive.get(ref), [Symbol.dispose]: () => Intrusive.release(ref) };
+    return new Scope(
+      Intrusive.get(ref),
+      () => Intrusive.release(ref),
+      () => Intrusive.get(ref).refs,
+    );
   }
 }
 

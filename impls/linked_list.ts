@@ -1,8 +1,12 @@
 import type { Implementation, Resource } from "./contract.ts";
+import { requireDeletable } from "./deleter.ts";
+import { destroy } from "./destroy.ts";
+import { ownerFields, printsAs } from "./inspect.ts";
 
 /**
  * A shared pointer whose owners form a ring. There is no count: the owner that finds itself alone
  * is the last. It checks nothing, so release each handle once and do not use it afterwards.
+ * It does not wait for an async dispose; `AsyncShared` does.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -13,16 +17,21 @@ import type { Implementation, Resource } from "./contract.ts";
  * ```
  */
 export class Linked<T extends Disposable> implements Disposable {
-  #value: T;
+  #value: T | undefined;
   #previous: Linked<T> = this;
   #next: Linked<T> = this;
+
+  static {
+    printsAs(this.prototype, "Linked", (owner) => ownerFields(owner.#value !== undefined, owner));
+  }
 
   private constructor(value: T) {
     this.#value = value;
   }
 
-  /** The first owner of `value`. */
+  /** The first owner of `value`. Throws `TypeError` unless it has a `[Symbol.dispose]`. */
   static adopt<T extends Disposable>(value: T): Linked<T> {
+    requireDeletable(value);
     return new Linked(value);
   }
 
@@ -35,12 +44,12 @@ export class Linked<T extends Disposable> implements Disposable {
 
   /** The value. */
   get(): T {
-    return this.#value;
+    return this.#value!;
   }
 
   /** One more owner. */
   copy(): Linked<T> {
-    const copy = new Linked(this.#value);
+    const copy = new Linked(this.#value!);
     copy.#join(this);
     return copy;
   }
@@ -49,21 +58,23 @@ export class Linked<T extends Disposable> implements Disposable {
   assign(source: Linked<T>): this {
     if (source === this) return this;
     const value = this.#value;
-    const wasLast = this.#leave();
     this.#value = source.#value;
+    const wasLast = this.#leave();
     this.#join(source);
-    if (wasLast) value[Symbol.dispose]();
+    if (wasLast) destroy(value);
     return this;
   }
 
   /** Ends this owner. The last one disposes the value, and throws what that throws. */
   release(): void {
-    if (this.#leave()) this.#value[Symbol.dispose]();
+    const value = this.#value;
+    this.#value = undefined;
+    if (this.#leave()) destroy(value);
   }
 
-  /** Releases at the end of a `using` scope. */
+  /** Releases at the end of a `using` scope, unless the handle has been released. */
   [Symbol.dispose](): void {
-    this.release();
+    if (this.#value !== undefined) this.release();
   }
 
   #join(owner: Linked<T>): void {
@@ -90,6 +101,7 @@ export class Linked<T extends Disposable> implements Disposable {
 export const linkedList: Implementation<Linked<Resource>> = {
   name: "linked-list",
   semantics: "shared",
+  guarantees: ["deep-chain", "no-retention"],
   adopt: (resource) => Linked.adopt(resource),
   get: (handle) => handle.get(),
   copy: (handle) => handle.copy(),

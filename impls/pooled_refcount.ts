@@ -1,4 +1,7 @@
 import type { Implementation, Resource } from "./contract.ts";
+import { requireDeletable } from "./deleter.ts";
+import { destroy } from "./destroy.ts";
+import { ownerFields, printsAs } from "./inspect.ts";
 
 const NONE = -1;
 
@@ -22,18 +25,19 @@ function takeCell(): number {
   return cell;
 }
 
-function drop(cell: number, value: Disposable): void {
+function drop(cell: number, value: Disposable | undefined): void {
   const cells = pool.cells;
   if (--cells[cell]! !== 0) return;
   cells[cell] = pool.free;
   pool.free = cell;
-  value[Symbol.dispose]();
+  destroy(value);
 }
 
 /**
  * Boost's "special counted" pointer: the counts come from a free list, which grows and never
  * shrinks. It checks nothing, and all values share the list, so a handle that is released twice
  * or used afterwards can corrupt the count of an unrelated value.
+ * It does not wait for an async dispose; `AsyncShared` does.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -44,17 +48,22 @@ function drop(cell: number, value: Disposable): void {
  * ```
  */
 export class Pooled<T extends Disposable> implements Disposable {
-  #value: T;
+  #value: T | undefined;
   // Starts as a number, so that V8 stores the field as a small integer and checks nothing on a load.
   #cell = 0;
+
+  static {
+    printsAs(this.prototype, "Pooled", (owner) => ownerFields(owner.#value !== undefined, owner));
+  }
 
   private constructor(value: T, cell: number) {
     this.#value = value;
     this.#cell = cell;
   }
 
-  /** The first owner of `value`. */
+  /** The first owner of `value`. Throws `TypeError` unless it has a `[Symbol.dispose]`. */
   static adopt<T extends Disposable>(value: T): Pooled<T> {
+    requireDeletable(value);
     return new Pooled(value, takeCell());
   }
 
@@ -65,13 +74,13 @@ export class Pooled<T extends Disposable> implements Disposable {
 
   /** The value. */
   get(): T {
-    return this.#value;
+    return this.#value!;
   }
 
   /** One more owner. */
   copy(): Pooled<T> {
     pool.cells[this.#cell]!++;
-    return new Pooled(this.#value, this.#cell);
+    return new Pooled(this.#value!, this.#cell);
   }
 
   /** Joins `source`'s owners, then leaves the old ones: the old value may be what owns `source`. */
@@ -87,12 +96,14 @@ export class Pooled<T extends Disposable> implements Disposable {
 
   /** Ends this owner. The last one disposes the value, and throws what that throws. */
   release(): void {
-    drop(this.#cell, this.#value);
+    const value = this.#value;
+    this.#value = undefined;
+    drop(this.#cell, value);
   }
 
-  /** Releases at the end of a `using` scope. */
+  /** Releases at the end of a `using` scope, unless the handle has been released. */
   [Symbol.dispose](): void {
-    this.release();
+    if (this.#value !== undefined) this.release();
   }
 }
 
@@ -100,6 +111,7 @@ export class Pooled<T extends Disposable> implements Disposable {
 export const pooledRefcount: Implementation<Pooled<Resource>> = {
   name: "pooled-refcount",
   semantics: "shared",
+  guarantees: ["deep-chain", "no-retention"],
   adopt: (resource) => Pooled.adopt(resource),
   get: (handle) => handle.get(),
   copy: (handle) => handle.copy(),

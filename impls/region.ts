@@ -1,9 +1,12 @@
 import { ReleasedError } from "./errors.ts";
+import { printsAs } from "./inspect.ts";
 
 /** What a {@linkcode Region} needs from its arena. */
 export interface RegionHost<T, Handle> {
   /** The first owner of `value`. */
   adopt(value: T): Handle;
+  /** What to give `has` and `evict` for a new member, if not its first owner. */
+  remember?(handle: Handle): Handle;
   /** Whether the handle's value is still there. */
   has(handle: Handle): boolean;
   /** Disposes the values of those handles that are live, whatever their counts. */
@@ -31,6 +34,14 @@ export class Region<T, Handle> implements Disposable {
   #members: Handle[] | undefined = [];
   #sweepAt = 1024;
 
+  static {
+    printsAs(
+      this.prototype,
+      "Region",
+      (region) => ({ state: region.#members ? "open" : "closed" }),
+    );
+  }
+
   /** An empty region of `host`. */
   constructor(host: RegionHost<T, Handle>) {
     this.#host = host;
@@ -47,7 +58,7 @@ export class Region<T, Handle> implements Disposable {
       this.#sweepAt = 2 * this.#members.length + 1024;
     }
     const handle = this.#host.adopt(value);
-    this.#members.push(handle);
+    this.#members.push(this.#host.remember?.(handle) ?? handle);
     return handle;
   }
 

@@ -10,11 +10,20 @@ export const designs: Loaders = {
   "intrusive": async () => (await import("./intrusive.ts")).intrusive,
   "linked-list": async () => (await import("./linked_list.ts")).linkedList,
   "arena": async () => (await import("./arena.ts")).arena,
+  "handle-table": async () => (await import("./handle_table.ts")).handleTable,
+  "cycle-collecting": async () => (await import("./cycle_collector.ts")).cycleCollecting,
   "control-block": async () => (await import("./control_block.ts")).controlBlock,
   "checked": async () => (await import("./checked.ts")).checked,
+  "shared-map": async () => (await import("./shared_map.ts")).sharedMap,
+  "async-shared": async () => (await import("./async_shared.ts")).asyncShared as AnyImplementation,
+  "async-shared-map": async () =>
+    (await import("./async_shared_map.ts")).asyncSharedMap as AnyImplementation,
   "unique": async () => (await import("./unique.ts")).unique,
   "value": async () => (await import("./value.ts")).value,
 };
+
+/** Designs for one special need. `bench` times them when they are named, and in a full run. */
+export const SPECIALISTS: readonly string[] = ["shared-map", "async-shared", "async-shared-map"];
 
 /** Adapters for published libraries. They run when named, and in a full run. */
 export const peers: Loaders = {

@@ -1,6 +1,9 @@
 import type { Implementation, Resource } from "./contract.ts";
-import { type Deleter, requireDeletable, runDeleter } from "./deleter.ts";
+import { type Deleter, requireDeletable } from "./deleter.ts";
 import { ReleasedError } from "./errors.ts";
+import { destroy } from "./destroy.ts";
+import { ownerFields, printsAs } from "./inspect.ts";
+import { trace, traceSwap, tracing } from "./leaks.ts";
 
 /** `scoped_ptr`: a sole owner that can be neither copied nor moved. */
 export interface Scoped<T> extends Disposable {
@@ -11,9 +14,20 @@ export interface Scoped<T> extends Disposable {
 /** Stands for no value, since `undefined` and `0` are values that a deleter may own. */
 const EMPTY = Symbol();
 
+/** The prototype of a {@linkcode Scoped}. */
+const SCOPED = {} as Scoped<unknown>;
+printsAs(SCOPED, "Scoped", (scoped) => {
+  try {
+    return ownerFields(true, scoped);
+  } catch {
+    return ownerFields(false, scoped);
+  }
+});
+
 /**
  * `unique_ptr`: the only owner of a value. It moves and never copies. A handle that was released,
- * moved or surrendered is empty: releasing it does nothing and using it throws.
+ * moved or surrendered is empty: releasing it does nothing and using it throws. It does not
+ * wait for an async deleter; `AsyncShared` does.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -31,7 +45,11 @@ const EMPTY = Symbol();
 export class Unique<T> implements Disposable {
   #value: T | typeof EMPTY;
   // Holds a `Deleter<T>`. The wider type lets a `Unique<Derived>` pass for a `Unique<Base>`.
-  #deleter: Deleter<never> | undefined;
+  #deleter: Deleter<never> | WeakRef<Deleter<never>> | undefined;
+
+  static {
+    printsAs(this.prototype, "Unique", (owner) => ownerFields(!owner.isEmpty, owner));
+  }
 
   private constructor(value: T, deleter: Deleter<never> | undefined) {
     this.#value = value;
@@ -44,7 +62,9 @@ export class Unique<T> implements Disposable {
   static adopt<T>(value: T, deleter: Deleter<T>): Unique<T>;
   static adopt<T>(value: T, deleter?: Deleter<T>): Unique<T> {
     requireDeletable(value, deleter);
-    return new Unique(value, deleter);
+    const owner = new Unique(value, deleter);
+    if (tracing.on) trace(owner, Unique.adopt);
+    return owner;
   }
 
   /** Whether the handle owns nothing. */
@@ -52,9 +72,9 @@ export class Unique<T> implements Disposable {
     return this.#value === EMPTY;
   }
 
-  /** The deleter that was given at adoption, if any. */
+  /** The deleter that was given at adoption, if any. An empty handle lets go of it. */
   get deleter(): Deleter<never> | undefined {
-    return this.#deleter;
+    return typeof this.#deleter === "object" ? this.#deleter.deref() : this.#deleter;
   }
 
   /** The value. Throws {@linkcode ReleasedError} if the handle is empty. */
@@ -64,21 +84,27 @@ export class Unique<T> implements Disposable {
 
   /** A new owner; this one is empty afterwards. Throws {@linkcode ReleasedError} if it is empty. */
   move(): Unique<T> {
-    const moved = new Unique(this.#require("move"), this.#deleter);
+    const moved = new Unique(this.#require("move"), this.deleter);
     this.#value = EMPTY;
+    this.#deleter = undefined;
+    if (tracing.on) trace(moved, this.move);
     return moved;
   }
 
   /** Moves the value into an owner that cannot pass it on. */
   scoped(): Scoped<T> {
     const owner = this.move();
-    return { get: () => owner.get(), [Symbol.dispose]: () => owner.release() };
+    if (tracing.on) trace(owner, this.scoped);
+    const scoped = { get: () => owner.get(), [Symbol.dispose]: () => owner.release() };
+    return Object.setPrototypeOf(scoped, SCOPED);
   }
 
   /** Gives the value up undisposed; freeing it is now the caller's job. Throws if empty. */
   surrender(): T {
     const value = this.#require("surrender");
     this.#value = EMPTY;
+    // The caller may still ask for the deleter, to free the value with.
+    if (this.#deleter) this.#deleter = new WeakRef(this.deleter!);
     return value;
   }
 
@@ -88,13 +114,21 @@ export class Unique<T> implements Disposable {
     this.#value = other.#value;
     other.#value = value;
     [this.#deleter, other.#deleter] = [other.#deleter, this.#deleter];
+    if (tracing.on) traceSwap(this, other);
   }
 
-  /** Moves `source`'s value in, if one is given, and then frees the old value. */
+  /**
+   * Moves `source`'s value in, if one is given, and then frees the old value. Throws, and changes
+   * nothing, unless `source` is a `Unique` with a value.
+   */
   reset(source?: Unique<T>): void {
     if (source === undefined) return this.release();
+    if (!(source instanceof Unique)) {
+      throw new TypeError("Cannot reset the handle: the source is not a Unique");
+    }
     const other = source.move();
     this.swap(other);
+    if (tracing.on) trace(this, this.reset);
     other.release();
   }
 
@@ -102,8 +136,10 @@ export class Unique<T> implements Disposable {
   release(): void {
     const value = this.#value;
     if (value === EMPTY) return;
+    const deleter = this.#deleter as Deleter<T> | undefined;
     this.#value = EMPTY;
-    runDeleter(value, this.#deleter as Deleter<T> | undefined);
+    this.#deleter = undefined;
+    destroy(value, deleter);
   }
 
   /** Releases at the end of a `using` scope. */
@@ -124,7 +160,7 @@ export class Unique<T> implements Disposable {
 export const unique: Implementation<Unique<Resource>> = {
   name: "unique",
   semantics: "unique",
-  guarantees: ["double-release", "use-after-release"],
+  guarantees: ["double-release", "use-after-release", "deep-chain", "no-retention"],
   adopt: (resource) => Unique.adopt(resource),
   adoptWith: (resource, deleter) => Unique.adopt(resource, deleter),
   get: (handle) => handle.get(),

@@ -1,0 +1,229 @@
+import { Arena, type ArenaHandle, type ArenaWeak, evict } from "./arena.ts";
+import type { Implementation, Resource } from "./contract.ts";
+import { type Deleter, requireDeletable, runDeleter } from "./deleter.ts";
+import { orExpired, throwAll } from "./errors.ts";
+import { printsAs } from "./inspect.ts";
+import { type ArenaOptions, scopeOf, settle, viewOf } from "./numbered.ts";
+import { Region } from "./region.ts";
+
+/** One share of a value in a {@linkcode CycleCollector}. It means something only to that one. */
+export type CycleHandle<T> = number & { readonly "~cycle": T };
+
+/** Observes a value in a {@linkcode CycleCollector}. It needs no release. */
+export type CycleWeak<T> = number & { readonly "~cycleWeak": T };
+
+const UNSEEN = -1;
+
+interface Node<T> {
+  value: T;
+  /** The shares that it holds. */
+  links: Share<T>[] | undefined;
+  /** During a collection, how many of its owners are not known to be links from what is examined. */
+  outside: number;
+}
+
+type Share<T> = ArenaHandle<Node<T>>;
+
+/**
+ * An {@linkcode Arena} that also frees cycles, by trial deletion after Bacon and Rajan (2001). It
+ * sees the ownership between values that `link` records. What is in no cycle goes with its last
+ * owner, and the rest at the next `collect`. It does not wait for an async deleter; `AsyncShared` does.
+ *
+ * ```ts
+ * import assert from "node:assert/strict";
+ *
+ * const graph = new CycleCollector<string>({ deleter: (name) => console.log("free", name) });
+ * const parent = graph.adopt("parent");
+ * const child = graph.adopt("child");
+ * graph.link(child, graph.copy(parent));
+ * graph.link(parent, child);
+ * graph.release(parent);
+ * assert.equal(graph.size, 2);
+ * graph.collect();
+ * assert.equal(graph.size, 0);
+ * ```
+ */
+export class CycleCollector<T = Disposable> {
+  readonly #nodes: Arena<Node<T>>;
+  readonly #deleter: Deleter<never> | undefined;
+  /** Nodes with links that have lost an owner and lived: only below them can a cycle have died. */
+  readonly #suspects = new Set<Share<T>>();
+  #sweepAt = 1024;
+
+  static {
+    printsAs(this.prototype, "CycleCollector", ({ size }) => ({ size }));
+  }
+
+  /** An empty collector. Throws `RangeError` for a limit that it cannot keep. */
+  constructor(options: ArenaOptions<T> = {}) {
+    const { deleter, ...limits } = settle(options, "collector");
+    this.#deleter = deleter;
+    this.#nodes = new Arena({ ...limits, deleter: (node) => this.#free(node) });
+  }
+
+  /** How many values are live, those in dead cycles included. */
+  get size(): number {
+    return this.#nodes.size;
+  }
+
+  /**
+   * The first owner of `value`. Throws `TypeError` if it could not be freed, and
+   * {@linkcode CapacityError} when full; either changes nothing.
+   */
+  adopt(value: T): CycleHandle<T> {
+    requireDeletable(value, this.#deleter as Deleter<T>);
+    return this.#nodes.adopt({ value, links: undefined, outside: UNSEEN }) as never;
+  }
+
+  /** Whether the handle's value is still here. */
+  has(handle: CycleHandle<T> | CycleWeak<T>): boolean {
+    return this.#nodes.has(handle as never);
+  }
+
+  /** The value. Throws {@linkcode ReleasedError} for a stale handle, or for what is no handle. */
+  get(handle: CycleHandle<T>): T {
+    return this.#nodes.get(handle as never).value;
+  }
+
+  /** How many owners the value has, links included. Throws for a stale handle. */
+  useCount(handle: CycleHandle<T>): number {
+    return this.#nodes.useCount(handle as never);
+  }
+
+  /** One more owner. Throws {@linkcode ReleasedError} for a stale handle. */
+  copy(handle: CycleHandle<T>): CycleHandle<T> {
+    return this.#nodes.copy(handle as never) as never;
+  }
+
+  /** Ends one owner. The last one frees the value and releases its links, and throws what they throw. */
+  release(handle: CycleHandle<T>): void {
+    const share = handle as number as Share<T>;
+    const nodes = this.#nodes;
+    if (nodes.has(share) && nodes.get(share).links !== undefined && nodes.useCount(share) > 1) {
+      this.#suspect(share);
+    }
+    nodes.release(share);
+  }
+
+  /**
+   * Spends `member`: the value of `owner` holds that share until it is freed. Throws
+   * {@linkcode ReleasedError}, and changes nothing, if either is stale.
+   */
+  link(owner: CycleHandle<T>, member: CycleHandle<T>): void {
+    const share = member as number as Share<T>;
+    const [holder, held] = [this.#nodes.get(owner as never), this.#nodes.get(share)];
+    (holder.links ??= []).push(share);
+    // That may have been the last way in from outside.
+    if (held.links !== undefined) this.#suspect(share);
+  }
+
+  /**
+   * Frees every value that only links keep alive. The work follows the suspects and what they
+   * reach. A dispose that throws does not stop the rest: several errors come as an `AggregateError`.
+   */
+  collect(): void {
+    const errors: unknown[] = [];
+    // A dispose may release the last outside owner of another cycle.
+    while (this.#suspects.size > 0) {
+      try {
+        evict(this.#nodes, this.#findGarbage());
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    throwAll(errors);
+  }
+
+  /** Hands `handle` to a `using` scope, which releases it once. */
+  scoped(handle: CycleHandle<T>): Disposable & { readonly value: T } {
+    return scopeOf(this, handle);
+  }
+
+  /** An observer of the value. Throws {@linkcode ReleasedError} for a stale handle. */
+  weak(handle: CycleHandle<T>): CycleWeak<T> {
+    return this.#nodes.weak(handle as never) as never;
+  }
+
+  /** A new owner, or `undefined` once the value has gone. It revives a cycle that is not yet collected. */
+  lock(weak: CycleWeak<T>): CycleHandle<T> | undefined {
+    return this.#nodes.lock(weak as never) as never;
+  }
+
+  /** A new owner. Throws {@linkcode ExpiredError} once the value has gone. */
+  lockOrThrow(weak: CycleWeak<T>): CycleHandle<T> {
+    return orExpired(this.lock(weak));
+  }
+
+  /** A new, empty region of this collector. */
+  region(): Region<T, CycleHandle<T>> {
+    return new Region({
+      adopt: (value) => this.adopt(value),
+      has: (handle) => this.has(handle),
+      evict: (handles) => evict(this.#nodes, handles),
+    });
+  }
+
+  #suspect(share: Share<T>): void {
+    // Forgets suspects that have gone, so that the set does not grow for want of a collection.
+    if (this.#suspects.size >= this.#sweepAt) {
+      for (const old of this.#suspects) if (!this.#nodes.has(old)) this.#suspects.delete(old);
+      this.#sweepAt = 2 * this.#suspects.size + 1024;
+    }
+    this.#suspects.add(share);
+  }
+
+  #free({ value, links }: Node<T>): void {
+    if (links === undefined) return runDeleter(value, this.#deleter as Deleter<T>);
+    const errors: unknown[] = [];
+    for (let next = -1; next < links.length; next++) {
+      try {
+        if (next < 0) runDeleter(value, this.#deleter as Deleter<T>);
+        // A link is stale if its value went in the same collection, or with its region.
+        else if (this.#nodes.has(links[next]!)) this.release(links[next] as never);
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    throwAll(errors);
+  }
+
+  /** Takes each link below the suspects off its target's count. What keeps an owner lives, with all it reaches. */
+  #findGarbage(): Share<T>[] {
+    const nodes = this.#nodes;
+    const examined: Share<T>[] = [];
+    const examine = (share: Share<T>): Node<T> => {
+      const node = nodes.get(share);
+      if (node.outside === UNSEEN) {
+        node.outside = nodes.useCount(share);
+        examined.push(share);
+      }
+      return node;
+    };
+    for (const share of this.#suspects) if (nodes.has(share)) examine(share);
+    this.#suspects.clear();
+    for (const share of examined) {
+      for (const link of nodes.get(share).links ?? []) if (nodes.has(link)) examine(link).outside--;
+    }
+    const reached = examined.filter((share) => nodes.get(share).outside > 0);
+    for (let share; (share = reached.pop());) {
+      const node = nodes.get(share);
+      if (node.outside === UNSEEN) continue;
+      node.outside = UNSEEN;
+      for (const link of node.links ?? []) if (nodes.has(link)) reached.push(link);
+    }
+    return examined.filter((share) => nodes.get(share).outside !== UNSEEN);
+  }
+}
+
+const graph = /* @__PURE__ */ new CycleCollector<Resource>();
+
+/** One {@linkcode CycleCollector} as the harness sees it. */
+export const cycleCollecting: Implementation<CycleHandle<Resource>, CycleWeak<Resource>> = {
+  name: "cycle-collecting",
+  adopt: (resource) => graph.adopt(resource),
+  get: (handle) => graph.get(handle),
+  copy: (handle) => graph.copy(handle),
+  release: (handle) => graph.release(handle),
+  cycles: { link: (owner, member) => graph.link(owner, member), collect: () => graph.collect() },
+  ...viewOf(graph),
+};
