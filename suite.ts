@@ -18,10 +18,11 @@ import { unknownChoice } from "./conformance/nearest.ts";
 import { explain, GENERATED, type Outcome, outcomeOf } from "./conformance/outcome.ts";
 import { isBinding, skipReason } from "./conformance/profile.ts";
 import { execute } from "./conformance/programs/execute.ts";
-import { DEFAULT_SEARCH, search } from "./conformance/programs/search.ts";
-import { runScenario } from "./conformance/run_scenario.ts";
+import { DEFAULT_SEARCH, type Runner, search } from "./conformance/programs/search.ts";
+import { patienceFor, type RunOptions, runScenario } from "./conformance/run_scenario.ts";
 import { shapeOf } from "./conformance/shape.ts";
 import { validate } from "./conformance/validate.ts";
+import { spentMs } from "./runtime/meter.ts";
 import { scenarios } from "./scenarios/mod.ts";
 
 export type * from "./impls/contract.ts";
@@ -41,6 +42,8 @@ export interface SuiteOptions {
   runs?: number;
   /** Ids of scenarios that must fail. One that passes fails its test. */
   knownFailures?: readonly string[];
+  /** Multiplies the time that a large scenario may spend, and the wait for a promise. */
+  timeScale?: number;
 }
 
 /**
@@ -48,12 +51,12 @@ export interface SuiteOptions {
  * process, with no limits on time or memory. A hazard that it does not promise to survive is
  * skipped, since it could corrupt it for your other tests; the `conformance` command runs it.
  *
- * `subject` is an `Implementation`. Its shape is checked when this runs, so that it needs no type
+ * `subject` is an `Implementation` or an `AsyncImplementation`. Its shape is checked when this runs, so that it needs no type
  * from ownbench. Throws at once if the shape is wrong or a known failure is not a scenario.
  */
 export function conformanceSuite(subject: object, options: SuiteOptions = {}): void {
   const impl = subject as AnyImplementation;
-  const { describe, it = Deno.test as It, knownFailures = [] } = options;
+  const { describe, it = Deno.test as It, knownFailures = [], timeScale = 1 } = options;
   const { seed = DEFAULT_SEARCH.seed, runs = DEFAULT_SEARCH.runs } = options;
   const profile = validate(shapeOf(impl));
   const ids = [...scenarios, GENERATED].map(({ id }) => id);
@@ -66,6 +69,15 @@ export function conformanceSuite(subject: object, options: SuiteOptions = {}): v
     throw new RangeError(`Cannot generate ${runs} programs: runs must be a whole number from 1`);
   }
 
+  if (!(timeScale > 0 && timeScale < Infinity)) {
+    throw new RangeError(`Cannot scale time by ${timeScale}: timeScale must be a positive number`);
+  }
+
+  let patience: Promise<number> | undefined;
+  const pace = async (): Promise<RunOptions> => ({
+    timeScale,
+    patienceMs: await (patience ??= patienceFor(impl)),
+  });
   const prefix = describe ? "" : `${profile.name}: `;
   const { skip, ignore } = it as NonNullable<SuiteOptions["it"]>;
   const test = (id: string, run: () => Outcome | Promise<Outcome>): unknown =>
@@ -82,7 +94,10 @@ export function conformanceSuite(subject: object, options: SuiteOptions = {}): v
       const reason = skipReason(scenario, profile) ??
         (isBinding(scenario, profile) ? undefined : "a hazard that is not promised");
       if (reason === undefined) {
-        test(scenario.id, () => outcomeOf(scenario, profile, runScenario(scenario, impl)));
+        test(
+          scenario.id,
+          async () => outcomeOf(scenario, profile, await runScenario(scenario, impl, await pace())),
+        );
       } else {
         (skip ?? ignore ?? it)(`${prefix}${scenario.id} (skipped: ${reason})`, async () => {});
       }
@@ -91,10 +106,12 @@ export function conformanceSuite(subject: object, options: SuiteOptions = {}): v
   const registerAll = (): void => {
     register(false);
     const importLine = `import impl from "./your-module.ts"; // seed ${seed}, ${runs} runs`;
-    test(
-      GENERATED.id,
-      () => search(profile, { importLine, run: (l) => execute(l, impl) }, { seed, runs }),
-    );
+    const run: Runner["run"] = async (lines, timeScale) => {
+      const start = spentMs();
+      const finding = await execute(lines, impl, { ...await pace(), timeScale });
+      return { ...finding, spentMs: spentMs() - start };
+    };
+    test(GENERATED.id, () => search(profile, { importLine, run, timeScale }, { seed, runs }));
     register(true);
   };
   if (describe) describe(profile.name, registerAll);

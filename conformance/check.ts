@@ -1,124 +1,225 @@
 import { scenarios } from "../scenarios/mod.ts";
 import type { Scenario } from "../scenarios/scenario.ts";
-import { BETWEEN_CALLS, GENERATED, type Outcome, outcomeOf, type Verdict } from "./outcome.ts";
+import { culprits } from "./blame.ts";
+import {
+  BETWEEN_CALLS,
+  type Finding,
+  GENERATED,
+  type Outcome,
+  outcomeOf,
+  type Rule,
+} from "./outcome.ts";
+import type { Verdict } from "./outcome.ts";
 import { isBinding, skipReason } from "./profile.ts";
-import { search, type SearchOptions } from "./programs/search.ts";
-import { Allowance, type Fault, Session } from "./session.ts";
+import { DEFAULT_SEARCH, search, type SearchOptions } from "./programs/search.ts";
+import { LARGE_MS } from "./run_scenario.ts";
+import { Allowance, Session } from "./session.ts";
 import type { Subject } from "./subject.ts";
 
 /** Every id in a matrix, in order. */
-export const CHECK_IDS: readonly string[] = [
-  BETWEEN_CALLS.id,
-  ...scenarios.map(({ id }) => id),
-  GENERATED.id,
-];
+export const CHECK_IDS: readonly string[] = [BETWEEN_CALLS, ...scenarios, GENERATED].map(({ id }) =>
+  id
+);
 
 export interface CheckOptions {
   /** The ids to run. The default is all. */
   only?: readonly string[];
   /** Without this, no programs are generated. */
   search?: SearchOptions;
-  /** Leaves out the hazards that are not promised and, for built-ins, the large scenarios. */
+  /** Multiplies every time limit. */
+  timeScale?: number;
+  /** Ids that the user expects to fail. */
+  known?: readonly string[];
+  /** The time for each large scenario, where a check has to be short. */
+  largeMs?: number;
+  /** Leaves out the hazards that are not promised. */
   quick?: boolean;
+  /** For code that the project's own tests check in full: fewer processes, and no collections. */
+  trusted?: boolean;
 }
 
-const SMALL_MS = 4000;
-const LARGE_MS = 10_000;
+const WHOLE_CHECK_MS = 100_000;
+const SMALL = { stallMs: 4000, totalMs: 10_000 };
+/** A table that doubles may take seconds over one call. */
+const LARGE = { stallMs: 12_000, totalMs: 25_000 };
+/** An unpromised hazard may well hang, and that must not make a conforming check slow. */
+const UNPROMISED_STALL_MS = 1500;
 
-function limitMs(scenario: Scenario, binding: boolean): number {
-  // An unpromised hazard may well hang, and that must not make a conforming check slow.
-  if (!binding) return scenario.large ? 4000 : 1000;
-  return scenario.large ? LARGE_MS : SMALL_MS;
-}
+/** The scenarios of one check, and the processes that they run in. */
+class Check {
+  readonly outcomes = new Map<string, Outcome>();
+  readonly #allowance: Allowance;
+  /** Why nothing more is run, once one failure explains all that would follow. */
+  #moot: string | undefined;
 
-/** Running out of time fails by itself, so that a check that was cut short never passes. */
-function notRun({ id, title, source }: Omit<Scenario, "run">, allowance: Allowance): Outcome {
-  if (allowance.leftMs > 0) {
-    return { id, status: "skipped", reason: "not run, because earlier scenarios hung or crashed" };
+  constructor(readonly subject: Subject, readonly options: CheckOptions) {
+    const extraRuns = Math.max(0, (options.search?.runs ?? 0) - DEFAULT_SEARCH.runs);
+    this.#allowance = new Allowance(WHOLE_CHECK_MS + 50 * extraRuns, options.timeScale ?? 1);
   }
-  const breach = {
-    expected: "the whole check to end in time",
-    happened: "no time was left for this",
-  };
-  return { id, title, source, status: "fail", ...breach };
-}
 
-function breachOf(
-  fault: Fault | undefined,
-  allowance: Allowance,
-  binding = true,
-): Fault | undefined {
-  if (fault?.crashedAfterMs !== undefined && binding) allowance.chargeCrash(fault.crashedAfterMs);
-  return fault && { expected: fault.expected, happened: fault.happened };
-}
+  /** Runs `queue` in one process for as long as nothing fails, and finds what to blame if it does. */
+  async together(
+    queue: Iterable<Scenario>,
+    session: Session,
+    history: Scenario[] = [],
+  ): Promise<Scenario[]> {
+    for (const scenario of queue) {
+      if (this.#leftOut(scenario)) continue;
+      let finding = await this.#run(scenario, session);
+      if (finding.breach && history.length > 0) {
+        await session.reset();
+        const alone = await this.#run(scenario, session, false);
+        if (alone.breach || scenario.hazard) finding = alone;
+        else if (await this.#blameEarlier(scenario, finding, history, session)) finding = alone;
+        else finding = { ...finding, after: history.map(({ id }) => id) };
+        history.length = 0;
+        await session.reset();
+      } else if (finding.breach || finding.undecided) {
+        history.length = 0;
+        await session.reset();
+      } else history.push(scenario);
+      this.#record(scenario, finding);
+    }
+    return history;
+  }
 
-async function runOne(scenario: Scenario, session: Session, quick = false): Promise<Outcome> {
-  const { subject: { profile, role }, allowance } = session;
-  const binding = isBinding(scenario, profile);
-  const leftOut = quick && (!binding || (scenario.large && role !== "plug-in"));
-  const reason = skipReason(scenario, profile) ?? (leftOut ? "left out of a quick run" : undefined);
-  if (reason !== undefined) return { id: scenario.id, status: "skipped", reason };
-  if (allowance.exhausted) return notRun(scenario, allowance);
-  const fault = await session.ask({ do: "scenario", id: scenario.id }, limitMs(scenario, binding));
-  // A hazard or a failure may have corrupted the implementation.
-  if (fault || scenario.hazard) await session.reset();
-  return outcomeOf(scenario, profile, breachOf(fault, allowance, binding));
-}
+  /** Runs each in a process of its own: a hazard may corrupt it, and a large scenario fills its tables. */
+  async apart(queue: Iterable<Scenario>, session: Session): Promise<void> {
+    for (const scenario of queue) {
+      if (this.#leftOut(scenario)) continue;
+      await session.reset();
+      this.#record(scenario, await this.#run(scenario, session));
+    }
+    await session.reset();
+  }
 
-async function runGenerated(session: Session, options: SearchOptions): Promise<Outcome> {
-  const { subject } = session;
-  if (session.allowance.exhausted) return notRun(GENERATED, session.allowance);
-  await session.reset();
-  return await search(subject.profile, {
-    importLine: subject.importLine,
-    reset: () => session.reset(),
-    async run(lines) {
-      const fault = await session.ask({ do: "program", lines }, SMALL_MS);
-      return fault && { ...fault, costly: (fault.crashedAfterMs ?? 0) > 1000 };
-    },
-  }, options);
+  async betweenCalls(session: Session, history: readonly Scenario[]): Promise<void> {
+    if (this.#notRun(BETWEEN_CALLS)) return;
+    const finding = await session.ask("finish", {}, SMALL);
+    const after = finding.breach && history.length > 0 ? history.map(({ id }) => id) : undefined;
+    this.#record(BETWEEN_CALLS, { ...finding, after });
+  }
+
+  async generated(session: Session, options: SearchOptions): Promise<void> {
+    if (this.#notRun(GENERATED)) return;
+    await session.reset();
+    const { profile, importLine } = this.subject;
+    let spentMs = 0;
+    const outcome = await search(profile, {
+      importLine,
+      timeScale: session.timeScale,
+      reset: () => session.reset(),
+      async run(lines, timeScale) {
+        const finding = await session.ask("program", { lines, timeScale }, SMALL);
+        spentMs += session.lastMs;
+        return { ...finding, spentMs: session.lastMs };
+      },
+    }, options);
+    this.outcomes.set(GENERATED.id, { ...outcome, seconds: Math.round(spentMs) / 1000 });
+  }
+
+  #record(rule: Rule, finding: Finding): void {
+    const outcome = outcomeOf(rule, this.subject.profile, finding);
+    const undeclared = finding.breach?.undeclared;
+    const explainsAll = undeclared &&
+      (this.outcomes.size === 0 || rule === scenarios[0] || undeclared === "async");
+    if (explainsAll && outcome.status === "fail" && !this.options.known?.includes(rule.id)) {
+      this.#moot = `not run, because ${rule.id} shows another kind of disposal`;
+    }
+    this.outcomes.set(rule.id, outcome);
+  }
+
+  #notRun(rule: Rule): boolean {
+    const undecided = this.#moot ?? this.#allowance.exhausted;
+    if (undecided) this.#record(rule, { undecided });
+    return undecided !== undefined;
+  }
+
+  #leftOut(scenario: Scenario): boolean {
+    const { profile } = this.subject;
+    const dropped = this.options.quick && !isBinding(scenario, profile);
+    const reason = skipReason(scenario, profile) ??
+      (dropped ? "left out of a quick run" : undefined);
+    if (reason) this.outcomes.set(scenario.id, { id: scenario.id, status: "skipped", reason });
+    return reason !== undefined || this.#notRun(scenario);
+  }
+
+  async #run(scenario: Scenario, session: Session, charged: boolean = true): Promise<Finding> {
+    const { largeMs = LARGE_MS, trusted } = this.options;
+    const binding = isBinding(scenario, this.subject.profile);
+    const limits = scenario.upTo ? LARGE : SMALL;
+    const finding = await session.ask(
+      "scenario",
+      { id: scenario.id, largeMs, uncollected: trusted },
+      binding
+        ? limits
+        : { ...limits, stallMs: scenario.upTo ? SMALL.stallMs : UNPROMISED_STALL_MS },
+    );
+    this.#allowance.charge(session.lastMs);
+    const stuck = finding.crashed || finding.breach?.happened.startsWith("it never settled");
+    if (stuck && binding && charged) this.#allowance.chargeCrash(Math.max(1000, session.lastMs));
+    return { ...finding, seconds: Math.round(session.lastMs) / 1000 };
+  }
+
+  /** Moves the failure of `victim` to an earlier scenario, if that one alone brings it about. */
+  async #blameEarlier(
+    victim: Scenario,
+    { breach }: Finding,
+    history: Scenario[],
+    session: Session,
+  ): Promise<boolean> {
+    const needed = await culprits(history, async (earlier) => {
+      await session.reset();
+      for (const scenario of earlier) await this.#run(scenario, session, false);
+      return (await this.#run(victim, session, false)).breach !== undefined;
+    });
+    history.splice(0, history.length, ...needed);
+    if (needed.length > 1) return false;
+    this.#record(needed[0]!, {
+      after: [victim.id],
+      breach: {
+        expected: "the implementation to go on working afterwards",
+        happened: `${victim.id}, which passes alone, then failed: it expected ${
+          breach!.expected
+        }, but ${breach!.happened}`,
+      },
+    });
+    return true;
+  }
 }
 
 /** Runs the suite on `subject` in child processes. Returns whatever the implementation does. */
 export async function check(subject: Subject, options: CheckOptions = {}): Promise<Verdict> {
-  const wanted = (id: string): boolean => options.only?.includes(id) ?? true;
-  const allowance = new Allowance(options.search?.runs);
-  await using main = new Session(subject, allowance);
-  await using hazardous = new Session(subject, allowance, 2048);
-  const outcomes: Outcome[] = [];
+  const { timeScale = 1, trusted = false } = options;
+  const wanted = ({ id }: Rule): boolean => options.only?.includes(id) ?? true;
+  const run = new Check(subject, options);
+  await using main = new Session(subject, timeScale, !trusted);
+  await using spare = new Session(subject, timeScale, !trusted);
+  const [first, ...rules] = scenarios.filter((s) => wanted(s) && !s.hazard && (trusted || !s.upTo));
+  const others = scenarios.filter((s) => wanted(s) && s !== first && !rules.includes(s)).values();
 
-  let idle: Fault | undefined;
-  const settle = async (): Promise<void> => {
-    if (subject.role !== "plug-in" || idle || allowance.exhausted) return;
-    idle = breachOf(await main.ask({ do: "finish" }, SMALL_MS), allowance);
-  };
-  const runAll = async (session: Session, hazards: boolean): Promise<void> => {
-    for (const scenario of scenarios) {
-      if (wanted(scenario.id) && !!scenario.hazard === hazards) {
-        outcomes.push(await runOne(scenario, session, options.quick));
+  // The first alone, since it may show that the others are not worth running.
+  const history = await run.together(first ? [first] : [], main);
+  await Promise.all([
+    trusted ? run.together(others, spare) : run.apart(others, spare),
+    (async () => {
+      await run.together(rules, main, history);
+      if (subject.role === "plug-in" && wanted(BETWEEN_CALLS)) {
+        await run.betweenCalls(main, history);
       }
-    }
-  };
-  const runRules = async (): Promise<void> => {
-    await runAll(main, false);
-    await settle();
-    if (options.search && wanted(GENERATED.id)) {
-      outcomes.push(await runGenerated(main, options.search));
-    }
-  };
-  await Promise.all([runRules(), runAll(hazardous, true)]);
-  await main.reset();
+      if (options.search && wanted(GENERATED)) await run.generated(main, options.search);
+      await run.apart(trusted ? [] : others, main);
+    })(),
+  ]);
+  await spare.reset();
 
-  if (idle) outcomes.push({ ...BETWEEN_CALLS, status: "fail", ...idle });
-  else if (subject.role === "plug-in" && wanted(BETWEEN_CALLS.id)) {
-    outcomes.push(
-      allowance.exhausted
-        ? notRun(BETWEEN_CALLS, allowance)
-        : { id: BETWEEN_CALLS.id, status: "pass" },
-    );
-  }
-  outcomes.sort((a, b) => CHECK_IDS.indexOf(a.id) - CHECK_IDS.indexOf(b.id));
-  const conforms = outcomes.every(({ status }) => status !== "fail");
-  const printed = main.printed ?? hazardous.printed;
-  return { ...subject.profile, conforms, scenarios: outcomes, printed };
+  const outcomes = CHECK_IDS.flatMap((id) => run.outcomes.get(id) ?? []);
+  const has = (status: string): boolean => outcomes.some((outcome) => outcome.status === status);
+  const conforms = has("fail") ? false : has("undecided") ? null : true;
+  return {
+    ...subject.profile,
+    conforms,
+    scenarios: outcomes,
+    printed: main.printed ?? spare.printed,
+  };
 }

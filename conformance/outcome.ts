@@ -2,13 +2,36 @@ import type { Scenario } from "../scenarios/scenario.ts";
 import { sources } from "../scenarios/sources.ts";
 import { isBinding, type Profile } from "./profile.ts";
 
+/** A scenario without its steps, or one of the two checks that stand in the matrix like one. */
+export type Rule = Omit<Scenario, "run">;
+
 /** A broken rule. */
 export interface Breach {
   expected: string;
   happened: string;
+  /** The kind of disposal that the implementation seems to have, and did not declare. */
+  undeclared?: "deferred" | "async";
 }
 
-export type Status = "pass" | "fail" | "skipped" | "guarded" | "unguarded";
+/** How far a large scenario went, and what stopped it short. */
+export interface Reach {
+  size: number;
+  of: number;
+  limit?: "time" | "memory" | "capacity";
+}
+
+/** What came of running one scenario or program. */
+export interface Finding extends Pick<Outcome, "reached" | "after" | "seconds"> {
+  breach?: Breach;
+  /** Why it did not run to its end, through no fault that was seen. */
+  undecided?: string;
+  /** Set if the breach ended the process. */
+  crashed?: "hung" | "ended";
+  /** For a generated program, the index of the last line that it began. */
+  line?: number;
+}
+
+export type Status = "pass" | "fail" | "skipped" | "guarded" | "unguarded" | "undecided";
 
 /** What one scenario says of one implementation. */
 export interface Outcome extends Partial<Breach> {
@@ -16,10 +39,16 @@ export interface Outcome extends Partial<Breach> {
   status: Status;
   title?: string;
   source?: string;
-  /** Why it was skipped. */
+  /** Why it was skipped, or is undecided. */
   reason?: string;
-  /** Generated programs: a short one that fails, and the command that finds it again. */
+  reached?: Reach;
+  /** The time that it spent. */
+  seconds?: number;
+  /** Other scenarios that must run in the same process for the failure to show. */
+  after?: string[];
+  /** Generated programs: a short one that fails. */
   program?: string;
+  /** The command that finds the failure again. */
   replay?: string;
   /** Whether the user listed it as a known failure. */
   known?: boolean;
@@ -28,7 +57,8 @@ export interface Outcome extends Partial<Breach> {
 /** What the suite says of one implementation. */
 export interface Verdict extends Partial<Omit<Profile, "name">> {
   name: string;
-  conforms: boolean;
+  /** `null` if nothing failed but something is undecided. */
+  conforms: boolean | null;
   scenarios: Outcome[];
   /** Why it could not be checked at all. */
   error?: string;
@@ -50,11 +80,13 @@ export const BETWEEN_CALLS = {
   source: sources.contract,
 } as const;
 
-export function outcomeOf(scenario: Scenario, profile: Profile, breach?: Breach): Outcome {
-  const { id, title, source, hazard } = scenario;
-  if (breach === undefined) return { id, status: hazard ? "guarded" : "pass" };
-  const status = isBinding(scenario, profile) ? "fail" : "unguarded";
-  return { id, status, title, source, ...breach };
+export function outcomeOf(rule: Rule, profile: Profile, finding: Finding): Outcome {
+  const { id, title, source, hazard } = rule;
+  const { breach, undecided, reached, after, seconds } = finding;
+  if (undecided) return { id, status: "undecided", reason: undecided, seconds };
+  if (breach === undefined) return { id, status: hazard ? "guarded" : "pass", reached, seconds };
+  const status = isBinding(rule, profile) ? "fail" : "unguarded";
+  return { id, status, title, source, ...breach, after, seconds };
 }
 
 /** A failure in a few lines: the rule, what was expected, what happened, and the rule's source. */
@@ -63,7 +95,7 @@ export function explain(outcome: Outcome): string[] {
   return [
     `${id}: ${title}`,
     `  expected: ${expected}`,
-    `  happened: ${happened}`,
+    ...`  happened: ${happened}`.replaceAll("\n", "\n    ").split("\n"),
     `  rule from: ${source}`,
     ...(program ? ["  Save this as a .js file and run it:", "", ...program.split("\n"), ""] : []),
     ...(replay ? [`  replay: ${replay}`] : []),

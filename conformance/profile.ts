@@ -1,10 +1,11 @@
-import type { Guarantee, Semantics } from "../impls/contract.ts";
+import type { Disposal, Guarantee, Semantics } from "../impls/contract.ts";
 import type { Scenario } from "../scenarios/scenario.ts";
 
 /** What a valid implementation says of itself. */
 export interface Profile {
   name: string;
   semantics: Semantics;
+  disposal: Disposal;
   guarantees: Guarantee[];
   /** What it offers, with a group's members as `weak.lock`. */
   operations: string[];
@@ -12,19 +13,22 @@ export interface Profile {
 
 /** Why a scenario or a workload does not apply, or `undefined` if it does. */
 export function skipReason(
-  needs: { semantics?: readonly Semantics[]; requires?: readonly string[] },
+  needs: { semantics?: readonly Semantics[]; disposal?: Disposal; requires?: readonly string[] },
   profile: Profile,
 ): string | undefined {
   const { semantics = ["shared"], requires = [] } = needs;
   if (!semantics.includes(profile.semantics)) {
     return `only for ${semantics.join(" and ")} semantics`;
   }
+  if ((needs.disposal ?? profile.disposal) !== profile.disposal) {
+    return `only for ${needs.disposal} disposal`;
+  }
   const missing = requires.filter((operation) => !profile.operations.includes(operation));
   return missing.length > 0 ? `does not offer ${missing.join(" or ")}` : undefined;
 }
 
 /** Whether breaking the scenario's rule is a failure: always, unless it is an unpromised hazard. */
-export function isBinding({ hazard }: Scenario, profile: Profile): boolean {
+export function isBinding({ hazard }: Pick<Scenario, "hazard">, profile: Profile): boolean {
   if (hazard === undefined) return true;
   return [...profile.guarantees, ...profile.operations].some((name) => name === hazard.promisedBy);
 }

@@ -1,19 +1,160 @@
+import process from "node:process";
 import type { AnyImplementation } from "../impls/contract.ts";
-import { describeThrown, Ledger, Mismatch } from "../scenarios/ledger.ts";
-import type { Complete, Scenario } from "../scenarios/scenario.ts";
-import type { Breach } from "./outcome.ts";
-import { watch } from "./watch.ts";
+import { collect, collectAndFinalize } from "../runtime/collector.ts";
+import { spentMs } from "../runtime/meter.ts";
+import { describeThrown } from "../runtime/thrown.ts";
+import { fireAll, skewClocks, sleep, trackTimers, turn } from "../runtime/timers.ts";
+import { onUncaught } from "../runtime/uncaught.ts";
+import { Ledger } from "../scenarios/ledger.ts";
+import { Mismatch, TooLarge } from "../scenarios/mismatch.ts";
+import type { PaceOptions } from "../scenarios/pacer.ts";
+import type { Scenario } from "../scenarios/scenario.ts";
+import { drive, type Steps } from "../scenarios/steps.ts";
+import type { Breach, Finding, Reach } from "./outcome.ts";
 
-/** Runs one scenario in this process, and returns the first rule that was broken, if any. */
-export function runScenario(scenario: Scenario, impl: AnyImplementation): Breach | undefined {
-  const watched = watch(impl);
-  const ledger = new Ledger(watched);
+export interface RunOptions extends Omit<PaceOptions, "shortOf"> {
+  /** The time that a large scenario may spend, before `timeScale`. */
+  largeMs?: number;
+  /** Leaves out the collection at the end. */
+  uncollected?: boolean;
+}
+
+/** The sizes of a large scenario. Each is just past a power of two at which a field could wrap. */
+const SIZES = [300, 1100, 5000, 17_500, 70_000, 280_000, 1_100_000];
+export const LARGE_MS = 5000;
+const LARGE_BYTES = 400 * 2 ** 20;
+
+type Runnable = Pick<Scenario, "run" | "hazard" | "upTo">;
+
+function* stepsOf(scenario: Runnable, ledger: Ledger, size: number): Steps<void> {
+  yield* scenario.run({ impl: ledger.impl, ledger, size }) ?? [];
+  for (const action of ledger.atEnd.splice(0)) yield action();
+  // So that a scenario that breaks the implementation is blamed, and not the next one.
+  if (!scenario.hazard) yield ledger.expectWorking("a resource that is adopted afterwards");
+}
+
+async function runAtSize(
+  scenario: Runnable,
+  ledger: Ledger,
+  size: number,
+  { uncollected }: RunOptions,
+): Promise<Breach | undefined> {
+  const { pacer } = ledger;
+  const note = (thrown: unknown, expected: string, happened: string): void => {
+    if (thrown instanceof Mismatch) ledger.mismatch ??= thrown;
+    else if (!(thrown instanceof TooLarge)) {
+      ledger.note(expected, `${happened} ${describeThrown(thrown)}`);
+    }
+  };
+  using _errors = onUncaught((error, where) => {
+    // The error of a deferred dispose has no caller.
+    if (ledger.disposal === "deferred" && pacer.throws > 0 && !(error instanceof Mismatch)) return;
+    note(error, "every error to have a caller", `it threw later, ${where}:`);
+  });
   try {
-    scenario.run({ impl: watched as Complete, ledger });
+    const result = drive(stepsOf(scenario, ledger, size));
+    if (result instanceof Promise) await pacer.outcomeOf(result);
   } catch (thrown) {
-    if (thrown instanceof Mismatch) ledger.note(thrown.expected, thrown.happened);
-    else ledger.note("every call to return", `one threw ${describeThrown(thrown)}`);
+    note(thrown, "every call to return", "one threw");
   }
-  const { mismatch } = ledger;
-  return mismatch && { expected: mismatch.expected, happened: mismatch.happened };
+  ledger.over = true;
+  const { overdue } = ledger;
+  await fireAll();
+  if (overdue && ledger.disposal === "immediate") {
+    await pacer.settled();
+    if (!ledger.isAlive(overdue)) ledger.mismatch!.undeclared = "deferred";
+  }
+  if (!uncollected) await collectAndFinalize();
+  if (ledger.mismatch === undefined || pacer.shortOf) return undefined;
+  const { expected, happened, undeclared } = ledger.mismatch;
+  const advice = {
+    async: `; if that is meant, declare disposal: "async"`,
+    deferred: ` until later; if that is meant, declare disposal: "deferred"`,
+  };
+  return { expected, happened: happened + (undeclared ? advice[undeclared] : ""), undeclared };
+}
+
+function bytesInUse(): number {
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
+}
+
+/** Runs a large scenario at growing sizes, for as long as the implementation can afford them. */
+async function climb(
+  scenario: Runnable,
+  impl: AnyImplementation,
+  options: RunOptions,
+): Promise<Finding> {
+  const { largeMs = LARGE_MS, timeScale = 1 } = options;
+  const deadline = spentMs() + largeMs * timeScale;
+  const ceiling = bytesInUse() + LARGE_BYTES;
+  const shortOf = (calls: number): Reach["limit"] => {
+    if (spentMs() > deadline) return "time";
+    if (calls % 1024 !== 0 || bytesInUse() < ceiling) return undefined;
+    collect();
+    return bytesInUse() > ceiling - LARGE_BYTES / 5 ? "memory" : undefined;
+  };
+  const of = scenario.upTo!;
+  for (let size = SIZES[0]!, done = 0;;) {
+    const start = spentMs();
+    // The smallest size is always run to its end: with less there would be no verdict.
+    const ledger = new Ledger(impl, { ...options, shortOf: done > 0 ? shortOf : undefined });
+    const breach = await runAtSize(scenario, ledger, size, {
+      uncollected: options.uncollected || done > 0,
+    });
+    if (breach) return { breach };
+    const limit = ledger.pacer.shortOf as Reach["limit"];
+    if (limit) return { reached: { size: done, of, limit } };
+    if (ledger.refusedAt) return { reached: { size: ledger.refusedAt, of, limit: "capacity" } };
+    if (size === of) return { reached: { size, of } };
+    const affordable = size * (deadline - spentMs()) / (spentMs() - start);
+    // A cost that grows with size would use up the time in one long stride, and go unjudged.
+    const stride = of < 100_000 ? 5 : 17;
+    const next = SIZES.findLast((n) => n > size && n <= Math.min(of, stride * size, affordable));
+    if (next === undefined) return { reached: { size, of, limit: "time" } };
+    [done, size] = [size, next];
+  }
+}
+
+/** Runs one scenario in this process, and gives the first rule that was broken, if any. */
+export async function runScenario(
+  scenario: Runnable,
+  impl: AnyImplementation,
+  options: RunOptions = {},
+): Promise<Finding> {
+  // A test runner's own timers are set by now, and must not be run early.
+  await turn();
+  using _timers = trackTimers();
+  using _clocks = impl.disposal === "deferred" || impl.disposal === "async"
+    ? skewClocks()
+    : undefined;
+  if (scenario.upTo) return await climb(scenario, impl, options);
+  return { breach: await runAtSize(scenario, new Ledger(impl, options), 0, options) };
+}
+
+/**
+ * How long to wait in real time for deferred disposal. A module that was loaded before timers were
+ * watched may hang it on an interval that cannot be run early.
+ */
+export async function patienceFor(impl: AnyImplementation): Promise<number> {
+  if (impl.disposal !== "deferred") return 0;
+  let patienceMs = 0;
+  await runScenario(
+    {
+      *run({ impl, ledger }): Steps<void> {
+        // The second waits for a whole period.
+        for (const resource of ledger.resources("probe", 2)) {
+          yield impl.release(impl.adopt(resource));
+          const start = performance.now();
+          let ticks = 0;
+          for (; ledger.isAlive(resource) && ticks < 300; ticks++) yield sleep(4);
+          if (ledger.isAlive(resource)) return;
+          if (ticks > 0) patienceMs = Math.ceil(performance.now() - start) + 4;
+        }
+      },
+    },
+    impl,
+    { uncollected: true },
+  );
+  return patienceMs;
 }

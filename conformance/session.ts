@@ -1,65 +1,97 @@
-import type { Request } from "../sandbox/protocol.ts";
+import { onDeno } from "../sandbox/deno.ts";
+import { type Limits, siblingModule } from "../sandbox/protocol.ts";
 import { Crash, Sandbox } from "../sandbox/sandbox.ts";
-import type { Breach } from "./outcome.ts";
-import { DEFAULT_SEARCH } from "./programs/search.ts";
+import type { Finding } from "./outcome.ts";
+import type { service } from "./service.ts";
+import type { Shape } from "./shape.ts";
 import type { Subject } from "./subject.ts";
 
-/** The time that one implementation's check may take, shared by its sessions. */
-export class Allowance {
-  readonly #deadline: number;
-  #lostMs = 0;
-
-  /** The default leaves room within 30 seconds. Only asking for more programs extends it. */
-  constructor(runs: number = 0) {
-    this.#deadline = performance.now() + 22_000 + 50 * Math.max(0, runs - DEFAULT_SEARCH.runs);
-  }
-
-  get leftMs(): number {
-    return Math.max(0, this.#deadline - performance.now());
-  }
-
-  /** Whether more scenarios would only repeat a hang or a crash that is already on record. */
-  get exhausted(): boolean {
-    return this.leftMs === 0 || this.#lostMs > 6000;
-  }
-
-  chargeCrash(ms: number): void {
-    this.#lostMs += Math.max(ms, 1000);
-  }
+/** Long enough for Deno to fetch a plug-in's dependencies. */
+export function loadLimits(timeScale: number): Limits {
+  return { stallMs: 20_000 * Math.max(1, timeScale) };
 }
 
-/** A breach that ended the child. */
-export interface Fault extends Breach {
-  crashedAfterMs?: number;
+const MEMORY_MB = 640;
+
+/** What one implementation's check may spend, shared by its sessions. */
+export class Allowance {
+  #leftMs: number;
+  #lostMs = 0;
+
+  constructor(totalMs: number, readonly timeScale: number) {
+    this.#leftMs = totalMs * timeScale;
+  }
+
+  /** Why no more scenarios are to be started, if that is so. */
+  get exhausted(): string | undefined {
+    if (this.#lostMs > 7000 * this.timeScale) {
+      return "not run, because earlier scenarios hung or crashed";
+    }
+    return this.#leftMs > 0 ? undefined : "not run, because the check ran out of time";
+  }
+
+  charge(ms: number): void {
+    this.#leftMs -= ms;
+  }
+
+  /** More scenarios would mostly repeat a hang or a crash that is already on record. */
+  chargeCrash(ms: number): void {
+    this.#lostMs += ms;
+  }
 }
 
 /** Requests to one implementation, in a child that is started on demand and replaced on `reset`. */
 export class Session implements AsyncDisposable {
   printed: string | undefined;
+  /** What the last request spent. */
+  lastMs = 0;
   #sandbox: Sandbox | undefined;
 
   constructor(
-    readonly subject: Subject,
-    readonly allowance: Allowance,
-    readonly memoryMb: number = 512,
+    readonly subject: Pick<Subject, "target" | "grants">,
+    readonly timeScale: number,
+    readonly watched: boolean = true,
   ) {}
 
-  async ask(request: Request, limitMs: number): Promise<Fault | undefined> {
-    const start = performance.now();
+  /** Starts a fresh child. Throws {@linkcode Crash} if the implementation does not load. */
+  async load(): Promise<Shape> {
+    await this.reset();
+    const { subject: { target, grants }, watched } = this;
+    this.#sandbox = new Sandbox(onDeno({
+      entry: siblingModule(import.meta.url, "./child"),
+      module: target.url,
+      // With one thread, the processor time does not depend on how many cores are free.
+      v8Flags: [`--max-old-space-size=${MEMORY_MB}`, "--expose-gc", "--single-threaded-gc"],
+      grants,
+      memoryMb: MEMORY_MB,
+      watched,
+    }));
+    return await this.#sandbox.ask("load", target, loadLimits(this.timeScale));
+  }
+
+  /** The child's finding. If the child ends instead, that is the finding. */
+  async ask(call: keyof typeof service, argument: object, limits: Limits): Promise<Finding> {
+    const { timeScale } = this;
+    const [stallMs, totalMs] = [limits.stallMs * timeScale, limits.totalMs! * timeScale];
     try {
-      if (this.#sandbox === undefined) {
-        const { target, grants } = this.subject;
-        this.#sandbox = new Sandbox(target, { grants, memoryMb: this.memoryMb });
-        await this.#sandbox.load(this.allowance.leftMs);
-      }
-      return await this.#sandbox.ask(request, Math.min(limitMs, this.allowance.leftMs));
+      if (this.#sandbox === undefined) await this.load();
+      const before = this.#sandbox!.spentMs;
+      const finding = await this.#sandbox!.ask<Finding | undefined>(call, {
+        timeScale,
+        ...argument,
+      }, { stallMs, totalMs });
+      this.lastMs = this.#sandbox!.spentMs - before;
+      return finding ?? {};
     } catch (error) {
       await this.reset();
       if (!(error instanceof Crash)) throw error;
+      const hung = error.alarm === "spinning" || error.alarm === "blocked";
+      this.lastMs = error.alarm === "slow" ? totalMs : hung ? stallMs : 1000;
+      if (error.alarm === "slow") return { undecided: `it ${error.message}` };
+      const expected = "the implementation to return, and the process to go on";
       return {
-        expected: "the implementation to return, and the process to go on",
-        happened: `it ${error.message}`,
-        crashedAfterMs: performance.now() - start,
+        breach: { expected, happened: `it ${error.message}` },
+        crashed: hung ? "hung" : "ended",
       };
     }
   }

@@ -1,23 +1,4 @@
-/** The contract's operations, each with its members if it is a group. */
-export const OPERATIONS: Readonly<Record<string, readonly string[] | undefined>> = {
-  adopt: undefined,
-  get: undefined,
-  release: undefined,
-  copy: undefined,
-  move: undefined,
-  assign: undefined,
-  useCount: undefined,
-  adoptWith: undefined,
-  alias: undefined,
-  weak: ["create", "lock", "release", "lockOrThrow"],
-  surrender: undefined,
-  fromUnique: ["adopt", "share"],
-  precounted: ["detach", "attach"],
-  markBorrowed: undefined,
-  openRegion: undefined,
-  createSlice: undefined,
-  createPool: undefined,
-};
+import { LATER_NAMES, offered, OPERATIONS } from "../scenarios/operations.ts";
 
 /** What a module exports, as plain data that can leave the process that loaded it. */
 export interface Shape {
@@ -25,6 +6,7 @@ export interface Shape {
   kind: string;
   name?: unknown;
   semantics?: unknown;
+  disposal?: unknown;
   guarantees?: unknown;
   /** The kind of each property. The methods of a property go by `property.method`. */
   members: Record<string, string>;
@@ -64,7 +46,7 @@ export function shapeOf(exported: unknown): Shape {
   const members: Record<string, string> = {};
   const declared = Object.keys(OPERATIONS).map((key): [string, unknown] => [key, object[key]]);
   for (const [key, value] of [...properties(object), ...declared]) {
-    if (value === undefined) continue;
+    if (value === undefined || (Object.hasOwn(LATER_NAMES, key) && !offered(object, key))) continue;
     members[key] = kindOf(value);
     if (members[key] !== "object" || ArrayBuffer.isView(value)) continue;
     if (value instanceof Map || value instanceof Set) continue;
@@ -72,12 +54,14 @@ export function shapeOf(exported: unknown): Shape {
       if (typeof method === "function") members[`${key}.${inner}`] = "function";
     }
   }
-  const { name, semantics, guarantees } = object;
+  const { name, semantics, disposal, guarantees } = object;
   return {
     kind,
     members,
     name: plain(name),
     semantics: plain(semantics),
+    // Anything else by that name is the plug-in's own.
+    disposal: typeof disposal === "string" ? disposal : undefined,
     guarantees: plain(guarantees),
   };
 }

@@ -1,4 +1,4 @@
-import type { Target } from "../sandbox/protocol.ts";
+import type { Target } from "./load.ts";
 import type { Profile } from "./profile.ts";
 
 /** Why an implementation is in a run. Claims are never judged on a plug-in, whatever its name. */

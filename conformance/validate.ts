@@ -1,7 +1,8 @@
 import * as v from "valibot";
+import { LATER_NAMES, OPERATIONS } from "../scenarios/operations.ts";
 import { isMisspelling, unknownChoice } from "./nearest.ts";
 import type { Profile } from "./profile.ts";
-import { OPERATIONS, type Shape } from "./shape.ts";
+import type { Shape } from "./shape.ts";
 
 /** A module's export is not an `Implementation`. */
 export class ContractError extends Error {
@@ -21,12 +22,19 @@ function choice<const Choices extends readonly string[]>(
   );
 }
 
-const GUARANTEES = ["double-release", "use-after-release", "double-adopt", "deep-chain"] as const;
+const GUARANTEES = [
+  "double-release",
+  "use-after-release",
+  "double-adopt",
+  "deep-chain",
+  "no-retention",
+] as const;
 const NAME_RULE = "name must be a string of 1 to 200 characters";
 
 const Header = v.object({
   name: v.pipe(v.string(NAME_RULE), v.regex(/\S/, NAME_RULE), v.maxLength(200, NAME_RULE)),
   semantics: choice("semantics", ["shared", "unique", "value"]),
+  disposal: v.optional(choice("disposal", ["immediate", "deferred", "async"]), "immediate"),
   guarantees: v.optional(
     v.array(
       choice("guarantee", GUARANTEES),
@@ -54,7 +62,7 @@ function refuseMisspellings({ members, guarantees, semantics }: Shape): void {
   for (const [key, kind] of Object.entries(members)) {
     if (KINDS.has(key) || key.startsWith("_")) continue;
     for (const [valid, validKind] of KINDS) {
-      if (present(valid) || kind !== validKind) continue;
+      if (present(valid) || kind !== validKind || Object.hasOwn(LATER_NAMES, valid)) continue;
       const [group, member] = valid.split(".") as [string, string?];
       const misspelt = member === undefined
         ? isMisspelling(key, valid)
@@ -75,16 +83,20 @@ export function validate(shape: Shape): Profile {
   if (kind !== "object" && !(kind === "function" && "adopt" in members)) {
     const found = kind === "undefined" ? "there is none" : `it is of type ${kind}`;
     throw new ContractError(
-      `the default export must be an object with name, semantics, adopt, get, release and copy or move, but ${found}`,
+      `the default export must be an object with name, semantics, adopt, get, release and, unless it is unique, copy, but ${found}`,
     );
   }
   refuseMisspellings(shape);
-  const { name, semantics, guarantees } = shape;
-  const header = v.safeParse(Header, { name, semantics, guarantees });
+  const header = v.safeParse(Header, { name: undefined, semantics: undefined, ...shape });
   if (!header.success) throw new ContractError(header.issues[0].message);
 
   const unique = header.output.semantics === "unique";
-  const required = ["adopt", "get", "release", unique ? "move" : "copy"];
+  if (header.output.semantics === "value" && header.output.disposal !== "immediate") {
+    throw new ContractError(
+      `"value" semantics dispose nothing: remove disposal, or declare "shared"`,
+    );
+  }
+  const required = ["adopt", "get", "release", ...unique ? [] : ["copy"]];
   for (const [group, names] of Object.entries(OPERATIONS)) {
     if (!(group in members)) continue;
     const expected = KINDS.get(group)!;

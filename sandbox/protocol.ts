@@ -1,45 +1,44 @@
-/** What to load: a built-in by name, or a module by URL. */
-export type Target = { builtIn: string } | { url: string };
+import process from "node:process";
 
 /** The first line that a child reads. It gets the token before any plug-in code has run. */
 export interface Hello {
   /** Starts every reply, so that nothing a plug-in prints can pass for one. */
   token: string;
-  /** The most resident memory to allow, if a watchdog is wanted. */
-  watchBytes?: number;
+  /** Present if a watchdog is wanted: the most resident memory to allow, and the parent's id. */
+  watch?: { bytes: number; parent: number };
 }
 
-export type Request =
-  | { do: "load"; target: Target }
-  | { do: "scenario"; id: string }
-  | { do: "program"; lines: string[] }
-  | { do: "prepare"; workload: string; sliceMs: number; mitata: string }
-  /** Times what was prepared. */
-  | { do: "measure" }
-  /** Waits for what the module has left running. */
-  | { do: "finish" };
+/** Limits on what a request spends: processor time and its own waiting, never the wall clock. */
+export interface Limits {
+  /** With no sign of progress. Past this, it hangs. */
+  stallMs: number;
+  /** In all. Past this, it is slow. */
+  totalMs?: number;
+}
 
-/** `fatal` completes the sentence "it ...", and ends the child. */
-export type Reply = { value?: unknown } | { fatal: string };
+/** The functions that a child offers. Arguments and results travel as JSON. */
+export type Service = Record<string, (argument: never) => unknown>;
 
-/** The argument that tells `child.ts` that it was started as a child, and not merely imported. */
+export interface Request {
+  call: string;
+  argument: unknown;
+  limits: Limits;
+}
+
+/** Why the watchdog ends a child. */
+export type Alarm = "memory" | "spinning" | "blocked" | "slow";
+
+/** `fatal` completes the sentence "it ...". It ends the child, as an alarm does. */
+export type Reply = { value?: unknown; spentMs?: number } | { fatal: string } | { alarm: Alarm };
+
+/** The argument that tells an entry module that it was started as a child, and not merely imported. */
 export const CHILD_MARK = "--ownbench-child";
 
-// Taken before a plug-in can replace them.
-export const now: () => number = performance.now.bind(performance);
-const { stringify } = JSON;
-const write = Deno.stdout.writeSync.bind(Deno.stdout);
-const encode = TextEncoder.prototype.encode.bind(new TextEncoder());
-
-export function sendReply(token: string, reply: Reply): void {
-  for (let bytes = encode(`${token}${stringify(reply)}\n`); bytes.length > 0;) {
-    try {
-      bytes = bytes.subarray(write(bytes));
-    } catch (error) {
-      // A plug-in that touches process.stdout can make the pipe non-blocking.
-      if (!(error instanceof Deno.errors.WouldBlock)) throw error;
-    }
-  }
+/** Whether this is the main thread of a child. Deno runs a preloaded module in every worker too. */
+export function isChild(): boolean {
+  if (!("Deno" in globalThis)) return process.argv.includes(CHILD_MARK);
+  return Deno.args.includes(CHILD_MARK) && Deno.mainModule?.endsWith("/ownbench-child.js") &&
+    !("WorkerGlobalScope" in globalThis);
 }
 
 /** The URL of a module beside `base`: `.ts` in a checkout, `.js` in the packed package. */

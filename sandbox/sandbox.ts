@@ -1,54 +1,32 @@
-import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
-import type { Shape } from "../conformance/shape.ts";
+import process from "node:process";
 import { kill, spawn, throwIfInterrupted } from "./children.ts";
-import { CHILD_MARK, type Reply, type Request, siblingModule, type Target } from "./protocol.ts";
+import type { Alarm, Hello, Limits, Reply, Request } from "./protocol.ts";
 
 /** The child ended or was ended. The message completes the sentence "it ...". */
-export class Crash extends Error {}
+export class Crash extends Error {
+  constructor(message: string, readonly alarm?: Alarm) {
+    super(message);
+  }
+}
 
-export interface SandboxOptions {
-  /** Permission flags that the user granted, such as `--allow-net`. */
-  grants: readonly string[];
+/** How to start a child that speaks the protocol. */
+export interface Launch {
+  command: string;
+  args: string[];
+  env?: Record<string, string>;
   memoryMb: number;
-  v8Flags?: readonly string[];
+  /** Whether it gets a watchdog, without which it has no limit on time. */
+  watched: boolean;
 }
 
-/** Long enough for Deno to fetch a plug-in's dependencies. */
-const LOAD_MS = 15_000;
+const seconds = (ms: number): string => `${+(ms / 1000).toFixed(1)} s`;
 
-function hasLockFile(folder: string): boolean {
-  return existsSync(join(folder, "deno.lock")) ||
-    (dirname(folder) !== folder && hasLockFile(dirname(folder)));
-}
-
-function denoArguments(target: Target, options: SandboxOptions): string[] {
-  const folder = dirname(fileURLToPath("url" in target ? target.url : import.meta.url));
-  return [
-    ...[
-      "run",
-      "--quiet",
-      "--no-prompt",
-      "--no-check",
-      "--allow-read",
-      "--allow-env",
-      "--allow-sys",
-    ],
-    ...options.grants,
-    ...hasLockFile(folder) ? [] : ["--no-lock"],
-    // Deno looks for deno.json and package.json from the main module's folder. So the child is a
-    // preload that never returns, and the main module, which is never read, only marks that folder.
-    ...["--preload", siblingModule(import.meta.url, "./child"), join(folder, "ownbench-child.js")],
-    CHILD_MARK,
-  ];
-}
-
-/** A child process with one implementation in it, and limits on time, memory and permissions. */
+/** A child process with one implementation in it. */
 export class Sandbox implements AsyncDisposable {
   /** The first line that the implementation printed. */
   printed: string | undefined;
-  readonly #target: Target;
+  /** What the answered requests have spent. */
+  spentMs = 0;
   readonly #memoryMb: number;
   readonly #child: Deno.ChildProcess;
   readonly #input: WritableStreamDefaultWriter<Uint8Array>;
@@ -57,48 +35,37 @@ export class Sandbox implements AsyncDisposable {
   readonly #streams: Promise<unknown>;
   #stderr = "";
   #crash: string | undefined;
-  #answer: ((value: unknown) => void) | undefined;
+  #alarm: Alarm | undefined;
+  #ended = false;
+  #answer: ((reply?: { value: unknown }) => void) | undefined;
 
-  constructor(target: Target, options: SandboxOptions) {
-    this.#target = target;
-    this.#memoryMb = options.memoryMb;
-    const v8Flags = [`--max-old-space-size=${options.memoryMb}`, ...options.v8Flags ?? []];
-    this.#child = spawn(Deno.execPath(), {
-      args: denoArguments(target, options),
-      stdin: "piped",
-      // Passed this way, the flags replace any in the user's environment, which would go unrecorded.
-      env: { NO_COLOR: "1", DENO_V8_FLAGS: v8Flags.join(), DENO_NO_UPDATE_CHECK: "1" },
-    });
+  constructor({ command, args, env, memoryMb, watched }: Launch) {
+    this.#memoryMb = memoryMb;
+    this.#child = spawn(command, { args, stdin: "piped", env: { NO_COLOR: "1", ...env } });
+    this.#child.status.then(() => (this.#ended = true, this.#answer?.()));
     this.#input = this.#child.stdin.getWriter();
     let unread = "";
     this.#streams = Promise.allSettled([
       this.#read(this.#child.stdout, (text) => unread = this.#takeReplies(unread + text)),
       this.#read(this.#child.stderr, (text) => this.#stderr = (this.#stderr + text).slice(-20_000)),
     ]);
-    const watchBytes = "url" in target ? (options.memoryMb + 256) * 2 ** 20 : undefined;
-    this.#send({ token: this.#token, watchBytes });
+    const watch = watched ? { bytes: (memoryMb + 128) * 2 ** 20, parent: process.pid } : undefined;
+    this.#send({ token: this.#token, watch });
   }
 
-  /** Loads the implementation. Throws {@linkcode Crash}. */
-  load(limitMs: number = LOAD_MS): Promise<Shape> {
-    return this.ask({ do: "load", target: this.#target }, Math.min(limitMs, LOAD_MS));
-  }
-
-  /** The child's answer. Throws {@linkcode Crash} if none comes within `limitMs`. */
-  async ask<T>(request: Request, limitMs: number): Promise<T> {
-    const timer = setTimeout(() => {
-      this.#end(`did not finish within ${+(limitMs / 1000).toFixed(1)} s (an endless loop?)`);
-    }, limitMs);
-    const answered = new Promise<{ value: unknown }>((resolve) => {
-      this.#answer = (value) => resolve({ value });
-    });
-    this.#send(request);
-    const first = await Promise.race([answered, this.#child.status]);
-    clearTimeout(timer);
-    if ("value" in first) return first.value as T;
+  /** The child's answer. Throws {@linkcode Crash} if it ends instead, or goes past `limits`. */
+  async ask<T>(call: string, argument: unknown, limits: Limits): Promise<T> {
+    const reply = this.#ended
+      ? undefined
+      : await new Promise<{ value: unknown } | undefined>((resolve) => {
+        this.#answer = resolve;
+        this.#send({ call, argument, limits });
+      });
+    if (reply) return reply.value as T;
+    const status = await this.#child.status;
     await this.#stopReading();
-    await throwIfInterrupted(first);
-    throw new Crash(this.#cause(first));
+    await throwIfInterrupted(status);
+    throw new Crash(this.#cause(status, limits), this.#alarm);
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -108,7 +75,7 @@ export class Sandbox implements AsyncDisposable {
     await this.#input.close().catch(() => {});
   }
 
-  #send(message: unknown): void {
+  #send(message: Hello | Request): void {
     // A write to a dead child fails; `ask` reports the death itself.
     this.#input.write(new TextEncoder().encode(`${JSON.stringify(message)}\n`)).catch(() => {});
   }
@@ -156,21 +123,31 @@ export class Sandbox implements AsyncDisposable {
     try {
       const reply: Reply = JSON.parse(json);
       if ("fatal" in reply) this.#end(reply.fatal);
-      else this.#answer?.(reply.value);
+      else if ("alarm" in reply) this.#alarm = reply.alarm;
+      else {
+        this.spentMs += reply.spentMs ?? 0;
+        this.#answer?.({ value: reply.value });
+      }
     } catch {
       this.#end("garbled its own answer");
     }
   }
 
-  #cause({ code, signal }: Deno.CommandStatus): string {
-    if (
-      this.#crash === "ran out of memory" ||
-      /out of memory|Fatal JavaScript invalid/i.test(this.#stderr)
-    ) {
-      return `ran out of memory (the limit is ${this.#memoryMb} MB)`;
-    }
-    const complaint = this.#stderr.match(/^error: (.*)/m)?.[1];
-    return this.#crash ?? (complaint && `stopped Deno: ${complaint}`) ??
+  #cause({ code, signal }: Deno.CommandStatus, { stallMs, totalMs = 0 }: Limits): string {
+    if (/out of memory|Fatal JavaScript invalid/i.test(this.#stderr)) this.#alarm = "memory";
+    const alarms = {
+      memory: `ran out of memory (the limit is ${this.#memoryMb} MB)`,
+      spinning: `did not finish within ${
+        seconds(stallMs)
+      } of processor time, and made no progress (an endless loop?)`,
+      blocked: `did not finish within ${
+        seconds(stallMs)
+      }, and neither ran nor made progress (an endless wait?)`,
+      slow: `was still making progress after ${seconds(totalMs)} of its own time`,
+    };
+    if (this.#alarm) return alarms[this.#alarm];
+    const complaint = this.#stderr.match(/^(?:error|\w*Error): .*/m)?.[0].replace(/^error: /, "");
+    return this.#crash ?? (complaint && `stopped the process: ${complaint}`) ??
       (signal ? `was killed by ${signal}` : `ended the process with exit code ${code}`);
   }
 }

@@ -1,19 +1,89 @@
 /**
- * Internal. A worker that reports when its process holds too much memory. V8's heap limit does not
- * count array buffers, and the main thread may be stuck in a plug-in's loop.
+ * Internal. A thread that watches its process for a hang, too much memory or a parent that has
+ * gone. The main thread cannot: it may be stuck in a plug-in's loop.
  *
  * @module
  */
-import { type Hello, sendReply } from "./protocol.ts";
+import type { writeSync } from "node:fs";
+import type Process from "node:process";
+import {
+  gauges,
+  noteProgress,
+  PROGRESS,
+  STALL_MS,
+  STOP_AT_MS,
+  WAITED_MS,
+} from "../runtime/meter.ts";
+import type { Alarm, Hello } from "./protocol.ts";
 
-if ("WorkerGlobalScope" in globalThis) {
-  const worker = globalThis as unknown as Worker;
-  worker.onmessage = ({ data }: MessageEvent<Required<Hello>>) => {
-    setInterval(() => {
-      if (Deno.memoryUsage().rss < data.watchBytes) return;
-      sendReply(data.token, { fatal: "ran out of memory" });
-      close();
-    }, 50);
-    worker.postMessage("watching");
+const AT = { PROGRESS, STALL_MS, STOP_AT_MS, WAITED_MS };
+
+type Orders = NonNullable<Hello["watch"]> & { token: string; gauges: Int32Array; AT: typeof AT };
+
+/** Runs as source text in the worker, so it may use nothing but its arguments. */
+function watch(process: typeof Process, write: typeof writeSync, orders: Orders): void {
+  const { token, gauges, AT, bytes, parent } = orders;
+  const [TICK_MS, TICKS] = [50, 5];
+  const read = (): { cpuMs: number; preempted: number } => {
+    const usage = process.resourceUsage();
+    const cpuMs = (usage.userCPUTime + usage.systemCPUTime) / 1000;
+    return { cpuMs, preempted: usage.involuntaryContextSwitches };
   };
+  let [last, progress, ticks] = [read(), -1, 0];
+  let stall = { cpuMs: 0, waitedMs: 0, windows: 0 };
+
+  const judge = (): Alarm | undefined => {
+    if (process.memoryUsage.rss() > bytes) return "memory";
+    if (++ticks % TICKS !== 0) return undefined;
+    // Counted in ticks, which a paused process does not get, and not read from a clock.
+    const [windowMs, now] = [TICK_MS * TICKS, read()];
+    const cpuMs = now.cpuMs - last.cpuMs;
+    // A process that was pushed off its core wanted more time. Any other chose to wait.
+    const crowded = now.preempted - last.preempted >= 2 && cpuMs >= windowMs / 100;
+    const waitedMs = crowded ? 0 : Math.max(0, Math.round(windowMs - cpuMs));
+    last = now;
+    gauges[AT.WAITED_MS]! += waitedMs;
+    stall = progress === gauges[AT.PROGRESS]
+      ? {
+        cpuMs: stall.cpuMs + cpuMs,
+        waitedMs: stall.waitedMs + waitedMs,
+        windows: stall.windows + 1,
+      }
+      : { cpuMs: 0, waitedMs: 0, windows: 0 };
+    progress = gauges[AT.PROGRESS]!;
+    const [stallMs, stopAtMs] = [gauges[AT.STALL_MS]!, gauges[AT.STOP_AT_MS]!];
+    if (stallMs > 0 && stall.windows > 3 && stall.cpuMs + stall.waitedMs > stallMs) {
+      return stall.cpuMs > stall.waitedMs ? "spinning" : "blocked";
+    }
+    // Only just after progress: otherwise it may yet turn out to be a hang.
+    const slow = stopAtMs > 0 && stall.windows === 0 &&
+      now.cpuMs + gauges[AT.WAITED_MS]! > stopAtMs;
+    return slow ? "slow" : undefined;
+  };
+  setInterval(() => {
+    const orphaned = process.ppid !== parent;
+    const alarm = orphaned ? undefined : judge();
+    if (!orphaned && !alarm) return;
+    try {
+      if (alarm) write(1, `${token}${JSON.stringify({ alarm })}\n`);
+    } finally {
+      process.kill(process.pid, "SIGKILL");
+    }
+  }, TICK_MS);
+}
+
+/** Starts the thread. While `idle` is set, a main thread that is free counts as making progress. */
+export async function startWatchdog(
+  token: string,
+  limits: NonNullable<Hello["watch"]>,
+): Promise<{ idle: boolean }> {
+  const { Worker } = await import("node:worker_threads");
+  const source = `const threads = require("node:worker_threads");
+    (${watch})(require("node:process"), require("node:fs").writeSync, threads.workerData);
+    threads.parentPort.postMessage("watching");`;
+  const worker = new Worker(source, { eval: true, workerData: { ...limits, token, gauges, AT } });
+  await new Promise((resolve) => worker.once("message", resolve));
+  const state = { idle: true };
+  setInterval(() => state.idle && noteProgress(), 500);
+  return state;
 }

@@ -1,19 +1,24 @@
 import type { Resource } from "../impls/contract.ts";
-import type { Ledger, Tracked } from "./ledger.ts";
-import { type Complete, DISPOSING, type Scenario } from "./scenario.ts";
+import { type Context, DISPOSING, type Scenario } from "./scenario.ts";
 import { sources } from "./sources.ts";
+import { drive, each, type Steps } from "./steps.ts";
+import { end, type Tracked } from "./tracked.ts";
+import { transfers } from "./ways.ts";
 
 /** Adopts with a deleter, takes the handle on a `journey`, and expects the deleter at its end. */
-function expectDeleterAfter(
-  { impl, ledger }: { impl: Complete; ledger: Ledger },
-  journey: (first: unknown) => unknown,
-): void {
+function* expectDeleterAfter(
+  { impl, ledger }: Context,
+  journey?: (first: unknown, resource: Tracked) => Steps,
+): Steps<void> {
   const resource = ledger.resource("the resource, which has a deleter,");
   const deleted: Resource[] = [];
-  const last = journey(impl.adoptWith(resource, (given) => void deleted.push(given)));
+  const first = yield impl.adoptWith(resource, (given) => {
+    if (deleted.push(given) > 1) ledger.note("the deleter to run once", "it ran again");
+  });
+  const last = journey ? yield* journey(first, resource) : first;
   ledger.expectEqual("the number of deleter calls while an owner lives", deleted.length, 0);
-  impl.release(last);
-  ledger.expectAlive(resource);
+  yield impl.release(last);
+  ledger.expectSpared(resource);
   ledger.expectEqual("the number of deleter calls", deleted.length, 1);
   if (deleted[0] !== resource) {
     ledger.fail("the deleter to get the resource", "it got another value");
@@ -27,21 +32,20 @@ export const deleter: Scenario[] = [{
   source: sources.libraryBoundary,
   semantics: DISPOSING,
   requires: ["adoptWith"],
-  run(context) {
-    expectDeleterAfter(context, (first) => first);
-    const next = context.ledger.resource("the next resource");
-    context.ledger.releaseLast(context.impl.adopt(next), next);
+  *run(context) {
+    yield* expectDeleterAfter(context);
+    yield context.ledger.expectWorking("the next resource");
   },
 }, {
   id: "deleter-follows-copies",
   title: "The deleter bound at creation runs whichever copy goes last",
   source: sources.libraryBoundary,
   requires: ["adoptWith"],
-  run(context) {
+  *run(context) {
     for (const last of [0, 1]) {
-      expectDeleterAfter(context, (first) => {
-        const owners = [first, context.impl.copy(first)];
-        context.impl.release(owners[1 - last]);
+      yield* expectDeleterAfter(context, function* (first) {
+        const owners = [first, yield context.impl.copy(first)];
+        yield context.impl.release(owners[1 - last]);
         return owners[last];
       });
     }
@@ -52,22 +56,11 @@ export const deleter: Scenario[] = [{
   source: sources.contract,
   semantics: DISPOSING,
   requires: ["adoptWith"],
-  run(context) {
-    const { impl, ledger } = context;
-    const offers = (operation: string): boolean => operation in impl;
-    expectDeleterAfter(context, (first) => {
-      let owner = offers("move") ? impl.move(first) : first;
-      const passTo = (next: unknown): void => {
-        impl.release(owner);
-        owner = next;
-      };
-      if (offers("assign")) passTo(impl.assign(impl.adopt(ledger.resource("another")), owner));
-      if (offers("alias")) passTo(impl.alias(owner, ledger.resource("a member")));
-      if (offers("weak")) {
-        const observer = impl.weak.create(owner);
-        passTo(impl.weak.lock(observer));
-        impl.weak.release(observer);
-      }
+  *run(context) {
+    const ways = transfers(context);
+    for (const { pass } of ways) yield* expectDeleterAfter(context, pass);
+    yield* expectDeleterAfter(context, function* (owner, resource) {
+      for (const { pass } of ways) owner = yield* pass(owner, resource);
       return owner;
     });
   },
@@ -77,19 +70,19 @@ export const deleter: Scenario[] = [{
   source: sources.homeMade,
   semantics: DISPOSING,
   requires: ["adoptWith"],
-  run({ impl, ledger }) {
-    function free(resource: Resource): void {
-      resource[Symbol.dispose]();
+  *run({ impl, ledger }) {
+    function free(resource: Resource): unknown {
+      return end(resource);
     }
     const functor = {
       action: free,
-      run(resource: Resource): void {
-        this.action(resource);
+      run(resource: Resource): unknown {
+        return this.action(resource);
       },
     };
     for (const callable of [free, functor.run.bind(functor), new Proxy(free, {})]) {
       const resource = ledger.resource("the resource");
-      ledger.releaseLast(impl.adoptWith(resource, callable), resource);
+      yield ledger.releaseLast(yield impl.adoptWith(resource, callable), resource);
     }
   },
 }, {
@@ -98,10 +91,10 @@ export const deleter: Scenario[] = [{
   source: sources.lectureNotes,
   semantics: DISPOSING,
   requires: ["adoptWith"],
-  run({ impl, ledger }) {
+  *run({ impl, ledger }) {
     const elements = ledger.resources("element", 3);
-    const disposeAll = (): void => elements.forEach((element) => element[Symbol.dispose]());
-    impl.release(impl.adoptWith(elements[0]!, disposeAll));
+    const disposeAll = (): unknown => drive(each(elements, end));
+    yield impl.release(yield impl.adoptWith(elements[0]!, disposeAll));
     for (const element of elements) ledger.expectDisposed(element);
   },
 }, {
@@ -110,12 +103,12 @@ export const deleter: Scenario[] = [{
   source: sources.containers,
   semantics: DISPOSING,
   requires: ["adoptWith"],
-  run({ impl, ledger }) {
-    using local: Tracked = ledger.resource("the lent object");
-    const lent = impl.adoptWith(local, () => {});
+  *run({ impl, ledger }) {
+    const local = ledger.resource("the lent object");
+    const lent = yield impl.adoptWith(local, () => {});
     ledger.expectGives(lent, local);
-    impl.release(lent);
-    ledger.expectAlive(local);
+    yield impl.release(lent);
+    ledger.expectSpared(local);
   },
 }, {
   id: "deleter-holds-another-pointer",
@@ -123,15 +116,40 @@ export const deleter: Scenario[] = [{
   source: sources.com,
   semantics: DISPOSING,
   requires: ["adoptWith"],
-  run({ impl, ledger }) {
+  *run({ impl, ledger }) {
     const object = ledger.resource("the COM object");
     let references = 2;
     const releaseReference = (): void => {
       if (--references === 0) object[Symbol.dispose]();
     };
-    impl.release(impl.adoptWith(object, releaseReference));
+    yield impl.release(yield impl.adoptWith(object, releaseReference));
     ledger.expectAlive(object);
     releaseReference();
     ledger.expectDisposed(object);
+  },
+}, {
+  id: "deleters-stay-apart",
+  title: "Resources that live at once each keep their own deleter, or their lack of one",
+  source: sources.contract,
+  semantics: DISPOSING,
+  requires: ["adoptWith"],
+  *run({ impl, ledger }) {
+    const resources = ledger.resources("resource", 90);
+    const deleted: string[] = [];
+    const owners = yield* each(
+      resources,
+      (resource, index) =>
+        index % 3 === 0 ? impl.adopt(resource) : impl.adoptWith(resource, (given) => {
+          deleted.push(given === resource ? resource.name : "another's resource");
+        }),
+    );
+    for (const index of resources.map((_, i) => i * 37 % 90)) {
+      const resource = resources[index]!;
+      yield impl.release(owners[index]);
+      if (index % 3 === 0) ledger.expectDisposed(resource);
+      else ledger.expectSpared(resource);
+      const expected = index % 3 === 0 ? "nothing" : resource.name;
+      ledger.expectEqual("what was deleted", deleted.splice(0).join() || "nothing", expected);
+    }
   },
 }];

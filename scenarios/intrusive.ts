@@ -1,31 +1,54 @@
-import type { Tracked } from "./ledger.ts";
 import { DISPOSING, type Scenario } from "./scenario.ts";
 import { sources } from "./sources.ts";
+import type { Tracked } from "./tracked.ts";
 
 export const intrusive: Scenario[] = [{
   id: "attach-adds-no-count",
   title: "Taking over a reference that the factory already counted adds none",
   source: sources.com,
   requires: ["precounted"],
-  run({ impl, ledger }) {
+  *run({ impl, ledger }) {
     const object = ledger.resource("the object");
-    const fromFactory = impl.precounted.detach(impl.adopt(object));
+    const fromFactory = (yield impl.precounted.detach(yield impl.adopt(object))) as Tracked;
     ledger.expectAlive(object);
-    const owner = impl.precounted.attach(fromFactory);
+    const owner = yield impl.precounted.attach(fromFactory);
     ledger.expectGives(owner, object);
-    ledger.releaseLast(owner, object);
+    yield ledger.releaseLast(owner, object);
   },
 }, {
   id: "count-is-not-the-users",
   title: "Reading, writing and cloning an object leave its count alone",
   source: sources.homeMade,
   semantics: DISPOSING,
-  run({ impl, ledger }) {
+  *run({ impl, ledger }) {
     const object = ledger.resource("the object");
-    const owner = impl.adopt(object);
+    const owner = yield impl.adopt(object);
     (impl.get(owner) as Tracked).payload = 7;
     const clone = impl.get(owner).clone() as Tracked;
-    ledger.releaseLast(impl.adopt(clone), clone);
-    ledger.releaseLast(owner, object);
+    yield ledger.releaseLast(yield impl.adopt(clone), clone);
+    yield ledger.releaseLast(owner, object);
+  },
+}, {
+  id: "detached-shares-count",
+  title: "Detached shares of several objects keep them alive, and come back in any order",
+  source: sources.com,
+  requires: ["precounted"],
+  *run({ impl, ledger }) {
+    const objects = ledger.resources("object", 3);
+    const bare: Tracked[] = [];
+    for (const object of objects) {
+      const owner = yield impl.adopt(object);
+      for (const _ of [1, 2]) {
+        bare.push((yield impl.precounted.detach(yield impl.copy(owner))) as Tracked);
+      }
+      yield impl.release(owner);
+    }
+    for (const [turn, index] of [0, 4, 3, 5, 1, 2].entries()) {
+      const object = objects[index >> 1]!;
+      ledger.expectAlive(object);
+      const owner = yield impl.precounted.attach(bare[index]!);
+      ledger.expectGives(owner, object);
+      yield turn < 3 ? impl.release(owner) : ledger.releaseLast(owner, object);
+    }
   },
 }];

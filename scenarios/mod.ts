@@ -1,15 +1,22 @@
 import { alias } from "./alias.ts";
 import { assignment } from "./assignment.ts";
 import { callbacks } from "./callbacks.ts";
+import { cycles } from "./cycles.ts";
+import { deferred } from "./deferred.ts";
 import { deleter } from "./deleter.ts";
+import { footprint } from "./footprint.ts";
 import { hazards } from "./hazards.ts";
 import { interfaceRules } from "./interface.ts";
 import { intrusive } from "./intrusive.ts";
+import { keys } from "./keys.ts";
 import { lifetime } from "./lifetime.ts";
+import { overlap } from "./overlap.ts";
+import { pools } from "./pools.ts";
 import { region } from "./region.ts";
 import { scale } from "./scale.ts";
 import type { Scenario } from "./scenario.ts";
 import { sharing } from "./sharing.ts";
+import { slices } from "./slices.ts";
 import { throwing } from "./throwing.ts";
 import { unique } from "./unique.ts";
 import { value } from "./value.ts";
@@ -26,12 +33,18 @@ export const topics: Readonly<Record<string, readonly Scenario[]>> = {
   "Deleters": deleter,
   "Intrusive counts": intrusive,
   "Regions": region,
-  "Values and pools": value,
+  "Cycles": cycles,
+  "Keys": keys,
+  "Values": value,
+  "Slices": slices,
+  "Pools": pools,
   "A dispose that calls back": callbacks,
   "A dispose that throws": throwing,
+  "Deferred disposal": deferred,
+  "Async disposal": overlap,
   "Scale": scale,
   "Interface": interfaceRules,
-  "Hazards": hazards,
+  "Hazards": [...hazards, ...footprint],
 };
 
 export const scenarios: readonly Scenario[] = Object.values(topics).flat();

@@ -1,73 +1,106 @@
-import { ALL, DISPOSING, type Scenario } from "./scenario.ts";
+import { ALL, DISPOSING, PAST_20_BITS, type Scenario } from "./scenario.ts";
+import { asManyAs } from "./series.ts";
 import { sources } from "./sources.ts";
+import { after } from "./steps.ts";
 
-/** Enough to wrap a 16-bit field, with some to spare. */
-const PAST_16_BITS = 70_000;
+const large = { source: sources.contract, upTo: PAST_20_BITS };
 
 export const scale: Scenario[] = [{
+  ...large,
   id: "many-owners",
-  title: "One resource has 70,000 owners",
-  source: sources.contract,
-  large: true,
-  run({ impl, ledger }) {
+  title: "One resource has a great many owners",
+  *run({ impl, ledger, size }) {
     const resource = ledger.resource("the resource");
-    const first = impl.adopt(resource);
-    const copies = Array.from({ length: PAST_16_BITS - 1 }, () => impl.copy(first));
+    const first = yield impl.adopt(resource);
+    const copies = yield* asManyAs(ledger, size - 1, () => impl.copy(first), 69_999);
     // The count is read twice in all: reading it may take linear time.
-    ledger.expectCount(first, PAST_16_BITS);
-    for (const copy of copies.reverse()) {
-      impl.release(copy);
-      ledger.expectAlive(resource);
-    }
-    ledger.releaseLast(first, resource);
+    ledger.expectCount(first, copies.length + 1);
+    yield ledger.releaseAll(copies.reverse());
+    yield ledger.releaseLast(first, resource);
   },
 }, {
+  ...large,
   id: "many-live-resources",
-  title: "Storage grows to 120,000 live resources, and the handles from before stay right",
-  source: sources.contract,
+  title: "Storage grows to a great many live resources, and the handles from before stay right",
   semantics: ALL,
-  large: true,
-  run({ impl, ledger }) {
+  *run({ impl, ledger, size }) {
     const shared = impl.semantics === "shared";
-    const entries = ledger.resources("resource", 120_000).map((resource, index) => {
-      const owner = impl.adopt(resource);
-      const extras = shared && index % 7 === 0;
-      return {
-        resource,
-        owner,
-        copy: extras ? impl.copy(owner) : undefined,
-        observer: extras && "weak" in impl ? { weak: impl.weak.create(owner) } : undefined,
-      };
-    });
-    for (const { resource, owner, copy, observer } of entries.reverse()) {
-      ledger.expectGives(owner, resource);
-      if (observer) impl.release(ledger.expectLocks(observer.weak, resource));
-      if (copy !== undefined) impl.release(copy);
-      ledger.expectAlive(resource);
-      impl.release(owner);
-      ledger.expectDisposed(resource);
-      if (observer) impl.weak.release(observer.weak);
+    const resources = ledger.resources("resource", size);
+    const extras: { index: number; copy: unknown; observers: unknown[] }[] = [];
+    const owners = yield* asManyAs(
+      ledger,
+      size,
+      (index) =>
+        after(impl.adopt(resources[index]!), (owner) => {
+          // Only early on, so that a table that fills up refuses an adoption and not a copy.
+          if (!shared || index % 7 !== 0 || index >= 119_000) return owner;
+          const observers = ledger.offers("weak") ? [impl.weak.create(owner)] : [];
+          return after(
+            impl.copy(owner),
+            (copy) => (extras.push({ index, copy, observers }), owner),
+          );
+        }),
+      120_000,
+    );
+    owners.forEach((owner, index) => ledger.expectGives(owner, resources[index]!));
+    yield ledger.releaseAll(extras.map(({ copy }) => copy).reverse());
+    for (const { index, observers } of extras) {
+      for (const observer of observers) {
+        const owner = yield ledger.expectLocks(observer, resources[index]!);
+        yield ledger.pacer.atOnce(() => impl.release(owner));
+        impl.weak.release(observer);
+      }
+    }
+    for (let end = owners.length; end > 0; end -= 1000) {
+      const batch = resources.slice(Math.max(0, end - 1000), end);
+      for (const resource of batch) ledger.expectAlive(resource);
+      yield ledger.releaseAll(owners.splice(-1000).reverse());
+      for (const resource of batch) ledger.expectDisposed(resource);
     }
   },
 }, {
+  ...large,
   id: "slot-reuse",
-  title: "Storage is reused 70,000 times, and no old weak handle comes back to life",
-  source: sources.contract,
+  title: "Storage is reused a great many times, and no old weak handle comes back to life",
   semantics: DISPOSING,
-  large: true,
-  run({ impl, ledger }) {
-    const first = impl.adopt(ledger.resource("the first occupant"));
-    const observers = impl.semantics === "shared" && "weak" in impl
+  *run({ impl, ledger, size }) {
+    const first = yield impl.adopt(ledger.resource("the first occupant"));
+    const observers = impl.semantics === "shared" && ledger.offers("weak")
       ? [impl.weak.create(first)]
       : [];
-    impl.release(first);
-    for (const resource of ledger.resources("occupant", PAST_16_BITS)) {
-      const owner = impl.adopt(resource);
+    yield impl.release(first);
+    for (let reuses = 0; reuses < size; reuses++) {
+      const resource = ledger.resource("a later occupant");
+      const owner = yield impl.adopt(resource);
       ledger.expectGives(owner, resource);
-      for (const observer of observers) ledger.expectExpired(observer);
-      impl.release(owner);
+      for (const observer of observers) yield ledger.expectExpired(observer);
+      yield impl.release(owner);
       ledger.expectDisposed(resource);
     }
     for (const observer of observers) impl.weak.release(observer);
+  },
+}, {
+  ...large,
+  id: "many-observers",
+  title: "One resource has a great many observers, which lock at every count and then expire",
+  requires: ["weak"],
+  *run({ impl, ledger, size }) {
+    const resource = ledger.resource("the resource");
+    const owner = yield impl.adopt(resource);
+    const release = (handle: unknown): unknown => ledger.pacer.atOnce(() => impl.release(handle));
+    const observers = yield* asManyAs(ledger, size, () => {
+      const observer = impl.weak.create(owner);
+      return after(after(ledger.expectLocks(observer, resource), release), () => observer);
+    });
+    yield release(yield ledger.expectLocks(observers[0], resource));
+    yield ledger.releaseLast(owner, resource);
+    // Whenever a count of observers that has wrapped reaches zero, its storage is free too early.
+    for (const [left, observer] of observers.reverse().entries()) {
+      const probe = (observers.length - left) % 256 === 0 || left === observers.length - 1;
+      const next = probe ? [yield impl.adopt(ledger.resource("the next occupant"))] : [];
+      yield ledger.expectExpired(observer);
+      impl.weak.release(observer);
+      if (probe) yield ledger.releaseAll(next);
+    }
   },
 }];

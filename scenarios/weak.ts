@@ -1,17 +1,19 @@
 import type { Scenario } from "./scenario.ts";
+import { orders } from "./series.ts";
 import { sources } from "./sources.ts";
+import { each } from "./steps.ts";
 
 export const weak: Scenario[] = [{
   id: "weak-adds-no-owner",
   title: "Making and releasing a weak handle leaves the count alone",
   source: sources.lectureNotes,
   requires: ["weak"],
-  run({ impl, ledger }) {
+  *run({ impl, ledger }) {
     const resource = ledger.resource("the resource");
-    const owner = impl.adopt(resource);
+    const owner = yield impl.adopt(resource);
     const observer = impl.weak.create(owner);
     impl.weak.release(impl.weak.create(owner));
-    ledger.releaseLast(owner, resource);
+    yield ledger.releaseLast(owner, resource);
     impl.weak.release(observer);
   },
 }, {
@@ -19,16 +21,16 @@ export const weak: Scenario[] = [{
   title: "A weak handle locks while any owner lives, and expires after the last",
   source: sources.lectureNotes,
   requires: ["weak"],
-  run({ impl, ledger }) {
+  *run({ impl, ledger }) {
     const resource = ledger.resource("the resource");
-    const first = impl.adopt(resource);
+    const first = yield impl.adopt(resource);
     const observer = impl.weak.create(first);
-    const second = impl.copy(first);
-    impl.release(first);
-    impl.release(ledger.expectLocks(observer, resource));
-    ledger.releaseLast(second, resource);
-    ledger.expectExpired(observer);
-    ledger.expectExpired(observer);
+    const second = yield impl.copy(first);
+    yield impl.release(first);
+    yield impl.release(yield ledger.expectLocks(observer, resource));
+    yield ledger.releaseLast(second, resource);
+    yield ledger.expectExpired(observer);
+    yield ledger.expectExpired(observer);
     impl.weak.release(observer);
   },
 }, {
@@ -36,28 +38,30 @@ export const weak: Scenario[] = [{
   title: "A lock keeps the resource alive after its other owners have gone",
   source: sources.containers,
   requires: ["weak"],
-  run({ impl, ledger }) {
+  *run({ impl, ledger }) {
     const resource = ledger.resource("the resource");
-    const owner = impl.adopt(resource);
+    const owner = yield impl.adopt(resource);
     const observer = impl.weak.create(owner);
-    const locked = ledger.expectLocks(observer, resource);
-    impl.release(owner);
+    const locked = yield ledger.expectLocks(observer, resource);
+    yield impl.release(owner);
     impl.weak.release(observer);
-    ledger.releaseLast(locked, resource);
+    yield ledger.releaseLast(locked, resource);
   },
 }, {
   id: "observers-see-it-go",
   title: "Every observer of a manager's object sees it go",
   source: sources.containers,
   requires: ["weak"],
-  run({ impl, ledger }) {
+  *run({ impl, ledger }) {
     const entity = ledger.resource("the entity");
-    const managed = impl.adopt(entity);
+    const managed = yield impl.adopt(entity);
     const observers = [1, 2, 3].map(() => impl.weak.create(managed));
-    for (const observer of observers) impl.release(ledger.expectLocks(observer, entity));
-    ledger.releaseLast(managed, entity);
     for (const observer of observers) {
-      ledger.expectExpired(observer);
+      yield impl.release(yield ledger.expectLocks(observer, entity));
+    }
+    yield ledger.releaseLast(managed, entity);
+    for (const observer of observers) {
+      yield ledger.expectExpired(observer);
       impl.weak.release(observer);
     }
   },
@@ -66,14 +70,14 @@ export const weak: Scenario[] = [{
   title: "A strict lock gives an owner while there is one, and throws afterwards",
   source: sources.boost,
   requires: ["weak.lockOrThrow"],
-  run({ impl, ledger }) {
+  *run({ impl, ledger }) {
     const resource = ledger.resource("the resource");
-    const owner = impl.adopt(resource);
+    const owner = yield impl.adopt(resource);
     const observer = impl.weak.create(owner);
-    const locked = impl.weak.lockOrThrow(observer);
-    impl.release(owner);
-    ledger.releaseLast(locked, resource);
-    ledger.expectThrows(
+    const locked = yield impl.weak.lockOrThrow(observer);
+    yield impl.release(owner);
+    yield ledger.releaseLast(locked, resource);
+    yield ledger.expectThrows(
       "a strict lock of an expired handle",
       () => impl.weak.lockOrThrow(observer),
     );
@@ -84,14 +88,38 @@ export const weak: Scenario[] = [{
   title: "An expired weak handle does not find the next resource in its storage",
   source: sources.contract,
   requires: ["weak"],
-  run({ impl, ledger }) {
-    const owner = impl.adopt(ledger.resource("the first occupant"));
+  *run({ impl, ledger }) {
+    const owner = yield impl.adopt(ledger.resource("the first occupant"));
     const observer = impl.weak.create(owner);
-    impl.release(owner);
+    yield impl.release(owner);
     const later = ledger.resources("later occupant", 50);
-    const owners = later.map((resource) => impl.adopt(resource));
-    ledger.expectExpired(observer);
+    const owners = yield* each(later, (resource) => impl.adopt(resource));
+    yield ledger.expectExpired(observer);
     impl.weak.release(observer);
-    later.forEach((resource, index) => ledger.releaseLast(owners[index], resource));
+    yield* each(later, (resource, index) => ledger.releaseLast(owners[index], resource));
+  },
+}, {
+  id: "observers-leave-in-any-order",
+  title: "Observers come and go in every order, and those that stay still lock, and then expire",
+  source: sources.contract,
+  requires: ["weak"],
+  *run({ impl, ledger }) {
+    for (const [first, second, third] of orders([0, 1, 2])) {
+      const resource = ledger.resource("the resource");
+      const owner = yield impl.adopt(resource);
+      impl.weak.release(impl.weak.create(owner));
+      const observers = [1, 2, 3].map(() => impl.weak.create(owner));
+      impl.weak.release(observers[first!]);
+      const stay = [observers[second!], observers[third!], impl.weak.create(owner)];
+      for (const observer of stay) yield impl.release(yield ledger.expectLocks(observer, resource));
+      yield ledger.releaseLast(owner, resource);
+      for (const observer of stay) {
+        const next = ledger.resource("the next occupant");
+        const nextOwner = yield impl.adopt(next);
+        yield ledger.expectExpired(observer);
+        impl.weak.release(observer);
+        yield ledger.releaseLast(nextOwner, next);
+      }
+    }
   },
 }];

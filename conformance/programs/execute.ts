@@ -1,29 +1,55 @@
+/**
+ * Internal. Runs a generated program, for the search or for a user who has pasted one.
+ *
+ * @module
+ */
 import type { AnyImplementation } from "../../impls/contract.ts";
-import { describeThrown } from "../../scenarios/ledger.ts";
-import type { Breach } from "../outcome.ts";
-import { watch } from "../watch.ts";
-import { withHelpers } from "./print.ts";
+import type { Context } from "../../scenarios/scenario.ts";
+import type { Steps } from "../../scenarios/steps.ts";
+import { unwrap } from "../load.ts";
+import type { Finding } from "../outcome.ts";
+import { type RunOptions, runScenario } from "../run_scenario.ts";
+import { type Kit, KIT_NAMES, kitFor } from "./kit.ts";
 
-/** A broken rule, and the index of the line that showed it if the program got that far. */
-export interface LineBreach extends Breach {
-  line?: number;
-  /** Set for a hang or the like: too slow to provoke again for the sake of a shorter program. */
-  costly?: boolean;
+type Body = (kit: Kit) => Steps<void>;
+
+const GeneratorFunction = function* () {}.constructor as FunctionConstructor;
+
+function run(impl: AnyImplementation, body: Body, options: RunOptions): Promise<Finding> {
+  const scenario = { run: (context: Context) => body(kitFor(context)) };
+  return runScenario(scenario, impl, { ...options, uncollected: true });
 }
 
-/** Runs the lines of a generated program in this process. */
-export function execute(lines: readonly string[], impl: AnyImplementation): LineBreach | undefined {
+/** Runs the lines of a program in this process. */
+export async function execute(
+  lines: readonly string[],
+  impl: AnyImplementation,
+  options: RunOptions = {},
+): Promise<Finding> {
   const at = { line: 0 };
-  const body = lines.map((code, line) => `at.line = ${line}; ${code}`).join("\n");
-  try {
-    new Function("impl", "at", `"use strict";\n${withHelpers(body)}`)(watch(impl), at);
-    return undefined;
-  } catch (thrown) {
-    const stated = thrown instanceof Error && thrown.message.match(/^expected (.*?), but (.*)$/);
-    return {
-      line: at.line,
-      expected: stated ? stated[1]! : `${lines[at.line]} to return`,
-      happened: stated ? stated[2]! : `it threw ${describeThrown(thrown)}`,
-    };
-  }
+  const text = lines.map((code, line) => `at.line = ${line}; ${code}`).join("\n");
+  const body = new GeneratorFunction(
+    "kit",
+    "at",
+    `"use strict"; const { ${KIT_NAMES} } = kit;\n${text}`,
+  );
+  return { ...await run(impl, (kit) => body(kit, at), options), line: at.line };
+}
+
+/** Runs a printed program, and throws if `impl` breaks a rule. */
+export async function runProgram(impl: object, body: (kit: never) => unknown): Promise<void> {
+  const { breach } = await run(unwrap(impl), body as Body, {});
+  if (breach) throw new Error(`expected ${breach.expected}, but ${breach.happened}`);
+}
+
+/** The lines as a module. They are what ran, so it fails in the same way. */
+export function asModule(lines: readonly string[], importLine: string): string {
+  const body = lines.map((line) => `  ${line}`).join("\n");
+  const used = KIT_NAMES.filter((name) => new RegExp(`[^\\w."]${name}[.(,)]`).test(body));
+  return `${importLine}
+import { runProgram } from ${JSON.stringify(import.meta.url)};
+
+await runProgram(impl, function* ({ ${used.join(", ")} }) {
+${body}
+});`;
 }

@@ -4,7 +4,11 @@ export interface ModelResource {
   name: string;
   gone: boolean;
   deleter: boolean;
-  inRegion: boolean;
+  region?: string;
+  key?: string;
+  /** Whether it has ever been at either end of a link, or had a weak handle. */
+  linked?: true;
+  observed?: true;
   /** What its dispose does. */
   actions: Step[];
 }
@@ -15,6 +19,8 @@ export interface ModelHandle {
   gives: string;
   /** Value semantics: this copy's own field. */
   payload: number;
+  /** For a handle that was spent on a link, the resource that holds its share. */
+  linkOf?: ModelResource;
 }
 
 /**
@@ -25,10 +31,13 @@ export class Model {
   readonly resources: Map<string, ModelResource> = new Map();
   readonly handles: Map<string, ModelHandle> = new Map();
   readonly observers: Map<string, ModelHandle> = new Map();
+  /** Handles that were released, with what they owned. */
+  readonly released: Map<string, ModelResource> = new Map();
   readonly #disposes: boolean;
   readonly #events: string[] = [];
   #probes: { probe: Step & { op: "probe" }; of: ModelResource; by: ModelResource }[] = [];
   #threw = false;
+  #errors: string[] = [];
 
   constructor(disposes: boolean) {
     this.#disposes = disposes;
@@ -37,7 +46,7 @@ export class Model {
   /** Performs a top-level step, and says what an implementation must show after it. */
   apply(step: Step): Expectation {
     const goneBefore = new Set([...this.resources.values()].filter(({ gone }) => gone));
-    this.#threw = false;
+    [this.#threw, this.#errors] = [false, []];
     this.#perform(step);
     for (const { probe, of, by } of this.#probes.splice(0)) {
       // If both go in this one step, the answer depends on the order, which is not prescribed.
@@ -46,10 +55,14 @@ export class Model {
     }
     return {
       events: this.#events.toSorted(),
-      handles: [...this.handles].map(([name, { owns, gives, payload }]) => (
+      handles: [...this.handles].filter(([, { linkOf }]) => !linkOf).map((
+        [name, { owns, gives, payload }],
+      ) => (
         { name, gives, payload, owners: this.ownersOf(owns).length }
       )),
-      throws: this.#threw,
+      throws: this.#threw || this.#errors.length > 0,
+      errors: this.#errors,
+      littered: this.#unreachable().length > 0,
       locked: step.op === "lock" || step.op === "lockOrThrow"
         ? this.handles.has(step.out)
         : undefined,
@@ -66,14 +79,12 @@ export class Model {
       case "adopt":
       case "adoptWith":
       case "fromUnique":
-      case "adoptInRegion": {
-        const owns = {
-          name: step.resource,
-          gone: false,
-          deleter: step.op === "adoptWith",
-          inRegion: step.op === "adoptInRegion",
-          actions: [],
-        };
+      case "adoptInRegion":
+      case "acquire": {
+        const { resource: name, region, key } = step;
+        const taken = key && [...this.resources.values()].find((r) => r.key === key && !r.gone);
+        const owns = taken ||
+          { name, gone: false, deleter: step.op === "adoptWith", region, key, actions: [] };
         this.resources.set(owns.name, owns);
         return void handles.set(step.out, { owns, gives: owns.name, payload: 0 });
       }
@@ -89,13 +100,28 @@ export class Model {
         handles.set(step.out, { ...handles.get(step.from)! });
         return this.#release(step.target);
       case "release":
+        if (!within) this.released.set(step.from, handles.get(step.from)!.owns);
         return this.#release(step.from);
       case "surrender":
         handles.get(step.from)!.owns.gone = true;
         return void handles.delete(step.from);
       case "write":
         return void (handles.get(step.from)!.payload = step.payload);
+      case "link": {
+        const [holder, link] = [handles.get(step.target)!.owns, handles.get(step.from)!];
+        link.linkOf = holder;
+        holder.linked = link.owns.linked = true;
+        return;
+      }
+      case "collect":
+        return this.#disposeTogether(this.#unreachable());
+      case "releaseAgain":
+        return;
+      case "getStale":
+      case "adoptBorrowed":
+        return void (this.#threw = true);
       case "observe":
+        handles.get(step.from)!.owns.observed = true;
         return void observers.set(step.out, { ...handles.get(step.from)! });
       case "lock":
       case "lockOrThrow": {
@@ -113,19 +139,33 @@ export class Model {
           by: within!,
         });
       case "throw":
-        return void (this.#threw = true);
+        return void this.#errors.push(step.error);
       case "onDispose":
         return void this.resources.get(step.resource)!.actions.push(...step.actions);
       case "openRegion":
         return;
-      case "closeRegion": {
-        const members = [...this.resources.values()].filter((r) => r.inRegion && !r.gone);
-        for (const owner of members.flatMap((member) => this.ownersOf(member))) {
-          handles.delete(owner);
-        }
-        return members.forEach((member) => this.#dispose(member));
-      }
+      case "closeRegion":
+        return this.#disposeTogether(
+          [...this.resources.values()].filter((r) => r.region === step.region && !r.gone),
+        );
     }
+  }
+
+  /** What no chain of links reaches from a handle outside them. */
+  #unreachable(): ModelResource[] {
+    const handles = [...this.handles.values()];
+    const reached = new Set(handles.filter(({ linkOf }) => !linkOf).map(({ owns }) => owns));
+    for (const from of reached) {
+      for (const { owns, linkOf } of handles) if (linkOf === from) reached.add(owns);
+    }
+    return [...this.resources.values()].filter((r) => r.linked && !r.gone && !reached.has(r));
+  }
+
+  #disposeTogether(members: ModelResource[]): void {
+    for (const owner of members.flatMap((member) => this.ownersOf(member))) {
+      this.handles.delete(owner);
+    }
+    for (const member of members) this.#dispose(member);
   }
 
   #release(name: string): void {
@@ -140,5 +180,6 @@ export class Model {
     resource.gone = true;
     this.#events.push(`${resource.name} ${resource.deleter ? "deleted" : "disposed"}`);
     for (const action of resource.actions) this.#perform(action, resource);
+    for (const [name, { linkOf }] of this.handles) if (linkOf === resource) this.#release(name);
   }
 }

@@ -6,7 +6,7 @@ import { folderWith, succeed, testWith } from "../../testing/run.ts";
 import { shapeOf } from "../shape.ts";
 import { validate } from "../validate.ts";
 import { kindsFor, plan } from "./plan.ts";
-import { choices } from "./search.ts";
+import { choices } from "./families.ts";
 
 const words = ({ op, out = "-", from = "-", resource, member, target, logged }) =>
   `${op} ${out} ${from} ${resource ?? member ?? target ?? (logged ? "logged" : "-")}`;
@@ -28,7 +28,8 @@ testWith(["g++"], "the model agrees with std::shared_ptr on 10,000 programs", as
   using folder = folderWith();
   const driver = folder.at("driver");
   await succeed("g++", ["-std=c++17", "-O1", "-o", driver, "testing/shared_ptr_driver.cpp"]);
-  const profile = validate(shapeOf(controlBlock));
+  // In C++, misuse is undefined.
+  const profile = { ...validate(shapeOf(controlBlock)), guarantees: [] };
   // A C++ destructor that throws ends the program.
   const kinds = kindsFor(profile).filter((kind) => kind !== "throw");
   const picks = await fc.sample(choices(kinds), { seed: 1, numRuns: 10_000 });

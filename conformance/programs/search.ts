@@ -1,9 +1,9 @@
 import * as fc from "fast-check";
-import { GENERATED, type Outcome } from "../outcome.ts";
+import { type Finding, GENERATED, type Outcome, outcomeOf } from "../outcome.ts";
 import type { Profile } from "../profile.ts";
-import type { LineBreach } from "./execute.ts";
-import { type Choice, kindsFor, plan } from "./plan.ts";
-import { type Line, print, withHelpers } from "./print.ts";
+import { asModule } from "./execute.ts";
+import { familiesFor, type Family } from "./families.ts";
+import type { Line } from "./step.ts";
 
 export interface SearchOptions {
   seed: number;
@@ -14,82 +14,127 @@ export const DEFAULT_SEARCH: SearchOptions = { seed: 1, runs: 300 };
 
 /** Where programs run. */
 export interface Runner {
-  run(lines: string[]): Promise<LineBreach | undefined> | LineBreach | undefined;
+  /** `timeScale` is that of the wait for a promise. */
+  run(lines: string[], timeScale: number): Promise<Finding & { spentMs: number }>;
   /** Makes the next program start from a freshly loaded implementation, where that is possible. */
   reset?(): Promise<void>;
   /** The line that gives a pasted program its `impl`. */
   importLine: string;
+  timeScale: number;
 }
 
-/** How long each attempt at shrinking may take. */
-const SHRINK_MS = 1500;
-
-export function choices(kinds: string[]): fc.Arbitrary<Choice[]> {
-  const choice = fc.tuple(fc.constantFrom(...kinds), fc.nat(11), fc.nat(11));
-  return fc.array(choice, { maxLength: 60, size: "max" });
-}
+/** What the programs may spend on average, and what shrinking may spend in all. */
+const PROGRAM_MS = 20;
+const SHRINK_MS = 3000;
+/** A failure that is being shrunk need not wait as long for a promise. */
+const HURRY = 0.02;
 
 interface Failure {
   lines: Line[];
-  breach: LineBreach;
+  finding: Finding;
 }
 
-const codeOf = (lines: Line[]): string[] => lines.map(({ code }) => code);
+/** The programs of one family, run on one implementation. */
+class Search {
+  /** How many programs passed. */
+  passed = 0;
+  #shrinkMs = 0;
 
-/** The smallest failing program that is found. With `isolate`, no failure taints the next try. */
-async function findFailure(
-  profile: Profile,
-  runner: Runner,
-  { seed, runs }: SearchOptions,
-  isolate: boolean,
-): Promise<Failure | undefined> {
-  let failure: Failure | undefined;
-  let stopAt = Infinity;
-  const property = fc.property(choices(kindsFor(profile)), async (picked) => {
-    if (performance.now() > stopAt) return true;
-    const lines = print(plan(picked, profile), profile);
-    const breach = await runner.run(codeOf(lines));
-    if (breach === undefined) return true;
-    failure = { lines, breach };
-    stopAt = breach.costly ? 0 : Math.min(stopAt, performance.now() + SHRINK_MS);
-    if (isolate) await runner.reset?.();
-    return false;
-  });
-  await fc.assert(property, { seed, numRuns: runs }).catch((error) => {
-    if (failure === undefined) throw error.cause ?? error;
-  });
-  return failure;
-}
+  constructor(readonly family: Family, readonly runner: Runner) {}
 
-/** The failure cut down to what is needed to show it, if it shows in a fresh implementation. */
-async function confirm({ lines, breach }: Failure, runner: Runner): Promise<Failure | undefined> {
-  const upTo = lines.slice(0, (breach.line ?? lines.length) + 1);
-  const short = upTo.filter(({ check }, index) => !check || index === breach.line);
-  for (const candidate of [short, upTo]) {
-    await runner.reset?.();
-    const again = await runner.run(codeOf(candidate));
-    if (again) return { lines: candidate, breach: again };
+  /** The smallest failing program that is found. With `isolate`, no failure taints the next try. */
+  async find(seed: number, numRuns: number, isolate: boolean): Promise<Failure | undefined> {
+    let failure: Failure | undefined;
+    let leftMs = Math.max(100, numRuns) * PROGRAM_MS * this.runner.timeScale;
+    [this.passed, this.#shrinkMs] = [0, SHRINK_MS * this.runner.timeScale];
+    const property = fc.property(this.family.programs, async (write) => {
+      if ((failure ? this.#shrinkMs : leftMs) <= 0) return true;
+      const lines = await write();
+      const finding = await this.#run(lines, failure !== undefined);
+      leftMs -= finding.spentMs;
+      if (!finding.breach && (failure || !finding.undecided)) return void this.passed++;
+      failure = { lines, finding };
+      if (isCostly(finding)) this.#shrinkMs = 0;
+      if (isolate) await this.runner.reset?.();
+      return false;
+    });
+    await fc.assert(property, { seed, numRuns }).catch((error) => {
+      if (failure === undefined) throw error.cause ?? error;
+    });
+    return failure;
   }
-  return undefined;
+
+  /** The failure cut down to what is needed to show it, if it shows in a fresh implementation. */
+  async confirm({ lines, finding: { line } }: Failure): Promise<Failure | undefined> {
+    const upTo = lines.slice(0, (line ?? lines.length) + 1);
+    const short = this.family.loose
+      ? await this.#thin(upTo)
+      : upTo.filter(({ check }, index) => !check || index === line);
+    for (const candidate of [short, upTo]) {
+      await this.runner.reset?.();
+      const finding = await this.#run(candidate, false);
+      if (finding.breach) return { lines: candidate, finding };
+    }
+    return undefined;
+  }
+
+  /** Without each line that the failure does not need. A scheduler's order does not shrink. */
+  async #thin(lines: Line[]): Promise<Line[]> {
+    this.#shrinkMs = SHRINK_MS * this.runner.timeScale;
+    for (let index = lines.length - 2; index >= 0 && this.#shrinkMs > 0; index--) {
+      const fewer = lines.toSpliced(index, 1);
+      if ((await this.#run(fewer, true)).breach) [lines, index] = [fewer, fewer.length - 1];
+    }
+    return lines;
+  }
+
+  async #run(lines: Line[], shrinking: boolean): ReturnType<Runner["run"]> {
+    const { timeScale } = this.runner;
+    const finding = await this.runner.run(
+      lines.map(({ code }) => code),
+      timeScale * (shrinking ? HURRY : 1),
+    );
+    if (shrinking) this.#shrinkMs -= finding.spentMs;
+    return finding;
+  }
 }
 
-/** Runs generated programs against the model, and shrinks the first that disagrees. */
+/** Too slow to provoke again for the sake of a shorter program. */
+function isCostly({ crashed, undecided }: Finding): boolean {
+  return crashed === "hung" || undecided !== undefined;
+}
+
+/** Runs generated programs against their models, and shrinks the first that disagrees. */
 export async function search(
   profile: Profile,
   runner: Runner,
-  options: SearchOptions,
+  { seed, runs }: SearchOptions,
 ): Promise<Outcome> {
-  const found = await findFailure(profile, runner, options, false);
-  if (found === undefined) return { id: GENERATED.id, status: "pass" };
-  let shown = found.breach.costly ? found : await confirm(found, runner);
-  if (shown === undefined && runner.reset) {
-    // An early failure left the implementation corrupt, and misled the shrinking.
-    await runner.reset();
-    const isolated = await findFailure(profile, runner, options, true);
-    shown = isolated && await confirm(isolated, runner);
+  let [size, of] = [0, 0];
+  for (const family of familiesFor(profile)) {
+    const [programs, count] = [new Search(family, runner), Math.ceil(runs * family.share)];
+    const found = await programs.find(seed, count, false);
+    [size, of] = [size + programs.passed, of + count];
+    if (found === undefined) continue;
+    let shown = isCostly(found.finding) ? found : await programs.confirm(found);
+    if (shown === undefined && runner.reset) {
+      // An early failure left the implementation corrupt, and misled the shrinking.
+      await runner.reset();
+      const isolated = await programs.find(seed, count, true);
+      shown = isolated && await programs.confirm(isolated);
+    }
+    const { lines, finding } = shown ?? found;
+    const outcome = outcomeOf(GENERATED, profile, finding);
+    if (finding.undecided) return outcome;
+    const caveat = shown
+      ? ""
+      : "// This fails only after the programs before it: replay the run.\n";
+    return {
+      ...outcome,
+      program: caveat + asModule(lines.map(({ code }) => code), runner.importLine),
+    };
   }
-  const { lines, breach: { expected, happened } } = shown ?? found;
-  const caveat = shown ? "" : "// This fails only after the programs before it: replay the run.\n";
-  const program = `${caveat}${runner.importLine}\n${withHelpers(codeOf(lines).join("\n"))}`;
-  return { ...GENERATED, status: "fail", expected, happened, program };
+  return outcomeOf(GENERATED, profile, {
+    reached: size < of ? { size, of, limit: "time" } : undefined,
+  });
 }

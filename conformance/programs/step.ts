@@ -1,16 +1,24 @@
 /** The ways in which a resource gets its first owner. */
-export type Adoption = "adopt" | "adoptWith" | "fromUnique" | "adoptInRegion";
+export type Adoption = "adopt" | "adoptWith" | "fromUnique" | "adoptInRegion" | "acquire";
 
 /** One statement of a generated program. Handles, weak handles and resources go by name. */
 export type Step =
-  | { op: Adoption; out: string; resource: string }
+  | { op: Adoption; out: string; resource: string; region?: string; key?: string }
   | { op: "copy" | "move" | "reattach" | "observe"; out: string; from: string }
   | { op: "lock" | "lockOrThrow"; out: string; from: string }
   | { op: "assign"; out: string; target: string; from: string }
   | { op: "alias"; out: string; from: string; member: string }
+  | { op: "link"; target: string; from: string }
   | { op: "release" | "surrender" | "forget"; from: string }
   | { op: "write"; from: string; payload: number }
-  | { op: "openRegion" | "closeRegion" | "throw" }
+  | { op: "openRegion"; out: string }
+  | { op: "closeRegion"; region: string }
+  | { op: "collect" }
+  /** `value` is the source text of what is thrown. */
+  | { op: "throw"; error: string; value: string }
+  /** A misuse that the implementation promises to survive. It must change nothing. */
+  | { op: "releaseAgain" | "getStale"; from: string }
+  | { op: "adoptBorrowed"; resource: string }
   /** Within a dispose: locks, releases at once, and logs the result unless either one conforms. */
   | { op: "probe"; from: string; logged?: boolean }
   | { op: "onDispose"; resource: string; actions: Step[] };
@@ -21,8 +29,32 @@ export interface Expectation {
   events: string[];
   handles: { name: string; gives: string; owners: number; payload: number }[];
   throws: boolean;
+  /** The errors of disposes that the throw must carry. */
+  errors: string[];
+  /** Set while a dead cycle waits. It may go at any time, so events and counts are open. */
+  littered: boolean;
   /** For a lock, whether it gave an owner. */
   locked?: boolean;
 }
 
 export type Program = { step: Step; then: Expectation }[];
+
+/** One line of JavaScript. A check only looks, so a shortened program may leave it out. */
+export interface Line {
+  code: string;
+  check?: true;
+}
+
+/** A random choice: a kind of move, and two numbers that pick its operands among those that fit. */
+export type Choice = [kind: string, first: number, second: number];
+
+/** Counts from the newest, so that shrinking can drop earlier steps and keep the same operands. */
+export function pick<T>(items: readonly T[], index: number): T {
+  return items.at(-1 - index % items.length)!;
+}
+
+/** Gives `h1`, `h2` and so on, for each prefix. */
+export function namer(): (prefix: string) => string {
+  const counts: Record<string, number> = {};
+  return (prefix) => prefix + (counts[prefix] = (counts[prefix] ?? 0) + 1);
+}

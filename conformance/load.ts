@@ -1,0 +1,50 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+import type { AnyImplementation } from "../impls/contract.ts";
+import { describeThrown } from "../runtime/thrown.ts";
+import { Refusal } from "../sandbox/serve.ts";
+
+/** Where an implementation is: a module's default export, or a name for its `loadBuiltIn`. */
+export interface Target {
+  url: string;
+  builtIn?: string;
+}
+
+/** What `tsc` makes of `export default` in CommonJS is one level further down. */
+export function unwrap(exported: unknown): AnyImplementation {
+  const { __esModule, default: inner, adopt } = Object(exported);
+  return adopt === undefined && (__esModule || inner !== undefined)
+    ? inner
+    : exported as AnyImplementation;
+}
+
+/** Deno takes a `.js` file for CommonJS only if a package.json says so. `tsc` does not ask. */
+async function importAny(url: string): Promise<Record<string, unknown>> {
+  try {
+    return await import(url);
+  } catch (error) {
+    const path = fileURLToPath(url);
+    const commonJs = error instanceof ReferenceError &&
+      /^(exports|module|require) /.test(error.message) &&
+      !/^\s*(import|export)\s/m.test(readFileSync(path, "utf8"));
+    if (!commonJs) throw error;
+    return { default: createRequire(url)(path) };
+  }
+}
+
+/** Where an error at import arose, which its message does not say. */
+function placeOf(error: unknown): string {
+  const place = error instanceof Error && error.stack?.match(/^\s+at .*?(file:\S+:\d+:\d+)/m)?.[1];
+  const known = !place || place.includes(import.meta.url) || error.message.includes(place);
+  return known ? "" : ` at ${place}`;
+}
+
+export async function load(target: Target): Promise<AnyImplementation> {
+  try {
+    if (target.builtIn) return await (await import(target.url)).loadBuiltIn(target.builtIn);
+    return unwrap((await importAny(target.url)).default);
+  } catch (error) {
+    throw new Refusal(`threw ${describeThrown(error).replace(/\s*\n\s*/g, " ")}${placeOf(error)}`);
+  }
+}

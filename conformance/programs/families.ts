@@ -1,0 +1,48 @@
+import * as fc from "fast-check";
+import type { Profile } from "../profile.ts";
+import { containerKinds, containerLines } from "./containers.ts";
+import { overlapKinds, overlapLines } from "./overlap.ts";
+import { kindsFor, plan, themesFor } from "./plan.ts";
+import { print } from "./print.ts";
+import type { Choice, Line } from "./step.ts";
+
+/** A kind of program. */
+export interface Family {
+  /** How many programs it gets for each one that the user asked for. */
+  share: number;
+  programs: fc.Arbitrary<() => Line[] | Promise<Line[]>>;
+  /** Whether any line can be left out of such a program. */
+  loose?: true;
+}
+
+export function choices(kinds: string[], maxLength: number = 60): fc.Arbitrary<Choice[]> {
+  const choice = fc.tuple(fc.constantFrom(...kinds), fc.nat(11), fc.nat(11));
+  return fc.array(choice, { maxLength, size: "max" });
+}
+
+export function familiesFor(profile: Profile): Family[] {
+  const modelled = (kinds: string[], share: number): Family => ({
+    share,
+    programs: choices(kinds).map((picked) => () => print(plan(picked, profile), profile)),
+  });
+  // Among all the operations, those that need one another would seldom meet.
+  const families = [
+    modelled(kindsFor(profile), 1),
+    ...themesFor(profile).map((kinds) => modelled(kinds, 1 / 3)),
+  ];
+  const kinds = containerKinds(profile);
+  if (kinds.length > 0) {
+    families.push({
+      share: 1 / 3,
+      programs: choices(kinds).map((picked) => () => containerLines(picked)),
+    });
+  }
+  if (profile.disposal !== "immediate") {
+    const callers = fc.array(choices(overlapKinds(profile), 12), { minLength: 1, maxLength: 3 });
+    const programs = fc.tuple(callers, fc.scheduler()).map((picked) => () =>
+      overlapLines(...picked)
+    );
+    families.push({ share: 1, programs, loose: true });
+  }
+  return families;
+}

@@ -1,0 +1,49 @@
+import type { Scheduler } from "fast-check";
+import type { Profile } from "../profile.ts";
+import { type Choice, type Line, namer, pick } from "./step.ts";
+
+/** The kinds of move in a program whose calls overlap, each repeated by its weight. */
+export function overlapKinds({ operations, disposal }: Profile): string[] {
+  const keyed = operations.includes("acquire");
+  return [
+    ...["adopt", "release", "release", "release", "idle", "ticks", "ticks"],
+    ...operations.includes("copy") ? ["copy", "copy"] : [],
+    ...keyed ? ["acquire", "acquire", "acquire", "acquire"] : [],
+    ...disposal === "async" ? ["dispose", "dispose", ...keyed ? ["make", "make", "make"] : []] : [],
+  ];
+}
+
+/** The moves of several callers, who share their handles, in the order that `scheduler` picks. */
+export async function overlapLines(callers: Choice[][], scheduler: Scheduler): Promise<Line[]> {
+  const name = namer();
+  const handles: string[] = [];
+  const made = (): string => handles[handles.push(name("h")) - 1]!;
+  const say = ([kind, first, second]: Choice): string | undefined => {
+    const from = pick(handles, first);
+    switch (kind) {
+      case "adopt":
+        return `stage.adopt("${made()}");`;
+      case "acquire":
+        return `stage.acquire("${made()}", "${second < 9 ? "a" : "b"}");`;
+      case "copy":
+        return from && `stage.copy("${made()}", "${from}");`;
+      case "release":
+        return from && `stage.release("${handles.splice(handles.indexOf(from), 1)}");`;
+      case "idle":
+        return "yield stage.idle();";
+      case "ticks":
+        return `yield stage.ticks(${first + 1});`;
+      default:
+        return `stage.${second < 9 ? "finish" : "fail"}("${kind}");`;
+    }
+  };
+  const lines: Line[] = [];
+  await scheduler.waitFor(Promise.all(callers.map(async (choices) => {
+    for (const choice of choices) {
+      await scheduler.schedule(Promise.resolve());
+      const code = say(choice);
+      if (code) lines.push({ code });
+    }
+  })));
+  return [...lines, { code: "yield stage.end();" }];
+}

@@ -1,0 +1,40 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { CHILD_MARK } from "./protocol.ts";
+import type { Launch } from "./sandbox.ts";
+
+export interface DenoOptions extends Pick<Launch, "memoryMb" | "watched"> {
+  /** The URL of the module that serves requests. */
+  entry: string;
+  /** The URL of the implementation, whose project decides what its imports mean. */
+  module: string;
+  /** Permission flags that the user granted, such as `--allow-net`. */
+  grants: readonly string[];
+  v8Flags: readonly string[];
+}
+
+/** What keeps Deno from writing a lock file into a project that has none. */
+export function lockFlags(folder: string): string[] {
+  if (existsSync(join(folder, "deno.lock"))) return [];
+  return dirname(folder) === folder ? ["--no-lock"] : lockFlags(dirname(folder));
+}
+
+/** A child on this Deno, which may read files and the environment, and do what was granted. */
+export function onDeno({ entry, module, grants, v8Flags, memoryMb, watched }: DenoOptions): Launch {
+  const folder = dirname(fileURLToPath(module));
+  return {
+    command: Deno.execPath(),
+    args: [
+      ...["run", "--quiet", "--no-prompt", "--no-check", "--sloppy-imports", ...lockFlags(folder)],
+      ...["--allow-read", "--allow-env", "--allow-sys", ...grants],
+      // Deno looks for deno.json and package.json from the main module's folder. So the child is a
+      // preload that never returns, and the main module, which is never read, only marks that folder.
+      ...["--preload", entry, join(folder, "ownbench-child.js"), CHILD_MARK],
+    ],
+    // Passed this way, the flags replace any in the user's environment, which would go unrecorded.
+    env: { DENO_V8_FLAGS: v8Flags.join(), DENO_NO_UPDATE_CHECK: "1" },
+    memoryMb,
+    watched,
+  };
+}

@@ -1,0 +1,147 @@
+/** Hazards that cost memory or time, and free nothing wrongly. */
+import type { Resource } from "../impls/contract.ts";
+import { collectAndFinalize } from "../runtime/collector.ts";
+import { spentMs } from "../runtime/meter.ts";
+import { attempt } from "./mismatch.ts";
+import { ALL, type Context, DISPOSING, type Scenario } from "./scenario.ts";
+import { sources } from "./sources.ts";
+import { each, type Steps } from "./steps.ts";
+import { end, type Tracked } from "./tracked.ts";
+import { journeys } from "./ways.ts";
+
+/** Ends resources in every way, and gives what is spent, with a `WeakRef` to all that should go. */
+function* leaveTraces(
+  context: Context,
+): Steps<{ kept: unknown[]; watched: [string, WeakRef<object>][] }> {
+  const { impl, ledger } = context;
+  const shared = impl.semantics === "shared";
+  const [kept, owners, watched]: [unknown[], unknown[], [string, WeakRef<object>][]] = [[], [], []];
+  const observe = (handle: unknown): unknown =>
+    shared && ledger.offers("weak") && kept.push(impl.weak.create(handle));
+  const watch = (
+    resource: Tracked,
+  ): Tracked => (watched.push([resource.name, new WeakRef(resource)]), resource);
+  // All live at once, so that no later resource takes an earlier one's storage and hides it.
+  for (const { name, adopt, pass } of journeys(context)) {
+    const resource = watch(ledger.resource(name));
+    const first = yield adopt(resource);
+    kept.push(first);
+    observe(first);
+    owners.push(yield* pass(first, resource));
+    observe(owners.at(-1));
+  }
+  if (ledger.offers("adoptWith")) {
+    const deleter = (resource: Resource): unknown => end(resource);
+    watched.push(["the deleter", new WeakRef(deleter)]);
+    const first = yield impl.adoptWith(
+      watch(ledger.resource("the resource with a deleter")),
+      deleter,
+    );
+    observe(first);
+    kept.push(first);
+    owners.push(ledger.offers("move") ? yield impl.move(first) : first);
+  }
+  if (shared && ledger.offers("alias")) {
+    const whole = yield impl.adopt(watch(ledger.resource("the resource behind an alias")));
+    owners.push(whole, yield impl.alias(whole, ledger.resource("a member")));
+    observe(owners.at(-1));
+  }
+  const faulty = yield impl.adopt(watch(ledger.faulty("the dispose failed")));
+  if (shared && ledger.offers("openRegion")) {
+    const region = impl.openRegion();
+    const member = yield region.adopt(watch(ledger.resource("the member of a closed region")));
+    observe(member);
+    kept.push(region, member);
+    yield region.close();
+  }
+  yield attempt(() => impl.release(faulty));
+  yield ledger.releaseAll(owners);
+  for (const [, target] of watched) {
+    const resource = target.deref();
+    if (typeof resource === "object") ledger.expectDisposed(resource as Tracked);
+  }
+  return { kept: [...kept, ...owners, faulty], watched };
+}
+
+/** How much dearer an operation may get. Missing the cache explains a few times; a search does not. */
+const LEVEL = 10;
+
+const ORDERS: Record<string, (handles: unknown[]) => unknown[]> = {
+  "oldest first": (handles) => handles,
+  "newest first": (handles) => handles.reverse(),
+  "in scattered order": (handles) => handles.map((_, i) => handles[i * 7919 % handles.length]),
+};
+
+/** The time to make `count` handles and the time to release them, each summed over `times` turns. */
+function* costOf(
+  { impl, ledger }: Context,
+  of: "owners" | "live resources",
+  order: string,
+  count: number,
+  times: number,
+): Steps<[number, number]> {
+  const cost: [number, number] = [0, 0];
+  const first = yield impl.adopt(ledger.resource("the resource"));
+  while (times-- > 0) {
+    const resources = ledger.resources("resource", count);
+    let start = spentMs();
+    const made = yield* each(resources, (r) => of === "owners" ? impl.copy(first) : impl.adopt(r));
+    cost[0] += spentMs() - start;
+    const handles = ORDERS[order]!(made);
+    start = spentMs();
+    yield ledger.releaseAll(handles);
+    cost[1] += spentMs() - start;
+  }
+  yield impl.release(first);
+  return cost;
+}
+
+export const footprint: Scenario[] = [{
+  id: "no-retention",
+  title: "Spent and weak handles are kept after their resource and its deleter are done with",
+  source: sources.contract,
+  semantics: DISPOSING,
+  hazard: { promisedBy: "no-retention" },
+  *run(context) {
+    const { kept, watched } = yield* leaveTraces(context);
+    // A finalizer may be what lets go.
+    for (const _ of [1, 2, 3]) yield collectAndFinalize();
+    const [name] = watched.find(([, target]) => target.deref()) ?? [];
+    if (name === undefined) return;
+    context.ledger.fail(
+      `${name} to be collected`,
+      `it is still reachable, with ${kept.length} old handles kept`,
+    );
+  },
+}, {
+  id: "cost-grows-with-size",
+  title: "There come to be a hundred times as many owners, or live resources",
+  source: sources.contract,
+  semantics: ALL,
+  hazard: {},
+  upTo: 70_000,
+  *run(context) {
+    const small = Math.floor(context.size / 100);
+    const shared = context.impl.semantics === "shared";
+    for (const of of shared ? ["owners", "live resources"] as const : ["live resources"] as const) {
+      for (const order of Object.keys(ORDERS)) {
+        const calls = [of === "owners" ? "copy" : "adopt", `release, ${order},`];
+        // The least of three, since a collection or a compiler may strike any one.
+        let growth = [Infinity, Infinity];
+        for (let tries = 0; tries < 3 && Math.max(...growth) > LEVEL; tries++) {
+          const few = yield* costOf(context, of, order, small, 100);
+          const many = yield* costOf(context, of, order, 100 * small, 1);
+          growth = growth.map((least, i) => Math.min(least, many[i]! / Math.max(few[i]!, 0.5)));
+        }
+        const worst = Math.max(...growth);
+        if (worst <= LEVEL) continue;
+        context.ledger.fail(
+          `${calls[growth.indexOf(worst)]} to cost about the same among ${
+            100 * small
+          } ${of} as among ${small}`,
+          `it took ${Math.round(worst)} times as long`,
+        );
+      }
+    }
+  },
+}];
