@@ -3,21 +3,20 @@ import { claims, targets } from "./claims.ts";
 import { crossovers, fitBoost } from "./fit.ts";
 import { judge } from "./judge.ts";
 import { entrantOf, type Result } from "./result.ts";
+import { isSound } from "../conformance/known_failures.ts";
 
 export type Analysis = Pick<
   Result,
   "cells" | "referenceNs" | "fits" | "crossovers" | "claims" | "targets"
 >;
 
-/** Everything that follows from the raw samples. What does not conform gets no cell. */
+/** Everything that follows from the raw samples. A failure that is not a known one leaves no cell. */
 export function analyse(
   sampled: readonly Sampled[],
   run: Pick<Result, "implementations">,
   workloads: readonly { id: string; mayVanish?: boolean }[],
 ): Analysis {
-  const sound = sampled.filter((process) =>
-    entrantOf(run, process.implementation).conforms !== false
-  );
+  const sound = sampled.filter((process) => isSound(entrantOf(run, process.implementation)));
   const { cells, referenceNs } = summarize(sound, run, workloads);
   // A plug-in may bear a built-in's name, and one process gives no interval to judge by.
   const evidence = cells.filter(({ implementation, processes }) =>

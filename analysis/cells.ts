@@ -1,6 +1,14 @@
 import { median } from "simple-statistics";
-import { fromCell, fromValues, intervalOf, ratio } from "./estimate.ts";
-import { type Cell, entrantOf, type Result } from "./result.ts";
+import { fromValues, intervalOf } from "./estimate.ts";
+import { pairedRatio, timesByRound } from "./paired.ts";
+import {
+  type Cell,
+  type Entrant,
+  entrantOf,
+  type Interval,
+  kindOf,
+  type Result,
+} from "./result.ts";
 
 /** One process's measurement of one cell. */
 export type Sampled = Cell["processes"][number] & { implementation: string; workload: string };
@@ -9,48 +17,27 @@ export type Flag = "noisy" | "optimized-away";
 
 /** An interval wider than this, from end to end, is more than about 10% either way. */
 const NOISY = 1.22;
-/** The most that the reference loop may clearly differ from one implementation to the rest. */
-const BIASED = 1.05;
 /** Under half a processor cycle. */
 const IMPLAUSIBLE_NS = 0.1;
 
 const UNRANKED_ROLES = ["floor", "variant"];
 
-function flagsOf(
-  cell: Cell,
-  semantics: string | undefined,
-  mayVanish: boolean,
-  biased: boolean,
-): Flag[] {
-  const toFloor = cell.ratioToFloor;
+/** The interval that a cell is read by: its ratio to the floor, or failing that its time. */
+export function mainInterval(cell: Cell, { role }: Entrant): Pick<Interval, "low" | "high"> {
+  return role === "floor" ? cell : cell.ratioToFloor ?? cell;
+}
+
+function flagsOf(cell: Cell, entrant: Entrant, mayVanish: boolean): Flag[] {
+  const toFloor = entrant.role === "floor" ? undefined : cell.ratioToFloor;
   const vanished = cell.nsPerOp < IMPLAUSIBLE_NS || (toFloor !== undefined && (
     // Owning cannot cost much less than not owning, though copying a small value can.
-    (toFloor.high < 0.5 && semantics !== "value") || (mayVanish && toFloor.value < 1.42)
+    (toFloor.high < 0.5 && entrant.semantics !== "value") || (mayVanish && toFloor.value < 1.42)
   ));
-  const flags: Flag[] = vanished ? ["optimized-away"] : [];
-  const noisy = biased || cell.high / cell.low > NOISY || overcorrected(cell);
-  return noisy ? ["noisy", ...flags] : flags;
-}
-
-/** No process's own clock comes near the figure, so it rests on the reference loop alone. */
-function overcorrected({ nsPerOp, processes }: Cell): boolean {
-  const ratios = processes.map(({ samples }) => median(samples) / nsPerOp);
-  return ratios.every((r) => r > NOISY) || ratios.every((r) => r < 1 / NOISY);
-}
-
-/** Those of one runtime beside which the reference loop runs differently, which skews their times. */
-function withBiasedReference(processes: readonly Sampled[]): string[] {
-  const references = new Map(
-    [...Map.groupBy(processes, (p) => p.implementation)].map(([name, own]) => [
-      name,
-      intervalOf(fromValues(own.map((p) => median(p.reference)))),
-    ]),
-  );
-  const usual = median(processes.map((p) => references.get(p.implementation)!.value));
-  return [...references].filter(([, { low, high }]) =>
-    low > usual * BIASED || high < usual / BIASED
-  )
-    .map(([name]) => name);
+  const { low, high } = mainInterval(cell, entrant);
+  return [
+    ...high / low > NOISY ? ["noisy" as const] : [],
+    ...vanished ? ["optimized-away" as const] : [],
+  ];
 }
 
 function medianMetrics(processes: Cell["processes"]): Cell["metrics"] {
@@ -61,61 +48,80 @@ function medianMetrics(processes: Cell["processes"]): Cell["metrics"] {
   );
 }
 
-/**
- * Turns processes into cells. Each process counts once, as its median sample over its median
- * reference time; that ratio is scaled back to nanoseconds by the run's typical reference time.
- */
+function cellOf(own: Sampled[]): Cell {
+  const { implementation, workload } = own[0]!;
+  const processes = own.map(({ round, samples, reference, metrics }) => ({
+    round,
+    samples,
+    reference,
+    metrics,
+  }));
+  const { value: nsPerOp, low, high } = intervalOf(
+    fromValues([...timesByRound({ processes }).values()]),
+  );
+  return {
+    implementation,
+    workload,
+    nsPerOp,
+    low,
+    high,
+    tiedWith: [],
+    flags: [],
+    metrics: medianMetrics(processes),
+    processes,
+  };
+}
+
+/** Sets a cell against its floor. If it ran in fewer rounds, its time is put on the floor's footing. */
+function setOver(floor: Cell, cell: Cell): void {
+  const ratio = cell.ratioToFloor = pairedRatio([cell], [floor]);
+  if (ratio === undefined) return;
+  const shift = floor.nsPerOp * ratio.value / cell.nsPerOp;
+  for (const field of ["nsPerOp", "low", "high"] as const) cell[field] *= shift;
+}
+
+/** Turns processes into cells. Each process counts once, and every comparison is within rounds. */
 export function summarize(
   sampled: readonly Sampled[],
   run: Pick<Result, "implementations">,
   workloads: readonly { id: string; mayVanish?: boolean }[],
 ): Pick<Result, "cells" | "referenceNs"> {
-  const entrant = (of: { implementation: string }): Result["implementations"][number] =>
-    entrantOf(run, of.implementation);
-  const byRuntime = [...Map.groupBy(sampled, (process) => entrant(process).runtime)];
-  const biased = byRuntime.flatMap(([, processes]) => withBiasedReference(processes));
+  const entrant = (of: { implementation: string }): Entrant => entrantOf(run, of.implementation);
   const referenceNs = Object.fromEntries(
-    byRuntime.map(([runtime, processes]) => [
-      runtime,
-      median(processes.map(({ reference }) => median(reference))),
-    ]),
+    [...Map.groupBy(sampled, (process) => entrant(process).runtime)]
+      .map((
+        [runtime, processes],
+      ) => [runtime, median(processes.map(({ reference }) => median(reference)))]),
   );
+  const byWorkload = Map.groupBy(sampled, ({ workload }) => workload);
   const cells = workloads.flatMap(({ id, mayVanish = false }) => {
-    const column = run.implementations.flatMap(({ name, runtime }): Cell[] => {
-      const processes = sampled.filter((p) => p.implementation === name && p.workload === id)
-        .map(({ round, samples, reference, metrics }) => ({ round, samples, reference, metrics }));
-      if (processes.length === 0) return [];
-      const times = processes.map((p) =>
-        median(p.samples) / median(p.reference) * referenceNs[runtime]!
-      );
-      const { value: nsPerOp, low, high } = intervalOf(fromValues(times));
-      const metrics = medianMetrics(processes);
-      return [{
-        implementation: name,
-        workload: id,
-        nsPerOp,
-        low,
-        high,
-        tiedWith: [],
-        flags: [],
-        metrics,
-        processes,
-      }];
-    });
+    const byName = Map.groupBy(byWorkload.get(id) ?? [], ({ implementation }) => implementation);
+    const column = run.implementations.flatMap(({ name, error }) =>
+      byName.has(name) && !error ? [cellOf(byName.get(name)!)] : []
+    );
     for (const cell of column) {
-      const { runtime, role, semantics } = entrant(cell);
-      const alike = column.filter((other) => other !== cell && entrant(other).runtime === runtime);
-      const floor = alike.find((other) => entrant(other).role === "floor");
-      if (floor) cell.ratioToFloor = intervalOf(ratio(fromCell(cell), fromCell(floor)));
-      cell.flags = flagsOf(cell, semantics, mayVanish, biased.includes(cell.implementation));
-      if (role === "floor") cell.ratioToFloor = { value: 1, low: 1, high: 1 };
-      if (UNRANKED_ROLES.includes(role)) continue;
-      const rivals = alike.filter((other) =>
-        entrant(other).semantics === semantics && !UNRANKED_ROLES.includes(entrant(other).role)
+      const own = entrant(cell);
+      const alike = column.filter((other) =>
+        other !== cell && kindOf(entrant(other)) === kindOf(own)
       );
-      cell.rank = 1 + rivals.filter(({ high }) => high < cell.low).length;
-      cell.tiedWith = rivals.filter(({ low, high }) => high >= cell.low && low <= cell.high)
-        .map(({ implementation }) => implementation);
+      const floor = alike.find((other) => entrant(other).role === "floor");
+      if (floor) setOver(floor, cell);
+      if (own.role === "floor") cell.ratioToFloor = { value: 1, low: 1, high: 1 };
+      cell.flags = flagsOf(cell, own, mayVanish);
+      if (UNRANKED_ROLES.includes(own.role)) continue;
+      const rivals = alike.filter((other) =>
+        entrant(other).semantics === own.semantics && !UNRANKED_ROLES.includes(entrant(other).role)
+      )
+        .map((rival) => ({
+          name: rival.implementation,
+          low: 0,
+          high: Infinity,
+          ...pairedRatio([cell], [rival]),
+        }));
+      cell.rank = 1 + rivals.filter(({ low }) => low > 1).length;
+      cell.tiedWith = rivals.filter(({ low, high }) => low <= 1 && high >= 1).map(({ name }) =>
+        name
+      );
     }
     return column;
   });

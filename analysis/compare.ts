@@ -1,5 +1,13 @@
 import { type Estimate, fromCell, fromValues, intervalOf, ratio } from "./estimate.ts";
-import { type Cell, entrantOf, findCell, type Interval, type Result } from "./result.ts";
+import {
+  type Cell,
+  engineOf,
+  type Entrant,
+  entrantOf,
+  findCell,
+  type Interval,
+  type Result,
+} from "./result.ts";
 
 export interface Change {
   implementation: string;
@@ -11,6 +19,8 @@ export interface Change {
   verdict: "slower" | "faster" | "within noise";
   /** Slower, and by more than the threshold. */
   regression: boolean;
+  /** Set if the new run timed it despite a known failure. */
+  knownFailure?: true;
 }
 
 type Key = Pick<Cell, "implementation" | "workload">;
@@ -27,6 +37,8 @@ export interface Comparison {
   onlyNew: Key[];
   /** Implementations that were timed in the old run and do not conform in the new. */
   broken: string[];
+  /** Cells of the old run that the new one was asked for, and has no figure for. */
+  missing: Key[];
   warnings: string[];
 }
 
@@ -46,12 +58,13 @@ function change(before: Cell, after: Cell, drift: number, confidence: number): I
 
 /** The reference loop's change, and beyond it any change that all the floor's cells clearly share. */
 function driftOf(old: Result, next: Result, runtime: string, pairs: [Cell, Cell][]): number {
-  const [before, after] = [old.referenceNs[runtime], next.referenceNs[runtime]];
+  const [before, after] = [old, next].map(({ referenceNs }) =>
+    Object.hasOwn(referenceNs, runtime) ? referenceNs[runtime] : undefined
+  );
   const reference = before && after ? after / before : 1;
-  const floor = pairs.filter(([{ implementation }]) => {
-    const entrant = entrantOf(next, implementation);
-    return entrant.role === "floor" && entrant.runtime === runtime;
-  }).map(([a, b]) => change(a, b, reference, 0.95));
+  const floor = pairs.filter(([{ implementation }]) =>
+    entrantOf(next, implementation).role === "floor"
+  ).map(([a, b]) => change(a, b, reference, 0.95));
   const shifted = floor.length > 1 &&
     (floor.every(({ low }) => low > 1) || floor.every(({ high }) => high < 1));
   return shifted ? reference * fromValues(floor.map(({ value }) => value)).value : reference;
@@ -60,6 +73,10 @@ function driftOf(old: Result, next: Result, runtime: string, pairs: [Cell, Cell]
 function differences(old: Result, next: Result): string[] {
   const facets: [string, (result: Result) => unknown][] = [
     ["machine", ({ machine }) => machine],
+    ["engine", (result) => engineOf(result).name],
+    ...["node", "bun"].filter((tool) => old.versions[tool] && next.versions[tool]).map((
+      tool,
+    ): typeof facets[number] => [`${tool} version`, ({ versions }) => versions[tool]]),
     ["Deno version", ({ versions }) => versions.deno],
     ["V8 version", ({ versions }) => versions.v8],
     ["flags", ({ flags }) => flags],
@@ -90,6 +107,29 @@ function largeDrifts(drift: Comparison["drift"]): string[] {
   );
 }
 
+function isExcused({ scenarios }: Entrant): boolean {
+  const failed = scenarios.filter(({ status }) => status === "fail");
+  return failed.length > 0 && failed.every(({ known }) => known);
+}
+
+function askedAgain(cells: Key[], old: Result, next: Result): Key[] {
+  const workloads = new Set([
+    ...next.workloads.map(({ id }) => id),
+    ...next.cells.map((c) => c.workload),
+  ]);
+  const names = new Set([
+    ...next.implementations.map(({ name }) => name),
+    ...next.skipped.map((s) => s.implementation),
+  ]);
+  // A module that does not load has no name, so it may be any plug-in that has gone.
+  const unloaded = next.implementations.some(({ error }) => error !== undefined);
+  return cells.filter(({ implementation, workload }) => {
+    const { role } = entrantOf(old, implementation);
+    return role !== "floor" && (workloads.has(workload) || workloads.size === 0) &&
+      (names.has(implementation) || (unloaded && role === "plug-in"));
+  });
+}
+
 export function compare(old: Result, next: Result, thresholdPercent: number): Comparison {
   const twin = (cell: Cell, other: Result): Cell | undefined =>
     findCell(other.cells, cell.implementation, cell.workload);
@@ -102,9 +142,9 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
   });
   const runtimeOf = ({ implementation }: Cell): string => entrantOf(next, implementation).runtime;
   const drift = Object.fromEntries(
-    [...new Set(pairs.map(([cell]) => runtimeOf(cell)))].map((
-      r,
-    ) => [r, driftOf(old, next, r, pairs)]),
+    [...Map.groupBy(pairs, ([cell]) => runtimeOf(cell))].map((
+      [runtime, own],
+    ) => [runtime, driftOf(old, next, runtime, own)]),
   );
   // Bonferroni: all the intervals together hold with 95% confidence.
   const confidence = 1 - 0.05 / pairs.length;
@@ -123,20 +163,24 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
       ratio: interval,
       verdict,
       regression,
+      knownFailure: isExcused(entrantOf(next, implementation)) || undefined,
     };
   });
-  const broken = next.implementations.filter(({ name, conforms }) =>
-    conforms === false && old.cells.some(({ implementation }) => implementation === name)
+  const wasTimed = new Set(old.cells.map(({ implementation }) => implementation));
+  const broken = next.implementations.filter((entrant) =>
+    entrant.conforms === false && wasTimed.has(entrant.name) && !isExcused(entrant)
   ).map(({ name }) => name);
+  const onlyOld = only(old, next);
   return {
     format: 1,
     thresholdPercent,
     drift,
     changes,
     compared: changes.filter((c) => entrantOf(next, c.implementation).role !== "floor").length,
-    onlyOld: only(old, next),
+    onlyOld,
     onlyNew: only(next, old),
     broken,
+    missing: askedAgain(onlyOld, old, next),
     warnings: [...differences(old, next), ...largeDrifts(drift)],
   };
 }

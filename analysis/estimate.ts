@@ -20,10 +20,19 @@ function within(t: number, df: number): number {
   return odd ? 2 / Math.PI * (angle + Math.sin(angle) * series) : Math.sin(angle) * series;
 }
 
+const multipliers = new Map<string, number>();
+
 /** How many standard errors wide, on each side, an interval is. Rounds `df` down, to be safe. */
 export function tMultiplier(df: number, confidence: number = 0.95): number {
   const whole = Math.min(200, Math.max(1, Math.floor(df + 1e-9)));
-  return bisect((t: number) => within(t, whole) - confidence, 0, 1e9, 200, 1e-9);
+  const key = `${whole} ${confidence}`;
+  if (!multipliers.has(key)) {
+    multipliers.set(
+      key,
+      bisect((t: number) => within(t, whole) - confidence, 0, 1e9, 200, 1e-9),
+    );
+  }
+  return multipliers.get(key)!;
 }
 
 /** The geometric mean of independent, positive values. Noise in timing multiplies. */
@@ -40,7 +49,11 @@ export function fromValues(values: number[]): Estimate {
 /** The estimate behind a cell's published interval. */
 export function fromCell({ nsPerOp, low, high, processes }: Cell): Estimate {
   const df = processes.length > 0 ? Math.max(1, processes.length - 1) : 200;
-  return { value: nsPerOp, error: nsPerOp * Math.log(high / low) / (2 * tMultiplier(df)), df };
+  return {
+    value: nsPerOp,
+    error: nsPerOp * (Math.log(high) - Math.log(low)) / (2 * tMultiplier(df)),
+    df,
+  };
 }
 
 /** A weighted sum of independent estimates, with the Welch-Satterthwaite degrees of freedom. */
@@ -55,10 +68,6 @@ export function combine(
     error: Math.sqrt(variance),
     df: spread > 0 ? variance ** 2 / spread : 200,
   };
-}
-
-export function total(estimates: readonly Estimate[]): Estimate {
-  return combine(estimates.map((estimate) => [1, estimate]));
 }
 
 export function ratio(over: Estimate, under: Estimate): Estimate {

@@ -1,4 +1,4 @@
-import { type Estimate, fromCell, intervalOf, ratio, total } from "./estimate.ts";
+import { pairedRatio } from "./paired.ts";
 import { type Cell, findCell, type Judged } from "./result.ts";
 
 /** The sum of one implementation's times on some workloads. */
@@ -20,9 +20,17 @@ export interface Claim {
   tests: readonly Test[];
 }
 
-function costOf(cells: readonly Cell[], [name, ...workloads]: Cost): Estimate | undefined {
+function cellsOf(cells: readonly Cell[], [name, ...workloads]: Cost): Cell[] | undefined {
   const found = workloads.map((workload) => findCell(cells, name, workload));
-  return found.every((cell) => cell !== undefined) ? total(found.map(fromCell)) : undefined;
+  return found.every((cell) => cell !== undefined) ? found : undefined;
+}
+
+/** The cells that a claim rests on. */
+export function evidenceOf({ tests }: Claim): [implementation: string, workload: string][] {
+  return tests.flatMap(({ over, under }) => [over, under])
+    .flatMap(([name, ...workloads]) =>
+      workloads.map((workload): [string, string] => [name, workload])
+    );
 }
 
 function labelOf({ over: [a, ...aWork], under: [b, ...bWork] }: Test): string {
@@ -34,9 +42,9 @@ function labelOf({ over: [a, ...aWork], under: [b, ...bWork] }: Test): string {
 export function judge(claims: readonly Claim[], cells: readonly Cell[]): Judged[] {
   return claims.flatMap(({ tests: rules, ...claim }) => {
     const tests = rules.flatMap((test): Judged["tests"] => {
-      const [over, under] = [costOf(cells, test.over), costOf(cells, test.under)];
-      if (!over || !under) return [];
-      const interval = intervalOf(ratio(over, under));
+      const [over, under] = [cellsOf(cells, test.over), cellsOf(cells, test.under)];
+      const interval = over && under && pairedRatio(over, under);
+      if (!interval) return [];
       const { above } = test;
       const verdict = interval.low > above
         ? "holds"

@@ -3,17 +3,18 @@ import * as v from "valibot";
 /** The newest format that this release reads, and the one that it writes. */
 export const FORMAT = 1;
 
-const finite = v.pipe(v.number(), v.finite());
-const positive = v.pipe(finite, v.gtValue(0));
+// Within these bounds no product or ratio of figures can overflow, or vanish.
+const finite = v.pipe(v.number(), v.minValue(-1e60), v.maxValue(1e60));
+const positive = v.pipe(finite, v.minValue(1e-60));
 const text = v.optional(v.string());
 const numbers = v.optional(v.record(v.string(), finite));
 
 // Objects are loose: a field that a later release adds to format 1 is kept, and is no error.
-const Interval = v.looseObject({ value: finite, low: finite, high: finite });
+const Interval = v.looseObject({ value: positive, low: positive, high: positive });
 
 const Process = v.looseObject({
-  round: v.number(),
-  samples: v.array(positive),
+  round: finite,
+  samples: v.pipe(v.array(positive), v.nonEmpty()),
   reference: v.array(positive),
   metrics: numbers,
 });
@@ -37,7 +38,8 @@ const Cell = v.pipe(
 
 const Outcome = v.looseObject({
   id: v.string(),
-  status: v.picklist(["pass", "fail", "skipped", "guarded", "unguarded"]),
+  status: v.picklist(["pass", "fail", "skipped", "guarded", "unguarded", "undecided"]),
+  known: v.optional(v.boolean()),
   title: text,
   source: text,
   expected: text,
@@ -50,9 +52,10 @@ const Entrant = v.looseObject({
   role: v.optional(v.string(), "plug-in"),
   runtime: v.optional(v.string(), "v8"),
   semantics: text,
+  disposal: text,
   guarantees: v.optional(v.array(v.string()), []),
   /** Absent for what no scenario runs on: the floor, thread designs and native code. */
-  conforms: v.optional(v.boolean()),
+  conforms: v.optional(v.nullable(v.boolean())),
   scenarios: v.optional(v.array(Outcome), []),
   error: text,
   printed: text,
@@ -68,7 +71,7 @@ const Judged = v.looseObject({
   runtime: v.string(),
   /** The ratio of the test that decided the verdict. */
   ratio: Interval,
-  tests: v.array(v.looseObject({ label: v.string(), above: finite, ratio: Interval, verdict })),
+  tests: v.array(v.looseObject({ label: v.string(), above: positive, ratio: Interval, verdict })),
 });
 
 const WithError = v.looseObject({ value: finite, error: finite });
@@ -86,6 +89,22 @@ const Crossover = v.looseObject({
   copies: finite,
 });
 
+const Against = v.looseObject({
+  new: v.string(),
+  old: v.string(),
+  thresholdPercent: finite,
+  changes: v.array(v.looseObject({
+    workload: v.string(),
+    oldNs: positive,
+    newNs: positive,
+    ratio: Interval,
+    verdict: v.picklist(["slower", "faster", "within noise"]),
+    regression: v.boolean(),
+  })),
+  /** Workloads that only the old version has a figure for. */
+  lost: v.array(v.string()),
+});
+
 export const ResultSchema = v.looseObject({
   format: v.literal(FORMAT),
   startedAt: text,
@@ -101,15 +120,18 @@ export const ResultSchema = v.looseObject({
     os: v.string(),
     arch: v.string(),
   })),
+  engine: v.optional(v.looseObject({ name: v.string(), version: v.string() })),
   versions: v.optional(v.record(v.string(), v.string()), {}),
   flags: v.optional(v.looseObject({
     mode: v.string(),
     sliceMs: v.number(),
+    turns: v.optional(finite),
+    timer: text,
     v8: v.array(v.string()),
     native: v.boolean(),
     grants: v.array(v.string()),
   })),
-  /** The reference loop's typical time in this run, for each runtime. Cells are scaled to it. */
+  /** The reference loop's typical time in this run, for each runtime.  */
   referenceNs: v.optional(v.record(v.string(), positive), {}),
   workloads: v.optional(v.array(v.looseObject({ id: v.string(), operation: v.string() })), []),
   implementations: v.optional(v.array(Entrant), []),
@@ -117,6 +139,7 @@ export const ResultSchema = v.looseObject({
     v.array(v.looseObject({ implementation: v.string(), workload: text, reason: v.string() })),
     [],
   ),
+  against: v.optional(Against),
   cells: v.array(Cell),
   fits: v.optional(v.array(Fit), []),
   crossovers: v.optional(v.array(Crossover), []),
@@ -132,17 +155,29 @@ export type Judged = Result["claims"][number];
 export type Fit = Result["fits"][number];
 export type Interval = { value: number; low: number; high: number };
 
+const indexes = new WeakMap<object, Map<string, unknown>>();
+
+/** The first item with `key`, from an index that is built once for each list. */
+function lookUp<T>(list: readonly T[], keyOf: (item: T) => string, key: string): T | undefined {
+  if (!indexes.has(list)) {
+    indexes.set(list, new Map(list.toReversed().map((item) => [keyOf(item), item])));
+  }
+  return indexes.get(list)!.get(key) as T | undefined;
+}
+
 export function findCell(
   cells: readonly Cell[],
   implementation: string,
   workload: string,
 ): Cell | undefined {
-  return cells.find((cell) => cell.implementation === implementation && cell.workload === workload);
+  const keyOf = (cell: { implementation: string; workload: string }): string =>
+    `${cell.workload.length} ${cell.workload}${cell.implementation}`;
+  return lookUp(cells, keyOf, keyOf({ implementation, workload }));
 }
 
 /** The entry for `name`, or a neutral one for a file that has only cells. */
 export function entrantOf(result: Pick<Result, "implementations">, name: string): Entrant {
-  return result.implementations.find((entrant) => entrant.name === name) ??
+  return lookUp(result.implementations, (entrant) => entrant.name, name) ??
     {
       name,
       role: name === "raw" ? "floor" : "plug-in",
@@ -150,4 +185,14 @@ export function entrantOf(result: Pick<Result, "implementations">, name: string)
       guarantees: [],
       scenarios: [],
     };
+}
+
+/** Those of one kind share a floor, and are ranked among themselves. */
+export function kindOf({ runtime, disposal = "immediate" }: Entrant): string {
+  return `${runtime} ${disposal}`;
+}
+
+/** The engine that JavaScript was timed on. Before there was a choice, it was `deno`. */
+export function engineOf({ engine, versions }: Result): { name: string; version: string } {
+  return engine ?? { name: "deno", version: versions.deno ?? "unknown" };
 }

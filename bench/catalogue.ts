@@ -1,4 +1,5 @@
-import type { AnyImplementation } from "../impls/contract.ts";
+import type { Target } from "../conformance/load.ts";
+import type { AnyImplementation, Disposal } from "../impls/contract.ts";
 import { designs, type Loaders, peers } from "../impls/registry.ts";
 
 /** Versions of `naive-refcount` that differ from it in one feature, for the claims about it. */
@@ -7,7 +8,12 @@ export const variants: Loaders = {
   "naive-one-allocation": async () => (await import("./variants/one_allocation.ts")).oneAllocation,
 };
 
-export const FLOOR = "raw";
+/** The floor of each kind of disposal. */
+export const FLOORS: Readonly<Record<Disposal, string>> = {
+  immediate: "raw",
+  deferred: "raw-deferred",
+  async: "raw-async",
+};
 
 /** The ids of the hot paths, which together are one handle's life. */
 export const HOT = ["alloc", "copy", "release"];
@@ -17,6 +23,12 @@ export const THREAD_DESIGNS = ["atomic-count", "locked-list"] as const;
 
 /** Whatever ownbench can run under a name of its own. A thread design loads as its name alone. */
 export async function loadBuiltIn(name: string): Promise<AnyImplementation> {
-  if (name === FLOOR) return (await import("./raw.ts")).raw;
+  if (Object.values(FLOORS).includes(name)) {
+    return (await import("./raw.ts")).floors.find((floor) => floor.name === name)!;
+  }
   return await { ...designs, ...peers, ...variants }[name]?.() ?? { name } as AnyImplementation;
+}
+
+export function builtInTarget(name: string): Target {
+  return { url: import.meta.url, builtIn: name };
 }

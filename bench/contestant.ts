@@ -1,8 +1,10 @@
 import { type Profile, skipReason } from "../conformance/profile.ts";
+import { loadLimits } from "../conformance/session.ts";
 import type { Role, Subject } from "../conformance/subject.ts";
+import type { Disposal } from "../impls/contract.ts";
 import { Sandbox } from "../sandbox/sandbox.ts";
-import { FLOOR, THREAD_DESIGNS } from "./catalogue.ts";
-import { type Measurement, V8_FLAGS } from "./measure.ts";
+import { builtInTarget, FLOORS, THREAD_DESIGNS } from "./catalogue.ts";
+import type { Engine } from "./engine.ts";
 import type { Workload } from "./workload.ts";
 import { hotPaths } from "./workloads/mod.ts";
 // Imported here so that it is installed and locked; a child loads it by its resolved URL.
@@ -10,11 +12,9 @@ import "mitata";
 
 export type Runtime = "v8" | "c++" | "go";
 
-/** One process's measurement, in two steps. Either throws `Crash` if it goes wrong. */
-export interface Turn extends Partial<AsyncDisposable> {
-  /** Start-up, which is not timed. The process then idles. */
-  prepare?(): Promise<unknown>;
-  measure(): Promise<Measurement>;
+/** A live process. `ask` throws `Crash` if it goes wrong. */
+export interface Player extends AsyncDisposable {
+  ask<T>(call: "prepare" | "turn" | "finish", argument: object): Promise<T>;
 }
 
 /** Something that can be timed. */
@@ -24,26 +24,44 @@ export interface Contestant {
   runtime: Runtime;
   /** For one that is made for some workloads only. */
   workloads?: readonly string[];
-  /** A fresh process for one workload. */
-  enter(workload: Workload, sliceMs: number): Turn;
+  /** Why it can run nothing. */
+  unfit?: string;
+  /** A fresh process, for `workload` and those that may share a process with it. */
+  enter(workload: Workload): Player;
 }
 
-export function onV8({ profile, role, target, grants }: Omit<Subject, "importLine">): Contestant {
+interface Settings {
+  timeScale: number;
+  timer: "clock" | "mitata";
+}
+
+export function inJavaScript(
+  { profile, role, target, grants }: Omit<Subject, "importLine">,
+  engine: Engine,
+  { timeScale, timer }: Settings,
+): Contestant {
+  const waits = profile.disposal !== "immediate";
   return {
     profile,
     role,
     runtime: "v8",
     workloads: role === "variant" ? hotPaths.map(({ id }) => id) : undefined,
-    enter({ id, heavy }, sliceMs) {
-      const [memoryMb, limitMs] = heavy ? [4096, 25_000] : [1024, 6000];
-      const sandbox = new Sandbox(target, { grants, memoryMb, v8Flags: V8_FLAGS });
-      const mitata = import.meta.resolve("mitata");
+    unfit: waits && timer === "mitata"
+      ? "mitata cannot leave an idle wait off the clock"
+      : undefined,
+    enter({ heavy }) {
+      const [memoryMb, stallMs] = heavy ? [4096, 60_000] : [1024, 6000];
+      const sandbox = new Sandbox(
+        engine.launch(target, { grants, memoryMb, watched: role === "plug-in" }),
+      );
+      const limits = { stallMs: stallMs * timeScale, totalMs: 5 * stallMs * timeScale };
+      const mitata = timer === "mitata" ? import.meta.resolve("mitata") : undefined;
+      let loaded: Promise<unknown> | undefined;
       return {
-        async prepare() {
-          await sandbox.load();
-          await sandbox.ask({ do: "prepare", workload: id, sliceMs, mitata }, limitMs);
+        async ask(call, argument) {
+          await (loaded ??= sandbox.ask("load", { target, waits }, loadLimits(timeScale)));
+          return await sandbox.ask(call, { ...argument, mitata }, limits);
         },
-        measure: () => sandbox.ask({ do: "measure" }, limitMs),
         [Symbol.asyncDispose]: () => sandbox[Symbol.asyncDispose](),
       };
     },
@@ -52,23 +70,38 @@ export function onV8({ profile, role, target, grants }: Omit<Subject, "importLin
 
 /** The profile of a contestant that no scenario runs on. */
 export function bareProfile(name: string, semantics: Profile["semantics"] = "shared"): Profile {
-  return { name, semantics, guarantees: [], operations: [] };
+  return { name, semantics, disposal: "immediate", guarantees: [], operations: [] };
 }
 
-const fixture = (name: string, role: Role): Contestant =>
-  onV8({ profile: bareProfile(name), role, target: { builtIn: name }, grants: [] });
+function fixture(profile: Profile, role: Role, engine: Engine, settings: Settings): Contestant {
+  return inJavaScript(
+    { profile, role, target: engine.builtIn(builtInTarget(profile.name)), grants: [] },
+    engine,
+    settings,
+  );
+}
 
-export const floor: Contestant = fixture(FLOOR, "floor");
+export function floorFor(disposal: Disposal, engine: Engine, settings: Settings): Contestant {
+  return fixture({ ...bareProfile(FLOORS[disposal]), disposal }, "floor", engine, settings);
+}
 
-export const threadContestants: Contestant[] = THREAD_DESIGNS.map((name) =>
-  fixture(name, "threads")
-);
+export function threadContestants(engine: Engine, settings: Settings): Contestant[] {
+  return THREAD_DESIGNS.map((name) => fixture(bareProfile(name), "threads", engine, settings));
+}
 
 /** True if the pair is to be timed; otherwise why not, or false if that goes without saying. */
-export function fitFor(contestant: Contestant, workload: Workload): boolean | string {
-  const { profile, role, workloads } = contestant;
+export function fitFor(
+  { profile, role, workloads, unfit }: Contestant,
+  workload: Workload,
+): boolean | string {
   if (workloads) return workloads.includes(workload.id);
   if (workload.only) return role !== "plug-in" && workload.only.includes(profile.name);
   if (role === "threads") return false;
-  return role === "floor" || (skipReason(workload, profile) ?? true);
+  const reason = unfit ??
+    (workload.anyDisposal || profile.disposal === "immediate"
+      ? undefined
+      : "only for immediate disposal");
+  return role === "floor"
+    ? reason === undefined && !workload.floorless
+    : reason ?? skipReason(workload, profile) ?? true;
 }

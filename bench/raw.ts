@@ -1,10 +1,10 @@
-import type { Implementation, Resource } from "../impls/contract.ts";
+import type { AnyImplementation, Implementation, Resource } from "../impls/contract.ts";
 
 /**
  * The floor: a plain reference that owns nothing, so a workload's time on it is the cost of the
  * workload's own loop and objects. It is not a design, and is neither checked nor ranked.
  */
-export const raw: Implementation<Resource, Resource> = {
+const raw: Implementation<Resource, Resource> = {
   name: "raw",
   // The nearest of the three: nothing is disposed.
   semantics: "value",
@@ -17,3 +17,13 @@ export const raw: Implementation<Resource, Resource> = {
   weak: { create: (resource) => resource, lock: (resource) => resource, release() {} },
   openRegion: () => ({ adopt: (resource) => resource, close() {} }),
 };
+
+/** The floors of the other kinds pay for what their kind cannot do without: a wait, or a promise. */
+export const floors = [raw, { ...raw, name: "raw-deferred", disposal: "deferred" }, {
+  ...raw,
+  name: "raw-async",
+  disposal: "async",
+  adopt: (resource: Resource) => Promise.resolve(resource),
+  copy: (resource: Resource) => Promise.resolve(resource),
+  release: () => Promise.resolve(),
+}] as AnyImplementation[];

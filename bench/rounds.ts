@@ -1,114 +1,142 @@
-import { chunk } from "simple-statistics";
 import { Interrupted } from "../sandbox/children.ts";
-import { Crash } from "../sandbox/sandbox.ts";
+import type { Crash } from "../sandbox/sandbox.ts";
 import type { Contestant } from "./contestant.ts";
-import type { Measurement } from "./measure.ts";
-import { type Pace, roundsThatFit, shuffled } from "./schedule.ts";
-import type { Workload } from "./workload.ts";
+import { type Job, keyOf, type Measurement, runHeat } from "./heat.ts";
+import type { Pace } from "./schedule.ts";
 
-export interface Job {
-  contestant: Contestant;
-  workload: Workload;
-}
-
-export interface Progress {
+export type Process = Pick<Measurement, keyof Measurement> & {
+  implementation: string;
+  workload: string;
   round: number;
-  rounds: number;
-  /** Processes finished in this round, and its size. */
-  done: number;
-  size: number;
-  leftMs: number;
-}
+};
 
 export interface Timings {
-  /** From finished rounds only, so that every cell has had the same turns. */
-  processes: (Measurement & { implementation: string; workload: string; round: number })[];
+  /** From finished rounds only. */
+  processes: Process[];
+  /** The most that any cell has. */
   rounds: number;
   interrupted: boolean;
   /** Why each contestant that dropped out did. */
-  failures: Map<Contestant, { workload: string; happened: string }>;
+  failures: Map<Contestant, { workload: string; crash: Crash }>;
+  /** What the engine could not run. */
+  skipped: { implementation: string; workload: string; reason: string }[];
 }
 
-/** Five digits are well below the noise, and keep a saved run small. */
-const trim = (ns: number): number => +ns.toPrecision(5);
+export interface RoundOptions {
+  pace: Pace;
+  seed: number;
+  stopwatch: { readonly ms: number; readonly pauses: number };
+  /** The cells of one heat that more rounds would help, each as its name, a newline and its workload. */
+  open(processes: readonly Process[]): Set<string>;
+  onProgress(progress: { round: number; rounds?: number; done: boolean; leftMs: number }): void;
+}
 
-/** Starting a process takes longer than timing in it, so this many start at once. */
-const BATCH = 4;
+/**
+ * A cell rests only when it has been settled after this many rounds in a row. To stop at the first
+ * narrow interval would favour those that are narrow by luck.
+ */
+const CONFIRMATIONS = 4;
 
-type Attempt = { job: Job } & ({ measured: Measurement } | { crash: Crash; lostMs: number });
+/** Workloads that are timed together, and their rounds so far. */
+class Heat {
+  readonly processes: Process[] = [];
+  round = 0;
+  /** What its last round took. */
+  costMs = 0;
+  /** For each job, after how many rounds in a row it has been settled. */
+  readonly #settled = new Map<Job, number>();
 
-/** Starts the jobs' processes together. When all of them are idle, times one after the other. */
-async function runBatch(jobs: readonly Job[], sliceMs: number): Promise<Attempt[]> {
-  await using cleanUp = new AsyncDisposableStack();
-  const turns = jobs.map(({ contestant, workload }) => {
-    const turn = contestant.enter(workload, sliceMs);
-    cleanUp.defer(async () => await turn[Symbol.asyncDispose]?.());
-    return turn;
-  });
-  let began = performance.now();
-  const prepared = turns.map((turn) => turn.prepare?.());
-  await Promise.allSettled(prepared);
-  const attempts: Attempt[] = [];
-  for (const [index, job] of jobs.entries()) {
-    // One hang is enough: the contestant's other jobs would each wait out the limit.
-    if (attempts.some((a) => "crash" in a && a.job.contestant === job.contestant)) continue;
-    try {
-      await prepared[index];
-      attempts.push({ job, measured: await turns[index]!.measure() });
-    } catch (crash) {
-      if (!(crash instanceof Crash)) throw crash;
-      attempts.push({ job, crash, lostMs: performance.now() - began });
-    }
-    await turns[index]![Symbol.asyncDispose]?.();
-    began = performance.now();
+  constructor(public jobs: Job[]) {}
+
+  /** Who runs next: the unsettled, the floors that they are set against, and what shares their process. */
+  due(pace: Pace): Job[] {
+    const isFloor = ({ contestant }: Job): boolean => contestant.role === "floor";
+    if (this.round >= pace.max) return [];
+    if (this.round < pace.min) return this.jobs;
+    const open = this.jobs.filter((job) => (this.#settled.get(job) ?? 0) < CONFIRMATIONS);
+    return this.jobs.filter((job) =>
+      open.some(({ contestant }) =>
+        isFloor(job)
+          ? contestant.runtime === job.contestant.runtime
+          : contestant === job.contestant && (job.workload.sharesProcess || open.includes(job))
+      )
+    );
   }
-  return attempts;
+
+  review(open: Set<string>): void {
+    for (const job of this.jobs) {
+      this.#settled.set(job, open.has(keyOf(job)) ? 0 : (this.#settled.get(job) ?? 0) + 1);
+    }
+  }
 }
 
-/** Times every job once a round, one at a time, in an order that the seed decides. */
+/** First every heat gets its least rounds. Then cheap ones get more than dear ones, while time lasts. */
+function nextHeat(heats: Heat[], pace: Pace, leftMs: number): Heat | undefined {
+  const due = heats.filter((heat) => heat.due(pace).length > 0);
+  const owed = due.filter(({ round }) => round < pace.min);
+  if (owed.length > 0) return owed.reduce((a, b) => b.round < a.round ? b : a);
+  const served = ({ round, costMs }: Heat): number => round * Math.sqrt(costMs);
+  return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) => served(a) - served(b))[0];
+}
+
+/** Times the jobs in rounds of fresh processes, until every question is settled or the time is up. */
 export async function runRounds(
   jobs: readonly Job[],
-  options: { pace: Pace; seed: number; onProgress(progress: Progress): void },
+  options: RoundOptions,
+  run: typeof runHeat = runHeat,
 ): Promise<Timings> {
-  const { pace, seed, onProgress } = options;
-  const timings: Timings = { processes: [], rounds: 0, interrupted: false, failures: new Map() };
-  const key = ({ contestant, workload }: Job): string =>
-    `${contestant.profile.name}\n${workload.id}`;
-  const running = ({ contestant }: Job): boolean => !timings.failures.has(contestant);
-  const start = performance.now();
-  let lostMs = 0;
-  let rounds = pace.min;
-  for (let round = 1; round <= rounds; round++) {
-    const order = shuffled(jobs, key, seed, round);
-    const finished: Timings["processes"] = [];
-    let done = 0;
-    for (const batch of chunk(order, BATCH)) {
-      const attempts = await runBatch(batch.filter(running), pace.sliceMs).catch((error) => {
-        if (!(error instanceof Interrupted)) throw error;
-      });
-      if (!attempts) return { ...timings, interrupted: true };
-      for (const attempt of attempts) {
-        const { contestant, workload: { id: workload } } = attempt.job;
-        if ("crash" in attempt) {
-          timings.failures.set(contestant, { workload, happened: `it ${attempt.crash.message}` });
-          lostMs += attempt.lostMs;
-        } else {
-          const { samples, reference, metrics } = attempt.measured;
-          const measured = { samples: samples.map(trim), reference: reference.map(trim), metrics };
-          finished.push({ implementation: contestant.profile.name, workload, round, ...measured });
+  const { pace, seed, stopwatch, onProgress } = options;
+  const heats = [...Map.groupBy(jobs, ({ workload }) => workload.heat ?? workload.id).values()].map(
+    (jobs) => new Heat(jobs),
+  );
+  const timings: Timings = {
+    processes: [],
+    rounds: 0,
+    interrupted: false,
+    failures: new Map(),
+    skipped: [],
+  };
+  const leftMs = (): number => pace.budgetMs - stopwatch.ms;
+  for (let heat; (heat = nextHeat(heats, pace, leftMs()));) {
+    const [start, pauses, round] = [stopwatch.ms, stopwatch.pauses, heat.round + 1];
+    const attempts = await run(heat.due(pace), pace, seed + 7919 * round).catch((error) => {
+      if (!(error instanceof Interrupted)) throw error;
+    });
+    if (!attempts) return { ...timings, interrupted: true };
+    // The turns on either side of a pause are not close in time.
+    if (stopwatch.pauses !== pauses && attempts.every((attempt) => !("crash" in attempt))) continue;
+    for (const attempt of attempts) {
+      const { contestant, workload: { id: workload } } = attempt.job;
+      const cell = { implementation: contestant.profile.name, workload };
+      if ("measured" in attempt) {
+        for (const list of [heat.processes, timings.processes]) {
+          list.push({ ...cell, round, ...attempt.measured });
+        }
+      } else if ("skipped" in attempt) {
+        timings.skipped.push({ ...cell, reason: attempt.skipped });
+        heat.jobs = heat.jobs.filter((job) => job !== attempt.job);
+      } else {
+        timings.failures.set(contestant, { workload, crash: attempt.crash });
+        for (const each of heats) {
+          each.jobs = each.jobs.filter((job) => job.contestant !== contestant);
         }
       }
-      done += batch.length;
-      const roundsDone = round - 1 + done / order.length;
-      const roundMs = (performance.now() - start - lostMs) / roundsDone;
-      const roundEndsAt = performance.now() + (round - roundsDone) * roundMs;
-      rounds = roundsThatFit(pace, round, roundEndsAt, roundMs);
-      const leftMs = (rounds - roundsDone) * roundMs;
-      onProgress({ round, rounds, done, size: order.length, leftMs });
     }
-    timings.processes.push(...finished);
-    timings.rounds = round;
-    if (!jobs.some((job) => job.contestant.role !== "floor" && running(job))) break;
+    Object.assign(heat, { round, costMs: stopwatch.ms - start });
+    if (pace.min < pace.max) heat.review(options.open(heat.processes));
+    timings.rounds = Math.max(timings.rounds, round);
+    const costOf = (rounds: number): number =>
+      heats.reduce((ms, h) => ms + Math.max(0, rounds - h.round) * (h.costMs || heat!.costMs), 0);
+    onProgress({
+      round: timings.rounds,
+      rounds: pace.min === pace.max ? pace.max : undefined,
+      done: round > pace.min || heats.every((h) => h.round >= round || h.due(pace).length === 0),
+      leftMs: Math.max(costOf(pace.min), Math.min(leftMs(), costOf(pace.max))),
+    });
+    if (
+      timings.failures.size > 0 &&
+      heats.every((h) => h.jobs.every((job) => job.contestant.role === "floor"))
+    ) break;
   }
   return timings;
 }

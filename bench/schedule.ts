@@ -1,33 +1,30 @@
 import { shuffle } from "simple-statistics";
 
-export type Mode = "quick" | "default" | "full";
-
-/** How long a run measures. Rounds go on, from `min` to `max`, while another fits in the budget. */
+/** How long a run measures. */
 export interface Pace {
-  /** Sampling time in each process. */
-  sliceMs: number;
+  /** Each process warms a workload up, and then gets this many turns of this length. */
+  warmUpMs: number;
+  turns: number;
+  turnMs: number;
+  /** Every cell gets `min` rounds, and up to `max` while it is open and another fits the budget. */
   min: number;
   max: number;
+  /** A cell is open while its interval is wider than this, either way. */
+  goal: number;
   /** For the whole command, the checks included. More designs get fewer rounds, not more time. */
   budgetMs: number;
+  /** The time for each large scenario, shared among the plug-ins. */
+  largeMs: number;
 }
 
-export const PACES: Readonly<Record<Mode, Pace>> = {
-  quick: { sliceMs: 15, min: 2, max: 8, budgetMs: 18_500 },
-  default: { sliceMs: 72, min: 3, max: 20, budgetMs: 105_000 },
-  full: { sliceMs: 48, min: 3, max: 10, budgetMs: 1_140_000 },
+const TURNS = { warmUpMs: 12, turns: 10, turnMs: 1.5 };
+
+export const PACES: Readonly<Record<"quick" | "default" | "against" | "full", Pace>> = {
+  quick: { ...TURNS, turns: 5, min: 2, max: 10, goal: 0.1, budgetMs: 17_500, largeMs: 200 },
+  default: { ...TURNS, min: 3, max: 60, goal: 0.025, budgetMs: 110_000, largeMs: 1500 },
+  against: { ...TURNS, min: 6, max: 200, goal: 0.02, budgetMs: 54_000, largeMs: 600 },
+  full: { ...TURNS, min: 3, max: 80, goal: 0.06, budgetMs: 1_140_000, largeMs: 5000 },
 };
-
-/** How many rounds the run will have, judged by the rounds that are done. */
-export function roundsThatFit(
-  pace: Pace,
-  done: number,
-  elapsedMs: number,
-  roundMs: number,
-): number {
-  const more = Math.floor((pace.budgetMs - elapsedMs) / roundMs);
-  return Math.min(pace.max, Math.max(pace.min, done + Math.max(0, more)));
-}
 
 /** The order of one round. It depends on nothing but the seed, the round and the items' keys. */
 export function shuffled<T>(

@@ -1,15 +1,15 @@
 import type { Resource, Semantics } from "../impls/contract.ts";
 import type { Complete, Optional } from "../scenarios/scenario.ts";
 
-/** One workload, set up for one implementation. Only `run` is timed. */
+/** One workload, set up for one implementation. Only `run` is timed. Each part may return a promise. */
 export interface Trial {
   /** How many operations one `run` performs. */
   operations: number;
-  setUp?(): void;
-  run(): void;
-  tearDown?(): void;
+  setUp?(): unknown;
+  run(): unknown;
+  tearDown?(): unknown;
   /** Releases what is left, checks the work, and returns any figures other than time. */
-  finish(): Record<string, number> | void;
+  finish(): Record<string, number> | void | Promise<void>;
 }
 
 export interface Workload {
@@ -22,12 +22,23 @@ export interface Workload {
   readonly requires?: readonly Optional[];
   /** For a workload that is about these built-ins and no others. */
   readonly only?: readonly string[];
+  /** Workloads of one heat take their turns together, so that they can be compared. */
+  readonly heat?: string;
+  /** It shares a process with the others of its heat. */
+  readonly sharesProcess?: true;
+  /** A plain reference could not do the work, so there is no ratio to the floor. */
+  readonly floorless?: true;
+  /** It can time deferred and async disposal too. */
+  readonly anyDisposal?: true;
   /** One `run` is long enough to be a sample by itself, major collections included. */
   readonly heavy?: true;
   /** The compiler is free to remove the work: a time near the floor is flagged. */
   readonly mayVanish?: true;
   prepare(impl: Complete, tally: Tally): Trial | Promise<Trial>;
 }
+
+/** Thrown by `prepare` on an engine that lacks what the workload needs. */
+export class Unsupported extends Error {}
 
 /** Live handles in a batch. Stored handles escape, so V8 cannot remove them. */
 export const WINDOW = 1024;
@@ -99,9 +110,4 @@ export function assigner(impl: Complete): (target: unknown, source: unknown) => 
     impl.release(target);
     return next;
   };
-}
-
-/** A full collection. The measuring process runs with `--expose-gc`. */
-export function collect(): void {
-  (globalThis as { gc?: () => void }).gc?.();
 }

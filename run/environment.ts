@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import type { Result } from "../analysis/result.ts";
+import { fileURLToPath } from "node:url";
+import { resolve } from "node:path";
 import { runTool } from "../sandbox/children.ts";
 
 export function describeMachine(): NonNullable<Result["machine"]> {
@@ -23,6 +25,12 @@ export async function currentCommit(): Promise<string | null> {
     "--dirty",
     "--abbrev=40",
     "--exclude=*",
-  ], { cwd });
+  ], { cwd, env: { GIT_OPTIONAL_LOCKS: "0" } });
   return git?.ok ? git.stdout : null;
+}
+
+/** Folders that a shared result must not reveal. */
+export function privateFolders(): string[] {
+  const root = resolve(fileURLToPath(new URL("..", import.meta.url)));
+  return [root, ...["HOME", "USERPROFILE"].flatMap((key) => Deno.env.get(key) || [])];
 }

@@ -1,12 +1,14 @@
 import { join } from "node:path";
 import type { Semantics } from "../../impls/contract.ts";
 import { runTool } from "../../sandbox/children.ts";
-import { Crash } from "../../sandbox/sandbox.ts";
-import { HOT } from "../catalogue.ts";
+import { Sandbox } from "../../sandbox/sandbox.ts";
+
 import { bareProfile, type Contestant } from "../contestant.ts";
-import { familyOf, workloads } from "../workloads/mod.ts";
+import { familyOf, hotPaths, workloads } from "../workloads/mod.ts";
 // Imported, not read, so that `deno pack` takes them along.
 import cppSource from "./pointers.cpp" with { type: "text" };
+import cppClock from "./measure.h" with { type: "text" };
+import goClock from "./measure.go" with { type: "text" };
 import goSource from "./values.go" with { type: "text" };
 
 interface Entry {
@@ -26,6 +28,8 @@ interface NativeProgram {
   entries: Entry[];
 }
 
+const HOT = hotPaths.map(({ id }) => id);
+const variant = (name: string): Entry => ({ name, families: HOT });
 const pointer = (name: string): Entry => ({ name, families: [...HOT, "boost"] });
 // Loops are aligned, so that where the linker puts one does not pass for the cost of a design.
 const CPP_FLAGS = ["-std=gnu++17", "-O2", "-falign-loops=64", "-DNDEBUG", "-pthread", "-w"];
@@ -38,6 +42,7 @@ const PROGRAMS: NativeProgram[] = [{
     { ...pointer("cpp-raw"), floor: true },
     ...["cpp-simple-count", "cpp-pooled-count"].map(pointer),
     ...["std-shared-ptr", "std-shared-ptr-threaded", "std-make-shared"].map(pointer),
+    ...["cpp-atomic-count", "cpp-atomic-with-weak"].map(variant),
     { name: "std-unique-ptr", families: ["alloc", "release"], semantics: "unique" },
   ],
 }, {
@@ -45,21 +50,30 @@ const PROGRAMS: NativeProgram[] = [{
   runtime: "c++",
   packages: "g++ libboost-dev",
   flags: ["-DWITH_BOOST"],
-  entries: ["boost-shared-ptr", "boost-local-shared-ptr", "boost-intrusive-ptr"].map(pointer),
+  entries: [
+    { name: "boost-shared-ptr", families: [...HOT, "boost", "threads"] },
+    ...["boost-local-shared-ptr", "boost-intrusive-ptr"].map(pointer),
+  ],
+}, {
+  id: "boost-checked",
+  runtime: "c++",
+  packages: "g++ libboost-dev",
+  flags: ["-DWITH_BOOST", "-DBOOST_SP_ENABLE_DEBUG_HOOKS"],
+  entries: [variant("boost-shared-ptr-checked")],
 }, {
   id: "loki",
   runtime: "c++",
   packages: "g++ libloki-dev",
   // The static library, so that linking and unlinking an owner is a direct call.
   flags: ["-DWITH_LOKI", "-l:libloki.a"],
-  entries: [pointer("loki-linked")],
+  entries: [pointer("loki-linked"), { name: "loki-linked-locked", families: ["threads"] }],
 }, {
   id: "go",
   runtime: "go",
   packages: "golang-go",
   entries: [
-    { name: "go-pointer", families: [...HOT, "struct"], floor: true },
-    { name: "go-value", families: [...HOT, "struct", "slice", "pool"], semantics: "value" },
+    { name: "go-pointer", families: [...HOT, "pass", "struct"], floor: true },
+    { name: "go-value", families: [...HOT, "pass", "struct", "slice", "pool"], semantics: "value" },
   ],
 }];
 
@@ -80,23 +94,36 @@ function contestantOf(entry: Entry, { runtime }: NativeProgram, binary: string):
     role: entry.floor ? "floor" : "native",
     runtime,
     workloads: workloads.map(({ id }) => id).filter((id) => entry.families.includes(familyOf(id))),
-    enter: ({ id }, sliceMs) => ({
-      async measure() {
-        const run = await runTool(binary, [entry.name, id, String(sliceMs)]);
-        if (!run?.ok) {
-          throw new Crash(`failed: ${run?.stderr || "the program did not run to its end"}`);
-        }
-        return JSON.parse(run.stdout);
-      },
-    }),
+    enter({ id }) {
+      // With one thread, Go's collector works on the clock, and not in another process's turn.
+      const env = { GOMAXPROCS: "1", GOGC: "100" };
+      const sandbox = new Sandbox({
+        command: binary,
+        args: [entry.name, id],
+        env,
+        memoryMb: 0,
+        watched: false,
+      });
+      return {
+        ask: (call, argument) => sandbox.ask(call, argument, { stallMs: 0 }),
+        [Symbol.asyncDispose]: () => sandbox[Symbol.asyncDispose](),
+      };
+    },
   };
 }
 
 /** Compiles in `folder` the programs that can run one of `wanted`. Nothing is written elsewhere. */
 export async function buildNative(folder: string, wanted: readonly string[]): Promise<NativeBuild> {
   const build: NativeBuild = { contestants: [], skipped: [], versions: {} };
-  await Deno.writeTextFile(join(folder, "pointers.cpp"), cppSource);
-  await Deno.writeTextFile(join(folder, "values.go"), goSource);
+  const sources = {
+    "pointers.cpp": cppSource,
+    "measure.h": cppClock,
+    "values.go": goSource,
+    "measure.go": goClock,
+  };
+  for (const [name, text] of Object.entries(sources)) {
+    await Deno.writeTextFile(join(folder, name), text);
+  }
   const env = {
     TMPDIR: folder,
     GOCACHE: join(folder, "cache"),
@@ -110,7 +137,7 @@ export async function buildNative(folder: string, wanted: readonly string[]): Pr
     }
     const binary = join(folder, id);
     const [tool, args, askVersion] = runtime === "go"
-      ? ["go", ["build", "-o", binary, "values.go"], "version"]
+      ? ["go", ["build", "-o", binary, "values.go", "measure.go"], "version"]
       : ["g++", [...CPP_FLAGS, "-o", binary, "pointers.cpp", ...flags], "--version"];
     const compiled = await runTool(tool, args, { cwd: folder, env });
     if (compiled?.ok) {

@@ -1,10 +1,11 @@
-// The hot paths and Boost's experiment on C++ pointers. They mirror bench/workloads/.
-// Usage: pointers NAME WORKLOAD SLICE_MS. Prints one measurement as JSON.
+// The hot paths, Boost's experiment and the thread workloads on C++ pointers. They mirror
+// bench/workloads/. Usage: pointers NAME WORKLOAD
 // Built once for each library: plainly, with -DWITH_BOOST, and with -DWITH_LOKI.
-#include <algorithm>
-#include <chrono>
-#include <cstdio>
-#include <cstdlib>
+#include "measure.h"
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <unordered_set>
 #include <memory>
 #include <new>
 #include <string>
@@ -25,7 +26,7 @@
 #include <loki/SmartPtr.h>
 #endif
 
-constexpr int WINDOW = 1024, OWNERS = 64, SAMPLES = 12;
+constexpr int OWNERS = 64, PAIRS = 50000;
 static long disposals = 0;
 
 struct Item {
@@ -88,6 +89,44 @@ public:
   }
 };
 
+// shared_ptr's block, with and without the second count that weak_ptr needs. No library has both.
+template <bool Weak> struct Block {
+  std::atomic<int> owners{1};
+  bool lastObserverLeaves() { return true; }
+};
+template <> struct Block<true> : Block<false> {
+  std::atomic<int> observers{1};
+  bool lastObserverLeaves() { return observers.fetch_sub(1, std::memory_order_acq_rel) == 1; }
+};
+
+template <bool Weak> class Atomic {
+  Item *item;
+  Block<Weak> *block;
+
+public:
+  explicit Atomic(Item *item) : item(item), block(new Block<Weak>) {}
+  Atomic(const Atomic &other) : item(other.item), block(other.block) {
+    block->owners.fetch_add(1, std::memory_order_relaxed);
+  }
+  Atomic &operator=(Atomic other) { return std::swap(item, other.item), std::swap(block, other.block), *this; }
+  ~Atomic() {
+    if (block->owners.fetch_sub(1, std::memory_order_acq_rel) != 1) return;
+    delete item;
+    if (block->lastObserverLeaves()) delete block;
+  }
+};
+
+#ifdef BOOST_SP_ENABLE_DEBUG_HOOKS
+// Boost's error-checking build calls these. They catch a double adoption, as `checked` does.
+static std::unordered_set<void *> owned;
+void boost::sp_scalar_constructor_hook(void *object, std::size_t, void *) {
+  if (!owned.insert(object).second) std::abort();
+}
+void boost::sp_scalar_destructor_hook(void *object, std::size_t, void *) {
+  if (owned.erase(object) == 0) std::abort();
+}
+#endif
+
 // How a pointer type is acquired, and what its first owner must do by hand at the end.
 template <class P> struct Adopting {
   using Pointer = P;
@@ -106,76 +145,12 @@ struct MakeShared : Adopting<std::shared_ptr<Item>> {
   static void acquire(Pointer *slot, Item *, int key) { new (slot) Pointer(std::make_shared<Item>(key)); }
 };
 
-// Makes the compiler believe that all memory is read and written here.
-inline void escape(const void *pointer) { asm volatile("" : : "g"(pointer) : "memory"); }
-
-static double now() {
-  return std::chrono::duration<double, std::nano>(std::chrono::steady_clock::now().time_since_epoch()).count();
-}
-
 static void expect(long count) {
   if (disposals != count) {
-    std::fprintf(stderr, "the workload expected %ld disposals, and saw %ld\n", count, disposals);
+    std::fprintf(stderr, "error: the workload expected %ld disposals, and saw %ld\n", count, disposals);
     std::exit(1);
   }
   disposals = 0;
-}
-
-template <class SetUp, class Run, class TearDown>
-double sample(double ms, int operations, SetUp setUp, Run run, TearDown tearDown) {
-  double until = now() + ms * 1e6, timed = 0, clock = 1e9, end;
-  long batches = 0;
-  do {
-    setUp();
-    double before = now(), start = now();
-    run();
-    end = now();
-    tearDown();
-    timed += end - start;
-    clock = std::min(clock, start - before);
-    batches++;
-  } while (end < until);
-  return std::max(1e-3, (timed / batches - clock) / operations);
-}
-
-static void nothing() {}
-
-// Every binary's times are divided by this loop's, so it must cost the same in each. Left to the
-// linker, the place of its code and data changes that cost by a third on some processors.
-[[gnu::noinline, gnu::aligned(4096)]] static void referenceLoop() {
-  alignas(4096) static struct {
-    int *window[WINDOW];
-    int cells[64];
-  } data;
-  auto &[window, cells] = data;
-  for (int i = 0; i < 16 * WINDOW; i++) {
-    cells[i & 63] = (cells[i & 63] + 1) & 1023;
-    window[i & (WINDOW - 1)] = &cells[i & 63];
-    escape(window);
-  }
-}
-
-static void printList(const char *name, const std::vector<double> &values) {
-  std::printf("\"%s\":[", name);
-  for (size_t i = 0; i < values.size(); i++) std::printf("%s%.6g", i ? "," : "", values[i]);
-  std::printf("]");
-}
-
-static double sliceMs;
-static const char *metrics = "";
-
-template <class SetUp, class Run, class TearDown> void measure(SetUp setUp, Run run, TearDown tearDown) {
-  std::vector<double> samples, reference;
-  sample(10, WINDOW, setUp, run, tearDown);
-  for (int i = 0; i < SAMPLES; i++) {
-    samples.push_back(sample(sliceMs / SAMPLES, WINDOW, setUp, run, tearDown));
-    reference.push_back(sample(0.3, 16 * WINDOW, nothing, referenceLoop, nothing));
-  }
-  std::printf("{");
-  printList("samples", samples);
-  std::printf(",");
-  printList("reference", reference);
-  std::printf("%s}\n", metrics);
 }
 
 template <class Design> struct Workloads {
@@ -197,17 +172,21 @@ template <class Design> struct Workloads {
     auto release = [=] {
       for (int i = 0; i < WINDOW; i++) releaseFirst(window[i]), escape(window);
     };
-    if (timeAlloc) measure(nothing, alloc, [=] { expect(0), release(), expect(WINDOW); });
-    else measure(alloc, release, [] { expect(WINDOW); });
+    if (timeAlloc) takeTurns(nothing, alloc, [=] { expect(0), release(), expect(WINDOW); });
+    else takeTurns(alloc, release, [] { expect(WINDOW); });
   }
 
-  static void copy() {
+  static void furtherOwners(bool timeCopy) {
     P *owners = slots(OWNERS), *window = slots(WINDOW);
     for (int i = 0; i < OWNERS; i++) make(owners + i, i);
     auto fill = [=] {
       for (int i = 0; i < WINDOW; i++) new (window + i) P(owners[i & (OWNERS - 1)]), escape(window);
     };
-    measure(nothing, fill, [=] { std::destroy_n(window, WINDOW), expect(0); });
+    auto release = [=] {
+      for (int i = 0; i < WINDOW; i++) window[i].~P(), escape(window);
+    };
+    if (timeCopy) takeTurns(nothing, fill, [=] { release(), expect(0); });
+    else takeTurns(fill, release, [] { expect(0); });
     for (int i = 0; i < OWNERS; i++) releaseFirst(owners[i]);
     expect(OWNERS);
   }
@@ -231,45 +210,124 @@ template <class Design> struct Workloads {
         releaseFirst(owners[i]);
       }
     };
-    measure(setUp, run, [=] { std::fill_n(targets, half, *keeper), expect(WINDOW); });
+    takeTurns(setUp, run, [=] { std::fill_n(targets, half, *keeper), expect(WINDOW); });
   }
 
   static int run(const std::string &workload) {
     if (workload == "alloc" || workload == "release") return lifeCycle(workload == "alloc"), 0;
     if constexpr (std::is_copy_constructible_v<P>) {
-      if (workload == "copy") return copy(), 0;
+      if (workload == "copy" || workload == "release-shared") return furtherOwners(workload == "copy"), 0;
       if (workload.rfind("boost/", 0) == 0) return boost(std::stoi(workload.substr(6)) / 2), 0;
     }
     return std::fprintf(stderr, "unknown workload %s\n", workload.c_str()), 2;
   }
 };
 
+// A resource and its first owner, apart from any other's cache line.
+template <class P> struct alignas(128) Unlocked {
+  P owner{new Item(0)};
+  void copyAndRelease() {
+    P copy(owner);
+    escape(&copy);
+  }
+};
+
+// No library ships a thread-safe list. This is one under the cheapest lock, one for each resource.
+template <class P> struct alignas(128) Locked {
+  P owner{new Item(0)};
+  std::atomic<bool> busy{false};
+  void lock() {
+    for (int tries = 1; busy.exchange(true, std::memory_order_acquire); tries++) {
+      if (tries % 1024 == 0) std::this_thread::yield();
+    }
+  }
+  void unlock() { busy.store(false, std::memory_order_release); }
+  void copyAndRelease() {
+    lock();
+    {
+      P copy(owner);
+      unlock(), escape(&copy), lock();
+    }
+    unlock();
+  }
+};
+
+template <class Resource> int onThreads(const std::string &workload) {
+  Resource *mine = new Resource;
+  // Padding, so that the two resources' counts share no cache line.
+  escape(new char[512]);
+  Resource *other = new Resource, *theirs = workload == "threads/two-apart" ? other : mine;
+  auto work = [](Resource *resource) {
+    for (int pair = 0; pair < PAIRS; pair++) resource->copyAndRelease();
+  };
+  bool alone = workload == "threads/one";
+  alignas(128) static std::atomic<bool> turn;
+  static auto &mutex = *new std::mutex;
+  static auto &wake = *new std::condition_variable;
+  // It spins between batches, so that both threads start together, and sleeps between turns.
+  std::thread([=] {
+    for (double idleSince = 0;;) {
+      if (turn) {
+        work(theirs);
+        turn = false, idleSince = now();
+      } else if (now() - idleSince > 2e5) {
+        std::unique_lock lock(mutex);
+        wake.wait(lock, [] { return turn.load(); });
+      }
+    }
+  }).detach();
+  auto run = [=] {
+    if (!alone) {
+      std::lock_guard lock(mutex);
+      turn = true, wake.notify_one();
+    }
+    work(mine);
+    while (turn) escape(nullptr);
+  };
+  takeTurns(nothing, run, [] { expect(0); }, PAIRS);
+  delete mine, delete other;
+  return expect(2), 0;
+}
+
+static const char *metrics = "null";
+
 // libstdc++ counts atomically only once the process has had a second thread.
 static void setThreaded(bool threaded) {
   if (threaded) std::thread(nothing).join();
 #if defined(KNOWS_THREADING) && defined(_GLIBCXX_RELEASE) && _GLIBCXX_RELEASE >= 11
-  metrics = __libc_single_threaded ? ",\"metrics\":{\"atomic\":0}" : ",\"metrics\":{\"atomic\":1}";
+  metrics = __libc_single_threaded ? "{\"atomic\":0}" : "{\"atomic\":1}";
 #endif
 }
 
-int main(int argc, char **argv) {
-  if (argc != 4) return std::fprintf(stderr, "usage: pointers NAME WORKLOAD SLICE_MS\n"), 2;
-  std::string name = argv[1], workload = argv[2];
-  sliceMs = std::atof(argv[3]);
+static int run(const std::string &name, const std::string &workload) {
+  bool threads = workload.rfind("threads/", 0) == 0;
 #if defined(WITH_BOOST)
-  if (name == "boost-shared-ptr") return Workloads<Adopting<boost::shared_ptr<Item>>>::run(workload);
+  if (threads) return onThreads<Unlocked<boost::shared_ptr<Item>>>(workload);
+  if (name.rfind("boost-shared-ptr", 0) == 0) return Workloads<Adopting<boost::shared_ptr<Item>>>::run(workload);
   if (name == "boost-local-shared-ptr") return Workloads<Adopting<boost::local_shared_ptr<Item>>>::run(workload);
   if (name == "boost-intrusive-ptr") return Workloads<Adopting<boost::intrusive_ptr<Item>>>::run(workload);
 #elif defined(WITH_LOKI)
+  if (threads) return onThreads<Locked<Loki::SmartPtr<Item, Loki::RefLinked>>>(workload);
   if (name == "loki-linked") return Workloads<Adopting<Loki::SmartPtr<Item, Loki::RefLinked>>>::run(workload);
 #else
   if (name == "cpp-raw") return Workloads<Raw>::run(workload);
   if (name == "cpp-simple-count") return Workloads<Adopting<Counted<HeapCounts>>>::run(workload);
   if (name == "cpp-pooled-count") return Workloads<Adopting<Counted<PooledCounts>>>::run(workload);
+  if (name == "cpp-atomic-count") return Workloads<Adopting<Atomic<false>>>::run(workload);
+  if (name == "cpp-atomic-with-weak") return Workloads<Adopting<Atomic<true>>>::run(workload);
   if (name == "std-unique-ptr") return Workloads<Adopting<std::unique_ptr<Item>>>::run(workload);
   setThreaded(name == "std-shared-ptr-threaded");
   if (name == "std-make-shared") return Workloads<MakeShared>::run(workload);
   if (name.rfind("std-shared-ptr", 0) == 0) return Workloads<Adopting<std::shared_ptr<Item>>>::run(workload);
 #endif
   return std::fprintf(stderr, "unknown pointer %s\n", name.c_str()), 2;
+}
+
+int main(int argc, char **argv) {
+  if (argc != 3) return std::fprintf(stderr, "usage: pointers NAME WORKLOAD\n"), 2;
+  int failure = run(argv[1], argv[2]);
+  if (!failure) reply(metrics);
+  // Stays until its parent has read the answer.
+  if (!failure) std::cin.get();
+  std::_Exit(failure);
 }

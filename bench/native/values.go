@@ -1,15 +1,10 @@
-// The value questions in Go. They mirror bench/workloads/go.ts and hot_paths.ts.
-// Usage: values go-value|go-pointer WORKLOAD SLICE_MS. Prints one measurement as JSON.
+// The value questions in Go. They mirror structs.ts, storage.ts and hot_paths.ts in bench/workloads/.
 package main
 
 import (
-	"encoding/json"
 	"fmt"
-	"math"
 	"os"
-	"strconv"
 	"sync"
-	"time"
 	"unsafe"
 )
 
@@ -18,18 +13,11 @@ const (
 	ringSize = 64
 	holders  = 4
 	elements = 100000
-	samples  = 12
 )
-
-// A trial's run is timed, and its setUp is not.
-type trial struct {
-	operations int
-	setUp, run func()
-}
 
 func expect(what string, actual, expected int64) {
 	if actual != expected {
-		fmt.Fprintf(os.Stderr, "the workload expected %d %s, and saw %d\n", expected, what, actual)
+		fmt.Fprintf(os.Stderr, "error: the workload expected %d %s, and saw %d\n", expected, what, actual)
 		os.Exit(1)
 	}
 }
@@ -95,14 +83,47 @@ func structs[S any](byValue bool) trial {
 	}}
 }
 
+// Real structs, which Go passes in registers while they fit. It never does so with an array.
+type pair[S any] struct{ a, b S }
+type s2 = pair[int64]
+type s4 = pair[s2]
+type s8 = pair[s4]
+type s16 = pair[s8]
+type s32 = pair[s16]
+type s64 = pair[s32]
+type s128 = pair[s64]
+type s256 = pair[s128]
+
+// Both callees are function values, so neither is inlined.
+//
+//go:noinline
+func passing[S any](byValue bool, ofValue func(S) int64, ofPointer func(*S) int64) trial {
+	existing := new(S)
+	fieldsOf(existing)[0] = 1
+	return trial{window, nil, func() {
+		var sum int64
+		for i := 0; byValue && i < window; i++ {
+			sum += ofValue(*existing)
+		}
+		for i := 0; !byValue && i < window; i++ {
+			sum += ofPointer(existing)
+		}
+		expect("as the sum of the keys", sum, window)
+	}}
+}
+
 type quad struct{ a, b, c, d int64 }
 
-func sliceOfValues() {
+func buildValues() []quad {
 	quads := make([]quad, elements)
 	for i := range quads {
 		n := int64(i)
 		quads[i] = quad{n, n, n, n}
 	}
+	return quads
+}
+
+func sumValues(quads []quad) {
 	var sum int64
 	for i := range quads {
 		sum += quads[i].a + quads[i].d
@@ -110,17 +131,45 @@ func sliceOfValues() {
 	expect("as the sum", sum, elements*(elements-1))
 }
 
-func sliceOfPointers() {
+func buildPointers() []*quad {
 	quads := make([]*quad, elements)
 	for i := range quads {
 		n := int64(i)
 		quads[i] = &quad{n, n, n, n}
 	}
+	return quads
+}
+
+func sumPointers(quads []*quad) {
 	var sum int64
 	for _, q := range quads {
 		sum += q.a + q.d
 	}
 	expect("as the sum", sum, elements*(elements-1))
+}
+
+func (q *quad) use(n int64) int64 {
+	blank := q.a
+	*q = quad{n, n, n, n}
+	return blank + q.d
+}
+
+// The struct is dropped where it was made, so a fresh one need not be on the heap at all.
+func temporaries(pooled bool) trial {
+	pool := sync.Pool{New: func() any { return new(quad) }}
+	return trial{window, nil, func() {
+		var sum int64
+		for i := int64(0); !pooled && i < window; i++ {
+			sum += new(quad).use(i)
+		}
+		for i := int64(0); pooled && i < window; i++ {
+			q := pool.Get().(*quad)
+			sum += q.use(i)
+			*q = quad{}
+			pool.Put(q)
+		}
+		expect("as the sum", sum, window*(window-1)/2)
+	}}
 }
 
 func pooling[S any](pooled bool) trial {
@@ -159,15 +208,39 @@ func prepare(byValue bool, workload string) trial {
 		return sized(byValue)
 	}
 	switch workload {
+	case "pass/2":
+		return passing(byValue, func(s s2) int64 { return s.a }, func(s *s2) int64 { return s.a })
+	case "pass/4":
+		return passing(byValue, func(s s4) int64 { return s.a.a }, func(s *s4) int64 { return s.a.a })
+	case "pass/8":
+		return passing(byValue, func(s s8) int64 { return s.a.a.a }, func(s *s8) int64 { return s.a.a.a })
+	case "pass/16":
+		return passing(byValue, func(s s16) int64 { return s.a.a.a.a }, func(s *s16) int64 { return s.a.a.a.a })
+	case "pass/32":
+		return passing(byValue, func(s s32) int64 { return s.a.a.a.a.a }, func(s *s32) int64 { return s.a.a.a.a.a })
+	case "pass/64":
+		return passing(byValue, func(s s64) int64 { return s.a.a.a.a.a.a }, func(s *s64) int64 { return s.a.a.a.a.a.a })
+	case "pass/128":
+		return passing(byValue, func(s s128) int64 { return s.a.a.a.a.a.a.a }, func(s *s128) int64 { return s.a.a.a.a.a.a.a })
+	case "pass/256":
+		return passing(byValue, func(s s256) int64 { return s.a.a.a.a.a.a.a.a }, func(s *s256) int64 { return s.a.a.a.a.a.a.a.a })
 	case "slice/values":
-		return trial{elements, nil, sliceOfValues}
+		return trial{elements, nil, func() { sumValues(buildValues()) }}
 	case "slice/pointers":
-		return trial{elements, nil, sliceOfPointers}
+		return trial{elements, nil, func() { sumPointers(buildPointers()) }}
+	case "slice/values-read":
+		quads := buildValues()
+		return trial{elements, nil, func() { sumValues(quads) }}
+	case "slice/pointers-read":
+		quads := buildPointers()
+		return trial{elements, nil, func() { sumPointers(quads) }}
+	case "pool/temporary-fresh", "pool/temporary-pooled":
+		return temporaries(workload == "pool/temporary-pooled")
 	case "pool/small-fresh", "pool/small-pooled":
 		return pooling[quad](workload == "pool/small-pooled")
 	case "pool/large-fresh", "pool/large-pooled":
 		return pooling[[8192]int64](workload == "pool/large-pooled")
-	case "alloc", "copy", "release":
+	case "alloc", "copy", "release", "release-shared":
 		if byValue {
 			return hotPath(workload, func(slots []item) {
 				for i := range slots {
@@ -184,51 +257,4 @@ func prepare(byValue bool, workload string) trial {
 	fmt.Fprintln(os.Stderr, "unknown workload", workload)
 	os.Exit(2)
 	return trial{}
-}
-
-var began = time.Now()
-
-func now() float64 { return float64(time.Since(began)) }
-
-func sample(t trial, ms float64) float64 {
-	until, timed, clock, batches := now()+ms*1e6, 0.0, math.Inf(1), 0.0
-	for end := 0.0; end < until; batches++ {
-		if t.setUp != nil {
-			t.setUp()
-		}
-		before := now()
-		start := now()
-		t.run()
-		end = now()
-		timed += end - start
-		clock = math.Min(clock, start-before)
-	}
-	return math.Max(1e-3, (timed/batches-clock)/float64(t.operations))
-}
-
-// The reference loop stores no pointer, so that a running collection does not slow it down.
-var cells [64]int32
-var marks [window]int
-
-func referenceLoop() {
-	for i := 0; i < 16*window; i++ {
-		cells[i&63] = (cells[i&63] + 1) & 1023
-		marks[i&(window-1)] = i & 63
-	}
-}
-
-func main() {
-	if len(os.Args) != 4 {
-		fmt.Fprintln(os.Stderr, "usage: values go-value|go-pointer WORKLOAD SLICE_MS")
-		os.Exit(2)
-	}
-	sliceMs, _ := strconv.ParseFloat(os.Args[3], 64)
-	t := prepare(os.Args[1] == "go-value", os.Args[2])
-	sample(t, 20)
-	var times, reference []float64
-	for i := 0; i < samples; i++ {
-		times = append(times, sample(t, sliceMs/samples))
-		reference = append(reference, sample(trial{16 * window, nil, referenceLoop}, 0.3))
-	}
-	json.NewEncoder(os.Stdout).Encode(map[string][]float64{"samples": times, "reference": reference})
 }

@@ -79,7 +79,7 @@ class LockedList implements Owners {
     const lock = resource * STRIDE;
     for (let tries = 1; Atomics.compareExchange(this.words, lock, 0, 1) !== 0; tries++) {
       if (tries % 1024 === 0) Atomics.wait(this.words, lock, 1, 0.05);
-      else Atomics.pause();
+      else Atomics.pause?.();
     }
   }
 

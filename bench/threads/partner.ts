@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import type { Worker } from "node:worker_threads";
 import { siblingModule } from "../../sandbox/protocol.ts";
 import type { Owners, ThreadDesign } from "./owners.ts";
 
@@ -31,14 +33,23 @@ export function copyAndRelease(owners: Owners, { resource, owner, pairs }: Task)
 
 /** A second thread that performs its task once for each `begin`. */
 export class Partner implements Disposable {
-  readonly #worker = new Worker(siblingModule(import.meta.url, "./worker"), { type: "module" });
-  readonly #signal = new Int32Array(new SharedArrayBuffer(8));
+  readonly #worker: Worker;
+  readonly #signal: Int32Array;
+
+  private constructor(worker: Worker, signal: Int32Array) {
+    [this.#worker, this.#signal] = [worker, signal];
+  }
 
   static async start(assignment: Assignment): Promise<Partner> {
-    const partner = new Partner();
-    partner.#worker.postMessage({ ...assignment, signal: partner.#signal });
-    await new Promise((resolve) => partner.#worker.onmessage = resolve);
-    return partner;
+    const { Worker } = await import("node:worker_threads");
+    const signal = new Int32Array(new SharedArrayBuffer(8));
+    // In a bundle, this code is in a chunk at the top.
+    const place = import.meta.url.includes("/threads/partner.") ? "./worker" : "./threads/worker";
+    const worker = new Worker(new URL(siblingModule(import.meta.url, place)), {
+      workerData: { ...assignment, signal },
+    });
+    await once(worker, "message");
+    return new Partner(worker, signal);
   }
 
   begin(): void {
@@ -48,7 +59,7 @@ export class Partner implements Disposable {
 
   /** Waits for the task, and returns its result. */
   join(): number {
-    while (Atomics.load(this.#signal, TURN) === 1) Atomics.pause();
+    while (Atomics.load(this.#signal, TURN) === 1) Atomics.pause?.();
     return Atomics.load(this.#signal, RESULT);
   }
 

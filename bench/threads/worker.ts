@@ -5,23 +5,21 @@
  */
 import { openOwners } from "./owners.ts";
 import { type Assignment, copyAndRelease, RESULT, TURN } from "./partner.ts";
+import { parentPort, workerData } from "node:worker_threads";
 
-if ("WorkerGlobalScope" in globalThis) {
-  const worker = globalThis as unknown as Worker;
-  worker.onmessage = ({ data }: MessageEvent<Assignment & { signal: Int32Array }>) => {
-    const { design, buffer, resources, task, signal } = data;
-    const owners = openOwners(design, buffer, resources);
-    worker.postMessage("ready");
-    // Sleeps until its first turn, since another process may be under the clock.
-    Atomics.wait(signal, TURN, 0);
-    // Spins between turns: waking from a wait takes long enough to let the other thread run alone.
-    for (let turn; (turn = Atomics.load(signal, TURN)) !== -1;) {
-      if (turn === 0) {
-        Atomics.pause();
-        continue;
-      }
+if (workerData?.signal) {
+  const { design, buffer, resources, task, signal }: Assignment & { signal: Int32Array } =
+    workerData;
+  const owners = openOwners(design, buffer, resources);
+  parentPort!.postMessage("ready");
+  let idleSince = -Infinity;
+  for (let turn; (turn = Atomics.load(signal, TURN)) !== -1;) {
+    if (turn === 1) {
       Atomics.store(signal, RESULT, copyAndRelease(owners, task));
       Atomics.store(signal, TURN, 0);
-    }
-  };
+      idleSince = performance.now();
+      // It spins between batches, since waking takes long enough to let the other thread run alone.
+      // It sleeps between turns, since another process is under the clock.
+    } else if (performance.now() - idleSince > 0.2) Atomics.wait(signal, TURN, 0);
+  }
 }

@@ -1,8 +1,10 @@
 import type { Implementation, Resource } from "../../impls/contract.ts";
+import { requireDeletable } from "../../impls/deleter.ts";
+import { destroy } from "../../impls/destroy.ts";
 
 /** Keeps both pointers of the textbook handle, as `make_shared` does; they point at one object. */
 class Handle {
-  #value: Resource;
+  #value: Resource | undefined;
   #count: { refs: number };
 
   constructor(value: Resource, count: { refs: number }) {
@@ -11,16 +13,18 @@ class Handle {
   }
 
   get(): Resource {
-    return this.#value;
+    return this.#value!;
   }
 
   copy(): Handle {
     this.#count.refs++;
-    return new Handle(this.#value, this.#count);
+    return new Handle(this.#value!, this.#count);
   }
 
   release(): void {
-    if (--this.#count.refs === 0) this.#value[Symbol.dispose]();
+    const value = this.#value;
+    this.#value = undefined;
+    if (--this.#count.refs === 0) destroy(value);
   }
 }
 
@@ -29,6 +33,7 @@ export const oneAllocation: Implementation<Handle> = {
   name: "naive-one-allocation",
   semantics: "shared",
   adopt(value) {
+    requireDeletable(value);
     value.refs = 1;
     return new Handle(value, value);
   },

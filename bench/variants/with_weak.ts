@@ -1,4 +1,6 @@
 import type { Implementation, Resource } from "../../impls/contract.ts";
+import { requireDeletable } from "../../impls/deleter.ts";
+import { destroy } from "../../impls/destroy.ts";
 
 /** Boost's block: the owners together hold one of the weak references. */
 interface Counts {
@@ -8,7 +10,7 @@ interface Counts {
 }
 
 class Handle {
-  #value: Resource;
+  #value: Resource | undefined;
   #counts: Counts;
 
   constructor(value: Resource, counts: Counts) {
@@ -17,12 +19,12 @@ class Handle {
   }
 
   get(): Resource {
-    return this.#value;
+    return this.#value!;
   }
 
   copy(): Handle {
     this.#counts.owners++;
-    return new Handle(this.#value, this.#counts);
+    return new Handle(this.#value!, this.#counts);
   }
 
   observe(): Counts {
@@ -31,11 +33,13 @@ class Handle {
   }
 
   release(): void {
+    const value = this.#value;
+    this.#value = undefined;
     const counts = this.#counts;
     if (--counts.owners !== 0) return;
     counts.value = undefined;
     counts.observers--;
-    this.#value[Symbol.dispose]();
+    destroy(value);
   }
 }
 
@@ -43,7 +47,10 @@ class Handle {
 export const withWeak: Implementation<Handle, Counts> = {
   name: "naive-with-weak",
   semantics: "shared",
-  adopt: (value) => new Handle(value, { owners: 1, observers: 1, value }),
+  adopt(value) {
+    requireDeletable(value);
+    return new Handle(value, { owners: 1, observers: 1, value });
+  },
   get: (handle) => handle.get(),
   copy: (handle) => handle.copy(),
   release: (handle) => handle.release(),

@@ -33,11 +33,13 @@ export const callSite: Workload[] = [{
   id: "call-site/one",
   operation: "release and copy, at a call site that has seen one design",
   semantics: COPYING,
+  heat: "call-site",
   prepare: throughSite,
 }, {
   id: "call-site/mixed",
   operation: "release and copy, at a call site that has seen five other designs",
   semantics: COPYING,
+  heat: "call-site",
   async prepare(impl, tally) {
     for (const name of OTHERS) {
       // A wrapper of its own shape each, as separate libraries would have.

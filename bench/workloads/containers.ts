@@ -1,6 +1,7 @@
 import { ALL, type Complete } from "../../scenarios/scenario.ts";
-import { assigner, collect, expectSame, Item, keyOf, releaseAll } from "../workload.ts";
+import { assigner, expectSame, Item, keyOf, releaseAll } from "../workload.ts";
 import type { Workload } from "../workload.ts";
+import { collect } from "../../runtime/collector.ts";
 
 const SIZE = 300_000;
 

@@ -35,6 +35,7 @@ export const graph: Workload[] = [{
   id: "graph/counts",
   operation: "tear down a tree of 4,095 nodes by releasing its root, per node",
   semantics: DISPOSING,
+  heat: "graph",
   prepare(impl, tally) {
     let root: unknown;
     return {
@@ -49,6 +50,7 @@ export const graph: Workload[] = [{
   id: "graph/region",
   operation: "tear down a tree of 4,095 nodes by closing its region, per node",
   requires: ["openRegion"],
+  heat: "graph",
   prepare(impl, tally) {
     let region: ResourceRegion<unknown>;
     return {

@@ -1,6 +1,7 @@
 import { ALL, type Complete, COPYING } from "../../scenarios/scenario.ts";
 import { adoptItems, Item, releaseAll, type Tally, type Trial, WINDOW } from "../workload.ts";
 import type { Workload } from "../workload.ts";
+import { waitingTrial } from "./waiting.ts";
 
 /** How many long-lived resources the copying workloads draw on. */
 export const OWNERS = 64;
@@ -27,59 +28,98 @@ export function extraOwners(
   };
 }
 
-/** The two halves of a resource's life. Each of `alloc` and `release` times one of them. */
-function lifeCycle(impl: Complete, tally: Tally, timed: "alloc" | "release"): Trial {
-  // An empty slot holds this, so that the window keeps one kind of element, as a typed field would.
-  const vacant = impl.adopt(new Item(0));
+interface Loops {
+  alloc(): void;
+  copy(owners: unknown[]): void;
+  /** An empty slot holds `vacant`, so that the window keeps one kind of element, as a typed field would. */
+  release(vacant: unknown): void;
+}
+
+const loops = new WeakMap<Complete, Loops>();
+
+/**
+ * Made once in a process. V8 takes what a closure captures for constants only while there is no
+ * second closure of the same code, and a call through a constant costs the harness nothing.
+ */
+function loopsOf(impl: Complete, vacant: unknown): Loops {
+  if (loops.has(impl)) return loops.get(impl)!;
   const window = Array.from({ length: WINDOW }, () => vacant);
-  const alloc = (): void => {
-    for (let i = 0; i < WINDOW; i++) window[i] = impl.adopt(new Item(i));
-  };
-  const release = (): void => {
-    for (let i = 0; i < WINDOW; i++) {
-      impl.release(window[i]);
-      window[i] = vacant;
-    }
-  };
+  loops.set(impl, {
+    alloc() {
+      for (let i = 0; i < WINDOW; i++) window[i] = impl.adopt(new Item(i));
+    },
+    copy(owners) {
+      for (let i = 0; i < WINDOW; i++) window[i] = impl.copy(owners[i & (OWNERS - 1)]);
+    },
+    release(vacant) {
+      for (let i = 0; i < WINDOW; i++) {
+        impl.release(window[i]);
+        window[i] = vacant;
+      }
+    },
+  });
+  return loops.get(impl)!;
+}
+
+/** A handle's life has two halves, of which one is timed. It is a first owner, or a further one. */
+export interface Path {
+  owner: "first" | "further";
+  timed: "making" | "releasing";
+}
+
+function immediateTrial(impl: Complete, tally: Tally, { owner, timed }: Path): Trial {
+  const owners = adoptItems(impl, owner === "first" ? 1 : OWNERS);
+  const loop = loopsOf(impl, owners[0]);
+  const make = owner === "first" ? loop.alloc : loop.copy.bind(loop, owners);
+  const release = loop.release.bind(loop, owners[0]);
   return {
     operations: WINDOW,
     setUp() {
-      if (timed === "release") alloc();
+      if (timed === "releasing") make();
       tally.expect(0);
     },
-    run: timed === "alloc" ? alloc : release,
+    run: timed === "making" ? make : release,
     tearDown() {
-      if (timed === "alloc") {
+      if (timed === "making") {
         tally.expect(0);
         release();
       }
-      tally.expect(WINDOW);
+      tally.expect(owner === "first" ? WINDOW : 0);
     },
     finish() {
-      impl.release(vacant);
-      tally.expect(1);
+      releaseAll(impl, owners);
+      tally.expect(owners.length);
     },
   };
 }
 
-export const hotPaths: Workload[] = [{
-  id: "alloc",
-  operation: "make a resource and its first owner",
-  semantics: ALL,
-  prepare: (impl, tally) => lifeCycle(impl, tally, "alloc"),
-}, {
-  id: "copy",
-  operation: "make one more owner of one of 64 resources",
-  semantics: COPYING,
-  prepare(impl, tally) {
-    const owners = adoptItems(impl, OWNERS);
-    return extraOwners(impl, tally, owners, (window) => {
-      for (let i = 0; i < WINDOW; i++) window[i] = impl.copy(owners[i & (OWNERS - 1)]);
-    });
-  },
-}, {
-  id: "release",
-  operation: "release a last owner, which disposes its resource",
-  semantics: ALL,
-  prepare: (impl, tally) => lifeCycle(impl, tally, "release"),
-}];
+function hotPath(id: string, operation: string, path: Path): Workload {
+  return {
+    id,
+    operation,
+    semantics: path.owner === "first" ? ALL : COPYING,
+    heat: "hot paths",
+    sharesProcess: true,
+    anyDisposal: true,
+    prepare: (impl, tally) =>
+      impl.disposal === "deferred" || impl.disposal === "async"
+        ? waitingTrial(impl, tally, path, OWNERS)
+        : immediateTrial(impl, tally, path),
+  };
+}
+
+export const hotPaths: Workload[] = [
+  hotPath("alloc", "make a resource and its first owner", { owner: "first", timed: "making" }),
+  hotPath("copy", "make one more owner of one of 64 resources", {
+    owner: "further",
+    timed: "making",
+  }),
+  hotPath("release", "release a last owner, which disposes its resource", {
+    owner: "first",
+    timed: "releasing",
+  }),
+  hotPath("release-shared", "release an owner that is not the last", {
+    owner: "further",
+    timed: "releasing",
+  }),
+];

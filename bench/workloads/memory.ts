@@ -1,5 +1,7 @@
 import { ALL, type Complete } from "../../scenarios/scenario.ts";
-import { adoptItems, collect, Item, releaseAll, WINDOW, type Workload } from "../workload.ts";
+import { adoptItems, Item, releaseAll, Unsupported, WINDOW, type Workload } from "../workload.ts";
+import { collect } from "../../runtime/collector.ts";
+import process from "node:process";
 
 /** Replacements in one run: enough to bring on major collections. */
 const STEPS = 1024 * WINDOW;
@@ -8,7 +10,7 @@ function retainedBytes(): number {
   // The second collection finishes freeing the array buffers that the first one found dead.
   collect();
   collect();
-  const { heapUsed, external } = Deno.memoryUsage();
+  const { heapUsed, external } = process.memoryUsage();
   return heapUsed + external;
 }
 
@@ -75,6 +77,7 @@ const collector: Workload = {
   heavy: true,
   async prepare(impl, tally) {
     const { GCProfiler } = await import("node:v8");
+    if ("Bun" in globalThis) throw new Unsupported("Bun does not report the time of its collector");
     const owners = adoptItems(impl, SURVIVORS);
     const batchMs = new Float64Array(STEPS / WINDOW);
     let profiler: InstanceType<typeof GCProfiler>;
@@ -91,7 +94,8 @@ const collector: Workload = {
       },
       tearDown() {
         // Deno 2.9 gives each cost in nanoseconds; Node.js gives microseconds.
-        collectorMs = profiler.stop().statistics.reduce((sum, { cost }) => sum + cost, 0) / 1e6;
+        collectorMs = profiler.stop().statistics.reduce((sum, { cost }) => sum + cost, 0) /
+          ("Deno" in globalThis ? 1e6 : 1e3);
         tally.expect(STEPS);
       },
       finish() {

@@ -2,10 +2,13 @@ import type { Workload } from "../workload.ts";
 import { boost } from "./boost.ts";
 import { callSite } from "./call_site.ts";
 import { containers } from "./containers.ts";
-import { go } from "./go.ts";
+import { cycles } from "./cycles.ts";
 import { graph } from "./graph.ts";
 import { hotPaths } from "./hot_paths.ts";
 import { memory } from "./memory.ts";
+import { programs } from "./programs.ts";
+import { storage } from "./storage.ts";
+import { structs } from "./structs.ts";
 import { threads } from "./threads.ts";
 import { use } from "./use.ts";
 
@@ -13,13 +16,16 @@ export { hotPaths };
 
 export const workloads: readonly Workload[] = [
   ...hotPaths,
+  ...programs,
   ...boost,
   ...containers,
   ...use,
   ...callSite,
   ...graph,
+  ...cycles,
   ...memory,
-  ...go,
+  ...structs,
+  ...storage,
   ...threads,
 ];
 

@@ -1,66 +1,7 @@
-import type { Resource } from "../../impls/contract.ts";
 import { Pool } from "../../impls/pool.ts";
-import { COPYING } from "../../scenarios/scenario.ts";
-import { disposals, expectSame, keyOf, releaseAll, WINDOW, type Workload } from "../workload.ts";
+import { expectSame, type Workload } from "../workload.ts";
 
 const RING = 64;
-const HOLDERS = 4;
-
-/** A class with this many fields, written out so that V8 lays it out like any other. */
-function structOf(fields: number): new (key: number) => Resource {
-  const names = ["key", ...Array.from({ length: fields - 1 }, (_, index) => `field${index}`)];
-  const each = (value: (name: string) => string): string =>
-    names.map((name) => `this.${name} = ${value(name)};`).join(" ");
-  return new Function(
-    "disposals",
-    `return class Struct {
-      constructor(key, from) {
-        this.refs = 0;
-        if (from === undefined) { ${each(() => "key")} } else { ${each((name) => `from.${name}`)} }
-      }
-      clone() { return new Struct(0, this); }
-      [Symbol.dispose]() { disposals.count++; }
-    }`,
-  )(disposals);
-}
-
-const structs = [2, 4, 8, 16, 32, 64, 128, 256].map((fields): Workload => ({
-  id: `struct/${fields}`,
-  operation: `make a struct of ${fields} fields and hand it to four holders`,
-  semantics: COPYING,
-  prepare(impl, tally) {
-    const Struct = structOf(fields);
-    const operations = WINDOW / HOLDERS;
-    const ring = Array.from({ length: RING }, () => impl.adopt(new Struct(0)));
-    let made = RING;
-    let sum = 0;
-    return {
-      operations,
-      run() {
-        let keys = 0;
-        for (let i = 0; i < operations; i++) {
-          const first = impl.adopt(new Struct(i));
-          for (let holder = 0; holder < HOLDERS; holder++) {
-            const slot = (i * HOLDERS + holder) & (RING - 1);
-            impl.release(ring[slot]);
-            keys += keyOf(impl, ring[slot] = impl.copy(first));
-          }
-          impl.release(first);
-        }
-        sum = keys;
-      },
-      tearDown() {
-        made += operations;
-        expectSame("as the sum of the keys", sum, HOLDERS * operations * (operations - 1) / 2);
-      },
-      finish() {
-        releaseAll(impl, ring);
-        tally.expect(made);
-      },
-    };
-  },
-}));
-
 const ELEMENTS = 100_000;
 
 class Quad {
@@ -80,8 +21,8 @@ class Quad {
 }
 
 /** JavaScript stores no object inline, so a typed array of the fields stands for a slice of values. */
-const layouts: Record<string, () => number> = {
-  values() {
+const values = {
+  build(): Float64Array {
     const fields = new Float64Array(4 * ELEMENTS);
     for (let i = 0; i < ELEMENTS; i++) {
       fields[4 * i] =
@@ -90,33 +31,48 @@ const layouts: Record<string, () => number> = {
         fields[4 * i + 3] =
           i;
     }
+    return fields;
+  },
+  sum(fields: Float64Array): number {
     let sum = 0;
     for (let i = 0; i < ELEMENTS; i++) sum += fields[4 * i]! + fields[4 * i + 3]!;
     return sum;
   },
-  pointers() {
+};
+
+const pointers = {
+  build(): Quad[] {
     const quads = new Array<Quad>(ELEMENTS);
     for (let i = 0; i < ELEMENTS; i++) quads[i] = new Quad().set(i);
+    return quads;
+  },
+  sum(quads: Quad[]): number {
     let sum = 0;
     for (let i = 0; i < ELEMENTS; i++) sum += quads[i]!.a + quads[i]!.d;
     return sum;
   },
 };
 
-const slices = Object.entries(layouts).map(([layout, buildAndSum]): Workload => ({
-  id: `slice/${layout}`,
-  operation: `build and sum a slice of 100,000 ${layout} (structs of four fields), per element`,
-  only: ["value"],
-  prepare() {
-    let sum = 0;
-    return {
-      operations: ELEMENTS,
-      run: () => void (sum = buildAndSum()),
-      tearDown: () => expectSame("as the sum", sum, ELEMENTS * (ELEMENTS - 1)),
-      finish() {},
-    };
-  },
-}));
+function slices<T>(layout: string, kind: { build(): T; sum(slice: T): number }): Workload[] {
+  return [false, true].map((built) => ({
+    id: `slice/${layout}${built ? "-read" : ""}`,
+    operation: `${
+      built ? "sum" : "build and sum"
+    } a slice of 100,000 ${layout} (structs of four fields), per element`,
+    only: ["value"],
+    heat: "slice",
+    prepare() {
+      const ready = built ? kind.build() : undefined;
+      let sum = 0;
+      return {
+        operations: ELEMENTS,
+        run: () => void (sum = kind.sum(ready ?? kind.build())),
+        tearDown: () => expectSame("as the sum", sum, ELEMENTS * (ELEMENTS - 1)),
+        finish() {},
+      };
+    },
+  }));
+}
 
 interface Reusable<T> {
   make(): T;
@@ -130,6 +86,7 @@ function pooling<T extends object>(size: string, what: string, kind: Reusable<T>
     id: `pool/${size}-${source}`,
     operation: `get a blank ${source} ${what}, and let an old one go`,
     only: ["value"],
+    heat: "pool",
     prepare() {
       const pool = source === "pooled" ? new Pool(kind.make, kind.reset) : undefined;
       const ring = Array.from({ length: RING }, kind.make);
@@ -148,9 +105,38 @@ function pooling<T extends object>(size: string, what: string, kind: Reusable<T>
   }));
 }
 
-export const go: Workload[] = [
-  ...structs,
-  ...slices,
+/** The struct is dropped where it was made, so a fresh one need not be on the heap at all. */
+const temporaries = ["fresh", "pooled"].map((source): Workload => ({
+  id: `pool/temporary-${source}`,
+  operation: `get a blank ${source} struct of four fields, use it and let it go`,
+  only: ["value"],
+  heat: "pool",
+  prepare() {
+    const pool = source === "pooled"
+      ? new Pool(() => new Quad(), (quad) => void quad.set(0))
+      : undefined;
+    let sum = 0;
+    return {
+      operations: 1024,
+      run() {
+        let total = 0;
+        for (let i = 0; i < 1024; i++) {
+          const quad = pool ? pool.get() : new Quad();
+          total += quad.a + quad.set(i).d;
+          pool?.put(quad);
+        }
+        sum = total;
+      },
+      tearDown: () => expectSame("as the sum", sum, 512 * 1023),
+      finish() {},
+    };
+  },
+}));
+
+export const storage: Workload[] = [
+  ...slices("values", values),
+  ...slices("pointers", pointers),
+  ...temporaries,
   ...pooling("small", "struct of four fields", {
     make: () => new Quad(),
     reset: (quad) => void quad.set(0),

@@ -1,5 +1,13 @@
 import { ALL, type Complete, COPYING } from "../../scenarios/scenario.ts";
-import { adoptItems, expectSame, Item, keyOf, releaseAll, WINDOW } from "../workload.ts";
+import {
+  adoptItems,
+  expectSame,
+  Item,
+  keyOf,
+  releaseAll,
+  Unsupported,
+  WINDOW,
+} from "../workload.ts";
 import type { Tally, Trial, Workload } from "../workload.ts";
 import { extraOwners, OWNERS } from "./hot_paths.ts";
 
@@ -41,6 +49,19 @@ class Guard implements Disposable {
   }
 }
 
+/** Compiled from text, since an engine without `using` could not load this module otherwise. */
+function usingScope(impl: Complete): (window: unknown[], i: number) => void {
+  const source = `return (window, i) => {
+    using guard = new Guard(impl, impl.adopt(new Item(i)));
+    window[i] = guard.handle;
+  }`;
+  try {
+    return new Function("impl", "Guard", "Item", source)(impl, Guard, Item);
+  } catch {
+    throw new Unsupported("this engine has no `using`");
+  }
+}
+
 export const use: Workload[] = [{
   id: "access",
   operation: "read a field through a handle",
@@ -66,13 +87,11 @@ export const use: Workload[] = [{
   id: "scope/using",
   operation: "adopt a resource in a scope that `using` closes",
   semantics: ALL,
-  prepare: (impl, tally) =>
-    scopes(tally, (window, i) => {
-      using guard = new Guard(impl, impl.adopt(new Item(i)));
-      window[i] = guard.handle;
-    }),
+  heat: "scope",
+  prepare: (impl, tally) => scopes(tally, usingScope(impl)),
 }, {
   id: "scope/finally",
+  heat: "scope",
   operation: "adopt a resource in a scope that `finally` closes",
   semantics: ALL,
   prepare: (impl, tally) =>

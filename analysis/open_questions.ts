@@ -1,0 +1,41 @@
+import { evidenceOf, judge } from "./judge.ts";
+import { mainInterval, type Sampled, summarize } from "./cells.ts";
+import { claims, targets } from "./claims.ts";
+import { pairedRatio } from "./paired.ts";
+import { entrantOf, findCell, type Interval, type Result } from "./result.ts";
+
+/**
+ * The cells that more rounds would help: those whose interval is wider than `goal` either way, and
+ * those behind an open verdict. With two `versions`, only the ratio between them is asked for.
+ */
+export function openQuestions(
+  sampled: readonly Sampled[],
+  run: Pick<Result, "implementations">,
+  goal: number,
+  versions?: readonly [string, string],
+): Set<string> {
+  const workloads = [...new Set(sampled.map(({ workload }) => workload))];
+  const { cells } = summarize(sampled, run, workloads.map((id) => ({ id })));
+  const isWide = ({ low, high }: Pick<Interval, "low" | "high">): boolean =>
+    high / low > (1 + goal) ** 2;
+  if (versions) {
+    return new Set(workloads.flatMap((workload) => {
+      const [now, was] = versions.map((name) => findCell(cells, name, workload));
+      const ratio = now && was && pairedRatio([now], [was]);
+      return ratio && isWide(ratio) ? versions.map((name) => `${name}\n${workload}`) : [];
+    }));
+  }
+  // A floor runs whenever anything that is set against it does.
+  const wide = cells.filter((cell) => {
+    const entrant = entrantOf(run, cell.implementation);
+    return entrant.role !== "floor" && isWide(mainInterval(cell, entrant));
+  });
+  const undecided = [...claims, ...targets].flatMap((claim) =>
+    claim.tests.map((test) => ({ ...claim, tests: [test] }))
+  )
+    .filter((claim) => judge([claim], cells)[0]?.verdict === "inconclusive");
+  return new Set([
+    ...wide.map(({ implementation, workload }) => `${implementation}\n${workload}`),
+    ...undecided.flatMap(evidenceOf).map((cell) => cell.join("\n")),
+  ]);
+}

@@ -1,0 +1,28 @@
+import type * as Mitata from "mitata";
+import { noteProgress } from "../runtime/meter.ts";
+import type { Sampler } from "./clock.ts";
+
+/** A second timer, which shares no code with the clock. It cannot time a trial that waits. */
+export async function mitataSampler(url: string): Promise<Sampler> {
+  const { measure }: typeof Mitata = await import(url);
+  return async (trial, ms) => {
+    let ran = false;
+    const { avg } = await measure(function* () {
+      yield {
+        // A computed parameter, which mitata does not time.
+        [0](): void {
+          if (ran) trial.tearDown?.();
+          trial.setUp?.();
+          ran = true;
+          noteProgress();
+        },
+        bench(_: void): void {
+          trial.run();
+        },
+      };
+      // In a batch, every set-up would come before the first run.
+    }, { min_cpu_time: ms * 1e6, min_samples: 1, batch_threshold: 0, gc: false });
+    trial.tearDown?.();
+    return avg / trial.operations;
+  };
+}

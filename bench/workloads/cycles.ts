@@ -1,0 +1,58 @@
+import { collect } from "../../runtime/collector.ts";
+import type { Complete } from "../../scenarios/scenario.ts";
+import { adoptItems, releaseAll, type Workload } from "../workload.ts";
+
+/** Makes a ring that nothing outside owns. */
+function dropRing(impl: Complete, size: number): void {
+  const owners = adoptItems(impl, size);
+  for (let i = 0; i < size; i++) impl.cycles.link(owners[i], impl.copy(owners[(i + 1) % size]));
+  releaseAll(impl, owners);
+}
+
+const cyclic = { requires: ["cycles"], floorless: true } as const;
+
+const rings = [100_000, 1_000_000].map((size): Workload => ({
+  ...cyclic,
+  id: `cycles/ring-${size}`,
+  operation: `collect a ring of ${size.toLocaleString("en")}, per resource`,
+  heat: "rings",
+  heavy: true,
+  prepare: (impl, tally) => ({
+    operations: size,
+    setUp() {
+      dropRing(impl, size);
+      collect();
+    },
+    run: () => impl.cycles.collect(),
+    tearDown: () => tally.expect(size),
+    finish() {},
+  }),
+}));
+
+const beside = [1000, 1_000_000].map((live): Workload => ({
+  ...cyclic,
+  id: `cycles/beside-${live}`,
+  operation: `make, drop and collect a ring of three, beside ${
+    live.toLocaleString("en")
+  } live resources`,
+  heat: "small cycles",
+  prepare(impl, tally) {
+    const bystanders = adoptItems(impl, live);
+    return {
+      operations: 64,
+      run() {
+        for (let i = 0; i < 64; i++) {
+          dropRing(impl, 3);
+          impl.cycles.collect();
+        }
+      },
+      tearDown: () => tally.expect(3 * 64),
+      finish() {
+        releaseAll(impl, bystanders);
+        tally.expect(live);
+      },
+    };
+  },
+}));
+
+export const cycles: Workload[] = [...rings, ...beside];

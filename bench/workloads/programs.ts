@@ -1,0 +1,144 @@
+/** Workloads in which ownership is a part of the work, as it is in a program. */
+import type { Complete } from "../../scenarios/scenario.ts";
+import { expectSame, Item, releaseAll, type Tally, WINDOW, type Workload } from "../workload.ts";
+
+/** A resource that knows whether it has gone. */
+class Asset extends Item {
+  gone = false;
+
+  override [Symbol.dispose](): void {
+    this.gone = true;
+    super[Symbol.dispose]();
+  }
+}
+
+/** Makes assets, and holds their disposals to what the handles that are left imply. */
+class Stock {
+  #live = 0;
+  #late = 0;
+
+  constructor(readonly impl: Complete, readonly tally: Tally) {}
+
+  adopt(key: number): unknown {
+    this.#live++;
+    return this.impl.adopt(new Asset(key));
+  }
+
+  use(handle: unknown): number {
+    const asset = this.impl.get(handle) as Asset;
+    if (asset.gone) this.#late++;
+    return asset.key;
+  }
+
+  audit(handles: readonly unknown[]): void {
+    const owned = new Set(handles.map((handle) => this.impl.get(handle))).size;
+    expectSame("uses of a disposed resource", this.#late, 0);
+    this.tally.expect(this.#live - owned);
+    this.#live = owned;
+  }
+}
+
+/** The same pseudo-random numbers from 0 to 1 for everyone. */
+function dice(): () => number {
+  const state = Int32Array.of(1);
+  return () => ((state[0] = Math.imul(state[0]!, 1664525) + 1013904223) >>> 8) / 2 ** 24;
+}
+
+const TEXTURES = 64;
+
+const scene: Workload = {
+  id: "scene",
+  operation:
+    "move and draw one of 1,024 sprites, in a frame that shares their 64 textures and replaces one",
+  prepare(impl, tally) {
+    const [stock, random] = [new Stock(impl, tally), dice()];
+    const textures = Array.from({ length: TEXTURES }, (_, key) => stock.adopt(key));
+    const sprites = Array.from({ length: WINDOW }, (_, i) => impl.copy(textures[i % TEXTURES]));
+    const frame = sprites.slice();
+    const angles = Float64Array.from(sprites, random);
+    const vertices = new Float32Array(3 * WINDOW);
+    const below = (limit: number): number => Math.floor(random() * limit);
+    return {
+      operations: WINDOW,
+      run() {
+        for (let i = 0; i < WINDOW; i++) {
+          const angle = angles[i] = (angles[i]! + 0.01) % 6.28;
+          vertices[3 * i] = i * Math.cos(angle);
+          vertices[3 * i + 1] = i * Math.sin(angle);
+          frame[i] = impl.copy(sprites[i]);
+        }
+        // The scene changes while the frame is in flight.
+        const streamed = below(TEXTURES);
+        impl.release(textures[streamed]);
+        textures[streamed] = stock.adopt(streamed);
+        for (let change = 0; change < 32; change++) {
+          const sprite = below(WINDOW);
+          impl.release(sprites[sprite]);
+          sprites[sprite] = impl.copy(textures[below(TEXTURES)]);
+        }
+        for (let i = 0; i < WINDOW; i++) {
+          vertices[3 * i + 2] = stock.use(frame[i]);
+          impl.release(frame[i]);
+        }
+      },
+      tearDown: () => stock.audit([...textures, ...sprites]),
+      finish() {
+        releaseAll(impl, [...textures, ...sprites]);
+        stock.audit([]);
+      },
+    };
+  },
+};
+
+const [ENTRIES, KEYS, BORROWERS] = [128, 1024, 256];
+
+const cache: Workload = {
+  id: "cache",
+  operation:
+    "borrow an entry from a cache of 128, which evicts the oldest while 256 borrowers hold theirs",
+  prepare(impl, tally) {
+    const [stock, random] = [new Stock(impl, tally), dice()];
+    const entries = new Map<number, unknown>();
+    const arrivals = Array.from(
+      { length: ENTRIES },
+      (_, key) => (entries.set(key, stock.adopt(key)), key),
+    );
+    const borrowed = Array.from(
+      { length: BORROWERS },
+      (_, i) => impl.copy(entries.get(i % ENTRIES)),
+    );
+    const asked = Int32Array.from(borrowed, (_, i) => i % ENTRIES);
+    let [oldest, wrong] = [0, 0];
+    return {
+      operations: WINDOW,
+      run() {
+        for (let i = 0; i < WINDOW; i++) {
+          const [chance, borrower] = [random(), i % BORROWERS];
+          // A few keys are asked for most.
+          const key = Math.floor(KEYS * chance * chance * chance * chance);
+          let entry = entries.get(key);
+          if (entry === undefined) {
+            impl.release(entries.get(arrivals[oldest]!));
+            entries.delete(arrivals[oldest]!);
+            entries.set(arrivals[oldest] = key, entry = stock.adopt(key));
+            oldest = (oldest + 1) % ENTRIES;
+          }
+          if (stock.use(borrowed[borrower]) !== asked[borrower]) wrong++;
+          impl.release(borrowed[borrower]);
+          borrowed[borrower] = impl.copy(entry);
+          asked[borrower] = key;
+        }
+      },
+      tearDown() {
+        expectSame("entries under the wrong key", wrong, 0);
+        stock.audit([...entries.values(), ...borrowed]);
+      },
+      finish() {
+        releaseAll(impl, [...entries.values(), ...borrowed]);
+        stock.audit([]);
+      },
+    };
+  },
+};
+
+export const programs: Workload[] = [scene, cache];

@@ -1,0 +1,50 @@
+/** Where the timed processes run. `deno` has the V8 flags that make runs repeat. */
+export type EngineName = "deno" | "deno-stock" | "node" | "bun";
+
+/** How far a run has come. */
+export interface Progress {
+  /** The round under way, and how many there will be if that is known. */
+  round: number;
+  /** The number of rounds, if it is fixed. */
+  rounds?: number;
+  /** Whether that round is complete. */
+  done: boolean;
+  /** At most this much time is left. */
+  leftMs: number;
+}
+
+/** What to check and time. Each option is the flag of `bench` with the same name. */
+export interface BenchmarkOptions {
+  /** Names of built-in designs and paths of plug-ins. The default is the built-in designs. */
+  implementations?: readonly string[];
+  /** Ids or families. The default is the hot paths, or for a full run all. */
+  workloads?: readonly string[];
+  /** At most 20 seconds, 2 minutes or 20 minutes. */
+  mode?: "quick" | "default" | "full";
+  /** Adds C++ and Go. */
+  native?: boolean;
+  /** Exactly this many rounds, however long they take. */
+  rounds?: number;
+  /** Shuffles the turns. The default is random. */
+  seed?: number;
+  /** Where the timed processes run. */
+  engine?: EngineName;
+  /** What takes the samples. */
+  timer?: "clock" | "mitata";
+  /** An older version of the one plug-in: a module, or a git revision of its project. */
+  against?: string;
+  /** With `against`, the slowdown in percent that counts as a regression. The default is 5. */
+  threshold?: number;
+  /** Scenarios that are expected to fail, for one implementation or for all. */
+  knownFailures?: readonly { id: string; implementation?: string }[];
+  /** Permission flags for the plug-ins' processes, such as `--allow-ffi`. */
+  grants?: readonly string[];
+  /** Multiplies every time limit. */
+  timeScale?: number;
+  /** The folder that paths start from. */
+  cwd?: string;
+  /** Hears of each stage, and of each module that cannot be loaded. */
+  onNote?(line: string): void;
+  /** Hears of each step of the timing. */
+  onProgress?(progress: Progress): void;
+}
