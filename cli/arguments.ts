@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import { unknownChoice } from "../conformance/nearest.ts";
-import { type Arguments, type Command, UsageError } from "./command.ts";
+import { UsageError } from "../run/usage_error.ts";
+import type { Arguments, Command } from "./command.ts";
 import { invocation } from "./place.ts";
 
 export function parse(argv: string[], { flags }: Command): Arguments {
@@ -35,6 +36,13 @@ export function parse(argv: string[], { flags }: Command): Arguments {
     has: (flag) => given.has(flag),
     text: (flag) => given.get(flag)?.[0],
     all: (flag) => (given.get(flag) ?? []).flatMap((value) => value.split(",")),
+    percent(flag) {
+      const text = given.get(flag)?.[0];
+      if (text === undefined || /^\d*\.?\d+%?$/.test(text)) {
+        return text === undefined ? text : parseFloat(text);
+      }
+      throw new UsageError(`--${flag} must be a percentage such as 10 or 2.5, not "${text}"`);
+    },
     integer(flag, min, max) {
       const text = given.get(flag)?.[0];
       if (text === undefined) return undefined;
@@ -57,6 +65,6 @@ export function help(name: string, { usage, summary, flags, examples, notes }: C
     `Example:\n${
       examples.map((example) => `  ${invocation(name)} ${example}`.trimEnd()).join("\n")
     }`,
-    "Exit codes: 0 all is well; 1 a finding; 2 the command could not do its work.",
+    "Exit codes: 0 all is well; 1 a finding; 2 the command could not do its work, or could not decide.",
   ].join("\n\n");
 }

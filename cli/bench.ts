@@ -1,13 +1,48 @@
-import { existsSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { lstatSync } from "node:fs";
+import { join, relative } from "node:path";
+import type { Result } from "../analysis/result.ts";
+import { ENGINES } from "../bench/engine.ts";
+import { hasFinding, isSound } from "../conformance/known_failures.ts";
+import { againstText } from "../report/against_text.ts";
 import { benchText } from "../report/bench_text.ts";
-import { FAMILIES, planOf, RESERVED_NAMES } from "./bench_plan.ts";
-import { runBench } from "./bench_run.ts";
-import { type Command, EXIT, say, UsageError } from "./command.ts";
-import { requireWritable, writeNewFile } from "./files.ts";
-import { userPath } from "./place.ts";
+import { benchmark } from "../run/benchmark.ts";
+import { BUILT_IN_NAMES } from "../run/candidates.ts";
+import type { BenchmarkOptions } from "../run/options.ts";
+import { DEFAULT_THRESHOLD, FAMILIES } from "../run/plan.ts";
+import { UsageError } from "../run/usage_error.ts";
+import { CHECK_FLAGS, checkSettings } from "./check_flags.ts";
+import { type Arguments, type Command, EXIT, say } from "./command.ts";
+import { meansFolder, requireWritable, writeNewFile } from "./outputs.ts";
+import { invocation, userPath } from "./place.ts";
+import { clearProgress, showProgress } from "./progress.ts";
 import { serializeResult } from "./result_file.ts";
-import { BUILT_IN_NAMES, GRANT_FLAGS, grantsOf, loadCandidates } from "./subjects.ts";
+
+async function outputPath(args: Arguments): Promise<string> {
+  const given = args.text("out") ?? "ownbench-results/";
+  const stamp = new Date().toISOString().replace(/:|\.\d+/g, "");
+  const path = userPath(meansFolder(given) ? join(given, `${stamp}.json`) : given);
+  await requireWritable(path);
+  if (!meansFolder(given) && lstatSync(path, { throwIfNoEntry: false })) {
+    throw new UsageError(
+      `${given} exists, and a run is never written over a file; choose another --out`,
+    );
+  }
+  return path;
+}
+
+function exitCode({ partial, implementations, against, skipped }: Result): number {
+  if (partial) return EXIT.interrupted;
+  const unloaded = implementations.some(({ error }) => error !== undefined);
+  if (unloaded) return against ? EXIT.finding : EXIT.error;
+  const worse = against && (against.lost.length > 0 || against.changes.some((c) => c.regression));
+  if (worse || implementations.some(hasFinding)) return EXIT.finding;
+  const refused = skipped.some(({ implementation, workload }) =>
+    !workload && implementations.some(({ name }) => name === implementation)
+  );
+  return refused || against?.changes.length === 0 || !implementations.every(isSound)
+    ? EXIT.error
+    : EXIT.ok;
+}
 
 export const bench: Command = {
   usage: "[NAME or MODULE ...] [flags]",
@@ -22,45 +57,58 @@ export const bench: Command = {
     quick: { help: "at most 20 seconds, with wider intervals" },
     full: { help: "every workload, with the peers and variants; at most 20 minutes" },
     native: { help: "add C++ and Go, where their toolchains are installed" },
+    against: { value: "OLD", help: "time MODULE beside OLD, a module or a git revision" },
+    threshold: {
+      value: "PERCENT",
+      help: `with --against, exit 1 on a clear slowdown of more than this (${DEFAULT_THRESHOLD})`,
+    },
+    engine: { value: "E", help: `where to time: ${ENGINES.join(", ")} (deno)` },
+    timer: { value: "T", help: "what takes the samples: clock or mitata (clock)" },
     rounds: { value: "N", help: "exactly this many rounds, however long they take" },
-    seed: { value: "N", help: "the seed that shuffles the rounds (random, and recorded)" },
-    out: { value: "FILE", help: "where to save the result (a new file in ownbench-results/)" },
+    seed: { value: "N", help: "the seed that shuffles the turns (random, and recorded)" },
+    out: {
+      value: "FILE",
+      help: "where to save the result; DIR/ means a new file there (ownbench-results/)",
+    },
     json: { help: "print the result as one JSON value" },
-    ...GRANT_FLAGS,
+    ...CHECK_FLAGS,
   },
   notes: `Names: ${BUILT_IN_NAMES.join(", ")}\n\nWorkloads: ${FAMILIES.join(", ")}`,
-  examples: ["./my-pointer.ts intrusive --quick", "--workload boost --native"],
+  examples: [
+    "./my-pointer.ts intrusive --quick",
+    "./my-pointer.ts --against main",
+    "--workload boost --native",
+  ],
 
   async run(args) {
-    const plan = planOf(args);
-    const stamp = new Date().toISOString().replace(/:|\.\d+/g, "");
-    const out = userPath(args.text("out") ?? join("ownbench-results", `${stamp}.json`));
-    if (args.has("out") && existsSync(out)) {
-      throw new UsageError(
-        `${args.text("out")} exists, and a run is never written over a file; choose another --out`,
-      );
-    }
-    const candidates = await loadCandidates(plan.names, grantsOf(args));
-    for (const candidate of candidates) {
-      if ("error" in candidate || !RESERVED_NAMES.includes(candidate.subject.profile.name)) {
-        continue;
-      }
-      throw new UsageError(
-        `${candidate.argument} has the name "${candidate.subject.profile.name}", which ownbench uses for a row of its own; rename it`,
-      );
-    }
-    const unfit = candidates.filter((candidate) => "error" in candidate).length;
-    const nothingLoaded = unfit > 0 && unfit === candidates.length;
-    if (nothingLoaded && !args.has("json")) return EXIT.error;
-    await requireWritable(out);
+    const options: BenchmarkOptions = {
+      implementations: args.positionals,
+      workloads: args.all("workload"),
+      mode: args.has("quick") ? "quick" : args.has("full") ? "full" : "default",
+      native: args.has("native"),
+      rounds: args.integer("rounds", 2, 1000),
+      seed: args.integer("seed", -(2 ** 31), 2 ** 32 - 1),
+      engine: args.text("engine") as BenchmarkOptions["engine"],
+      timer: args.text("timer") as BenchmarkOptions["timer"],
+      against: args.text("against"),
+      threshold: args.percent("threshold"),
+      ...await checkSettings(args),
+    };
+    const out = await outputPath(args);
+    const result = await benchmark({ ...options, onNote: say, onProgress: showProgress }).finally(
+      clearProgress,
+    );
 
-    const result = await runBench(args, plan, candidates, dirname(out));
     const json = serializeResult(result);
     // Saved before anything is printed, and printed even if it cannot be saved: either may fail.
     const saved = await Promise.allSettled(
       result.cells.length > 0 || args.has("out") ? [writeNewFile(out, json)] : [],
     );
-    console.log("%s", args.has("json") ? json.trimEnd() : benchText(result));
+    if (args.has("json")) console.log("%s", json.trimEnd());
+    else if (result.against) console.log("%s", againstText(result));
+    else if (result.implementations.some(({ error }) => error === undefined)) {
+      console.log("%s", benchText(result, invocation));
+    }
     for (const outcome of saved) {
       if (outcome.status === "rejected") throw outcome.reason;
       say(
@@ -69,10 +117,6 @@ export const bench: Command = {
         }`,
       );
     }
-    if (result.partial) return EXIT.interrupted;
-    if (unfit > 0) return EXIT.error;
-    return result.implementations.some(({ conforms }) => conforms === false)
-      ? EXIT.finding
-      : EXIT.ok;
+    return exitCode(result);
   },
 };

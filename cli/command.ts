@@ -1,8 +1,5 @@
 import { plain } from "../report/escape.ts";
 
-/** The command cannot do its work. Shown as one line, with exit code 2. */
-export class UsageError extends Error {}
-
 export const EXIT = { ok: 0, finding: 1, error: 2, interrupted: 130 } as const;
 
 export interface Flag {
@@ -18,7 +15,8 @@ export interface Arguments {
   has(flag: string): boolean;
   text(flag: string): string | undefined;
   all(flag: string): string[];
-  /** Throws {@linkcode UsageError} unless the value is a whole number within the limits. */
+  percent(flag: string): number | undefined;
+  /** Throws unless the value is a whole number within the limits. */
   integer(flag: string, min: number, max: number): number | undefined;
 }
 

@@ -2,10 +2,11 @@ import { compare as compareRuns } from "../analysis/compare.ts";
 import { comparisonSections } from "../report/comparison.ts";
 import { toMarkdown } from "../report/markdown.ts";
 import { toTerminal } from "../report/terminal.ts";
-import { type Command, EXIT, UsageError } from "./command.ts";
+import { type Command, EXIT } from "./command.ts";
+import { UsageError } from "../run/usage_error.ts";
 import { readResult } from "./result_file.ts";
 
-const DEFAULT_THRESHOLD = "10";
+const DEFAULT_THRESHOLD = 10;
 
 export const compare: Command = {
   usage: "OLD.json NEW.json [flags]",
@@ -27,25 +28,23 @@ export const compare: Command = {
         `compare takes two result files, OLD.json and NEW.json, and was given ${args.positionals.length}`,
       );
     }
-    const threshold = args.text("threshold") ?? DEFAULT_THRESHOLD;
-    if (!/^\d*\.?\d+%?$/.test(threshold)) {
-      throw new UsageError(
-        `--threshold must be a percentage such as 10 or 2.5, not "${threshold}"`,
-      );
-    }
+    const threshold = args.percent("threshold") ?? DEFAULT_THRESHOLD;
     if (args.has("json") && args.has("markdown")) {
       throw new UsageError("choose one of --json and --markdown");
     }
     const comparison = compareRuns(
       await readResult(oldFile),
       await readResult(newFile),
-      parseFloat(threshold),
+      threshold,
     );
     const sections = comparisonSections(comparison);
     if (args.has("json")) console.log("%s", JSON.stringify(comparison, null, 2));
     else if (args.has("markdown")) console.log("%s", toMarkdown("ownbench comparison", sections));
     else console.log("%s", toTerminal(sections));
-    if (comparison.broken.length > 0 || comparison.changes.some(({ regression }) => regression)) {
+    if (
+      comparison.broken.length + comparison.missing.length > 0 ||
+      comparison.changes.some(({ regression }) => regression)
+    ) {
       return EXIT.finding;
     }
     // Exit code 0 would tell a CI job that nothing got slower.

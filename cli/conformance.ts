@@ -1,36 +1,22 @@
+import { join } from "node:path";
 import { CHECK_IDS } from "../conformance/check.ts";
-import { isAsExpected, type KnownFailure, markKnown } from "../conformance/known_failures.ts";
-import { unknownChoice } from "../conformance/nearest.ts";
-import { DEFAULT_SEARCH } from "../conformance/programs/search.ts";
+import { hasFinding, isSound } from "../conformance/known_failures.ts";
+import { GENERATED, type Outcome } from "../conformance/outcome.ts";
+import { DEFAULT_SEARCH, type SearchOptions } from "../conformance/programs/search.ts";
 import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
 import { toJunit } from "../report/junit.ts";
-import { type Arguments, type Command, EXIT, UsageError } from "./command.ts";
-import { readText, replaceFile, requireWritable } from "./files.ts";
+import { BUILT_IN_NAMES, checkAll, loadCandidates } from "../run/candidates.ts";
+import { CHECK_FLAGS, checkSettings, requireId } from "./check_flags.ts";
+import { type Command, EXIT, say } from "./command.ts";
+import { meansFolder, replaceFile, requireReplaceable } from "./outputs.ts";
 import { invocation, quoted, userPath } from "./place.ts";
-import { BUILT_IN_NAMES, checkAll, GRANT_FLAGS, grantsOf, loadCandidates } from "./subjects.ts";
 
-function requireId(id: string, where: string = ""): string {
-  if (CHECK_IDS.includes(id)) return id;
-  throw new UsageError(where + unknownChoice("scenario", id, CHECK_IDS));
-}
-
-function knownFailure(entry: string, where: string): KnownFailure {
-  const colon = entry.lastIndexOf(":");
-  const implementation = colon < 0 ? undefined : entry.slice(0, colon).trim();
-  return { id: requireId(entry.slice(colon + 1).trim(), where), implementation };
-}
-
-async function knownFailures(args: Arguments): Promise<KnownFailure[]> {
-  const file = args.text("known-failures");
-  const lines = file ? (await readText(userPath(file), file)).split(/\r\n|\r|\n/) : [];
-  return [
-    ...args.all("expect-fail").map((entry) => knownFailure(entry, "")),
-    ...lines.flatMap((line, index) => {
-      const entry = line.replace(/(^|\s)#.*/, "").trim();
-      return entry ? [knownFailure(entry, `${file}, line ${index + 1}: `)] : [];
-    }),
-  ];
+/** The arguments that run a failed scenario again, with those that it needs before it. */
+function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): string[] {
+  const ids = ["--scenario", [...after, id].join()];
+  if (id === GENERATED.id) return [...ids, "--seed", String(seed), "--runs", String(runs)];
+  return after.length > 8 ? [] : ids;
 }
 
 export const conformance: Command = {
@@ -41,16 +27,11 @@ export const conformance: Command = {
     "scenario": { value: "ID", multiple: true, help: "run only this scenario; may be repeated" },
     "seed": { value: "N", help: `the seed of the generated programs (${DEFAULT_SEARCH.seed})` },
     "runs": { value: "N", help: `how many programs to generate (${DEFAULT_SEARCH.runs})` },
-    "expect-fail": {
-      value: "ID",
-      multiple: true,
-      help: "a known failure; it is a finding if it passes",
-    },
-    "known-failures": { value: "FILE", help: "the same from a file: ID or NAME: ID on each line" },
+    "verbose": { help: "print the full list: every scenario, skip and hazard" },
     "junit": { value: "FILE", help: "also write JUnit XML" },
     "json": { help: "print one JSON value" },
     "list": { help: "print the ids of the scenarios" },
-    ...GRANT_FLAGS,
+    ...CHECK_FLAGS,
   },
   notes: `Names: ${BUILT_IN_NAMES.join(", ")}`,
   examples: ["./my-pointer.ts --junit junit.xml", "arena --scenario use-after-release"],
@@ -65,27 +46,33 @@ export const conformance: Command = {
       seed: args.integer("seed", -(2 ** 31), 2 ** 32 - 1) ?? DEFAULT_SEARCH.seed,
       runs: args.integer("runs", 1, 10_000_000) ?? DEFAULT_SEARCH.runs,
     };
-    const known = await knownFailures(args);
-    const junit = args.text("junit");
-    if (junit) await requireWritable(userPath(junit));
-    const grants = grantsOf(args);
+    const settings = await checkSettings(args);
+    const { timeScale, grants, knownFailures } = settings;
+    const given = args.text("junit");
+    const junit = given && userPath(meansFolder(given) ? join(given, "junit.xml") : given);
+    if (junit) {
+      await requireReplaceable(junit, "JUnit XML", /^\s*(<\?xml[^>]*>\s*)?<testsuites?[\s>]/);
+    }
     const names = args.positionals.length > 0 ? args.positionals : Object.keys(designs);
-    const candidates = await loadCandidates(names, grants);
+    const candidates = await loadCandidates(names, settings);
+    for (const candidate of candidates) {
+      if ("error" in candidate) say(`error: cannot load ${candidate.argument}: ${candidate.error}`);
+    }
 
-    const verdicts = (await checkAll(candidates, { only, search })).map((v) => markKnown(v, known));
+    const startedAt = new Date();
+    const verdicts = await checkAll(candidates, knownFailures, () => ({ only, search, timeScale }));
     verdicts.forEach(({ scenarios }, index) => {
-      const words = [names[index]!, ...grants, "--scenario", "generated-programs"];
-      for (const outcome of scenarios.filter(({ program }) => program)) {
-        outcome.replay = `${invocation("conformance")} ${
-          words.map(quoted).join(" ")
-        } --seed ${search.seed} --runs ${search.runs}`;
+      for (const outcome of scenarios.filter(({ status }) => status === "fail")) {
+        const scale = timeScale === 1 ? [] : ["--time-scale", String(timeScale)];
+        const words = [names[index]!, ...grants, ...scale, ...selection(outcome, search)];
+        outcome.replay = `${invocation("conformance")} ${words.map(quoted).join(" ")}`;
       }
     });
 
-    if (junit) await replaceFile(userPath(junit), toJunit(verdicts));
     const errors = verdicts.filter(({ error }) => error !== undefined).length;
     if (args.has("json")) {
       console.log(
+        "%s",
         JSON.stringify(
           { format: 1, ...search, selected: only, implementations: verdicts },
           null,
@@ -93,8 +80,13 @@ export const conformance: Command = {
         ),
       );
     } else if (errors < verdicts.length) {
-      console.log("%s", conformanceText(verdicts, only !== undefined));
+      console.log(
+        "%s",
+        conformanceText(verdicts, { selected: only !== undefined, verbose: args.has("verbose") }),
+      );
     }
-    return errors > 0 ? EXIT.error : verdicts.every(isAsExpected) ? EXIT.ok : EXIT.finding;
+    if (junit) await replaceFile(junit, toJunit(verdicts, startedAt));
+    if (errors === 0 && verdicts.some(hasFinding)) return EXIT.finding;
+    return verdicts.every(isSound) ? EXIT.ok : EXIT.error;
   },
 };

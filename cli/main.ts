@@ -6,8 +6,11 @@
 import { unknownChoice } from "../conformance/nearest.ts";
 import { Interrupted, stopChildren } from "../sandbox/children.ts";
 import { help, parse } from "./arguments.ts";
-import { type Command, EXIT, say, UsageError } from "./command.ts";
+import { type Command, EXIT, say } from "./command.ts";
+import { UsageError } from "../run/usage_error.ts";
 import { invocation } from "./place.ts";
+import { unfitDeno } from "../run/deno_version.ts";
+import { VERSION } from "./version.ts";
 
 /** Loaded on demand, so that each command needs only its own permissions and packages. */
 const COMMANDS: Record<string, () => Promise<Command>> = {
@@ -24,12 +27,18 @@ async function dispatch([name = "--help", ...rest]: string[]): Promise<number> {
   const names = Object.keys(COMMANDS);
   if (asksForHelp(name) || name === "help") {
     console.log(
-      `Usage: ${invocation(names.join("|"))} [--help]\n\nExample:\n  ${
+      `Usage: ${invocation(names.join("|"))} [--help] [--version]\n\nExample:\n  ${
         invocation("bench")
       } --quick`,
     );
     return EXIT.ok;
   }
+  if ([name, ...rest].includes("--version")) {
+    console.log(`ownbench ${VERSION} (Deno ${Deno.version.deno})`);
+    return EXIT.ok;
+  }
+  const unfit = unfitDeno();
+  if (unfit) throw new UsageError(unfit);
   if (!names.includes(name)) throw new UsageError(unknownChoice("command", name, names));
   const command = await COMMANDS[name]!();
   if (rest.some(asksForHelp)) {

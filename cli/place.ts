@@ -5,7 +5,9 @@ import { fileURLToPath } from "node:url";
 export const ROOT: string = resolve(fileURLToPath(new URL("..", import.meta.url)));
 
 /** `deno task` moves to the checkout. Anywhere else, INIT_CWD is some outer tool's and is stale. */
-const viaTask = (): boolean => Deno.cwd() === ROOT && Deno.env.get("INIT_CWD") !== undefined;
+export function viaTask(): boolean {
+  return Deno.cwd() === ROOT && Deno.env.get("INIT_CWD") !== undefined;
+}
 
 /** A path as the user means it: from the folder in which they typed the command. */
 export function userPath(path: string): string {

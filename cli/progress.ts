@@ -1,18 +1,23 @@
-import type { Progress } from "../bench/rounds.ts";
+import type { Progress } from "../run/options.ts";
 
 function duration(ms: number): string {
   const seconds = Math.ceil(ms / 1000);
   return seconds < 90 ? `${seconds} s` : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
 }
 
-/** Shows progress on standard error: one line that is redrawn on a terminal, a line a round otherwise. */
-export function showProgress({ round, rounds, done, size, leftMs }: Progress): void {
-  const left = `about ${duration(leftMs)} left`;
-  if (Deno.stderr.isTerminal()) {
-    redraw(`Round ${round} of about ${rounds}, process ${done} of ${size}, ${left}`);
-  } else if (done === size) {
-    console.error(`Round ${round} of ${rounds} done${round < rounds ? `, ${left}` : ""}`);
-  }
+let shown = { round: 0, at: -Infinity };
+
+/** Shows progress on standard error: one line that is redrawn on a terminal, and else a line now and then. */
+export function showProgress({ round, rounds, done, leftMs }: Progress): void {
+  const name = `Round ${round}${rounds ? ` of ${rounds}` : ""}`;
+  const left = round === rounds && done
+    ? ""
+    : `, ${rounds ? "about" : "at most"} ${duration(leftMs)} left`;
+  if (Deno.stderr.isTerminal()) return redraw(name + left);
+  const due = rounds ? round > shown.round : performance.now() - shown.at > 10_000;
+  if (!done || !due) return;
+  shown = { round, at: performance.now() };
+  console.error(`${name} done${left}`);
 }
 
 export function clearProgress(): void {

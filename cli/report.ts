@@ -1,38 +1,49 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { siteFiles, withHeadline } from "../report/site.ts";
-import { type Command, EXIT, say, UsageError } from "./command.ts";
-import { replaceFile } from "./files.ts";
-import { ROOT, userPath } from "./place.ts";
-import { readResult } from "./result_file.ts";
+import { PUBLISHED } from "../report/published.ts";
+import { SIGNATURE, siteFiles, withHeadline } from "../report/site.ts";
+import { UsageError } from "../run/usage_error.ts";
+import { type Command, EXIT, say } from "./command.ts";
+import { replaceFile, requireReplaceable } from "./outputs.ts";
+import { ROOT, userPath, viaTask } from "./place.ts";
+import { readPublished, readResult } from "./result_file.ts";
 
-const PUBLISHED = join(ROOT, "results", "published.json");
+/** More would not fit side by side. */
+const MAX_RUNS = 12;
 
 export const report: Command = {
-  usage: "[RESULT.json] [--out DIR]",
+  usage: "[RESULT.json ...] [--out DIR]",
   summary: "Writes tables.md, cells.csv, SVG charts and a self-contained index.html.\n" +
-    "With no arguments, rebuilds results/ and the README's table from the published run.",
+    "Several results are set side by side. With none, it reports the published runs;\n" +
+    "a bare deno task report rebuilds results/ and the README's findings from them.",
   flags: { out: { value: "DIR", help: "where to write (ownbench-report/)" } },
-  examples: ["run.json --out site"],
+  examples: ["run.json --out site", "deno.json node.json bun.json"],
 
   async run(args) {
-    const [file, ...extra] = args.positionals;
-    if (extra.length > 0) {
-      throw new UsageError(`report takes one result file, and was given ${extra.length + 1}`);
+    const names = args.positionals;
+    if (names.length > MAX_RUNS) {
+      throw new UsageError(
+        `report takes at most ${MAX_RUNS} result files, and was given ${names.length}`,
+      );
     }
-    if (file === undefined && !existsSync(PUBLISHED)) {
+    if (names.length === 0 && !existsSync(join(ROOT, PUBLISHED.runs[0]!))) {
       throw new UsageError("name a result file: this installation has no published run");
     }
-    const result = await readResult(file ?? PUBLISHED);
-    const rebuilding = file === undefined && !args.has("out");
+    const runs = [];
+    for (const name of names) runs.push(await readResult(name));
+    const sources = names.length > 0 ? { runs } : await readPublished();
+    const rebuilding = names.length === 0 && !args.has("out") && viaTask();
     const folder = rebuilding
       ? join(ROOT, "results")
       : userPath(args.text("out") ?? "ownbench-report");
-    const files = siteFiles(result);
+    const files = siteFiles(sources);
+    for (const name of files.keys()) {
+      await requireReplaceable(join(folder, name), "part of a report", SIGNATURE);
+    }
     for (const [name, text] of files) await replaceFile(join(folder, name), text);
     if (rebuilding) {
       const readme = join(ROOT, "README.md");
-      await replaceFile(readme, withHeadline(await Deno.readTextFile(readme), result));
+      await replaceFile(readme, withHeadline(await Deno.readTextFile(readme), sources));
     }
     say(`Wrote ${files.size} files; open ${join(folder, "index.html")}`);
     return EXIT.ok;

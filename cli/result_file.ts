@@ -1,8 +1,14 @@
 import * as v from "valibot";
 import { FORMAT, type Result, ResultSchema } from "../analysis/result.ts";
-import { UsageError } from "./command.ts";
+import { join } from "node:path";
+import { type Board, BoardSchema } from "../analysis/board.ts";
+import { PUBLISHED } from "../report/published.ts";
+import { UsageError } from "../run/usage_error.ts";
 import { readText } from "./files.ts";
-import { userPath } from "./place.ts";
+import { ROOT, userPath } from "./place.ts";
+
+/** A full run has under a thousand. */
+export const MAX_CELLS = 100_000;
 
 /** The result in `text`. Throws {@linkcode UsageError} with the cause if there is none. */
 export function parseResult(text: string, name: string): Result {
@@ -32,6 +38,9 @@ export function parseResult(text: string, name: string): Result {
       : "";
     throw refuse(`it is not an ownbench result, which has "format": ${FORMAT} and "cells"${hint}`);
   }
+  if (Array.isArray(json.cells) && json.cells.length > MAX_CELLS) {
+    throw refuse(`it has ${json.cells.length} cells, and the limit is ${MAX_CELLS}`);
+  }
   const parsed = v.safeParse(ResultSchema, json, { abortEarly: true });
   if (!parsed.success) {
     throw refuse(
@@ -46,11 +55,26 @@ export function parseResult(text: string, name: string): Result {
     if (seen.has(key)) throw refuse(`it has two cells for ${implementation} on ${workload}`);
     seen.add(key);
   }
+  const timed = new Set(
+    parsed.output.cells.filter((c) => /^boost\/\d+$/.test(c.workload)).map((c) => c.implementation),
+  );
+  const stray = parsed.output.fits.findIndex(({ implementation }) => !timed.has(implementation));
+  if (stray >= 0) {
+    throw refuse(`it is damaged at fits.${stray}.implementation: that has no boost cell to fit`);
+  }
   return parsed.output;
 }
 
 export async function readResult(name: string): Promise<Result> {
   return parseResult(await readText(userPath(name), name), name);
+}
+
+export async function readPublished(): Promise<{ runs: Result[]; board: Board }> {
+  const runs = await Promise.all(PUBLISHED.runs.map((path) => readResult(join(ROOT, path))));
+  return {
+    runs,
+    board: v.parse(BoardSchema, JSON.parse(await Deno.readTextFile(join(ROOT, PUBLISHED.board)))),
+  };
 }
 
 /** JSON with one line for each cell, implementation and claim, so that a diff can be read. */

@@ -1,15 +1,18 @@
 import type { Result } from "../analysis/result.ts";
 import { list, section } from "./document.ts";
+import { answers } from "./sections/answers.ts";
 import { notRanked } from "./sections/conformance.ts";
 import { copies, threeWay } from "./sections/copies.ts";
 import { timings } from "./sections/hot_paths.ts";
 import { memory } from "./sections/memory.ts";
 import { atomics, cautions, interruption } from "./sections/method.ts";
-import { speedTargets, verdicts } from "./sections/verdicts.ts";
+import { standing } from "./sections/standing.ts";
+import { briefVerdicts, comparisons } from "./sections/verdicts.ts";
 import { toTerminal } from "./terminal.ts";
 
 /** What `bench` prints. The findings come last, where a terminal leaves them in view. */
-export function benchText(result: Result): string {
+export function benchText(result: Result, invocation: (command: string) => string): string {
+  const own = standing(result, invocation);
   return toTerminal([
     timings(result),
     copies(result, []),
@@ -17,9 +20,14 @@ export function benchText(result: Result): string {
     memory(result),
     section("Atomic counts", "", list(atomics(result))),
     cautions(result),
-    speedTargets(result),
-    verdicts(result),
+    comparisons([result]),
+    briefVerdicts(result),
     notRanked(result),
     interruption(result),
+    section(
+      "What this run found",
+      "",
+      own.length > 0 ? own : answers([result]).map((a) => `${a.question} ${a.answer}`),
+    ),
   ].flat());
 }

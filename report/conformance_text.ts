@@ -1,52 +1,141 @@
-import { unexpectedPasses } from "../conformance/known_failures.ts";
-import { explain, type Verdict } from "../conformance/outcome.ts";
+import { hasFinding, unexpectedPasses } from "../conformance/known_failures.ts";
+import { explain, type Outcome, type Verdict } from "../conformance/outcome.ts";
 import { plain } from "./escape.ts";
 import { matrix } from "./matrix.ts";
 import { terminalTable } from "./terminal.ts";
 
-/** One fault tends to break many scenarios. The first few say the most. */
-const EXPLAINED = 5;
+export interface TextOptions {
+  /** Whether only some scenarios ran. */
+  selected?: boolean;
+  verbose?: boolean;
+}
 
-function summary(verdict: Verdict, selected: boolean): string {
-  const { name, error, conforms, scenarios, printed } = verdict;
-  if (error !== undefined) return `${name}: not checked: ${error}`;
+/** One fault tends to show in several ways. The first few say the most. */
+const EXPLAINED = 4;
+
+const rules = (count: number): string => `${count} ${count === 1 ? "rule" : "rules"}`;
+
+function ids(outcomes: readonly Outcome[], most: number): string {
+  const rest = outcomes.length - most;
+  return outcomes.slice(0, most).map(({ id }) => id).join(", ") +
+    (rest > 0 ? ` and ${rest} more` : "");
+}
+
+/** What failures with one cause have in common: an error's text, or a rule without its names. */
+function causeOf({ expected, happened = "", undeclared, program }: Outcome): string {
+  if (undeclared || (program && !/\bthrew /.test(happened))) return undeclared ?? "program";
+  const error = happened.match(/\bthrew .*/s)?.[0];
+  return error ?? `${expected?.replace(/^.* to /s, "")} ${happened}`.replace(/\d+/g, "N");
+}
+
+function failures({ name, scenarios }: Verdict, verbose: boolean): string[][] {
+  const causes = [
+    ...Map.groupBy(scenarios.filter((o) => o.status === "fail" && !o.known), causeOf).values(),
+  ];
+  const shown = causes.filter(([first], index) => verbose || index < EXPLAINED || first!.program);
+  const paragraphs = shown.map(([first, ...same]) => {
+    const [title, ...rest] = explain(first!);
+    const also = same.length > 0
+      ? [`  the same cause fails ${ids(same, verbose ? Infinity : 6)}`]
+      : [];
+    return [`${name} fails ${title}`, ...rest, ...also];
+  });
+  const others = causes.filter((cause) => !shown.includes(cause))
+    .map((same) =>
+      `${name} fails ${ids(same, 3)}: expected ${same[0]!.expected}, but ${same[0]!.happened}`
+    );
+  return [...paragraphs, others];
+}
+
+function headline(verdict: Verdict, selected: boolean): string {
+  const { name, conforms, scenarios } = verdict;
   const counts = [
     ...Map.groupBy(scenarios, (o) => o.known && o.status === "fail" ? "known to fail" : o.status),
   ]
     .map(([status, outcomes]) => `${outcomes.length} ${status}`).join(", ");
-  const finding = !conforms
-    ? "DOES NOT CONFORM"
+  const finding = conforms === null
+    ? "UNDECIDED"
+    : !conforms
+    ? hasFinding(verdict) ? "DOES NOT CONFORM" : "fails only what is known"
     : selected
     ? "no failure in the selected scenarios"
     : "conforms";
+  return `${name}: ${finding} (${counts})`;
+}
+
+/** How far the large scenarios went. */
+function reach(scenarios: readonly Outcome[], alone: boolean): string[] {
+  const large = scenarios.filter(({ reached }) => reached);
+  const short = large.filter(({ reached }) => reached!.limit);
+  const size = ({ reached }: Outcome): string => reached!.size.toLocaleString("en");
+  if (short.length === 0) {
+    const [largest] = large.toSorted((a, b) => b.reached!.size - a.reached!.size);
+    return largest && alone ? [`large scenarios ran in full, up to ${size(largest)}`] : [];
+  }
+  return [...Map.groupBy(short, ({ reached }) => reached!.limit)].map(([limit, stopped]) =>
+    `stopped short by ${limit}: ${stopped.map((o) => `${o.id} at ${size(o)}`).join(", ")}${
+      limit === "time" ? " (--time-scale goes further)" : ""
+    }`
+  );
+}
+
+/** With one implementation there is room for a line for each missing operation. */
+function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: boolean): string[] {
+  const { scenarios, printed } = verdict;
+  const having = (status: string): Outcome[] => scenarios.filter((o) => o.status === status);
+  const byReason = (
+    status: string,
+  ): [string | undefined, Outcome[]][] => [...Map.groupBy(having(status), ({ reason }) => reason)];
+  const unguarded = having("unguarded");
+  const missing = Map.groupBy(
+    having("skipped"),
+    ({ reason }) => reason!.match(/^does not offer (\w[\w.]*)/)?.[1],
+  );
   const passes = unexpectedPasses(verdict);
-  return `${name}: ${finding} (${counts})` +
-    (passes.length > 0
-      ? `; UNEXPECTED PASS, to take off the known failures: ${passes.join(", ")}`
-      : "") +
-    (printed ? `; it prints, which is hidden here: "${printed}"` : "");
+  return [
+    ...verbose || selected
+      ? unguarded.map((o) => `unguarded against ${o.id}: expected ${o.expected}, but ${o.happened}`)
+      : unguarded.length > 0
+      ? [`unguarded: ${ids(unguarded, Infinity)}`]
+      : [],
+    ...!alone
+      ? []
+      : [...missing].sort(([a], [b]) => Number(!a) - Number(!b)).map(([operation, { length }]) =>
+        operation
+          ? `no ${operation}: skips ${rules(length)}`
+          : `${rules(length)} for other semantics or another kind of disposal`
+      ),
+    ...reach(scenarios, alone),
+    ...byReason("undecided").map(([reason, same]) =>
+      `undecided, ${ids(same, 3)}: ${reason}${
+        /^not run, because (?!the check)/.test(reason!)
+          ? ""
+          : "; give it longer with --time-scale 4"
+      }`
+    ),
+    ...passes.length > 0
+      ? [`UNEXPECTED PASS, to take off the known failures: ${passes.join(", ")}`]
+      : [],
+    ...printed ? [`it prints, which is hidden here: "${printed}"`] : [],
+  ].map((line) => `  ${line}`);
 }
 
-function failures({ name, scenarios }: Verdict): string[][] {
-  const failed = scenarios.filter(({ status, known }) => status === "fail" && !known);
-  const shown = failed.filter(({ program }, index) => index < EXPLAINED || program);
-  const paragraphs = shown.map((outcome) => {
-    const [first, ...rest] = explain(outcome);
-    return [`${name} fails ${first}`, ...rest];
-  });
-  const others = failed.filter((outcome) => !shown.includes(outcome))
-    .map((o) => `${name} fails ${o.id}: expected ${o.expected}, but ${o.happened} (${o.source})`);
-  return others.length > 0 ? [...paragraphs, others] : paragraphs;
-}
-
-/** The matrix, each failure, and one line for each implementation. */
-export function conformanceText(verdicts: readonly Verdict[], selected: boolean): string {
-  const { tables, reasons } = matrix(verdicts.filter(({ error }) => error === undefined));
-  const paragraphs = [
-    reasons,
-    ...verdicts.flatMap(failures),
-    verdicts.map((v) => summary(v, selected)),
-  ];
+/** Each cause of failure once, and then a summary of each implementation. */
+export function conformanceText(verdicts: readonly Verdict[], options: TextOptions = {}): string {
+  const { selected = false, verbose = false } = options;
+  const { tables, reasons } = matrix(
+    verbose ? verdicts.filter(({ error }) => error === undefined) : [],
+  );
+  const summaries = verdicts.flatMap((verdict) =>
+    verdict.error === undefined
+      ? [headline(verdict, selected), ...details(verdict, options, verdicts.length === 1)]
+      : [`${verdict.name}: not checked: ${verdict.error}`]
+  );
+  const hint = verbose || selected ? [] : ["--verbose lists every scenario."];
+  const paragraphs = [reasons, ...verdicts.flatMap((verdict) => failures(verdict, verbose)), [
+    ...summaries,
+    ...hint,
+  ]];
   return [...tables.map(terminalTable), ...paragraphs.map((lines) => lines.map(plain).join("\n"))]
     .filter(Boolean).join("\n\n");
 }

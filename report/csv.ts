@@ -1,21 +1,32 @@
-import { entrantOf, type Result } from "../analysis/result.ts";
+import { engineOf, entrantOf, type Result } from "../analysis/result.ts";
 import { csvField } from "./escape.ts";
+import { knownFailuresOf } from "./sections/common.ts";
 
-/** One row for each cell. */
-export function toCsv(result: Result): string {
-  const metrics = [...new Set(result.cells.flatMap((cell) => Object.keys(cell.metrics ?? {})))];
+const MOST_METRICS = 40;
+
+/** One row for each cell of each run. */
+export function toCsv(runs: readonly Result[]): string {
+  const metrics = [
+    ...new Set(
+      runs.flatMap(({ cells }) => cells.flatMap((cell) => Object.keys(cell.metrics ?? {}))),
+    ),
+  ].slice(0, MOST_METRICS);
   const header =
     "implementation workload nsPerOp low high ratioToFloor rank processes runtime semantics guarantees flags";
-  const rows = result.cells.map((cell) => {
-    const { runtime, semantics, guarantees } = entrantOf(result, cell.implementation);
-    return [
-      ...[cell.implementation, cell.workload, cell.nsPerOp, cell.low, cell.high],
-      ...[cell.ratioToFloor?.value, cell.rank, cell.processes.length],
-      ...[runtime, semantics, guarantees.join(" "), cell.flags.join(" ")],
-      ...metrics.map((name) => cell.metrics?.[name]),
-    ];
-  });
-  return [[...header.split(" "), ...metrics], ...rows].map((row) =>
-    `${row.map(csvField).join(",")}\n`
-  ).join("");
+  const rows = runs.flatMap((result, index) =>
+    result.cells.map((cell) => {
+      const entrant = entrantOf(result, cell.implementation);
+      return [
+        ...[cell.implementation, cell.workload, cell.nsPerOp, cell.low, cell.high],
+        ...[cell.ratioToFloor?.value, cell.rank, cell.processes.length],
+        ...[entrant.runtime, entrant.semantics, entrant.guarantees.join(" "), cell.flags.join(" ")],
+        ...metrics.map((name) =>
+          Object.hasOwn(cell.metrics ?? {}, name) ? cell.metrics![name] : undefined
+        ),
+        ...[entrant.disposal, knownFailuresOf(entrant).join(" "), engineOf(result).name, index + 1],
+      ];
+    })
+  );
+  const columns = [...header.split(" "), ...metrics, "disposal", "knownFailures", "engine", "run"];
+  return [columns, ...rows].map((row) => `${row.map(csvField).join(",")}\n`).join("");
 }

@@ -1,5 +1,9 @@
 import type { Interval } from "../analysis/result.ts";
 
+type Tone = "good" | "bad" | "unsure";
+
+export type Gauge = Interval & { bar: number; tone: Tone };
+
 /** A table cell. All text is plain: each output format escapes it. */
 export type Entry = string | {
   text: string;
@@ -8,7 +12,9 @@ export type Entry = string | {
   /** What the column sorts by. Marks the cell as a number. */
   sort?: number;
   /** Colours what the text already says. */
-  tone?: "good" | "bad" | "unsure";
+  tone?: Tone;
+  /** A picture of the figure, for a format that can draw. */
+  gauge?: Gauge;
 };
 
 export interface Table {
@@ -16,6 +22,8 @@ export interface Table {
   caption?: string;
   columns: string[];
   rows: Entry[][];
+  /** A few rows that read as a whole, and need no sorting. */
+  card?: true;
 }
 
 export interface Chart {
@@ -25,12 +33,19 @@ export interface Chart {
   svg: string;
 }
 
-export type Block = string | Table | Chart | { kind: "list"; items: string[] };
+export interface Answers {
+  kind: "answers";
+  items: { question: string; answer: string }[];
+}
+
+export type Block = string | Table | Chart | Answers | { kind: "list"; items: string[] };
 
 /** What every format renders. */
 export interface Section {
   title: string;
   blocks: Block[];
+  /** Whether a page shows only its title, until the reader opens it. */
+  folded?: boolean;
 }
 
 /** A table, or nothing if it has no rows. */

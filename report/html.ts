@@ -8,12 +8,18 @@ import {
 } from "./document.ts";
 import { markup } from "./escape.ts";
 import { SCRIPT, STYLE } from "./page_assets.ts";
+import { gaugeSvg } from "./gauge.ts";
 
 function cell(entry: Entry, column: number): string {
-  const { text, note, sort, tone } = fieldsOf(entry);
+  const { text, note, sort, tone, gauge } = fieldsOf(entry);
   const attributes = (sort === undefined ? "" : ` data-sort="${sort}"`) +
     (tone ? ` class="${tone}"` : "");
   const content = markup(text) + (note ? ` <small>${markup(note)}</small>` : "");
+  if (gauge) {
+    return `<td${attributes}><div class="gauged">${
+      gaugeSvg(gauge)
+    }<span>${content}</span></div></td>`;
+  }
   return column === 0
     ? `<th scope="row"${attributes}>${content}</th>`
     : `<td${attributes}>${content}</td>`;
@@ -21,13 +27,15 @@ function cell(entry: Entry, column: number): string {
 
 function htmlTable(table: Table): string {
   const heads = table.columns.map((title, i) =>
-    `<th scope="col"${isNumeric(table, i) ? ' class="number"' : ""}><button type="button">${
-      markup(title)
-    }</button></th>`
+    `<th scope="col"${isNumeric(table, i) ? ' class="number"' : ""}>${
+      table.card ? markup(title) : `<button type="button">${markup(title)}</button>`
+    }</th>`
   );
   const rows = table.rows.map((row) => `<tr>${row.map(cell).join("")}</tr>`);
   return `${table.caption ? `<h3>${markup(table.caption)}</h3>` : ""}
-<div class="scroll" tabindex="0"><table><thead><tr>${heads.join("")}</tr></thead><tbody>
+<div class="scroll" tabindex="0"><table${table.card ? ' class="card"' : ""}><thead><tr>${
+    heads.join("")
+  }</tr></thead><tbody>
 ${rows.join("\n")}
 </tbody></table></div>`;
 }
@@ -37,6 +45,11 @@ function render(block: Block): string {
   if (block.kind === "list") {
     return `<ul>${block.items.map((item) => `<li>${markup(item)}</li>`).join("")}</ul>`;
   }
+  if (block.kind === "answers") {
+    return `<div class="answers">${
+      block.items.map((a) => `<h3>${markup(a.question)}</h3><p>${markup(a.answer)}</p>`).join("\n")
+    }</div>`;
+  }
   if (block.kind === "table") return htmlTable(block);
   return `<figure><figcaption>${markup(block.title)}</figcaption>${block.svg}</figure>`;
 }
@@ -44,12 +57,19 @@ function render(block: Block): string {
 /** One page that loads nothing else. */
 export function toHtml(title: string, sections: readonly Section[]): string {
   const anchor = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]+/g, "-");
-  const links = sections.map((s) => `<a href="#${anchor(s.title)}">${markup(s.title)}</a>`);
-  const bodies = sections.map((s) =>
-    `<section id="${anchor(s.title)}"><h2>${markup(s.title)}</h2>\n${
-      s.blocks.map(render).join("\n")
-    }</section>`
+  const [open, folded] = [sections.filter((s) => !s.folded), sections.filter((s) => s.folded)];
+  const body = ({ blocks }: Section): string => blocks.map(render).join("\n");
+  const bodies = open.map((s) =>
+    `<section id="${anchor(s.title)}"><h2>${markup(s.title)}</h2>\n${body(s)}</section>`
   );
+  const details = folded.map((s) =>
+    `<details id="${anchor(s.title)}"><summary>${markup(s.title)}</summary>\n${body(s)}</details>`
+  );
+  if (details.length > 0) {
+    bodies.push(`<section id="full-tables"><h2>Full tables</h2>\n${details.join("\n")}</section>`);
+  }
+  const links = [...open.slice(1).map((s) => s.title), ...details.length > 0 ? ["Full tables"] : []]
+    .map((name) => `<a href="#${anchor(name)}">${markup(name)}</a>`);
   return `<!doctype html>
 <html lang="en">
 <head>

@@ -10,6 +10,7 @@ function element(kind: Kind, message: string, lines: string[] = []): [Kind, stri
 function detail(outcome: Outcome): [Kind, string] | undefined {
   const { status, known, reason, expected, happened } = outcome;
   if (status === "skipped") return element("skipped", reason!);
+  if (status === "undecided") return element("error", `undecided: ${reason}`);
   if (known && status === "fail") return element("skipped", `known failure: ${happened}`);
   if (known) return element("failure", "listed as a known failure, but it did not fail");
   if (status === "unguarded") return element("skipped", `unguarded, and not promised: ${happened}`);
@@ -19,24 +20,45 @@ function detail(outcome: Outcome): [Kind, string] | undefined {
   return undefined;
 }
 
-function suite({ name, error, scenarios }: Verdict): string {
+function secondsOf(outcomes: readonly Outcome[]): string {
+  return outcomes.reduce((sum, { seconds = 0 }) => sum + seconds, 0).toFixed(3);
+}
+
+function suite({ name, error, scenarios, disposal }: Verdict, timestamp: string): string {
   const cases = error === undefined
-    ? scenarios.map((outcome) => ({ id: outcome.id, detail: detail(outcome) }))
-    : [{ id: "load", detail: element("error", error) }];
+    ? scenarios.map((outcome) => ({
+      id: outcome.id,
+      time: secondsOf([outcome]),
+      detail: detail(outcome),
+    }))
+    : [{ id: "load", time: secondsOf([]), detail: element("error", error) }];
   const count = (kind: Kind): number => cases.filter((c) => c.detail?.[0] === kind).length;
+  const counts = `tests="${cases.length}" failures="${count("failure")}" errors="${
+    count("error")
+  }" skipped="${count("skipped")}"`;
   return [
-    `<testsuite name="${markup(name)}" tests="${cases.length}" failures="${
-      count("failure")
-    }" errors="${count("error")}" skipped="${count("skipped")}">`,
+    `<testsuite name="${markup(name)}" ${counts} time="${
+      secondsOf(scenarios)
+    }" timestamp="${timestamp}">`,
+    ...disposal
+      ? [`  <properties><property name="disposal" value="${disposal}"/></properties>`]
+      : [],
     ...cases.map((c) =>
-      `  <testcase classname="${markup(name)}" name="${c.id}">${c.detail?.[1] ?? ""}</testcase>`
+      `  <testcase classname="${markup(name)}" name="${c.id}" time="${c.time}">${
+        c.detail?.[1] ?? ""
+      }</testcase>`
     ),
     "</testsuite>",
   ].join("\n");
 }
 
-export function toJunit(verdicts: readonly Verdict[]): string {
-  return `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites name="ownbench">\n${
-    verdicts.map(suite).join("\n")
-  }\n</testsuites>\n`;
+/** The timestamp is UTC. JUnit's schema allows no zone. */
+export function toJunit(verdicts: readonly Verdict[], startedAt: Date): string {
+  const timestamp = startedAt.toISOString().slice(0, 19);
+  const time = secondsOf(verdicts.flatMap(({ scenarios }) => scenarios));
+  return `<?xml version="1.0" encoding="UTF-8"?>
+<testsuites name="ownbench" time="${time}">
+${verdicts.map((verdict) => suite(verdict, timestamp)).join("\n")}
+</testsuites>
+`;
 }

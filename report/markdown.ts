@@ -15,7 +15,7 @@ function row(entries: readonly Entry[]): string {
   return `| ${texts.join(" | ")} |`;
 }
 
-export function markdownTable(table: Table): string {
+function markdownTable(table: Table): string {
   const rule = `| ${
     table.columns.map((_, i) => isNumeric(table, i) ? "---:" : "---").join(" | ")
   } |`;
@@ -26,9 +26,18 @@ export function markdownTable(table: Table): string {
 function render(block: Block): string {
   if (typeof block === "string") return markdown(block);
   if (block.kind === "list") return block.items.map((item) => `- ${markdown(item)}`).join("\n");
+  if (block.kind === "answers") {
+    return block.items.map(({ question, answer }) =>
+      `**${markdown(question)}** ${markdown(answer)}`
+    ).join("\n\n");
+  }
   return block.kind === "table"
     ? markdownTable(block)
     : `![${markdown(block.title)}](${block.file})`;
+}
+
+export function markdownBlocks(blocks: readonly Block[]): string {
+  return blocks.map(render).join("\n\n");
 }
 
 export function toMarkdown(title: string, sections: readonly Section[]): string {

@@ -7,7 +7,8 @@ export const STYLE = `
 }
 body { margin: 0 auto; max-width: 68rem; padding: 1rem; background: var(--paper); color: var(--ink);
   font: 16px/1.5 system-ui, sans-serif; }
-h1 { margin: .5rem 0; font-size: 1.8rem; }
+header { display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 2rem; }
+h1 { margin: 0; font-size: 1.6rem; }
 h2 { margin: 2.5rem 0 .5rem; font-size: 1.35rem; }
 h3, figcaption { margin: 1.25rem 0 .25rem; font-size: 1rem; font-weight: 600; }
 p, ul { max-width: 46rem; overflow-wrap: anywhere; }
@@ -32,12 +33,35 @@ button::after { content: "\\a0↕"; color: var(--faint); }
 [aria-sort=ascending] button::after { content: "\\a0↑"; }
 [aria-sort=descending] button::after { content: "\\a0↓"; }
 .good { color: var(--good); } .bad { color: var(--bad); font-weight: 600; } .unsure { color: var(--unsure); }
-@media (max-width: 30rem) { table { font-size: .82rem; } th, td { padding: .3rem .4rem; } }
+#what-we-found { display: flex; flex-wrap: wrap; gap: 0 2.5rem; align-items: flex-start; }
+#what-we-found h2 { flex: 1 0 100%; margin: 1rem 0 0; }
+#what-we-found figure { flex: 0 1 29rem; margin: 0; }
+#what-we-found figcaption { margin-top: .75rem; font-size: .9rem; font-weight: 400; color: var(--faint); }
+.answers { flex: 1 1 22rem; } .answers h3 { margin: .75rem 0 0; } .answers p { margin: .1rem 0 0; }
+details { border-bottom: 1px solid var(--line); } summary { padding: .5rem 0; cursor: pointer; font-weight: 600; }
+.card { width: 100%; table-layout: fixed; } .card thead { color: var(--faint); font-size: .8rem; }
+.card thead th { font-weight: 400; border-bottom-width: 1px; }
+.card th:first-child { width: 11rem; } .card th:nth-child(2) { width: 11rem; } .card th:nth-child(3) { width: 16rem; padding-right: 1.5rem; }
+.card td, .card tbody th { padding-block: .2rem; vertical-align: middle; }
+.card td[data-sort] { padding-right: 1.5rem; }
+.card td:last-child { color: var(--faint); font-size: .82rem; } .card td:last-child small { display: inline; font-size: inherit; }
+.card td:last-child small::before { content: "· "; }
+.gauged { display: flex; align-items: center; justify-content: space-between; gap: .5rem; }
+.card .gauged small { display: inline; white-space: nowrap; }
+.gauge { flex: none; width: 7.5rem; fill: currentColor; stroke: currentColor; }
+.track { stroke: var(--line); } .bar { stroke: var(--ink); } .span { stroke-width: 1.5; }
+@media (max-width: 48rem) {
+  .card thead { display: none; } .card, .card tbody { display: block; }
+  .card tr { display: grid; grid-template-columns: 1fr auto; border-bottom: 1px solid var(--line); padding: .2rem 0; }
+  .card tbody th:first-child, .card td { width: auto; border: 0; padding: 0; }
+  .card td:nth-child(2) { text-align: right; } .card td:nth-child(n+3) { grid-column: 1 / -1; padding: 0; }
+}
+@media (max-width: 30rem) { body { font-size: 15px; } table { font-size: .82rem; } th, td { padding: .3rem .4rem; } }
 `;
 
 /** Sorts a table by the column whose heading was clicked. Empty cells go last either way. */
 export const SCRIPT = `
-for (const head of document.querySelectorAll("thead th")) {
+for (const head of document.querySelectorAll("thead th:has(button)")) {
   head.addEventListener("click", () => {
     const sign = head.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     for (const other of head.parentNode.children) other.removeAttribute("aria-sort");

@@ -1,59 +1,98 @@
+import type { Board } from "../analysis/board.ts";
 import type { Result } from "../analysis/result.ts";
-import { copyCharts, hotPathCharts, standalone, structCharts } from "./charts.ts";
+import { costChart } from "./cost_charts.ts";
 import { toCsv } from "./csv.ts";
+import type { Block, Section } from "./document.ts";
 import { toHtml } from "./html.ts";
-import { markdownTable, toMarkdown } from "./markdown.ts";
-import { choice } from "./sections/choice.ts";
+import { copyCharts, structCharts } from "./line_charts.ts";
+import { markdownBlocks, toMarkdown } from "./markdown.ts";
+import { standalone } from "./plot.ts";
+import { answers } from "./sections/answers.ts";
+import { runNames } from "./sections/common.ts";
 import { conformance, notRanked } from "./sections/conformance.ts";
 import { copies, threeWay } from "./sections/copies.ts";
 import { otherWorkloads } from "./sections/families.ts";
-import { headline, hotPathTables } from "./sections/hot_paths.ts";
+import { hotPathTables } from "./sections/hot_paths.ts";
 import { memory } from "./sections/memory.ts";
 import { cautions, interruption, method } from "./sections/method.ts";
+import { scoreboard } from "./sections/scoreboard.ts";
+import { sideBySide } from "./sections/side_by_side.ts";
 import { valueSize } from "./sections/values.ts";
-import { rules, speedTargets, verdicts } from "./sections/verdicts.ts";
+import { comparisons, rules, verdicts } from "./sections/verdicts.ts";
 
 const TITLE = "ownbench results";
 
-/** The text of every file of a report, by name. */
-export function siteFiles(result: Result): Map<string, string> {
-  const charts = {
-    hot: hotPathCharts(result),
-    copies: copyCharts(result),
-    structs: structCharts(result),
-  };
-  const sections = [
-    interruption(result),
-    verdicts(result),
-    choice(result),
-    notRanked(result),
-    hotPathTables(result, charts.hot),
-    speedTargets(result),
-    copies(result, charts.copies),
-    valueSize(result, charts.structs),
-    memory(result),
-    threeWay(result),
-    otherWorkloads(result),
-    rules(result),
-    conformance(result),
-    cautions(result),
-    method(result),
+/** How each file of a report starts, in this release and in earlier ones. */
+export const SIGNATURE: RegExp =
+  /^(# ownbench results\r?\n|implementation,workload,nsPerOp,|<svg [^>]*color="#1c2127"|<!doctype html>[^]*<title>ownbench results<)/;
+
+/** What a report is made from. The charts and the full tables are those of the first run. */
+export interface Sources {
+  runs: readonly Result[];
+  board?: Board;
+}
+
+function findings({ runs }: Sources): Block[] {
+  const items = answers(runs);
+  return items.length > 0 ? [{ kind: "answers", items }] : [];
+}
+
+function sectionsOf(sources: Sources): Section[] {
+  const { runs, board } = sources;
+  const [result, names] = [runs[0]!, runNames(runs)];
+  const ofEach = (part: (run: Result) => Section[]): Section[] =>
+    runs.flatMap((run, i) =>
+      part(run).map((s) => runs.length > 1 ? { ...s, title: `${s.title}: ${names[i]}` } : s)
+    );
+  const lead = [...findings(sources), ...costChart(result, "v8")];
+  const together = sideBySide(runs);
+  const [libraries, ...libraryDetails] = scoreboard(board);
+  const open = [
+    lead.length > 0 ? [{ title: "What we found", blocks: lead }] : [],
+    ofEach(interruption),
+    ofEach(notRanked),
+    verdicts(runs),
+    libraries ?? [],
+    together.lives,
   ].flat();
+  const tables = [
+    hotPathTables(result, costChart(result, "c++")),
+    comparisons(runs),
+    together.workloads,
+    copies(result, copyCharts(result)),
+    threeWay(result),
+    valueSize(result, "pass", structCharts(result, "pass")),
+    valueSize(result, "struct", structCharts(result, "struct")),
+    memory(result),
+    otherWorkloads(result),
+    rules(runs),
+    conformance(result),
+    libraryDetails,
+    ofEach(cautions),
+    method(runs),
+  ].flat();
+  // A small run has nothing else to show, so its first table stays open.
+  return [...open, ...tables.map((s, index) => ({ ...s, folded: index > 0 || open.length > 1 }))];
+}
+
+/** The text of every file of a report, by name. */
+export function siteFiles(sources: Sources): Map<string, string> {
+  const sections = sectionsOf(sources);
+  const charts = sections.flatMap(({ blocks }) => blocks).filter((block) =>
+    typeof block === "object" && block.kind === "chart"
+  );
   return new Map([
     ["index.html", toHtml(TITLE, sections)],
     ["tables.md", toMarkdown(TITLE, sections)],
-    ["cells.csv", toCsv(result)],
-    ...Object.values(charts).flat().map((
-      chart,
-    ): [string, string] => [chart.file, standalone(chart)]),
+    ["cells.csv", toCsv(sources.runs)],
+    ...charts.map((chart): [string, string] => [chart.file, standalone(chart)]),
   ]);
 }
 
-/** `readme` with the table between its headline markers brought up to date. */
-export function withHeadline(readme: string, result: Result): string {
-  const table = headline(result).map(markdownTable).join("");
+/** `readme` with the findings between its headline markers brought up to date. */
+export function withHeadline(readme: string, sources: Sources): string {
   return readme.replace(
     /(<!-- headline -->)[^]*(<!-- \/headline -->)/,
-    (_, open, close) => `${open}\n\n${table}\n\n${close}`,
+    (_, open, close) => `${open}\n\n${markdownBlocks(findings(sources))}\n\n${close}`,
   );
 }

@@ -13,7 +13,7 @@ export function terminalTable(table: Table): string {
     row.map(fieldsOf).map(({ text, note }) => plain(note ? `${text} (${note})` : text))
   );
   const widths = table.columns.map((_, column) =>
-    Math.max(...rows.map((row) => row[column]!.length))
+    Math.min(WIDTH, rows.reduce((most, row) => Math.max(most, row[column]!.length), 0))
   );
   const numeric = table.columns.map((_, column) => isNumeric(table, column));
   const lines = rows.map((row) =>

@@ -1,39 +1,80 @@
-import { fromCell, intervalOf, total } from "../../analysis/estimate.ts";
 import {
   type Cell,
+  engineOf,
   type Entrant,
   entrantOf,
-  findCell,
-  type Interval,
   type Result,
 } from "../../analysis/result.ts";
-import { HOT } from "../../bench/catalogue.ts";
 import { type Entry, figure, range } from "../document.ts";
 
-const RUNTIMES: Record<string, string> = { "v8": "V8", "c++": "C++", "go": "Go" };
+const NAMES = new Map(Object.entries({
+  "c++": "C++",
+  "go": "Go",
+  "deno": "Deno",
+  "deno-stock": "Deno with stock flags",
+  "node": "Node.js",
+  "bun": "Bun",
+}));
 
-export function runtimeName(runtime: string): string {
-  return Object.hasOwn(RUNTIMES, runtime) ? RUNTIMES[runtime]! : runtime;
+/** The runtime `v8` stands for JavaScript, on whichever engine the run used. */
+export function runtimeName(runtime: string, result: Result): string {
+  const name = runtime === "v8" ? engineOf(result).name : runtime;
+  return NAMES.get(name) ?? name;
+}
+
+/** A name for each run: its engine, with a number if two have the same. */
+export function runNames(runs: readonly Result[]): string[] {
+  const names = runs.map((run) => runtimeName("v8", run));
+  return names.map((name, index) =>
+    names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}, run ${index + 1}`
+  );
+}
+
+const indexes = new WeakMap<
+  Result,
+  { byWorkload: Map<string, Cell[]>; order: Map<string, number> }
+>();
+
+function indexOf(result: Result): NonNullable<ReturnType<typeof indexes.get>> {
+  if (!indexes.has(result)) {
+    indexes.set(result, {
+      byWorkload: Map.groupBy(result.cells, ({ workload }) => workload),
+      order: new Map(result.implementations.map(({ name }, index) => [name, index])),
+    });
+  }
+  return indexes.get(result)!;
+}
+
+export function cellsOn(result: Result, workloads: readonly string[]): Cell[] {
+  return workloads.flatMap((id) => indexOf(result).byWorkload.get(id) ?? []);
 }
 
 /** Those with a cell in one of `workloads`, in the run's order. */
 export function entrantsOn(result: Result, workloads: readonly string[]): Entrant[] {
-  const names = result.cells.filter((c) => workloads.includes(c.workload)).map((c) =>
-    c.implementation
-  );
-  const order = result.implementations.map(({ name }) => name);
-  return [...new Set(names)].sort((a, b) => order.indexOf(a) - order.indexOf(b))
-    .map((name) => entrantOf(result, name));
+  const place = (name: string): number => indexOf(result).order.get(name) ?? -1;
+  return [...new Set(cellsOn(result, workloads).map((cell) => cell.implementation))]
+    .sort((a, b) => place(a) - place(b)).map((name) => entrantOf(result, name));
 }
 
 export function workloadsOf(result: Result): string[] {
-  return [...new Set(result.cells.map(({ workload }) => workload))];
+  return [...indexOf(result).byWorkload.keys()];
 }
 
-/** The heading of the group within which `entrant` is ranked. */
-export function groupOf({ runtime, role, semantics = "unknown" }: Entrant): string {
-  const group = role === "floor" || role === "variant" ? "not ranked" : `${semantics} semantics`;
-  return `${runtimeName(runtime)}, ${group}`;
+export function hasWorkload(result: Result, id: string): boolean {
+  return indexOf(result).byWorkload.has(id);
+}
+
+export function isImmediate({ disposal = "immediate" }: Entrant): boolean {
+  return disposal === "immediate";
+}
+
+/** The group within which `entrant` is ranked. */
+export function groupOf(entrant: Entrant, result: Result): string {
+  const { runtime, role, semantics = "unknown", disposal } = entrant;
+  const group = role === "floor" || role === "variant" ? "not ranked" : semantics;
+  return [runtimeName(runtime, result), ...isImmediate(entrant) ? [] : [disposal], group].join(
+    ", ",
+  );
 }
 
 export function rankOf({ rank, tiedWith }: Cell): string {
@@ -49,25 +90,20 @@ export function timeEntry(cell: Cell | undefined): Entry {
   };
 }
 
-/** The sum of `name`'s times on `workloads`, if it has them all. */
-export function sumOf(
-  result: Result,
-  name: string,
-  workloads: readonly string[],
-): Interval | undefined {
-  const cells = workloads.map((workload) => findCell(result.cells, name, workload));
-  return cells.every((cell) => cell !== undefined)
-    ? intervalOf(total(cells.map(fromCell)))
-    : undefined;
-}
-
-/** The hot paths of this run that apply to `entrant`: a unique pointer has no copy. */
-export function hotPathsOf(result: Result, { semantics }: Entrant): string[] {
-  return workloadsOf(result).filter((id) =>
-    HOT.includes(id) && (id !== "copy" || semantics !== "unique")
-  );
-}
-
 export function guaranteesOf({ guarantees, conforms }: Entrant): string {
   return guarantees.join(", ") || (conforms === undefined ? "" : "none");
+}
+
+export function knownFailuresOf({ scenarios }: Entrant): string[] {
+  return scenarios.filter(({ status, known }) => known && status === "fail").map(({ id }) => id);
+}
+
+/** The name, as every table gives it. */
+export function nameOf(entrant: Entrant): string {
+  return knownFailuresOf(entrant).length > 0 ? `${entrant.name} (known failure)` : entrant.name;
+}
+
+/** `a, b and c` */
+export function joined(items: readonly string[]): string {
+  return items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join();
 }

@@ -1,30 +1,66 @@
 import type { Result } from "../../analysis/result.ts";
 import { list, type Section, section } from "../document.ts";
 import { matrix } from "../matrix.ts";
+import { isSound, unexpectedPasses } from "../../conformance/known_failures.ts";
+import { knownFailuresOf } from "./common.ts";
 
 /** Who was not timed, and why. */
-export function notRanked({ implementations }: Result): Section[] {
-  const items = implementations.filter(({ conforms }) => conforms === false).flatMap(
+export function reasonsNotTimed({ implementations }: Result): string[] {
+  return implementations.filter((entrant) => !isSound(entrant)).flatMap(
     ({ name, error, scenarios }) => {
       if (error !== undefined) return [`${name} could not be loaded: ${error}`];
-      const failed = scenarios.filter(({ status }) => status === "fail");
+      const failed = scenarios.filter(({ status, known }) => status === "fail" && !known);
+      if (failed.length === 0) {
+        const { id, reason = "no reason was recorded" } = scenarios.find(({ status }) =>
+          status === "undecided"
+        )!;
+        return [`${name} is undecided in ${id}: ${reason}. Give it longer with --time-scale.`];
+      }
+      const [{ id, expected = "a pass", happened = "it failed", source }, ...others] = failed as [
+        typeof failed[0],
+      ];
+      const more = others.length > 0
+        ? ` It also fails ${(others as typeof failed).slice(0, 5).map(({ id }) => id).join(", ")}${
+          others.length > 5 ? ` and ${others.length - 5} more` : ""
+        }.`
+        : "";
       return [
-        ...failed.slice(0, 3).map(({ id, expected, happened, source }) =>
-          `${name} does not conform. In ${id}: expected ${expected}, but ${happened} (rule from: ${source}).`
-        ),
-        ...failed.length > 3
-          ? [`${name} also fails ${failed.slice(3).map(({ id }) => id).join(", ")}.`]
-          : [],
+        `${name} does not conform. In ${id}: expected ${expected}, but ${happened}${
+          source ? ` (rule from: ${source})` : ""
+        }.${more}`,
       ];
     },
   );
-  return section("Not ranked", "", list(items));
 }
+
+/** What the mark beside a name means, and what is listed as a known failure in vain. */
+export function knownFailureNotes({ implementations }: Result): string[] {
+  return implementations.flatMap((entrant) => {
+    const [failures, passes] = [knownFailuresOf(entrant), unexpectedPasses(entrant)];
+    return [
+      ...failures.length > 0 && isSound(entrant)
+        ? [`${entrant.name} is timed despite a known failure: ${failures.join(", ")}.`]
+        : [],
+      ...passes.length > 0
+        ? [`${entrant.name} passes what is listed as a known failure: ${passes.join(", ")}.`]
+        : [],
+    ];
+  });
+}
+
+export function notRanked(result: Result): Section[] {
+  return [
+    ...section("Not ranked", "", list(reasonsNotTimed(result))),
+    ...section("Known failures", "", list(knownFailureNotes(result))),
+  ];
+}
+
+const MOST_COLUMNS = 40;
 
 export function conformance({ implementations }: Result): Section[] {
   const checked = implementations.filter(({ scenarios, role }) =>
     scenarios.length > 0 && role !== "variant"
-  );
+  ).slice(0, MOST_COLUMNS);
   const hazards = new Set(
     checked.flatMap(({ scenarios }) =>
       scenarios.filter((o) => o.status.endsWith("guarded")).map((o) => o.id)

@@ -8,23 +8,26 @@ import {
   section,
   table,
 } from "../document.ts";
-import { runtimeName } from "./common.ts";
+import { nameOf, runtimeName } from "./common.ts";
 
 function withError({ value, error }: Fit["initNs"]): Entry {
-  return { text: `${figure(value)} ± ${figure(error)}`, sort: value };
+  return { text: figure(value), note: `± ${figure(error)}`, sort: value };
 }
 
 export function copies(result: Result, charts: Block[]): Section[] {
   const fits = result.fits.map(({ implementation, initNs, copyNs, rSquared }): Entry[] => [
-    implementation,
-    runtimeName(entrantOf(result, implementation).runtime),
+    nameOf(entrantOf(result, implementation)),
+    runtimeName(entrantOf(result, implementation).runtime, result),
     withError(initNs),
     withError(copyNs),
     { text: rSquared.toFixed(3), sort: rSquared },
   ]);
   const crossings = result.crossovers.map((
     c,
-  ) => [c.cheaperBelow, c.cheaperAbove, numberEntry(c.copies)]);
+  ) => [
+    ...[c.cheaperBelow, c.cheaperAbove].map((name) => nameOf(entrantOf(result, name))),
+    numberEntry(c.copies),
+  ]);
   return section(
     "Cost against the number of copies",
     "Boost's experiment: acquire a pointer, make n copies, release it, and fit a line to the times. Errors are 95%. Making the object is not timed, except for std-make-shared, which cannot leave it out.",
@@ -67,7 +70,7 @@ const LINEAGE = [
     v8: "pooled-refcount",
   },
   { design: "linked", msvc: [970, 136], gcc: [1470, 345], cpp: "loki-linked", v8: "linked-list" },
-  { design: "cyclic", msvc: [1290, 112], gcc: [2180, 330] },
+  { design: "cyclic", msvc: [1290, 112], gcc: [2180, 330], v8: "cycle-collecting" },
   { design: "shared_ptr", cpp: "std-shared-ptr", v8: "control-block" },
   { design: "shared_ptr, atomic", cpp: "std-shared-ptr-threaded" },
   { design: "arena", v8: "arena" },
@@ -85,20 +88,26 @@ export function threeWay(result: Result): Section[] {
     ["2000, MSVC 6", (row) => row.msvc],
     ["2000, GCC 2.95", (row) => row.gcc],
     ["C++ here", (row) => measured(row.cpp)],
-    ["V8 here", (row) => measured(row.v8)],
+    [`${runtimeName("v8", result)} here`, (row) => measured(row.v8)],
   ] as [string, (row: Row) => number[] | undefined][]).filter(([, of]) =>
-    of(LINEAGE[0]!)?.every((ns) => ns > 0)
+    of(LINEAGE[0]!)?.every((ns) => ns > 1e-6)
   );
-  const rows = LINEAGE.map((row): Entry[] => [
-    { text: row.design, note: [row.cpp, row.v8].filter(measured).join(", ") },
-    ...columns.map(([, of]): Entry => {
-      const relative = of(row)?.map((ns, index) => ns / of(LINEAGE[0]!)![index]!);
-      return relative ? { text: relative.map(figure).join(" / "), sort: relative[0] } : "";
-    }),
-  ]).filter((row) => row.slice(1).some(Boolean));
+  const tables = ["Initialization", "A copy"].flatMap((what, part) => {
+    const rows = LINEAGE.map((row): Entry[] => [
+      { text: row.design, note: [row.cpp, row.v8].filter(measured).join(", ") },
+      ...columns.map(([, of]) =>
+        numberEntry(of(row) && of(row)![part]! / of(LINEAGE[0]!)![part]!, "×")
+      ),
+    ]).filter((row) => row.slice(1).some(Boolean));
+    return table(
+      ["design", ...columns.map(([title]) => title)],
+      rows,
+      `${what}, over that of intrusive in the same column`,
+    );
+  });
   return section(
-    "Boost in 2000, native code and V8",
-    "Initialization cost / copy cost, each relative to intrusive in the same column. The figures for 2000 are from Gavin Collings' Smart Pointer Timings, on a 200 MHz Pentium II. On V8, initialization frees no memory, because the collector does that.",
-    columns.length > 2 ? table(["design", ...columns.map(([title]) => title)], rows) : [],
+    "Boost in 2000, and today",
+    "The figures for 2000 are from Gavin Collings' Smart Pointer Timings, on a 200 MHz Pentium II. In JavaScript, initialization frees no memory, because the collector does that.",
+    columns.length > 2 ? tables : [],
   );
 }

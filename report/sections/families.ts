@@ -1,33 +1,44 @@
-import { findCell, type Result } from "../../analysis/result.ts";
-import { HOT } from "../../bench/catalogue.ts";
+import { entrantOf, findCell, type Result } from "../../analysis/result.ts";
 import { type Block, list, type Section, section, type Table, table } from "../document.ts";
-import { entrantsOn, timeEntry, workloadsOf } from "./common.ts";
+import { cellsOn, entrantsOn, nameOf, timeEntry, workloadsOf } from "./common.ts";
+import { HOT_PATHS } from "./hot_paths.ts";
 
-const familyOf = (id: string): string => id.split("/")[0]!;
-
-function membersOf(result: Result, family: string): string[] {
-  return workloadsOf(result).filter((id) => familyOf(id) === family);
+export function familiesOf(result: Result): Map<string, string[]> {
+  return Map.groupBy(workloadsOf(result), (id) => id.split("/")[0]!);
 }
 
-/** The times of one family of workloads, a column each. */
-export function familyTable(result: Result, family: string): Table[] {
-  const ids = membersOf(result, family);
-  const rows = entrantsOn(result, ids).map(({ name }) => [
-    name,
-    ...ids.map((id) => timeEntry(findCell(result.cells, name, id))),
-  ]);
-  return table(["design", ...ids], rows, `${family}, ns per operation`);
+/** The times of one family of workloads: a column each, or a row each if they are many. */
+export function familyTable(
+  result: Result,
+  family: string,
+  ids: string[] = familiesOf(result).get(family) ?? [],
+): Table[] {
+  const caption = `${family}, ns per operation`;
+  if (ids.length > 12) {
+    const rows = cellsOn(result, ids).map((
+      cell,
+    ) => [nameOf(entrantOf(result, cell.implementation)), cell.workload, timeEntry(cell)]);
+    return table(["design", "workload", "ns"], rows, caption);
+  }
+  const rows = entrantsOn(result, ids).map((
+    entrant,
+  ) => [nameOf(entrant), ...ids.map((id) => timeEntry(findCell(result.cells, entrant.name, id)))]);
+  return table(["design", ...ids], rows, caption);
 }
 
 /** Every workload that has no section of its own. */
 export function otherWorkloads(result: Result): Section[] {
-  const families = new Set(workloadsOf(result).map(familyOf));
-  for (const family of [...HOT, "struct", "live", "collector"]) families.delete(family);
-  const blocks = [...families].flatMap((family): Block[] => [
-    ...familyTable(result, family),
-    ...family === "boost" ? [] : list(
-      result.workloads.filter(({ id }) => membersOf(result, family).includes(id))
-        .map(({ id, operation }) => `${id}: ${operation}`),
+  const families = familiesOf(result);
+  for (const family of [...HOT_PATHS, "pass", "struct", "live", "collector"]) {
+    families.delete(family);
+  }
+  const operations = new Map(result.workloads.map(({ id, operation }) => [id, operation]));
+  const blocks = [...families].flatMap(([family, ids]): Block[] => [
+    ...familyTable(result, family, ids),
+    ...list(
+      ids.filter((id) => family !== "boost" && operations.has(id)).map((id) =>
+        `${id}: ${operations.get(id)}`
+      ),
     ),
   ]);
   return section("Other workloads", "", blocks);

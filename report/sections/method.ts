@@ -1,10 +1,11 @@
 import type { Flag } from "../../analysis/cells.ts";
-import type { Result } from "../../analysis/result.ts";
+import { engineOf, type Result } from "../../analysis/result.ts";
 import { list, type Section, section } from "../document.ts";
+import { runNames } from "./common.ts";
 
 const ADVICE: Record<Flag, string> = {
   "noisy":
-    "the interval is wider than about 10% either way, or the figure leans heavily on the correction for drift. Stop other work on the machine, and run without --quick or with more --rounds.",
+    "the interval is wider than about 10% either way. Stop other work on the machine, and run without --quick or with more --rounds.",
   "optimized-away":
     "the compiler has probably removed some or all of the work. Do not quote the time as the cost of a handle that a program keeps: see the copy workload for that.",
 };
@@ -33,7 +34,7 @@ export function interruption({ partial, rounds }: Result): Section[] {
   return section(
     "Partial run",
     "",
-    partial ? [`This run was interrupted. Finished rounds: ${rounds}.`] : [],
+    partial ? [`This run was interrupted. Finished rounds: ${rounds ?? "unknown"}.`] : [],
   );
 }
 
@@ -48,23 +49,40 @@ export function atomics({ cells }: Result): string[] {
   );
 }
 
-export function method(result: Result): Section[] {
+function factsOf(result: Result): string[] {
   const { machine, versions, flags, commit, startedAt, seconds, rounds, seed } = result;
+  const engine = engineOf(result);
   const facts = [
+    `Engine: ${engine.name} ${engine.version}`,
     machine &&
     `Machine: ${machine.cpu}, ${machine.cores} cores, ${machine.memoryGiB} GiB, ${machine.os} ${machine.arch}`,
     ...Object.entries(versions).map(([tool, version]) => `${tool}: ${version}`),
     atomics(result).join("; "),
     flags &&
     `Mode: ${flags.mode}, ${flags.sliceMs} ms of samples in each process; V8 flags: ${
-      flags.v8.join(" ")
+      flags.v8.join(" ") || "none"
     }`,
     startedAt &&
-    `Started ${startedAt}; ${rounds} rounds in ${Math.round(seconds ?? 0)} s; seed ${seed}`,
+    `Started ${startedAt}; up to ${rounds ?? "?"} rounds in ${Math.round(seconds ?? 0)} s; seed ${
+      seed ?? "?"
+    }`,
     commit && `Commit: ${commit}`,
   ];
+  return facts.filter((fact): fact is string => !!fact);
+}
+
+const PAIRED =
+  "Each round starts a fresh process for each implementation, and they take turns of a few milliseconds, one running at a time. Every ratio is taken within a round, and its 95% interval is Student's t over the rounds. Cells with a wide interval or an open verdict get more rounds.";
+const UNPAIRED =
+  "Each implementation, workload and round ran in a fresh process, one after another. A process counts once, as its median sample over a reference loop's time. Each 95% interval is Student's t over the processes.";
+
+export function method(runs: readonly Result[]): Section[] {
+  const names = runNames(runs);
   return section("Method and machine", "", [
-    "Each implementation, workload and round ran in a fresh process, one at a time, in shuffled order. A process counts once: its median sample, divided by a reference loop that was timed between the samples, to take out the machine's drift. A cell is the geometric mean of its processes, and its 95% interval is Student's t over them.",
-    ...list(facts.filter((fact): fact is string => !!fact)),
+    ...new Set(runs.map(({ flags }) => flags?.turns ? PAIRED : UNPAIRED)),
+    ...runs.flatMap((
+      run,
+      index,
+    ) => [...runs.length > 1 ? [`${names[index]}:`] : [], ...list(factsOf(run))]),
   ]);
 }

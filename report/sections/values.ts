@@ -2,38 +2,53 @@ import { series } from "../../analysis/fit.ts";
 import { findCell, type Result } from "../../analysis/result.ts";
 import { type Block, list, type Section, section } from "../document.ts";
 import { familyTable } from "./families.ts";
+import { ratioOf } from "./life.ts";
 
-const PAIRS = [
-  ["value", "raw"],
-  ["value", "intrusive"],
-  ["value", "naive-refcount"],
-  ["value", "control-block"],
-  ["go-value", "go-pointer"],
-] as const;
+const PAIRS = [["value", "raw"], ["value", "intrusive"], ["value", "control-block"], [
+  "go-value",
+  "go-pointer",
+]] as const;
 
-function crossing(result: Result, byValue: string, byPointer: string): string[] {
-  const sizes = series(result.cells, byValue, "struct").flatMap(([fields, own]) => {
+/** Where the two lines cross. A difference counts from 5%. */
+function crossing(result: Result, family: string, byValue: string, byPointer: string): string[] {
+  const sizes = series(result.cells, byValue, family).flatMap(([fields, own]) => {
     const other = findCell(result.cells, byPointer, own.workload);
     if (other === undefined) return [];
+    const { low, high } = ratioOf(result, [own], [other]);
     return [{
       fields,
-      finding: own.high < other.low ? "cheaper" : own.low > other.high ? "dearer" : "tied",
+      finding: high < 1 / 1.05 ? "cheaper" : low > 1.05 ? "dearer" : "about level",
     }];
   });
-  const findings = [...Map.groupBy(sizes, ({ finding }) => finding)]
-    .map(([finding, found]) => `${finding} at ${found.map(({ fields }) => fields).join(", ")}`);
+  const findings = [...Map.groupBy(sizes, ({ finding }) => finding)].map(([finding, found]) =>
+    `${finding} at ${found.map(({ fields }) => fields).join(", ")}`
+  );
   return sizes.length > 0
     ? [`Against ${byPointer}, ${byValue} is ${findings.join("; ")} fields.`]
     : [];
 }
 
-export function valueSize(result: Result, charts: Block[]): Section[] {
-  const tables = familyTable(result, "struct");
+const FAMILIES = {
+  pass: [
+    "Passing a struct",
+    "Nanoseconds to pass a struct that exists already to a function, as the number of its fields grows.",
+  ],
+  struct: [
+    "Making a struct",
+    "Nanoseconds to make a struct and hand it to four holders. Here a pointer pays for an allocation too.",
+  ],
+} as const;
+
+export function valueSize(
+  result: Result,
+  family: keyof typeof FAMILIES,
+  charts: Block[],
+): Section[] {
+  const [tables, [title, introduction]] = [familyTable(result, family), FAMILIES[family]];
+  const crossings = PAIRS.flatMap(([a, b]) => crossing(result, family, a, b));
   return section(
-    "By value or by pointer",
-    "Nanoseconds to make a struct and hand it to four holders, as the number of its fields grows.",
-    tables.length === 0
-      ? []
-      : [...charts, ...list(PAIRS.flatMap(([a, b]) => crossing(result, a, b))), ...tables],
+    title,
+    introduction,
+    tables.length === 0 ? [] : [...charts, ...list(crossings), ...tables],
   );
 }

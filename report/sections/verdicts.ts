@@ -1,71 +1,114 @@
 import type { Judged, Result } from "../../analysis/result.ts";
-import {
-  type Entry,
-  figure,
-  intervalEntry,
-  range,
-  type Section,
-  section,
-  table,
-} from "../document.ts";
-import { runtimeName } from "./common.ts";
+import { sources } from "../../scenarios/sources.ts";
+import { type Entry, figure, intervalEntry, type Section, section, table } from "../document.ts";
+import { runNames, runtimeName } from "./common.ts";
 
 const TONES = { "holds": "good", "does not hold": "bad", "inconclusive": "unsure" } as const;
 
-function verdictEntry(claim: Judged | undefined): Entry {
-  if (claim === undefined) return "";
-  const { verdict, ratio, runtime } = claim;
-  const where = runtime === "v8" ? "" : `${runtimeName(runtime)}: `;
+/** One claim, as judged in one place. */
+export interface Trial {
+  where: string;
+  claim: Judged;
+}
+
+/** The trials of each statement, native code first. */
+export function judgedClaims(runs: readonly Result[]): Map<string, Trial[]> {
+  const names = runNames(runs);
+  const trials = runs.flatMap((run, index) =>
+    run.claims.map((claim) => {
+      const again = runs.slice(0, index).some(({ claims }) =>
+        claims[0] && claims.some((c) => c.id === claim.id)
+      );
+      const native = runtimeName(claim.runtime, run) + (again ? `, run ${index + 1}` : "");
+      return { where: claim.runtime === "v8" ? names[index]! : native, claim };
+    })
+  );
+  const statements = Map.groupBy(trials, ({ claim }) => claim.statement);
+  for (const own of statements.values()) {
+    own.sort((a, b) => Number(a.claim.runtime === "v8") - Number(b.claim.runtime === "v8"));
+  }
+  return statements;
+}
+
+type Test = Judged["tests"][number];
+
+function verdictEntry({ verdict, ratio, above }: Test): Entry {
+  // A difference that is surely smaller than the bar is an answer too.
+  const small = verdict === "does not hold" && above > 1 && ratio.low > 1 / above;
   return {
     text: verdict,
     tone: TONES[verdict],
-    note: `${where}${figure(ratio.value)}×, ${range(ratio)}`,
+    note: small ? `any difference is under ${Math.round(100 * (above - 1))}%` : undefined,
   };
 }
 
-export function verdicts({ claims }: Result): Section[] {
-  const native = claims.some(({ runtime }) => runtime !== "v8");
-  const rows = [...Map.groupBy(claims, ({ statement }) => statement)].map(([statement, judged]) => [
-    statement,
-    verdictEntry(judged.find(({ runtime }) => runtime === "v8")),
-    ...native ? [verdictEntry(judged.find(({ runtime }) => runtime !== "v8"))] : [],
-  ]);
-  return section(
-    "Verdicts",
-    "The claims of Boost's FAQ and the other documents that this run can test. With each verdict are the ratio that decided it and its 95% interval.",
-    table(["claim", "on V8", ...native ? ["in native code"] : []], rows),
-  );
+function testEntries(test: Test): Entry[] {
+  const { ratio, above, label } = test;
+  return [verdictEntry(test), {
+    ...intervalEntry(ratio, "×"),
+    gauge: { ...ratio, bar: above, tone: TONES[test.verdict] },
+  }, { text: label, note: `must exceed ${figure(above)}×` }];
 }
 
-function testRows(judged: readonly Judged[], name: (claim: Judged) => Entry): Entry[][] {
-  return judged.flatMap((claim) =>
-    claim.tests.map(({ label, ratio, above, verdict }) => [
-      name(claim),
-      label,
-      intervalEntry(ratio, "×"),
-      { text: `${figure(above)}×`, sort: above },
-      { text: verdict, tone: TONES[verdict] },
-    ])
-  );
+/** The test that decided the verdict. */
+function decisive({ tests, ratio, verdict }: Judged): Test {
+  return tests.find((test) => test.ratio.value === ratio.value) ??
+    { label: "not recorded", above: 1, ratio, verdict };
 }
 
-const TEST_COLUMNS = ["time ratio", "measured", "must exceed", "verdict"];
+const COLUMNS = ["verdict", "ratio", "time of what over what"];
 
-export function rules({ claims }: Result): Section[] {
-  return section(
-    "The rules behind the verdicts",
-    "A test holds if its whole interval is above its bar, and does not hold if its whole interval is below. A claim holds if all its tests do, and does not hold if any one does not.",
-    table(
-      ["claim", ...TEST_COLUMNS],
-      testRows(claims, ({ id, source }) => ({ text: id, note: source })),
+export function verdicts(runs: readonly Result[]): Section[] {
+  const claims = [...judgedClaims(runs)];
+  const tables = (ofFaq: boolean): Section["blocks"] =>
+    claims.filter(([, [first]]) => (first!.claim.source === sources.boost) === ofFaq).flatMap((
+      [statement, trials],
+    ) =>
+      table(
+        ["where", ...COLUMNS],
+        trials.map(({ where, claim }) => [where, ...testEntries(decisive(claim))]),
+        statement,
+      )
+        .map((made) => ({ ...made, card: true as const }))
+    );
+  const how =
+    "A claim holds if the whole 95% interval of each of its ratios is above a bar that was fixed before the run. Each row has the ratio that decided the verdict. In its picture, the upright line is the bar, and the scale is logarithmic.";
+  const faq = section("The FAQ's claims", how, tables(true));
+  return [
+    ...faq,
+    ...section(
+      "Other claims",
+      faq.length > 0
+        ? "From Boost's timings of 2000, and from other documents on C++ and Go."
+        : how,
+      tables(false),
     ),
-  );
+  ];
 }
 
-export function speedTargets({ targets }: Result): Section[] {
-  return section(
-    "Against published libraries",
-    "",
-    table(["target", ...TEST_COLUMNS], testRows(targets, ({ statement }) => statement)),
+export function rules(runs: readonly Result[]): Section[] {
+  const rows = [...judgedClaims(runs).values()].flat().flatMap((
+    { where, claim: { id, source, tests } },
+  ) => tests.map((test) => [{ text: id, note: source }, where, ...testEntries(test)]));
+  return section("Every test behind the verdicts", "", table(["claim", "where", ...COLUMNS], rows));
+}
+
+/** One row for each claim, as a terminal needs. */
+export function briefVerdicts(result: Result): Section[] {
+  const rows = [...judgedClaims([result]).values()].flat().map(({ claim }) => {
+    const test = decisive(claim);
+    return [claim.id, verdictEntry(test), intervalEntry(test.ratio, "×"), test.label];
+  });
+  return section("Claims", "", table(["claim", ...COLUMNS], rows));
+}
+
+export function comparisons(runs: readonly Result[]): Section[] {
+  const tests = runs.map(({ targets }) =>
+    new Map(targets.flatMap(({ tests }) => tests).map((test) => [test.label, test.ratio]))
   );
+  const labels = new Set(tests.flatMap((own) => [...own.keys()]));
+  const rows = [...labels].map((
+    label,
+  ) => [label, ...tests.map((own) => own.has(label) ? intervalEntry(own.get(label)!, "×") : "")]);
+  return section("Head to head", "", table(["time of what over what", ...runNames(runs)], rows));
 }

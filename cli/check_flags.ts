@@ -1,0 +1,73 @@
+/** The flags that `conformance` and `bench` share. */
+import { CHECK_IDS } from "../conformance/check.ts";
+import type { KnownFailure } from "../conformance/known_failures.ts";
+import { unknownChoice } from "../conformance/nearest.ts";
+import { UsageError } from "../run/usage_error.ts";
+import type { Arguments, Command } from "./command.ts";
+import { readText } from "./files.ts";
+import { userPath } from "./place.ts";
+
+const GRANT_FLAGS: Command["flags"] = {
+  "allow-net": { help: "let plug-ins use the network (=HOSTS narrows it)" },
+  "allow-write": { help: "let plug-ins write files (=PATHS narrows it)" },
+  "allow-run": { help: "let plug-ins start subprocesses (=PROGRAMS narrows it)" },
+  "allow-ffi": { help: "let plug-ins load native libraries (=PATHS narrows it)" },
+};
+
+export const CHECK_FLAGS: Command["flags"] = {
+  "expect-fail": {
+    value: "ID",
+    multiple: true,
+    help: "a known failure; it is a finding if it passes",
+  },
+  "known-failures": { value: "FILE", help: "the same from a file: ID or NAME: ID on each line" },
+  "time-scale": { value: "N", help: "multiplies every time limit, for slow code (1)" },
+  ...GRANT_FLAGS,
+};
+
+export function requireId(id: string, where: string = ""): string {
+  if (CHECK_IDS.includes(id)) return id;
+  throw new UsageError(where + unknownChoice("scenario", id, CHECK_IDS));
+}
+
+function knownFailure(entry: string, where: string): KnownFailure {
+  const colon = entry.lastIndexOf(":");
+  const implementation = colon < 0 ? undefined : entry.slice(0, colon).trim();
+  return { id: requireId(entry.slice(colon + 1).trim(), where), implementation };
+}
+
+async function knownFailuresOf(args: Arguments): Promise<KnownFailure[]> {
+  const file = args.text("known-failures");
+  const lines = file ? (await readText(userPath(file), file)).split(/\r\n|\r|\n/) : [];
+  return [
+    ...args.all("expect-fail").map((entry) => knownFailure(entry, "")),
+    ...lines.flatMap((line, index) => {
+      const entry = line.replace(/(^|\s)#.*/, "").trim();
+      return entry ? [knownFailure(entry, `${file}, line ${index + 1}: `)] : [];
+    }),
+  ];
+}
+
+function grantsOf(args: Arguments): string[] {
+  return Object.keys(GRANT_FLAGS).filter(args.has).map((flag) => {
+    const values = args.all(flag);
+    if (values.includes("")) return `--${flag}`;
+    const arePaths = flag === "allow-write" || flag === "allow-ffi";
+    return `--${flag}=${arePaths ? values.map(userPath) : values}`;
+  });
+}
+
+export async function checkSettings(
+  args: Arguments,
+): Promise<{ knownFailures: KnownFailure[]; grants: string[]; timeScale: number; cwd: string }> {
+  const scale = args.text("time-scale") ?? "1";
+  if (!/^\d*\.?\d+$/.test(scale) || +scale < 0.01 || +scale > 1000) {
+    throw new UsageError(`--time-scale must be a number from 0.01 to 1000, not "${scale}"`);
+  }
+  return {
+    knownFailures: await knownFailuresOf(args),
+    grants: grantsOf(args),
+    timeScale: +scale,
+    cwd: userPath("."),
+  };
+}

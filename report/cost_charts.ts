@@ -1,0 +1,99 @@
+import * as Plot from "@observablehq/plot";
+import type { Result } from "../analysis/result.ts";
+import { type Chart, figure } from "./document.ts";
+import { COLOURS, draw, fileSuffix, logScale, short } from "./plot.ts";
+import { knownFailuresOf, runtimeName } from "./sections/common.ts";
+import { lifeName, lives } from "./sections/life.ts";
+
+const GUARANTEES = [
+  "use-after-release",
+  "double-release",
+  "double-adopt",
+  "deep-chain",
+  "no-retention",
+];
+const MOST_ROWS = 30;
+
+/** Each design's life over the floor's, and beside it what the design guarantees. */
+export function costChart(result: Result, runtime: "v8" | "c++"): Chart[] {
+  const rows = lives(result, runtime).slice(0, MOST_ROWS).map(({ entrant, overFloor }) => ({
+    ...overFloor,
+    guarantees: entrant.guarantees,
+    label: short(entrant.name, runtime === "v8" ? 17 : 25) +
+      (entrant.semantics === "unique" ? " (no copy)" : "") +
+      (knownFailuresOf(entrant).length > 0 ? " (known failure)" : ""),
+  }));
+  if (rows.length === 0) return [];
+  const columns = runtime === "v8" ? GUARANTEES : [];
+  const y = (_: unknown, index: number): number => index;
+  const [low, high] = [
+    Math.min(1, ...rows.map((r) => r.low)),
+    Math.max(2, ...rows.map((r) => r.high)),
+  ];
+  const marginTop = columns.length > 0 ? 78 : 10;
+  const title = `${runtimeName(runtime, result)}: time of ${
+    lifeName(result)
+  }, over a plain reference's`;
+  return [
+    draw(
+      `hot-paths-${fileSuffix(runtime)}.svg`,
+      columns.length > 0 ? `${title}. Dots on the right are guarantees.` : title,
+      {
+        height: marginTop + 42 + 22 * rows.length,
+        marginTop,
+        marginLeft: Math.min(200, 14 + 6.6 * Math.max(...rows.map(({ label }) => label.length))),
+        marginRight: columns.length > 0 ? 108 : 15,
+        marginBottom: 40,
+        x: {
+          ...logScale(low / 1.1, high * (high / low) ** 0.2),
+          label: "times the plain reference (log scale)",
+          labelAnchor: "center",
+          labelArrow: "none",
+        },
+        y: {
+          type: "point",
+          label: null,
+          tickFormat: (index: number) => rows[index]!.label,
+          tickSize: 0,
+          grid: true,
+        },
+        marks: [
+          Plot.ruleY(rows, { y, x1: "low", x2: "high", strokeWidth: 2, stroke: COLOURS[0] }),
+          Plot.dot(rows, { y, x: "value", fill: COLOURS[0], r: 4 }),
+          Plot.text(rows, {
+            y,
+            x: "high",
+            text: (row) => figure(row.value),
+            textAnchor: "start",
+            dx: 7,
+          }),
+          ...columns.flatMap((guarantee, column) => {
+            const dx = 20 + 19 * column;
+            const has = (row: typeof rows[number]): boolean => row.guarantees.includes(guarantee);
+            return [
+              Plot.text([guarantee], {
+                frameAnchor: "top-right",
+                dx: dx + 4,
+                dy: -6,
+                rotate: 50,
+                textAnchor: "end",
+                fontSize: 11,
+              }),
+              Plot.dot(rows, {
+                y,
+                frameAnchor: "right",
+                dx,
+                r: 4.5,
+                fill: COLOURS[2],
+                fillOpacity: (row) => has(row) ? 1 : 0,
+                stroke: "currentColor",
+                strokeWidth: 1,
+                strokeOpacity: 0.25,
+              }),
+            ];
+          }),
+        ],
+      },
+    ),
+  ];
+}

@@ -1,0 +1,61 @@
+import { findCell, type Result } from "../../analysis/result.ts";
+import { intervalEntry, type Section, section, table } from "../document.ts";
+import { entrantsOn, isImmediate, nameOf, runNames, workloadsOf } from "./common.ts";
+import { allLives, lifeName } from "./life.ts";
+
+/** Several runs, by their ratios to the floor. Nanoseconds would compare their machines. */
+export function sideBySide(runs: readonly Result[]): { lives: Section[]; workloads: Section[] } {
+  if (runs.length < 2) return { lives: [], workloads: [] };
+  const columns = ["design", ...runNames(runs)];
+  const inRuns = <T>(items: (run: Result) => [string, T][]): [string, (T | undefined)[]][] => {
+    const maps = runs.map((run) => new Map(items(run)));
+    return [...new Set(maps.flatMap((map) => [...map.keys()]))].map((
+      key,
+    ) => [key, maps.map((map) => map.get(key))]);
+  };
+  type Ratios = [string, Parameters<typeof intervalEntry>[0]][];
+  const ratios = (items: (run: Result) => Ratios, caption?: string): Section["blocks"] =>
+    table(
+      columns,
+      inRuns(items).map(([name, found]) => [
+        name,
+        ...found.map((ratio) => ratio ? intervalEntry(ratio, "×") : ""),
+      ]),
+      caption,
+    );
+
+  const sameParts = runs.every((run) => lifeName(run) === lifeName(runs[0]!));
+  const lives = !sameParts
+    ? []
+    : ratios((run) =>
+      allLives(run).filter(({ entrant }) => entrant.runtime === "v8" && entrant.role !== "variant")
+        .map(({ entrant, overFloor }) => [
+          nameOf(entrant) + (isImmediate(entrant) ? "" : `, over the ${entrant.disposal} floor`),
+          overFloor,
+        ])
+    );
+  const common = inRuns((run) => workloadsOf(run).map((id) => [id, true])).filter(([, found]) =>
+    found.filter(Boolean).length > 1
+  );
+  const workloads = common.flatMap(([id]) =>
+    ratios((run) =>
+      entrantsOn(run, [id]).flatMap((entrant): Ratios => {
+        const ratio = findCell(run.cells, entrant.name, id)!.ratioToFloor;
+        return ratio && entrant.role !== "floor" ? [[nameOf(entrant), ratio]] : [];
+      }), id)
+  );
+  return {
+    lives: section(
+      "The runs side by side",
+      `Each design's time on ${
+        lifeName(runs[0]!)
+      }, over that of a plain reference in the same run.`,
+      lives,
+    ),
+    workloads: section(
+      "Each workload side by side",
+      "Each time is over that of a plain reference in the same run.",
+      workloads,
+    ),
+  };
+}
