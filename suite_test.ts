@@ -5,6 +5,8 @@ import { conformanceSuite } from "./suite.ts";
 import { documents } from "./testing/broken/documents.ts";
 import { aliasOfAlias } from "./testing/broken/shipped.ts";
 import { byValue, counted, dispose, queued, slotted, sole } from "./testing/sound.ts";
+import { asynchronous, deferring, keyed, reviving } from "./testing/waiting.ts";
+import { waiting } from "./testing/broken/waiting.ts";
 
 /** The message of each test that fails, by the test's name. */
 async function failures(impl, options = {}) {
@@ -12,6 +14,7 @@ async function failures(impl, options = {}) {
   conformanceSuite(impl, {
     describe: (_, body) => body(),
     it: (...t) => tests.push(t),
+    timeScale: 0.05,
     ...options,
   });
   const failed = {};
@@ -48,12 +51,25 @@ const allowed = {
   "queued nested disposals": queued({ guarantees: ["deep-chain"] }),
   "number handles from 0": slotted(),
   "a class instance with four operations, whose handle is the resource": new FourOperations(),
-  "unique semantics": sole(),
+  "unique semantics with no move": sole({ move: undefined }),
+  "keys": keyed(),
+  "disposal in a microtask": keyed(deferring(queueMicrotask)),
+  "disposal after a minute, with revival": keyed(
+    deferring((flush) => setTimeout(flush, 60_000), { weak: reviving }),
+    { _isLive: (block) => !block.gone },
+  ),
+  "disposal at the end of a frame": keyed(deferring()),
+  "async disposal": asynchronous(),
+  "async calls that sleep, and a successor that waits": asynchronous({
+    waits: true,
+    pause: () => new Promise((resolve) => setTimeout(resolve, 20)),
+  }),
   "value semantics that copy on adoption": byValue(),
   "checked over a linked list": new Checked(linkedList, { places: false }),
 };
 for (const [what, impl] of Object.entries(allowed)) {
-  Deno.test(`no false alarm: ${what}`, async () => assert.deepEqual(await failures(impl), {}));
+  Deno.test(`no false alarm: ${what}`, async () =>
+    assert.deepEqual(await failures(impl, { runs: 100 }), {}));
 }
 
 Deno.test("generated programs find what the fixed scenarios miss, and shrink it", async () => {
@@ -62,6 +78,14 @@ Deno.test("generated programs find what the fixed scenarios miss, and shrink it"
   const calls = failed["generated-programs"].match(/= impl\.\w+/g);
   assert.deepEqual(calls, ["= impl.adopt", "= impl.alias", "= impl.alias"]);
   assert.deepEqual(await failures(aliasOfAlias()), failed);
+});
+
+Deno.test("generated programs overlap async calls, and a race shrinks to a few lines", async () => {
+  const find = async () =>
+    (await failures(waiting["the count is read after a wait"].make()))["generated-programs"];
+  const message = await find();
+  assert.ok(message.match(/stage\.\w+\(/g).length <= 6, message);
+  assert.equal(await find(), message);
 });
 
 Deno.test("a known failure passes its test, and an unexpected pass fails it", async () => {
@@ -79,5 +103,5 @@ Deno.test("bad options and a bad shape are refused at once", () => {
 });
 
 // Both ways of registering, for real.
-conformanceSuite(sole(), { runs: 20 });
-conformanceSuite(intrusive, { describe, it, runs: 20 });
+conformanceSuite(sole(), { runs: 20, timeScale: 0.02 });
+conformanceSuite(intrusive, { describe, it, runs: 20, timeScale: 0.02 });

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { madeUp, near } from "../testing/made_up.ts";
-import { summarize } from "./cells.ts";
+import { typical } from "./paired.ts";
 
 const column = (result, field) => result.cells.map((cell) => cell[field]);
 
-Deno.test("overlapping intervals tie, and ranks stay within one semantics", () => {
+Deno.test("a ratio whose interval holds 1 is a tie, and ranks stay within one semantics", () => {
   const result = madeUp(
     { a: { copy: 10 }, b: { copy: 10.1 }, c: { copy: 20 }, v: { copy: 50 }, raw: { copy: 2 } },
     { entrants: { v: { semantics: "value" } } },
@@ -24,44 +24,51 @@ Deno.test("noisy and optimized-away cells are flagged", () => {
   assert.deepEqual(column(result, "flags"), [[], ["noisy"], ["optimized-away"], []]);
 });
 
-Deno.test("what does not conform gets no cell", () => {
-  const entrants = { bad: { conforms: false } };
+Deno.test("what does not conform gets no cell, unless its failure is known", () => {
+  const failure = { id: "x", status: "fail" };
+  const entrants = {
+    bad: { conforms: false, scenarios: [failure] },
+    good: { conforms: false, scenarios: [{ ...failure, known: true }] },
+  };
   const result = madeUp({ bad: { copy: 1 }, good: { copy: 2 } }, { entrants });
   assert.deepEqual(column(result, "implementation"), ["good"]);
 });
 
-function cellsOf(processes) {
-  const sampled = processes.map(([implementation, samples, reference]) => (
-    { implementation, workload: "copy", round: 1, samples, reference: [reference] }
-  ));
-  const implementations = ["a", "b"].map((name) => ({ name, role: "design", runtime: "v8" }));
-  return summarize(sampled, { implementations }, [{ id: "copy" }]).cells;
-}
-
-Deno.test("a slow spell of the machine and an outlying sample leave a cell alone", () => {
-  const [cell] = cellsOf([["a", [10, 10, 900], 1], ["a", [14, 14, 14], 1.4], ["a", [10], 1]]);
-  near(cell.low, 10);
-  near(cell.high, 10);
+Deno.test("a slow spell that all share leaves ratios, ranks and flags alone", () => {
+  const weather = (ns) => [1, 3, 1.5, 4].map((factor) => ns * factor);
+  const result = madeUp({
+    a: { copy: weather(10) },
+    b: { copy: weather(10.5) },
+    raw: { copy: weather(2) },
+  });
+  near(result.cells[0].ratioToFloor.low, 5);
+  near(result.cells[0].ratioToFloor.high, 5);
+  assert.deepEqual(column(result, "rank"), [1, 2, undefined]);
+  assert.deepEqual(column(result, "flags"), [[], [], ["noisy"]]);
 });
 
-Deno.test("a design that slows the reference loop in every process is flagged", () => {
-  const [a, b] = [["a", [10], 1], ["b", [10], 3]];
-  assert.deepEqual(cellsOf([a, a, a, b, b]).map(({ flags }) => flags), [[], ["noisy"]]);
+Deno.test("a cell that rested is set against the floor of its own rounds", () => {
+  const [cell, floor] = madeUp({ a: { copy: [10, 10] }, raw: { copy: [1, 1, 4, 4] } }).cells;
+  near(cell.ratioToFloor.value, 10);
+  near(cell.nsPerOp / floor.nsPerOp, 10);
 });
 
-Deno.test("a correction that is large in every process is flagged, however much it varies", () => {
-  const a = ["a", [10], 1];
-  const cells = cellsOf([a, a, a, ["b", [20], 2], ["b", [60], 6]]);
-  assert.deepEqual(cells.map(({ flags }) => flags), [[], ["noisy"]]);
+Deno.test("each kind of disposal has its own floor and ranks", () => {
+  const entrants = {
+    slow: { disposal: "async" },
+    "raw-async": { role: "floor", disposal: "async" },
+  };
+  const result = madeUp({
+    quick: { copy: 4 },
+    slow: { copy: 60 },
+    raw: { copy: 1 },
+    "raw-async": { copy: 30 },
+  }, { entrants });
+  assert.deepEqual(
+    result.cells.slice(0, 2).map((c) => [c.rank, Math.round(c.ratioToFloor.value)]),
+    [[1, 4], [1, 2]],
+  );
 });
 
-Deno.test("a biased reference loop is flagged though the machine's speed swings", () => {
-  const speeds = Array.from({ length: 20 }, (_, i) => [0.65, 1, 1, 1, 1][i % 5]);
-  const flagsAt = (bias) =>
-    cellsOf([
-      ...Array(10).fill(speeds).flat().map((speed) => ["a", [10 * speed], speed]),
-      ...speeds.map((speed) => ["b", [10 * speed], bias * speed]),
-    ]).map(({ flags }) => flags);
-  assert.deepEqual(flagsAt(1), [[], []]);
-  for (const bias of [1.3, 1 / 1.3]) assert.deepEqual(flagsAt(bias), [[], ["noisy"]]);
-});
+Deno.test("an outlying turn does not move a process's figure", () =>
+  near(typical([10, 10, 900, 10, 0.1]), 10));

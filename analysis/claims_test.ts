@@ -42,18 +42,34 @@ const WORLDS = {
     { "naive-refcount": each(hi), "naive-one-allocation": each(lo) }
   ),
   "small-by-value-large-by-pointer": (hi, lo) => (
-    { value: { "struct/2": lo, "struct/256": hi }, raw: { "struct/2": hi, "struct/256": lo } }
+    { value: { "pass/2": lo, "pass/256": hi }, raw: { "pass/2": hi, "pass/256": lo } }
   ),
   "slice-of-values-wins": (hi, lo) => ({ value: { "slice/values": lo, "slice/pointers": hi } }),
   "pool-pays-only-when-costly": (hi, lo) => ({
     value: {
-      ...{ "pool/small-pooled": hi, "pool/small-fresh": lo },
+      ...{ "pool/temporary-pooled": hi, "pool/temporary-fresh": lo },
       ...{ "pool/large-pooled": lo, "pool/large-fresh": hi },
     },
   }),
   "region-cheaper-than-counts": (hi, lo) => (
     { arena: { ...one("graph/counts", hi), ...one("graph/region", lo) } }
   ),
+  "new-struct-cheaper-by-value": (hi, lo) => ({
+    value: { "struct/2": lo },
+    raw: { "struct/2": hi },
+  }),
+  "slice-of-values-reads-faster": (hi, lo) => ({
+    value: { "slice/values-read": lo, "slice/pointers-read": hi },
+  }),
+  "pool-pays-for-small-heap-structs": (hi, lo) => ({
+    value: { "pool/small-pooled": lo, "pool/small-fresh": hi },
+  }),
+  "handle-table-vs-isograph": (hi, lo) => ({ "isograph": each(hi), "handle-table": each(lo) }),
+  "handle-table-vs-control-block": (hi, lo) => ({
+    "control-block": each(hi),
+    "handle-table": each(lo),
+  }),
+  "checked-vs-control-block": (hi, lo) => ({ "control-block": each(hi), "checked": each(lo) }),
   "control-block-vs-isograph": (hi, lo) => ({ "isograph": each(hi), "control-block": each(lo) }),
   "intrusive-vs-hazae41-box": (hi, lo) => ({ "hazae41-box": each(hi), "intrusive": each(lo) }),
   "arena-vs-hazae41-box": (hi, lo) => ({ "hazae41-box": each(hi), "arena": each(lo) }),
@@ -62,11 +78,15 @@ const WORLDS = {
 const NAMESAKES = {
   "c++": {
     "raw": ["cpp-raw"],
-    "naive-refcount": ["cpp-simple-count", "std-shared-ptr"],
+    "naive-refcount": ["cpp-simple-count", "std-shared-ptr", "cpp-atomic-count"],
     "pooled-refcount": ["cpp-pooled-count"],
     "intrusive": ["boost-intrusive-ptr"],
     "linked-list": ["loki-linked"],
-    "control-block": ["std-shared-ptr"],
+    "control-block": ["std-shared-ptr", "boost-shared-ptr"],
+    "checked": ["boost-shared-ptr-checked"],
+    "naive-with-weak": ["cpp-atomic-with-weak"],
+    "atomic-count": ["boost-shared-ptr"],
+    "locked-list": ["loki-linked-locked"],
     "unique": ["std-unique-ptr"],
     "naive-one-allocation": ["std-make-shared"],
   },
@@ -83,7 +103,7 @@ for (const { id, runtime } of [...claims, ...targets]) {
     };
     assert.equal(verdict(100, 10), "holds");
     assert.equal(verdict(10, 100), "does not hold");
-    assert.equal(verdict(20, 10, { spread: 50 }), "inconclusive");
+    assert.equal(verdict(20, 10, { spread: 5000 }), "inconclusive");
   });
 }
 

@@ -43,7 +43,7 @@ Deno.test("more cells widen each interval", () => {
 
 Deno.test("what differs between the runs is listed", () => {
   const next = madeUp({ a: { alloc: 1 }, b: { alloc: 1 }, ...floor }, {
-    entrants: { a: { conforms: false } },
+    entrants: { a: { conforms: false, scenarios: [{ id: "x", status: "fail" }] } },
     versions: { deno: "3.0.0" },
     machine: { cpu: "other", cores: 8, memoryGiB: 8, os: "linux", arch: "x86_64" },
     flags: { mode: "quick", sliceMs: 1, v8: [], native: false, grants: [] },
@@ -64,4 +64,23 @@ Deno.test("a much slower or faster machine of the same name gets a warning", () 
   assert.equal(warnings(1.2), "");
   assert.match(warnings(2.6), /2\.60 times as long.*another under the same name/);
   assert.match(warnings(0.5), /0\.50 times as long/);
+});
+
+Deno.test("what was asked for again and has no figure is missing, and what was not asked for is not", () => {
+  const before = madeUp({ mine: { alloc: 1, copy: 1 }, other: { copy: 1 }, ...floor }, {
+    entrants: { mine: { role: "plug-in" } },
+  });
+  const missing = (next) =>
+    compare(before, next, 10).missing.map((key) => Object.values(key).join());
+  assert.deepEqual(missing(madeUp({ mine: { alloc: 1 }, ...floor })), ["mine,copy"]);
+  assert.deepEqual(missing(madeUp({ mine: { alloc: 1 } })), []);
+  const entrants = { "mine.js": { conforms: false, error: "it threw" } };
+  assert.deepEqual(missing(madeUp({ "mine.js": {}, other: { copy: 1 } }, { entrants })), [
+    "mine,copy",
+  ]);
+});
+
+Deno.test("runs on two engines get a warning", () => {
+  const onBun = { ...old, engine: { name: "bun", version: "1" } };
+  assert.match(compare(old, onBun, 10).warnings[0], /their engine: "deno", then "bun"/);
 });

@@ -60,7 +60,11 @@ export function inJavaScript(
       return {
         async ask(call, argument) {
           await (loaded ??= sandbox.ask("load", { target, waits }, loadLimits(timeScale)));
-          return await sandbox.ask(call, { ...argument, mitata }, limits);
+          return await sandbox.ask(
+            call,
+            { ...argument, mitata, patient: engine.name !== "deno" },
+            limits,
+          );
         },
         [Symbol.asyncDispose]: () => sandbox[Symbol.asyncDispose](),
       };

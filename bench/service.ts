@@ -11,6 +11,8 @@ import { workloads } from "./workloads/mod.ts";
 export interface Preparation {
   workload: string;
   warmUpMs: number;
+  /** Set where the compiler works on another thread, and has tiers, so that it takes longer. */
+  patient?: boolean;
   /** The URL of mitata, if it is to take the samples. */
   mitata?: string;
 }
@@ -32,7 +34,9 @@ export const service = {
     impl = await load(target);
   },
   /** Sets a workload up and warms it. Returns why this engine cannot run it, if it cannot. */
-  async prepare({ workload: id, warmUpMs, mitata }: Preparation): Promise<string | undefined> {
+  async prepare(
+    { workload: id, warmUpMs, patient, mitata }: Preparation,
+  ): Promise<string | undefined> {
     const workload = workloads.find((workload) => workload.id === id)!;
     const tally = new Tally(impl.semantics !== "value");
     let trial: Trial;
@@ -50,12 +54,14 @@ export const service = {
       for (let pass = 0; pass < 20; pass++) referenceNs();
     }
     // In counted steps, so that a pause of the process cannot pass for a warm-up.
-    for (let step = 0; step < (workload.heavy ? 1 : warmUpMs); step++) await clockSample(trial, 1);
+    const steps = workload.heavy ? 1 : patient ? 4 * warmUpMs : warmUpMs;
+    for (let step = 0; step < steps; step++) await clockSample(trial, 1);
     return undefined;
   },
   async turn({ workload: id, ms }: { workload: string; ms: number }): Promise<Turn> {
     const { workload, trial, tally } = trials.get(id)!;
-    tally.skip();
+    // The disposals since its last turn were those of other workloads.
+    if (workload.sharesProcess) tally.skip();
     // The caches and the branch predictor are another process's.
     if (!workload.heavy) await clockSample(trial, ms / 3);
     const sample = await undisturbed(() => sampler(trial, ms));
@@ -63,8 +69,8 @@ export const service = {
   },
   /** Checks the work, and returns any figures other than time. */
   async finish({ workload: id }: { workload: string }): Promise<Record<string, number> | void> {
-    const { trial, tally } = trials.get(id)!;
-    tally.skip();
+    const { workload, trial, tally } = trials.get(id)!;
+    if (workload.sharesProcess) tally.skip();
     return await trial.finish();
   },
 };

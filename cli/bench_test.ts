@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { hostname } from "node:os";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { NATIVE_NAMES } from "../bench/native/build.ts";
-import { designs } from "../impls/registry.ts";
+import { designs, SPECIALISTS } from "../impls/registry.ts";
 import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../testing/run.ts";
+import { otherEngines } from "../testing/engines.ts";
 
 const SHORT = ["--quick", "--rounds", "2"];
 const MAIN = ["run", "-A", join(ROOT, "cli", "main.ts")];
@@ -18,12 +19,15 @@ Deno.test("with no name, bench times every design, judges claims, and saves what
   using folder = folderWith();
   const { code, out, err, result } = await bench(folder, "--seed", "5");
   assert.equal(code, 0, err);
-  assert.deepEqual(timed(result), [...Object.keys(designs), "raw"]);
+  assert.deepEqual(timed(result), [
+    ...Object.keys(designs).filter((name) => !SPECIALISTS.includes(name)),
+    "raw",
+  ]);
   for (const { low, nsPerOp, high, processes, ratioToFloor } of result.cells) {
     assert.ok(0 < low && low <= nsPerOp && nsPerOp <= high && ratioToFloor.value > 0);
-    assert.deepEqual(processes.map(({ round, samples }) => [round, samples.length]), [[1, 12], [
+    assert.deepEqual(processes.map(({ round, samples }) => [round, samples.length]), [[1, 5], [
       2,
-      12,
+      5,
     ]]);
   }
   assert.ok(result.claims.some(({ id }) => id === "intrusive-is-fastest"));
@@ -59,8 +63,8 @@ Deno.test("what fails a scenario or a workload is named and not ranked, with no 
 Deno.test("the table has intervals, the floor and ranks", async () => {
   using folder = folderWith();
   const { out } = await task(folder, "bench", "arena", "--workload", "copy", ...SHORT);
-  assert.match(out, /ns\/op +95% interval +× floor +rank/);
-  assert.match(out, /^arena +V8, shared +[\d.]+ +[\d.]+–[\d.,]+ +[\d.]+ +1/m);
+  assert.match(out, /ns\/op +× floor +95% interval +rank/);
+  assert.match(out, /^arena +Deno, shared +[\d.]+ +[\d.]+ +[\d.]+–[\d.,]+ +1/m);
 });
 
 Deno.test("the thread and memory workloads run in a child, and report sound metrics", async () => {
@@ -101,7 +105,8 @@ testWith(
 
 testWith(["g++", "go"], "--native times C++ and Go in the same rounds", async () => {
   using folder = folderWith();
-  const ids = "alloc,copy,release,boost/2,struct/256,slice,pool";
+  const ids =
+    "alloc,copy,release,boost/2,struct/256,pass/2,slice/values,pool/temporary-pooled,threads/two-contended";
   const { code, result } = await bench(
     folder,
     "value",
@@ -131,4 +136,105 @@ Deno.test("a missing toolchain is a named skip with the install command", async 
   const { skipped } = JSON.parse(out);
   assert.deepEqual([code, skipped.map(({ implementation }) => implementation)], [0, NATIVE_NAMES]);
   assert.match(skipped.at(-1).reason, /go is not installed.*apt-get install golang-go/);
+});
+
+Deno.test("each kind of disposal is timed over its own floor, idle waits apart, and a known failure is marked", async () => {
+  using folder = folderWith({
+    "timer.js": plugIn(
+      "timer",
+      'disposal: "deferred", release: (box) => void (--box.owners || setTimeout(() => box.resource[Symbol.dispose](), 5000))',
+    ),
+    "liar.js": plugIn("liar", 'guarantees: ["double-release"]'),
+  });
+  const args = [
+    "timer.js",
+    "liar.js",
+    "async-shared",
+    "--workload",
+    "release",
+    "--expect-fail",
+    "liar:double-release",
+    "--out",
+    "runs/",
+  ];
+  const { code, out } = await task(folder, "bench", ...args, ...SHORT);
+  assert.equal(code, 0, out);
+  assert.match(
+    out,
+    /^liar \(known failure\) +Deno, shared[^]*liar \(known failure\) takes [\d.]+ times/m,
+  );
+  const result = JSON.parse(folder.read(join("runs", folder.list("runs")[0])));
+  assert.deepEqual(timed(result), [
+    "timer",
+    "liar",
+    "async-shared",
+    "raw-deferred",
+    "raw",
+    "raw-async",
+  ]);
+  // On the clock, the wait of a batch would come to 5 ms for each release.
+  assert.ok(result.cells[0].nsPerOp < 1e6);
+});
+
+testWith(
+  ["npm"],
+  "designs and plug-ins are timed on other engines, and what cannot run is named",
+  async () => {
+    using folder = folderWith({
+      "deno.json": JSON.stringify({ imports: { mapped: "./impl.js" } }),
+      "mine.ts": 'export { default } from "mapped";',
+      "impl.js": plugIn("mine"),
+      "deno_only.js": plugIn("deno-only", "", "Deno.pid;"),
+    });
+    const engines = await otherEngines();
+    for (const [engine, bin] of [["deno-stock"], ["node", engines.node20], ["bun", engines.bun]]) {
+      const workloads = "copy,scope/using,threads/two-apart";
+      const args = [
+        ...MAIN,
+        "bench",
+        "mine.ts",
+        "deno_only.js",
+        "arena",
+        "--engine",
+        engine,
+        "--workload",
+        workloads,
+        "--json",
+        ...SHORT,
+      ];
+      const env = bin && { PATH: bin + delimiter + Deno.env.get("PATH") };
+      const { code, out, err } = await run(Deno.execPath(), args, { cwd: folder.path, env });
+      const result = JSON.parse(out);
+      assert.deepEqual([code, result.engine.name, result.flags.v8], [bin ? 2 : 0, engine, []], err);
+      assert.match(result.engine.version, /^\d+\.\d+/);
+      assert.deepEqual(timed(result).filter((name) => name !== "deno-only"), [
+        "mine",
+        "arena",
+        "raw",
+        "atomic-count",
+        "locked-list",
+      ]);
+      const reasons = result.skipped.map(({ reason }) => reason).join();
+      assert.equal(/cannot run it.*Deno is not defined/.test(reasons), !!bin, reasons);
+      assert.equal(/has no `using`/.test(reasons), engine === "node");
+    }
+    const missing = await run(Deno.execPath(), [...MAIN, "bench", "--engine", "bun"], {
+      cwd: folder.path,
+      env: { PATH: folder.path },
+    });
+    assert.deepEqual([missing.code, /bun is not on the path/.test(missing.err)], [2, true]);
+  },
+);
+
+Deno.test("mitata can take the samples", async () => {
+  using folder = folderWith();
+  const { code, result } = await bench(
+    folder,
+    "arena",
+    "--timer",
+    "mitata",
+    "--workload",
+    "release",
+  );
+  assert.deepEqual([code, result.flags.timer, timed(result)], [0, "mitata", ["arena", "raw"]]);
 });

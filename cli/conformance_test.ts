@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { DOMParser } from "linkedom";
-import { designs, peers } from "../impls/registry.ts";
-import { folderWith, plugIn, run, task } from "../testing/run.ts";
+
+import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../testing/run.ts";
 
 const ONE = ["--scenario", "last-owner-disposes"];
 
@@ -10,16 +10,16 @@ async function verdicts(folder, ...args) {
   return { code, err, all: JSON.parse(out).implementations };
 }
 
-Deno.test("the built-in designs and the peers conform, and their hazards show", async () => {
+Deno.test("designs conform at full size, and their hazards show", async () => {
   using folder = folderWith();
-  const names = Object.keys({ ...designs, ...peers });
+  const names = ["handle-table", "control-block"];
   const { code, all } = await verdicts(folder, ...names);
   assert.deepEqual(all.map(({ name, conforms }) => conforms && name), names);
   assert.equal(code, 0);
   const status = (name, id) =>
     all.find((v) => v.name === name).scenarios.find((o) => o.id === id).status;
   assert.equal(status("control-block", "deep-chain"), "guarded");
-  assert.equal(status("naive-refcount", "double-release"), "unguarded");
+  assert.equal(status("handle-table", "double-adopt"), "unguarded");
   assert.ok(all.flatMap((v) => v.scenarios).every((o) => o.status !== "skipped" || o.reason));
 });
 
@@ -169,4 +169,101 @@ Deno.test("known failures pass, an unexpected pass does not, and JUnit says whic
   );
   assert.deepEqual(surprise.result, [1, "scope-exit-disposes"]);
   assert.match(surprise.out, /UNEXPECTED PASS/);
+});
+
+Deno.test("CommonJS from tsc loads, and so does an import without its extension", async () => {
+  const compiled = (name) =>
+    `Object.defineProperty(exports, "__esModule", { value: true });${
+      plugIn(name).replace("export default", "exports.default =")
+    }`;
+  using folder = folderWith({
+    "a.cjs": compiled("a"),
+    "b.js": compiled("b"),
+    "c.ts": 'export { default } from "./d";',
+    "d.ts": plugIn("c"),
+  });
+  const { code, err } = await verdicts(folder, "a.cjs", "b.js", "c.ts", ...ONE);
+  assert.equal(code, 0, err);
+});
+
+Deno.test("slow but progressing is undecided, and more time decides it", async () => {
+  const get =
+    "get(box) { for (const end = performance.now() + 20; performance.now() < end;); return box.resource; }";
+  using folder = folderWith({ "slow.js": plugIn("slow", get) });
+  const { code, all: [slow] } = await verdicts(folder, "slow.js", ...ONE, "--time-scale", "0.05");
+  assert.deepEqual([code, slow.conforms, slow.scenarios[0].status], [2, null, "undecided"]);
+  assert.equal((await verdicts(folder, "slow.js", ...ONE)).code, 0);
+});
+
+Deno.test("a scenario that corrupts a plug-in is blamed, and its replay fails too", async () => {
+  const release =
+    `release(box) { try { base.release(box); } catch (error) { spoiled = true; throw error; } },
+    copy: (box) => spoiled && box.owners > 1 ? box : base.copy(box)`;
+  using folder = folderWith({ "frail.js": plugIn("frail", release, "let spoiled;") });
+  const { all } = await verdicts(
+    folder,
+    "frail.js",
+    "--scenario",
+    "dispose-throws,any-thrown-value,generated-programs",
+  );
+  const failed = all[0].scenarios.filter(({ status }) => status === "fail");
+  assert.ok(failed.length > 0);
+  for (const { replay } of failed) {
+    assert.equal((await run("sh", ["-c", replay], { cwd: folder.path })).code, 1, replay);
+  }
+});
+
+Deno.test("a pass fits on one screen, one cause is said once, and each template conforms", async () => {
+  using folder = folderWith({
+    "late.js": plugIn("late", "release: (box) => void setTimeout(() => base.release(box))"),
+  });
+  for (const kind of ["deferred", "async"]) {
+    await task(folder, "new", kind, "--disposal", kind, "--keyed");
+    const { code, out } = await task(
+      folder,
+      "conformance",
+      `./${kind}.ts`,
+      "--time-scale",
+      "0.2",
+      "--runs",
+      "50",
+    );
+    assert.ok(code === 0 && out.split("\n").length <= 24, out);
+    assert.match(out, /^ {2}no weak: skips \d+ rules$/m);
+  }
+  const { out } = await task(folder, "conformance", "late.js");
+  assert.deepEqual(out.match(/happened: .*/g), [
+    'happened: it was not until later; if that is meant, declare disposal: "deferred"',
+  ]);
+});
+
+testWith(["pgrep"], "a child that spins ends when its parent is killed", async () => {
+  using folder = folderWith({
+    "spin.js": plugIn(
+      "spin",
+      "",
+      "Deno.writeTextFileSync(new URL('up', import.meta.url), ''); for (;;);",
+    ),
+  });
+  const args = [
+    "run",
+    "-A",
+    `${ROOT}/cli/main.ts`,
+    "conformance",
+    "spin.js",
+    "--allow-write=.",
+    "--time-scale",
+    "100",
+  ];
+  const parent = start(Deno.execPath(), args, { cwd: folder.path });
+  const until = async (done) => {
+    for (let tries = 0; !await done(); tries++) {
+      assert.ok(tries < 300);
+      await new Promise((resolve) => setTimeout(resolve, 100));
+    }
+  };
+  await until(() => folder.list().includes("up"));
+  parent.kill("SIGKILL");
+  await parent.output();
+  await until(async () => (await run("pgrep", ["-f", folder.path])).out === "");
 });

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { folderWith, plugIn, task } from "../testing/run.ts";
+import { unfitDeno } from "../run/deno_version.ts";
 
 Deno.test("every command has --help with an example", async () => {
   using folder = folderWith();
@@ -33,6 +34,9 @@ const mistakes = [
   ["report missing.json", /cannot read missing.json: there is no such file/],
   ["compare a.js", /compare takes two result files/],
   ["compare a.js b.js --threshold lots", /--threshold must be a percentage/],
+  ["bench arena --against HEAD", /--against needs a module/],
+  ["bench --engine nod", /nearest: node/],
+  ["conformance --time-scale 0", /--time-scale must be a number/],
   ["new", /new takes one name/],
 ];
 
@@ -59,4 +63,12 @@ Deno.test("new never overwrites a file", async () => {
   const { code, err } = await task(folder, "new", "mine");
   assert.deepEqual([code, folder.read("mine.ts")], [2, "precious"]);
   assert.match(err, /already exists/);
+});
+
+Deno.test("an old Deno is refused in a line that names both versions", () => {
+  assert.match(
+    unfitDeno("2.5.6"),
+    /^ownbench needs Deno 2\.\d+\.\d+ or later, and this is Deno 2.5.6/,
+  );
+  assert.deepEqual([unfitDeno(), unfitDeno("2.10.0")], [undefined, undefined]);
 });

@@ -3,7 +3,8 @@ import { Buffer } from "node:buffer";
 import { compare } from "../analysis/compare.ts";
 import { siteFiles } from "../report/site.ts";
 import { folderWith } from "../testing/run.ts";
-import { MAX_FILE_MIB, writeNewFile } from "./files.ts";
+import { MAX_FILE_MIB } from "./files.ts";
+import { writeNewFile } from "./outputs.ts";
 import { parseResult, readResult } from "./result_file.ts";
 
 const text = Deno.readTextFileSync(new URL("../testing/fixtures/format_1.json", import.meta.url));
@@ -11,7 +12,7 @@ const text = Deno.readTextFileSync(new URL("../testing/fixtures/format_1.json", 
 Deno.test("a format 1 file opens whole, and can be reported and compared", () => {
   const result = parseResult(text, "fixture");
   assert.deepEqual(result, JSON.parse(text));
-  assert.match(siteFiles(result).get("tables.md"), /intrusive/);
+  assert.match(siteFiles({ runs: [result] }).get("tables.md"), /intrusive/);
   assert.ok(compare(result, result, 0).changes.every(({ verdict }) => verdict === "within noise"));
 });
 
@@ -39,6 +40,18 @@ Deno.test("a file that cannot be read is refused with the cause", async () => {
     "may come from conformance": '{"format":1,"implementations":[]}',
     "newer format 2": '{"format":2}',
     "damaged at cells.0.nsPerOp": file({ ...cell, nsPerOp: "2" }),
+    "damaged at cells.0.high": file({ ...cell, high: 1e308 }),
+    "the limit is 100000": JSON.stringify({ format: 1, cells: Array(100_001).fill(0) }),
+    "damaged at fits.0.implementation": JSON.stringify({
+      format: 1,
+      cells: [],
+      fits: [{
+        implementation: "a",
+        initNs: { value: 1, error: 1 },
+        copyNs: { value: 1, error: 1 },
+        rSquared: 1,
+      }],
+    }),
     "low is above high": file({ ...cell, low: 4 }),
     "two cells for a on copy": file(cell, cell),
     "not UTF-8 or UTF-16": Uint8Array.of(0x1f, 0x8b, 0xff, 0x20),

@@ -19,7 +19,8 @@ const refused = [
   [counted({ weak: { lock: undefined } }), /it has no weak.lock/],
   [counted({ move: true }), /move must be of type function/],
   [counted({ copy: undefined }), /it has no copy/],
-  [sole({ move: undefined }), /it has no move/],
+  [sole({ disposal: "asnyc" }), /nearest: async/],
+  [counted({ cycles: { link: noop } }), /it has no cycles.collect/],
   [sole({ copy: noop }), /"unique" semantics have no copy/],
 ];
 
@@ -30,6 +31,14 @@ for (const [exported, message] of refused) {
 }
 
 Deno.test("validate lets a plug-in have helpers and state of its own", () => {
-  const impl = sole({ grow: noop, slots: [], counts: new Int32Array(4), _asign: noop });
-  assert.deepEqual(validate(shapeOf(impl)).operations, ["adopt", "get", "release", "move"]);
+  const impl = sole({
+    grow: noop,
+    slots: [],
+    counts: new Int32Array(4),
+    _asign: noop,
+    move: undefined,
+    cycles: 3,
+    settle: noop,
+  });
+  assert.deepEqual(validate(shapeOf(impl)).operations, ["adopt", "get", "release"]);
 });

@@ -1,19 +1,19 @@
 import assert from "node:assert/strict";
 import { describePlace } from "./place.ts";
 
-Deno.test("describePlace skips the library's frames and those with no location", () => {
-  const frames = [
-    "Error",
-    "    at Checked.copy (file:///lib.ts:10:20)",
-    "    at Array.map (<anonymous>)",
-    "    at file:///lib.tsx:123:45",
-  ];
-  assert.equal(
-    describePlace({ stack: frames.join("\n") }, "file:///lib.ts"),
-    "file:///lib.tsx:123:45",
-  );
-  assert.equal(
-    describePlace({ stack: frames.slice(0, 3).join("\n") }, "file:///lib.ts"),
-    undefined,
-  );
+Deno.test("describePlace reads each engine's frames, and skips those with no location", () => {
+  const place = "/my files (old)/a b.ts:12:3";
+  for (
+    const frame of [
+      `    at ${place}`,
+      `    at new Thing (${place})`,
+      `    at async run (${place})`,
+      `run@${place}`,
+    ]
+  ) {
+    const stack = ["Error", "    at Array.map (<anonymous>)", "    at map (native:1:11)", frame]
+      .join("\n");
+    assert.equal(describePlace({ stack }), place);
+  }
+  assert.equal(describePlace({}), undefined);
 });

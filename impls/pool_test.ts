@@ -10,3 +10,17 @@ Deno.test("Pool keeps blanked objects up to its limit", () => {
   assert.deepEqual(again.map((object) => objects.indexOf(object)), [1, 0, -1]);
   assert.ok(again.every(({ used }) => used === false));
 });
+
+Deno.test("Pool frees what it drops, what it cannot blank and what it still holds", () => {
+  const freed = [];
+  const pool = new Pool(() => ({}), ({ n }) => assert.notEqual(n, 1), {
+    limit: 1,
+    deleter: ({ n }) => freed.push(n),
+  });
+  assert.throws(() => pool.put({ n: 1 }), { name: "AssertionError" });
+  assert.throws(() => pool.put(-1), TypeError);
+  for (const n of [2, 3]) pool.put({ n });
+  for (const _ of [1, 2]) pool[Symbol.dispose]();
+  pool.put({ n: 4 });
+  assert.deepEqual([freed, pool.size], [[1, 3, 2, 4], 0]);
+});

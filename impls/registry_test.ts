@@ -1,56 +1,61 @@
 import assert from "node:assert/strict";
-import { isBinding, skipReason } from "../conformance/profile.ts";
-import { runScenario } from "../conformance/run_scenario.ts";
 import { shapeOf } from "../conformance/shape.ts";
 import { validate } from "../conformance/validate.ts";
-import { scenarios } from "../scenarios/mod.ts";
+import { conformanceSuite } from "../suite.ts";
 import { designs, peers } from "./registry.ts";
 
 const COUNTED = "adopt get release copy assign useCount";
 const WEAK = "weak weak.create weak.lock weak.release weak.lockOrThrow";
 const STALE = "double-release use-after-release";
+const BOUNDED = "deep-chain no-retention";
+const TABLE = `${COUNTED} ${WEAK} openRegion`;
+const SHARED =
+  `${COUNTED} ${WEAK} move adoptWith alias fromUnique fromUnique.adopt fromUnique.share`;
+const ASYNC = "adopt get release copy move useCount adoptWith";
 
 /** Semantics, guarantees and operations. Dropping an operation would silently skip its scenarios. */
 const OFFERS = {
-  "naive-refcount": ["shared", "", COUNTED],
-  "pooled-refcount": ["shared", "", COUNTED],
+  "naive-refcount": ["shared", BOUNDED, COUNTED],
+  "pooled-refcount": ["shared", BOUNDED, COUNTED],
   "intrusive": [
     "shared",
     "double-adopt",
     `${COUNTED} precounted precounted.detach precounted.attach`,
   ],
-  "linked-list": ["shared", "", COUNTED],
-  "arena": ["shared", "use-after-release", `${COUNTED} ${WEAK} openRegion`],
-  "control-block": [
+  "linked-list": ["shared", BOUNDED, COUNTED],
+  "arena": ["shared", `use-after-release ${BOUNDED}`, TABLE],
+  "handle-table": ["shared", `${STALE} ${BOUNDED}`, TABLE],
+  "cycle-collecting": [
     "shared",
-    `${STALE} deep-chain`,
-    `${COUNTED} ${WEAK} move adoptWith alias fromUnique fromUnique.adopt fromUnique.share`,
+    `use-after-release ${BOUNDED}`,
+    `${TABLE} cycles cycles.link cycles.collect`,
   ],
+  "control-block": ["shared", `${STALE} ${BOUNDED}`, SHARED],
   "checked": [
     "shared",
-    `${STALE} double-adopt deep-chain`,
+    `${STALE} double-adopt ${BOUNDED}`,
     `${COUNTED} ${WEAK} move adoptWith alias markBorrowed`,
   ],
-  "unique": ["unique", STALE, "adopt get release move adoptWith surrender"],
+  "shared-map": ["shared", `${STALE} ${BOUNDED}`, `${SHARED} acquire`],
+  "async-shared": ["shared", `${STALE} ${BOUNDED}`, ASYNC],
+  "async-shared-map": ["shared", `${STALE} ${BOUNDED}`, `${ASYNC} acquire`],
+  "unique": ["unique", `${STALE} ${BOUNDED}`, "adopt get release move adoptWith surrender"],
   "value": ["value", "", "adopt get release copy assign createSlice createPool"],
   "isograph": ["shared", STALE, "adopt get release copy adoptWith"],
   "hazae41-box": ["shared", "", "adopt get release copy adoptWith useCount"],
 };
 
 for (const [name, [semantics, guarantees, operations]] of Object.entries(OFFERS)) {
-  Deno.test(`${name} offers what is documented, and passes the small scenarios`, async () => {
+  Deno.test(`${name} offers what is documented, and conforms at small sizes`, async () => {
     const impl = await { ...designs, ...peers }[name]();
     const profile = validate(shapeOf(impl));
     assert.deepEqual(
       [profile.name, profile.semantics, profile.guarantees.join(" "), new Set(profile.operations)],
       [name, semantics, guarantees, new Set(operations.split(" "))],
     );
-    for (const scenario of scenarios) {
-      if (scenario.large || skipReason(scenario, profile) || !isBinding(scenario, profile)) {
-        continue;
-      }
-      assert.equal(runScenario(scenario, impl), undefined, scenario.id);
-    }
+    const tests = [];
+    conformanceSuite(impl, { it: (_, test) => tests.push(test), runs: 100, timeScale: 0.02 });
+    for (const test of tests) await test();
   });
 }
 

@@ -9,15 +9,17 @@ import { conformanceText } from "./conformance_text.ts";
 import { toJunit } from "./junit.ts";
 import { toMarkdown } from "./markdown.ts";
 import { siteFiles } from "./site.ts";
+import * as fc from "fast-check";
+import { UsageError } from "../run/usage_error.ts";
 
-const page = (result) => parseHTML(siteFiles(result).get("index.html")).document;
+const page = (result) => parseHTML(siteFiles({ runs: [result] }).get("index.html")).document;
 const headings = (result) => [...page(result).querySelectorAll("h2")].map((h) => h.textContent);
 
 Deno.test("one plug-in on one workload makes a page with no empty section", () => {
   const result = madeUp({ mine: { copy: 3 }, raw: { copy: 1 } }, {
     entrants: { mine: { role: "plug-in" } },
   });
-  assert.deepEqual(headings(result), ["Which design to choose", "Hot paths", "Method and machine"]);
+  assert.deepEqual(headings(result), ["What we found", "Hot paths", "Full tables"]);
 });
 
 Deno.test("a file with only the required fields, or with no cell, makes every output", () => {
@@ -26,7 +28,7 @@ Deno.test("a file with only the required fields, or with no cell, makes every ou
     const workload of ["copy", "boost/2", "struct/2", "live/100000", "collector", "new", undefined]
   ) {
     const cells = workload ? [{ ...cell, workload }] : [];
-    const files = siteFiles(parseResult(JSON.stringify({ format: 1, cells }), "file"));
+    const files = siteFiles({ runs: [parseResult(JSON.stringify({ format: 1, cells }), "file")] });
     for (const [name, text] of files) assert.doesNotMatch(text, /undefined|NaN/, name);
     assert.equal(files.get("tables.md").includes("3.20"), workload !== undefined, workload);
   }
@@ -50,18 +52,18 @@ Deno.test("a plug-in's name and error stay text in every format", () => {
     source: "s",
     title: "t",
   }];
-  const result = madeUp({ [evil]: times, [`${evil}2`]: {} }, {
+  const result = madeUp({ [evil]: times, raw: { copy: 1 }, [`${evil}2`]: {} }, {
     entrants: {
       [evil]: { role: "plug-in", printed: evil },
       [`${evil}2`]: { conforms: false, scenarios },
     },
   });
   const files = new Map([
-    ...siteFiles(result),
-    ["junit.xml", toJunit(result.implementations)],
+    ...siteFiles({ runs: [result] }),
+    ["junit.xml", toJunit(result.implementations, new Date())],
     ["comparison.md", toMarkdown("t", comparisonSections(compare(result, result, 10)))],
-    ["bench.txt", benchText(result)],
-    ["conformance.txt", conformanceText(result.implementations, false)],
+    ["bench.txt", benchText(result, String)],
+    ["conformance.txt", conformanceText(result.implementations, { verbose: true })],
   ]);
   assert.equal([...files.keys()].filter((name) => name.endsWith(".svg")).length, 3);
   for (const [name, text] of files) {
@@ -72,4 +74,67 @@ Deno.test("a plug-in's name and error stay text in every format", () => {
     if (name.endsWith(".md")) assert.ok(!text.includes("[a]") && !text.includes(";|"), name);
   }
   assert.match(files.get("cells.csv"), /^"'=1<b x="""">/m);
+});
+
+Deno.test("the answers follow the data, and several runs stand side by side", () => {
+  const life = (ns) => ({ alloc: ns, copy: ns, release: ns });
+  const run = (checked, engine) =>
+    madeUp({ "control-block": life(10), "checked": life(checked), "raw": life(2) }, {
+      spread: 0.001,
+      engine: { name: engine, version: "1" },
+      entrants: { checked: { guarantees: ["use-after-release"] } },
+    });
+  const text = siteFiles({ runs: [run(30, "deno"), run(10.1, "bun")] }).get("tables.md");
+  assert.match(text, /costs more than a plain one” holds on Deno; it does not hold on Bun/);
+  assert.match(text, /Catching a stale handle takes 3.00 times as long \(Checked/);
+  assert.match(text, /Bun \| does not hold \(any difference is under 5%\)/);
+  assert.match(text, /^\| checked \| 15.0× .* \| 5.05× /m);
+});
+
+Deno.test("no file that passes validation gives a crash or NaN", async () => {
+  const text = Deno.readTextFileSync(new URL("../testing/fixtures/format_1.json", import.meta.url));
+  const odd = fc.constantFrom(
+    undefined,
+    0,
+    -1,
+    1e-60,
+    1e60,
+    [],
+    "",
+    "constructor",
+    "__proto__",
+    "boost/0",
+    "struct/0",
+    "floor",
+  );
+  const original = parseResult(text, "fixture");
+  let opened = 0;
+  await fc.assert(
+    fc.property(fc.integer({ min: 30, max: 400 }), fc.nat(400), odd, (period, phase, value) => {
+      let count = phase;
+      const fits = (old) =>
+        value === undefined ||
+        (Array.isArray(value) ? Array.isArray(old) : typeof old === typeof value);
+      const damaged = JSON.stringify(
+        original,
+        (key, old) => key && fits(old) && ++count % period === 0 ? value : old,
+      );
+      let result;
+      try {
+        result = parseResult(damaged, "file");
+      } catch (error) {
+        return error instanceof UsageError;
+      }
+      opened++;
+      const outputs = [
+        ...siteFiles({ runs: [result, original] }).values(),
+        toMarkdown("t", comparisonSections(compare(original, result, 10))),
+      ];
+      for (const output of outputs) {
+        assert.equal(output.match(/.{0,60}(NaN|undefined|Infinity)/)?.[0], undefined);
+      }
+    }),
+    { seed: 1, numRuns: 150 },
+  );
+  assert.ok(opened > 30);
 });

@@ -5,39 +5,49 @@ import { runScenario } from "../conformance/run_scenario.ts";
 import { shapeOf } from "../conformance/shape.ts";
 import { validate } from "../conformance/validate.ts";
 import { documents } from "../testing/broken/documents.ts";
+import { optional } from "../testing/broken/optional.ts";
 import { shipped } from "../testing/broken/shipped.ts";
 import { slips } from "../testing/broken/slips.ts";
+import { waiting } from "../testing/broken/waiting.ts";
 import { scenarios } from "./mod.ts";
 
-const broken = { ...documents, ...shipped, ...slips };
+const broken = { ...documents, ...shipped, ...slips, ...optional, ...waiting };
 
-function outcome(scenario, impl) {
+async function outcome(scenario, impl) {
   const profile = validate(shapeOf(impl));
   if (skipReason(scenario, profile)) return { status: "skipped" };
-  return outcomeOf(scenario, profile, runScenario(scenario, impl));
+  return outcomeOf(
+    scenario,
+    profile,
+    await runScenario(scenario, impl, { largeMs: 60_000, timeScale: 0.2 }),
+  );
 }
 
+/** A hazard that no guarantee covers can only be found unguarded. */
+const caught = ({ hazard }) => hazard && !hazard.promisedBy ? "unguarded" : "fail";
+
 for (const [fault, { fails, because, make }] of Object.entries(broken)) {
-  Deno.test(`${fails} rejects: ${fault}`, () => {
-    const { status, expected, happened } = outcome(
-      scenarios.find(({ id }) => id === fails),
-      make(),
-    );
-    assert.equal(status, "fail");
+  Deno.test(`${fails} rejects: ${fault}`, async () => {
+    const scenario = scenarios.find(({ id }) => id === fails);
+    const { status, expected, happened } = await outcome(scenario, make());
+    assert.equal(status, caught(scenario));
     const said = `expected ${expected}, but ${happened}`;
     assert.ok(said.includes(because), said);
   });
 }
 
-Deno.test("every scenario catches at least one broken implementation", () => {
-  const aimedAt = Object.values(broken).map(({ fails }) => fails);
-  const toothless = scenarios.filter((scenario) => {
-    if (aimedAt.includes(scenario.id)) return false;
-    // A hazard that no guarantee covers can only be found unguarded.
-    const caught = scenario.hazard && !scenario.hazard.promisedBy ? "unguarded" : "fail";
-    return !Object.values(broken).some(({ make }) => outcome(scenario, make()).status === caught);
-  });
-  assert.deepEqual(toothless.map(({ id }) => id), []);
+Deno.test("every scenario catches at least one broken implementation", async () => {
+  const toothless = new Set(
+    scenarios.filter(({ id }) => !Object.values(broken).some(({ fails }) => fails === id)),
+  );
+  for (const scenario of toothless) {
+    for (const { make } of Object.values(broken)) {
+      if (
+        toothless.has(scenario) && (await outcome(scenario, make())).status === caught(scenario)
+      ) toothless.delete(scenario);
+    }
+  }
+  assert.deepEqual([...toothless].map(({ id }) => id), []);
 });
 
 Deno.test("scenario ids are distinct", () => {

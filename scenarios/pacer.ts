@@ -142,10 +142,8 @@ export class Pacer implements Calls {
   }
 
   #neverSettled(): Mismatch {
-    const [first = "the last call", ...others] = [...this.#owed].map(({ call }) => call);
-    const more = others.length > 0
-      ? `, nor did those of ${[...new Set(others)].slice(0, 3).join(", ")}`
-      : "";
+    const [first = "the last call", ...others] = new Set([...this.#owed].map(({ call }) => call));
+    const more = others.length > 0 ? `, nor did those of ${others.slice(0, 3).join(", ")}` : "";
     return new Mismatch(`the promise of ${first} to settle`, `it never settled${more}`);
   }
 

@@ -4,7 +4,7 @@ import { ResultSchema } from "../analysis/result.ts";
 
 /**
  * A result from made-up times: `{ design: { workload: ns, or the ns of each process } }`. A single
- * figure becomes six processes within `spread` of it.
+ * figure becomes six processes within `spread` of it, in an order that differs from cell to cell.
  */
 export function madeUp(times, { spread = 0.01, entrants = {}, reference = 1, ...fields } = {}) {
   const implementations = Object.keys(times).map((name) => ({
@@ -15,9 +15,11 @@ export function madeUp(times, { spread = 0.01, entrants = {}, reference = 1, ...
     ...name === "raw" ? { role: "floor" } : { role: "design", semantics: "shared", conforms: true },
     ...entrants[name],
   }));
+  let cell = 0;
+  const signs = () => [1, -1, 1, 1, -1, -1].map((_, i, all) => all[(i + cell) % 6]);
   const sampled = Object.entries(times).flatMap(([implementation, byWorkload]) =>
     Object.entries(byWorkload).flatMap(([workload, ns]) =>
-      (Array.isArray(ns) ? ns : [1, -1, 1, -1, 1, -1].map((sign) => ns * (1 + spread) ** sign))
+      (Array.isArray(ns) ? ns : (cell++, signs()).map((sign) => ns * (1 + spread) ** sign))
         .map((time, i) => (
           { implementation, workload, round: i + 1, samples: [time], reference: [reference] }
         ))

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { skipReason } from "../../conformance/profile.ts";
 import { shapeOf } from "../../conformance/shape.ts";
 import { validate } from "../../conformance/validate.ts";
-import { arena, controlBlock, unique, value } from "../../mod.ts";
+import { arena, controlBlock, cycleCollecting, unique, value } from "../../mod.ts";
 import { counted } from "../../testing/sound.ts";
 import { THREAD_DESIGNS } from "../catalogue.ts";
 import { Tally } from "../workload.ts";
@@ -18,11 +18,11 @@ async function twoBatches(workload, impl) {
   return trial.finish();
 }
 
-const everyone = [controlBlock, unique, value, arena];
+const everyone = [controlBlock, unique, value, arena, cycleCollecting];
 const fits = (workload, impl) =>
   workload.only?.includes(impl.name) ?? !skipReason(workload, validate(shapeOf(impl)));
 
-for (const workload of workloads.filter(({ id }) => id !== "live/1000000")) {
+for (const workload of workloads.filter(({ id }) => !id.endsWith("1000000"))) {
   Deno.test(`${workload.id} accepts sound work, and refuses a leak`, async () => {
     const impls = workload.only === THREAD_DESIGNS
       ? THREAD_DESIGNS.map((name) => ({ name }))
@@ -32,6 +32,7 @@ for (const workload of workloads.filter(({ id }) => id !== "live/1000000")) {
     if (workload.only) return;
     const leaky = counted({
       _free() {},
+      cycles: { link() {}, collect() {} },
       openRegion: () => ({ adopt: (resource) => resource, close() {} }),
     });
     await assert.rejects(twoBatches(workload, leaky), /expected \d+ disposals, and saw 0/);

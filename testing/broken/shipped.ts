@@ -148,7 +148,7 @@ export const shipped = {
   },
   "a 16-bit slot index": {
     fails: "many-live-resources",
-    because: "expected every call to return, but one threw Error: stale handle",
+    because: "expected get to give resource 1, but it gave a later resource",
     make: () => slotted({ slots: 2 ** 16 }),
   },
   "a weak handle that finds its slot's next occupant": {
@@ -180,8 +180,7 @@ export const shipped = {
   },
   "a recursive release that promises a deep chain": {
     fails: "deep-chain",
-    because:
-      "expected every call to return, but one threw RangeError: Maximum call stack size exceeded",
+    because: "threw RangeError: Maximum call stack size exceeded",
     make: () => counted({ guarantees: ["deep-chain"] }),
   },
   "a weak handle that forgets an alias's member": {

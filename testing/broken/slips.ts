@@ -1,8 +1,8 @@
 /** Simple slips, so that each remaining scenario has something to catch. */
 import { Slice } from "../../impls/slice.ts";
 import { byValue, counted, dispose, join, slotted, sole } from "../sound.ts";
+import { slip } from "./slip.ts";
 
-const slip = (fails, because, make) => ({ fails, because, make });
 const DISPOSED = "to be alive, but it was disposed";
 const LEAKED = "to be disposed, but it was not";
 
@@ -139,7 +139,7 @@ export const slips = {
     "past the capacity to be 1, but it was 2",
     () => byValue({ createSlice: (elements) => Slice.from(elements, 1000) }),
   ),
-  "a pool does not reset": slip("recycled-object-is-blank", "but it was 7,0", () =>
+  "a pool does not reset": slip("recycled-object-is-blank", "to be 0, but it was 7", () =>
     byValue({
       createPool(make) {
         const idle = [];

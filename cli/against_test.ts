@@ -1,0 +1,51 @@
+import assert from "node:assert/strict";
+import { folderWith, plugIn, succeed, task, testWith } from "../testing/run.ts";
+
+const SHORT = ["--quick", "--rounds", "5", "--workload", "copy"];
+const SLOW =
+  "copy(box) { for (let i = 0; i < 40; i++) box.sum = Math.sin(i + box.owners); return base.copy(box); }";
+
+testWith(
+  ["git"],
+  "--against times a revision beside the work tree, and touches neither it nor the index",
+  async () => {
+    using folder = folderWith({
+      "src/mine.js": 'export { default } from "./impl.js";',
+      "src/impl.js": plugIn("mine"),
+    });
+    const sh = (script) => succeed("sh", ["-ec", script], { cwd: folder.path });
+    await sh("git init -q; git add -A; git -c user.name=test -c user.email=test commit -qm test");
+    Deno.writeTextFileSync(folder.at("src/impl.js"), plugIn("mine", SLOW));
+    const state = () => sh("cksum .git/index src/*; ls .git");
+    const before = await state();
+    const { code, out } = await task(folder, "bench", "src/mine.js", "--against", "HEAD", ...SHORT);
+    assert.equal(code, 1);
+    assert.match(out, /^mine got slower: copy by \d[^]*^\| copy \|.* SLOWER/m);
+    assert.equal(await state(), before);
+    const unknown = await task(folder, "bench", "src/mine.js", "--against", "nowhere");
+    assert.deepEqual([unknown.code, /knows no such revision/.test(unknown.err)], [2, true]);
+  },
+);
+
+Deno.test("--against passes a faster version, and not one beside a version that is broken", async () => {
+  using folder = folderWith({
+    "fast.js": plugIn("mine"),
+    "slow.js": plugIn("mine", SLOW),
+    "leak.js": plugIn("mine", "release() {}"),
+    "gone.js": "throw new Error('boom');",
+  });
+  const against = (next, old) => task(folder, "bench", next, "--against", old, ...SHORT);
+  const faster = await against("fast.js", "slow.js");
+  assert.deepEqual([faster.code, /\| faster \|/.test(faster.out)], [0, true]);
+  for (
+    const [next, old, cause] of [["leak.js", "fast.js", /mine does not conform/], [
+      "fast.js",
+      "gone.js",
+      /\(old\) could not be loaded.*boom/,
+    ]]
+  ) {
+    const { code, out } = await against(next, old);
+    assert.equal(code, 1);
+    assert.match(out, cause);
+  }
+});

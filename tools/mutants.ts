@@ -1,0 +1,79 @@
+// What Stryker runs for each mutant of impls/: the conformance suite, and no other test. Its first
+// run has no mutant, and notes which designs reach which; `score` then reads Stryker's report.
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+const REACH = join(tmpdir(), "ownbench-mutant-reach.json");
+const REPORT = ".stryker-tmp/report.json";
+const BAR = 0.9;
+
+interface Stryker {
+  currentTestId?: string;
+  mutantCoverage?: { static: object; perTest: Record<string, object> };
+}
+
+async function conforms(name: string): Promise<boolean> {
+  const { designs } = await import("../impls/registry.ts");
+  const { conformanceSuite } = await import("../suite.ts");
+  const tests: (() => Promise<void>)[] = [];
+  // Large scenarios stay small, since a mutant seldom moves a limit.
+  conformanceSuite(await designs[name]!(), {
+    it: (_, test) => tests.push(test),
+    runs: 60,
+    timeScale: 0.003,
+  });
+  for (const test of tests) await test();
+  return true;
+}
+
+async function noteReach(): Promise<void> {
+  const stryker: Stryker = (globalThis as { __stryker__?: Stryker }).__stryker__ ??= {};
+  const reach: Record<string, string[]> = {};
+  for (const name of Object.keys((await import("../impls/registry.ts")).designs)) {
+    await conforms(stryker.currentTestId = name);
+    for (const id of Object.keys(stryker.mutantCoverage!.perTest[name]!)) {
+      (reach[id] ??= []).push(name);
+    }
+  }
+  await Deno.writeTextFile(REACH, JSON.stringify(reach));
+}
+
+interface Mutant {
+  id: string;
+  status: string;
+  mutatorName: string;
+  replacement: string;
+  location: { start: { line: number } };
+}
+
+async function score(reach: Record<string, string[]>): Promise<boolean> {
+  const { files }: { files: Record<string, { mutants: Mutant[] }> } = JSON.parse(
+    await Deno.readTextFile(REPORT),
+  );
+  const all = Object.entries(files).flatMap(([file, { mutants }]) =>
+    mutants.map((mutant) => ({ file, ...mutant }))
+  );
+  const reached = all.filter(({ id }) => id in reach);
+  const survivors = reached.filter(({ status }) => status === "Survived");
+  for (const { file, location, mutatorName, replacement } of survivors) {
+    console.log(
+      `${file}:${location.start.line} ${mutatorName} ${
+        replacement.replace(/\s+/g, " ").slice(0, 70)
+      }`,
+    );
+  }
+  const killed = reached.length - survivors.length;
+  console.log(
+    `${killed} of the ${reached.length} mutants that the suite reaches are killed; ${
+      all.length - reached.length
+    } are out of its reach`,
+  );
+  return killed >= BAR * reached.length;
+}
+
+const mutant = Deno.env.get("__STRYKER_ACTIVE_MUTANT__");
+const readReach = (): Record<string, string[]> => JSON.parse(Deno.readTextFileSync(REACH));
+if (Deno.args[0] === "score") Deno.exit(await score(readReach()) ? 0 : 1);
+if (!mutant) await noteReach();
+else for (const name of readReach()[mutant] ?? []) await conforms(name);
+Deno.exit(0);
