@@ -1,4 +1,3 @@
-/// <reference lib="esnext.disposable" />
 /**
  * Ownership types for what JavaScript's collector does not manage, and the contract that ownbench
  * checks and times. This module loads no third-party package.

@@ -95,15 +95,15 @@ const NAMESAKES = {
 
 for (const { id, runtime } of [...claims, ...targets]) {
   Deno.test(`made-up samples flip ${id}`, () => {
-    const verdict = (hi, lo, options) => {
+    const verdict = (hi, lo) => {
       const world = Object.entries(WORLDS[id.replace(/-(cpp|go)$/, "")](hi, lo))
         .flatMap(([name, times]) => (NAMESAKES[runtime]?.[name] ?? [name]).map((n) => [n, times]));
-      const result = madeUp(Object.fromEntries(world), options);
+      const result = madeUp(Object.fromEntries(world));
       return [...result.claims, ...result.targets].find((claim) => claim.id === id).verdict;
     };
     assert.equal(verdict(100, 10), "holds");
     assert.equal(verdict(10, 100), "does not hold");
-    assert.equal(verdict(20, 10, { spread: 5000 }), "inconclusive");
+    assert.equal(verdict([1e4, 0.01, 1e4, 0.01], 10), "inconclusive");
   });
 }
 

@@ -32,10 +32,10 @@ export interface RoundOptions {
 }
 
 /**
- * A cell rests only when it has been settled after this many rounds in a row. To stop at the first
- * narrow interval would favour those that are narrow by luck.
+ * The round after which a cell that first looks settled in `round` may rest. To stop at the first
+ * narrow interval would favour those that are narrow by luck, so most of its rounds come after that.
  */
-const CONFIRMATIONS = 4;
+const confirmedAt = (round: number): number => 2 * round + 2;
 
 /** Workloads that are timed together, and their rounds so far. */
 class Heat {
@@ -43,8 +43,8 @@ class Heat {
   round = 0;
   /** What its last round took. */
   costMs = 0;
-  /** For each job, after how many rounds in a row it has been settled. */
-  readonly #settled = new Map<Job, number>();
+  /** For each job, the round at which it is looked at again. Past that, it rests. */
+  readonly #until = new Map<Job, number>();
 
   constructor(public jobs: Job[]) {}
 
@@ -53,7 +53,7 @@ class Heat {
     const isFloor = ({ contestant }: Job): boolean => contestant.role === "floor";
     if (this.round >= pace.max) return [];
     if (this.round < pace.min) return this.jobs;
-    const open = this.jobs.filter((job) => (this.#settled.get(job) ?? 0) < CONFIRMATIONS);
+    const open = this.jobs.filter((job) => this.round < (this.#until.get(job) ?? Infinity));
     return this.jobs.filter((job) =>
       open.some(({ contestant }) =>
         isFloor(job)
@@ -65,7 +65,13 @@ class Heat {
 
   review(open: Set<string>): void {
     for (const job of this.jobs) {
-      this.#settled.set(job, open.has(keyOf(job)) ? 0 : (this.#settled.get(job) ?? 0) + 1);
+      const until = this.#until.get(job);
+      if (!open.has(keyOf(job))) {
+        this.#until.set(
+          job,
+          until ?? (job.contestant.role === "floor" ? 0 : confirmedAt(this.round)),
+        );
+      } else if (this.round >= (until ?? 0)) this.#until.delete(job);
     }
   }
 }

@@ -62,7 +62,7 @@ Deno.test("noisy cells get more rounds, and stopping early leaves the intervals 
   const normal = () =>
     Math.sqrt(-2 * Math.log((uniform.pop() + 1) / 2 ** 30)) *
     Math.cos(uniform.pop() / 2 ** 29 * Math.PI);
-  const spread = { raw: 0.01, calm: 0.02, rough: 0.06 };
+  const spread = { raw: 0.01, calm: 0.02, rough: 0.07 };
   const run = {
     implementations: Object.keys(spread).map((name) => ({
       name,

@@ -1,4 +1,4 @@
-import { Arena, type ArenaHandle, type ArenaWeak, evict } from "./arena.ts";
+import { Arena, type ArenaHandle, evict } from "./arena.ts";
 import type { Implementation, Resource } from "./contract.ts";
 import { type Deleter, requireDeletable, runDeleter } from "./deleter.ts";
 import { orExpired, throwAll } from "./errors.ts";

@@ -6,8 +6,9 @@ Deno.test("Pooled: counts survive the pool's growth", () => {
   const owners = Array.from({ length: 20_000 }, () => Pooled.adopt(new Thing()));
   const copies = owners.map((owner) => owner.copy());
   assert.ok(owners.every((owner) => owner.useCount === 2));
+  const things = owners.map((owner) => owner.get());
   for (const handle of [...owners, ...copies]) handle.release();
-  assert.ok(owners.every((owner) => owner.get().disposals === 1));
+  assert.ok(things.every(({ disposals }) => disposals === 1));
 });
 
 Deno.test("Pooled: the next value takes over a freed count", () => {

@@ -55,7 +55,7 @@ export class SharedMap<K, T> {
     if (entry && !entry.observer) {
       throw new OwnershipError("Cannot acquire the key: its own make is running");
     }
-    const owner = entry?.observer!.lock() ?? this.#fill(key, make);
+    const owner = entry?.observer?.lock() ?? this.#fill(key, make);
     if (tracing.on) trace(owner, this.acquire);
     return owner;
   }

@@ -1,5 +1,5 @@
-/** Older versions hide timers from `node:async_hooks`, which makes for false verdicts. */
-export const OLDEST_DENO = "2.8.0";
+/** Older versions lack `process.resourceUsage`, by which a hang is told from a busy machine. */
+export const OLDEST_DENO = "2.9.0";
 
 /** Why this Deno cannot be used, if it cannot. */
 export function unfitDeno(version: string = Deno.version.deno): string | undefined {

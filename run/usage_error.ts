@@ -1,4 +1,5 @@
 /** What was asked cannot be done. The message names the cause in one line. */
 export class UsageError extends Error {
-  override name = "UsageError";
+  /** Its name, which a minifier leaves alone. */
+  override name: string = "UsageError";
 }

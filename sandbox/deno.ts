@@ -33,7 +33,8 @@ export function onDeno({ entry, module, grants, v8Flags, memoryMb, watched }: De
       ...["--preload", entry, join(folder, "ownbench-child.js"), CHILD_MARK],
     ],
     // Passed this way, the flags replace any in the user's environment, which would go unrecorded.
-    env: { DENO_V8_FLAGS: v8Flags.join(), DENO_NO_UPDATE_CHECK: "1" },
+    // V8 refuses an empty list, so that becomes a flag that states a default.
+    env: { DENO_V8_FLAGS: v8Flags.join() || "--no-expose-gc", DENO_NO_UPDATE_CHECK: "1" },
     memoryMb,
     watched,
   };

@@ -123,11 +123,10 @@ export class Pacer implements Calls {
     let done = false;
     work.then(() => done = true, () => done = true);
     const limit = IDLE_TIMERS + TICKS * (this.#options.timeScale ?? 1);
-    for (let idle = 0; !done;) {
-      const before = gauges[PROGRESS];
+    for (let [idle, before] = [0, gauges[PROGRESS]]; !done;) {
       await turn();
       await turn();
-      if (gauges[PROGRESS] !== before) idle = 0;
+      if (gauges[PROGRESS] !== before) [idle, before] = [0, gauges[PROGRESS]];
       else if (++idle > limit) throw this.#neverSettled();
       else if (!done && fireNext() === undefined) idle = Math.max(idle, IDLE_TIMERS);
       // Past the timers there may be real input or output, which is usually done within a few turns.

@@ -12,7 +12,7 @@ import { runRounds } from "../bench/rounds.ts";
 import { PACES } from "../bench/schedule.ts";
 import { Stopwatch } from "../bench/stopwatch.ts";
 import { hotPaths } from "../bench/workloads/mod.ts";
-import { benchmark } from "../run/mod.ts";
+import { benchmark } from "../run/benchmark.ts";
 
 const USAGE =
   "Usage: deno task calibrate default|twins|timer|against ...\n\nExample:\n  deno task calibrate twins timer";

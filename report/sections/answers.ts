@@ -1,14 +1,14 @@
 /** What a run found, in sentences. */
 import type { Entrant, Result } from "../../analysis/result.ts";
 import { sources } from "../../scenarios/sources.ts";
-import { type Answers, figure, range } from "../document.ts";
+import { type Answers, figure } from "../document.ts";
 import { joined } from "./common.ts";
 import { lifeName, lifeRatio, lives } from "./life.ts";
 import { judgedClaims, type Trial } from "./verdicts.ts";
 
 /** The type behind each row that is not named after it. */
 const TYPES = new Map([
-  ["control-block", "Shared"],
+  ["control-block", "Shared (control-block)"],
   ["cycle-collecting", "CycleCollector"],
   ["naive-refcount", "Counted"],
   ["pooled-refcount", "Pooled"],
@@ -48,7 +48,7 @@ function best(result: Result, fits: (entrant: Entrant) => boolean): Entrant | un
 
 function exception(statement: string, trials: Trial[]): string {
   const parts = [...Map.groupBy(trials, ({ claim }) => claim.verdict)].map(([verdict, same]) =>
-    `${verdict === "inconclusive" ? "is open" : verdict} on ${
+    `${verdict === "inconclusive" ? "is open" : verdict} under ${
       joined(same.map(({ where }) => where))
     }`
   );
@@ -61,18 +61,13 @@ function tradeoffs(runs: readonly Result[]): string[] {
   );
   const firm = faq.filter(([, trials]) => trials.every(({ claim }) => claim.verdict === "holds"));
   if (faq.length === 0) return [];
-  const places = joined([
-    ...new Set(faq.flatMap(([, trials]) => trials.map(({ where }) => where))),
-  ]);
   const which = firm.map(([statement]) => statement[0]?.toLowerCase() + statement.slice(1)).join(
     "; ",
   );
   return [
     `${firm.length} of the ${faq.length} that were timed ${
       firm.length === 1 ? "holds" : "hold"
-    } wherever ${firm.length === 1 ? "it was" : "they were"} tried (${places})${
-      which ? `: ${which}` : ""
-    }.`,
+    } wherever ${firm.length === 1 ? "it was" : "they were"}  tried${which ? `: ${which}` : ""}.`,
     ...faq.filter((claim) => !firm.includes(claim)).map(([statement, trials]) =>
       exception(statement, trials)
     ),
@@ -103,9 +98,7 @@ function safety(result: Result): string[] {
     const ratio = pick && pick !== cheapest && lifeRatio(result, pick, cheapest!);
     return ratio
       ? [
-        `Catching ${what} takes ${figure(ratio.value)} times as long (${typeOf(pick)}, ${
-          range(ratio)
-        }).`,
+        `Catching ${what} takes ${figure(ratio.value)} times as long, with ${typeOf(pick)}.`,
       ]
       : [];
   });

@@ -3,7 +3,10 @@ import { RefCountedDisposable } from "monaco-editor-core/esm/vs/base/common/life
 export default {
   name: "monaco-refcounted",
   semantics: "shared",
-  adopt: (resource) => ({ resource, count: new RefCountedDisposable({ dispose: () => resource[Symbol.dispose]() }) }),
+  adopt: (resource) => ({
+    resource,
+    count: new RefCountedDisposable({ dispose: () => resource[Symbol.dispose]() }),
+  }),
   get: (handle) => handle.resource,
   copy: (handle) => (handle.count.acquire(), handle),
   release: (handle) => void handle.count.release(),
