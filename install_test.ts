@@ -2,15 +2,9 @@ import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { folderWith, ROOT, succeed, testWith } from "./testing/run.ts";
+import { folderWith, ROOT, succeed, testedBlocks, testWith } from "./testing/run.ts";
 
-/** The code blocks of `page` that follow `<!-- tested: label -->`. */
-function tested(page, label) {
-  const pattern = new RegExp(`<!-- tested: ${label} -->\n\`\`\`.+\n([^]*?)\`\`\``, "g");
-  const blocks = [...Deno.readTextFileSync(join(ROOT, page)).matchAll(pattern)];
-  assert.ok(blocks.length > 0, `${page} has no block ${label}`);
-  return blocks.map((match) => match[1]).join("");
-}
+const tested = (page, label) => testedBlocks(page, label).join("");
 
 const sh = (script, cwd, env) => succeed("sh", ["-ec", script], { cwd, env });
 
@@ -47,14 +41,16 @@ testWith(
     await sh(tested("README.md", "global"), folder.path, env);
     const pages = ["docs/your-own-implementation.md", "docs/publishing.md"];
     const script = pages.map((page) => tested(page, "walkthrough")).join("");
-    const out = await sh(script, folder.at("work"), env);
-    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +V8, shared[^]*within noise/m);
+    const out = await sh(`${script}ownbench report`, folder.at("work"), env);
+    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +Deno, shared[^]*within noise/m);
     const made = [
       ".keep",
       "first.json",
       "junit.xml",
       "known-failures.txt",
       "my-pointer.ts",
+      "ownbench-report",
+      "ownbench-results",
       "site",
     ];
     assert.deepEqual(folder.list("work"), made);
@@ -76,7 +72,7 @@ testWith(
     });
     await snapshot(folder.at("ownbench"));
     const out = await sh(tested("README.md", "package"), folder.path);
-    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +V8, shared/m);
+    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +Deno, shared/m);
     assert.match(folder.read("my-project/site/index.html"), /my-pointer/);
     const threads =
       "deno run -A npm:@ownbench/ownbench/cli bench --quick --rounds 2 --workload threads/two-apart";

@@ -17,7 +17,7 @@ export const report: Command = {
     "Several results are set side by side. With none, it reports the published runs;\n" +
     "a bare deno task report rebuilds results/ and the README's findings from them.",
   flags: { out: { value: "DIR", help: "where to write (ownbench-report/)" } },
-  examples: ["run.json --out site", "deno.json node.json bun.json"],
+  examples: ["run.json --out site", "on-deno.json on-bun.json"],
 
   async run(args) {
     const names = args.positionals;

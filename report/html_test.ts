@@ -20,10 +20,13 @@ testWith(
       page.on("pageerror", (error) => events.push(error));
       const url = pathToFileURL(folder.at("site/index.html")).href;
       await page.goto(url);
-      assert.deepEqual((await page.locator("h2").allTextContents()).slice(0, 3), [
-        "Verdicts",
-        "Which design to choose",
-        "Hot paths",
+      assert.deepEqual(await page.locator("h2").allTextContents(), [
+        "What we found",
+        "The FAQ's claims",
+        "Other claims",
+        "Published libraries",
+        "The runs side by side",
+        "Full tables",
       ]);
       assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 360);
 
@@ -37,10 +40,11 @@ testWith(
         assert.ok(inks.every((ink) => sign * (paper - ink) > 150), colorScheme);
       }
 
+      await page.locator("#hot-paths summary").click();
       const table = page.locator("#hot-paths table").first();
       for (const sign of [1, -1]) {
-        await table.getByRole("button", { name: "release" }).click();
-        const times = (await table.locator("td:last-child").allTextContents()).map(parseFloat);
+        await table.getByRole("button", { name: "copy" }).click();
+        const times = (await table.locator("td:nth-child(4)").allTextContents()).map(parseFloat);
         assert.ok(times.length > 5);
         assert.deepEqual(times, times.toSorted((a, b) => sign * (a - b)));
       }

@@ -81,3 +81,11 @@ const base = {
 export default { ...base, name: ${JSON.stringify(name)}, ${changes} };
 `;
 }
+
+/** The code blocks of `page` that follow `<!-- tested: label -->`. */
+export function testedBlocks(page, label) {
+  const pattern = new RegExp(`<!-- tested: ${label} -->\n\`\`\`.+\n([^]*?)\`\`\``, "g");
+  const blocks = [...Deno.readTextFileSync(join(ROOT, page)).matchAll(pattern)];
+  assert.ok(blocks.length > 0, `${page} has no block ${label}`);
+  return blocks.map((match) => match[1]);
+}

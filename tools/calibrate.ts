@@ -42,7 +42,7 @@ async function defaultRun(): Promise<void> {
   const widths = overFloor(cells).map(({ ratioToFloor }) => halfWidth(ratioToFloor!));
   const [middle, worst] = [median(widths), Math.max(...widths)];
   report(
-    middle <= 1.05 && worst <= 1.12 && seconds <= 120,
+    middle <= 1.05 && worst <= 1.12 && seconds! <= 120,
     `a default run took ${seconds} s: ±${percent(middle)} in the median cell, ±${
       percent(worst)
     } in the worst`,

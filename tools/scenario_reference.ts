@@ -5,11 +5,12 @@ import type { Scenario } from "../scenarios/scenario.ts";
 
 type Entry = Omit<Scenario, "run">;
 
-function appliesTo({ semantics = ["shared"], requires = [], hazard }: Entry): string {
+function appliesTo({ semantics = ["shared"], requires = [], hazard, disposal }: Entry): string {
   const code = (name: string): string => `\`${name}\``;
   const needs = requires.length > 0 ? ` with ${requires.map(code).join(" and ")}` : "";
   const promise = hazard?.promisedBy ? `promised by ${code(hazard.promisedBy)}` : "never a failure";
-  return semantics.join(", ") + needs + (hazard ? `; a hazard, ${promise}` : "");
+  return (disposal ? `${disposal} ` : "") + semantics.join(", ") + needs +
+    (hazard ? `; a hazard, ${promise}` : "");
 }
 
 function section(topic: string, entries: readonly Entry[]): string {
