@@ -178,6 +178,28 @@ export const overlap: Scenario[] = [{
   },
 }, {
   ...asyncRule,
+  id: "acquire-follows-release",
+  title: "An acquire just after the last release gives a live resource, which then keeps the key",
+  requires: ["acquire"],
+  *run(context) {
+    const { impl, ledger } = context;
+    for (const microtasks of [0, 1, 2, 3, 5]) {
+      const [key, old] = [ledger.key(), ledger.resource("the released resource")];
+      const first = yield expectAcquires(context, key, old, "free");
+      const release = started(() => impl.release(first));
+      for (let tick = 0; tick < microtasks; tick++) yield Promise.resolve();
+      const owner = yield impl.acquire(key, () => ledger.resource("the successor"));
+      const resource = impl.get(owner) as Tracked;
+      yield ledger.pacer.wait(HELD_MS);
+      ledger.expectAlive(resource);
+      yield impl.release(yield expectAcquires(context, key, resource, "taken"));
+      yield impl.release(owner);
+      yield release.result;
+      for (const gone of [old, resource]) ledger.expectDisposed(gone);
+    }
+  },
+}, {
+  ...asyncRule,
   id: "acquire-overlaps-dispose",
   title:
     "Callers that acquire a key during a slow dispose share one successor, even if it then throws",

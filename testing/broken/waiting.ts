@@ -235,6 +235,18 @@ export const waiting = {
         },
       }),
   ),
+  "a key is given up a moment late": slip(
+    "acquire-follows-release",
+    "the released resource to be alive",
+    () =>
+      asynchronous({
+        async release(box) {
+          if (--box.owners > 0) return;
+          await null;
+          await this._free(box);
+        },
+      }),
+  ),
   "disposes wait in one line": slip(
     "dispose-releases-children",
     "the promise of release to settle, but it never settled",
