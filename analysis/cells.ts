@@ -22,9 +22,10 @@ const IMPLAUSIBLE_NS = 0.1;
 
 const UNRANKED_ROLES = ["floor", "variant"];
 
-/** The interval that a cell is read by: its ratio to the floor, or failing that its time. */
+/** The interval that a cell is read by: its ratio to a floor that does some work, or else its time. */
 export function mainInterval(cell: Cell, { role }: Entrant): Pick<Interval, "low" | "high"> {
-  return role === "floor" ? cell : cell.ratioToFloor ?? cell;
+  const ratio = role === "floor" ? undefined : cell.ratioToFloor;
+  return ratio && cell.nsPerOp / ratio.value >= IMPLAUSIBLE_NS ? ratio : cell;
 }
 
 function flagsOf(cell: Cell, entrant: Entrant, mayVanish: boolean): Flag[] {

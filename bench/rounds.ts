@@ -33,16 +33,17 @@ export interface RoundOptions {
 
 /**
  * The round after which a cell that first looks settled in `round` may rest. To stop at the first
- * narrow interval would favour those that are narrow by luck, so most of its rounds come after that.
+ * narrow interval would favour those that are narrow by luck, so it gets more rounds whatever they show.
  */
-const confirmedAt = (round: number): number => 2 * round + 2;
+const confirmedAt = (round: number): number => round + Math.min(round + 2, 8);
 
 /** Workloads that are timed together, and their rounds so far. */
 class Heat {
   readonly processes: Process[] = [];
   round = 0;
-  /** What its last round took. */
+  /** What its last round took, and for each cell in it. */
   costMs = 0;
+  cellMs = 0;
   /** For each job, the round at which it is looked at again. Past that, it rests. */
   readonly #until = new Map<Job, number>();
 
@@ -76,12 +77,12 @@ class Heat {
   }
 }
 
-/** First every heat gets its least rounds. Then cheap ones get more than dear ones, while time lasts. */
+/** First every heat gets its least rounds. Then cheap cells get more than dear ones, while time lasts. */
 function nextHeat(heats: Heat[], pace: Pace, leftMs: number): Heat | undefined {
   const due = heats.filter((heat) => heat.due(pace).length > 0);
   const owed = due.filter(({ round }) => round < pace.min);
   if (owed.length > 0) return owed.reduce((a, b) => b.round < a.round ? b : a);
-  const served = ({ round, costMs }: Heat): number => round * Math.sqrt(costMs);
+  const served = ({ round, cellMs }: Heat): number => round * Math.sqrt(cellMs);
   return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) => served(a) - served(b))[0];
 }
 
@@ -128,7 +129,8 @@ export async function runRounds(
         }
       }
     }
-    Object.assign(heat, { round, costMs: stopwatch.ms - start });
+    const costMs = stopwatch.ms - start;
+    Object.assign(heat, { round, costMs, cellMs: costMs / attempts.length });
     if (pace.min < pace.max) heat.review(options.open(heat.processes));
     timings.rounds = Math.max(timings.rounds, round);
     const costOf = (rounds: number): number =>

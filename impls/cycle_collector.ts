@@ -47,7 +47,7 @@ export class CycleCollector<T = Disposable> {
   readonly #nodes: Arena<Node<T>>;
   readonly #deleter: Deleter<never> | undefined;
   /** Nodes with links that have lost an owner and lived: only below them can a cycle have died. */
-  readonly #suspects = new Set<Share<T>>();
+  #suspects = new Set<Share<T>>();
   #sweepAt = 1024;
 
   static {
@@ -200,7 +200,8 @@ export class CycleCollector<T = Disposable> {
       return node;
     };
     for (const share of this.#suspects) if (nodes.has(share)) examine(share);
-    this.#suspects.clear();
+    // Not `clear`, which puts each new table in the old generation, and so brings on major collections.
+    this.#suspects = new Set();
     for (const share of examined) {
       for (const link of nodes.get(share).links ?? []) if (nodes.has(link)) examine(link).outside--;
     }

@@ -98,14 +98,16 @@ const cache: Workload = {
     "borrow an entry from a cache of 128, which evicts the oldest while 256 borrowers hold theirs",
   prepare(impl, tally) {
     const [stock, random] = [new Stock(impl, tally), dice()];
-    const entries = new Map<number, unknown>();
+    // Not a `Map`, whose rehashing would be most of the time.
+    const entries = new Array<unknown>(KEYS).fill(undefined);
+    const held = (): unknown[] => [...arrivals.map((key) => entries[key]), ...borrowed];
     const arrivals = Array.from(
       { length: ENTRIES },
-      (_, key) => (entries.set(key, stock.adopt(key)), key),
+      (_, key) => (entries[key] = stock.adopt(key), key),
     );
     const borrowed = Array.from(
       { length: BORROWERS },
-      (_, i) => impl.copy(entries.get(i % ENTRIES)),
+      (_, i) => impl.copy(entries[i % ENTRIES]),
     );
     const asked = Int32Array.from(borrowed, (_, i) => i % ENTRIES);
     let [oldest, wrong] = [0, 0];
@@ -116,11 +118,11 @@ const cache: Workload = {
           const [chance, borrower] = [random(), i % BORROWERS];
           // A few keys are asked for most.
           const key = Math.floor(KEYS * chance * chance * chance * chance);
-          let entry = entries.get(key);
+          let entry = entries[key];
           if (entry === undefined) {
-            impl.release(entries.get(arrivals[oldest]!));
-            entries.delete(arrivals[oldest]!);
-            entries.set(arrivals[oldest] = key, entry = stock.adopt(key));
+            impl.release(entries[arrivals[oldest]!]);
+            entries[arrivals[oldest]!] = undefined;
+            entry = entries[arrivals[oldest] = key] = stock.adopt(key);
             oldest = (oldest + 1) % ENTRIES;
           }
           if (stock.use(borrowed[borrower]) !== asked[borrower]) wrong++;
@@ -131,10 +133,10 @@ const cache: Workload = {
       },
       tearDown() {
         expectSame("entries under the wrong key", wrong, 0);
-        stock.audit([...entries.values(), ...borrowed]);
+        stock.audit(held());
       },
       finish() {
-        releaseAll(impl, [...entries.values(), ...borrowed]);
+        releaseAll(impl, held());
         stock.audit([]);
       },
     };
