@@ -62,9 +62,3 @@ export function referenceNs(): number {
   for (let pass = 0; pass < 3; pass++) turnCells(cells, window);
   return Math.max(1e-3, 1e6 * (now() - start) / (3 * 16 * WINDOW));
 }
-
-/** Touches every page of the young generation, so that no first touch is timed. */
-export function cycleNursery(): void {
-  const ring = new Array(16);
-  for (let i = 0; i < 4096; i++) ring[i & 15] = new Array(256).fill(i);
-}

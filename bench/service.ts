@@ -3,15 +3,16 @@ import type { AnyImplementation } from "../impls/contract.ts";
 import { collect } from "../runtime/collector.ts";
 import { interceptTimers } from "../runtime/timers.ts";
 import type { Complete } from "../scenarios/scenario.ts";
-import { clockSample, cycleNursery, referenceNs, type Sampler, undisturbed } from "./clock.ts";
+import { clockSample, referenceNs, type Sampler, undisturbed } from "./clock.ts";
 import { mitataSampler } from "./mitata.ts";
+import { cycleNursery, outlastGrowth, warmUp } from "./warm_up.ts";
 import { Tally, type Trial, Unsupported, type Workload } from "./workload.ts";
 import { workloads } from "./workloads/mod.ts";
 
 export interface Preparation {
   workload: string;
   warmUpMs: number;
-  /** Set where the compiler works on another thread, and has tiers, so that it takes longer. */
+  /** Set where the compiler has tiers and a thread of its own, and the young generation grows. */
   patient?: boolean;
   /** The URL of mitata, if it is to take the samples. */
   mitata?: string;
@@ -23,6 +24,10 @@ export interface Turn {
   reference: number;
 }
 
+/** How many steps a process may spend, in all, on waiting for its heap to stop growing. */
+const PATIENCE = 500;
+
+let patience = 0;
 let impl: AnyImplementation;
 let sampler: Sampler = clockSample;
 const trials = new Map<string, { workload: Workload; trial: Trial; tally: Tally }>();
@@ -53,9 +58,9 @@ export const service = {
       cycleNursery();
       for (let pass = 0; pass < 20; pass++) referenceNs();
     }
-    // In counted steps, so that a pause of the process cannot pass for a warm-up.
-    const steps = workload.heavy ? 1 : patient ? 4 * warmUpMs : warmUpMs;
-    for (let step = 0; step < steps; step++) await clockSample(trial, 1);
+    patience = patient ? PATIENCE : 0;
+    const step = (): Promise<number> => clockSample(trial, 1);
+    await (workload.heavy ? step() : warmUp(step, patient ? 4 * warmUpMs : warmUpMs));
     return undefined;
   },
   async turn({ workload: id, ms }: { workload: string; ms: number }): Promise<Turn> {
@@ -63,7 +68,7 @@ export const service = {
     // The disposals since its last turn were those of other workloads.
     if (workload.sharesProcess) tally.skip();
     // The caches and the branch predictor are another process's.
-    if (!workload.heavy) await clockSample(trial, ms / 3);
+    if (!workload.heavy) patience = await outlastGrowth(() => clockSample(trial, ms / 3), patience);
     const sample = await undisturbed(() => sampler(trial, ms));
     return { sample, reference: referenceNs() };
   },

@@ -14,12 +14,17 @@ export type CycleWeak<T> = number & { readonly "~cycleWeak": T };
 
 const UNSEEN = -1;
 
-interface Node<T> {
+// Not a literal: V8 would learn from long-lived nodes to put the short-lived in the old generation too.
+class Node<T> {
   value: T;
   /** The shares that it holds. */
-  links: Share<T>[] | undefined;
+  links: Share<T>[] | undefined = undefined;
   /** During a collection, how many of its owners are not known to be links from what is examined. */
-  outside: number;
+  outside = UNSEEN;
+
+  constructor(value: T) {
+    this.value = value;
+  }
 }
 
 type Share<T> = ArenaHandle<Node<T>>;
@@ -72,7 +77,7 @@ export class CycleCollector<T = Disposable> {
    */
   adopt(value: T): CycleHandle<T> {
     requireDeletable(value, this.#deleter as Deleter<T>);
-    return this.#nodes.adopt({ value, links: undefined, outside: UNSEEN }) as never;
+    return this.#nodes.adopt(new Node(value)) as never;
   }
 
   /** Whether the handle's value is still here. */

@@ -17,9 +17,11 @@ function replaceAll(impl: Complete, window: unknown[], owners: unknown[]): void 
 function throughSite(impl: Complete, tally: Tally): Trial {
   const owners = adoptItems(impl, OWNERS);
   const window = Array.from({ length: WINDOW }, () => impl.copy(owners[0]));
+  // As a constant it would let V8, in time, compile the site for this one design after all.
+  const unknown = [impl];
   return {
     operations: WINDOW,
-    run: () => replaceAll(impl, window, owners),
+    run: () => replaceAll(unknown[0]!, window, owners),
     finish() {
       releaseAll(impl, window);
       tally.expect(0);
