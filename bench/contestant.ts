@@ -14,6 +14,7 @@ export type Runtime = "v8" | "c++" | "go";
 
 /** A live process. `ask` throws `Crash` if it goes wrong. */
 export interface Player extends AsyncDisposable {
+  pid: number;
   ask<T>(call: "prepare" | "turn" | "finish", argument: object): Promise<T>;
 }
 
@@ -58,6 +59,7 @@ export function inJavaScript(
       const mitata = timer === "mitata" ? import.meta.resolve("mitata") : undefined;
       let loaded: Promise<unknown> | undefined;
       return {
+        pid: sandbox.pid,
         async ask(call, argument) {
           await (loaded ??= sandbox.ask("load", { target, waits }, loadLimits(timeScale)));
           return await sandbox.ask(

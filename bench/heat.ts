@@ -2,6 +2,7 @@
 import { chunk, median } from "simple-statistics";
 import { Crash } from "../sandbox/sandbox.ts";
 import type { Contestant, Player } from "./contestant.ts";
+import { pin, quietCore } from "./core.ts";
 import { type Pace, shuffled } from "./schedule.ts";
 import type { Turn } from "./service.ts";
 import type { Workload } from "./workload.ts";
@@ -82,7 +83,15 @@ async function play(processes: Job[][], pace: Pace, seed: number): Promise<Attem
   }));
   for (const starter of starters) if (starter.status === "rejected") throw starter.reason;
 
-  const { heavy } = processes[0]![0]!.workload;
+  const { workload: { heavy, threaded }, contestant: { runtime } } = processes[0]![0]!;
+  const playersOf = (some: Runner[]): Player[] => [...new Set(some.map(({ player }) => player))];
+  const core = threaded ? undefined : await quietCore();
+  if (core !== undefined) {
+    // An engine's helper threads stay free. Go moves the program itself from thread to thread.
+    const threads = runtime === "go" ? "all" : "main";
+    await Promise.all(playersOf(runners.filter(active)).map(({ pid }) => pin(pid, core, threads)));
+  }
+
   const { turns, turnMs } = heavy ? HEAVY : pace;
   for (let pass = 0; pass < turns; pass++) {
     const order = shuffled(runners, ({ job }) => keyOf(job), seed, pass);
@@ -103,7 +112,7 @@ async function play(processes: Job[][], pace: Pace, seed: number): Promise<Attem
     const reference = [trim(median(runner.turns.map(({ reference }) => reference)))];
     runner.ended = { job: runner.job, measured: { samples, reference, metrics } };
   }
-  await Promise.all([...new Set(runners.map(({ player }) => player[Symbol.asyncDispose]()))]);
+  await Promise.all(playersOf(runners).map((player) => player[Symbol.asyncDispose]()));
   return runners.flatMap(({ ended }) => ended ?? []);
 }
 

@@ -32,6 +32,8 @@ export interface Workload {
   readonly anyDisposal?: true;
   /** One `run` is long enough to be a sample by itself, major collections included. */
   readonly heavy?: true;
+  /** It is about threads, so it is not held to one core. */
+  readonly threaded?: true;
   /** The compiler is free to remove the work: a time near the floor is flagged. */
   readonly mayVanish?: true;
   prepare(impl: Complete, tally: Tally): Trial | Promise<Trial>;

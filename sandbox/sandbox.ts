@@ -53,6 +53,10 @@ export class Sandbox implements AsyncDisposable {
     this.#send({ token: this.#token, watch });
   }
 
+  get pid(): number {
+    return this.#child.pid;
+  }
+
   /** The child's answer. Throws {@linkcode Crash} if it ends instead, or goes past `limits`. */
   async ask<T>(call: string, argument: unknown, limits: Limits): Promise<T> {
     const reply = this.#ended

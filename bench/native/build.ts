@@ -105,6 +105,7 @@ function contestantOf(entry: Entry, { runtime }: NativeProgram, binary: string):
         watched: false,
       });
       return {
+        pid: sandbox.pid,
         ask: (call, argument) => sandbox.ask(call, argument, { stallMs: 0 }),
         [Symbol.asyncDispose]: () => sandbox[Symbol.asyncDispose](),
       };
