@@ -85,8 +85,8 @@ Deno.test("the answers follow the data, and several runs stand side by side", ()
       entrants: { checked: { guarantees: ["use-after-release"] } },
     });
   const text = siteFiles({ runs: [run(30, "deno"), run(10.1, "bun")] }).get("tables.md");
-  assert.match(text, /costs more than a plain one” holds on Deno; it does not hold on Bun/);
-  assert.match(text, /Catching a stale handle takes 3.00 times as long \(Checked/);
+  assert.match(text, /costs more than a plain one” holds under Deno; it does not hold under Bun/);
+  assert.match(text, /Catching a stale handle takes 3.00 times as long, with Checked/);
   assert.match(text, /Bun \| does not hold \(any difference is under 5%\)/);
   assert.match(text, /^\| checked \| 15.0× .* \| 5.05× /m);
 });

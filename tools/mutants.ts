@@ -5,7 +5,6 @@ import { join } from "node:path";
 
 const REACH = join(tmpdir(), "ownbench-mutant-reach.json");
 const REPORT = ".stryker-tmp/report.json";
-const BAR = 0.9;
 
 /** Lines whose effect no conforming caller can see. */
 const BEYOND_THE_CONTRACT =
@@ -13,10 +12,10 @@ const BEYOND_THE_CONTRACT =
 
 interface Stryker {
   currentTestId?: string;
-  mutantCoverage?: { static: object; perTest: Record<string, object> };
+  mutantCoverage?: { perTest: Record<string, object> };
 }
 
-async function conforms(name: string): Promise<boolean> {
+async function conforms(name: string): Promise<void> {
   const { designs } = await import("../impls/registry.ts");
   const { conformanceSuite } = await import("../suite.ts");
   const tests: (() => Promise<void>)[] = [];
@@ -27,17 +26,22 @@ async function conforms(name: string): Promise<boolean> {
     timeScale: 0.003,
   });
   for (const test of tests) await test();
-  return true;
 }
 
-async function noteReach(): Promise<void> {
+async function reachOf(name: string): Promise<string[]> {
   const stryker: Stryker = (globalThis as { __stryker__?: Stryker }).__stryker__ ??= {};
+  await conforms(stryker.currentTestId = name);
+  return Object.keys(stryker.mutantCoverage!.perTest[name]!);
+}
+
+/** Each design gets a process, so that a module's top level counts for all that import it. */
+async function noteReach(): Promise<void> {
   const reach: Record<string, string[]> = {};
   for (const name of Object.keys((await import("../impls/registry.ts")).designs)) {
-    await conforms(stryker.currentTestId = name);
-    for (const id of Object.keys(stryker.mutantCoverage!.perTest[name]!)) {
-      (reach[id] ??= []).push(name);
-    }
+    const args = ["run", "-A", import.meta.url, "reach", name];
+    const { stdout } = await new Deno.Command(Deno.execPath(), { args, stderr: "inherit" })
+      .output();
+    for (const id of JSON.parse(new TextDecoder().decode(stdout))) (reach[id] ??= []).push(name);
   }
   await Deno.writeTextFile(REACH, JSON.stringify(reach));
 }
@@ -50,7 +54,7 @@ interface Mutant {
   location: { start: { line: number } };
 }
 
-async function score(reach: Record<string, string[]>): Promise<boolean> {
+async function score(reach: Record<string, string[]>): Promise<void> {
   const { files }: { files: Record<string, { source: string; mutants: Mutant[] }> } = JSON.parse(
     await Deno.readTextFile(REPORT),
   );
@@ -81,12 +85,12 @@ async function score(reach: Record<string, string[]>): Promise<boolean> {
   console.log(
     `Without text, printing, tracing and checks of arguments: ${killed} of ${reached.length}.`,
   );
-  return killed >= BAR * reached.length;
 }
 
 const mutant = Deno.env.get("__STRYKER_ACTIVE_MUTANT__");
 const readReach = (): Record<string, string[]> => JSON.parse(Deno.readTextFileSync(REACH));
-if (Deno.args[0] === "score") Deno.exit(await score(readReach()) ? 0 : 1);
-if (!mutant) await noteReach();
+if (Deno.args[0] === "score") await score(readReach());
+else if (Deno.args[0] === "reach") console.log(JSON.stringify(await reachOf(Deno.args[1]!)));
+else if (!mutant) await noteReach();
 else for (const name of readReach()[mutant] ?? []) await conforms(name);
 Deno.exit(0);

@@ -31,7 +31,7 @@ function shared(...needs: string[]): (entrant: Entrant) => boolean {
 
 const STALE = shared("use-after-release");
 const TWICE = shared("use-after-release", "double-release");
-const EVERYTHING = shared("use-after-release", "double-release", "double-adopt", "deep-chain");
+const ADOPTED_TWICE = shared("use-after-release", "double-release", "double-adopt");
 
 const NEEDS: [string, (entrant: Entrant) => boolean][] = [
   ["one owner", ({ semantics }) => semantics === "unique"],
@@ -67,7 +67,7 @@ function tradeoffs(runs: readonly Result[]): string[] {
   return [
     `${firm.length} of the ${faq.length} that were timed ${
       firm.length === 1 ? "holds" : "hold"
-    } wherever ${firm.length === 1 ? "it was" : "they were"}  tried${which ? `: ${which}` : ""}.`,
+    } wherever ${firm.length === 1 ? "it was" : "they were"} tried${which ? `: ${which}` : ""}.`,
     ...faq.filter((claim) => !firm.includes(claim)).map(([statement, trials]) =>
       exception(statement, trials)
     ),
@@ -90,8 +90,8 @@ function choices(result: Result): string[] {
 function safety(result: Result): string[] {
   const cheapest = best(result, shared());
   const steps = [["a stale handle", STALE], ["a double release too", TWICE], [
-    "every misuse",
-    EVERYTHING,
+    "a second adoption as well",
+    ADOPTED_TWICE,
   ]] as const;
   const costs = steps.flatMap(([what, fits]) => {
     const pick = best(result, fits);
