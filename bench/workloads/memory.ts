@@ -47,6 +47,8 @@ function live(count: number): Workload {
             owners[at] = impl.adopt(new Item(at));
             if (copying) copies[at] = impl.copy(owners[at]);
           }
+          // On the clock. Left to V8, a major collection falls in one run of a few, and decides its time.
+          collect();
         },
         tearDown: () => tally.expect(STEPS),
         finish() {
