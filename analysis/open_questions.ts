@@ -25,10 +25,12 @@ export function openQuestions(
       return ratio && isWide(ratio) ? versions.map((name) => `${name}\n${workload}`) : [];
     }));
   }
-  // A floor runs whenever anything that is set against it does.
+  // A floor runs whenever anything that is set against it does, and by itself only while it is noisy.
   const wide = cells.filter((cell) => {
     const entrant = entrantOf(run, cell.implementation);
-    return entrant.role !== "floor" && isWide(mainInterval(cell, entrant));
+    return entrant.role === "floor"
+      ? cell.flags.includes("noisy")
+      : isWide(mainInterval(cell, entrant));
   });
   const undecided = [...claims, ...targets].flatMap((claim) =>
     claim.tests.map((test) => ({ ...claim, tests: [test] }))

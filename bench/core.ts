@@ -6,7 +6,7 @@
 import { runTool } from "../sandbox/children.ts";
 
 /** A few milliseconds of work. */
-const PROBE = "i=0; while [ $i -lt 5000 ]; do i=$((i + 1)); done";
+const PROBE = "i=0; while [ $i -lt 2500 ]; do i=$((i + 1)); done";
 
 const taskset = (...args: (string | number)[]): ReturnType<typeof runTool> =>
   runTool("taskset", args.map(String), { env: { LC_ALL: "C" } });

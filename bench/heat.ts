@@ -31,8 +31,8 @@ export function keyOf({ contestant, workload }: Job): string {
 
 /** How many processes may be alive at once, which bounds the memory. */
 const AT_ONCE = { light: 36, heavy: 8 };
-/** A heavy run is long, so it gets a few turns, and no more once they have taken this long. */
-const HEAVY = { turns: 4, turnMs: 20, enoughMs: 250 };
+/** A heavy run is long, so it gets a second turn only if the first was shorter than this. */
+const HEAVY = { turns: 2, turnMs: 20, enoughMs: 250 };
 
 /** Five digits are well below the noise, and keep a saved run small. */
 const trim = (ns: number): number => +ns.toPrecision(5);

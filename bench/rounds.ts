@@ -82,7 +82,7 @@ function nextHeat(heats: Heat[], pace: Pace, leftMs: number): Heat | undefined {
   const due = heats.filter((heat) => heat.due(pace).length > 0);
   const owed = due.filter(({ round }) => round < pace.min);
   if (owed.length > 0) return owed.reduce((a, b) => b.round < a.round ? b : a);
-  const served = ({ round, cellMs }: Heat): number => round * Math.sqrt(cellMs);
+  const served = ({ round, cellMs }: Heat): number => round * cellMs;
   return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) => served(a) - served(b))[0];
 }
 

@@ -58,7 +58,7 @@ Deno.test("a round that a pause falls in is repeated, and the earlier ones are k
 });
 
 Deno.test("noisy cells get more rounds, and stopping early leaves the intervals honest", async () => {
-  const uniform = await fc.sample(fc.noBias(fc.nat(2 ** 30)), { seed: 1, numRuns: 300_000 });
+  const uniform = await fc.sample(fc.noBias(fc.nat(2 ** 30)), { seed: 1, numRuns: 800_000 });
   const normal = () =>
     Math.sqrt(-2 * Math.log((uniform.pop() + 1) / 2 ** 30)) *
     Math.cos(uniform.pop() / 2 ** 29 * Math.PI);
@@ -81,7 +81,7 @@ Deno.test("noisy cells get more rounds, and stopping early leaves the intervals 
   };
   const open = (processes) => openQuestions(processes, run, PACES.default.goal);
   const cells = [];
-  for (let trial = 0; trial < 300; trial++) {
+  for (let trial = 0; trial < 800; trial++) {
     const { processes } = await runRounds(jobs, { ...quiet, open, pace: PACES.default }, heat);
     cells.push(...summarize(processes, run, [{ id: "x" }]).cells.slice(1));
   }

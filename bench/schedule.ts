@@ -23,7 +23,7 @@ export const PACES: Readonly<Record<"quick" | "default" | "against" | "full", Pa
   quick: { ...TURNS, turns: 5, min: 2, max: 10, goal: 0.1, budgetMs: 17_500, largeMs: 200 },
   default: { ...TURNS, min: 3, max: 60, goal: 0.035, budgetMs: 110_000, largeMs: 1500 },
   against: { ...TURNS, min: 6, max: 200, goal: 0.03, budgetMs: 54_000, largeMs: 600 },
-  full: { ...TURNS, min: 3, max: 80, goal: 0.09, budgetMs: 1_140_000, largeMs: 5000 },
+  full: { ...TURNS, min: 3, max: 80, goal: 0.09, budgetMs: 1_180_000, largeMs: 5000 },
 };
 
 /** The order of one round. It depends on nothing but the seed, the round and the items' keys. */

@@ -45,6 +45,11 @@ export class Unsupported extends Error {}
 /** Live handles in a batch. Stored handles escape, so V8 cannot remove them. */
 export const WINDOW = 1024;
 
+/** A count with commas. `toLocaleString` would add a tenth to the start of every timed process. */
+export function withCommas(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
 /** Counts disposals in this process. */
 export const disposals = { count: 0 };
 

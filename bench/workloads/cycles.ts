@@ -1,6 +1,6 @@
 import { collect } from "../../runtime/collector.ts";
 import type { Complete } from "../../scenarios/scenario.ts";
-import { adoptItems, releaseAll, type Workload } from "../workload.ts";
+import { adoptItems, releaseAll, withCommas, type Workload } from "../workload.ts";
 
 /** Makes a ring that nothing outside owns. */
 function dropRing(impl: Complete, size: number): void {
@@ -14,7 +14,7 @@ const cyclic = { requires: ["cycles"], floorless: true } as const;
 const rings = [100_000, 1_000_000].map((size): Workload => ({
   ...cyclic,
   id: `cycles/ring-${size}`,
-  operation: `collect a ring of ${size.toLocaleString("en")}, per resource`,
+  operation: `collect a ring of ${withCommas(size)}, per resource`,
   heat: "rings",
   heavy: true,
   prepare: (impl, tally) => ({
@@ -32,9 +32,7 @@ const rings = [100_000, 1_000_000].map((size): Workload => ({
 const beside = [1000, 1_000_000].map((live): Workload => ({
   ...cyclic,
   id: `cycles/beside-${live}`,
-  operation: `make, drop and collect a ring of three, beside ${
-    live.toLocaleString("en")
-  } live resources`,
+  operation: `make, drop and collect a ring of three, beside ${withCommas(live)} live resources`,
   heat: "small cycles",
   prepare(impl, tally) {
     const bystanders = adoptItems(impl, live);

@@ -1,5 +1,13 @@
 import { ALL, type Complete } from "../../scenarios/scenario.ts";
-import { adoptItems, Item, releaseAll, Unsupported, WINDOW, type Workload } from "../workload.ts";
+import {
+  adoptItems,
+  Item,
+  releaseAll,
+  Unsupported,
+  WINDOW,
+  withCommas,
+  type Workload,
+} from "../workload.ts";
 import { collect } from "../../runtime/collector.ts";
 import process from "node:process";
 
@@ -24,7 +32,7 @@ function filled(length: number, make: (index: number) => unknown): unknown[] {
 function live(count: number): Workload {
   return {
     id: `live/${count}`,
-    operation: `replace one of ${count.toLocaleString("en")} live resources and its two owners`,
+    operation: `replace one of ${withCommas(count)} live resources and its two owners`,
     semantics: ALL,
     heavy: true,
     prepare(impl, tally) {
