@@ -29,8 +29,11 @@ export function keyOf({ contestant, workload }: Job): string {
   return `${contestant.profile.name}\n${workload.id}`;
 }
 
-/** How many processes may be alive at once, which bounds the memory. */
-const AT_ONCE = { light: 36, heavy: 8 };
+/**
+ * How many processes may be alive at once, which bounds the memory. Heavy ones go two by two, so
+ * that they get pages that were just in use: on a virtual machine, others can triple their time.
+ */
+const AT_ONCE = { light: 36, heavy: 2 };
 /** A heavy run is long, so it gets a second turn only if the first was shorter than this. */
 const HEAVY = { turns: 2, turnMs: 20, enoughMs: 250 };
 
