@@ -1,26 +1,45 @@
 import { existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { succeed } from "./run.ts";
+import { succeed, which } from "./run.ts";
 
-const PACKAGES = {
-  node20: ["node@20.19.5"],
-  node24: ["node@24.9.0"],
-  bun: ["bun@1.5.0"],
-  tools: ["typescript@5.9.3", "esbuild@0.25.10"],
-};
+/** Runs `install` once for each `name`, outside the checkout, and gives its folder. */
+async function installed(name, install) {
+  const folder = join(tmpdir(), `ownbench-${name}`);
+  Deno.mkdirSync(folder, { recursive: true });
+  // Test files run at the same time, and two of them need these programs.
+  using lock = Deno.openSync(join(folder, "lock"), { create: true, write: true });
+  await lock.lock(true);
+  if (!existsSync(join(folder, "installed"))) await install(folder);
+  Deno.writeTextFileSync(join(folder, "installed"), "");
+  return folder;
+}
 
-/** The folder of each engine's program. They are installed from npm once, outside the checkout. */
-export async function otherEngines() {
-  const folders = {};
-  for (const [name, packages] of Object.entries(PACKAGES)) {
-    const cwd = join(tmpdir(), `ownbench-${packages.join("-")}`);
-    folders[name] = join(cwd, "node_modules", ".bin");
-    if (existsSync(join(cwd, "installed"))) continue;
-    Deno.mkdirSync(cwd, { recursive: true });
+async function fromNpm(...packages) {
+  const folder = await installed(packages.join("-"), (cwd) => {
     Deno.writeTextFileSync(join(cwd, "package.json"), "{}");
-    await succeed("npm", ["install", "--no-audit", "--no-fund", ...packages], { cwd });
-    Deno.writeTextFileSync(join(cwd, "installed"), "");
-  }
-  return folders;
+    return succeed("npm", ["install", "--no-audit", "--no-fund", ...packages], { cwd });
+  });
+  return join(folder, "node_modules", ".bin");
+}
+
+/** npm's `node` is not from the makers of Node.js, so it serves only where micromamba is missing. */
+async function node(version) {
+  if (!which("micromamba")) return fromNpm(`node@${version}`);
+  const create = ["create", "--yes", "--override-channels", "--channel", "conda-forge"];
+  const folder = await installed(
+    `nodejs-${version}`,
+    (at) => succeed("micromamba", [...create, "--prefix", join(at, "env"), `nodejs=${version}`]),
+  );
+  return join(folder, "env", "bin");
+}
+
+/** The folder of each engine's program. */
+export async function otherEngines() {
+  return {
+    node20: await node("20.19.5"),
+    node24: await node("24.9.0"),
+    bun: await fromNpm("bun@1.5.0"),
+    tools: await fromNpm("typescript@5.9.3", "esbuild@0.25.10"),
+  };
 }

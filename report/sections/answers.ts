@@ -33,11 +33,14 @@ const STALE = shared("use-after-release");
 const TWICE = shared("use-after-release", "double-release");
 const ADOPTED_TWICE = shared("use-after-release", "double-release", "double-adopt");
 
+const KEYED = shared("key-shares-resource");
+
 const NEEDS: [string, (entrant: Entrant) => boolean][] = [
   ["one owner", ({ semantics }) => semantics === "unique"],
   ["the cheapest sharing", shared()],
   ["sharing that catches a stale or twice-released handle", TWICE],
   ["aliases and a deleter for each value", shared("alias-keeps-owner", "deleter-replaces-dispose")],
+  ["one value for each key", KEYED],
   ["cycles", shared("collect-frees-dead-cycles-only")],
 ];
 
@@ -76,9 +79,12 @@ function tradeoffs(runs: readonly Result[]): string[] {
 
 function choices(result: Result): string[] {
   const picks = NEEDS.flatMap(([need, fits]) => {
-    const pick = best(result, fits);
+    // Without a key, SharedMap's handles are Shared's own, so it is no second answer.
+    const serves = (entrant: Entrant): boolean =>
+      fits(entrant) && (fits === KEYED || entrant.role !== "design" || !KEYED(entrant));
+    const pick = best(result, serves);
     if (pick === undefined) return [];
-    const next = best(result, (other) => other !== pick && fits(other));
+    const next = best(result, (other) => other !== pick && serves(other));
     const tied = next && (lifeRatio(result, next, pick)?.low ?? Infinity) <= 1;
     return [`For ${need}, ${typeOf(pick)}${tied ? ` or ${typeOf(next)}, which tie` : ""}.`];
   });

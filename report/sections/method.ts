@@ -5,7 +5,7 @@ import { runNames } from "./common.ts";
 
 const ADVICE: Record<Flag, string> = {
   "noisy":
-    "the interval is wider than about 10% either way. Stop other work on the machine, and run without --quick or with more --rounds.",
+    "the interval is wider than about 10% either way. Stop other work on the machine, and give those cells more time with --workload and --rounds.",
   "optimized-away":
     "the compiler has probably removed some or all of the work. Do not quote the time as the cost of a handle that a program keeps: see the copy workload for that.",
 };
