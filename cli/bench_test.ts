@@ -60,6 +60,21 @@ Deno.test("what fails a scenario or a workload is named and not ranked, with no 
   assert.ok(cause("leak").happened.endsWith("…/leak.js") && !out.includes("ownbench%20"));
 });
 
+Deno.test("a short check still goes deeper than the stack, and past 16 bits", async () => {
+  using folder = folderWith({
+    "narrow.js": plugIn("narrow", "copy: (box) => (box.owners = (box.owners + 1) & 0xffff, box)"),
+    "deep.js": plugIn("deep", 'guarantees: ["deep-chain"]'),
+  });
+  const statuses = ({ implementations }, id) =>
+    implementations.flatMap(({ scenarios }) => scenarios.find((o) => o.id === id)?.status ?? []);
+  const { result } = await bench(folder, "narrow.js", "deep.js", "--workload", "copy");
+  assert.deepEqual(statuses(result, "many-owners"), ["fail", "pass"]);
+  assert.deepEqual(statuses(result, "deep-chain"), ["skipped", "fail"]);
+  const args = ["intrusive", "arena", "--workload", "copy", "--rounds", "2", "--json"];
+  const { out } = await task(folder, "bench", ...args);
+  assert.deepEqual(statuses(JSON.parse(out), "deep-chain"), ["unguarded", "guarded"]);
+});
+
 Deno.test("the table has intervals, the floor and ranks", async () => {
   using folder = folderWith();
   const { out } = await task(folder, "bench", "arena", "--workload", "copy", ...SHORT);

@@ -148,9 +148,11 @@ class Check {
     const { largeMs = LARGE_MS, trusted } = this.options;
     const binding = isBinding(scenario, this.subject.profile);
     const limits = scenario.upTo ? LARGE : SMALL;
+    // What our own designs promise is tried at full size in the project's tests.
+    const atLeast = trusted && binding ? 0 : scenario.atLeast;
     const finding = await session.ask(
       "scenario",
-      { id: scenario.id, largeMs, uncollected: trusted },
+      { id: scenario.id, largeMs, atLeast, uncollected: trusted },
       binding
         ? limits
         : { ...limits, stallMs: scenario.upTo ? SMALL.stallMs : UNPROMISED_STALL_MS },

@@ -15,6 +15,8 @@ import type { Breach, Finding, Reach } from "./outcome.ts";
 export interface RunOptions extends Omit<PaceOptions, "shortOf"> {
   /** The time that a large scenario may spend, before `timeScale`. */
   largeMs?: number;
+  /** Up to this size it has the usual time, even if `largeMs` is less. */
+  atLeast?: number;
   /** Leaves out the collection at the end. */
   uncollected?: boolean;
 }
@@ -85,11 +87,13 @@ async function climb(
   impl: AnyImplementation,
   options: RunOptions,
 ): Promise<Finding> {
-  const { largeMs = LARGE_MS, timeScale = 1 } = options;
-  const deadline = spentMs() + largeMs * timeScale;
+  const { largeMs = LARGE_MS, atLeast = 0, timeScale = 1 } = options;
+  const began = spentMs();
+  const deadline = (size: number): number =>
+    began + Math.max(largeMs, size <= atLeast ? LARGE_MS : 0) * timeScale;
   const ceiling = bytesInUse() + LARGE_BYTES;
-  const shortOf = (calls: number): Reach["limit"] => {
-    if (spentMs() > deadline) return "time";
+  const shortOf = (size: number, calls: number): Reach["limit"] => {
+    if (spentMs() > deadline(size)) return "time";
     if (calls % 1024 !== 0 || bytesInUse() < ceiling) return undefined;
     collect();
     return bytesInUse() > ceiling - LARGE_BYTES / 5 ? "memory" : undefined;
@@ -98,7 +102,10 @@ async function climb(
   for (let size = SIZES[0]!, done = 0;;) {
     const start = spentMs();
     // The smallest size is always run to its end: with less there would be no verdict.
-    const ledger = new Ledger(impl, { ...options, shortOf: done > 0 ? shortOf : undefined });
+    const ledger = new Ledger(impl, {
+      ...options,
+      shortOf: done > 0 ? (calls) => shortOf(size, calls) : undefined,
+    });
     const breach = await runAtSize(scenario, ledger, size, {
       uncollected: options.uncollected || done > 0,
     });
@@ -107,10 +114,13 @@ async function climb(
     if (limit) return { reached: { size: done, of, limit } };
     if (ledger.refusedAt) return { reached: { size: ledger.refusedAt, of, limit: "capacity" } };
     if (size === of) return { reached: { size, of } };
-    const affordable = size * (deadline - spentMs()) / (spentMs() - start);
+    const end = spentMs();
+    const affordable = (n: number): boolean => end + (end - start) * n / size <= deadline(n);
     // A cost that grows with size would use up the time in one long stride, and go unjudged.
     const stride = of < 100_000 ? 5 : 17;
-    const next = SIZES.findLast((n) => n > size && n <= Math.min(of, stride * size, affordable));
+    const next = SIZES.findLast((n) =>
+      n > size && n <= Math.min(of, stride * size) && affordable(n)
+    );
     if (next === undefined) return { reached: { size, of, limit: "time" } };
     [done, size] = [size, next];
   }

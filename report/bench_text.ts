@@ -27,7 +27,9 @@ export function benchText(result: Result, invocation: (command: string) => strin
     section(
       "What this run found",
       "",
-      own.length > 0 ? own : answers([result]).map((a) => `${a.question} ${a.answer}`),
+      own.length > 0
+        ? own
+        : answers([result]).flatMap((a) => [`${a.question} ${a.answer}`, ...list(a.points)]),
     ),
   ].flat());
 }

@@ -35,7 +35,7 @@ export interface Chart {
 
 export interface Answers {
   kind: "answers";
-  items: { question: string; answer: string }[];
+  items: { question: string; answer: string; points: string[] }[];
 }
 
 export type Block = string | Table | Chart | Answers | { kind: "list"; items: string[] };

@@ -3,6 +3,7 @@ import {
   type Entry,
   fieldsOf,
   isNumeric,
+  list,
   type Section,
   type Table,
 } from "./document.ts";
@@ -47,7 +48,11 @@ function render(block: Block): string {
   }
   if (block.kind === "answers") {
     return `<div class="answers">${
-      block.items.map((a) => `<h3>${markup(a.question)}</h3><p>${markup(a.answer)}</p>`).join("\n")
+      block.items.map((a) =>
+        `<h3>${markup(a.question)}</h3><p>${markup(a.answer)}</p>${
+          list(a.points).map(render).join("")
+        }`
+      ).join("\n")
     }</div>`;
   }
   if (block.kind === "table") return htmlTable(block);

@@ -37,7 +37,8 @@ button::after { content: "\\a0↕"; color: var(--faint); }
 #what-we-found h2 { flex: 1 0 100%; margin: 1rem 0 0; }
 #what-we-found figure { flex: 0 1 29rem; margin: 0; }
 #what-we-found figcaption { margin-top: .75rem; font-size: .9rem; font-weight: 400; color: var(--faint); }
-.answers { flex: 1 1 22rem; } .answers h3 { margin: .75rem 0 0; } .answers p { margin: .1rem 0 0; }
+.answers { flex: 1 1 22rem; } .answers h3 { margin: .75rem 0 0; } .answers p, .answers ul { margin: .1rem 0 0; }
+.answers ul { padding-left: 1.1rem; }
 details { border-bottom: 1px solid var(--line); } summary { padding: .5rem 0; cursor: pointer; font-weight: 600; }
 .card { width: 100%; table-layout: fixed; } .card thead { color: var(--faint); font-size: .8rem; }
 .card thead th { font-weight: 400; border-bottom-width: 1px; }

@@ -85,10 +85,20 @@ Deno.test("the answers follow the data, and several runs stand side by side", ()
       entrants: { checked: { guarantees: ["use-after-release"] } },
     });
   const text = siteFiles({ runs: [run(30, "deno"), run(10.1, "bun")] }).get("tables.md");
-  assert.match(text, /costs more than a plain one” holds under Deno; it does not hold under Bun/);
+  assert.match(text, /costs more than a plain one” holds on Deno; it does not hold on Bun/);
   assert.match(text, /Catching a stale handle takes 3.00 times as long, with Checked/);
   assert.match(text, /Bun \| does not hold \(any difference is under 5%\)/);
   assert.match(text, /^\| checked \| 15.0× .* \| 5.05× /m);
+});
+
+Deno.test("a skip names no workload that was timed", () => {
+  const result = madeUp({ a: { "graph/counts": 1 }, b: { copy: 1 } });
+  const skipped = [["a", "graph/region"], ["b", "graph/region"], ["b", "graph/counts"]]
+    .map(([implementation, workload]) => ({ implementation, workload, reason: "no" }));
+  assert.match(
+    siteFiles({ runs: [{ ...result, skipped }] }).get("tables.md"),
+    /^- Skipped a on graph\/region: no\n- Skipped b on graph: no$/m,
+  );
 });
 
 Deno.test("no file that passes validation gives a crash or NaN", async () => {

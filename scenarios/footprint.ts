@@ -120,6 +120,7 @@ export const footprint: Scenario[] = [{
   semantics: ALL,
   hazard: {},
   upTo: 70_000,
+  atLeast: 5000,
   *run(context) {
     const small = Math.floor(context.size / 100);
     const shared = context.impl.semantics === "shared";

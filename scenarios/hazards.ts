@@ -1,5 +1,5 @@
 import { attempt } from "./mismatch.ts";
-import { ALL, type Context, PAST_20_BITS, type Scenario } from "./scenario.ts";
+import { ALL, type Context, PAST_16_BITS, PAST_20_BITS, type Scenario } from "./scenario.ts";
 import { sources } from "./sources.ts";
 import type { Steps } from "./steps.ts";
 import { expectChainReaches } from "./throwing.ts";
@@ -156,6 +156,7 @@ export const hazards: Scenario[] = [{
   semantics: ALL,
   hazard: { promisedBy: "use-after-release" },
   upTo: PAST_20_BITS,
+  atLeast: PAST_16_BITS,
   *run(context) {
     const { impl, ledger, size } = context;
     const resource = ledger.resource("the resource");
@@ -232,6 +233,7 @@ export const hazards: Scenario[] = [{
   semantics: ALL,
   hazard: { promisedBy: "deep-chain" },
   upTo: PAST_20_BITS,
+  atLeast: 17_500,
   *run(context) {
     const [plain, ...others] = origins(context);
     // Deeper than any stack, and cheap enough to try with each origin.

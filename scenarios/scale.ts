@@ -1,9 +1,9 @@
-import { ALL, DISPOSING, PAST_20_BITS, type Scenario } from "./scenario.ts";
+import { ALL, DISPOSING, PAST_16_BITS, PAST_20_BITS, type Scenario } from "./scenario.ts";
 import { asManyAs } from "./series.ts";
 import { sources } from "./sources.ts";
 import { after } from "./steps.ts";
 
-const large = { source: sources.contract, upTo: PAST_20_BITS };
+const large = { source: sources.contract, upTo: PAST_20_BITS, atLeast: PAST_16_BITS };
 
 export const scale: Scenario[] = [{
   ...large,

@@ -37,11 +37,14 @@ export interface Scenario {
   readonly hazard?: { readonly promisedBy?: Guarantee | Optional };
   /** Marks a large scenario. It is run at growing sizes, up to this one if time and memory allow. */
   readonly upTo?: number;
+  /** The size at which the common faults show. Even a check that has to be short goes this far. */
+  readonly atLeast?: number;
   run(context: Context): Steps<void> | undefined;
 }
 
 /** Enough to wrap a field of 20 bits, with some to spare. */
 export const PAST_20_BITS = 1_100_000;
+export const PAST_16_BITS = 70_000;
 
 export const ALL: readonly Semantics[] = ["shared", "unique", "value"];
 export const DISPOSING: readonly Semantics[] = ["shared", "unique"];

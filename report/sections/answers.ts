@@ -49,32 +49,41 @@ function best(result: Result, fits: (entrant: Entrant) => boolean): Entrant | un
   return lives(result).find(({ entrant }) => entrant.conforms && fits(entrant))?.entrant;
 }
 
-function exception(statement: string, trials: Trial[]): string {
-  const parts = [...Map.groupBy(trials, ({ claim }) => claim.verdict)].map(([verdict, same]) =>
-    `${verdict === "inconclusive" ? "is open" : verdict} under ${
-      joined(same.map(({ where }) => where))
-    }`
-  );
-  return `“${statement}” ${parts.join("; it ")}.`;
+type Answer = Omit<Answers["items"][number], "question">;
+
+/** Native code has a clause of its own, and engines that all agree share one. */
+function outcome(statement: string, trials: Trial[]): string {
+  const clauses = (some: Trial[]): string[] =>
+    [...Map.groupBy(some, ({ claim }) => claim.verdict)].map(([verdict, same]) => {
+      const names = same.map(({ where }) => where);
+      const place = same[0]!.claim.runtime !== "v8"
+        ? `in ${joined(names)}`
+        : same.length === some.length && same.length > 2
+        ? "on every JavaScript engine tried"
+        : `on ${joined(names)}`;
+      return `${verdict === "inconclusive" ? "is too close to call" : verdict} ${place}`;
+    });
+  const kinds = Map.groupBy(trials, ({ claim }) => claim.runtime === "v8");
+  return `“${statement}” ${[...kinds.values()].flatMap(clauses).join("; it ")}.`;
 }
 
-function tradeoffs(runs: readonly Result[]): string[] {
+const holds = ({ claim }: Trial): boolean => claim.verdict === "holds";
+
+function tradeoffs(runs: readonly Result[]): Answer {
   const faq = [...judgedClaims(runs)].filter(([, [trial]]) =>
     trial!.claim.source === sources.boost
   );
-  const firm = faq.filter(([, trials]) => trials.every(({ claim }) => claim.verdict === "holds"));
-  if (faq.length === 0) return [];
-  const which = firm.map(([statement]) => statement[0]?.toLowerCase() + statement.slice(1)).join(
-    "; ",
-  );
-  return [
-    `${firm.length} of the ${faq.length} that were timed ${
-      firm.length === 1 ? "holds" : "hold"
-    } wherever ${firm.length === 1 ? "it was" : "they were"} tried${which ? `: ${which}` : ""}.`,
-    ...faq.filter((claim) => !firm.includes(claim)).map(([statement, trials]) =>
-      exception(statement, trials)
+  const firm = faq.filter(([, trials]) => trials.every(holds));
+  return {
+    answer: faq.length === 0
+      ? ""
+      : `${firm.length} of the ${faq.length} timed ${
+        firm.length === 1 ? "holds wherever it was" : "hold wherever they were"
+      } tried.`,
+    points: [...firm, ...faq.filter((claim) => !firm.includes(claim))].map((claim) =>
+      outcome(...claim)
     ),
-  ];
+  };
 }
 
 function choices(result: Result): string[] {
@@ -115,11 +124,10 @@ function safety(result: Result): string[] {
 
 /** The first run is the one that designs are picked from. */
 export function answers(runs: readonly Result[]): Answers["items"] {
-  return Object.entries({
-    "Which of the Boost FAQ's tradeoffs hold?": tradeoffs(runs),
-    "Which design for which need?": choices(runs[0]!),
-    "What does safety cost?": safety(runs[0]!),
-  }).flatMap(([question, sentences]) =>
-    sentences.length > 0 ? [{ question, answer: sentences.join(" ") }] : []
-  );
+  const prose = (sentences: string[]): Answer => ({ answer: sentences.join(" "), points: [] });
+  return [
+    { question: "Which of the Boost FAQ's tradeoffs hold?", ...tradeoffs(runs) },
+    { question: "Which design for which need?", ...prose(choices(runs[0]!)) },
+    { question: "What does safety cost?", ...prose(safety(runs[0]!)) },
+  ].filter(({ answer }) => answer !== "");
 }

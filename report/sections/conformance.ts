@@ -72,7 +72,7 @@ export function conformance({ implementations }: Result): Section[] {
   };
   return section(
     "Conformance and hazards",
-    "A hazard is a misuse. Being unguarded against one is a failure only for an implementation that promises otherwise.",
+    "A hazard is a misuse. Being unguarded against one is a failure only for an implementation that promises otherwise. Before a timed run, the large scenarios stop at smaller sizes than in a full check.",
     [...part("Hazards", (id) => hazards.has(id)), ...part("Scenarios", (id) => !hazards.has(id))],
   );
 }

@@ -10,6 +10,26 @@ const ADVICE: Record<Flag, string> = {
     "the compiler has probably removed some or all of the work. Do not quote the time as the cost of a handle that a program keeps: see the copy workload for that.",
 };
 
+/** One line for those who missed the same workloads for the same reason. */
+function skips({ cells, skipped }: Result): string[] {
+  const familyOf = (workload: string): string => workload.split("/")[0]!;
+  const timed = new Set(cells.map((cell) => `${cell.implementation}\n${familyOf(cell.workload)}`));
+  const each = Map.groupBy(skipped, (skip) => JSON.stringify([skip.implementation, skip.reason]));
+  const lines = [...each.values()].map((own) => {
+    const { implementation, reason } = own[0]!;
+    // A family is named only if none of it was timed.
+    const missed = new Set(own.flatMap(({ workload }) => {
+      if (workload === undefined) return [];
+      return timed.has(`${implementation}\n${familyOf(workload)}`) ? workload : familyOf(workload);
+    }));
+    const where = missed.size > 0 ? ` on ${[...missed].join(", ")}` : "";
+    return { implementation, rest: `${where}: ${reason}` };
+  });
+  return [...Map.groupBy(lines, ({ rest }) => rest)].map(([rest, same]) =>
+    `Skipped ${same.map(({ implementation }) => implementation).join(", ")}${rest}`
+  );
+}
+
 /** What a reader must know before quoting a number. */
 export function cautions(result: Result): Section[] {
   const flagged = Object.entries(ADVICE).flatMap(([flag, advice]) => {
@@ -18,16 +38,9 @@ export function cautions(result: Result): Section[] {
       ? [`${count} of ${result.cells.length} cells are flagged ${flag}: ${advice}`]
       : [];
   });
-  const skipped = [...Map.groupBy(result.skipped, ({ reason }) => reason)].map(([reason, all]) => {
-    const names = new Set(all.map(({ implementation }) => implementation));
-    const families = new Set(all.flatMap(({ workload }) => workload?.split("/")[0] ?? []));
-    return `Skipped ${[...names].join(", ")}${
-      families.size > 0 ? ` on ${[...families].join(", ")}` : ""
-    }: ${reason}`;
-  });
   const printing = result.implementations.filter(({ printed }) => printed)
     .map(({ name, printed }) => `${name} prints ("${printed}"), and its times include the calls.`);
-  return section("Flags and skips", "", list([...flagged, ...printing, ...skipped]));
+  return section("Flags and skips", "", list([...flagged, ...printing, ...skips(result)]));
 }
 
 export function interruption({ partial, rounds }: Result): Section[] {
