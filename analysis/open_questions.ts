@@ -4,25 +4,31 @@ import { claims, targets } from "./claims.ts";
 import { pairedRatio } from "./paired.ts";
 import { entrantOf, findCell, type Interval, type Result } from "./result.ts";
 
+/** An open verdict is worth this many times the rounds of a wide interval. */
+const VERDICT = 5;
+
 /**
- * The cells that more rounds would help: those whose interval is wider than `goal` either way, and
- * those behind an open verdict. With two `versions`, only the ratio between them is asked for.
+ * The cells that more rounds would help, each with its weight: those whose interval is wider than
+ * `goal` either way, and those behind an open verdict. With two `versions`, only the ratio between
+ * them is asked for.
  */
 export function openQuestions(
   sampled: readonly Sampled[],
   run: Pick<Result, "implementations">,
   goal: number,
   versions?: readonly [string, string],
-): Set<string> {
+): Map<string, number> {
   const workloads = [...new Set(sampled.map(({ workload }) => workload))];
   const { cells } = summarize(sampled, run, workloads.map((id) => ({ id })));
   const isWide = ({ low, high }: Pick<Interval, "low" | "high">): boolean =>
     high / low > (1 + goal) ** 2;
   if (versions) {
-    return new Set(workloads.flatMap((workload) => {
+    return new Map(workloads.flatMap((workload) => {
       const [now, was] = versions.map((name) => findCell(cells, name, workload));
       const ratio = now && was && pairedRatio([now], [was]);
-      return ratio && isWide(ratio) ? versions.map((name) => `${name}\n${workload}`) : [];
+      return ratio && isWide(ratio)
+        ? versions.map((name) => [`${name}\n${workload}`, 1] as const)
+        : [];
     }));
   }
   // A floor runs whenever anything that is set against it does, and by itself only while it is noisy.
@@ -36,8 +42,8 @@ export function openQuestions(
     claim.tests.map((test) => ({ ...claim, tests: [test] }))
   )
     .filter((claim) => judge([claim], cells)[0]?.verdict === "inconclusive");
-  return new Set([
-    ...wide.map(({ implementation, workload }) => `${implementation}\n${workload}`),
-    ...undecided.flatMap(evidenceOf).map((cell) => cell.join("\n")),
+  return new Map([
+    ...wide.map(({ implementation, workload }) => [`${implementation}\n${workload}`, 1] as const),
+    ...undecided.flatMap(evidenceOf).map((cell) => [cell.join("\n"), VERDICT] as const),
   ]);
 }

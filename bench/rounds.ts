@@ -26,8 +26,8 @@ export interface RoundOptions {
   pace: Pace;
   seed: number;
   stopwatch: { readonly ms: number; readonly pauses: number };
-  /** The cells of one heat that more rounds would help, each as its name, a newline and its workload. */
-  open(processes: readonly Process[]): Set<string>;
+  /** The cells of one heat that more rounds would help, by name, newline and workload, with weights. */
+  open(processes: readonly Process[]): Map<string, number>;
   onProgress(progress: { round: number; rounds?: number; done: boolean; leftMs: number }): void;
 }
 
@@ -46,6 +46,8 @@ class Heat {
   cellMs = 0;
   /** For each job, the round at which it is looked at again. Past that, it rests. */
   readonly #until = new Map<Job, number>();
+  /** The greatest that each job has had, so that the rounds that confirm it come as soon. */
+  readonly #weights = new Map<Job, number>();
 
   constructor(public jobs: Job[]) {}
 
@@ -64,8 +66,15 @@ class Heat {
     );
   }
 
-  review(open: Set<string>): void {
+  /** What each of its cells has had of the run's time, discounted by the weightiest that is due. */
+  served(pace: Pace): number {
+    const weights = this.due(pace).map((job) => this.#weights.get(job) ?? 1);
+    return this.round * this.cellMs / Math.max(...weights);
+  }
+
+  review(open: Map<string, number>): void {
     for (const job of this.jobs) {
+      this.#weights.set(job, Math.max(this.#weights.get(job) ?? 1, open.get(keyOf(job)) ?? 1));
       const until = this.#until.get(job);
       if (!open.has(keyOf(job))) {
         this.#until.set(
@@ -82,8 +91,9 @@ function nextHeat(heats: Heat[], pace: Pace, leftMs: number): Heat | undefined {
   const due = heats.filter((heat) => heat.due(pace).length > 0);
   const owed = due.filter(({ round }) => round < pace.min);
   if (owed.length > 0) return owed.reduce((a, b) => b.round < a.round ? b : a);
-  const served = ({ round, cellMs }: Heat): number => round * cellMs;
-  return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) => served(a) - served(b))[0];
+  return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) =>
+    a.served(pace) - b.served(pace)
+  )[0];
 }
 
 /** Times the jobs in rounds of fresh processes, until every question is settled or the time is up. */

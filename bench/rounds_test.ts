@@ -6,7 +6,7 @@ import { Crash } from "../sandbox/sandbox.ts";
 import { runRounds } from "./rounds.ts";
 import { PACES } from "./schedule.ts";
 
-const quiet = { seed: 1, stopwatch: { ms: 0, pauses: 0 }, open: () => new Set(), onProgress() {} };
+const quiet = { seed: 1, stopwatch: { ms: 0, pauses: 0 }, open: () => new Map(), onProgress() {} };
 const exactly = (rounds) => ({ ...PACES.quick, turns: 3, min: rounds, max: rounds });
 
 const contestant = (name, ask) => ({
@@ -55,6 +55,21 @@ Deno.test("a round that a pause falls in is repeated, and the earlier ones are k
     8,
     9,
   ]]]);
+});
+
+Deno.test("the time that is left is shared by weight", async () => {
+  const stopwatch = { ms: 0, pauses: 0 };
+  const heat = (due) => {
+    stopwatch.ms++;
+    return Promise.resolve(due.map((job) => ({ job, measured: { samples: [1], reference: [1] } })));
+  };
+  const open = () => new Map([["a\nx", 1], ["a\ny", 5]]);
+  const options = { ...quiet, stopwatch, open, pace: { ...PACES.full, budgetMs: 61 } };
+  const { processes } = await runRounds(jobsOf([contestant("a")], ["x", "y"]), options, heat);
+  assert.deepEqual(["x", "y"].map((id) => processes.filter((p) => p.workload === id).length), [
+    10,
+    50,
+  ]);
 });
 
 Deno.test("noisy cells get more rounds, and stopping early leaves the intervals honest", async () => {
