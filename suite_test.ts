@@ -14,7 +14,7 @@ async function failures(impl, options = {}) {
   conformanceSuite(impl, {
     describe: (_, body) => body(),
     it: (...t) => tests.push(t),
-    timeScale: 0.05,
+    timeScale: 0.02,
     ...options,
   });
   const failed = {};

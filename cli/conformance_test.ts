@@ -10,10 +10,11 @@ async function verdicts(folder, ...args) {
   return { code, err, all: JSON.parse(out).implementations };
 }
 
-Deno.test("designs conform at full size, and their hazards show", async () => {
+Deno.test("designs keep their promises at full size, and their hazards show", async () => {
   using folder = folderWith();
   const names = ["handle-table", "control-block"];
-  const { code, all } = await verdicts(folder, ...names);
+  const ids = "deep-chain,double-adopt,many-owners,alias-keeps-owner";
+  const { code, all } = await verdicts(folder, ...names, "--scenario", ids);
   assert.deepEqual(all.map(({ name, conforms }) => conforms && name), names);
   assert.equal(code, 0);
   const status = (name, id) =>

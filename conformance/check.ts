@@ -148,7 +148,7 @@ class Check {
     const { largeMs = LARGE_MS, trusted } = this.options;
     const binding = isBinding(scenario, this.subject.profile);
     const limits = scenario.upTo ? LARGE : SMALL;
-    // What our own designs promise is tried at full size in the project's tests.
+    // What our own designs promise is tried at full size in CI.
     const atLeast = trusted && binding ? 0 : scenario.atLeast;
     const finding = await session.ask(
       "scenario",

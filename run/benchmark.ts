@@ -19,7 +19,7 @@ import type { BenchmarkOptions } from "./options.ts";
 import { type Plan, planOf } from "./plan.ts";
 import { UsageError } from "./usage_error.ts";
 
-/** The checks share the run's time. Our own designs get their full check in the project's tests. */
+/** The checks share the run's time. Our own designs get their full check in CI. */
 function checkOptions(
   { role }: Subject,
   { mode, pace, timeScale }: Plan,

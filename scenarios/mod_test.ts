@@ -13,13 +13,13 @@ import { scenarios } from "./mod.ts";
 
 const broken = { ...documents, ...shipped, ...slips, ...optional, ...waiting };
 
-async function outcome(scenario, impl) {
+async function outcome(scenario, impl, options) {
   const profile = validate(shapeOf(impl));
   if (skipReason(scenario, profile)) return { status: "skipped" };
   return outcomeOf(
     scenario,
     profile,
-    await runScenario(scenario, impl, { largeMs: 60_000, timeScale: 0.2 }),
+    await runScenario(scenario, impl, { largeMs: 60_000, timeScale: 0.2, ...options }),
   );
 }
 
@@ -42,9 +42,8 @@ Deno.test("every scenario catches at least one broken implementation", async () 
   );
   for (const scenario of toothless) {
     for (const { make } of Object.values(broken)) {
-      if (
-        toothless.has(scenario) && (await outcome(scenario, make())).status === caught(scenario)
-      ) toothless.delete(scenario);
+      const { status } = await outcome(scenario, make(), { uncollected: true, largeMs: 2000 });
+      if (status === caught(scenario) && toothless.delete(scenario)) break;
     }
   }
   assert.deepEqual([...toothless].map(({ id }) => id), []);

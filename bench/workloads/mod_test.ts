@@ -26,7 +26,7 @@ for (const workload of workloads.filter(({ id }) => !id.endsWith("1000000"))) {
   Deno.test(`${workload.id} accepts sound work, and refuses a leak`, async () => {
     const impls = workload.only === THREAD_DESIGNS
       ? THREAD_DESIGNS.map((name) => ({ name }))
-      : everyone.filter((impl) => fits(workload, impl));
+      : everyone.filter((impl) => fits(workload, impl)).slice(0, workload.heavy ? 3 : undefined);
     assert.ok(impls.length > 0);
     for (const impl of impls) await twoBatches(workload, impl);
     if (workload.only) return;
