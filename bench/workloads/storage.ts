@@ -53,7 +53,16 @@ const pointers = {
   },
 };
 
+/**
+ * No compiler inlines through a proxy. Inlined into a caller that runs as seldom as these do, a loop
+ * would stay in V8's middle tier, five times as slow.
+ */
+function uninlined<F extends object>(loop: F): F {
+  return new Proxy(loop, {});
+}
+
 function slices<T>(layout: string, kind: { build(): T; sum(slice: T): number }): Workload[] {
+  const [build, sumOf] = [uninlined(kind.build), uninlined(kind.sum)];
   return [false, true].map((built) => ({
     id: `slice/${layout}${built ? "-read" : ""}`,
     operation: `${
@@ -62,11 +71,11 @@ function slices<T>(layout: string, kind: { build(): T; sum(slice: T): number }):
     only: ["value"],
     heat: "slice",
     prepare() {
-      const ready = built ? kind.build() : undefined;
+      const ready = built ? build() : undefined;
       let sum = 0;
       return {
         operations: ELEMENTS,
-        run: () => void (sum = kind.sum(ready ?? kind.build())),
+        run: () => void (sum = sumOf(ready ?? build())),
         tearDown: () => expectSame("as the sum", sum, ELEMENTS * (ELEMENTS - 1)),
         finish() {},
       };
