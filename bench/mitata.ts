@@ -1,4 +1,5 @@
 import type * as Mitata from "mitata";
+import { collect } from "../runtime/collector.ts";
 import { noteProgress } from "../runtime/meter.ts";
 import type { Sampler } from "./clock.ts";
 
@@ -20,8 +21,16 @@ export async function mitataSampler(url: string): Promise<Sampler> {
           trial.run();
         },
       };
+    }, {
+      min_cpu_time: ms * 1e6,
+      min_samples: 1,
       // In a batch, every set-up would come before the first run.
-    }, { min_cpu_time: ms * 1e6, min_samples: 1, batch_threshold: 0, gc: false });
+      batch_threshold: 0,
+      // Each call makes an array of 8 MB for its samples, which the first collections would move.
+      gc: collect,
+      // The slowest samples, which mitata would drop, hold the cost of the workload's garbage.
+      samples_threshold: Infinity,
+    });
     trial.tearDown?.();
     return avg / trial.operations;
   };

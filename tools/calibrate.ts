@@ -51,8 +51,8 @@ async function defaultRun(): Promise<void> {
 
 const TWINNED = ["intrusive", "naive-refcount", "control-block"];
 
-/** Each of a few designs under two names, with the rounds of a default run in less time. */
-async function twinRun(seed: number): Promise<Cell[]> {
+/** Each of a few designs under two names, with the rounds of a default run. `timer` times the second. */
+async function twinRun(seed: number, timer: "clock" | "mitata", budgetMs: number): Promise<Cell[]> {
   const settings = { timeScale: 1, timer: "clock" } as const;
   const engine = await openEngine("deno", folder, settings);
   const twins = TWINNED.flatMap((design) =>
@@ -65,7 +65,7 @@ async function twinRun(seed: number): Promise<Cell[]> {
           grants: [],
         },
         engine,
-        settings,
+        twin === "a" ? settings : { ...settings, timer },
       )
     )
   );
@@ -80,7 +80,7 @@ async function twinRun(seed: number): Promise<Cell[]> {
     })),
   };
   using stopwatch = new Stopwatch();
-  const pace = { ...PACES.default, budgetMs: 16_000 };
+  const pace = { ...PACES.default, budgetMs };
   const jobs = hotPaths.flatMap((workload) =>
     contestants.map((contestant) => ({ contestant, workload }))
   );
@@ -94,16 +94,18 @@ async function twinRun(seed: number): Promise<Cell[]> {
   return summarize(processes, run, hotPaths).cells;
 }
 
-async function twinsWhile(condition: string): Promise<void> {
-  const runs: Cell[][] = [];
-  while (runs.length < 8) runs.push(await twinRun(runs.length));
-  const ratios = runs.flatMap((cells) =>
-    TWINNED.flatMap((design) =>
-      hotPaths.map(({ id }) =>
-        pairedRatio([findCell(cells, `${design} a`, id)!], [findCell(cells, `${design} b`, id)!])!
-      )
+function twinRatios(cells: Cell[]): Interval[] {
+  return TWINNED.flatMap((design) =>
+    hotPaths.map(({ id }) =>
+      pairedRatio([findCell(cells, `${design} a`, id)!], [findCell(cells, `${design} b`, id)!])!
     )
   );
+}
+
+async function twinsWhile(condition: string): Promise<void> {
+  const runs: Cell[][] = [];
+  while (runs.length < 8) runs.push(await twinRun(runs.length, "clock", 16_000));
+  const ratios = runs.flatMap(twinRatios);
   reportShare(
     ratios.map(({ low, high }) => low <= 1 && high >= 1),
     `${condition}, twins' intervals that contain 1`,
@@ -138,20 +140,12 @@ async function twins(): Promise<void> {
 }
 
 async function timer(): Promise<void> {
-  const run = async (timer: "clock" | "mitata"): Promise<Cell[]> =>
-    (await benchmark({ implementations: TWINNED, rounds: 8, timer })).cells;
-  const [ours, theirs] = [await run("clock"), await run("mitata")];
-  const gaps = ours.map((cell) =>
-    apart(cell.nsPerOp / findCell(theirs, cell.implementation, cell.workload)!.nsPerOp)
-  );
-  const [a, b] = [ours, theirs].map((cells) =>
-    percent(median(overFloor(cells).map((cell) => halfWidth(cell.ratioToFloor!))))
-  );
+  const gaps = twinRatios(await twinRun(0, "mitata", 110_000)).map(({ value }) => apart(value));
   report(
     median(gaps) <= 1.1,
     `mitata and the clock differ by ${percent(median(gaps))} in the median cell, ${
       percent(Math.max(...gaps))
-    } at most; the median interval is ±${a} by the clock, ±${b} by mitata`,
+    } at most`,
   );
 }
 
