@@ -91,6 +91,17 @@ Deno.test("the answers follow the data, and several runs stand side by side", ()
   assert.match(text, /^\| checked \| 15.0× .* \| 5.05× /m);
 });
 
+Deno.test("a claim that fails one test and passes another is not said to make no difference", () => {
+  const result = madeUp({
+    "atomic-count": { "threads/one": 10, "threads/two-contended": 10 },
+    "locked-list": { "threads/one": 13, "threads/two-contended": 30 },
+  }, { spread: 0.001 });
+  assert.match(
+    siteFiles({ runs: [result] }).get("tables.md"),
+    /^\| Deno \| does not hold \(above the bar in only 1 of 2 tests\)/m,
+  );
+});
+
 Deno.test("a skip names no workload that was timed", () => {
   const result = madeUp({ a: { "graph/counts": 1 }, b: { copy: 1 } });
   const skipped = [["a", "graph/region"], ["b", "graph/region"], ["b", "graph/counts"]]

@@ -32,19 +32,22 @@ export function judgedClaims(runs: readonly Result[]): Map<string, Trial[]> {
 
 type Test = Judged["tests"][number];
 
-function verdictEntry({ verdict, ratio, above }: Test): Entry {
+/** Where the test stands for its claim, `all` has the claim's tests. */
+function verdictEntry({ verdict, ratio, above }: Test, all: readonly Test[]): Entry {
+  const entry = { text: verdict, tone: TONES[verdict] };
+  if (verdict !== "does not hold") return entry;
+  const held = all.filter((test) => test.verdict === "holds").length;
+  if (held > 0) return { ...entry, note: `above the bar in only ${held} of ${all.length} tests` };
   // A difference that is surely smaller than the bar is an answer too.
-  const small = verdict === "does not hold" && above > 1 && ratio.low > 1 / above;
-  return {
-    text: verdict,
-    tone: TONES[verdict],
-    note: small ? `any difference is under ${Math.round(100 * (above - 1))}%` : undefined,
-  };
+  const small = above > 1 && ratio.low > 1 / above;
+  return small
+    ? { ...entry, note: `any difference is under ${Math.round(100 * (above - 1))}%` }
+    : entry;
 }
 
-function testEntries(test: Test): Entry[] {
+function testEntries(test: Test, all: readonly Test[] = []): Entry[] {
   const { ratio, above, label } = test;
-  return [verdictEntry(test), {
+  return [verdictEntry(test, all), {
     ...intervalEntry(ratio, "×"),
     gauge: { ...ratio, bar: above, tone: TONES[test.verdict] },
   }, { text: label, note: `must exceed ${figure(above)}×` }];
@@ -66,7 +69,7 @@ export function verdicts(runs: readonly Result[]): Section[] {
     ) =>
       table(
         ["where", ...COLUMNS],
-        trials.map(({ where, claim }) => [where, ...testEntries(decisive(claim))]),
+        trials.map(({ where, claim }) => [where, ...testEntries(decisive(claim), claim.tests)]),
         statement,
       )
         .map((made) => ({ ...made, card: true as const }))
@@ -97,7 +100,7 @@ export function rules(runs: readonly Result[]): Section[] {
 export function briefVerdicts(result: Result): Section[] {
   const rows = [...judgedClaims([result]).values()].flat().map(({ claim }) => {
     const test = decisive(claim);
-    return [claim.id, verdictEntry(test), intervalEntry(test.ratio, "×"), test.label];
+    return [claim.id, verdictEntry(test, claim.tests), intervalEntry(test.ratio, "×"), test.label];
   });
   return section("Claims", "", table(["claim", ...COLUMNS], rows));
 }
