@@ -36,6 +36,7 @@ const mistakes = [
   ["compare a.js b.js --threshold lots", /--threshold must be a percentage/],
   ["bench arena --against HEAD", /--against needs a module/],
   ["bench --engine nod", /nearest: node/],
+  ["bench --timer mitata --engine deno-stock", /leave out --timer or --engine/],
   ["conformance --time-scale 0", /--time-scale must be a number/],
   ["new", /new takes one name/],
 ];

@@ -64,6 +64,11 @@ function refuseNonsense(options: BenchmarkOptions): void {
   if (timer === "mitata" && options.native) {
     throw new UsageError("mitata cannot time native programs: leave out --timer or --native");
   }
+  if (timer === "mitata" && (engine ?? "deno") !== "deno") {
+    throw new UsageError(
+      `mitata's own garbage distorts the times on ${engine}: leave out --timer or --engine`,
+    );
+  }
 }
 
 export function planOf(options: BenchmarkOptions): Plan {
