@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
+import { isBinding, skipReason } from "../conformance/profile.ts";
+import { runScenario } from "../conformance/run_scenario.ts";
 import { shapeOf } from "../conformance/shape.ts";
 import { validate } from "../conformance/validate.ts";
+import { scenarios } from "../scenarios/mod.ts";
 import { conformanceSuite } from "../suite.ts";
 import { designs, peers } from "./registry.ts";
 
@@ -53,9 +56,15 @@ for (const [name, [semantics, guarantees, operations]] of Object.entries(OFFERS)
       [profile.name, profile.semantics, profile.guarantees.join(" "), new Set(profile.operations)],
       [name, semantics, guarantees, new Set(operations.split(" "))],
     );
-    const tests = [];
-    conformanceSuite(impl, { it: (_, test) => tests.push(test), runs: 100, timeScale: 0.02 });
-    for (const test of tests) await test();
+    for (const scenario of scenarios) {
+      if (skipReason(scenario, profile) || !isBinding(scenario, profile)) continue;
+      // The collection after each scenario is most of its time, and `.ci/run` has it.
+      const { breach } = await runScenario(scenario, impl, { largeMs: 20, uncollected: true });
+      assert.equal(breach, undefined, scenario.id);
+    }
+    const tests = new Map();
+    conformanceSuite(impl, { it: (id, test) => tests.set(id, test), runs: 100 });
+    await tests.get(`${name}: generated-programs`)();
   });
 }
 
