@@ -8,20 +8,25 @@ import { byValue, counted, dispose, queued, slotted, sole } from "./testing/soun
 import { asynchronous, deferring, keyed, reviving } from "./testing/waiting.ts";
 import { waiting } from "./testing/broken/waiting.ts";
 
-/** The message of each test that fails, by the test's name. `only` names those to run, at leisure. */
-async function failures(impl, { only, ...options } = {}) {
-  const tests = [];
+function testsOf(impl, options) {
+  const tests = new Map();
   conformanceSuite(impl, {
     describe: (_, body) => body(),
-    it: (...t) => tests.push(t),
-    timeScale: only ? 10 : 0.02,
+    it: (...t) => tests.set(...t),
     ...options,
   });
+  return tests;
+}
+
+/** The message of each test that fails, by the test's name. */
+async function failures(impl, options = {}) {
+  const tests = testsOf(impl, { timeScale: 0.02, ...options });
+  // Finding and shrinking stop when their time is up, which a busy machine must not bring about.
+  const unhurried = testsOf(impl, { timeScale: 10, ...options });
+  tests.set("generated-programs", unhurried.get("generated-programs"));
   const failed = {};
-  for (const [name, test] of tests) {
-    if (only?.includes(name) !== false) await test().catch((error) => failed[name] = error.message);
-  }
-  assert.ok(tests.length > 70);
+  for (const [name, test] of tests) await test().catch((error) => failed[name] = error.message);
+  assert.ok(tests.size > 70);
   return failed;
 }
 
@@ -74,21 +79,17 @@ for (const [what, impl] of Object.entries(allowed)) {
     assert.deepEqual(await failures(impl, { runs: 100 }), {}));
 }
 
-const programs = { only: ["generated-programs"] };
-
 Deno.test("generated programs find a fault, and shrink it", async () => {
-  const failed = await failures(aliasOfAlias(), programs);
+  const failed = await failures(aliasOfAlias());
 
   const calls = failed["generated-programs"].match(/= impl\.\w+/g);
   assert.deepEqual(calls, ["= impl.adopt", "= impl.alias", "= impl.alias"]);
-  assert.deepEqual(await failures(aliasOfAlias(), programs), failed);
+  assert.deepEqual(await failures(aliasOfAlias()), failed);
 });
 
 Deno.test("generated programs overlap async calls, and a race shrinks to a few lines", async () => {
   const find = async () =>
-    (await failures(waiting["the count is read after a wait"].make(), programs))[
-      "generated-programs"
-    ];
+    (await failures(waiting["the count is read after a wait"].make()))["generated-programs"];
   const message = await find();
   assert.ok(message.match(/stage\.\w+\(/g).length <= 6, message);
   assert.equal(await find(), message);
@@ -97,7 +98,7 @@ Deno.test("generated programs overlap async calls, and a race shrinks to a few l
 Deno.test("a known failure passes its test, and an unexpected pass fails it", async () => {
   const { make, fails } = documents["an assignment that releases before it retains"];
   const knownFailures = [fails, "generated-programs", "assign-to-self"];
-  assert.deepEqual(await failures(make(), { knownFailures, only: knownFailures }), {
+  assert.deepEqual(await failures(make(), { knownFailures }), {
     "assign-to-self": "assign-to-self is a known failure, but passed",
   });
 });
