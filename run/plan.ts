@@ -36,8 +36,15 @@ function chosenWorkloads(asked: readonly string[], full: boolean): Workload[] {
 }
 
 function refuseNonsense(options: BenchmarkOptions): void {
-  const { mode, engine, timer, knownFailures = [], rounds = 2, timeScale = 1, threshold = 0 } =
-    options;
+  const {
+    mode,
+    engine = "deno",
+    timer,
+    knownFailures = [],
+    rounds = 2,
+    timeScale = 1,
+    threshold = 0,
+  } = options;
   const choices: [string, string | undefined, readonly string[]][] = [
     ["mode", mode, ["quick", "default", "full"]],
     ["engine", engine, ENGINES],
@@ -64,7 +71,7 @@ function refuseNonsense(options: BenchmarkOptions): void {
   if (timer === "mitata" && options.native) {
     throw new UsageError("mitata cannot time native programs: leave out --timer or --native");
   }
-  if (timer === "mitata" && (engine ?? "deno") !== "deno") {
+  if (timer === "mitata" && engine !== "deno") {
     throw new UsageError(
       `mitata's own garbage distorts the times on ${engine}: leave out --timer or --engine`,
     );
