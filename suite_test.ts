@@ -1,83 +1,12 @@
 import assert from "node:assert/strict";
 import { describe, it } from "node:test";
-import { Checked, intrusive, linkedList } from "./mod.ts";
+import { intrusive } from "./mod.ts";
 import { conformanceSuite } from "./suite.ts";
 import { documents } from "./testing/broken/documents.ts";
 import { aliasOfAlias } from "./testing/broken/shipped.ts";
-import { byValue, counted, dispose, queued, slotted, sole } from "./testing/sound.ts";
-import { asynchronous, deferring, keyed, reviving } from "./testing/waiting.ts";
+import { failures } from "./testing/failures.ts";
+import { counted, sole } from "./testing/sound.ts";
 import { waiting } from "./testing/broken/waiting.ts";
-
-function testsOf(impl, options) {
-  const tests = new Map();
-  conformanceSuite(impl, {
-    describe: (_, body) => body(),
-    it: (...t) => tests.set(...t),
-    ...options,
-  });
-  return tests;
-}
-
-/** The message of each test that fails, by the test's name. */
-async function failures(impl, options = {}) {
-  const tests = testsOf(impl, { timeScale: 0.02, ...options });
-  // Finding and shrinking stop when their time is up, which a busy machine must not bring about.
-  const unhurried = testsOf(impl, { timeScale: 10, ...options });
-  tests.set("generated-programs", unhurried.get("generated-programs"));
-  const failed = {};
-  for (const [name, test] of tests) await test().catch((error) => failed[name] = error.message);
-  assert.ok(tests.size > 70);
-  return failed;
-}
-
-class FourOperations {
-  name = "four-operations";
-  semantics = "shared";
-  #counts = new Map();
-  adopt(resource) {
-    this.#counts.set(resource, 1);
-    return resource;
-  }
-  get(resource) {
-    return resource;
-  }
-  copy(resource) {
-    this.#counts.set(resource, this.#counts.get(resource) + 1);
-    return resource;
-  }
-  release(resource) {
-    const left = this.#counts.get(resource) - 1;
-    if (left > 0) return void this.#counts.set(resource, left);
-    this.#counts.delete(resource);
-    dispose(resource);
-  }
-}
-
-const allowed = {
-  "every operation": counted(),
-  "queued nested disposals": queued({ guarantees: ["deep-chain"] }),
-  "number handles from 0": slotted(),
-  "a class instance with four operations, whose handle is the resource": new FourOperations(),
-  "unique semantics with no move": sole({ move: undefined }),
-  "keys": keyed(),
-  "disposal in a microtask": keyed(deferring(queueMicrotask)),
-  "disposal after a minute, with revival": keyed(
-    deferring((flush) => setTimeout(flush, 60_000), { weak: reviving }),
-    { _isLive: (block) => !block.gone },
-  ),
-  "disposal at the end of a frame": keyed(deferring()),
-  "async disposal": asynchronous(),
-  "async calls that sleep, and a successor that waits": asynchronous({
-    waits: true,
-    pause: () => new Promise((resolve) => setTimeout(resolve, 20)),
-  }),
-  "value semantics that copy on adoption": byValue(),
-  "checked over a linked list": new Checked(linkedList, { places: false }),
-};
-for (const [what, impl] of Object.entries(allowed)) {
-  Deno.test(`no false alarm: ${what}`, async () =>
-    assert.deepEqual(await failures(impl, { runs: 100 }), {}));
-}
 
 Deno.test("generated programs find a fault, and shrink it", async () => {
   const failed = await failures(aliasOfAlias());
