@@ -42,7 +42,7 @@ export * from "./impls/intrusive.ts";
 export { type LeakTrace, type LiveHandle, traceLeaks } from "./impls/leaks.ts";
 export * from "./impls/linked_list.ts";
 export * from "./impls/naive_refcount.ts";
-export type { ArenaOptions } from "./impls/numbered.ts";
+export type { ArenaOptions } from "./impls/number_handles.ts";
 export * from "./impls/pool.ts";
 export * from "./impls/pooled_refcount.ts";
 export * from "./impls/region.ts";

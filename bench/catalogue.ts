@@ -4,8 +4,9 @@ import { designs, type Loaders, peers } from "../impls/registry.ts";
 
 /** Versions of `naive-refcount` that differ from it in one feature, for the claims about it. */
 export const variants: Loaders = {
-  "naive-with-weak": async () => (await import("./variants/with_weak.ts")).withWeak,
-  "naive-one-allocation": async () => (await import("./variants/one_allocation.ts")).oneAllocation,
+  "naive-with-weak": async () => (await import("../impls/variants/with_weak.ts")).withWeak,
+  "naive-one-allocation": async () =>
+    (await import("../impls/variants/one_allocation.ts")).oneAllocation,
 };
 
 /** The floor of each kind of disposal. */
@@ -24,7 +25,7 @@ export const THREAD_DESIGNS = ["atomic-count", "locked-list"] as const;
 /** Whatever ownbench can run under a name of its own. A thread design loads as its name alone. */
 export async function loadBuiltIn(name: string): Promise<AnyImplementation> {
   if (Object.values(FLOORS).includes(name)) {
-    return (await import("./raw.ts")).floors.find((floor) => floor.name === name)!;
+    return (await import("../impls/baselines.ts")).floors.find((floor) => floor.name === name)!;
   }
   return await { ...designs, ...peers, ...variants }[name]?.() ?? { name } as AnyImplementation;
 }

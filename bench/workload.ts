@@ -1,5 +1,5 @@
 import type { Resource, Semantics } from "../impls/contract.ts";
-import type { Complete, Optional } from "../scenarios/scenario.ts";
+import type { Complete, Optional } from "../scenarios/support/scenario.ts";
 
 /** One workload, set up for one implementation. Only `run` is timed. Each part may return a promise. */
 export interface Trial {

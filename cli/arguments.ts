@@ -1,8 +1,8 @@
 import { parseArgs } from "node:util";
 import { unknownChoice } from "../conformance/nearest.ts";
-import { UsageError } from "../run/usage_error.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments, Command } from "./command.ts";
-import { invocation } from "./place.ts";
+import { invocation } from "./invocation.ts";
 
 export function parse(argv: string[], { flags }: Command): Arguments {
   const options = Object.fromEntries(

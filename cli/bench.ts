@@ -1,19 +1,19 @@
 import { lstatSync } from "node:fs";
 import { join, relative } from "node:path";
-import type { Result } from "../analysis/result.ts";
+import type { Result } from "../bench/analysis/result.ts";
 import { ENGINES } from "../bench/engine.ts";
 import { hasFinding, isSound } from "../conformance/known_failures.ts";
 import { againstText } from "../report/against_text.ts";
 import { benchText } from "../report/bench_text.ts";
-import { benchmark } from "../run/benchmark.ts";
-import { BUILT_IN_NAMES } from "../run/candidates.ts";
-import type { BenchmarkOptions } from "../run/options.ts";
-import { DEFAULT_THRESHOLD, FAMILIES } from "../run/plan.ts";
-import { UsageError } from "../run/usage_error.ts";
+import { benchmark } from "../bench/benchmark.ts";
+import { BUILT_IN_NAMES } from "../conformance/load_named.ts";
+import type { BenchmarkOptions } from "../bench/options.ts";
+import { DEFAULT_THRESHOLD, FAMILIES } from "../bench/resolve_options.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
 import { CHECK_FLAGS, checkSettings } from "./check_flags.ts";
 import { type Arguments, type Command, EXIT, say } from "./command.ts";
 import { meansFolder, requireWritable, writeNewFile } from "./outputs.ts";
-import { invocation, userPath } from "./place.ts";
+import { invocation, userPath } from "./invocation.ts";
 import { clearProgress, showProgress } from "./progress.ts";
 import { serializeResult } from "./result_file.ts";
 

@@ -3,8 +3,8 @@ import { hostname } from "node:os";
 import { delimiter, join } from "node:path";
 import { NATIVE_NAMES } from "../bench/native/build.ts";
 import { designs, SPECIALISTS } from "../impls/registry.ts";
-import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../testing/run.ts";
-import { otherEngines } from "../testing/engines.ts";
+import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../dev/testing/run.ts";
+import { otherEngines } from "../dev/testing/engines.ts";
 
 const SHORT = ["--quick", "--rounds", "2"];
 const MAIN = ["run", "-A", join(ROOT, "cli", "main.ts")];

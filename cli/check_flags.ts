@@ -2,10 +2,10 @@
 import { CHECK_IDS } from "../conformance/check.ts";
 import type { KnownFailure } from "../conformance/known_failures.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
-import { UsageError } from "../run/usage_error.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments, Command } from "./command.ts";
 import { readText } from "./files.ts";
-import { userPath } from "./place.ts";
+import { userPath } from "./invocation.ts";
 
 const GRANT_FLAGS: Command["flags"] = {
   "allow-net": { help: "let plug-ins use the network (=HOSTS narrows it)" },

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { madeUp } from "../testing/made_up.ts";
-import { folderWith, task } from "../testing/run.ts";
+import { madeUp } from "../dev/testing/made_up.ts";
+import { folderWith, task } from "../dev/testing/run.ts";
 
 Deno.test("compare exits 1 on a slowdown past the threshold, and 2 with nothing to compare", async () => {
   const file = (name, ns) => JSON.stringify(madeUp({ [name]: { copy: ns }, raw: { copy: 1 } }));

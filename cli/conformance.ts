@@ -6,11 +6,11 @@ import { DEFAULT_SEARCH, type SearchOptions } from "../conformance/programs/sear
 import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
 import { toJunit } from "../report/junit.ts";
-import { BUILT_IN_NAMES, checkAll, loadCandidates } from "../run/candidates.ts";
+import { BUILT_IN_NAMES, checkAll, loadCandidates } from "../conformance/load_named.ts";
 import { CHECK_FLAGS, checkSettings, requireId } from "./check_flags.ts";
 import { type Command, EXIT, say } from "./command.ts";
 import { meansFolder, replaceFile, requireReplaceable } from "./outputs.ts";
-import { invocation, quoted, userPath } from "./place.ts";
+import { invocation, quoted, userPath } from "./invocation.ts";
 
 /** The arguments that run a failed scenario again, with those that it needs before it. */
 function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): string[] {

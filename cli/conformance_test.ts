@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { DOMParser } from "linkedom";
 
-import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../testing/run.ts";
+import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../dev/testing/run.ts";
 
 const ONE = ["--scenario", "last-owner-disposes"];
 

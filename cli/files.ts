@@ -1,4 +1,4 @@
-import { UsageError } from "../run/usage_error.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
 
 /** A full run takes about 1 MiB. */
 export const MAX_FILE_MIB = 64;

@@ -7,9 +7,9 @@ import { unknownChoice } from "../conformance/nearest.ts";
 import { Interrupted, stopChildren } from "../sandbox/children.ts";
 import { help, parse } from "./arguments.ts";
 import { type Command, EXIT, say } from "./command.ts";
-import { UsageError } from "../run/usage_error.ts";
-import { invocation } from "./place.ts";
-import { unfitDeno } from "../run/deno_version.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
+import { invocation } from "./invocation.ts";
+import { unfitDeno } from "../sandbox/deno_version.ts";
 import { VERSION } from "./version.ts";
 
 /** Loaded on demand, so that each command needs only its own permissions and packages. */

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { folderWith, plugIn, task } from "../testing/run.ts";
-import { unfitDeno } from "../run/deno_version.ts";
+import { folderWith, plugIn, task } from "../dev/testing/run.ts";
+import { unfitDeno } from "../sandbox/deno_version.ts";
 
 Deno.test("every command has --help with an example", async () => {
   using folder = folderWith();

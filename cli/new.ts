@@ -1,8 +1,8 @@
 import { basename, dirname, isAbsolute } from "node:path";
 import { type Command, EXIT } from "./command.ts";
-import { UsageError } from "../run/usage_error.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
 import { causeOf } from "./files.ts";
-import { invocation, quoted, userPath } from "./place.ts";
+import { invocation, quoted, userPath } from "./invocation.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { DISPOSALS, template } from "./template.ts";
 

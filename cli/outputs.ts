@@ -1,8 +1,8 @@
 import { existsSync, lstatSync, statSync } from "node:fs";
 import { dirname, extname } from "node:path";
-import { UsageError } from "../run/usage_error.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
 import { causeOf, readText } from "./files.ts";
-import { userPath } from "./place.ts";
+import { userPath } from "./invocation.ts";
 
 /** Whether a path that the user gave ends in a separator, or is a folder already. */
 export function meansFolder(given: string): boolean {

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { madeUp } from "../testing/made_up.ts";
-import { folderWith, plugIn, task } from "../testing/run.ts";
+import { madeUp } from "../dev/testing/made_up.ts";
+import { folderWith, plugIn, task } from "../dev/testing/run.ts";
 
 const ONE = ["intrusive", "--scenario", "scope-exit-disposes"];
 

@@ -1,4 +1,4 @@
-import type { Progress } from "../run/options.ts";
+import type { Progress } from "../bench/options.ts";
 
 function duration(ms: number): string {
   const seconds = Math.ceil(ms / 1000);

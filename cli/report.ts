@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { PUBLISHED } from "../report/published.ts";
 import { SIGNATURE, siteFiles, withHeadline } from "../report/site.ts";
-import { UsageError } from "../run/usage_error.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
 import { type Command, EXIT, say } from "./command.ts";
 import { replaceFile, requireReplaceable } from "./outputs.ts";
-import { ROOT, userPath, viaTask } from "./place.ts";
+import { ROOT, userPath, viaTask } from "./invocation.ts";
 import { readPublished, readResult } from "./result_file.ts";
 
 /** More would not fit side by side. */

@@ -1,11 +1,11 @@
 import * as v from "valibot";
-import { FORMAT, type Result, ResultSchema } from "../analysis/result.ts";
+import { FORMAT, type Result, ResultSchema } from "../bench/analysis/result.ts";
 import { join } from "node:path";
-import { type Board, BoardSchema } from "../analysis/board.ts";
+import { type Board, BoardSchema } from "../bench/analysis/scoreboard.ts";
 import { PUBLISHED } from "../report/published.ts";
-import { UsageError } from "../run/usage_error.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
 import { readText } from "./files.ts";
-import { ROOT, userPath } from "./place.ts";
+import { ROOT, userPath } from "./invocation.ts";
 
 /** A full run has under a thousand. */
 export const MAX_CELLS = 100_000;

@@ -1,13 +1,15 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { compare } from "../analysis/compare.ts";
+import { compare } from "../bench/analysis/compare.ts";
 import { siteFiles } from "../report/site.ts";
-import { folderWith } from "../testing/run.ts";
+import { folderWith } from "../dev/testing/run.ts";
 import { MAX_FILE_MIB } from "./files.ts";
 import { writeNewFile } from "./outputs.ts";
 import { parseResult, readResult } from "./result_file.ts";
 
-const text = Deno.readTextFileSync(new URL("../testing/fixtures/format_1.json", import.meta.url));
+const text = Deno.readTextFileSync(
+  new URL("../dev/testing/fixtures/format_1.json", import.meta.url),
+);
 
 Deno.test("a format 1 file opens whole, and can be reported and compared", () => {
   const result = parseResult(text, "fixture");

@@ -1,5 +1,5 @@
 import { scenarios } from "../scenarios/mod.ts";
-import type { Scenario } from "../scenarios/scenario.ts";
+import type { Scenario } from "../scenarios/support/scenario.ts";
 import { culprits } from "./blame.ts";
 import {
   BETWEEN_CALLS,
@@ -14,7 +14,7 @@ import { isBinding, skipReason } from "./profile.ts";
 import { DEFAULT_SEARCH, search, type SearchOptions } from "./programs/search.ts";
 import { LARGE_MS } from "./run_scenario.ts";
 import { Allowance, Session } from "./session.ts";
-import type { Subject } from "./subject.ts";
+import type { Subject } from "./loaded_implementation.ts";
 
 /** Every id in a matrix, in order. */
 export const CHECK_IDS: readonly string[] = [BETWEEN_CALLS, ...scenarios, GENERATED].map(({ id }) =>

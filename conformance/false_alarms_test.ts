@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { Checked, linkedList } from "../mod.ts";
-import { failures } from "../testing/failures.ts";
-import { byValue, counted, dispose, queued, slotted, sole } from "../testing/sound.ts";
-import { asynchronous, deferring, keyed, reviving } from "../testing/waiting.ts";
+import { failures } from "../dev/testing/failures.ts";
+import { byValue, counted, dispose, queued, slotted, sole } from "../dev/testing/sound.ts";
+import { asynchronous, deferring, keyed, reviving } from "../dev/testing/waiting.ts";
 
 class FourOperations {
   name = "four-operations";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { AnyImplementation } from "../impls/contract.ts";
-import { describeThrown } from "../runtime/thrown.ts";
+import { describeThrown } from "../sandbox/thrown.ts";
 import { Refusal } from "../sandbox/serve.ts";
 
 /** Where an implementation is: a module's default export, or a name for its `loadBuiltIn`. */

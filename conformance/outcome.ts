@@ -1,5 +1,5 @@
-import type { Scenario } from "../scenarios/scenario.ts";
-import { sources } from "../scenarios/sources.ts";
+import type { Scenario } from "../scenarios/support/scenario.ts";
+import { sources } from "../scenarios/support/sources.ts";
 import { isBinding, type Profile } from "./profile.ts";
 
 /** A scenario without its steps, or one of the two checks that stand in the matrix like one. */

@@ -1,5 +1,5 @@
 import type { Disposal, Guarantee, Semantics } from "../impls/contract.ts";
-import type { Scenario } from "../scenarios/scenario.ts";
+import type { Scenario } from "../scenarios/support/scenario.ts";
 
 /** What a valid implementation says of itself. */
 export interface Profile {

@@ -1,15 +1,15 @@
 import process from "node:process";
 import type { AnyImplementation } from "../impls/contract.ts";
-import { collect, collectAndFinalize } from "../runtime/collector.ts";
-import { spentMs } from "../runtime/meter.ts";
-import { describeThrown } from "../runtime/thrown.ts";
-import { fireAll, skewClocks, sleep, trackTimers, turn } from "../runtime/timers.ts";
-import { onUncaught } from "../runtime/uncaught.ts";
-import { Ledger } from "../scenarios/ledger.ts";
-import { Mismatch, TooLarge } from "../scenarios/mismatch.ts";
-import type { PaceOptions } from "../scenarios/pacer.ts";
-import type { Scenario } from "../scenarios/scenario.ts";
-import { drive, type Steps } from "../scenarios/steps.ts";
+import { collect, collectAndFinalize } from "../sandbox/garbage_collector.ts";
+import { spentMs } from "../sandbox/progress.ts";
+import { describeThrown } from "../sandbox/thrown.ts";
+import { fireAll, skewClocks, sleep, trackTimers, turn } from "../sandbox/fake_clock.ts";
+import { onUncaught } from "../sandbox/uncaught.ts";
+import { Ledger } from "../scenarios/support/ledger.ts";
+import { Mismatch, TooLarge } from "../scenarios/support/violation.ts";
+import type { PaceOptions } from "../scenarios/support/call_tracker.ts";
+import type { Scenario } from "../scenarios/support/scenario.ts";
+import { drive, type Steps } from "../scenarios/support/steps.ts";
 import type { Breach, Finding, Reach } from "./outcome.ts";
 
 export interface RunOptions extends Omit<PaceOptions, "shortOf"> {

@@ -1,7 +1,7 @@
 import type { AnyImplementation } from "../impls/contract.ts";
-import { collectAndFinalize } from "../runtime/collector.ts";
-import { noteProgress } from "../runtime/meter.ts";
-import { fireAll, sleep, trackTimers } from "../runtime/timers.ts";
+import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
+import { noteProgress } from "../sandbox/progress.ts";
+import { fireAll, sleep, trackTimers } from "../sandbox/fake_clock.ts";
 import { scenarios } from "../scenarios/mod.ts";
 import { load, type Target } from "./load.ts";
 import { execute } from "./programs/execute.ts";

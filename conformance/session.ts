@@ -4,7 +4,7 @@ import { Crash, Sandbox } from "../sandbox/sandbox.ts";
 import type { Finding } from "./outcome.ts";
 import type { service } from "./service.ts";
 import type { Shape } from "./shape.ts";
-import type { Subject } from "./subject.ts";
+import type { Subject } from "./loaded_implementation.ts";
 
 /** Long enough for Deno to fetch a plug-in's dependencies. */
 export function loadLimits(timeScale: number): Limits {

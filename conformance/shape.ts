@@ -1,4 +1,4 @@
-import { LATER_NAMES, offered, OPERATIONS } from "../scenarios/operations.ts";
+import { LATER_NAMES, offered, OPERATIONS } from "../scenarios/support/operations.ts";
 
 /** What a module exports, as plain data that can leave the process that loaded it. */
 export interface Shape {

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { LATER_NAMES, OPERATIONS } from "../scenarios/operations.ts";
+import { LATER_NAMES, OPERATIONS } from "../scenarios/support/operations.ts";
 import { isMisspelling, unknownChoice } from "./nearest.ts";
 import type { Profile } from "./profile.ts";
 import type { Shape } from "./shape.ts";

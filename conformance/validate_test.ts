@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { counted, sole } from "../testing/sound.ts";
+import { counted, sole } from "../dev/testing/sound.ts";
 import { shapeOf } from "./shape.ts";
 import { validate } from "./validate.ts";
 

@@ -10,7 +10,7 @@ import {
   settle,
   staleError,
   viewOf,
-} from "./numbered.ts";
+} from "./number_handles.ts";
 import { Region } from "./region.ts";
 import { Slots } from "./slots.ts";
 

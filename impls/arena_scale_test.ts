@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thing } from "../testing/thing.ts";
+import { Thing } from "../dev/testing/thing.ts";
 import { Arena } from "./arena.ts";
 
 Deno.test("Arena: holds 16,777,216 live values, and refuses one more", () => {

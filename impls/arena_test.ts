@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { failing, Thing } from "../testing/thing.ts";
+import { failing, Thing } from "../dev/testing/thing.ts";
 import { Arena } from "./arena.ts";
 
 Deno.test("Arena: a stale handle names the action that it refuses", () => {

@@ -10,10 +10,10 @@ import {
   orExpired,
   ReleasedError,
 } from "./errors.ts";
-import { capturePlace, describePlace, type Place } from "./place.ts";
+import { capturePlace, describePlace, type Place } from "./call_site.ts";
 import type { LiveHandle } from "./leaks.ts";
 import { newMarks } from "./marks.ts";
-import { StandIn, Token } from "./token.ts";
+import { StandIn, Token } from "./checked_token.ts";
 
 /** An owner made by a {@linkcode Checked}. `using` releases it. */
 export interface CheckedHandle<T> extends Disposable {

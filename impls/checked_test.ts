@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { failing, Thing } from "../testing/thing.ts";
+import { failing, Thing } from "../dev/testing/thing.ts";
 import { Checked, checked } from "./checked.ts";
 import { controlBlock } from "./control_block.ts";
 import { noDelete } from "./deleter.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thing } from "../testing/thing.ts";
+import { Thing } from "../dev/testing/thing.ts";
 import { Shared, SharedFromThis } from "./control_block.ts";
 import { noDelete } from "./deleter.ts";
 import { Unique } from "./unique.ts";

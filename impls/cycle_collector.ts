@@ -3,7 +3,7 @@ import type { Implementation, Resource } from "./contract.ts";
 import { type Deleter, requireDeletable, runDeleter } from "./deleter.ts";
 import { orExpired, throwAll } from "./errors.ts";
 import { printsAs } from "./inspect.ts";
-import { type ArenaOptions, scopeOf, settle, viewOf } from "./numbered.ts";
+import { type ArenaOptions, scopeOf, settle, viewOf } from "./number_handles.ts";
 import { Region } from "./region.ts";
 
 /** One share of a value in a {@linkcode CycleCollector}. It means something only to that one. */

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { failing, Thing, thrownBy } from "../testing/thing.ts";
+import { failing, Thing, thrownBy } from "../dev/testing/thing.ts";
 import { destroy } from "./destroy.ts";
 
 /** Destroys a chain of `length` whose last link runs `atEnd`. Returns the deepest nesting. */

@@ -1,9 +1,9 @@
 /** Faults that any of the types could have, tried on each. */
 import assert from "node:assert/strict";
 import { inspect } from "node:util";
-import { collectAndFinalize } from "../runtime/collector.ts";
+import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
 import * as own from "../mod.ts";
-import { Thing } from "../testing/thing.ts";
+import { Thing } from "../dev/testing/thing.ts";
 
 const {
   Arena,

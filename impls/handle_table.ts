@@ -8,7 +8,7 @@ import {
   settle,
   staleError,
   viewOf,
-} from "./numbered.ts";
+} from "./number_handles.ts";
 import { Region } from "./region.ts";
 import { Slots } from "./slots.ts";
 import { type Deleter, undeletable } from "./deleter.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thing } from "../testing/thing.ts";
+import { Thing } from "../dev/testing/thing.ts";
 import { Intrusive } from "./intrusive.ts";
 
 Deno.test("Intrusive: a scope releases one share", () => {

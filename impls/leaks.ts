@@ -1,4 +1,4 @@
-import { capturePlace, describePlace, type Place } from "./place.ts";
+import { capturePlace, describePlace, type Place } from "./call_site.ts";
 
 /** An owner that has not been released. */
 export interface LiveHandle<T> {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thing } from "../testing/thing.ts";
+import { Thing } from "../dev/testing/thing.ts";
 import { Pooled } from "./pooled_refcount.ts";
 
 Deno.test("Pooled: counts survive the pool's growth", () => {

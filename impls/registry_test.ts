@@ -4,7 +4,7 @@ import { runScenario } from "../conformance/run_scenario.ts";
 import { shapeOf } from "../conformance/shape.ts";
 import { validate } from "../conformance/validate.ts";
 import { scenarios } from "../scenarios/mod.ts";
-import { conformanceSuite } from "../suite.ts";
+import { conformanceSuite } from "../conformance/suite.ts";
 import { designs, peers } from "./registry.ts";
 
 const COUNTED = "adopt get release copy assign useCount";

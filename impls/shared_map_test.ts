@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thing } from "../testing/thing.ts";
+import { Thing } from "../dev/testing/thing.ts";
 import { AsyncSharedMap } from "./async_shared_map.ts";
 import { SharedMap } from "./shared_map.ts";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thing } from "../testing/thing.ts";
+import { Thing } from "../dev/testing/thing.ts";
 import { Slice } from "./slice.ts";
 
 const cell = (field) => Object.assign(new Thing(), { field });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thing } from "../testing/thing.ts";
+import { Thing } from "../dev/testing/thing.ts";
 import { Unique } from "./unique.ts";
 
 Deno.test("Unique: an empty handle names the action that it refuses", () => {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thing } from "../testing/thing.ts";
+import { Thing } from "../dev/testing/thing.ts";
 import { Linked } from "./linked_list.ts";
 import { Counted } from "./naive_refcount.ts";
 import { Pooled } from "./pooled_refcount.ts";

@@ -1,4 +1,4 @@
-import type { Result } from "../analysis/result.ts";
+import type { Result } from "../bench/analysis/result.ts";
 import { changeEntries, percent } from "./comparison.ts";
 import { list, table } from "./document.ts";
 import { markdownBlocks } from "./markdown.ts";

@@ -1,4 +1,4 @@
-import type { Result } from "../analysis/result.ts";
+import type { Result } from "../bench/analysis/result.ts";
 import { list, section } from "./document.ts";
 import { answers } from "./sections/answers.ts";
 import { notRanked } from "./sections/conformance.ts";
@@ -6,7 +6,7 @@ import { copies, threeWay } from "./sections/copies.ts";
 import { timings } from "./sections/hot_paths.ts";
 import { memory } from "./sections/memory.ts";
 import { atomics, cautions, interruption } from "./sections/method.ts";
-import { standing } from "./sections/standing.ts";
+import { standing } from "./sections/plug_in_summary.ts";
 import { briefVerdicts, comparisons } from "./sections/verdicts.ts";
 import { toTerminal } from "./terminal.ts";
 

@@ -1,4 +1,4 @@
-import type { Change, Comparison } from "../analysis/compare.ts";
+import type { Change, Comparison } from "../bench/analysis/compare.ts";
 import { type Entry, list, numberEntry, type Section, section, table } from "./document.ts";
 
 export function percent(ratio: number): string {

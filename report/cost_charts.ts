@@ -1,9 +1,9 @@
 import * as Plot from "@observablehq/plot";
-import type { Result } from "../analysis/result.ts";
+import type { Result } from "../bench/analysis/result.ts";
 import { type Chart, figure } from "./document.ts";
 import { COLOURS, draw, fileSuffix, logScale, short } from "./plot.ts";
 import { knownFailuresOf, runtimeName } from "./sections/common.ts";
-import { lifeName, lives } from "./sections/life.ts";
+import { lifeName, lives } from "./sections/lifetime_cost.ts";
 
 const GUARANTEES = [
   "use-after-release",

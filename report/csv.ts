@@ -1,4 +1,4 @@
-import { engineOf, entrantOf, type Result } from "../analysis/result.ts";
+import { engineOf, entrantOf, type Result } from "../bench/analysis/result.ts";
 import { csvField } from "./escape.ts";
 import { knownFailuresOf } from "./sections/common.ts";
 

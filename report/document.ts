@@ -1,4 +1,4 @@
-import type { Interval } from "../analysis/result.ts";
+import type { Interval } from "../bench/analysis/result.ts";
 
 type Tone = "good" | "bad" | "unsure";
 

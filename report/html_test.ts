@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
-import { folderWith, task, testWith, which } from "../testing/run.ts";
+import { folderWith, task, testWith, which } from "../dev/testing/run.ts";
 
 testWith(
   ["chromium"],

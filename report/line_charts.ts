@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { median } from "simple-statistics";
-import { series } from "../analysis/fit.ts";
-import { entrantOf, type Result } from "../analysis/result.ts";
+import { series } from "../bench/analysis/fit.ts";
+import { entrantOf, type Result } from "../bench/analysis/result.ts";
 import type { Chart } from "./document.ts";
 import { COLOURS, draw, fileSuffix, logScale, short } from "./plot.ts";
 import { entrantsOn, runtimeName } from "./sections/common.ts";

@@ -1,5 +1,5 @@
 /** The files behind `results/`, from the top of the checkout. The first run is the main one. */
 export const PUBLISHED = {
   runs: ["published", "deno-stock", "node", "bun"].map((name) => `results/${name}.json`),
-  board: "scoreboard/board.json",
+  board: "results/scoreboard/board.json",
 };

@@ -1,5 +1,5 @@
-import type { Board } from "../analysis/board.ts";
-import type { Result } from "../analysis/result.ts";
+import type { Board } from "../bench/analysis/scoreboard.ts";
+import type { Result } from "../bench/analysis/result.ts";
 import { costChart } from "./cost_charts.ts";
 import { toCsv } from "./csv.ts";
 import type { Block, Section } from "./document.ts";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { parseHTML } from "linkedom";
-import { compare } from "../analysis/compare.ts";
+import { compare } from "../bench/analysis/compare.ts";
 import { parseResult } from "../cli/result_file.ts";
-import { madeUp } from "../testing/made_up.ts";
+import { madeUp } from "../dev/testing/made_up.ts";
 import { benchText } from "./bench_text.ts";
 import { comparisonSections } from "./comparison.ts";
 import { conformanceText } from "./conformance_text.ts";
@@ -10,7 +10,7 @@ import { toJunit } from "./junit.ts";
 import { toMarkdown } from "./markdown.ts";
 import { siteFiles } from "./site.ts";
 import * as fc from "fast-check";
-import { UsageError } from "../run/usage_error.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
 
 const page = (result) => parseHTML(siteFiles({ runs: [result] }).get("index.html")).document;
 const headings = (result) => [...page(result).querySelectorAll("h2")].map((h) => h.textContent);
@@ -113,7 +113,9 @@ Deno.test("a skip names no workload that was timed", () => {
 });
 
 Deno.test("no file that passes validation gives a crash or NaN", async () => {
-  const text = Deno.readTextFileSync(new URL("../testing/fixtures/format_1.json", import.meta.url));
+  const text = Deno.readTextFileSync(
+    new URL("../dev/testing/fixtures/format_1.json", import.meta.url),
+  );
   const odd = fc.constantFrom(
     undefined,
     0,

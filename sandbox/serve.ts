@@ -4,9 +4,9 @@
  */
 import { writeSync } from "node:fs";
 import process from "node:process";
-import { gauges, noteProgress, spentMs, STALL_MS, STOP_AT_MS } from "../runtime/meter.ts";
-import { describeThrown } from "../runtime/thrown.ts";
-import { onUncaught } from "../runtime/uncaught.ts";
+import { gauges, noteProgress, spentMs, STALL_MS, STOP_AT_MS } from "./progress.ts";
+import { describeThrown } from "./thrown.ts";
+import { onUncaught } from "./uncaught.ts";
 import type { Hello, Reply, Request, Service } from "./protocol.ts";
 import { startWatchdog } from "./watchdog.ts";
 

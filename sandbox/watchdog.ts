@@ -6,14 +6,7 @@
  */
 import type { writeSync } from "node:fs";
 import type Process from "node:process";
-import {
-  gauges,
-  noteProgress,
-  PROGRESS,
-  STALL_MS,
-  STOP_AT_MS,
-  WAITED_MS,
-} from "../runtime/meter.ts";
+import { gauges, noteProgress, PROGRESS, STALL_MS, STOP_AT_MS, WAITED_MS } from "./progress.ts";
 import type { Alarm, Hello } from "./protocol.ts";
 
 const AT = { PROGRESS, STALL_MS, STOP_AT_MS, WAITED_MS };

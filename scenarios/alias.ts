@@ -1,5 +1,5 @@
-import type { Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
+import type { Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
 
 export const alias: Scenario[] = [{
   id: "alias-keeps-owner",

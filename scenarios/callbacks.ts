@@ -1,7 +1,7 @@
-import { DISPOSING, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import { each, type Steps } from "./steps.ts";
-import { journeys, origins } from "./ways.ts";
+import { DISPOSING, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import { each, type Steps } from "./support/steps.ts";
+import { journeys, origins } from "./support/origins_and_transfers.ts";
 
 export const callbacks: Scenario[] = [{
   id: "dispose-releases-children",

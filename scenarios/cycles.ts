@@ -1,7 +1,7 @@
-import { type Context, PAST_20_BITS, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import { each, type Steps } from "./steps.ts";
-import type { Tracked } from "./tracked.ts";
+import { type Context, PAST_20_BITS, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import { each, type Steps } from "./support/steps.ts";
+import type { Tracked } from "./support/tracked.ts";
 
 const cyclic = { source: sources.boost, requires: ["cycles"] } as const;
 

@@ -1,8 +1,8 @@
 import { expectAcquires } from "./keys.ts";
-import { type Context, DISPOSING, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import { each, type Steps } from "./steps.ts";
-import type { Tracked } from "./tracked.ts";
+import { type Context, DISPOSING, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import { each, type Steps } from "./support/steps.ts";
+import type { Tracked } from "./support/tracked.ts";
 
 const deferredRule = { source: sources.contract, disposal: "deferred" } as const;
 

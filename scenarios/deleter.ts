@@ -1,9 +1,9 @@
 import type { Resource } from "../impls/contract.ts";
-import { type Context, DISPOSING, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import { drive, each, type Steps } from "./steps.ts";
-import { end, type Tracked } from "./tracked.ts";
-import { transfers } from "./ways.ts";
+import { type Context, DISPOSING, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import { drive, each, type Steps } from "./support/steps.ts";
+import { end, type Tracked } from "./support/tracked.ts";
+import { transfers } from "./support/origins_and_transfers.ts";
 
 /** Adopts with a deleter, takes the handle on a `journey`, and expects the deleter at its end. */
 function* expectDeleterAfter(

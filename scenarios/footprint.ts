@@ -1,13 +1,13 @@
 /** Hazards that cost memory or time, and free nothing wrongly. */
 import type { Resource } from "../impls/contract.ts";
-import { collectAndFinalize } from "../runtime/collector.ts";
-import { spentMs } from "../runtime/meter.ts";
-import { attempt } from "./mismatch.ts";
-import { ALL, type Context, DISPOSING, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import { each, type Steps } from "./steps.ts";
-import { end, type Tracked } from "./tracked.ts";
-import { journeys } from "./ways.ts";
+import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
+import { spentMs } from "../sandbox/progress.ts";
+import { attempt } from "./support/violation.ts";
+import { ALL, type Context, DISPOSING, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import { each, type Steps } from "./support/steps.ts";
+import { end, type Tracked } from "./support/tracked.ts";
+import { journeys } from "./support/origins_and_transfers.ts";
 
 /** Ends resources in every way, and gives what is spent, with a `WeakRef` to all that should go. */
 function* leaveTraces(

@@ -1,10 +1,16 @@
-import { attempt } from "./mismatch.ts";
-import { ALL, type Context, PAST_16_BITS, PAST_20_BITS, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import type { Steps } from "./steps.ts";
+import { attempt } from "./support/violation.ts";
+import {
+  ALL,
+  type Context,
+  PAST_16_BITS,
+  PAST_20_BITS,
+  type Scenario,
+} from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import type { Steps } from "./support/steps.ts";
 import { expectChainReaches } from "./throwing.ts";
-import type { Tracked } from "./tracked.ts";
-import { journeys, type Origin, origins } from "./ways.ts";
+import type { Tracked } from "./support/tracked.ts";
+import { journeys, type Origin, origins } from "./support/origins_and_transfers.ts";
 
 /**
  * Ends one resource in each way that there is, and hands its spent handles to `misuse`: once while

@@ -1,6 +1,6 @@
-import { ALL, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import type { Tracked } from "./tracked.ts";
+import { ALL, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import type { Tracked } from "./support/tracked.ts";
 
 export const interfaceRules: Scenario[] = [{
   id: "no-taking-from-owners",

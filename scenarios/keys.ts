@@ -1,10 +1,10 @@
 import type { Resource } from "../impls/contract.ts";
-import { type Context, PAST_20_BITS, type Scenario } from "./scenario.ts";
-import { asManyAs } from "./series.ts";
-import { sources } from "./sources.ts";
-import { after, drive, each, type Steps } from "./steps.ts";
-import type { Tracked } from "./tracked.ts";
-import { transfers } from "./ways.ts";
+import { type Context, PAST_20_BITS, type Scenario } from "./support/scenario.ts";
+import { asManyAs } from "./support/series.ts";
+import { sources } from "./support/sources.ts";
+import { after, drive, each, type Steps } from "./support/steps.ts";
+import type { Tracked } from "./support/tracked.ts";
+import { transfers } from "./support/origins_and_transfers.ts";
 
 const keyed = { source: sources.contract, requires: ["acquire"] } as const;
 

@@ -1,9 +1,9 @@
-import { collectAndFinalize } from "../runtime/collector.ts";
-import { ALL, DISPOSING, type Scenario } from "./scenario.ts";
-import { orders } from "./series.ts";
-import { sources } from "./sources.ts";
-import type { Steps } from "./steps.ts";
-import { journeys } from "./ways.ts";
+import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
+import { ALL, DISPOSING, type Scenario } from "./support/scenario.ts";
+import { orders } from "./support/series.ts";
+import { sources } from "./support/sources.ts";
+import type { Steps } from "./support/steps.ts";
+import { journeys } from "./support/origins_and_transfers.ts";
 
 export const lifetime: Scenario[] = [{
   id: "scope-exit-disposes",

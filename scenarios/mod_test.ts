@@ -4,11 +4,11 @@ import { skipReason } from "../conformance/profile.ts";
 import { runScenario } from "../conformance/run_scenario.ts";
 import { shapeOf } from "../conformance/shape.ts";
 import { validate } from "../conformance/validate.ts";
-import { documents } from "../testing/broken/documents.ts";
-import { optional } from "../testing/broken/optional.ts";
-import { shipped } from "../testing/broken/shipped.ts";
-import { slips } from "../testing/broken/slips.ts";
-import { waiting } from "../testing/broken/waiting.ts";
+import { documents } from "../dev/testing/broken/documents.ts";
+import { optional } from "../dev/testing/broken/optional.ts";
+import { shipped } from "../dev/testing/broken/shipped.ts";
+import { slips } from "../dev/testing/broken/slips.ts";
+import { waiting } from "../dev/testing/broken/waiting.ts";
 import { scenarios } from "./mod.ts";
 
 const broken = { ...documents, ...shipped, ...slips, ...optional, ...waiting };

@@ -1,9 +1,9 @@
-import { attempt } from "./mismatch.ts";
-import { PAST_20_BITS, type Scenario } from "./scenario.ts";
-import { asManyAs, orders } from "./series.ts";
-import { sources } from "./sources.ts";
-import { each } from "./steps.ts";
-import { transfers } from "./ways.ts";
+import { attempt } from "./support/violation.ts";
+import { PAST_20_BITS, type Scenario } from "./support/scenario.ts";
+import { asManyAs, orders } from "./support/series.ts";
+import { sources } from "./support/sources.ts";
+import { each } from "./support/steps.ts";
+import { transfers } from "./support/origins_and_transfers.ts";
 
 export const region: Scenario[] = [{
   id: "region-frees-everything",

@@ -1,7 +1,7 @@
-import { ALL, DISPOSING, PAST_16_BITS, PAST_20_BITS, type Scenario } from "./scenario.ts";
-import { asManyAs } from "./series.ts";
-import { sources } from "./sources.ts";
-import { after } from "./steps.ts";
+import { ALL, DISPOSING, PAST_16_BITS, PAST_20_BITS, type Scenario } from "./support/scenario.ts";
+import { asManyAs } from "./support/series.ts";
+import { sources } from "./support/sources.ts";
+import { after } from "./support/steps.ts";
 
 const large = { source: sources.contract, upTo: PAST_20_BITS, atLeast: PAST_16_BITS };
 

@@ -1,7 +1,7 @@
-import { COPYING, DISPOSING, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import { each } from "./steps.ts";
-import type { Tracked } from "./tracked.ts";
+import { COPYING, DISPOSING, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import { each } from "./support/steps.ts";
+import type { Tracked } from "./support/tracked.ts";
 
 export const sharing: Scenario[] = [{
   id: "write-through-copied-list",

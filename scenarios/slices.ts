@@ -1,8 +1,8 @@
 import type { ResourceSlice } from "../impls/contract.ts";
-import type { Ledger } from "./ledger.ts";
-import { ALL, PAST_20_BITS, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import type { Tracked } from "./tracked.ts";
+import type { Ledger } from "./support/ledger.ts";
+import { ALL, PAST_20_BITS, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import type { Tracked } from "./support/tracked.ts";
 
 const slice = { source: sources.go, semantics: ALL, requires: ["createSlice"] } as const;
 

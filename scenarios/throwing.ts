@@ -1,9 +1,9 @@
-import { attempt } from "./mismatch.ts";
-import { type Context, DISPOSING, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import { each, type Steps } from "./steps.ts";
-import { end, type Tracked } from "./tracked.ts";
-import { journeys, type Origin, origins } from "./ways.ts";
+import { attempt } from "./support/violation.ts";
+import { type Context, DISPOSING, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import { each, type Steps } from "./support/steps.ts";
+import { end, type Tracked } from "./support/tracked.ts";
+import { journeys, type Origin, origins } from "./support/origins_and_transfers.ts";
 
 /** What code that tests `if (error)` takes for no error, and what has no `message`. */
 const ODD_VALUES = [undefined, null, 0, "", false, "a string", Object.freeze({ code: 7 })];

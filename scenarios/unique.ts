@@ -1,7 +1,7 @@
-import { ALL, type Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import { each } from "./steps.ts";
-import { transfers } from "./ways.ts";
+import { ALL, type Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import { each } from "./support/steps.ts";
+import { transfers } from "./support/origins_and_transfers.ts";
 
 export const unique: Scenario[] = [{
   id: "unique-has-no-copy",

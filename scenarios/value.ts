@@ -1,6 +1,6 @@
-import type { Scenario } from "./scenario.ts";
-import { sources } from "./sources.ts";
-import type { Tracked } from "./tracked.ts";
+import type { Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+import type { Tracked } from "./support/tracked.ts";
 
 export const value: Scenario[] = [{
   id: "copied-struct-is-independent",

@@ -1,7 +1,7 @@
-import type { Scenario } from "./scenario.ts";
-import { orders } from "./series.ts";
-import { sources } from "./sources.ts";
-import { each } from "./steps.ts";
+import type { Scenario } from "./support/scenario.ts";
+import { orders } from "./support/series.ts";
+import { sources } from "./support/sources.ts";
+import { each } from "./support/steps.ts";
 
 export const weak: Scenario[] = [{
   id: "weak-adds-no-owner",

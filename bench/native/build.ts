@@ -3,7 +3,7 @@ import type { Semantics } from "../../impls/contract.ts";
 import { runTool } from "../../sandbox/children.ts";
 import { Sandbox } from "../../sandbox/sandbox.ts";
 
-import { bareProfile, type Contestant } from "../contestant.ts";
+import { bareProfile, type Contestant } from "../timed_implementation.ts";
 import { familyOf, hotPaths, workloads } from "../workloads/mod.ts";
 // Imported, not read, so that `deno pack` takes them along.
 import cppSource from "./pointers.cpp" with { type: "text" };

@@ -22,7 +22,7 @@ for (const design of THREAD_DESIGNS) {
       arrivals: words(1),
     };
     await Promise.all([0, 1].map(async (side) => {
-      const worker = new Worker(import.meta.resolve("../../testing/stress_worker.ts"), {
+      const worker = new Worker(import.meta.resolve("../../dev/testing/stress_worker.ts"), {
         type: "module",
       });
       worker.postMessage({ ...job, side });

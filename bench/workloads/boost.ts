@@ -1,4 +1,4 @@
-import { COPYING } from "../../scenarios/scenario.ts";
+import { COPYING } from "../../scenarios/support/scenario.ts";
 import { assigner, Item, releaseAll, WINDOW, type Workload } from "../workload.ts";
 
 /** Even, so that assignments and copy constructions are exactly half each. */

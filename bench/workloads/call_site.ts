@@ -1,5 +1,5 @@
 import { designs } from "../../impls/registry.ts";
-import { type Complete, COPYING } from "../../scenarios/scenario.ts";
+import { type Complete, COPYING } from "../../scenarios/support/scenario.ts";
 import { adoptItems, releaseAll, Tally, type Trial, WINDOW, type Workload } from "../workload.ts";
 import { OWNERS } from "./hot_paths.ts";
 

@@ -1,7 +1,7 @@
-import { ALL, type Complete } from "../../scenarios/scenario.ts";
+import { ALL, type Complete } from "../../scenarios/support/scenario.ts";
 import { assigner, expectSame, Item, keyOf, releaseAll } from "../workload.ts";
 import type { Workload } from "../workload.ts";
-import { collect } from "../../runtime/collector.ts";
+import { collect } from "../../sandbox/garbage_collector.ts";
 
 const SIZE = 300_000;
 

@@ -1,5 +1,5 @@
-import { collect } from "../../runtime/collector.ts";
-import type { Complete } from "../../scenarios/scenario.ts";
+import { collect } from "../../sandbox/garbage_collector.ts";
+import type { Complete } from "../../scenarios/support/scenario.ts";
 import { adoptItems, releaseAll, withCommas, type Workload } from "../workload.ts";
 
 /** Makes a ring that nothing outside owns. */

@@ -1,5 +1,5 @@
 import type { Resource, ResourceRegion } from "../../impls/contract.ts";
-import { type Complete, DISPOSING } from "../../scenarios/scenario.ts";
+import { type Complete, DISPOSING } from "../../scenarios/support/scenario.ts";
 import { disposals, type Workload } from "../workload.ts";
 
 const DEPTH = 12;

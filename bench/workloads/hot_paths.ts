@@ -1,7 +1,7 @@
-import { ALL, type Complete, COPYING } from "../../scenarios/scenario.ts";
+import { ALL, type Complete, COPYING } from "../../scenarios/support/scenario.ts";
 import { adoptItems, Item, releaseAll, type Tally, type Trial, WINDOW } from "../workload.ts";
 import type { Workload } from "../workload.ts";
-import { waitingTrial } from "./waiting.ts";
+import { waitingTrial } from "./async_hot_paths.ts";
 
 /** How many long-lived resources the copying workloads draw on. */
 export const OWNERS = 64;

@@ -1,4 +1,4 @@
-import { ALL, type Complete } from "../../scenarios/scenario.ts";
+import { ALL, type Complete } from "../../scenarios/support/scenario.ts";
 import {
   adoptItems,
   Item,
@@ -8,7 +8,7 @@ import {
   withCommas,
   type Workload,
 } from "../workload.ts";
-import { collect } from "../../runtime/collector.ts";
+import { collect } from "../../sandbox/garbage_collector.ts";
 import process from "node:process";
 
 /** Replacements in one run: enough to bring on major collections. */

@@ -3,7 +3,7 @@ import { skipReason } from "../../conformance/profile.ts";
 import { shapeOf } from "../../conformance/shape.ts";
 import { validate } from "../../conformance/validate.ts";
 import { arena, controlBlock, cycleCollecting, unique, value } from "../../mod.ts";
-import { counted } from "../../testing/sound.ts";
+import { counted } from "../../dev/testing/sound.ts";
 import { THREAD_DESIGNS } from "../catalogue.ts";
 import { Tally } from "../workload.ts";
 import { workloads } from "./mod.ts";

@@ -1,5 +1,5 @@
 /** Workloads in which ownership is a part of the work, as it is in a program. */
-import type { Complete } from "../../scenarios/scenario.ts";
+import type { Complete } from "../../scenarios/support/scenario.ts";
 import { expectSame, Item, releaseAll, type Tally, WINDOW, type Workload } from "../workload.ts";
 
 /** A resource that knows whether it has gone. */

@@ -1,5 +1,5 @@
 import type { Resource } from "../../impls/contract.ts";
-import { COPYING } from "../../scenarios/scenario.ts";
+import { COPYING } from "../../scenarios/support/scenario.ts";
 import { disposals, expectSame, keyOf, releaseAll, WINDOW, type Workload } from "../workload.ts";
 
 const RING = 64;

@@ -1,4 +1,4 @@
-import { ALL, type Complete, COPYING } from "../../scenarios/scenario.ts";
+import { ALL, type Complete, COPYING } from "../../scenarios/support/scenario.ts";
 import {
   adoptItems,
   expectSame,

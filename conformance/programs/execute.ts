@@ -4,12 +4,12 @@
  * @module
  */
 import type { AnyImplementation } from "../../impls/contract.ts";
-import type { Context } from "../../scenarios/scenario.ts";
-import type { Steps } from "../../scenarios/steps.ts";
+import type { Context } from "../../scenarios/support/scenario.ts";
+import type { Steps } from "../../scenarios/support/steps.ts";
 import { unwrap } from "../load.ts";
 import type { Finding } from "../outcome.ts";
 import { type RunOptions, runScenario } from "../run_scenario.ts";
-import { type Kit, KIT_NAMES, kitFor } from "./kit.ts";
+import { type Kit, KIT_NAMES, kitFor } from "./helpers.ts";
 
 type Body = (kit: Kit) => Steps<void>;
 

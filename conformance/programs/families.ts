@@ -2,7 +2,7 @@ import * as fc from "fast-check";
 import type { Profile } from "../profile.ts";
 import { containerKinds, containerLines } from "./containers.ts";
 import { overlapKinds, overlapLines } from "./overlap.ts";
-import { kindsFor, plan, themesFor } from "./plan.ts";
+import { kindsFor, plan, themesFor } from "./generate.ts";
 import { print } from "./print.ts";
 import type { Choice, Line } from "./step.ts";
 

@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 
 import * as fc from "fast-check";
 import { controlBlock } from "../../mod.ts";
-import { folderWith, succeed, testWith } from "../../testing/run.ts";
+import { folderWith, succeed, testWith } from "../../dev/testing/run.ts";
 import { shapeOf } from "../shape.ts";
 import { validate } from "../validate.ts";
-import { kindsFor, plan } from "./plan.ts";
+import { kindsFor, plan } from "./generate.ts";
 import { choices } from "./families.ts";
 
 const words = ({ op, out = "-", from = "-", resource, member, target, logged }) =>
@@ -27,7 +27,7 @@ const state = ({ events, handles, throws }) =>
 testWith(["g++"], "the model agrees with std::shared_ptr on 10,000 programs", async () => {
   using folder = folderWith();
   const driver = folder.at("driver");
-  await succeed("g++", ["-std=c++17", "-O1", "-o", driver, "testing/shared_ptr_driver.cpp"]);
+  await succeed("g++", ["-std=c++17", "-O1", "-o", driver, "dev/testing/shared_ptr_driver.cpp"]);
   // In C++, misuse is undefined.
   const profile = { ...validate(shapeOf(controlBlock)), guarantees: [] };
   // A C++ destructor that throws ends the program.

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Thing } from "../../testing/thing.ts";
+import { Thing } from "../../dev/testing/thing.ts";
 import { isograph } from "./isograph.ts";
 
 Deno.test("the isograph adapter turns the library's null into an error", () => {

@@ -1,9 +1,9 @@
 /** What a run found, in sentences. */
-import type { Entrant, Result } from "../../analysis/result.ts";
-import { sources } from "../../scenarios/sources.ts";
+import type { Entrant, Result } from "../../bench/analysis/result.ts";
+import { sources } from "../../scenarios/support/sources.ts";
 import { type Answers, figure } from "../document.ts";
 import { joined } from "./common.ts";
-import { lifeName, lifeRatio, lives } from "./life.ts";
+import { lifeName, lifeRatio, lives } from "./lifetime_cost.ts";
 import { judgedClaims, type Trial } from "./verdicts.ts";
 
 /** The type behind each row that is not named after it. */

@@ -4,7 +4,7 @@ import {
   type Entrant,
   entrantOf,
   type Result,
-} from "../../analysis/result.ts";
+} from "../../bench/analysis/result.ts";
 import { type Entry, figure, range } from "../document.ts";
 
 const NAMES = new Map(Object.entries({

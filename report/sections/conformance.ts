@@ -1,4 +1,4 @@
-import type { Result } from "../../analysis/result.ts";
+import type { Result } from "../../bench/analysis/result.ts";
 import { list, type Section, section } from "../document.ts";
 import { matrix } from "../matrix.ts";
 import { isSound, unexpectedPasses } from "../../conformance/known_failures.ts";

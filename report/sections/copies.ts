@@ -1,4 +1,4 @@
-import { entrantOf, type Fit, type Result } from "../../analysis/result.ts";
+import { entrantOf, type Fit, type Result } from "../../bench/analysis/result.ts";
 import {
   type Block,
   type Entry,

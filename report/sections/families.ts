@@ -1,4 +1,4 @@
-import { entrantOf, findCell, type Result } from "../../analysis/result.ts";
+import { entrantOf, findCell, type Result } from "../../bench/analysis/result.ts";
 import { type Block, list, type Section, section, type Table, table } from "../document.ts";
 import { cellsOn, entrantsOn, nameOf, timeEntry, workloadsOf } from "./common.ts";
 import { HOT_PATHS } from "./hot_paths.ts";

@@ -1,4 +1,4 @@
-import { type Entrant, entrantOf, findCell, type Result } from "../../analysis/result.ts";
+import { type Entrant, entrantOf, findCell, type Result } from "../../bench/analysis/result.ts";
 import { HOT } from "../../bench/catalogue.ts";
 import {
   type Block,
@@ -22,7 +22,7 @@ import {
   timeEntry,
   workloadsOf,
 } from "./common.ts";
-import { allLives, lifeName } from "./life.ts";
+import { allLives, lifeName } from "./lifetime_cost.ts";
 
 export const HOT_PATHS: string[] = [...HOT, "release-shared"];
 

@@ -1,4 +1,4 @@
-import { findCell, type Result } from "../../analysis/result.ts";
+import { findCell, type Result } from "../../bench/analysis/result.ts";
 import { type Entry, numberEntry, type Section, section, table } from "../document.ts";
 import { entrantsOn, nameOf, timeEntry } from "./common.ts";
 

@@ -1,5 +1,5 @@
-import type { Flag } from "../../analysis/cells.ts";
-import { engineOf, type Result } from "../../analysis/result.ts";
+import type { Flag } from "../../bench/analysis/cells.ts";
+import { engineOf, type Result } from "../../bench/analysis/result.ts";
 import { list, type Section, section } from "../document.ts";
 import { runNames } from "./common.ts";
 

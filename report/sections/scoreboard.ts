@@ -1,4 +1,4 @@
-import type { Board } from "../../analysis/board.ts";
+import type { Board } from "../../bench/analysis/scoreboard.ts";
 import { type Entry, intervalEntry, list, type Section, section, table } from "../document.ts";
 
 const KINDS = {

@@ -1,7 +1,7 @@
-import { findCell, type Result } from "../../analysis/result.ts";
+import { findCell, type Result } from "../../bench/analysis/result.ts";
 import { intervalEntry, type Section, section, table } from "../document.ts";
 import { entrantsOn, isImmediate, nameOf, runNames, workloadsOf } from "./common.ts";
-import { allLives, lifeName } from "./life.ts";
+import { allLives, lifeName } from "./lifetime_cost.ts";
 
 /** Several runs, by their ratios to the floor. Nanoseconds would compare their machines. */
 export function sideBySide(runs: readonly Result[]): { lives: Section[]; workloads: Section[] } {

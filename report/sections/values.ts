@@ -1,8 +1,8 @@
-import { series } from "../../analysis/fit.ts";
-import { findCell, type Result } from "../../analysis/result.ts";
+import { series } from "../../bench/analysis/fit.ts";
+import { findCell, type Result } from "../../bench/analysis/result.ts";
 import { type Block, list, type Section, section } from "../document.ts";
 import { familyTable } from "./families.ts";
-import { ratioOf } from "./life.ts";
+import { ratioOf } from "./lifetime_cost.ts";
 
 const PAIRS = [["value", "raw"], ["value", "intrusive"], ["value", "control-block"], [
   "go-value",

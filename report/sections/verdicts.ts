@@ -1,5 +1,5 @@
-import type { Judged, Result } from "../../analysis/result.ts";
-import { sources } from "../../scenarios/sources.ts";
+import type { Judged, Result } from "../../bench/analysis/result.ts";
+import { sources } from "../../scenarios/support/sources.ts";
 import { type Entry, figure, intervalEntry, type Section, section, table } from "../document.ts";
 import { runNames, runtimeName } from "./common.ts";
 

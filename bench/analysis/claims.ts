@@ -1,0 +1,262 @@
+import { HOT } from "../catalogue.ts";
+import { sources } from "../../scenarios/support/sources.ts";
+import type { Claim, Test } from "./judge.ts";
+
+/** A difference counts from 5%. With no margin, two equal costs could never refute "costs more". */
+const MARGIN = 1.05;
+
+/** What "noticeably" is taken to mean. */
+const NOTICEABLE = 1.25;
+
+const SOLE = ["alloc", "release"];
+
+/** `a` costs more than `above` times `b`, on the sum of `workloads`. */
+function dearer(a: string, b: string, workloads: string[], above: number = MARGIN): Test {
+  return { over: [a, ...workloads], under: [b, ...workloads], above };
+}
+
+/** On one implementation, workload `a` costs more than `above` times workload `b`. */
+function slower(name: string, a: string, b: string, above: number = MARGIN): Test {
+  return { over: [name, a], under: [name, b], above };
+}
+
+/** Who plays each part, in each runtime. */
+const POINTERS = {
+  "v8": {
+    raw: "raw",
+    counted: "naive-refcount",
+    pooled: "pooled-refcount",
+    intrusive: "intrusive",
+    linked: "linked-list",
+    shared: "control-block",
+    unique: "unique",
+    twoAllocations: "naive-refcount",
+    oneAllocation: "naive-one-allocation",
+    atomic: "atomic-count",
+    locked: "locked-list",
+    withoutWeak: "naive-refcount",
+    withWeak: "naive-with-weak",
+    unchecked: "control-block",
+    checked: "checked",
+  },
+  "c++": {
+    raw: "cpp-raw",
+    counted: "cpp-simple-count",
+    pooled: "cpp-pooled-count",
+    intrusive: "boost-intrusive-ptr",
+    linked: "loki-linked",
+    shared: "std-shared-ptr",
+    unique: "std-unique-ptr",
+    twoAllocations: "std-shared-ptr",
+    oneAllocation: "std-make-shared",
+    atomic: "boost-shared-ptr",
+    locked: "loki-linked-locked",
+    withoutWeak: "cpp-atomic-count",
+    withWeak: "cpp-atomic-with-weak",
+    unchecked: "boost-shared-ptr",
+    checked: "boost-shared-ptr-checked",
+  },
+};
+const VALUES = {
+  v8: { value: "value", pointer: "raw" },
+  go: { value: "go-value", pointer: "go-pointer" },
+};
+const V8_ONLY = { v8: undefined };
+
+/** One claim for each runtime in `casts`. Outside V8, the id ends in `-cpp` or `-go`. */
+function claim<Cast>(
+  id: string,
+  statement: string,
+  source: string,
+  casts: Record<string, Cast>,
+  tests: (cast: Cast) => Test[],
+): Claim[] {
+  return Object.entries(casts).map(([runtime, cast]) => ({
+    id: runtime === "v8" ? id : `${id}-${runtime.replaceAll("+", "p")}`,
+    statement,
+    source,
+    runtime,
+    tests: tests(cast),
+  }));
+}
+
+export const claims: readonly Claim[] = [
+  claim(
+    "linked-gains-too-little",
+    "A linked list of owners does not gain enough to pay for its extra pointer",
+    sources.boost,
+    POINTERS,
+    // "Enough" is taken as 10% of a counted pointer's cost.
+    ({ linked, counted }) => [dearer(linked, counted, HOT, 0.9)],
+  ),
+  claim(
+    "linked-costly-with-threads",
+    "A linked list is expensive to make thread safe",
+    sources.boost,
+    POINTERS,
+    ({ locked, atomic }) =>
+      ["threads/one", "threads/two-contended"].map((w) => dearer(locked, atomic, [w], 1.5)),
+  ),
+  claim(
+    "weak-support-costs-everyone",
+    "Weak support costs every user, whether they use it or not",
+    sources.boost,
+    POINTERS,
+    ({ withWeak, withoutWeak }) => [dearer(withWeak, withoutWeak, HOT)],
+  ),
+  claim(
+    "one-type-beats-many",
+    "One shared pointer type is better than many",
+    sources.boost,
+    V8_ONLY,
+    () =>
+      ["intrusive", "control-block"].map((name) =>
+        slower(name, "call-site/mixed", "call-site/one")
+      ),
+  ),
+  claim(
+    "checking-costs",
+    "An error-checking implementation costs more than a plain one",
+    sources.boost,
+    POINTERS,
+    ({ checked, unchecked }) => [dearer(checked, unchecked, HOT)],
+  ),
+  claim(
+    "intrusive-is-fastest",
+    "Intrusive is the fastest of Boost's four designs",
+    sources.timings,
+    POINTERS,
+    ({ intrusive, counted, pooled, linked }) =>
+      [counted, pooled, linked].map((other) => dearer(other, intrusive, HOT)),
+  ),
+  claim(
+    "heap-count-slowest-to-create",
+    "A heap-allocated count is the slowest to create",
+    sources.timings,
+    POINTERS,
+    ({ intrusive, counted, pooled, linked }) =>
+      [intrusive, pooled, linked].map((other) => dearer(counted, other, ["alloc"])),
+  ),
+  claim(
+    "linked-for-few-pooled-for-many",
+    "Linked wins with few copies, a pooled count with many",
+    sources.timings,
+    POINTERS,
+    (
+      { linked, pooled },
+    ) => [dearer(pooled, linked, ["boost/2"]), dearer(linked, pooled, ["boost/32"])],
+  ),
+  claim(
+    "shared-slower-than-raw",
+    "Shared ownership is noticeably slower than a raw reference",
+    sources.libraryBoundary,
+    POINTERS,
+    ({ shared, raw }) => [dearer(shared, raw, HOT, NOTICEABLE)],
+  ),
+  claim(
+    "unique-lighter-than-shared",
+    "Unique ownership is lighter than shared",
+    sources.containers,
+    POINTERS,
+    ({ shared, unique }) => [dearer(shared, unique, SOLE)],
+  ),
+  claim(
+    "one-allocation-beats-two",
+    "One allocation for object and count beats two",
+    sources.lectureNotes,
+    POINTERS,
+    ({ twoAllocations, oneAllocation }) => [dearer(twoAllocations, oneAllocation, SOLE)],
+  ),
+  claim(
+    "small-by-value-large-by-pointer",
+    "Small structs are better passed by value, large ones by pointer",
+    sources.go,
+    VALUES,
+    // A value cannot be changed behind its holder's back, so it need only be no noticeably dearer.
+    (
+      { value, pointer },
+    ) => [dearer(pointer, value, ["pass/2"], 1 / NOTICEABLE), dearer(value, pointer, ["pass/256"])],
+  ),
+  claim(
+    "new-struct-cheaper-by-value",
+    "A new small struct is cheaper by value, which spares its allocation",
+    sources.go,
+    VALUES,
+    ({ value, pointer }) => [dearer(pointer, value, ["struct/2"])],
+  ),
+  claim(
+    "slice-of-values-wins",
+    "A slice of values beats a slice of pointers",
+    sources.go,
+    VALUES,
+    ({ value }) => [slower(value, "slice/pointers", "slice/values")],
+  ),
+  claim(
+    "slice-of-values-reads-faster",
+    "A slice of values is faster to read, too",
+    sources.go,
+    VALUES,
+    ({ value }) => [slower(value, "slice/pointers-read", "slice/values-read")],
+  ),
+  claim(
+    "pool-pays-only-when-costly",
+    "A pool pays only when allocation is costly",
+    sources.go,
+    VALUES,
+    ({ value }) => [
+      slower(value, "pool/temporary-pooled", "pool/temporary-fresh", 1 / MARGIN),
+      slower(value, "pool/large-fresh", "pool/large-pooled"),
+    ],
+  ),
+  claim(
+    "pool-pays-for-small-heap-structs",
+    "A pool pays even for a small struct, if that must be on the heap",
+    sources.go,
+    VALUES,
+    ({ value }) => [slower(value, "pool/small-fresh", "pool/small-pooled")],
+  ),
+  claim(
+    "region-cheaper-than-counts",
+    "A region frees a graph more cheaply than counting does",
+    sources.com,
+    V8_ONLY,
+    () => [slower("arena", "graph/counts", "graph/region")],
+  ),
+].flat();
+
+const target = (id: string, statement: string, test: Test): Claim[] =>
+  claim(id, statement, "ownbench's speed comparisons", V8_ONLY, () => [test]);
+
+/** Our types against published libraries and one another, judged as the claims are. */
+export const targets: readonly Claim[] = [
+  target(
+    "handle-table-vs-isograph",
+    "handle-table is at least 6 times as fast as isograph",
+    dearer("isograph", "handle-table", HOT, 6),
+  ),
+  target(
+    "handle-table-vs-control-block",
+    "handle-table is at least 1.5 times as fast as control-block",
+    dearer("control-block", "handle-table", HOT, 1.5),
+  ),
+  target(
+    "checked-vs-control-block",
+    "checked takes at most 8 times as long as control-block",
+    dearer("control-block", "checked", HOT, 1 / 8),
+  ),
+  target(
+    "control-block-vs-isograph",
+    "control-block is faster than isograph",
+    dearer("isograph", "control-block", HOT),
+  ),
+  target(
+    "intrusive-vs-hazae41-box",
+    "intrusive is at least 1.3 times as fast as hazae41-box",
+    dearer("hazae41-box", "intrusive", HOT, 1.3),
+  ),
+  target(
+    "arena-vs-hazae41-box",
+    "arena is no slower than hazae41-box",
+    dearer("hazae41-box", "arena", HOT, 1),
+  ),
+].flat();

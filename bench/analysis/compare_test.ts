@@ -1,0 +1,86 @@
+import assert from "node:assert/strict";
+import { madeUp, near } from "../../dev/testing/made_up.ts";
+import { compare } from "./compare.ts";
+
+const floor = { raw: { alloc: 5, copy: 1 } };
+const old = madeUp({ a: { alloc: 10, copy: 10, release: 10, access: 10 }, ...floor });
+const verdicts = ({ changes }) =>
+  changes.filter((c) => c.implementation === "a").map((c) => [c.verdict, c.regression]);
+
+Deno.test("a change is slower, faster or within noise, and a regression past the threshold", () => {
+  const next = madeUp({ a: { alloc: 12.5, copy: 8, release: 10.2, access: 10.9 }, ...floor });
+  const comparison = compare(old, next, 10);
+  assert.deepEqual(verdicts(comparison), [
+    ["slower", true],
+    ["faster", false],
+    ["within noise", false],
+    ["slower", false],
+  ]);
+  near(comparison.changes[0].ratio.value, 1.25);
+  assert.ok(!compare(old, next, 30).changes.some(({ regression }) => regression));
+});
+
+Deno.test("a slower machine is drift, whether the reference loop or the floor shows it", () => {
+  for (const reference of [1.4, 1]) {
+    const next = madeUp({ a: { alloc: 14, copy: 21 }, raw: { alloc: 7, copy: 1.4 } }, {
+      reference,
+    });
+    const comparison = compare(old, next, 10);
+    near(comparison.drift.v8, 1.4);
+    assert.deepEqual(verdicts(comparison), [["within noise", false], ["slower", true]]);
+  }
+});
+
+Deno.test("more cells widen each interval", () => {
+  const width = (count) => {
+    const result = madeUp({
+      a: Object.fromEntries(Array.from({ length: count }, (_, i) => [i, 9])),
+    });
+    return compare(result, result, 10).changes[0].ratio.high;
+  };
+  assert.ok(width(100) - 1 > 1.5 * (width(1) - 1));
+});
+
+Deno.test("what differs between the runs is listed", () => {
+  const next = madeUp({ a: { alloc: 1 }, b: { alloc: 1 }, ...floor }, {
+    entrants: { a: { conforms: false, scenarios: [{ id: "x", status: "fail" }] } },
+    versions: { deno: "3.0.0" },
+    machine: { cpu: "other", cores: 8, memoryGiB: 8, os: "linux", arch: "x86_64" },
+    flags: { mode: "quick", sliceMs: 1, v8: [], native: false, grants: [] },
+  });
+  const { warnings, broken, onlyOld, onlyNew } = compare(old, next, 10);
+  assert.deepEqual(warnings.map((w) => w.match(/their (.*?):/)[1]), [
+    "machine",
+    "Deno version",
+    "flags",
+  ]);
+  assert.deepEqual([broken, onlyOld.length], [["a"], 4]);
+  assert.deepEqual(onlyNew, [{ implementation: "b", workload: "alloc" }]);
+});
+
+Deno.test("a much slower or faster machine of the same name gets a warning", () => {
+  const warnings = (reference) =>
+    compare(old, madeUp({ a: { alloc: 10 * reference } }, { reference }), 10).warnings.join();
+  assert.equal(warnings(1.2), "");
+  assert.match(warnings(2.6), /2\.60 times as long.*another under the same name/);
+  assert.match(warnings(0.5), /0\.50 times as long/);
+});
+
+Deno.test("what was asked for again and has no figure is missing, and what was not asked for is not", () => {
+  const before = madeUp({ mine: { alloc: 1, copy: 1 }, other: { copy: 1 }, ...floor }, {
+    entrants: { mine: { role: "plug-in" } },
+  });
+  const missing = (next) =>
+    compare(before, next, 10).missing.map((key) => Object.values(key).join());
+  assert.deepEqual(missing(madeUp({ mine: { alloc: 1 }, ...floor })), ["mine,copy"]);
+  assert.deepEqual(missing(madeUp({ mine: { alloc: 1 } })), []);
+  const entrants = { "mine.js": { conforms: false, error: "it threw" } };
+  assert.deepEqual(missing(madeUp({ "mine.js": {}, other: { copy: 1 } }, { entrants })), [
+    "mine,copy",
+  ]);
+});
+
+Deno.test("runs on two engines get a warning", () => {
+  const onBun = { ...old, engine: { name: "bun", version: "1" } };
+  assert.match(compare(old, onBun, 10).warnings[0], /their engine: "deno", then "bun"/);
+});

@@ -1,0 +1,113 @@
+/** Who takes part in a run, and in which workloads. */
+import type { Entrant, Result } from "./analysis/result.ts";
+import {
+  type Contestant,
+  fitFor,
+  floorFor,
+  inJavaScript,
+  threadContestants,
+} from "./timed_implementation.ts";
+import type { Engine } from "./engine.ts";
+import type { Job } from "./scheduler/group.ts";
+import type { Timings } from "./scheduler/rounds.ts";
+import { isSound } from "../conformance/known_failures.ts";
+import type { Verdict } from "../conformance/outcome.ts";
+import { sources } from "../scenarios/support/sources.ts";
+import type { Candidate } from "../conformance/load_named.ts";
+import type { Plan } from "./resolve_options.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
+
+export interface Field {
+  jobs: Job[];
+  skipped: Result["skipped"];
+}
+
+/** Every pair that can be timed, and the reason for each that cannot. */
+export async function fieldOf(
+  candidates: Candidate[],
+  verdicts: Verdict[],
+  { plan, engine, native }: { plan: Plan; engine: Engine; native: Contestant[] },
+): Promise<Field> {
+  const skipped: Result["skipped"] = [];
+  const own: Contestant[] = [];
+  for (const [index, candidate] of candidates.entries()) {
+    if ("error" in candidate || !isSound(verdicts[index]!)) continue;
+    const target = await engine.admit(candidate.subject.target);
+    if (typeof target === "string") {
+      skipped.push({ implementation: candidate.subject.profile.name, reason: target });
+    } else own.push(inJavaScript({ ...candidate.subject, target }, engine, plan));
+  }
+  const kinds = new Set(
+    candidates.length > 0 ? own.map(({ profile }) => profile.disposal) : ["immediate" as const],
+  );
+  const added = [
+    ...[...kinds].map((kind) => floorFor(kind, engine, plan)),
+    ...plan.threads ? threadContestants(engine, plan) : [],
+    ...native,
+  ];
+  for (const { profile: { name } } of added) {
+    const rival = candidates.find((c) => "subject" in c && c.subject.profile.name === name);
+    if (rival === undefined) continue;
+    throw new UsageError(
+      `${rival.argument} has the name "${name}", which ownbench uses for a row of its own; rename it`,
+    );
+  }
+  const jobs: Job[] = [];
+  for (const workload of plan.workloads) {
+    for (const contestant of [...own, ...added]) {
+      const fit = fitFor(contestant, workload);
+      if (fit === true) jobs.push({ contestant, workload });
+      else if (fit) {
+        skipped.push({
+          implementation: contestant.profile.name,
+          workload: workload.id,
+          reason: fit,
+        });
+      }
+    }
+  }
+  return { jobs, skipped };
+}
+
+/** Everyone in the run. A failure under the clock counts like a failed scenario. */
+export function entrants(
+  candidates: Candidate[],
+  verdicts: Verdict[],
+  jobs: Job[],
+  { failures }: Timings,
+): Entrant[] {
+  const checked = candidates.map((candidate, index): Entrant => {
+    const { operations: _, guarantees = [], ...verdict } = verdicts[index]!;
+    const own = "error" in candidate
+      ? { name: candidate.fileName, role: "plug-in" }
+      : { role: candidate.subject.role };
+    return { ...verdict, guarantees, runtime: "v8", ...own } as Entrant;
+  });
+  const unchecked = [...new Set(jobs.map(({ contestant }) => contestant))]
+    .filter(({ role }) => ["floor", "threads", "native"].includes(role))
+    .map(({ profile: { name, semantics, disposal }, role, runtime }): Entrant => (
+      {
+        name,
+        role,
+        runtime,
+        semantics: role === "floor" ? undefined : semantics,
+        disposal,
+        guarantees: [],
+        scenarios: [],
+      }
+    ));
+  const all = [...checked, ...unchecked];
+  for (const [{ profile }, { workload, crash }] of failures) {
+    const entrant = all.find(({ name, error }) => name === profile.name && !error)!;
+    const [id, happened] = [`workload ${workload}`, `it ${crash.message}`];
+    const expected = "the workload to finish, with as many disposals as it should cause";
+    if (crash.alarm === "slow") {
+      entrant.conforms &&= null;
+      entrant.scenarios.push({ id, status: "undecided", reason: happened });
+    } else {
+      entrant.conforms = false;
+      entrant.scenarios.push({ id, status: "fail", expected, happened, source: sources.contract });
+    }
+  }
+  return all;
+}

@@ -1,0 +1,113 @@
+import { FLOORS, variants } from "./catalogue.ts";
+import { ENGINES } from "./engine.ts";
+import { type Pace, PACES } from "./scheduler/schedule.ts";
+import type { Workload } from "./workload.ts";
+import { familyOf, hotPaths, workloads } from "./workloads/mod.ts";
+import { CHECK_IDS } from "../conformance/check.ts";
+import { unknownChoice } from "../conformance/nearest.ts";
+import { designs, peers, SPECIALISTS } from "../impls/registry.ts";
+import type { BenchmarkOptions } from "./options.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
+
+export const FAMILIES: string[] = [...new Set(workloads.map(({ id }) => familyOf(id)))];
+
+export const DEFAULT_THRESHOLD = 5;
+
+/** The options, checked and with their defaults. */
+export interface Plan extends Required<Omit<BenchmarkOptions, "workloads" | "rounds" | "against">> {
+  pace: Pace;
+  workloads: Workload[];
+  against?: string;
+  /** Whether the thread designs take part. */
+  threads: boolean;
+}
+
+function chosenWorkloads(asked: readonly string[], full: boolean): Workload[] {
+  if (asked.length === 0) return [...full ? workloads : hotPaths];
+  const matches = (name: string, { id }: Workload): boolean => name === id || name === familyOf(id);
+  for (const name of asked) {
+    if (workloads.some((workload) => matches(name, workload))) continue;
+    const siblings = workloads.map(({ id }) => id).filter((id) => familyOf(id) === familyOf(name));
+    throw new UsageError(
+      unknownChoice("workload", name, siblings.length > 0 ? siblings : FAMILIES),
+    );
+  }
+  return workloads.filter((workload) => asked.some((name) => matches(name, workload)));
+}
+
+function refuseNonsense(options: BenchmarkOptions): void {
+  const {
+    mode,
+    engine = "deno",
+    timer,
+    knownFailures = [],
+    rounds = 2,
+    timeScale = 1,
+    threshold = 0,
+  } = options;
+  const choices: [string, string | undefined, readonly string[]][] = [
+    ["mode", mode, ["quick", "default", "full"]],
+    ["engine", engine, ENGINES],
+    ["timer", timer, ["clock", "mitata"]],
+    ...knownFailures.map(({ id }): typeof choices[number] => ["scenario", id, CHECK_IDS]),
+  ];
+  for (const [what, given, valid] of choices) {
+    if (given !== undefined && !valid.includes(given)) {
+      throw new UsageError(unknownChoice(what, given, valid));
+    }
+  }
+  if (!Number.isInteger(rounds) || rounds < 2) {
+    throw new UsageError("rounds must be a whole number from 2");
+  }
+  if (!(timeScale > 0 && timeScale < Infinity)) {
+    throw new UsageError("timeScale must be a positive number");
+  }
+  if (!(threshold >= 0)) throw new UsageError("threshold must be a percentage from 0");
+  if (options.against === undefined) {
+    if (options.threshold !== undefined) throw new UsageError("--threshold needs --against");
+  } else if (options.implementations?.length !== 1) {
+    throw new UsageError("--against compares two versions of one plug-in: name exactly one module");
+  }
+  if (timer === "mitata" && options.native) {
+    throw new UsageError("mitata cannot time native programs: leave out --timer or --native");
+  }
+  if (timer === "mitata" && engine !== "deno") {
+    throw new UsageError(
+      `mitata's own garbage distorts the times on ${engine}: leave out --timer or --engine`,
+    );
+  }
+}
+
+export function planOf(options: BenchmarkOptions): Plan {
+  refuseNonsense(options);
+  const { implementations: named = [], workloads: asked = [], mode = "default", rounds, against } =
+    options;
+  const chosen = chosenWorkloads(asked, mode === "full");
+  const everyone = mode === "full"
+    ? Object.keys({ ...designs, ...peers, ...variants })
+    : Object.keys(designs).filter((name) => asked.length > 0 || !SPECIALISTS.includes(name));
+  // With no names, whoever has no part in the chosen workloads is not even checked.
+  const needed = everyone.filter((name) => chosen.some(({ only }) => only?.includes(name) ?? true));
+  const pace = PACES[against !== undefined && mode === "default" ? "against" : mode];
+  return {
+    mode,
+    against,
+    pace: rounds ? { ...pace, min: rounds, max: rounds } : pace,
+    implementations: named.length > 0
+      ? named.filter((name) => !Object.values(FLOORS).includes(name))
+      : needed,
+    workloads: chosen,
+    threads: named.length === 0 || asked.length > 0,
+    seed: options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0]!,
+    native: options.native ?? false,
+    engine: options.engine ?? "deno",
+    timer: options.timer ?? "clock",
+    threshold: options.threshold ?? DEFAULT_THRESHOLD,
+    knownFailures: options.knownFailures ?? [],
+    grants: options.grants ?? [],
+    timeScale: options.timeScale ?? 1,
+    cwd: options.cwd ?? Deno.cwd(),
+    onNote: options.onNote ?? (() => {}),
+    onProgress: options.onProgress ?? (() => {}),
+  };
+}

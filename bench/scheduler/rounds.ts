@@ -1,0 +1,160 @@
+import { Interrupted } from "../../sandbox/children.ts";
+import type { Crash } from "../../sandbox/sandbox.ts";
+import type { Contestant } from "../timed_implementation.ts";
+import { type Job, keyOf, type Measurement, runHeat } from "./group.ts";
+import type { Pace } from "./schedule.ts";
+
+export type Process = Pick<Measurement, keyof Measurement> & {
+  implementation: string;
+  workload: string;
+  round: number;
+};
+
+export interface Timings {
+  /** From finished rounds only. */
+  processes: Process[];
+  /** The most that any cell has. */
+  rounds: number;
+  interrupted: boolean;
+  /** Why each contestant that dropped out did. */
+  failures: Map<Contestant, { workload: string; crash: Crash }>;
+  /** What the engine could not run. */
+  skipped: { implementation: string; workload: string; reason: string }[];
+}
+
+export interface RoundOptions {
+  pace: Pace;
+  seed: number;
+  stopwatch: { readonly ms: number; readonly pauses: number };
+  /** The cells of one heat that more rounds would help, by name, newline and workload, with weights. */
+  open(processes: readonly Process[]): Map<string, number>;
+  onProgress(progress: { round: number; rounds?: number; done: boolean; leftMs: number }): void;
+}
+
+/**
+ * The round after which a cell that first looks settled in `round` may rest. To stop at the first
+ * narrow interval would favour those that are narrow by luck, so it gets more rounds whatever they show.
+ */
+const confirmedAt = (round: number): number => round + Math.min(round + 2, 8);
+
+/** Workloads that are timed together, and their rounds so far. */
+class Heat {
+  readonly processes: Process[] = [];
+  round = 0;
+  /** What its last round took, and for each cell in it. */
+  costMs = 0;
+  cellMs = 0;
+  /** For each job, the round at which it is looked at again. Past that, it rests. */
+  readonly #until = new Map<Job, number>();
+  /** The greatest that each job has had, so that the rounds that confirm it come as soon. */
+  readonly #weights = new Map<Job, number>();
+
+  constructor(public jobs: Job[]) {}
+
+  /** Who runs next: the unsettled, the floors that they are set against, and what shares their process. */
+  due(pace: Pace): Job[] {
+    const isFloor = ({ contestant }: Job): boolean => contestant.role === "floor";
+    if (this.round >= pace.max) return [];
+    if (this.round < pace.min) return this.jobs;
+    const open = this.jobs.filter((job) => this.round < (this.#until.get(job) ?? Infinity));
+    return this.jobs.filter((job) =>
+      open.some(({ contestant }) =>
+        isFloor(job)
+          ? contestant.runtime === job.contestant.runtime
+          : contestant === job.contestant && (job.workload.sharesProcess || open.includes(job))
+      )
+    );
+  }
+
+  /** What each of its cells has had of the run's time, discounted by the weightiest that is due. */
+  served(pace: Pace): number {
+    const weights = this.due(pace).map((job) => this.#weights.get(job) ?? 1);
+    return this.round * this.cellMs / Math.max(...weights);
+  }
+
+  review(open: Map<string, number>): void {
+    for (const job of this.jobs) {
+      this.#weights.set(job, Math.max(this.#weights.get(job) ?? 1, open.get(keyOf(job)) ?? 1));
+      const until = this.#until.get(job);
+      if (!open.has(keyOf(job))) {
+        this.#until.set(
+          job,
+          until ?? (job.contestant.role === "floor" ? 0 : confirmedAt(this.round)),
+        );
+      } else if (this.round >= (until ?? 0)) this.#until.delete(job);
+    }
+  }
+}
+
+/** First every heat gets its least rounds. Then cheap cells get more than dear ones, while time lasts. */
+function nextHeat(heats: Heat[], pace: Pace, leftMs: number): Heat | undefined {
+  const due = heats.filter((heat) => heat.due(pace).length > 0);
+  const owed = due.filter(({ round }) => round < pace.min);
+  if (owed.length > 0) return owed.reduce((a, b) => b.round < a.round ? b : a);
+  return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) =>
+    a.served(pace) - b.served(pace)
+  )[0];
+}
+
+/** Times the jobs in rounds of fresh processes, until every question is settled or the time is up. */
+export async function runRounds(
+  jobs: readonly Job[],
+  options: RoundOptions,
+  run: typeof runHeat = runHeat,
+): Promise<Timings> {
+  const { pace, seed, stopwatch, onProgress } = options;
+  const heats = [...Map.groupBy(jobs, ({ workload }) => workload.heat ?? workload.id).values()].map(
+    (jobs) => new Heat(jobs),
+  );
+  const timings: Timings = {
+    processes: [],
+    rounds: 0,
+    interrupted: false,
+    failures: new Map(),
+    skipped: [],
+  };
+  const leftMs = (): number => pace.budgetMs - stopwatch.ms;
+  for (let heat; (heat = nextHeat(heats, pace, leftMs()));) {
+    const [start, pauses, round] = [stopwatch.ms, stopwatch.pauses, heat.round + 1];
+    const attempts = await run(heat.due(pace), pace, seed + 7919 * round).catch((error) => {
+      if (!(error instanceof Interrupted)) throw error;
+    });
+    if (!attempts) return { ...timings, interrupted: true };
+    // The turns on either side of a pause are not close in time.
+    if (stopwatch.pauses !== pauses && attempts.every((attempt) => !("crash" in attempt))) continue;
+    for (const attempt of attempts) {
+      const { contestant, workload: { id: workload } } = attempt.job;
+      const cell = { implementation: contestant.profile.name, workload };
+      if ("measured" in attempt) {
+        for (const list of [heat.processes, timings.processes]) {
+          list.push({ ...cell, round, ...attempt.measured });
+        }
+      } else if ("skipped" in attempt) {
+        timings.skipped.push({ ...cell, reason: attempt.skipped });
+        heat.jobs = heat.jobs.filter((job) => job !== attempt.job);
+      } else {
+        timings.failures.set(contestant, { workload, crash: attempt.crash });
+        for (const each of heats) {
+          each.jobs = each.jobs.filter((job) => job.contestant !== contestant);
+        }
+      }
+    }
+    const costMs = stopwatch.ms - start;
+    Object.assign(heat, { round, costMs, cellMs: costMs / attempts.length });
+    if (pace.min < pace.max) heat.review(options.open(heat.processes));
+    timings.rounds = Math.max(timings.rounds, round);
+    const costOf = (rounds: number): number =>
+      heats.reduce((ms, h) => ms + Math.max(0, rounds - h.round) * (h.costMs || heat!.costMs), 0);
+    onProgress({
+      round: timings.rounds,
+      rounds: pace.min === pace.max ? pace.max : undefined,
+      done: round > pace.min || heats.every((h) => h.round >= round || h.due(pace).length === 0),
+      leftMs: Math.max(costOf(pace.min), Math.min(leftMs(), costOf(pace.max))),
+    });
+    if (
+      timings.failures.size > 0 &&
+      heats.every((h) => h.jobs.every((job) => job.contestant.role === "floor"))
+    ) break;
+  }
+  return timings;
+}

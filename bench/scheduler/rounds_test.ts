@@ -1,0 +1,108 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { summarize } from "../analysis/cells.ts";
+import { openQuestions } from "../analysis/open_questions.ts";
+import { Crash } from "../../sandbox/sandbox.ts";
+import { runRounds } from "./rounds.ts";
+import { PACES } from "./schedule.ts";
+
+const quiet = { seed: 1, stopwatch: { ms: 0, pauses: 0 }, open: () => new Map(), onProgress() {} };
+const exactly = (rounds) => ({ ...PACES.quick, turns: 3, min: rounds, max: rounds });
+
+const contestant = (name, ask) => ({
+  profile: { name },
+  role: name === "raw" ? "floor" : "design",
+  runtime: "v8",
+  enter: () => ({ ask, async [Symbol.asyncDispose]() {} }),
+});
+const jobsOf = (contestants, ids) =>
+  contestants.flatMap((contestant) => ids.map((id) => ({ contestant, workload: { id } })));
+
+Deno.test("contestants take turns one at a time, and a crash costs only its own cells", async () => {
+  let busy = 0;
+  const turns = [];
+  const player = (name) =>
+    contestant(name, async (call, { workload }) => {
+      if (name === call) throw new Crash(`failed in ${call}`);
+      assert.ok(++busy === 1 || call === "prepare");
+      await new Promise((resolve) => setTimeout(resolve));
+      assert.ok(busy-- === 1 || call === "prepare");
+      if (call !== "turn") return;
+      turns.push(name + workload);
+      return { sample: 1, reference: 1 };
+    });
+  const jobs = jobsOf(["a", "prepare", "b", "turn"].map(player), ["x", "y"]);
+  const { processes, failures, rounds } = await runRounds(jobs, { ...quiet, pace: exactly(2) });
+  assert.equal(rounds, 2);
+  assert.equal(processes.map((p) => p.implementation).sort().join(""), "aaaabbbb");
+  assert.deepEqual([...failures.values()].map((f) => f.crash.message).sort(), [
+    "failed in prepare",
+    "failed in turn",
+  ]);
+  for (const at of [0, 2, 4]) assert.deepEqual(turns.slice(at, at + 2).sort(), ["ax", "bx"]);
+});
+
+Deno.test("a round that a pause falls in is repeated, and the earlier ones are kept", async () => {
+  const stopwatch = { ms: 0, pauses: 0 };
+  let turn = 0;
+  const jobs = jobsOf([contestant("a", (call) => {
+    if (call === "turn" && ++turn === 5) stopwatch.pauses++;
+    return call === "turn" ? { sample: turn, reference: 1 } : undefined;
+  })], ["x"]);
+  const { processes } = await runRounds(jobs, { ...quiet, stopwatch, pace: exactly(2) });
+  assert.deepEqual(processes.map(({ round, samples }) => [round, samples]), [[1, [1, 2, 3]], [2, [
+    7,
+    8,
+    9,
+  ]]]);
+});
+
+Deno.test("the time that is left is shared by weight", async () => {
+  const stopwatch = { ms: 0, pauses: 0 };
+  const heat = (due) => {
+    stopwatch.ms++;
+    return Promise.resolve(due.map((job) => ({ job, measured: { samples: [1], reference: [1] } })));
+  };
+  const open = () => new Map([["a\nx", 1], ["a\ny", 5]]);
+  const options = { ...quiet, stopwatch, open, pace: { ...PACES.full, budgetMs: 61 } };
+  const { processes } = await runRounds(jobsOf([contestant("a")], ["x", "y"]), options, heat);
+  assert.deepEqual(["x", "y"].map((id) => processes.filter((p) => p.workload === id).length), [
+    10,
+    50,
+  ]);
+});
+
+Deno.test("noisy cells get more rounds, and stopping early leaves the intervals honest", async () => {
+  const uniform = await fc.sample(fc.noBias(fc.nat(2 ** 30)), { seed: 1, numRuns: 800_000 });
+  const normal = () =>
+    Math.sqrt(-2 * Math.log((uniform.pop() + 1) / 2 ** 30)) *
+    Math.cos(uniform.pop() / 2 ** 29 * Math.PI);
+  const spread = { raw: 0.01, calm: 0.02, rough: 0.07 };
+  const run = {
+    implementations: Object.keys(spread).map((name) => ({
+      name,
+      role: name === "raw" ? "floor" : "design",
+      runtime: "v8",
+    })),
+  };
+  const jobs = jobsOf(Object.keys(spread).map((name) => contestant(name)), ["x"]);
+  const heat = (due) => {
+    const weather = Math.exp(0.3 * normal());
+    const sample = ({ contestant }) =>
+      weather * Math.exp(spread[contestant.profile.name] * normal());
+    return Promise.resolve(
+      due.map((job) => ({ job, measured: { samples: [sample(job)], reference: [1] } })),
+    );
+  };
+  const open = (processes) => openQuestions(processes, run, PACES.default.goal);
+  const cells = [];
+  for (let trial = 0; trial < 800; trial++) {
+    const { processes } = await runRounds(jobs, { ...quiet, open, pace: PACES.default }, heat);
+    cells.push(...summarize(processes, run, [{ id: "x" }]).cells.slice(1));
+  }
+  const rounds = (name) =>
+    cells.filter((c) => c.implementation === name).reduce((n, c) => n + c.processes.length, 0);
+  assert.ok(rounds("rough") > 2 * rounds("calm"));
+  const covered = cells.filter(({ ratioToFloor: { low, high } }) => low <= 1 && high >= 1).length;
+  assert.ok(covered >= 0.935 * cells.length, `${covered} of ${cells.length}`);
+});

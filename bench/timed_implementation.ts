@@ -1,0 +1,113 @@
+import { type Profile, skipReason } from "../conformance/profile.ts";
+import { loadLimits } from "../conformance/session.ts";
+import type { Role, Subject } from "../conformance/loaded_implementation.ts";
+import type { Disposal } from "../impls/contract.ts";
+import { Sandbox } from "../sandbox/sandbox.ts";
+import { builtInTarget, FLOORS, THREAD_DESIGNS } from "./catalogue.ts";
+import type { Engine } from "./engine.ts";
+import type { Workload } from "./workload.ts";
+import { hotPaths } from "./workloads/mod.ts";
+// Imported here so that it is installed and locked; a child loads it by its resolved URL.
+import "mitata";
+
+export type Runtime = "v8" | "c++" | "go";
+
+/** A live process. `ask` throws `Crash` if it goes wrong. */
+export interface Player extends AsyncDisposable {
+  pid: number;
+  ask<T>(call: "prepare" | "turn" | "finish", argument: object): Promise<T>;
+}
+
+/** Something that can be timed. */
+export interface Contestant {
+  profile: Profile;
+  role: Role;
+  runtime: Runtime;
+  /** For one that is made for some workloads only. */
+  workloads?: readonly string[];
+  /** Why it can run nothing. */
+  unfit?: string;
+  /** A fresh process, for `workload` and those that may share a process with it. */
+  enter(workload: Workload): Player;
+}
+
+interface Settings {
+  timeScale: number;
+  timer: "clock" | "mitata";
+}
+
+export function inJavaScript(
+  { profile, role, target, grants }: Omit<Subject, "importLine">,
+  engine: Engine,
+  { timeScale, timer }: Settings,
+): Contestant {
+  const waits = profile.disposal !== "immediate";
+  return {
+    profile,
+    role,
+    runtime: "v8",
+    workloads: role === "variant" ? hotPaths.map(({ id }) => id) : undefined,
+    unfit: waits && timer === "mitata"
+      ? "mitata cannot leave an idle wait off the clock"
+      : undefined,
+    enter({ heavy }) {
+      const [memoryMb, stallMs] = heavy ? [4096, 60_000] : [1024, 6000];
+      const sandbox = new Sandbox(
+        engine.launch(target, { grants, memoryMb, watched: role === "plug-in" }),
+      );
+      const limits = { stallMs: stallMs * timeScale, totalMs: 5 * stallMs * timeScale };
+      const mitata = timer === "mitata" ? import.meta.resolve("mitata") : undefined;
+      let loaded: Promise<unknown> | undefined;
+      return {
+        pid: sandbox.pid,
+        async ask(call, argument) {
+          await (loaded ??= sandbox.ask("load", { target, waits }, loadLimits(timeScale)));
+          return await sandbox.ask(
+            call,
+            { ...argument, mitata, patient: engine.name !== "deno" },
+            limits,
+          );
+        },
+        [Symbol.asyncDispose]: () => sandbox[Symbol.asyncDispose](),
+      };
+    },
+  };
+}
+
+/** The profile of a contestant that no scenario runs on. */
+export function bareProfile(name: string, semantics: Profile["semantics"] = "shared"): Profile {
+  return { name, semantics, disposal: "immediate", guarantees: [], operations: [] };
+}
+
+function fixture(profile: Profile, role: Role, engine: Engine, settings: Settings): Contestant {
+  return inJavaScript(
+    { profile, role, target: engine.builtIn(builtInTarget(profile.name)), grants: [] },
+    engine,
+    settings,
+  );
+}
+
+export function floorFor(disposal: Disposal, engine: Engine, settings: Settings): Contestant {
+  return fixture({ ...bareProfile(FLOORS[disposal]), disposal }, "floor", engine, settings);
+}
+
+export function threadContestants(engine: Engine, settings: Settings): Contestant[] {
+  return THREAD_DESIGNS.map((name) => fixture(bareProfile(name), "threads", engine, settings));
+}
+
+/** True if the pair is to be timed; otherwise why not, or false if that goes without saying. */
+export function fitFor(
+  { profile, role, workloads, unfit }: Contestant,
+  workload: Workload,
+): boolean | string {
+  if (workloads) return workloads.includes(workload.id);
+  if (workload.only) return role !== "plug-in" && workload.only.includes(profile.name);
+  if (role === "threads") return false;
+  const reason = unfit ??
+    (workload.anyDisposal || profile.disposal === "immediate"
+      ? undefined
+      : "only for immediate disposal");
+  return role === "floor"
+    ? reason === undefined && !workload.floorless
+    : reason ?? skipReason(workload, profile) ?? true;
+}

@@ -1,0 +1,64 @@
+import { cpuMs, noteProgress } from "../../sandbox/progress.ts";
+import { idle } from "./wait.ts";
+import { type Trial, WINDOW } from "../workload.ts";
+
+/** Runs batches of a trial for about `ms`, and gives nanoseconds per operation. */
+export type Sampler = (trial: Trial, ms: number) => Promise<number>;
+
+// Taken before a plug-in can replace it.
+const now = performance.now.bind(performance);
+
+/** The mean of the batches, less what reading the clock costs and any wait for a timer. */
+export async function clockSample(trial: Trial, ms: number): Promise<number> {
+  const until = now() + ms;
+  let [timed, clock, batches, end] = [0, Infinity, 0, 0];
+  do {
+    let pending = trial.setUp?.();
+    if (pending instanceof Promise) await pending;
+    const idleBefore = idle.ms;
+    const before = now();
+    const start = now();
+    pending = trial.run();
+    if (pending instanceof Promise) await pending;
+    end = now();
+    timed += end - start - (idle.ms - idleBefore);
+    pending = trial.tearDown?.();
+    if (pending instanceof Promise) await pending;
+    // The least of the readings, since an interruption of one must not come off the work.
+    clock = Math.min(clock, start - before);
+    batches++;
+    noteProgress();
+  } while (end < until);
+  return Math.max(1e-3, 1e6 * (timed / batches - clock) / trial.operations);
+}
+
+/** Takes a sample again, a few times, if the process lost its core or was paused during it. */
+export async function undisturbed(sample: () => Promise<number>): Promise<number> {
+  let best = { lost: Infinity, ns: 0 };
+  for (let tries = 0; tries < 3 && best.lost > 0.1; tries++) {
+    const [start, busy] = [now(), cpuMs() + idle.ms];
+    const ns = await sample();
+    const lost = 1 - (cpuMs() + idle.ms - busy) / (now() - start);
+    if (lost < best.lost) best = { lost, ns };
+  }
+  return best.ns;
+}
+
+const [cells, window] = [new Int32Array(64), new Int32Array(WINDOW)];
+
+function turnCells(cells: Int32Array, window: Int32Array): void {
+  for (let i = 0; i < 16 * WINDOW; i++) {
+    window[i & (WINDOW - 1)] = cells[i & 63] = (cells[i & 63]! + 1) & 1023;
+  }
+}
+
+/**
+ * The time of fixed loads and stores, by which two runs can be compared. They store no object: a
+ * write barrier would slow them while the workload's garbage is marked.
+ */
+export function referenceNs(): number {
+  turnCells(cells, window);
+  const start = now();
+  for (let pass = 0; pass < 3; pass++) turnCells(cells, window);
+  return Math.max(1e-3, 1e6 * (now() - start) / (3 * 16 * WINDOW));
+}

@@ -1,0 +1,81 @@
+import { load, type Target } from "../../conformance/load.ts";
+import type { AnyImplementation } from "../../impls/contract.ts";
+import { collect } from "../../sandbox/garbage_collector.ts";
+import { interceptTimers } from "../../sandbox/fake_clock.ts";
+import type { Complete } from "../../scenarios/support/scenario.ts";
+import { clockSample, referenceNs, type Sampler, undisturbed } from "./sample.ts";
+import { mitataSampler } from "./mitata.ts";
+import { cycleNursery, outlastGrowth, warmUp } from "./warm_up.ts";
+import { Tally, type Trial, Unsupported, type Workload } from "../workload.ts";
+import { workloads } from "../workloads/mod.ts";
+
+export interface Preparation {
+  workload: string;
+  warmUpMs: number;
+  /** Set where the compiler has tiers and a thread of its own, and the young generation grows. */
+  patient?: boolean;
+  /** The URL of mitata, if it is to take the samples. */
+  mitata?: string;
+}
+
+/** What one turn measured, in nanoseconds per operation. */
+export interface Turn {
+  sample: number;
+  reference: number;
+}
+
+/** How many steps a process may spend, in all, on waiting for its heap to stop growing. */
+const PATIENCE = 500;
+
+let patience = 0;
+let impl: AnyImplementation;
+let sampler: Sampler = clockSample;
+const trials = new Map<string, { workload: Workload; trial: Trial; tally: Tally }>();
+
+/** What the parent may ask of a timed process. The native programs answer the last three too. */
+export const service = {
+  async load({ target, waits }: { target: Target; waits: boolean }): Promise<void> {
+    if (waits) interceptTimers();
+    impl = await load(target);
+  },
+  /** Sets a workload up and warms it. Returns why this engine cannot run it, if it cannot. */
+  async prepare(
+    { workload: id, warmUpMs, patient, mitata }: Preparation,
+  ): Promise<string | undefined> {
+    const workload = workloads.find((workload) => workload.id === id)!;
+    const tally = new Tally(impl.semantics !== "value");
+    let trial: Trial;
+    try {
+      trial = await workload.prepare(impl as Complete, tally);
+    } catch (error) {
+      if (error instanceof Unsupported) return error.message;
+      throw error;
+    }
+    trials.set(id, { workload, trial, tally });
+    if (mitata) sampler = await mitataSampler(mitata);
+    if (trials.size === 1) {
+      collect();
+      cycleNursery();
+      for (let pass = 0; pass < 20; pass++) referenceNs();
+    }
+    patience = patient ? PATIENCE : 0;
+    const step = (): Promise<number> => clockSample(trial, 1);
+    await (workload.heavy ? step() : warmUp(step, patient ? 4 * warmUpMs : warmUpMs));
+    return undefined;
+  },
+  async turn({ workload: id, ms }: { workload: string; ms: number }): Promise<Turn> {
+    const { workload, trial, tally } = trials.get(id)!;
+    // The disposals since its last turn were those of other workloads.
+    if (workload.sharesProcess) tally.skip();
+    // The caches and the branch predictor are another process's.
+    if (!workload.heavy) patience = await outlastGrowth(() => clockSample(trial, ms / 3), patience);
+    const sample = await undisturbed(() => sampler(trial, ms));
+    return { sample, reference: referenceNs() };
+  },
+  /** Checks the work, and returns any figures other than time. */
+  async finish({ workload: id }: { workload: string }): Promise<Record<string, number> | void> {
+    const { workload, trial, tally } = trials.get(id)!;
+    if (workload.sharesProcess) tally.skip();
+    return await trial.finish();
+  },
+};

@@ -1,0 +1,55 @@
+/** How a workload waits for deferred and async disposal, with the work on the clock and no idle time. */
+import { cpuMs, noteProgress } from "../../sandbox/progress.ts";
+import { fireNext, sleep, turn } from "../../sandbox/fake_clock.ts";
+
+const now = performance.now.bind(performance);
+
+/** Time in which this process waited and did nothing. */
+export const idle = { ms: 0 };
+
+/** Real waits of a millisecond or more, after which what has not come is taken for lost. */
+const PATIENCE = 3000;
+/** A timer that sets itself again must not keep a real wait from ever starting. */
+const TIMERS_IN_A_ROW = 64;
+
+/**
+ * Runs microtasks, `nudge` and timers until `isDone`. Timers run early. Returns false if it never
+ * is: `progress` is a count that moves for as long as there is hope.
+ */
+export async function waitUntil(
+  isDone: () => boolean,
+  progress: () => number,
+  nudge?: () => unknown,
+): Promise<boolean> {
+  for (
+    let [seen, fruitless] = [progress(), 0];
+    fruitless < TIMERS_IN_A_ROW + PATIENCE;
+    fruitless++
+  ) {
+    await nudge?.();
+    if (isDone()) return true;
+    await turn();
+    if (isDone()) return true;
+    if (progress() !== seen) [seen, fruitless] = [progress(), 0];
+    noteProgress();
+    if (fireNext() === undefined) fruitless = Math.max(fruitless, TIMERS_IN_A_ROW - 2);
+    if (fruitless < TIMERS_IN_A_ROW) continue;
+    const [start, busy] = [now(), cpuMs()];
+    await sleep(1);
+    idle.ms += Math.max(0, now() - start - (cpuMs() - busy));
+  }
+  return false;
+}
+
+/** Replaces each promise in `results` with its value. */
+export async function arrive(results: unknown[]): Promise<void> {
+  let [arrived, failure] = [0, undefined as { error: unknown } | undefined];
+  const all = (async () => {
+    for (; arrived < results.length; arrived++) results[arrived] = await results[arrived];
+  })().catch((error) => failure = { error });
+  if (!await waitUntil(() => arrived === results.length || !!failure, () => arrived)) {
+    throw new Error("the workload waited for a promise that never settled");
+  }
+  await all;
+  if (failure) throw failure.error;
+}

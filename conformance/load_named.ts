@@ -1,0 +1,139 @@
+import { statSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { builtInTarget, loadBuiltIn, variants } from "../bench/catalogue.ts";
+import { check, type CheckOptions } from "./check.ts";
+import { type KnownFailure, knownFor, markKnown } from "./known_failures.ts";
+import { unknownChoice } from "./nearest.ts";
+import type { Verdict } from "./outcome.ts";
+import { Session } from "./session.ts";
+import { shapeOf } from "./shape.ts";
+import type { Subject } from "./loaded_implementation.ts";
+import { ContractError, validate } from "./validate.ts";
+import { designs, peers } from "../impls/registry.ts";
+import { Crash } from "../sandbox/sandbox.ts";
+import { UsageError } from "../sandbox/usage_error.ts";
+
+export const BUILT_IN_NAMES: string[] = Object.keys({ ...designs, ...peers, ...variants });
+
+/** What the user named, and what came of it. */
+export type Candidate =
+  & { argument: string; path?: string }
+  & ({ subject: Subject } | { error: string; fileName: string });
+
+export interface LoadOptions {
+  /** The folder that paths start from. */
+  cwd: string;
+  /** Permission flags for a plug-in's process. */
+  grants: readonly string[];
+  timeScale: number;
+}
+
+export function pathOf(argument: string, cwd: string): string {
+  return argument.startsWith("file:") ? fileURLToPath(argument) : resolve(cwd, argument);
+}
+
+function modulePath(argument: string, cwd: string): string {
+  const path = pathOf(argument, cwd);
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (found?.isFile()) return path;
+  if (!/[./\\]/.test(argument)) {
+    throw new UsageError(
+      `${unknownChoice("design", argument, BUILT_IN_NAMES)}, or give the path of a module`,
+    );
+  }
+  const cause = found ? "it is a folder" : `there is no such file as ${path}`;
+  throw new UsageError(
+    `cannot load ${argument}: ${cause}; give a module or one of ${BUILT_IN_NAMES.join(", ")}`,
+  );
+}
+
+async function builtIn(name: string): Promise<Candidate> {
+  const target = builtInTarget(name);
+  const subject: Subject = {
+    profile: validate(shapeOf(await loadBuiltIn(name))),
+    role: name in designs ? "design" : name in peers ? "peer" : "variant",
+    target,
+    grants: [],
+    importLine: `const impl = await (await import("${target.url}")).loadBuiltIn("${name}");`,
+  };
+  return { argument: name, subject };
+}
+
+export async function loadPlugIn(
+  argument: string,
+  path: string,
+  { grants, timeScale }: LoadOptions,
+): Promise<Candidate> {
+  const target = { url: pathToFileURL(path).href };
+  try {
+    await using session = new Session({ target, grants }, timeScale);
+    const profile = validate(await session.load());
+    const importLine = `import impl from ${JSON.stringify(target.url)};`;
+    return { argument, path, subject: { profile, role: "plug-in", target, grants, importLine } };
+  } catch (error) {
+    if (!(error instanceof Crash || error instanceof ContractError)) throw error;
+    const cause = error instanceof Crash
+      ? `on import, it ${error.message}`
+      : `it breaks the contract: ${error.message}`;
+    return { argument, path, fileName: basename(path), error: cause };
+  }
+}
+
+/** `work` on each item, two at a time. Each check has two processes of its own. */
+async function inPairs<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
+  const results: R[] = [];
+  const queue = items.entries();
+  await Promise.all([1, 2].map(async () => {
+    for (const [index, item] of queue) results[index] = await work(item);
+  }));
+  return results;
+}
+
+/**
+ * Loads what the user named. A name that means nothing throws {@linkcode UsageError}. A module that
+ * is there but is unfit is kept as an error, so that the others get their turn.
+ */
+export async function loadCandidates(
+  names: readonly string[],
+  options: LoadOptions,
+): Promise<Candidate[]> {
+  const named = names.map((name) => ({
+    name,
+    path: BUILT_IN_NAMES.includes(name) ? undefined : modulePath(name, options.cwd),
+  }));
+  const candidates = await inPairs(
+    named,
+    ({ name, path }) => path ? loadPlugIn(name, path, options) : builtIn(name),
+  );
+  const owners = new Map<string, string>();
+  for (const candidate of candidates) {
+    if ("error" in candidate) continue;
+    const { name } = candidate.subject.profile;
+    if (owners.has(name)) {
+      throw new UsageError(
+        `${
+          owners.get(name)
+        } and ${candidate.argument} have the same name, "${name}"; rename one or leave it out`,
+      );
+    }
+    owners.set(name, candidate.argument);
+  }
+  return candidates;
+}
+
+/** A verdict for each candidate, in order. */
+export function checkAll(
+  candidates: readonly Candidate[],
+  failures: readonly KnownFailure[],
+  optionsFor: (subject: Subject) => CheckOptions,
+): Promise<Verdict[]> {
+  return inPairs(candidates, async (candidate): Promise<Verdict> => {
+    if ("error" in candidate) {
+      return { name: candidate.argument, conforms: false, error: candidate.error, scenarios: [] };
+    }
+    const { subject } = candidate;
+    const known = knownFor(subject.profile.name, failures);
+    return markKnown(await check(subject, { ...optionsFor(subject), known }), known);
+  });
+}

@@ -1,0 +1,24 @@
+import assert from "node:assert/strict";
+import { conformanceSuite } from "../../conformance/suite.ts";
+
+function testsOf(impl, options) {
+  const tests = new Map();
+  conformanceSuite(impl, {
+    describe: (_, body) => body(),
+    it: (...t) => tests.set(...t),
+    ...options,
+  });
+  return tests;
+}
+
+/** The message of each test that fails, by the test's name. */
+export async function failures(impl, options = {}) {
+  const tests = testsOf(impl, { timeScale: 0.02, ...options });
+  // Finding and shrinking stop when their time is up, which a busy machine must not bring about.
+  const unhurried = testsOf(impl, { timeScale: 10, ...options });
+  tests.set("generated-programs", unhurried.get("generated-programs"));
+  const failed = {};
+  for (const [name, test] of tests) await test().catch((error) => failed[name] = error.message);
+  assert.ok(tests.size > 70);
+  return failed;
+}

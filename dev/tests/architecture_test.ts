@@ -1,0 +1,35 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { join, relative, sep } from "node:path";
+import { VERSION } from "../../cli/version.ts";
+import { ROOT } from "../testing/run.ts";
+
+const read = (...path) => Deno.readTextFileSync(join(ROOT, ...path));
+
+Deno.test("each folder imports only from those above it in docs/architecture.md", () => {
+  const layers = [
+    ...read("docs", "architecture.md").split("\n## ")[0].matchAll(/^\| `(\w+)\/` \|/gm),
+  ].map((match) => match[1]);
+  assert.ok(layers.length > 6);
+  for (const [level, layer] of layers.entries()) {
+    for (
+      const file of readdirSync(join(ROOT, layer), { recursive: true }).filter((name) =>
+        /(?<!_test)\.ts$/.test(name)
+      )
+    ) {
+      for (
+        const [, specifier] of read(layer, file).matchAll(/(?:from |import\()"(\.\.\/[^"]+)"/g)
+      ) {
+        const [folder] = relative(ROOT, join(ROOT, layer, file, "..", specifier)).split(sep);
+        assert.ok(
+          layers.slice(0, level + 1).includes(folder),
+          `${layer}/${file} imports ${specifier}`,
+        );
+      }
+    }
+  }
+});
+
+Deno.test("--version gives the package's version", () => {
+  assert.equal(VERSION, JSON.parse(read("deno.json")).version);
+});

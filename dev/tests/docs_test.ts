@@ -1,0 +1,74 @@
+import assert from "node:assert/strict";
+import { existsSync, readdirSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { readPublished } from "../../cli/result_file.ts";
+import { PUBLISHED } from "../../report/published.ts";
+import { judgedClaims } from "../../report/sections/verdicts.ts";
+import { joined } from "../../report/sections/common.ts";
+import { siteFiles, withHeadline } from "../../report/site.ts";
+import { folderWith, ROOT, task, testedBlocks } from "../testing/run.ts";
+import { scenarioReference } from "../tools/scenario_reference.ts";
+
+const read = (path) => Deno.readTextFileSync(join(ROOT, path));
+const published = await readPublished();
+
+Deno.test("docs/scenarios.md is current (deno task docs)", () => {
+  assert.equal(read("docs/scenarios.md"), scenarioReference());
+});
+
+Deno.test("results/ and the README's findings match the published runs (deno task report)", () => {
+  const files = siteFiles(published);
+  const names = readdirSync(join(ROOT, "results"));
+  assert.deepEqual(
+    names.sort(),
+    [...files.keys(), ...PUBLISHED.runs.map((path) => basename(path)), "scoreboard"].sort(),
+  );
+  for (const [name, text] of files) assert.ok(read(`results/${name}`) === text, name);
+  const readme = read("README.md");
+  assert.match(readme, /<!-- headline -->\n\n\*\*Which/);
+  assert.equal(readme, withHeadline(readme, published));
+});
+
+Deno.test("each recipe conforms", async () => {
+  const recipes = testedBlocks("docs/your-own-implementation.md", "recipe");
+  using folder = folderWith(
+    Object.fromEntries(recipes.map((code, index) => [`${index}.js`, code])),
+  );
+  const { code, out } = await task(
+    folder,
+    "conformance",
+    ...folder.list(),
+    "--time-scale",
+    "0.2",
+    "--runs",
+    "50",
+  );
+  assert.deepEqual([code, out.match(/: conforms/g).length], [0, 3], out);
+});
+
+Deno.test("docs/claims.md gives each published verdict", () => {
+  const stated = [...read("docs/claims.md").matchAll(/^### (.*)\n\n\*\*(.*)\*\*/gm)];
+  const judged = [...judgedClaims(published.runs)].map(([statement, trials]) => {
+    const groups = [...Map.groupBy(trials, ({ claim }) => claim.verdict)];
+    return [
+      statement,
+      groups.map(([verdict, same]) => `${joined(same.map(({ where }) => where))}: ${verdict}.`)
+        .join(" "),
+    ];
+  });
+  assert.deepEqual(stated.map((match) => match.slice(1)), judged);
+});
+
+Deno.test("every link in the docs leads to a file", () => {
+  const pages = [
+    "README.md",
+    ...readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md")).map((name) =>
+      `docs/${name}`
+    ),
+  ];
+  for (const page of pages) {
+    for (const [, target] of read(page).matchAll(/\]\(([^)#:]+)[)#]/g)) {
+      assert.ok(existsSync(join(ROOT, dirname(page), target)), `${page}: ${target}`);
+    }
+  }
+});

@@ -1,0 +1,218 @@
+// Measures the instrument with real runs. Exits 1 if a check misses its bar.
+import { join } from "node:path";
+import { median } from "simple-statistics";
+import { summarize } from "../../bench/analysis/cells.ts";
+import { openQuestions } from "../../bench/analysis/open_questions.ts";
+import { pairedRatio } from "../../bench/analysis/paired.ts";
+import { type Cell, findCell, type Interval } from "../../bench/analysis/result.ts";
+import { builtInTarget } from "../../bench/catalogue.ts";
+import { bareProfile, floorFor, inJavaScript } from "../../bench/timed_implementation.ts";
+import { openEngine } from "../../bench/engine.ts";
+import { runRounds } from "../../bench/scheduler/rounds.ts";
+import { PACES } from "../../bench/scheduler/schedule.ts";
+import { Stopwatch } from "../../bench/scheduler/stopwatch.ts";
+import { hotPaths } from "../../bench/workloads/mod.ts";
+import { benchmark } from "../../bench/benchmark.ts";
+
+const USAGE =
+  "Usage: deno task calibrate default|twins|timer|against ...\n\nExample:\n  deno task calibrate twins timer";
+
+const folder = await Deno.makeTempDir();
+let missed = false;
+
+function report(met: boolean, finding: string): void {
+  console.log(`${met ? "ok  " : "POOR"}  ${finding}`);
+  missed ||= !met;
+}
+
+const percent = (ratio: number): string => `${(100 * (ratio - 1)).toFixed(1)}%`;
+const apart = (ratio: number): number => Math.max(ratio, 1 / ratio);
+const halfWidth = ({ low, high }: Interval): number => Math.sqrt(high / low);
+const overFloor = (cells: Cell[]): Cell[] =>
+  cells.filter(({ ratioToFloor }) => ratioToFloor!.low !== 1);
+
+/** With 100 trials, a true 95% gives at least 90 nearly always. */
+function reportShare(hits: boolean[], what: string): void {
+  const count = hits.filter(Boolean).length;
+  report(count >= 0.9 * hits.length, `${what}: ${count} of ${hits.length}`);
+}
+
+async function defaultRun(): Promise<void> {
+  const { cells, seconds } = await benchmark();
+  const widths = overFloor(cells).map(({ ratioToFloor }) => halfWidth(ratioToFloor!));
+  const [middle, worst] = [median(widths), Math.max(...widths)];
+  report(
+    middle <= 1.05 && worst <= 1.12 && seconds! <= 120,
+    `a default run took ${seconds} s: ±${percent(middle)} in the median cell, ±${
+      percent(worst)
+    } in the worst`,
+  );
+}
+
+const TWINNED = ["intrusive", "naive-refcount", "control-block"];
+
+/** Each of a few designs under two names, with the rounds of a default run. `timer` times the second. */
+async function twinRun(seed: number, timer: "clock" | "mitata", budgetMs: number): Promise<Cell[]> {
+  const settings = { timeScale: 1, timer: "clock" } as const;
+  const engine = await openEngine("deno", folder, settings);
+  const twins = TWINNED.flatMap((design) =>
+    ["a", "b"].map((twin) =>
+      inJavaScript(
+        {
+          profile: bareProfile(`${design} ${twin}`),
+          role: "design",
+          target: builtInTarget(design),
+          grants: [],
+        },
+        engine,
+        twin === "a" ? settings : { ...settings, timer },
+      )
+    )
+  );
+  const contestants = [...twins, floorFor("immediate", engine, settings)];
+  const run = {
+    implementations: contestants.map(({ profile: { name }, role, runtime }) => ({
+      name,
+      role,
+      runtime,
+      guarantees: [],
+      scenarios: [],
+    })),
+  };
+  using stopwatch = new Stopwatch();
+  const pace = { ...PACES.default, budgetMs };
+  const jobs = hotPaths.flatMap((workload) =>
+    contestants.map((contestant) => ({ contestant, workload }))
+  );
+  const { processes } = await runRounds(jobs, {
+    pace,
+    seed,
+    stopwatch,
+    open: (so) => openQuestions(so, run, pace.goal),
+    onProgress() {},
+  });
+  return summarize(processes, run, hotPaths).cells;
+}
+
+function twinRatios(cells: Cell[]): Interval[] {
+  return TWINNED.flatMap((design) =>
+    hotPaths.map(({ id }) =>
+      pairedRatio([findCell(cells, `${design} a`, id)!], [findCell(cells, `${design} b`, id)!])!
+    )
+  );
+}
+
+async function twinsWhile(condition: string): Promise<void> {
+  const runs: Cell[][] = [];
+  while (runs.length < 8) runs.push(await twinRun(runs.length, "clock", 16_000));
+  const ratios = runs.flatMap(twinRatios);
+  reportShare(
+    ratios.map(({ low, high }) => low <= 1 && high >= 1),
+    `${condition}, twins' intervals that contain 1`,
+  );
+  const gaps = ratios.map(({ value }) => apart(value));
+  report(
+    median(gaps) <= 1.05,
+    `${condition}, twins differ by ${percent(median(gaps))} in the median, ${
+      percent(Math.max(...gaps))
+    } at most`,
+  );
+  const agreements = runs.flatMap((cells, index) =>
+    index % 2 === 0
+      ? []
+      : overFloor(cells).map(({ implementation, workload, ratioToFloor: now }) => {
+        const before = findCell(runs[index - 1]!, implementation, workload)!.ratioToFloor!;
+        return Math.log(apart(now!.value / before.value)) <=
+          Math.hypot(Math.log(halfWidth(now!)), Math.log(halfWidth(before)));
+      })
+  );
+  reportShare(
+    agreements,
+    `${condition}, ratios to the floor on which two runs agree as their intervals say`,
+  );
+}
+
+async function twins(): Promise<void> {
+  await twinsWhile("idle");
+  const churn = "for (const kept = [];;) kept[Math.random() * 256 | 0] = new Array(1e5).fill(1.5);";
+  const neighbour = new Deno.Command(Deno.execPath(), { args: ["eval", churn] }).spawn();
+  await twinsWhile("beside a process that churns memory").finally(() => neighbour.kill());
+}
+
+async function timer(): Promise<void> {
+  const gaps = twinRatios(await twinRun(0, "mitata", 110_000)).map(({ value }) => apart(value));
+  report(
+    median(gaps) <= 1.1,
+    `mitata and the clock differ by ${percent(median(gaps))} in the median cell, ${
+      percent(Math.max(...gaps))
+    } at most`,
+  );
+}
+
+/** Writes `naive-refcount`, making a second copy in `extra` of every 128 calls. */
+async function plugIn(file: string, extra: number): Promise<string> {
+  const path = join(folder, file);
+  await Deno.writeTextFile(
+    path,
+    `import { naiveRefcount as design } from "${new URL(
+      "../impls/naive_refcount.ts",
+      import.meta.url,
+    )}";
+    const spare = design.adopt(new DisposableStack());
+    const kept = Array(1024).fill(spare);
+    const state = { calls: 0 };
+    export default { ...design, name: "subject", copy(handle) {
+      const call = state.calls = (state.calls + 1) & 1023;
+      if ((call & 127) < ${extra}) kept[call] = design.copy(spare);
+      return design.copy(handle);
+    } };`,
+  );
+  return path;
+}
+
+async function against(): Promise<void> {
+  // The old version does some extra work too, so that both take the same paths.
+  const [old, same, slower] = [
+    await plugIn("old.js", 1),
+    await plugIn("same.js", 1),
+    await plugIn("slower.js", 14),
+  ];
+  let longest = 0;
+  const trials = async (
+    module: string,
+    count: number,
+  ): Promise<{ alarms: number; size: string }> => {
+    const results = [];
+    while (results.length < count) {
+      results.push(await benchmark({ implementations: [module], against: old }));
+    }
+    longest = Math.max(longest, ...results.map(({ seconds }) => seconds!));
+    const changes = results.map((result) => result.against!.changes);
+    return {
+      alarms: changes.filter((all) => all.some(({ regression }) => regression)).length,
+      size: percent(
+        median(changes.map((all) => all.find(({ workload }) => workload === "copy")!.ratio.value)),
+      ),
+    };
+  };
+  const caught = await trials(slower, 10);
+  report(
+    caught.alarms >= 9,
+    `a tenth more copying, measured as ${caught.size}, was caught ${caught.alarms} times in 10`,
+  );
+  const { alarms } = await trials(same, 20);
+  report(
+    alarms <= 1 && longest <= 60,
+    `unchanged code gave ${alarms} false alarms in 20; the longest run took ${longest} s`,
+  );
+}
+
+const CHECKS = new Map(Object.entries({ default: defaultRun, twins, timer, against }));
+const valid = Deno.args.length > 0 && Deno.args.every((name) => CHECKS.has(name));
+try {
+  if (!valid) console.error(USAGE);
+  else for (const name of Deno.args) await CHECKS.get(name)!();
+} finally {
+  await Deno.remove(folder, { recursive: true });
+}
+Deno.exit(valid ? Number(missed) : Deno.args[0] === "--help" ? 0 : 2);

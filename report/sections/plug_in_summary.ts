@@ -1,0 +1,61 @@
+import { type Entrant, kindOf, type Result } from "../../bench/analysis/result.ts";
+import { figure, range } from "../document.ts";
+import { cellsOn, nameOf, workloadsOf } from "./common.ts";
+import { allLives, lifeName, lifeRatio } from "./lifetime_cost.ts";
+
+/** The built-in design that makes the same promises, if there is one of its kind. */
+function counterpart({ semantics, disposal, guarantees }: Entrant): string | undefined {
+  if (disposal === "async") return semantics === "shared" ? "async-shared" : undefined;
+  if (disposal === "deferred") return undefined;
+  if (semantics !== "shared") return semantics;
+  return guarantees.includes("double-release")
+    ? "control-block"
+    : guarantees.includes("use-after-release")
+    ? "arena"
+    : "intrusive";
+}
+
+/** Where each plug-in stands, and what to do next. `invocation` gives the way to type a command. */
+export function standing(result: Result, invocation: (command: string) => string): string[] {
+  const all = allLives(result);
+  return all.filter(({ entrant }) => entrant.role === "plug-in").map(({ entrant, overFloor }) => {
+    const [nearest] = all.filter(({ entrant: other }) =>
+      other.role === "design" && kindOf(other) === kindOf(entrant) &&
+      other.semantics === entrant.semantics
+    )
+      .map(({ entrant: design }) => ({ design, ratio: lifeRatio(result, entrant, design)! }))
+      .sort((a, b) => Math.abs(Math.log(a.ratio.value)) - Math.abs(Math.log(b.ratio.value)));
+    const times = (ratio: typeof overFloor): string =>
+      `${figure(ratio.value)} times as long (${range(ratio)})`;
+    const sentences = [
+      `On ${lifeName(result, entrant.semantics)}, ${nameOf(entrant)} takes ${
+        times(overFloor)
+      } as the floor.`,
+    ];
+    const unguarded = entrant.scenarios.filter(({ status }) => status === "unguarded").map((
+      { id },
+    ) => id);
+    const rival = counterpart(entrant);
+    if (nearest) {
+      const { design, ratio } = nearest;
+      const how = ratio.low <= 1 && ratio.high >= 1 ? "the two tie" : `yours takes ${times(ratio)}`;
+      sentences.push(`The nearest built-in design in this run is ${design.name}, and ${how}.`);
+    } else if (rival) {
+      sentences.push(
+        `The nearest built-in design is ${rival}: add that name to the command to time the two together.`,
+      );
+    }
+    if (unguarded.length > 0) sentences.push(`It is unguarded against ${unguarded.join(", ")}.`);
+    const noisy = cellsOn(result, workloadsOf(result)).some((c) =>
+      c.implementation === entrant.name && c.flags.includes("noisy")
+    );
+    sentences.push(
+      noisy && result.flags?.mode === "quick"
+        ? "Next, run without --quick for narrower intervals."
+        : `Next, run ${
+          invocation("conformance")
+        } on it for the generated programs, and guard its speed in CI with --against.`,
+    );
+    return sentences.join(" ");
+  });
+}

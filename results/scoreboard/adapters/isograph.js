@@ -1,0 +1,1 @@
+export { isograph as default } from "../../../impls/peers/isograph.ts";

@@ -1,0 +1,209 @@
+import type { AnyImplementation, Disposal, Guarantee } from "../../impls/contract.ts";
+import { noteProgress } from "../../sandbox/progress.ts";
+import { carries, describeThrown } from "../../sandbox/thrown.ts";
+import { attempt, Mismatch, type Thrown } from "./violation.ts";
+import { type PaceOptions, Pacer } from "./call_tracker.ts";
+import type { Complete } from "./scenario.ts";
+import { type Action, after, drive, each } from "./steps.ts";
+import { AsyncTracked, type Keeper, spare, type State, stateOf, Tracked } from "./tracked.ts";
+import { watch } from "./instrument.ts";
+
+let keys = 0;
+
+/**
+ * Makes the resources of one scenario, and judges what happens to them. A method that returns
+ * `unknown` calls the implementation, so its result is to be yielded.
+ */
+export class Ledger implements Keeper {
+  /** The implementation, watched. */
+  readonly impl: Complete;
+  readonly pacer: Pacer;
+  readonly disposal: Disposal;
+  /** False for value semantics, where nothing is ever disposed. */
+  readonly disposes: boolean;
+  /** The first broken rule. It is kept here too, since an implementation may swallow an error. */
+  mismatch: Mismatch | undefined;
+  /** The resource that should have gone, if that is the broken rule. */
+  overdue: Tracked | undefined;
+  /** How many the implementation took before it refused one more, in a large scenario. */
+  refusedAt: number | undefined;
+  /** Once set, a dispose runs no action: a finalizer may free what the scenario left. */
+  over = false;
+  /** What to do once the steps are done. */
+  readonly atEnd: Action[] = [];
+
+  constructor(impl: AnyImplementation, options: PaceOptions = {}) {
+    this.pacer = new Pacer(impl, options);
+    this.impl = watch(impl, this.pacer) as Complete;
+    this.disposal = impl.disposal === "deferred" || impl.disposal === "async"
+      ? impl.disposal
+      : "immediate";
+    this.disposes = impl.semantics !== "value";
+  }
+
+  offers(operation: keyof AnyImplementation): boolean {
+    return operation in this.impl;
+  }
+
+  promises(guarantee: Guarantee): boolean {
+    return this.impl.guarantees?.includes(guarantee) ?? false;
+  }
+
+  resource(name: string, options?: { onDispose?: Action }): Tracked {
+    return new (this.disposal === "async" ? AsyncTracked : Tracked)(name, this, options?.onDispose);
+  }
+
+  resources(name: string, count: number): Tracked[] {
+    const numbered = (index: number): string =>
+      index < 5000 ? `${name} ${index + 1}` : `a later ${name}`;
+    const later = numbered(Infinity);
+    return Array.from({ length: count }, (_, i) => this.resource(i < 5000 ? numbered(i) : later));
+  }
+
+  /** A resource whose dispose throws `error`. */
+  faulty(error: unknown, name: string = "the faulty resource"): Tracked {
+    return this.resource(name, {
+      onDispose() {
+        throw error;
+      },
+    });
+  }
+
+  /** A key that no scenario has used. */
+  key(): string {
+    return `key ${++keys}`;
+  }
+
+  disposing(resource: Tracked, before: State): boolean {
+    const { name } = resource;
+    if (!this.disposes) this.note("a value never to be disposed", `${name} was disposed`);
+    else if (before === "spared") this.note(`${name} to be alive`, "it was disposed");
+    else if (before !== "alive") this.note(`${name} to be disposed once`, "it was disposed again");
+    if (before !== "alive") return false;
+    noteProgress();
+    this.pacer.disposals++;
+    return !this.over;
+  }
+
+  withinDispose(action: Action, awaited: boolean): unknown {
+    return this.over ? undefined : this.pacer.withinDispose(action, awaited);
+  }
+
+  /** Records a broken rule and goes on. */
+  note(expected: string, happened: string): Mismatch {
+    return this.mismatch ??= new Mismatch(expected, happened);
+  }
+
+  fail(expected: string, happened: string): never {
+    throw this.note(expected, happened);
+  }
+
+  expectEqual(what: string, actual: unknown, expected: unknown): void {
+    if (actual !== expected) {
+      this.fail(`${what} to be ${expected}`, `it was ${describeThrown(actual)}`);
+    }
+  }
+
+  isAlive(resource: Tracked): boolean {
+    return stateOf(resource) === "alive" || stateOf(resource) === "spared";
+  }
+
+  expectAlive(resource: Tracked): void {
+    if (!this.isAlive(resource)) this.fail(`${resource.name} to be alive`, "it was disposed");
+  }
+
+  /** Expects `resource` to be alive now and for good, whatever a finalizer makes of it. */
+  expectSpared(resource: Tracked): void {
+    this.expectAlive(resource);
+    spare(resource);
+  }
+
+  /** Under value semantics, expects the opposite: Go runs no destructor. */
+  expectDisposed(resource: Tracked): void {
+    if (!this.disposes) return this.expectAlive(resource);
+    const state = stateOf(resource);
+    if (state === "disposed") return;
+    if (this.mismatch === undefined) this.overdue = resource;
+    this.fail(
+      `${resource.name} to be disposed`,
+      state === "disposing" ? "the call settled before the dispose had finished" : "it was not",
+    );
+  }
+
+  /** Expects `get` to give `resource` itself, or under value semantics a copy of it. */
+  expectGives(handle: unknown, resource: Tracked): void {
+    const got = this.impl.get(handle) as Tracked | undefined;
+    if (got === resource || (!this.disposes && got?.name === resource.name)) return;
+    const other = got?.name === resource.name
+      ? "another like it"
+      : got?.name ?? describeThrown(got);
+    this.fail(`get to give ${resource.name}`, `it gave ${other}`);
+  }
+
+  /** Applies only where `useCount` is offered; the disposals show the count of the others. */
+  expectCount(handle: unknown, owners: number): void {
+    if (this.disposes && this.offers("useCount")) {
+      this.expectEqual("the count", this.impl.useCount(handle), owners);
+    }
+  }
+
+  /** Expects `handle` to be the only owner of `resource`, and proves it by releasing it. */
+  releaseLast(handle: unknown, resource: Tracked): unknown {
+    this.expectAlive(resource);
+    this.expectCount(handle, 1);
+    return after(this.impl.release(handle), () => this.expectDisposed(resource));
+  }
+
+  /** Adopts and releases a new resource, as any working implementation can. */
+  expectWorking(name: string = "a later resource"): unknown {
+    const resource = this.resource(name);
+    return after(this.impl.adopt(resource), (owner) => this.releaseLast(owner, resource));
+  }
+
+  /** Releases each in order. Deferred disposal gets its time once, after all of them. */
+  releaseAll(handles: readonly unknown[]): unknown {
+    const all = (): unknown => drive(each(handles, (handle) => this.impl.release(handle)));
+    if (this.disposal !== "deferred") return all();
+    this.pacer.atOnce(all);
+    return this.pacer.settled();
+  }
+
+  /** Locks `weak`, and expects a new owner that gives `resource`. */
+  expectLocks(weak: unknown, resource: Tracked): unknown {
+    return after(this.impl.weak.lock(weak), (handle) => {
+      if (handle === undefined) {
+        this.fail(`lock to give an owner of ${resource.name}`, "it gave none");
+      }
+      this.expectGives(handle, resource);
+      return handle;
+    });
+  }
+
+  expectExpired(weak: unknown): unknown {
+    return after(this.impl.weak.lock(weak), (handle) => {
+      if (handle === undefined) return;
+      this.fail("lock to give undefined once the last owner has gone", "it gave something else");
+    });
+  }
+
+  /** Expects `action` to throw, and what it throws to carry each of `errors`. */
+  expectThrows(what: string, action: Action, ...errors: unknown[]): unknown {
+    return after(attempt(action), (result) => {
+      const outcome = result as Thrown;
+      if (outcome === undefined) this.fail(`${what} to throw`, "it returned");
+      // `undefined` and `null` say nothing but that there was an error, and any throw says that.
+      for (const error of errors.filter((error) => error !== undefined && error !== null)) {
+        if (carries(outcome.thrown, error)) continue;
+        const wanted = error instanceof Error ? `"${error.message}"` : describeThrown(error);
+        this.fail(`${what} to throw ${wanted}`, `it threw ${describeThrown(outcome.thrown)}`);
+      }
+    });
+  }
+
+  /** The same for the errors of disposes, which under deferred disposal have no caller to reach. */
+  expectReaches(what: string, action: Action, ...errors: unknown[]): unknown {
+    return this.disposal === "deferred"
+      ? attempt(action)
+      : this.expectThrows(what, action, ...errors);
+  }
+}

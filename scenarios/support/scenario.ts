@@ -1,0 +1,51 @@
+import type { AnyImplementation, Disposal, Guarantee, Semantics } from "../../impls/contract.ts";
+import type { Ledger } from "./ledger.ts";
+import type { Steps } from "./steps.ts";
+
+/** The name of an operation that an implementation may leave out. */
+export type Optional =
+  | Exclude<keyof AnyImplementation, "name" | "semantics" | "guarantees" | "disposal">
+  | "weak.lockOrThrow";
+
+/** An implementation typed as if it had everything. `requires` makes that true for a scenario. */
+export type Complete = Required<AnyImplementation> & {
+  weak: Required<NonNullable<AnyImplementation["weak"]>>;
+};
+
+export interface Context {
+  impl: Complete;
+  ledger: Ledger;
+  /** For a large scenario, how large it is to be this time. */
+  size: number;
+}
+
+/** One rule, and the steps that test it. */
+export interface Scenario {
+  /** Stable: people select scenarios, and list known failures, by it. */
+  readonly id: string;
+  readonly title: string;
+  readonly source: string;
+  /** The semantics that the rule is about. The default is shared alone. */
+  readonly semantics?: readonly Semantics[];
+  /** The kind of disposal that the rule is about. The default is every kind. */
+  readonly disposal?: Disposal;
+  readonly requires?: readonly Optional[];
+  /**
+   * Marks a misuse. Surviving it is `guarded`; not surviving is `unguarded`, or a failure if the
+   * implementation names the guarantee or offers the operation in `promisedBy`.
+   */
+  readonly hazard?: { readonly promisedBy?: Guarantee | Optional };
+  /** Marks a large scenario. It is run at growing sizes, up to this one if time and memory allow. */
+  readonly upTo?: number;
+  /** The size at which the common faults show. Even a check that has to be short goes this far. */
+  readonly atLeast?: number;
+  run(context: Context): Steps<void> | undefined;
+}
+
+/** Enough to wrap a field of 20 bits, with some to spare. */
+export const PAST_20_BITS = 1_100_000;
+export const PAST_16_BITS = 70_000;
+
+export const ALL: readonly Semantics[] = ["shared", "unique", "value"];
+export const DISPOSING: readonly Semantics[] = ["shared", "unique"];
+export const COPYING: readonly Semantics[] = ["shared", "value"];

@@ -1,0 +1,80 @@
+import type { Resource } from "../../impls/contract.ts";
+import type { Action } from "./steps.ts";
+
+/** Where a resource reports. */
+export interface Keeper {
+  /** Hears that a dispose began, and says whether the resource's own action is to run. */
+  disposing(resource: Tracked, before: State): boolean;
+  /** Runs the code of a dispose. With `awaited` false, the caller cannot wait for it. */
+  withinDispose(action: Action, awaited: boolean): unknown;
+}
+
+/** `spared` is alive, and is never to be disposed. */
+export type State = "alive" | "spared" | "disposing" | "disposed";
+
+export let stateOf: (resource: Tracked) => State;
+export let spare: (resource: Tracked) => void;
+/** Runs the dispose of `resource` as a deleter would: by a promise, if it has `asyncDispose`. */
+export let end: (resource: Resource) => unknown;
+let endSlowly: (resource: Tracked) => Promise<void>;
+
+/** A resource whose disposal is recorded where no implementation can reach. */
+export class Tracked implements Resource {
+  refs = 0;
+  /** A field for scenarios to write. */
+  payload = 0;
+  /** A field that refers to storage elsewhere. */
+  declare table: Map<string, number> | undefined;
+  #state: State = "alive";
+  readonly #keeper: Keeper;
+  readonly #onDispose: Action | undefined;
+
+  static {
+    stateOf = (resource) => resource.#state;
+    spare = (resource) => void (resource.#state = "spared");
+    end = (resource) =>
+      resource instanceof AsyncTracked ? endSlowly(resource) : resource[Symbol.dispose]();
+    endSlowly = async (resource) => {
+      if (!resource.#begin("disposing")) return;
+      try {
+        await undefined;
+        if (resource.#onDispose) await resource.#keeper.withinDispose(resource.#onDispose, true);
+      } finally {
+        resource.#state = "disposed";
+      }
+    };
+  }
+
+  constructor(readonly name: string, keeper: Keeper, onDispose?: Action) {
+    this.#keeper = keeper;
+    this.#onDispose = onDispose;
+  }
+
+  clone(): Tracked {
+    const { payload, table } = this;
+    const Kind = this.constructor as typeof Tracked;
+    return Object.assign(
+      new Kind(this.name, this.#keeper),
+      table ? { payload, table } : { payload },
+    );
+  }
+
+  [Symbol.dispose](): void {
+    if (this.#begin("disposed") && this.#onDispose) {
+      this.#keeper.withinDispose(this.#onDispose, false);
+    }
+  }
+
+  #begin(state: State): boolean {
+    const before = this.#state;
+    if (before === "alive") this.#state = state;
+    return this.#keeper.disposing(this, before);
+  }
+}
+
+/** The resource of an async implementation. */
+export class AsyncTracked extends Tracked implements AsyncDisposable {
+  [Symbol.asyncDispose](): Promise<void> {
+    return endSlowly(this);
+  }
+}

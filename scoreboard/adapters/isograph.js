@@ -1,1 +1,0 @@
-export { isograph as default } from "../../impls/peers/isograph.ts";
