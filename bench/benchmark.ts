@@ -8,21 +8,21 @@ import { buildNative } from "./native/build.ts";
 import { runRounds } from "./scheduler/rounds.ts";
 import { Stopwatch } from "./scheduler/stopwatch.ts";
 import type { CheckOptions } from "../conformance/check.ts";
-import type { Subject } from "../conformance/loaded_implementation.ts";
+import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
 import { withoutFolders } from "./private_paths.ts";
-import { type Candidate, checkAll, loadCandidates } from "../conformance/load_named.ts";
+import { checkAll, loadNamed, type LoadResult } from "../conformance/load_named.ts";
 import { unfitDeno } from "../sandbox/deno_version.ts";
 import { currentCommit, describeMachine, privateFolders } from "./environment.ts";
-import { entrants, fieldOf } from "./job_matrix.ts";
+import { jobMatrixOf, records } from "./job_matrix.ts";
 import { oldVersion } from "./old_version.ts";
 import type { BenchmarkOptions } from "./options.ts";
-import { type Plan, planOf } from "./resolve_options.ts";
+import { type ResolvedOptions, resolveOptions } from "./resolve_options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 
 /** The checks share the run's time. Our own designs get their full check in CI. */
 function checkOptions(
-  { role }: Subject,
-  { mode, pace, timeScale }: Plan,
+  { role }: LoadedImplementation,
+  { mode, schedule, timeScale }: ResolvedOptions,
   plugIns: number,
 ): CheckOptions {
   const trusted = role !== "plug-in";
@@ -30,58 +30,67 @@ function checkOptions(
     timeScale,
     trusted,
     quick: mode === "quick",
-    largeMs: trusted ? 1 : pace.largeMs / plugIns,
+    largeMs: trusted ? 1 : schedule.largeMs / plugIns,
   };
 }
 
-async function load(plan: Plan, scratch: string): Promise<Candidate[]> {
-  const candidates = await loadCandidates(plan.implementations, plan);
-  if (plan.against !== undefined) {
-    if (candidates.length === 0) throw new UsageError("--against needs a module, not a floor");
-    candidates.push(await oldVersion(candidates[0]!, plan, scratch));
+async function load(options: ResolvedOptions, scratch: string): Promise<LoadResult[]> {
+  const candidates = await loadNamed(options.implementations, options);
+  if (options.against !== undefined) {
+    if (candidates.length === 0) throw new UsageError("--against needs a module, not a baseline");
+    candidates.push(await oldVersion(candidates[0]!, options, scratch));
     // A known failure of the plug-in is one of both versions.
     const [name, oldName] = candidates.map((c) =>
       "subject" in c ? c.subject.profile.name : undefined
     );
-    const named = plan.knownFailures.filter(({ implementation }) =>
+    const named = options.knownFailures.filter(({ implementation }) =>
       implementation && implementation === name
     );
-    plan.knownFailures = [
-      ...plan.knownFailures,
+    options.knownFailures = [
+      ...options.knownFailures,
       ...named.map(({ id }) => ({ id, implementation: oldName })),
     ];
   }
   for (const candidate of candidates) {
     if ("error" in candidate) {
-      plan.onNote(`error: cannot load ${candidate.argument}: ${candidate.error}`);
+      options.onNote(`error: cannot load ${candidate.argument}: ${candidate.error}`);
     }
   }
   return candidates;
 }
 
-async function run(plan: Plan, scratch: string): Promise<Result> {
+async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
   using stopwatch = new Stopwatch();
   const startedAt = new Date().toISOString();
-  const engine = await openEngine(plan.engine, scratch, plan).catch((error) => {
+  const engine = await openEngine(options.engine, scratch, options).catch((error) => {
     throw error instanceof EngineError ? new UsageError(error.message) : error;
   });
   const commit = await currentCommit();
-  const candidates = await load(plan, scratch);
-  if (candidates.some((candidate) => "subject" in candidate)) plan.onNote("Checking conformance");
+  const candidates = await load(options, scratch);
+  if (candidates.some((candidate) => "subject" in candidate)) {
+    options.onNote("Checking conformance");
+  }
   const plugIns = candidates.filter(({ path }) => path).length;
   const verdicts = await checkAll(
     candidates,
-    plan.knownFailures,
-    (s) => checkOptions(s, plan, plugIns),
+    options.knownFailures,
+    (s) => checkOptions(s, options, plugIns),
   );
-  if (plan.native) plan.onNote("Compiling the native programs");
-  const native = await buildNative(scratch, plan.native ? plan.workloads.map(({ id }) => id) : []);
+  if (options.native) options.onNote("Compiling the native programs");
+  const native = await buildNative(
+    scratch,
+    options.native ? options.workloads.map(({ id }) => id) : [],
+  );
 
-  const field = await fieldOf(candidates, verdicts, { plan, engine, native: native.contestants });
+  const field = await jobMatrixOf(candidates, verdicts, {
+    options,
+    engine,
+    native: native.implementations,
+  });
   const runnable = field.skipped.every(({ workload }) => workload) &&
     verdicts.every((v) => v.conforms);
   if (field.jobs.length === 0 && runnable) {
-    const owners = [...new Set(plan.workloads.flatMap(({ only }) => only ?? []))];
+    const owners = [...new Set(options.workloads.flatMap(({ only }) => only ?? []))];
     throw new UsageError(
       `there is nothing to time: ${
         owners.length > 0
@@ -90,7 +99,7 @@ async function run(plan: Plan, scratch: string): Promise<Result> {
       }`,
     );
   }
-  const timed = new Set(field.jobs.map(({ contestant }) => contestant.profile.name));
+  const timed = new Set(field.jobs.map(({ implementation }) => implementation.profile.name));
   const noFailures = {
     processes: [],
     rounds: 0,
@@ -98,64 +107,64 @@ async function run(plan: Plan, scratch: string): Promise<Result> {
     failures: new Map(),
     skipped: [],
   };
-  const starters = entrants(candidates, verdicts, field.jobs, noFailures);
-  const versions = plan.against === undefined
+  const starters = records(candidates, verdicts, field.jobs, noFailures);
+  const versions = options.against === undefined
     ? undefined
     : [starters[0]!.name, starters[1]!.name] as const;
   const timings = await runRounds(versions?.some((name) => !timed.has(name)) ? [] : field.jobs, {
-    ...plan,
+    ...options,
     stopwatch,
     open: (processes) =>
-      openQuestions(processes, { implementations: starters }, plan.pace.goal, versions),
+      openQuestions(processes, { implementations: starters }, options.schedule.goal, versions),
   });
 
   const folders = [
     scratch,
-    plan.cwd,
+    options.cwd,
     ...candidates.flatMap(({ path }) => path ? dirname(path) : []),
     ...privateFolders(),
   ];
   const implementations = withoutFolders(
-    entrants(candidates, verdicts, field.jobs, timings),
+    records(candidates, verdicts, field.jobs, timings),
     folders,
   );
-  const analysis = analyse(timings.processes, { implementations }, plan.workloads);
+  const analysis = analyse(timings.processes, { implementations }, options.workloads);
   return {
     format: FORMAT,
     startedAt,
     seconds: Math.round(stopwatch.ms / 100) / 10,
     partial: timings.interrupted,
     rounds: timings.rounds,
-    seed: plan.seed,
+    seed: options.seed,
     commit,
     machine: describeMachine(),
     engine: { name: engine.name, version: engine.version },
     versions: { deno: Deno.version.deno, ...engine.versions, ...native.versions },
     flags: {
-      mode: plan.mode,
-      sliceMs: plan.pace.turns * plan.pace.turnMs,
-      turns: plan.pace.turns,
-      timer: plan.timer,
+      mode: options.mode,
+      sliceMs: options.schedule.turns * options.schedule.sampleMs,
+      turns: options.schedule.turns,
+      timer: options.timer,
       v8: engine.v8Flags,
-      native: plan.native,
-      grants: plan.grants.map((grant) => grant.replace(/^--|=.*/gs, "")),
+      native: options.native,
+      grants: options.grants.map((grant) => grant.replace(/^--|=.*/gs, "")),
     },
-    workloads: plan.workloads.map(({ id, operation }) => ({ id, operation })),
+    workloads: options.workloads.map(({ id, operation }) => ({ id, operation })),
     implementations,
     skipped: withoutFolders([...field.skipped, ...timings.skipped, ...native.skipped], folders),
-    against: versions && compareVersions(analysis.cells, versions, plan.threshold),
+    against: versions && compareVersions(analysis.cells, versions, options.threshold),
     ...analysis,
   };
 }
 
 /** Checks and times implementations. Throws {@linkcode UsageError} if the options make no sense. */
-export async function benchmark(options: BenchmarkOptions = {}): Promise<Result> {
+export async function benchmark(given: BenchmarkOptions = {}): Promise<Result> {
   const unfit = unfitDeno();
   if (unfit) throw new UsageError(unfit);
-  const plan = planOf(options);
+  const options = resolveOptions(given);
   const scratch = await Deno.makeTempDir({ prefix: "ownbench-" });
   try {
-    return await run(plan, await Deno.realPath(scratch));
+    return await run(options, await Deno.realPath(scratch));
   } finally {
     await Deno.remove(scratch, { recursive: true });
   }

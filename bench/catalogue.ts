@@ -9,8 +9,8 @@ export const variants: Loaders = {
     (await import("../impls/variants/one_allocation.ts")).oneAllocation,
 };
 
-/** The floor of each kind of disposal. */
-export const FLOORS: Readonly<Record<Disposal, string>> = {
+/** The baseline of each kind of disposal. */
+export const BASELINES: Readonly<Record<Disposal, string>> = {
   immediate: "raw",
   deferred: "raw-deferred",
   async: "raw-async",
@@ -24,8 +24,10 @@ export const THREAD_DESIGNS = ["atomic-count", "locked-list"] as const;
 
 /** Whatever ownbench can run under a name of its own. A thread design loads as its name alone. */
 export async function loadBuiltIn(name: string): Promise<AnyImplementation> {
-  if (Object.values(FLOORS).includes(name)) {
-    return (await import("../impls/baselines.ts")).floors.find((floor) => floor.name === name)!;
+  if (Object.values(BASELINES).includes(name)) {
+    return (await import("../impls/baselines.ts")).baselines.find((baseline) =>
+      baseline.name === name
+    )!;
   }
   return await { ...designs, ...peers, ...variants }[name]?.() ?? { name } as AnyImplementation;
 }

@@ -1,11 +1,11 @@
 /** Who takes part in a run, and in which workloads. */
-import type { Entrant, Result } from "./analysis/result.ts";
+import type { ImplementationRecord, Result } from "./analysis/result.ts";
 import {
-  type Contestant,
+  baselineFor,
   fitFor,
-  floorFor,
   inJavaScript,
-  threadContestants,
+  threadDesigns,
+  type TimedImplementation,
 } from "./timed_implementation.ts";
 import type { Engine } from "./engine.ts";
 import type { Job } from "./scheduler/group.ts";
@@ -13,36 +13,40 @@ import type { Timings } from "./scheduler/rounds.ts";
 import { isSound } from "../conformance/known_failures.ts";
 import type { Verdict } from "../conformance/outcome.ts";
 import { sources } from "../scenarios/support/sources.ts";
-import type { Candidate } from "../conformance/load_named.ts";
-import type { Plan } from "./resolve_options.ts";
+import type { LoadResult } from "../conformance/load_named.ts";
+import type { ResolvedOptions } from "./resolve_options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 
-export interface Field {
+export interface JobMatrix {
   jobs: Job[];
   skipped: Result["skipped"];
 }
 
 /** Every pair that can be timed, and the reason for each that cannot. */
-export async function fieldOf(
-  candidates: Candidate[],
+export async function jobMatrixOf(
+  candidates: LoadResult[],
   verdicts: Verdict[],
-  { plan, engine, native }: { plan: Plan; engine: Engine; native: Contestant[] },
-): Promise<Field> {
+  { options, engine, native }: {
+    options: ResolvedOptions;
+    engine: Engine;
+    native: TimedImplementation[];
+  },
+): Promise<JobMatrix> {
   const skipped: Result["skipped"] = [];
-  const own: Contestant[] = [];
+  const own: TimedImplementation[] = [];
   for (const [index, candidate] of candidates.entries()) {
     if ("error" in candidate || !isSound(verdicts[index]!)) continue;
     const target = await engine.admit(candidate.subject.target);
     if (typeof target === "string") {
       skipped.push({ implementation: candidate.subject.profile.name, reason: target });
-    } else own.push(inJavaScript({ ...candidate.subject, target }, engine, plan));
+    } else own.push(inJavaScript({ ...candidate.subject, target }, engine, options));
   }
   const kinds = new Set(
     candidates.length > 0 ? own.map(({ profile }) => profile.disposal) : ["immediate" as const],
   );
   const added = [
-    ...[...kinds].map((kind) => floorFor(kind, engine, plan)),
-    ...plan.threads ? threadContestants(engine, plan) : [],
+    ...[...kinds].map((kind) => baselineFor(kind, engine, options)),
+    ...options.threads ? threadDesigns(engine, options) : [],
     ...native,
   ];
   for (const { profile: { name } } of added) {
@@ -53,13 +57,13 @@ export async function fieldOf(
     );
   }
   const jobs: Job[] = [];
-  for (const workload of plan.workloads) {
-    for (const contestant of [...own, ...added]) {
-      const fit = fitFor(contestant, workload);
-      if (fit === true) jobs.push({ contestant, workload });
+  for (const workload of options.workloads) {
+    for (const implementation of [...own, ...added]) {
+      const fit = fitFor(implementation, workload);
+      if (fit === true) jobs.push({ implementation, workload });
       else if (fit) {
         skipped.push({
-          implementation: contestant.profile.name,
+          implementation: implementation.profile.name,
           workload: workload.id,
           reason: fit,
         });
@@ -70,22 +74,22 @@ export async function fieldOf(
 }
 
 /** Everyone in the run. A failure under the clock counts like a failed scenario. */
-export function entrants(
-  candidates: Candidate[],
+export function records(
+  candidates: LoadResult[],
   verdicts: Verdict[],
   jobs: Job[],
   { failures }: Timings,
-): Entrant[] {
-  const checked = candidates.map((candidate, index): Entrant => {
+): ImplementationRecord[] {
+  const checked = candidates.map((candidate, index): ImplementationRecord => {
     const { operations: _, guarantees = [], ...verdict } = verdicts[index]!;
     const own = "error" in candidate
       ? { name: candidate.fileName, role: "plug-in" }
       : { role: candidate.subject.role };
-    return { ...verdict, guarantees, runtime: "v8", ...own } as Entrant;
+    return { ...verdict, guarantees, runtime: "v8", ...own } as ImplementationRecord;
   });
-  const unchecked = [...new Set(jobs.map(({ contestant }) => contestant))]
+  const unchecked = [...new Set(jobs.map(({ implementation }) => implementation))]
     .filter(({ role }) => ["floor", "threads", "native"].includes(role))
-    .map(({ profile: { name, semantics, disposal }, role, runtime }): Entrant => (
+    .map(({ profile: { name, semantics, disposal }, role, runtime }): ImplementationRecord => (
       {
         name,
         role,
@@ -98,15 +102,15 @@ export function entrants(
     ));
   const all = [...checked, ...unchecked];
   for (const [{ profile }, { workload, crash }] of failures) {
-    const entrant = all.find(({ name, error }) => name === profile.name && !error)!;
+    const record = all.find(({ name, error }) => name === profile.name && !error)!;
     const [id, happened] = [`workload ${workload}`, `it ${crash.message}`];
     const expected = "the workload to finish, with as many disposals as it should cause";
     if (crash.alarm === "slow") {
-      entrant.conforms &&= null;
-      entrant.scenarios.push({ id, status: "undecided", reason: happened });
+      record.conforms &&= null;
+      record.scenarios.push({ id, status: "undecided", reason: happened });
     } else {
-      entrant.conforms = false;
-      entrant.scenarios.push({ id, status: "fail", expected, happened, source: sources.contract });
+      record.conforms = false;
+      record.scenarios.push({ id, status: "fail", expected, happened, source: sources.contract });
     }
   }
   return all;

@@ -1,8 +1,8 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { runTool } from "../sandbox/children.ts";
-import { type Candidate, loadPlugIn, pathOf } from "../conformance/load_named.ts";
-import type { Plan } from "./resolve_options.ts";
+import { loadPlugIn, type LoadResult, pathOf } from "../conformance/load_named.ts";
+import type { ResolvedOptions } from "./resolve_options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 
 /** Writes `revision` of the repository around `module` into `scratch`, and gives the module's path there. */
@@ -61,21 +61,21 @@ async function checkOut(revision: string, module: string, scratch: string): Prom
 
 /** The version that `--against` names, under a name that differs from that of `current`. */
 export async function oldVersion(
-  current: Candidate,
-  plan: Plan,
+  current: LoadResult,
+  options: ResolvedOptions,
   scratch: string,
-): Promise<Candidate> {
-  const against = plan.against!;
+): Promise<LoadResult> {
+  const against = options.against!;
   if (current.path === undefined) {
     throw new UsageError(`--against needs a module, and ${current.argument} is a built-in design`);
   }
-  const given = pathOf(against, plan.cwd);
+  const given = pathOf(against, options.cwd);
   const isModule = statSync(given, { throwIfNoEntry: false })?.isFile();
   const path = isModule ? given : await checkOut(against, realpathSync(current.path), scratch);
   const argument = isModule ? against : `${current.argument} at ${against}`;
   const fileName = `${basename(path)} (old)`;
   if (!existsSync(path)) return { argument, fileName, error: "that revision has no such file" };
-  const old = await loadPlugIn(argument, path, plan);
+  const old = await loadPlugIn(argument, path, options);
   if ("error" in old) return { ...old, fileName };
   const { profile } = old.subject;
   const taken = "subject" in current && current.subject.profile.name === profile.name;

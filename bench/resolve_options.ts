@@ -1,6 +1,6 @@
-import { FLOORS, variants } from "./catalogue.ts";
+import { BASELINES, variants } from "./catalogue.ts";
 import { ENGINES } from "./engine.ts";
-import { type Pace, PACES } from "./scheduler/schedule.ts";
+import { type Schedule, SCHEDULES } from "./scheduler/schedule.ts";
 import type { Workload } from "./workload.ts";
 import { familyOf, hotPaths, workloads } from "./workloads/mod.ts";
 import { CHECK_IDS } from "../conformance/check.ts";
@@ -14,8 +14,9 @@ export const FAMILIES: string[] = [...new Set(workloads.map(({ id }) => familyOf
 export const DEFAULT_THRESHOLD = 5;
 
 /** The options, checked and with their defaults. */
-export interface Plan extends Required<Omit<BenchmarkOptions, "workloads" | "rounds" | "against">> {
-  pace: Pace;
+export interface ResolvedOptions
+  extends Required<Omit<BenchmarkOptions, "workloads" | "rounds" | "against">> {
+  schedule: Schedule;
   workloads: Workload[];
   against?: string;
   /** Whether the thread designs take part. */
@@ -78,7 +79,7 @@ function refuseNonsense(options: BenchmarkOptions): void {
   }
 }
 
-export function planOf(options: BenchmarkOptions): Plan {
+export function resolveOptions(options: BenchmarkOptions): ResolvedOptions {
   refuseNonsense(options);
   const { implementations: named = [], workloads: asked = [], mode = "default", rounds, against } =
     options;
@@ -88,13 +89,13 @@ export function planOf(options: BenchmarkOptions): Plan {
     : Object.keys(designs).filter((name) => asked.length > 0 || !SPECIALISTS.includes(name));
   // With no names, whoever has no part in the chosen workloads is not even checked.
   const needed = everyone.filter((name) => chosen.some(({ only }) => only?.includes(name) ?? true));
-  const pace = PACES[against !== undefined && mode === "default" ? "against" : mode];
+  const schedule = SCHEDULES[against !== undefined && mode === "default" ? "against" : mode];
   return {
     mode,
     against,
-    pace: rounds ? { ...pace, min: rounds, max: rounds } : pace,
+    schedule: rounds ? { ...schedule, min: rounds, max: rounds } : schedule,
     implementations: named.length > 0
-      ? named.filter((name) => !Object.values(FLOORS).includes(name))
+      ? named.filter((name) => !Object.values(BASELINES).includes(name))
       : needed,
     workloads: chosen,
     threads: named.length === 0 || asked.length > 0,

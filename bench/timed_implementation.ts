@@ -1,9 +1,9 @@
 import { type Profile, skipReason } from "../conformance/profile.ts";
 import { loadLimits } from "../conformance/session.ts";
-import type { Role, Subject } from "../conformance/loaded_implementation.ts";
+import type { LoadedImplementation, Role } from "../conformance/loaded_implementation.ts";
 import type { Disposal } from "../impls/contract.ts";
 import { Sandbox } from "../sandbox/sandbox.ts";
-import { builtInTarget, FLOORS, THREAD_DESIGNS } from "./catalogue.ts";
+import { BASELINES, builtInTarget, THREAD_DESIGNS } from "./catalogue.ts";
 import type { Engine } from "./engine.ts";
 import type { Workload } from "./workload.ts";
 import { hotPaths } from "./workloads/mod.ts";
@@ -13,13 +13,13 @@ import "mitata";
 export type Runtime = "v8" | "c++" | "go";
 
 /** A live process. `ask` throws `Crash` if it goes wrong. */
-export interface Player extends AsyncDisposable {
+export interface TimingWorker extends AsyncDisposable {
   pid: number;
   ask<T>(call: "prepare" | "turn" | "finish", argument: object): Promise<T>;
 }
 
 /** Something that can be timed. */
-export interface Contestant {
+export interface TimedImplementation {
   profile: Profile;
   role: Role;
   runtime: Runtime;
@@ -28,7 +28,7 @@ export interface Contestant {
   /** Why it can run nothing. */
   unfit?: string;
   /** A fresh process, for `workload` and those that may share a process with it. */
-  enter(workload: Workload): Player;
+  startWorker(workload: Workload): TimingWorker;
 }
 
 interface Settings {
@@ -37,10 +37,10 @@ interface Settings {
 }
 
 export function inJavaScript(
-  { profile, role, target, grants }: Omit<Subject, "importLine">,
+  { profile, role, target, grants }: Omit<LoadedImplementation, "importLine">,
   engine: Engine,
   { timeScale, timer }: Settings,
-): Contestant {
+): TimedImplementation {
   const waits = profile.disposal !== "immediate";
   return {
     profile,
@@ -50,7 +50,7 @@ export function inJavaScript(
     unfit: waits && timer === "mitata"
       ? "mitata cannot leave an idle wait off the clock"
       : undefined,
-    enter({ heavy }) {
+    startWorker({ heavy }) {
       const [memoryMb, stallMs] = heavy ? [4096, 60_000] : [1024, 6000];
       const sandbox = new Sandbox(
         engine.launch(target, { grants, memoryMb, watched: role === "plug-in" }),
@@ -74,12 +74,17 @@ export function inJavaScript(
   };
 }
 
-/** The profile of a contestant that no scenario runs on. */
+/** The profile of a implementation that no scenario runs on. */
 export function bareProfile(name: string, semantics: Profile["semantics"] = "shared"): Profile {
   return { name, semantics, disposal: "immediate", guarantees: [], operations: [] };
 }
 
-function fixture(profile: Profile, role: Role, engine: Engine, settings: Settings): Contestant {
+function fixture(
+  profile: Profile,
+  role: Role,
+  engine: Engine,
+  settings: Settings,
+): TimedImplementation {
   return inJavaScript(
     { profile, role, target: engine.builtIn(builtInTarget(profile.name)), grants: [] },
     engine,
@@ -87,17 +92,21 @@ function fixture(profile: Profile, role: Role, engine: Engine, settings: Setting
   );
 }
 
-export function floorFor(disposal: Disposal, engine: Engine, settings: Settings): Contestant {
-  return fixture({ ...bareProfile(FLOORS[disposal]), disposal }, "floor", engine, settings);
+export function baselineFor(
+  disposal: Disposal,
+  engine: Engine,
+  settings: Settings,
+): TimedImplementation {
+  return fixture({ ...bareProfile(BASELINES[disposal]), disposal }, "floor", engine, settings);
 }
 
-export function threadContestants(engine: Engine, settings: Settings): Contestant[] {
+export function threadDesigns(engine: Engine, settings: Settings): TimedImplementation[] {
   return THREAD_DESIGNS.map((name) => fixture(bareProfile(name), "threads", engine, settings));
 }
 
 /** True if the pair is to be timed; otherwise why not, or false if that goes without saying. */
 export function fitFor(
-  { profile, role, workloads, unfit }: Contestant,
+  { profile, role, workloads, unfit }: TimedImplementation,
   workload: Workload,
 ): boolean | string {
   if (workloads) return workloads.includes(workload.id);
@@ -108,6 +117,6 @@ export function fitFor(
       ? undefined
       : "only for immediate disposal");
   return role === "floor"
-    ? reason === undefined && !workload.floorless
+    ? reason === undefined && !workload.noBaseline
     : reason ?? skipReason(workload, profile) ?? true;
 }

@@ -2,7 +2,7 @@ import type { Resource, Semantics } from "../impls/contract.ts";
 import type { Complete, Optional } from "../scenarios/support/scenario.ts";
 
 /** One workload, set up for one implementation. Only `run` is timed. Each part may return a promise. */
-export interface Trial {
+export interface PreparedWorkload {
   /** How many operations one `run` performs. */
   operations: number;
   setUp?(): unknown;
@@ -22,21 +22,21 @@ export interface Workload {
   readonly requires?: readonly Optional[];
   /** For a workload that is about these built-ins and no others. */
   readonly only?: readonly string[];
-  /** Workloads of one heat take their turns together, so that they can be compared. */
-  readonly heat?: string;
-  /** It shares a process with the others of its heat. */
+  /** Workloads of one group take their turns together, so that they can be compared. */
+  readonly group?: string;
+  /** It shares a process with the others of its group. */
   readonly sharesProcess?: true;
-  /** A plain reference could not do the work, so there is no ratio to the floor. */
-  readonly floorless?: true;
+  /** A plain reference could not do the work, so there is no ratio to the baseline. */
+  readonly noBaseline?: true;
   /** It can time deferred and async disposal too. */
   readonly anyDisposal?: true;
   /** One `run` is long enough to be a sample by itself, major collections included. */
   readonly heavy?: true;
   /** It is about threads, so it is not held to one core. */
   readonly threaded?: true;
-  /** The compiler is free to remove the work: a time near the floor is flagged. */
+  /** The compiler is free to remove the work: a time near the baseline is flagged. */
   readonly mayVanish?: true;
-  prepare(impl: Complete, tally: Tally): Trial | Promise<Trial>;
+  prepare(impl: Complete, counter: DisposalCounter): PreparedWorkload | Promise<PreparedWorkload>;
 }
 
 /** Thrown by `prepare` on an engine that lacks what the workload needs. */
@@ -77,7 +77,7 @@ export function keyOf(impl: Complete, handle: unknown): number {
 }
 
 /** Holds a workload to the number of disposals that it should have caused. */
-export class Tally {
+export class DisposalCounter {
   #seen = disposals.count;
 
   constructor(readonly disposes: boolean) {}

@@ -75,10 +75,10 @@ Deno.test("a short check still goes deeper than the stack, and past 16 bits", as
   assert.deepEqual(statuses(JSON.parse(out), "deep-chain"), ["unguarded", "guarded"]);
 });
 
-Deno.test("the table has intervals, the floor and ranks", async () => {
+Deno.test("the table has intervals, the baseline and ranks", async () => {
   using folder = folderWith();
   const { out } = await task(folder, "bench", "arena", "--workload", "copy", ...SHORT);
-  assert.match(out, /ns\/op +× floor +95% interval +rank/);
+  assert.match(out, /ns\/op +× baseline +95% interval +rank/);
   assert.match(out, /^arena +Deno, shared +[\d.]+ +[\d.]+ +[\d.]+–[\d.,]+ +1/m);
 });
 
@@ -153,7 +153,7 @@ Deno.test("a missing toolchain is a named skip with the install command", async 
   assert.match(skipped.at(-1).reason, /go is not installed.*apt-get install golang-go/);
 });
 
-Deno.test("each kind of disposal is timed over its own floor, idle waits apart, and a known failure is marked", async () => {
+Deno.test("each kind of disposal is timed over its own baseline, idle waits apart, and a known failure is marked", async () => {
   using folder = folderWith({
     "timer.js": plugIn(
       "timer",

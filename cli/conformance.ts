@@ -6,7 +6,7 @@ import { DEFAULT_SEARCH, type SearchOptions } from "../conformance/programs/sear
 import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
 import { toJunit } from "../report/junit.ts";
-import { BUILT_IN_NAMES, checkAll, loadCandidates } from "../conformance/load_named.ts";
+import { BUILT_IN_NAMES, checkAll, loadNamed } from "../conformance/load_named.ts";
 import { CHECK_FLAGS, checkSettings, requireId } from "./check_flags.ts";
 import { type Command, EXIT, say } from "./command.ts";
 import { meansFolder, replaceFile, requireReplaceable } from "./outputs.ts";
@@ -54,7 +54,7 @@ export const conformance: Command = {
       await requireReplaceable(junit, "JUnit XML", /^\s*(<\?xml[^>]*>\s*)?<testsuites?[\s>]/);
     }
     const names = args.positionals.length > 0 ? args.positionals : Object.keys(designs);
-    const candidates = await loadCandidates(names, settings);
+    const candidates = await loadNamed(names, settings);
     for (const candidate of candidates) {
       if ("error" in candidate) say(`error: cannot load ${candidate.argument}: ${candidate.error}`);
     }

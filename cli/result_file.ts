@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { FORMAT, type Result, ResultSchema } from "../bench/analysis/result.ts";
 import { join } from "node:path";
-import { type Board, BoardSchema } from "../bench/analysis/scoreboard.ts";
+import { type Scoreboard, ScoreboardSchema } from "../bench/analysis/scoreboard.ts";
 import { PUBLISHED } from "../report/published.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { readText } from "./files.ts";
@@ -69,11 +69,14 @@ export async function readResult(name: string): Promise<Result> {
   return parseResult(await readText(userPath(name), name), name);
 }
 
-export async function readPublished(): Promise<{ runs: Result[]; board: Board }> {
+export async function readPublished(): Promise<{ runs: Result[]; board: Scoreboard }> {
   const runs = await Promise.all(PUBLISHED.runs.map((path) => readResult(join(ROOT, path))));
   return {
     runs,
-    board: v.parse(BoardSchema, JSON.parse(await Deno.readTextFile(join(ROOT, PUBLISHED.board)))),
+    board: v.parse(
+      ScoreboardSchema,
+      JSON.parse(await Deno.readTextFile(join(ROOT, PUBLISHED.board))),
+    ),
   };
 }
 

@@ -3,18 +3,18 @@ import type { Scenario } from "../scenarios/support/scenario.ts";
 import { culprits } from "./blame.ts";
 import {
   BETWEEN_CALLS,
-  type Finding,
   GENERATED,
   type Outcome,
   outcomeOf,
   type Rule,
+  type RunResult,
 } from "./outcome.ts";
 import type { Verdict } from "./outcome.ts";
 import { isBinding, skipReason } from "./profile.ts";
 import { DEFAULT_SEARCH, search, type SearchOptions } from "./programs/search.ts";
 import { LARGE_MS } from "./run_scenario.ts";
 import { Allowance, Session } from "./session.ts";
-import type { Subject } from "./loaded_implementation.ts";
+import type { LoadedImplementation } from "./loaded_implementation.ts";
 
 /** Every id in a matrix, in order. */
 export const CHECK_IDS: readonly string[] = [BETWEEN_CALLS, ...scenarios, GENERATED].map(({ id }) =>
@@ -52,7 +52,7 @@ class Check {
   /** Why nothing more is run, once one failure explains all that would follow. */
   #moot: string | undefined;
 
-  constructor(readonly subject: Subject, readonly options: CheckOptions) {
+  constructor(readonly subject: LoadedImplementation, readonly options: CheckOptions) {
     const extraRuns = Math.max(0, (options.search?.runs ?? 0) - DEFAULT_SEARCH.runs);
     this.#allowance = new Allowance(WHOLE_CHECK_MS + 50 * extraRuns, options.timeScale ?? 1);
   }
@@ -66,15 +66,15 @@ class Check {
     for (const scenario of queue) {
       if (this.#leftOut(scenario)) continue;
       let finding = await this.#run(scenario, session);
-      if (finding.breach && history.length > 0) {
+      if (finding.violation && history.length > 0) {
         await session.reset();
         const alone = await this.#run(scenario, session, false);
-        if (alone.breach || scenario.hazard) finding = alone;
+        if (alone.violation || scenario.hazard) finding = alone;
         else if (await this.#blameEarlier(scenario, finding, history, session)) finding = alone;
         else finding = { ...finding, after: history.map(({ id }) => id) };
         history.length = 0;
         await session.reset();
-      } else if (finding.breach || finding.undecided) {
+      } else if (finding.violation || finding.undecided) {
         history.length = 0;
         await session.reset();
       } else history.push(scenario);
@@ -96,7 +96,7 @@ class Check {
   async betweenCalls(session: Session, history: readonly Scenario[]): Promise<void> {
     if (this.#notRun(BETWEEN_CALLS)) return;
     const finding = await session.ask("finish", {}, SMALL);
-    const after = finding.breach && history.length > 0 ? history.map(({ id }) => id) : undefined;
+    const after = finding.violation && history.length > 0 ? history.map(({ id }) => id) : undefined;
     this.#record(BETWEEN_CALLS, { ...finding, after });
   }
 
@@ -118,9 +118,9 @@ class Check {
     this.outcomes.set(GENERATED.id, { ...outcome, seconds: Math.round(spentMs) / 1000 });
   }
 
-  #record(rule: Rule, finding: Finding): void {
+  #record(rule: Rule, finding: RunResult): void {
     const outcome = outcomeOf(rule, this.subject.profile, finding);
-    const undeclared = finding.breach?.undeclared;
+    const undeclared = finding.violation?.undeclared;
     const explainsAll = undeclared &&
       (this.outcomes.size === 0 || rule === scenarios[0] || undeclared === "async");
     if (explainsAll && outcome.status === "fail" && !this.options.known?.includes(rule.id)) {
@@ -144,7 +144,7 @@ class Check {
     return reason !== undefined || this.#notRun(scenario);
   }
 
-  async #run(scenario: Scenario, session: Session, charged: boolean = true): Promise<Finding> {
+  async #run(scenario: Scenario, session: Session, charged: boolean = true): Promise<RunResult> {
     const { largeMs = LARGE_MS, trusted } = this.options;
     const binding = isBinding(scenario, this.subject.profile);
     const limits = scenario.upTo ? LARGE : SMALL;
@@ -158,7 +158,7 @@ class Check {
         : { ...limits, stallMs: scenario.upTo ? SMALL.stallMs : UNPROMISED_STALL_MS },
     );
     this.#allowance.charge(session.lastMs);
-    const stuck = finding.crashed || finding.breach?.happened.startsWith("it never settled");
+    const stuck = finding.crashed || finding.violation?.happened.startsWith("it never settled");
     if (stuck && binding && charged) this.#allowance.chargeCrash(Math.max(1000, session.lastMs));
     return { ...finding, seconds: Math.round(session.lastMs) / 1000 };
   }
@@ -166,24 +166,24 @@ class Check {
   /** Moves the failure of `victim` to an earlier scenario, if that one alone brings it about. */
   async #blameEarlier(
     victim: Scenario,
-    { breach }: Finding,
+    { violation }: RunResult,
     history: Scenario[],
     session: Session,
   ): Promise<boolean> {
     const needed = await culprits(history, async (earlier) => {
       await session.reset();
       for (const scenario of earlier) await this.#run(scenario, session, false);
-      return (await this.#run(victim, session, false)).breach !== undefined;
+      return (await this.#run(victim, session, false)).violation !== undefined;
     });
     history.splice(0, history.length, ...needed);
     if (needed.length > 1) return false;
     this.#record(needed[0]!, {
       after: [victim.id],
-      breach: {
+      violation: {
         expected: "the implementation to go on working afterwards",
         happened: `${victim.id}, which passes alone, then failed: it expected ${
-          breach!.expected
-        }, but ${breach!.happened}`,
+          violation!.expected
+        }, but ${violation!.happened}`,
       },
     });
     return true;
@@ -191,7 +191,10 @@ class Check {
 }
 
 /** Runs the suite on `subject` in child processes. Returns whatever the implementation does. */
-export async function check(subject: Subject, options: CheckOptions = {}): Promise<Verdict> {
+export async function check(
+  subject: LoadedImplementation,
+  options: CheckOptions = {},
+): Promise<Verdict> {
   const { timeScale = 1, trusted = false } = options;
   const wanted = ({ id }: Rule): boolean => options.only?.includes(id) ?? true;
   const run = new Check(subject, options);

@@ -8,7 +8,7 @@ import { unknownChoice } from "./nearest.ts";
 import type { Verdict } from "./outcome.ts";
 import { Session } from "./session.ts";
 import { shapeOf } from "./shape.ts";
-import type { Subject } from "./loaded_implementation.ts";
+import type { LoadedImplementation } from "./loaded_implementation.ts";
 import { ContractError, validate } from "./validate.ts";
 import { designs, peers } from "../impls/registry.ts";
 import { Crash } from "../sandbox/sandbox.ts";
@@ -17,9 +17,9 @@ import { UsageError } from "../sandbox/usage_error.ts";
 export const BUILT_IN_NAMES: string[] = Object.keys({ ...designs, ...peers, ...variants });
 
 /** What the user named, and what came of it. */
-export type Candidate =
+export type LoadResult =
   & { argument: string; path?: string }
-  & ({ subject: Subject } | { error: string; fileName: string });
+  & ({ subject: LoadedImplementation } | { error: string; fileName: string });
 
 export interface LoadOptions {
   /** The folder that paths start from. */
@@ -48,9 +48,9 @@ function modulePath(argument: string, cwd: string): string {
   );
 }
 
-async function builtIn(name: string): Promise<Candidate> {
+async function builtIn(name: string): Promise<LoadResult> {
   const target = builtInTarget(name);
-  const subject: Subject = {
+  const subject: LoadedImplementation = {
     profile: validate(shapeOf(await loadBuiltIn(name))),
     role: name in designs ? "design" : name in peers ? "peer" : "variant",
     target,
@@ -64,7 +64,7 @@ export async function loadPlugIn(
   argument: string,
   path: string,
   { grants, timeScale }: LoadOptions,
-): Promise<Candidate> {
+): Promise<LoadResult> {
   const target = { url: pathToFileURL(path).href };
   try {
     await using session = new Session({ target, grants }, timeScale);
@@ -94,10 +94,10 @@ async function inPairs<T, R>(items: readonly T[], work: (item: T) => Promise<R>)
  * Loads what the user named. A name that means nothing throws {@linkcode UsageError}. A module that
  * is there but is unfit is kept as an error, so that the others get their turn.
  */
-export async function loadCandidates(
+export async function loadNamed(
   names: readonly string[],
   options: LoadOptions,
-): Promise<Candidate[]> {
+): Promise<LoadResult[]> {
   const named = names.map((name) => ({
     name,
     path: BUILT_IN_NAMES.includes(name) ? undefined : modulePath(name, options.cwd),
@@ -124,9 +124,9 @@ export async function loadCandidates(
 
 /** A verdict for each candidate, in order. */
 export function checkAll(
-  candidates: readonly Candidate[],
+  candidates: readonly LoadResult[],
   failures: readonly KnownFailure[],
-  optionsFor: (subject: Subject) => CheckOptions,
+  optionsFor: (subject: LoadedImplementation) => CheckOptions,
 ): Promise<Verdict[]> {
   return inPairs(candidates, async (candidate): Promise<Verdict> => {
     if ("error" in candidate) {

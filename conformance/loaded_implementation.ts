@@ -5,7 +5,7 @@ import type { Profile } from "./profile.ts";
 export type Role = "design" | "peer" | "plug-in" | "variant" | "floor" | "threads" | "native";
 
 /** An implementation that loads and has a valid shape. */
-export interface Subject {
+export interface LoadedImplementation {
   profile: Profile;
   role: Role;
   target: Target;

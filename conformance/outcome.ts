@@ -6,7 +6,7 @@ import { isBinding, type Profile } from "./profile.ts";
 export type Rule = Omit<Scenario, "run">;
 
 /** A broken rule. */
-export interface Breach {
+export interface Violation {
   expected: string;
   happened: string;
   /** The kind of disposal that the implementation seems to have, and did not declare. */
@@ -21,11 +21,11 @@ export interface Reach {
 }
 
 /** What came of running one scenario or program. */
-export interface Finding extends Pick<Outcome, "reached" | "after" | "seconds"> {
-  breach?: Breach;
+export interface RunResult extends Pick<Outcome, "reached" | "after" | "seconds"> {
+  violation?: Violation;
   /** Why it did not run to its end, through no fault that was seen. */
   undecided?: string;
-  /** Set if the breach ended the process. */
+  /** Set if the violation ended the process. */
   crashed?: "hung" | "ended";
   /** For a generated program, the index of the last line that it began. */
   line?: number;
@@ -34,7 +34,7 @@ export interface Finding extends Pick<Outcome, "reached" | "after" | "seconds"> 
 export type Status = "pass" | "fail" | "skipped" | "guarded" | "unguarded" | "undecided";
 
 /** What one scenario says of one implementation. */
-export interface Outcome extends Partial<Breach> {
+export interface Outcome extends Partial<Violation> {
   id: string;
   status: Status;
   title?: string;
@@ -80,13 +80,13 @@ export const BETWEEN_CALLS = {
   source: sources.contract,
 } as const;
 
-export function outcomeOf(rule: Rule, profile: Profile, finding: Finding): Outcome {
+export function outcomeOf(rule: Rule, profile: Profile, finding: RunResult): Outcome {
   const { id, title, source, hazard } = rule;
-  const { breach, undecided, reached, after, seconds } = finding;
+  const { violation, undecided, reached, after, seconds } = finding;
   if (undecided) return { id, status: "undecided", reason: undecided, seconds };
-  if (breach === undefined) return { id, status: hazard ? "guarded" : "pass", reached, seconds };
+  if (violation === undefined) return { id, status: hazard ? "guarded" : "pass", reached, seconds };
   const status = isBinding(rule, profile) ? "fail" : "unguarded";
-  return { id, status, title, source, ...breach, after, seconds };
+  return { id, status, title, source, ...violation, after, seconds };
 }
 
 /** A failure in a few lines: the rule, what was expected, what happened, and the rule's source. */

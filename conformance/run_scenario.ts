@@ -3,16 +3,16 @@ import type { AnyImplementation } from "../impls/contract.ts";
 import { collect, collectAndFinalize } from "../sandbox/garbage_collector.ts";
 import { spentMs } from "../sandbox/progress.ts";
 import { describeThrown } from "../sandbox/thrown.ts";
-import { fireAll, skewClocks, sleep, trackTimers, turn } from "../sandbox/fake_clock.ts";
+import { eventLoopTurn, fireAll, skewClocks, sleep, trackTimers } from "../sandbox/fake_clock.ts";
 import { onUncaught } from "../sandbox/uncaught.ts";
 import { Ledger } from "../scenarios/support/ledger.ts";
-import { Mismatch, TooLarge } from "../scenarios/support/violation.ts";
-import type { PaceOptions } from "../scenarios/support/call_tracker.ts";
+import { TooLarge, ViolationError } from "../scenarios/support/violation.ts";
+import type { CallOptions } from "../scenarios/support/call_tracker.ts";
 import type { Scenario } from "../scenarios/support/scenario.ts";
 import { drive, type Steps } from "../scenarios/support/steps.ts";
-import type { Breach, Finding, Reach } from "./outcome.ts";
+import type { Reach, RunResult, Violation } from "./outcome.ts";
 
-export interface RunOptions extends Omit<PaceOptions, "shortOf"> {
+export interface RunOptions extends Omit<CallOptions, "limitReached"> {
   /** The time that a large scenario may spend, before `timeScale`. */
   largeMs?: number;
   /** Up to this size it has the usual time, even if `largeMs` is less. */
@@ -40,22 +40,24 @@ async function runAtSize(
   ledger: Ledger,
   size: number,
   { uncollected }: RunOptions,
-): Promise<Breach | undefined> {
-  const { pacer } = ledger;
+): Promise<Violation | undefined> {
+  const { calls } = ledger;
   const note = (thrown: unknown, expected: string, happened: string): void => {
-    if (thrown instanceof Mismatch) ledger.mismatch ??= thrown;
+    if (thrown instanceof ViolationError) ledger.violation ??= thrown;
     else if (!(thrown instanceof TooLarge)) {
       ledger.note(expected, `${happened} ${describeThrown(thrown)}`);
     }
   };
   using _errors = onUncaught((error, where) => {
     // The error of a deferred dispose has no caller.
-    if (ledger.disposal === "deferred" && pacer.throws > 0 && !(error instanceof Mismatch)) return;
+    if (ledger.disposal === "deferred" && calls.throws > 0 && !(error instanceof ViolationError)) {
+      return;
+    }
     note(error, "every error to have a caller", `it threw later, ${where}:`);
   });
   try {
     const result = drive(stepsOf(scenario, ledger, size));
-    if (result instanceof Promise) await pacer.outcomeOf(result);
+    if (result instanceof Promise) await calls.outcomeOf(result);
   } catch (thrown) {
     note(thrown, "every call to return", "one threw");
   }
@@ -63,12 +65,12 @@ async function runAtSize(
   const { overdue } = ledger;
   await fireAll();
   if (overdue && ledger.disposal === "immediate") {
-    await pacer.settled();
-    if (!ledger.isAlive(overdue)) ledger.mismatch!.undeclared = "deferred";
+    await calls.settled();
+    if (!ledger.isAlive(overdue)) ledger.violation!.undeclared = "deferred";
   }
   if (!uncollected) await collectAndFinalize();
-  if (ledger.mismatch === undefined || pacer.shortOf) return undefined;
-  const { expected, happened, undeclared } = ledger.mismatch;
+  if (ledger.violation === undefined || calls.limitReached) return undefined;
+  const { expected, happened, undeclared } = ledger.violation;
   const advice = {
     async: `; if that is meant, declare disposal: "async"`,
     deferred: ` until later; if that is meant, declare disposal: "deferred"`,
@@ -86,13 +88,13 @@ async function climb(
   scenario: Runnable,
   impl: AnyImplementation,
   options: RunOptions,
-): Promise<Finding> {
+): Promise<RunResult> {
   const { largeMs = LARGE_MS, atLeast = 0, timeScale = 1 } = options;
   const began = spentMs();
   const deadline = (size: number): number =>
     began + Math.max(largeMs, size <= atLeast ? LARGE_MS : 0) * timeScale;
   const ceiling = bytesInUse() + LARGE_BYTES;
-  const shortOf = (size: number, calls: number): Reach["limit"] => {
+  const limitReached = (size: number, calls: number): Reach["limit"] => {
     if (spentMs() > deadline(size)) return "time";
     if (calls % 1024 !== 0 || bytesInUse() < ceiling) return undefined;
     collect();
@@ -104,13 +106,13 @@ async function climb(
     // The smallest size is always run to its end: with less there would be no verdict.
     const ledger = new Ledger(impl, {
       ...options,
-      shortOf: done > 0 ? (calls) => shortOf(size, calls) : undefined,
+      limitReached: done > 0 ? (calls) => limitReached(size, calls) : undefined,
     });
-    const breach = await runAtSize(scenario, ledger, size, {
+    const violation = await runAtSize(scenario, ledger, size, {
       uncollected: options.uncollected || done > 0,
     });
-    if (breach) return { breach };
-    const limit = ledger.pacer.shortOf as Reach["limit"];
+    if (violation) return { violation };
+    const limit = ledger.calls.limitReached as Reach["limit"];
     if (limit) return { reached: { size: done, of, limit } };
     if (ledger.refusedAt) return { reached: { size: ledger.refusedAt, of, limit: "capacity" } };
     if (size === of) return { reached: { size, of } };
@@ -131,24 +133,24 @@ export async function runScenario(
   scenario: Runnable,
   impl: AnyImplementation,
   options: RunOptions = {},
-): Promise<Finding> {
+): Promise<RunResult> {
   // A test runner's own timers are set by now, and must not be run early.
-  await turn();
+  await eventLoopTurn();
   using _timers = trackTimers();
   using _clocks = impl.disposal === "deferred" || impl.disposal === "async"
     ? skewClocks()
     : undefined;
   if (scenario.upTo) return await climb(scenario, impl, options);
-  return { breach: await runAtSize(scenario, new Ledger(impl, options), 0, options) };
+  return { violation: await runAtSize(scenario, new Ledger(impl, options), 0, options) };
 }
 
 /**
  * How long to wait in real time for deferred disposal. A module that was loaded before timers were
  * watched may hang it on an interval that cannot be run early.
  */
-export async function patienceFor(impl: AnyImplementation): Promise<number> {
+export async function measureRealWait(impl: AnyImplementation): Promise<number> {
   if (impl.disposal !== "deferred") return 0;
-  let patienceMs = 0;
+  let realWaitMs = 0;
   await runScenario(
     {
       *run({ impl, ledger }): Steps<void> {
@@ -159,12 +161,12 @@ export async function patienceFor(impl: AnyImplementation): Promise<number> {
           let ticks = 0;
           for (; ledger.isAlive(resource) && ticks < 300; ticks++) yield sleep(4);
           if (ledger.isAlive(resource)) return;
-          if (ticks > 0) patienceMs = Math.ceil(performance.now() - start) + 4;
+          if (ticks > 0) realWaitMs = Math.ceil(performance.now() - start) + 4;
         }
       },
     },
     impl,
     { uncollected: true },
   );
-  return patienceMs;
+  return realWaitMs;
 }

@@ -1,10 +1,10 @@
 import { onDeno } from "../sandbox/deno.ts";
 import { type Limits, siblingModule } from "../sandbox/protocol.ts";
 import { Crash, Sandbox } from "../sandbox/sandbox.ts";
-import type { Finding } from "./outcome.ts";
+import type { RunResult } from "./outcome.ts";
 import type { service } from "./service.ts";
 import type { Shape } from "./shape.ts";
-import type { Subject } from "./loaded_implementation.ts";
+import type { LoadedImplementation } from "./loaded_implementation.ts";
 
 /** Long enough for Deno to fetch a plug-in's dependencies. */
 export function loadLimits(timeScale: number): Limits {
@@ -48,7 +48,7 @@ export class Session implements AsyncDisposable {
   #sandbox: Sandbox | undefined;
 
   constructor(
-    readonly subject: Pick<Subject, "target" | "grants">,
+    readonly subject: Pick<LoadedImplementation, "target" | "grants">,
     readonly timeScale: number,
     readonly watched: boolean = true,
   ) {}
@@ -70,13 +70,13 @@ export class Session implements AsyncDisposable {
   }
 
   /** The child's finding. If the child ends instead, that is the finding. */
-  async ask(call: keyof typeof service, argument: object, limits: Limits): Promise<Finding> {
+  async ask(call: keyof typeof service, argument: object, limits: Limits): Promise<RunResult> {
     const { timeScale } = this;
     const [stallMs, totalMs] = [limits.stallMs * timeScale, limits.totalMs! * timeScale];
     try {
       if (this.#sandbox === undefined) await this.load();
       const before = this.#sandbox!.spentMs;
-      const finding = await this.#sandbox!.ask<Finding | undefined>(call, {
+      const finding = await this.#sandbox!.ask<RunResult | undefined>(call, {
         timeScale,
         ...argument,
       }, { stallMs, totalMs });
@@ -90,7 +90,7 @@ export class Session implements AsyncDisposable {
       if (error.alarm === "slow") return { undecided: `it ${error.message}` };
       const expected = "the implementation to return, and the process to go on";
       return {
-        breach: { expected, happened: `it ${error.message}` },
+        violation: { expected, happened: `it ${error.message}` },
         crashed: hung ? "hung" : "ended",
       };
     }

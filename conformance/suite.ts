@@ -19,7 +19,7 @@ import { explain, GENERATED, type Outcome, outcomeOf } from "./outcome.ts";
 import { isBinding, skipReason } from "./profile.ts";
 import { execute } from "./programs/execute.ts";
 import { DEFAULT_SEARCH, type Runner, search } from "./programs/search.ts";
-import { patienceFor, type RunOptions, runScenario } from "./run_scenario.ts";
+import { measureRealWait, type RunOptions, runScenario } from "./run_scenario.ts";
 import { shapeOf } from "./shape.ts";
 import { validate } from "./validate.ts";
 import { spentMs } from "../sandbox/progress.ts";
@@ -76,7 +76,7 @@ export function conformanceSuite(subject: object, options: SuiteOptions = {}): v
   let patience: Promise<number> | undefined;
   const pace = async (): Promise<RunOptions> => ({
     timeScale,
-    patienceMs: await (patience ??= patienceFor(impl)),
+    realWaitMs: await (patience ??= measureRealWait(impl)),
   });
   const prefix = describe ? "" : `${profile.name}: `;
   const { skip, ignore } = it as NonNullable<SuiteOptions["it"]>;

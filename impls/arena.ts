@@ -6,8 +6,8 @@ import { printsAs } from "./inspect.ts";
 import {
   type ArenaOptions,
   couldBeHandle,
+  resolveOptions,
   scopeOf,
-  settle,
   staleError,
   viewOf,
 } from "./number_handles.ts";
@@ -58,7 +58,7 @@ export class Arena<T = Disposable> {
 
   /** An empty arena. Throws `RangeError` for a limit that it cannot keep. */
   constructor(options: ArenaOptions<T> = {}) {
-    const { deleter, limit, maxHandle } = settle(options, "arena");
+    const { deleter, limit, maxHandle } = resolveOptions(options, "arena");
     this.#slots.limitTo(maxHandle);
     this.#limit = limit;
     this.#deleter = deleter;

@@ -1,7 +1,7 @@
 import type { AnyImplementation, Implementation, Resource } from "./contract.ts";
 
 /**
- * The floor: a plain reference that owns nothing, so a workload's time on it is the cost of the
+ * The baseline: a plain reference that owns nothing, so a workload's time on it is the cost of the
  * workload's own loop and objects. It is not a design, and is neither checked nor ranked.
  */
 const raw: Implementation<Resource, Resource> = {
@@ -18,8 +18,8 @@ const raw: Implementation<Resource, Resource> = {
   openRegion: () => ({ adopt: (resource) => resource, close() {} }),
 };
 
-/** The floors of the other kinds pay for what their kind cannot do without: a wait, or a promise. */
-export const floors = [raw, { ...raw, name: "raw-deferred", disposal: "deferred" }, {
+/** The baselines of the other kinds pay for what their kind cannot do without: a wait, or a promise. */
+export const baselines = [raw, { ...raw, name: "raw-deferred", disposal: "deferred" }, {
   ...raw,
   name: "raw-async",
   disposal: "async",

@@ -3,7 +3,7 @@ import type { Implementation, Resource } from "./contract.ts";
 import { type Deleter, requireDeletable, runDeleter } from "./deleter.ts";
 import { orExpired, throwAll } from "./errors.ts";
 import { printsAs } from "./inspect.ts";
-import { type ArenaOptions, scopeOf, settle, viewOf } from "./number_handles.ts";
+import { type ArenaOptions, resolveOptions, scopeOf, viewOf } from "./number_handles.ts";
 import { Region } from "./region.ts";
 
 /** One share of a value in a {@linkcode CycleCollector}. It means something only to that one. */
@@ -61,7 +61,7 @@ export class CycleCollector<T = Disposable> {
 
   /** An empty collector. Throws `RangeError` for a limit that it cannot keep. */
   constructor(options: ArenaOptions<T> = {}) {
-    const { deleter, ...limits } = settle(options, "collector");
+    const { deleter, ...limits } = resolveOptions(options, "collector");
     this.#deleter = deleter;
     this.#nodes = new Arena({ ...limits, deleter: (node) => this.#free(node) });
   }

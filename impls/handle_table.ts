@@ -4,8 +4,8 @@ import { printsAs } from "./inspect.ts";
 import {
   type ArenaOptions,
   couldBeHandle,
+  resolveOptions,
   scopeOf,
-  settle,
   staleError,
   viewOf,
 } from "./number_handles.ts";
@@ -68,7 +68,7 @@ export class HandleTable<T = Disposable> {
 
   /** An empty table. Throws `RangeError` for a limit that it cannot keep. */
   constructor(options: ArenaOptions<T> = {}) {
-    const { deleter, limit, maxHandle } = settle(options, "table");
+    const { deleter, limit, maxHandle } = resolveOptions(options, "table");
     this.#deleter = deleter;
     this.#owners.limitTo(maxHandle);
     this.#room = this.#limit = limit;

@@ -16,7 +16,7 @@ export interface ArenaOptions<T = unknown> {
 }
 
 /** The options with their defaults. Throws `RangeError` or `TypeError` for one that cannot be kept. */
-export function settle<T>(
+export function resolveOptions<T>(
   options: ArenaOptions<T>,
   what: string,
 ): ArenaOptions<T> & { limit: number; maxHandle: number } {

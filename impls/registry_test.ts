@@ -59,8 +59,8 @@ for (const [name, [semantics, guarantees, operations]] of Object.entries(OFFERS)
     for (const scenario of scenarios) {
       if (skipReason(scenario, profile) || !isBinding(scenario, profile)) continue;
       // The collection after each scenario is most of its time, and `.ci/run` has it.
-      const { breach } = await runScenario(scenario, impl, { largeMs: 20, uncollected: true });
-      assert.equal(breach, undefined, scenario.id);
+      const { violation } = await runScenario(scenario, impl, { largeMs: 20, uncollected: true });
+      assert.equal(violation, undefined, scenario.id);
     }
     const tests = new Map();
     conformanceSuite(impl, { it: (id, test) => tests.set(id, test), runs: 100 });

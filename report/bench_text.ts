@@ -6,13 +6,13 @@ import { copies, threeWay } from "./sections/copies.ts";
 import { timings } from "./sections/hot_paths.ts";
 import { memory } from "./sections/memory.ts";
 import { atomics, cautions, interruption } from "./sections/method.ts";
-import { standing } from "./sections/plug_in_summary.ts";
+import { plugInSummary } from "./sections/plug_in_summary.ts";
 import { briefVerdicts, comparisons } from "./sections/verdicts.ts";
 import { toTerminal } from "./terminal.ts";
 
 /** What `bench` prints. The findings come last, where a terminal leaves them in view. */
 export function benchText(result: Result, invocation: (command: string) => string): string {
-  const own = standing(result, invocation);
+  const own = plugInSummary(result, invocation);
   return toTerminal([
     timings(result),
     copies(result, []),

@@ -3,7 +3,7 @@ import type { Result } from "../bench/analysis/result.ts";
 import { type Chart, figure } from "./document.ts";
 import { COLOURS, draw, fileSuffix, logScale, short } from "./plot.ts";
 import { knownFailuresOf, runtimeName } from "./sections/common.ts";
-import { lifeName, lives } from "./sections/lifetime_cost.ts";
+import { lifetimeParts, lives } from "./sections/lifetime_cost.ts";
 
 const GUARANTEES = [
   "use-after-release",
@@ -14,14 +14,14 @@ const GUARANTEES = [
 ];
 const MOST_ROWS = 30;
 
-/** Each design's life over the floor's, and beside it what the design guarantees. */
+/** Each design's life over the baseline's, and beside it what the design guarantees. */
 export function costChart(result: Result, runtime: "v8" | "c++"): Chart[] {
-  const rows = lives(result, runtime).slice(0, MOST_ROWS).map(({ entrant, overFloor }) => ({
-    ...overFloor,
-    guarantees: entrant.guarantees,
-    label: short(entrant.name, runtime === "v8" ? 17 : 25) +
-      (entrant.semantics === "unique" ? " (no copy)" : "") +
-      (knownFailuresOf(entrant).length > 0 ? " (known failure)" : ""),
+  const rows = lives(result, runtime).slice(0, MOST_ROWS).map(({ record, overBaseline }) => ({
+    ...overBaseline,
+    guarantees: record.guarantees,
+    label: short(record.name, runtime === "v8" ? 17 : 25) +
+      (record.semantics === "unique" ? " (no copy)" : "") +
+      (knownFailuresOf(record).length > 0 ? " (known failure)" : ""),
   }));
   if (rows.length === 0) return [];
   const columns = runtime === "v8" ? GUARANTEES : [];
@@ -32,7 +32,7 @@ export function costChart(result: Result, runtime: "v8" | "c++"): Chart[] {
   ];
   const marginTop = columns.length > 0 ? 78 : 10;
   const title = `${runtimeName(runtime, result)}: time of ${
-    lifeName(result)
+    lifetimeParts(result)
   }, over a plain reference's`;
   return [
     draw(

@@ -1,4 +1,4 @@
-import { engineOf, entrantOf, type Result } from "../bench/analysis/result.ts";
+import { engineOf, recordOf, type Result } from "../bench/analysis/result.ts";
 import { csvField } from "./escape.ts";
 import { knownFailuresOf } from "./sections/common.ts";
 
@@ -15,15 +15,15 @@ export function toCsv(runs: readonly Result[]): string {
     "implementation workload nsPerOp low high ratioToFloor rank processes runtime semantics guarantees flags";
   const rows = runs.flatMap((result, index) =>
     result.cells.map((cell) => {
-      const entrant = entrantOf(result, cell.implementation);
+      const record = recordOf(result, cell.implementation);
       return [
         ...[cell.implementation, cell.workload, cell.nsPerOp, cell.low, cell.high],
         ...[cell.ratioToFloor?.value, cell.rank, cell.processes.length],
-        ...[entrant.runtime, entrant.semantics, entrant.guarantees.join(" "), cell.flags.join(" ")],
+        ...[record.runtime, record.semantics, record.guarantees.join(" "), cell.flags.join(" ")],
         ...metrics.map((name) =>
           Object.hasOwn(cell.metrics ?? {}, name) ? cell.metrics![name] : undefined
         ),
-        ...[entrant.disposal, knownFailuresOf(entrant).join(" "), engineOf(result).name, index + 1],
+        ...[record.disposal, knownFailuresOf(record).join(" "), engineOf(result).name, index + 1],
       ];
     })
   );

@@ -1,10 +1,10 @@
 import * as Plot from "@observablehq/plot";
 import { median } from "simple-statistics";
 import { series } from "../bench/analysis/fit.ts";
-import { entrantOf, type Result } from "../bench/analysis/result.ts";
+import { recordOf, type Result } from "../bench/analysis/result.ts";
 import type { Chart } from "./document.ts";
 import { COLOURS, draw, fileSuffix, logScale, short } from "./plot.ts";
-import { entrantsOn, runtimeName } from "./sections/common.ts";
+import { recordsOn, runtimeName } from "./sections/common.ts";
 import { familiesOf } from "./sections/families.ts";
 
 const HEIGHT = 320;
@@ -86,7 +86,7 @@ function lineChart(
 export function copyCharts(result: Result): Chart[] {
   const byRuntime = Map.groupBy(
     result.fits,
-    (fit) => entrantOf(result, fit.implementation).runtime,
+    (fit) => recordOf(result, fit.implementation).runtime,
   );
   return [...byRuntime].slice(0, MOST.charts).flatMap(([runtime, fits]) => {
     const lines = fits.slice(0, MOST.lines).map(({ implementation, initNs, copyNs }) => {
@@ -118,11 +118,11 @@ export function copyCharts(result: Result): Chart[] {
 
 export function structCharts(result: Result, family: "pass" | "struct"): Chart[] {
   const featured = ["raw", "intrusive", "control-block"];
-  const entrants = entrantsOn(result, familiesOf(result).get(family) ?? [])
+  const records = recordsOn(result, familiesOf(result).get(family) ?? [])
     .filter(({ name, role, semantics, runtime }) =>
       featured.includes(name) || role === "plug-in" || semantics === "value" || runtime !== "v8"
     );
-  return [...Map.groupBy(entrants, ({ runtime }) => runtime)].slice(0, MOST.charts).flatMap(
+  return [...Map.groupBy(records, ({ runtime }) => runtime)].slice(0, MOST.charts).flatMap(
     ([runtime, members]) => {
       const lines = members.slice(0, MOST.lines).map(({ name }) => lineOf(result, name, family))
         .filter((l) => l.points.length > 1);

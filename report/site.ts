@@ -1,4 +1,4 @@
-import type { Board } from "../bench/analysis/scoreboard.ts";
+import type { Scoreboard } from "../bench/analysis/scoreboard.ts";
 import type { Result } from "../bench/analysis/result.ts";
 import { costChart } from "./cost_charts.ts";
 import { toCsv } from "./csv.ts";
@@ -29,7 +29,7 @@ export const SIGNATURE: RegExp =
 /** What a report is made from. The charts and the full tables are those of the first run. */
 export interface Sources {
   runs: readonly Result[];
-  board?: Board;
+  board?: Scoreboard;
 }
 
 function findings({ runs }: Sources): Block[] {

@@ -17,7 +17,7 @@ const headings = (result) => [...page(result).querySelectorAll("h2")].map((h) =>
 
 Deno.test("one plug-in on one workload makes a page with no empty section", () => {
   const result = madeUp({ mine: { copy: 3 }, raw: { copy: 1 } }, {
-    entrants: { mine: { role: "plug-in" } },
+    records: { mine: { role: "plug-in" } },
   });
   assert.deepEqual(headings(result), ["What we found", "Hot paths", "Full tables"]);
 });
@@ -53,7 +53,7 @@ Deno.test("a plug-in's name and error stay text in every format", () => {
     title: "t",
   }];
   const result = madeUp({ [evil]: times, raw: { copy: 1 }, [`${evil}2`]: {} }, {
-    entrants: {
+    records: {
       [evil]: { role: "plug-in", printed: evil },
       [`${evil}2`]: { conforms: false, scenarios },
     },
@@ -82,7 +82,7 @@ Deno.test("the answers follow the data, and several runs stand side by side", ()
     madeUp({ "control-block": life(10), "checked": life(checked), "raw": life(2) }, {
       spread: 0.001,
       engine: { name: engine, version: "1" },
-      entrants: { checked: { guarantees: ["use-after-release"] } },
+      records: { checked: { guarantees: ["use-after-release"] } },
     });
   const text = siteFiles({ runs: [run(30, "deno"), run(10.1, "bun")] }).get("tables.md");
   assert.match(text, /costs more than a plain one” holds on Deno; it does not hold on Bun/);

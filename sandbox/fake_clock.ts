@@ -84,7 +84,7 @@ export function sleep(ms: number): Promise<void> {
 }
 
 /** One turn of the event loop: every microtask runs, and rejections surface. */
-export function turn(): Promise<void> {
+export function eventLoopTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }
 
@@ -123,11 +123,11 @@ export function fireNext(withinMs: number = Infinity): number | undefined {
 
 /** Runs each pending timer once, in order, with its microtasks. Returns whether there was one. */
 export async function fireAll(): Promise<boolean> {
-  await turn();
+  await eventLoopTurn();
   const timers = pending();
   for (const [index, [timer, at]] of timers.entries()) {
     fire(timer, at);
-    if (timers[index + 1]?.[1] !== at) await turn();
+    if (timers[index + 1]?.[1] !== at) await eventLoopTurn();
   }
   return timers.length > 0;
 }

@@ -1,6 +1,6 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { turn } from "./fake_clock.ts";
+import { eventLoopTurn } from "./fake_clock.ts";
 
 let gc = (globalThis as { gc?: () => void }).gc;
 
@@ -18,8 +18,8 @@ export function collect(): void {
 /** Collects, and lets finalizers run. */
 export async function collectAndFinalize(): Promise<void> {
   // A `WeakRef` keeps its target until the turn in which it was used has ended.
-  await turn();
+  await eventLoopTurn();
   collect();
   // V8 runs the finalizers of one registry in each turn.
-  for (let turns = 0; turns < 8; turns++) await turn();
+  for (let turns = 0; turns < 8; turns++) await eventLoopTurn();
 }

@@ -9,12 +9,12 @@ export const WAITED_MS = 1;
 export const STALL_MS = 2;
 export const STOP_AT_MS = 3;
 
-export const gauges: Int32Array = new Int32Array(new SharedArrayBuffer(16));
+export const counters: Int32Array = new Int32Array(new SharedArrayBuffer(16));
 
 const { cpuUsage } = process;
 
 export function noteProgress(): void {
-  gauges[PROGRESS]!++;
+  counters[PROGRESS]!++;
 }
 
 export function cpuMs(): number {
@@ -24,5 +24,5 @@ export function cpuMs(): number {
 
 /** Processor time, plus deliberate waiting. Time in the queue for a busy processor is left out. */
 export function spentMs(): number {
-  return cpuMs() + gauges[WAITED_MS]!;
+  return cpuMs() + counters[WAITED_MS]!;
 }

@@ -4,7 +4,7 @@
  */
 import { writeSync } from "node:fs";
 import process from "node:process";
-import { gauges, noteProgress, spentMs, STALL_MS, STOP_AT_MS } from "./progress.ts";
+import { counters, noteProgress, spentMs, STALL_MS, STOP_AT_MS } from "./progress.ts";
 import { describeThrown } from "./thrown.ts";
 import { onUncaught } from "./uncaught.ts";
 import type { Hello, Reply, Request, Service } from "./protocol.ts";
@@ -68,8 +68,8 @@ export async function serve(service: Service): Promise<never> {
     const { call, argument, limits }: Request = parse(line);
     const start = spentMs();
     noteProgress();
-    gauges[STALL_MS] = Math.min(2 ** 30, Math.ceil(limits.stallMs));
-    gauges[STOP_AT_MS] = limits.totalMs ? Math.min(2 ** 31 - 1, start + limits.totalMs) : 0;
+    counters[STALL_MS] = Math.min(2 ** 30, Math.ceil(limits.stallMs));
+    counters[STOP_AT_MS] = limits.totalMs ? Math.min(2 ** 31 - 1, start + limits.totalMs) : 0;
     if (watchdog) watchdog.idle = false;
     let value: unknown;
     try {
@@ -77,7 +77,7 @@ export async function serve(service: Service): Promise<never> {
     } catch (error) {
       die(error instanceof Refusal ? error.message : `threw ${describeThrown(error)}`);
     }
-    gauges[STOP_AT_MS] = 0;
+    counters[STOP_AT_MS] = 0;
     noteProgress();
     if (watchdog) watchdog.idle = true;
     send(token, { value, spentMs: spentMs() - start });

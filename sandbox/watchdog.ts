@@ -6,16 +6,16 @@
  */
 import type { writeSync } from "node:fs";
 import type Process from "node:process";
-import { gauges, noteProgress, PROGRESS, STALL_MS, STOP_AT_MS, WAITED_MS } from "./progress.ts";
+import { counters, noteProgress, PROGRESS, STALL_MS, STOP_AT_MS, WAITED_MS } from "./progress.ts";
 import type { Alarm, Hello } from "./protocol.ts";
 
 const AT = { PROGRESS, STALL_MS, STOP_AT_MS, WAITED_MS };
 
-type Orders = NonNullable<Hello["watch"]> & { token: string; gauges: Int32Array; AT: typeof AT };
+type Orders = NonNullable<Hello["watch"]> & { token: string; counters: Int32Array; AT: typeof AT };
 
 /** Runs as source text in the worker, so it may use nothing but its arguments. */
 function watch(process: typeof Process, write: typeof writeSync, orders: Orders): void {
-  const { token, gauges, AT, bytes, parent } = orders;
+  const { token, counters, AT, bytes, parent } = orders;
   const [TICK_MS, TICKS] = [50, 5];
   const read = (): { cpuMs: number; preempted: number } => {
     const usage = process.resourceUsage();
@@ -35,22 +35,22 @@ function watch(process: typeof Process, write: typeof writeSync, orders: Orders)
     const crowded = now.preempted - last.preempted >= 2 && cpuMs >= windowMs / 100;
     const waitedMs = crowded ? 0 : Math.max(0, Math.round(windowMs - cpuMs));
     last = now;
-    gauges[AT.WAITED_MS]! += waitedMs;
-    stall = progress === gauges[AT.PROGRESS]
+    counters[AT.WAITED_MS]! += waitedMs;
+    stall = progress === counters[AT.PROGRESS]
       ? {
         cpuMs: stall.cpuMs + cpuMs,
         waitedMs: stall.waitedMs + waitedMs,
         windows: stall.windows + 1,
       }
       : { cpuMs: 0, waitedMs: 0, windows: 0 };
-    progress = gauges[AT.PROGRESS]!;
-    const [stallMs, stopAtMs] = [gauges[AT.STALL_MS]!, gauges[AT.STOP_AT_MS]!];
+    progress = counters[AT.PROGRESS]!;
+    const [stallMs, stopAtMs] = [counters[AT.STALL_MS]!, counters[AT.STOP_AT_MS]!];
     if (stallMs > 0 && stall.windows > 3 && stall.cpuMs + stall.waitedMs > stallMs) {
       return stall.cpuMs > stall.waitedMs ? "spinning" : "blocked";
     }
     // Only just after progress: otherwise it may yet turn out to be a hang.
     const slow = stopAtMs > 0 && stall.windows === 0 &&
-      now.cpuMs + gauges[AT.WAITED_MS]! > stopAtMs;
+      now.cpuMs + counters[AT.WAITED_MS]! > stopAtMs;
     return slow ? "slow" : undefined;
   };
   setInterval(() => {
@@ -74,7 +74,7 @@ export async function startWatchdog(
   const source = `const threads = require("node:worker_threads");
     (${watch})(require("node:process"), require("node:fs").writeSync, threads.workerData);
     threads.parentPort.postMessage("watching");`;
-  const worker = new Worker(source, { eval: true, workerData: { ...limits, token, gauges, AT } });
+  const worker = new Worker(source, { eval: true, workerData: { ...limits, token, counters, AT } });
   await new Promise((resolve) => worker.once("message", resolve));
   const state = { idle: true };
   setInterval(() => state.idle && noteProgress(), 500);

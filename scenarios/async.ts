@@ -55,7 +55,7 @@ export const overlap: Scenario[] = [{
         const { resource, finish } = slow(ledger, "the slow resource", error);
         const owner = yield adopt(resource);
         const release = started(() => impl.release(owner));
-        yield ledger.pacer.wait(HELD_MS);
+        yield ledger.calls.wait(HELD_MS);
         if (release.settled) ledger.expectDisposed(resource);
         finish();
         yield error ? ledger.expectThrows("release", () => release.result, error) : release.result;
@@ -78,7 +78,7 @@ export const overlap: Scenario[] = [{
     ];
     ledger.expectCount(first, 4);
     const releases = owners.map((owner) => started(() => impl.release(owner)));
-    yield ledger.pacer.wait(HELD_MS);
+    yield ledger.calls.wait(HELD_MS);
     if (releases.every(({ settled }) => settled)) ledger.expectDisposed(resource);
     finish();
     const outcomes = (yield Promise.all(releases.map(({ result }) =>
@@ -117,7 +117,7 @@ export const overlap: Scenario[] = [{
       owners.forEach((owner, i) => ledger.expectGives(owner, slows[i]!.resource));
       const releases = owners.map((owner) => started(() => impl.release(owner)));
       for (const index of order) {
-        yield ledger.pacer.wait(10);
+        yield ledger.calls.wait(10);
         releases.forEach(({ settled }, i) => settled && ledger.expectDisposed(slows[i]!.resource));
         slows[index]!.finish();
       }
@@ -144,7 +144,7 @@ export const overlap: Scenario[] = [{
     const waiting = [];
     for (const _ of [1, 2]) {
       waiting.push(started(() => expectAcquires(context, key, resource, "taken")));
-      yield ledger.pacer.wait(10);
+      yield ledger.calls.wait(10);
     }
     making.resolve(resource);
     const [second, third] = yield* each(waiting, ({ result }) => result);
@@ -168,7 +168,7 @@ export const overlap: Scenario[] = [{
         started(() => impl.acquire(key, () => ledger.resource("a waiter's own")))
       ),
     ];
-    yield ledger.pacer.wait(HELD_MS);
+    yield ledger.calls.wait(HELD_MS);
     making.reject(error);
     for (const [index, caller] of callers.entries()) {
       yield ledger.expectThrows(`acquire ${index + 1} of 3`, () => caller.result, error);
@@ -190,7 +190,7 @@ export const overlap: Scenario[] = [{
       for (let tick = 0; tick < microtasks; tick++) yield Promise.resolve();
       const owner = yield impl.acquire(key, () => ledger.resource("the successor"));
       const resource = impl.get(owner) as Tracked;
-      yield ledger.pacer.wait(HELD_MS);
+      yield ledger.calls.wait(HELD_MS);
       ledger.expectAlive(resource);
       yield impl.release(yield expectAcquires(context, key, resource, "taken"));
       yield impl.release(owner);
@@ -217,7 +217,7 @@ export const overlap: Scenario[] = [{
       const arriving = started(() =>
         Promise.all([impl.acquire(key, make), impl.acquire(key, make)])
       );
-      yield ledger.pacer.wait(HELD_MS);
+      yield ledger.calls.wait(HELD_MS);
       finish();
       const owners = (yield arriving.result) as unknown[];
       for (const handle of owners) ledger.expectGives(handle, successor);

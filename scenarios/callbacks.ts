@@ -1,7 +1,7 @@
 import { DISPOSING, type Scenario } from "./support/scenario.ts";
 import { sources } from "./support/sources.ts";
 import { each, type Steps } from "./support/steps.ts";
-import { journeys, origins } from "./support/origins_and_transfers.ts";
+import { everyOriginAndTransfer, origins } from "./support/origins_and_transfers.ts";
 
 export const callbacks: Scenario[] = [{
   id: "dispose-releases-children",
@@ -100,7 +100,7 @@ export const callbacks: Scenario[] = [{
   semantics: DISPOSING,
   *run(context) {
     const { ledger } = context;
-    const all = journeys(context);
+    const all = everyOriginAndTransfer(context);
     for (const origin of origins(context)) {
       const heirs = all.map(({ name }) => ledger.resource(name));
       const owners: unknown[] = [];

@@ -20,13 +20,13 @@ function* expectRevivedOrGone(
         const resource = ledger.resource("the revived resource");
         const started = start(resource);
         let { owner } = started;
-        for (let turn = 1; turn <= releases && owner !== undefined; turn++) {
-          ledger.pacer.atOnce(() => impl.release(owner));
+        for (let step = 1; step <= releases && owner !== undefined; step++) {
+          ledger.calls.withoutWaiting(() => impl.release(owner));
           for (let tick = 0; tick < microtasks; tick++) yield Promise.resolve();
-          owner = keep || turn < releases ? started.revive() : undefined;
+          owner = keep || step < releases ? started.revive() : undefined;
           if (owner !== undefined) ledger.expectAlive(resource);
         }
-        yield ledger.pacer.settled();
+        yield ledger.calls.settled();
         if (owner !== undefined) yield ledger.releaseLast(owner, resource);
         ledger.expectDisposed(resource);
       }
@@ -46,10 +46,10 @@ export const deferred: Scenario[] = [{
     for (const _ of [1, 2]) {
       const resources = ledger.resources("waiting resource", size);
       const owners = yield* each(resources, (resource) => impl.adopt(resource));
-      ledger.pacer.atOnce(() => owners.forEach((handle) => impl.release(handle)));
-      yield ledger.pacer.settled(1);
+      ledger.calls.withoutWaiting(() => owners.forEach((handle) => impl.release(handle)));
+      yield ledger.calls.settled(1);
       for (const resource of resources) ledger.expectDisposed(resource);
-      yield ledger.pacer.settled();
+      yield ledger.calls.settled();
     }
     yield ledger.releaseLast(owner, kept);
   },
@@ -65,8 +65,8 @@ export const deferred: Scenario[] = [{
         : ledger.resource(`waiting resource ${n}`)
     );
     const owners = resources.map((resource) => impl.adopt(resource));
-    ledger.pacer.atOnce(() => owners.forEach((handle) => impl.release(handle)));
-    yield ledger.pacer.settled(1);
+    ledger.calls.withoutWaiting(() => owners.forEach((handle) => impl.release(handle)));
+    yield ledger.calls.settled(1);
     for (const resource of resources) ledger.expectDisposed(resource);
   },
 }, {
@@ -76,9 +76,9 @@ export const deferred: Scenario[] = [{
   semantics: DISPOSING,
   *run({ impl, ledger }) {
     const [old, next] = [ledger.resource("the waiting resource"), ledger.resource("the newcomer")];
-    ledger.pacer.atOnce(() => impl.release(impl.adopt(old)));
+    ledger.calls.withoutWaiting(() => impl.release(impl.adopt(old)));
     const owner = impl.adopt(next);
-    yield ledger.pacer.settled();
+    yield ledger.calls.settled();
     ledger.expectDisposed(old);
     ledger.expectGives(owner, next);
     yield ledger.releaseLast(owner, next);

@@ -5,17 +5,17 @@ import { drive, each, type Steps } from "./support/steps.ts";
 import { end, type Tracked } from "./support/tracked.ts";
 import { transfers } from "./support/origins_and_transfers.ts";
 
-/** Adopts with a deleter, takes the handle on a `journey`, and expects the deleter at its end. */
+/** Adopts with a deleter, lets `passOn` replace the handle, and expects the deleter at the last release. */
 function* expectDeleterAfter(
   { impl, ledger }: Context,
-  journey?: (first: unknown, resource: Tracked) => Steps,
+  passOn?: (first: unknown, resource: Tracked) => Steps,
 ): Steps<void> {
   const resource = ledger.resource("the resource, which has a deleter,");
   const deleted: Resource[] = [];
   const first = yield impl.adoptWith(resource, (given) => {
     if (deleted.push(given) > 1) ledger.note("the deleter to run once", "it ran again");
   });
-  const last = journey ? yield* journey(first, resource) : first;
+  const last = passOn ? yield* passOn(first, resource) : first;
   ledger.expectEqual("the number of deleter calls while an owner lives", deleted.length, 0);
   yield impl.release(last);
   ledger.expectSpared(resource);
@@ -57,10 +57,10 @@ export const deleter: Scenario[] = [{
   semantics: DISPOSING,
   requires: ["adoptWith"],
   *run(context) {
-    const ways = transfers(context);
-    for (const { pass } of ways) yield* expectDeleterAfter(context, pass);
+    const offered = transfers(context);
+    for (const { pass } of offered) yield* expectDeleterAfter(context, pass);
     yield* expectDeleterAfter(context, function* (owner, resource) {
-      for (const { pass } of ways) owner = yield* pass(owner, resource);
+      for (const { pass } of offered) owner = yield* pass(owner, resource);
       return owner;
     });
   },

@@ -7,7 +7,7 @@ import { ALL, type Context, DISPOSING, type Scenario } from "./support/scenario.
 import { sources } from "./support/sources.ts";
 import { each, type Steps } from "./support/steps.ts";
 import { end, type Tracked } from "./support/tracked.ts";
-import { journeys } from "./support/origins_and_transfers.ts";
+import { everyOriginAndTransfer } from "./support/origins_and_transfers.ts";
 
 /** Ends resources in every way, and gives what is spent, with a `WeakRef` to all that should go. */
 function* leaveTraces(
@@ -22,7 +22,7 @@ function* leaveTraces(
     resource: Tracked,
   ): Tracked => (watched.push([resource.name, new WeakRef(resource)]), resource);
   // All live at once, so that no later resource takes an earlier one's storage and hides it.
-  for (const { name, adopt, pass } of journeys(context)) {
+  for (const { name, adopt, pass } of everyOriginAndTransfer(context)) {
     const resource = watch(ledger.resource(name));
     const first = yield adopt(resource);
     kept.push(first);

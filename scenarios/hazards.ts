@@ -10,7 +10,7 @@ import { sources } from "./support/sources.ts";
 import type { Steps } from "./support/steps.ts";
 import { expectChainReaches } from "./throwing.ts";
 import type { Tracked } from "./support/tracked.ts";
-import { journeys, type Origin, origins } from "./support/origins_and_transfers.ts";
+import { everyOriginAndTransfer, type Origin, origins } from "./support/origins_and_transfers.ts";
 
 /**
  * Ends one resource in each way that there is, and hands its spent handles to `misuse`: once while
@@ -29,7 +29,7 @@ function* withSpentHandles(
     yield ledger.releaseLast(owner, next);
   }
   for (const throws of [false, true]) {
-    for (const { name, adopt, pass } of journeys(context)) {
+    for (const { name, adopt, pass } of everyOriginAndTransfer(context)) {
       const error = new Error("the dispose failed");
       const resource = throws ? ledger.faulty(error, name) : ledger.resource(name);
       const first = yield adopt(resource);
@@ -127,7 +127,7 @@ export const hazards: Scenario[] = [{
     if (impl.semantics !== "unique") {
       const copy = yield impl.copy(owner);
       // Twice with no wait between: a handle is spent as soon as its release is called.
-      const [once, twice] = ledger.pacer.atOnce(() => [impl.release(copy), again(copy)]);
+      const [once, twice] = ledger.calls.withoutWaiting(() => [impl.release(copy), again(copy)]);
       yield once;
       yield twice;
       yield again(copy);
@@ -140,7 +140,7 @@ export const hazards: Scenario[] = [{
       yield again(first);
     }
     ledger.expectAlive(resource);
-    const [once, twice] = ledger.pacer.atOnce(() => [impl.release(owner), again(owner)]);
+    const [once, twice] = ledger.calls.withoutWaiting(() => [impl.release(owner), again(owner)]);
     yield once;
     yield twice;
     yield again(owner);
@@ -212,7 +212,7 @@ export const hazards: Scenario[] = [{
     const { impl, ledger } = context;
     const seconds = origins(context).filter(({ name }) => name.startsWith("adopt"));
     for (const secondGoesFirst of [true, false]) {
-      for (const { name, adopt, pass } of journeys(context)) {
+      for (const { name, adopt, pass } of everyOriginAndTransfer(context)) {
         for (const second of seconds) {
           const resource = ledger.resource(name);
           const owners = [yield* pass(yield adopt(resource), resource)];

@@ -43,12 +43,12 @@ export const intrusive: Scenario[] = [{
       }
       yield impl.release(owner);
     }
-    for (const [turn, index] of [0, 4, 3, 5, 1, 2].entries()) {
+    for (const [step, index] of [0, 4, 3, 5, 1, 2].entries()) {
       const object = objects[index >> 1]!;
       ledger.expectAlive(object);
       const owner = yield impl.precounted.attach(bare[index]!);
       ledger.expectGives(owner, object);
-      yield turn < 3 ? impl.release(owner) : ledger.releaseLast(owner, object);
+      yield step < 3 ? impl.release(owner) : ledger.releaseLast(owner, object);
     }
   },
 }];

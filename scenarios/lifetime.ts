@@ -3,7 +3,7 @@ import { ALL, DISPOSING, type Scenario } from "./support/scenario.ts";
 import { orders } from "./support/series.ts";
 import { sources } from "./support/sources.ts";
 import type { Steps } from "./support/steps.ts";
-import { journeys } from "./support/origins_and_transfers.ts";
+import { everyOriginAndTransfer } from "./support/origins_and_transfers.ts";
 
 export const lifetime: Scenario[] = [{
   id: "scope-exit-disposes",
@@ -124,7 +124,7 @@ export const lifetime: Scenario[] = [{
   semantics: DISPOSING,
   *run(context) {
     const { ledger } = context;
-    for (const { name, adopt, pass } of journeys(context)) {
+    for (const { name, adopt, pass } of everyOriginAndTransfer(context)) {
       const resource = ledger.resource(name);
       const owner = yield* pass(yield* pass(yield adopt(resource), resource), resource);
       ledger.expectGives(owner, resource);
@@ -138,7 +138,7 @@ export const lifetime: Scenario[] = [{
   semantics: DISPOSING,
   *run(context) {
     const { ledger } = context;
-    const all = journeys(context);
+    const all = everyOriginAndTransfer(context);
     const resources = all.map(({ name }) => ledger.resource(name));
     // In a frame of its own, so that nothing keeps a spent handle.
     const owners = yield* (function* (): Steps<unknown[]> {

@@ -23,7 +23,7 @@ export function checkedPool(
   });
   return {
     get() {
-      ledger.pacer.starting();
+      ledger.calls.starting();
       const object = inner.get() as Tracked;
       if (object?.name !== own) ledger.fail(`${name} to lend ${own}`, `it lent ${object?.name}`);
       if (object.payload === LENT) {
@@ -34,7 +34,7 @@ export function checkedPool(
       return Object.assign(object, { payload: LENT });
     },
     put(object) {
-      ledger.pacer.starting();
+      ledger.calls.starting();
       ledger.expectEqual("the field of a lent object", (object as Tracked).payload, LENT);
       inner.put(Object.assign(object, { payload: RETURNED }));
     },

@@ -70,10 +70,10 @@ export const region: Scenario[] = [{
         { home, resource: ledger.resource(`a member of region ${home + 1}`) }
       ));
       const handles = yield* each(members, ({ home, resource }) => regions[home]!.adopt(resource));
-      for (const [turn, closing] of order.entries()) {
+      for (const [step, closing] of order.entries()) {
         yield regions[closing]!.close();
         for (const [index, { home, resource }] of members.entries()) {
-          if (order.indexOf(home) <= turn) ledger.expectDisposed(resource);
+          if (order.indexOf(home) <= step) ledger.expectDisposed(resource);
           else {
             ledger.expectAlive(resource);
             ledger.expectGives(handles[index], resource);

@@ -47,7 +47,7 @@ export const scale: Scenario[] = [{
     for (const { index, observers } of extras) {
       for (const observer of observers) {
         const owner = yield ledger.expectLocks(observer, resources[index]!);
-        yield ledger.pacer.atOnce(() => impl.release(owner));
+        yield ledger.calls.withoutWaiting(() => impl.release(owner));
         impl.weak.release(observer);
       }
     }
@@ -87,7 +87,8 @@ export const scale: Scenario[] = [{
   *run({ impl, ledger, size }) {
     const resource = ledger.resource("the resource");
     const owner = yield impl.adopt(resource);
-    const release = (handle: unknown): unknown => ledger.pacer.atOnce(() => impl.release(handle));
+    const release = (handle: unknown): unknown =>
+      ledger.calls.withoutWaiting(() => impl.release(handle));
     const observers = yield* asManyAs(ledger, size, () => {
       const observer = impl.weak.create(owner);
       return after(after(ledger.expectLocks(observer, resource), release), () => observer);

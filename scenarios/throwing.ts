@@ -3,7 +3,7 @@ import { type Context, DISPOSING, type Scenario } from "./support/scenario.ts";
 import { sources } from "./support/sources.ts";
 import { each, type Steps } from "./support/steps.ts";
 import { end, type Tracked } from "./support/tracked.ts";
-import { journeys, type Origin, origins } from "./support/origins_and_transfers.ts";
+import { everyOriginAndTransfer, type Origin, origins } from "./support/origins_and_transfers.ts";
 
 /** What code that tests `if (error)` takes for no error, and what has no `message`. */
 const ODD_VALUES = [undefined, null, 0, "", false, "a string", Object.freeze({ code: 7 })];
@@ -192,7 +192,7 @@ export const throwing: Scenario[] = [{
   semantics: DISPOSING,
   *run(context) {
     const { impl, ledger } = context;
-    for (const { name, adopt, pass } of journeys(context)) {
+    for (const { name, adopt, pass } of everyOriginAndTransfer(context)) {
       const error = new Error("the dispose failed");
       const resource = ledger.faulty(error, name);
       const owner = yield* pass(yield adopt(resource), resource);

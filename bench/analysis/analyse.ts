@@ -2,7 +2,7 @@ import { type Sampled, summarize } from "./cells.ts";
 import { claims, targets } from "./claims.ts";
 import { crossovers, fitBoost } from "./fit.ts";
 import { judge } from "./judge.ts";
-import { entrantOf, type Result } from "./result.ts";
+import { recordOf, type Result } from "./result.ts";
 import { isSound } from "../../conformance/known_failures.ts";
 
 export type Analysis = Pick<
@@ -16,11 +16,11 @@ export function analyse(
   run: Pick<Result, "implementations">,
   workloads: readonly { id: string; mayVanish?: boolean }[],
 ): Analysis {
-  const sound = sampled.filter((process) => isSound(entrantOf(run, process.implementation)));
+  const sound = sampled.filter((process) => isSound(recordOf(run, process.implementation)));
   const { cells, referenceNs } = summarize(sound, run, workloads);
   // A plug-in may bear a built-in's name, and one process gives no interval to judge by.
   const evidence = cells.filter(({ implementation, processes }) =>
-    entrantOf(run, implementation).role !== "plug-in" && processes.length > 1
+    recordOf(run, implementation).role !== "plug-in" && processes.length > 1
   );
   const fits = fitBoost(cells);
   return {

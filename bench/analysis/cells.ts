@@ -3,10 +3,10 @@ import { fromValues, intervalOf } from "./estimate.ts";
 import { pairedRatio, timesByRound } from "./paired.ts";
 import {
   type Cell,
-  type Entrant,
-  entrantOf,
+  type ImplementationRecord,
   type Interval,
   kindOf,
+  recordOf,
   type Result,
 } from "./result.ts";
 
@@ -22,19 +22,23 @@ const IMPLAUSIBLE_NS = 0.1;
 
 const UNRANKED_ROLES = ["floor", "variant"];
 
-/** The interval that a cell is read by: its ratio to a floor that does some work, or else its time. */
-export function mainInterval(cell: Cell, { role }: Entrant): Pick<Interval, "low" | "high"> {
+/** The interval that a cell is read by: its ratio to a baseline that does some work, or else its time. */
+export function mainInterval(
+  cell: Cell,
+  { role }: ImplementationRecord,
+): Pick<Interval, "low" | "high"> {
   const ratio = role === "floor" ? undefined : cell.ratioToFloor;
   return ratio && cell.nsPerOp / ratio.value >= IMPLAUSIBLE_NS ? ratio : cell;
 }
 
-function flagsOf(cell: Cell, entrant: Entrant, mayVanish: boolean): Flag[] {
-  const toFloor = entrant.role === "floor" ? undefined : cell.ratioToFloor;
-  const vanished = cell.nsPerOp < IMPLAUSIBLE_NS || (toFloor !== undefined && (
+function flagsOf(cell: Cell, record: ImplementationRecord, mayVanish: boolean): Flag[] {
+  const toBaseline = record.role === "floor" ? undefined : cell.ratioToFloor;
+  const vanished = cell.nsPerOp < IMPLAUSIBLE_NS || (toBaseline !== undefined && (
     // Owning cannot cost much less than not owning, though copying a small value can.
-    (toFloor.high < 0.5 && entrant.semantics !== "value") || (mayVanish && toFloor.value < 1.42)
+    (toBaseline.high < 0.5 && record.semantics !== "value") ||
+    (mayVanish && toBaseline.value < 1.42)
   ));
-  const { low, high } = mainInterval(cell, entrant);
+  const { low, high } = mainInterval(cell, record);
   return [
     ...high / low > NOISY ? ["noisy" as const] : [],
     ...vanished ? ["optimized-away" as const] : [],
@@ -73,11 +77,11 @@ function cellOf(own: Sampled[]): Cell {
   };
 }
 
-/** Sets a cell against its floor. If it ran in fewer rounds, its time is put on the floor's footing. */
-function setOver(floor: Cell, cell: Cell): void {
-  const ratio = cell.ratioToFloor = pairedRatio([cell], [floor]);
+/** Sets a cell against its baseline. If it ran in fewer rounds, its time is put on the baseline's footing. */
+function setOver(baseline: Cell, cell: Cell): void {
+  const ratio = cell.ratioToFloor = pairedRatio([cell], [baseline]);
   if (ratio === undefined) return;
-  const shift = floor.nsPerOp * ratio.value / cell.nsPerOp;
+  const shift = baseline.nsPerOp * ratio.value / cell.nsPerOp;
   for (const field of ["nsPerOp", "low", "high"] as const) cell[field] *= shift;
 }
 
@@ -87,9 +91,10 @@ export function summarize(
   run: Pick<Result, "implementations">,
   workloads: readonly { id: string; mayVanish?: boolean }[],
 ): Pick<Result, "cells" | "referenceNs"> {
-  const entrant = (of: { implementation: string }): Entrant => entrantOf(run, of.implementation);
+  const record = (of: { implementation: string }): ImplementationRecord =>
+    recordOf(run, of.implementation);
   const referenceNs = Object.fromEntries(
-    [...Map.groupBy(sampled, (process) => entrant(process).runtime)]
+    [...Map.groupBy(sampled, (process) => record(process).runtime)]
       .map((
         [runtime, processes],
       ) => [runtime, median(processes.map(({ reference }) => median(reference)))]),
@@ -101,17 +106,17 @@ export function summarize(
       byName.has(name) && !error ? [cellOf(byName.get(name)!)] : []
     );
     for (const cell of column) {
-      const own = entrant(cell);
+      const own = record(cell);
       const alike = column.filter((other) =>
-        other !== cell && kindOf(entrant(other)) === kindOf(own)
+        other !== cell && kindOf(record(other)) === kindOf(own)
       );
-      const floor = alike.find((other) => entrant(other).role === "floor");
-      if (floor) setOver(floor, cell);
+      const baseline = alike.find((other) => record(other).role === "floor");
+      if (baseline) setOver(baseline, cell);
       if (own.role === "floor") cell.ratioToFloor = { value: 1, low: 1, high: 1 };
       cell.flags = flagsOf(cell, own, mayVanish);
       if (UNRANKED_ROLES.includes(own.role)) continue;
       const rivals = alike.filter((other) =>
-        entrant(other).semantics === own.semantics && !UNRANKED_ROLES.includes(entrant(other).role)
+        record(other).semantics === own.semantics && !UNRANKED_ROLES.includes(record(other).role)
       )
         .map((rival) => ({
           name: rival.implementation,

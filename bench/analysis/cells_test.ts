@@ -7,7 +7,7 @@ const column = (result, field) => result.cells.map((cell) => cell[field]);
 Deno.test("a ratio whose interval holds 1 is a tie, and ranks stay within one semantics", () => {
   const result = madeUp(
     { a: { copy: 10 }, b: { copy: 10.1 }, c: { copy: 20 }, v: { copy: 50 }, raw: { copy: 2 } },
-    { entrants: { v: { semantics: "value" } } },
+    { records: { v: { semantics: "value" } } },
   );
   assert.deepEqual(column(result, "rank"), [1, 1, 3, 1, undefined]);
   assert.deepEqual(column(result, "tiedWith"), [["b"], ["a"], [], [], []]);
@@ -26,11 +26,11 @@ Deno.test("noisy and optimized-away cells are flagged", () => {
 
 Deno.test("what does not conform gets no cell, unless its failure is known", () => {
   const failure = { id: "x", status: "fail" };
-  const entrants = {
+  const records = {
     bad: { conforms: false, scenarios: [failure] },
     good: { conforms: false, scenarios: [{ ...failure, known: true }] },
   };
-  const result = madeUp({ bad: { copy: 1 }, good: { copy: 2 } }, { entrants });
+  const result = madeUp({ bad: { copy: 1 }, good: { copy: 2 } }, { records });
   assert.deepEqual(column(result, "implementation"), ["good"]);
 });
 
@@ -47,14 +47,14 @@ Deno.test("a slow spell that all share leaves ratios, ranks and flags alone", ()
   assert.deepEqual(column(result, "flags"), [[], [], ["noisy"]]);
 });
 
-Deno.test("a cell that rested is set against the floor of its own rounds", () => {
-  const [cell, floor] = madeUp({ a: { copy: [10, 10] }, raw: { copy: [1, 1, 4, 4] } }).cells;
+Deno.test("a cell that rested is set against the baseline of its own rounds", () => {
+  const [cell, baseline] = madeUp({ a: { copy: [10, 10] }, raw: { copy: [1, 1, 4, 4] } }).cells;
   near(cell.ratioToFloor.value, 10);
-  near(cell.nsPerOp / floor.nsPerOp, 10);
+  near(cell.nsPerOp / baseline.nsPerOp, 10);
 });
 
-Deno.test("each kind of disposal has its own floor and ranks", () => {
-  const entrants = {
+Deno.test("each kind of disposal has its own baseline and ranks", () => {
+  const records = {
     slow: { disposal: "async" },
     "raw-async": { role: "floor", disposal: "async" },
   };
@@ -63,7 +63,7 @@ Deno.test("each kind of disposal has its own floor and ranks", () => {
     slow: { copy: 60 },
     raw: { copy: 1 },
     "raw-async": { copy: 30 },
-  }, { entrants });
+  }, { records });
   assert.deepEqual(
     result.cells.slice(0, 2).map((c) => [c.rank, Math.round(c.ratioToFloor.value)]),
     [[1, 4], [1, 2]],

@@ -114,8 +114,8 @@ Deno.test("one failed test refutes a claim", () => {
 
 Deno.test("no verdict rests on a missing cell, or on a plug-in with a built-in's name", () => {
   assert.deepEqual(madeUp({ "checked": { alloc: 9 }, "control-block": each(1) }).claims, []);
-  const entrants = { checked: { role: "plug-in" } };
-  assert.deepEqual(madeUp(WORLDS["checking-costs"](9, 1), { entrants }).claims, []);
+  const records = { checked: { role: "plug-in" } };
+  assert.deepEqual(madeUp(WORLDS["checking-costs"](9, 1), { records }).claims, []);
 });
 
 Deno.test("every rule names a real implementation and real workloads", () => {

@@ -2,10 +2,10 @@ import { type Estimate, fromCell, fromValues, intervalOf, ratio } from "./estima
 import {
   type Cell,
   engineOf,
-  type Entrant,
-  entrantOf,
   findCell,
+  type ImplementationRecord,
   type Interval,
+  recordOf,
   type Result,
 } from "./result.ts";
 
@@ -31,7 +31,7 @@ export interface Comparison {
   /** For each runtime, how much longer the same work took during the new run. */
   drift: Record<string, number>;
   changes: Change[];
-  /** How many of the changes are not the floor's. */
+  /** How many of the changes are not the baseline's. */
   compared: number;
   onlyOld: Key[];
   onlyNew: Key[];
@@ -56,18 +56,18 @@ function change(before: Cell, after: Cell, drift: number, confidence: number): I
   return intervalOf(ratio(ratio(fromCell(after), fromCell(before)), noise), confidence);
 }
 
-/** The reference loop's change, and beyond it any change that all the floor's cells clearly share. */
+/** The reference loop's change, and beyond it any change that all the baseline's cells clearly share. */
 function driftOf(old: Result, next: Result, runtime: string, pairs: [Cell, Cell][]): number {
   const [before, after] = [old, next].map(({ referenceNs }) =>
     Object.hasOwn(referenceNs, runtime) ? referenceNs[runtime] : undefined
   );
   const reference = before && after ? after / before : 1;
-  const floor = pairs.filter(([{ implementation }]) =>
-    entrantOf(next, implementation).role === "floor"
+  const baseline = pairs.filter(([{ implementation }]) =>
+    recordOf(next, implementation).role === "floor"
   ).map(([a, b]) => change(a, b, reference, 0.95));
-  const shifted = floor.length > 1 &&
-    (floor.every(({ low }) => low > 1) || floor.every(({ high }) => high < 1));
-  return shifted ? reference * fromValues(floor.map(({ value }) => value)).value : reference;
+  const shifted = baseline.length > 1 &&
+    (baseline.every(({ low }) => low > 1) || baseline.every(({ high }) => high < 1));
+  return shifted ? reference * fromValues(baseline.map(({ value }) => value)).value : reference;
 }
 
 function differences(old: Result, next: Result): string[] {
@@ -107,7 +107,7 @@ function largeDrifts(drift: Comparison["drift"]): string[] {
   );
 }
 
-function isExcused({ scenarios }: Entrant): boolean {
+function isExcused({ scenarios }: ImplementationRecord): boolean {
   const failed = scenarios.filter(({ status }) => status === "fail");
   return failed.length > 0 && failed.every(({ known }) => known);
 }
@@ -124,7 +124,7 @@ function askedAgain(cells: Key[], old: Result, next: Result): Key[] {
   // A module that does not load has no name, so it may be any plug-in that has gone.
   const unloaded = next.implementations.some(({ error }) => error !== undefined);
   return cells.filter(({ implementation, workload }) => {
-    const { role } = entrantOf(old, implementation);
+    const { role } = recordOf(old, implementation);
     return role !== "floor" && (workloads.has(workload) || workloads.size === 0) &&
       (names.has(implementation) || (unloaded && role === "plug-in"));
   });
@@ -140,7 +140,7 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
     const before = twin(after, old);
     return before ? [[before, after]] : [];
   });
-  const runtimeOf = ({ implementation }: Cell): string => entrantOf(next, implementation).runtime;
+  const runtimeOf = ({ implementation }: Cell): string => recordOf(next, implementation).runtime;
   const drift = Object.fromEntries(
     [...Map.groupBy(pairs, ([cell]) => runtimeOf(cell))].map((
       [runtime, own],
@@ -152,9 +152,9 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
     const { implementation, workload } = after;
     const interval = change(before, after, drift[runtimeOf(after)]!, confidence);
     const verdict = interval.low > 1 ? "slower" : interval.high < 1 ? "faster" : "within noise";
-    // The floor is nobody's code under test.
+    // The baseline is nobody's code under test.
     const regression = verdict === "slower" && interval.value > 1 + thresholdPercent / 100 &&
-      entrantOf(next, implementation).role !== "floor";
+      recordOf(next, implementation).role !== "floor";
     return {
       implementation,
       workload,
@@ -163,12 +163,12 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
       ratio: interval,
       verdict,
       regression,
-      knownFailure: isExcused(entrantOf(next, implementation)) || undefined,
+      knownFailure: isExcused(recordOf(next, implementation)) || undefined,
     };
   });
   const wasTimed = new Set(old.cells.map(({ implementation }) => implementation));
-  const broken = next.implementations.filter((entrant) =>
-    entrant.conforms === false && wasTimed.has(entrant.name) && !isExcused(entrant)
+  const broken = next.implementations.filter((record) =>
+    record.conforms === false && wasTimed.has(record.name) && !isExcused(record)
   ).map(({ name }) => name);
   const onlyOld = only(old, next);
   return {
@@ -176,7 +176,7 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
     thresholdPercent,
     drift,
     changes,
-    compared: changes.filter((c) => entrantOf(next, c.implementation).role !== "floor").length,
+    compared: changes.filter((c) => recordOf(next, c.implementation).role !== "floor").length,
     onlyOld,
     onlyNew: only(next, old),
     broken,

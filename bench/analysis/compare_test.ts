@@ -2,13 +2,13 @@ import assert from "node:assert/strict";
 import { madeUp, near } from "../../dev/testing/made_up.ts";
 import { compare } from "./compare.ts";
 
-const floor = { raw: { alloc: 5, copy: 1 } };
-const old = madeUp({ a: { alloc: 10, copy: 10, release: 10, access: 10 }, ...floor });
+const baseline = { raw: { alloc: 5, copy: 1 } };
+const old = madeUp({ a: { alloc: 10, copy: 10, release: 10, access: 10 }, ...baseline });
 const verdicts = ({ changes }) =>
   changes.filter((c) => c.implementation === "a").map((c) => [c.verdict, c.regression]);
 
 Deno.test("a change is slower, faster or within noise, and a regression past the threshold", () => {
-  const next = madeUp({ a: { alloc: 12.5, copy: 8, release: 10.2, access: 10.9 }, ...floor });
+  const next = madeUp({ a: { alloc: 12.5, copy: 8, release: 10.2, access: 10.9 }, ...baseline });
   const comparison = compare(old, next, 10);
   assert.deepEqual(verdicts(comparison), [
     ["slower", true],
@@ -20,7 +20,7 @@ Deno.test("a change is slower, faster or within noise, and a regression past the
   assert.ok(!compare(old, next, 30).changes.some(({ regression }) => regression));
 });
 
-Deno.test("a slower machine is drift, whether the reference loop or the floor shows it", () => {
+Deno.test("a slower machine is drift, whether the reference loop or the baseline shows it", () => {
   for (const reference of [1.4, 1]) {
     const next = madeUp({ a: { alloc: 14, copy: 21 }, raw: { alloc: 7, copy: 1.4 } }, {
       reference,
@@ -42,8 +42,8 @@ Deno.test("more cells widen each interval", () => {
 });
 
 Deno.test("what differs between the runs is listed", () => {
-  const next = madeUp({ a: { alloc: 1 }, b: { alloc: 1 }, ...floor }, {
-    entrants: { a: { conforms: false, scenarios: [{ id: "x", status: "fail" }] } },
+  const next = madeUp({ a: { alloc: 1 }, b: { alloc: 1 }, ...baseline }, {
+    records: { a: { conforms: false, scenarios: [{ id: "x", status: "fail" }] } },
     versions: { deno: "3.0.0" },
     machine: { cpu: "other", cores: 8, memoryGiB: 8, os: "linux", arch: "x86_64" },
     flags: { mode: "quick", sliceMs: 1, v8: [], native: false, grants: [] },
@@ -67,15 +67,15 @@ Deno.test("a much slower or faster machine of the same name gets a warning", () 
 });
 
 Deno.test("what was asked for again and has no figure is missing, and what was not asked for is not", () => {
-  const before = madeUp({ mine: { alloc: 1, copy: 1 }, other: { copy: 1 }, ...floor }, {
-    entrants: { mine: { role: "plug-in" } },
+  const before = madeUp({ mine: { alloc: 1, copy: 1 }, other: { copy: 1 }, ...baseline }, {
+    records: { mine: { role: "plug-in" } },
   });
   const missing = (next) =>
     compare(before, next, 10).missing.map((key) => Object.values(key).join());
-  assert.deepEqual(missing(madeUp({ mine: { alloc: 1 }, ...floor })), ["mine,copy"]);
+  assert.deepEqual(missing(madeUp({ mine: { alloc: 1 }, ...baseline })), ["mine,copy"]);
   assert.deepEqual(missing(madeUp({ mine: { alloc: 1 } })), []);
-  const entrants = { "mine.js": { conforms: false, error: "it threw" } };
-  assert.deepEqual(missing(madeUp({ "mine.js": {}, other: { copy: 1 } }, { entrants })), [
+  const records = { "mine.js": { conforms: false, error: "it threw" } };
+  assert.deepEqual(missing(madeUp({ "mine.js": {}, other: { copy: 1 } }, { records })), [
     "mine,copy",
   ]);
 });

@@ -19,7 +19,7 @@ Deno.test("95% intervals cover the true value, and the true ratio, about 95% of 
     fromValues(draws.splice(-5).map((draw) => ns * Math.exp(0.1 * probit(draw / 1e6))));
   const covers = ({ low, high }, truth) => Number(low <= truth && truth <= high);
   let [cells, ratios] = [0, 0];
-  for (let trial = 0; trial < 2000; trial++) {
+  for (let prepared = 0; prepared < 2000; prepared++) {
     const [a, b] = [around(30), around(10)];
     cells += covers(intervalOf(a), 30);
     ratios += covers(intervalOf(ratio(a, b)), 3);

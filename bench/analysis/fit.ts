@@ -1,6 +1,6 @@
 import { rSquared, sum } from "simple-statistics";
 import { combine, type Estimate, fromCell, tMultiplier } from "./estimate.ts";
-import { type Cell, entrantOf, type Fit, type Result } from "./result.ts";
+import { type Cell, type Fit, recordOf, type Result } from "./result.ts";
 
 /** The cells of one family for one implementation, by their numeric parameter. */
 export function series(
@@ -67,10 +67,10 @@ export function crossovers(
   run: Pick<Result, "implementations">,
 ): Result["crossovers"] {
   const shared = fits.filter(({ implementation }) => {
-    const { semantics, role } = entrantOf(run, implementation);
+    const { semantics, role } = recordOf(run, implementation);
     return semantics === "shared" && role !== "floor";
   });
-  const runtime = (fit: Fit): string => entrantOf(run, fit.implementation).runtime;
+  const runtime = (fit: Fit): string => recordOf(run, fit.implementation).runtime;
   return shared.flatMap((few) =>
     shared.filter((many) =>
       runtime(many) === runtime(few) && clearlyBelow(few.initNs, many.initNs) &&

@@ -2,7 +2,7 @@ import { evidenceOf, judge } from "./judge.ts";
 import { mainInterval, type Sampled, summarize } from "./cells.ts";
 import { claims, targets } from "./claims.ts";
 import { pairedRatio } from "./paired.ts";
-import { entrantOf, findCell, type Interval, type Result } from "./result.ts";
+import { findCell, type Interval, recordOf, type Result } from "./result.ts";
 
 /** An open verdict is worth this many times the rounds of a wide interval. */
 const VERDICT = 5;
@@ -31,12 +31,12 @@ export function openQuestions(
         : [];
     }));
   }
-  // A floor runs whenever anything that is set against it does, and by itself only while it is noisy.
+  // A baseline runs whenever anything that is set against it does, and by itself only while it is noisy.
   const wide = cells.filter((cell) => {
-    const entrant = entrantOf(run, cell.implementation);
-    return entrant.role === "floor"
+    const record = recordOf(run, cell.implementation);
+    return record.role === "floor"
       ? cell.flags.includes("noisy")
-      : isWide(mainInterval(cell, entrant));
+      : isWide(mainInterval(cell, record));
   });
   const undecided = [...claims, ...targets].flatMap((claim) =>
     claim.tests.map((test) => ({ ...claim, tests: [test] }))

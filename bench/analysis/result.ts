@@ -47,14 +47,14 @@ const Outcome = v.looseObject({
   reason: text,
 });
 
-const Entrant = v.looseObject({
+const ImplementationRecord = v.looseObject({
   name: v.string(),
   role: v.optional(v.string(), "plug-in"),
   runtime: v.optional(v.string(), "v8"),
   semantics: text,
   disposal: text,
   guarantees: v.optional(v.array(v.string()), []),
-  /** Absent for what no scenario runs on: the floor, thread designs and native code. */
+  /** Absent for what no scenario runs on: the baseline, thread designs and native code. */
   conforms: v.optional(v.nullable(v.boolean())),
   scenarios: v.optional(v.array(Outcome), []),
   error: text,
@@ -134,7 +134,7 @@ export const ResultSchema = v.looseObject({
   /** The reference loop's typical time in this run, for each runtime.  */
   referenceNs: v.optional(v.record(v.string(), positive), {}),
   workloads: v.optional(v.array(v.looseObject({ id: v.string(), operation: v.string() })), []),
-  implementations: v.optional(v.array(Entrant), []),
+  implementations: v.optional(v.array(ImplementationRecord), []),
   skipped: v.optional(
     v.array(v.looseObject({ implementation: v.string(), workload: text, reason: v.string() })),
     [],
@@ -150,7 +150,7 @@ export const ResultSchema = v.looseObject({
 /** A run: what `bench --json` prints and saves. docs/result-format.md describes each field. */
 export type Result = v.InferOutput<typeof ResultSchema>;
 export type Cell = Result["cells"][number];
-export type Entrant = Result["implementations"][number];
+export type ImplementationRecord = Result["implementations"][number];
 export type Judged = Result["claims"][number];
 export type Fit = Result["fits"][number];
 export type Interval = { value: number; low: number; high: number };
@@ -176,8 +176,11 @@ export function findCell(
 }
 
 /** The entry for `name`, or a neutral one for a file that has only cells. */
-export function entrantOf(result: Pick<Result, "implementations">, name: string): Entrant {
-  return lookUp(result.implementations, (entrant) => entrant.name, name) ??
+export function recordOf(
+  result: Pick<Result, "implementations">,
+  name: string,
+): ImplementationRecord {
+  return lookUp(result.implementations, (record) => record.name, name) ??
     {
       name,
       role: name === "raw" ? "floor" : "plug-in",
@@ -187,8 +190,8 @@ export function entrantOf(result: Pick<Result, "implementations">, name: string)
     };
 }
 
-/** Those of one kind share a floor, and are ranked among themselves. */
-export function kindOf({ runtime, disposal = "immediate" }: Entrant): string {
+/** Those of one kind share a baseline, and are ranked among themselves. */
+export function kindOf({ runtime, disposal = "immediate" }: ImplementationRecord): string {
   return `${runtime} ${disposal}`;
 }
 

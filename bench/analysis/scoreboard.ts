@@ -21,11 +21,11 @@ const Library = v.object({
   guarded: v.array(v.string()),
   unguarded: v.array(v.string()),
   failures: v.array(Failure),
-  /** Its time over that of the floor of its kind, for each hot path. */
+  /** Its time over that of the baseline of its kind, for each hot path. */
   ratios: v.record(v.string(), v.object({ value: v.number(), low: v.number(), high: v.number() })),
 });
 
-export const BoardSchema = v.object({
+export const ScoreboardSchema = v.object({
   startedAt: v.string(),
   cpu: v.string(),
   deno: v.string(),
@@ -33,4 +33,4 @@ export const BoardSchema = v.object({
 });
 
 /** How published libraries fare: what `scoreboard/board.json` holds. */
-export type Board = v.InferOutput<typeof BoardSchema>;
+export type Scoreboard = v.InferOutput<typeof ScoreboardSchema>;

@@ -3,7 +3,7 @@ import type { Semantics } from "../../impls/contract.ts";
 import { runTool } from "../../sandbox/children.ts";
 import { Sandbox } from "../../sandbox/sandbox.ts";
 
-import { bareProfile, type Contestant } from "../timed_implementation.ts";
+import { bareProfile, type TimedImplementation } from "../timed_implementation.ts";
 import { familyOf, hotPaths, workloads } from "../workloads/mod.ts";
 // Imported, not read, so that `deno pack` takes them along.
 import cppSource from "./pointers.cpp" with { type: "text" };
@@ -15,7 +15,7 @@ interface Entry {
   name: string;
   families: string[];
   semantics?: Semantics;
-  floor?: true;
+  baseline?: true;
 }
 
 interface NativeProgram {
@@ -39,7 +39,7 @@ const PROGRAMS: NativeProgram[] = [{
   runtime: "c++",
   packages: "g++",
   entries: [
-    { ...pointer("cpp-raw"), floor: true },
+    { ...pointer("cpp-raw"), baseline: true },
     ...["cpp-simple-count", "cpp-pooled-count"].map(pointer),
     ...["std-shared-ptr", "std-shared-ptr-threaded", "std-make-shared"].map(pointer),
     ...["cpp-atomic-count", "cpp-atomic-with-weak"].map(variant),
@@ -72,7 +72,7 @@ const PROGRAMS: NativeProgram[] = [{
   runtime: "go",
   packages: "golang-go",
   entries: [
-    { name: "go-pointer", families: [...HOT, "pass", "struct"], floor: true },
+    { name: "go-pointer", families: [...HOT, "pass", "struct"], baseline: true },
     { name: "go-value", families: [...HOT, "pass", "struct", "slice", "pool"], semantics: "value" },
   ],
 }];
@@ -82,19 +82,23 @@ export const NATIVE_NAMES: string[] = PROGRAMS.flatMap(({ entries }) =>
 );
 
 export interface NativeBuild {
-  contestants: Contestant[];
+  implementations: TimedImplementation[];
   skipped: { implementation: string; reason: string }[];
   /** The version of each toolchain that was used. */
   versions: Record<string, string>;
 }
 
-function contestantOf(entry: Entry, { runtime }: NativeProgram, binary: string): Contestant {
+function timedImplementationOf(
+  entry: Entry,
+  { runtime }: NativeProgram,
+  binary: string,
+): TimedImplementation {
   return {
     profile: bareProfile(entry.name, entry.semantics),
-    role: entry.floor ? "floor" : "native",
+    role: entry.baseline ? "floor" : "native",
     runtime,
     workloads: workloads.map(({ id }) => id).filter((id) => entry.families.includes(familyOf(id))),
-    enter({ id }) {
+    startWorker({ id }) {
       // With one thread, Go's collector works on the clock, and not in another process's turn.
       const env = { GOMAXPROCS: "1", GOGC: "100" };
       const sandbox = new Sandbox({
@@ -115,7 +119,7 @@ function contestantOf(entry: Entry, { runtime }: NativeProgram, binary: string):
 
 /** Compiles in `folder` the programs that can run one of `wanted`. Nothing is written elsewhere. */
 export async function buildNative(folder: string, wanted: readonly string[]): Promise<NativeBuild> {
-  const build: NativeBuild = { contestants: [], skipped: [], versions: {} };
+  const build: NativeBuild = { implementations: [], skipped: [], versions: {} };
   const sources = {
     "pointers.cpp": cppSource,
     "measure.h": cppClock,
@@ -143,7 +147,9 @@ export async function buildNative(folder: string, wanted: readonly string[]): Pr
     const compiled = await runTool(tool, args, { cwd: folder, env });
     if (compiled?.ok) {
       build.versions[runtime] ??= (await runTool(tool, [askVersion]))!.stdout.split("\n")[0]!;
-      build.contestants.push(...entries.map((entry) => contestantOf(entry, program, binary)));
+      build.implementations.push(
+        ...entries.map((entry) => timedImplementationOf(entry, program, binary)),
+      );
       continue;
     }
     const lines = compiled?.stderr.split("\n") ?? [];

@@ -1,8 +1,8 @@
 import { Interrupted } from "../../sandbox/children.ts";
 import type { Crash } from "../../sandbox/sandbox.ts";
-import type { Contestant } from "../timed_implementation.ts";
-import { type Job, keyOf, type Measurement, runHeat } from "./group.ts";
-import type { Pace } from "./schedule.ts";
+import type { TimedImplementation } from "../timed_implementation.ts";
+import { type Job, keyOf, type Measurement, runGroup } from "./group.ts";
+import type { Schedule } from "./schedule.ts";
 
 export type Process = Pick<Measurement, keyof Measurement> & {
   implementation: string;
@@ -16,17 +16,17 @@ export interface Timings {
   /** The most that any cell has. */
   rounds: number;
   interrupted: boolean;
-  /** Why each contestant that dropped out did. */
-  failures: Map<Contestant, { workload: string; crash: Crash }>;
+  /** Why each implementation that dropped out did. */
+  failures: Map<TimedImplementation, { workload: string; crash: Crash }>;
   /** What the engine could not run. */
   skipped: { implementation: string; workload: string; reason: string }[];
 }
 
 export interface RoundOptions {
-  pace: Pace;
+  schedule: Schedule;
   seed: number;
   stopwatch: { readonly ms: number; readonly pauses: number };
-  /** The cells of one heat that more rounds would help, by name, newline and workload, with weights. */
+  /** The cells of one group that more rounds would help, by name, newline and workload, with weights. */
   open(processes: readonly Process[]): Map<string, number>;
   onProgress(progress: { round: number; rounds?: number; done: boolean; leftMs: number }): void;
 }
@@ -38,7 +38,7 @@ export interface RoundOptions {
 const confirmedAt = (round: number): number => round + Math.min(round + 2, 8);
 
 /** Workloads that are timed together, and their rounds so far. */
-class Heat {
+class Group {
   readonly processes: Process[] = [];
   round = 0;
   /** What its last round took, and for each cell in it. */
@@ -51,24 +51,25 @@ class Heat {
 
   constructor(public jobs: Job[]) {}
 
-  /** Who runs next: the unsettled, the floors that they are set against, and what shares their process. */
-  due(pace: Pace): Job[] {
-    const isFloor = ({ contestant }: Job): boolean => contestant.role === "floor";
-    if (this.round >= pace.max) return [];
-    if (this.round < pace.min) return this.jobs;
+  /** Who runs next: the unsettled, the baselines that they are set against, and what shares their process. */
+  due(schedule: Schedule): Job[] {
+    const isBaseline = ({ implementation }: Job): boolean => implementation.role === "floor";
+    if (this.round >= schedule.max) return [];
+    if (this.round < schedule.min) return this.jobs;
     const open = this.jobs.filter((job) => this.round < (this.#until.get(job) ?? Infinity));
     return this.jobs.filter((job) =>
-      open.some(({ contestant }) =>
-        isFloor(job)
-          ? contestant.runtime === job.contestant.runtime
-          : contestant === job.contestant && (job.workload.sharesProcess || open.includes(job))
+      open.some(({ implementation }) =>
+        isBaseline(job)
+          ? implementation.runtime === job.implementation.runtime
+          : implementation === job.implementation &&
+            (job.workload.sharesProcess || open.includes(job))
       )
     );
   }
 
   /** What each of its cells has had of the run's time, discounted by the weightiest that is due. */
-  served(pace: Pace): number {
-    const weights = this.due(pace).map((job) => this.#weights.get(job) ?? 1);
+  served(schedule: Schedule): number {
+    const weights = this.due(schedule).map((job) => this.#weights.get(job) ?? 1);
     return this.round * this.cellMs / Math.max(...weights);
   }
 
@@ -79,20 +80,20 @@ class Heat {
       if (!open.has(keyOf(job))) {
         this.#until.set(
           job,
-          until ?? (job.contestant.role === "floor" ? 0 : confirmedAt(this.round)),
+          until ?? (job.implementation.role === "floor" ? 0 : confirmedAt(this.round)),
         );
       } else if (this.round >= (until ?? 0)) this.#until.delete(job);
     }
   }
 }
 
-/** First every heat gets its least rounds. Then cheap cells get more than dear ones, while time lasts. */
-function nextHeat(heats: Heat[], pace: Pace, leftMs: number): Heat | undefined {
-  const due = heats.filter((heat) => heat.due(pace).length > 0);
-  const owed = due.filter(({ round }) => round < pace.min);
+/** First every group gets its least rounds. Then cheap cells get more than dear ones, while time lasts. */
+function nextGroup(groups: Group[], schedule: Schedule, leftMs: number): Group | undefined {
+  const due = groups.filter((group) => group.due(schedule).length > 0);
+  const owed = due.filter(({ round }) => round < schedule.min);
   if (owed.length > 0) return owed.reduce((a, b) => b.round < a.round ? b : a);
   return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) =>
-    a.served(pace) - b.served(pace)
+    a.served(schedule) - b.served(schedule)
   )[0];
 }
 
@@ -100,12 +101,13 @@ function nextHeat(heats: Heat[], pace: Pace, leftMs: number): Heat | undefined {
 export async function runRounds(
   jobs: readonly Job[],
   options: RoundOptions,
-  run: typeof runHeat = runHeat,
+  run: typeof runGroup = runGroup,
 ): Promise<Timings> {
-  const { pace, seed, stopwatch, onProgress } = options;
-  const heats = [...Map.groupBy(jobs, ({ workload }) => workload.heat ?? workload.id).values()].map(
-    (jobs) => new Heat(jobs),
-  );
+  const { schedule, seed, stopwatch, onProgress } = options;
+  const groups = [...Map.groupBy(jobs, ({ workload }) => workload.group ?? workload.id).values()]
+    .map(
+      (jobs) => new Group(jobs),
+    );
   const timings: Timings = {
     processes: [],
     rounds: 0,
@@ -113,47 +115,50 @@ export async function runRounds(
     failures: new Map(),
     skipped: [],
   };
-  const leftMs = (): number => pace.budgetMs - stopwatch.ms;
-  for (let heat; (heat = nextHeat(heats, pace, leftMs()));) {
-    const [start, pauses, round] = [stopwatch.ms, stopwatch.pauses, heat.round + 1];
-    const attempts = await run(heat.due(pace), pace, seed + 7919 * round).catch((error) => {
-      if (!(error instanceof Interrupted)) throw error;
-    });
+  const leftMs = (): number => schedule.budgetMs - stopwatch.ms;
+  for (let group; (group = nextGroup(groups, schedule, leftMs()));) {
+    const [start, pauses, round] = [stopwatch.ms, stopwatch.pauses, group.round + 1];
+    const attempts = await run(group.due(schedule), schedule, seed + 7919 * round).catch(
+      (error) => {
+        if (!(error instanceof Interrupted)) throw error;
+      },
+    );
     if (!attempts) return { ...timings, interrupted: true };
     // The turns on either side of a pause are not close in time.
     if (stopwatch.pauses !== pauses && attempts.every((attempt) => !("crash" in attempt))) continue;
     for (const attempt of attempts) {
-      const { contestant, workload: { id: workload } } = attempt.job;
-      const cell = { implementation: contestant.profile.name, workload };
+      const { implementation, workload: { id: workload } } = attempt.job;
+      const cell = { implementation: implementation.profile.name, workload };
       if ("measured" in attempt) {
-        for (const list of [heat.processes, timings.processes]) {
+        for (const list of [group.processes, timings.processes]) {
           list.push({ ...cell, round, ...attempt.measured });
         }
       } else if ("skipped" in attempt) {
         timings.skipped.push({ ...cell, reason: attempt.skipped });
-        heat.jobs = heat.jobs.filter((job) => job !== attempt.job);
+        group.jobs = group.jobs.filter((job) => job !== attempt.job);
       } else {
-        timings.failures.set(contestant, { workload, crash: attempt.crash });
-        for (const each of heats) {
-          each.jobs = each.jobs.filter((job) => job.contestant !== contestant);
+        timings.failures.set(implementation, { workload, crash: attempt.crash });
+        for (const each of groups) {
+          each.jobs = each.jobs.filter((job) => job.implementation !== implementation);
         }
       }
     }
     const costMs = stopwatch.ms - start;
-    Object.assign(heat, { round, costMs, cellMs: costMs / attempts.length });
-    if (pace.min < pace.max) heat.review(options.open(heat.processes));
+    Object.assign(group, { round, costMs, cellMs: costMs / attempts.length });
+    if (schedule.min < schedule.max) group.review(options.open(group.processes));
     timings.rounds = Math.max(timings.rounds, round);
     const costOf = (rounds: number): number =>
-      heats.reduce((ms, h) => ms + Math.max(0, rounds - h.round) * (h.costMs || heat!.costMs), 0);
+      groups.reduce((ms, h) => ms + Math.max(0, rounds - h.round) * (h.costMs || group!.costMs), 0);
     onProgress({
       round: timings.rounds,
-      rounds: pace.min === pace.max ? pace.max : undefined,
-      done: round > pace.min || heats.every((h) => h.round >= round || h.due(pace).length === 0),
-      leftMs: Math.max(costOf(pace.min), Math.min(leftMs(), costOf(pace.max))),
+      rounds: schedule.min === schedule.max ? schedule.max : undefined,
+      done: round > schedule.min ||
+        groups.every((h) => h.round >= round || h.due(schedule).length === 0),
+      leftMs: Math.max(costOf(schedule.min), Math.min(leftMs(), costOf(schedule.max))),
     });
     if (
       timings.failures.size > 0 &&
-      heats.every((h) => h.jobs.every((job) => job.contestant.role === "floor"))
+      groups.every((h) => h.jobs.every((job) => job.implementation.role === "floor"))
     ) break;
   }
   return timings;

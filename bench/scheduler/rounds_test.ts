@@ -4,25 +4,27 @@ import { summarize } from "../analysis/cells.ts";
 import { openQuestions } from "../analysis/open_questions.ts";
 import { Crash } from "../../sandbox/sandbox.ts";
 import { runRounds } from "./rounds.ts";
-import { PACES } from "./schedule.ts";
+import { SCHEDULES } from "./schedule.ts";
 
 const quiet = { seed: 1, stopwatch: { ms: 0, pauses: 0 }, open: () => new Map(), onProgress() {} };
-const exactly = (rounds) => ({ ...PACES.quick, turns: 3, min: rounds, max: rounds });
+const exactly = (rounds) => ({ ...SCHEDULES.quick, turns: 3, min: rounds, max: rounds });
 
-const contestant = (name, ask) => ({
+const implementation = (name, ask) => ({
   profile: { name },
   role: name === "raw" ? "floor" : "design",
   runtime: "v8",
-  enter: () => ({ ask, async [Symbol.asyncDispose]() {} }),
+  startWorker: () => ({ ask, async [Symbol.asyncDispose]() {} }),
 });
-const jobsOf = (contestants, ids) =>
-  contestants.flatMap((contestant) => ids.map((id) => ({ contestant, workload: { id } })));
+const jobsOf = (implementations, ids) =>
+  implementations.flatMap((implementation) =>
+    ids.map((id) => ({ implementation, workload: { id } }))
+  );
 
-Deno.test("contestants take turns one at a time, and a crash costs only its own cells", async () => {
+Deno.test("implementations take turns one at a time, and a crash costs only its own cells", async () => {
   let busy = 0;
   const turns = [];
-  const player = (name) =>
-    contestant(name, async (call, { workload }) => {
+  const worker = (name) =>
+    implementation(name, async (call, { workload }) => {
       if (name === call) throw new Crash(`failed in ${call}`);
       assert.ok(++busy === 1 || call === "prepare");
       await new Promise((resolve) => setTimeout(resolve));
@@ -31,8 +33,8 @@ Deno.test("contestants take turns one at a time, and a crash costs only its own 
       turns.push(name + workload);
       return { sample: 1, reference: 1 };
     });
-  const jobs = jobsOf(["a", "prepare", "b", "turn"].map(player), ["x", "y"]);
-  const { processes, failures, rounds } = await runRounds(jobs, { ...quiet, pace: exactly(2) });
+  const jobs = jobsOf(["a", "prepare", "b", "turn"].map(worker), ["x", "y"]);
+  const { processes, failures, rounds } = await runRounds(jobs, { ...quiet, schedule: exactly(2) });
   assert.equal(rounds, 2);
   assert.equal(processes.map((p) => p.implementation).sort().join(""), "aaaabbbb");
   assert.deepEqual([...failures.values()].map((f) => f.crash.message).sort(), [
@@ -45,11 +47,11 @@ Deno.test("contestants take turns one at a time, and a crash costs only its own 
 Deno.test("a round that a pause falls in is repeated, and the earlier ones are kept", async () => {
   const stopwatch = { ms: 0, pauses: 0 };
   let turn = 0;
-  const jobs = jobsOf([contestant("a", (call) => {
+  const jobs = jobsOf([implementation("a", (call) => {
     if (call === "turn" && ++turn === 5) stopwatch.pauses++;
     return call === "turn" ? { sample: turn, reference: 1 } : undefined;
   })], ["x"]);
-  const { processes } = await runRounds(jobs, { ...quiet, stopwatch, pace: exactly(2) });
+  const { processes } = await runRounds(jobs, { ...quiet, stopwatch, schedule: exactly(2) });
   assert.deepEqual(processes.map(({ round, samples }) => [round, samples]), [[1, [1, 2, 3]], [2, [
     7,
     8,
@@ -59,13 +61,13 @@ Deno.test("a round that a pause falls in is repeated, and the earlier ones are k
 
 Deno.test("the time that is left is shared by weight", async () => {
   const stopwatch = { ms: 0, pauses: 0 };
-  const heat = (due) => {
+  const group = (due) => {
     stopwatch.ms++;
     return Promise.resolve(due.map((job) => ({ job, measured: { samples: [1], reference: [1] } })));
   };
   const open = () => new Map([["a\nx", 1], ["a\ny", 5]]);
-  const options = { ...quiet, stopwatch, open, pace: { ...PACES.full, budgetMs: 61 } };
-  const { processes } = await runRounds(jobsOf([contestant("a")], ["x", "y"]), options, heat);
+  const options = { ...quiet, stopwatch, open, schedule: { ...SCHEDULES.full, budgetMs: 61 } };
+  const { processes } = await runRounds(jobsOf([implementation("a")], ["x", "y"]), options, group);
   assert.deepEqual(["x", "y"].map((id) => processes.filter((p) => p.workload === id).length), [
     10,
     50,
@@ -85,19 +87,23 @@ Deno.test("noisy cells get more rounds, and stopping early leaves the intervals 
       runtime: "v8",
     })),
   };
-  const jobs = jobsOf(Object.keys(spread).map((name) => contestant(name)), ["x"]);
-  const heat = (due) => {
+  const jobs = jobsOf(Object.keys(spread).map((name) => implementation(name)), ["x"]);
+  const group = (due) => {
     const weather = Math.exp(0.3 * normal());
-    const sample = ({ contestant }) =>
-      weather * Math.exp(spread[contestant.profile.name] * normal());
+    const sample = ({ implementation }) =>
+      weather * Math.exp(spread[implementation.profile.name] * normal());
     return Promise.resolve(
       due.map((job) => ({ job, measured: { samples: [sample(job)], reference: [1] } })),
     );
   };
-  const open = (processes) => openQuestions(processes, run, PACES.default.goal);
+  const open = (processes) => openQuestions(processes, run, SCHEDULES.default.goal);
   const cells = [];
-  for (let trial = 0; trial < 800; trial++) {
-    const { processes } = await runRounds(jobs, { ...quiet, open, pace: PACES.default }, heat);
+  for (let prepared = 0; prepared < 800; prepared++) {
+    const { processes } = await runRounds(
+      jobs,
+      { ...quiet, open, schedule: SCHEDULES.default },
+      group,
+    );
     cells.push(...summarize(processes, run, [{ id: "x" }]).cells.slice(1));
   }
   const rounds = (name) =>

@@ -1,11 +1,11 @@
 import { shuffle } from "simple-statistics";
 
 /** How long a run measures. */
-export interface Pace {
+export interface Schedule {
   /** Each process warms a workload up, and then gets this many turns of this length. */
   warmUpMs: number;
   turns: number;
-  turnMs: number;
+  sampleMs: number;
   /** Every cell gets `min` rounds, and up to `max` while it is open and another fits the budget. */
   min: number;
   max: number;
@@ -17,9 +17,9 @@ export interface Pace {
   largeMs: number;
 }
 
-const TURNS = { warmUpMs: 12, turns: 10, turnMs: 1.5 };
+const TURNS = { warmUpMs: 12, turns: 10, sampleMs: 1.5 };
 
-export const PACES: Readonly<Record<"quick" | "default" | "against" | "full", Pace>> = {
+export const SCHEDULES: Readonly<Record<"quick" | "default" | "against" | "full", Schedule>> = {
   quick: { ...TURNS, turns: 5, min: 2, max: 10, goal: 0.1, budgetMs: 17_500, largeMs: 200 },
   default: { ...TURNS, min: 3, max: 60, goal: 0.035, budgetMs: 110_000, largeMs: 1500 },
   against: { ...TURNS, min: 6, max: 200, goal: 0.03, budgetMs: 54_000, largeMs: 600 },

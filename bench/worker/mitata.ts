@@ -3,22 +3,22 @@ import { collect } from "../../sandbox/garbage_collector.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
 import type { Sampler } from "./sample.ts";
 
-/** A second timer, which shares no code with the clock. It cannot time a trial that waits. */
+/** A second timer, which shares no code with the clock. It cannot time a prepared that waits. */
 export async function mitataSampler(url: string): Promise<Sampler> {
   const { measure }: typeof Mitata = await import(url);
-  return async (trial, ms) => {
+  return async (prepared, ms) => {
     let ran = false;
     const { avg } = await measure(function* () {
       yield {
         // A computed parameter, which mitata does not time.
         [0](): void {
-          if (ran) trial.tearDown?.();
-          trial.setUp?.();
+          if (ran) prepared.tearDown?.();
+          prepared.setUp?.();
           ran = true;
           noteProgress();
         },
         bench(_: void): void {
-          trial.run();
+          prepared.run();
         },
       };
     }, {
@@ -31,7 +31,7 @@ export async function mitataSampler(url: string): Promise<Sampler> {
       // The slowest samples, which mitata would drop, hold the cost of the workload's garbage.
       samples_threshold: Infinity,
     });
-    trial.tearDown?.();
-    return avg / trial.operations;
+    prepared.tearDown?.();
+    return avg / prepared.operations;
   };
 }

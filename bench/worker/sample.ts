@@ -1,35 +1,35 @@
 import { cpuMs, noteProgress } from "../../sandbox/progress.ts";
 import { idle } from "./wait.ts";
-import { type Trial, WINDOW } from "../workload.ts";
+import { type PreparedWorkload, WINDOW } from "../workload.ts";
 
-/** Runs batches of a trial for about `ms`, and gives nanoseconds per operation. */
-export type Sampler = (trial: Trial, ms: number) => Promise<number>;
+/** Runs batches of a prepared for about `ms`, and gives nanoseconds per operation. */
+export type Sampler = (prepared: PreparedWorkload, ms: number) => Promise<number>;
 
 // Taken before a plug-in can replace it.
 const now = performance.now.bind(performance);
 
 /** The mean of the batches, less what reading the clock costs and any wait for a timer. */
-export async function clockSample(trial: Trial, ms: number): Promise<number> {
+export async function clockSample(prepared: PreparedWorkload, ms: number): Promise<number> {
   const until = now() + ms;
   let [timed, clock, batches, end] = [0, Infinity, 0, 0];
   do {
-    let pending = trial.setUp?.();
+    let pending = prepared.setUp?.();
     if (pending instanceof Promise) await pending;
     const idleBefore = idle.ms;
     const before = now();
     const start = now();
-    pending = trial.run();
+    pending = prepared.run();
     if (pending instanceof Promise) await pending;
     end = now();
     timed += end - start - (idle.ms - idleBefore);
-    pending = trial.tearDown?.();
+    pending = prepared.tearDown?.();
     if (pending instanceof Promise) await pending;
     // The least of the readings, since an interruption of one must not come off the work.
     clock = Math.min(clock, start - before);
     batches++;
     noteProgress();
   } while (end < until);
-  return Math.max(1e-3, 1e6 * (timed / batches - clock) / trial.operations);
+  return Math.max(1e-3, 1e6 * (timed / batches - clock) / prepared.operations);
 }
 
 /** Takes a sample again, a few times, if the process lost its core or was paused during it. */

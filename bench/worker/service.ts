@@ -5,8 +5,8 @@ import { interceptTimers } from "../../sandbox/fake_clock.ts";
 import type { Complete } from "../../scenarios/support/scenario.ts";
 import { clockSample, referenceNs, type Sampler, undisturbed } from "./sample.ts";
 import { mitataSampler } from "./mitata.ts";
-import { cycleNursery, outlastGrowth, warmUp } from "./warm_up.ts";
-import { Tally, type Trial, Unsupported, type Workload } from "../workload.ts";
+import { touchYoungGeneration, waitForHeapToStopGrowing, warmUp } from "./warm_up.ts";
+import { DisposalCounter, type PreparedWorkload, Unsupported, type Workload } from "../workload.ts";
 import { workloads } from "../workloads/mod.ts";
 
 export interface Preparation {
@@ -19,7 +19,7 @@ export interface Preparation {
 }
 
 /** What one turn measured, in nanoseconds per operation. */
-export interface Turn {
+export interface Sample {
   sample: number;
   reference: number;
 }
@@ -30,7 +30,10 @@ const PATIENCE = 500;
 let patience = 0;
 let impl: AnyImplementation;
 let sampler: Sampler = clockSample;
-const trials = new Map<string, { workload: Workload; trial: Trial; tally: Tally }>();
+const preparedWorkloads = new Map<
+  string,
+  { workload: Workload; prepared: PreparedWorkload; counter: DisposalCounter }
+>();
 
 /** What the parent may ask of a timed process. The native programs answer the last three too. */
 export const service = {
@@ -43,39 +46,41 @@ export const service = {
     { workload: id, warmUpMs, patient, mitata }: Preparation,
   ): Promise<string | undefined> {
     const workload = workloads.find((workload) => workload.id === id)!;
-    const tally = new Tally(impl.semantics !== "value");
-    let trial: Trial;
+    const counter = new DisposalCounter(impl.semantics !== "value");
+    let prepared: PreparedWorkload;
     try {
-      trial = await workload.prepare(impl as Complete, tally);
+      prepared = await workload.prepare(impl as Complete, counter);
     } catch (error) {
       if (error instanceof Unsupported) return error.message;
       throw error;
     }
-    trials.set(id, { workload, trial, tally });
+    preparedWorkloads.set(id, { workload, prepared, counter });
     if (mitata) sampler = await mitataSampler(mitata);
-    if (trials.size === 1) {
+    if (preparedWorkloads.size === 1) {
       collect();
-      cycleNursery();
+      touchYoungGeneration();
       for (let pass = 0; pass < 20; pass++) referenceNs();
     }
     patience = patient ? PATIENCE : 0;
-    const step = (): Promise<number> => clockSample(trial, 1);
+    const step = (): Promise<number> => clockSample(prepared, 1);
     await (workload.heavy ? step() : warmUp(step, patient ? 4 * warmUpMs : warmUpMs));
     return undefined;
   },
-  async turn({ workload: id, ms }: { workload: string; ms: number }): Promise<Turn> {
-    const { workload, trial, tally } = trials.get(id)!;
+  async turn({ workload: id, ms }: { workload: string; ms: number }): Promise<Sample> {
+    const { workload, prepared, counter } = preparedWorkloads.get(id)!;
     // The disposals since its last turn were those of other workloads.
-    if (workload.sharesProcess) tally.skip();
+    if (workload.sharesProcess) counter.skip();
     // The caches and the branch predictor are another process's.
-    if (!workload.heavy) patience = await outlastGrowth(() => clockSample(trial, ms / 3), patience);
-    const sample = await undisturbed(() => sampler(trial, ms));
+    if (!workload.heavy) {
+      patience = await waitForHeapToStopGrowing(() => clockSample(prepared, ms / 3), patience);
+    }
+    const sample = await undisturbed(() => sampler(prepared, ms));
     return { sample, reference: referenceNs() };
   },
   /** Checks the work, and returns any figures other than time. */
   async finish({ workload: id }: { workload: string }): Promise<Record<string, number> | void> {
-    const { workload, trial, tally } = trials.get(id)!;
-    if (workload.sharesProcess) tally.skip();
-    return await trial.finish();
+    const { workload, prepared, counter } = preparedWorkloads.get(id)!;
+    if (workload.sharesProcess) counter.skip();
+    return await prepared.finish();
   },
 };

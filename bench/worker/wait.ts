@@ -1,6 +1,6 @@
 /** How a workload waits for deferred and async disposal, with the work on the clock and no idle time. */
 import { cpuMs, noteProgress } from "../../sandbox/progress.ts";
-import { fireNext, sleep, turn } from "../../sandbox/fake_clock.ts";
+import { eventLoopTurn, fireNext, sleep } from "../../sandbox/fake_clock.ts";
 
 const now = performance.now.bind(performance);
 
@@ -28,7 +28,7 @@ export async function waitUntil(
   ) {
     await nudge?.();
     if (isDone()) return true;
-    await turn();
+    await eventLoopTurn();
     if (isDone()) return true;
     if (progress() !== seen) [seen, fruitless] = [progress(), 0];
     noteProgress();

@@ -21,7 +21,7 @@ export async function warmUp(step: Step, steps: number): Promise<void> {
 }
 
 /** Touches every page of the young generation, so that no first touch is timed. */
-export function cycleNursery(): void {
+export function touchYoungGeneration(): void {
   const ring = new Array(16);
   for (let i = 0; i < 4096; i++) ring[i & 15] = new Array(256).fill(i);
 }
@@ -35,7 +35,7 @@ const FEW_PAGES = 8;
  * Takes a step, and up to `patience` more while the heap grows: its new pages can cost ten times the
  * work. Returns the patience that is left.
  */
-export async function outlastGrowth(
+export async function waitForHeapToStopGrowing(
   step: Step,
   patience: number,
   pages: () => number = () => resourceUsage().minorPageFault,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { outlastGrowth, warmUp } from "./warm_up.ts";
+import { waitForHeapToStopGrowing, warmUp } from "./warm_up.ts";
 
 async function stepsTaken(timeOf) {
   let taken = 0;
@@ -17,7 +17,10 @@ Deno.test("a growing heap is waited out, as far as the patience goes", async () 
   for (const [growing, patience, steps, left] of [[0, 9, 1, 9], [4, 9, 5, 5], [99, 9, 10, 0]]) {
     let taken = 0;
     const pages = () => 100 * Math.min(taken, growing);
-    assert.equal(await outlastGrowth(() => Promise.resolve(++taken), patience, pages), left);
+    assert.equal(
+      await waitForHeapToStopGrowing(() => Promise.resolve(++taken), patience, pages),
+      left,
+    );
     assert.equal(taken, steps);
   }
 });

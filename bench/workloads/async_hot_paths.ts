@@ -1,6 +1,12 @@
 import type { Complete } from "../../scenarios/support/scenario.ts";
 import { arrive, waitUntil } from "../worker/wait.ts";
-import { disposals, Item, type Tally, type Trial, WINDOW } from "../workload.ts";
+import {
+  type DisposalCounter,
+  disposals,
+  Item,
+  type PreparedWorkload,
+  WINDOW,
+} from "../workload.ts";
 import type { Path } from "./hot_paths.ts";
 
 class AsyncItem extends Item implements AsyncDisposable {
@@ -14,12 +20,12 @@ class AsyncItem extends Item implements AsyncDisposable {
  * A hot path under deferred or async disposal. The calls of a batch overlap, and the batch ends
  * when its promises have settled and its disposals have run.
  */
-export async function waitingTrial(
+export async function prepareAsync(
   impl: Complete,
-  tally: Tally,
+  counter: DisposalCounter,
   { owner, timed }: Path,
   sharedAmong: number,
-): Promise<Trial> {
+): Promise<PreparedWorkload> {
   const isAsync = impl.disposal === "async";
   const Resource = isAsync ? AsyncItem : Item;
   const owners = Array.from(
@@ -37,7 +43,7 @@ export async function waitingTrial(
     return isAsync ? arrive(window) : undefined;
   };
   const release = async (handles: unknown[], gone: number): Promise<void> => {
-    const target = disposals.count + (tally.disposes ? gone : 0);
+    const target = disposals.count + (counter.disposes ? gone : 0);
     for (let i = 0; i < handles.length; i++) {
       const result = impl.release(handles[i]);
       handles[i] = isAsync ? result : owners[0];
@@ -52,19 +58,19 @@ export async function waitingTrial(
     operations: WINDOW,
     async setUp() {
       if (timed === "releasing") await make();
-      tally.expect(0);
+      counter.expect(0);
     },
     run: timed === "making" ? make : () => release(window, due),
     async tearDown() {
       if (timed === "making") {
-        tally.expect(0);
+        counter.expect(0);
         await release(window, due);
       }
-      tally.expect(due);
+      counter.expect(due);
     },
     async finish() {
       await release(owners, owners.length);
-      tally.expect(owners.length);
+      counter.expect(owners.length);
     },
   };
 }

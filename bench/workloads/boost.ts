@@ -9,7 +9,7 @@ export const boost: Workload[] = COPIES.map((n) => ({
   id: `boost/${n}`,
   operation: `acquire, ${n} copies (half assigned, half constructed and released), release`,
   semantics: COPYING,
-  prepare(impl, tally) {
+  prepare(impl, counter) {
     const assign = assigner(impl);
     const half = n / 2;
     const keeper = impl.adopt(new Item(0));
@@ -38,11 +38,11 @@ export const boost: Workload[] = COPIES.map((n) => ({
       },
       tearDown() {
         for (let j = 0; j < half; j++) targets[j] = assign(targets[j], keeper);
-        tally.expect(WINDOW);
+        counter.expect(WINDOW);
       },
       finish() {
         releaseAll(impl, [...targets, keeper]);
-        tally.expect(1);
+        counter.expect(1);
       },
     };
   },

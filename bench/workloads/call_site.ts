@@ -1,6 +1,13 @@
 import { designs } from "../../impls/registry.ts";
 import { type Complete, COPYING } from "../../scenarios/support/scenario.ts";
-import { adoptItems, releaseAll, Tally, type Trial, WINDOW, type Workload } from "../workload.ts";
+import {
+  adoptItems,
+  DisposalCounter,
+  type PreparedWorkload,
+  releaseAll,
+  WINDOW,
+  type Workload,
+} from "../workload.ts";
 import { OWNERS } from "./hot_paths.ts";
 
 /** More than the four shapes that V8 keeps apart at one call site. */
@@ -14,7 +21,7 @@ function replaceAll(impl: Complete, window: unknown[], owners: unknown[]): void 
   }
 }
 
-function throughSite(impl: Complete, tally: Tally): Trial {
+function throughSite(impl: Complete, counter: DisposalCounter): PreparedWorkload {
   const owners = adoptItems(impl, OWNERS);
   const window = Array.from({ length: WINDOW }, () => impl.copy(owners[0]));
   // As a constant it would let V8, in time, compile the site for this one design after all.
@@ -24,9 +31,9 @@ function throughSite(impl: Complete, tally: Tally): Trial {
     run: () => replaceAll(unknown[0]!, window, owners),
     finish() {
       releaseAll(impl, window);
-      tally.expect(0);
+      counter.expect(0);
       releaseAll(impl, owners);
-      tally.expect(OWNERS);
+      counter.expect(OWNERS);
     },
   };
 }
@@ -35,22 +42,22 @@ export const callSite: Workload[] = [{
   id: "call-site/one",
   operation: "release and copy, at a call site that has seen one design",
   semantics: COPYING,
-  heat: "call-site",
+  group: "call-site",
   prepare: throughSite,
 }, {
   id: "call-site/mixed",
   operation: "release and copy, at a call site that has seen five other designs",
   semantics: COPYING,
-  heat: "call-site",
-  async prepare(impl, tally) {
+  group: "call-site",
+  async prepare(impl, counter) {
     for (const name of OTHERS) {
       // A wrapper of its own shape each, as separate libraries would have.
       const other = { [name]: true, ...await designs[name]!() } as Complete;
-      const trial = throughSite(other, new Tally(true));
-      for (let pass = 0; pass < 10; pass++) trial.run();
-      trial.finish();
+      const prepared = throughSite(other, new DisposalCounter(true));
+      for (let pass = 0; pass < 10; pass++) prepared.run();
+      prepared.finish();
     }
-    tally.skip();
-    return throughSite(impl, tally);
+    counter.skip();
+    return throughSite(impl, counter);
   },
 }];

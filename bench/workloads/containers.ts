@@ -129,7 +129,7 @@ export const containers: Workload[] = Object.entries({ vector, list }).flatMap((
     operation: `${phase} a ${name} of 300,000 handles, per handle`,
     semantics: ALL,
     heavy: true,
-    prepare(impl, tally) {
+    prepare(impl, counter) {
       const container = make(impl);
       return {
         operations: SIZE,
@@ -144,9 +144,9 @@ export const containers: Workload[] = Object.entries({ vector, list }).flatMap((
           const descends = (handle: unknown, i: number): boolean =>
             i > 0 && keyOf(impl, handle) < keyOf(impl, handles[i - 1]);
           if (phase === "sort") expectSame("keys out of order", handles.filter(descends).length, 0);
-          tally.expect(0);
+          counter.expect(0);
           releaseAll(impl, handles);
-          tally.expect(SIZE);
+          counter.expect(SIZE);
         },
         finish() {},
       };

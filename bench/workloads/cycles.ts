@@ -9,22 +9,22 @@ function dropRing(impl: Complete, size: number): void {
   releaseAll(impl, owners);
 }
 
-const cyclic = { requires: ["cycles"], floorless: true } as const;
+const cyclic = { requires: ["cycles"], noBaseline: true } as const;
 
 const rings = [100_000, 1_000_000].map((size): Workload => ({
   ...cyclic,
   id: `cycles/ring-${size}`,
   operation: `collect a ring of ${withCommas(size)}, per resource`,
-  heat: "rings",
+  group: "rings",
   heavy: true,
-  prepare: (impl, tally) => ({
+  prepare: (impl, counter) => ({
     operations: size,
     setUp() {
       dropRing(impl, size);
       collect();
     },
     run: () => impl.cycles.collect(),
-    tearDown: () => tally.expect(size),
+    tearDown: () => counter.expect(size),
     finish() {},
   }),
 }));
@@ -33,8 +33,8 @@ const beside = [1000, 1_000_000].map((live): Workload => ({
   ...cyclic,
   id: `cycles/beside-${live}`,
   operation: `make, drop and collect a ring of three, beside ${withCommas(live)} live resources`,
-  heat: "small cycles",
-  prepare(impl, tally) {
+  group: "small cycles",
+  prepare(impl, counter) {
     const bystanders = adoptItems(impl, live);
     return {
       operations: 64,
@@ -44,10 +44,10 @@ const beside = [1000, 1_000_000].map((live): Workload => ({
           impl.cycles.collect();
         }
       },
-      tearDown: () => tally.expect(3 * 64),
+      tearDown: () => counter.expect(3 * 64),
       finish() {
         releaseAll(impl, bystanders);
-        tally.expect(live);
+        counter.expect(live);
       },
     };
   },

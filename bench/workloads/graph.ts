@@ -35,14 +35,14 @@ export const graph: Workload[] = [{
   id: "graph/counts",
   operation: "tear down a tree of 4,095 nodes by releasing its root, per node",
   semantics: DISPOSING,
-  heat: "graph",
-  prepare(impl, tally) {
+  group: "graph",
+  prepare(impl, counter) {
     let root: unknown;
     return {
       operations: NODES,
       setUp: () => void (root = tree(impl, impl, DEPTH)),
       run: () => impl.release(root),
-      tearDown: () => tally.expect(NODES),
+      tearDown: () => counter.expect(NODES),
       finish() {},
     };
   },
@@ -50,14 +50,14 @@ export const graph: Workload[] = [{
   id: "graph/region",
   operation: "tear down a tree of 4,095 nodes by closing its region, per node",
   requires: ["openRegion"],
-  heat: "graph",
-  prepare(impl, tally) {
+  group: "graph",
+  prepare(impl, counter) {
     let region: ResourceRegion<unknown>;
     return {
       operations: NODES,
       setUp: () => void tree(region = impl.openRegion(), undefined, DEPTH),
       run: () => region.close(),
-      tearDown: () => tally.expect(NODES),
+      tearDown: () => counter.expect(NODES),
       finish() {},
     };
   },

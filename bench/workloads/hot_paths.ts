@@ -1,29 +1,36 @@
 import { ALL, type Complete, COPYING } from "../../scenarios/support/scenario.ts";
-import { adoptItems, Item, releaseAll, type Tally, type Trial, WINDOW } from "../workload.ts";
+import {
+  adoptItems,
+  type DisposalCounter,
+  Item,
+  type PreparedWorkload,
+  releaseAll,
+  WINDOW,
+} from "../workload.ts";
 import type { Workload } from "../workload.ts";
-import { waitingTrial } from "./async_hot_paths.ts";
+import { prepareAsync } from "./async_hot_paths.ts";
 
 /** How many long-lived resources the copying workloads draw on. */
 export const OWNERS = 64;
 
-/** A trial that fills the window with further owners of `owners`' resources, and empties it untimed. */
+/** A prepared that fills the window with further owners of `owners`' resources, and empties it untimed. */
 export function extraOwners(
   impl: Complete,
-  tally: Tally,
+  counter: DisposalCounter,
   owners: unknown[],
   fill: (window: unknown[]) => void,
-): Trial {
+): PreparedWorkload {
   const window = Array.from({ length: WINDOW }, () => owners[0]);
   return {
     operations: WINDOW,
     run: () => fill(window),
     tearDown() {
       releaseAll(impl, window);
-      tally.expect(0);
+      counter.expect(0);
     },
     finish() {
       releaseAll(impl, owners);
-      tally.expect(OWNERS);
+      counter.expect(OWNERS);
     },
   };
 }
@@ -67,7 +74,11 @@ export interface Path {
   timed: "making" | "releasing";
 }
 
-function immediateTrial(impl: Complete, tally: Tally, { owner, timed }: Path): Trial {
+function prepareImmediate(
+  impl: Complete,
+  counter: DisposalCounter,
+  { owner, timed }: Path,
+): PreparedWorkload {
   const owners = adoptItems(impl, owner === "first" ? 1 : OWNERS);
   const loop = loopsOf(impl, owners[0]);
   const make = owner === "first" ? loop.alloc : loop.copy.bind(loop, owners);
@@ -76,19 +87,19 @@ function immediateTrial(impl: Complete, tally: Tally, { owner, timed }: Path): T
     operations: WINDOW,
     setUp() {
       if (timed === "releasing") make();
-      tally.expect(0);
+      counter.expect(0);
     },
     run: timed === "making" ? make : release,
     tearDown() {
       if (timed === "making") {
-        tally.expect(0);
+        counter.expect(0);
         release();
       }
-      tally.expect(owner === "first" ? WINDOW : 0);
+      counter.expect(owner === "first" ? WINDOW : 0);
     },
     finish() {
       releaseAll(impl, owners);
-      tally.expect(owners.length);
+      counter.expect(owners.length);
     },
   };
 }
@@ -98,13 +109,13 @@ function hotPath(id: string, operation: string, path: Path): Workload {
     id,
     operation,
     semantics: path.owner === "first" ? ALL : COPYING,
-    heat: "hot paths",
+    group: "hot paths",
     sharesProcess: true,
     anyDisposal: true,
-    prepare: (impl, tally) =>
+    prepare: (impl, counter) =>
       impl.disposal === "deferred" || impl.disposal === "async"
-        ? waitingTrial(impl, tally, path, OWNERS)
-        : immediateTrial(impl, tally, path),
+        ? prepareAsync(impl, counter, path, OWNERS)
+        : prepareImmediate(impl, counter, path),
   };
 }
 

@@ -35,7 +35,7 @@ function live(count: number): Workload {
     operation: `replace one of ${withCommas(count)} live resources and its two owners`,
     semantics: ALL,
     heavy: true,
-    prepare(impl, tally) {
+    prepare(impl, counter) {
       const copying = impl.semantics !== "unique";
       const items = filled(count, (key) => new Item(key)) as Item[];
       const bare = retainedBytes();
@@ -58,11 +58,11 @@ function live(count: number): Workload {
           // On the clock. Left to V8, a major collection falls in one run of a few, and decides its time.
           collect();
         },
-        tearDown: () => tally.expect(STEPS),
+        tearDown: () => counter.expect(STEPS),
         finish() {
           releaseAll(impl, copies);
           releaseAll(impl, owners);
-          tally.expect(count);
+          counter.expect(count);
           const bytesPerResource = (owned - bare) / count;
           return { bytesPerResource, ...copying && { bytesPerHandle: (copied - owned) / count } };
         },
@@ -85,7 +85,7 @@ const collector: Workload = {
   operation: "replace one of 65,536 resources, which live long enough to be promoted",
   semantics: ALL,
   heavy: true,
-  async prepare(impl, tally) {
+  async prepare(impl, counter) {
     const { GCProfiler } = await import("node:v8");
     if ("Bun" in globalThis) throw new Unsupported("Bun does not report the time of its collector");
     const owners = adoptItems(impl, SURVIVORS);
@@ -106,11 +106,11 @@ const collector: Workload = {
         // Deno 2.9 gives each cost in nanoseconds; Node.js gives microseconds.
         collectorMs = profiler.stop().statistics.reduce((sum, { cost }) => sum + cost, 0) /
           ("Deno" in globalThis ? 1e6 : 1e3);
-        tally.expect(STEPS);
+        counter.expect(STEPS);
       },
       finish() {
         releaseAll(impl, owners);
-        tally.expect(SURVIVORS);
+        counter.expect(SURVIVORS);
         const sorted = batchMs.toSorted();
         const microseconds = (share: number): number =>
           1000 * sorted[Math.floor(share * (sorted.length - 1))]!;

@@ -5,17 +5,17 @@ import { validate } from "../../conformance/validate.ts";
 import { arena, controlBlock, cycleCollecting, unique, value } from "../../mod.ts";
 import { counted } from "../../dev/testing/sound.ts";
 import { THREAD_DESIGNS } from "../catalogue.ts";
-import { Tally } from "../workload.ts";
+import { DisposalCounter } from "../workload.ts";
 import { workloads } from "./mod.ts";
 
 async function twoBatches(workload, impl) {
-  const trial = await workload.prepare(impl, new Tally(impl.semantics !== "value"));
+  const prepared = await workload.prepare(impl, new DisposalCounter(impl.semantics !== "value"));
   for (let batch = workload.heavy ? 1 : 0; batch < 2; batch++) {
-    trial.setUp?.();
-    trial.run();
-    trial.tearDown?.();
+    prepared.setUp?.();
+    prepared.run();
+    prepared.tearDown?.();
   }
-  return trial.finish();
+  return prepared.finish();
 }
 
 const everyone = [controlBlock, unique, value, arena, cycleCollecting];

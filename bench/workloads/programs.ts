@@ -1,6 +1,13 @@
 /** Workloads in which ownership is a part of the work, as it is in a program. */
 import type { Complete } from "../../scenarios/support/scenario.ts";
-import { expectSame, Item, releaseAll, type Tally, WINDOW, type Workload } from "../workload.ts";
+import {
+  type DisposalCounter,
+  expectSame,
+  Item,
+  releaseAll,
+  WINDOW,
+  type Workload,
+} from "../workload.ts";
 
 /** A resource that knows whether it has gone. */
 class Asset extends Item {
@@ -17,7 +24,7 @@ class Stock {
   #live = 0;
   #late = 0;
 
-  constructor(readonly impl: Complete, readonly tally: Tally) {}
+  constructor(readonly impl: Complete, readonly counter: DisposalCounter) {}
 
   adopt(key: number): unknown {
     this.#live++;
@@ -33,7 +40,7 @@ class Stock {
   audit(handles: readonly unknown[]): void {
     const owned = new Set(handles.map((handle) => this.impl.get(handle))).size;
     expectSame("uses of a disposed resource", this.#late, 0);
-    this.tally.expect(this.#live - owned);
+    this.counter.expect(this.#live - owned);
     this.#live = owned;
   }
 }
@@ -50,8 +57,8 @@ const scene: Workload = {
   id: "scene",
   operation:
     "move and draw one of 1,024 sprites, in a frame that shares their 64 textures and replaces one",
-  prepare(impl, tally) {
-    const [stock, random] = [new Stock(impl, tally), dice()];
+  prepare(impl, counter) {
+    const [stock, random] = [new Stock(impl, counter), dice()];
     const textures = Array.from({ length: TEXTURES }, (_, key) => stock.adopt(key));
     const sprites = Array.from({ length: WINDOW }, (_, i) => impl.copy(textures[i % TEXTURES]));
     const frame = sprites.slice();
@@ -96,8 +103,8 @@ const cache: Workload = {
   id: "cache",
   operation:
     "borrow an entry from a cache of 128, which evicts the oldest while 256 borrowers hold theirs",
-  prepare(impl, tally) {
-    const [stock, random] = [new Stock(impl, tally), dice()];
+  prepare(impl, counter) {
+    const [stock, random] = [new Stock(impl, counter), dice()];
     // Not a `Map`, whose rehashing would be most of the time.
     const entries = new Array<unknown>(KEYS).fill(undefined);
     const held = (): unknown[] => [...arrivals.map((key) => entries[key]), ...borrowed];

@@ -69,7 +69,7 @@ function slices<T>(layout: string, kind: { build(): T; sum(slice: T): number }):
       built ? "sum" : "build and sum"
     } a slice of 100,000 ${layout} (structs of four fields), per element`,
     only: ["value"],
-    heat: "slice",
+    group: "slice",
     prepare() {
       const ready = built ? build() : undefined;
       let sum = 0;
@@ -95,7 +95,7 @@ function pooling<T extends object>(size: string, what: string, kind: Reusable<T>
     id: `pool/${size}-${source}`,
     operation: `get a blank ${source} ${what}, and let an old one go`,
     only: ["value"],
-    heat: "pool",
+    group: "pool",
     prepare() {
       const pool = source === "pooled" ? new Pool(kind.make, kind.reset) : undefined;
       const ring = Array.from({ length: RING }, kind.make);
@@ -119,7 +119,7 @@ const temporaries = ["fresh", "pooled"].map((source): Workload => ({
   id: `pool/temporary-${source}`,
   operation: `get a blank ${source} struct of four fields, use it and let it go`,
   only: ["value"],
-  heat: "pool",
+  group: "pool",
   prepare() {
     const pool = source === "pooled"
       ? new Pool(() => new Quad(), (quad) => void quad.set(0))

@@ -29,7 +29,7 @@ const making = SIZES.map((fields): Workload => ({
   id: `struct/${fields}`,
   operation: `make a struct of ${fields} fields and hand it to four holders`,
   semantics: COPYING,
-  prepare(impl, tally) {
+  prepare(impl, counter) {
     const Struct = structOf(fields);
     const operations = WINDOW / HOLDERS;
     const ring = Array.from({ length: RING }, () => impl.adopt(new Struct(0)));
@@ -56,7 +56,7 @@ const making = SIZES.map((fields): Workload => ({
       },
       finish() {
         releaseAll(impl, ring);
-        tally.expect(made);
+        counter.expect(made);
       },
     };
   },
@@ -67,7 +67,7 @@ const passing = SIZES.map((fields): Workload => ({
   operation:
     `pass a struct of ${fields} fields, which exists already, to a function that reads one`,
   only: ["value", "raw", "intrusive", "control-block"],
-  prepare(impl, tally) {
+  prepare(impl, counter) {
     const owner = impl.adopt(new (structOf(fields))(1));
     // Several functions at one call site are not inlined, which would leave nothing to pass.
     const callees = Array.from(
@@ -92,7 +92,7 @@ const passing = SIZES.map((fields): Workload => ({
       tearDown: () => expectSame("as the sum of the keys", sum, WINDOW),
       finish() {
         impl.release(owner);
-        tally.expect(1);
+        counter.expect(1);
       },
     };
   },

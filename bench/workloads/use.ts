@@ -8,11 +8,15 @@ import {
   Unsupported,
   WINDOW,
 } from "../workload.ts";
-import type { Tally, Trial, Workload } from "../workload.ts";
+import type { DisposalCounter, PreparedWorkload, Workload } from "../workload.ts";
 import { extraOwners, OWNERS } from "./hot_paths.ts";
 
-/** A trial over the owners of a window of items, which returns the sum of their keys. */
-function overWindow(impl: Complete, tally: Tally, visit: (owners: unknown[]) => number): Trial {
+/** A prepared over the owners of a window of items, which returns the sum of their keys. */
+function overWindow(
+  impl: Complete,
+  counter: DisposalCounter,
+  visit: (owners: unknown[]) => number,
+): PreparedWorkload {
   const owners = adoptItems(impl, WINDOW);
   let sum = 0;
   return {
@@ -20,22 +24,25 @@ function overWindow(impl: Complete, tally: Tally, visit: (owners: unknown[]) => 
     run: () => void (sum = visit(owners)),
     tearDown: () => expectSame("as the sum of the keys", sum, WINDOW * (WINDOW - 1) / 2),
     finish() {
-      tally.expect(0);
+      counter.expect(0);
       releaseAll(impl, owners);
-      tally.expect(WINDOW);
+      counter.expect(WINDOW);
     },
   };
 }
 
-/** A trial that opens and closes a scope, with a resource of its own, for each slot of the window. */
-function scopes(tally: Tally, inScope: (window: unknown[], i: number) => void): Trial {
+/** A prepared that opens and closes a scope, with a resource of its own, for each slot of the window. */
+function scopes(
+  counter: DisposalCounter,
+  inScope: (window: unknown[], i: number) => void,
+): PreparedWorkload {
   const window: unknown[] = Array.from({ length: WINDOW }, () => 0);
   return {
     operations: WINDOW,
     run() {
       for (let i = 0; i < WINDOW; i++) inScope(window, i);
     },
-    tearDown: () => tally.expect(WINDOW),
+    tearDown: () => counter.expect(WINDOW),
     finish() {},
   };
 }
@@ -66,8 +73,8 @@ export const use: Workload[] = [{
   id: "access",
   operation: "read a field through a handle",
   semantics: ALL,
-  prepare: (impl, tally) =>
-    overWindow(impl, tally, (owners) => {
+  prepare: (impl, counter) =>
+    overWindow(impl, counter, (owners) => {
       let sum = 0;
       for (let i = 0; i < WINDOW; i++) sum += keyOf(impl, owners[i]);
       return sum;
@@ -76,10 +83,10 @@ export const use: Workload[] = [{
   id: "weak-lock",
   operation: "lock a weak handle to a live resource",
   requires: ["weak"],
-  prepare(impl, tally) {
+  prepare(impl, counter) {
     const owners = adoptItems(impl, OWNERS);
     const observers = owners.map((owner) => impl.weak.create(owner));
-    return extraOwners(impl, tally, owners, (window) => {
+    return extraOwners(impl, counter, owners, (window) => {
       for (let i = 0; i < WINDOW; i++) window[i] = impl.weak.lock(observers[i & (OWNERS - 1)]);
     });
   },
@@ -87,15 +94,15 @@ export const use: Workload[] = [{
   id: "scope/using",
   operation: "adopt a resource in a scope that `using` closes",
   semantics: ALL,
-  heat: "scope",
-  prepare: (impl, tally) => scopes(tally, usingScope(impl)),
+  group: "scope",
+  prepare: (impl, counter) => scopes(counter, usingScope(impl)),
 }, {
   id: "scope/finally",
-  heat: "scope",
+  group: "scope",
   operation: "adopt a resource in a scope that `finally` closes",
   semantics: ALL,
-  prepare: (impl, tally) =>
-    scopes(tally, (window, i) => {
+  prepare: (impl, counter) =>
+    scopes(counter, (window, i) => {
       const handle = impl.adopt(new Item(i));
       try {
         window[i] = handle;
@@ -108,8 +115,8 @@ export const use: Workload[] = [{
   operation: "copy, read through and release a handle that is never stored",
   semantics: COPYING,
   mayVanish: true,
-  prepare: (impl, tally) =>
-    overWindow(impl, tally, (owners) => {
+  prepare: (impl, counter) =>
+    overWindow(impl, counter, (owners) => {
       let sum = 0;
       for (let i = 0; i < WINDOW; i++) {
         const local = impl.copy(owners[i]);

@@ -7,16 +7,16 @@ import type { AnyImplementation } from "../../impls/contract.ts";
 import type { Context } from "../../scenarios/support/scenario.ts";
 import type { Steps } from "../../scenarios/support/steps.ts";
 import { unwrap } from "../load.ts";
-import type { Finding } from "../outcome.ts";
+import type { RunResult } from "../outcome.ts";
 import { type RunOptions, runScenario } from "../run_scenario.ts";
-import { type Kit, KIT_NAMES, kitFor } from "./helpers.ts";
+import { HELPER_NAMES, type Helpers, helpersFor } from "./helpers.ts";
 
-type Body = (kit: Kit) => Steps<void>;
+type Body = (helpers: Helpers) => Steps<void>;
 
 const GeneratorFunction = function* () {}.constructor as FunctionConstructor;
 
-function run(impl: AnyImplementation, body: Body, options: RunOptions): Promise<Finding> {
-  const scenario = { run: (context: Context) => body(kitFor(context)) };
+function run(impl: AnyImplementation, body: Body, options: RunOptions): Promise<RunResult> {
+  const scenario = { run: (context: Context) => body(helpersFor(context)) };
   return runScenario(scenario, impl, { ...options, uncollected: true });
 }
 
@@ -25,27 +25,27 @@ export async function execute(
   lines: readonly string[],
   impl: AnyImplementation,
   options: RunOptions = {},
-): Promise<Finding> {
+): Promise<RunResult> {
   const at = { line: 0 };
   const text = lines.map((code, line) => `at.line = ${line}; ${code}`).join("\n");
   const body = new GeneratorFunction(
-    "kit",
+    "helpers",
     "at",
-    `"use strict"; const { ${KIT_NAMES} } = kit;\n${text}`,
+    `"use strict"; const { ${HELPER_NAMES} } = helpers;\n${text}`,
   );
-  return { ...await run(impl, (kit) => body(kit, at), options), line: at.line };
+  return { ...await run(impl, (helpers) => body(helpers, at), options), line: at.line };
 }
 
 /** Runs a printed program, and throws if `impl` breaks a rule. */
-export async function runProgram(impl: object, body: (kit: never) => unknown): Promise<void> {
-  const { breach } = await run(unwrap(impl), body as Body, {});
-  if (breach) throw new Error(`expected ${breach.expected}, but ${breach.happened}`);
+export async function runProgram(impl: object, body: (helpers: never) => unknown): Promise<void> {
+  const { violation } = await run(unwrap(impl), body as Body, {});
+  if (violation) throw new Error(`expected ${violation.expected}, but ${violation.happened}`);
 }
 
 /** The lines as a module. They are what ran, so it fails in the same way. */
 export function asModule(lines: readonly string[], importLine: string): string {
   const body = lines.map((line) => `  ${line}`).join("\n");
-  const used = KIT_NAMES.filter((name) => new RegExp(`[^\\w."]${name}[.(,)]`).test(body));
+  const used = HELPER_NAMES.filter((name) => new RegExp(`[^\\w."]${name}[.(,)]`).test(body));
   return `${importLine}
 import { runProgram } from ${JSON.stringify(import.meta.url)};
 

@@ -4,17 +4,17 @@ import type { Context } from "../../scenarios/support/scenario.ts";
 import { fields } from "../../scenarios/slices.ts";
 import type { Action, Steps } from "../../scenarios/support/steps.ts";
 import { end, type Tracked } from "../../scenarios/support/tracked.ts";
-import { Stage } from "./overlapping_calls.ts";
+import { OverlappingCalls } from "./overlapping_calls.ts";
 
 /** The names that a generated program may use. */
-export const KIT_NAMES = [
+export const HELPER_NAMES = [
   ...["impl", "ledger", "stage", "resource", "onDispose", "deleter", "key", "probe", "events"],
   ...["expect", "attempt", "pool", "element", "fields"],
 ] as const;
 
-export type Kit = Record<typeof KIT_NAMES[number], unknown>;
+export type Helpers = Record<typeof HELPER_NAMES[number], unknown>;
 
-export function kitFor(context: Context): Kit {
+export function helpersFor(context: Context): Helpers {
   const { impl, ledger } = context;
   const log: string[] = [];
   const actions = new Map<Tracked, Action[]>();
@@ -39,7 +39,7 @@ export function kitFor(context: Context): Kit {
   return {
     impl,
     ledger,
-    stage: new Stage(context),
+    stage: new OverlappingCalls(context),
     resource,
     onDispose: (of: Tracked, ...more: Action[]) =>
       actions.set(of, [...actions.get(of) ?? [], ...more]),

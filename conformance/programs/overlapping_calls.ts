@@ -30,7 +30,7 @@ interface Gate {
  * Calls that overlap. Each method starts one and returns; the rules are checked as results come
  * in. A call whose handle is missing does nothing, so any line of a program can be left out.
  */
-export class Stage {
+export class OverlappingCalls {
   readonly #context: Context;
   readonly #owners = new Map<string, Owner>();
   /** Every resource, with its key. */
@@ -100,8 +100,8 @@ export class Stage {
 
   /** Lets all run that can. */
   idle(): Promise<void> {
-    const { pacer, disposal } = this.#context.ledger;
-    return disposal === "async" ? pacer.wait(10) : pacer.settled(1);
+    const { calls, disposal } = this.#context.ledger;
+    return disposal === "async" ? calls.wait(10) : calls.settled(1);
   }
 
   /** Finishes all that is under way, releases all that is left, and expects nothing to be lost. */
@@ -111,7 +111,7 @@ export class Stage {
     for (const { end } of Object.values(this.#gates).flatMap((gates) => gates.splice(0))) end();
     for (const name of this.#owners.keys()) this.release(name);
     return Promise.all(this.#calls).then(async () => {
-      if (ledger.disposal === "deferred") await ledger.pacer.settled();
+      if (ledger.disposal === "deferred") await ledger.calls.settled();
       for (const resource of this.#resources.keys()) ledger.expectDisposed(resource);
       const lost = this.#errors.find(({ reached }) => !reached);
       if (lost) {
@@ -228,7 +228,7 @@ export class Stage {
     owner.state = "releasing";
     const release = (): unknown => impl.release(handle);
     const deferred = ledger.disposal === "deferred";
-    const outcome = yield attempt(deferred ? () => ledger.pacer.atOnce(release) : release);
+    const outcome = yield attempt(deferred ? () => ledger.calls.withoutWaiting(release) : release);
     owner.state = "done";
     this.#excuse(`the release of ${name}`, outcome as Thrown, resource);
     // An acquire that is under way may have a share already.

@@ -1,5 +1,5 @@
 import * as fc from "fast-check";
-import { type Finding, GENERATED, type Outcome, outcomeOf } from "../outcome.ts";
+import { GENERATED, type Outcome, outcomeOf, type RunResult } from "../outcome.ts";
 import type { Profile } from "../profile.ts";
 import { asModule } from "./execute.ts";
 import { familiesFor, type Family } from "./families.ts";
@@ -15,7 +15,7 @@ export const DEFAULT_SEARCH: SearchOptions = { seed: 1, runs: 300 };
 /** Where programs run. */
 export interface Runner {
   /** `timeScale` is that of the wait for a promise. */
-  run(lines: string[], timeScale: number): Promise<Finding & { spentMs: number }>;
+  run(lines: string[], timeScale: number): Promise<RunResult & { spentMs: number }>;
   /** Makes the next program start from a freshly loaded implementation, where that is possible. */
   reset?(): Promise<void>;
   /** The line that gives a pasted program its `impl`. */
@@ -31,7 +31,7 @@ const HURRY = 0.02;
 
 interface Failure {
   lines: Line[];
-  finding: Finding;
+  finding: RunResult;
 }
 
 /** The programs of one family, run on one implementation. */
@@ -52,7 +52,7 @@ class Search {
       const lines = await write();
       const finding = await this.#run(lines, failure !== undefined);
       leftMs -= finding.spentMs;
-      if (!finding.breach && (failure || !finding.undecided)) return void this.passed++;
+      if (!finding.violation && (failure || !finding.undecided)) return void this.passed++;
       failure = { lines, finding };
       if (isCostly(finding)) this.#shrinkMs = 0;
       if (isolate) await this.runner.reset?.();
@@ -73,7 +73,7 @@ class Search {
     for (const candidate of [short, upTo]) {
       await this.runner.reset?.();
       const finding = await this.#run(candidate, false);
-      if (finding.breach) return { lines: candidate, finding };
+      if (finding.violation) return { lines: candidate, finding };
     }
     return undefined;
   }
@@ -83,7 +83,7 @@ class Search {
     this.#shrinkMs = SHRINK_MS * this.runner.timeScale;
     for (let index = lines.length - 2; index >= 0 && this.#shrinkMs > 0; index--) {
       const fewer = lines.toSpliced(index, 1);
-      if ((await this.#run(fewer, true)).breach) [lines, index] = [fewer, fewer.length - 1];
+      if ((await this.#run(fewer, true)).violation) [lines, index] = [fewer, fewer.length - 1];
     }
     return lines;
   }
@@ -100,7 +100,7 @@ class Search {
 }
 
 /** Too slow to provoke again for the sake of a shorter program. */
-function isCostly({ crashed, undecided }: Finding): boolean {
+function isCostly({ crashed, undecided }: RunResult): boolean {
   return crashed === "hung" || undecided !== undefined;
 }
 

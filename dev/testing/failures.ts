@@ -14,7 +14,7 @@ function testsOf(impl, options) {
 /** The message of each test that fails, by the test's name. */
 export async function failures(impl, options = {}) {
   const tests = testsOf(impl, { timeScale: 0.02, ...options });
-  // Finding and shrinking stop when their time is up, which a busy machine must not bring about.
+  // RunResult and shrinking stop when their time is up, which a busy machine must not bring about.
   const unhurried = testsOf(impl, { timeScale: 10, ...options });
   tests.set("generated-programs", unhurried.get("generated-programs"));
   const failed = {};

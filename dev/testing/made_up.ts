@@ -6,14 +6,14 @@ import { ResultSchema } from "../../bench/analysis/result.ts";
  * A result from made-up times: `{ design: { workload: ns, or the ns of each process } }`. A single
  * figure becomes six processes within `spread` of it, in an order that differs from cell to cell.
  */
-export function madeUp(times, { spread = 0.01, entrants = {}, reference = 1, ...fields } = {}) {
+export function madeUp(times, { spread = 0.01, records = {}, reference = 1, ...fields } = {}) {
   const implementations = Object.keys(times).map((name) => ({
     name,
     runtime: "v8",
     guarantees: [],
     scenarios: [],
     ...name === "raw" ? { role: "floor" } : { role: "design", semantics: "shared", conforms: true },
-    ...entrants[name],
+    ...records[name],
   }));
   let cell = 0;
   const signs = () => [1, -1, 1, 1, -1, -1].map((_, i, all) => all[(i + cell) % 6]);

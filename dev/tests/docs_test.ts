@@ -48,8 +48,8 @@ Deno.test("each recipe conforms", async () => {
 
 Deno.test("docs/claims.md gives each published verdict", () => {
   const stated = [...read("docs/claims.md").matchAll(/^### (.*)\n\n\*\*(.*)\*\*/gm)];
-  const judged = [...judgedClaims(published.runs)].map(([statement, trials]) => {
-    const groups = [...Map.groupBy(trials, ({ claim }) => claim.verdict)];
+  const judged = [...judgedClaims(published.runs)].map(([statement, judgements]) => {
+    const groups = [...Map.groupBy(judgements, ({ claim }) => claim.verdict)];
     return [
       statement,
       groups.map(([verdict, same]) => `${joined(same.map(({ where }) => where))}: ${verdict}.`)

@@ -6,10 +6,10 @@ import { openQuestions } from "../../bench/analysis/open_questions.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
 import { type Cell, findCell, type Interval } from "../../bench/analysis/result.ts";
 import { builtInTarget } from "../../bench/catalogue.ts";
-import { bareProfile, floorFor, inJavaScript } from "../../bench/timed_implementation.ts";
+import { bareProfile, baselineFor, inJavaScript } from "../../bench/timed_implementation.ts";
 import { openEngine } from "../../bench/engine.ts";
 import { runRounds } from "../../bench/scheduler/rounds.ts";
-import { PACES } from "../../bench/scheduler/schedule.ts";
+import { SCHEDULES } from "../../bench/scheduler/schedule.ts";
 import { Stopwatch } from "../../bench/scheduler/stopwatch.ts";
 import { hotPaths } from "../../bench/workloads/mod.ts";
 import { benchmark } from "../../bench/benchmark.ts";
@@ -28,10 +28,10 @@ function report(met: boolean, finding: string): void {
 const percent = (ratio: number): string => `${(100 * (ratio - 1)).toFixed(1)}%`;
 const apart = (ratio: number): number => Math.max(ratio, 1 / ratio);
 const halfWidth = ({ low, high }: Interval): number => Math.sqrt(high / low);
-const overFloor = (cells: Cell[]): Cell[] =>
+const overBaseline = (cells: Cell[]): Cell[] =>
   cells.filter(({ ratioToFloor }) => ratioToFloor!.low !== 1);
 
-/** With 100 trials, a true 95% gives at least 90 nearly always. */
+/** With 100 preparedWorkloads, a true 95% gives at least 90 nearly always. */
 function reportShare(hits: boolean[], what: string): void {
   const count = hits.filter(Boolean).length;
   report(count >= 0.9 * hits.length, `${what}: ${count} of ${hits.length}`);
@@ -39,7 +39,7 @@ function reportShare(hits: boolean[], what: string): void {
 
 async function defaultRun(): Promise<void> {
   const { cells, seconds } = await benchmark();
-  const widths = overFloor(cells).map(({ ratioToFloor }) => halfWidth(ratioToFloor!));
+  const widths = overBaseline(cells).map(({ ratioToFloor }) => halfWidth(ratioToFloor!));
   const [middle, worst] = [median(widths), Math.max(...widths)];
   report(
     middle <= 1.05 && worst <= 1.12 && seconds! <= 120,
@@ -69,9 +69,9 @@ async function twinRun(seed: number, timer: "clock" | "mitata", budgetMs: number
       )
     )
   );
-  const contestants = [...twins, floorFor("immediate", engine, settings)];
+  const implementations = [...twins, baselineFor("immediate", engine, settings)];
   const run = {
-    implementations: contestants.map(({ profile: { name }, role, runtime }) => ({
+    implementations: implementations.map(({ profile: { name }, role, runtime }) => ({
       name,
       role,
       runtime,
@@ -80,15 +80,15 @@ async function twinRun(seed: number, timer: "clock" | "mitata", budgetMs: number
     })),
   };
   using stopwatch = new Stopwatch();
-  const pace = { ...PACES.default, budgetMs };
+  const schedule = { ...SCHEDULES.default, budgetMs };
   const jobs = hotPaths.flatMap((workload) =>
-    contestants.map((contestant) => ({ contestant, workload }))
+    implementations.map((implementation) => ({ implementation, workload }))
   );
   const { processes } = await runRounds(jobs, {
-    pace,
+    schedule,
     seed,
     stopwatch,
-    open: (so) => openQuestions(so, run, pace.goal),
+    open: (so) => openQuestions(so, run, schedule.goal),
     onProgress() {},
   });
   return summarize(processes, run, hotPaths).cells;
@@ -120,7 +120,7 @@ async function twinsWhile(condition: string): Promise<void> {
   const agreements = runs.flatMap((cells, index) =>
     index % 2 === 0
       ? []
-      : overFloor(cells).map(({ implementation, workload, ratioToFloor: now }) => {
+      : overBaseline(cells).map(({ implementation, workload, ratioToFloor: now }) => {
         const before = findCell(runs[index - 1]!, implementation, workload)!.ratioToFloor!;
         return Math.log(apart(now!.value / before.value)) <=
           Math.hypot(Math.log(halfWidth(now!)), Math.log(halfWidth(before)));
@@ -128,7 +128,7 @@ async function twinsWhile(condition: string): Promise<void> {
   );
   reportShare(
     agreements,
-    `${condition}, ratios to the floor on which two runs agree as their intervals say`,
+    `${condition}, ratios to the baseline on which two runs agree as their intervals say`,
   );
 }
 
@@ -178,7 +178,7 @@ async function against(): Promise<void> {
     await plugIn("slower.js", 14),
   ];
   let longest = 0;
-  const trials = async (
+  const preparedWorkloads = async (
     module: string,
     count: number,
   ): Promise<{ alarms: number; size: string }> => {
@@ -195,12 +195,12 @@ async function against(): Promise<void> {
       ),
     };
   };
-  const caught = await trials(slower, 10);
+  const caught = await preparedWorkloads(slower, 10);
   report(
     caught.alarms >= 9,
     `a tenth more copying, measured as ${caught.size}, was caught ${caught.alarms} times in 10`,
   );
-  const { alarms } = await trials(same, 20);
+  const { alarms } = await preparedWorkloads(same, 20);
   report(
     alarms <= 1 && longest <= 60,
     `unchanged code gave ${alarms} false alarms in 20; the longest run took ${longest} s`,

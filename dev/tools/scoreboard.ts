@@ -2,12 +2,12 @@
 // nothing, and exits 1 unless the verdicts are those on the board and each bug still shows.
 import { join } from "node:path";
 import * as v from "valibot";
-import { type Board, BoardSchema } from "../../bench/analysis/scoreboard.ts";
+import { type Scoreboard, ScoreboardSchema } from "../../bench/analysis/scoreboard.ts";
 import { ROOT } from "../../cli/invocation.ts";
 import type { Verdict } from "../../conformance/outcome.ts";
 import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
-import { checkAll, loadCandidates } from "../../conformance/load_named.ts";
+import { checkAll, loadNamed } from "../../conformance/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
 import { runTool } from "../../sandbox/children.ts";
 import { libraries, type Library } from "../../results/scoreboard/libraries.ts";
@@ -33,7 +33,7 @@ async function deno(...args: string[]): Promise<void> {
 function rowOf(
   { package: source, failures = [] }: Library,
   verdict: Verdict,
-): Board["libraries"][number] {
+): Scoreboard["libraries"][number] {
   const { name, semantics, disposal, error, scenarios } = verdict;
   const having = (status: string): string[] =>
     scenarios.filter((o) => o.status === status).map(({ id }) => id);
@@ -76,7 +76,7 @@ await deno("install", "--frozen", "--quiet");
 for (const { program } of libraries.flatMap(({ failures = [] }) => failures)) {
   if (program) await deno("run", "--quiet", "--allow-env", program);
 }
-const candidates = await loadCandidates(implementations, { cwd, grants: [], timeScale: 1 });
+const candidates = await loadNamed(implementations, { cwd, grants: [], timeScale: 1 });
 const verdicts = await checkAll(
   candidates,
   [],
@@ -85,11 +85,11 @@ const verdicts = await checkAll(
 const rows = libraries.map((library, index) => rowOf(library, verdicts[index]!));
 
 if (checking) {
-  const board = v.parse(BoardSchema, JSON.parse(await Deno.readTextFile(BOARD)));
+  const board = v.parse(ScoreboardSchema, JSON.parse(await Deno.readTextFile(BOARD)));
   // Whether a cost grows is a matter of timing, so it may go either way near its limit.
   const gist = (row: typeof rows[number] | undefined): string =>
     JSON.stringify(
-      row && { ...v.parse(BoardSchema.entries.libraries.item, row), ratios: {} },
+      row && { ...v.parse(ScoreboardSchema.entries.libraries.item, row), ratios: {} },
       (_, value) =>
         Array.isArray(value) ? value.filter((id) => id !== "cost-grows-with-size") : value,
     );
@@ -115,7 +115,7 @@ if (checking) {
     )
   );
   if (untimed.length > 0) refuse(`not timed: ${untimed.join("; ")}`);
-  const board: Board = {
+  const board: Scoreboard = {
     startedAt: run.startedAt!,
     cpu: run.machine!.cpu,
     deno: Deno.version.deno,

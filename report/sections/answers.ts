@@ -1,10 +1,10 @@
 /** What a run found, in sentences. */
-import type { Entrant, Result } from "../../bench/analysis/result.ts";
+import type { ImplementationRecord, Result } from "../../bench/analysis/result.ts";
 import { sources } from "../../scenarios/support/sources.ts";
 import { type Answers, figure } from "../document.ts";
 import { joined } from "./common.ts";
-import { lifeName, lifeRatio, lives } from "./lifetime_cost.ts";
-import { judgedClaims, type Trial } from "./verdicts.ts";
+import { lifetimeParts, lifetimeRatio, lives } from "./lifetime_cost.ts";
+import { judgedClaims, type Judgement } from "./verdicts.ts";
 
 /** The type behind each row that is not named after it. */
 const TYPES = new Map([
@@ -15,12 +15,12 @@ const TYPES = new Map([
   ["linked-list", "Linked"],
 ]);
 
-function typeOf({ name, role }: Entrant): string {
+function typeOf({ name, role }: ImplementationRecord): string {
   if (role !== "design") return name;
   return TYPES.get(name) ?? name.replace(/(?:^|-)(.)/g, (_, letter) => letter.toUpperCase());
 }
 
-function shared(...needs: string[]): (entrant: Entrant) => boolean {
+function shared(...needs: string[]): (record: ImplementationRecord) => boolean {
   return ({ semantics, guarantees, scenarios }) =>
     semantics === "shared" &&
     needs.every((need) =>
@@ -35,7 +35,7 @@ const ADOPTED_TWICE = shared("use-after-release", "double-release", "double-adop
 
 const KEYED = shared("key-shares-resource");
 
-const NEEDS: [string, (entrant: Entrant) => boolean][] = [
+const NEEDS: [string, (record: ImplementationRecord) => boolean][] = [
   ["one owner", ({ semantics }) => semantics === "unique"],
   ["the cheapest sharing", shared()],
   ["sharing that catches a stale or twice-released handle", TWICE],
@@ -44,16 +44,19 @@ const NEEDS: [string, (entrant: Entrant) => boolean][] = [
   ["cycles", shared("collect-frees-dead-cycles-only")],
 ];
 
-/** The fastest conforming entrant that `fits`. */
-function best(result: Result, fits: (entrant: Entrant) => boolean): Entrant | undefined {
-  return lives(result).find(({ entrant }) => entrant.conforms && fits(entrant))?.entrant;
+/** The fastest conforming record that `fits`. */
+function best(
+  result: Result,
+  fits: (record: ImplementationRecord) => boolean,
+): ImplementationRecord | undefined {
+  return lives(result).find(({ record }) => record.conforms && fits(record))?.record;
 }
 
 type Answer = Omit<Answers["items"][number], "question">;
 
 /** Native code has a clause of its own, and engines that all agree share one. */
-function outcome(statement: string, trials: Trial[]): string {
-  const clauses = (some: Trial[]): string[] =>
+function outcome(statement: string, judgements: Judgement[]): string {
+  const clauses = (some: Judgement[]): string[] =>
     [...Map.groupBy(some, ({ claim }) => claim.verdict)].map(([verdict, same]) => {
       const names = same.map(({ where }) => where);
       const place = same[0]!.claim.runtime !== "v8"
@@ -63,17 +66,17 @@ function outcome(statement: string, trials: Trial[]): string {
         : `on ${joined(names)}`;
       return `${verdict === "inconclusive" ? "is too close to call" : verdict} ${place}`;
     });
-  const kinds = Map.groupBy(trials, ({ claim }) => claim.runtime === "v8");
+  const kinds = Map.groupBy(judgements, ({ claim }) => claim.runtime === "v8");
   return `“${statement}” ${[...kinds.values()].flatMap(clauses).join("; it ")}.`;
 }
 
-const holds = ({ claim }: Trial): boolean => claim.verdict === "holds";
+const holds = ({ claim }: Judgement): boolean => claim.verdict === "holds";
 
 function tradeoffs(runs: readonly Result[]): Answer {
-  const faq = [...judgedClaims(runs)].filter(([, [trial]]) =>
-    trial!.claim.source === sources.boost
+  const faq = [...judgedClaims(runs)].filter(([, [judgement]]) =>
+    judgement!.claim.source === sources.boost
   );
-  const firm = faq.filter(([, trials]) => trials.every(holds));
+  const firm = faq.filter(([, judgements]) => judgements.every(holds));
   return {
     answer: faq.length === 0
       ? ""
@@ -89,12 +92,12 @@ function tradeoffs(runs: readonly Result[]): Answer {
 function choices(result: Result): string[] {
   const picks = NEEDS.flatMap(([need, fits]) => {
     // Without a key, SharedMap's handles are Shared's own, so it is no second answer.
-    const serves = (entrant: Entrant): boolean =>
-      fits(entrant) && (fits === KEYED || entrant.role !== "design" || !KEYED(entrant));
+    const serves = (record: ImplementationRecord): boolean =>
+      fits(record) && (fits === KEYED || record.role !== "design" || !KEYED(record));
     const pick = best(result, serves);
     if (pick === undefined) return [];
     const next = best(result, (other) => other !== pick && serves(other));
-    const tied = next && (lifeRatio(result, next, pick)?.low ?? Infinity) <= 1;
+    const tied = next && (lifetimeRatio(result, next, pick)?.low ?? Infinity) <= 1;
     return [`For ${need}, ${typeOf(pick)}${tied ? ` or ${typeOf(next)}, which tie` : ""}.`];
   });
   return lives(result).length > 1 && picks.length > 0
@@ -110,7 +113,7 @@ function safety(result: Result): string[] {
   ]] as const;
   const costs = steps.flatMap(([what, fits]) => {
     const pick = best(result, fits);
-    const ratio = pick && pick !== cheapest && lifeRatio(result, pick, cheapest!);
+    const ratio = pick && pick !== cheapest && lifetimeRatio(result, pick, cheapest!);
     return ratio
       ? [
         `Catching ${what} takes ${figure(ratio.value)} times as long, with ${typeOf(pick)}.`,
@@ -118,7 +121,7 @@ function safety(result: Result): string[] {
       : [];
   });
   return costs.length > 0
-    ? [`The cheapest way to share is ${typeOf(cheapest!)}, on ${lifeName(result)}.`, ...costs]
+    ? [`The cheapest way to share is ${typeOf(cheapest!)}, on ${lifetimeParts(result)}.`, ...costs]
     : [];
 }
 

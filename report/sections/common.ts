@@ -1,8 +1,8 @@
 import {
   type Cell,
   engineOf,
-  type Entrant,
-  entrantOf,
+  type ImplementationRecord,
+  recordOf,
   type Result,
 } from "../../bench/analysis/result.ts";
 import { type Entry, figure, range } from "../document.ts";
@@ -50,10 +50,10 @@ export function cellsOn(result: Result, workloads: readonly string[]): Cell[] {
 }
 
 /** Those with a cell in one of `workloads`, in the run's order. */
-export function entrantsOn(result: Result, workloads: readonly string[]): Entrant[] {
+export function recordsOn(result: Result, workloads: readonly string[]): ImplementationRecord[] {
   const place = (name: string): number => indexOf(result).order.get(name) ?? -1;
   return [...new Set(cellsOn(result, workloads).map((cell) => cell.implementation))]
-    .sort((a, b) => place(a) - place(b)).map((name) => entrantOf(result, name));
+    .sort((a, b) => place(a) - place(b)).map((name) => recordOf(result, name));
 }
 
 export function workloadsOf(result: Result): string[] {
@@ -64,15 +64,15 @@ export function hasWorkload(result: Result, id: string): boolean {
   return indexOf(result).byWorkload.has(id);
 }
 
-export function isImmediate({ disposal = "immediate" }: Entrant): boolean {
+export function isImmediate({ disposal = "immediate" }: ImplementationRecord): boolean {
   return disposal === "immediate";
 }
 
-/** The group within which `entrant` is ranked. */
-export function groupOf(entrant: Entrant, result: Result): string {
-  const { runtime, role, semantics = "unknown", disposal } = entrant;
+/** The group within which `record` is ranked. */
+export function groupOf(record: ImplementationRecord, result: Result): string {
+  const { runtime, role, semantics = "unknown", disposal } = record;
   const group = role === "floor" || role === "variant" ? "not ranked" : semantics;
-  return [runtimeName(runtime, result), ...isImmediate(entrant) ? [] : [disposal], group].join(
+  return [runtimeName(runtime, result), ...isImmediate(record) ? [] : [disposal], group].join(
     ", ",
   );
 }
@@ -90,17 +90,17 @@ export function timeEntry(cell: Cell | undefined): Entry {
   };
 }
 
-export function guaranteesOf({ guarantees, conforms }: Entrant): string {
+export function guaranteesOf({ guarantees, conforms }: ImplementationRecord): string {
   return guarantees.join(", ") || (conforms === undefined ? "" : "none");
 }
 
-export function knownFailuresOf({ scenarios }: Entrant): string[] {
+export function knownFailuresOf({ scenarios }: ImplementationRecord): string[] {
   return scenarios.filter(({ status, known }) => known && status === "fail").map(({ id }) => id);
 }
 
 /** The name, as every table gives it. */
-export function nameOf(entrant: Entrant): string {
-  return knownFailuresOf(entrant).length > 0 ? `${entrant.name} (known failure)` : entrant.name;
+export function nameOf(record: ImplementationRecord): string {
+  return knownFailuresOf(record).length > 0 ? `${record.name} (known failure)` : record.name;
 }
 
 /** `a, b and c` */

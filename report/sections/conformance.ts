@@ -6,7 +6,7 @@ import { knownFailuresOf } from "./common.ts";
 
 /** Who was not timed, and why. */
 export function reasonsNotTimed({ implementations }: Result): string[] {
-  return implementations.filter((entrant) => !isSound(entrant)).flatMap(
+  return implementations.filter((record) => !isSound(record)).flatMap(
     ({ name, error, scenarios }) => {
       if (error !== undefined) return [`${name} could not be loaded: ${error}`];
       const failed = scenarios.filter(({ status, known }) => status === "fail" && !known);
@@ -35,14 +35,14 @@ export function reasonsNotTimed({ implementations }: Result): string[] {
 
 /** What the mark beside a name means, and what is listed as a known failure in vain. */
 export function knownFailureNotes({ implementations }: Result): string[] {
-  return implementations.flatMap((entrant) => {
-    const [failures, passes] = [knownFailuresOf(entrant), unexpectedPasses(entrant)];
+  return implementations.flatMap((record) => {
+    const [failures, passes] = [knownFailuresOf(record), unexpectedPasses(record)];
     return [
-      ...failures.length > 0 && isSound(entrant)
-        ? [`${entrant.name} is timed despite a known failure: ${failures.join(", ")}.`]
+      ...failures.length > 0 && isSound(record)
+        ? [`${record.name} is timed despite a known failure: ${failures.join(", ")}.`]
         : [],
       ...passes.length > 0
-        ? [`${entrant.name} passes what is listed as a known failure: ${passes.join(", ")}.`]
+        ? [`${record.name} passes what is listed as a known failure: ${passes.join(", ")}.`]
         : [],
     ];
   });

@@ -1,4 +1,4 @@
-import { entrantOf, type Fit, type Result } from "../../bench/analysis/result.ts";
+import { type Fit, recordOf, type Result } from "../../bench/analysis/result.ts";
 import {
   type Block,
   type Entry,
@@ -16,8 +16,8 @@ function withError({ value, error }: Fit["initNs"]): Entry {
 
 export function copies(result: Result, charts: Block[]): Section[] {
   const fits = result.fits.map(({ implementation, initNs, copyNs, rSquared }): Entry[] => [
-    nameOf(entrantOf(result, implementation)),
-    runtimeName(entrantOf(result, implementation).runtime, result),
+    nameOf(recordOf(result, implementation)),
+    runtimeName(recordOf(result, implementation).runtime, result),
     withError(initNs),
     withError(copyNs),
     { text: rSquared.toFixed(3), sort: rSquared },
@@ -25,7 +25,7 @@ export function copies(result: Result, charts: Block[]): Section[] {
   const crossings = result.crossovers.map((
     c,
   ) => [
-    ...[c.cheaperBelow, c.cheaperAbove].map((name) => nameOf(entrantOf(result, name))),
+    ...[c.cheaperBelow, c.cheaperAbove].map((name) => nameOf(recordOf(result, name))),
     numberEntry(c.copies),
   ]);
   return section(
@@ -80,7 +80,7 @@ const LINEAGE = [
 export function threeWay(result: Result): Section[] {
   const measured = (name: string | undefined): number[] | undefined => {
     const fit = result.fits.find(({ implementation }) => implementation === name);
-    if (!fit || entrantOf(result, fit.implementation).role === "plug-in") return undefined;
+    if (!fit || recordOf(result, fit.implementation).role === "plug-in") return undefined;
     return [fit.initNs.value, fit.copyNs.value];
   };
   type Row = typeof LINEAGE[number];

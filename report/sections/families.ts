@@ -1,6 +1,6 @@
-import { entrantOf, findCell, type Result } from "../../bench/analysis/result.ts";
+import { findCell, recordOf, type Result } from "../../bench/analysis/result.ts";
 import { type Block, list, type Section, section, type Table, table } from "../document.ts";
-import { cellsOn, entrantsOn, nameOf, timeEntry, workloadsOf } from "./common.ts";
+import { cellsOn, nameOf, recordsOn, timeEntry, workloadsOf } from "./common.ts";
 import { HOT_PATHS } from "./hot_paths.ts";
 
 export function familiesOf(result: Result): Map<string, string[]> {
@@ -17,12 +17,12 @@ export function familyTable(
   if (ids.length > 12) {
     const rows = cellsOn(result, ids).map((
       cell,
-    ) => [nameOf(entrantOf(result, cell.implementation)), cell.workload, timeEntry(cell)]);
+    ) => [nameOf(recordOf(result, cell.implementation)), cell.workload, timeEntry(cell)]);
     return table(["design", "workload", "ns"], rows, caption);
   }
-  const rows = entrantsOn(result, ids).map((
-    entrant,
-  ) => [nameOf(entrant), ...ids.map((id) => timeEntry(findCell(result.cells, entrant.name, id)))]);
+  const rows = recordsOn(result, ids).map((
+    record,
+  ) => [nameOf(record), ...ids.map((id) => timeEntry(findCell(result.cells, record.name, id)))]);
   return table(["design", ...ids], rows, caption);
 }
 

@@ -1,4 +1,9 @@
-import { type Entrant, entrantOf, findCell, type Result } from "../../bench/analysis/result.ts";
+import {
+  findCell,
+  type ImplementationRecord,
+  recordOf,
+  type Result,
+} from "../../bench/analysis/result.ts";
 import { HOT } from "../../bench/catalogue.ts";
 import {
   type Block,
@@ -13,38 +18,38 @@ import {
 } from "../document.ts";
 import {
   cellsOn,
-  entrantsOn,
   groupOf,
   guaranteesOf,
   hasWorkload,
   nameOf,
   rankOf,
+  recordsOn,
   timeEntry,
   workloadsOf,
 } from "./common.ts";
-import { allLives, lifeName } from "./lifetime_cost.ts";
+import { allLifetimeCosts, lifetimeParts } from "./lifetime_cost.ts";
 
 export const HOT_PATHS: string[] = [...HOT, "release-shared"];
 
 export function hotPathTables(result: Result, charts: Block[]): Section[] {
   const paths = HOT_PATHS.filter((id) => hasWorkload(result, id));
   const lives = new Map(
-    allLives(result).map(({ entrant, overFloor }) => [entrant.name, overFloor]),
+    allLifetimeCosts(result).map(({ record, overBaseline }) => [record.name, overBaseline]),
   );
-  const cost = ({ name }: Entrant): number => lives.get(name)?.value ?? 0;
-  const tables = [...Map.groupBy(entrantsOn(result, paths), (entrant) => groupOf(entrant, result))]
+  const cost = ({ name }: ImplementationRecord): number => lives.get(name)?.value ?? 0;
+  const tables = [...Map.groupBy(recordsOn(result, paths), (record) => groupOf(record, result))]
     .flatMap(([group, members]) => {
       const checked = members.some(({ conforms }) => conforms !== undefined);
-      const rows = members.sort((a, b) => cost(a) - cost(b)).map((entrant): Entry[] => [
-        nameOf(entrant),
-        lives.has(entrant.name) ? intervalEntry(lives.get(entrant.name)!, "×") : "",
-        ...paths.map((id) => timeEntry(findCell(result.cells, entrant.name, id))),
-        ...checked ? [guaranteesOf(entrant)] : [],
+      const rows = members.sort((a, b) => cost(a) - cost(b)).map((record): Entry[] => [
+        nameOf(record),
+        lives.has(record.name) ? intervalEntry(lives.get(record.name)!, "×") : "",
+        ...paths.map((id) => timeEntry(findCell(result.cells, record.name, id))),
+        ...checked ? [guaranteesOf(record)] : [],
       ]);
       return table(
         [
           "design",
-          "life ÷ floor",
+          "life ÷ baseline",
           ...paths.map((id) => `${id}, ns`),
           ...checked ? ["guarantees"] : [],
         ],
@@ -55,8 +60,8 @@ export function hotPathTables(result: Result, charts: Block[]): Section[] {
   return section(
     "Hot paths",
     `Nanoseconds per operation, with 95% intervals. A life is ${
-      lifeName(result) || HOT.join(" + ")
-    }, and has no copy for a unique pointer. The floor is a plain reference with the same runtime and kind of disposal.`,
+      lifetimeParts(result) || HOT.join(" + ")
+    }, and has no copy for a unique pointer. The baseline is a plain reference with the same runtime and kind of disposal.`,
     tables.length > 0 ? [...charts, ...tables] : [],
   );
 }
@@ -67,18 +72,18 @@ export function timings(result: Result): Section[] {
   const tables = workloadsOf(result).flatMap((id) => {
     const groups = Map.groupBy(
       cellsOn(result, [id]),
-      (cell) => groupOf(entrantOf(result, cell.implementation), result),
+      (cell) => groupOf(recordOf(result, cell.implementation), result),
     );
     const rows = [...groups].flatMap(([group, cells]) =>
       cells.sort((a, b) => a.nsPerOp - b.nsPerOp).map((cell): Entry[] => {
-        const entrant = entrantOf(result, cell.implementation);
-        const toFloor = entrant.role === "floor" ? undefined : cell.ratioToFloor;
+        const record = recordOf(result, cell.implementation);
+        const toBaseline = record.role === "floor" ? undefined : cell.ratioToFloor;
         return [
-          nameOf(entrant),
+          nameOf(record),
           group,
           numberEntry(cell.nsPerOp),
-          toFloor ? { text: figure(toFloor.value), sort: toFloor.value } : "",
-          { text: toFloor ? range(toFloor) : `${range(cell)} ns`, sort: cell.low },
+          toBaseline ? { text: figure(toBaseline.value), sort: toBaseline.value } : "",
+          { text: toBaseline ? range(toBaseline) : `${range(cell)} ns`, sort: cell.low },
           rankOf(cell),
           [
             ...cell.flags,
@@ -87,7 +92,15 @@ export function timings(result: Result): Section[] {
         ];
       })
     );
-    const columns = ["design", "ranked among", "ns/op", "× floor", "95% interval", "rank", "notes"];
+    const columns = [
+      "design",
+      "ranked among",
+      "ns/op",
+      "× baseline",
+      "95% interval",
+      "rank",
+      "notes",
+    ];
     return table(columns, rows, operations.has(id) ? `${id}: ${operations.get(id)}` : id);
   });
   return section("Timings", "", tables);

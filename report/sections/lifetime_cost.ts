@@ -9,21 +9,21 @@ import {
 import { pairedRatio } from "../../bench/analysis/paired.ts";
 import {
   type Cell,
-  type Entrant,
   findCell,
+  type ImplementationRecord,
   type Interval,
   kindOf,
   type Result,
 } from "../../bench/analysis/result.ts";
 import { HOT } from "../../bench/catalogue.ts";
-import { entrantsOn, hasWorkload, isImmediate } from "./common.ts";
+import { hasWorkload, isImmediate, recordsOn } from "./common.ts";
 
 /** The parts that this run has, and that apply: a unique pointer has no copy. */
 function partsOf(result: Result, semantics?: string): string[] {
   return HOT.filter((id) => hasWorkload(result, id) && (id !== "copy" || semantics !== "unique"));
 }
 
-export function lifeName(result: Result, semantics?: string): string {
+export function lifetimeParts(result: Result, semantics?: string): string {
   return partsOf(result, semantics).join(" + ");
 }
 
@@ -35,7 +35,11 @@ export function ratioOf(result: Result, over: Cell[], under: Cell[]): Interval {
 }
 
 /** The life of `over` against the same parts of that of `under`. */
-export function lifeRatio(result: Result, over: Entrant, under: Entrant): Interval | undefined {
+export function lifetimeRatio(
+  result: Result,
+  over: ImplementationRecord,
+  under: ImplementationRecord,
+): Interval | undefined {
   const parts = partsOf(result, over.semantics);
   const [a, b] = [over, under].map(({ name }) =>
     parts.flatMap((id) => findCell(result.cells, name, id) ?? [])
@@ -45,27 +49,27 @@ export function lifeRatio(result: Result, over: Entrant, under: Entrant): Interv
     : undefined;
 }
 
-export interface Life {
-  entrant: Entrant;
-  overFloor: Interval;
+export interface LifetimeCost {
+  record: ImplementationRecord;
+  overBaseline: Interval;
 }
 
-/** Everyone who has a life and a floor, the cheapest first. */
-export function allLives(result: Result): Life[] {
-  const entrants = entrantsOn(result, HOT);
-  const floors = new Map(
-    entrants.filter(({ role }) => role === "floor").map((floor) => [kindOf(floor), floor]),
+/** Everyone who has a life and a baseline, the cheapest first. */
+export function allLifetimeCosts(result: Result): LifetimeCost[] {
+  const records = recordsOn(result, HOT);
+  const baselines = new Map(
+    records.filter(({ role }) => role === "floor").map((baseline) => [kindOf(baseline), baseline]),
   );
-  return entrants.flatMap((entrant) => {
-    const floor = floors.get(kindOf(entrant));
-    const overFloor = floor && floor !== entrant && lifeRatio(result, entrant, floor);
-    return overFloor ? [{ entrant, overFloor }] : [];
-  }).sort((a, b) => a.overFloor.value - b.overFloor.value);
+  return records.flatMap((record) => {
+    const baseline = baselines.get(kindOf(record));
+    const overBaseline = baseline && baseline !== record && lifetimeRatio(result, record, baseline);
+    return overBaseline ? [{ record, overBaseline }] : [];
+  }).sort((a, b) => a.overBaseline.value - b.overBaseline.value);
 }
 
 /** Those that can be set side by side: of one runtime, with immediate disposal, and no variants. */
-export function lives(result: Result, runtime: string = "v8"): Life[] {
-  return allLives(result).filter(({ entrant }) =>
-    entrant.runtime === runtime && isImmediate(entrant) && entrant.role !== "variant"
+export function lives(result: Result, runtime: string = "v8"): LifetimeCost[] {
+  return allLifetimeCosts(result).filter(({ record }) =>
+    record.runtime === runtime && isImmediate(record) && record.role !== "variant"
   );
 }

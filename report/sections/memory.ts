@@ -1,22 +1,22 @@
 import { findCell, type Result } from "../../bench/analysis/result.ts";
 import { type Entry, numberEntry, type Section, section, table } from "../document.ts";
-import { entrantsOn, nameOf, timeEntry } from "./common.ts";
+import { nameOf, recordsOn, timeEntry } from "./common.ts";
 
 const SIZES = ["live/100000", "live/1000000"];
 
 export function memory(result: Result): Section[] {
-  const live = entrantsOn(result, SIZES).map((entrant): Entry[] => {
-    const cells = SIZES.map((id) => findCell(result.cells, entrant.name, id));
+  const live = recordsOn(result, SIZES).map((record): Entry[] => {
+    const cells = SIZES.map((id) => findCell(result.cells, record.name, id));
     const bytes = ["bytesPerResource", "bytesPerHandle"].flatMap((metric) =>
       cells.map((cell) => numberEntry(cell?.metrics?.[metric]))
     );
-    return [nameOf(entrant), ...bytes, ...cells.map(timeEntry)];
+    return [nameOf(record), ...bytes, ...cells.map(timeEntry)];
   });
-  const collector = entrantsOn(result, ["collector"]).map((entrant): Entry[] => {
-    const cell = findCell(result.cells, entrant.name, "collector")!;
+  const collector = recordsOn(result, ["collector"]).map((record): Entry[] => {
+    const cell = findCell(result.cells, record.name, "collector")!;
     const { collectorPercent, medianBatchUs, p99BatchUs, slowestBatchUs } = cell.metrics ?? {};
     const batches = [medianBatchUs, p99BatchUs, slowestBatchUs].map((us) => numberEntry(us));
-    return [nameOf(entrant), timeEntry(cell), numberEntry(collectorPercent, "%"), ...batches];
+    return [nameOf(record), timeEntry(cell), numberEntry(collectorPercent, "%"), ...batches];
   });
   return section("Memory", "", [
     ...live.length === 0 ? [] : [

@@ -1,10 +1,12 @@
-import { type Entrant, kindOf, type Result } from "../../bench/analysis/result.ts";
+import { type ImplementationRecord, kindOf, type Result } from "../../bench/analysis/result.ts";
 import { figure, range } from "../document.ts";
 import { cellsOn, nameOf, workloadsOf } from "./common.ts";
-import { allLives, lifeName, lifeRatio } from "./lifetime_cost.ts";
+import { allLifetimeCosts, lifetimeParts, lifetimeRatio } from "./lifetime_cost.ts";
 
 /** The built-in design that makes the same promises, if there is one of its kind. */
-function counterpart({ semantics, disposal, guarantees }: Entrant): string | undefined {
+function counterpart(
+  { semantics, disposal, guarantees }: ImplementationRecord,
+): string | undefined {
   if (disposal === "async") return semantics === "shared" ? "async-shared" : undefined;
   if (disposal === "deferred") return undefined;
   if (semantics !== "shared") return semantics;
@@ -16,26 +18,26 @@ function counterpart({ semantics, disposal, guarantees }: Entrant): string | und
 }
 
 /** Where each plug-in stands, and what to do next. `invocation` gives the way to type a command. */
-export function standing(result: Result, invocation: (command: string) => string): string[] {
-  const all = allLives(result);
-  return all.filter(({ entrant }) => entrant.role === "plug-in").map(({ entrant, overFloor }) => {
-    const [nearest] = all.filter(({ entrant: other }) =>
-      other.role === "design" && kindOf(other) === kindOf(entrant) &&
-      other.semantics === entrant.semantics
+export function plugInSummary(result: Result, invocation: (command: string) => string): string[] {
+  const all = allLifetimeCosts(result);
+  return all.filter(({ record }) => record.role === "plug-in").map(({ record, overBaseline }) => {
+    const [nearest] = all.filter(({ record: other }) =>
+      other.role === "design" && kindOf(other) === kindOf(record) &&
+      other.semantics === record.semantics
     )
-      .map(({ entrant: design }) => ({ design, ratio: lifeRatio(result, entrant, design)! }))
+      .map(({ record: design }) => ({ design, ratio: lifetimeRatio(result, record, design)! }))
       .sort((a, b) => Math.abs(Math.log(a.ratio.value)) - Math.abs(Math.log(b.ratio.value)));
-    const times = (ratio: typeof overFloor): string =>
+    const times = (ratio: typeof overBaseline): string =>
       `${figure(ratio.value)} times as long (${range(ratio)})`;
     const sentences = [
-      `On ${lifeName(result, entrant.semantics)}, ${nameOf(entrant)} takes ${
-        times(overFloor)
-      } as the floor.`,
+      `On ${lifetimeParts(result, record.semantics)}, ${nameOf(record)} takes ${
+        times(overBaseline)
+      } as the baseline.`,
     ];
-    const unguarded = entrant.scenarios.filter(({ status }) => status === "unguarded").map((
+    const unguarded = record.scenarios.filter(({ status }) => status === "unguarded").map((
       { id },
     ) => id);
-    const rival = counterpart(entrant);
+    const rival = counterpart(record);
     if (nearest) {
       const { design, ratio } = nearest;
       const how = ratio.low <= 1 && ratio.high >= 1 ? "the two tie" : `yours takes ${times(ratio)}`;
@@ -47,7 +49,7 @@ export function standing(result: Result, invocation: (command: string) => string
     }
     if (unguarded.length > 0) sentences.push(`It is unguarded against ${unguarded.join(", ")}.`);
     const noisy = cellsOn(result, workloadsOf(result)).some((c) =>
-      c.implementation === entrant.name && c.flags.includes("noisy")
+      c.implementation === record.name && c.flags.includes("noisy")
     );
     sentences.push(
       noisy && result.flags?.mode === "quick"

@@ -1,4 +1,4 @@
-import type { Board } from "../../bench/analysis/scoreboard.ts";
+import type { Scoreboard } from "../../bench/analysis/scoreboard.ts";
 import { type Entry, intervalEntry, list, type Section, section, table } from "../document.ts";
 
 const KINDS = {
@@ -7,7 +7,7 @@ const KINDS = {
   adapter: "A limit of our adapter",
 };
 
-export function scoreboard(board: Board | undefined): Section[] {
+export function scoreboard(board: Scoreboard | undefined): Section[] {
   if (board === undefined) return [];
   const paths = ["alloc", "copy", "release"];
   const rows = board.libraries.map((library): Entry[] => {
@@ -62,7 +62,7 @@ export function scoreboard(board: Board | undefined): Section[] {
           "kind",
           "rules passed",
           "hazards guarded",
-          ...paths.map((id) => `${id} ÷ floor`),
+          ...paths.map((id) => `${id} ÷ baseline`),
         ], rows),
         ...failures,
       ],

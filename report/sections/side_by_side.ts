@@ -1,9 +1,9 @@
 import { findCell, type Result } from "../../bench/analysis/result.ts";
 import { intervalEntry, type Section, section, table } from "../document.ts";
-import { entrantsOn, isImmediate, nameOf, runNames, workloadsOf } from "./common.ts";
-import { allLives, lifeName } from "./lifetime_cost.ts";
+import { isImmediate, nameOf, recordsOn, runNames, workloadsOf } from "./common.ts";
+import { allLifetimeCosts, lifetimeParts } from "./lifetime_cost.ts";
 
-/** Several runs, by their ratios to the floor. Nanoseconds would compare their machines. */
+/** Several runs, by their ratios to the baseline. Nanoseconds would compare their machines. */
 export function sideBySide(runs: readonly Result[]): { lives: Section[]; workloads: Section[] } {
   if (runs.length < 2) return { lives: [], workloads: [] };
   const columns = ["design", ...runNames(runs)];
@@ -24,14 +24,16 @@ export function sideBySide(runs: readonly Result[]): { lives: Section[]; workloa
       caption,
     );
 
-  const sameParts = runs.every((run) => lifeName(run) === lifeName(runs[0]!));
+  const sameParts = runs.every((run) => lifetimeParts(run) === lifetimeParts(runs[0]!));
   const lives = !sameParts
     ? []
     : ratios((run) =>
-      allLives(run).filter(({ entrant }) => entrant.runtime === "v8" && entrant.role !== "variant")
-        .map(({ entrant, overFloor }) => [
-          nameOf(entrant) + (isImmediate(entrant) ? "" : `, over the ${entrant.disposal} floor`),
-          overFloor,
+      allLifetimeCosts(run).filter(({ record }) =>
+        record.runtime === "v8" && record.role !== "variant"
+      )
+        .map(({ record, overBaseline }) => [
+          nameOf(record) + (isImmediate(record) ? "" : `, over the ${record.disposal} baseline`),
+          overBaseline,
         ])
     );
   const common = inRuns((run) => workloadsOf(run).map((id) => [id, true])).filter(([, found]) =>
@@ -39,16 +41,16 @@ export function sideBySide(runs: readonly Result[]): { lives: Section[]; workloa
   );
   const workloads = common.flatMap(([id]) =>
     ratios((run) =>
-      entrantsOn(run, [id]).flatMap((entrant): Ratios => {
-        const ratio = findCell(run.cells, entrant.name, id)!.ratioToFloor;
-        return ratio && entrant.role !== "floor" ? [[nameOf(entrant), ratio]] : [];
+      recordsOn(run, [id]).flatMap((record): Ratios => {
+        const ratio = findCell(run.cells, record.name, id)!.ratioToFloor;
+        return ratio && record.role !== "floor" ? [[nameOf(record), ratio]] : [];
       }), id)
   );
   return {
     lives: section(
       "The runs side by side",
       `Each design's time on ${
-        lifeName(runs[0]!)
+        lifetimeParts(runs[0]!)
       }, over that of a plain reference in the same run.`,
       lives,
     ),

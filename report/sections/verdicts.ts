@@ -6,15 +6,15 @@ import { runNames, runtimeName } from "./common.ts";
 const TONES = { "holds": "good", "does not hold": "bad", "inconclusive": "unsure" } as const;
 
 /** One claim, as judged in one place. */
-export interface Trial {
+export interface Judgement {
   where: string;
   claim: Judged;
 }
 
-/** The trials of each statement, native code first. */
-export function judgedClaims(runs: readonly Result[]): Map<string, Trial[]> {
+/** The judgements of each statement, native code first. */
+export function judgedClaims(runs: readonly Result[]): Map<string, Judgement[]> {
   const names = runNames(runs);
-  const trials = runs.flatMap((run, index) =>
+  const judgements = runs.flatMap((run, index) =>
     run.claims.map((claim) => {
       const again = runs.slice(0, index).some(({ claims }) =>
         claims[0] && claims.some((c) => c.id === claim.id)
@@ -23,7 +23,7 @@ export function judgedClaims(runs: readonly Result[]): Map<string, Trial[]> {
       return { where: claim.runtime === "v8" ? names[index]! : native, claim };
     })
   );
-  const statements = Map.groupBy(trials, ({ claim }) => claim.statement);
+  const statements = Map.groupBy(judgements, ({ claim }) => claim.statement);
   for (const own of statements.values()) {
     own.sort((a, b) => Number(a.claim.runtime === "v8") - Number(b.claim.runtime === "v8"));
   }
@@ -65,11 +65,11 @@ export function verdicts(runs: readonly Result[]): Section[] {
   const claims = [...judgedClaims(runs)];
   const tables = (ofFaq: boolean): Section["blocks"] =>
     claims.filter(([, [first]]) => (first!.claim.source === sources.boost) === ofFaq).flatMap((
-      [statement, trials],
+      [statement, judgements],
     ) =>
       table(
         ["where", ...COLUMNS],
-        trials.map(({ where, claim }) => [where, ...testEntries(decisive(claim), claim.tests)]),
+        judgements.map(({ where, claim }) => [where, ...testEntries(decisive(claim), claim.tests)]),
         statement,
       )
         .map((made) => ({ ...made, card: true as const }))

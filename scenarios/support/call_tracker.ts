@@ -1,17 +1,17 @@
 import type { AnyImplementation } from "../../impls/contract.ts";
-import { gauges, noteProgress, PROGRESS } from "../../sandbox/progress.ts";
-import { fireAll, fireNext, sleep, turn } from "../../sandbox/fake_clock.ts";
-import { Mismatch, TooLarge } from "./violation.ts";
+import { counters, noteProgress, PROGRESS } from "../../sandbox/progress.ts";
+import { eventLoopTurn, fireAll, fireNext, sleep } from "../../sandbox/fake_clock.ts";
+import { TooLarge, ViolationError } from "./violation.ts";
 import { type Action, perform } from "./steps.ts";
 import type { Calls } from "./instrument.ts";
 
-export interface PaceOptions {
+export interface CallOptions {
   /** Multiplies the real time that a promise gets once nothing else is left to run. */
   timeScale?: number;
   /** Real time to wait for deferred disposal, where it hangs on a timer that cannot be seen. */
-  patienceMs?: number;
+  realWaitMs?: number;
   /** Says what has run short, if anything has. It is asked now and then, with the calls so far. */
-  shortOf?(calls: number): string | undefined;
+  limitReached?(calls: number): string | undefined;
 }
 
 /** Timers that set themselves again never run out, so this many fruitless rounds of them is all. */
@@ -21,29 +21,29 @@ const IDLE_TIMERS = 2000;
 const [TICKS, TICK_MS] = [100, 15];
 
 /** Decides when a call's disposal is due, and runs the event loop until then. */
-export class Pacer implements Calls {
+export class CallTracker implements Calls {
   /** How many disposes have begun, and how many have thrown. */
   disposals = 0;
   throws = 0;
   /** Set once the scenario has turned out too large. */
-  shortOf: string | undefined;
+  limitReached: string | undefined;
   readonly #impl: AnyImplementation;
-  readonly #options: PaceOptions;
+  readonly #options: CallOptions;
   readonly #owed = new Set<{ call: string }>();
   /** The rest of each dispose that an async implementation called by its synchronous method. */
   #unawaited: Promise<unknown>[] = [];
   #calls = 0;
   #nesting = 0;
 
-  constructor(impl: AnyImplementation, options: PaceOptions) {
+  constructor(impl: AnyImplementation, options: CallOptions) {
     this.#impl = impl;
     this.#options = options;
   }
 
   starting(): void {
     noteProgress();
-    if ((++this.#calls & 63) === 0) this.shortOf ??= this.#options.shortOf?.(this.#calls);
-    if (this.shortOf) throw new TooLarge(this.shortOf);
+    if ((++this.#calls & 63) === 0) this.limitReached ??= this.#options.limitReached?.(this.#calls);
+    if (this.limitReached) throw new TooLarge(this.limitReached);
   }
 
   owed(call: string, promise: Promise<unknown>): Promise<unknown> {
@@ -65,7 +65,7 @@ export class Pacer implements Calls {
   }
 
   /** Runs `action`, whose releases then return at once and leave deferred disposal waiting. */
-  atOnce<T>(action: () => T): T {
+  withoutWaiting<T>(action: () => T): T {
     this.#nesting++;
     try {
       return action();
@@ -98,7 +98,7 @@ export class Pacer implements Calls {
     for (let before = -1; passes-- > 0 && before !== this.disposals;) {
       before = this.disposals;
       await this.#runTimers();
-      if (this.#options.patienceMs) await sleep(this.#options.patienceMs);
+      if (this.#options.realWaitMs) await sleep(this.#options.realWaitMs);
       if (this.#impl.disposal !== "deferred" || !this.#impl.settle) continue;
       const { throws } = this;
       try {
@@ -123,32 +123,32 @@ export class Pacer implements Calls {
     let done = false;
     work.then(() => done = true, () => done = true);
     const limit = IDLE_TIMERS + TICKS * (this.#options.timeScale ?? 1);
-    for (let [idle, before] = [0, gauges[PROGRESS]]; !done;) {
-      await turn();
-      await turn();
-      if (gauges[PROGRESS] !== before) [idle, before] = [0, gauges[PROGRESS]];
+    for (let [idle, before] = [0, counters[PROGRESS]]; !done;) {
+      await eventLoopTurn();
+      await eventLoopTurn();
+      if (counters[PROGRESS] !== before) [idle, before] = [0, counters[PROGRESS]];
       else if (++idle > limit) throw this.#neverSettled();
       else if (!done && fireNext() === undefined) idle = Math.max(idle, IDLE_TIMERS);
       // Past the timers there may be real input or output, which is usually done within a few turns.
       for (let turns = 0; idle >= IDLE_TIMERS && !done && turns < 100; turns++) {
-        if (gauges[PROGRESS] === before) await turn();
+        if (counters[PROGRESS] === before) await eventLoopTurn();
       }
-      if (idle > IDLE_TIMERS && !done && gauges[PROGRESS] === before) {
+      if (idle > IDLE_TIMERS && !done && counters[PROGRESS] === before) {
         await sleep(idle < IDLE_TIMERS + 10 ? 1 : TICK_MS);
       }
     }
     return work;
   }
 
-  #neverSettled(): Mismatch {
+  #neverSettled(): ViolationError {
     const [first = "the last call", ...others] = new Set([...this.#owed].map(({ call }) => call));
     const more = others.length > 0 ? `, nor did those of ${others.slice(0, 3).join(", ")}` : "";
-    return new Mismatch(`the promise of ${first} to settle`, `it never settled${more}`);
+    return new ViolationError(`the promise of ${first} to settle`, `it never settled${more}`);
   }
 
   #turn(): Promise<void> {
     noteProgress();
-    return turn();
+    return eventLoopTurn();
   }
 
   async #runTimers(): Promise<void> {

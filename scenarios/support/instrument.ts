@@ -1,6 +1,6 @@
 import type { AnyImplementation } from "../../impls/contract.ts";
 import { offered, OPERATIONS } from "./operations.ts";
-import { Mismatch } from "./violation.ts";
+import { ViolationError } from "./violation.ts";
 
 /** The operations that must return a handle. */
 const MAKERS = new Set([
@@ -44,7 +44,7 @@ export function watch(impl: AnyImplementation, calls: Calls): AnyImplementation 
     const mayWait = disposal === "async" && !AT_ONCE.has(label);
     const checked = (result: unknown): unknown => {
       if (makesHandle && result === undefined) {
-        throw new Mismatch(`${label} to return a handle`, "it returned undefined");
+        throw new ViolationError(`${label} to return a handle`, "it returned undefined");
       }
       return label === "openRegion" ? watchGroup(result, "region", ["adopt", "close"]) : result;
     };
@@ -56,12 +56,12 @@ export function watch(impl: AnyImplementation, calls: Calls): AnyImplementation 
       }
       if (!(result instanceof Promise)) return checked(result);
       result.catch(() => {});
-      const mismatch = new Mismatch(
+      const violation = new ViolationError(
         `${label} to finish before it returns`,
         "it returned a promise",
       );
-      if (!AT_ONCE.has(label) && semantics !== "value") mismatch.undeclared = "async";
-      throw mismatch;
+      if (!AT_ONCE.has(label) && semantics !== "value") violation.undeclared = "async";
+      throw violation;
     };
     const waits = ENDERS.has(label) && (disposal === "deferred" || disposal === "async");
     return waits ? (...args) => calls.ending(() => call(...args)) : call;

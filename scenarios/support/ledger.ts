@@ -1,11 +1,18 @@
 import type { AnyImplementation, Disposal, Guarantee } from "../../impls/contract.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
 import { carries, describeThrown } from "../../sandbox/thrown.ts";
-import { attempt, Mismatch, type Thrown } from "./violation.ts";
-import { type PaceOptions, Pacer } from "./call_tracker.ts";
+import { attempt, type Thrown, ViolationError } from "./violation.ts";
+import { type CallOptions, CallTracker } from "./call_tracker.ts";
 import type { Complete } from "./scenario.ts";
 import { type Action, after, drive, each } from "./steps.ts";
-import { AsyncTracked, type Keeper, spare, type State, stateOf, Tracked } from "./tracked.ts";
+import {
+  AsyncTracked,
+  type DisposalListener,
+  spare,
+  type State,
+  stateOf,
+  Tracked,
+} from "./tracked.ts";
 import { watch } from "./instrument.ts";
 
 let keys = 0;
@@ -14,15 +21,15 @@ let keys = 0;
  * Makes the resources of one scenario, and judges what happens to them. A method that returns
  * `unknown` calls the implementation, so its result is to be yielded.
  */
-export class Ledger implements Keeper {
+export class Ledger implements DisposalListener {
   /** The implementation, watched. */
   readonly impl: Complete;
-  readonly pacer: Pacer;
+  readonly calls: CallTracker;
   readonly disposal: Disposal;
   /** False for value semantics, where nothing is ever disposed. */
   readonly disposes: boolean;
   /** The first broken rule. It is kept here too, since an implementation may swallow an error. */
-  mismatch: Mismatch | undefined;
+  violation: ViolationError | undefined;
   /** The resource that should have gone, if that is the broken rule. */
   overdue: Tracked | undefined;
   /** How many the implementation took before it refused one more, in a large scenario. */
@@ -32,9 +39,9 @@ export class Ledger implements Keeper {
   /** What to do once the steps are done. */
   readonly atEnd: Action[] = [];
 
-  constructor(impl: AnyImplementation, options: PaceOptions = {}) {
-    this.pacer = new Pacer(impl, options);
-    this.impl = watch(impl, this.pacer) as Complete;
+  constructor(impl: AnyImplementation, options: CallOptions = {}) {
+    this.calls = new CallTracker(impl, options);
+    this.impl = watch(impl, this.calls) as Complete;
     this.disposal = impl.disposal === "deferred" || impl.disposal === "async"
       ? impl.disposal
       : "immediate";
@@ -81,17 +88,17 @@ export class Ledger implements Keeper {
     else if (before !== "alive") this.note(`${name} to be disposed once`, "it was disposed again");
     if (before !== "alive") return false;
     noteProgress();
-    this.pacer.disposals++;
+    this.calls.disposals++;
     return !this.over;
   }
 
   withinDispose(action: Action, awaited: boolean): unknown {
-    return this.over ? undefined : this.pacer.withinDispose(action, awaited);
+    return this.over ? undefined : this.calls.withinDispose(action, awaited);
   }
 
   /** Records a broken rule and goes on. */
-  note(expected: string, happened: string): Mismatch {
-    return this.mismatch ??= new Mismatch(expected, happened);
+  note(expected: string, happened: string): ViolationError {
+    return this.violation ??= new ViolationError(expected, happened);
   }
 
   fail(expected: string, happened: string): never {
@@ -123,7 +130,7 @@ export class Ledger implements Keeper {
     if (!this.disposes) return this.expectAlive(resource);
     const state = stateOf(resource);
     if (state === "disposed") return;
-    if (this.mismatch === undefined) this.overdue = resource;
+    if (this.violation === undefined) this.overdue = resource;
     this.fail(
       `${resource.name} to be disposed`,
       state === "disposing" ? "the call settled before the dispose had finished" : "it was not",
@@ -164,8 +171,8 @@ export class Ledger implements Keeper {
   releaseAll(handles: readonly unknown[]): unknown {
     const all = (): unknown => drive(each(handles, (handle) => this.impl.release(handle)));
     if (this.disposal !== "deferred") return all();
-    this.pacer.atOnce(all);
-    return this.pacer.settled();
+    this.calls.withoutWaiting(all);
+    return this.calls.settled();
   }
 
   /** Locks `weak`, and expects a new owner that gives `resource`. */

@@ -18,7 +18,7 @@ export function origins({ impl, ledger }: Context): Origin[] {
     ledger.atEnd.push(() => attempt(() => region!.close()));
     return impl.openRegion();
   };
-  const ways: [offered: boolean, name: string, adopt: Origin["adopt"]][] = [
+  const offered: [offered: boolean, name: string, adopt: Origin["adopt"]][] = [
     [true, "adopt", (r) => impl.adopt(r)],
     [ledger.disposes && ledger.offers("adoptWith"), "adoptWith", (r) => impl.adoptWith(r, end)],
     [
@@ -29,7 +29,7 @@ export function origins({ impl, ledger }: Context): Origin[] {
     [shared && ledger.offers("openRegion"), "a region", (r) => (region ??= openRegion()).adopt(r)],
     [shared && ledger.offers("acquire"), "acquire", (r) => impl.acquire(ledger.key(), () => r)],
   ];
-  return ways.filter(([offered]) => offered).map(([, name, adopt]) => ({ name, adopt }));
+  return offered.filter(([offered]) => offered).map(([, name, adopt]) => ({ name, adopt }));
 }
 
 /** A way to pass a share on: it spends `handle`, and gives the one that takes its place. */
@@ -54,7 +54,7 @@ export function transfers({ impl, ledger }: Context): Transfer[] {
       return next;
     });
   const weak = shared && ledger.offers("weak");
-  const ways: [offered: boolean, name: string, pass: Transfer["pass"]][] = [
+  const offered: [offered: boolean, name: string, pass: Transfer["pass"]][] = [
     [true, "nothing", function* (handle) {
       return yield handle;
     }],
@@ -94,17 +94,17 @@ export function transfers({ impl, ledger }: Context): Transfer[] {
       return yield impl.precounted.attach((yield impl.precounted.detach(handle)) as Tracked);
     }],
   ];
-  return ways.filter(([offered]) => offered).map(([, name, pass]) => ({ name, pass }));
+  return offered.filter(([offered]) => offered).map(([, name, pass]) => ({ name, pass }));
 }
 
 /** An origin and a transfer, with the words that name a resource that went through both. */
-export interface Journey {
+export interface OriginAndTransfer {
   name: string;
   adopt: Origin["adopt"];
   pass: Transfer["pass"];
 }
 
-export function journeys(context: Context): Journey[] {
+export function everyOriginAndTransfer(context: Context): OriginAndTransfer[] {
   return origins(context).flatMap(({ name: from, adopt }) =>
     transfers(context).map(({ name: by, pass }) => {
       const how = [

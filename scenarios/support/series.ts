@@ -1,5 +1,5 @@
 import type { Ledger } from "./ledger.ts";
-import { Mismatch, TooLarge } from "./violation.ts";
+import { TooLarge, ViolationError } from "./violation.ts";
 import type { Steps } from "./steps.ts";
 
 /** Every order of `items`. */
@@ -27,7 +27,9 @@ export function* asManyAs(
       made.push(next instanceof Promise ? yield next : next);
     }
   } catch (error) {
-    if (made.length < least || error instanceof Mismatch || error instanceof TooLarge) throw error;
+    if (made.length < least || error instanceof ViolationError || error instanceof TooLarge) {
+      throw error;
+    }
     ledger.refusedAt = made.length;
   }
   return made;

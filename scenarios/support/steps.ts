@@ -39,7 +39,7 @@ export function after(value: unknown, next: (value: unknown) => unknown): unknow
   return value instanceof Promise ? value.then(next) : next(value);
 }
 
-/** `Array.map`, waiting for each result in turn. */
+/** `Array.map`, waiting for each result before the next call. */
 export function* each<T>(
   items: readonly T[],
   call: (item: T, index: number) => unknown,

@@ -2,7 +2,7 @@ import type { Resource } from "../../impls/contract.ts";
 import type { Action } from "./steps.ts";
 
 /** Where a resource reports. */
-export interface Keeper {
+export interface DisposalListener {
   /** Hears that a dispose began, and says whether the resource's own action is to run. */
   disposing(resource: Tracked, before: State): boolean;
   /** Runs the code of a dispose. With `awaited` false, the caller cannot wait for it. */
@@ -26,7 +26,7 @@ export class Tracked implements Resource {
   /** A field that refers to storage elsewhere. */
   declare table: Map<string, number> | undefined;
   #state: State = "alive";
-  readonly #keeper: Keeper;
+  readonly #listener: DisposalListener;
   readonly #onDispose: Action | undefined;
 
   static {
@@ -38,15 +38,15 @@ export class Tracked implements Resource {
       if (!resource.#begin("disposing")) return;
       try {
         await undefined;
-        if (resource.#onDispose) await resource.#keeper.withinDispose(resource.#onDispose, true);
+        if (resource.#onDispose) await resource.#listener.withinDispose(resource.#onDispose, true);
       } finally {
         resource.#state = "disposed";
       }
     };
   }
 
-  constructor(readonly name: string, keeper: Keeper, onDispose?: Action) {
-    this.#keeper = keeper;
+  constructor(readonly name: string, listener: DisposalListener, onDispose?: Action) {
+    this.#listener = listener;
     this.#onDispose = onDispose;
   }
 
@@ -54,21 +54,21 @@ export class Tracked implements Resource {
     const { payload, table } = this;
     const Kind = this.constructor as typeof Tracked;
     return Object.assign(
-      new Kind(this.name, this.#keeper),
+      new Kind(this.name, this.#listener),
       table ? { payload, table } : { payload },
     );
   }
 
   [Symbol.dispose](): void {
     if (this.#begin("disposed") && this.#onDispose) {
-      this.#keeper.withinDispose(this.#onDispose, false);
+      this.#listener.withinDispose(this.#onDispose, false);
     }
   }
 
   #begin(state: State): boolean {
     const before = this.#state;
     if (before === "alive") this.#state = state;
-    return this.#keeper.disposing(this, before);
+    return this.#listener.disposing(this, before);
   }
 }
 

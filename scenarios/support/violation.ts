@@ -1,7 +1,7 @@
 import { type Action, perform } from "./steps.ts";
 
 /** A rule that was broken. */
-export class Mismatch extends Error {
+export class ViolationError extends Error {
   /** The kind of disposal that the implementation seems to have, and did not declare. */
   undeclared?: "deferred" | "async";
 
@@ -17,7 +17,7 @@ export class TooLarge extends Error {}
 export type Thrown = { thrown: unknown } | undefined;
 
 function caught(thrown: unknown): Thrown {
-  if (thrown instanceof Mismatch || thrown instanceof TooLarge) throw thrown;
+  if (thrown instanceof ViolationError || thrown instanceof TooLarge) throw thrown;
   return { thrown };
 }
 
