@@ -19,29 +19,34 @@ import type { BenchmarkOptions } from "./options.ts";
 import { type ResolvedOptions, resolveOptions } from "./resolve_options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 
-/** The checks share the run's time. Our own designs get their full check in CI. */
+/** The built-in designs get their full check in CI, so a run only confirms that they work here. */
+const BUILT_IN_CHECK: CheckOptions = {
+  largeMs: 1,
+  isolate: false,
+  skipMinimumSize: true,
+};
+
+/** The checks count against the run's time, so the plug-ins share what there is for large scenarios. */
 function checkOptions(
   { role }: LoadedImplementation,
   { mode, schedule, timeScale }: ResolvedOptions,
   plugIns: number,
 ): CheckOptions {
-  const trusted = role !== "plug-in";
   return {
     timeScale,
-    trusted,
-    quick: mode === "quick",
-    largeMs: trusted ? 1 : schedule.largeMs / plugIns,
+    skipUnpromised: mode === "quick" ? "left out of a quick run" : undefined,
+    ...role === "plug-in" ? { largeMs: schedule.largeMs / plugIns } : BUILT_IN_CHECK,
   };
 }
 
 async function load(options: ResolvedOptions, scratch: string): Promise<LoadResult[]> {
-  const candidates = await loadNamed(options.implementations, options);
+  const loaded = await loadNamed(options.implementations, options);
   if (options.against !== undefined) {
-    if (candidates.length === 0) throw new UsageError("--against needs a module, not a baseline");
-    candidates.push(await oldVersion(candidates[0]!, options, scratch));
+    if (loaded.length === 0) throw new UsageError("--against needs a module, not a baseline");
+    loaded.push(await oldVersion(loaded[0]!, options, scratch));
     // A known failure of the plug-in is one of both versions.
-    const [name, oldName] = candidates.map((c) =>
-      "subject" in c ? c.subject.profile.name : undefined
+    const [name, oldName] = loaded.map((c) =>
+      "implementation" in c ? c.implementation.profile.name : undefined
     );
     const named = options.knownFailures.filter(({ implementation }) =>
       implementation && implementation === name
@@ -51,12 +56,12 @@ async function load(options: ResolvedOptions, scratch: string): Promise<LoadResu
       ...named.map(({ id }) => ({ id, implementation: oldName })),
     ];
   }
-  for (const candidate of candidates) {
-    if ("error" in candidate) {
-      options.onNote(`error: cannot load ${candidate.argument}: ${candidate.error}`);
+  for (const result of loaded) {
+    if ("error" in result) {
+      options.onNote(`error: cannot load ${result.argument}: ${result.error}`);
     }
   }
-  return candidates;
+  return loaded;
 }
 
 async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
@@ -66,13 +71,13 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
     throw error instanceof EngineError ? new UsageError(error.message) : error;
   });
   const commit = await currentCommit();
-  const candidates = await load(options, scratch);
-  if (candidates.some((candidate) => "subject" in candidate)) {
+  const loaded = await load(options, scratch);
+  if (loaded.some((result) => "implementation" in result)) {
     options.onNote("Checking conformance");
   }
-  const plugIns = candidates.filter(({ path }) => path).length;
+  const plugIns = loaded.filter(({ path }) => path).length;
   const verdicts = await checkAll(
-    candidates,
+    loaded,
     options.knownFailures,
     (s) => checkOptions(s, options, plugIns),
   );
@@ -82,24 +87,24 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
     options.native ? options.workloads.map(({ id }) => id) : [],
   );
 
-  const field = await jobMatrixOf(candidates, verdicts, {
+  const matrix = await jobMatrixOf(loaded, verdicts, {
     options,
     engine,
     native: native.implementations,
   });
-  const runnable = field.skipped.every(({ workload }) => workload) &&
+  const runnable = matrix.skipped.every(({ workload }) => workload) &&
     verdicts.every((v) => v.conforms);
-  if (field.jobs.length === 0 && runnable) {
+  if (matrix.jobs.length === 0 && runnable) {
     const owners = [...new Set(options.workloads.flatMap(({ only }) => only ?? []))];
     throw new UsageError(
       `there is nothing to time: ${
         owners.length > 0
           ? `these workloads run only on ${owners.join(", ")}`
-          : field.skipped[0]?.reason
+          : matrix.skipped[0]?.reason
       }`,
     );
   }
-  const timed = new Set(field.jobs.map(({ implementation }) => implementation.profile.name));
+  const timed = new Set(matrix.jobs.map(({ implementation }) => implementation.profile.name));
   const noFailures = {
     processes: [],
     rounds: 0,
@@ -107,25 +112,25 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
     failures: new Map(),
     skipped: [],
   };
-  const starters = records(candidates, verdicts, field.jobs, noFailures);
+  const beforeTiming = records(loaded, verdicts, matrix.jobs, noFailures);
   const versions = options.against === undefined
     ? undefined
-    : [starters[0]!.name, starters[1]!.name] as const;
-  const timings = await runRounds(versions?.some((name) => !timed.has(name)) ? [] : field.jobs, {
+    : [beforeTiming[0]!.name, beforeTiming[1]!.name] as const;
+  const timings = await runRounds(versions?.some((name) => !timed.has(name)) ? [] : matrix.jobs, {
     ...options,
     stopwatch,
     open: (processes) =>
-      openQuestions(processes, { implementations: starters }, options.schedule.goal, versions),
+      openQuestions(processes, { implementations: beforeTiming }, options.schedule.goal, versions),
   });
 
   const folders = [
     scratch,
     options.cwd,
-    ...candidates.flatMap(({ path }) => path ? dirname(path) : []),
+    ...loaded.flatMap(({ path }) => path ? dirname(path) : []),
     ...privateFolders(),
   ];
   const implementations = withoutFolders(
-    records(candidates, verdicts, field.jobs, timings),
+    records(loaded, verdicts, matrix.jobs, timings),
     folders,
   );
   const analysis = analyse(timings.processes, { implementations }, options.workloads);
@@ -142,8 +147,8 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
     versions: { deno: Deno.version.deno, ...engine.versions, ...native.versions },
     flags: {
       mode: options.mode,
-      sliceMs: options.schedule.turns * options.schedule.sampleMs,
-      turns: options.schedule.turns,
+      sliceMs: options.schedule.samples * options.schedule.sampleMs,
+      turns: options.schedule.samples,
       timer: options.timer,
       v8: engine.v8Flags,
       native: options.native,
@@ -151,7 +156,7 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
     },
     workloads: options.workloads.map(({ id, operation }) => ({ id, operation })),
     implementations,
-    skipped: withoutFolders([...field.skipped, ...timings.skipped, ...native.skipped], folders),
+    skipped: withoutFolders([...matrix.skipped, ...timings.skipped, ...native.skipped], folders),
     against: versions && compareVersions(analysis.cells, versions, options.threshold),
     ...analysis,
   };

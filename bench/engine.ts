@@ -1,10 +1,9 @@
 import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Target } from "../conformance/load.ts";
-import { loadLimits } from "../conformance/session.ts";
 import { runTool } from "../sandbox/children.ts";
 import { lockFlags, onDeno } from "../sandbox/deno.ts";
-import { CHILD_MARK, siblingModule } from "../sandbox/protocol.ts";
+import { CHILD_MARK, loadLimits, siblingModule } from "../sandbox/protocol.ts";
 import { Crash, type Launch, Sandbox } from "../sandbox/sandbox.ts";
 
 export const ENGINES = ["deno", "deno-stock", "node", "bun"] as const;
@@ -25,7 +24,7 @@ const REPEATABLE_FLAGS = [
 /** The engine is missing, or cannot be prepared. */
 export class EngineError extends Error {}
 
-type Needs = Pick<Launch, "memoryMb" | "watched"> & { grants: readonly string[] };
+type Needs = Pick<Launch, "memoryMb" | "watchdog"> & { grants: readonly string[] };
 
 /** Where JavaScript is timed. */
 export interface Engine {
@@ -92,23 +91,23 @@ async function other(name: "node" | "bun", scratch: string, timeScale: number): 
   }
   const { [name]: version, v8 } = JSON.parse(asked.stdout);
   const home = join(scratch, "harness");
-  const parts = ["./child", "./catalogue", "./threads/worker"].map((part) =>
+  const parts = ["./child", "../impls/registry", "./threads/worker"].map((part) =>
     siblingModule(import.meta.url, part)
   );
   const failure = await bundle(parts, home);
   if (failure) throw new EngineError(`--engine ${name}: deno bundle failed: ${failure}`);
 
-  const launch: Engine["launch"] = (_, { memoryMb, watched }) => ({
+  const launch: Engine["launch"] = (_, { memoryMb, watchdog }) => ({
     command: name,
     // Left to itself, Bun would install a missing package, at whatever version is the latest.
-    args: [...name === "bun" ? ["--no-install"] : [], join(home, "child.js"), CHILD_MARK],
+    args: [...name === "bun" ? ["--no-install"] : [], join(home, "bench", "child.js"), CHILD_MARK],
     env: { NODE_OPTIONS: "", BUN_OPTIONS: "" },
     memoryMb,
-    watched,
+    watchdog,
   });
   const refusal = async (target: Target): Promise<string | undefined> => {
     await using sandbox = new Sandbox(
-      launch(target, { memoryMb: 1024, watched: true, grants: [] }),
+      launch(target, { memoryMb: 1024, watchdog: true, grants: [] }),
     );
     try {
       return void await sandbox.ask("load", { target }, loadLimits(timeScale));
@@ -119,7 +118,7 @@ async function other(name: "node" | "bun", scratch: string, timeScale: number): 
   };
   const builtIn = (target: Target): Target => ({
     ...target,
-    url: pathToFileURL(join(home, "catalogue.js")).href,
+    url: pathToFileURL(join(home, "impls", "registry.js")).href,
   });
   return {
     name,

@@ -1,8 +1,8 @@
-/** Who takes part in a run, and in which workloads. */
+/** Which implementation is timed on which workload. */
 import type { ImplementationRecord, Result } from "./analysis/result.ts";
 import {
   baselineFor,
-  fitFor,
+  canRun,
   inJavaScript,
   threadDesigns,
   type TimedImplementation,
@@ -16,6 +16,7 @@ import { sources } from "../scenarios/support/sources.ts";
 import type { LoadResult } from "../conformance/load_named.ts";
 import type { ResolvedOptions } from "./resolve_options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 
 export interface JobMatrix {
   jobs: Job[];
@@ -24,7 +25,7 @@ export interface JobMatrix {
 
 /** Every pair that can be timed, and the reason for each that cannot. */
 export async function jobMatrixOf(
-  candidates: LoadResult[],
+  loaded: LoadResult[],
   verdicts: Verdict[],
   { options, engine, native }: {
     options: ResolvedOptions;
@@ -34,15 +35,15 @@ export async function jobMatrixOf(
 ): Promise<JobMatrix> {
   const skipped: Result["skipped"] = [];
   const own: TimedImplementation[] = [];
-  for (const [index, candidate] of candidates.entries()) {
-    if ("error" in candidate || !isSound(verdicts[index]!)) continue;
-    const target = await engine.admit(candidate.subject.target);
+  for (const [index, result] of loaded.entries()) {
+    if ("error" in result || !isSound(verdicts[index]!)) continue;
+    const target = await engine.admit(result.implementation.target);
     if (typeof target === "string") {
-      skipped.push({ implementation: candidate.subject.profile.name, reason: target });
-    } else own.push(inJavaScript({ ...candidate.subject, target }, engine, options));
+      skipped.push({ implementation: result.implementation.profile.name, reason: target });
+    } else own.push(inJavaScript({ ...result.implementation, target }, engine, options));
   }
   const kinds = new Set(
-    candidates.length > 0 ? own.map(({ profile }) => profile.disposal) : ["immediate" as const],
+    loaded.length > 0 ? own.map(({ profile }) => profile.disposal) : ["immediate" as const],
   );
   const added = [
     ...[...kinds].map((kind) => baselineFor(kind, engine, options)),
@@ -50,16 +51,18 @@ export async function jobMatrixOf(
     ...native,
   ];
   for (const { profile: { name } } of added) {
-    const rival = candidates.find((c) => "subject" in c && c.subject.profile.name === name);
-    if (rival === undefined) continue;
+    const clash = loaded.find((c) =>
+      "implementation" in c && c.implementation.profile.name === name
+    );
+    if (clash === undefined) continue;
     throw new UsageError(
-      `${rival.argument} has the name "${name}", which ownbench uses for a row of its own; rename it`,
+      `${clash.argument} has the name "${name}", which ownbench uses for a row of its own; rename it`,
     );
   }
   const jobs: Job[] = [];
   for (const workload of options.workloads) {
     for (const implementation of [...own, ...added]) {
-      const fit = fitFor(implementation, workload);
+      const fit = canRun(implementation, workload);
       if (fit === true) jobs.push({ implementation, workload });
       else if (fit) {
         skipped.push({
@@ -73,19 +76,19 @@ export async function jobMatrixOf(
   return { jobs, skipped };
 }
 
-/** Everyone in the run. A failure under the clock counts like a failed scenario. */
+/** The record of each implementation in the run. A failure while it is timed counts like a failed scenario. */
 export function records(
-  candidates: LoadResult[],
+  loaded: LoadResult[],
   verdicts: Verdict[],
   jobs: Job[],
   { failures }: Timings,
 ): ImplementationRecord[] {
-  const checked = candidates.map((candidate, index): ImplementationRecord => {
+  const checked = loaded.map((result, index): ImplementationRecord => {
     const { operations: _, guarantees = [], ...verdict } = verdicts[index]!;
-    const own = "error" in candidate
-      ? { name: candidate.fileName, role: "plug-in" }
-      : { role: candidate.subject.role };
-    return { ...verdict, guarantees, runtime: "v8", ...own } as ImplementationRecord;
+    const own = "error" in result
+      ? { name: result.fileName, role: "plug-in" }
+      : { role: result.implementation.role };
+    return { ...verdict, guarantees, runtime: JAVASCRIPT, ...own } as ImplementationRecord;
   });
   const unchecked = [...new Set(jobs.map(({ implementation }) => implementation))]
     .filter(({ role }) => ["floor", "threads", "native"].includes(role))

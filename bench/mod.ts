@@ -13,20 +13,10 @@
  * @module
  */
 import { benchmark as run } from "./benchmark.ts";
-import type { BenchmarkOptions } from "./options.ts";
+import type { BenchmarkOptions, Interval } from "./options.ts";
 
 export type * from "./options.ts";
 export { UsageError } from "../sandbox/usage_error.ts";
-
-/** A figure with its 95% interval. */
-export interface Interval {
-  /** The best estimate. */
-  value: number;
-  /** The interval's lower end. */
-  low: number;
-  /** Its upper end. */
-  high: number;
-}
 
 /** What `bench --json` prints. These are the main fields; docs/result-format.md has them all. */
 export interface BenchmarkResult {

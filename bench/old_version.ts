@@ -77,12 +77,12 @@ export async function oldVersion(
   if (!existsSync(path)) return { argument, fileName, error: "that revision has no such file" };
   const old = await loadPlugIn(argument, path, options);
   if ("error" in old) return { ...old, fileName };
-  const { profile } = old.subject;
-  const taken = "subject" in current && current.subject.profile.name === profile.name;
+  const { profile } = old.implementation;
+  const taken = "implementation" in current && current.implementation.profile.name === profile.name;
   return {
     ...old,
-    subject: {
-      ...old.subject,
+    implementation: {
+      ...old.implementation,
       profile: { ...profile, name: taken ? `${profile.name} (old)` : profile.name },
     },
   };

@@ -1,6 +1,16 @@
 /** Where the timed processes run. `deno` has the V8 flags that make runs repeat. */
 export type EngineName = "deno" | "deno-stock" | "node" | "bun";
 
+/** A figure with its 95% interval. */
+export type Interval = {
+  /** The best estimate. */
+  value: number;
+  /** The interval's lower end. */
+  low: number;
+  /** Its upper end. */
+  high: number;
+};
+
 /** How far a run has come. */
 export interface Progress {
   /** The round under way, and how many there will be if that is known. */
@@ -25,7 +35,7 @@ export interface BenchmarkOptions {
   native?: boolean;
   /** Exactly this many rounds, however long they take. */
   rounds?: number;
-  /** Shuffles the turns. The default is random. */
+  /** Shuffles the order of the samples. The default is random. */
   seed?: number;
   /** Where the timed processes run. */
   engine?: EngineName;
@@ -43,7 +53,7 @@ export interface BenchmarkOptions {
   timeScale?: number;
   /** The folder that paths start from. */
   cwd?: string;
-  /** Hears of each stage, and of each module that cannot be loaded. */
+  /** Hears of each part of the run, and of each module that cannot be loaded. */
   onNote?(line: string): void;
   /** Hears of each step of the timing. */
   onProgress?(progress: Progress): void;

@@ -1,11 +1,11 @@
-import { BASELINES, variants } from "./catalogue.ts";
 import { ENGINES } from "./engine.ts";
 import { type Schedule, SCHEDULES } from "./scheduler/schedule.ts";
 import type { Workload } from "./workload.ts";
-import { familyOf, hotPaths, workloads } from "./workloads/mod.ts";
-import { CHECK_IDS } from "../conformance/check.ts";
+import { familyOf, HOT_PATHS } from "./workloads/ids.ts";
+import { workloads } from "./workloads/mod.ts";
+import { RULE_IDS } from "../conformance/rules.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
-import { designs, peers, SPECIALISTS } from "../impls/registry.ts";
+import { BASELINES, designs, peers, SPECIALISTS, variants } from "../impls/registry.ts";
 import type { BenchmarkOptions } from "./options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 
@@ -24,7 +24,7 @@ export interface ResolvedOptions
 }
 
 function chosenWorkloads(asked: readonly string[], full: boolean): Workload[] {
-  if (asked.length === 0) return [...full ? workloads : hotPaths];
+  if (asked.length === 0) return workloads.filter(({ id }) => full || HOT_PATHS.includes(id));
   const matches = (name: string, { id }: Workload): boolean => name === id || name === familyOf(id);
   for (const name of asked) {
     if (workloads.some((workload) => matches(name, workload))) continue;
@@ -36,7 +36,7 @@ function chosenWorkloads(asked: readonly string[], full: boolean): Workload[] {
   return workloads.filter((workload) => asked.some((name) => matches(name, workload)));
 }
 
-function refuseNonsense(options: BenchmarkOptions): void {
+function validateOptions(options: BenchmarkOptions): void {
   const {
     mode,
     engine = "deno",
@@ -50,7 +50,7 @@ function refuseNonsense(options: BenchmarkOptions): void {
     ["mode", mode, ["quick", "default", "full"]],
     ["engine", engine, ENGINES],
     ["timer", timer, ["clock", "mitata"]],
-    ...knownFailures.map(({ id }): typeof choices[number] => ["scenario", id, CHECK_IDS]),
+    ...knownFailures.map(({ id }): typeof choices[number] => ["scenario", id, RULE_IDS]),
   ];
   for (const [what, given, valid] of choices) {
     if (given !== undefined && !valid.includes(given)) {
@@ -80,7 +80,7 @@ function refuseNonsense(options: BenchmarkOptions): void {
 }
 
 export function resolveOptions(options: BenchmarkOptions): ResolvedOptions {
-  refuseNonsense(options);
+  validateOptions(options);
   const { implementations: named = [], workloads: asked = [], mode = "default", rounds, against } =
     options;
   const chosen = chosenWorkloads(asked, mode === "full");

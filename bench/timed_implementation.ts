@@ -1,21 +1,20 @@
-import { type Profile, skipReason } from "../conformance/profile.ts";
-import { loadLimits } from "../conformance/session.ts";
+import { type Profile, whySkipped } from "../conformance/profile.ts";
+import { loadLimits } from "../sandbox/protocol.ts";
 import type { LoadedImplementation, Role } from "../conformance/loaded_implementation.ts";
 import type { Disposal } from "../impls/contract.ts";
+import { JAVASCRIPT, type Runtime } from "../sandbox/runtimes.ts";
 import { Sandbox } from "../sandbox/sandbox.ts";
-import { BASELINES, builtInTarget, THREAD_DESIGNS } from "./catalogue.ts";
+import { BASELINES, builtInTarget, THREAD_DESIGNS } from "../impls/registry.ts";
 import type { Engine } from "./engine.ts";
 import type { Workload } from "./workload.ts";
-import { hotPaths } from "./workloads/mod.ts";
+import { HOT_PATHS } from "./workloads/ids.ts";
 // Imported here so that it is installed and locked; a child loads it by its resolved URL.
 import "mitata";
-
-export type Runtime = "v8" | "c++" | "go";
 
 /** A live process. `ask` throws `Crash` if it goes wrong. */
 export interface TimingWorker extends AsyncDisposable {
   pid: number;
-  ask<T>(call: "prepare" | "turn" | "finish", argument: object): Promise<T>;
+  ask<T>(call: "prepare" | "sample" | "finish", argument: object): Promise<T>;
 }
 
 /** Something that can be timed. */
@@ -26,7 +25,7 @@ export interface TimedImplementation {
   /** For one that is made for some workloads only. */
   workloads?: readonly string[];
   /** Why it can run nothing. */
-  unfit?: string;
+  cannotRun?: string;
   /** A fresh process, for `workload` and those that may share a process with it. */
   startWorker(workload: Workload): TimingWorker;
 }
@@ -37,7 +36,7 @@ interface Settings {
 }
 
 export function inJavaScript(
-  { profile, role, target, grants }: Omit<LoadedImplementation, "importLine">,
+  { profile, role, target, grants }: Omit<LoadedImplementation, "importLine" | "runtime">,
   engine: Engine,
   { timeScale, timer }: Settings,
 ): TimedImplementation {
@@ -45,15 +44,15 @@ export function inJavaScript(
   return {
     profile,
     role,
-    runtime: "v8",
-    workloads: role === "variant" ? hotPaths.map(({ id }) => id) : undefined,
-    unfit: waits && timer === "mitata"
+    runtime: JAVASCRIPT,
+    workloads: role === "variant" ? HOT_PATHS : undefined,
+    cannotRun: waits && timer === "mitata"
       ? "mitata cannot leave an idle wait off the clock"
       : undefined,
     startWorker({ heavy }) {
       const [memoryMb, stallMs] = heavy ? [4096, 60_000] : [1024, 6000];
       const sandbox = new Sandbox(
-        engine.launch(target, { grants, memoryMb, watched: role === "plug-in" }),
+        engine.launch(target, { grants, memoryMb, watchdog: role === "plug-in" }),
       );
       const limits = { stallMs: stallMs * timeScale, totalMs: 5 * stallMs * timeScale };
       const mitata = timer === "mitata" ? import.meta.resolve("mitata") : undefined;
@@ -64,7 +63,7 @@ export function inJavaScript(
           await (loaded ??= sandbox.ask("load", { target, waits }, loadLimits(timeScale)));
           return await sandbox.ask(
             call,
-            { ...argument, mitata, patient: engine.name !== "deno" },
+            { ...argument, mitata, stockFlags: engine.name !== "deno" },
             limits,
           );
         },
@@ -79,7 +78,7 @@ export function bareProfile(name: string, semantics: Profile["semantics"] = "sha
   return { name, semantics, disposal: "immediate", guarantees: [], operations: [] };
 }
 
-function fixture(
+function builtIn(
   profile: Profile,
   role: Role,
   engine: Engine,
@@ -97,26 +96,26 @@ export function baselineFor(
   engine: Engine,
   settings: Settings,
 ): TimedImplementation {
-  return fixture({ ...bareProfile(BASELINES[disposal]), disposal }, "floor", engine, settings);
+  return builtIn({ ...bareProfile(BASELINES[disposal]), disposal }, "floor", engine, settings);
 }
 
 export function threadDesigns(engine: Engine, settings: Settings): TimedImplementation[] {
-  return THREAD_DESIGNS.map((name) => fixture(bareProfile(name), "threads", engine, settings));
+  return THREAD_DESIGNS.map((name) => builtIn(bareProfile(name), "threads", engine, settings));
 }
 
 /** True if the pair is to be timed; otherwise why not, or false if that goes without saying. */
-export function fitFor(
-  { profile, role, workloads, unfit }: TimedImplementation,
+export function canRun(
+  { profile, role, workloads, cannotRun }: TimedImplementation,
   workload: Workload,
 ): boolean | string {
   if (workloads) return workloads.includes(workload.id);
   if (workload.only) return role !== "plug-in" && workload.only.includes(profile.name);
   if (role === "threads") return false;
-  const reason = unfit ??
+  const reason = cannotRun ??
     (workload.anyDisposal || profile.disposal === "immediate"
       ? undefined
       : "only for immediate disposal");
   return role === "floor"
     ? reason === undefined && !workload.noBaseline
-    : reason ?? skipReason(workload, profile) ?? true;
+    : reason ?? whySkipped(workload, profile)?.reason ?? true;
 }

@@ -1,5 +1,6 @@
 import type { Resource, Semantics } from "../impls/contract.ts";
-import type { Complete, Optional } from "../scenarios/support/scenario.ts";
+import type { OperationName } from "../scenarios/support/operations.ts";
+import type { Complete } from "../scenarios/support/scenario.ts";
 
 /** One workload, set up for one implementation. Only `run` is timed. Each part may return a promise. */
 export interface PreparedWorkload {
@@ -19,10 +20,10 @@ export interface Workload {
   readonly operation: string;
   /** The default is shared alone. */
   readonly semantics?: readonly Semantics[];
-  readonly requires?: readonly Optional[];
+  readonly requires?: readonly OperationName[];
   /** For a workload that is about these built-ins and no others. */
   readonly only?: readonly string[];
-  /** Workloads of one group take their turns together, so that they can be compared. */
+  /** Workloads of one group are sampled together, so that they can be compared. */
   readonly group?: string;
   /** It shares a process with the others of its group. */
   readonly sharesProcess?: true;
@@ -76,7 +77,7 @@ export function keyOf(impl: Complete, handle: unknown): number {
   return (impl.get(handle) as Item).key;
 }
 
-/** Holds a workload to the number of disposals that it should have caused. */
+/** Checks that a workload has caused as many disposals as it should. */
 export class DisposalCounter {
   #seen = disposals.count;
 

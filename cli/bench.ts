@@ -65,7 +65,7 @@ export const bench: Command = {
     engine: { value: "E", help: `where to time: ${ENGINES.join(", ")} (deno)` },
     timer: { value: "T", help: "what takes the samples: clock or mitata (clock)" },
     rounds: { value: "N", help: "exactly this many rounds, however long they take" },
-    seed: { value: "N", help: "the seed that shuffles the turns (random, and recorded)" },
+    seed: { value: "N", help: "the seed that shuffles the samples (random, and recorded)" },
     out: {
       value: "FILE",
       help: "where to save the result; DIR/ means a new file there (ownbench-results/)",

@@ -1,5 +1,5 @@
 /** The flags that `conformance` and `bench` share. */
-import { CHECK_IDS } from "../conformance/check.ts";
+import { RULE_IDS } from "../conformance/rules.ts";
 import type { KnownFailure } from "../conformance/known_failures.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
@@ -26,8 +26,8 @@ export const CHECK_FLAGS: Command["flags"] = {
 };
 
 export function requireId(id: string, where: string = ""): string {
-  if (CHECK_IDS.includes(id)) return id;
-  throw new UsageError(where + unknownChoice("scenario", id, CHECK_IDS));
+  if (RULE_IDS.includes(id)) return id;
+  throw new UsageError(where + unknownChoice("scenario", id, RULE_IDS));
 }
 
 function knownFailure(entry: string, where: string): KnownFailure {

@@ -1,7 +1,7 @@
 import { join } from "node:path";
-import { CHECK_IDS } from "../conformance/check.ts";
+import { GENERATED, RULE_IDS } from "../conformance/rules.ts";
 import { hasFinding, isSound } from "../conformance/known_failures.ts";
-import { GENERATED, type Outcome } from "../conformance/outcome.ts";
+import type { Outcome } from "../conformance/outcome.ts";
 import { DEFAULT_SEARCH, type SearchOptions } from "../conformance/programs/search.ts";
 import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
@@ -38,7 +38,7 @@ export const conformance: Command = {
 
   async run(args) {
     if (args.has("list")) {
-      console.log(args.has("json") ? JSON.stringify(CHECK_IDS) : CHECK_IDS.join("\n"));
+      console.log(args.has("json") ? JSON.stringify(RULE_IDS) : RULE_IDS.join("\n"));
       return EXIT.ok;
     }
     const only = args.has("scenario") ? args.all("scenario").map((id) => requireId(id)) : undefined;
@@ -54,13 +54,13 @@ export const conformance: Command = {
       await requireReplaceable(junit, "JUnit XML", /^\s*(<\?xml[^>]*>\s*)?<testsuites?[\s>]/);
     }
     const names = args.positionals.length > 0 ? args.positionals : Object.keys(designs);
-    const candidates = await loadNamed(names, settings);
-    for (const candidate of candidates) {
-      if ("error" in candidate) say(`error: cannot load ${candidate.argument}: ${candidate.error}`);
+    const loaded = await loadNamed(names, settings);
+    for (const result of loaded) {
+      if ("error" in result) say(`error: cannot load ${result.argument}: ${result.error}`);
     }
 
     const startedAt = new Date();
-    const verdicts = await checkAll(candidates, knownFailures, () => ({ only, search, timeScale }));
+    const verdicts = await checkAll(loaded, knownFailures, () => ({ only, search, timeScale }));
     verdicts.forEach(({ scenarios }, index) => {
       for (const outcome of scenarios.filter(({ status }) => status === "fail")) {
         const scale = timeScale === 1 ? [] : ["--time-scale", String(timeScale)];

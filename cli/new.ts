@@ -4,7 +4,8 @@ import { UsageError } from "../sandbox/usage_error.ts";
 import { causeOf } from "./files.ts";
 import { invocation, quoted, userPath } from "./invocation.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
-import { DISPOSALS, template } from "./template.ts";
+import { DISPOSALS } from "../impls/contract.ts";
+import { template } from "./template.ts";
 
 export const newPlugIn: Command = {
   usage: "NAME [flags]",

@@ -1,4 +1,4 @@
-export const DISPOSALS = ["immediate", "deferred", "async"] as const;
+import type { Disposal } from "../impls/contract.ts";
 
 const RELEASE = {
   immediate: (free: string) =>
@@ -59,7 +59,7 @@ const ACQUIRE_ASYNC = `
   },`;
 
 /** The source of a small conforming plug-in. */
-export function template(name: string, disposal: typeof DISPOSALS[number], keyed: boolean): string {
+export function template(name: string, disposal: Disposal, keyed: boolean): string {
   const isAsync = disposal === "async";
   const when = (wanted: boolean, text: string): string => wanted ? text : "";
   return `// An ownbench plug-in: a shared pointer with a count. Replace the bodies with calls to your own.

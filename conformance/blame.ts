@@ -1,3 +1,6 @@
+import type { Violation } from "../scenarios/support/violation.ts";
+import type { RunResult } from "./outcome.ts";
+
 /**
  * For a scenario that fails only after others in one process: the fewest of those, in `history`,
  * that it was found to need. `failsAfter` tries a list of them in a fresh process.
@@ -15,4 +18,16 @@ export async function culprits<T>(
   }
   const alone = history.slice(fails, fails + 1);
   return passes === history.length || await failsAfter(alone) ? alone : history.slice(fails);
+}
+
+/** The result of a scenario that passed, but left the implementation so that `victim` then failed. */
+export function blamed(victim: string, { expected, happened }: Violation): RunResult {
+  return {
+    after: [victim],
+    violation: {
+      expected: "the implementation to go on working afterwards",
+      happened:
+        `${victim}, which passes alone, then failed: it expected ${expected}, but ${happened}`,
+    },
+  };
 }

@@ -18,10 +18,7 @@ export function markKnown(verdict: Verdict, ids: readonly string[]): Verdict {
 }
 
 /** What these functions need of a verdict, fresh or saved. */
-interface Marked {
-  error?: string;
-  scenarios: readonly { id: string; status: string; known?: boolean }[];
-}
+type Marked = Pick<Verdict, "error" | "scenarios">;
 
 /** The ids that are listed as known failures and ran without failing. */
 export function unexpectedPasses({ scenarios }: Marked): string[] {

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { AnyImplementation } from "../impls/contract.ts";
 import { describeThrown } from "../sandbox/thrown.ts";
-import { Refusal } from "../sandbox/serve.ts";
+import { ServiceError } from "../sandbox/serve.ts";
 
 /** Where an implementation is: a module's default export, or a name for its `loadBuiltIn`. */
 export interface Target {
@@ -45,6 +45,8 @@ export async function load(target: Target): Promise<AnyImplementation> {
     if (target.builtIn) return await (await import(target.url)).loadBuiltIn(target.builtIn);
     return unwrap((await importAny(target.url)).default);
   } catch (error) {
-    throw new Refusal(`threw ${describeThrown(error).replace(/\s*\n\s*/g, " ")}${placeOf(error)}`);
+    throw new ServiceError(
+      `threw ${describeThrown(error).replace(/\s*\n\s*/g, " ")}${placeOf(error)}`,
+    );
   }
 }

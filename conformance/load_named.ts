@@ -1,16 +1,16 @@
 import { statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { builtInTarget, loadBuiltIn, variants } from "../bench/catalogue.ts";
+import { builtInTarget, designs, loadBuiltIn, peers, variants } from "../impls/registry.ts";
 import { check, type CheckOptions } from "./check.ts";
 import { type KnownFailure, knownFor, markKnown } from "./known_failures.ts";
 import { unknownChoice } from "./nearest.ts";
 import type { Verdict } from "./outcome.ts";
-import { Session } from "./session.ts";
+import { ChildExecutor } from "./child_executor.ts";
 import { shapeOf } from "./shape.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
 import { ContractError, validate } from "./validate.ts";
-import { designs, peers } from "../impls/registry.ts";
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { Crash } from "../sandbox/sandbox.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 
@@ -19,7 +19,7 @@ export const BUILT_IN_NAMES: string[] = Object.keys({ ...designs, ...peers, ...v
 /** What the user named, and what came of it. */
 export type LoadResult =
   & { argument: string; path?: string }
-  & ({ subject: LoadedImplementation } | { error: string; fileName: string });
+  & ({ implementation: LoadedImplementation } | { error: string; fileName: string });
 
 export interface LoadOptions {
   /** The folder that paths start from. */
@@ -50,14 +50,15 @@ function modulePath(argument: string, cwd: string): string {
 
 async function builtIn(name: string): Promise<LoadResult> {
   const target = builtInTarget(name);
-  const subject: LoadedImplementation = {
+  const implementation: LoadedImplementation = {
     profile: validate(shapeOf(await loadBuiltIn(name))),
     role: name in designs ? "design" : name in peers ? "peer" : "variant",
+    runtime: JAVASCRIPT,
     target,
     grants: [],
     importLine: `const impl = await (await import("${target.url}")).loadBuiltIn("${name}");`,
   };
-  return { argument: name, subject };
+  return { argument: name, implementation };
 }
 
 export async function loadPlugIn(
@@ -67,10 +68,14 @@ export async function loadPlugIn(
 ): Promise<LoadResult> {
   const target = { url: pathToFileURL(path).href };
   try {
-    await using session = new Session({ target, grants }, timeScale);
-    const profile = validate(await session.load());
+    await using child = new ChildExecutor({ target, grants }, timeScale);
+    const profile = validate(await child.load());
     const importLine = `import impl from ${JSON.stringify(target.url)};`;
-    return { argument, path, subject: { profile, role: "plug-in", target, grants, importLine } };
+    return {
+      argument,
+      path,
+      implementation: { profile, role: "plug-in", runtime: JAVASCRIPT, target, grants, importLine },
+    };
   } catch (error) {
     if (!(error instanceof Crash || error instanceof ContractError)) throw error;
     const cause = error instanceof Crash
@@ -92,7 +97,7 @@ async function inPairs<T, R>(items: readonly T[], work: (item: T) => Promise<R>)
 
 /**
  * Loads what the user named. A name that means nothing throws {@linkcode UsageError}. A module that
- * is there but is unfit is kept as an error, so that the others get their turn.
+ * is there but is unfit is kept as an error, so that the others are still checked.
  */
 export async function loadNamed(
   names: readonly string[],
@@ -102,38 +107,38 @@ export async function loadNamed(
     name,
     path: BUILT_IN_NAMES.includes(name) ? undefined : modulePath(name, options.cwd),
   }));
-  const candidates = await inPairs(
+  const results = await inPairs(
     named,
     ({ name, path }) => path ? loadPlugIn(name, path, options) : builtIn(name),
   );
   const owners = new Map<string, string>();
-  for (const candidate of candidates) {
-    if ("error" in candidate) continue;
-    const { name } = candidate.subject.profile;
+  for (const result of results) {
+    if ("error" in result) continue;
+    const { name } = result.implementation.profile;
     if (owners.has(name)) {
       throw new UsageError(
         `${
           owners.get(name)
-        } and ${candidate.argument} have the same name, "${name}"; rename one or leave it out`,
+        } and ${result.argument} have the same name, "${name}"; rename one or leave it out`,
       );
     }
-    owners.set(name, candidate.argument);
+    owners.set(name, result.argument);
   }
-  return candidates;
+  return results;
 }
 
-/** A verdict for each candidate, in order. */
+/** A verdict for each result, in order. */
 export function checkAll(
-  candidates: readonly LoadResult[],
+  results: readonly LoadResult[],
   failures: readonly KnownFailure[],
-  optionsFor: (subject: LoadedImplementation) => CheckOptions,
+  optionsFor: (implementation: LoadedImplementation) => CheckOptions,
 ): Promise<Verdict[]> {
-  return inPairs(candidates, async (candidate): Promise<Verdict> => {
-    if ("error" in candidate) {
-      return { name: candidate.argument, conforms: false, error: candidate.error, scenarios: [] };
+  return inPairs(results, async (result): Promise<Verdict> => {
+    if ("error" in result) {
+      return { name: result.argument, conforms: false, error: result.error, scenarios: [] };
     }
-    const { subject } = candidate;
-    const known = knownFor(subject.profile.name, failures);
-    return markKnown(await check(subject, { ...optionsFor(subject), known }), known);
+    const { implementation } = result;
+    const known = knownFor(implementation.profile.name, failures);
+    return markKnown(await check(implementation, { ...optionsFor(implementation), known }), known);
   });
 }

@@ -1,13 +1,18 @@
+import type { Runtime } from "../sandbox/runtimes.ts";
 import type { Target } from "./load.ts";
 import type { Profile } from "./profile.ts";
 
-/** Why an implementation is in a run. Claims are never judged on a plug-in, whatever its name. */
+/**
+ * Why an implementation is in a run. Claims are never judged on a plug-in, whatever its name.
+ * "floor" is what result files call a baseline.
+ */
 export type Role = "design" | "peer" | "plug-in" | "variant" | "floor" | "threads" | "native";
 
 /** An implementation that loads and has a valid shape. */
 export interface LoadedImplementation {
   profile: Profile;
   role: Role;
+  runtime: Runtime;
   target: Target;
   /** Permission flags that its child processes get. */
   grants: readonly string[];

@@ -1,46 +1,41 @@
-import type { Scenario } from "../scenarios/support/scenario.ts";
-import { sources } from "../scenarios/support/sources.ts";
+import type { Limit } from "../scenarios/support/call_tracker.ts";
+import type { Violation } from "../scenarios/support/violation.ts";
 import { isBinding, type Profile } from "./profile.ts";
-
-/** A scenario without its steps, or one of the two checks that stand in the matrix like one. */
-export type Rule = Omit<Scenario, "run">;
-
-/** A broken rule. */
-export interface Violation {
-  expected: string;
-  happened: string;
-  /** The kind of disposal that the implementation seems to have, and did not declare. */
-  undeclared?: "deferred" | "async";
-}
+import type { Rule } from "./rules.ts";
 
 /** How far a large scenario went, and what stopped it short. */
 export interface Reach {
   size: number;
   of: number;
-  limit?: "time" | "memory" | "capacity";
+  limit?: Limit;
 }
 
 /** What came of running one scenario or program. */
-export interface RunResult extends Pick<Outcome, "reached" | "after" | "seconds"> {
+export interface RunResult extends Pick<Outcome, "reached" | "after" | "program" | "blocked"> {
+  spentMs?: number;
   violation?: Violation;
   /** Why it did not run to its end, through no fault that was seen. */
   undecided?: string;
-  /** Set if the violation ended the process. */
-  crashed?: "hung" | "ended";
+  /** Set if the violation was a hang, a crash or a promise that never settled, which all cost time. */
+  stopped?: "hung" | "crashed" | "timed out";
   /** For a generated program, the index of the last line that it began. */
   line?: number;
 }
 
-export type Status = "pass" | "fail" | "skipped" | "guarded" | "unguarded" | "undecided";
+export const STATUSES = ["pass", "fail", "skipped", "guarded", "unguarded", "undecided"] as const;
 
 /** What one scenario says of one implementation. */
 export interface Outcome extends Partial<Violation> {
   id: string;
-  status: Status;
+  status: typeof STATUSES[number];
   title?: string;
   source?: string;
   /** Why it was skipped, or is undecided. */
   reason?: string;
+  /** For a skip, the operations that it needs and that are not offered. */
+  missing?: string[];
+  /** Set if it is undecided only because an earlier scenario failed. */
+  blocked?: true;
   reached?: Reach;
   /** The time that it spent. */
   seconds?: number;
@@ -66,27 +61,14 @@ export interface Verdict extends Partial<Omit<Profile, "name">> {
   printed?: string;
 }
 
-/** The generated programs stand in the matrix as one more scenario. */
-export const GENERATED = {
-  id: "generated-programs",
-  title: "Generated programs agree with the model of ownership after every step",
-  source: sources.contract,
-} as const;
-
-/** So does a plug-in's conduct outside any call. */
-export const BETWEEN_CALLS = {
-  id: "quiet-between-calls",
-  title: "Nothing that the module leaves running throws, hangs or ends the process",
-  source: sources.contract,
-} as const;
-
-export function outcomeOf(rule: Rule, profile: Profile, finding: RunResult): Outcome {
+export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outcome {
   const { id, title, source, hazard } = rule;
-  const { violation, undecided, reached, after, seconds } = finding;
-  if (undecided) return { id, status: "undecided", reason: undecided, seconds };
+  const { violation, undecided, reached, after, program, blocked, spentMs } = result;
+  const seconds = spentMs === undefined ? undefined : Math.round(spentMs) / 1000;
+  if (undecided) return { id, status: "undecided", reason: undecided, blocked, seconds };
   if (violation === undefined) return { id, status: hazard ? "guarded" : "pass", reached, seconds };
   const status = isBinding(rule, profile) ? "fail" : "unguarded";
-  return { id, status, title, source, ...violation, after, seconds };
+  return { id, status, title, source, ...violation, after, program, seconds };
 }
 
 /** A failure in a few lines: the rule, what was expected, what happened, and the rule's source. */

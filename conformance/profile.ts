@@ -12,19 +12,20 @@ export interface Profile {
 }
 
 /** Why a scenario or a workload does not apply, or `undefined` if it does. */
-export function skipReason(
-  needs: { semantics?: readonly Semantics[]; disposal?: Disposal; requires?: readonly string[] },
+export function whySkipped(
+  needs: Pick<Scenario, "semantics" | "disposal"> & { requires?: readonly string[] },
   profile: Profile,
-): string | undefined {
+): { reason: string; missing?: string[] } | undefined {
   const { semantics = ["shared"], requires = [] } = needs;
   if (!semantics.includes(profile.semantics)) {
-    return `only for ${semantics.join(" and ")} semantics`;
+    return { reason: `only for ${semantics.join(" and ")} semantics` };
   }
   if ((needs.disposal ?? profile.disposal) !== profile.disposal) {
-    return `only for ${needs.disposal} disposal`;
+    return { reason: `only for ${needs.disposal} disposal` };
   }
   const missing = requires.filter((operation) => !profile.operations.includes(operation));
-  return missing.length > 0 ? `does not offer ${missing.join(" or ")}` : undefined;
+  if (missing.length > 0) return { reason: `does not offer ${missing.join(" or ")}`, missing };
+  return undefined;
 }
 
 /** Whether breaking the scenario's rule is a failure: always, unless it is an unpromised hazard. */

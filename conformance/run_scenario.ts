@@ -1,16 +1,16 @@
 import process from "node:process";
 import type { AnyImplementation } from "../impls/contract.ts";
-import { collect, collectAndFinalize } from "../sandbox/garbage_collector.ts";
+import { collect, collectAndFinalize, watchForFinalizers } from "../sandbox/garbage_collector.ts";
 import { spentMs } from "../sandbox/progress.ts";
 import { describeThrown } from "../sandbox/thrown.ts";
 import { eventLoopTurn, fireAll, skewClocks, sleep, trackTimers } from "../sandbox/fake_clock.ts";
 import { onUncaught } from "../sandbox/uncaught.ts";
 import { Ledger } from "../scenarios/support/ledger.ts";
 import { TooLarge, ViolationError } from "../scenarios/support/violation.ts";
-import type { CallOptions } from "../scenarios/support/call_tracker.ts";
+import type { CallOptions, Limit } from "../scenarios/support/call_tracker.ts";
 import type { Scenario } from "../scenarios/support/scenario.ts";
 import { drive, type Steps } from "../scenarios/support/steps.ts";
-import type { Reach, RunResult, Violation } from "./outcome.ts";
+import type { RunResult } from "./outcome.ts";
 
 export interface RunOptions extends Omit<CallOptions, "limitReached"> {
   /** The time that a large scenario may spend, before `timeScale`. */
@@ -18,7 +18,7 @@ export interface RunOptions extends Omit<CallOptions, "limitReached"> {
   /** Up to this size it has the usual time, even if `largeMs` is less. */
   atLeast?: number;
   /** Leaves out the collection at the end. */
-  uncollected?: boolean;
+  skipCollection?: boolean;
 }
 
 /** The sizes of a large scenario. Each is just past a power of two at which a field could wrap. */
@@ -31,7 +31,7 @@ type Runnable = Pick<Scenario, "run" | "hazard" | "upTo">;
 function* stepsOf(scenario: Runnable, ledger: Ledger, size: number): Steps<void> {
   yield* scenario.run({ impl: ledger.impl, ledger, size }) ?? [];
   for (const action of ledger.atEnd.splice(0)) yield action();
-  // So that a scenario that breaks the implementation is blamed, and not the next one.
+  // If the scenario has broken the implementation, it should get the blame, and not the next one.
   if (!scenario.hazard) yield ledger.expectWorking("a resource that is adopted afterwards");
 }
 
@@ -39,8 +39,8 @@ async function runAtSize(
   scenario: Runnable,
   ledger: Ledger,
   size: number,
-  { uncollected }: RunOptions,
-): Promise<Violation | undefined> {
+  { skipCollection }: RunOptions,
+): Promise<RunResult> {
   const { calls } = ledger;
   const note = (thrown: unknown, expected: string, happened: string): void => {
     if (thrown instanceof ViolationError) ledger.violation ??= thrown;
@@ -48,6 +48,7 @@ async function runAtSize(
       ledger.note(expected, `${happened} ${describeThrown(thrown)}`);
     }
   };
+  using finalizers = watchForFinalizers();
   using _errors = onUncaught((error, where) => {
     // The error of a deferred dispose has no caller.
     if (ledger.disposal === "deferred" && calls.throws > 0 && !(error instanceof ViolationError)) {
@@ -57,7 +58,7 @@ async function runAtSize(
   });
   try {
     const result = drive(stepsOf(scenario, ledger, size));
-    if (result instanceof Promise) await calls.outcomeOf(result);
+    if (result instanceof Promise) await calls.runUntilSettled(result);
   } catch (thrown) {
     note(thrown, "every call to return", "one threw");
   }
@@ -65,17 +66,24 @@ async function runAtSize(
   const { overdue } = ledger;
   await fireAll();
   if (overdue && ledger.disposal === "immediate") {
-    await calls.settled();
+    await calls.waitForDisposals();
     if (!ledger.isAlive(overdue)) ledger.violation!.undeclared = "deferred";
   }
-  if (!uncollected) await collectAndFinalize();
-  if (ledger.violation === undefined || calls.limitReached) return undefined;
-  const { expected, happened, undeclared } = ledger.violation;
+  if (finalizers.seen && !skipCollection) await collectAndFinalize();
+  if (ledger.violation === undefined || calls.limitReached) return {};
+  const { expected, happened, undeclared, timedOut } = ledger.violation;
   const advice = {
     async: `; if that is meant, declare disposal: "async"`,
     deferred: ` until later; if that is meant, declare disposal: "deferred"`,
   };
-  return { expected, happened: happened + (undeclared ? advice[undeclared] : ""), undeclared };
+  return {
+    violation: {
+      expected,
+      happened: happened + (undeclared ? advice[undeclared] : ""),
+      undeclared,
+    },
+    stopped: timedOut && "timed out",
+  };
 }
 
 function bytesInUse(): number {
@@ -84,7 +92,7 @@ function bytesInUse(): number {
 }
 
 /** Runs a large scenario at growing sizes, for as long as the implementation can afford them. */
-async function climb(
+async function runAtGrowingSizes(
   scenario: Runnable,
   impl: AnyImplementation,
   options: RunOptions,
@@ -94,7 +102,7 @@ async function climb(
   const deadline = (size: number): number =>
     began + Math.max(largeMs, size <= atLeast ? LARGE_MS : 0) * timeScale;
   const ceiling = bytesInUse() + LARGE_BYTES;
-  const limitReached = (size: number, calls: number): Reach["limit"] => {
+  const limitReached = (size: number, calls: number): Limit | undefined => {
     if (spentMs() > deadline(size)) return "time";
     if (calls % 1024 !== 0 || bytesInUse() < ceiling) return undefined;
     collect();
@@ -108,17 +116,17 @@ async function climb(
       ...options,
       limitReached: done > 0 ? (calls) => limitReached(size, calls) : undefined,
     });
-    const violation = await runAtSize(scenario, ledger, size, {
-      uncollected: options.uncollected || done > 0,
+    const result = await runAtSize(scenario, ledger, size, {
+      skipCollection: options.skipCollection || done > 0,
     });
-    if (violation) return { violation };
-    const limit = ledger.calls.limitReached as Reach["limit"];
+    if (result.violation) return result;
+    const limit = ledger.calls.limitReached;
     if (limit) return { reached: { size: done, of, limit } };
     if (ledger.refusedAt) return { reached: { size: ledger.refusedAt, of, limit: "capacity" } };
     if (size === of) return { reached: { size, of } };
     const end = spentMs();
     const affordable = (n: number): boolean => end + (end - start) * n / size <= deadline(n);
-    // A cost that grows with size would use up the time in one long stride, and go unjudged.
+    // If the cost grows with the size, too long a stride would use up the time and give no verdict.
     const stride = of < 100_000 ? 5 : 17;
     const next = SIZES.findLast((n) =>
       n > size && n <= Math.min(of, stride * size) && affordable(n)
@@ -140,13 +148,13 @@ export async function runScenario(
   using _clocks = impl.disposal === "deferred" || impl.disposal === "async"
     ? skewClocks()
     : undefined;
-  if (scenario.upTo) return await climb(scenario, impl, options);
-  return { violation: await runAtSize(scenario, new Ledger(impl, options), 0, options) };
+  if (scenario.upTo) return await runAtGrowingSizes(scenario, impl, options);
+  return await runAtSize(scenario, new Ledger(impl, options), 0, options);
 }
 
 /**
- * How long to wait in real time for deferred disposal. A module that was loaded before timers were
- * watched may hang it on an interval that cannot be run early.
+ * How long to wait in real time for deferred disposal. A module that was loaded before the fake
+ * clock may dispose from an interval that the clock has not seen, and so cannot run early.
  */
 export async function measureRealWait(impl: AnyImplementation): Promise<number> {
   if (impl.disposal !== "deferred") return 0;
@@ -166,7 +174,7 @@ export async function measureRealWait(impl: AnyImplementation): Promise<number> 
       },
     },
     impl,
-    { uncollected: true },
+    { skipCollection: true },
   );
   return realWaitMs;
 }

@@ -1,4 +1,4 @@
-import { LATER_NAMES, offered, OPERATIONS } from "../scenarios/support/operations.ts";
+import { offers, OPERATIONS } from "../scenarios/support/operations.ts";
 
 /** What a module exports, as plain data that can leave the process that loaded it. */
 export interface Shape {
@@ -10,6 +10,8 @@ export interface Shape {
   guarantees?: unknown;
   /** The kind of each property. The methods of a property go by `property.method`. */
   members: Record<string, string>;
+  /** The contract's operations and groups that are among them. */
+  offered: string[];
 }
 
 function kindOf(value: unknown): string {
@@ -41,14 +43,15 @@ function plain(value: unknown): unknown {
 
 export function shapeOf(exported: unknown): Shape {
   const kind = kindOf(exported);
-  if (kind !== "object" && kind !== "function") return { kind, members: {} };
+  if (kind !== "object" && kind !== "function") return { kind, members: {}, offered: [] };
   const object = exported as Record<string, unknown>;
   const members: Record<string, string> = {};
   const declared = Object.keys(OPERATIONS).map((key): [string, unknown] => [key, object[key]]);
   for (const [key, value] of [...properties(object), ...declared]) {
-    if (value === undefined || (Object.hasOwn(LATER_NAMES, key) && !offered(object, key))) continue;
+    if (value === undefined) continue;
     members[key] = kindOf(value);
-    if (members[key] !== "object" || ArrayBuffer.isView(value)) continue;
+    // A class with static methods can be a group too.
+    if (!["object", "function"].includes(members[key]) || ArrayBuffer.isView(value)) continue;
     if (value instanceof Map || value instanceof Set) continue;
     for (const [inner, method] of properties(value as object)) {
       if (typeof method === "function") members[`${key}.${inner}`] = "function";
@@ -58,6 +61,7 @@ export function shapeOf(exported: unknown): Shape {
   return {
     kind,
     members,
+    offered: Object.keys(OPERATIONS).filter((name) => offers(object, name)),
     name: plain(name),
     semantics: plain(semantics),
     // Anything else by that name is the plug-in's own.

@@ -14,16 +14,14 @@
  * @module
  */
 import type { AnyImplementation } from "../impls/contract.ts";
+import { Checker } from "./checker.ts";
+import { inThisProcess } from "./executor.ts";
 import { unknownChoice } from "./nearest.ts";
-import { explain, GENERATED, type Outcome, outcomeOf } from "./outcome.ts";
-import { isBinding, skipReason } from "./profile.ts";
-import { execute } from "./programs/execute.ts";
-import { DEFAULT_SEARCH, type Runner, search } from "./programs/search.ts";
-import { measureRealWait, type RunOptions, runScenario } from "./run_scenario.ts";
+import { explain } from "./outcome.ts";
+import { DEFAULT_SEARCH } from "./programs/search.ts";
+import { BETWEEN_CALLS, RULE_IDS, RULES } from "./rules.ts";
 import { shapeOf } from "./shape.ts";
 import { validate } from "./validate.ts";
-import { spentMs } from "../sandbox/progress.ts";
-import { scenarios } from "../scenarios/mod.ts";
 
 export type * from "../impls/contract.ts";
 
@@ -46,74 +44,68 @@ export interface SuiteOptions {
   timeScale?: number;
 }
 
+/** Skips from inside a test, through the context that `node:test`, Vitest or Mocha gives it. */
+function skipFromInside(this: unknown, ...[context]: unknown[]): Promise<void> {
+  const runner = [context, this].map(Object).find(({ skip }) => typeof skip === "function");
+  runner?.skip();
+  return Promise.resolve();
+}
+
 /**
  * Registers one test for each scenario, and one for the generated programs. They run in your own
- * process, with no limits on time or memory. A hazard that it does not promise to survive is
- * skipped, since it could corrupt it for your other tests; the `conformance` command runs it.
+ * process, with no limits on time or memory. A hazard that the implementation does not promise to
+ * survive is skipped, since it could corrupt it for your other tests; the `conformance` command runs it.
  *
- * `subject` is an `Implementation` or an `AsyncImplementation`. Its shape is checked when this runs, so that it needs no type
- * from ownbench. Throws at once if the shape is wrong or a known failure is not a scenario.
+ * The shape of `implementation` is checked when this runs, so it needs no type from ownbench. Throws
+ * at once if the shape is wrong or a known failure is not a scenario.
  */
-export function conformanceSuite(subject: object, options: SuiteOptions = {}): void {
-  const impl = subject as AnyImplementation;
-  const { describe, it = Deno.test as It, knownFailures = [], timeScale = 1 } = options;
+export function conformanceSuite(implementation: object, options: SuiteOptions = {}): void {
+  const { describe, knownFailures = [], timeScale = 1 } = options;
   const { seed = DEFAULT_SEARCH.seed, runs = DEFAULT_SEARCH.runs } = options;
-  const profile = validate(shapeOf(impl));
-  const ids = [...scenarios, GENERATED].map(({ id }) => id);
-  for (const id of knownFailures) {
-    if (!ids.includes(id)) {
-      throw new Error(`Cannot expect a failure: ${unknownChoice("scenario", id, ids)}`);
-    }
+  const it: NonNullable<SuiteOptions["it"]> = options.it ?? Deno.test;
+  const profile = validate(shapeOf(implementation));
+  const unknown = knownFailures.find((id) => !RULE_IDS.includes(id));
+  if (unknown !== undefined) {
+    throw new Error(`Cannot expect a failure: ${unknownChoice("scenario", unknown, RULE_IDS)}`);
   }
   if (!Number.isInteger(runs) || runs < 1) {
     throw new RangeError(`Cannot generate ${runs} programs: runs must be a whole number from 1`);
   }
-
   if (!(timeScale > 0 && timeScale < Infinity)) {
     throw new RangeError(`Cannot scale time by ${timeScale}: timeScale must be a positive number`);
   }
 
-  let patience: Promise<number> | undefined;
-  const pace = async (): Promise<RunOptions> => ({
+  const importLine = `import impl from "./your-module.ts"; // seed ${seed}, ${runs} runs`;
+  const checker = new Checker({ profile, importLine }, {
+    search: { seed, runs },
     timeScale,
-    realWaitMs: await (patience ??= measureRealWait(impl)),
+    skipUnpromised: "a hazard that is not promised",
+    skipMinimumSize: true,
   });
-  const prefix = describe ? "" : `${profile.name}: `;
-  const { skip, ignore } = it as NonNullable<SuiteOptions["it"]>;
-  const test = (id: string, run: () => Outcome | Promise<Outcome>): unknown =>
-    it(prefix + id, async () => {
-      const outcome = await run();
-      const known = knownFailures.includes(id);
-      if (outcome.status === "fail" && !known) throw new Error(explain(outcome).join("\n"));
-      if (outcome.status !== "fail" && known) {
-        throw new Error(`${id} is a known failure, but passed`);
-      }
-    });
-  const register = (hazards: boolean): void => {
-    for (const scenario of scenarios.filter(({ hazard }) => !!hazard === hazards)) {
-      const reason = skipReason(scenario, profile) ??
-        (isBinding(scenario, profile) ? undefined : "a hazard that is not promised");
-      if (reason === undefined) {
-        test(
-          scenario.id,
-          async () => outcomeOf(scenario, profile, await runScenario(scenario, impl, await pace())),
+  const executor = inThisProcess(implementation as AnyImplementation);
+  // Hazards go last, since one that fails may leave the implementation corrupt.
+  const rules = RULES.filter((rule) => rule !== BETWEEN_CALLS)
+    .sort((a, b) => Number(!!a.hazard) - Number(!!b.hazard));
+  const register = (): void => {
+    for (const rule of rules) {
+      const name = describe ? rule.id : `${profile.name}: ${rule.id}`;
+      const skipped = checker.skipped(rule);
+      if (skipped) {
+        (it.skip ?? it.ignore ?? it).call(
+          it,
+          `${name} (skipped: ${skipped.reason})`,
+          skipFromInside,
         );
-      } else {
-        (skip ?? ignore ?? it)(`${prefix}${scenario.id} (skipped: ${reason})`, async () => {});
+        continue;
       }
+      it(name, async () => {
+        const outcome = checker.outcome(rule, await checker.run(rule, executor));
+        const [failed, known] = [outcome.status === "fail", knownFailures.includes(rule.id)];
+        if (failed && !known) throw new Error(explain(outcome).join("\n"));
+        if (known && !failed) throw new Error(`${rule.id} is a known failure, but passed`);
+      });
     }
   };
-  const registerAll = (): void => {
-    register(false);
-    const importLine = `import impl from "./your-module.ts"; // seed ${seed}, ${runs} runs`;
-    const run: Runner["run"] = async (lines, timeScale) => {
-      const start = spentMs();
-      const finding = await execute(lines, impl, { ...await pace(), timeScale });
-      return { ...finding, spentMs: spentMs() - start };
-    };
-    test(GENERATED.id, () => search(profile, { importLine, run, timeScale }, { seed, runs }));
-    register(true);
-  };
-  if (describe) describe(profile.name, registerAll);
-  else registerAll();
+  if (describe) describe(profile.name, register);
+  else register();
 }

@@ -8,20 +8,35 @@ import { failures } from "../dev/testing/failures.ts";
 import { counted, sole } from "../dev/testing/sound.ts";
 import { waiting } from "../dev/testing/broken/waiting.ts";
 
-Deno.test("generated programs find a fault, and shrink it", async () => {
-  const failed = await failures(aliasOfAlias());
+const only = "generated-programs";
 
-  const calls = failed["generated-programs"].match(/= impl\.\w+/g);
-  assert.deepEqual(calls, ["= impl.adopt", "= impl.alias", "= impl.alias"]);
-  assert.deepEqual(await failures(aliasOfAlias()), failed);
+Deno.test("generated programs find a fault, and shrink it the same way each time", async () => {
+  const message = (await failures(aliasOfAlias()))[only];
+  assert.deepEqual(message.match(/= impl\.\w+/g), ["= impl.adopt", "= impl.alias", "= impl.alias"]);
+  assert.equal((await failures(aliasOfAlias(), { only }))[only], message);
 });
 
 Deno.test("generated programs overlap async calls, and a race shrinks to a few lines", async () => {
-  const find = async () =>
-    (await failures(waiting["the count is read after a wait"].make()))["generated-programs"];
-  const message = await find();
-  assert.ok(message.match(/stage\.\w+\(/g).length <= 6, message);
-  assert.equal(await find(), message);
+  const { make } = waiting["the count is read after a wait"];
+  const message = (await failures(make(), { only }))[only];
+  assert.ok(message.match(/overlap\.\w+\(/g).length <= 6, message);
+  assert.equal((await failures(make(), { only }))[only], message);
+});
+
+Deno.test("a skipped scenario uses the runner's skip, or else that of the test's context", async () => {
+  const [run, skipped] = [new Map(), []];
+  const it = (name, test) => run.set(name, test);
+  conformanceSuite(sole(), {
+    it: Object.assign(it.bind(), { skip: (name) => skipped.push(name) }),
+  });
+  assert.ok(skipped.some((name) => /many-owners \(skipped: only for shared/.test(name)));
+  assert.ok(skipped.every((name) => !run.has(name)));
+
+  conformanceSuite(sole(), { it });
+  let skips = 0;
+  await run.get(skipped[0])({ skip: () => skips++ });
+  await run.get(skipped[0]).call({ skip: () => skips++ });
+  assert.equal(skips, 2);
 });
 
 Deno.test("a known failure passes its test, and an unexpected pass fails it", async () => {

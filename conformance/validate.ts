@@ -1,5 +1,6 @@
 import * as v from "valibot";
-import { LATER_NAMES, OPERATIONS } from "../scenarios/support/operations.ts";
+import { DISPOSALS, GUARANTEES } from "../impls/contract.ts";
+import { ALL, callsOf, OPERATIONS } from "../scenarios/support/operations.ts";
 import { isMisspelling, unknownChoice } from "./nearest.ts";
 import type { Profile } from "./profile.ts";
 import type { Shape } from "./shape.ts";
@@ -22,19 +23,12 @@ function choice<const Choices extends readonly string[]>(
   );
 }
 
-const GUARANTEES = [
-  "double-release",
-  "use-after-release",
-  "double-adopt",
-  "deep-chain",
-  "no-retention",
-] as const;
 const NAME_RULE = "name must be a string of 1 to 200 characters";
 
 const Header = v.object({
   name: v.pipe(v.string(NAME_RULE), v.regex(/\S/, NAME_RULE), v.maxLength(200, NAME_RULE)),
-  semantics: choice("semantics", ["shared", "unique", "value"]),
-  disposal: v.optional(choice("disposal", ["immediate", "deferred", "async"]), "immediate"),
+  semantics: choice("semantics", ALL),
+  disposal: v.optional(choice("disposal", DISPOSALS), "immediate"),
   guarantees: v.optional(
     v.array(
       choice("guarantee", GUARANTEES),
@@ -44,42 +38,46 @@ const Header = v.object({
   ),
 });
 
-/** Every name in the contract, with the kind of value that belongs there. */
-const KINDS = new Map<string, string>([
-  ["semantics", "string"],
-  ["guarantees", "array"],
-  ...Object.entries(OPERATIONS).flatMap(([name, members]): [string, string][] => [
-    [name, members ? "object" : "function"],
-    ...(members ?? []).map((member): [string, string] => [`${name}.${member}`, "function"]),
-  ]),
-]);
+/** The names in the contract that `key`, a member or `group.method`, could be a slip for. */
+function namesLike(key: string, { members, disposal }: Shape): string[] {
+  const type = members[key]!;
+  const [group, method] = key.split(".") as [string, string?];
+  if (method !== undefined) {
+    const methods = Object.hasOwn(OPERATIONS, group) ? OPERATIONS[group]!.methods ?? {} : {};
+    return Object.keys(methods).filter((name) => isMisspelling(method, name))
+      .map((name) => `${group}.${name}`);
+  }
+  const operations = Object.entries(OPERATIONS).filter(([, { methods, isMeant }]) => {
+    const fits = methods
+      ? Object.keys(methods).some((name) => `${key}.${name}` in members)
+      : type === "function";
+    return fits && (isMeant?.(type, disposal) ?? true);
+  }).map(([name]) => name);
+  const fields = type === "string" ? ["semantics"] : type === "array" ? ["guarantees"] : [];
+  return [...fields, ...operations].filter((name) => isMisspelling(key, name));
+}
 
 /** A misspelt optional operation would otherwise skip its scenarios, and pass. */
-function refuseMisspellings({ members, guarantees, semantics }: Shape): void {
-  const present = (name: string): boolean =>
-    name in members || (name === "guarantees" && !!guarantees) ||
-    (name === "semantics" && !!semantics);
-  for (const [key, kind] of Object.entries(members)) {
-    if (KINDS.has(key) || key.startsWith("_")) continue;
-    for (const [valid, validKind] of KINDS) {
-      if (present(valid) || kind !== validKind || Object.hasOwn(LATER_NAMES, valid)) continue;
-      const [group, member] = valid.split(".") as [string, string?];
-      const misspelt = member === undefined
-        ? isMisspelling(key, valid)
-        : key.startsWith(`${group}.`) && isMisspelling(key.slice(group.length + 1), member);
-      const isGroup = OPERATIONS[valid]?.some((name) => `${key}.${name}` in members) ?? true;
-      if (misspelt && isGroup) {
-        throw new ContractError(
-          `"${key}" is not in the contract: did you mean "${valid}"? (If not, start it with _.)`,
-        );
-      }
-    }
+function refuseMisspellings(shape: Shape): void {
+  const { members, offered, guarantees, semantics } = shape;
+  const present = new Set([
+    ...offered.flatMap((name) => [name, ...callsOf(name).filter((call) => call in members)]),
+    ...guarantees ? ["guarantees"] : [],
+    ...semantics ? ["semantics"] : [],
+  ]);
+  for (const key of Object.keys(members)) {
+    if (present.has(key) || /(^|\.)_/.test(key)) continue;
+    const meant = namesLike(key, shape).find((name) => name !== key && !present.has(name));
+    if (meant === undefined) continue;
+    throw new ContractError(
+      `"${key}" is not in the contract: did you mean "${meant}"? (If not, start it with _.)`,
+    );
   }
 }
 
 /** The profile of a valid implementation. Throws {@linkcode ContractError} with the first fault. */
 export function validate(shape: Shape): Profile {
-  const { kind, members } = shape;
+  const { kind, members, offered } = shape;
   if (kind !== "object" && !(kind === "function" && "adopt" in members)) {
     const found = kind === "undefined" ? "there is none" : `it is of type ${kind}`;
     throw new ContractError(
@@ -90,32 +88,31 @@ export function validate(shape: Shape): Profile {
   const header = v.safeParse(Header, { name: undefined, semantics: undefined, ...shape });
   if (!header.success) throw new ContractError(header.issues[0].message);
 
-  const unique = header.output.semantics === "unique";
-  if (header.output.semantics === "value" && header.output.disposal !== "immediate") {
+  const { semantics, disposal } = header.output;
+  if (semantics === "value" && disposal !== "immediate") {
     throw new ContractError(
       `"value" semantics dispose nothing: remove disposal, or declare "shared"`,
     );
   }
-  const required = ["adopt", "get", "release", ...unique ? [] : ["copy"]];
-  for (const [group, names] of Object.entries(OPERATIONS)) {
-    if (!(group in members)) continue;
-    const expected = KINDS.get(group)!;
-    if (members[group] !== expected && !(names && members[group] === "function")) {
-      throw new ContractError(
-        `${group} must be of type ${expected}, but is of type ${members[group]}`,
-      );
+  const required = Object.keys(OPERATIONS)
+    .filter((name) => OPERATIONS[name]!.requiredFor?.includes(semantics));
+  for (const name of offered) {
+    const { methods } = OPERATIONS[name]!;
+    if (members[name] !== "function" && !(methods && members[name] === "object")) {
+      const type = methods ? "object" : "function";
+      throw new ContractError(`${name} must be of type ${type}, but is of type ${members[name]}`);
     }
-    required.push(...(names ?? []).filter((n) => n !== "lockOrThrow").map((n) => `${group}.${n}`));
+    for (const [method, { optional }] of Object.entries(methods ?? {})) {
+      if (!optional) required.push(`${name}.${method}`);
+    }
   }
   const missing = required.filter((operation) => !(operation in members));
   if (missing.length > 0) {
     throw new ContractError(`it has no ${missing.join(" or ")}; it needs ${required.join(", ")}`);
   }
-  if (unique && "copy" in members) {
+  if (semantics === "unique" && "copy" in members) {
     throw new ContractError(`"unique" semantics have no copy: remove it, or declare "shared"`);
   }
-  const operations = [...KINDS.keys()].filter((key) =>
-    key in members && key.split(".")[0]! in OPERATIONS
-  );
-  return { ...header.output, operations };
+  const operations = new Set(offered.flatMap((name) => [name, ...callsOf(name)]));
+  return { ...header.output, operations: [...operations].filter((name) => name in members) };
 }

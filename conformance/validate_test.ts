@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { counted, sole } from "../dev/testing/sound.ts";
+import { callsOf, OPERATIONS } from "../scenarios/support/operations.ts";
 import { shapeOf } from "./shape.ts";
 import { validate } from "./validate.ts";
 
@@ -17,6 +18,10 @@ const refused = [
   [counted({ release: undefined, relaese: noop }), /did you mean "release"/],
   [counted({ weak: { lock: undefined, lok: noop } }), /did you mean "weak.lock"/],
   [counted({ weak: { lock: undefined } }), /it has no weak.lock/],
+  [counted({ aquire: noop }), /did you mean "acquire"/],
+  [counted({ cycels: { link: noop, collect: noop } }), /did you mean "cycles"/],
+  [counted({ cycles: { lnk: noop, colect: noop } }), /did you mean "cycles.link"/],
+  [counted({ disposal: "deferred", setle: noop }), /did you mean "settle"/],
   [counted({ move: true }), /move must be of type function/],
   [counted({ copy: undefined }), /it has no copy/],
   [sole({ disposal: "asnyc" }), /nearest: async/],
@@ -39,6 +44,25 @@ Deno.test("validate lets a plug-in have helpers and state of its own", () => {
     move: undefined,
     cycles: 3,
     settle: noop,
+    settled: noop,
+    acquired: [],
   });
   assert.deepEqual(validate(shapeOf(impl)).operations, ["adopt", "get", "release"]);
+});
+
+Deno.test("validate refuses a slip in the name of any operation or method", () => {
+  const slip = (name) => name.slice(0, 1) + name.slice(2);
+  for (const [name, { methods }] of Object.entries(OPERATIONS)) {
+    const group = methods && Object.fromEntries(Object.keys(methods).map((key) => [key, noop]));
+    const base = { name: "x", semantics: "shared", disposal: "deferred" };
+    const refuses = (members, meant) =>
+      assert.throws(() => validate(shapeOf({ ...base, ...members })), {
+        message: new RegExp(`did you mean "${meant}"`),
+      });
+    refuses({ [slip(name)]: group ?? noop }, name);
+    for (const path of methods ? callsOf(name) : []) {
+      const method = path.split(".")[1];
+      refuses({ [name]: { ...group, [method]: undefined, [slip(method)]: noop } }, path);
+    }
+  }
 });

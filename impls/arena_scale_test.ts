@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Thing } from "../dev/testing/thing.ts";
 import { Arena } from "./arena.ts";
+import { Slots } from "./slots.ts";
 
 Deno.test("Arena: holds 16,777,216 live values, and refuses one more", () => {
   const arena = new Arena();
@@ -14,11 +15,17 @@ Deno.test("Arena: holds 16,777,216 live values, and refuses one more", () => {
 });
 
 Deno.test("Arena: a count goes past 2^31", () => {
+  // Starts the count just below the limit of its cell, to spare two billion copies.
+  const { take } = Slots.prototype;
+  using restore = new DisposableStack();
+  restore.defer(() => Slots.prototype.take = take);
+  Slots.prototype.take = function () {
+    return take.call(this, 2 ** 31 - 3);
+  };
   const arena = new Arena();
   const handle = arena.adopt(new Thing());
-  const copyMany = () => {
-    for (let i = 0; i < 2 ** 20; i++) arena.copy(handle);
-  };
-  for (let i = 0; i < 2 ** 11; i++) copyMany();
+  for (let i = 0; i < 4; i++) arena.copy(handle);
   assert.equal(arena.useCount(handle), 2 ** 31 + 1);
+  arena.release(handle);
+  assert.equal(arena.useCount(handle), 2 ** 31);
 });

@@ -1,5 +1,5 @@
 import type { AnyImplementation, Guarantee, Implementation, Resource } from "./contract.ts";
-import type { WeakOperations } from "./contract.ts";
+import { GUARANTEES, type WeakOperations } from "./contract.ts";
 import { controlBlock } from "./control_block.ts";
 import { type Deleter, noDelete, requireDeletable } from "./deleter.ts";
 
@@ -55,13 +55,7 @@ export class Checked<T> {
   /** Always shared. */
   readonly semantics = "shared";
   /** All five. */
-  readonly guarantees: readonly Guarantee[] = [
-    "double-release",
-    "use-after-release",
-    "double-adopt",
-    "deep-chain",
-    "no-retention",
-  ];
+  readonly guarantees: readonly Guarantee[] = [...GUARANTEES];
   /** How many owners the value has. Present if the wrapped implementation counts. */
   readonly useCount?: (handle: CheckedHandle<T>) => number;
   /** Observers. Present if the wrapped implementation has them. */

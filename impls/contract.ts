@@ -9,16 +9,23 @@ export interface Resource extends Disposable {
 /** Many owners of one resource, one owner, or independent copies that are never disposed. */
 export type Semantics = "shared" | "unique" | "value";
 
-/** A hazard that an implementation can promise to survive. */
-export type Guarantee =
-  | "double-release"
-  | "use-after-release"
-  | "double-adopt"
-  | "deep-chain"
-  | "no-retention";
+/** The hazards that an implementation can promise to survive. */
+export const GUARANTEES = [
+  "double-release",
+  "use-after-release",
+  "double-adopt",
+  "deep-chain",
+  "no-retention",
+] as const;
 
-/** When a resource goes after its last release: within the call, later, or by a promise. */
-export type Disposal = "immediate" | "deferred" | "async";
+/** A hazard that an implementation can promise to survive. */
+export type Guarantee = typeof GUARANTEES[number];
+
+/** When a resource can go after its last release: within the call, later, or by a promise. */
+export const DISPOSALS = ["immediate", "deferred", "async"] as const;
+
+/** When a resource goes after its last release. */
+export type Disposal = typeof DISPOSALS[number];
 
 /** Operations on handles that observe a resource and do not own it. */
 export interface WeakOperations<Handle, Weak> {

@@ -6,7 +6,7 @@ export interface Marks {
 }
 
 /** A subclass of this puts its private fields on the object that it is given. */
-class Stamp {
+class ReturnsItsArgument {
   constructor(object: object) {
     return object;
   }
@@ -16,7 +16,7 @@ class Stamp {
 export function newMarks(): Marks {
   const others = new Set<unknown>();
   const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
-  return class Marked extends Stamp {
+  return class Marked extends ReturnsItsArgument {
     #marked = true;
 
     static has(value: unknown): boolean {

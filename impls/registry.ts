@@ -1,4 +1,4 @@
-import type { AnyImplementation } from "./contract.ts";
+import type { AnyImplementation, Disposal } from "./contract.ts";
 
 /** Loads on demand, so that a measuring process holds one design and no other. */
 export type Loaders = Readonly<Record<string, () => Promise<AnyImplementation>>>;
@@ -30,3 +30,31 @@ export const peers: Loaders = {
   "isograph": async () => (await import("./peers/isograph.ts")).isograph,
   "hazae41-box": async () => (await import("./peers/hazae41_box.ts")).hazae41Box,
 };
+
+/** Versions of `naive-refcount` that differ from it in one feature, for the claims about it. */
+export const variants: Loaders = {
+  "naive-with-weak": async () => (await import("./variants/with_weak.ts")).withWeak,
+  "naive-one-allocation": async () => (await import("./variants/one_allocation.ts")).oneAllocation,
+};
+
+/** The baseline of each kind of disposal. */
+export const BASELINES: Readonly<Record<Disposal, string>> = {
+  immediate: "raw",
+  deferred: "raw-deferred",
+  async: "raw-async",
+};
+
+/** Designs that live in shared memory. Only the thread workloads can run them. */
+export const THREAD_DESIGNS = ["atomic-count", "locked-list"] as const;
+
+/** Whatever ownbench can run under a name of its own. A thread design loads as its name alone. */
+export async function loadBuiltIn(name: string): Promise<AnyImplementation> {
+  if (Object.values(BASELINES).includes(name)) {
+    return (await import("./baselines.ts")).baselines.find((baseline) => baseline.name === name)!;
+  }
+  return await { ...designs, ...peers, ...variants }[name]?.() ?? { name } as AnyImplementation;
+}
+
+export function builtInTarget(name: string): { url: string; builtIn: string } {
+  return { url: import.meta.url, builtIn: name };
+}

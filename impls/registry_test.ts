@@ -1,10 +1,7 @@
 import assert from "node:assert/strict";
-import { isBinding, skipReason } from "../conformance/profile.ts";
-import { runScenario } from "../conformance/run_scenario.ts";
 import { shapeOf } from "../conformance/shape.ts";
 import { validate } from "../conformance/validate.ts";
-import { scenarios } from "../scenarios/mod.ts";
-import { conformanceSuite } from "../conformance/suite.ts";
+import { failures } from "../dev/testing/failures.ts";
 import { designs, peers } from "./registry.ts";
 
 const COUNTED = "adopt get release copy assign useCount";
@@ -56,15 +53,7 @@ for (const [name, [semantics, guarantees, operations]] of Object.entries(OFFERS)
       [profile.name, profile.semantics, profile.guarantees.join(" "), new Set(profile.operations)],
       [name, semantics, guarantees, new Set(operations.split(" "))],
     );
-    for (const scenario of scenarios) {
-      if (skipReason(scenario, profile) || !isBinding(scenario, profile)) continue;
-      // The collection after each scenario is most of its time, and `.ci/run` has it.
-      const { violation } = await runScenario(scenario, impl, { largeMs: 20, uncollected: true });
-      assert.equal(violation, undefined, scenario.id);
-    }
-    const tests = new Map();
-    conformanceSuite(impl, { it: (id, test) => tests.set(id, test), runs: 100 });
-    await tests.get(`${name}: generated-programs`)();
+    assert.deepEqual(await failures(impl, { runs: 100, timeScale: 0.004 }), {});
   });
 }
 

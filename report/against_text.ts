@@ -30,7 +30,7 @@ export function againstText(result: Result): string {
     ...table(["workload", "old ns", "new ns", "new against old", "interval", "verdict"], rows),
     ...rows.length > 0
       ? [
-        `Both versions took turns in ${result.rounds} rounds. The intervals hold together with 95% confidence.`,
+        `Both versions were sampled alternately in ${result.rounds} rounds. The intervals hold together with 95% confidence.`,
       ]
       : [],
     ...list([...reasonsNotTimed(result), ...knownFailureNotes(result), ...refusals]),

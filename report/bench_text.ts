@@ -2,7 +2,7 @@ import type { Result } from "../bench/analysis/result.ts";
 import { list, section } from "./document.ts";
 import { answers } from "./sections/answers.ts";
 import { notRanked } from "./sections/conformance.ts";
-import { copies, threeWay } from "./sections/copies.ts";
+import { copies, thenAndNow } from "./sections/copies.ts";
 import { timings } from "./sections/hot_paths.ts";
 import { memory } from "./sections/memory.ts";
 import { atomics, cautions, interruption } from "./sections/method.ts";
@@ -16,7 +16,7 @@ export function benchText(result: Result, invocation: (command: string) => strin
   return toTerminal([
     timings(result),
     copies(result, []),
-    threeWay(result),
+    thenAndNow(result),
     memory(result),
     section("Atomic counts", "", list(atomics(result))),
     cautions(result),

@@ -89,7 +89,7 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
   const unguarded = having("unguarded");
   const missing = Map.groupBy(
     having("skipped"),
-    ({ reason }) => reason!.match(/^does not offer (\w[\w.]*)/)?.[1],
+    ({ missing }) => missing?.[0],
   );
   const passes = unexpectedPasses(verdict);
   return [
@@ -108,9 +108,7 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
     ...reach(scenarios, alone),
     ...byReason("undecided").map(([reason, same]) =>
       `undecided, ${ids(same, 3)}: ${reason}${
-        /^not run, because (?!the check)/.test(reason!)
-          ? ""
-          : "; give it longer with --time-scale 4"
+        same[0]!.blocked ? "" : "; give it longer with --time-scale 4"
       }`
     ),
     ...passes.length > 0

@@ -1,30 +1,27 @@
 import * as Plot from "@observablehq/plot";
 import type { Result } from "../bench/analysis/result.ts";
+import { GUARANTEES } from "../impls/contract.ts";
 import { type Chart, figure } from "./document.ts";
 import { COLOURS, draw, fileSuffix, logScale, short } from "./plot.ts";
 import { knownFailuresOf, runtimeName } from "./sections/common.ts";
-import { lifetimeParts, lives } from "./sections/lifetime_cost.ts";
+import { lifetimeCosts, lifetimeParts } from "./sections/lifetime_cost.ts";
+import { JAVASCRIPT, type Runtime } from "../sandbox/runtimes.ts";
 
-const GUARANTEES = [
-  "use-after-release",
-  "double-release",
-  "double-adopt",
-  "deep-chain",
-  "no-retention",
-];
 const MOST_ROWS = 30;
 
-/** Each design's life over the baseline's, and beside it what the design guarantees. */
-export function costChart(result: Result, runtime: "v8" | "c++"): Chart[] {
-  const rows = lives(result, runtime).slice(0, MOST_ROWS).map(({ record, overBaseline }) => ({
+/** Each design's lifetime over the baseline's, and beside it what the design guarantees. */
+export function costChart(result: Result, runtime: Runtime): Chart[] {
+  const rows = lifetimeCosts(result, runtime).slice(0, MOST_ROWS).map((
+    { record, overBaseline },
+  ) => ({
     ...overBaseline,
     guarantees: record.guarantees,
-    label: short(record.name, runtime === "v8" ? 17 : 25) +
+    label: short(record.name, runtime === JAVASCRIPT ? 17 : 25) +
       (record.semantics === "unique" ? " (no copy)" : "") +
       (knownFailuresOf(record).length > 0 ? " (known failure)" : ""),
   }));
   if (rows.length === 0) return [];
-  const columns = runtime === "v8" ? GUARANTEES : [];
+  const columns = runtime === JAVASCRIPT ? GUARANTEES : [];
   const y = (_: unknown, index: number): number => index;
   const [low, high] = [
     Math.min(1, ...rows.map((r) => r.low)),

@@ -6,6 +6,7 @@ import type { Chart } from "./document.ts";
 import { COLOURS, draw, fileSuffix, logScale, short } from "./plot.ts";
 import { recordsOn, runtimeName } from "./sections/common.ts";
 import { familiesOf } from "./sections/families.ts";
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 
 const HEIGHT = 320;
 /** More could not be told apart. The tables have them all. */
@@ -120,7 +121,8 @@ export function structCharts(result: Result, family: "pass" | "struct"): Chart[]
   const featured = ["raw", "intrusive", "control-block"];
   const records = recordsOn(result, familiesOf(result).get(family) ?? [])
     .filter(({ name, role, semantics, runtime }) =>
-      featured.includes(name) || role === "plug-in" || semantics === "value" || runtime !== "v8"
+      featured.includes(name) || role === "plug-in" || semantics === "value" ||
+      runtime !== JAVASCRIPT
     );
   return [...Map.groupBy(records, ({ runtime }) => runtime)].slice(0, MOST.charts).flatMap(
     ([runtime, members]) => {

@@ -1,10 +1,5 @@
+import type { Outcome, Verdict } from "../conformance/outcome.ts";
 import { type Entry, type Table, table } from "./document.ts";
-
-/** What a matrix needs of a verdict, fresh or saved. */
-export interface Checked {
-  name: string;
-  scenarios: readonly { id: string; status: string; reason?: string; known?: boolean }[];
-}
 
 const TONES = {
   pass: "good",
@@ -16,7 +11,7 @@ const TONES = {
 
 /** The scenario-by-design matrix, and the reasons that its skips refer to by number. */
 export function matrix(
-  checked: readonly Checked[],
+  checked: readonly Pick<Verdict, "name" | "scenarios">[],
   wanted: (id: string) => boolean = () => true,
 ): { tables: Table[]; reasons: string[] } {
   const ids = [...new Set(checked.flatMap(({ scenarios }) => scenarios.map(({ id }) => id)))];
@@ -24,7 +19,7 @@ export function matrix(
   const columns = checked.map(({ scenarios }) =>
     new Map(scenarios.map((outcome) => [outcome.id, outcome]))
   );
-  const entry = (outcome: Checked["scenarios"][number] | undefined): Entry => {
+  const entry = (outcome: Outcome | undefined): Entry => {
     if (outcome === undefined) return "";
     const { status, reason = "no reason was recorded", known } = outcome;
     if (status === "skipped") {

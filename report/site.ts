@@ -10,7 +10,7 @@ import { standalone } from "./plot.ts";
 import { answers } from "./sections/answers.ts";
 import { runNames } from "./sections/common.ts";
 import { conformance, notRanked } from "./sections/conformance.ts";
-import { copies, threeWay } from "./sections/copies.ts";
+import { copies, thenAndNow } from "./sections/copies.ts";
 import { otherWorkloads } from "./sections/families.ts";
 import { hotPathTables } from "./sections/hot_paths.ts";
 import { memory } from "./sections/memory.ts";
@@ -19,6 +19,7 @@ import { scoreboard } from "./sections/scoreboard.ts";
 import { sideBySide } from "./sections/side_by_side.ts";
 import { valueSize } from "./sections/values.ts";
 import { comparisons, rules, verdicts } from "./sections/verdicts.ts";
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 
 const TITLE = "ownbench results";
 
@@ -44,7 +45,7 @@ function sectionsOf(sources: Sources): Section[] {
     runs.flatMap((run, i) =>
       part(run).map((s) => runs.length > 1 ? { ...s, title: `${s.title}: ${names[i]}` } : s)
     );
-  const lead = [...findings(sources), ...costChart(result, "v8")];
+  const lead = [...findings(sources), ...costChart(result, JAVASCRIPT)];
   const together = sideBySide(runs);
   const [libraries, ...libraryDetails] = scoreboard(board);
   const open = [
@@ -53,14 +54,14 @@ function sectionsOf(sources: Sources): Section[] {
     ofEach(notRanked),
     verdicts(runs),
     libraries ?? [],
-    together.lives,
+    together.lifetimeCosts,
   ].flat();
   const tables = [
     hotPathTables(result, costChart(result, "c++")),
     comparisons(runs),
     together.workloads,
     copies(result, copyCharts(result)),
-    threeWay(result),
+    thenAndNow(result),
     valueSize(result, "pass", structCharts(result, "pass")),
     valueSize(result, "struct", structCharts(result, "struct")),
     memory(result),

@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { CHILD_MARK } from "./protocol.ts";
 import type { Launch } from "./sandbox.ts";
 
-export interface DenoOptions extends Pick<Launch, "memoryMb" | "watched"> {
+export interface DenoOptions extends Pick<Launch, "memoryMb" | "watchdog"> {
   /** The URL of the module that serves requests. */
   entry: string;
   /** The URL of the implementation, whose project decides what its imports mean. */
@@ -21,7 +21,9 @@ export function lockFlags(folder: string): string[] {
 }
 
 /** A child on this Deno, which may read files and the environment, and do what was granted. */
-export function onDeno({ entry, module, grants, v8Flags, memoryMb, watched }: DenoOptions): Launch {
+export function onDeno(
+  { entry, module, grants, v8Flags, memoryMb, watchdog }: DenoOptions,
+): Launch {
   const folder = dirname(fileURLToPath(module));
   return {
     command: Deno.execPath(),
@@ -36,6 +38,6 @@ export function onDeno({ entry, module, grants, v8Flags, memoryMb, watched }: De
     // V8 refuses an empty list, so that becomes a flag that states a default.
     env: { DENO_V8_FLAGS: v8Flags.join() || "--no-expose-gc", DENO_NO_UPDATE_CHECK: "1" },
     memoryMb,
-    watched,
+    watchdog,
   };
 }

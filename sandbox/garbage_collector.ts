@@ -3,6 +3,7 @@ import { runInNewContext } from "node:vm";
 import { eventLoopTurn } from "./fake_clock.ts";
 
 let gc = (globalThis as { gc?: () => void }).gc;
+let finalizerSeen = false;
 
 /** A full collection, whatever flags the process was started with. */
 export function collect(): void {
@@ -22,4 +23,22 @@ export async function collectAndFinalize(): Promise<void> {
   collect();
   // V8 runs the finalizers of one registry in each turn.
   for (let turns = 0; turns < 8; turns++) await eventLoopTurn();
+}
+
+/**
+ * Notes whether any code registers a finalizer, until the result is disposed. Where none has, a
+ * collection has nothing to run, and its time can be saved.
+ */
+export function watchForFinalizers(): Disposable & { readonly seen: boolean } {
+  const { register } = FinalizationRegistry.prototype;
+  FinalizationRegistry.prototype.register = function (...args): void {
+    finalizerSeen = true;
+    register.apply(this, args);
+  };
+  return {
+    get seen(): boolean {
+      return finalizerSeen;
+    },
+    [Symbol.dispose]: () => void (FinalizationRegistry.prototype.register = register),
+  };
 }

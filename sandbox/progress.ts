@@ -1,4 +1,4 @@
-/** Progress and time spent, in memory that a watchdog thread shares. Neither follows the load. */
+/** Progress and time spent, in memory that a watchdog thread shares. A busy machine changes neither. */
 import process from "node:process";
 
 /** Counts whatever shows that the work is moving: a call that returned, a resource that went. */

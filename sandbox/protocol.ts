@@ -1,7 +1,7 @@
 import process from "node:process";
 
 /** The first line that a child reads. It gets the token before any plug-in code has run. */
-export interface Hello {
+export interface Handshake {
   /** Starts every reply, so that nothing a plug-in prints can pass for one. */
   token: string;
   /** Present if a watchdog is wanted: the most resident memory to allow, and the parent's id. */
@@ -14,6 +14,11 @@ export interface Limits {
   stallMs: number;
   /** In all. Past this, it is slow. */
   totalMs?: number;
+}
+
+/** Long enough for Deno to fetch a plug-in's dependencies. */
+export function loadLimits(timeScale: number): Limits {
+  return { stallMs: 20_000 * Math.max(1, timeScale) };
 }
 
 /** The functions that a child offers. Arguments and results travel as JSON. */

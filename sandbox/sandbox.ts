@@ -1,6 +1,6 @@
 import process from "node:process";
 import { kill, spawn, throwIfInterrupted } from "./children.ts";
-import type { Alarm, Hello, Limits, Reply, Request } from "./protocol.ts";
+import type { Alarm, Handshake, Limits, Reply, Request } from "./protocol.ts";
 
 /** The child ended or was ended. The message completes the sentence "it ...". */
 export class Crash extends Error {
@@ -16,7 +16,7 @@ export interface Launch {
   env?: Record<string, string>;
   memoryMb: number;
   /** Whether it gets a watchdog, without which it has no limit on time. */
-  watched: boolean;
+  watchdog: boolean;
 }
 
 const seconds = (ms: number): string => `${+(ms / 1000).toFixed(1)} s`;
@@ -39,7 +39,7 @@ export class Sandbox implements AsyncDisposable {
   #ended = false;
   #answer: ((reply?: { value: unknown }) => void) | undefined;
 
-  constructor({ command, args, env, memoryMb, watched }: Launch) {
+  constructor({ command, args, env, memoryMb, watchdog }: Launch) {
     this.#memoryMb = memoryMb;
     this.#child = spawn(command, { args, stdin: "piped", env: { NO_COLOR: "1", ...env } });
     this.#child.status.then(() => (this.#ended = true, this.#answer?.()));
@@ -49,7 +49,7 @@ export class Sandbox implements AsyncDisposable {
       this.#read(this.#child.stdout, (text) => unread = this.#takeReplies(unread + text)),
       this.#read(this.#child.stderr, (text) => this.#stderr = (this.#stderr + text).slice(-20_000)),
     ]);
-    const watch = watched ? { bytes: (memoryMb + 128) * 2 ** 20, parent: process.pid } : undefined;
+    const watch = watchdog ? { bytes: (memoryMb + 128) * 2 ** 20, parent: process.pid } : undefined;
     this.#send({ token: this.#token, watch });
   }
 
@@ -79,7 +79,7 @@ export class Sandbox implements AsyncDisposable {
     await this.#input.close().catch(() => {});
   }
 
-  #send(message: Hello | Request): void {
+  #send(message: Handshake | Request): void {
     // A write to a dead child fails; `ask` reports the death itself.
     this.#input.write(new TextEncoder().encode(`${JSON.stringify(message)}\n`)).catch(() => {});
   }

@@ -7,7 +7,7 @@ import process from "node:process";
 import { counters, noteProgress, spentMs, STALL_MS, STOP_AT_MS } from "./progress.ts";
 import { describeThrown } from "./thrown.ts";
 import { onUncaught } from "./uncaught.ts";
-import type { Hello, Reply, Request, Service } from "./protocol.ts";
+import type { Handshake, Reply, Request, Service } from "./protocol.ts";
 import { startWatchdog } from "./watchdog.ts";
 
 // Taken before a plug-in can replace them.
@@ -16,7 +16,7 @@ const { parse, stringify } = JSON;
 const encode = TextEncoder.prototype.encode.bind(new TextEncoder());
 
 /** An error whose message completes the sentence "it ...". */
-export class Refusal extends Error {}
+export class ServiceError extends Error {}
 
 function send(token: string, reply: Reply): void {
   for (let bytes = encode(`${token}${stringify(reply)}\n`); bytes.length > 0;) {
@@ -40,7 +40,7 @@ async function* readLines(): AsyncGenerator<string, undefined> {
 }
 
 /** Lets one line through, for the parent to mention. A million more would only cost time. */
-function muffleConsole(): void {
+function silenceConsole(): void {
   const { log } = console;
   let printed = false;
   for (
@@ -56,14 +56,14 @@ function muffleConsole(): void {
 /** Answers requests with `service`, until the parent goes. */
 export async function serve(service: Service): Promise<never> {
   const lines = readLines();
-  const { token, watch }: Hello = parse((await lines.next()).value!);
+  const { token, watch }: Handshake = parse((await lines.next()).value!);
   const die = (fatal: string): never => {
     send(token, { fatal });
     return exit(1);
   };
   onUncaught((error, where) => die(`threw later, ${where}: ${describeThrown(error)}`));
   const watchdog = watch && await startWatchdog(token, watch);
-  muffleConsole();
+  silenceConsole();
   for await (const line of lines) {
     const { call, argument, limits }: Request = parse(line);
     const start = spentMs();
@@ -75,7 +75,7 @@ export async function serve(service: Service): Promise<never> {
     try {
       value = await service[call]!(argument as never);
     } catch (error) {
-      die(error instanceof Refusal ? error.message : `threw ${describeThrown(error)}`);
+      die(error instanceof ServiceError ? error.message : `threw ${describeThrown(error)}`);
     }
     counters[STOP_AT_MS] = 0;
     noteProgress();

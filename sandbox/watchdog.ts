@@ -7,15 +7,19 @@
 import type { writeSync } from "node:fs";
 import type Process from "node:process";
 import { counters, noteProgress, PROGRESS, STALL_MS, STOP_AT_MS, WAITED_MS } from "./progress.ts";
-import type { Alarm, Hello } from "./protocol.ts";
+import type { Alarm, Handshake } from "./protocol.ts";
 
-const AT = { PROGRESS, STALL_MS, STOP_AT_MS, WAITED_MS };
+const INDEX = { PROGRESS, STALL_MS, STOP_AT_MS, WAITED_MS };
 
-type Orders = NonNullable<Hello["watch"]> & { token: string; counters: Int32Array; AT: typeof AT };
+type Settings = NonNullable<Handshake["watch"]> & {
+  token: string;
+  counters: Int32Array;
+  INDEX: typeof INDEX;
+};
 
 /** Runs as source text in the worker, so it may use nothing but its arguments. */
-function watch(process: typeof Process, write: typeof writeSync, orders: Orders): void {
-  const { token, counters, AT, bytes, parent } = orders;
+function watch(process: typeof Process, write: typeof writeSync, settings: Settings): void {
+  const { token, counters, INDEX, bytes, parent } = settings;
   const [TICK_MS, TICKS] = [50, 5];
   const read = (): { cpuMs: number; preempted: number } => {
     const usage = process.resourceUsage();
@@ -28,29 +32,29 @@ function watch(process: typeof Process, write: typeof writeSync, orders: Orders)
   const judge = (): Alarm | undefined => {
     if (process.memoryUsage.rss() > bytes) return "memory";
     if (++ticks % TICKS !== 0) return undefined;
-    // Counted in ticks, which a paused process does not get, and not read from a clock.
+    // Time is counted in ticks and not read from a clock, so that a pause of the process costs nothing.
     const [windowMs, now] = [TICK_MS * TICKS, read()];
     const cpuMs = now.cpuMs - last.cpuMs;
     // A process that was pushed off its core wanted more time. Any other chose to wait.
     const crowded = now.preempted - last.preempted >= 2 && cpuMs >= windowMs / 100;
     const waitedMs = crowded ? 0 : Math.max(0, Math.round(windowMs - cpuMs));
     last = now;
-    counters[AT.WAITED_MS]! += waitedMs;
-    stall = progress === counters[AT.PROGRESS]
+    counters[INDEX.WAITED_MS]! += waitedMs;
+    stall = progress === counters[INDEX.PROGRESS]
       ? {
         cpuMs: stall.cpuMs + cpuMs,
         waitedMs: stall.waitedMs + waitedMs,
         windows: stall.windows + 1,
       }
       : { cpuMs: 0, waitedMs: 0, windows: 0 };
-    progress = counters[AT.PROGRESS]!;
-    const [stallMs, stopAtMs] = [counters[AT.STALL_MS]!, counters[AT.STOP_AT_MS]!];
+    progress = counters[INDEX.PROGRESS]!;
+    const [stallMs, stopAtMs] = [counters[INDEX.STALL_MS]!, counters[INDEX.STOP_AT_MS]!];
     if (stallMs > 0 && stall.windows > 3 && stall.cpuMs + stall.waitedMs > stallMs) {
       return stall.cpuMs > stall.waitedMs ? "spinning" : "blocked";
     }
-    // Only just after progress: otherwise it may yet turn out to be a hang.
+    // We call it slow only if it has just made progress. Otherwise it may yet turn out to be a hang.
     const slow = stopAtMs > 0 && stall.windows === 0 &&
-      now.cpuMs + counters[AT.WAITED_MS]! > stopAtMs;
+      now.cpuMs + counters[INDEX.WAITED_MS]! > stopAtMs;
     return slow ? "slow" : undefined;
   };
   setInterval(() => {
@@ -68,13 +72,16 @@ function watch(process: typeof Process, write: typeof writeSync, orders: Orders)
 /** Starts the thread. While `idle` is set, a main thread that is free counts as making progress. */
 export async function startWatchdog(
   token: string,
-  limits: NonNullable<Hello["watch"]>,
+  limits: NonNullable<Handshake["watch"]>,
 ): Promise<{ idle: boolean }> {
   const { Worker } = await import("node:worker_threads");
   const source = `const threads = require("node:worker_threads");
     (${watch})(require("node:process"), require("node:fs").writeSync, threads.workerData);
     threads.parentPort.postMessage("watching");`;
-  const worker = new Worker(source, { eval: true, workerData: { ...limits, token, counters, AT } });
+  const worker = new Worker(source, {
+    eval: true,
+    workerData: { ...limits, token, counters, INDEX },
+  });
   await new Promise((resolve) => worker.once("message", resolve));
   const state = { idle: true };
   setInterval(() => state.idle && noteProgress(), 500);

@@ -42,7 +42,7 @@ function started(call: Action): { settled: boolean; result: Promise<unknown> } {
   return state;
 }
 
-export const overlap: Scenario[] = [{
+export const asyncDisposal: Scenario[] = [{
   ...asyncRule,
   id: "release-waits-for-dispose",
   title:

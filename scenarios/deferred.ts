@@ -26,7 +26,7 @@ function* expectRevivedOrGone(
           owner = keep || step < releases ? started.revive() : undefined;
           if (owner !== undefined) ledger.expectAlive(resource);
         }
-        yield ledger.calls.settled();
+        yield ledger.calls.waitForDisposals();
         if (owner !== undefined) yield ledger.releaseLast(owner, resource);
         ledger.expectDisposed(resource);
       }
@@ -47,9 +47,9 @@ export const deferred: Scenario[] = [{
       const resources = ledger.resources("waiting resource", size);
       const owners = yield* each(resources, (resource) => impl.adopt(resource));
       ledger.calls.withoutWaiting(() => owners.forEach((handle) => impl.release(handle)));
-      yield ledger.calls.settled(1);
+      yield ledger.calls.waitForDisposals(1);
       for (const resource of resources) ledger.expectDisposed(resource);
-      yield ledger.calls.settled();
+      yield ledger.calls.waitForDisposals();
     }
     yield ledger.releaseLast(owner, kept);
   },
@@ -66,7 +66,7 @@ export const deferred: Scenario[] = [{
     );
     const owners = resources.map((resource) => impl.adopt(resource));
     ledger.calls.withoutWaiting(() => owners.forEach((handle) => impl.release(handle)));
-    yield ledger.calls.settled(1);
+    yield ledger.calls.waitForDisposals(1);
     for (const resource of resources) ledger.expectDisposed(resource);
   },
 }, {
@@ -78,7 +78,7 @@ export const deferred: Scenario[] = [{
     const [old, next] = [ledger.resource("the waiting resource"), ledger.resource("the newcomer")];
     ledger.calls.withoutWaiting(() => impl.release(impl.adopt(old)));
     const owner = impl.adopt(next);
-    yield ledger.calls.settled();
+    yield ledger.calls.waitForDisposals();
     ledger.expectDisposed(old);
     ledger.expectGives(owner, next);
     yield ledger.releaseLast(owner, next);

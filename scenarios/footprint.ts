@@ -10,20 +10,24 @@ import { end, type Tracked } from "./support/tracked.ts";
 import { everyOriginAndTransfer } from "./support/origins_and_transfers.ts";
 
 /** Ends resources in every way, and gives what is spent, with a `WeakRef` to all that should go. */
-function* leaveTraces(
+function* endResourcesEveryWay(
   context: Context,
-): Steps<{ kept: unknown[]; watched: [string, WeakRef<object>][] }> {
+): Steps<{ kept: unknown[]; weakRefs: [string, WeakRef<object>][] }> {
   const { impl, ledger } = context;
   const shared = impl.semantics === "shared";
-  const [kept, owners, watched]: [unknown[], unknown[], [string, WeakRef<object>][]] = [[], [], []];
+  const [kept, owners, weakRefs]: [unknown[], unknown[], [string, WeakRef<object>][]] = [
+    [],
+    [],
+    [],
+  ];
   const observe = (handle: unknown): unknown =>
     shared && ledger.offers("weak") && kept.push(impl.weak.create(handle));
-  const watch = (
+  const remember = (
     resource: Tracked,
-  ): Tracked => (watched.push([resource.name, new WeakRef(resource)]), resource);
+  ): Tracked => (weakRefs.push([resource.name, new WeakRef(resource)]), resource);
   // All live at once, so that no later resource takes an earlier one's storage and hides it.
   for (const { name, adopt, pass } of everyOriginAndTransfer(context)) {
-    const resource = watch(ledger.resource(name));
+    const resource = remember(ledger.resource(name));
     const first = yield adopt(resource);
     kept.push(first);
     observe(first);
@@ -32,9 +36,9 @@ function* leaveTraces(
   }
   if (ledger.offers("adoptWith")) {
     const deleter = (resource: Resource): unknown => end(resource);
-    watched.push(["the deleter", new WeakRef(deleter)]);
+    weakRefs.push(["the deleter", new WeakRef(deleter)]);
     const first = yield impl.adoptWith(
-      watch(ledger.resource("the resource with a deleter")),
+      remember(ledger.resource("the resource with a deleter")),
       deleter,
     );
     observe(first);
@@ -42,28 +46,28 @@ function* leaveTraces(
     owners.push(ledger.offers("move") ? yield impl.move(first) : first);
   }
   if (shared && ledger.offers("alias")) {
-    const whole = yield impl.adopt(watch(ledger.resource("the resource behind an alias")));
+    const whole = yield impl.adopt(remember(ledger.resource("the resource behind an alias")));
     owners.push(whole, yield impl.alias(whole, ledger.resource("a member")));
     observe(owners.at(-1));
   }
-  const faulty = yield impl.adopt(watch(ledger.faulty("the dispose failed")));
+  const faulty = yield impl.adopt(remember(ledger.faulty("the dispose failed")));
   if (shared && ledger.offers("openRegion")) {
     const region = impl.openRegion();
-    const member = yield region.adopt(watch(ledger.resource("the member of a closed region")));
+    const member = yield region.adopt(remember(ledger.resource("the member of a closed region")));
     observe(member);
     kept.push(region, member);
     yield region.close();
   }
   yield attempt(() => impl.release(faulty));
   yield ledger.releaseAll(owners);
-  for (const [, target] of watched) {
+  for (const [, target] of weakRefs) {
     const resource = target.deref();
     if (typeof resource === "object") ledger.expectDisposed(resource as Tracked);
   }
-  return { kept: [...kept, ...owners, faulty], watched };
+  return { kept: [...kept, ...owners, faulty], weakRefs };
 }
 
-/** How much dearer an operation may get. Missing the cache explains a few times; a search does not. */
+/** How much slower an operation may get. Missing the cache explains a few times; a search does not. */
 const LEVEL = 10;
 
 const ORDERS: Record<string, (handles: unknown[]) => unknown[]> = {
@@ -72,7 +76,7 @@ const ORDERS: Record<string, (handles: unknown[]) => unknown[]> = {
   "in scattered order": (handles) => handles.map((_, i) => handles[i * 7919 % handles.length]),
 };
 
-/** The time to make `count` handles and the time to release them, each summed over `times` turns. */
+/** The time to make `count` handles and the time to release them, each summed over `times` repeats. */
 function* costOf(
   { impl, ledger }: Context,
   of: "owners" | "live resources",
@@ -103,10 +107,10 @@ export const footprint: Scenario[] = [{
   semantics: DISPOSING,
   hazard: { promisedBy: "no-retention" },
   *run(context) {
-    const { kept, watched } = yield* leaveTraces(context);
+    const { kept, weakRefs } = yield* endResourcesEveryWay(context);
     // A finalizer may be what lets go.
     for (const _ of [1, 2, 3]) yield collectAndFinalize();
-    const [name] = watched.find(([, target]) => target.deref()) ?? [];
+    const [name] = weakRefs.find(([, target]) => target.deref()) ?? [];
     if (name === undefined) return;
     context.ledger.fail(
       `${name} to be collected`,

@@ -10,8 +10,8 @@ import { interfaceRules } from "./interface.ts";
 import { intrusive } from "./intrusive.ts";
 import { keys } from "./keys.ts";
 import { lifetime } from "./lifetime.ts";
-import { overlap } from "./async.ts";
-import { pools } from "./object_pools.ts";
+import { asyncDisposal } from "./async.ts";
+import { objectPools } from "./object_pools.ts";
 import { region } from "./region.ts";
 import { scale } from "./scale.ts";
 import type { Scenario } from "./support/scenario.ts";
@@ -37,11 +37,11 @@ export const topics: Readonly<Record<string, readonly Scenario[]>> = {
   "Keys": keys,
   "Values": value,
   "Slices": slices,
-  "Pools": pools,
+  "Object pools": objectPools,
   "A dispose that calls back": callbacks,
   "A dispose that throws": throwing,
   "Deferred disposal": deferred,
-  "Async disposal": overlap,
+  "Async disposal": asyncDisposal,
   "Scale": scale,
   "Interface": interfaceRules,
   "Hazards": [...hazards, ...footprint],

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { outcomeOf } from "../conformance/outcome.ts";
-import { skipReason } from "../conformance/profile.ts";
+import { whySkipped } from "../conformance/profile.ts";
 import { runScenario } from "../conformance/run_scenario.ts";
 import { shapeOf } from "../conformance/shape.ts";
 import { validate } from "../conformance/validate.ts";
@@ -15,7 +15,7 @@ const broken = { ...documents, ...shipped, ...slips, ...optional, ...waiting };
 
 async function outcome(scenario, impl, options) {
   const profile = validate(shapeOf(impl));
-  if (skipReason(scenario, profile)) return { status: "skipped" };
+  if (whySkipped(scenario, profile)) return { status: "skipped" };
   return outcomeOf(
     scenario,
     profile,
@@ -42,7 +42,7 @@ Deno.test("every scenario catches at least one broken implementation", async () 
   );
   for (const scenario of toothless) {
     for (const { make } of Object.values(broken)) {
-      const { status } = await outcome(scenario, make(), { uncollected: true, largeMs: 2000 });
+      const { status } = await outcome(scenario, make(), { skipCollection: true, largeMs: 2000 });
       if (status === caught(scenario) && toothless.delete(scenario)) break;
     }
   }

@@ -23,7 +23,7 @@ export function checkedPool(
   });
   return {
     get() {
-      ledger.calls.starting();
+      ledger.calls.beforeCall();
       const object = inner.get() as Tracked;
       if (object?.name !== own) ledger.fail(`${name} to lend ${own}`, `it lent ${object?.name}`);
       if (object.payload === LENT) {
@@ -34,7 +34,7 @@ export function checkedPool(
       return Object.assign(object, { payload: LENT });
     },
     put(object) {
-      ledger.calls.starting();
+      ledger.calls.beforeCall();
       ledger.expectEqual("the field of a lent object", (object as Tracked).payload, LENT);
       inner.put(Object.assign(object, { payload: RETURNED }));
     },
@@ -46,7 +46,7 @@ function cycle(pool: ResourcePool, count: number): void {
   for (const object of Array.from({ length: count }, () => pool.get())) pool.put(object);
 }
 
-export const pools: Scenario[] = [{
+export const objectPools: Scenario[] = [{
   ...pool,
   id: "recycled-object-is-blank",
   title: "A recycled object comes back blank, and to one taker at a time",

@@ -79,12 +79,12 @@ export const slices: Scenario[] = [{
   run({ impl, ledger, size }) {
     let view = impl.createSlice([], 0);
     for (let index = 0; index < size; index++) {
-      ledger.calls.starting();
+      ledger.calls.beforeCall();
       view = view.append(element(ledger, index));
     }
     ledger.expectEqual("the length", view.length, size);
     for (let index = 0; index < size; index++) {
-      ledger.calls.starting();
+      ledger.calls.beforeCall();
       ledger.expectEqual("an element's field", at(view, index).payload, index);
     }
   },

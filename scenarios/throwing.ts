@@ -1,3 +1,4 @@
+import { throwAll } from "../impls/errors.ts";
 import { attempt } from "./support/violation.ts";
 import { type Context, DISPOSING, type Scenario } from "./support/scenario.ts";
 import { sources } from "./support/sources.ts";
@@ -12,7 +13,7 @@ const ODD_VALUES = [undefined, null, 0, "", false, "a string", Object.freeze({ c
 function* releaseThenThrow({ impl }: Context, handles: unknown[], ...own: unknown[]): Steps<void> {
   const outcomes = yield* each(handles, (handle) => attempt(() => impl.release(handle)));
   const errors = [...outcomes.flatMap((o) => o ? [(o as { thrown: unknown }).thrown] : []), ...own];
-  if (errors.length > 0) throw errors.length === 1 ? errors[0] : new AggregateError(errors);
+  throwAll(errors);
 }
 
 /** Releases a chain, in which each link owns the next and `errors` has what each depth throws. */

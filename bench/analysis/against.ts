@@ -1,3 +1,4 @@
+import { jointConfidence, judgeChange } from "./compare.ts";
 import { pairedRatio } from "./paired.ts";
 import { type Cell, findCell, type Result } from "./result.ts";
 
@@ -8,26 +9,15 @@ export function compareVersions(
   thresholdPercent: number,
 ): NonNullable<Result["against"]> {
   const before = cells.filter(({ implementation }) => implementation === old);
-  // Bonferroni: all the intervals together hold with 95% confidence.
-  const confidence = 1 - 0.05 / before.length;
+  const confidence = jointConfidence(before.length);
   const lost: string[] = [];
   const changes = before.flatMap((was) => {
     const { workload } = was;
     const now = findCell(cells, current, workload);
     const ratio = now && pairedRatio([now], [was], confidence);
     if (!ratio) return lost.push(workload), [];
-    const verdict = ratio.low > 1 ? "slower" : ratio.high < 1 ? "faster" : "within noise" as const;
-    const regression = verdict === "slower" && ratio.value > 1 + thresholdPercent / 100;
-    return [
-      {
-        workload,
-        oldNs: was.nsPerOp,
-        newNs: was.nsPerOp * ratio.value,
-        ratio,
-        verdict,
-        regression,
-      } as const,
-    ];
+    const times = { oldNs: was.nsPerOp, newNs: was.nsPerOp * ratio.value };
+    return [{ workload, ...times, ratio, ...judgeChange(ratio, thresholdPercent) }];
   });
   return { new: current, old, thresholdPercent, changes, lost };
 }

@@ -77,8 +77,11 @@ function cellOf(own: Sampled[]): Cell {
   };
 }
 
-/** Sets a cell against its baseline. If it ran in fewer rounds, its time is put on the baseline's footing. */
-function setOver(baseline: Cell, cell: Cell): void {
+/**
+ * Gives a cell its ratio to the baseline. A cell may have run in only some of the baseline's rounds,
+ * when the machine was faster or slower, so its time becomes the baseline's time times that ratio.
+ */
+function compareWithBaseline(baseline: Cell, cell: Cell): void {
   const ratio = cell.ratioToFloor = pairedRatio([cell], [baseline]);
   if (ratio === undefined) return;
   const shift = baseline.nsPerOp * ratio.value / cell.nsPerOp;
@@ -111,7 +114,7 @@ export function summarize(
         other !== cell && kindOf(record(other)) === kindOf(own)
       );
       const baseline = alike.find((other) => record(other).role === "floor");
-      if (baseline) setOver(baseline, cell);
+      if (baseline) compareWithBaseline(baseline, cell);
       if (own.role === "floor") cell.ratioToFloor = { value: 1, low: 1, high: 1 };
       cell.flags = flagsOf(cell, own, mayVanish);
       if (UNRANKED_ROLES.includes(own.role)) continue;

@@ -70,5 +70,5 @@ Deno.test("each kind of disposal has its own baseline and ranks", () => {
   );
 });
 
-Deno.test("an outlying turn does not move a process's figure", () =>
+Deno.test("an outlying sample does not move a process's figure", () =>
   near(typical([10, 10, 900, 10, 0.1]), 10));

@@ -1,6 +1,7 @@
-import { HOT } from "../catalogue.ts";
+import { LIFETIME } from "../workloads/ids.ts";
 import { sources } from "../../scenarios/support/sources.ts";
 import type { Claim, Test } from "./judge.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 /** A difference counts from 5%. With no margin, two equal costs could never refute "costs more". */
 const MARGIN = 1.05;
@@ -11,7 +12,12 @@ const NOTICEABLE = 1.25;
 const SOLE = ["alloc", "release"];
 
 /** `a` costs more than `above` times `b`, on the sum of `workloads`. */
-function dearer(a: string, b: string, workloads: string[], above: number = MARGIN): Test {
+function costsMore(
+  a: string,
+  b: string,
+  workloads: readonly string[],
+  above: number = MARGIN,
+): Test {
   return { over: [a, ...workloads], under: [b, ...workloads], above };
 }
 
@@ -20,9 +26,9 @@ function slower(name: string, a: string, b: string, above: number = MARGIN): Tes
   return { over: [name, a], under: [name, b], above };
 }
 
-/** Who plays each part, in each runtime. */
+/** The implementation that stands for each design, in each runtime. */
 const POINTERS = {
-  "v8": {
+  [JAVASCRIPT]: {
     raw: "raw",
     counted: "naive-refcount",
     pooled: "pooled-refcount",
@@ -58,25 +64,25 @@ const POINTERS = {
   },
 };
 const VALUES = {
-  v8: { value: "value", pointer: "raw" },
+  [JAVASCRIPT]: { value: "value", pointer: "raw" },
   go: { value: "go-value", pointer: "go-pointer" },
 };
-const V8_ONLY = { v8: undefined };
+const JAVASCRIPT_ONLY = { [JAVASCRIPT]: undefined };
 
-/** One claim for each runtime in `casts`. Outside V8, the id ends in `-cpp` or `-go`. */
-function claim<Cast>(
+/** One claim for each runtime in `runtimes`. Outside JavaScript, the id ends in `-cpp` or `-go`. */
+function claim<Names>(
   id: string,
   statement: string,
   source: string,
-  casts: Record<string, Cast>,
-  tests: (cast: Cast) => Test[],
+  runtimes: Record<string, Names>,
+  tests: (names: Names) => Test[],
 ): Claim[] {
-  return Object.entries(casts).map(([runtime, cast]) => ({
-    id: runtime === "v8" ? id : `${id}-${runtime.replaceAll("+", "p")}`,
+  return Object.entries(runtimes).map(([runtime, names]) => ({
+    id: runtime === JAVASCRIPT ? id : `${id}-${runtime.replaceAll("+", "p")}`,
     statement,
     source,
     runtime,
-    tests: tests(cast),
+    tests: tests(names),
   }));
 }
 
@@ -87,7 +93,7 @@ export const claims: readonly Claim[] = [
     sources.boost,
     POINTERS,
     // "Enough" is taken as 10% of a counted pointer's cost.
-    ({ linked, counted }) => [dearer(linked, counted, HOT, 0.9)],
+    ({ linked, counted }) => [costsMore(linked, counted, LIFETIME, 0.9)],
   ),
   claim(
     "linked-costly-with-threads",
@@ -95,20 +101,20 @@ export const claims: readonly Claim[] = [
     sources.boost,
     POINTERS,
     ({ locked, atomic }) =>
-      ["threads/one", "threads/two-contended"].map((w) => dearer(locked, atomic, [w], 1.5)),
+      ["threads/one", "threads/two-contended"].map((w) => costsMore(locked, atomic, [w], 1.5)),
   ),
   claim(
     "weak-support-costs-everyone",
     "Weak support costs every user, whether they use it or not",
     sources.boost,
     POINTERS,
-    ({ withWeak, withoutWeak }) => [dearer(withWeak, withoutWeak, HOT)],
+    ({ withWeak, withoutWeak }) => [costsMore(withWeak, withoutWeak, LIFETIME)],
   ),
   claim(
     "one-type-beats-many",
     "One shared pointer type is better than many",
     sources.boost,
-    V8_ONLY,
+    JAVASCRIPT_ONLY,
     () =>
       ["intrusive", "control-block"].map((name) =>
         slower(name, "call-site/mixed", "call-site/one")
@@ -119,7 +125,7 @@ export const claims: readonly Claim[] = [
     "An error-checking implementation costs more than a plain one",
     sources.boost,
     POINTERS,
-    ({ checked, unchecked }) => [dearer(checked, unchecked, HOT)],
+    ({ checked, unchecked }) => [costsMore(checked, unchecked, LIFETIME)],
   ),
   claim(
     "intrusive-is-fastest",
@@ -127,7 +133,7 @@ export const claims: readonly Claim[] = [
     sources.timings,
     POINTERS,
     ({ intrusive, counted, pooled, linked }) =>
-      [counted, pooled, linked].map((other) => dearer(other, intrusive, HOT)),
+      [counted, pooled, linked].map((other) => costsMore(other, intrusive, LIFETIME)),
   ),
   claim(
     "heap-count-slowest-to-create",
@@ -135,7 +141,7 @@ export const claims: readonly Claim[] = [
     sources.timings,
     POINTERS,
     ({ intrusive, counted, pooled, linked }) =>
-      [intrusive, pooled, linked].map((other) => dearer(counted, other, ["alloc"])),
+      [intrusive, pooled, linked].map((other) => costsMore(counted, other, ["alloc"])),
   ),
   claim(
     "linked-for-few-pooled-for-many",
@@ -144,45 +150,48 @@ export const claims: readonly Claim[] = [
     POINTERS,
     (
       { linked, pooled },
-    ) => [dearer(pooled, linked, ["boost/2"]), dearer(linked, pooled, ["boost/32"])],
+    ) => [costsMore(pooled, linked, ["boost/2"]), costsMore(linked, pooled, ["boost/32"])],
   ),
   claim(
     "shared-slower-than-raw",
     "Shared ownership is noticeably slower than a raw reference",
     sources.libraryBoundary,
     POINTERS,
-    ({ shared, raw }) => [dearer(shared, raw, HOT, NOTICEABLE)],
+    ({ shared, raw }) => [costsMore(shared, raw, LIFETIME, NOTICEABLE)],
   ),
   claim(
     "unique-lighter-than-shared",
     "Unique ownership is lighter than shared",
     sources.containers,
     POINTERS,
-    ({ shared, unique }) => [dearer(shared, unique, SOLE)],
+    ({ shared, unique }) => [costsMore(shared, unique, SOLE)],
   ),
   claim(
     "one-allocation-beats-two",
     "One allocation for object and count beats two",
     sources.lectureNotes,
     POINTERS,
-    ({ twoAllocations, oneAllocation }) => [dearer(twoAllocations, oneAllocation, SOLE)],
+    ({ twoAllocations, oneAllocation }) => [costsMore(twoAllocations, oneAllocation, SOLE)],
   ),
   claim(
     "small-by-value-large-by-pointer",
     "Small structs are better passed by value, large ones by pointer",
     sources.go,
     VALUES,
-    // A value cannot be changed behind its holder's back, so it need only be no noticeably dearer.
+    // A value cannot be changed behind its holder's back, so it need only be no noticeably costsMore.
     (
       { value, pointer },
-    ) => [dearer(pointer, value, ["pass/2"], 1 / NOTICEABLE), dearer(value, pointer, ["pass/256"])],
+    ) => [
+      costsMore(pointer, value, ["pass/2"], 1 / NOTICEABLE),
+      costsMore(value, pointer, ["pass/256"]),
+    ],
   ),
   claim(
     "new-struct-cheaper-by-value",
     "A new small struct is cheaper by value, which spares its allocation",
     sources.go,
     VALUES,
-    ({ value, pointer }) => [dearer(pointer, value, ["struct/2"])],
+    ({ value, pointer }) => [costsMore(pointer, value, ["struct/2"])],
   ),
   claim(
     "slice-of-values-wins",
@@ -219,44 +228,44 @@ export const claims: readonly Claim[] = [
     "region-cheaper-than-counts",
     "A region frees a graph more cheaply than counting does",
     sources.com,
-    V8_ONLY,
+    JAVASCRIPT_ONLY,
     () => [slower("arena", "graph/counts", "graph/region")],
   ),
 ].flat();
 
 const target = (id: string, statement: string, test: Test): Claim[] =>
-  claim(id, statement, "ownbench's speed comparisons", V8_ONLY, () => [test]);
+  claim(id, statement, "ownbench's speed comparisons", JAVASCRIPT_ONLY, () => [test]);
 
 /** Our types against published libraries and one another, judged as the claims are. */
 export const targets: readonly Claim[] = [
   target(
     "handle-table-vs-isograph",
     "handle-table is at least 6 times as fast as isograph",
-    dearer("isograph", "handle-table", HOT, 6),
+    costsMore("isograph", "handle-table", LIFETIME, 6),
   ),
   target(
     "handle-table-vs-control-block",
     "handle-table is at least 1.5 times as fast as control-block",
-    dearer("control-block", "handle-table", HOT, 1.5),
+    costsMore("control-block", "handle-table", LIFETIME, 1.5),
   ),
   target(
     "checked-vs-control-block",
     "checked takes at most 8 times as long as control-block",
-    dearer("control-block", "checked", HOT, 1 / 8),
+    costsMore("control-block", "checked", LIFETIME, 1 / 8),
   ),
   target(
     "control-block-vs-isograph",
     "control-block is faster than isograph",
-    dearer("isograph", "control-block", HOT),
+    costsMore("isograph", "control-block", LIFETIME),
   ),
   target(
     "intrusive-vs-hazae41-box",
     "intrusive is at least 1.3 times as fast as hazae41-box",
-    dearer("hazae41-box", "intrusive", HOT, 1.3),
+    costsMore("hazae41-box", "intrusive", LIFETIME, 1.3),
   ),
   target(
     "arena-vs-hazae41-box",
     "arena is no slower than hazae41-box",
-    dearer("hazae41-box", "arena", HOT, 1),
+    costsMore("hazae41-box", "arena", LIFETIME, 1),
   ),
 ].flat();

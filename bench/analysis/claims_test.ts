@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { THREAD_DESIGNS, variants } from "../catalogue.ts";
+import { THREAD_DESIGNS, variants } from "../../impls/registry.ts";
 import { NATIVE_NAMES } from "../native/build.ts";
 import { workloads } from "../workloads/mod.ts";
 import { designs, peers } from "../../impls/registry.ts";
@@ -15,7 +15,7 @@ const four = (intrusive, naive, pooled, linked) => ({
   "linked-list": each(linked),
 });
 
-/** Written from each statement, not from its rule: `hi` is what it calls dear, `lo` cheap. */
+/** Written from each statement, not from its rule: `hi` is what it calls expensive, `lo` cheap. */
 const WORLDS = {
   "linked-gains-too-little": (hi, lo) => ({ "linked-list": each(hi), "naive-refcount": each(lo) }),
   "linked-costly-with-threads": (hi, lo) => ({

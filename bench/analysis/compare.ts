@@ -51,6 +51,20 @@ const BETWEEN_RUNS = 0.015;
 /** Virtual machines give one name to several processors. A drift past this may be a change of one. */
 const OTHER_MACHINE = 1.3;
 
+/** What a ratio of new over old shows. A regression is a clear slowdown of more than the threshold. */
+export function judgeChange(
+  { value, low, high }: Interval,
+  thresholdPercent: number,
+): Pick<Change, "verdict" | "regression"> {
+  const verdict = low > 1 ? "slower" : high < 1 ? "faster" : "within noise";
+  return { verdict, regression: verdict === "slower" && value > 1 + thresholdPercent / 100 };
+}
+
+/** The confidence that each of `count` intervals needs for all to hold together at 95% (Bonferroni). */
+export function jointConfidence(count: number): number {
+  return 1 - 0.05 / count;
+}
+
 function change(before: Cell, after: Cell, drift: number, confidence: number): Interval {
   const noise: Estimate = { value: drift, error: drift * BETWEEN_RUNS, df: 200 };
   return intervalOf(ratio(ratio(fromCell(after), fromCell(before)), noise), confidence);
@@ -146,15 +160,11 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
       [runtime, own],
     ) => [runtime, driftOf(old, next, runtime, own)]),
   );
-  // Bonferroni: all the intervals together hold with 95% confidence.
-  const confidence = 1 - 0.05 / pairs.length;
+  const confidence = jointConfidence(pairs.length);
   const changes = pairs.map(([before, after]): Change => {
     const { implementation, workload } = after;
     const interval = change(before, after, drift[runtimeOf(after)]!, confidence);
-    const verdict = interval.low > 1 ? "slower" : interval.high < 1 ? "faster" : "within noise";
-    // The baseline is nobody's code under test.
-    const regression = verdict === "slower" && interval.value > 1 + thresholdPercent / 100 &&
-      recordOf(next, implementation).role !== "floor";
+    const { verdict, regression } = judgeChange(interval, thresholdPercent);
     return {
       implementation,
       workload,
@@ -162,7 +172,8 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
       newNs: after.nsPerOp,
       ratio: interval,
       verdict,
-      regression,
+      // A baseline is not code under test.
+      regression: regression && recordOf(next, implementation).role !== "floor",
       knownFailure: isExcused(recordOf(next, implementation)) || undefined,
     };
   });

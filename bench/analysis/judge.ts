@@ -54,9 +54,9 @@ export function judge(claims: readonly Claim[], cells: readonly Cell[]): Judged[
       return [{ label: labelOf(test), above, ratio: interval, verdict }];
     });
     if (tests.length < rules.length) return [];
-    const gravity = ["does not hold", "inconclusive", "holds"];
+    const worstFirst = ["does not hold", "inconclusive", "holds"];
     const [decisive] = tests.toSorted((a, b) =>
-      gravity.indexOf(a.verdict) - gravity.indexOf(b.verdict) ||
+      worstFirst.indexOf(a.verdict) - worstFirst.indexOf(b.verdict) ||
       a.ratio.value / a.above - b.ratio.value / b.above
     );
     return [{ ...claim, verdict: decisive!.verdict, ratio: decisive!.ratio, tests }];

@@ -6,7 +6,7 @@ import type { Cell, Interval } from "./result.ts";
 export type Rounds = Pick<Cell, "processes">;
 
 /**
- * One process as one figure: the geometric mean of its turns, without the fastest and the slowest
+ * One process as one figure: the geometric mean of its samples, without the fastest and the slowest
  * fifth. A median would jump between a machine's fast and slow spells, and lose the pairing.
  */
 export function typical(samples: readonly number[]): number {

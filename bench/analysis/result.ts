@@ -1,4 +1,6 @@
 import * as v from "valibot";
+import { type Outcome, STATUSES } from "../../conformance/outcome.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 /** The newest format that this release reads, and the one that it writes. */
 export const FORMAT = 1;
@@ -10,7 +12,7 @@ const text = v.optional(v.string());
 const numbers = v.optional(v.record(v.string(), finite));
 
 // Objects are loose: a field that a later release adds to format 1 is kept, and is no error.
-const Interval = v.looseObject({ value: positive, low: positive, high: positive });
+export const IntervalSchema = v.looseObject({ value: positive, low: positive, high: positive });
 
 const Process = v.looseObject({
   round: finite,
@@ -26,7 +28,7 @@ const Cell = v.pipe(
     nsPerOp: positive,
     low: positive,
     high: positive,
-    ratioToFloor: v.optional(Interval),
+    ratioToFloor: v.optional(IntervalSchema),
     rank: v.optional(v.number()),
     tiedWith: v.optional(v.array(v.string()), []),
     flags: v.optional(v.array(v.string()), []),
@@ -36,9 +38,9 @@ const Cell = v.pipe(
   v.check(({ low, high }) => low <= high, "low is above high"),
 );
 
-const Outcome = v.looseObject({
+const SavedOutcome: v.GenericSchema<Outcome> = v.looseObject({
   id: v.string(),
-  status: v.picklist(["pass", "fail", "skipped", "guarded", "unguarded", "undecided"]),
+  status: v.picklist(STATUSES),
   known: v.optional(v.boolean()),
   title: text,
   source: text,
@@ -50,13 +52,13 @@ const Outcome = v.looseObject({
 const ImplementationRecord = v.looseObject({
   name: v.string(),
   role: v.optional(v.string(), "plug-in"),
-  runtime: v.optional(v.string(), "v8"),
+  runtime: v.optional(v.string(), JAVASCRIPT),
   semantics: text,
   disposal: text,
   guarantees: v.optional(v.array(v.string()), []),
   /** Absent for what no scenario runs on: the baseline, thread designs and native code. */
   conforms: v.optional(v.nullable(v.boolean())),
-  scenarios: v.optional(v.array(Outcome), []),
+  scenarios: v.optional(v.array(SavedOutcome), []),
   error: text,
   printed: text,
 });
@@ -70,8 +72,10 @@ const Judged = v.looseObject({
   source: v.string(),
   runtime: v.string(),
   /** The ratio of the test that decided the verdict. */
-  ratio: Interval,
-  tests: v.array(v.looseObject({ label: v.string(), above: positive, ratio: Interval, verdict })),
+  ratio: IntervalSchema,
+  tests: v.array(
+    v.looseObject({ label: v.string(), above: positive, ratio: IntervalSchema, verdict }),
+  ),
 });
 
 const WithError = v.looseObject({ value: finite, error: finite });
@@ -97,7 +101,7 @@ const Against = v.looseObject({
     workload: v.string(),
     oldNs: positive,
     newNs: positive,
-    ratio: Interval,
+    ratio: IntervalSchema,
     verdict: v.picklist(["slower", "faster", "within noise"]),
     regression: v.boolean(),
   })),
@@ -153,7 +157,7 @@ export type Cell = Result["cells"][number];
 export type ImplementationRecord = Result["implementations"][number];
 export type Judged = Result["claims"][number];
 export type Fit = Result["fits"][number];
-export type Interval = { value: number; low: number; high: number };
+export type { Interval } from "../options.ts";
 
 const indexes = new WeakMap<object, Map<string, unknown>>();
 
@@ -184,7 +188,7 @@ export function recordOf(
     {
       name,
       role: name === "raw" ? "floor" : "plug-in",
-      runtime: "v8",
+      runtime: JAVASCRIPT,
       guarantees: [],
       scenarios: [],
     };

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { IntervalSchema } from "./result.ts";
 
 const Failure = v.object({
   scenarios: v.array(v.string()),
@@ -22,7 +23,7 @@ const Library = v.object({
   unguarded: v.array(v.string()),
   failures: v.array(Failure),
   /** Its time over that of the baseline of its kind, for each hot path. */
-  ratios: v.record(v.string(), v.object({ value: v.number(), low: v.number(), high: v.number() })),
+  ratios: v.record(v.string(), IntervalSchema),
 });
 
 export const ScoreboardSchema = v.object({

@@ -1,10 +1,12 @@
 import { join } from "node:path";
 import type { Semantics } from "../../impls/contract.ts";
 import { runTool } from "../../sandbox/children.ts";
+import { CPP, GO, type Runtime } from "../../sandbox/runtimes.ts";
 import { Sandbox } from "../../sandbox/sandbox.ts";
 
 import { bareProfile, type TimedImplementation } from "../timed_implementation.ts";
-import { familyOf, hotPaths, workloads } from "../workloads/mod.ts";
+import { familyOf, HOT_PATHS } from "../workloads/ids.ts";
+import { workloads } from "../workloads/mod.ts";
 // Imported, not read, so that `deno pack` takes them along.
 import cppSource from "./pointers.cpp" with { type: "text" };
 import cppClock from "./measure.h" with { type: "text" };
@@ -13,14 +15,14 @@ import goSource from "./values.go" with { type: "text" };
 
 interface Entry {
   name: string;
-  families: string[];
+  families: readonly string[];
   semantics?: Semantics;
   baseline?: true;
 }
 
 interface NativeProgram {
   id: string;
-  runtime: "c++" | "go";
+  runtime: Runtime;
   /** The Debian packages that it needs. */
   packages: string;
   /** For C++, what follows the source file on the command line. */
@@ -28,15 +30,14 @@ interface NativeProgram {
   entries: Entry[];
 }
 
-const HOT = hotPaths.map(({ id }) => id);
-const variant = (name: string): Entry => ({ name, families: HOT });
-const pointer = (name: string): Entry => ({ name, families: [...HOT, "boost"] });
+const variant = (name: string): Entry => ({ name, families: HOT_PATHS });
+const pointer = (name: string): Entry => ({ name, families: [...HOT_PATHS, "boost"] });
 // Loops are aligned, so that where the linker puts one does not pass for the cost of a design.
 const CPP_FLAGS = ["-std=gnu++17", "-O2", "-falign-loops=64", "-DNDEBUG", "-pthread", "-w"];
 
 const PROGRAMS: NativeProgram[] = [{
   id: "std",
-  runtime: "c++",
+  runtime: CPP,
   packages: "g++",
   entries: [
     { ...pointer("cpp-raw"), baseline: true },
@@ -47,33 +48,37 @@ const PROGRAMS: NativeProgram[] = [{
   ],
 }, {
   id: "boost",
-  runtime: "c++",
+  runtime: CPP,
   packages: "g++ libboost-dev",
   flags: ["-DWITH_BOOST"],
   entries: [
-    { name: "boost-shared-ptr", families: [...HOT, "boost", "threads"] },
+    { name: "boost-shared-ptr", families: [...HOT_PATHS, "boost", "threads"] },
     ...["boost-local-shared-ptr", "boost-intrusive-ptr"].map(pointer),
   ],
 }, {
   id: "boost-checked",
-  runtime: "c++",
+  runtime: CPP,
   packages: "g++ libboost-dev",
   flags: ["-DWITH_BOOST", "-DBOOST_SP_ENABLE_DEBUG_HOOKS"],
   entries: [variant("boost-shared-ptr-checked")],
 }, {
   id: "loki",
-  runtime: "c++",
+  runtime: CPP,
   packages: "g++ libloki-dev",
   // The static library, so that linking and unlinking an owner is a direct call.
   flags: ["-DWITH_LOKI", "-l:libloki.a"],
   entries: [pointer("loki-linked"), { name: "loki-linked-locked", families: ["threads"] }],
 }, {
   id: "go",
-  runtime: "go",
+  runtime: GO,
   packages: "golang-go",
   entries: [
-    { name: "go-pointer", families: [...HOT, "pass", "struct"], baseline: true },
-    { name: "go-value", families: [...HOT, "pass", "struct", "slice", "pool"], semantics: "value" },
+    { name: "go-pointer", families: [...HOT_PATHS, "pass", "struct"], baseline: true },
+    {
+      name: "go-value",
+      families: [...HOT_PATHS, "pass", "struct", "slice", "pool"],
+      semantics: "value",
+    },
   ],
 }];
 
@@ -99,14 +104,14 @@ function timedImplementationOf(
     runtime,
     workloads: workloads.map(({ id }) => id).filter((id) => entry.families.includes(familyOf(id))),
     startWorker({ id }) {
-      // With one thread, Go's collector works on the clock, and not in another process's turn.
+      // With one thread, Go's collector works on the clock, and not during another process's sample.
       const env = { GOMAXPROCS: "1", GOGC: "100" };
       const sandbox = new Sandbox({
         command: binary,
         args: [entry.name, id],
         env,
         memoryMb: 0,
-        watched: false,
+        watchdog: false,
       });
       return {
         pid: sandbox.pid,
@@ -141,7 +146,7 @@ export async function buildNative(folder: string, wanted: readonly string[]): Pr
       continue;
     }
     const binary = join(folder, id);
-    const [tool, args, askVersion] = runtime === "go"
+    const [tool, args, askVersion] = runtime === GO
       ? ["go", ["build", "-o", binary, "values.go", "measure.go"], "version"]
       : ["g++", [...CPP_FLAGS, "-o", binary, "pointers.cpp", ...flags], "--version"];
     const compiled = await runTool(tool, args, { cwd: folder, env });

@@ -1,4 +1,4 @@
-// The clock, and the child's side of sandbox/protocol.ts. It mirrors bench/clock.ts and service.ts.
+// The clock, and the child's side of sandbox/protocol.ts. It mirrors bench/worker/.
 // Usage: values go-value|go-pointer WORKLOAD
 package main
 
@@ -10,8 +10,8 @@ import (
 	"time"
 )
 
-// A trial's run is timed, and its setUp is not.
-type trial struct {
+// A prepared workload's run is timed, and its setUp is not.
+type prepared struct {
 	operations int
 	setUp, run func()
 }
@@ -20,7 +20,7 @@ var began = time.Now()
 
 func now() float64 { return float64(time.Since(began)) }
 
-func sample(t trial, ms float64) float64 {
+func sample(t prepared, ms float64) float64 {
 	until, timed, clock, batches := now()+ms*1e6, 0.0, math.Inf(1), 0.0
 	for end := 0.0; end < until; batches++ {
 		if t.setUp != nil {
@@ -61,10 +61,10 @@ func main() {
 			continue
 		case "prepare":
 			sample(t, message.Argument.WarmUpMs)
-		case "turn":
+		case "sample":
 			sample(t, ms/3)
 			ns := sample(t, ms)
-			reference := sample(trial{16 * window, nil, referenceLoop}, 0.05)
+			reference := sample(prepared{16 * window, nil, referenceLoop}, 0.05)
 			value = fmt.Sprintf(`{"sample":%g,"reference":%g}`, ns, reference)
 		}
 		fmt.Printf("%s{\"value\":%s}\n", message.Token, value)

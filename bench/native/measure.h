@@ -1,4 +1,4 @@
-// The clock, and the child's side of sandbox/protocol.ts. It mirrors bench/clock.ts and service.ts.
+// The clock, and the child's side of sandbox/protocol.ts. It mirrors bench/worker/.
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
@@ -61,9 +61,9 @@ static std::string field(const std::string &line, const std::string &name) {
   return line.substr(line.find('"' + name + "\":") + name.size() + 3);
 }
 
-// Takes turns until it is asked to finish. The caller then checks its work, and replies.
+// Takes samples until it is asked to finish. The caller then checks its work, and replies.
 template <class SetUp, class Run, class TearDown>
-void takeTurns(SetUp setUp, Run run, TearDown tearDown, int operations = WINDOW) {
+void serveSamples(SetUp setUp, Run run, TearDown tearDown, int operations = WINDOW) {
   std::string line;
   std::getline(std::cin, line);
   token = field(line, "token").substr(1);

@@ -172,8 +172,8 @@ template <class Design> struct Workloads {
     auto release = [=] {
       for (int i = 0; i < WINDOW; i++) releaseFirst(window[i]), escape(window);
     };
-    if (timeAlloc) takeTurns(nothing, alloc, [=] { expect(0), release(), expect(WINDOW); });
-    else takeTurns(alloc, release, [] { expect(WINDOW); });
+    if (timeAlloc) serveSamples(nothing, alloc, [=] { expect(0), release(), expect(WINDOW); });
+    else serveSamples(alloc, release, [] { expect(WINDOW); });
   }
 
   static void furtherOwners(bool timeCopy) {
@@ -185,8 +185,8 @@ template <class Design> struct Workloads {
     auto release = [=] {
       for (int i = 0; i < WINDOW; i++) window[i].~P(), escape(window);
     };
-    if (timeCopy) takeTurns(nothing, fill, [=] { release(), expect(0); });
-    else takeTurns(fill, release, [] { expect(0); });
+    if (timeCopy) serveSamples(nothing, fill, [=] { release(), expect(0); });
+    else serveSamples(fill, release, [] { expect(0); });
     for (int i = 0; i < OWNERS; i++) releaseFirst(owners[i]);
     expect(OWNERS);
   }
@@ -210,7 +210,7 @@ template <class Design> struct Workloads {
         releaseFirst(owners[i]);
       }
     };
-    takeTurns(setUp, run, [=] { std::fill_n(targets, half, *keeper), expect(WINDOW); });
+    serveSamples(setUp, run, [=] { std::fill_n(targets, half, *keeper), expect(WINDOW); });
   }
 
   static int run(const std::string &workload) {
@@ -261,30 +261,30 @@ template <class Resource> int onThreads(const std::string &workload) {
     for (int pair = 0; pair < PAIRS; pair++) resource->copyAndRelease();
   };
   bool alone = workload == "threads/one";
-  alignas(128) static std::atomic<bool> turn;
+  alignas(128) static std::atomic<bool> hasWork;
   static auto &mutex = *new std::mutex;
   static auto &wake = *new std::condition_variable;
-  // It spins between batches, so that both threads start together, and sleeps between turns.
+  // It spins between batches, so that both threads start together, and sleeps between samples.
   std::thread([=] {
     for (double idleSince = 0;;) {
-      if (turn) {
+      if (hasWork) {
         work(theirs);
-        turn = false, idleSince = now();
+        hasWork = false, idleSince = now();
       } else if (now() - idleSince > 2e5) {
         std::unique_lock lock(mutex);
-        wake.wait(lock, [] { return turn.load(); });
+        wake.wait(lock, [] { return hasWork.load(); });
       }
     }
   }).detach();
   auto run = [=] {
     if (!alone) {
       std::lock_guard lock(mutex);
-      turn = true, wake.notify_one();
+      hasWork = true, wake.notify_one();
     }
     work(mine);
-    while (turn) escape(nullptr);
+    while (hasWork) escape(nullptr);
   };
-  takeTurns(nothing, run, [] { expect(0); }, PAIRS);
+  serveSamples(nothing, run, [] { expect(0); }, PAIRS);
   delete mine, delete other;
   return expect(2), 0;
 }

@@ -25,21 +25,21 @@ func expect(what string, actual, expected int64) {
 type item struct{ refs, key int64 }
 
 // hotPath stores values or pointers of type H in a live window.
-func hotPath[H any](workload string, fill func(slots []H)) trial {
+func hotPath[H any](workload string, fill func(slots []H)) prepared {
 	slots, owners := make([]H, window), make([]H, ringSize)
 	fill(owners)
 	alloc := func() { fill(slots) }
 	switch workload {
 	case "alloc":
-		return trial{window, nil, alloc}
+		return prepared{window, nil, alloc}
 	case "copy":
-		return trial{window, nil, func() {
+		return prepared{window, nil, func() {
 			for i := range slots {
 				slots[i] = owners[i&(ringSize-1)]
 			}
 		}}
 	}
-	return trial{window, alloc, func() {
+	return prepared{window, alloc, func() {
 		for i := range slots {
 			slots[i] = owners[0]
 		}
@@ -52,10 +52,10 @@ func fieldsOf[S any](s *S) []int64 {
 	return unsafe.Slice((*int64)(unsafe.Pointer(s)), unsafe.Sizeof(*s)/8)
 }
 
-func structs[S any](byValue bool) trial {
+func structs[S any](byValue bool) prepared {
 	const operations = window / holders
 	values, pointers := make([]S, ringSize), make([]*S, ringSize)
-	return trial{operations, nil, func() {
+	return prepared{operations, nil, func() {
 		var sum int64
 		for i := 0; byValue && i < operations; i++ {
 			var first S
@@ -97,10 +97,10 @@ type s256 = pair[s128]
 // Both callees are function values, so neither is inlined.
 //
 //go:noinline
-func passing[S any](byValue bool, ofValue func(S) int64, ofPointer func(*S) int64) trial {
+func passing[S any](byValue bool, ofValue func(S) int64, ofPointer func(*S) int64) prepared {
 	existing := new(S)
 	fieldsOf(existing)[0] = 1
-	return trial{window, nil, func() {
+	return prepared{window, nil, func() {
 		var sum int64
 		for i := 0; byValue && i < window; i++ {
 			sum += ofValue(*existing)
@@ -155,9 +155,9 @@ func (q *quad) use(n int64) int64 {
 }
 
 // The struct is dropped where it was made, so a fresh one need not be on the heap at all.
-func temporaries(pooled bool) trial {
+func temporaries(pooled bool) prepared {
 	pool := sync.Pool{New: func() any { return new(quad) }}
-	return trial{window, nil, func() {
+	return prepared{window, nil, func() {
 		var sum int64
 		for i := int64(0); !pooled && i < window; i++ {
 			sum += new(quad).use(i)
@@ -172,13 +172,13 @@ func temporaries(pooled bool) trial {
 	}}
 }
 
-func pooling[S any](pooled bool) trial {
+func pooling[S any](pooled bool) prepared {
 	pool := sync.Pool{New: func() any { return new(S) }}
 	ring := make([]*S, ringSize)
 	for i := range ring {
 		ring[i] = new(S)
 	}
-	return trial{4 * ringSize, nil, func() {
+	return prepared{4 * ringSize, nil, func() {
 		var dirty int64
 		for i := 0; i < 4*ringSize; i++ {
 			slot := &ring[i&(ringSize-1)]
@@ -197,8 +197,8 @@ func pooling[S any](pooled bool) trial {
 	}}
 }
 
-func prepare(byValue bool, workload string) trial {
-	sizes := map[string]func(bool) trial{
+func prepare(byValue bool, workload string) prepared {
+	sizes := map[string]func(bool) prepared{
 		"struct/2": structs[[2]int64], "struct/4": structs[[4]int64],
 		"struct/8": structs[[8]int64], "struct/16": structs[[16]int64],
 		"struct/32": structs[[32]int64], "struct/64": structs[[64]int64],
@@ -225,15 +225,15 @@ func prepare(byValue bool, workload string) trial {
 	case "pass/256":
 		return passing(byValue, func(s s256) int64 { return s.a.a.a.a.a.a.a.a }, func(s *s256) int64 { return s.a.a.a.a.a.a.a.a })
 	case "slice/values":
-		return trial{elements, nil, func() { sumValues(buildValues()) }}
+		return prepared{elements, nil, func() { sumValues(buildValues()) }}
 	case "slice/pointers":
-		return trial{elements, nil, func() { sumPointers(buildPointers()) }}
+		return prepared{elements, nil, func() { sumPointers(buildPointers()) }}
 	case "slice/values-read":
 		quads := buildValues()
-		return trial{elements, nil, func() { sumValues(quads) }}
+		return prepared{elements, nil, func() { sumValues(quads) }}
 	case "slice/pointers-read":
 		quads := buildPointers()
-		return trial{elements, nil, func() { sumPointers(quads) }}
+		return prepared{elements, nil, func() { sumPointers(quads) }}
 	case "pool/temporary-fresh", "pool/temporary-pooled":
 		return temporaries(workload == "pool/temporary-pooled")
 	case "pool/small-fresh", "pool/small-pooled":
@@ -256,5 +256,5 @@ func prepare(byValue bool, workload string) trial {
 	}
 	fmt.Fprintln(os.Stderr, "unknown workload", workload)
 	os.Exit(2)
-	return trial{}
+	return prepared{}
 }

@@ -1,5 +1,5 @@
 /**
- * Keeps the turns of a round on one core. Each core has slow spells of its own, when the host or
+ * Keeps the samples of a round on one core. Each core has slow spells of its own, when the host or
  * its other hardware thread is busy, and only those who share a spell can cancel it in a ratio.
  * It needs Linux's `taskset`. Without it, the system chooses.
  */

@@ -1,5 +1,6 @@
-/** One round of workloads that belong together: fresh processes, which take short turns. */
+/** One round of a group: a fresh process for each job, which are sampled one at a time. */
 import { chunk, median } from "simple-statistics";
+import { RUNTIMES } from "../../sandbox/runtimes.ts";
 import { Crash } from "../../sandbox/sandbox.ts";
 import type { TimedImplementation, TimingWorker } from "../timed_implementation.ts";
 import { pin, quietCore } from "./cpu_affinity.ts";
@@ -14,7 +15,7 @@ export interface Job {
 
 /** What one process measured of one workload. Times are in nanoseconds per operation. */
 export interface Measurement {
-  /** One for each turn. */
+  /** In the order in which they were taken. */
   samples: number[];
   reference: number[];
   metrics?: Record<string, number>;
@@ -30,12 +31,12 @@ export function keyOf({ implementation, workload }: Job): string {
 }
 
 /**
- * How many processes may be alive at once, which bounds the memory. Heavy ones go two by two, so
- * that they get pages that were just in use: on a virtual machine, others can triple their time.
+ * How many processes may be alive at once, which bounds the memory. Heavy ones go two at a time, so
+ * that they reuse memory: on a virtual machine, touching new pages can triple their time.
  */
 const AT_ONCE = { light: 36, heavy: 2 };
-/** A heavy run is long, so it gets a second turn only if the first was shorter than this. */
-const HEAVY = { turns: 2, sampleMs: 20, enoughMs: 250 };
+/** A heavy run is long, so it gets a second sample only if the first was shorter than this. */
+const HEAVY = { samples: 2, sampleMs: 20, enoughMs: 250 };
 
 /** Five digits are well below the noise, and keep a saved run small. */
 const trim = (ns: number): number => +ns.toPrecision(5);
@@ -43,7 +44,7 @@ const trim = (ns: number): number => +ns.toPrecision(5);
 interface JobState {
   job: Job;
   worker: TimingWorker;
-  turns: Sample[];
+  taken: Sample[];
   spentMs: number;
   ended?: Attempt;
 }
@@ -81,7 +82,7 @@ async function sampleTogether(
     for (const jobs of queue) {
       const worker = cleanUp.use(jobs[0]!.implementation.startWorker(jobs[0]!.workload));
       for (const job of jobs) {
-        const state: JobState = { job, worker, turns: [], spentMs: 0 };
+        const state: JobState = { job, worker, taken: [], spentMs: 0 };
         states.push(state);
         const skipped = await ask<string>(state, "prepare", { warmUpMs: schedule.warmUpMs });
         if (skipped) state.ended = { job, skipped };
@@ -96,20 +97,19 @@ async function sampleTogether(
   ): TimingWorker[] => [...new Set(some.map(({ worker }) => worker))];
   const core = threaded ? undefined : await quietCore();
   if (core !== undefined) {
-    // An engine's helper threads stay free. Go moves the program itself from thread to thread.
-    const threads = runtime === "go" ? "all" : "main";
+    const threads = RUNTIMES[runtime].pinnedThreads;
     await Promise.all(workersOf(states.filter(active)).map(({ pid }) => pin(pid, core, threads)));
   }
 
-  const { turns, sampleMs } = heavy ? HEAVY : schedule;
-  for (let pass = 0; pass < turns; pass++) {
+  const { samples, sampleMs } = heavy ? HEAVY : schedule;
+  for (let pass = 0; pass < samples; pass++) {
     const order = shuffled(states, ({ job }) => keyOf(job), seed, pass);
-    // Those that are compared most come closest in time.
+    // The implementations on one workload are what gets compared, so they are sampled back to back.
     for (const state of [...Map.groupBy(order, ({ job }) => job.workload).values()].flat()) {
-      if (state.spentMs > (heavy ? HEAVY.enoughMs : 50 * turns * sampleMs)) continue;
+      if (state.spentMs > (heavy ? HEAVY.enoughMs : 50 * samples * sampleMs)) continue;
       const start = performance.now();
-      const turn = await ask<Sample>(state, "turn", { ms: sampleMs });
-      if (turn) state.turns.push(turn);
+      const sample = await ask<Sample>(state, "sample", { ms: sampleMs });
+      if (sample) state.taken.push(sample);
       state.spentMs += performance.now() - start;
     }
   }
@@ -117,8 +117,8 @@ async function sampleTogether(
   for (const state of states) {
     const metrics = await ask<Measurement["metrics"]>(state, "finish") ?? undefined;
     if (!active(state)) continue;
-    const samples = state.turns.map(({ sample }) => trim(sample));
-    const reference = [trim(median(state.turns.map(({ reference }) => reference)))];
+    const samples = state.taken.map(({ sample }) => trim(sample));
+    const reference = [trim(median(state.taken.map(({ reference }) => reference)))];
     state.ended = { job: state.job, measured: { samples, reference, metrics } };
   }
   await Promise.all(workersOf(states).map((worker) => worker[Symbol.asyncDispose]()));
@@ -132,7 +132,7 @@ export async function runGroup(
   seed: number,
 ): Promise<Attempt[]> {
   const shares = ({ implementation, workload }: Job): boolean =>
-    implementation.runtime === "v8" && !!workload.sharesProcess;
+    RUNTIMES[implementation.runtime].sharesProcesses && !!workload.sharesProcess;
   const all = [...Map.groupBy(jobs, (job) => shares(job) ? job.implementation : job).values()];
   const limit = jobs[0]!.workload.heavy ? AT_ONCE.heavy : AT_ONCE.light;
   // Only those of one runtime are compared, so they are the ones to keep together.

@@ -32,8 +32,8 @@ export interface RoundOptions {
 }
 
 /**
- * The round after which a cell that first looks settled in `round` may rest. To stop at the first
- * narrow interval would favour those that are narrow by luck, so it gets more rounds whatever they show.
+ * The last round of a cell whose interval first looks narrow enough in `round`. Stopping at once
+ * would favour intervals that are narrow by luck, so it gets a few more rounds whatever they show.
  */
 const confirmedAt = (round: number): number => round + Math.min(round + 2, 8);
 
@@ -44,14 +44,14 @@ class Group {
   /** What its last round took, and for each cell in it. */
   costMs = 0;
   cellMs = 0;
-  /** For each job, the round at which it is looked at again. Past that, it rests. */
+  /** For each job, the round at which it is looked at again. If it is still precise then, it stops. */
   readonly #until = new Map<Job, number>();
-  /** The greatest that each job has had, so that the rounds that confirm it come as soon. */
+  /** The greatest weight that each job has had, which its confirming rounds keep. */
   readonly #weights = new Map<Job, number>();
 
   constructor(public jobs: Job[]) {}
 
-  /** Who runs next: the unsettled, the baselines that they are set against, and what shares their process. */
+  /** The jobs of the next round: those that need it, their baselines, and those that share their process. */
   due(schedule: Schedule): Job[] {
     const isBaseline = ({ implementation }: Job): boolean => implementation.role === "floor";
     if (this.round >= schedule.max) return [];
@@ -67,8 +67,8 @@ class Group {
     );
   }
 
-  /** What each of its cells has had of the run's time, discounted by the weightiest that is due. */
-  served(schedule: Schedule): number {
+  /** The time that each of its cells has had so far, divided by the greatest weight among those due. */
+  weightedTimeSoFar(schedule: Schedule): number {
     const weights = this.due(schedule).map((job) => this.#weights.get(job) ?? 1);
     return this.round * this.cellMs / Math.max(...weights);
   }
@@ -87,17 +87,17 @@ class Group {
   }
 }
 
-/** First every group gets its least rounds. Then cheap cells get more than dear ones, while time lasts. */
+/** First every group gets its least rounds. Then cheap cells get more than expensive ones, while time lasts. */
 function nextGroup(groups: Group[], schedule: Schedule, leftMs: number): Group | undefined {
   const due = groups.filter((group) => group.due(schedule).length > 0);
-  const owed = due.filter(({ round }) => round < schedule.min);
-  if (owed.length > 0) return owed.reduce((a, b) => b.round < a.round ? b : a);
+  const behind = due.filter(({ round }) => round < schedule.min);
+  if (behind.length > 0) return behind.reduce((a, b) => b.round < a.round ? b : a);
   return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) =>
-    a.served(schedule) - b.served(schedule)
+    a.weightedTimeSoFar(schedule) - b.weightedTimeSoFar(schedule)
   )[0];
 }
 
-/** Times the jobs in rounds of fresh processes, until every question is settled or the time is up. */
+/** Times the jobs in rounds of fresh processes, until every interval is narrow enough or the time is up. */
 export async function runRounds(
   jobs: readonly Job[],
   options: RoundOptions,
@@ -124,7 +124,7 @@ export async function runRounds(
       },
     );
     if (!attempts) return { ...timings, interrupted: true };
-    // The turns on either side of a pause are not close in time.
+    // The samples on either side of a pause are not close in time.
     if (stopwatch.pauses !== pauses && attempts.every((attempt) => !("crash" in attempt))) continue;
     for (const attempt of attempts) {
       const { implementation, workload: { id: workload } } = attempt.job;

@@ -7,7 +7,7 @@ import { runRounds } from "./rounds.ts";
 import { SCHEDULES } from "./schedule.ts";
 
 const quiet = { seed: 1, stopwatch: { ms: 0, pauses: 0 }, open: () => new Map(), onProgress() {} };
-const exactly = (rounds) => ({ ...SCHEDULES.quick, turns: 3, min: rounds, max: rounds });
+const exactly = (rounds) => ({ ...SCHEDULES.quick, samples: 3, min: rounds, max: rounds });
 
 const implementation = (name, ask) => ({
   profile: { name },
@@ -20,36 +20,36 @@ const jobsOf = (implementations, ids) =>
     ids.map((id) => ({ implementation, workload: { id } }))
   );
 
-Deno.test("implementations take turns one at a time, and a crash costs only its own cells", async () => {
+Deno.test("implementations are sampled one at a time, and a crash costs only its own cells", async () => {
   let busy = 0;
-  const turns = [];
+  const order = [];
   const worker = (name) =>
     implementation(name, async (call, { workload }) => {
       if (name === call) throw new Crash(`failed in ${call}`);
       assert.ok(++busy === 1 || call === "prepare");
       await new Promise((resolve) => setTimeout(resolve));
       assert.ok(busy-- === 1 || call === "prepare");
-      if (call !== "turn") return;
-      turns.push(name + workload);
+      if (call !== "sample") return;
+      order.push(name + workload);
       return { sample: 1, reference: 1 };
     });
-  const jobs = jobsOf(["a", "prepare", "b", "turn"].map(worker), ["x", "y"]);
+  const jobs = jobsOf(["a", "prepare", "b", "sample"].map(worker), ["x", "y"]);
   const { processes, failures, rounds } = await runRounds(jobs, { ...quiet, schedule: exactly(2) });
   assert.equal(rounds, 2);
   assert.equal(processes.map((p) => p.implementation).sort().join(""), "aaaabbbb");
   assert.deepEqual([...failures.values()].map((f) => f.crash.message).sort(), [
     "failed in prepare",
-    "failed in turn",
+    "failed in sample",
   ]);
-  for (const at of [0, 2, 4]) assert.deepEqual(turns.slice(at, at + 2).sort(), ["ax", "bx"]);
+  for (const at of [0, 2, 4]) assert.deepEqual(order.slice(at, at + 2).sort(), ["ax", "bx"]);
 });
 
 Deno.test("a round that a pause falls in is repeated, and the earlier ones are kept", async () => {
   const stopwatch = { ms: 0, pauses: 0 };
-  let turn = 0;
+  let taken = 0;
   const jobs = jobsOf([implementation("a", (call) => {
-    if (call === "turn" && ++turn === 5) stopwatch.pauses++;
-    return call === "turn" ? { sample: turn, reference: 1 } : undefined;
+    if (call === "sample" && ++taken === 5) stopwatch.pauses++;
+    return call === "sample" ? { sample: taken, reference: 1 } : undefined;
   })], ["x"]);
   const { processes } = await runRounds(jobs, { ...quiet, stopwatch, schedule: exactly(2) });
   assert.deepEqual(processes.map(({ round, samples }) => [round, samples]), [[1, [1, 2, 3]], [2, [
@@ -89,16 +89,16 @@ Deno.test("noisy cells get more rounds, and stopping early leaves the intervals 
   };
   const jobs = jobsOf(Object.keys(spread).map((name) => implementation(name)), ["x"]);
   const group = (due) => {
-    const weather = Math.exp(0.3 * normal());
+    const machineSpeed = Math.exp(0.3 * normal());
     const sample = ({ implementation }) =>
-      weather * Math.exp(spread[implementation.profile.name] * normal());
+      machineSpeed * Math.exp(spread[implementation.profile.name] * normal());
     return Promise.resolve(
       due.map((job) => ({ job, measured: { samples: [sample(job)], reference: [1] } })),
     );
   };
   const open = (processes) => openQuestions(processes, run, SCHEDULES.default.goal);
   const cells = [];
-  for (let prepared = 0; prepared < 800; prepared++) {
+  for (let repeat = 0; repeat < 800; repeat++) {
     const { processes } = await runRounds(
       jobs,
       { ...quiet, open, schedule: SCHEDULES.default },

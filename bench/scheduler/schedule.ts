@@ -2,14 +2,14 @@ import { shuffle } from "simple-statistics";
 
 /** How long a run measures. */
 export interface Schedule {
-  /** Each process warms a workload up, and then gets this many turns of this length. */
+  /** Each process warms a workload up, and then gets this many samples of this length. */
   warmUpMs: number;
-  turns: number;
+  samples: number;
   sampleMs: number;
-  /** Every cell gets `min` rounds, and up to `max` while it is open and another fits the budget. */
+  /** Every cell gets `min` rounds, and up to `max` while it needs more and another fits the budget. */
   min: number;
   max: number;
-  /** A cell is open while its interval is wider than this, either way. */
+  /** A cell needs more rounds while its interval is wider than this, either way. */
   goal: number;
   /** For the whole command, the checks included. More designs get fewer rounds, not more time. */
   budgetMs: number;
@@ -17,13 +17,13 @@ export interface Schedule {
   largeMs: number;
 }
 
-const TURNS = { warmUpMs: 12, turns: 10, sampleMs: 1.5 };
+const SAMPLING = { warmUpMs: 12, samples: 10, sampleMs: 1.5 };
 
 export const SCHEDULES: Readonly<Record<"quick" | "default" | "against" | "full", Schedule>> = {
-  quick: { ...TURNS, turns: 5, min: 2, max: 10, goal: 0.1, budgetMs: 17_500, largeMs: 200 },
-  default: { ...TURNS, min: 3, max: 60, goal: 0.035, budgetMs: 110_000, largeMs: 1500 },
-  against: { ...TURNS, min: 6, max: 200, goal: 0.03, budgetMs: 54_000, largeMs: 600 },
-  full: { ...TURNS, min: 3, max: 80, goal: 0.09, budgetMs: 1_180_000, largeMs: 5000 },
+  quick: { ...SAMPLING, samples: 5, min: 2, max: 10, goal: 0.1, budgetMs: 17_500, largeMs: 200 },
+  default: { ...SAMPLING, min: 3, max: 60, goal: 0.035, budgetMs: 110_000, largeMs: 1500 },
+  against: { ...SAMPLING, min: 6, max: 200, goal: 0.03, budgetMs: 54_000, largeMs: 600 },
+  full: { ...SAMPLING, min: 3, max: 80, goal: 0.09, budgetMs: 1_180_000, largeMs: 5000 },
 };
 
 /** The order of one round. It depends on nothing but the seed, the round and the items' keys. */

@@ -5,8 +5,13 @@ const PAUSE_MS = 1500;
 export class Stopwatch implements Disposable {
   #ms = 0;
   #pauses = 0;
-  #last = [performance.now(), Date.now()] as const;
+  #last: readonly [number, number];
   readonly #beat = setInterval(() => this.#advance(), 250);
+
+  /** `read` gives the monotonic clock and the calendar, in milliseconds. */
+  constructor(readonly read: () => [number, number] = () => [performance.now(), Date.now()]) {
+    this.#last = read();
+  }
 
   get ms(): number {
     this.#advance();
@@ -19,7 +24,7 @@ export class Stopwatch implements Disposable {
   }
 
   #advance(): void {
-    const next = [performance.now(), Date.now()] as const;
+    const next = this.read();
     const gap = next[0] - this.#last[0];
     // Only the calendar goes on while the machine sleeps.
     if (Math.max(gap, next[1] - this.#last[1]) > PAUSE_MS) this.#pauses++;

@@ -1,4 +1,4 @@
-import type { THREAD_DESIGNS } from "../catalogue.ts";
+import type { THREAD_DESIGNS } from "../../impls/registry.ts";
 
 export type ThreadDesign = typeof THREAD_DESIGNS[number];
 

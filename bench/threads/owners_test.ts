@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { THREAD_DESIGNS } from "../catalogue.ts";
+import { THREAD_DESIGNS } from "../../impls/registry.ts";
 import { openOwners, ownersBuffer } from "./owners.ts";
 
 const words = (length) => new Int32Array(new SharedArrayBuffer(4 * length));

@@ -17,8 +17,8 @@ export interface Assignment {
   task: Task;
 }
 
-/** Words of the signal buffer. `TURN` is 1 while the worker has work. */
-export const TURN = 0;
+/** Words of the signal buffer. `HAS_WORK` is 1 while the worker has work. */
+export const HAS_WORK = 0;
 export const RESULT = 1;
 
 /** Returns how many of the releases claimed to be the last. */
@@ -44,7 +44,9 @@ export class Partner implements Disposable {
     const { Worker } = await import("node:worker_threads");
     const signal = new Int32Array(new SharedArrayBuffer(8));
     // In a bundle, this code is in a chunk at the top.
-    const place = import.meta.url.includes("/threads/partner.") ? "./worker" : "./threads/worker";
+    const place = import.meta.url.includes("/threads/partner.")
+      ? "./worker"
+      : "./bench/threads/worker";
     const worker = new Worker(new URL(siblingModule(import.meta.url, place)), {
       workerData: { ...assignment, signal },
     });
@@ -53,19 +55,19 @@ export class Partner implements Disposable {
   }
 
   begin(): void {
-    Atomics.store(this.#signal, TURN, 1);
-    Atomics.notify(this.#signal, TURN);
+    Atomics.store(this.#signal, HAS_WORK, 1);
+    Atomics.notify(this.#signal, HAS_WORK);
   }
 
   /** Waits for the task, and returns its result. */
   join(): number {
-    while (Atomics.load(this.#signal, TURN) === 1) Atomics.pause?.();
+    while (Atomics.load(this.#signal, HAS_WORK) === 1) Atomics.pause?.();
     return Atomics.load(this.#signal, RESULT);
   }
 
   [Symbol.dispose](): void {
-    Atomics.store(this.#signal, TURN, -1);
-    Atomics.notify(this.#signal, TURN);
+    Atomics.store(this.#signal, HAS_WORK, -1);
+    Atomics.notify(this.#signal, HAS_WORK);
     this.#worker.terminate();
   }
 }

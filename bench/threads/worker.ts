@@ -4,7 +4,7 @@
  * @module
  */
 import { openOwners } from "./owners.ts";
-import { type Assignment, copyAndRelease, RESULT, TURN } from "./partner.ts";
+import { type Assignment, copyAndRelease, HAS_WORK, RESULT } from "./partner.ts";
 import { parentPort, workerData } from "node:worker_threads";
 
 if (workerData?.signal) {
@@ -13,13 +13,13 @@ if (workerData?.signal) {
   const owners = openOwners(design, buffer, resources);
   parentPort!.postMessage("ready");
   let idleSince = -Infinity;
-  for (let turn; (turn = Atomics.load(signal, TURN)) !== -1;) {
-    if (turn === 1) {
+  for (let signalled; (signalled = Atomics.load(signal, HAS_WORK)) !== -1;) {
+    if (signalled === 1) {
       Atomics.store(signal, RESULT, copyAndRelease(owners, task));
-      Atomics.store(signal, TURN, 0);
+      Atomics.store(signal, HAS_WORK, 0);
       idleSince = performance.now();
       // It spins between batches, since waking takes long enough to let the other thread run alone.
-      // It sleeps between turns, since another process is under the clock.
-    } else if (performance.now() - idleSince > 0.2) Atomics.wait(signal, TURN, 0);
+      // It sleeps between samples, since another process is being timed.
+    } else if (performance.now() - idleSince > 0.2) Atomics.wait(signal, HAS_WORK, 0);
   }
 }

@@ -3,7 +3,7 @@ import { collect } from "../../sandbox/garbage_collector.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
 import type { Sampler } from "./sample.ts";
 
-/** A second timer, which shares no code with the clock. It cannot time a prepared that waits. */
+/** A second timer, which shares no code with the clock. It cannot time a workload that waits. */
 export async function mitataSampler(url: string): Promise<Sampler> {
   const { measure }: typeof Mitata = await import(url);
   return async (prepared, ms) => {

@@ -2,7 +2,7 @@ import { cpuMs, noteProgress } from "../../sandbox/progress.ts";
 import { idle } from "./wait.ts";
 import { type PreparedWorkload, WINDOW } from "../workload.ts";
 
-/** Runs batches of a prepared for about `ms`, and gives nanoseconds per operation. */
+/** Runs batches of a workload for about `ms`, and gives nanoseconds per operation. */
 export type Sampler = (prepared: PreparedWorkload, ms: number) => Promise<number>;
 
 // Taken before a plug-in can replace it.
@@ -46,7 +46,7 @@ export async function undisturbed(sample: () => Promise<number>): Promise<number
 
 const [cells, window] = [new Int32Array(64), new Int32Array(WINDOW)];
 
-function turnCells(cells: Int32Array, window: Int32Array): void {
+function referenceLoop(cells: Int32Array, window: Int32Array): void {
   for (let i = 0; i < 16 * WINDOW; i++) {
     window[i & (WINDOW - 1)] = cells[i & 63] = (cells[i & 63]! + 1) & 1023;
   }
@@ -57,8 +57,8 @@ function turnCells(cells: Int32Array, window: Int32Array): void {
  * write barrier would slow them while the workload's garbage is marked.
  */
 export function referenceNs(): number {
-  turnCells(cells, window);
+  referenceLoop(cells, window);
   const start = now();
-  for (let pass = 0; pass < 3; pass++) turnCells(cells, window);
+  for (let pass = 0; pass < 3; pass++) referenceLoop(cells, window);
   return Math.max(1e-3, 1e6 * (now() - start) / (3 * 16 * WINDOW));
 }

@@ -13,21 +13,21 @@ export interface Preparation {
   workload: string;
   warmUpMs: number;
   /** Set where the compiler has tiers and a thread of its own, and the young generation grows. */
-  patient?: boolean;
+  stockFlags?: boolean;
   /** The URL of mitata, if it is to take the samples. */
   mitata?: string;
 }
 
-/** What one turn measured, in nanoseconds per operation. */
+/** The workload's time and the reference loop's, in nanoseconds per operation. */
 export interface Sample {
   sample: number;
   reference: number;
 }
 
 /** How many steps a process may spend, in all, on waiting for its heap to stop growing. */
-const PATIENCE = 500;
+const MOST_GROWTH_STEPS = 500;
 
-let patience = 0;
+let growthStepsLeft = 0;
 let impl: AnyImplementation;
 let sampler: Sampler = clockSample;
 const preparedWorkloads = new Map<
@@ -43,7 +43,7 @@ export const service = {
   },
   /** Sets a workload up and warms it. Returns why this engine cannot run it, if it cannot. */
   async prepare(
-    { workload: id, warmUpMs, patient, mitata }: Preparation,
+    { workload: id, warmUpMs, stockFlags, mitata }: Preparation,
   ): Promise<string | undefined> {
     const workload = workloads.find((workload) => workload.id === id)!;
     const counter = new DisposalCounter(impl.semantics !== "value");
@@ -61,18 +61,21 @@ export const service = {
       touchYoungGeneration();
       for (let pass = 0; pass < 20; pass++) referenceNs();
     }
-    patience = patient ? PATIENCE : 0;
+    growthStepsLeft = stockFlags ? MOST_GROWTH_STEPS : 0;
     const step = (): Promise<number> => clockSample(prepared, 1);
-    await (workload.heavy ? step() : warmUp(step, patient ? 4 * warmUpMs : warmUpMs));
+    await (workload.heavy ? step() : warmUp(step, stockFlags ? 4 * warmUpMs : warmUpMs));
     return undefined;
   },
-  async turn({ workload: id, ms }: { workload: string; ms: number }): Promise<Sample> {
+  async sample({ workload: id, ms }: { workload: string; ms: number }): Promise<Sample> {
     const { workload, prepared, counter } = preparedWorkloads.get(id)!;
-    // The disposals since its last turn were those of other workloads.
+    // The disposals since its last sample were those of other workloads.
     if (workload.sharesProcess) counter.skip();
-    // The caches and the branch predictor are another process's.
+    // Another process has just used the caches and the branch predictor, so warm them up again.
     if (!workload.heavy) {
-      patience = await waitForHeapToStopGrowing(() => clockSample(prepared, ms / 3), patience);
+      growthStepsLeft = await waitForHeapToStopGrowing(
+        () => clockSample(prepared, ms / 3),
+        growthStepsLeft,
+      );
     }
     const sample = await undisturbed(() => sampler(prepared, ms));
     return { sample, reference: referenceNs() };

@@ -8,32 +8,32 @@ const now = performance.now.bind(performance);
 export const idle = { ms: 0 };
 
 /** Real waits of a millisecond or more, after which what has not come is taken for lost. */
-const PATIENCE = 3000;
+const MOST_SLEEPS = 3000;
 /** A timer that sets itself again must not keep a real wait from ever starting. */
 const TIMERS_IN_A_ROW = 64;
 
 /**
- * Runs microtasks, `nudge` and timers until `isDone`. Timers run early. Returns false if it never
- * is: `progress` is a count that moves for as long as there is hope.
+ * Runs microtasks, `settle` and timers until `isDone`. Timers run early. Returns false if it never
+ * is: `progress` is a count that changes whenever some of the work gets done.
  */
 export async function waitUntil(
   isDone: () => boolean,
   progress: () => number,
-  nudge?: () => unknown,
+  settle?: () => unknown,
 ): Promise<boolean> {
   for (
-    let [seen, fruitless] = [progress(), 0];
-    fruitless < TIMERS_IN_A_ROW + PATIENCE;
-    fruitless++
+    let [seen, idleRounds] = [progress(), 0];
+    idleRounds < TIMERS_IN_A_ROW + MOST_SLEEPS;
+    idleRounds++
   ) {
-    await nudge?.();
+    await settle?.();
     if (isDone()) return true;
     await eventLoopTurn();
     if (isDone()) return true;
-    if (progress() !== seen) [seen, fruitless] = [progress(), 0];
+    if (progress() !== seen) [seen, idleRounds] = [progress(), 0];
     noteProgress();
-    if (fireNext() === undefined) fruitless = Math.max(fruitless, TIMERS_IN_A_ROW - 2);
-    if (fruitless < TIMERS_IN_A_ROW) continue;
+    if (fireNext() === undefined) idleRounds = Math.max(idleRounds, TIMERS_IN_A_ROW - 2);
+    if (idleRounds < TIMERS_IN_A_ROW) continue;
     const [start, busy] = [now(), cpuMs()];
     await sleep(1);
     idle.ms += Math.max(0, now() - start - (cpuMs() - busy));
@@ -42,7 +42,7 @@ export async function waitUntil(
 }
 
 /** Replaces each promise in `results` with its value. */
-export async function arrive(results: unknown[]): Promise<void> {
+export async function awaitAll(results: unknown[]): Promise<void> {
   let [arrived, failure] = [0, undefined as { error: unknown } | undefined];
   const all = (async () => {
     for (; arrived < results.length; arrived++) results[arrived] = await results[arrived];

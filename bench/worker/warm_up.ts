@@ -32,17 +32,17 @@ const { resourceUsage } = process;
 const FEW_PAGES = 8;
 
 /**
- * Takes a step, and up to `patience` more while the heap grows: its new pages can cost ten times the
- * work. Returns the patience that is left.
+ * Takes a step, and up to `stepsLeft` more while the heap grows: its new pages can cost ten times the
+ * work. Returns how many of those are left.
  */
 export async function waitForHeapToStopGrowing(
   step: Step,
-  patience: number,
+  stepsLeft: number,
   pages: () => number = () => resourceUsage().minorPageFault,
 ): Promise<number> {
-  for (;; patience--) {
+  for (;; stepsLeft--) {
     const before = pages();
     await step();
-    if (patience === 0 || pages() - before <= FEW_PAGES) return patience;
+    if (stepsLeft === 0 || pages() - before <= FEW_PAGES) return stepsLeft;
   }
 }

@@ -1,5 +1,5 @@
 import type { Complete } from "../../scenarios/support/scenario.ts";
-import { arrive, waitUntil } from "../worker/wait.ts";
+import { awaitAll, waitUntil } from "../worker/wait.ts";
 import {
   type DisposalCounter,
   disposals,
@@ -32,7 +32,7 @@ export async function prepareAsync(
     { length: owner === "first" ? 1 : sharedAmong },
     (_, i) => impl.adopt(new Resource(i)),
   );
-  if (isAsync) await arrive(owners);
+  if (isAsync) await awaitAll(owners);
   const window = Array.from({ length: WINDOW }, () => owners[0]);
   const due = owner === "first" ? WINDOW : 0;
 
@@ -40,7 +40,7 @@ export async function prepareAsync(
     if (owner === "first") {
       for (let i = 0; i < WINDOW; i++) window[i] = impl.adopt(new Resource(i));
     } else for (let i = 0; i < WINDOW; i++) window[i] = impl.copy(owners[i % sharedAmong]);
-    return isAsync ? arrive(window) : undefined;
+    return isAsync ? awaitAll(window) : undefined;
   };
   const release = async (handles: unknown[], gone: number): Promise<void> => {
     const target = disposals.count + (counter.disposes ? gone : 0);
@@ -48,7 +48,7 @@ export async function prepareAsync(
       const result = impl.release(handles[i]);
       handles[i] = isAsync ? result : owners[0];
     }
-    if (isAsync) await arrive(handles);
+    if (isAsync) await awaitAll(handles);
     else {await waitUntil(() =>
         disposals.count >= target, () =>
         disposals.count, () =>

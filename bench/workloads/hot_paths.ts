@@ -13,7 +13,7 @@ import { prepareAsync } from "./async_hot_paths.ts";
 /** How many long-lived resources the copying workloads draw on. */
 export const OWNERS = 64;
 
-/** A prepared that fills the window with further owners of `owners`' resources, and empties it untimed. */
+/** A workload that fills the window with further owners of `owners`' resources, and empties it untimed. */
 export function extraOwners(
   impl: Complete,
   counter: DisposalCounter,

@@ -12,8 +12,6 @@ import { structs } from "./structs.ts";
 import { threads } from "./threads.ts";
 import { use } from "./use.ts";
 
-export { hotPaths };
-
 export const workloads: readonly Workload[] = [
   ...hotPaths,
   ...programs,
@@ -28,8 +26,3 @@ export const workloads: readonly Workload[] = [
   ...storage,
   ...threads,
 ];
-
-/** `boost` for `boost/8`. */
-export function familyOf(id: string): string {
-  return id.split("/")[0]!;
-}

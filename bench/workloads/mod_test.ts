@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { skipReason } from "../../conformance/profile.ts";
+import { whySkipped } from "../../conformance/profile.ts";
 import { shapeOf } from "../../conformance/shape.ts";
 import { validate } from "../../conformance/validate.ts";
-import { arena, controlBlock, cycleCollecting, unique, value } from "../../mod.ts";
+import { arena, controlBlock, cycleCollecting, Pool, unique, value } from "../../mod.ts";
 import { counted } from "../../dev/testing/sound.ts";
-import { THREAD_DESIGNS } from "../catalogue.ts";
+import { THREAD_DESIGNS } from "../../impls/registry.ts";
 import { DisposalCounter } from "../workload.ts";
 import { workloads } from "./mod.ts";
 
@@ -20,21 +20,43 @@ async function twoBatches(workload, impl) {
 
 const everyone = [controlBlock, unique, value, arena, cycleCollecting];
 const fits = (workload, impl) =>
-  workload.only?.includes(impl.name) ?? !skipReason(workload, validate(shapeOf(impl)));
+  workload.only?.includes(impl.name) ?? !whySkipped(workload, validate(shapeOf(impl)));
+
+const leaky = () =>
+  counted({
+    _free() {},
+    cycles: { link() {}, collect() {} },
+    openRegion: () => ({ adopt: (resource) => resource, close() {} }),
+  });
 
 for (const workload of workloads.filter(({ id }) => !id.endsWith("1000000"))) {
-  Deno.test(`${workload.id} accepts sound work, and refuses a leak`, async () => {
+  Deno.test(`${workload.id} accepts sound work`, async () => {
     const impls = workload.only === THREAD_DESIGNS
       ? THREAD_DESIGNS.map((name) => ({ name }))
       : everyone.filter((impl) => fits(workload, impl)).slice(0, workload.heavy ? 3 : undefined);
     assert.ok(impls.length > 0);
-    for (const impl of impls) await twoBatches(workload, impl);
-    if (workload.only) return;
-    const leaky = counted({
-      _free() {},
-      cycles: { link() {}, collect() {} },
-      openRegion: () => ({ adopt: (resource) => resource, close() {} }),
-    });
-    await assert.rejects(twoBatches(workload, leaky), /expected \d+ disposals, and saw 0/);
+    for (const impl of impls) await assert.doesNotReject(twoBatches(workload, impl), impl.name);
   });
+
+  if (!workload.only || workload.only.includes("control-block")) {
+    Deno.test(`${workload.id} refuses a leak`, () =>
+      assert.rejects(twoBatches(workload, leaky()), /expected \d+ disposals, and saw 0/));
+  } else if (!workload.id.startsWith("pool/") && !workload.threaded) {
+    Deno.test(`${workload.id} refuses a batch that did no work`, async () => {
+      const prepared = await workload.prepare(value, new DisposalCounter(false));
+      assert.throws(() => prepared.tearDown(), /as the sum, and saw 0/);
+    });
+  }
 }
+
+Deno.test("the pool workloads refuse a pool that does not blank its objects", async () => {
+  using restore = new DisposableStack();
+  const { get } = Pool.prototype;
+  restore.defer(() => Pool.prototype.get = get);
+  Pool.prototype.get = function () {
+    return Object.assign(get.call(this), { a: 1, 0: 1 });
+  };
+  const pooled = workloads.filter(({ id }) => /^pool\/.*-pooled$/.test(id));
+  assert.equal(pooled.length, 3);
+  for (const workload of pooled) await assert.rejects(twoBatches(workload, value), /expected/);
+});

@@ -20,7 +20,7 @@ class Asset extends Item {
 }
 
 /** Makes assets, and holds their disposals to what the handles that are left imply. */
-class Stock {
+class Assets {
   #live = 0;
   #late = 0;
 
@@ -37,7 +37,7 @@ class Stock {
     return asset.key;
   }
 
-  audit(handles: readonly unknown[]): void {
+  check(handles: readonly unknown[]): void {
     const owned = new Set(handles.map((handle) => this.impl.get(handle))).size;
     expectSame("uses of a disposed resource", this.#late, 0);
     this.counter.expect(this.#live - owned);
@@ -46,7 +46,7 @@ class Stock {
 }
 
 /** The same pseudo-random numbers from 0 to 1 for everyone. */
-function dice(): () => number {
+function seededRandom(): () => number {
   const state = Int32Array.of(1);
   return () => ((state[0] = Math.imul(state[0]!, 1664525) + 1013904223) >>> 8) / 2 ** 24;
 }
@@ -58,8 +58,8 @@ const scene: Workload = {
   operation:
     "move and draw one of 1,024 sprites, in a frame that shares their 64 textures and replaces one",
   prepare(impl, counter) {
-    const [stock, random] = [new Stock(impl, counter), dice()];
-    const textures = Array.from({ length: TEXTURES }, (_, key) => stock.adopt(key));
+    const [assets, random] = [new Assets(impl, counter), seededRandom()];
+    const textures = Array.from({ length: TEXTURES }, (_, key) => assets.adopt(key));
     const sprites = Array.from({ length: WINDOW }, (_, i) => impl.copy(textures[i % TEXTURES]));
     const frame = sprites.slice();
     const angles = Float64Array.from(sprites, random);
@@ -77,21 +77,21 @@ const scene: Workload = {
         // The scene changes while the frame is in flight.
         const streamed = below(TEXTURES);
         impl.release(textures[streamed]);
-        textures[streamed] = stock.adopt(streamed);
+        textures[streamed] = assets.adopt(streamed);
         for (let change = 0; change < 32; change++) {
           const sprite = below(WINDOW);
           impl.release(sprites[sprite]);
           sprites[sprite] = impl.copy(textures[below(TEXTURES)]);
         }
         for (let i = 0; i < WINDOW; i++) {
-          vertices[3 * i + 2] = stock.use(frame[i]);
+          vertices[3 * i + 2] = assets.use(frame[i]);
           impl.release(frame[i]);
         }
       },
-      tearDown: () => stock.audit([...textures, ...sprites]),
+      tearDown: () => assets.check([...textures, ...sprites]),
       finish() {
         releaseAll(impl, [...textures, ...sprites]);
-        stock.audit([]);
+        assets.check([]);
       },
     };
   },
@@ -104,13 +104,13 @@ const cache: Workload = {
   operation:
     "borrow an entry from a cache of 128, which evicts the oldest while 256 borrowers hold theirs",
   prepare(impl, counter) {
-    const [stock, random] = [new Stock(impl, counter), dice()];
+    const [assets, random] = [new Assets(impl, counter), seededRandom()];
     // Not a `Map`, whose rehashing would be most of the time.
     const entries = new Array<unknown>(KEYS).fill(undefined);
     const held = (): unknown[] => [...arrivals.map((key) => entries[key]), ...borrowed];
     const arrivals = Array.from(
       { length: ENTRIES },
-      (_, key) => (entries[key] = stock.adopt(key), key),
+      (_, key) => (entries[key] = assets.adopt(key), key),
     );
     const borrowed = Array.from(
       { length: BORROWERS },
@@ -129,10 +129,10 @@ const cache: Workload = {
           if (entry === undefined) {
             impl.release(entries[arrivals[oldest]!]);
             entries[arrivals[oldest]!] = undefined;
-            entry = entries[arrivals[oldest] = key] = stock.adopt(key);
+            entry = entries[arrivals[oldest] = key] = assets.adopt(key);
             oldest = (oldest + 1) % ENTRIES;
           }
-          if (stock.use(borrowed[borrower]) !== asked[borrower]) wrong++;
+          if (assets.use(borrowed[borrower]) !== asked[borrower]) wrong++;
           impl.release(borrowed[borrower]);
           borrowed[borrower] = impl.copy(entry);
           asked[borrower] = key;
@@ -140,11 +140,11 @@ const cache: Workload = {
       },
       tearDown() {
         expectSame("entries under the wrong key", wrong, 0);
-        stock.audit(held());
+        assets.check(held());
       },
       finish() {
         releaseAll(impl, held());
-        stock.audit([]);
+        assets.check([]);
       },
     };
   },

@@ -1,4 +1,4 @@
-import { THREAD_DESIGNS } from "../catalogue.ts";
+import { THREAD_DESIGNS } from "../../impls/registry.ts";
 import { openOwners, ownersBuffer, type ThreadDesign } from "../threads/owners.ts";
 import { copyAndRelease, Partner } from "../threads/partner.ts";
 import { expectSame, type Workload } from "../workload.ts";

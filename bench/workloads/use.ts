@@ -11,7 +11,7 @@ import {
 import type { DisposalCounter, PreparedWorkload, Workload } from "../workload.ts";
 import { extraOwners, OWNERS } from "./hot_paths.ts";
 
-/** A prepared over the owners of a window of items, which returns the sum of their keys. */
+/** A workload over the owners of a window of items, which returns the sum of their keys. */
 function overWindow(
   impl: Complete,
   counter: DisposalCounter,
@@ -31,7 +31,7 @@ function overWindow(
   };
 }
 
-/** A prepared that opens and closes a scope, with a resource of its own, for each slot of the window. */
+/** A workload that opens and closes a scope, with a resource of its own, for each slot of the window. */
 function scopes(
   counter: DisposalCounter,
   inScope: (window: unknown[], i: number) => void,

@@ -17,7 +17,7 @@ const GeneratorFunction = function* () {}.constructor as FunctionConstructor;
 
 function run(impl: AnyImplementation, body: Body, options: RunOptions): Promise<RunResult> {
   const scenario = { run: (context: Context) => body(helpersFor(context)) };
-  return runScenario(scenario, impl, { ...options, uncollected: true });
+  return runScenario(scenario, impl, { ...options, skipCollection: true });
 }
 
 /** Runs the lines of a program in this process. */

@@ -2,7 +2,7 @@ import * as fc from "fast-check";
 import type { Profile } from "../profile.ts";
 import { containerKinds, containerLines } from "./containers.ts";
 import { overlapKinds, overlapLines } from "./overlap.ts";
-import { kindsFor, plan, themesFor } from "./generate.ts";
+import { generate, kindsFor, themesFor } from "./generate.ts";
 import { print } from "./print.ts";
 import type { Choice, Line } from "./step.ts";
 
@@ -12,7 +12,7 @@ export interface Family {
   share: number;
   programs: fc.Arbitrary<() => Line[] | Promise<Line[]>>;
   /** Whether any line can be left out of such a program. */
-  loose?: true;
+  linesAreIndependent?: true;
 }
 
 export function choices(kinds: string[], maxLength: number = 60): fc.Arbitrary<Choice[]> {
@@ -21,14 +21,14 @@ export function choices(kinds: string[], maxLength: number = 60): fc.Arbitrary<C
 }
 
 export function familiesFor(profile: Profile): Family[] {
-  const modelled = (kinds: string[], share: number): Family => ({
+  const fromCommands = (kinds: string[], share: number): Family => ({
     share,
-    programs: choices(kinds).map((picked) => () => print(plan(picked, profile), profile)),
+    programs: choices(kinds).map((picked) => () => print(generate(picked, profile), profile)),
   });
   // Among all the operations, those that need one another would seldom meet.
   const families = [
-    modelled(kindsFor(profile), 1),
-    ...themesFor(profile).map((kinds) => modelled(kinds, 1 / 3)),
+    fromCommands(kindsFor(profile), 1),
+    ...themesFor(profile).map((kinds) => fromCommands(kinds, 1 / 3)),
   ];
   const kinds = containerKinds(profile);
   if (kinds.length > 0) {
@@ -42,7 +42,7 @@ export function familiesFor(profile: Profile): Family[] {
     const programs = fc.tuple(callers, fc.scheduler()).map((picked) => () =>
       overlapLines(...picked)
     );
-    families.push({ share: 1, programs, loose: true });
+    families.push({ share: 1, programs, linesAreIndependent: true });
   }
   return families;
 }

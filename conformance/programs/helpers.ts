@@ -1,3 +1,4 @@
+import { throwAll } from "../../impls/errors.ts";
 import { attempt } from "../../scenarios/support/violation.ts";
 import { checkedPool } from "../../scenarios/object_pools.ts";
 import type { Context } from "../../scenarios/support/scenario.ts";
@@ -8,8 +9,8 @@ import { OverlappingCalls } from "./overlapping_calls.ts";
 
 /** The names that a generated program may use. */
 export const HELPER_NAMES = [
-  ...["impl", "ledger", "stage", "resource", "onDispose", "deleter", "key", "probe", "events"],
-  ...["expect", "attempt", "pool", "element", "fields"],
+  ...["impl", "ledger", "overlap", "resource", "onDispose", "deleter", "key", "probe", "events"],
+  ...["expect", "attempt", "pool", "element", "fields", "stage"],
 ] as const;
 
 export type Helpers = Record<typeof HELPER_NAMES[number], unknown>;
@@ -20,6 +21,7 @@ export function helpersFor(context: Context): Helpers {
   const actions = new Map<Tracked, Action[]>();
   const deleted = new Set<Tracked>();
   const prefix = ledger.key();
+  const overlap = new OverlappingCalls(context);
 
   function resource(name: string): Tracked {
     const made: Tracked = ledger.resource(name, {
@@ -30,7 +32,7 @@ export function helpersFor(context: Context): Helpers {
           const outcome = (yield attempt(action)) as { thrown: unknown } | undefined;
           if (outcome) errors.push(outcome.thrown);
         }
-        if (errors.length > 0) throw errors.length === 1 ? errors[0] : new AggregateError(errors);
+        throwAll(errors);
       },
     });
     return made;
@@ -39,7 +41,9 @@ export function helpersFor(context: Context): Helpers {
   return {
     impl,
     ledger,
-    stage: new OverlappingCalls(context),
+    overlap,
+    // Its name in the programs that version 0.2 printed, which people may have saved.
+    stage: overlap,
     resource,
     onDispose: (of: Tracked, ...more: Action[]) =>
       actions.set(of, [...actions.get(of) ?? [], ...more]),

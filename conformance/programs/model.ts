@@ -62,7 +62,7 @@ export class Model {
       )),
       throws: this.#threw || this.#errors.length > 0,
       errors: this.#errors,
-      littered: this.#unreachable().length > 0,
+      hasDeadCycle: this.#unreachable().length > 0,
       locked: step.op === "lock" || step.op === "lockOrThrow"
         ? this.handles.has(step.out)
         : undefined,
@@ -78,7 +78,6 @@ export class Model {
     switch (step.op) {
       case "adopt":
       case "adoptWith":
-      case "fromUnique":
       case "adoptInRegion":
       case "acquire": {
         const { resource: name, region, key } = step;
@@ -93,7 +92,6 @@ export class Model {
       case "alias":
         return void handles.set(step.out, { ...handles.get(step.from)!, gives: step.member });
       case "move":
-      case "reattach":
         handles.set(step.out, handles.get(step.from)!);
         return void handles.delete(step.from);
       case "assign":

@@ -5,7 +5,7 @@ import { controlBlock } from "../../mod.ts";
 import { folderWith, succeed, testWith } from "../../dev/testing/run.ts";
 import { shapeOf } from "../shape.ts";
 import { validate } from "../validate.ts";
-import { kindsFor, plan } from "./generate.ts";
+import { generate, kindsFor } from "./generate.ts";
 import { choices } from "./families.ts";
 
 const words = ({ op, out = "-", from = "-", resource, member, target, logged }) =>
@@ -31,9 +31,9 @@ testWith(["g++"], "the model agrees with std::shared_ptr on 10,000 programs", as
   // In C++, misuse is undefined.
   const profile = { ...validate(shapeOf(controlBlock)), guarantees: [] };
   // A C++ destructor that throws ends the program.
-  const kinds = kindsFor(profile).filter((kind) => kind !== "throw");
+  const kinds = kindsFor(profile).filter((kind) => kind !== "throwInDispose");
   const picks = await fc.sample(choices(kinds), { seed: 1, numRuns: 10_000 });
-  const programs = picks.map((picked) => plan(picked, profile));
+  const programs = picks.map((picked) => generate(picked, profile));
   const scripts = programs.map((
     p,
   ) => [...p.flatMap(({ step }) => [...lines(step), "show"]), "end"]);

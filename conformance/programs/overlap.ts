@@ -2,7 +2,7 @@ import type { Scheduler } from "fast-check";
 import type { Profile } from "../profile.ts";
 import { type Choice, type Line, namer, pick } from "./step.ts";
 
-/** The kinds of move in a program whose calls overlap, each repeated by its weight. */
+/** The commands of a program whose calls overlap, each repeated by its weight. */
 export function overlapKinds({ operations, disposal }: Profile): string[] {
   const keyed = operations.includes("acquire");
   return [
@@ -13,7 +13,7 @@ export function overlapKinds({ operations, disposal }: Profile): string[] {
   ];
 }
 
-/** The moves of several callers, who share their handles, in the order that `scheduler` picks. */
+/** The commands of several callers, who share their handles, in the order that `scheduler` picks. */
 export async function overlapLines(callers: Choice[][], scheduler: Scheduler): Promise<Line[]> {
   const name = namer();
   const handles: string[] = [];
@@ -22,19 +22,19 @@ export async function overlapLines(callers: Choice[][], scheduler: Scheduler): P
     const from = pick(handles, first);
     switch (kind) {
       case "adopt":
-        return `stage.adopt("${made()}");`;
+        return `overlap.adopt("${made()}");`;
       case "acquire":
-        return `stage.acquire("${made()}", "${second < 9 ? "a" : "b"}");`;
+        return `overlap.acquire("${made()}", "${second < 9 ? "a" : "b"}");`;
       case "copy":
-        return from && `stage.copy("${made()}", "${from}");`;
+        return from && `overlap.copy("${made()}", "${from}");`;
       case "release":
-        return from && `stage.release("${handles.splice(handles.indexOf(from), 1)}");`;
+        return from && `overlap.release("${handles.splice(handles.indexOf(from), 1)}");`;
       case "idle":
-        return "yield stage.idle();";
+        return "yield overlap.idle();";
       case "ticks":
-        return `yield stage.ticks(${first + 1});`;
+        return `yield overlap.ticks(${first + 1});`;
       default:
-        return `stage.${second < 9 ? "finish" : "fail"}("${kind}");`;
+        return `overlap.${second < 9 ? "finish" : "fail"}("${kind}");`;
     }
   };
   const lines: Line[] = [];
@@ -45,5 +45,5 @@ export async function overlapLines(callers: Choice[][], scheduler: Scheduler): P
       if (code) lines.push({ code });
     }
   })));
-  return [...lines, { code: "yield stage.end();" }];
+  return [...lines, { code: "yield overlap.end();" }];
 }

@@ -14,20 +14,20 @@ interface Owner {
   handle?: unknown;
   /** Copies of it, which must arrive before it is released. */
   copies: Owner[];
-  state: "wanted" | "live" | "releasing" | "done";
+  state: "requested" | "live" | "releasing" | "done";
   /** Whether the program has asked for its release. */
   spent?: true;
 }
 
 /** A make or a dispose that lasts until the program ends it. */
-interface Gate {
+interface HeldCall {
   resource: Tracked;
   key?: string;
   end(error?: Error): void;
 }
 
 /**
- * Calls that overlap. Each method starts one and returns; the rules are checked as results come
+ * Each method starts a call and returns at once, and the rules are checked as the results come
  * in. A call whose handle is missing does nothing, so any line of a program can be left out.
  */
 export class OverlappingCalls {
@@ -35,7 +35,7 @@ export class OverlappingCalls {
   readonly #owners = new Map<string, Owner>();
   /** Every resource, with its key. */
   readonly #resources = new Map<Tracked, string | undefined>();
-  readonly #gates: Record<"make" | "dispose", Gate[]> = { make: [], dispose: [] };
+  readonly #heldCalls: Record<"make" | "dispose", HeldCall[]> = { make: [], dispose: [] };
   /** The errors that the program has made, and whether each has reached a caller. */
   readonly #errors: { error: Error; of: Tracked | string; reached: boolean }[] = [];
   readonly #calls: unknown[] = [];
@@ -49,12 +49,12 @@ export class OverlappingCalls {
 
   adopt(name: string): void {
     const resource = this.#resource();
-    this.#want(name, undefined, () => this.#context.impl.adopt(resource), () => resource);
+    this.#request(name, undefined, () => this.#context.impl.adopt(resource), () => resource);
   }
 
   acquire(name: string, key: string): void {
     const make = (): unknown => this.#make(key);
-    this.#want(
+    this.#request(
       name,
       key,
       () => this.#context.impl.acquire(`${this.#prefix}/${key}`, make as () => Resource),
@@ -65,7 +65,7 @@ export class OverlappingCalls {
     const source = this.#owners.get(from);
     if (source === undefined || source.spent) return;
     const { impl } = this.#context;
-    source.copies.push(this.#want(name, source.key, function* (): Steps {
+    source.copies.push(this.#request(name, source.key, function* (): Steps {
       yield source.arriving;
       return source.resource && (yield impl.copy(source.handle));
     }, () => source.resource));
@@ -80,17 +80,17 @@ export class OverlappingCalls {
 
   /** Lets the oldest make or dispose that is under way finish. */
   finish(what: "make" | "dispose"): void {
-    this.#gates[what].shift()?.end();
+    this.#heldCalls[what].shift()?.end();
   }
 
   /** The same, with an error. */
   fail(what: "make" | "dispose"): void {
-    const gate = this.#gates[what].shift();
-    if (gate === undefined) return;
-    const error = new Error(`the ${what} of ${gate.resource.name} failed`);
-    this.#errors.push({ error, of: gate.key ?? gate.resource, reached: false });
-    if (what === "make") this.#resources.delete(gate.resource);
-    gate.end(error);
+    const held = this.#heldCalls[what].shift();
+    if (held === undefined) return;
+    const error = new Error(`the ${what} of ${held.resource.name} failed`);
+    this.#errors.push({ error, of: held.key ?? held.resource, reached: false });
+    if (what === "make") this.#resources.delete(held.resource);
+    held.end(error);
   }
 
   /** Lets that many microtasks run. */
@@ -98,20 +98,22 @@ export class OverlappingCalls {
     while (count-- > 0) await undefined;
   }
 
-  /** Lets all run that can. */
+  /** Lets everything run that is not being held. */
   idle(): Promise<void> {
     const { calls, disposal } = this.#context.ledger;
-    return disposal === "async" ? calls.wait(10) : calls.settled(1);
+    return disposal === "async" ? calls.wait(10) : calls.waitForDisposals(1);
   }
 
   /** Finishes all that is under way, releases all that is left, and expects nothing to be lost. */
   end(): unknown {
     const { ledger } = this.#context;
     this.#closing = true;
-    for (const { end } of Object.values(this.#gates).flatMap((gates) => gates.splice(0))) end();
+    for (
+      const { end } of Object.values(this.#heldCalls).flatMap((heldCalls) => heldCalls.splice(0))
+    ) end();
     for (const name of this.#owners.keys()) this.release(name);
     return Promise.all(this.#calls).then(async () => {
-      if (ledger.disposal === "deferred") await ledger.calls.settled();
+      if (ledger.disposal === "deferred") await ledger.calls.waitForDisposals();
       for (const resource of this.#resources.keys()) ledger.expectDisposed(resource);
       const lost = this.#errors.find(({ reached }) => !reached);
       if (lost) {
@@ -132,10 +134,10 @@ export class OverlappingCalls {
     return [...this.#owners.values()].filter((owner) => owner.state === state);
   }
 
-  #held(what: "make" | "dispose", resource: Tracked, key?: string): unknown {
+  #hold(what: "make" | "dispose", resource: Tracked, key?: string): unknown {
     if (this.#closing) return resource;
     return new Promise((resolve, reject) =>
-      this.#gates[what].push({
+      this.#heldCalls[what].push({
         resource,
         key,
         end: (error) => error ? reject(error) : resolve(resource),
@@ -152,7 +154,7 @@ export class OverlappingCalls {
         if (this.#having("live").some((owner) => owner.resource === resource)) {
           ledger.note(`${resource.name} to be alive`, "it was disposed while it had an owner");
         }
-        return stateOf(resource) === "disposing" ? this.#held("dispose", resource) : undefined;
+        return stateOf(resource) === "disposing" ? this.#hold("dispose", resource) : undefined;
       },
     });
     this.#resources.set(resource, key);
@@ -161,18 +163,18 @@ export class OverlappingCalls {
 
   #make(key: string): unknown {
     const { ledger } = this.#context;
-    if ([...this.#having("live"), ...this.#gates.make].some((other) => other.key === key)) {
+    if ([...this.#having("live"), ...this.#heldCalls.make].some((other) => other.key === key)) {
       ledger.note(
         "make to be called only for a free key",
         `it was called while ${key} had a resource`,
       );
     }
     const resource = this.#resource(key);
-    return ledger.disposal === "async" ? this.#held("make", resource, key) : resource;
+    return ledger.disposal === "async" ? this.#hold("make", resource, key) : resource;
   }
 
   /** A call may reject only with an error that the program gave to its own make or dispose. */
-  #excuse(call: string, outcome: Thrown, of: Tracked | string | undefined): void {
+  #checkRejection(call: string, outcome: Thrown, of: Tracked | string | undefined): void {
     if (outcome === undefined) return;
     const own = this.#errors.filter((e) => e.of === of && carries(outcome.thrown, e.error));
     for (const entry of own) entry.reached = true;
@@ -180,20 +182,20 @@ export class OverlappingCalls {
     this.#context.ledger.fail(`${call} to succeed`, `it threw ${describeThrown(outcome.thrown)}`);
   }
 
-  #want(
+  #request(
     name: string,
     key: string | undefined,
     call: Action,
     expected?: () => Tracked | undefined,
   ): Owner {
-    const owner: Owner = { key, copies: [], state: "wanted" };
+    const owner: Owner = { key, copies: [], state: "requested" };
     this.#owners.set(name, owner);
-    const arriving = this.#start(this.#arrive(name, owner, call, expected));
-    if (owner.state === "wanted") owner.arriving = arriving;
+    const arriving = this.#start(this.#receive(name, owner, call, expected));
+    if (owner.state === "requested") owner.arriving = arriving;
     return owner;
   }
 
-  *#arrive(
+  *#receive(
     name: string,
     owner: Owner,
     call: Action,
@@ -204,12 +206,16 @@ export class OverlappingCalls {
       owner.handle = yield perform(call);
     });
     Object.assign(owner, { arriving: undefined, state: "done" });
-    this.#excuse(`the call for ${name}`, outcome as Thrown, expected ? undefined : owner.key);
+    this.#checkRejection(
+      `the call for ${name}`,
+      outcome as Thrown,
+      expected ? undefined : owner.key,
+    );
     if (owner.handle === undefined) return;
     const resource = impl.get(owner.handle) as Tracked;
-    const rival = owner.key && this.#having("live").find(({ key }) => key === owner.key);
-    const due = expected?.() ?? (rival ? rival.resource : undefined);
-    if (due) ledger.expectGives(owner.handle, due);
+    const sameKey = owner.key && this.#having("live").find(({ key }) => key === owner.key);
+    const expectedResource = expected?.() ?? (sameKey ? sameKey.resource : undefined);
+    if (expectedResource) ledger.expectGives(owner.handle, expectedResource);
     else if (this.#resources.get(resource) !== owner.key) {
       ledger.fail(`${name} to own a resource of ${owner.key}`, `it owns ${resource?.name}`);
     }
@@ -230,10 +236,10 @@ export class OverlappingCalls {
     const deferred = ledger.disposal === "deferred";
     const outcome = yield attempt(deferred ? () => ledger.calls.withoutWaiting(release) : release);
     owner.state = "done";
-    this.#excuse(`the release of ${name}`, outcome as Thrown, resource);
+    this.#checkRejection(`the release of ${name}`, outcome as Thrown, resource);
     // An acquire that is under way may have a share already.
     const mayOwn = (other: Owner): boolean =>
-      other.state === "wanted"
+      other.state === "requested"
         ? key !== undefined && other.key === key
         : other.state !== "done" && other.resource === resource;
     if (!deferred && ![...this.#owners.values()].some(mayOwn)) ledger.expectDisposed(resource);

@@ -3,24 +3,23 @@ import type { Line, Program, Step } from "./step.ts";
 
 /** `wait` goes before a call whose result may have to be awaited. */
 function expression(step: Step, wait: string): string {
+  const chain = (calls: readonly string[], first: string): string =>
+    calls.reduce((argument, call) => `${wait}impl.${call}(${argument})`, first);
   switch (step.op) {
     case "adopt":
-      return `${wait}impl.adopt(${step.resource})`;
+      return chain(step.calls ?? [step.op], step.resource);
     case "adoptWith":
       return `${wait}impl.adoptWith(${step.resource}, deleter)`;
-    case "fromUnique":
-      return `${wait}impl.fromUnique.share(${wait}impl.fromUnique.adopt(${step.resource}))`;
     case "adoptInRegion":
       return `${wait}${step.region}.adopt(${step.resource})`;
     case "acquire":
       return `${wait}impl.acquire(key("${step.key}"), () => ${step.resource})`;
     case "copy":
     case "move":
+      return chain(step.calls ?? [step.op], step.from);
     case "release":
     case "surrender":
       return `${wait}impl.${step.op}(${step.from})`;
-    case "reattach":
-      return `${wait}impl.precounted.attach(${wait}impl.precounted.detach(${step.from}))`;
     case "assign":
       return `${wait}impl.assign(${step.target}, ${step.from})`;
     case "alias":
@@ -98,10 +97,14 @@ export function print(program: Program, profile: Profile): Line[] {
     } else lines.push({ code: `${"out" in step ? `const ${step.out} = ` : ""}${call};` });
     if (step.op === "onDispose") continue;
     if (step.op === "lock") check("whether it locked", `${step.out} !== undefined`, then.locked);
-    if (!then.littered) check("what has happened", "events()", then.events.join(", ") || "nothing");
+    if (!then.hasDeadCycle) {
+      check("what has happened", "events()", then.events.join(", ") || "nothing");
+    }
     for (const { name, gives, owners, payload } of then.handles) {
       check(`the resource of ${name}`, `impl.get(${name})?.name`, gives);
-      if (counts && !then.littered) check(`the count of ${name}`, `impl.useCount(${name})`, owners);
+      if (counts && !then.hasDeadCycle) {
+        check(`the count of ${name}`, `impl.useCount(${name})`, owners);
+      }
       if (value) check(`the field of ${name}`, `impl.get(${name}).payload`, payload);
     }
   }

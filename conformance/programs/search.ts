@@ -1,5 +1,7 @@
 import * as fc from "fast-check";
-import { GENERATED, type Outcome, outcomeOf, type RunResult } from "../outcome.ts";
+import type { Limits } from "../../sandbox/protocol.ts";
+import type { Executor } from "../executor.ts";
+import type { RunResult } from "../outcome.ts";
 import type { Profile } from "../profile.ts";
 import { asModule } from "./execute.ts";
 import { familiesFor, type Family } from "./families.ts";
@@ -12,75 +14,73 @@ export interface SearchOptions {
 
 export const DEFAULT_SEARCH: SearchOptions = { seed: 1, runs: 300 };
 
-/** Where programs run. */
-export interface Runner {
-  /** `timeScale` is that of the wait for a promise. */
-  run(lines: string[], timeScale: number): Promise<RunResult & { spentMs: number }>;
-  /** Makes the next program start from a freshly loaded implementation, where that is possible. */
-  reset?(): Promise<void>;
+interface Settings extends SearchOptions {
   /** The line that gives a pasted program its `impl`. */
   importLine: string;
   timeScale: number;
+  /** For each program. */
+  limits: Required<Limits>;
 }
 
 /** What the programs may spend on average, and what shrinking may spend in all. */
 const PROGRAM_MS = 20;
 const SHRINK_MS = 3000;
 /** A failure that is being shrunk need not wait as long for a promise. */
-const HURRY = 0.02;
+const SHRINKING_TIME_SCALE = 0.02;
 
 interface Failure {
   lines: Line[];
-  finding: RunResult;
+  result: RunResult;
 }
 
 /** The programs of one family, run on one implementation. */
 class Search {
   /** How many programs passed. */
   passed = 0;
+  spentMs = 0;
   #shrinkMs = 0;
 
-  constructor(readonly family: Family, readonly runner: Runner) {}
+  constructor(readonly family: Family, readonly executor: Executor, readonly settings: Settings) {}
 
   /** The smallest failing program that is found. With `isolate`, no failure taints the next try. */
-  async find(seed: number, numRuns: number, isolate: boolean): Promise<Failure | undefined> {
+  async find(numRuns: number, isolate: boolean): Promise<Failure | undefined> {
     let failure: Failure | undefined;
-    let leftMs = Math.max(100, numRuns) * PROGRAM_MS * this.runner.timeScale;
-    [this.passed, this.#shrinkMs] = [0, SHRINK_MS * this.runner.timeScale];
+    let leftMs = Math.max(100, numRuns) * PROGRAM_MS * this.settings.timeScale;
+    [this.passed, this.#shrinkMs] = [0, SHRINK_MS * this.settings.timeScale];
     const property = fc.property(this.family.programs, async (write) => {
       if ((failure ? this.#shrinkMs : leftMs) <= 0) return true;
       const lines = await write();
-      const finding = await this.#run(lines, failure !== undefined);
-      leftMs -= finding.spentMs;
-      if (!finding.violation && (failure || !finding.undecided)) return void this.passed++;
-      failure = { lines, finding };
-      if (isCostly(finding)) this.#shrinkMs = 0;
-      if (isolate) await this.runner.reset?.();
+      const result = await this.#run(lines, failure !== undefined);
+      leftMs -= result.spentMs;
+      if (!result.violation && (failure || !result.undecided)) return void this.passed++;
+      failure = { lines, result };
+      if (isCostly(result)) this.#shrinkMs = 0;
+      if (isolate) await this.executor.reset?.();
       return false;
     });
-    await fc.assert(property, { seed, numRuns }).catch((error) => {
+    await fc.assert(property, { seed: this.settings.seed, numRuns }).catch((error) => {
       if (failure === undefined) throw error.cause ?? error;
     });
     return failure;
   }
 
   /** The failure cut down to what is needed to show it, if it shows in a fresh implementation. */
-  async confirm({ lines, finding: { line } }: Failure): Promise<Failure | undefined> {
+  async confirm({ lines, result: { line } }: Failure): Promise<Failure | undefined> {
     const upTo = lines.slice(0, (line ?? lines.length) + 1);
-    const short = this.family.loose
-      ? await this.#thin(upTo)
+    const short = this.family.linesAreIndependent
+      ? await this.#dropLines(upTo)
       : upTo.filter(({ check }, index) => !check || index === line);
-    for (const candidate of [short, upTo]) {
-      await this.runner.reset?.();
-      const finding = await this.#run(candidate, false);
-      if (finding.violation) return { lines: candidate, finding };
+    for (const attempt of [short, upTo]) {
+      await this.executor.reset?.();
+      const result = await this.#run(attempt, false);
+      if (result.violation) return { lines: attempt, result };
     }
     return undefined;
   }
 
-  /** Without each line that the failure does not need. A scheduler's order does not shrink. */
-  async #thin(lines: Line[]): Promise<Line[]> {
-    this.#shrinkMs = SHRINK_MS * this.runner.timeScale;
+  /** Drops each line that the failure does not need, since fast-check cannot shrink a scheduler's order. */
+  async #dropLines(lines: Line[]): Promise<Line[]> {
+    this.#shrinkMs = SHRINK_MS * this.settings.timeScale;
     for (let index = lines.length - 2; index >= 0 && this.#shrinkMs > 0; index--) {
       const fewer = lines.toSpliced(index, 1);
       if ((await this.#run(fewer, true)).violation) [lines, index] = [fewer, fewer.length - 1];
@@ -88,53 +88,49 @@ class Search {
     return lines;
   }
 
-  async #run(lines: Line[], shrinking: boolean): ReturnType<Runner["run"]> {
-    const { timeScale } = this.runner;
-    const finding = await this.runner.run(
-      lines.map(({ code }) => code),
-      timeScale * (shrinking ? HURRY : 1),
-    );
-    if (shrinking) this.#shrinkMs -= finding.spentMs;
-    return finding;
+  async #run(lines: Line[], shrinking: boolean): ReturnType<Executor["run"]> {
+    const timeScale = this.settings.timeScale * (shrinking ? SHRINKING_TIME_SCALE : 1);
+    const program = lines.map(({ code }) => code);
+    const result = await this.executor.run({ program, timeScale }, this.settings.limits);
+    this.spentMs += result.spentMs;
+    if (shrinking) this.#shrinkMs -= result.spentMs;
+    return result;
   }
 }
 
 /** Too slow to provoke again for the sake of a shorter program. */
-function isCostly({ crashed, undecided }: RunResult): boolean {
-  return crashed === "hung" || undecided !== undefined;
+function isCostly({ stopped, undecided }: RunResult): boolean {
+  return stopped === "hung" || undecided !== undefined;
 }
 
 /** Runs generated programs against their models, and shrinks the first that disagrees. */
 export async function search(
   profile: Profile,
-  runner: Runner,
-  { seed, runs }: SearchOptions,
-): Promise<Outcome> {
-  let [size, of] = [0, 0];
+  executor: Executor,
+  settings: Settings,
+): ReturnType<Executor["run"]> {
+  let [size, of, spentMs] = [0, 0, 0];
   for (const family of familiesFor(profile)) {
-    const [programs, count] = [new Search(family, runner), Math.ceil(runs * family.share)];
-    const found = await programs.find(seed, count, false);
-    [size, of] = [size + programs.passed, of + count];
-    if (found === undefined) continue;
-    let shown = isCostly(found.finding) ? found : await programs.confirm(found);
-    if (shown === undefined && runner.reset) {
+    const programs = new Search(family, executor, settings);
+    const count = Math.ceil(settings.runs * family.share);
+    const found = await programs.find(count, false);
+    if (found === undefined) {
+      [size, of, spentMs] = [size + programs.passed, of + count, spentMs + programs.spentMs];
+      continue;
+    }
+    let shown = isCostly(found.result) ? found : await programs.confirm(found);
+    if (shown === undefined && executor.reset) {
       // An early failure left the implementation corrupt, and misled the shrinking.
-      await runner.reset();
-      const isolated = await programs.find(seed, count, true);
+      await executor.reset();
+      const isolated = await programs.find(count, true);
       shown = isolated && await programs.confirm(isolated);
     }
-    const { lines, finding } = shown ?? found;
-    const outcome = outcomeOf(GENERATED, profile, finding);
-    if (finding.undecided) return outcome;
+    const { lines, result: { violation, undecided } } = shown ?? found;
     const caveat = shown
       ? ""
       : "// This fails only after the programs before it: replay the run.\n";
-    return {
-      ...outcome,
-      program: caveat + asModule(lines.map(({ code }) => code), runner.importLine),
-    };
+    const program = caveat + asModule(lines.map(({ code }) => code), settings.importLine);
+    return { violation, undecided, program, spentMs: spentMs + programs.spentMs };
   }
-  return outcomeOf(GENERATED, profile, {
-    reached: size < of ? { size, of, limit: "time" } : undefined,
-  });
+  return { reached: size < of ? { size, of, limit: "time" } : undefined, spentMs };
 }

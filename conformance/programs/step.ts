@@ -1,11 +1,14 @@
 /** The ways in which a resource gets its first owner. */
-export type Adoption = "adopt" | "adoptWith" | "fromUnique" | "adoptInRegion" | "acquire";
+export type Adoption = "adopt" | "adoptWith" | "adoptInRegion" | "acquire";
+
+/** The calls that do a step, each on the result of the one before. The default is the step's `op`. */
+type Calls = readonly string[];
 
 /** One statement of a generated program. Handles, weak handles and resources go by name. */
 export type Step =
-  | { op: Adoption; out: string; resource: string; region?: string; key?: string }
-  | { op: "copy" | "move" | "reattach" | "observe"; out: string; from: string }
-  | { op: "lock" | "lockOrThrow"; out: string; from: string }
+  | { op: Adoption; out: string; resource: string; region?: string; key?: string; calls?: Calls }
+  | { op: "copy" | "move"; out: string; from: string; calls?: Calls }
+  | { op: "observe" | "lock" | "lockOrThrow"; out: string; from: string }
   | { op: "assign"; out: string; target: string; from: string }
   | { op: "alias"; out: string; from: string; member: string }
   | { op: "link"; target: string; from: string }
@@ -19,7 +22,7 @@ export type Step =
   /** A misuse that the implementation promises to survive. It must change nothing. */
   | { op: "releaseAgain" | "getStale"; from: string }
   | { op: "adoptBorrowed"; resource: string }
-  /** Within a dispose: locks, releases at once, and logs the result unless either one conforms. */
+  /** Within a dispose: locks and releases at once. It logs the result if only one result is right. */
   | { op: "probe"; from: string; logged?: boolean }
   | { op: "onDispose"; resource: string; actions: Step[] };
 
@@ -32,7 +35,7 @@ export interface Expectation {
   /** The errors of disposes that the throw must carry. */
   errors: string[];
   /** Set while a dead cycle waits. It may go at any time, so events and counts are open. */
-  littered: boolean;
+  hasDeadCycle: boolean;
   /** For a lock, whether it gave an owner. */
   locked?: boolean;
 }
@@ -45,7 +48,7 @@ export interface Line {
   check?: true;
 }
 
-/** A random choice: a kind of move, and two numbers that pick its operands among those that fit. */
+/** A random choice: a kind of command, and two numbers that pick its operands among those that fit. */
 export type Choice = [kind: string, first: number, second: number];
 
 /** Counts from the newest, so that shrinking can drop earlier steps and keep the same operands. */

@@ -11,14 +11,16 @@ function testsOf(impl, options) {
   return tests;
 }
 
-/** The message of each test that fails, by the test's name. */
-export async function failures(impl, options = {}) {
+/** The message of each test that fails, by the test's name. `only` picks one test. */
+export async function failures(impl, { only, ...options } = {}) {
   const tests = testsOf(impl, { timeScale: 0.02, ...options });
   // RunResult and shrinking stop when their time is up, which a busy machine must not bring about.
-  const unhurried = testsOf(impl, { timeScale: 10, ...options });
+  const unhurried = testsOf(impl, { ...options, timeScale: 10 });
   tests.set("generated-programs", unhurried.get("generated-programs"));
   const failed = {};
-  for (const [name, test] of tests) await test().catch((error) => failed[name] = error.message);
+  for (const [name, test] of tests) {
+    if ((only ?? name) === name) await test().catch((error) => failed[name] = error.message);
+  }
   assert.ok(tests.size > 70);
   return failed;
 }

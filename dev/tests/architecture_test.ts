@@ -33,3 +33,9 @@ Deno.test("each folder imports only from those above it in docs/architecture.md"
 Deno.test("--version gives the package's version", () => {
   assert.equal(VERSION, JSON.parse(read("deno.json")).version);
 });
+
+Deno.test("docs/architecture.md has a glossary of at most 20 terms", () => {
+  const terms = read("docs", "architecture.md").split("## Glossary")[1].split("\n## ")[0];
+  const count = terms.match(/^\| \w/gm).length - 1;
+  assert.ok(count > 10 && count <= 20, `${count} terms`);
+});

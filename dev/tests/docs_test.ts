@@ -7,13 +7,14 @@ import { judgedClaims } from "../../report/sections/verdicts.ts";
 import { joined } from "../../report/sections/common.ts";
 import { siteFiles, withHeadline } from "../../report/site.ts";
 import { folderWith, ROOT, task, testedBlocks } from "../testing/run.ts";
-import { scenarioReference } from "../tools/scenario_reference.ts";
+import { scenarioReference, withTables } from "../tools/reference.ts";
 
 const read = (path) => Deno.readTextFileSync(join(ROOT, path));
 const published = await readPublished();
 
-Deno.test("docs/scenarios.md is current (deno task docs)", () => {
+Deno.test("the generated docs are current (deno task docs)", () => {
   assert.equal(read("docs/scenarios.md"), scenarioReference());
+  assert.equal(read("docs/contract.md"), withTables(read("docs/contract.md")));
 });
 
 Deno.test("results/ and the README's findings match the published runs (deno task report)", () => {

@@ -5,13 +5,13 @@ import { summarize } from "../../bench/analysis/cells.ts";
 import { openQuestions } from "../../bench/analysis/open_questions.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
 import { type Cell, findCell, type Interval } from "../../bench/analysis/result.ts";
-import { builtInTarget } from "../../bench/catalogue.ts";
+import { builtInTarget } from "../../impls/registry.ts";
 import { bareProfile, baselineFor, inJavaScript } from "../../bench/timed_implementation.ts";
 import { openEngine } from "../../bench/engine.ts";
 import { runRounds } from "../../bench/scheduler/rounds.ts";
 import { SCHEDULES } from "../../bench/scheduler/schedule.ts";
 import { Stopwatch } from "../../bench/scheduler/stopwatch.ts";
-import { hotPaths } from "../../bench/workloads/mod.ts";
+import { hotPaths } from "../../bench/workloads/hot_paths.ts";
 import { benchmark } from "../../bench/benchmark.ts";
 
 const USAGE =
@@ -31,7 +31,7 @@ const halfWidth = ({ low, high }: Interval): number => Math.sqrt(high / low);
 const overBaseline = (cells: Cell[]): Cell[] =>
   cells.filter(({ ratioToFloor }) => ratioToFloor!.low !== 1);
 
-/** With 100 preparedWorkloads, a true 95% gives at least 90 nearly always. */
+/** With 100 intervals, a true 95% gives at least 90 nearly always. */
 function reportShare(hits: boolean[], what: string): void {
   const count = hits.filter(Boolean).length;
   report(count >= 0.9 * hits.length, `${what}: ${count} of ${hits.length}`);
@@ -155,13 +155,13 @@ async function plugIn(file: string, extra: number): Promise<string> {
   await Deno.writeTextFile(
     path,
     `import { naiveRefcount as design } from "${new URL(
-      "../impls/naive_refcount.ts",
+      "../../impls/naive_refcount.ts",
       import.meta.url,
     )}";
     const spare = design.adopt(new DisposableStack());
     const kept = Array(1024).fill(spare);
     const state = { calls: 0 };
-    export default { ...design, name: "subject", copy(handle) {
+    export default { ...design, name: "mine", copy(handle) {
       const call = state.calls = (state.calls + 1) & 1023;
       if ((call & 127) < ${extra}) kept[call] = design.copy(spare);
       return design.copy(handle);
@@ -178,7 +178,7 @@ async function against(): Promise<void> {
     await plugIn("slower.js", 14),
   ];
   let longest = 0;
-  const preparedWorkloads = async (
+  const repeat = async (
     module: string,
     count: number,
   ): Promise<{ alarms: number; size: string }> => {
@@ -195,12 +195,12 @@ async function against(): Promise<void> {
       ),
     };
   };
-  const caught = await preparedWorkloads(slower, 10);
+  const caught = await repeat(slower, 10);
   report(
     caught.alarms >= 9,
     `a tenth more copying, measured as ${caught.size}, was caught ${caught.alarms} times in 10`,
   );
-  const { alarms } = await preparedWorkloads(same, 20);
+  const { alarms } = await repeat(same, 20);
   report(
     alarms <= 1 && longest <= 60,
     `unchanged code gave ${alarms} false alarms in 20; the longest run took ${longest} s`,

@@ -76,9 +76,9 @@ await deno("install", "--frozen", "--quiet");
 for (const { program } of libraries.flatMap(({ failures = [] }) => failures)) {
   if (program) await deno("run", "--quiet", "--allow-env", program);
 }
-const candidates = await loadNamed(implementations, { cwd, grants: [], timeScale: 1 });
+const loaded = await loadNamed(implementations, { cwd, grants: [], timeScale: 1 });
 const verdicts = await checkAll(
-  candidates,
+  loaded,
   [],
   () => ({ search: DEFAULT_SEARCH, largeMs: checking ? 500 : undefined }),
 );

@@ -3,8 +3,9 @@ import type { ImplementationRecord, Result } from "../../bench/analysis/result.t
 import { sources } from "../../scenarios/support/sources.ts";
 import { type Answers, figure } from "../document.ts";
 import { joined } from "./common.ts";
-import { lifetimeParts, lifetimeRatio, lives } from "./lifetime_cost.ts";
+import { lifetimeCosts, lifetimeParts, lifetimeRatio } from "./lifetime_cost.ts";
 import { judgedClaims, type Judgement } from "./verdicts.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 /** The type behind each row that is not named after it. */
 const TYPES = new Map([
@@ -49,7 +50,7 @@ function best(
   result: Result,
   fits: (record: ImplementationRecord) => boolean,
 ): ImplementationRecord | undefined {
-  return lives(result).find(({ record }) => record.conforms && fits(record))?.record;
+  return lifetimeCosts(result).find(({ record }) => record.conforms && fits(record))?.record;
 }
 
 type Answer = Omit<Answers["items"][number], "question">;
@@ -59,14 +60,14 @@ function outcome(statement: string, judgements: Judgement[]): string {
   const clauses = (some: Judgement[]): string[] =>
     [...Map.groupBy(some, ({ claim }) => claim.verdict)].map(([verdict, same]) => {
       const names = same.map(({ where }) => where);
-      const place = same[0]!.claim.runtime !== "v8"
+      const place = same[0]!.claim.runtime !== JAVASCRIPT
         ? `in ${joined(names)}`
         : same.length === some.length && same.length > 2
         ? "on every JavaScript engine tried"
         : `on ${joined(names)}`;
       return `${verdict === "inconclusive" ? "is too close to call" : verdict} ${place}`;
     });
-  const kinds = Map.groupBy(judgements, ({ claim }) => claim.runtime === "v8");
+  const kinds = Map.groupBy(judgements, ({ claim }) => claim.runtime === JAVASCRIPT);
   return `“${statement}” ${[...kinds.values()].flatMap(clauses).join("; it ")}.`;
 }
 
@@ -100,7 +101,7 @@ function choices(result: Result): string[] {
     const tied = next && (lifetimeRatio(result, next, pick)?.low ?? Infinity) <= 1;
     return [`For ${need}, ${typeOf(pick)}${tied ? ` or ${typeOf(next)}, which tie` : ""}.`];
   });
-  return lives(result).length > 1 && picks.length > 0
+  return lifetimeCosts(result).length > 1 && picks.length > 0
     ? ["These are the fastest here that meet each need.", ...picks]
     : [];
 }

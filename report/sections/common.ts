@@ -6,6 +6,7 @@ import {
   type Result,
 } from "../../bench/analysis/result.ts";
 import { type Entry, figure, range } from "../document.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 const NAMES = new Map(Object.entries({
   "c++": "C++",
@@ -18,13 +19,13 @@ const NAMES = new Map(Object.entries({
 
 /** The runtime `v8` stands for JavaScript, on whichever engine the run used. */
 export function runtimeName(runtime: string, result: Result): string {
-  const name = runtime === "v8" ? engineOf(result).name : runtime;
+  const name = runtime === JAVASCRIPT ? engineOf(result).name : runtime;
   return NAMES.get(name) ?? name;
 }
 
 /** A name for each run: its engine, with a number if two have the same. */
 export function runNames(runs: readonly Result[]): string[] {
-  const names = runs.map((run) => runtimeName("v8", run));
+  const names = runs.map((run) => runtimeName(JAVASCRIPT, run));
   return names.map((name, index) =>
     names.indexOf(name) === names.lastIndexOf(name) ? name : `${name}, run ${index + 1}`
   );

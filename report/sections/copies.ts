@@ -9,6 +9,7 @@ import {
   table,
 } from "../document.ts";
 import { nameOf, runtimeName } from "./common.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 function withError({ value, error }: Fit["initNs"]): Entry {
   return { text: figure(value), note: `± ${figure(error)}`, sort: value };
@@ -47,56 +48,56 @@ export function copies(result: Result, charts: Block[]): Section[] {
 }
 
 /** Gavin Collings' figures for MSVC 6 and GCC 2.95, in ns, and who stands for each design today. */
-const LINEAGE = [
+const BOOST_2000 = [
   {
     design: "intrusive",
     msvc: [1000, 71],
     gcc: [1590, 181],
     cpp: "boost-intrusive-ptr",
-    v8: "intrusive",
+    js: "intrusive",
   },
   {
     design: "simple counted",
     msvc: [3000, 104],
     gcc: [4620, 301],
     cpp: "cpp-simple-count",
-    v8: "naive-refcount",
+    js: "naive-refcount",
   },
   {
     design: "special counted",
     msvc: [1330, 85],
     gcc: [1990, 264],
     cpp: "cpp-pooled-count",
-    v8: "pooled-refcount",
+    js: "pooled-refcount",
   },
-  { design: "linked", msvc: [970, 136], gcc: [1470, 345], cpp: "loki-linked", v8: "linked-list" },
-  { design: "cyclic", msvc: [1290, 112], gcc: [2180, 330], v8: "cycle-collecting" },
-  { design: "shared_ptr", cpp: "std-shared-ptr", v8: "control-block" },
+  { design: "linked", msvc: [970, 136], gcc: [1470, 345], cpp: "loki-linked", js: "linked-list" },
+  { design: "cyclic", msvc: [1290, 112], gcc: [2180, 330], js: "cycle-collecting" },
+  { design: "shared_ptr", cpp: "std-shared-ptr", js: "control-block" },
   { design: "shared_ptr, atomic", cpp: "std-shared-ptr-threaded" },
-  { design: "arena", v8: "arena" },
-  { design: "raw", msvc: [1038, 10], gcc: [1430, 27], cpp: "cpp-raw", v8: "raw" },
+  { design: "arena", js: "arena" },
+  { design: "raw", msvc: [1038, 10], gcc: [1430, 27], cpp: "cpp-raw", js: "raw" },
 ];
 
-export function threeWay(result: Result): Section[] {
+export function thenAndNow(result: Result): Section[] {
   const measured = (name: string | undefined): number[] | undefined => {
     const fit = result.fits.find(({ implementation }) => implementation === name);
     if (!fit || recordOf(result, fit.implementation).role === "plug-in") return undefined;
     return [fit.initNs.value, fit.copyNs.value];
   };
-  type Row = typeof LINEAGE[number];
+  type Row = typeof BOOST_2000[number];
   const columns = ([
     ["2000, MSVC 6", (row) => row.msvc],
     ["2000, GCC 2.95", (row) => row.gcc],
     ["C++ here", (row) => measured(row.cpp)],
-    [`${runtimeName("v8", result)} here`, (row) => measured(row.v8)],
+    [`${runtimeName(JAVASCRIPT, result)} here`, (row) => measured(row.js)],
   ] as [string, (row: Row) => number[] | undefined][]).filter(([, of]) =>
-    of(LINEAGE[0]!)?.every((ns) => ns > 1e-6)
+    of(BOOST_2000[0]!)?.every((ns) => ns > 1e-6)
   );
   const tables = ["Initialization", "A copy"].flatMap((what, part) => {
-    const rows = LINEAGE.map((row): Entry[] => [
-      { text: row.design, note: [row.cpp, row.v8].filter(measured).join(", ") },
+    const rows = BOOST_2000.map((row): Entry[] => [
+      { text: row.design, note: [row.cpp, row.js].filter(measured).join(", ") },
       ...columns.map(([, of]) =>
-        numberEntry(of(row) && of(row)![part]! / of(LINEAGE[0]!)![part]!, "×")
+        numberEntry(of(row) && of(row)![part]! / of(BOOST_2000[0]!)![part]!, "×")
       ),
     ]).filter((row) => row.slice(1).some(Boolean));
     return table(

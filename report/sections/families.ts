@@ -1,10 +1,10 @@
 import { findCell, recordOf, type Result } from "../../bench/analysis/result.ts";
 import { type Block, list, type Section, section, type Table, table } from "../document.ts";
 import { cellsOn, nameOf, recordsOn, timeEntry, workloadsOf } from "./common.ts";
-import { HOT_PATHS } from "./hot_paths.ts";
+import { familyOf, HOT_PATHS } from "../../bench/workloads/ids.ts";
 
 export function familiesOf(result: Result): Map<string, string[]> {
-  return Map.groupBy(workloadsOf(result), (id) => id.split("/")[0]!);
+  return Map.groupBy(workloadsOf(result), familyOf);
 }
 
 /** The times of one family of workloads: a column each, or a row each if they are many. */

@@ -4,7 +4,7 @@ import {
   recordOf,
   type Result,
 } from "../../bench/analysis/result.ts";
-import { HOT } from "../../bench/catalogue.ts";
+import { HOT_PATHS, LIFETIME } from "../../bench/workloads/ids.ts";
 import {
   type Block,
   type Entry,
@@ -29,20 +29,18 @@ import {
 } from "./common.ts";
 import { allLifetimeCosts, lifetimeParts } from "./lifetime_cost.ts";
 
-export const HOT_PATHS: string[] = [...HOT, "release-shared"];
-
 export function hotPathTables(result: Result, charts: Block[]): Section[] {
   const paths = HOT_PATHS.filter((id) => hasWorkload(result, id));
-  const lives = new Map(
+  const lifetimeCosts = new Map(
     allLifetimeCosts(result).map(({ record, overBaseline }) => [record.name, overBaseline]),
   );
-  const cost = ({ name }: ImplementationRecord): number => lives.get(name)?.value ?? 0;
+  const cost = ({ name }: ImplementationRecord): number => lifetimeCosts.get(name)?.value ?? 0;
   const tables = [...Map.groupBy(recordsOn(result, paths), (record) => groupOf(record, result))]
     .flatMap(([group, members]) => {
       const checked = members.some(({ conforms }) => conforms !== undefined);
       const rows = members.sort((a, b) => cost(a) - cost(b)).map((record): Entry[] => [
         nameOf(record),
-        lives.has(record.name) ? intervalEntry(lives.get(record.name)!, "×") : "",
+        lifetimeCosts.has(record.name) ? intervalEntry(lifetimeCosts.get(record.name)!, "×") : "",
         ...paths.map((id) => timeEntry(findCell(result.cells, record.name, id))),
         ...checked ? [guaranteesOf(record)] : [],
       ]);
@@ -59,8 +57,8 @@ export function hotPathTables(result: Result, charts: Block[]): Section[] {
     });
   return section(
     "Hot paths",
-    `Nanoseconds per operation, with 95% intervals. A life is ${
-      lifetimeParts(result) || HOT.join(" + ")
+    `Nanoseconds per operation, with 95% intervals. A lifetime is ${
+      lifetimeParts(result) || LIFETIME.join(" + ")
     }, and has no copy for a unique pointer. The baseline is a plain reference with the same runtime and kind of disposal.`,
     tables.length > 0 ? [...charts, ...tables] : [],
   );

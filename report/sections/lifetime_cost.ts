@@ -1,4 +1,4 @@
-/** A handle's life: the sum of `alloc`, `copy` and `release`. */
+/** A handle's lifetime: the sum of `alloc`, `copy` and `release`. */
 import {
   combine,
   type Estimate,
@@ -15,12 +15,15 @@ import {
   kindOf,
   type Result,
 } from "../../bench/analysis/result.ts";
-import { HOT } from "../../bench/catalogue.ts";
+import { LIFETIME } from "../../bench/workloads/ids.ts";
 import { hasWorkload, isImmediate, recordsOn } from "./common.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 /** The parts that this run has, and that apply: a unique pointer has no copy. */
 function partsOf(result: Result, semantics?: string): string[] {
-  return HOT.filter((id) => hasWorkload(result, id) && (id !== "copy" || semantics !== "unique"));
+  return LIFETIME.filter((id) =>
+    hasWorkload(result, id) && (id !== "copy" || semantics !== "unique")
+  );
 }
 
 export function lifetimeParts(result: Result, semantics?: string): string {
@@ -54,9 +57,9 @@ export interface LifetimeCost {
   overBaseline: Interval;
 }
 
-/** Everyone who has a life and a baseline, the cheapest first. */
+/** Everyone who has a lifetime and a baseline, the cheapest first. */
 export function allLifetimeCosts(result: Result): LifetimeCost[] {
-  const records = recordsOn(result, HOT);
+  const records = recordsOn(result, LIFETIME);
   const baselines = new Map(
     records.filter(({ role }) => role === "floor").map((baseline) => [kindOf(baseline), baseline]),
   );
@@ -68,7 +71,7 @@ export function allLifetimeCosts(result: Result): LifetimeCost[] {
 }
 
 /** Those that can be set side by side: of one runtime, with immediate disposal, and no variants. */
-export function lives(result: Result, runtime: string = "v8"): LifetimeCost[] {
+export function lifetimeCosts(result: Result, runtime: string = JAVASCRIPT): LifetimeCost[] {
   return allLifetimeCosts(result).filter(({ record }) =>
     record.runtime === runtime && isImmediate(record) && record.role !== "variant"
   );

@@ -1,5 +1,6 @@
 import type { Flag } from "../../bench/analysis/cells.ts";
 import { engineOf, type Result } from "../../bench/analysis/result.ts";
+import { familyOf } from "../../bench/workloads/ids.ts";
 import { list, type Section, section } from "../document.ts";
 import { runNames } from "./common.ts";
 
@@ -12,7 +13,6 @@ const ADVICE: Record<Flag, string> = {
 
 /** One line for those who missed the same workloads for the same reason. */
 function skips({ cells, skipped }: Result): string[] {
-  const familyOf = (workload: string): string => workload.split("/")[0]!;
   const timed = new Set(cells.map((cell) => `${cell.implementation}\n${familyOf(cell.workload)}`));
   const each = Map.groupBy(skipped, (skip) => JSON.stringify([skip.implementation, skip.reason]));
   const lines = [...each.values()].map((own) => {
@@ -85,7 +85,7 @@ function factsOf(result: Result): string[] {
 }
 
 const PAIRED =
-  "Each round starts a fresh process for each implementation, and they take turns of a few milliseconds, one running at a time. Every ratio is taken within a round, and its 95% interval is Student's t over the rounds. Cells with a wide interval or an open verdict get more rounds.";
+  "Each round starts a fresh process for each implementation, and they are sampled for a few milliseconds each, one running at a time. Every ratio is taken within a round, and its 95% interval is Student's t over the rounds. Cells with a wide interval or an open verdict get more rounds.";
 const UNPAIRED =
   "Each implementation, workload and round ran in a fresh process, one after another. A process counts once, as its median sample over a reference loop's time. Each 95% interval is Student's t over the processes.";
 

@@ -1,4 +1,5 @@
 import type { Scoreboard } from "../../bench/analysis/scoreboard.ts";
+import { LIFETIME } from "../../bench/workloads/ids.ts";
 import { type Entry, intervalEntry, list, type Section, section, table } from "../document.ts";
 
 const KINDS = {
@@ -9,7 +10,6 @@ const KINDS = {
 
 export function scoreboard(board: Scoreboard | undefined): Section[] {
   if (board === undefined) return [];
-  const paths = ["alloc", "copy", "release"];
   const rows = board.libraries.map((library): Entry[] => {
     const {
       name,
@@ -34,7 +34,7 @@ export function scoreboard(board: Scoreboard | undefined): Section[] {
         note: kinds.length > 0 ? `known failure: ${kinds.join(", ")}` : undefined,
       },
       { text: `${guarded.length} of ${guarded.length + unguarded.length}`, sort: guarded.length },
-      ...paths.map((id) => ratios[id] ? intervalEntry(ratios[id], "×") : ""),
+      ...LIFETIME.map((id) => ratios[id] ? intervalEntry(ratios[id], "×") : ""),
     ];
   });
   const failures = Object.entries(KINDS).flatMap(([kind, heading]) => {
@@ -44,7 +44,7 @@ export function scoreboard(board: Scoreboard | undefined): Section[] {
           scenarios.length > 3
             ? `${scenarios[0]} and ${scenarios.length - 1} more`
             : scenarios.join(", ")
-        }${program ? `; shown by scoreboard/${program}` : ""})`
+        }${program ? `; shown by results/scoreboard/${program}` : ""})`
       )
     );
     return items.length > 0 ? [`${heading}:`, ...list(items)] : [];
@@ -62,7 +62,7 @@ export function scoreboard(board: Scoreboard | undefined): Section[] {
           "kind",
           "rules passed",
           "hazards guarded",
-          ...paths.map((id) => `${id} ÷ baseline`),
+          ...LIFETIME.map((id) => `${id} ÷ baseline`),
         ], rows),
         ...failures,
       ],

@@ -2,10 +2,13 @@ import { findCell, type Result } from "../../bench/analysis/result.ts";
 import { intervalEntry, type Section, section, table } from "../document.ts";
 import { isImmediate, nameOf, recordsOn, runNames, workloadsOf } from "./common.ts";
 import { allLifetimeCosts, lifetimeParts } from "./lifetime_cost.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 /** Several runs, by their ratios to the baseline. Nanoseconds would compare their machines. */
-export function sideBySide(runs: readonly Result[]): { lives: Section[]; workloads: Section[] } {
-  if (runs.length < 2) return { lives: [], workloads: [] };
+export function sideBySide(
+  runs: readonly Result[],
+): { lifetimeCosts: Section[]; workloads: Section[] } {
+  if (runs.length < 2) return { lifetimeCosts: [], workloads: [] };
   const columns = ["design", ...runNames(runs)];
   const inRuns = <T>(items: (run: Result) => [string, T][]): [string, (T | undefined)[]][] => {
     const maps = runs.map((run) => new Map(items(run)));
@@ -25,11 +28,11 @@ export function sideBySide(runs: readonly Result[]): { lives: Section[]; workloa
     );
 
   const sameParts = runs.every((run) => lifetimeParts(run) === lifetimeParts(runs[0]!));
-  const lives = !sameParts
+  const lifetimeCosts = !sameParts
     ? []
     : ratios((run) =>
       allLifetimeCosts(run).filter(({ record }) =>
-        record.runtime === "v8" && record.role !== "variant"
+        record.runtime === JAVASCRIPT && record.role !== "variant"
       )
         .map(({ record, overBaseline }) => [
           nameOf(record) + (isImmediate(record) ? "" : `, over the ${record.disposal} baseline`),
@@ -47,12 +50,12 @@ export function sideBySide(runs: readonly Result[]): { lives: Section[]; workloa
       }), id)
   );
   return {
-    lives: section(
+    lifetimeCosts: section(
       "The runs side by side",
       `Each design's time on ${
         lifetimeParts(runs[0]!)
       }, over that of a plain reference in the same run.`,
-      lives,
+      lifetimeCosts,
     ),
     workloads: section(
       "Each workload side by side",

@@ -17,7 +17,7 @@ function crossing(result: Result, family: string, byValue: string, byPointer: st
     const { low, high } = ratioOf(result, [own], [other]);
     return [{
       fields,
-      finding: high < 1 / 1.05 ? "cheaper" : low > 1.05 ? "dearer" : "about level",
+      finding: high < 1 / 1.05 ? "cheaper" : low > 1.05 ? "more expensive" : "about level",
     }];
   });
   const findings = [...Map.groupBy(sizes, ({ finding }) => finding)].map(([finding, found]) =>

@@ -2,6 +2,7 @@ import type { Judged, Result } from "../../bench/analysis/result.ts";
 import { sources } from "../../scenarios/support/sources.ts";
 import { type Entry, figure, intervalEntry, type Section, section, table } from "../document.ts";
 import { runNames, runtimeName } from "./common.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 const TONES = { "holds": "good", "does not hold": "bad", "inconclusive": "unsure" } as const;
 
@@ -20,12 +21,14 @@ export function judgedClaims(runs: readonly Result[]): Map<string, Judgement[]> 
         claims[0] && claims.some((c) => c.id === claim.id)
       );
       const native = runtimeName(claim.runtime, run) + (again ? `, run ${index + 1}` : "");
-      return { where: claim.runtime === "v8" ? names[index]! : native, claim };
+      return { where: claim.runtime === JAVASCRIPT ? names[index]! : native, claim };
     })
   );
   const statements = Map.groupBy(judgements, ({ claim }) => claim.statement);
   for (const own of statements.values()) {
-    own.sort((a, b) => Number(a.claim.runtime === "v8") - Number(b.claim.runtime === "v8"));
+    own.sort((a, b) =>
+      Number(a.claim.runtime === JAVASCRIPT) - Number(b.claim.runtime === JAVASCRIPT)
+    );
   }
   return statements;
 }

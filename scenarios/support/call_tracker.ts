@@ -1,38 +1,46 @@
 import type { AnyImplementation } from "../../impls/contract.ts";
-import { counters, noteProgress, PROGRESS } from "../../sandbox/progress.ts";
+import { throwAll } from "../../impls/errors.ts";
 import { eventLoopTurn, fireAll, fireNext, sleep } from "../../sandbox/fake_clock.ts";
-import { TooLarge, ViolationError } from "./violation.ts";
+import { counters, noteProgress, PROGRESS } from "../../sandbox/progress.ts";
 import { type Action, perform } from "./steps.ts";
-import type { Calls } from "./instrument.ts";
+import { TooLarge, ViolationError } from "./violation.ts";
+
+/** What can stop a large scenario short of its full size. */
+export type Limit = "time" | "memory" | "capacity";
 
 export interface CallOptions {
   /** Multiplies the real time that a promise gets once nothing else is left to run. */
   timeScale?: number;
-  /** Real time to wait for deferred disposal, where it hangs on a timer that cannot be seen. */
+  /** Real time to wait for deferred disposal, if it depends on a timer that the fake clock missed. */
   realWaitMs?: number;
-  /** Says what has run short, if anything has. It is asked now and then, with the calls so far. */
-  limitReached?(calls: number): string | undefined;
+  /** Says which limit has been reached, if any. It is asked now and then, with the calls so far. */
+  limitReached?(calls: number): Limit | undefined;
 }
 
-/** Timers that set themselves again never run out, so this many fruitless rounds of them is all. */
+/** A timer may set itself again for ever, so we stop after this many rounds that dispose nothing. */
 const IDLE_ROUNDS = 8;
+/** The same while we wait for a promise, in timers. */
 const IDLE_TIMERS = 2000;
-/** The real wait for a promise, in ticks: a paused process misses none of it. */
-const [TICKS, TICK_MS] = [100, 15];
+/** The real wait for a promise is counted in short sleeps, so that a pause of the process costs none. */
+const [SLEEPS, SLEEP_MS] = [100, 15];
 
-/** Decides when a call's disposal is due, and runs the event loop until then. */
-export class CallTracker implements Calls {
+/**
+ * Follows the calls that a scenario makes. Under deferred and async disposal, it also runs the event
+ * loop and the fake clock until the disposals of a call are due.
+ */
+export class CallTracker {
   /** How many disposes have begun, and how many have thrown. */
   disposals = 0;
   throws = 0;
   /** Set once the scenario has turned out too large. */
-  limitReached: string | undefined;
+  limitReached: Limit | undefined;
   readonly #impl: AnyImplementation;
   readonly #options: CallOptions;
-  readonly #owed = new Set<{ call: string }>();
+  readonly #pending = new Set<{ call: string }>();
   /** The rest of each dispose that an async implementation called by its synchronous method. */
   #unawaited: Promise<unknown>[] = [];
   #calls = 0;
+  /** Above 0 within a dispose or `withoutWaiting`, where a release must return at once. */
   #nesting = 0;
 
   constructor(impl: AnyImplementation, options: CallOptions) {
@@ -40,28 +48,32 @@ export class CallTracker implements Calls {
     this.#options = options;
   }
 
-  starting(): void {
+  /** Tells the watchdog that the work goes on, and ends a scenario that has grown too large. */
+  beforeCall(): void {
     noteProgress();
     if ((++this.#calls & 63) === 0) this.limitReached ??= this.#options.limitReached?.(this.#calls);
     if (this.limitReached) throw new TooLarge(this.limitReached);
   }
 
-  owed(call: string, promise: Promise<unknown>): Promise<unknown> {
+  /** Remembers which call `promise` came from, to name it if it never settles. */
+  track<T>(call: string, promise: Promise<T>): Promise<T> {
     const entry = { call };
-    this.#owed.add(entry);
-    return promise.finally(() => this.#owed.delete(entry));
+    this.#pending.add(entry);
+    return promise.finally(() => this.#pending.delete(entry));
   }
 
-  ending(call: () => unknown): unknown {
-    if (this.#impl.disposal === "async") return this.#withUnawaited(call);
+  /** Makes a call that may dispose a resource, and gives its result once that disposal is due. */
+  callAndWaitForDisposal(call: () => unknown): unknown {
+    if (this.#impl.disposal === "async") return this.#callAndAwaitDisposes(call);
     const { throws } = this;
     let result: unknown;
     try {
       result = call();
     } catch (error) {
+      // Under deferred disposal the error of a dispose may go anywhere, this call included.
       if (this.throws === throws) throw error;
     }
-    return this.#nesting > 0 ? result : this.settled().then(() => result);
+    return this.#nesting > 0 ? result : this.waitForDisposals().then(() => result);
   }
 
   /** Runs `action`, whose releases then return at once and leave deferred disposal waiting. */
@@ -74,6 +86,7 @@ export class CallTracker implements Calls {
     }
   }
 
+  /** Runs what a scenario wants done in a dispose. With `awaited` false, nobody waits for its end. */
   withinDispose(action: Action, awaited: boolean): unknown {
     let result: unknown;
     this.#nesting++;
@@ -93,8 +106,8 @@ export class CallTracker implements Calls {
     return result;
   }
 
-  /** Runs microtasks, timers and `settle`, again while disposals follow, or `passes` times. */
-  async settled(passes: number = Infinity): Promise<void> {
+  /** Runs microtasks, timers and `settle`. It repeats that while disposals follow, up to `passes` times. */
+  async waitForDisposals(passes: number = Infinity): Promise<void> {
     for (let before = -1; passes-- > 0 && before !== this.disposals;) {
       before = this.disposals;
       await this.#runTimers();
@@ -102,7 +115,7 @@ export class CallTracker implements Calls {
       if (this.#impl.disposal !== "deferred" || !this.#impl.settle) continue;
       const { throws } = this;
       try {
-        await this.owed("settle", Promise.resolve(this.#impl.settle()));
+        await this.track("settle", Promise.resolve(this.#impl.settle()));
       } catch (error) {
         if (this.throws === throws) throw error;
       }
@@ -110,43 +123,50 @@ export class CallTracker implements Calls {
     }
   }
 
-  /** Lets `ms` of virtual time go by. */
+  /** Lets `ms` go by on the fake clock. */
   async wait(ms: number): Promise<void> {
     for (let waited: number | undefined = 0; waited !== undefined; waited = fireNext(ms)) {
       ms -= waited;
-      for (let turns = 0; turns < 4; turns++) await this.#turn();
+      for (let turns = 0; turns < 4; turns++) await this.#eventLoopTurn();
     }
   }
 
-  /** Keeps timers running until `work` settles. Names the promise that it waits for in vain. */
-  async outcomeOf(work: Promise<unknown>): Promise<unknown> {
+  /** Keeps timers running until `work` settles. If it never does, names the calls that it waits for. */
+  async runUntilSettled(work: Promise<unknown>): Promise<unknown> {
     let done = false;
     work.then(() => done = true, () => done = true);
-    const limit = IDLE_TIMERS + TICKS * (this.#options.timeScale ?? 1);
+    const limit = IDLE_TIMERS + SLEEPS * (this.#options.timeScale ?? 1);
     for (let [idle, before] = [0, counters[PROGRESS]]; !done;) {
       await eventLoopTurn();
       await eventLoopTurn();
       if (counters[PROGRESS] !== before) [idle, before] = [0, counters[PROGRESS]];
       else if (++idle > limit) throw this.#neverSettled();
       else if (!done && fireNext() === undefined) idle = Math.max(idle, IDLE_TIMERS);
-      // Past the timers there may be real input or output, which is usually done within a few turns.
+      // With no timers left there may be real input or output, which usually takes only a few turns.
       for (let turns = 0; idle >= IDLE_TIMERS && !done && turns < 100; turns++) {
         if (counters[PROGRESS] === before) await eventLoopTurn();
       }
       if (idle > IDLE_TIMERS && !done && counters[PROGRESS] === before) {
-        await sleep(idle < IDLE_TIMERS + 10 ? 1 : TICK_MS);
+        await sleep(idle < IDLE_TIMERS + 10 ? 1 : SLEEP_MS);
       }
     }
     return work;
   }
 
   #neverSettled(): ViolationError {
-    const [first = "the last call", ...others] = new Set([...this.#owed].map(({ call }) => call));
+    const [first = "the last call", ...others] = new Set(
+      [...this.#pending].map(({ call }) => call),
+    );
     const more = others.length > 0 ? `, nor did those of ${others.slice(0, 3).join(", ")}` : "";
-    return new ViolationError(`the promise of ${first} to settle`, `it never settled${more}`);
+    const error = new ViolationError(
+      `the promise of ${first} to settle`,
+      `it never settled${more}`,
+    );
+    error.timedOut = true;
+    return error;
   }
 
-  #turn(): Promise<void> {
+  #eventLoopTurn(): Promise<void> {
     noteProgress();
     return eventLoopTurn();
   }
@@ -154,15 +174,18 @@ export class CallTracker implements Calls {
   async #runTimers(): Promise<void> {
     for (let idle = 0; idle < IDLE_ROUNDS; idle++) {
       const before = this.disposals;
-      await this.#turn();
+      await this.#eventLoopTurn();
       const fired = await fireAll();
       if (this.disposals !== before) idle = -1;
       else if (!fired && idle > 0) return;
     }
   }
 
-  /** Such a dispose cannot throw after it has returned, so its error is handed over here. */
-  async #withUnawaited(call: () => unknown): Promise<unknown> {
+  /**
+   * An async implementation may call a resource's synchronous dispose, whose steps can go on after it
+   * has returned. An error from those steps has no caller, so the outermost call throws it.
+   */
+  async #callAndAwaitDisposes(call: () => unknown): Promise<unknown> {
     const errors: unknown[] = [];
     const nested = this.#nesting > 0;
     let result: unknown;
@@ -174,7 +197,7 @@ export class CallTracker implements Calls {
     while (!nested && this.#unawaited.length > 0) {
       await this.#unawaited.pop()!.catch((error) => errors.push(error));
     }
-    if (errors.length > 0) throw errors.length === 1 ? errors[0] : new AggregateError(errors);
+    throwAll(errors);
     return result;
   }
 }

@@ -1,84 +1,72 @@
 import type { AnyImplementation } from "../../impls/contract.ts";
-import { offered, OPERATIONS } from "./operations.ts";
+import type { CallTracker } from "./call_tracker.ts";
+import { type Method, offers, OPERATIONS } from "./operations.ts";
 import { ViolationError } from "./violation.ts";
 
-/** The operations that must return a handle. */
-const MAKERS = new Set([
-  ...["adopt", "copy", "move", "assign", "adoptWith", "alias", "acquire", "weak.lockOrThrow"],
-  ...["fromUnique.share", "precounted.attach", "region.adopt"],
-]);
+type Traits = Partial<Method>;
+type Methods = Record<string, (...args: unknown[]) => unknown>;
 
-/** The operations that may end a resource. */
-const ENDERS = new Set(["release", "assign", "region.close", "cycles.link", "cycles.collect"]);
-
-/** The operations that return no promise under any kind of disposal. */
-const AT_ONCE = new Set([
-  ...["get", "useCount", "weak.create", "weak.release", "markBorrowed"],
-  ...["openRegion", "createSlice", "createPool"],
-]);
-
-/** What the calls on one implementation report to. */
-export interface Calls {
-  /** Before each call. */
-  starting(): void;
-  /** Makes a call that may end a resource, and gives its result once that disposal is due. */
-  ending(call: () => unknown): unknown;
-  /** A promise that the implementation gave, and now owes an outcome for. */
-  owed(call: string, promise: Promise<unknown>): Promise<unknown>;
-}
-
-type Method = (a?: unknown, b?: unknown) => unknown;
-type Methods = Record<string, Method>;
+/** The methods of what `openRegion` returns. */
+const REGION: Record<string, Traits> = {
+  adopt: { returnsHandle: true },
+  close: { mayDispose: true },
+};
 
 function describeCall(label: string, first: unknown): string {
   if (label === "acquire") return `acquire(${JSON.stringify(first)})`;
   return label.startsWith("adopt") ? `${label}(${(first as { name: string }).name})` : label;
 }
 
-/** `impl` with only the operations that it offers, each checked for a result that none may have. */
-export function watch(impl: AnyImplementation, calls: Calls): AnyImplementation {
+/**
+ * A copy of `impl` with only the operations that it offers. Each reports to `calls`, and throws if
+ * it gets a result that the contract rules out, such as a promise under immediate disposal.
+ */
+export function instrument(impl: AnyImplementation, calls: CallTracker): AnyImplementation {
   const { name, semantics, disposal, guarantees } = impl;
 
-  function watchMethod(owner: Methods, key: string, label: string): Method {
-    const makesHandle = MAKERS.has(label);
-    const mayWait = disposal === "async" && !AT_ONCE.has(label);
+  function wrapMethod(owner: Methods, key: string, label: string, traits: Traits): Methods[string] {
+    const mayWait = disposal === "async" && !traits.neverAsync;
     const checked = (result: unknown): unknown => {
-      if (makesHandle && result === undefined) {
+      if (traits.returnsHandle && result === undefined) {
         throw new ViolationError(`${label} to return a handle`, "it returned undefined");
       }
-      return label === "openRegion" ? watchGroup(result, "region", ["adopt", "close"]) : result;
+      return label === "openRegion" ? wrapGroup(result, "region", REGION) : result;
     };
     const call = (...args: unknown[]): unknown => {
-      calls.starting();
-      const result = owner[key]!(...args as [unknown]) as Partial<Promise<unknown>> | undefined;
+      calls.beforeCall();
+      const result = owner[key]!(...args) as Partial<Promise<unknown>> | undefined;
       if (mayWait && typeof result?.then === "function") {
-        return calls.owed(describeCall(label, args[0]), Promise.resolve(result)).then(checked);
+        return calls.track(describeCall(label, args[0]), Promise.resolve(result)).then(checked);
       }
       if (!(result instanceof Promise)) return checked(result);
       result.catch(() => {});
-      const violation = new ViolationError(
+      const error = new ViolationError(
         `${label} to finish before it returns`,
         "it returned a promise",
       );
-      if (!AT_ONCE.has(label) && semantics !== "value") violation.undeclared = "async";
-      throw violation;
+      if (!traits.neverAsync && semantics !== "value") error.undeclared = "async";
+      throw error;
     };
-    const waits = ENDERS.has(label) && (disposal === "deferred" || disposal === "async");
-    return waits ? (...args) => calls.ending(() => call(...args)) : call;
+    const waits = traits.mayDispose && (disposal === "deferred" || disposal === "async");
+    return waits ? (...args) => calls.callAndWaitForDisposal(() => call(...args)) : call;
   }
 
-  function watchGroup(group: unknown, name: string, members: readonly string[]): Methods {
+  function wrapGroup(group: unknown, name: string, methods: Record<string, Traits>): Methods {
+    const offered = Object.entries(methods).filter(([key]) => (group as Methods)[key]);
     return Object.fromEntries(
-      members.filter((key) => (group as Methods)[key])
-        .map((key) => [key, watchMethod(group as Methods, key, `${name}.${key}`)]),
+      offered.map((
+        [key, traits],
+      ) => [key, wrapMethod(group as Methods, key, `${name}.${key}`, traits)]),
     );
   }
 
   const source = impl as unknown as Methods;
-  const watched: Record<string, unknown> = { name, semantics, disposal, guarantees };
-  for (const [key, members] of Object.entries(OPERATIONS)) {
-    if (!offered(source, key)) continue;
-    watched[key] = members ? watchGroup(source[key], key, members) : watchMethod(source, key, key);
+  const wrapped: Record<string, unknown> = { name, semantics, disposal, guarantees };
+  for (const [key, operation] of Object.entries(OPERATIONS)) {
+    if (!offers(source, key)) continue;
+    wrapped[key] = operation.methods
+      ? wrapGroup(source[key], key, operation.methods)
+      : wrapMethod(source, key, key, operation);
   }
-  return watched as unknown as AnyImplementation;
+  return wrapped as unknown as AnyImplementation;
 }

@@ -1,4 +1,4 @@
-import type { AnyImplementation, Disposal, Guarantee } from "../../impls/contract.ts";
+import type { AnyImplementation, Disposal } from "../../impls/contract.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
 import { carries, describeThrown } from "../../sandbox/thrown.ts";
 import { attempt, type Thrown, ViolationError } from "./violation.ts";
@@ -13,7 +13,7 @@ import {
   stateOf,
   Tracked,
 } from "./tracked.ts";
-import { watch } from "./instrument.ts";
+import { instrument } from "./instrument.ts";
 
 let keys = 0;
 
@@ -22,7 +22,7 @@ let keys = 0;
  * `unknown` calls the implementation, so its result is to be yielded.
  */
 export class Ledger implements DisposalListener {
-  /** The implementation, watched. */
+  /** The implementation, with a check around each call. */
   readonly impl: Complete;
   readonly calls: CallTracker;
   readonly disposal: Disposal;
@@ -41,7 +41,7 @@ export class Ledger implements DisposalListener {
 
   constructor(impl: AnyImplementation, options: CallOptions = {}) {
     this.calls = new CallTracker(impl, options);
-    this.impl = watch(impl, this.calls) as Complete;
+    this.impl = instrument(impl, this.calls) as Complete;
     this.disposal = impl.disposal === "deferred" || impl.disposal === "async"
       ? impl.disposal
       : "immediate";
@@ -50,10 +50,6 @@ export class Ledger implements DisposalListener {
 
   offers(operation: keyof AnyImplementation): boolean {
     return operation in this.impl;
-  }
-
-  promises(guarantee: Guarantee): boolean {
-    return this.impl.guarantees?.includes(guarantee) ?? false;
   }
 
   resource(name: string, options?: { onDispose?: Action }): Tracked {
@@ -172,7 +168,7 @@ export class Ledger implements DisposalListener {
     const all = (): unknown => drive(each(handles, (handle) => this.impl.release(handle)));
     if (this.disposal !== "deferred") return all();
     this.calls.withoutWaiting(all);
-    return this.calls.settled();
+    return this.calls.waitForDisposals();
   }
 
   /** Locks `weak`, and expects a new owner that gives `resource`. */

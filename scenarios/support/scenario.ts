@@ -1,11 +1,7 @@
 import type { AnyImplementation, Disposal, Guarantee, Semantics } from "../../impls/contract.ts";
 import type { Ledger } from "./ledger.ts";
+import type { OperationName } from "./operations.ts";
 import type { Steps } from "./steps.ts";
-
-/** The name of an operation that an implementation may leave out. */
-export type Optional =
-  | Exclude<keyof AnyImplementation, "name" | "semantics" | "guarantees" | "disposal">
-  | "weak.lockOrThrow";
 
 /** An implementation typed as if it had everything. `requires` makes that true for a scenario. */
 export type Complete = Required<AnyImplementation> & {
@@ -29,12 +25,12 @@ export interface Scenario {
   readonly semantics?: readonly Semantics[];
   /** The kind of disposal that the rule is about. The default is every kind. */
   readonly disposal?: Disposal;
-  readonly requires?: readonly Optional[];
+  readonly requires?: readonly OperationName[];
   /**
    * Marks a misuse. Surviving it is `guarded`; not surviving is `unguarded`, or a failure if the
    * implementation names the guarantee or offers the operation in `promisedBy`.
    */
-  readonly hazard?: { readonly promisedBy?: Guarantee | Optional };
+  readonly hazard?: { readonly promisedBy?: Guarantee | OperationName };
   /** Marks a large scenario. It is run at growing sizes, up to this one if time and memory allow. */
   readonly upTo?: number;
   /** The size at which the common faults show. Even a check that has to be short goes this far. */
@@ -46,6 +42,4 @@ export interface Scenario {
 export const PAST_20_BITS = 1_100_000;
 export const PAST_16_BITS = 70_000;
 
-export const ALL: readonly Semantics[] = ["shared", "unique", "value"];
-export const DISPOSING: readonly Semantics[] = ["shared", "unique"];
-export const COPYING: readonly Semantics[] = ["shared", "value"];
+export { ALL, COPYING, DISPOSING } from "./operations.ts";

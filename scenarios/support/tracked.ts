@@ -1,7 +1,7 @@
 import type { Resource } from "../../impls/contract.ts";
 import type { Action } from "./steps.ts";
 
-/** Where a resource reports. */
+/** Hears of each dispose of a resource. */
 export interface DisposalListener {
   /** Hears that a dispose began, and says whether the resource's own action is to run. */
   disposing(resource: Tracked, before: State): boolean;
@@ -16,7 +16,7 @@ export let stateOf: (resource: Tracked) => State;
 export let spare: (resource: Tracked) => void;
 /** Runs the dispose of `resource` as a deleter would: by a promise, if it has `asyncDispose`. */
 export let end: (resource: Resource) => unknown;
-let endSlowly: (resource: Tracked) => Promise<void>;
+let disposeAsync: (resource: Tracked) => Promise<void>;
 
 /** A resource whose disposal is recorded where no implementation can reach. */
 export class Tracked implements Resource {
@@ -33,8 +33,8 @@ export class Tracked implements Resource {
     stateOf = (resource) => resource.#state;
     spare = (resource) => void (resource.#state = "spared");
     end = (resource) =>
-      resource instanceof AsyncTracked ? endSlowly(resource) : resource[Symbol.dispose]();
-    endSlowly = async (resource) => {
+      resource instanceof AsyncTracked ? disposeAsync(resource) : resource[Symbol.dispose]();
+    disposeAsync = async (resource) => {
       if (!resource.#begin("disposing")) return;
       try {
         await undefined;
@@ -75,6 +75,6 @@ export class Tracked implements Resource {
 /** The resource of an async implementation. */
 export class AsyncTracked extends Tracked implements AsyncDisposable {
   [Symbol.asyncDispose](): Promise<void> {
-    return endSlowly(this);
+    return disposeAsync(this);
   }
 }

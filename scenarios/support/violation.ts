@@ -1,16 +1,25 @@
 import { type Action, perform } from "./steps.ts";
 
-/** A rule that was broken. */
-export class ViolationError extends Error {
+/** A broken rule, as plain data. */
+export interface Violation {
+  expected: string;
+  happened: string;
   /** The kind of disposal that the implementation seems to have, and did not declare. */
   undeclared?: "deferred" | "async";
+}
+
+/** A broken rule, thrown to end the scenario. */
+export class ViolationError extends Error implements Violation {
+  undeclared: Violation["undeclared"];
+  /** Set if the scenario had to wait out a promise that never settled. */
+  timedOut?: true;
 
   constructor(readonly expected: string, readonly happened: string) {
     super(`expected ${expected}, but ${happened}`);
   }
 }
 
-/** Ends a large scenario that the implementation cannot afford. The message is what ran short. */
+/** Ends a large scenario that has used up its time or its memory. */
 export class TooLarge extends Error {}
 
 /** What an action threw. `undefined` stands for one that returned. */

@@ -1,6 +1,8 @@
-import { BETWEEN_CALLS, GENERATED } from "../../conformance/outcome.ts";
+// Writes the parts of the docs that come from the code: the scenarios and the operations.
+import { BETWEEN_CALLS, GENERATED } from "../../conformance/rules.ts";
 import { markdown } from "../../report/escape.ts";
 import { topics } from "../../scenarios/mod.ts";
+import { ALL, OPERATIONS } from "../../scenarios/support/operations.ts";
 import type { Scenario } from "../../scenarios/support/scenario.ts";
 
 type Entry = Omit<Scenario, "run">;
@@ -25,16 +27,41 @@ function section(topic: string, entries: readonly Entry[]): string {
 
 /** The text of docs/scenarios.md. */
 export function scenarioReference(): string {
-  const semantics = ["shared", "unique", "value"] as const;
   return [
     "# Scenarios",
     "`deno task docs` writes this page from `scenarios/`. Ids are stable: `--scenario ID` runs one.",
     ...Object.entries(topics).map(([topic, scenarios]) => section(topic, scenarios)),
     section("Beyond the fixed scenarios", [
-      { ...GENERATED, semantics },
-      { ...BETWEEN_CALLS, semantics },
+      GENERATED,
+      BETWEEN_CALLS,
     ]),
   ].join("\n\n") + "\n";
 }
 
-if (import.meta.main) await Deno.writeTextFile("docs/scenarios.md", scenarioReference());
+function operationsTable(): string {
+  const rows = Object.entries(OPERATIONS).flatMap(([name, operation]) => {
+    const { requiredFor = [], methods } = operation;
+    const needed = requiredFor.length === ALL.length ? "always" : requiredFor.join(", ");
+    return Object.entries(methods ?? { "": operation }).map(([method, { parameters, effect }]) =>
+      `| \`${name}${method && `.${method}`}(${parameters})\` | ${needed} | ${effect} |`
+    );
+  });
+  return ["| operation | needed | effect |", "| --- | --- | --- |", ...rows].join("\n");
+}
+
+/** `page` with the generated tables between its markers brought up to date. */
+export function withTables(page: string): string {
+  return Object.entries({ operations: operationsTable() }).reduce(
+    (text, [name, table]) =>
+      text.replace(
+        new RegExp(`(<!-- ${name} -->)[^]*(<!-- /${name} -->)`),
+        (_, open, close) => `${open}\n${table}\n${close}`,
+      ),
+    page,
+  );
+}
+
+if (import.meta.main) {
+  Deno.writeTextFileSync("docs/scenarios.md", scenarioReference());
+  Deno.writeTextFileSync("docs/contract.md", withTables(Deno.readTextFileSync("docs/contract.md")));
+}

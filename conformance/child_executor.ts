@@ -1,0 +1,71 @@
+import { onDeno } from "../sandbox/deno.ts";
+import { type Limits, loadLimits, siblingModule } from "../sandbox/protocol.ts";
+import { Crash, Sandbox } from "../sandbox/sandbox.ts";
+import type { Executor, Task } from "./executor.ts";
+import type { LoadedImplementation } from "./loaded_implementation.ts";
+import type { RunResult } from "./outcome.ts";
+import type { Shape } from "./shape.ts";
+
+const MEMORY_MB = 640;
+
+/** Runs tasks in a child process, which is started on demand and replaced on `reset`. */
+export class ChildExecutor implements Executor, AsyncDisposable {
+  /** The first line that the implementation printed. */
+  printed: string | undefined;
+  #sandbox: Sandbox | undefined;
+
+  constructor(
+    readonly implementation: Pick<LoadedImplementation, "target" | "grants">,
+    readonly timeScale: number,
+    readonly watchdog: boolean = true,
+  ) {}
+
+  /** Starts a fresh child. Throws {@linkcode Crash} if the implementation does not load. */
+  async load(): Promise<Shape> {
+    await this.reset();
+    const { implementation: { target, grants }, watchdog } = this;
+    this.#sandbox = new Sandbox(onDeno({
+      entry: siblingModule(import.meta.url, "./child"),
+      module: target.url,
+      // With one thread, the processor time does not depend on how many cores are free.
+      v8Flags: [`--max-old-space-size=${MEMORY_MB}`, "--expose-gc", "--single-threaded-gc"],
+      grants,
+      memoryMb: MEMORY_MB,
+      watchdog,
+    }));
+    return await this.#sandbox.ask("load", target, loadLimits(this.timeScale));
+  }
+
+  /** The child's result. If the child ends instead of answering, that is the violation. */
+  async run(task: Task, limits: Required<Limits>): ReturnType<Executor["run"]> {
+    const [stallMs, totalMs] = [limits.stallMs * this.timeScale, limits.totalMs * this.timeScale];
+    try {
+      if (this.#sandbox === undefined) await this.load();
+      const before = this.#sandbox!.spentMs;
+      const result = await this.#sandbox!.ask<RunResult>("run", task, { stallMs, totalMs });
+      return { ...result, spentMs: this.#sandbox!.spentMs - before };
+    } catch (error) {
+      await this.reset();
+      if (!(error instanceof Crash)) throw error;
+      const happened = `it ${error.message}`;
+      if (error.alarm === "slow") return { undecided: happened, spentMs: totalMs };
+      const hung = error.alarm === "spinning" || error.alarm === "blocked";
+      const expected = "the implementation to return, and the process to go on";
+      return {
+        violation: { expected, happened },
+        stopped: hung ? "hung" : "crashed",
+        spentMs: hung ? stallMs : 1000,
+      };
+    }
+  }
+
+  async reset(): Promise<void> {
+    this.printed ??= this.#sandbox?.printed;
+    await this.#sandbox?.[Symbol.asyncDispose]();
+    this.#sandbox = undefined;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.reset();
+  }
+}

@@ -1,0 +1,25 @@
+import { scenarios } from "../scenarios/mod.ts";
+import { ALL, type Scenario } from "../scenarios/support/scenario.ts";
+import { sources } from "../scenarios/support/sources.ts";
+
+/** One row of a verdict: a scenario, or one of the two checks below. */
+export type Rule = Omit<Scenario, "run">;
+
+export const GENERATED: Rule = {
+  id: "generated-programs",
+  title: "Generated programs agree with the model of ownership after every step",
+  source: sources.contract,
+  semantics: ALL,
+};
+
+export const BETWEEN_CALLS: Rule = {
+  id: "quiet-between-calls",
+  title: "Nothing that the module leaves running throws, hangs or ends the process",
+  source: sources.contract,
+  semantics: ALL,
+};
+
+/** In the order in which a verdict lists them. */
+export const RULES: readonly Rule[] = [BETWEEN_CALLS, ...scenarios, GENERATED];
+
+export const RULE_IDS: readonly string[] = RULES.map(({ id }) => id);
