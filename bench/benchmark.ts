@@ -4,7 +4,9 @@ import { analyse } from "./analysis/analyse.ts";
 import { openQuestions } from "./analysis/open_questions.ts";
 import { FORMAT, type Result } from "./analysis/result.ts";
 import { EngineError, openEngine } from "./engine.ts";
-import { buildNative } from "./native/build.ts";
+import { CPP_DESIGNS } from "../impls/cpp/registry.ts";
+import { scratchFolder } from "../sandbox/scratch.ts";
+import { workloadsOf } from "./native/cpp.ts";
 import { runRounds } from "./scheduler/rounds.ts";
 import { Stopwatch } from "./scheduler/stopwatch.ts";
 import type { CheckOptions } from "../conformance/check.ts";
@@ -39,11 +41,11 @@ function checkOptions(
   };
 }
 
-async function load(options: ResolvedOptions, scratch: string): Promise<LoadResult[]> {
+async function load(options: ResolvedOptions): Promise<LoadResult[]> {
   const loaded = await loadNamed(options.implementations, options);
   if (options.against !== undefined) {
     if (loaded.length === 0) throw new UsageError("--against needs a module, not a baseline");
-    loaded.push(await oldVersion(loaded[0]!, options, scratch));
+    loaded.push(await oldVersion(loaded[0]!, options));
     // A known failure of the plug-in is one of both versions.
     const [name, oldName] = loaded.map((c) =>
       "implementation" in c ? c.implementation.profile.name : undefined
@@ -64,14 +66,38 @@ async function load(options: ResolvedOptions, scratch: string): Promise<LoadResu
   return loaded;
 }
 
-async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
+/** Our own C++ designs, for a native run. Where one cannot be built, it is skipped like any native program. */
+async function loadCppDesigns(
+  options: ResolvedOptions,
+): Promise<{ loaded: LoadResult[]; skipped: Result["skipped"] }> {
+  const wanted = options.native ? options.workloads.map(({ id }) => id) : [];
+  const names = Object.keys(CPP_DESIGNS).filter((name) =>
+    !options.implementations.includes(name) && workloadsOf(CPP_DESIGNS[name]!, wanted).length > 0
+  );
+  const results = await loadNamed(names, {
+    ...options,
+    type: undefined,
+    weak: undefined,
+    base: undefined,
+  });
+  return {
+    loaded: results.filter((result) => "implementation" in result),
+    skipped: results.flatMap((result) =>
+      "error" in result ? [{ implementation: result.argument, reason: result.error }] : []
+    ),
+  };
+}
+
+async function run(options: ResolvedOptions): Promise<Result> {
+  const { scratch } = options;
   using stopwatch = new Stopwatch();
   const startedAt = new Date().toISOString();
   const engine = await openEngine(options.engine, scratch, options).catch((error) => {
     throw error instanceof EngineError ? new UsageError(error.message) : error;
   });
   const commit = await currentCommit();
-  const loaded = await load(options, scratch);
+  const [named, ours] = [await load(options), await loadCppDesigns(options)];
+  const loaded = [...named, ...ours.loaded];
   if (loaded.some((result) => "implementation" in result)) {
     options.onNote("Checking conformance");
   }
@@ -81,17 +107,7 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
     options.knownFailures,
     (s) => checkOptions(s, options, plugIns),
   );
-  if (options.native) options.onNote("Compiling the native programs");
-  const native = await buildNative(
-    scratch,
-    options.native ? options.workloads.map(({ id }) => id) : [],
-  );
-
-  const matrix = await jobMatrixOf(loaded, verdicts, {
-    options,
-    engine,
-    native: native.implementations,
-  });
+  const matrix = await jobMatrixOf(loaded, verdicts, options, engine);
   const runnable = matrix.skipped.every(({ workload }) => workload) &&
     verdicts.every((v) => v.conforms);
   if (matrix.jobs.length === 0 && runnable) {
@@ -100,19 +116,12 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
       `there is nothing to time: ${
         owners.length > 0
           ? `these workloads run only on ${owners.join(", ")}`
-          : matrix.skipped[0]?.reason
+          : matrix.skipped[0]?.reason ?? "none of these workloads applies"
       }`,
     );
   }
   const timed = new Set(matrix.jobs.map(({ implementation }) => implementation.profile.name));
-  const noFailures = {
-    processes: [],
-    rounds: 0,
-    interrupted: false,
-    failures: new Map(),
-    skipped: [],
-  };
-  const beforeTiming = records(loaded, verdicts, matrix.jobs, noFailures);
+  const beforeTiming = records(loaded, verdicts, matrix.jobs);
   const versions = options.against === undefined
     ? undefined
     : [beforeTiming[0]!.name, beforeTiming[1]!.name] as const;
@@ -130,7 +139,7 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
     ...privateFolders(),
   ];
   const implementations = withoutFolders(
-    records(loaded, verdicts, matrix.jobs, timings),
+    records(loaded, verdicts, matrix.jobs, timings.failures),
     folders,
   );
   const analysis = analyse(timings.processes, { implementations }, options.workloads);
@@ -144,7 +153,11 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
     commit,
     machine: describeMachine(),
     engine: { name: engine.name, version: engine.version },
-    versions: { deno: Deno.version.deno, ...engine.versions, ...native.versions },
+    versions: {
+      deno: Deno.version.deno,
+      ...engine.versions,
+      ...withoutFolders(matrix.versions, folders),
+    },
     flags: {
       mode: options.mode,
       sliceMs: options.schedule.samples * options.schedule.sampleMs,
@@ -156,7 +169,7 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
     },
     workloads: options.workloads.map(({ id, operation }) => ({ id, operation })),
     implementations,
-    skipped: withoutFolders([...matrix.skipped, ...timings.skipped, ...native.skipped], folders),
+    skipped: withoutFolders([...ours.skipped, ...matrix.skipped, ...timings.skipped], folders),
     against: versions && compareVersions(analysis.cells, versions, options.threshold),
     ...analysis,
   };
@@ -166,11 +179,6 @@ async function run(options: ResolvedOptions, scratch: string): Promise<Result> {
 export async function benchmark(given: BenchmarkOptions = {}): Promise<Result> {
   const unfit = unfitDeno();
   if (unfit) throw new UsageError(unfit);
-  const options = resolveOptions(given);
-  const scratch = await Deno.makeTempDir({ prefix: "ownbench-" });
-  try {
-    return await run(options, await Deno.realPath(scratch));
-  } finally {
-    await Deno.remove(scratch, { recursive: true });
-  }
+  await using scratch = await scratchFolder();
+  return await run(resolveOptions(given, scratch.path));
 }

@@ -8,6 +8,11 @@ import {
   type TimedImplementation,
 } from "./timed_implementation.ts";
 import type { Engine } from "./engine.ts";
+import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
+import { CPP_BASELINE, CPP_PEERS } from "../impls/cpp/registry.ts";
+import { buildCpp, peersOf } from "./native/cpp.ts";
+import { buildGo } from "./native/go.ts";
+import type { NativeBuild } from "./native/worker.ts";
 import type { Job } from "./scheduler/group.ts";
 import type { Timings } from "./scheduler/rounds.ts";
 import { isSound } from "../conformance/known_failures.ts";
@@ -21,38 +26,59 @@ import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 export interface JobMatrix {
   jobs: Job[];
   skipped: Result["skipped"];
+  /** Of the toolchains that built native programs. */
+  versions: Record<string, string>;
+}
+
+/** The C++ and Go programs of a run: the checked pointers and what they are compared with, or with `native` all. */
+async function nativeBuilds(
+  pointers: LoadedImplementation[],
+  options: ResolvedOptions,
+): Promise<NativeBuild[]> {
+  const wanted = options.workloads.map(({ id }) => id);
+  const beside = options.against === undefined ? peersOf(pointers) : [CPP_BASELINE];
+  const peers = options.native ? Object.keys(CPP_PEERS) : pointers.length > 0 ? beside : [];
+  if (peers.length > 0) options.onNote("Compiling the native programs");
+  return [
+    await buildCpp(pointers, peers, wanted, options),
+    await buildGo(options.scratch, options.native ? wanted : []),
+  ];
 }
 
 /** Every pair that can be timed, and the reason for each that cannot. */
 export async function jobMatrixOf(
   loaded: LoadResult[],
   verdicts: Verdict[],
-  { options, engine, native }: {
-    options: ResolvedOptions;
-    engine: Engine;
-    native: TimedImplementation[];
-  },
+  options: ResolvedOptions,
+  engine: Engine,
 ): Promise<JobMatrix> {
+  const sound = loaded.flatMap((result, index) =>
+    "error" in result || !isSound(verdicts[index]!) ? [] : [result.implementation]
+  );
   const skipped: Result["skipped"] = [];
   const own: TimedImplementation[] = [];
-  for (const [index, result] of loaded.entries()) {
-    if ("error" in result || !isSound(verdicts[index]!)) continue;
-    const target = await engine.admit(result.implementation.target);
+  for (const implementation of sound.filter(({ header }) => !header)) {
+    const target = await engine.admit(implementation.target);
     if (typeof target === "string") {
-      skipped.push({ implementation: result.implementation.profile.name, reason: target });
-    } else own.push(inJavaScript({ ...result.implementation, target }, engine, options));
+      skipped.push({ implementation: implementation.profile.name, reason: target });
+    } else own.push(inJavaScript({ ...implementation, target }, engine, options));
   }
   const kinds = new Set(
-    loaded.length > 0 ? own.map(({ profile }) => profile.disposal) : ["immediate" as const],
+    options.implementations.length > 0
+      ? own.map(({ profile }) => profile.disposal)
+      : ["immediate" as const],
   );
+  const builds = await nativeBuilds(sound.filter(({ header }) => header), options);
   const added = [
     ...[...kinds].map((kind) => baselineFor(kind, engine, options)),
     ...options.threads ? threadDesigns(engine, options) : [],
-    ...native,
+    ...builds.flatMap(({ implementations }) => implementations),
   ];
-  for (const { profile: { name } } of added) {
+  for (const { profile } of added) {
+    const { name } = profile;
     const clash = loaded.find((c) =>
-      "implementation" in c && c.implementation.profile.name === name
+      "implementation" in c && c.implementation.profile.name === name &&
+      c.implementation.profile !== profile
     );
     if (clash === undefined) continue;
     throw new UsageError(
@@ -73,7 +99,11 @@ export async function jobMatrixOf(
       }
     }
   }
-  return { jobs, skipped };
+  return {
+    jobs,
+    skipped: [...skipped, ...builds.flatMap((build) => build.skipped)],
+    versions: Object.assign({}, ...builds.map(({ versions }) => versions)),
+  };
 }
 
 /** The record of each implementation in the run. A failure while it is timed counts like a failed scenario. */
@@ -81,18 +111,18 @@ export function records(
   loaded: LoadResult[],
   verdicts: Verdict[],
   jobs: Job[],
-  { failures }: Timings,
+  failures: Timings["failures"] = new Map(),
 ): ImplementationRecord[] {
   const checked = loaded.map((result, index): ImplementationRecord => {
     const { operations: _, guarantees = [], ...verdict } = verdicts[index]!;
     const own = "error" in result
       ? { name: result.fileName, role: "plug-in" }
       : { role: result.implementation.role };
-    return { ...verdict, guarantees, runtime: JAVASCRIPT, ...own } as ImplementationRecord;
+    return { runtime: JAVASCRIPT, ...verdict, guarantees, ...own } as ImplementationRecord;
   });
   const unchecked = [...new Set(jobs.map(({ implementation }) => implementation))]
-    .filter(({ role }) => ["floor", "threads", "native"].includes(role))
-    .map(({ profile: { name, semantics, disposal }, role, runtime }): ImplementationRecord => (
+    .filter(({ profile }) => !checked.some(({ name, error }) => name === profile.name && !error))
+    .map(({ profile: { name, runtime, semantics, disposal }, role }): ImplementationRecord => (
       {
         name,
         role,

@@ -63,7 +63,6 @@ async function checkOut(revision: string, module: string, scratch: string): Prom
 export async function oldVersion(
   current: LoadResult,
   options: ResolvedOptions,
-  scratch: string,
 ): Promise<LoadResult> {
   const against = options.against!;
   if (current.path === undefined) {
@@ -71,7 +70,9 @@ export async function oldVersion(
   }
   const given = pathOf(against, options.cwd);
   const isModule = statSync(given, { throwIfNoEntry: false })?.isFile();
-  const path = isModule ? given : await checkOut(against, realpathSync(current.path), scratch);
+  const path = isModule
+    ? given
+    : await checkOut(against, realpathSync(current.path), options.scratch);
   const argument = isModule ? against : `${current.argument} at ${against}`;
   const fileName = `${basename(path)} (old)`;
   if (!existsSync(path)) return { argument, fileName, error: "that revision has no such file" };

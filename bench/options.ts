@@ -27,7 +27,7 @@ export interface Progress {
 export interface BenchmarkOptions {
   /** Names of built-in designs and paths of plug-ins. The default is the built-in designs. */
   implementations?: readonly string[];
-  /** Ids or families. The default is the hot paths, or for a full run all. */
+  /** Ids or families. The default is the hot paths, with `boost` for C++, or for a full run all. */
   workloads?: readonly string[];
   /** At most 20 seconds, 2 minutes or 20 minutes. */
   mode?: "quick" | "default" | "full";
@@ -47,6 +47,12 @@ export interface BenchmarkOptions {
   threshold?: number;
   /** Scenarios that are expected to fail, for one implementation or for all. */
   knownFailures?: readonly { id: string; implementation?: string }[];
+  /** For a C++ header, the class template of its pointer. */
+  type?: string;
+  /** That of its weak pointer. */
+  weak?: string;
+  /** The class that an intrusive pointer's objects derive from. */
+  base?: string;
   /** Permission flags for the plug-ins' processes, such as `--allow-ffi`. */
   grants?: readonly string[];
   /** Multiplies every time limit. */

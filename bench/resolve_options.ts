@@ -6,6 +6,8 @@ import { workloads } from "./workloads/mod.ts";
 import { RULE_IDS } from "../conformance/rules.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { BASELINES, designs, peers, SPECIALISTS, variants } from "../impls/registry.ts";
+import { CPP_DESIGNS } from "../impls/cpp/registry.ts";
+import { HEADER_ENDING, type PointerNames } from "../sandbox/cpp/header.ts";
 import type { BenchmarkOptions } from "./options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 
@@ -15,16 +17,28 @@ export const DEFAULT_THRESHOLD = 5;
 
 /** The options, checked and with their defaults. */
 export interface ResolvedOptions
-  extends Required<Omit<BenchmarkOptions, "workloads" | "rounds" | "against">> {
+  extends
+    Required<Omit<BenchmarkOptions, "workloads" | "rounds" | "against" | keyof PointerNames>>,
+    PointerNames {
   schedule: Schedule;
   workloads: Workload[];
   against?: string;
   /** Whether the thread designs take part. */
   threads: boolean;
+  /** A temporary folder for the run. */
+  scratch: string;
 }
 
-function chosenWorkloads(asked: readonly string[], full: boolean): Workload[] {
-  if (asked.length === 0) return workloads.filter(({ id }) => full || HOT_PATHS.includes(id));
+function isCpp(name: string): boolean {
+  return HEADER_ENDING.test(name) || Object.hasOwn(CPP_DESIGNS, name);
+}
+
+function chosenWorkloads(asked: readonly string[], full: boolean, cpp: boolean): Workload[] {
+  if (asked.length === 0) {
+    return workloads.filter(({ id }) =>
+      full || HOT_PATHS.includes(id) || (cpp && familyOf(id) === "boost")
+    );
+  }
   const matches = (name: string, { id }: Workload): boolean => name === id || name === familyOf(id);
   for (const name of asked) {
     if (workloads.some((workload) => matches(name, workload))) continue;
@@ -69,7 +83,7 @@ function validateOptions(options: BenchmarkOptions): void {
   } else if (options.implementations?.length !== 1) {
     throw new UsageError("--against compares two versions of one plug-in: name exactly one module");
   }
-  if (timer === "mitata" && options.native) {
+  if (timer === "mitata" && (options.native || options.implementations?.some(isCpp))) {
     throw new UsageError("mitata cannot time native programs: leave out --timer or --native");
   }
   if (timer === "mitata" && engine !== "deno") {
@@ -79,11 +93,11 @@ function validateOptions(options: BenchmarkOptions): void {
   }
 }
 
-export function resolveOptions(options: BenchmarkOptions): ResolvedOptions {
+export function resolveOptions(options: BenchmarkOptions, scratch: string): ResolvedOptions {
   validateOptions(options);
   const { implementations: named = [], workloads: asked = [], mode = "default", rounds, against } =
     options;
-  const chosen = chosenWorkloads(asked, mode === "full");
+  const chosen = chosenWorkloads(asked, mode === "full", named.some(isCpp));
   const everyone = mode === "full"
     ? Object.keys({ ...designs, ...peers, ...variants })
     : Object.keys(designs).filter((name) => asked.length > 0 || !SPECIALISTS.includes(name));
@@ -92,13 +106,17 @@ export function resolveOptions(options: BenchmarkOptions): ResolvedOptions {
   const schedule = SCHEDULES[against !== undefined && mode === "default" ? "against" : mode];
   return {
     mode,
+    scratch,
     against,
+    type: options.type,
+    weak: options.weak,
+    base: options.base,
     schedule: rounds ? { ...schedule, min: rounds, max: rounds } : schedule,
     implementations: named.length > 0
       ? named.filter((name) => !Object.values(BASELINES).includes(name))
       : needed,
     workloads: chosen,
-    threads: named.length === 0 || asked.length > 0,
+    threads: named.length === 0 || (asked.length > 0 && !named.every(isCpp)),
     seed: options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0]!,
     native: options.native ?? false,
     engine: options.engine ?? "deno",

@@ -21,7 +21,6 @@ export interface TimingWorker extends AsyncDisposable {
 export interface TimedImplementation {
   profile: Profile;
   role: Role;
-  runtime: Runtime;
   /** For one that is made for some workloads only. */
   workloads?: readonly string[];
   /** Why it can run nothing. */
@@ -36,7 +35,7 @@ interface Settings {
 }
 
 export function inJavaScript(
-  { profile, role, target, grants }: Omit<LoadedImplementation, "importLine" | "runtime">,
+  { profile, role, target, grants }: Omit<LoadedImplementation, "importLine">,
   engine: Engine,
   { timeScale, timer }: Settings,
 ): TimedImplementation {
@@ -44,7 +43,6 @@ export function inJavaScript(
   return {
     profile,
     role,
-    runtime: JAVASCRIPT,
     workloads: role === "variant" ? HOT_PATHS : undefined,
     cannotRun: waits && timer === "mitata"
       ? "mitata cannot leave an idle wait off the clock"
@@ -74,8 +72,12 @@ export function inJavaScript(
 }
 
 /** The profile of a implementation that no scenario runs on. */
-export function bareProfile(name: string, semantics: Profile["semantics"] = "shared"): Profile {
-  return { name, semantics, disposal: "immediate", guarantees: [], operations: [] };
+export function bareProfile(
+  name: string,
+  runtime: Runtime = JAVASCRIPT,
+  semantics: Profile["semantics"] = "shared",
+): Profile {
+  return { name, runtime, semantics, disposal: "immediate", guarantees: [], operations: [] };
 }
 
 function builtIn(

@@ -11,7 +11,7 @@ import type { BenchmarkOptions } from "../bench/options.ts";
 import { DEFAULT_THRESHOLD, FAMILIES } from "../bench/resolve_options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { CHECK_FLAGS, checkSettings } from "./check_flags.ts";
-import { type Arguments, type Command, EXIT, say } from "./command.ts";
+import { type Arguments, type Command, EXIT, say, sayLines } from "./command.ts";
 import { meansFolder, requireWritable, writeNewFile } from "./outputs.ts";
 import { invocation, userPath } from "./invocation.ts";
 import { clearProgress, showProgress } from "./progress.ts";
@@ -45,9 +45,9 @@ function exitCode({ partial, implementations, against, skipped }: Result): numbe
 }
 
 export const bench: Command = {
-  usage: "[NAME or MODULE ...] [flags]",
+  usage: "[NAME, MODULE or HEADER ...] [flags]",
   summary:
-    "Checks, then times. With no name, times the built-in designs on alloc, copy and release.",
+    "Checks, then times. With no name, times the built-in designs on alloc, copy, release and release-shared.",
   flags: {
     workload: {
       value: "W",
@@ -77,6 +77,7 @@ export const bench: Command = {
   examples: [
     "./my-pointer.ts intrusive --quick",
     "./my-pointer.ts --against main",
+    "./smart_ptr.h --type SmartPtr",
     "--workload boost --native",
   ],
 
@@ -95,9 +96,10 @@ export const bench: Command = {
       ...await checkSettings(args),
     };
     const out = await outputPath(args);
-    const result = await benchmark({ ...options, onNote: say, onProgress: showProgress }).finally(
-      clearProgress,
-    );
+    const result = await benchmark({ ...options, onNote: sayLines, onProgress: showProgress })
+      .finally(
+        clearProgress,
+      );
 
     const json = serializeResult(result);
     // Saved before anything is printed, and printed even if it cannot be saved: either may fail.

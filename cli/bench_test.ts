@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { hostname } from "node:os";
 import { delimiter, join } from "node:path";
-import { NATIVE_NAMES } from "../bench/native/build.ts";
+import { CPP_DESIGNS, CPP_PEERS } from "../impls/cpp/registry.ts";
 import { designs, SPECIALISTS } from "../impls/registry.ts";
 import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../dev/testing/run.ts";
 import { otherEngines } from "../dev/testing/engines.ts";
 
+const NATIVE_NAMES = [...Object.keys({ ...CPP_DESIGNS, ...CPP_PEERS }), "go-pointer", "go-value"];
 const SHORT = ["--quick", "--rounds", "2"];
 const MAIN = ["run", "-A", join(ROOT, "cli", "main.ts")];
 
@@ -132,12 +133,19 @@ testWith(["g++", "go"], "--native times C++ and Go in the same rounds", async ()
     "r.json",
   );
   // Boost or Loki may be missing, and then the skip must say so.
-  const skipped = result.skipped.filter(({ reason }) => /apt-get install g\+\+ lib/.test(reason));
+  const skipped = result.skipped.filter(({ reason }) => /apt-get install lib/.test(reason));
   if (Deno.env.get("CI")) assert.deepEqual(skipped, []);
   const accounted = [...timed(result), ...skipped.map(({ implementation }) => implementation)];
   assert.deepEqual([code, NATIVE_NAMES.filter((name) => !accounted.includes(name))], [0, []]);
   const threaded = result.cells.find((c) => c.implementation === "std-shared-ptr-threaded");
   assert.equal(threaded.metrics.atomic, 1);
+  for (const name of Object.keys(CPP_DESIGNS)) {
+    assert.equal(
+      result.implementations.find((record) => record.name === name).conforms,
+      true,
+      name,
+    );
+  }
   assert.deepEqual(folder.list(), ["r.json"]);
 });
 
@@ -149,7 +157,11 @@ Deno.test("a missing toolchain is a named skip with the install command", async 
     env: { PATH: folder.path },
   });
   const { skipped } = JSON.parse(out);
-  assert.deepEqual([code, skipped.map(({ implementation }) => implementation)], [0, NATIVE_NAMES]);
+  const copying = NATIVE_NAMES.filter((name) =>
+    !["std-unique-ptr", "loki-linked-locked"].includes(name)
+  );
+  assert.deepEqual([code, skipped.map(({ implementation }) => implementation)], [0, copying]);
+  assert.match(skipped[0].reason, /no C\+\+ compiler.*apt-get install g\+\+/);
   assert.match(skipped.at(-1).reason, /go is not installed.*apt-get install golang-go/);
 });
 

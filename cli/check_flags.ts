@@ -1,6 +1,7 @@
 /** The flags that `conformance` and `bench` share. */
 import { RULE_IDS } from "../conformance/rules.ts";
 import type { KnownFailure } from "../conformance/known_failures.ts";
+import type { LoadOptions } from "../conformance/load_named.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments, Command } from "./command.ts";
@@ -22,6 +23,9 @@ export const CHECK_FLAGS: Command["flags"] = {
   },
   "known-failures": { value: "FILE", help: "the same from a file: ID or NAME: ID on each line" },
   "time-scale": { value: "N", help: "multiplies every time limit, for slow code (1)" },
+  type: { value: "NAME", help: "for a C++ header, the class template of its pointer" },
+  weak: { value: "NAME", help: "its weak pointer, if it has one" },
+  base: { value: "NAME", help: "the class that an intrusive pointer's objects derive from" },
   ...GRANT_FLAGS,
 };
 
@@ -59,7 +63,7 @@ function grantsOf(args: Arguments): string[] {
 
 export async function checkSettings(
   args: Arguments,
-): Promise<{ knownFailures: KnownFailure[]; grants: string[]; timeScale: number; cwd: string }> {
+): Promise<Omit<LoadOptions, "scratch"> & { knownFailures: KnownFailure[] }> {
   const scale = args.text("time-scale") ?? "1";
   if (!/^\d*\.?\d+$/.test(scale) || +scale < 0.01 || +scale > 1000) {
     throw new UsageError(`--time-scale must be a number from 0.01 to 1000, not "${scale}"`);
@@ -69,5 +73,8 @@ export async function checkSettings(
     grants: grantsOf(args),
     timeScale: +scale,
     cwd: userPath("."),
+    type: args.text("type"),
+    weak: args.text("weak"),
+    base: args.text("base"),
   };
 }

@@ -36,3 +36,8 @@ export interface Command {
 export function say(message: string): void {
   console.error("%s", plain(message));
 }
+
+/** The same for a message that may quote a compiler's errors, each on a line that starts with two spaces. */
+export function sayLines(message: string): void {
+  message.split(/\n(?= {2})/).forEach(say);
+}

@@ -7,10 +7,12 @@ import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
 import { toJunit } from "../report/junit.ts";
 import { BUILT_IN_NAMES, checkAll, loadNamed } from "../conformance/load_named.ts";
+import { scratchFolder } from "../sandbox/scratch.ts";
 import { CHECK_FLAGS, checkSettings, requireId } from "./check_flags.ts";
-import { type Command, EXIT, say } from "./command.ts";
+import { type Command, EXIT, sayLines } from "./command.ts";
 import { meansFolder, replaceFile, requireReplaceable } from "./outputs.ts";
-import { invocation, quoted, userPath } from "./invocation.ts";
+import { quoted } from "../sandbox/shell_words.ts";
+import { invocation, userPath } from "./invocation.ts";
 
 /** The arguments that run a failed scenario again, with those that it needs before it. */
 function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): string[] {
@@ -20,7 +22,7 @@ function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): 
 }
 
 export const conformance: Command = {
-  usage: "[NAME or MODULE ...] [flags]",
+  usage: "[NAME, MODULE or HEADER ...] [flags]",
   summary:
     "Runs the scenarios and the generated programs. With no name, checks the built-in designs.",
   flags: {
@@ -34,7 +36,11 @@ export const conformance: Command = {
     ...CHECK_FLAGS,
   },
   notes: `Names: ${BUILT_IN_NAMES.join(", ")}`,
-  examples: ["./my-pointer.ts --junit junit.xml", "arena --scenario use-after-release"],
+  examples: [
+    "./my-pointer.ts --junit junit.xml",
+    "./smart_ptr.h --type SmartPtr",
+    "arena --scenario use-after-release",
+  ],
 
   async run(args) {
     if (args.has("list")) {
@@ -53,18 +59,28 @@ export const conformance: Command = {
     if (junit) {
       await requireReplaceable(junit, "JUnit XML", /^\s*(<\?xml[^>]*>\s*)?<testsuites?[\s>]/);
     }
+    await using scratch = await scratchFolder();
     const names = args.positionals.length > 0 ? args.positionals : Object.keys(designs);
-    const loaded = await loadNamed(names, settings);
+    const loaded = await loadNamed(names, { ...settings, scratch: scratch.path });
     for (const result of loaded) {
-      if ("error" in result) say(`error: cannot load ${result.argument}: ${result.error}`);
+      if ("error" in result) sayLines(`error: cannot load ${result.argument}: ${result.error}`);
     }
 
+    const pointerFlags = (["type", "weak", "base"] as const).flatMap((flag) =>
+      settings[flag] ? [`--${flag}`, settings[flag]] : []
+    );
     const startedAt = new Date();
     const verdicts = await checkAll(loaded, knownFailures, () => ({ only, search, timeScale }));
     verdicts.forEach(({ scenarios }, index) => {
       for (const outcome of scenarios.filter(({ status }) => status === "fail")) {
         const scale = timeScale === 1 ? [] : ["--time-scale", String(timeScale)];
-        const words = [names[index]!, ...grants, ...scale, ...selection(outcome, search)];
+        const words = [
+          names[index]!,
+          ...pointerFlags,
+          ...grants,
+          ...scale,
+          ...selection(outcome, search),
+        ];
         outcome.replay = `${invocation("conformance")} ${words.map(quoted).join(" ")}`;
       }
     });

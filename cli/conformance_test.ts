@@ -230,7 +230,7 @@ Deno.test("a pass fits on one screen, one cause is said once, and each template 
       "50",
     );
     assert.ok(code === 0 && out.split("\n").length <= 24, out);
-    assert.match(out, /^ {2}no weak: skips \d+ rules$/m);
+    assert.match(out, /^ {2}skipped for lack of: .*weak \(\d+\)/m);
   }
   const { out } = await task(folder, "conformance", "late.js");
   assert.deepEqual(out.match(/happened: .*/g), [

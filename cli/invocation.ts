@@ -1,5 +1,6 @@
 import { join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
+import { quoted } from "../sandbox/shell_words.ts";
 
 /** The folder of the checkout, or of the installed package. */
 export const ROOT: string = resolve(fileURLToPath(new URL("..", import.meta.url)));
@@ -12,11 +13,6 @@ export function viaTask(): boolean {
 /** A path as the user means it: from the folder in which they typed the command. */
 export function userPath(path: string): string {
   return resolve(viaTask() ? Deno.env.get("INIT_CWD")! : Deno.cwd(), path);
-}
-
-/** `word` as a shell needs it. */
-export function quoted(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 /** What this user types to run a command. */

@@ -2,19 +2,23 @@ import { basename, dirname, isAbsolute } from "node:path";
 import { type Command, EXIT } from "./command.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { causeOf } from "./files.ts";
-import { invocation, quoted, userPath } from "./invocation.ts";
+import { quoted } from "../sandbox/shell_words.ts";
+import { invocation, userPath } from "./invocation.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { DISPOSALS } from "../impls/contract.ts";
+import { HEADER_ENDING } from "../sandbox/cpp/header.ts";
+import headerTemplate from "./template.h" with { type: "text" };
 import { template } from "./template.ts";
 
 export const newPlugIn: Command = {
   usage: "NAME [flags]",
-  summary: "Writes NAME.ts, a small conforming plug-in to start from. It never replaces a file.",
+  summary:
+    "Writes a small conforming plug-in to start from: NAME.ts, or a C++ header if NAME ends in .h.\nIt never replaces a file.",
   flags: {
     disposal: { value: "KIND", help: `when a resource goes: ${DISPOSALS.join(", ")} (immediate)` },
     keyed: { help: "add acquire, for one resource under each key" },
   },
-  examples: ["my-pointer", "my-cache --disposal async --keyed"],
+  examples: ["my-pointer", "my-cache --disposal async --keyed", "my_pointer.h"],
 
   async run({ positionals, text, has }) {
     const disposal = DISPOSALS.find((kind) => kind === (text("disposal") ?? "immediate"));
@@ -22,18 +26,26 @@ export const newPlugIn: Command = {
       throw new UsageError(unknownChoice("disposal", text("disposal")!, DISPOSALS));
     }
     if (positionals.length !== 1) throw new UsageError("new takes one name, such as my-pointer");
-    const stem = positionals[0]!.replace(/\.ts$/, "");
+    const header = positionals[0]!.match(HEADER_ENDING)?.[0];
+    if (header && (has("disposal") || has("keyed"))) {
+      throw new UsageError("a C++ header takes none of the flags of new");
+    }
+    const stem = positionals[0]!.replace(header ? HEADER_ENDING : /\.ts$/, "");
     if (!/[^\s./\\]$/.test(stem) || /\.[cm]?js$/.test(stem)) {
       throw new UsageError(
         `cannot name a plug-in "${
           positionals[0]
-        }": give a name such as my-pointer; the file is TypeScript`,
+        }": give a name such as my-pointer for TypeScript, or my_pointer.h for C++`,
       );
     }
-    const file = `${isAbsolute(stem) || /^\.\.?[/\\]/.test(stem) ? "" : "./"}${stem}.ts`;
+    const file = `${isAbsolute(stem) || /^\.\.?[/\\]/.test(stem) ? "" : "./"}${stem}${
+      header ?? ".ts"
+    }`;
+    const source = header ? headerTemplate : template(basename(stem), disposal, has("keyed"));
+    const design = header ? "" : disposal === "async" ? " async-shared" : " intrusive";
     try {
       if (basename(stem) !== stem) await Deno.mkdir(dirname(userPath(file)), { recursive: true });
-      await Deno.writeTextFile(userPath(file), template(basename(stem), disposal, has("keyed")), {
+      await Deno.writeTextFile(userPath(file), source, {
         createNew: true,
       });
     } catch (error) {
@@ -47,11 +59,9 @@ export const newPlugIn: Command = {
     console.log(
       "%s",
       [
-        `Wrote ${file}. Check it, then time it beside a built-in design:`,
+        `Wrote ${file}. Check it, then time it beside another:`,
         `  ${invocation("conformance")} ${quoted(file)}`,
-        `  ${invocation("bench")} ${quoted(file)} ${
-          disposal === "async" ? "async-shared" : "intrusive"
-        } --quick`,
+        `  ${invocation("bench")} ${quoted(file)}${design} --quick`,
       ].join("\n"),
     );
     return EXIT.ok;

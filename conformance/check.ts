@@ -1,11 +1,12 @@
 /** A whole check as the commands do it: which rule runs in which child process, and in what order. */
+import { RUNTIMES } from "../sandbox/runtimes.ts";
 import { scenarios } from "../scenarios/mod.ts";
 import { blamed, culprits } from "./blame.ts";
 import { Checker, type CheckerOptions } from "./checker.ts";
 import { ChildExecutor } from "./child_executor.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
 import type { Outcome, RunResult, Verdict } from "./outcome.ts";
-import { isBinding } from "./profile.ts";
+import { isBinding, isForKind } from "./profile.ts";
 import { DEFAULT_SEARCH } from "./programs/search.ts";
 import { BETWEEN_CALLS, GENERATED, type Rule, RULE_IDS } from "./rules.ts";
 import { TimeBudget } from "./time_budget.ts";
@@ -52,6 +53,10 @@ class Check {
       if (!this.#isToRun(rule)) continue;
       let result = await this.#runCharged(rule, child);
       const passed = !result.violation && !result.undecided;
+      if (RUNTIMES[this.implementation.profile.runtime].isolatesScenarios) {
+        this.#record(rule, result);
+        continue;
+      }
       if (result.violation && history.length > 0) {
         result = await this.#findCause(rule, result, history, child);
       }
@@ -145,7 +150,8 @@ export async function check(
   options: CheckOptions = {},
 ): Promise<Verdict> {
   const { timeScale = 1, isolate = true } = options;
-  const wanted = ({ id }: Rule): boolean => options.only?.includes(id) ?? true;
+  const wanted = (rule: Rule): boolean =>
+    options.only?.includes(rule.id) ?? isForKind(rule, implementation.profile);
   const run = new Check(implementation, options);
   await using main = new ChildExecutor(implementation, timeScale, isolate);
   await using spare = new ChildExecutor(implementation, timeScale, isolate);

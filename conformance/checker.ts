@@ -1,3 +1,4 @@
+import { RUNTIMES } from "../sandbox/runtimes.ts";
 import type { Executor } from "./executor.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
 import { type Outcome, outcomeOf, type RunResult } from "./outcome.ts";
@@ -40,7 +41,8 @@ export class Checker {
 
   async run(rule: Rule, executor: Executor): Promise<RunResult & { spentMs: number }> {
     const { profile, importLine } = this.implementation;
-    const { timeScale = 1, largeMs, skipMinimumSize } = this.options;
+    const { timeScale = 1, largeMs = RUNTIMES[profile.runtime].largeMs, skipMinimumSize } =
+      this.options;
     if (rule === BETWEEN_CALLS) return await executor.run({ leftovers: true }, SMALL);
     if (rule === GENERATED) {
       const options = { ...this.options.search ?? DEFAULT_SEARCH, timeScale, importLine };
@@ -51,7 +53,7 @@ export class Checker {
     const unpromisedStallMs = rule.upTo ? SMALL.stallMs : UNPROMISED_STALL_MS;
     const atLeast = skipMinimumSize && binding ? 0 : rule.atLeast;
     return await executor.run(
-      { scenario: rule.id, timeScale, largeMs, atLeast },
+      { scenario: rule.id, timeScale, largeMs, atLeast, explain: binding ? "program" : "location" },
       { stallMs: binding ? stallMs : unpromisedStallMs, totalMs },
     );
   }

@@ -4,14 +4,20 @@ import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
 import { noteProgress, spentMs } from "../sandbox/progress.ts";
 import type { Limits } from "../sandbox/protocol.ts";
 import { scenarios } from "../scenarios/mod.ts";
+import { cppPointerOf } from "../scenarios/support/cpp_pointer.ts";
 import type { RunResult } from "./outcome.ts";
 import { execute } from "./programs/execute.ts";
 import { measureRealWait, type RunOptions, runScenario } from "./run_scenario.ts";
 
 /** One piece of a check, as plain data that can go to another process. */
 export type Task =
-  & RunOptions
+  & TaskOptions
   & ({ scenario: string } | { program: string[] } | { leftovers: true });
+
+interface TaskOptions extends RunOptions {
+  /** What to add to a failure of a C++ pointer. Each takes time, so it is asked for only if it is shown. */
+  explain?: "location" | "program";
+}
 
 /** Runs tasks on one implementation: in this process for a test runner, or in a child for a command. */
 export interface Executor {
@@ -21,6 +27,16 @@ export interface Executor {
 }
 
 export async function runTask(task: Task, impl: AnyImplementation): Promise<RunResult> {
+  const [result, cpp] = [await runPlainTask(task, impl), cppPointerOf(impl)];
+  if (!cpp || !result.violation || !task.explain) return result;
+  return (await import("./cpp/reproduce.ts")).explainFailure(
+    cpp,
+    result,
+    task.explain === "program",
+  );
+}
+
+async function runPlainTask(task: Task, impl: AnyImplementation): Promise<RunResult> {
   if ("program" in task) return await execute(task.program, impl, task);
   if ("scenario" in task) {
     return await runScenario(scenarios.find(({ id }) => id === task.scenario)!, impl, task);

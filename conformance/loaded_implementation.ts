@@ -1,4 +1,4 @@
-import type { Runtime } from "../sandbox/runtimes.ts";
+import type { Header } from "../sandbox/cpp/header.ts";
 import type { Target } from "./load.ts";
 import type { Profile } from "./profile.ts";
 
@@ -12,7 +12,8 @@ export type Role = "design" | "peer" | "plug-in" | "variant" | "floor" | "thread
 export interface LoadedImplementation {
   profile: Profile;
   role: Role;
-  runtime: Runtime;
+  /** For a C++ plug-in, what to build it from. */
+  header?: Header;
   target: Target;
   /** Permission flags that its child processes get. */
   grants: readonly string[];

@@ -11,7 +11,10 @@ export interface Reach {
 }
 
 /** What came of running one scenario or program. */
-export interface RunResult extends Pick<Outcome, "reached" | "after" | "program" | "blocked"> {
+export interface RunResult
+  extends Pick<Outcome, "reached" | "after" | "program" | "build" | "location" | "blocked"> {
+  /** The size at which a large scenario failed. */
+  failedAt?: number;
   spentMs?: number;
   violation?: Violation;
   /** Why it did not run to its end, through no fault that was seen. */
@@ -41,8 +44,12 @@ export interface Outcome extends Partial<Violation> {
   seconds?: number;
   /** Other scenarios that must run in the same process for the failure to show. */
   after?: string[];
-  /** Generated programs: a short one that fails. */
+  /** A short program that fails: for C++, and for the generated programs. */
   program?: string;
+  /** For C++, the command that builds and runs that program as repro.cpp. */
+  build?: string;
+  /** For C++, the `file:line` of the plug-in at which a sanitizer saw the fault. */
+  location?: string;
   /** The command that finds the failure again. */
   replay?: string;
   /** Whether the user listed it as a known failure. */
@@ -63,23 +70,27 @@ export interface Verdict extends Partial<Omit<Profile, "name">> {
 
 export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outcome {
   const { id, title, source, hazard } = rule;
-  const { violation, undecided, reached, after, program, blocked, spentMs } = result;
+  const { violation, undecided, reached, after, program, build, location, blocked, spentMs } =
+    result;
   const seconds = spentMs === undefined ? undefined : Math.round(spentMs) / 1000;
   if (undecided) return { id, status: "undecided", reason: undecided, blocked, seconds };
   if (violation === undefined) return { id, status: hazard ? "guarded" : "pass", reached, seconds };
   const status = isBinding(rule, profile) ? "fail" : "unguarded";
-  return { id, status, title, source, ...violation, after, program, seconds };
+  return { id, status, title, source, ...violation, location, after, program, build, seconds };
 }
 
 /** A failure in a few lines: the rule, what was expected, what happened, and the rule's source. */
 export function explain(outcome: Outcome): string[] {
-  const { id, title, expected, happened, source, program, replay } = outcome;
+  const { id, title, expected, happened, source, program, build, replay } = outcome;
+  const howToRun = build
+    ? `Save this as repro.cpp, and run: ${build}`
+    : "Save this as a .js file and run it:";
   return [
     `${id}: ${title}`,
     `  expected: ${expected}`,
     ...`  happened: ${happened}`.replaceAll("\n", "\n    ").split("\n"),
     `  rule from: ${source}`,
-    ...(program ? ["  Save this as a .js file and run it:", "", ...program.split("\n"), ""] : []),
+    ...(program ? [`  ${howToRun}`, "", ...program.trimEnd().split("\n"), ""] : []),
     ...(replay ? [`  replay: ${replay}`] : []),
   ];
 }

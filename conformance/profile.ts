@@ -1,29 +1,42 @@
 import type { Disposal, Guarantee, Semantics } from "../impls/contract.ts";
+import { type Runtime, RUNTIMES } from "../sandbox/runtimes.ts";
 import type { Scenario } from "../scenarios/support/scenario.ts";
 
 /** What a valid implementation says of itself. */
 export interface Profile {
   name: string;
+  runtime: Runtime;
   semantics: Semantics;
   disposal: Disposal;
   guarantees: Guarantee[];
-  /** What it offers, with a group's members as `weak.lock`. */
+  /** What it offers, with a group's members as `weak.lock`. C++ adds the names of its statements. */
   operations: string[];
+}
+
+type Needs = Pick<Scenario, "runtime" | "semantics" | "disposal" | "requires" | "requiresOneOf">;
+
+/** Whether a rule is about this kind of plug-in at all. A verdict leaves the others out. */
+export function isForKind({ runtime }: Needs, profile: Profile): boolean {
+  return (runtime ?? profile.runtime) === profile.runtime;
 }
 
 /** Why a scenario or a workload does not apply, or `undefined` if it does. */
 export function whySkipped(
-  needs: Pick<Scenario, "semantics" | "disposal"> & { requires?: readonly string[] },
+  needs: Needs,
   profile: Profile,
 ): { reason: string; missing?: string[] } | undefined {
-  const { semantics = ["shared"], requires = [] } = needs;
+  const { semantics = ["shared"], requires = [], requiresOneOf, runtime } = needs;
+  if (runtime && runtime !== profile.runtime) {
+    return { reason: `only for ${RUNTIMES[runtime].language}` };
+  }
   if (!semantics.includes(profile.semantics)) {
     return { reason: `only for ${semantics.join(" and ")} semantics` };
   }
   if ((needs.disposal ?? profile.disposal) !== profile.disposal) {
     return { reason: `only for ${needs.disposal} disposal` };
   }
-  const missing = requires.filter((operation) => !profile.operations.includes(operation));
+  const lacks = (operation: string): boolean => !profile.operations.includes(operation);
+  const missing = requiresOneOf?.every(lacks) ? [...requiresOneOf] : requires.filter(lacks);
   if (missing.length > 0) return { reason: `does not offer ${missing.join(" or ")}`, missing };
   return undefined;
 }

@@ -1,3 +1,4 @@
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { scenarios } from "../scenarios/mod.ts";
 import { ALL, type Scenario } from "../scenarios/support/scenario.ts";
 import { sources } from "../scenarios/support/sources.ts";
@@ -15,6 +16,7 @@ export const GENERATED: Rule = {
 export const BETWEEN_CALLS: Rule = {
   id: "quiet-between-calls",
   title: "Nothing that the module leaves running throws, hangs or ends the process",
+  runtime: JAVASCRIPT,
   source: sources.contract,
   semantics: ALL,
 };

@@ -29,10 +29,12 @@ const LARGE_BYTES = 400 * 2 ** 20;
 type Runnable = Pick<Scenario, "run" | "hazard" | "upTo">;
 
 function* stepsOf(scenario: Runnable, ledger: Ledger, size: number): Steps<void> {
+  ledger.cpp?.begin(ledger.calls, size);
   yield* scenario.run({ impl: ledger.impl, ledger, size }) ?? [];
   for (const action of ledger.atEnd.splice(0)) yield action();
   // If the scenario has broken the implementation, it should get the blame, and not the next one.
   if (!scenario.hazard) yield ledger.expectWorking("a resource that is adopted afterwards");
+  ledger.cpp?.flush();
 }
 
 async function runAtSize(
@@ -119,7 +121,7 @@ async function runAtGrowingSizes(
     const result = await runAtSize(scenario, ledger, size, {
       skipCollection: options.skipCollection || done > 0,
     });
-    if (result.violation) return result;
+    if (result.violation) return { ...result, failedAt: size };
     const limit = ledger.calls.limitReached;
     if (limit) return { reached: { size: done, of, limit } };
     if (ledger.refusedAt) return { reached: { size: ledger.refusedAt, of, limit: "capacity" } };

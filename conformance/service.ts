@@ -11,7 +11,9 @@ export const service = {
   async load(target: Target): Promise<unknown> {
     // Before the import, so that a timer that the module sets at once is seen too.
     trackTimers();
-    return shapeOf(impl = await load(target));
+    if (!target.cpp) return shapeOf(impl = await load(target));
+    const { cppImplementation } = await import("./cpp/implementation.ts");
+    return shapeOf(impl = cppImplementation(target.cpp.name, target.cpp.build));
   },
   run: (task: Task): unknown => runTask(task, impl),
 };

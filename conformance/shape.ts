@@ -1,3 +1,4 @@
+import { cppPointerOf } from "../scenarios/support/cpp_pointer.ts";
 import { offers, OPERATIONS } from "../scenarios/support/operations.ts";
 
 /** What a module exports, as plain data that can leave the process that loaded it. */
@@ -12,6 +13,8 @@ export interface Shape {
   members: Record<string, string>;
   /** The contract's operations and groups that are among them. */
   offered: string[];
+  /** For a C++ pointer, the statements that it offers. */
+  statements?: string[];
 }
 
 function kindOf(value: unknown): string {
@@ -58,9 +61,11 @@ export function shapeOf(exported: unknown): Shape {
     }
   }
   const { name, semantics, disposal, guarantees } = object;
+  const driver = cppPointerOf(object)?.driver;
   return {
     kind,
     members,
+    statements: driver && [...driver.offered, ...driver.build.threads ? ["thread_safe"] : []],
     offered: Object.keys(OPERATIONS).filter((name) => offers(object, name)),
     name: plain(name),
     semantics: plain(semantics),

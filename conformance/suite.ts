@@ -18,6 +18,7 @@ import { Checker } from "./checker.ts";
 import { inThisProcess } from "./executor.ts";
 import { unknownChoice } from "./nearest.ts";
 import { explain } from "./outcome.ts";
+import { isForKind } from "./profile.ts";
 import { DEFAULT_SEARCH } from "./programs/search.ts";
 import { BETWEEN_CALLS, RULE_IDS, RULES } from "./rules.ts";
 import { shapeOf } from "./shape.ts";
@@ -84,7 +85,7 @@ export function conformanceSuite(implementation: object, options: SuiteOptions =
   });
   const executor = inThisProcess(implementation as AnyImplementation);
   // Hazards go last, since one that fails may leave the implementation corrupt.
-  const rules = RULES.filter((rule) => rule !== BETWEEN_CALLS)
+  const rules = RULES.filter((rule) => rule !== BETWEEN_CALLS && isForKind(rule, profile))
     .sort((a, b) => Number(!!a.hazard) - Number(!!b.hazard));
   const register = (): void => {
     for (const rule of rules) {

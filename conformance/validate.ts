@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { DISPOSALS, GUARANTEES } from "../impls/contract.ts";
+import { CPP, JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { ALL, callsOf, OPERATIONS } from "../scenarios/support/operations.ts";
 import { isMisspelling, unknownChoice } from "./nearest.ts";
 import type { Profile } from "./profile.ts";
@@ -113,6 +114,9 @@ export function validate(shape: Shape): Profile {
   if (semantics === "unique" && "copy" in members) {
     throw new ContractError(`"unique" semantics have no copy: remove it, or declare "shared"`);
   }
-  const operations = new Set(offered.flatMap((name) => [name, ...callsOf(name)]));
-  return { ...header.output, operations: [...operations].filter((name) => name in members) };
+  const calls = offered.flatMap((name) => [name, ...callsOf(name)]).filter((name) =>
+    name in members
+  );
+  const operations = [...new Set([...calls, ...shape.statements ?? []])];
+  return { ...header.output, runtime: shape.statements ? CPP : JAVASCRIPT, operations };
 }

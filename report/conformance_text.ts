@@ -1,5 +1,5 @@
 import { hasFinding, unexpectedPasses } from "../conformance/known_failures.ts";
-import { explain, type Outcome, type Verdict } from "../conformance/outcome.ts";
+import { explain, type Outcome, STATUSES, type Verdict } from "../conformance/outcome.ts";
 import { plain } from "./escape.ts";
 import { matrix } from "./matrix.ts";
 import { terminalTable } from "./terminal.ts";
@@ -13,8 +13,6 @@ export interface TextOptions {
 /** One fault tends to show in several ways. The first few say the most. */
 const EXPLAINED = 4;
 
-const rules = (count: number): string => `${count} ${count === 1 ? "rule" : "rules"}`;
-
 function ids(outcomes: readonly Outcome[], most: number): string {
   const rest = outcomes.length - most;
   return outcomes.slice(0, most).map(({ id }) => id).join(", ") +
@@ -22,7 +20,10 @@ function ids(outcomes: readonly Outcome[], most: number): string {
 }
 
 /** What failures with one cause have in common: an error's text, or a rule without its names. */
-function causeOf({ expected, happened = "", undeclared, program }: Outcome): string {
+function causeOf(
+  { expected, happened = "", undeclared, program, build, location }: Outcome,
+): string {
+  if (build) return location ?? program!;
   if (undeclared || (program && !/\bthrew /.test(happened))) return undeclared ?? "program";
   const error = happened.match(/\bthrew .*/s)?.[0];
   return error ?? `${expected?.replace(/^.* to /s, "")} ${happened}`.replace(/\d+/g, "N");
@@ -32,7 +33,10 @@ function failures({ name, scenarios }: Verdict, verbose: boolean): string[][] {
   const causes = [
     ...Map.groupBy(scenarios.filter((o) => o.status === "fail" && !o.known), causeOf).values(),
   ];
-  const shown = causes.filter(([first], index) => verbose || index < EXPLAINED || first!.program);
+  // Each C++ failure comes with a whole program, so fewer of them fit.
+  const shown = causes.filter(([first], index) =>
+    verbose || (first!.build ? index < EXPLAINED / 2 : index < EXPLAINED || first!.program)
+  );
   const paragraphs = shown.map(([first, ...same]) => {
     const [title, ...rest] = explain(first!);
     const also = same.length > 0
@@ -49,8 +53,11 @@ function failures({ name, scenarios }: Verdict, verbose: boolean): string[][] {
 
 function headline(verdict: Verdict, selected: boolean): string {
   const { name, conforms, scenarios } = verdict;
+  // Rules for other kinds of implementation say nothing of how much a pass covers.
+  const relevant = scenarios.filter((o) => selected || o.status !== "skipped" || o.missing);
+  relevant.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
   const counts = [
-    ...Map.groupBy(scenarios, (o) => o.known && o.status === "fail" ? "known to fail" : o.status),
+    ...Map.groupBy(relevant, (o) => o.known && o.status === "fail" ? "known to fail" : o.status),
   ]
     .map(([status, outcomes]) => `${outcomes.length} ${status}`).join(", ");
   const finding = conforms === null
@@ -79,7 +86,16 @@ function reach(scenarios: readonly Outcome[], alone: boolean): string[] {
   );
 }
 
-/** With one implementation there is room for a line for each missing operation. */
+/** The operations that would bring more rules, each with how many. */
+function notOffered(scenarios: readonly Outcome[]): string[] {
+  const skipped = scenarios.filter(({ missing }) => missing);
+  const operations = [
+    ...Map.groupBy(skipped, ({ missing }) => missing![0]!),
+  ]
+    .sort(([, a], [, b]) => b.length - a.length).map(([name, { length }]) => `${name} (${length})`);
+  return skipped.length > 0 ? [`skipped for lack of: ${operations.join(", ")}`] : [];
+}
+
 function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: boolean): string[] {
   const { scenarios, printed } = verdict;
   const having = (status: string): Outcome[] => scenarios.filter((o) => o.status === status);
@@ -87,10 +103,6 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
     status: string,
   ): [string | undefined, Outcome[]][] => [...Map.groupBy(having(status), ({ reason }) => reason)];
   const unguarded = having("unguarded");
-  const missing = Map.groupBy(
-    having("skipped"),
-    ({ missing }) => missing?.[0],
-  );
   const passes = unexpectedPasses(verdict);
   return [
     ...verbose || selected
@@ -98,13 +110,7 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
       : unguarded.length > 0
       ? [`unguarded: ${ids(unguarded, Infinity)}`]
       : [],
-    ...!alone
-      ? []
-      : [...missing].sort(([a], [b]) => Number(!a) - Number(!b)).map(([operation, { length }]) =>
-        operation
-          ? `no ${operation}: skips ${rules(length)}`
-          : `${rules(length)} for other semantics or another kind of disposal`
-      ),
+    ...alone ? notOffered(scenarios) : [],
     ...reach(scenarios, alone),
     ...byReason("undecided").map(([reason, same]) =>
       `undecided, ${ids(same, 3)}: ${reason}${

@@ -53,3 +53,18 @@ export async function runTool(
     throw error;
   }
 }
+
+/** `work` on each item, two at a time. */
+export async function inPairs<T, R>(
+  items: readonly T[],
+  work: (item: T) => Promise<R>,
+): Promise<R[]> {
+  const results: R[] = [];
+  const queue = items.entries();
+  // Both are waited for even if one fails, so that nothing still runs when the caller cleans up.
+  const ends = await Promise.allSettled([1, 2].map(async () => {
+    for (const [index, item] of queue) results[index] = await work(item);
+  }));
+  for (const end of ends) if (end.status === "rejected") throw end.reason;
+  return results;
+}

@@ -6,16 +6,20 @@ export const GO = "go";
 /** What runs an implementation. Only implementations of one runtime are compared. */
 export type Runtime = typeof JAVASCRIPT | typeof CPP | typeof GO;
 
-/** How a timed process of each runtime behaves. */
-export const RUNTIMES: Readonly<
-  Record<Runtime, {
-    /** Whether one process can run several workloads. */
-    sharesProcesses: boolean;
-    /** The threads to hold to one core. Helper threads stay free, but Go moves the program among them. */
-    pinnedThreads: "main" | "all";
-  }>
-> = {
-  [JAVASCRIPT]: { sharesProcesses: true, pinnedThreads: "main" },
-  [CPP]: { sharesProcesses: false, pinnedThreads: "main" },
-  [GO]: { sharesProcesses: false, pinnedThreads: "all" },
+interface RuntimeTraits {
+  language: string;
+  /** Each scenario starts in a fresh process anyway, so none can disturb another. */
+  isolatesScenarios?: true;
+  /** The time for a large scenario, where each call costs far more than the work that it asks for. */
+  largeMs?: number;
+  /** One worker can time several workloads. */
+  sharesProcesses?: true;
+  /** The threads to hold to one core. Helper threads stay free, but Go moves the program among them. */
+  pinnedThreads: "main" | "all";
+}
+
+export const RUNTIMES: Readonly<Record<Runtime, RuntimeTraits>> = {
+  [JAVASCRIPT]: { language: "JavaScript", sharesProcesses: true, pinnedThreads: "main" },
+  [CPP]: { language: "C++", isolatesScenarios: true, largeMs: 2000, pinnedThreads: "main" },
+  [GO]: { language: "Go", pinnedThreads: "all" },
 };

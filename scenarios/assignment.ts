@@ -72,7 +72,7 @@ export const assignment: Scenario[] = [{
   *run({ impl, ledger }) {
     const second = ledger.resource("the second node");
     const next = yield impl.adopt(second);
-    const first = ledger.resource("the first node", { onDispose: () => impl.release(next) });
+    const first = ledger.holder("the first node", next);
     const cursor = yield impl.assign(yield impl.adopt(first), next);
     ledger.expectDisposed(first);
     ledger.expectAlive(second);

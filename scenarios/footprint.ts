@@ -1,4 +1,5 @@
 /** Hazards that cost memory or time, and free nothing wrongly. */
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import type { Resource } from "../impls/contract.ts";
 import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
 import { spentMs } from "../sandbox/progress.ts";
@@ -102,6 +103,7 @@ function* costOf(
 
 export const footprint: Scenario[] = [{
   id: "no-retention",
+  runtime: JAVASCRIPT,
   title: "Spent and weak handles are kept after their resource and its deleter are done with",
   source: sources.contract,
   semantics: DISPOSING,
@@ -119,6 +121,7 @@ export const footprint: Scenario[] = [{
   },
 }, {
   id: "cost-grows-with-size",
+  runtime: JAVASCRIPT,
   title: "There come to be a hundred times as many owners, or live resources",
   source: sources.contract,
   semantics: ALL,

@@ -1,3 +1,4 @@
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { attempt } from "./support/violation.ts";
 import {
   ALL,
@@ -106,7 +107,9 @@ function* releaseChain({ impl, ledger }: Context, { adopt }: Origin, length: num
   // Links go from the head down, so the next owner to release is always the newest one left.
   const options = { onDispose: () => impl.release(owners.pop()) };
   while (links.length < length) {
-    links.push(ledger.resource("a link", options));
+    links.push(
+      ledger.cpp ? ledger.holder("a link", owners.pop()) : ledger.resource("a link", options),
+    );
     owners.push(yield adopt(links.at(-1)!));
   }
   yield impl.release(owners.pop());
@@ -115,6 +118,7 @@ function* releaseChain({ impl, ledger }: Context, { adopt }: Origin, length: num
 
 export const hazards: Scenario[] = [{
   id: "double-release",
+  runtime: JAVASCRIPT,
   title: "A spent handle is released again, however it was made and spent",
   source: sources.doubleFrees,
   semantics: ALL,
@@ -157,6 +161,7 @@ export const hazards: Scenario[] = [{
   },
 }, {
   id: "use-after-release",
+  runtime: JAVASCRIPT,
   title: "A handle is used after its resource went, while its storage is reused a great many times",
   source: sources.homeMade,
   semantics: ALL,
@@ -210,6 +215,7 @@ export const hazards: Scenario[] = [{
   hazard: { promisedBy: "double-adopt" },
   *run(context) {
     const { impl, ledger } = context;
+    if (ledger.cpp && !ledger.cpp.driver.typeOf("adopt existing")) return;
     const seconds = origins(context).filter(({ name }) => name.startsWith("adopt"));
     for (const secondGoesFirst of [true, false]) {
       for (const { name, adopt, pass } of everyOriginAndTransfer(context)) {
@@ -228,6 +234,7 @@ export const hazards: Scenario[] = [{
           ledger.expectDisposed(resource);
         }
       }
+      if (ledger.cpp) continue;
       const faulty = yield impl.adopt(ledger.faulty(new Error("the dispose failed")));
       yield attempt(() => impl.release(faulty));
     }
@@ -244,7 +251,7 @@ export const hazards: Scenario[] = [{
     const [plain, ...others] = origins(context);
     // Deeper than any stack, and cheap enough to try with each origin.
     const length = Math.min(context.size, 30_000);
-    if (context.ledger.disposes && context.size <= 70_000) {
+    if (context.ledger.disposes && !context.ledger.cpp && context.size <= 70_000) {
       const errors = [length >> 1, length].map((depth) =>
         [depth, new Error(`link ${depth} failed`)] as const
       );
@@ -255,6 +262,7 @@ export const hazards: Scenario[] = [{
   },
 }, {
   id: "borrowed-adopt",
+  runtime: JAVASCRIPT,
   title: "An object that a scope owns is adopted",
   source: sources.doubleFrees,
   semantics: ALL,

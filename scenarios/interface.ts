@@ -1,3 +1,4 @@
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { ALL, type Scenario } from "./support/scenario.ts";
 import { sources } from "./support/sources.ts";
 import type { Tracked } from "./support/tracked.ts";
@@ -30,6 +31,7 @@ export const interfaceRules: Scenario[] = [{
   },
 }, {
   id: "implicit-conversion",
+  runtime: JAVASCRIPT,
   title: "A handle is used as if it were the resource",
   source: sources.boost,
   semantics: ALL,
@@ -43,6 +45,7 @@ export const interfaceRules: Scenario[] = [{
   },
 }, {
   id: "foreign-handle",
+  runtime: JAVASCRIPT,
   title: "Another design's handle is passed in",
   source: sources.boost,
   semantics: ALL,

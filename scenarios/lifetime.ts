@@ -1,3 +1,4 @@
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
 import { ALL, DISPOSING, type Scenario } from "./support/scenario.ts";
 import { orders } from "./support/series.ts";
@@ -95,8 +96,7 @@ export const lifetime: Scenario[] = [{
     const nested = [ledger.resource("the innermost member")];
     let outermost = yield impl.adopt(nested[0]!);
     for (let depth = 1; depth < 100; depth++) {
-      const member = outermost;
-      nested.push(ledger.resource(`holder ${depth}`, { onDispose: () => impl.release(member) }));
+      nested.push(ledger.holder(`holder ${depth}`, outermost));
       outermost = yield impl.adopt(nested[depth]!);
     }
     for (const resource of nested) ledger.expectAlive(resource);
@@ -133,6 +133,7 @@ export const lifetime: Scenario[] = [{
   },
 }, {
   id: "collection-takes-no-share",
+  runtime: JAVASCRIPT,
   title: "When spent handles are collected and finalizers run, the live owners keep their resource",
   source: sources.contract,
   semantics: DISPOSING,

@@ -1,6 +1,10 @@
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { alias } from "./alias.ts";
 import { assignment } from "./assignment.ts";
 import { callbacks } from "./callbacks.ts";
+import { cppMembers } from "./cpp_members.ts";
+import { cppMemory } from "./cpp_memory.ts";
+import { cppThreads } from "./cpp_threads.ts";
 import { cycles } from "./cycles.ts";
 import { deferred } from "./deferred.ts";
 import { deleter } from "./deleter.ts";
@@ -22,6 +26,10 @@ import { unique } from "./unique.ts";
 import { value } from "./value.ts";
 import { weak } from "./weak.ts";
 
+function javascriptOnly(rules: readonly Scenario[]): Scenario[] {
+  return rules.map((rule) => ({ ...rule, runtime: JAVASCRIPT }));
+}
+
 /** The scenarios by topic, in the order in which they run. */
 export const topics: Readonly<Record<string, readonly Scenario[]>> = {
   "Lifetime": lifetime,
@@ -32,18 +40,22 @@ export const topics: Readonly<Record<string, readonly Scenario[]>> = {
   "Aliases": alias,
   "Deleters": deleter,
   "Intrusive counts": intrusive,
-  "Regions": region,
-  "Cycles": cycles,
-  "Keys": keys,
-  "Values": value,
-  "Slices": slices,
-  "Object pools": objectPools,
+  "Regions": javascriptOnly(region),
+  "Cycles": javascriptOnly(cycles),
+  "Keys": javascriptOnly(keys),
+  "Values": javascriptOnly(value),
+  "Slices": javascriptOnly(slices),
+  "Object pools": javascriptOnly(objectPools),
   "A dispose that calls back": callbacks,
-  "A dispose that throws": throwing,
-  "Deferred disposal": deferred,
-  "Async disposal": asyncDisposal,
+  // A C++ destructor that throws ends the program.
+  "A dispose that throws": javascriptOnly(throwing),
+  "Deferred disposal": javascriptOnly(deferred),
+  "Async disposal": javascriptOnly(asyncDisposal),
   "Scale": scale,
   "Interface": interfaceRules,
+  "C++ members": cppMembers,
+  "C++ memory and re-entry": cppMemory,
+  "C++ threads": cppThreads,
   "Hazards": [...hazards, ...footprint],
 };
 

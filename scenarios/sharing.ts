@@ -102,7 +102,7 @@ export const sharing: Scenario[] = [{
   *run({ impl, ledger }) {
     const child = ledger.resource("the child", { onDispose: () => impl.weak.release(toParent) });
     const toChild = yield impl.adopt(child);
-    const parent = ledger.resource("the parent", { onDispose: () => impl.release(toChild) });
+    const parent = ledger.holder("the parent", toChild);
     const outside = yield impl.adopt(parent);
     const toParent: unknown = impl.weak.create(outside);
     yield ledger.releaseLast(outside, parent);

@@ -56,7 +56,7 @@ const POINTERS = {
     twoAllocations: "std-shared-ptr",
     oneAllocation: "std-make-shared",
     atomic: "boost-shared-ptr",
-    locked: "loki-linked-locked",
+    locked: "cpp-locked-list",
     withoutWeak: "cpp-atomic-count",
     withWeak: "cpp-atomic-with-weak",
     unchecked: "boost-shared-ptr",

@@ -3,8 +3,13 @@
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
-#include <iostream>
 #include <string>
+#include <fcntl.h>
+#include <signal.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+namespace ownbench_harness {
 
 constexpr int WINDOW = 1024;
 
@@ -41,7 +46,8 @@ double sample(double ms, int operations, SetUp setUp, Run run, TearDown tearDown
     int *window[WINDOW];
     int cells[64];
   } data;
-  auto &[window, cells] = data;
+  auto &window = data.window;
+  auto &cells = data.cells;
   for (int i = 0; i < 16 * WINDOW; i++) {
     cells[i & 63] = (cells[i & 63] + 1) & 1023;
     window[i & (WINDOW - 1)] = &cells[i & 63];
@@ -50,10 +56,34 @@ double sample(double ms, int operations, SetUp setUp, Run run, TearDown tearDown
 }
 
 static std::string token;
+static int repliesFd, secondsAllowed;
+static volatile sig_atomic_t secondsLeft;
 
-static void reply(const std::string &value) {
-  std::printf("%s{\"value\":%s}\n", token.c_str(), value.c_str());
-  std::fflush(stdout);
+static void send(const std::string &json) {
+  std::string line = token + json + "\n";
+  if (write(repliesFd, line.data(), line.size()) < 0) std::_Exit(1);
+}
+
+static void reply(const std::string &value) { send("{\"value\":" + value + "}"); }
+
+static void fail(const std::string &cause) {
+  send("{\"fatal\":\"stopped the process: " + cause + "\"}");
+  std::_Exit(1);
+}
+
+static bool readLine(std::string &line) {
+  line.clear();
+  for (int c; (c = std::getchar()) != '\n'; line += char(c)) {
+    if (c == EOF) return false;
+  }
+  return true;
+}
+
+// Limits the request that follows, or with 0 lifts the limit. Ticks are counted, so a pause costs one.
+static void limitTo(int seconds) {
+  secondsLeft = seconds;
+  itimerval every = {{seconds > 0, 0}, {seconds > 0, 0}};
+  setitimer(ITIMER_REAL, &every, nullptr);
 }
 
 // What follows `"name":` in a line of JSON.
@@ -61,15 +91,30 @@ static std::string field(const std::string &line, const std::string &name) {
   return line.substr(line.find('"' + name + "\":") + name.size() + 3);
 }
 
+static void startMeasuring(int seconds) {
+  secondsAllowed = seconds;
+  // What the pointer prints goes nowhere, so that no pipe fills while it is timed.
+  std::fflush(stdout);
+  repliesFd = dup(1);
+  int nowhere = open("/dev/null", O_WRONLY);
+  dup2(nowhere, 1), dup2(nowhere, 2);
+  std::string line;
+  readLine(line);
+  token = field(line, "token").substr(1);
+  token.resize(token.find('"'));
+  static const std::string hung = token + "{\"fatal\":\"never returned (an endless loop, or a deadlock?)\"}\n";
+  signal(SIGALRM, [](int) {
+    if ((secondsLeft = secondsLeft - 1) <= 0) _exit(write(repliesFd, hung.data(), hung.size()) != 0);
+  });
+  limitTo(seconds);
+}
+
 // Takes samples until it is asked to finish. The caller then checks its work, and replies.
 template <class SetUp, class Run, class TearDown>
 void serveSamples(SetUp setUp, Run run, TearDown tearDown, int operations = WINDOW) {
-  std::string line;
-  std::getline(std::cin, line);
-  token = field(line, "token").substr(1);
-  token.resize(token.find('"'));
   auto time = [&](double ms) { return sample(ms, operations, setUp, run, tearDown); };
-  while (std::getline(std::cin, line)) {
+  for (std::string line; limitTo(0), readLine(line);) {
+    limitTo(secondsAllowed);
     std::string call = field(line, "call");
     if (call.rfind("\"finish\"", 0) == 0) return;
     if (call.rfind("\"prepare\"", 0) == 0) {
@@ -83,4 +128,5 @@ void serveSamples(SetUp setUp, Run run, TearDown tearDown, int operations = WIND
     reply("{\"sample\":" + std::to_string(ns) + ",\"reference\":" + std::to_string(reference) + "}");
   }
   std::_Exit(0);
+}
 }

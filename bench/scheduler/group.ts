@@ -1,5 +1,6 @@
 /** One round of a group: a fresh process for each job, which are sampled one at a time. */
 import { chunk, median } from "simple-statistics";
+import { inPairs } from "../../sandbox/children.ts";
 import { RUNTIMES } from "../../sandbox/runtimes.ts";
 import { Crash } from "../../sandbox/sandbox.ts";
 import type { TimedImplementation, TimingWorker } from "../timed_implementation.ts";
@@ -77,21 +78,18 @@ async function sampleTogether(
   };
 
   // Starting and warming up are not timed, so they may overlap.
-  const queue = processes.values();
-  const starters = await Promise.allSettled([1, 2].map(async () => {
-    for (const jobs of queue) {
-      const worker = cleanUp.use(jobs[0]!.implementation.startWorker(jobs[0]!.workload));
-      for (const job of jobs) {
-        const state: JobState = { job, worker, taken: [], spentMs: 0 };
-        states.push(state);
-        const skipped = await ask<string>(state, "prepare", { warmUpMs: schedule.warmUpMs });
-        if (skipped) state.ended = { job, skipped };
-      }
+  await inPairs(processes, async (jobs) => {
+    const worker = cleanUp.use(jobs[0]!.implementation.startWorker(jobs[0]!.workload));
+    for (const job of jobs) {
+      const state: JobState = { job, worker, taken: [], spentMs: 0 };
+      states.push(state);
+      const skipped = await ask<string>(state, "prepare", { warmUpMs: schedule.warmUpMs });
+      if (skipped) state.ended = { job, skipped };
     }
-  }));
-  for (const starter of starters) if (starter.status === "rejected") throw starter.reason;
+  });
 
-  const { workload: { heavy, threaded }, implementation: { runtime } } = processes[0]![0]!;
+  const { workload: { heavy, threaded }, implementation: { profile: { runtime } } } =
+    processes[0]![0]!;
   const workersOf = (
     some: JobState[],
   ): TimingWorker[] => [...new Set(some.map(({ worker }) => worker))];
@@ -132,13 +130,13 @@ export async function runGroup(
   seed: number,
 ): Promise<Attempt[]> {
   const shares = ({ implementation, workload }: Job): boolean =>
-    RUNTIMES[implementation.runtime].sharesProcesses && !!workload.sharesProcess;
+    !!RUNTIMES[implementation.profile.runtime].sharesProcesses && !!workload.sharesProcess;
   const all = [...Map.groupBy(jobs, (job) => shares(job) ? job.implementation : job).values()];
   const limit = jobs[0]!.workload.heavy ? AT_ONCE.heavy : AT_ONCE.light;
   // Only those of one runtime are compared, so they are the ones to keep together.
   const runtimes = Map.groupBy(
     shuffled(all, ([job]) => keyOf(job!), seed, -1),
-    ([job]) => job!.implementation.runtime,
+    ([job]) => job!.implementation.profile.runtime,
   );
   const attempts: Attempt[] = [];
   for (const processes of runtimes.values()) {

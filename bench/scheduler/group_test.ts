@@ -8,8 +8,7 @@ const schedule = { ...SCHEDULES.quick, samples: 3 };
 function workers(names, runtime = "v8") {
   const seen = { started: 0, alive: 0, most: 0 };
   const implementations = names.map((name) => ({
-    profile: { name },
-    runtime,
+    profile: { name, runtime },
     startWorker() {
       seen.started++;
       seen.most = Math.max(seen.most, ++seen.alive);

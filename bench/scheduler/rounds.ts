@@ -60,7 +60,7 @@ class Group {
     return this.jobs.filter((job) =>
       open.some(({ implementation }) =>
         isBaseline(job)
-          ? implementation.runtime === job.implementation.runtime
+          ? implementation.profile.runtime === job.implementation.profile.runtime
           : implementation === job.implementation &&
             (job.workload.sharesProcess || open.includes(job))
       )

@@ -10,9 +10,8 @@ const quiet = { seed: 1, stopwatch: { ms: 0, pauses: 0 }, open: () => new Map(),
 const exactly = (rounds) => ({ ...SCHEDULES.quick, samples: 3, min: rounds, max: rounds });
 
 const implementation = (name, ask) => ({
-  profile: { name },
+  profile: { name, runtime: "v8" },
   role: name === "raw" ? "floor" : "design",
-  runtime: "v8",
   startWorker: () => ({ ask, async [Symbol.asyncDispose]() {} }),
 });
 const jobsOf = (implementations, ids) =>

@@ -1,5 +1,6 @@
 /** The commands that a generated program is made of: when each applies, and the step that it adds. */
 import type { Semantics } from "../../impls/contract.ts";
+import { JAVASCRIPT, type Runtime } from "../../sandbox/runtimes.ts";
 import { callsOf, DISPOSING, OPERATIONS } from "../../scenarios/support/operations.ts";
 import { Model, type ModelResource } from "./model.ts";
 import type { Profile } from "../profile.ts";
@@ -73,6 +74,7 @@ export interface Command {
   semantics?: readonly Semantics[];
   /** For a misuse, the guarantee that makes it safe. */
   guarantee?: string;
+  runtime?: Runtime;
   uses?: (keyof Operands)[];
   /** Returns `undefined` if the operands do not suit it. */
   step(operands: Operands, draft: Draft): Step | undefined;
@@ -216,6 +218,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     },
   },
   throwInDispose: {
+    runtime: JAVASCRIPT,
     weight: 1,
     semantics: DISPOSING,
     uses: ["holder"],

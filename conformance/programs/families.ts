@@ -1,4 +1,6 @@
 import * as fc from "fast-check";
+import { CPP } from "../../sandbox/runtimes.ts";
+import { cppKinds, cppLines } from "../cpp/random_programs.ts";
 import type { Profile } from "../profile.ts";
 import { containerKinds, containerLines } from "./containers.ts";
 import { overlapKinds, overlapLines } from "./overlap.ts";
@@ -36,6 +38,10 @@ export function familiesFor(profile: Profile): Family[] {
       share: 1 / 3,
       programs: choices(kinds).map((picked) => () => containerLines(picked)),
     });
+  }
+  if (profile.runtime === CPP) {
+    const programs = choices(cppKinds(profile), 40).map((picked) => () => cppLines(picked));
+    families.push({ share: 1, programs });
   }
   if (profile.disposal !== "immediate") {
     const callers = fc.array(choices(overlapKinds(profile), 12), { minLength: 1, maxLength: 3 });

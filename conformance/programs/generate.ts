@@ -21,7 +21,8 @@ const THEMES = [
   ["acquire", "copy", "release", ...IN_DISPOSE],
 ];
 
-function applies({ operation, semantics, guarantee }: Command, profile: Profile): boolean {
+function applies({ operation, semantics, guarantee, runtime }: Command, profile: Profile): boolean {
+  if (runtime && runtime !== profile.runtime) return false;
   if (guarantee && !profile.guarantees.some((promised) => promised === guarantee)) return false;
   return operation === undefined
     ? semantics!.includes(profile.semantics)

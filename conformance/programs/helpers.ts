@@ -5,12 +5,14 @@ import type { Context } from "../../scenarios/support/scenario.ts";
 import { fields } from "../../scenarios/slices.ts";
 import type { Action, Steps } from "../../scenarios/support/steps.ts";
 import { end, type Tracked } from "../../scenarios/support/tracked.ts";
+import { runChoices } from "../cpp/random_programs.ts";
+import type { Choice } from "./step.ts";
 import { OverlappingCalls } from "./overlapping_calls.ts";
 
 /** The names that a generated program may use. */
 export const HELPER_NAMES = [
   ...["impl", "ledger", "overlap", "resource", "onDispose", "deleter", "key", "probe", "events"],
-  ...["expect", "attempt", "pool", "element", "fields", "stage"],
+  ...["expect", "attempt", "pool", "element", "fields", "cppProgram", "stage"],
 ] as const;
 
 export type Helpers = Record<typeof HELPER_NAMES[number], unknown>;
@@ -62,5 +64,6 @@ export function helpersFor(context: Context): Helpers {
     pool: (name: string) => checkedPool(context, name),
     element: (payload: number) => Object.assign(ledger.resource("an element"), { payload }),
     fields,
+    cppProgram: (choices: Choice[]) => runChoices(context, choices),
   };
 }

@@ -1,5 +1,6 @@
 import * as fc from "fast-check";
 import type { Limits } from "../../sandbox/protocol.ts";
+import { CPP } from "../../sandbox/runtimes.ts";
 import type { Executor } from "../executor.ts";
 import type { RunResult } from "../outcome.ts";
 import type { Profile } from "../profile.ts";
@@ -90,8 +91,9 @@ class Search {
 
   async #run(lines: Line[], shrinking: boolean): ReturnType<Executor["run"]> {
     const timeScale = this.settings.timeScale * (shrinking ? SHRINKING_TIME_SCALE : 1);
+    const explain = shrinking ? undefined : "program";
     const program = lines.map(({ code }) => code);
-    const result = await this.executor.run({ program, timeScale }, this.settings.limits);
+    const result = await this.executor.run({ program, timeScale, explain }, this.settings.limits);
     this.spentMs += result.spentMs;
     if (shrinking) this.#shrinkMs -= result.spentMs;
     return result;
@@ -125,12 +127,15 @@ export async function search(
       const isolated = await programs.find(count, true);
       shown = isolated && await programs.confirm(isolated);
     }
-    const { lines, result: { violation, undecided } } = shown ?? found;
+    const { lines, result } = shown ?? found;
+    spentMs += programs.spentMs;
+    // A C++ failure comes with its own program.
+    if (profile.runtime === CPP) return { ...result, spentMs };
     const caveat = shown
       ? ""
       : "// This fails only after the programs before it: replay the run.\n";
     const program = caveat + asModule(lines.map(({ code }) => code), settings.importLine);
-    return { violation, undecided, program, spentMs: spentMs + programs.spentMs };
+    return { violation: result.violation, undecided: result.undecided, program, spentMs };
   }
   return { reached: size < of ? { size, of, limit: "time" } : undefined, spentMs };
 }

@@ -71,7 +71,7 @@ async function twinRun(seed: number, timer: "clock" | "mitata", budgetMs: number
   );
   const implementations = [...twins, baselineFor("immediate", engine, settings)];
   const run = {
-    implementations: implementations.map(({ profile: { name }, role, runtime }) => ({
+    implementations: implementations.map(({ profile: { name, runtime }, role }) => ({
       name,
       role,
       runtime,

@@ -10,6 +10,7 @@ import { PUBLISHED } from "../../report/published.ts";
 import { checkAll, loadNamed } from "../../conformance/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
 import { runTool } from "../../sandbox/children.ts";
+import { scratchFolder } from "../../sandbox/scratch.ts";
 import { libraries, type Library } from "../../results/scoreboard/libraries.ts";
 
 const cwd = join(ROOT, "results", "scoreboard");
@@ -76,7 +77,13 @@ await deno("install", "--frozen", "--quiet");
 for (const { program } of libraries.flatMap(({ failures = [] }) => failures)) {
   if (program) await deno("run", "--quiet", "--allow-env", program);
 }
-const loaded = await loadNamed(implementations, { cwd, grants: [], timeScale: 1 });
+await using scratch = await scratchFolder();
+const loaded = await loadNamed(implementations, {
+  cwd,
+  scratch: scratch.path,
+  grants: [],
+  timeScale: 1,
+});
 const verdicts = await checkAll(
   loaded,
   [],

@@ -1,6 +1,6 @@
-import { findCell, type Result } from "../../bench/analysis/result.ts";
+import { findCell, recordOf, type Result } from "../../bench/analysis/result.ts";
 import { type Entry, numberEntry, type Section, section, table } from "../document.ts";
-import { nameOf, recordsOn, timeEntry } from "./common.ts";
+import { cellsOn, nameOf, recordsOn, timeEntry } from "./common.ts";
 
 const SIZES = ["live/100000", "live/1000000"];
 
@@ -18,7 +18,21 @@ export function memory(result: Result): Section[] {
     const batches = [medianBatchUs, p99BatchUs, slowestBatchUs].map((us) => numberEntry(us));
     return [nameOf(record), timeEntry(cell), numberEntry(collectorPercent, "%"), ...batches];
   });
+  const sizes = cellsOn(result, ["alloc"]).filter(({ metrics }) =>
+    metrics?.sizeofBytes !== undefined
+  ).map(({ implementation, metrics }): Entry[] => [
+    nameOf(recordOf(result, implementation)),
+    ...["sizeofBytes", "heapBytesFirstOwner", "heapBytesFurtherOwner"].map((metric) => {
+      const bytes = metrics![metric];
+      return bytes === undefined ? "" : { text: String(bytes), sort: bytes };
+    }),
+  ]);
   return section("Memory", "", [
+    ...table(
+      ["design", "sizeof", "heap for the first owner", "heap for each further owner"],
+      sizes,
+      "Bytes in C++. The heap is what malloc takes beyond the bare object",
+    ),
     ...live.length === 0 ? [] : [
       "Retained bytes with 100,000 and with 1,000,000 live resources. They leave out the resource and include the 8-byte slot that holds the handle. The times are to replace one resource and its owners.",
     ],

@@ -1,12 +1,14 @@
 import { type ImplementationRecord, kindOf, type Result } from "../../bench/analysis/result.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 import { figure, range } from "../document.ts";
 import { cellsOn, nameOf, workloadsOf } from "./common.ts";
 import { allLifetimeCosts, lifetimeParts, lifetimeRatio } from "./lifetime_cost.ts";
 
 /** The built-in design that makes the same promises, if there is one of its kind. */
 function counterpart(
-  { semantics, disposal, guarantees }: ImplementationRecord,
+  { runtime, semantics, disposal, guarantees }: ImplementationRecord,
 ): string | undefined {
+  if (runtime !== JAVASCRIPT) return undefined;
   if (disposal === "async") return semantics === "shared" ? "async-shared" : undefined;
   if (disposal === "deferred") return undefined;
   if (semantics !== "shared") return semantics;
@@ -22,7 +24,7 @@ export function plugInSummary(result: Result, invocation: (command: string) => s
   const all = allLifetimeCosts(result);
   return all.filter(({ record }) => record.role === "plug-in").map(({ record, overBaseline }) => {
     const [nearest] = all.filter(({ record: other }) =>
-      other.role === "design" && kindOf(other) === kindOf(record) &&
+      ["design", "native"].includes(other.role) && kindOf(other) === kindOf(record) &&
       other.semantics === record.semantics
     )
       .map(({ record: design }) => ({ design, ratio: lifetimeRatio(result, record, design)! }))
@@ -41,7 +43,7 @@ export function plugInSummary(result: Result, invocation: (command: string) => s
     if (nearest) {
       const { design, ratio } = nearest;
       const how = ratio.low <= 1 && ratio.high >= 1 ? "the two tie" : `yours takes ${times(ratio)}`;
-      sentences.push(`The nearest built-in design in this run is ${design.name}, and ${how}.`);
+      sentences.push(`The nearest design in this run is ${design.name}, and ${how}.`);
     } else if (rival) {
       sentences.push(
         `The nearest built-in design is ${rival}: add that name to the command to time the two together.`,

@@ -48,6 +48,10 @@ export class CallTracker {
     this.#options = options;
   }
 
+  get timeScale(): number {
+    return this.#options.timeScale ?? 1;
+  }
+
   /** Tells the watchdog that the work goes on, and ends a scenario that has grown too large. */
   beforeCall(): void {
     noteProgress();
@@ -135,7 +139,7 @@ export class CallTracker {
   async runUntilSettled(work: Promise<unknown>): Promise<unknown> {
     let done = false;
     work.then(() => done = true, () => done = true);
-    const limit = IDLE_TIMERS + SLEEPS * (this.#options.timeScale ?? 1);
+    const limit = IDLE_TIMERS + SLEEPS * this.timeScale;
     for (let [idle, before] = [0, counters[PROGRESS]]; !done;) {
       await eventLoopTurn();
       await eventLoopTurn();

@@ -3,6 +3,7 @@ import { noteProgress } from "../../sandbox/progress.ts";
 import { carries, describeThrown } from "../../sandbox/thrown.ts";
 import { attempt, type Thrown, ViolationError } from "./violation.ts";
 import { type CallOptions, CallTracker } from "./call_tracker.ts";
+import { type CppPointer, cppPointerOf } from "./cpp_pointer.ts";
 import type { Complete } from "./scenario.ts";
 import { type Action, after, drive, each } from "./steps.ts";
 import {
@@ -25,6 +26,8 @@ export class Ledger implements DisposalListener {
   /** The implementation, with a check around each call. */
   readonly impl: Complete;
   readonly calls: CallTracker;
+  /** Set if the implementation is a C++ pointer. */
+  readonly cpp: CppPointer | undefined;
   readonly disposal: Disposal;
   /** False for value semantics, where nothing is ever disposed. */
   readonly disposes: boolean;
@@ -45,6 +48,7 @@ export class Ledger implements DisposalListener {
     this.disposal = impl.disposal === "deferred" || impl.disposal === "async"
       ? impl.disposal
       : "immediate";
+    this.cpp = cppPointerOf(impl);
     this.disposes = impl.semantics !== "value";
   }
 
@@ -54,6 +58,13 @@ export class Ledger implements DisposalListener {
 
   resource(name: string, options?: { onDispose?: Action }): Tracked {
     return new (this.disposal === "async" ? AsyncTracked : Tracked)(name, this, options?.onDispose);
+  }
+
+  /** A resource that has `handle` as a member, and releases it when it goes. */
+  holder(name: string, handle: unknown): Tracked {
+    const plain = this.cpp && this.resource(name);
+    if (plain && this.cpp!.placeInside(plain, handle)) return plain;
+    return this.resource(name, { onDispose: () => this.impl.release(handle) });
   }
 
   resources(name: string, count: number): Tracked[] {
@@ -108,6 +119,7 @@ export class Ledger implements DisposalListener {
   }
 
   isAlive(resource: Tracked): boolean {
+    this.cpp?.flush();
     return stateOf(resource) === "alive" || stateOf(resource) === "spared";
   }
 
@@ -124,6 +136,7 @@ export class Ledger implements DisposalListener {
   /** Under value semantics, expects the opposite: Go runs no destructor. */
   expectDisposed(resource: Tracked): void {
     if (!this.disposes) return this.expectAlive(resource);
+    this.cpp?.flush();
     const state = stateOf(resource);
     if (state === "disposed") return;
     if (this.violation === undefined) this.overdue = resource;

@@ -1,4 +1,5 @@
 import type { AnyImplementation, Disposal, Guarantee, Semantics } from "../../impls/contract.ts";
+import type { Runtime } from "../../sandbox/runtimes.ts";
 import type { Ledger } from "./ledger.ts";
 import type { OperationName } from "./operations.ts";
 import type { Steps } from "./steps.ts";
@@ -25,7 +26,11 @@ export interface Scenario {
   readonly semantics?: readonly Semantics[];
   /** The kind of disposal that the rule is about. The default is every kind. */
   readonly disposal?: Disposal;
-  readonly requires?: readonly OperationName[];
+  /** The one runtime that the rule is about. The default is every one. */
+  readonly runtime?: Runtime;
+  /** Operations of the contract, or for C++ the names of statements. All must be offered. */
+  readonly requires?: readonly string[];
+  readonly requiresOneOf?: readonly string[];
   /**
    * Marks a misuse. Surviving it is `guarded`; not surviving is `unguarded`, or a failure if the
    * implementation names the guarantee or offers the operation in `promisedBy`.

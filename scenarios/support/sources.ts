@@ -9,6 +9,8 @@ export const sources = {
   homeMade: "Q&A: home-made smart pointers and their bugs",
   com: "Q&A: COM pointers, C libraries and ownership conventions",
   doubleFrees: "Q&A: stack objects and double frees",
+  standard: "The C++ standard, [util.smartptr] and [unique.ptr]",
+  boostReference: "Boost.SmartPtr's reference",
   contract: "The ownbench contract",
   timings: "Boost's Smart Pointer Timings (Gavin Collings, 2000)",
 } as const;

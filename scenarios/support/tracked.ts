@@ -13,6 +13,8 @@ export interface DisposalListener {
 export type State = "alive" | "spared" | "disposing" | "disposed";
 
 export let stateOf: (resource: Tracked) => State;
+/** Whether its dispose does more than record itself. */
+export let hasAction: (resource: Tracked) => boolean;
 export let spare: (resource: Tracked) => void;
 /** Runs the dispose of `resource` as a deleter would: by a promise, if it has `asyncDispose`. */
 export let end: (resource: Resource) => unknown;
@@ -31,6 +33,7 @@ export class Tracked implements Resource {
 
   static {
     stateOf = (resource) => resource.#state;
+    hasAction = (resource) => resource.#onDispose !== undefined;
     spare = (resource) => void (resource.#state = "spared");
     end = (resource) =>
       resource instanceof AsyncTracked ? disposeAsync(resource) : resource[Symbol.dispose]();

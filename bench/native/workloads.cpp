@@ -1,0 +1,207 @@
+// The hot paths, Boost's experiment and the thread workloads, on the pointer that adapter.h finds.
+// They mirror bench/workloads/. Usage: workloads WORKLOAD SECONDS
+#include "adapter.h"
+#include "measure.h"
+#include <atomic>
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <thread>
+#include <malloc.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#if __has_include(<sys/single_threaded.h>)
+#include <sys/single_threaded.h>
+#define OWNBENCH_KNOWS_THREADING
+#endif
+
+namespace ownbench_harness {
+
+constexpr int OWNERS = 64, PAIRS = 50000;
+static long disposals = 0;
+
+struct Item : BaseOf<Item> {
+  int key;
+  explicit Item(int key) : key(key) {}
+  ~Item() { disposals++; }
+};
+
+using P = Pointer<Item>;
+using HasMake = decltype(hasMake<Item>(0));
+using Copies = std::is_constructible<P, P&>;
+using Assigns = std::integral_constant<bool, Copies::value && std::is_assignable<P&, P&>::value>;
+
+// With a make, the object cannot be made ahead of its count, so making it is always timed.
+inline Item* prepare(int key) { return HasMake::value ? nullptr : new Item(key); }
+template <class T> void acquire(Pointer<T>* slot, T*, int key, std::true_type) { ::new (slot) Pointer<T>(::ownbench::make<T>(key)); }
+template <class T> void acquire(Pointer<T>* slot, T* item, int, std::false_type) { ::new (slot) Pointer<T>(item); }
+inline void acquire(P* slot, Item* item, int key) { acquire<Item>(slot, item, key, HasMake()); }
+inline void make(P* slot, int key) { acquire(slot, prepare(key), key); }
+
+template <class Q> void release(Q& owner) { owner.~Q(); }
+// The baseline is a raw pointer, whose first owner deletes by hand.
+template <class Q> void releaseFirst(Q& owner) { release(owner); }
+inline void releaseFirst(Item*& owner) { delete owner; }
+
+// Room for pointers whose construction and destruction are timed apart.
+inline P* newSlots(int count) { return std::allocator<P>().allocate(count + 1); }
+
+static void expect(long count) {
+  if (disposals != count) fail("the workload expected " + std::to_string(count) + " disposals, and saw " + std::to_string(disposals));
+  disposals = 0;
+}
+
+static void firstOwners(bool timeAlloc) {
+  P* window = newSlots(WINDOW);
+  auto alloc = [=] {
+    for (int i = 0; i < WINDOW; i++) make(window + i, i), escape(window);
+  };
+  auto releaseAll = [=] {
+    for (int i = 0; i < WINDOW; i++) releaseFirst(window[i]), escape(window);
+  };
+  if (timeAlloc) serveSamples(nothing, alloc, [=] { expect(0), releaseAll(), expect(WINDOW); });
+  else serveSamples(alloc, releaseAll, [] { expect(WINDOW); });
+}
+
+// Each workload that needs more of the pointer is a template, so that it is compiled only if it can be.
+template <class Q> void furtherOwners(std::false_type, bool) { fail("the pointer cannot be copied"); }
+template <class Q> void furtherOwners(std::true_type, bool timeCopy) {
+  Q *owners = newSlots(OWNERS), *window = newSlots(WINDOW);
+  for (int i = 0; i < OWNERS; i++) make(owners + i, i);
+  auto fill = [=] {
+    for (int i = 0; i < WINDOW; i++) ::new (window + i) Q(owners[i & (OWNERS - 1)]), escape(window);
+  };
+  auto releaseAll = [=] {
+    for (int i = 0; i < WINDOW; i++) release(window[i]), escape(window);
+  };
+  if (timeCopy) serveSamples(nothing, fill, [=] { releaseAll(), expect(0); });
+  else serveSamples(fill, releaseAll, [] { expect(0); });
+  for (int i = 0; i < OWNERS; i++) releaseFirst(owners[i]);
+  expect(OWNERS);
+}
+
+template <class Q> void boostExperiment(std::false_type, int) { fail("the pointer cannot be assigned"); }
+template <class Q> void boostExperiment(std::true_type, int half) {
+  Q *keeper = newSlots(1), *owners = newSlots(WINDOW), *targets = newSlots(half), *copies = newSlots(half);
+  static Item* items[WINDOW];
+  make(keeper, 0);
+  for (int j = 0; j < half; j++) ::new (targets + j) Q(*keeper);
+  auto setUp = [] {
+    for (int i = 0; i < WINDOW; i++) items[i] = prepare(i);
+  };
+  auto run = [=] {
+    for (int i = 0; i < WINDOW; i++) acquire(owners + i, items[i], i), escape(owners);
+    for (int i = 0; i < WINDOW; i++) {
+      for (int j = 0; j < half; j++) {
+        targets[j] = owners[i];
+        escape(targets);
+        ::new (copies + j) Q(owners[i]), escape(copies);
+      }
+      for (int j = 0; j < half; j++) release(copies[j]), escape(copies);
+      releaseFirst(owners[i]);
+    }
+  };
+  serveSamples(setUp, run, [=] {
+    for (int j = 0; j < half; j++) targets[j] = *keeper;
+    expect(WINDOW);
+  });
+}
+
+// A first owner whose slot, object and count share no cache line with another's.
+static P* isolatedOwner() {
+  P* owner = newSlots(512 / sizeof(P));
+  make(owner, 0);
+  escape(new char[512]);
+  return owner;
+}
+
+template <class Q> void onThreads(std::false_type, const std::string&) { fail("the pointer cannot be copied"); }
+template <class Q> void onThreads(std::true_type, const std::string& workload) {
+  Q *mine = isolatedOwner(), *other = isolatedOwner(), *theirs = workload == "threads/two-apart" ? other : mine;
+  auto work = [](Q* owner) {
+    for (int pair = 0; pair < PAIRS; pair++) {
+      Q copy(*owner);
+      escape(std::addressof(copy));
+    }
+  };
+  bool alone = workload == "threads/one";
+  alignas(128) static std::atomic<bool> hasWork;
+  static auto& mutex = *new std::mutex;
+  static auto& wake = *new std::condition_variable;
+  // It spins between batches, so that both threads start together, and sleeps between samples.
+  std::thread([=] {
+    for (double idleSince = 0;;) {
+      if (hasWork) {
+        work(theirs);
+        hasWork = false, idleSince = now();
+      } else if (now() - idleSince > 2e5) {
+        std::unique_lock<std::mutex> lock(mutex);
+        wake.wait(lock, [] { return hasWork.load(); });
+      }
+    }
+  }).detach();
+  auto run = [=] {
+    if (!alone) {
+      std::lock_guard<std::mutex> lock(mutex);
+      hasWork = true, wake.notify_one();
+    }
+    work(mine);
+    while (hasWork) escape(nullptr);
+  };
+  serveSamples(nothing, run, [] { expect(0); }, PAIRS);
+  releaseFirst(*mine), releaseFirst(*other);
+  expect(2);
+}
+
+template <class Q> void copyInto(Q*, Q&, std::false_type) {}
+template <class Q> void copyInto(Q* slot, Q& source, std::true_type) { ::new (slot) Q(source); }
+
+// The heap that a first and a further owner take, beyond the bare object, with malloc's own overhead.
+// It is measured in a copy of this process, which leaves the heap that is to be timed as it was.
+static std::string heapMetrics() {
+#if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
+  constexpr int COUNT = 50000;
+  auto* bytes = static_cast<double*>(mmap(nullptr, 2 * sizeof(double), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
+  if (fork() == 0) {
+    alarm(10);
+    auto perOwner = [] { return double(mallinfo2().uordblks + mallinfo2().hblkhd) / COUNT; };
+    P *owners = newSlots(COUNT), *copies = newSlots(COUNT);
+    double start = perOwner();
+    for (int i = 0; i < COUNT; i++) escape(new int(i));
+    double bare = perOwner();
+    for (int i = 0; i < COUNT; i++) make(owners + i, i), escape(owners);
+    double owned = perOwner();
+    for (int i = 0; i < COUNT; i++) copyInto(copies + i, owners[i], Copies()), escape(copies);
+    bytes[0] = (owned - bare) - (bare - start), bytes[1] = perOwner() - owned;
+    std::_Exit(0);
+  }
+  int status;
+  if (wait(&status) < 0 || status != 0) return "";
+  auto whole = [](double value) { return std::to_string(std::max(0L, long(value + 0.5))); };
+  return ",\"heapBytesFirstOwner\":" + whole(bytes[0]) + (Copies::value ? ",\"heapBytesFurtherOwner\":" + whole(bytes[1]) : "");
+#else
+  return "";
+#endif
+}
+
+static void run(const std::string& workload) {
+  std::string metrics = "\"sizeofBytes\":" + std::to_string(sizeof(P));
+#if defined(OWNBENCH_KNOWS_THREADING) && defined(_GLIBCXX_RELEASE) && _GLIBCXX_RELEASE >= 11
+  metrics += __libc_single_threaded ? ",\"atomic\":0" : ",\"atomic\":1";
+#endif
+  if (workload == "alloc") metrics += heapMetrics();
+  if (workload == "alloc" || workload == "release") firstOwners(workload == "alloc");
+  else if (workload == "copy" || workload == "release-shared") furtherOwners<P>(Copies(), workload == "copy");
+  else if (workload.rfind("boost/", 0) == 0) boostExperiment<P>(Assigns(), std::stoi(workload.substr(6)) / 2);
+  else onThreads<P>(Copies(), workload);
+  reply("{" + metrics + "}");
+}
+}
+
+int main(int, char** argv) {
+  ownbench_harness::startMeasuring(std::atoi(argv[2]));
+  ownbench_harness::run(argv[1]);
+  // Stays until its parent has read the answer.
+  std::getchar();
+  std::_Exit(0);
+}

@@ -1,0 +1,215 @@
+/** A C++ pointer as an implementation of the contract, so that the same scenarios run on it. */
+import type { AnyImplementation, Resource } from "../../impls/contract.ts";
+import {
+  Driver,
+  type DriverBuild,
+  ProgramEnded,
+  StatementThrew,
+} from "../../sandbox/cpp/driver.ts";
+import type { Statement } from "../../sandbox/cpp/statements.ts";
+import type { CallTracker } from "../../scenarios/support/call_tracker.ts";
+import { CPP_POINTER, type CppPointer } from "../../scenarios/support/cpp_pointer.ts";
+import { CppProgram } from "../../scenarios/support/cpp_program.ts";
+import { hasAction, type Tracked } from "../../scenarios/support/tracked.ts";
+import { TooLarge, ViolationError } from "../../scenarios/support/violation.ts";
+
+/** Up to this size, a scenario's calls are sent one by one, so that a fault is seen at its own call. */
+const UNBATCHED_SIZE = 300;
+/** One statement in a large scenario may have to rehash a table of a million. */
+const HANG_MS = { first: 1000, again: 200, large: 3000 };
+
+/** A handle is the number of a C++ variable. */
+type Handle = number;
+
+class Adapter implements CppPointer {
+  evidence: CppPointer["evidence"];
+  #calls: CallTracker | undefined;
+  #batching = false;
+  #hasHung = false;
+  #lastVariable = 0;
+  /** The resource of each C++ object, by its number, and the other way round for those that exist. */
+  #resources: (Tracked | undefined)[] = [];
+  readonly #objects = new Map<Resource, number>();
+  readonly #deleters = new Map<number, (resource: Resource) => void>();
+  /** The handles that are to move into an object, and the variable that each has then become. */
+  readonly #members = new Map<Resource, Handle>();
+  readonly #moved = new Map<Handle, Handle>();
+
+  constructor(readonly driver: Driver) {}
+
+  begin(calls: CallTracker, size: number): void {
+    this.#hasHung ||= this.driver.ended?.kind === "hung";
+    this.driver.restart((event, object) => {
+      const resource = this.#resources[object];
+      if (resource === undefined) {
+        throw new ViolationError("only objects that exist to be destroyed", "something else was");
+      }
+      this.#objects.delete(resource);
+      const deleter = event === "deleted" && this.#deleters.get(object);
+      if (deleter) deleter(resource);
+      else resource[Symbol.dispose]();
+    });
+    [this.#calls, this.#batching, this.#lastVariable, this.#resources] = [
+      calls,
+      size > UNBATCHED_SIZE,
+      0,
+      [undefined],
+    ];
+    this.driver.hangMs = Math.max(
+      HANG_MS.again,
+      calls.timeScale *
+        (this.#batching ? HANG_MS.large : this.#hasHung ? HANG_MS.again : HANG_MS.first),
+    );
+    for (const map of [this.#objects, this.#deleters, this.#members, this.#moved]) map.clear();
+    this.evidence = undefined;
+  }
+
+  flush(): void {
+    this.#guarded("every call", () => this.driver.flush());
+  }
+
+  placeInside(resource: Tracked, handle: unknown): boolean {
+    return !!this.driver.typeOf("move constructor") &&
+      !!this.#members.set(resource, handle as Handle);
+  }
+
+  /** Runs a statement whose value we need. */
+  read(name: string, ...operands: number[]): number {
+    return this.#guarded(name, () => this.driver.run({ name, operands }));
+  }
+
+  /** Runs a statement, or puts it in the batch if it cannot call back. Returns the variable that it makes. */
+  run(name: string, operands: number[], inside?: number): Handle {
+    const out = this.driver.typeOf(name)!.makes && ++this.#lastVariable;
+    const statement: Statement = { name, operands, out, inside };
+    const later = this.#batching && !this.driver.isListening;
+    this.#guarded(name, () => later ? this.driver.runLater(statement) : this.driver.run(statement));
+    return out ?? 0;
+  }
+
+  /** Makes the C++ object of `resource` with the statement `name`, unless it exists. */
+  adopt(name: string, resource: Resource, deleter?: (resource: Resource) => void): Handle {
+    const existing = this.#objects.get(resource);
+    if (existing && this.driver.typeOf("adopt existing")) {
+      return this.run("adopt existing", [existing]);
+    }
+    const object = this.#resources.push(resource as Tracked) - 1;
+    this.#objects.set(resource, object);
+    if (deleter) this.#deleters.set(object, deleter);
+    if (deleter || hasAction(resource as Tracked)) this.driver.listen(object);
+    const owner = this.run(name, [object]);
+    const member = this.#members.get(resource);
+    if (member !== undefined) {
+      this.#moved.set(
+        member,
+        this.run(this.driver.typeOf("copy constructor") ? "copy constructor" : "move constructor", [
+          member,
+        ], object),
+      );
+      this.run("destructor", [member]);
+    }
+    return owner;
+  }
+
+  variableOf(handle: unknown): Handle {
+    return this.#moved.get(handle as Handle) ?? handle as Handle;
+  }
+
+  objectOf(resource: Resource): number {
+    if (!this.#objects.has(resource)) this.adopt("new object", resource);
+    return this.#objects.get(resource)!;
+  }
+
+  resourceOf(object: number): Resource {
+    return this.#resources[object]!;
+  }
+
+  #guarded<T>(name: string, call: () => T): T {
+    try {
+      return call();
+    } catch (error) {
+      if (error instanceof StatementThrew && this.#batching) {
+        // The rest of the batch has not run, so all that we know is that the pointer has a limit.
+        throw new TooLarge(this.#calls!.limitReached = "capacity");
+      }
+      if (!(error instanceof ProgramEnded || error instanceof StatementThrew)) throw error;
+      throw new ViolationError(`${this.#batching ? "every call" : name} to return`, error.message);
+    }
+  }
+}
+
+/** Where the adapter has a `make`, the pointer may be unable to own what `new` gives. We try that once. */
+function acceptsRawPointers(driver: Driver): boolean {
+  try {
+    const program = new CppProgram(driver, { observe: false });
+    program.run("constructor from T*");
+    program.finish();
+    return true;
+  } catch (error) {
+    if (error instanceof ViolationError) return false;
+    throw error;
+  }
+}
+
+export function cppImplementation(name: string, build: DriverBuild): AnyImplementation {
+  const driver = new Driver(build);
+  if (driver.typeOf("adopt")!.code.includes("make") && !acceptsRawPointers(driver)) {
+    driver.withdraw("constructor from T*");
+  }
+  const cpp = new Adapter(driver);
+  const shared = !!driver.typeOf("copy constructor");
+  const at = (handle: unknown): Handle => cpp.variableOf(handle);
+  const release = (handle: unknown): void => void cpp.run("destructor", [at(handle)]);
+  /** Ends the variable that a move or a release has left behind, and gives `result`. */
+  const spending = <T>(handle: unknown, result: T): T => (release(handle), result);
+  const offer = <T>(statement: string, operation: T, applies: boolean = true): T | undefined =>
+    applies && driver.typeOf(statement) ? operation : undefined;
+
+  const impl: AnyImplementation = {
+    name,
+    semantics: shared ? "shared" : "unique",
+    adopt: (resource) => cpp.adopt("adopt", resource),
+    get: (handle) => cpp.resourceOf(cpp.read("operator->", at(handle))),
+    release,
+    copy: offer("copy constructor", (handle) => cpp.run("copy constructor", [at(handle)])),
+    move: offer(
+      "move constructor",
+      (handle) => spending(handle, cpp.run("move constructor", [at(handle)])),
+    ),
+    assign: offer(
+      "copy assignment",
+      (target, source) => (cpp.run("copy assignment", [at(target), at(source)]), target),
+      shared,
+    ),
+    useCount: offer("use_count()", (handle) => cpp.read("use_count()", at(handle))),
+    adoptWith: offer(
+      "constructor with a deleter",
+      (resource, deleter) => cpp.adopt("constructor with a deleter", resource, deleter),
+    ),
+    alias: offer(
+      "aliasing constructor",
+      (owner, member) => cpp.run("aliasing constructor", [at(owner), cpp.objectOf(member)]),
+    ),
+    surrender: offer(
+      "release()",
+      (handle) => spending(handle, cpp.resourceOf(cpp.read("release()", at(handle)))),
+    ),
+    weak: offer("lock()", {
+      create: (handle) => cpp.run("weak pointer", [at(handle)]),
+      release: (weak) => void cpp.run("weak destructor", [weak as Handle]),
+      lock(weak) {
+        const locked = cpp.run("lock()", [weak as Handle]);
+        return cpp.read("contents", locked) === 0 ? spending(locked, undefined) : locked;
+      },
+    }),
+    fromUnique: offer("constructor from unique_ptr", {
+      adopt: (resource) => resource,
+      share: (resource) => cpp.adopt("constructor from unique_ptr", resource as Resource),
+    }),
+    precounted: offer("constructor that adds no count", {
+      detach: (handle) => spending(handle, cpp.resourceOf(cpp.read("detach()", at(handle)))),
+      attach: (resource) => cpp.run("constructor that adds no count", [cpp.objectOf(resource)]),
+    }),
+  };
+  return Object.assign(impl, { [CPP_POINTER]: cpp });
+}

@@ -1,0 +1,135 @@
+/** The C++ pointers that ownbench knows by name. Each becomes an adapter header like a user's. */
+import { dirname, join } from "node:path";
+// Imported, not read, so that `deno pack` takes them along.
+import atomicCount from "./atomic_count.h" with { type: "text" };
+import lockedList from "./locked_list.h" with { type: "text" };
+import boostChecked from "./peers/boost_checked.h" with { type: "text" };
+import lokiLocked from "./peers/loki_locked.h" with { type: "text" };
+import pooledCount from "./pooled_count.h" with { type: "text" };
+import simpleCount from "./simple_count.h" with { type: "text" };
+
+const FILES = {
+  "atomic_count.h": atomicCount,
+  "locked_list.h": lockedList,
+  "pooled_count.h": pooledCount,
+  "simple_count.h": simpleCount,
+  "peers/boost_checked.h": boostChecked,
+  "peers/loki_locked.h": lokiLocked,
+};
+
+export interface CppDesign {
+  /** What to include, as `#include` would have it. */
+  includes: string[];
+  /** The pointer to a `T`. */
+  pointer: string;
+  /** More for namespace ownbench. */
+  more?: string;
+  /** The Debian package that it needs, besides a compiler. */
+  package?: string;
+  libraries?: string[];
+  /** What it is timed on. The default is the hot paths and Boost's experiment. */
+  timedOn?: readonly ("hot paths" | "boost" | "threads")[];
+  unique?: true;
+}
+
+const THREAD_SAFE = "constexpr bool thread_safe = true;";
+
+/** Ours. They are checked before they are timed. */
+export const CPP_DESIGNS: Readonly<Record<string, CppDesign>> = {
+  "cpp-simple-count": { includes: ['"simple_count.h"'], pointer: "SimpleCount<T>" },
+  "cpp-pooled-count": { includes: ['"pooled_count.h"'], pointer: "PooledCount<T>" },
+  "cpp-atomic-count": {
+    includes: ['"atomic_count.h"'],
+    pointer: "AtomicCount<T>",
+    more: THREAD_SAFE,
+    timedOn: ["hot paths", "threads"],
+  },
+  "cpp-atomic-with-weak": {
+    includes: ['"atomic_count.h"'],
+    pointer: "AtomicWithWeakCount<T>",
+    more: THREAD_SAFE,
+    timedOn: ["hot paths"],
+  },
+  "cpp-locked-list": {
+    includes: ['"locked_list.h"'],
+    pointer: "LockedList<T>",
+    more: THREAD_SAFE,
+    timedOn: ["hot paths", "threads"],
+  },
+};
+
+export const CPP_BASELINE = "cpp-raw";
+
+const std = { includes: ["<memory>"], pointer: "std::shared_ptr<T>" };
+const boost = { includes: ["<boost/shared_ptr.hpp>"], package: "libboost-dev" };
+// The static library, so that linking and unlinking an owner is a direct call.
+const loki = { package: "libloki-dev", libraries: ["-l:libloki.a"] };
+
+/** The baseline, and libraries' pointers. A run times them as they are; the scoreboard checks them. */
+export const CPP_PEERS: Readonly<Record<string, CppDesign>> = {
+  [CPP_BASELINE]: { includes: [], pointer: "T*" },
+  "std-shared-ptr": std,
+  // libstdc++ counts atomically only once the process has had a second thread.
+  "std-shared-ptr-threaded": {
+    ...std,
+    includes: ["<memory>", "<thread>"],
+    more: "static bool hasHadThread = (std::thread([] {}).join(), true);",
+  },
+  "std-make-shared": {
+    ...std,
+    more: "template <class T> Pointer<T> make(int key) { return std::make_shared<T>(key); }",
+  },
+  "std-unique-ptr": { ...std, pointer: "std::unique_ptr<T>", unique: true },
+  "boost-shared-ptr": {
+    ...boost,
+    pointer: "boost::shared_ptr<T>",
+    timedOn: ["hot paths", "boost", "threads"],
+  },
+  "boost-local-shared-ptr": {
+    ...boost,
+    includes: ["<boost/smart_ptr/local_shared_ptr.hpp>"],
+    pointer: "boost::local_shared_ptr<T>",
+  },
+  "boost-intrusive-ptr": {
+    ...boost,
+    includes: ["<boost/intrusive_ptr.hpp>", "<boost/smart_ptr/intrusive_ref_counter.hpp>"],
+    pointer: "boost::intrusive_ptr<T>",
+    more:
+      "template <class T> using Base = boost::intrusive_ref_counter<T, boost::thread_unsafe_counter>;",
+  },
+  "boost-shared-ptr-checked": {
+    ...boost,
+    includes: ['"peers/boost_checked.h"'],
+    pointer: "boost::shared_ptr<T>",
+    timedOn: ["hot paths"],
+  },
+  "loki-linked": {
+    ...loki,
+    includes: ["<loki/SmartPtr.h>"],
+    pointer: "Loki::SmartPtr<T, Loki::RefLinked>",
+  },
+  "loki-linked-locked": {
+    ...loki,
+    includes: ['"peers/loki_locked.h"'],
+    pointer: "LokiLocked<T>",
+    timedOn: ["threads"],
+  },
+};
+
+/** Writes the adapter header of a design or a peer into a new folder of `scratch`, with what it includes. */
+export async function writeCppAdapter(
+  name: string,
+  scratch: string,
+): Promise<{ path: string; libraries?: string[] }> {
+  const { includes, pointer, more = "", libraries } = CPP_DESIGNS[name] ?? CPP_PEERS[name]!;
+  const folder = await Deno.makeTempDir({ dir: scratch, prefix: "design-" });
+  const adapter = [
+    ...includes.map((file) => `#include ${file}`),
+    `namespace ownbench {\ntemplate <class T> using Pointer = ${pointer};\n${more}\n}\n`,
+  ].join("\n");
+  for (const [file, text] of Object.entries({ ...FILES, [`${name}.h`]: adapter })) {
+    await Deno.mkdir(dirname(join(folder, file)), { recursive: true });
+    await Deno.writeTextFile(join(folder, file), text);
+  }
+  return { path: join(folder, `${name}.h`), libraries };
+}

@@ -1,0 +1,8 @@
+#pragma once
+#include <Poco/AutoPtr.h>
+#include <Poco/RefCountedObject.h>
+
+namespace ownbench {
+template <class T> using Pointer = Poco::AutoPtr<T>;
+using Base = Poco::RefCountedObject;
+}

@@ -1,0 +1,6 @@
+#pragma once
+#include <Poco/SharedPtr.h>
+
+namespace ownbench {
+template <class T> using Pointer = Poco::SharedPtr<T>;
+}

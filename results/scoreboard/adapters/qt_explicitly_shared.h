@@ -1,0 +1,7 @@
+#pragma once
+#include <QtCore/QSharedData>
+
+namespace ownbench {
+template <class T> using Pointer = QExplicitlySharedDataPointer<T>;
+using Base = QSharedData;
+}

@@ -1,0 +1,49 @@
+/** A C++ plug-in, and how its names reach the programs that we build around it. */
+import { join } from "node:path";
+import adapterSource from "./adapter.h" with { type: "text" };
+
+/** The names of the flags `--type`, `--weak` and `--base`. An adapter header needs none. */
+export interface PointerNames {
+  type?: string;
+  weak?: string;
+  base?: string;
+}
+
+export interface Header extends PointerNames {
+  path: string;
+  /** What a built-in design links with. */
+  libraries?: string[];
+}
+
+export const HEADER_ENDING = /\.(h|hh|hpp|hxx)$/i;
+
+/** The three names as C++ spells them. */
+export function namesOf({ type, weak, base }: PointerNames): Required<PointerNames> {
+  const qualified = (name: string): string => `::${name.replace(/^::/, "")}`;
+  return {
+    type: qualified(type ?? "ownbench::Pointer"),
+    weak: qualified(weak ?? "ownbench::Weak"),
+    base: qualified(base ?? "ownbench::Base"),
+  };
+}
+
+/** The flags that put `header` in front of a program that includes adapter.h. */
+export function flagsFor(header: Header): string[] {
+  const { type, weak, base } = namesOf(header);
+  return [
+    "-include",
+    header.path,
+    `-DOWNBENCH_POINTER=${type}`,
+    `-DOWNBENCH_WEAK=${weak}`,
+    `-DOWNBENCH_BASE=${base}`,
+  ];
+}
+
+/** A new folder in `scratch` with adapter.h and `files` in it. */
+export async function buildFolder(scratch: string, files: Record<string, string>): Promise<string> {
+  const folder = await Deno.makeTempDir({ dir: scratch, prefix: "build-" });
+  for (const [name, text] of Object.entries({ "adapter.h": adapterSource, ...files })) {
+    await Deno.writeTextFile(join(folder, name), text);
+  }
+  return folder;
+}

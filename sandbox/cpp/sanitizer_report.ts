@@ -1,0 +1,76 @@
+/** Reads what a sanitizer wrote when it ended a program. */
+import { basename, dirname } from "node:path";
+
+const MEANINGS: Record<string, string> = {
+  "heap-use-after-free": "it used memory that had been freed",
+  "double-free": "it freed memory twice",
+  "bad-free": "it freed an address that was never allocated",
+  "alloc-dealloc-mismatch": "it freed memory with the wrong form of delete or free",
+  "new-delete-type-mismatch": "it deleted an object as another type",
+  "heap-buffer-overflow": "it used memory past the end of a block",
+  "stack-overflow": "it overflowed the stack",
+  "SEGV": "it used a null or wild pointer",
+  "data race": "two threads used the same memory with nothing to order them",
+};
+
+/** What went wrong, to follow "but", or `undefined` if the log does not say. */
+export function causeIn(log: string): string | undefined {
+  const assertion = log.match(/Assertion [`'](.*)' failed/)?.[1];
+  if (assertion) return `an assertion failed: ${assertion}`;
+  const undefinedBehaviour = log.match(/runtime error: (.*)/)?.[1];
+  if (undefinedBehaviour) {
+    return `UndefinedBehaviorSanitizer reports: ${
+      undefinedBehaviour.replaceAll("ownbench_harness::", "").replace(
+        / (address )?0x\w+/g,
+        " an address",
+      )
+    }`;
+  }
+  if (/^terminate called/m.test(log)) return "it called std::terminate";
+  const [, tool, kind] =
+    log.match(/(?:ERROR|WARNING): (\w+Sanitizer): (?:attempting )?(data race|free on|[\w-]+)/) ??
+      [];
+  if (kind === undefined) return undefined;
+  if (kind === "ABRT") return "it aborted";
+  const name = kind === "free on" ? "bad-free" : kind;
+  return `${MEANINGS[name] ?? "it was stopped"} (${tool}: ${name})`;
+}
+
+const places = new Map<string, string[]>();
+
+/** The `file:line` of each address, innermost first. Sanitizers can do this too, but slowly. */
+function symbolize(binary: string, addresses: string[]): string[] {
+  const key = `${binary} ${addresses}`;
+  if (addresses.length > 0 && !places.has(key)) {
+    try {
+      const { stdout } = new Deno.Command("addr2line", { args: ["-i", "-e", binary, ...addresses] })
+        .outputSync();
+      places.set(key, new TextDecoder().decode(stdout).match(/^\/.*:[1-9]\d*(?= \(|$)/gm) ?? []);
+    } catch (error) {
+      if (!(error instanceof Deno.errors.NotFound)) throw error;
+    }
+  }
+  return places.get(key) ?? [];
+}
+
+/** The innermost line of a stack that is the plug-in's: not ours, and if possible not the standard library's. */
+function lineIn(stack: string, binary: string): string | undefined {
+  const frame = new RegExp(`${RegExp.escape(basename(binary))}\\+(0x\\w+)\\)`, "g");
+  const addresses = [...stack.matchAll(frame)].slice(0, 24).map((match) => match[1]!);
+  const lines = symbolize(binary, addresses).filter((line) =>
+    !line.startsWith(`${dirname(binary)}/`) && !/sanitizer|compiler-rt/.test(line)
+  );
+  return lines.find((line) => !/\/include\/(\S+\/)?c\+\+\//.test(line)) ?? lines[0];
+}
+
+/** The plug-in's lines at which the fault was seen, and at which the memory had been freed. */
+export function linesIn(log: string, binary: string): { at?: string; freedAt?: string } {
+  const stacks = log.split(/\n\s*\n|\n(?=freed by)/).filter((part) => /^\s+#0 /m.test(part));
+  const freed = stacks.find((stack) => stack.startsWith("freed by"));
+  // In a data race, either thread's stack may be the one that goes through the plug-in.
+  const other = stacks.find((stack) => /^\s*Previous /.test(stack));
+  return {
+    at: (stacks[0] && lineIn(stacks[0], binary)) ?? (other && lineIn(other, binary)),
+    freedAt: freed && lineIn(freed, binary),
+  };
+}
