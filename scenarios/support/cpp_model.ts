@@ -23,7 +23,8 @@ export interface ModelVariable {
 
 export interface ModelObject {
   derived: boolean;
-  hasDeleter: boolean;
+  /** Undefined where the pointer may use a deleter that it had before. */
+  hasDeleter: boolean | undefined;
   /** How many objects it stands for, and how many destructors have run. */
   times: number;
   destroyed: number;
@@ -47,8 +48,10 @@ export class CppModel {
   variables: Map<number, ModelVariable> = new Map();
   objects: Map<number, ModelObject> = new Map();
 
+  constructor(readonly shared: boolean) {}
+
   clone(): CppModel {
-    const copy = new CppModel();
+    const copy = new CppModel(this.shared);
     for (const [number, variable] of this.variables) copy.variables.set(number, { ...variable });
     for (const [number, object] of this.objects) copy.objects.set(number, { ...object });
     return copy;
@@ -139,7 +142,10 @@ export class CppModel {
   /** Notes the `Node` that a statement makes. */
   create({ operands, times = 1 }: Statement, row: StatementType): Held {
     const object = operands.at(-1)!;
-    const [derived, hasDeleter] = [row.code.includes("Derived"), row.code.includes("Deleter")];
+    const derived = row.code.includes("Derived");
+    // A unique pointer keeps its deleter through a reset, and a shared one does not.
+    const isOpen = row.effect === "replace" && !this.shared;
+    const hasDeleter = row.code.includes("Deleter") || (isOpen ? undefined : false);
     this.objects.set(object, { derived, hasDeleter, times, destroyed: 0, detached: 0 });
     return { object, owned: object };
   }
@@ -160,7 +166,7 @@ export class CppModel {
       case "create":
         return void (this.objects.get(this.create(statement, row).object)!.loose = true);
       case "adopt existing":
-        this.objects.get(first)!.loose = false;
+        Object.assign(this.objects.get(first)!, { loose: false, hasDeleter: false });
         return make({ object: first, owned: first });
       case "attach":
         this.objects.get(first)!.detached--;

@@ -64,7 +64,7 @@ export const REPEATS = { quick: [1, 4, 400, 4000], thorough: [5000, 10_000, 20_0
  * list of statements is a valid program, which is what makes generating and shrinking them simple.
  */
 export class CppProgram {
-  model: CppModel = new CppModel();
+  model: CppModel;
   readonly #bodies = new Map<number, (() => void)[]>();
   #lastVariable = 0;
   #lastObject = 0;
@@ -75,6 +75,7 @@ export class CppProgram {
   #doing = "";
 
   constructor(readonly driver: Driver, readonly options: ProgramOptions = {}) {
+    this.model = new CppModel(!!driver.typeOf("copy constructor"));
     driver.restart((event, object) => this.#hear(event, object));
   }
 
@@ -298,7 +299,7 @@ export class CppProgram {
     if (loose || this.model.ownersOf(object).least > 0) {
       this.#fail("an object to live while it has an owner", `${this.#doing} destroyed it`, check);
     }
-    if (hasDeleter !== (event === "deleted")) {
+    if (hasDeleter === (event !== "deleted")) {
       const check = { object, counter: "deleted", value: Number(hasDeleter) } as const;
       this.#fail(
         "an object to be freed by the deleter that it was given, and by no other",
