@@ -3,7 +3,7 @@
  * checks and times. This module loads no third-party package.
  *
  * Start with {@linkcode Unique} for one owner and {@linkcode Shared} for several. If freeing takes
- * time, use {@linkcode AsyncShared}: no other type waits for a promise.
+ * time, use {@linkcode AsyncShared}, or {@linkcode AsyncPool} to lend a limited number of values.
  *
  * ```ts
  * import assert from "node:assert/strict";
@@ -22,6 +22,7 @@
  */
 export type * from "./impls/contract.ts";
 export { Arena, arena, type ArenaHandle, type ArenaWeak } from "./impls/arena.ts";
+export * from "./impls/async_pool.ts";
 export { type AsyncDeleter, AsyncShared, asyncShared } from "./impls/async_shared.ts";
 export * from "./impls/async_shared_map.ts";
 export * from "./impls/checked.ts";

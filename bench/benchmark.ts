@@ -18,7 +18,7 @@ import { currentCommit, describeMachine, privateFolders } from "./environment.ts
 import { jobMatrixOf, records } from "./job_matrix.ts";
 import { oldVersion } from "./old_version.ts";
 import type { BenchmarkOptions } from "./options.ts";
-import { type ResolvedOptions, resolveOptions } from "./resolve_options.ts";
+import { type ResolvedOptions, resolveOptions, workloadsFor } from "./resolve_options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 
 /** The built-in designs get their full check in CI, so a run only confirms that they work here. */
@@ -96,7 +96,12 @@ async function run(options: ResolvedOptions): Promise<Result> {
     throw error instanceof EngineError ? new UsageError(error.message) : error;
   });
   const commit = await currentCommit();
-  const [named, ours] = [await load(options), await loadCppDesigns(options)];
+  const named = await load(options);
+  options.workloads = workloadsFor(
+    named.flatMap((result) => "error" in result ? [] : result.implementation.profile),
+    options,
+  );
+  const ours = await loadCppDesigns(options);
   const loaded = [...named, ...ours.loaded];
   if (loaded.some((result) => "implementation" in result)) {
     options.onNote("Checking conformance");

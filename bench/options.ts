@@ -27,7 +27,7 @@ export interface Progress {
 export interface BenchmarkOptions {
   /** Names of built-in designs and paths of plug-ins. The default is the built-in designs. */
   implementations?: readonly string[];
-  /** Ids or families. The default is the hot paths, with `boost` for C++, or for a full run all. */
+  /** Ids or families. The default is the hot paths, with `boost` for C++ and `loan` for a pool, or for a full run all. */
   workloads?: readonly string[];
   /** At most 20 seconds, 2 minutes or 20 minutes. */
   mode?: "quick" | "default" | "full";

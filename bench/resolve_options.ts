@@ -6,6 +6,8 @@ import { workloads } from "./workloads/mod.ts";
 import { RULE_IDS } from "../conformance/rules.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { BASELINES, designs, peers, SPECIALISTS, variants } from "../impls/registry.ts";
+import type { Profile } from "../conformance/profile.ts";
+import { CPP } from "../sandbox/runtimes.ts";
 import { CPP_DESIGNS } from "../impls/cpp/registry.ts";
 import { HEADER_ENDING, type PointerNames } from "../sandbox/cpp/header.ts";
 import type { BenchmarkOptions } from "./options.ts";
@@ -25,6 +27,8 @@ export interface ResolvedOptions
   against?: string;
   /** Whether the thread designs take part. */
   threads: boolean;
+  /** Set if the choice of workloads was left to us. */
+  usualWorkloads: boolean;
   /** A temporary folder for the run. */
   scratch: string;
 }
@@ -33,11 +37,9 @@ function isCpp(name: string): boolean {
   return HEADER_ENDING.test(name) || Object.hasOwn(CPP_DESIGNS, name);
 }
 
-function chosenWorkloads(asked: readonly string[], full: boolean, cpp: boolean): Workload[] {
+function chosenWorkloads(asked: readonly string[], full: boolean): Workload[] {
   if (asked.length === 0) {
-    return workloads.filter(({ id }) =>
-      full || HOT_PATHS.includes(id) || (cpp && familyOf(id) === "boost")
-    );
+    return workloads.filter(({ id }) => full || HOT_PATHS.includes(id));
   }
   const matches = (name: string, { id }: Workload): boolean => name === id || name === familyOf(id);
   for (const name of asked) {
@@ -48,6 +50,16 @@ function chosenWorkloads(asked: readonly string[], full: boolean, cpp: boolean):
     );
   }
   return workloads.filter((workload) => asked.some((name) => matches(name, workload)));
+}
+
+/** With no workload asked for, each kind of implementation that was loaded brings its usual ones. */
+export function workloadsFor(profiles: readonly Profile[], options: ResolvedOptions): Workload[] {
+  if (!options.usualWorkloads || profiles.length === 0) return options.workloads;
+  const isUsual = ({ id }: Workload, { semantics, runtime }: Profile): boolean =>
+    semantics === "pool"
+      ? familyOf(id) === "loan"
+      : HOT_PATHS.includes(id) || (runtime === CPP && familyOf(id) === "boost");
+  return workloads.filter((workload) => profiles.some((profile) => isUsual(workload, profile)));
 }
 
 function validateOptions(options: BenchmarkOptions): void {
@@ -97,7 +109,7 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
   validateOptions(options);
   const { implementations: named = [], workloads: asked = [], mode = "default", rounds, against } =
     options;
-  const chosen = chosenWorkloads(asked, mode === "full", named.some(isCpp));
+  const chosen = chosenWorkloads(asked, mode === "full");
   const everyone = mode === "full"
     ? Object.keys({ ...designs, ...peers, ...variants })
     : Object.keys(designs).filter((name) => asked.length > 0 || !SPECIALISTS.includes(name));
@@ -116,6 +128,7 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
       ? named.filter((name) => !Object.values(BASELINES).includes(name))
       : needed,
     workloads: chosen,
+    usualWorkloads: asked.length === 0 && mode !== "full",
     threads: named.length === 0 || (asked.length > 0 && !named.every(isCpp)),
     seed: options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0]!,
     native: options.native ?? false,

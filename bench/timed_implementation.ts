@@ -1,4 +1,4 @@
-import { type Profile, whySkipped } from "../conformance/profile.ts";
+import { isForKind, type Profile, whySkipped } from "../conformance/profile.ts";
 import { loadLimits } from "../sandbox/protocol.ts";
 import type { LoadedImplementation, Role } from "../conformance/loaded_implementation.ts";
 import type { Disposal } from "../impls/contract.ts";
@@ -113,6 +113,11 @@ export function canRun(
   if (workloads) return workloads.includes(workload.id);
   if (workload.only) return role !== "plug-in" && workload.only.includes(profile.name);
   if (role === "threads") return false;
+  // The async baseline stands for a pool too.
+  const isAlike = role === "floor"
+    ? !workload.semantics?.includes("pool") || profile.disposal === "async"
+    : isForKind(workload, profile);
+  if (!isAlike) return false;
   const reason = cannotRun ??
     (workload.anyDisposal || profile.disposal === "immediate"
       ? undefined

@@ -1,5 +1,5 @@
-import type { Resource, Semantics } from "../impls/contract.ts";
-import type { OperationName } from "../scenarios/support/operations.ts";
+import type { Resource } from "../impls/contract.ts";
+import type { AnySemantics, OperationName } from "../scenarios/support/operations.ts";
 import type { Complete } from "../scenarios/support/scenario.ts";
 
 /** One workload, set up for one implementation. Only `run` is timed. Each part may return a promise. */
@@ -19,7 +19,7 @@ export interface Workload {
   /** What one operation is. */
   readonly operation: string;
   /** The default is shared alone. */
-  readonly semantics?: readonly Semantics[];
+  readonly semantics?: readonly AnySemantics[];
   readonly requires?: readonly OperationName[];
   /** For a workload that is about these built-ins and no others. */
   readonly only?: readonly string[];

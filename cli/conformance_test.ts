@@ -268,3 +268,25 @@ testWith(["pgrep"], "a child that spins ends when its parent is killed", async (
   await parent.output();
   await until(async () => (await run("pgrep", ["-f", folder.path])).out === "");
 });
+
+Deno.test("new --pool writes a pool that conforms, and bench times it on loans", async () => {
+  using folder = folderWith();
+  await task(folder, "new", "my-pool", "--pool");
+  const checked = await task(folder, "conformance", "my-pool.ts", "--time-scale", "0.2");
+  assert.match(
+    checked.out,
+    /^my-pool: conforms.*\n(.*\n)? {2}skipped for lack of: acquireOrAbort \(3\)$/m,
+  );
+  const { code, out } = await task(
+    folder,
+    "bench",
+    "my-pool.ts",
+    "async-pool",
+    "--quick",
+    "--rounds",
+    "2",
+  );
+  assert.equal(code, 0);
+  assert.match(out, /^On loan\/idle, my-pool takes[^]*async-pool/m);
+  assert.doesNotMatch(out, /alloc|Skipped/);
+});

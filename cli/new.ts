@@ -8,6 +8,7 @@ import { unknownChoice } from "../conformance/nearest.ts";
 import { DISPOSALS } from "../impls/contract.ts";
 import { HEADER_ENDING } from "../sandbox/cpp/header.ts";
 import headerTemplate from "./template.h" with { type: "text" };
+import { poolTemplate } from "./pool_template.ts";
 import { template } from "./template.ts";
 
 export const newPlugIn: Command = {
@@ -16,9 +17,10 @@ export const newPlugIn: Command = {
     "Writes a small conforming plug-in to start from: NAME.ts, or a C++ header if NAME ends in .h.\nIt never replaces a file.",
   flags: {
     disposal: { value: "KIND", help: `when a resource goes: ${DISPOSALS.join(", ")} (immediate)` },
+    pool: { help: "write a pool with a limit, in place of a pointer" },
     keyed: { help: "add acquire, for one resource under each key" },
   },
-  examples: ["my-pointer", "my-cache --disposal async --keyed", "my_pointer.h"],
+  examples: ["my-pointer", "my-cache --disposal async --keyed", "my_pointer.h", "my-pool --pool"],
 
   async run({ positionals, text, has }) {
     const disposal = DISPOSALS.find((kind) => kind === (text("disposal") ?? "immediate"));
@@ -27,8 +29,11 @@ export const newPlugIn: Command = {
     }
     if (positionals.length !== 1) throw new UsageError("new takes one name, such as my-pointer");
     const header = positionals[0]!.match(HEADER_ENDING)?.[0];
-    if (header && (has("disposal") || has("keyed"))) {
+    if (header && ["disposal", "keyed", "pool"].some(has)) {
       throw new UsageError("a C++ header takes none of the flags of new");
+    }
+    if (has("pool") && ["disposal", "keyed"].some(has)) {
+      throw new UsageError("--disposal and --keyed are for a pointer, and not for --pool");
     }
     const stem = positionals[0]!.replace(header ? HEADER_ENDING : /\.ts$/, "");
     if (!/[^\s./\\]$/.test(stem) || /\.[cm]?js$/.test(stem)) {
@@ -41,8 +46,18 @@ export const newPlugIn: Command = {
     const file = `${isAbsolute(stem) || /^\.\.?[/\\]/.test(stem) ? "" : "./"}${stem}${
       header ?? ".ts"
     }`;
-    const source = header ? headerTemplate : template(basename(stem), disposal, has("keyed"));
-    const design = header ? "" : disposal === "async" ? " async-shared" : " intrusive";
+    const source = header
+      ? headerTemplate
+      : has("pool")
+      ? poolTemplate(basename(stem))
+      : template(basename(stem), disposal, has("keyed"));
+    const design = header
+      ? ""
+      : has("pool")
+      ? " async-pool"
+      : disposal === "async"
+      ? " async-shared"
+      : " intrusive";
     try {
       if (basename(stem) !== stem) await Deno.mkdir(dirname(userPath(file)), { recursive: true });
       await Deno.writeTextFile(userPath(file), source, {

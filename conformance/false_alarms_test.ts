@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Checked, linkedList } from "../mod.ts";
+import { HABITS, poolWith } from "../dev/testing/pools.ts";
 import { failures } from "../dev/testing/failures.ts";
 import { byValue, counted, dispose, queued, slotted, sole } from "../dev/testing/sound.ts";
 import { asynchronous, deferring, keyed, reviving } from "../dev/testing/waiting.ts";
@@ -52,3 +53,17 @@ for (const [what, impl] of Object.entries(allowed)) {
   Deno.test(`no false alarm: ${what}`, async () =>
     assert.deepEqual(await failures(impl, { runs: 100 }), {}));
 }
+
+for (const [what, habits] of Object.entries(HABITS)) {
+  Deno.test(`no false alarm: a pool that ${what}`, async () =>
+    assert.deepEqual(await failures(poolWith(habits), { runs: 100 }), {}));
+}
+
+Deno.test("no false alarm: disposal once the calendar shows that a resource has idled", async () => {
+  const evict = (flush) => {
+    const since = new Date();
+    const sweep = () => new Date() - since >= 5000 ? flush() : setTimeout(sweep, 5000);
+    setTimeout(sweep, 5000);
+  };
+  assert.deepEqual(await failures(deferring(evict), { runs: 20 }), {});
+});

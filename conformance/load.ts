@@ -16,8 +16,8 @@ export interface Target {
 
 /** What `tsc` makes of `export default` in CommonJS is one level further down. */
 export function unwrap(exported: unknown): AnyImplementation {
-  const { __esModule, default: inner, adopt } = Object(exported);
-  return adopt === undefined && (__esModule || inner !== undefined)
+  const { __esModule, default: inner, adopt, open } = Object(exported);
+  return adopt === undefined && open === undefined && (__esModule || inner !== undefined)
     ? inner
     : exported as AnyImplementation;
 }

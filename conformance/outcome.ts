@@ -23,6 +23,8 @@ export interface RunResult
   stopped?: "hung" | "crashed" | "timed out";
   /** For a generated program, the index of the last line that it began. */
   line?: number;
+  /** For one that picked its steps as it ran, those steps as the lines of a program. */
+  stepsTaken?: string[];
 }
 
 export const STATUSES = ["pass", "fail", "skipped", "guarded", "unguarded", "undecided"] as const;

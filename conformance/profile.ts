@@ -1,12 +1,13 @@
-import type { Disposal, Guarantee, Semantics } from "../impls/contract.ts";
+import type { Disposal, Guarantee } from "../impls/contract.ts";
 import { type Runtime, RUNTIMES } from "../sandbox/runtimes.ts";
+import type { AnySemantics } from "../scenarios/support/operations.ts";
 import type { Scenario } from "../scenarios/support/scenario.ts";
 
 /** What a valid implementation says of itself. */
 export interface Profile {
   name: string;
   runtime: Runtime;
-  semantics: Semantics;
+  semantics: AnySemantics;
   disposal: Disposal;
   guarantees: Guarantee[];
   /** What it offers, with a group's members as `weak.lock`. C++ adds the names of its statements. */
@@ -16,8 +17,10 @@ export interface Profile {
 type Needs = Pick<Scenario, "runtime" | "semantics" | "disposal" | "requires" | "requiresOneOf">;
 
 /** Whether a rule is about this kind of plug-in at all. A verdict leaves the others out. */
-export function isForKind({ runtime }: Needs, profile: Profile): boolean {
-  return (runtime ?? profile.runtime) === profile.runtime;
+export function isForKind({ runtime, semantics = ["shared"] }: Needs, profile: Profile): boolean {
+  const isAlike = (each: AnySemantics): boolean =>
+    (each === "pool") === (profile.semantics === "pool");
+  return (runtime ?? profile.runtime) === profile.runtime && semantics.some(isAlike);
 }
 
 /** Why a scenario or a workload does not apply, or `undefined` if it does. */

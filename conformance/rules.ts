@@ -10,7 +10,7 @@ export const GENERATED: Rule = {
   id: "generated-programs",
   title: "Generated programs agree with the model of ownership after every step",
   source: sources.contract,
-  semantics: ALL,
+  semantics: [...ALL, "pool"],
 };
 
 export const BETWEEN_CALLS: Rule = {
@@ -18,7 +18,7 @@ export const BETWEEN_CALLS: Rule = {
   title: "Nothing that the module leaves running throws, hangs or ends the process",
   runtime: JAVASCRIPT,
   source: sources.contract,
-  semantics: ALL,
+  semantics: [...ALL, "pool"],
 };
 
 /** In the order in which a verdict lists them. */

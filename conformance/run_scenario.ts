@@ -3,7 +3,7 @@ import type { AnyImplementation } from "../impls/contract.ts";
 import { collect, collectAndFinalize, watchForFinalizers } from "../sandbox/garbage_collector.ts";
 import { spentMs } from "../sandbox/progress.ts";
 import { describeThrown } from "../sandbox/thrown.ts";
-import { eventLoopTurn, fireAll, skewClocks, sleep, trackTimers } from "../sandbox/fake_clock.ts";
+import { eventLoopTurn, fireAll, installClock, sleep, stopClock } from "../sandbox/fake_clock.ts";
 import { onUncaught } from "../sandbox/uncaught.ts";
 import { Ledger } from "../scenarios/support/ledger.ts";
 import { TooLarge, ViolationError } from "../scenarios/support/violation.ts";
@@ -33,7 +33,9 @@ function* stepsOf(scenario: Runnable, ledger: Ledger, size: number): Steps<void>
   yield* scenario.run({ impl: ledger.impl, ledger, size }) ?? [];
   for (const action of ledger.atEnd.splice(0)) yield action();
   // If the scenario has broken the implementation, it should get the blame, and not the next one.
-  if (!scenario.hazard) yield ledger.expectWorking("a resource that is adopted afterwards");
+  if (!scenario.hazard && !ledger.pool) {
+    yield ledger.expectWorking("a resource that is adopted afterwards");
+  }
   ledger.cpp?.flush();
 }
 
@@ -50,10 +52,14 @@ async function runAtSize(
       ledger.note(expected, `${happened} ${describeThrown(thrown)}`);
     }
   };
+  using _stopped = ledger.pool && stopClock();
   using finalizers = watchForFinalizers();
   using _errors = onUncaught((error, where) => {
-    // The error of a deferred dispose has no caller.
-    if (ledger.disposal === "deferred" && calls.throws > 0 && !(error instanceof ViolationError)) {
+    // The error of a deferred dispose has no caller, and that of a pool's destroy may go anywhere.
+    if (
+      (ledger.disposal === "deferred" || ledger.pool) && calls.throws > 0 &&
+      !(error instanceof ViolationError)
+    ) {
       return;
     }
     note(error, "every error to have a caller", `it threw later, ${where}:`);
@@ -146,10 +152,7 @@ export async function runScenario(
 ): Promise<RunResult> {
   // A test runner's own timers are set by now, and must not be run early.
   await eventLoopTurn();
-  using _timers = trackTimers();
-  using _clocks = impl.disposal === "deferred" || impl.disposal === "async"
-    ? skewClocks()
-    : undefined;
+  using _clock = installClock();
   if (scenario.upTo) return await runAtGrowingSizes(scenario, impl, options);
   return await runAtSize(scenario, new Ledger(impl, options), 0, options);
 }

@@ -1,5 +1,5 @@
 import type { AnyImplementation } from "../impls/contract.ts";
-import { trackTimers } from "../sandbox/fake_clock.ts";
+import { installClock } from "../sandbox/fake_clock.ts";
 import { runTask, type Task } from "./executor.ts";
 import { load, type Target } from "./load.ts";
 import { shapeOf } from "./shape.ts";
@@ -10,7 +10,7 @@ let impl: AnyImplementation;
 export const service = {
   async load(target: Target): Promise<unknown> {
     // Before the import, so that a timer that the module sets at once is seen too.
-    trackTimers();
+    installClock();
     if (!target.cpp) return shapeOf(impl = await load(target));
     const { cppImplementation } = await import("./cpp/implementation.ts");
     return shapeOf(impl = cppImplementation(target.cpp.name, target.cpp.build));

@@ -1,5 +1,8 @@
+import type { PoolImplementation, Resource } from "../impls/contract.ts";
+import { describeThrown } from "../sandbox/thrown.ts";
+import { ignoringErrors } from "../scenarios/support/violation.ts";
 import { cppPointerOf } from "../scenarios/support/cpp_pointer.ts";
-import { offers, OPERATIONS } from "../scenarios/support/operations.ts";
+import { offers, OPERATIONS, POOL_OPERATIONS, poolOf } from "../scenarios/support/operations.ts";
 
 /** What a module exports, as plain data that can leave the process that loaded it. */
 export interface Shape {
@@ -15,6 +18,8 @@ export interface Shape {
   offered: string[];
   /** For a C++ pointer, the statements that it offers. */
   statements?: string[];
+  /** For a pool, the shape of what `open` returns, or what it threw. */
+  opened?: Shape | string;
 }
 
 function kindOf(value: unknown): string {
@@ -44,6 +49,36 @@ function plain(value: unknown): unknown {
   return typeof value === "string" || value === undefined ? value : { kind: kindOf(value) };
 }
 
+/** A pool's methods can be seen only on one that is open, so this opens one and closes it again. */
+function openedShape(impl: PoolImplementation): Shape | string {
+  const create = (): Promise<Resource> =>
+    Promise.resolve({ refs: 0, [Symbol.dispose]() {} } as Resource);
+  try {
+    const pool = impl.open({
+      max: 1,
+      create,
+      destroy: () => Promise.resolve(),
+      validate: () => Promise.resolve(true),
+    });
+    const members = kindOf(pool) === "object"
+      ? [
+        ...properties(pool),
+        ...Object.keys(POOL_OPERATIONS).map((key) => [key, Reflect.get(pool, key)]),
+      ]
+      : [];
+    // What goes wrong in closing is for the scenarios to find.
+    ignoringErrors(() => pool.close());
+    const present = members.filter(([, value]) => value !== undefined);
+    return {
+      kind: kindOf(pool),
+      members: Object.fromEntries(present.map(([key, value]) => [key, kindOf(value)])),
+      offered: [],
+    };
+  } catch (error) {
+    return describeThrown(error);
+  }
+}
+
 export function shapeOf(exported: unknown): Shape {
   const kind = kindOf(exported);
   if (kind !== "object" && kind !== "function") return { kind, members: {}, offered: [] };
@@ -65,6 +100,9 @@ export function shapeOf(exported: unknown): Shape {
   return {
     kind,
     members,
+    opened: poolOf(object) && typeof object.open === "function"
+      ? openedShape(poolOf(object)!)
+      : undefined,
     statements: driver && [...driver.offered, ...driver.build.threads ? ["thread_safe"] : []],
     offered: Object.keys(OPERATIONS).filter((name) => offers(object, name)),
     name: plain(name),

@@ -4,6 +4,7 @@ import { intrusive } from "../mod.ts";
 import { conformanceSuite } from "./suite.ts";
 import { documents } from "../dev/testing/broken/documents.ts";
 import { aliasOfAlias } from "../dev/testing/broken/shipped.ts";
+import { poolWith } from "../dev/testing/pools.ts";
 import { failures } from "../dev/testing/failures.ts";
 import { counted, sole } from "../dev/testing/sound.ts";
 import { waiting } from "../dev/testing/broken/waiting.ts";
@@ -56,3 +57,9 @@ Deno.test("bad options and a bad shape are refused at once", () => {
 // Both ways of registering, for real.
 conformanceSuite(sole(), { runs: 20, timeScale: 0.02 });
 conformanceSuite(intrusive, { describe, it, runs: 20, timeScale: 0.02 });
+
+Deno.test("a pool's generated schedule shrinks to a few steps that a person can read", async () => {
+  const message = (await failures(poolWith({}, "no wake-up after a destroy"), { only }))[only];
+  const steps = message.match(/monitor\.\w+\(/g);
+  assert.ok(steps.length <= 8 && /monitor\.acquire\w*\("caller \d+"\)/.test(message), message);
+});

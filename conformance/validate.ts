@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { DISPOSALS, GUARANTEES } from "../impls/contract.ts";
 import { CPP, JAVASCRIPT } from "../sandbox/runtimes.ts";
-import { ALL, callsOf, OPERATIONS } from "../scenarios/support/operations.ts";
+import { ALL, callsOf, OPERATIONS, POOL_OPERATIONS } from "../scenarios/support/operations.ts";
 import { isMisspelling, unknownChoice } from "./nearest.ts";
 import type { Profile } from "./profile.ts";
 import type { Shape } from "./shape.ts";
@@ -28,7 +28,7 @@ const NAME_RULE = "name must be a string of 1 to 200 characters";
 
 const Header = v.object({
   name: v.pipe(v.string(NAME_RULE), v.regex(/\S/, NAME_RULE), v.maxLength(200, NAME_RULE)),
-  semantics: choice("semantics", ALL),
+  semantics: choice("semantics", [...ALL, "pool"] as const),
   disposal: v.optional(choice("disposal", DISPOSALS), "immediate"),
   guarantees: v.optional(
     v.array(
@@ -69,27 +69,71 @@ function refuseMisspellings(shape: Shape): void {
   for (const key of Object.keys(members)) {
     if (present.has(key) || /(^|\.)_/.test(key)) continue;
     const meant = namesLike(key, shape).find((name) => name !== key && !present.has(name));
-    if (meant === undefined) continue;
+    if (meant !== undefined) throw misspelt(key, meant);
+  }
+}
+
+function misspelt(key: string, meant: string): ContractError {
+  return new ContractError(
+    `"${key}" is not in the contract: did you mean "${meant}"? (If not, start it with _.)`,
+  );
+}
+
+/** The methods that a valid pool offers. */
+function poolOperations({ opened, guarantees }: Shape): string[] {
+  if (opened === undefined) {
+    throw new ContractError("a pool needs a function open({ max, create, destroy, validate })");
+  }
+  if (typeof opened === "string") throw new ContractError(`open threw ${opened}`);
+  if (Array.isArray(guarantees) && guarantees.length > 0) {
+    throw new ContractError("the guarantees are for pointers, and a pool has none");
+  }
+  const { kind, members } = opened;
+  if (kind !== "object") {
     throw new ContractError(
-      `"${key}" is not in the contract: did you mean "${meant}"? (If not, start it with _.)`,
+      `open must return an object at once, but returned a value of type ${kind}`,
     );
   }
+  for (const [name, { optional }] of Object.entries(POOL_OPERATIONS)) {
+    if (members[name] === "function") continue;
+    if (name in members) {
+      throw new ContractError(`${name} must be of type function, but is of type ${members[name]}`);
+    }
+    const slip = Object.keys(members).find((key) =>
+      members[key] === "function" && !key.startsWith("_") && isMisspelling(key, name)
+    );
+    if (slip) throw misspelt(slip, name);
+    if (!optional) {
+      throw new ContractError(
+        `what open returns has no ${name}; it needs acquire, release and close`,
+      );
+    }
+  }
+  return Object.keys(POOL_OPERATIONS).filter((name) => name in members);
 }
 
 /** The profile of a valid implementation. Throws {@linkcode ContractError} with the first fault. */
 export function validate(shape: Shape): Profile {
   const { kind, members, offered } = shape;
-  if (kind !== "object" && !(kind === "function" && "adopt" in members)) {
+  if (kind !== "object" && !(kind === "function" && ("adopt" in members || "open" in members))) {
     const found = kind === "undefined" ? "there is none" : `it is of type ${kind}`;
     throw new ContractError(
       `the default export must be an object with name, semantics, adopt, get, release and, unless it is unique, copy, but ${found}`,
     );
   }
-  refuseMisspellings(shape);
+  if (shape.semantics !== "pool") refuseMisspellings(shape);
   const header = v.safeParse(Header, { name: undefined, semantics: undefined, ...shape });
   if (!header.success) throw new ContractError(header.issues[0].message);
 
   const { semantics, disposal } = header.output;
+  if (semantics === "pool") {
+    return {
+      ...header.output,
+      disposal: "async",
+      runtime: JAVASCRIPT,
+      operations: poolOperations(shape),
+    };
+  }
   if (semantics === "value" && disposal !== "immediate") {
     throw new ContractError(
       `"value" semantics dispose nothing: remove disposal, or declare "shared"`,

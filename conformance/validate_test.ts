@@ -5,6 +5,11 @@ import { shapeOf } from "./shape.ts";
 import { validate } from "./validate.ts";
 
 const noop = () => {};
+const pool = (methods) => ({
+  name: "p",
+  semantics: "pool",
+  open: () => ({ acquire: noop, release: noop, close: noop, ...methods }),
+});
 const refused = [
   [undefined, /default export must be an object.*there is none/],
   [Promise.resolve(), /it is of type promise/],
@@ -22,6 +27,10 @@ const refused = [
   [counted({ cycels: { link: noop, collect: noop } }), /did you mean "cycles"/],
   [counted({ cycles: { lnk: noop, colect: noop } }), /did you mean "cycles.link"/],
   [counted({ disposal: "deferred", setle: noop }), /did you mean "settle"/],
+  [{ name: "p", semantics: "pool" }, /a pool needs a function open/],
+  [pool({ release: undefined }), /what open returns has no release/],
+  [pool({ dicsard: noop }), /did you mean "discard"/],
+  [{ ...pool(), open: () => Promise.resolve() }, /open must return an object at once/],
   [counted({ move: true }), /move must be of type function/],
   [counted({ copy: undefined }), /it has no copy/],
   [sole({ disposal: "asnyc" }), /nearest: async/],

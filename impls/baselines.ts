@@ -1,4 +1,10 @@
-import type { AnyImplementation, Implementation, Resource } from "./contract.ts";
+import type {
+  AnyImplementation,
+  BoundedPool,
+  BoundedPoolOptions,
+  Implementation,
+  Resource,
+} from "./contract.ts";
 
 /**
  * The baseline: a plain reference that owns nothing, so a workload's time on it is the cost of the
@@ -26,4 +32,9 @@ export const baselines = [raw, { ...raw, name: "raw-deferred", disposal: "deferr
   adopt: (resource: Resource) => Promise.resolve(resource),
   copy: (resource: Resource) => Promise.resolve(resource),
   release: () => Promise.resolve(),
+  // As a pool, it lends one resource to everybody at once.
+  open({ create }: BoundedPoolOptions): BoundedPool {
+    const resource = create();
+    return { acquire: () => resource.then((made) => made), release() {}, close: () => resource };
+  },
 }] as AnyImplementation[];

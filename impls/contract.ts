@@ -176,5 +176,41 @@ export interface AsyncImplementation<Handle, Weak = never>
   ): Handle | Promise<Handle>;
 }
 
+/** What the harness gives a {@linkcode PoolImplementation}. It decides when each call settles, and how. */
+export interface BoundedPoolOptions {
+  /** The most resources that may exist or be in the making at once. */
+  max: number;
+  /** Makes a resource. */
+  create(): Promise<Resource>;
+  /** Ends a resource. */
+  destroy(resource: Resource): Promise<void>;
+  /** Whether a resource is still fit to lend. A pool need not call it. It may reject. */
+  validate(resource: Resource): Promise<boolean>;
+}
+
+/** An open pool. Offering an optional method is the claim to support it. */
+export interface BoundedPool {
+  /** Lends a resource, once one is free. */
+  acquire(): Promise<Resource>;
+  /** Ends a loan. */
+  release(resource: Resource): unknown;
+  /** Settles when every loan is back and every resource has been destroyed. */
+  close(): Promise<unknown>;
+  /** Like `acquire`, but rejects if `signal` aborts while the caller waits. */
+  acquireOrAbort?(signal: AbortSignal): Promise<Resource>;
+  /** Ends a loan by destroying the resource. */
+  discard?(resource: Resource): unknown;
+}
+
+/** A pool with a limit, as for connections or workers. A plug-in's default export may be one of these. */
+export interface PoolImplementation {
+  /** The name in tables. */
+  readonly name: string;
+  /** What sets it apart from an {@linkcode Implementation}. */
+  readonly semantics: "pool";
+  /** A new pool. */
+  open(options: BoundedPoolOptions): BoundedPool;
+}
+
 /** An implementation whose handle types do not matter to the caller. */
 export type AnyImplementation = Implementation<unknown, unknown>;

@@ -18,12 +18,19 @@ export const designs: Loaders = {
   "async-shared": async () => (await import("./async_shared.ts")).asyncShared as AnyImplementation,
   "async-shared-map": async () =>
     (await import("./async_shared_map.ts")).asyncSharedMap as AnyImplementation,
+  "async-pool": async () =>
+    (await import("./async_pool.ts")).asyncPool as unknown as AnyImplementation,
   "unique": async () => (await import("./unique.ts")).unique,
   "value": async () => (await import("./value.ts")).value,
 };
 
 /** Designs for one special need. `bench` times them when they are named, and in a full run. */
-export const SPECIALISTS: readonly string[] = ["shared-map", "async-shared", "async-shared-map"];
+export const SPECIALISTS: readonly string[] = [
+  "shared-map",
+  "async-shared",
+  "async-shared-map",
+  "async-pool",
+];
 
 /** Adapters for published libraries. They run when named, and in a full run. */
 export const peers: Loaders = {

@@ -39,6 +39,7 @@ const OFFERS = {
   "shared-map": ["shared", `${STALE} ${BOUNDED}`, `${SHARED} acquire`],
   "async-shared": ["shared", `${STALE} ${BOUNDED}`, ASYNC],
   "async-shared-map": ["shared", `${STALE} ${BOUNDED}`, `${ASYNC} acquire`],
+  "async-pool": ["pool", "", "acquire release close acquireOrAbort discard"],
   "unique": ["unique", `${STALE} ${BOUNDED}`, "adopt get release move adoptWith surrender"],
   "value": ["value", "", "adopt get release copy assign createSlice createPool"],
   "isograph": ["shared", STALE, "adopt get release copy adoptWith"],

@@ -1,86 +1,88 @@
-/** A virtual clock: timers are run in their order without waiting, so no verdict depends on load. */
-import { createHook } from "node:async_hooks";
+/**
+ * The fake clock of both commands. Timers are run in their order without waiting, and every way of
+ * reading the time moves with them, so no verdict depends on how busy the machine is.
+ *
+ * It follows the engine's own timers and does not replace them, as @sinonjs/fake-timers would. On
+ * Deno, that library misses what is imported from node:timers, and whatever was imported before it.
+ */
+import { shiftTimeSources } from "./time_sources.ts";
+import { type Timer, watchTimers } from "./timer_sources.ts";
 import { raise } from "./uncaught.ts";
 
 const { setTimeout, clearTimeout, setImmediate } = globalThis;
 
-/** What `setTimeout` returns in Deno and Node.js, whether it is the global or that of `node:timers`. */
-interface Timer {
-  _onTimeout: ((...args: unknown[]) => void) | null;
-  _timerArgs: unknown[] | undefined;
-  _idleTimeout: number;
-  _repeat: unknown;
-  _destroyed: boolean;
-  refresh(): Timer;
-}
-
 /** When each timer is due, in milliseconds that were skipped. */
-const due = new Map<Timer, number>();
+const timers = new Map<Timer, number>();
+let sweepAt = 1024;
 let skippedMs = 0;
-let ours = false;
-let watchers = 0;
+let stopped = false;
+let settingOurOwn = false;
+let installed: { users: number; parts: Disposable[] } | undefined;
 
-function track(timer: Timer): void {
-  due.set(timer, skippedMs + timer._idleTimeout);
+function forgetCleared(): void {
+  for (const timer of timers.keys()) if (timer._destroyed) timers.delete(timer);
+  sweepAt = 2 * timers.size + 1024;
 }
 
-function adopt(timer: Timer): void {
-  if (ours) return;
+/** Takes a timer off the engine's clock, and leaves it as it is after firing, so that `refresh` can set it again. */
+function cancel(timer: Timer): void {
+  const { _onTimeout, _idleTimeout } = timer;
+  clearTimeout(timer as never);
+  Object.assign(timer, { _onTimeout, _idleTimeout });
+}
+
+function follow(timer: Timer): void {
+  if (settingOurOwn) return;
   const { refresh } = timer;
-  timer.refresh = () => (track(timer), refresh.call(timer));
-  track(timer);
-}
-
-let hook: ReturnType<typeof createHook> | undefined;
-
-/** Notes every timer that is set until the result is disposed. */
-export function trackTimers(): Disposable {
-  hook ??= createHook({
-    init: (_id, type, _trigger, timer) => void (type === "Timeout" && adopt(timer as Timer)),
-  });
-  if (watchers++ === 0) hook.enable();
-  return { [Symbol.dispose]: () => void (--watchers === 0 && hook!.disable()) };
-}
-
-/** The same for good, and for the global functions alone. A hook would slow every promise. */
-export function interceptTimers(): void {
-  for (const name of ["setTimeout", "setInterval"] as const) {
-    const set = globalThis[name] as (...args: unknown[]) => unknown;
-    const intercepted = (...args: unknown[]): unknown => {
-      const timer = set(...args);
-      adopt(timer as Timer);
-      return timer;
-    };
-    Object.assign(globalThis, {
-      [name]: Object.defineProperties(intercepted, Object.getOwnPropertyDescriptors(set)),
+  const schedule = (): void => {
+    if (timers.size >= sweepAt) forgetCleared();
+    timers.set(timer, skippedMs + timer._idleTimeout);
+    if (!stopped) return;
+    // From now on only we run it. The engine may not have finished setting it until a microtask later.
+    queueMicrotask(() => {
+      if (timer._destroyed) return;
+      cancel(timer);
+      timer._destroyed = false;
     });
-  }
-  skewClocks();
+  };
+  timer.refresh = () => (schedule(), refresh.call(timer));
+  schedule();
 }
 
-/** Makes the clocks show the skipped time too, for code that asks how long something has idled. */
-export function skewClocks(): Disposable {
-  const undo: (() => void)[] = [];
-  for (const [clock, round] of [[Date, Math.ceil], [performance, Number]] as const) {
-    const { now } = clock;
-    clock.now = () => now.call(clock) + round(skippedMs);
-    undo.push(() => void (clock.now = now));
-  }
-  return { [Symbol.dispose]: () => undo.forEach((restore) => restore()) };
+/** Follows every timer that is set, and moves the time with them, until the result is disposed. */
+export function installClock(): Disposable {
+  installed ??= {
+    users: 0,
+    parts: [watchTimers(follow), shiftTimeSources(() => skippedMs, () => stopped)],
+  };
+  installed.users++;
+  return {
+    [Symbol.dispose](): void {
+      if (--installed!.users > 0) return;
+      for (const part of installed!.parts) part[Symbol.dispose]();
+      installed = undefined;
+    },
+  };
 }
 
-/** A real timer of the harness's own, which is never run early. */
-export function untracked<T>(setTimer: () => T): T {
-  ours = true;
-  try {
-    return setTimer();
-  } finally {
-    ours = false;
-  }
+/** Until the result is disposed, time goes by only when a timer is run, so a run can be repeated exactly. */
+export function stopClock(): Disposable {
+  stopped = true;
+  return { [Symbol.dispose]: () => void (stopped = false) };
 }
 
+/** The time that has been skipped so far, in milliseconds. */
+export function skippedTime(): number {
+  return skippedMs;
+}
+
+/** Waits in real time. This timer is never run early. */
 export function sleep(ms: number): Promise<void> {
-  return new Promise((resolve) => untracked(() => setTimeout(resolve, ms)));
+  return new Promise((resolve) => {
+    settingOurOwn = true;
+    setTimeout(resolve, ms);
+    settingOurOwn = false;
+  });
 }
 
 /** One turn of the event loop: every microtask runs, and rejections surface. */
@@ -89,23 +91,20 @@ export function eventLoopTurn(): Promise<void> {
 }
 
 function pending(): [Timer, number][] {
-  for (const timer of due.keys()) if (timer._destroyed) due.delete(timer);
-  return [...due].sort(([, a], [, b]) => a - b);
+  forgetCleared();
+  return [...timers].sort(([, a], [, b]) => a - b);
 }
 
 function fire(timer: Timer, at: number): void {
-  const { _onTimeout: callback, _idleTimeout: delay } = timer;
-  if (timer._destroyed || due.get(timer) !== at) return;
+  if (timer._destroyed || timers.get(timer) !== at) return;
   skippedMs = Math.max(skippedMs, at);
-  if (timer._repeat) track(timer);
+  if (timer._repeat) timers.set(timer, skippedMs + timer._idleTimeout);
   else {
-    due.delete(timer);
-    clearTimeout(timer as never);
-    // As it would be after firing, so that `refresh` can set it again.
-    Object.assign(timer, { _onTimeout: callback, _idleTimeout: delay });
+    timers.delete(timer);
+    cancel(timer);
   }
   try {
-    callback?.apply(timer, timer._timerArgs ?? []);
+    timer._onTimeout?.apply(timer, timer._timerArgs ?? []);
   } catch (error) {
     raise(error);
   }
@@ -113,21 +112,21 @@ function fire(timer: Timer, at: number): void {
 
 /** Runs the timers that are due first, unless they are over `withinMs` away. Returns the wait. */
 export function fireNext(withinMs: number = Infinity): number | undefined {
-  const timers = pending();
-  const first = timers[0]?.[1];
+  const due = pending();
+  const first = due[0]?.[1];
   if (first === undefined || first - skippedMs > withinMs) return undefined;
   const waited = Math.max(0, first - skippedMs);
-  for (const [timer, at] of timers) if (at === first) fire(timer, at);
+  for (const [timer, at] of due) if (at === first) fire(timer, at);
   return waited;
 }
 
 /** Runs each pending timer once, in order, with its microtasks. Returns whether there was one. */
 export async function fireAll(): Promise<boolean> {
   await eventLoopTurn();
-  const timers = pending();
-  for (const [index, [timer, at]] of timers.entries()) {
+  const due = pending();
+  for (const [index, [timer, at]] of due.entries()) {
     fire(timer, at);
-    if (timers[index + 1]?.[1] !== at) await eventLoopTurn();
+    if (due[index + 1]?.[1] !== at) await eventLoopTurn();
   }
-  return timers.length > 0;
+  return due.length > 0;
 }

@@ -1,6 +1,8 @@
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { alias } from "./alias.ts";
 import { assignment } from "./assignment.ts";
+import { boundedPools } from "./bounded_pools.ts";
+import { poolHazards } from "./pool_hazards.ts";
 import { callbacks } from "./callbacks.ts";
 import { cppMembers } from "./cpp_members.ts";
 import { cppMemory } from "./cpp_memory.ts";
@@ -53,6 +55,7 @@ export const topics: Readonly<Record<string, readonly Scenario[]>> = {
   "Async disposal": javascriptOnly(asyncDisposal),
   "Scale": scale,
   "Interface": interfaceRules,
+  "Pools with a limit": [...boundedPools, ...poolHazards],
   "C++ members": cppMembers,
   "C++ memory and re-entry": cppMemory,
   "C++ threads": cppThreads,

@@ -9,9 +9,11 @@ import { optional } from "../dev/testing/broken/optional.ts";
 import { shipped } from "../dev/testing/broken/shipped.ts";
 import { slips } from "../dev/testing/broken/slips.ts";
 import { waiting } from "../dev/testing/broken/waiting.ts";
+import { brokenPools } from "../dev/testing/pools.ts";
+import { CPP } from "../sandbox/runtimes.ts";
 import { scenarios } from "./mod.ts";
 
-const broken = { ...documents, ...shipped, ...slips, ...optional, ...waiting };
+const broken = { ...documents, ...shipped, ...slips, ...optional, ...waiting, ...brokenPools };
 
 async function outcome(scenario, impl, options) {
   const profile = validate(shapeOf(impl));
@@ -38,7 +40,10 @@ for (const [fault, { fails, because, make }] of Object.entries(broken)) {
 
 Deno.test("every scenario catches at least one broken implementation", async () => {
   const toothless = new Set(
-    scenarios.filter(({ id }) => !Object.values(broken).some(({ fails }) => fails === id)),
+    // The rules that only C++ has are tried in conformance/cpp/.
+    scenarios.filter(({ id, runtime }) =>
+      runtime !== CPP && !Object.values(broken).some(({ fails }) => fails === id)
+    ),
   );
   for (const scenario of toothless) {
     for (const { make } of Object.values(broken)) {

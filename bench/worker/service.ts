@@ -1,7 +1,7 @@
 import { load, type Target } from "../../conformance/load.ts";
 import type { AnyImplementation } from "../../impls/contract.ts";
 import { collect } from "../../sandbox/garbage_collector.ts";
-import { interceptTimers } from "../../sandbox/fake_clock.ts";
+import { installClock } from "../../sandbox/fake_clock.ts";
 import type { Complete } from "../../scenarios/support/scenario.ts";
 import { clockSample, referenceNs, type Sampler, undisturbed } from "./sample.ts";
 import { mitataSampler } from "./mitata.ts";
@@ -38,7 +38,7 @@ const preparedWorkloads = new Map<
 /** What the parent may ask of a timed process. The native programs answer the last three too. */
 export const service = {
   async load({ target, waits }: { target: Target; waits: boolean }): Promise<void> {
-    if (waits) interceptTimers();
+    if (waits) installClock();
     impl = await load(target);
   },
   /** Sets a workload up and warms it. Returns why this engine cannot run it, if it cannot. */

@@ -30,8 +30,12 @@ export async function waitUntil(
     if (isDone()) return true;
     await eventLoopTurn();
     if (isDone()) return true;
-    if (progress() !== seen) [seen, idleRounds] = [progress(), 0];
     noteProgress();
+    if (progress() !== seen) {
+      // No timer is run while the work goes on without one, since it may be a time-out.
+      [seen, idleRounds] = [progress(), 0];
+      continue;
+    }
     if (fireNext() === undefined) idleRounds = Math.max(idleRounds, TIMERS_IN_A_ROW - 2);
     if (idleRounds < TIMERS_IN_A_ROW) continue;
     const [start, busy] = [now(), cpuMs()];
@@ -41,13 +45,16 @@ export async function waitUntil(
   return false;
 }
 
-/** Replaces each promise in `results` with its value. */
-export async function awaitAll(results: unknown[]): Promise<void> {
+/** Replaces each promise in `results` with its value. `progress` counts the work behind them. */
+export async function awaitAll(
+  results: unknown[],
+  progress: () => number = () => 0,
+): Promise<void> {
   let [arrived, failure] = [0, undefined as { error: unknown } | undefined];
   const all = (async () => {
     for (; arrived < results.length; arrived++) results[arrived] = await results[arrived];
   })().catch((error) => failure = { error });
-  if (!await waitUntil(() => arrived === results.length || !!failure, () => arrived)) {
+  if (!await waitUntil(() => arrived === results.length || !!failure, () => arrived + progress())) {
     throw new Error("the workload waited for a promise that never settled");
   }
   await all;

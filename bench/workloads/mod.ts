@@ -5,6 +5,7 @@ import { containers } from "./containers.ts";
 import { cycles } from "./cycles.ts";
 import { graph } from "./graph.ts";
 import { hotPaths } from "./hot_paths.ts";
+import { poolLoans } from "./loans.ts";
 import { memory } from "./memory.ts";
 import { programs } from "./programs.ts";
 import { storage } from "./storage.ts";
@@ -14,6 +15,7 @@ import { use } from "./use.ts";
 
 export const workloads: readonly Workload[] = [
   ...hotPaths,
+  ...poolLoans,
   ...programs,
   ...boost,
   ...containers,

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { whySkipped } from "../../conformance/profile.ts";
 import { shapeOf } from "../../conformance/shape.ts";
 import { validate } from "../../conformance/validate.ts";
-import { arena, controlBlock, cycleCollecting, Pool, unique, value } from "../../mod.ts";
+import { poolWith } from "../../dev/testing/pools.ts";
+import { arena, asyncPool, controlBlock, cycleCollecting, Pool, unique, value } from "../../mod.ts";
 import { counted } from "../../dev/testing/sound.ts";
 import { THREAD_DESIGNS } from "../../impls/registry.ts";
 import { DisposalCounter } from "../workload.ts";
@@ -12,7 +13,7 @@ async function twoBatches(workload, impl) {
   const prepared = await workload.prepare(impl, new DisposalCounter(impl.semantics !== "value"));
   for (let batch = workload.heavy ? 1 : 0; batch < 2; batch++) {
     prepared.setUp?.();
-    prepared.run();
+    await prepared.run();
     prepared.tearDown?.();
   }
   return prepared.finish();
@@ -29,7 +30,7 @@ const leaky = () =>
     openRegion: () => ({ adopt: (resource) => resource, close() {} }),
   });
 
-for (const workload of workloads.filter(({ id }) => !id.endsWith("1000000"))) {
+for (const workload of workloads.filter(({ id }) => !/1000000$|^loan/.test(id))) {
   Deno.test(`${workload.id} accepts sound work`, async () => {
     const impls = workload.only === THREAD_DESIGNS
       ? THREAD_DESIGNS.map((name) => ({ name }))
@@ -59,4 +60,17 @@ Deno.test("the pool workloads refuse a pool that does not blank its objects", as
   const pooled = workloads.filter(({ id }) => /^pool\/.*-pooled$/.test(id));
   assert.equal(pooled.length, 3);
   for (const workload of pooled) await assert.rejects(twoBatches(workload, value), /expected/);
+});
+
+Deno.test("the loan workloads accept a sound pool, and refuse one that passes its limit or loses resources", async () => {
+  const [idle, waiting] = workloads.filter(({ id }) => id.startsWith("loan/"));
+  for (const workload of [idle, waiting]) {
+    await assert.doesNotReject(twoBatches(workload, asyncPool));
+  }
+  await assert.rejects(
+    twoBatches(waiting, poolWith({}, "counts a create when it has finished")),
+    /beyond the limit/,
+  );
+  const forgetful = { open: (options) => ({ ...asyncPool.open(options), close() {} }) };
+  await assert.rejects(twoBatches(idle, forgetful), /resources destroyed/);
 });

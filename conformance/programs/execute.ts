@@ -15,9 +15,11 @@ type Body = (helpers: Helpers) => Steps<void>;
 
 const GeneratorFunction = function* () {}.constructor as FunctionConstructor;
 
-function run(impl: AnyImplementation, body: Body, options: RunOptions): Promise<RunResult> {
-  const scenario = { run: (context: Context) => body(helpersFor(context)) };
-  return runScenario(scenario, impl, { ...options, skipCollection: true });
+async function run(impl: AnyImplementation, body: Body, options: RunOptions): Promise<RunResult> {
+  const steps: string[] = [];
+  const scenario = { run: (context: Context) => body(helpersFor(context, steps)) };
+  const result = await runScenario(scenario, impl, { ...options, skipCollection: true });
+  return result.violation && steps.length > 0 ? { ...result, stepsTaken: steps } : result;
 }
 
 /** Runs the lines of a program in this process. */

@@ -5,6 +5,7 @@ import type { Profile } from "../profile.ts";
 import { containerKinds, containerLines } from "./containers.ts";
 import { overlapKinds, overlapLines } from "./overlap.ts";
 import { generate, kindsFor, themesFor } from "./generate.ts";
+import { poolKinds, poolLines } from "./pool_schedules.ts";
 import { print } from "./print.ts";
 import type { Choice, Line } from "./step.ts";
 
@@ -23,6 +24,11 @@ export function choices(kinds: string[], maxLength: number = 60): fc.Arbitrary<C
 }
 
 export function familiesFor(profile: Profile): Family[] {
+  if (profile.semantics === "pool") {
+    const schedules = fc.tuple(fc.integer({ min: 1, max: 3 }), choices(poolKinds(profile), 50));
+    const programs = schedules.map((picked) => () => poolLines(...picked));
+    return [{ share: 3, programs, linesAreIndependent: true }];
+  }
   const fromCommands = (kinds: string[], share: number): Family => ({
     share,
     programs: choices(kinds).map((picked) => () => print(generate(picked, profile), profile)),

@@ -25,7 +25,7 @@ function applies({ operation, semantics, guarantee, runtime }: Command, profile:
   if (runtime && runtime !== profile.runtime) return false;
   if (guarantee && !profile.guarantees.some((promised) => promised === guarantee)) return false;
   return operation === undefined
-    ? semantics!.includes(profile.semantics)
+    ? semantics!.some((each) => each === profile.semantics)
     : profile.operations.includes(operation) && isUsedUnder(profile.semantics, operation);
 }
 

@@ -7,17 +7,30 @@ import type { Action, Steps } from "../../scenarios/support/steps.ts";
 import { end, type Tracked } from "../../scenarios/support/tracked.ts";
 import { runChoices } from "../cpp/random_programs.ts";
 import type { Choice } from "./step.ts";
+import { PoolMonitor } from "../../scenarios/support/pool_monitor.ts";
+import { explorePool } from "./pool_schedules.ts";
 import { OverlappingCalls } from "./overlapping_calls.ts";
 
 /** The names that a generated program may use. */
 export const HELPER_NAMES = [
   ...["impl", "ledger", "overlap", "resource", "onDispose", "deleter", "key", "probe", "events"],
-  ...["expect", "attempt", "pool", "element", "fields", "cppProgram", "stage"],
+  ...[
+    "expect",
+    "attempt",
+    "pool",
+    "element",
+    "fields",
+    "cppProgram",
+    "openPool",
+    "explorePool",
+    "stage",
+  ],
 ] as const;
 
 export type Helpers = Record<typeof HELPER_NAMES[number], unknown>;
 
-export function helpersFor(context: Context): Helpers {
+/** A program that picks its steps as it runs writes them to `stepsTaken`. */
+export function helpersFor(context: Context, stepsTaken: string[]): Helpers {
   const { impl, ledger } = context;
   const log: string[] = [];
   const actions = new Map<Tracked, Action[]>();
@@ -64,6 +77,8 @@ export function helpersFor(context: Context): Helpers {
     pool: (name: string) => checkedPool(context, name),
     element: (payload: number) => Object.assign(ledger.resource("an element"), { payload }),
     fields,
+    openPool: (max: number) => PoolMonitor.open(ledger, max),
+    explorePool: (max: number, choices: Choice[]) => explorePool(ledger, max, choices, stepsTaken),
     cppProgram: (choices: Choice[]) => runChoices(context, choices),
   };
 }

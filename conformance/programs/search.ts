@@ -66,8 +66,9 @@ class Search {
   }
 
   /** The failure cut down to what is needed to show it, if it shows in a fresh implementation. */
-  async confirm({ lines, result: { line } }: Failure): Promise<Failure | undefined> {
-    const upTo = lines.slice(0, (line ?? lines.length) + 1);
+  async confirm({ lines, result: { line, stepsTaken } }: Failure): Promise<Failure | undefined> {
+    const upTo: Line[] = stepsTaken?.map((code) => ({ code })) ??
+      lines.slice(0, (line ?? lines.length) + 1);
     const short = this.family.linesAreIndependent
       ? await this.#dropLines(upTo)
       : upTo.filter(({ check }, index) => !check || index === line);
@@ -83,6 +84,8 @@ class Search {
   async #dropLines(lines: Line[]): Promise<Line[]> {
     this.#shrinkMs = SHRINK_MS * this.settings.timeScale;
     for (let index = lines.length - 2; index >= 0 && this.#shrinkMs > 0; index--) {
+      // The other lines use what this one declares.
+      if (lines[index]!.code.startsWith("const ")) continue;
       const fewer = lines.toSpliced(index, 1);
       if ((await this.#run(fewer, true)).violation) [lines, index] = [fewer, fewer.length - 1];
     }

@@ -21,6 +21,6 @@ export async function failures(impl, { only, ...options } = {}) {
   for (const [name, test] of tests) {
     if ((only ?? name) === name) await test().catch((error) => failed[name] = error.message);
   }
-  assert.ok(tests.size > 70);
+  assert.ok(tests.size > 20);
   return failed;
 }

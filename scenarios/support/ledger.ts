@@ -1,9 +1,10 @@
-import type { AnyImplementation, Disposal } from "../../impls/contract.ts";
+import type { AnyImplementation, Disposal, PoolImplementation } from "../../impls/contract.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
 import { carries, describeThrown } from "../../sandbox/thrown.ts";
 import { attempt, type Thrown, ViolationError } from "./violation.ts";
 import { type CallOptions, CallTracker } from "./call_tracker.ts";
 import { type CppPointer, cppPointerOf } from "./cpp_pointer.ts";
+import { poolOf } from "./operations.ts";
 import type { Complete } from "./scenario.ts";
 import { type Action, after, drive, each } from "./steps.ts";
 import {
@@ -28,6 +29,8 @@ export class Ledger implements DisposalListener {
   readonly calls: CallTracker;
   /** Set if the implementation is a C++ pointer. */
   readonly cpp: CppPointer | undefined;
+  /** Set if the implementation is a pool. */
+  readonly pool: PoolImplementation | undefined;
   readonly disposal: Disposal;
   /** False for value semantics, where nothing is ever disposed. */
   readonly disposes: boolean;
@@ -49,6 +52,7 @@ export class Ledger implements DisposalListener {
       ? impl.disposal
       : "immediate";
     this.cpp = cppPointerOf(impl);
+    this.pool = poolOf(impl);
     this.disposes = impl.semantics !== "value";
   }
 

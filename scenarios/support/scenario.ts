@@ -1,7 +1,7 @@
-import type { AnyImplementation, Disposal, Guarantee, Semantics } from "../../impls/contract.ts";
+import type { AnyImplementation, Disposal, Guarantee } from "../../impls/contract.ts";
 import type { Runtime } from "../../sandbox/runtimes.ts";
 import type { Ledger } from "./ledger.ts";
-import type { OperationName } from "./operations.ts";
+import type { AnySemantics, OperationName } from "./operations.ts";
 import type { Steps } from "./steps.ts";
 
 /** An implementation typed as if it had everything. `requires` makes that true for a scenario. */
@@ -23,7 +23,7 @@ export interface Scenario {
   readonly title: string;
   readonly source: string;
   /** The semantics that the rule is about. The default is shared alone. */
-  readonly semantics?: readonly Semantics[];
+  readonly semantics?: readonly AnySemantics[];
   /** The kind of disposal that the rule is about. The default is every kind. */
   readonly disposal?: Disposal;
   /** The one runtime that the rule is about. The default is every one. */

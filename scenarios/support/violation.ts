@@ -39,3 +39,8 @@ export function attempt(action: Action): Thrown | Promise<Thrown> {
     return caught(thrown);
   }
 }
+
+/** Calls `action`, and drops whatever it throws or its promise rejects with. */
+export function ignoringErrors(action: () => unknown): void {
+  Promise.try(action).catch(() => {});
+}

@@ -1,20 +1,20 @@
-import genericPool from "generic-pool";
-
-// A pool makes its own resources, so each one that is adopted waits here to be "made".
-const arrivals = [];
-const pool = genericPool.createPool({
-  create: () => Promise.resolve(arrivals.shift()),
-  destroy: (resource) => resource[Symbol.asyncDispose](),
-}, { max: 2 ** 24 });
+import { createPool } from "generic-pool";
 
 export default {
   name: "generic-pool",
-  semantics: "unique",
-  disposal: "async",
-  adopt(resource) {
-    arrivals.push(resource);
-    return pool.acquire();
+  semantics: "pool",
+  open({ max, create, destroy, validate }) {
+    // It takes a validate that resolves to a boolean, and says nothing of one that rejects.
+    const factory = { create, destroy, validate: (resource) => validate(resource).catch(() => false) };
+    const pool = createPool(factory, { max, testOnBorrow: true });
+    return {
+      acquire: () => pool.acquire(),
+      release: (resource) => pool.release(resource),
+      discard: (resource) => pool.destroy(resource),
+      async close() {
+        await pool.drain();
+        await pool.clear();
+      },
+    };
   },
-  get: (resource) => resource,
-  release: (resource) => pool.destroy(resource),
 };

@@ -1,18 +1,19 @@
 import { Pool } from "tarn";
 
-// Tarn destroys a resource when it has idled, or with its pool. A pool for each shows the second.
 export default {
   name: "tarn",
-  semantics: "unique",
-  disposal: "async",
-  async adopt(resource) {
-    const destroy = () => resource[Symbol.asyncDispose]();
-    const pool = new Pool({ create: () => Promise.resolve(resource), destroy, min: 0, max: 1 });
-    return { pool, resource: await pool.acquire().promise };
-  },
-  get: (handle) => handle.resource,
-  async release({ pool, resource }) {
-    pool.release(resource);
-    await pool.destroy();
+  semantics: "pool",
+  open(options) {
+    const pool = new Pool({ ...options, min: 0 });
+    return {
+      acquire: () => pool.acquire().promise,
+      acquireOrAbort(signal) {
+        const request = pool.acquire();
+        signal.addEventListener("abort", () => request.abort());
+        return request.promise;
+      },
+      release: (resource) => pool.release(resource),
+      close: () => pool.destroy(),
+    };
   },
 };

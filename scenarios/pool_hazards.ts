@@ -1,0 +1,126 @@
+/** What published pools do differently. None of these is a failure. */
+import type { BoundedPool, Resource } from "../impls/contract.ts";
+import { spentMs } from "../sandbox/progress.ts";
+import { arrive, fill, poolRule } from "./bounded_pools.ts";
+import { PooledResource } from "./support/pool_resources.ts";
+import type { Context, Scenario } from "./support/scenario.ts";
+import { sources } from "./support/sources.ts";
+
+const hazard = { hazard: {} };
+
+/** How much slower a call may get. Missing the cache explains a few times; a search does not. */
+const LEVEL = 10;
+
+/** The time for `count` callers to queue at a full pool, for every other one to abort, and for the rest to be served. */
+async function costOfQueue({ ledger }: Context, count: number, repeats: number): Promise<number> {
+  const pool: BoundedPool = ledger.pool!.open({
+    max: 1,
+    create: () => Promise.resolve(new PooledResource("a resource")),
+    destroy: () => Promise.resolve(),
+    validate: () => Promise.resolve(true),
+  });
+  const giveBack = (
+    resource: Resource,
+  ): unknown => (ledger.calls.beforeCall(), pool.release(resource));
+  let ms = 0;
+  while (repeats-- > 0) {
+    const held = await pool.acquire();
+    const controllers = Array.from({ length: count }, () => new AbortController());
+    const start = spentMs();
+    const callers = controllers.map(({ signal }) => {
+      ledger.calls.beforeCall();
+      return (pool.acquireOrAbort?.(signal) ?? pool.acquire()).then(giveBack, () => {});
+    });
+    const all = Promise.all(callers);
+    if (pool.acquireOrAbort) {
+      for (let i = count - 1; i >= 0; i -= 2) controllers[i]!.abort("gave up");
+    }
+    pool.release(held);
+    await all;
+    ms += spentMs() - start;
+  }
+  await pool.close();
+  return ms;
+}
+
+export const poolHazards: Scenario[] = [
+  poolRule(
+    "pool-acquire-after-close",
+    "A caller comes after close has been called",
+    [2],
+    async (pool, { ledger }) => {
+      pool.acquire("the borrower");
+      await pool.finishAll();
+      pool.close();
+      pool.acquireAfterClose("the latecomer");
+      await pool.run();
+      if (pool.stateOf("the latecomer") !== "rejected") {
+        ledger.fail(
+          "the latecomer to be rejected at once",
+          "it was not",
+        );
+      }
+    },
+    hazard,
+  ),
+  poolRule("pool-double-release", "A borrower releases its resource twice", [2], async (pool) => {
+    pool.acquire("the borrower");
+    await pool.finishAll();
+    pool.release("the borrower");
+    pool.releaseAgain("the borrower");
+    await pool.finishAll();
+    arrive(pool, 3);
+    await pool.finishAll();
+  }, hazard),
+  poolRule(
+    "pool-serves-in-order",
+    "A program relies on callers being served in the order in which they came",
+    [1],
+    async (pool, { ledger }) => {
+      await fill(pool);
+      const waiters = arrive(pool, 4, "waiter");
+      await pool.run();
+      for (const [index] of waiters.entries()) {
+        for (const name of pool.having("served")) pool.release(name);
+        if (index === 1) pool.acquire("a latecomer");
+        await pool.finishAll();
+      }
+      const inOrder = [...waiters, "a latecomer"].filter((name) =>
+        pool.stateOf(name) !== "rejected"
+      );
+      const served = pool.served.slice(1);
+      ledger.expectEqual(
+        "the order of service",
+        served.join(", "),
+        inOrder.slice(0, served.length).join(", "),
+      );
+    },
+    hazard,
+  ),
+  {
+    ...hazard,
+    id: "pool-cost-grows-with-queue",
+    title: "There come to be a hundred times as many callers waiting",
+    source: sources.contract,
+    semantics: ["pool"],
+    upTo: 70_000,
+    atLeast: 5000,
+    *run(context) {
+      const few = Math.floor(context.size / 100);
+      // The least of three, since a collection or a compiler may strike any one.
+      let growth = Infinity;
+      for (let tries = 0; tries < 3 && growth > LEVEL; tries++) {
+        const short = (yield costOfQueue(context, few, 100)) as number;
+        growth = Math.min(
+          growth,
+          ((yield costOfQueue(context, 100 * few, 1)) as number) / Math.max(short, 0.5),
+        );
+      }
+      if (growth <= LEVEL) return;
+      context.ledger.fail(
+        `a caller to cost about the same among ${100 * few} as among ${few}`,
+        `it took ${Math.round(growth)} times as long`,
+      );
+    },
+  },
+];
