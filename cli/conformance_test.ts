@@ -275,7 +275,7 @@ Deno.test("new --pool writes a pool that conforms, and bench times it on loans",
   const checked = await task(folder, "conformance", "my-pool.ts", "--time-scale", "0.2");
   assert.match(
     checked.out,
-    /^my-pool: conforms.*\n(.*\n)? {2}skipped for lack of: acquireOrAbort \(3\)$/m,
+    /^my-pool: conforms.*\n(.*\n)? {2}skipped for lack of: acquireOrAbort \(4\)$/m,
   );
   const { code, out } = await task(
     folder,

@@ -13,6 +13,7 @@ const { setTimeout, clearTimeout, setImmediate } = globalThis;
 
 /** When each timer is due, in milliseconds that were skipped. */
 const timers = new Map<Timer, number>();
+const setWhileStopped = new WeakSet<Timer>();
 let sweepAt = 1024;
 let skippedMs = 0;
 let stopped = false;
@@ -38,6 +39,7 @@ function follow(timer: Timer): void {
     if (timers.size >= sweepAt) forgetCleared();
     timers.set(timer, skippedMs + timer._idleTimeout);
     if (!stopped) return;
+    setWhileStopped.add(timer);
     // From now on only we run it. The engine may not have finished setting it until a microtask later.
     queueMicrotask(() => {
       if (timer._destroyed) return;
@@ -65,10 +67,25 @@ export function installClock(): Disposable {
   };
 }
 
+/**
+ * Many pools leave a timer running after they close, and thousands of those would slow every later
+ * scenario. We keep two of each kind, since one of them may be a timer that all pools share.
+ */
+function dropLeftovers(): void {
+  forgetCleared();
+  const kinds = Map.groupBy([...timers.keys()].filter((timer) => setWhileStopped.has(timer)), (timer) => `${timer._idleTimeout} ${timer._onTimeout}`);
+  for (const alike of kinds.values()) for (const timer of alike.slice(2)) timers.delete(timer);
+}
+
 /** Until the result is disposed, time goes by only when a timer is run, so a run can be repeated exactly. */
 export function stopClock(): Disposable {
   stopped = true;
-  return { [Symbol.dispose]: () => void (stopped = false) };
+  return {
+    [Symbol.dispose](): void {
+      stopped = false;
+      dropLeftovers();
+    },
+  };
 }
 
 /** The time that has been skipped so far, in milliseconds. */

@@ -97,3 +97,18 @@ testWith(
     }
   },
 );
+
+Deno.test("timers that pile up under a stopped clock are dropped, and one that is shared goes on", async () => {
+  using _clock = installClock();
+  const fired = { shared: 0, leftover: 0 };
+  const timers = [];
+  for (let pool = 0; pool < 50; pool++) {
+    using _stopped = stopClock();
+    timers.push(setInterval(() => fired.leftover++, HOUR));
+    if (pool === 25) timers.push(setInterval(() => fired.shared++, HOUR));
+    await undefined;
+  }
+  await fireAll();
+  timers.forEach(clearInterval);
+  assert.deepEqual(fired, { shared: 1, leftover: 2 });
+});

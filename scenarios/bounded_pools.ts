@@ -270,6 +270,18 @@ export const boundedPools: Scenario[] = [
     },
   ),
   poolRule(
+    "pool-close-waits-for-destroys",
+    "An idle pool closes, and waits until each of its resources has been destroyed",
+    [2],
+    async (pool) => {
+      await warmUp(pool);
+      pool.close();
+      await pool.wait(300);
+      pool.finish("destroy");
+      await pool.wait(300);
+    },
+  ),
+  poolRule(
     "pool-close-during-create",
     "The pool closes while a resource is being made, and destroys that one too",
     [1, 2],

@@ -97,6 +97,46 @@ export const poolHazards: Scenario[] = [
     },
     hazard,
   ),
+  poolRule(
+    "pool-abort-races-validate",
+    "A caller aborts within a few microtasks of the end of its resource's validation",
+    [1],
+    async (pool) => {
+      for (const ticks of [0, 1, 2, 3, 4]) {
+        pool.acquire(`borrower ${ticks}`);
+        await pool.finishAll();
+        pool.release(`borrower ${ticks}`);
+        const [caller] = arrive(pool, 1, `caller ${ticks}`);
+        await pool.run();
+        pool.finish("validate");
+        await pool.ticks(ticks);
+        pool.abort(caller!);
+        await pool.finishAll();
+        pool.release(caller!);
+      }
+    },
+    { ...hazard, requires: ["acquireOrAbort"] },
+  ),
+  poolRule(
+    "pool-close-meets-failing-destroy",
+    "Of two destroys that were under way when close was called, one fails",
+    [2],
+    async (pool) => {
+      for (const name of await fill(pool)) pool.release(name);
+      await pool.finishAll();
+      arrive(pool, 2);
+      await pool.run();
+      for (const _ of [1, 2]) pool.invalidate();
+      await pool.run();
+      pool.close();
+      await pool.wait(300);
+      for (const _ of [1, 2]) pool.finish("create");
+      await pool.wait(300);
+      pool.fail("destroy");
+      await pool.wait(300);
+    },
+    hazard,
+  ),
   {
     ...hazard,
     id: "pool-cost-grows-with-queue",

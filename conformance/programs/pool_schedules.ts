@@ -22,6 +22,14 @@ export function poolLines(max: number, choices: readonly Choice[]): Line[] {
 
 type Step = [method: keyof PoolMonitor, ...args: (string | number)[]];
 
+/** Published pools differ when these meet in one turn of the event loop, so the hazards have those cases. */
+const RACES = [["abort", "end of validate"], ["close", "failed destroy"]];
+
+function raceEventOf([method, call]: Step): string {
+  if (method === "invalidate" || call === "validate") return "end of validate";
+  return method === "fail" && call === "destroy" ? "failed destroy" : method;
+}
+
 /** The step that a choice stands for just now, among the callers and the calls that there are. */
 function stepFor(
   pool: PoolMonitor,
@@ -43,6 +51,8 @@ function stepFor(
     case "finish":
     case "fail":
       if (held === undefined) return undefined;
+      // The scenarios have the destroys that fail during a close: one as a rule, and one as a hazard.
+      if (pool.isClosing && held.call === "destroy") return ["finish", "destroy", place("destroy")];
       return kind === "fail" && held.call === "validate" && first % 3 < 2
         ? ["invalidate", place(held.call)]
         : [kind, held.call, place(held.call)];
@@ -66,8 +76,10 @@ export async function explorePool(
   lines.push(`const monitor = yield openPool(${max});`);
   const pool = await PoolMonitor.open(ledger, max);
   let callers = 0;
+  const thisTurn = new Set<string>();
   const take = ([method, ...args]: Step): unknown => {
     const waits = ["run", "ticks", "wait", "finishAll"].includes(method);
+    if (waits && method !== "ticks") thisTurn.clear();
     lines.push(
       `${waits ? "yield " : ""}monitor.${method}(${
         args.map((value) => JSON.stringify(value)).join(", ")
@@ -79,6 +91,13 @@ export async function explorePool(
     for (const choice of choices) {
       const step = stepFor(pool, choice, () => `caller ${++callers}`);
       if (step === undefined) continue;
+      const event = raceEventOf(step);
+      if (
+        RACES.some((pair) =>
+          pair.includes(event) && pair.some((other) => other !== event && thisTurn.has(other))
+        )
+      ) await take(["run"]);
+      thisTurn.add(event);
       const result = take(step);
       // Mostly the pool gets the time to react. Otherwise the next step lands at once, or a few microtasks on.
       const gap = choice[2];

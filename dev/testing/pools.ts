@@ -97,6 +97,9 @@ export function poolWith(habits = {}, fault = "") {
         !backingOff && size < max && (waiters.length > coming || (eager && !closed && size === 0))
       ) make();
       if (closed) idle.splice(0).forEach(drop);
+      if (fault === "closes as soon as its destroys have begun" && lent + coming === 0) {
+        closed?.resolve();
+      }
       if (
         !closed || (fault === "closes with loans out" ? size > lent : size > 0) ||
         (servesAtClose && waiters.length > 0)
@@ -221,6 +224,10 @@ const FAULTS = {
     timeoutMs: 30_000,
   }),
   "closes with loans out": broken("pool-close-waits-for-loans", "while resource 1 was on loan"),
+  "closes as soon as its destroys have begun": broken(
+    "pool-close-waits-for-destroys",
+    "still being destroyed",
+  ),
   "keeps what arrives after close": broken("pool-close-during-create", "was not destroyed"),
   "destroys twice at close": broken("pool-close-during-validate", "destroyed again"),
   "a failed destroy ends a close": broken(
@@ -240,6 +247,27 @@ export const brokenPools = {
     fails: "pool-serves-in-order",
     because: "order of service",
     make: () => poolWith({ newestFirst: true }),
+  },
+  "a pool whose abort overtakes a loan that is on its way": {
+    fails: "pool-abort-races-validate",
+    because: "which no caller holds",
+    make: () => ({
+      ...poolWith(),
+      open(options) {
+        const pool = poolWith().open(options);
+        const acquireOrAbort = (signal) =>
+          new Promise((resolve, reject) => {
+            pool.acquireOrAbort(signal).then(resolve, reject);
+            signal.addEventListener("abort", reject);
+          });
+        return { ...pool, acquireOrAbort };
+      },
+    }),
+  },
+  "a pool whose close gives up when an earlier destroy fails": {
+    fails: "pool-close-meets-failing-destroy",
+    because: "still being destroyed",
+    make: () => poolWith({}, "a failed destroy ends a close"),
   },
   "a pool that takes a resource back twice": {
     fails: "pool-double-release",

@@ -127,12 +127,13 @@ export class PoolMonitor {
     ignoringErrors(() => this.#pool.release(resource!));
   }
 
-  close(): void {
+  /** `end` leaves the timing to the scenarios about closing, so that one fault there does not fail every rule. */
+  close(checksTiming: boolean = true): void {
     if (this.isClosing) return;
     this.#closing = "begun";
     this.#expectSuccess("close", () => this.#pool.close()).then(() => {
       this.#closing = "settled";
-      const left = this.resources.unfinished();
+      const left = checksTiming && this.resources.unfinished();
       if (left) {
         this.ledger.note(
           "close to settle only when every loan is back and every resource is destroyed",
@@ -167,7 +168,7 @@ export class PoolMonitor {
     await this.#runEventLoop();
     for (let [timers, turns] = [0, 0]; this.#owed();) {
       if (this.#stuckSince === undefined) [this.#stuckSince, timers, turns] = [skippedTime(), 0, 0];
-      // Pools that were closed earlier may have left fast timers, so we count both timers and time.
+      // A pool may poll very fast, so we count both timers and time.
       const isHopeless =
         ++timers > MOST_TIMERS * (skippedTime() - this.#stuckSince! < 2 * LONG_WAIT_MS ? 10 : 1);
       if ((isHopeless || fireNext() === undefined) && ++turns > SPARE_TURNS) {
@@ -231,7 +232,7 @@ export class PoolMonitor {
         }
         await this.rest();
       }
-      this.close();
+      this.close(false);
     }
     await this.#endLoans();
     const left = this.resources.unfinished();
