@@ -3,7 +3,12 @@ import { markup } from "./escape.ts";
 
 type Kind = "failure" | "skipped" | "error";
 
-function element(kind: Kind, message: string, lines: string[] = []): [Kind, string] {
+/** The text is in the body too, since that is where GitLab reads it. */
+function element(
+  kind: Kind,
+  message: string,
+  lines: string[] = message.split("\n"),
+): [Kind, string] {
   return [kind, `<${kind} message="${markup(message)}">${lines.map(markup).join("\n")}</${kind}>`];
 }
 

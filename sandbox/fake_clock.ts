@@ -73,7 +73,10 @@ export function installClock(): Disposable {
  */
 function dropLeftovers(): void {
   forgetCleared();
-  const kinds = Map.groupBy([...timers.keys()].filter((timer) => setWhileStopped.has(timer)), (timer) => `${timer._idleTimeout} ${timer._onTimeout}`);
+  const kinds = Map.groupBy(
+    [...timers.keys()].filter((timer) => setWhileStopped.has(timer)),
+    (timer) => `${timer._idleTimeout} ${timer._onTimeout}`,
+  );
   for (const alike of kinds.values()) for (const timer of alike.slice(2)) timers.delete(timer);
 }
 

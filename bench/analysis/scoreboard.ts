@@ -1,19 +1,23 @@
 import * as v from "valibot";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 import { IntervalSchema } from "./result.ts";
 
 const Failure = v.object({
   scenarios: v.array(v.string()),
-  /** Against the library's own documentation, a choice that it documents, or our adapter's limit. */
-  kind: v.picklist(["bug", "choice", "adapter"]),
+  /** report/sections/scoreboard.ts says what each kind means. */
+  kind: v.picklist(["bug", "weaker", "choice", "adapter"]),
   what: v.string(),
   /** For a bug, the program that shows it, from the scoreboard's folder. */
   program: v.optional(v.string()),
+  /** For a C++ program, words that the compiler or the sanitizer prints about it. */
+  shows: v.optional(v.string()),
 });
 
 const Library = v.object({
   name: v.string(),
   package: v.string(),
   version: v.string(),
+  runtime: v.optional(v.string(), JAVASCRIPT),
   semantics: v.string(),
   disposal: v.string(),
   passed: v.number(),
@@ -22,16 +26,17 @@ const Library = v.object({
   guarded: v.array(v.string()),
   unguarded: v.array(v.string()),
   failures: v.array(Failure),
-  /** Its time over that of the baseline of its kind, for each hot path. */
+  /** Its time on each workload, over that of the baseline of its kind, or for a pool that of AsyncPool. */
   ratios: v.record(v.string(), IntervalSchema),
 });
 
 export const ScoreboardSchema = v.object({
   startedAt: v.string(),
+  commit: v.optional(v.nullable(v.string())),
   cpu: v.string(),
   deno: v.string(),
   libraries: v.array(Library),
 });
 
-/** How published libraries fare: what `scoreboard/board.json` holds. */
+/** How published libraries fare: what `results/scoreboard/board.json` holds. */
 export type Scoreboard = v.InferOutput<typeof ScoreboardSchema>;

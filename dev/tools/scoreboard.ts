@@ -1,4 +1,4 @@
-// Checks and times the libraries of scoreboard/, and writes its board.json. With --check it times
+// Checks and times the libraries of results/scoreboard/, and writes its board.json. With --check it times
 // nothing, and exits 1 unless the verdicts are those on the board and each bug still shows.
 import { join } from "node:path";
 import * as v from "valibot";
@@ -9,9 +9,14 @@ import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { checkAll, loadNamed } from "../../conformance/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
-import { runTool } from "../../sandbox/children.ts";
+import { pairedRatio } from "../../bench/analysis/paired.ts";
+import { findCell } from "../../bench/analysis/result.ts";
+import { LIFETIME } from "../../bench/workloads/ids.ts";
+import { compile, findCompiler } from "../../sandbox/cpp/compiler.ts";
+import { HEADER_ENDING } from "../../sandbox/cpp/header.ts";
+import { inPairs, runTool } from "../../sandbox/children.ts";
 import { scratchFolder } from "../../sandbox/scratch.ts";
-import { libraries, type Library } from "../../results/scoreboard/libraries.ts";
+import { CPP_FLAGS, libraries, type Library } from "../../results/scoreboard/libraries.ts";
 
 const cwd = join(ROOT, "results", "scoreboard");
 const BOARD = join(ROOT, PUBLISHED.board);
@@ -30,12 +35,37 @@ async function deno(...args: string[]): Promise<void> {
   if (!ok) refuse(`deno ${args.join(" ")} failed: ${stderr}`);
 }
 
+async function versionOf({ adapter, package: source }: Library): Promise<string> {
+  if (!HEADER_ENDING.test(adapter)) return pins[source]!.replace(/.*@/, "");
+  const asked = await runTool("dpkg-query", ["-W", "-f=${source:Upstream-Version}", source]);
+  if (!asked?.ok || !asked.stdout) refuse(`${adapter} needs the Debian package ${source}`);
+  return asked.stdout.replace(/\+.*/, "");
+}
+
+/** A JavaScript program asserts the faulty behaviour. A C++ one must draw the complaint that is on record. */
+async function confirmBug(
+  program: string,
+  shows: string | undefined,
+  scratch: string,
+): Promise<void> {
+  if (shows === undefined) return await deno("run", "--quiet", "--allow-env", program);
+  const binary = await Deno.makeTempFile({ dir: scratch });
+  const built = await compile(await findCompiler(cwd), ["-fsanitize=address"], [
+    program,
+    "-o",
+    binary,
+  ]);
+  const { ok, stderr } = built.ok ? (await runTool(binary, []))! : built;
+  if (ok || !stderr.includes(shows)) refuse(`${program} no longer shows "${shows}": ${stderr}`);
+}
+
 /** A library's row, without its times. Every failure must have been sorted. */
 function rowOf(
   { package: source, failures = [] }: Library,
+  version: string,
   verdict: Verdict,
 ): Scoreboard["libraries"][number] {
-  const { name, semantics, disposal, error, scenarios } = verdict;
+  const { name, runtime, semantics, disposal, error, scenarios } = verdict;
   const having = (status: string): string[] =>
     scenarios.filter((o) => o.status === status).map(({ id }) => id);
   const [failed, sorted] = [
@@ -44,13 +74,10 @@ function rowOf(
   ];
   if (error || failed.join() !== sorted.join()) {
     refuse(
-      `${name}: ${
-        error ?? `it fails [${failed}], and scoreboard/libraries.ts explains [${sorted}]`
-      }`,
+      `${name}: ${error ?? `it fails [${failed}], and libraries.ts explains [${sorted}]`}`,
     );
   }
   const passed = having("pass").length;
-  const version = pins[source]!.replace(/.*@/, "");
   const hazards = {
     guarded: having("guarded"),
     unguarded: [
@@ -63,6 +90,7 @@ function rowOf(
     name,
     package: source,
     version,
+    runtime: runtime!,
     semantics: semantics!,
     disposal: disposal!,
     passed,
@@ -74,10 +102,12 @@ function rowOf(
 }
 
 await deno("install", "--frozen", "--quiet");
-for (const { program } of libraries.flatMap(({ failures = [] }) => failures)) {
-  if (program) await deno("run", "--quiet", "--allow-env", program);
-}
+for (const [name, flags] of Object.entries(CPP_FLAGS)) Deno.env.set(name, flags);
+const versions = await inPairs(libraries, versionOf);
 await using scratch = await scratchFolder();
+await inPairs(libraries.flatMap(({ failures = [] }) => failures), async ({ program, shows }) => {
+  if (program) await confirmBug(program, shows, scratch.path);
+});
 const loaded = await loadNamed(implementations, {
   cwd,
   scratch: scratch.path,
@@ -89,16 +119,17 @@ const verdicts = await checkAll(
   [],
   () => ({ search: DEFAULT_SEARCH, largeMs: checking ? 500 : undefined }),
 );
-const rows = libraries.map((library, index) => rowOf(library, verdicts[index]!));
+const rows = libraries.map((library, index) => rowOf(library, versions[index]!, verdicts[index]!));
 
 if (checking) {
   const board = v.parse(ScoreboardSchema, JSON.parse(await Deno.readTextFile(BOARD)));
-  // Whether a cost grows is a matter of timing, so it may go either way near its limit.
+  // Whether a cost grows is a matter of timing, so it may go either way near its limit. And Debian
+  // updates its packages.
   const gist = (row: typeof rows[number] | undefined): string =>
     JSON.stringify(
-      row && { ...v.parse(ScoreboardSchema.entries.libraries.item, row), ratios: {} },
+      row && { ...v.parse(ScoreboardSchema.entries.libraries.item, row), ratios: {}, version: "" },
       (_, value) =>
-        Array.isArray(value) ? value.filter((id) => id !== "cost-grows-with-size") : value,
+        Array.isArray(value) ? value.filter((id) => !/cost-grows-with-/.test(id)) : value,
     );
   const changed = rows.filter((row, index) => gist(row) !== gist(board.libraries[index]));
   if (changed.length > 0) {
@@ -111,10 +142,18 @@ if (checking) {
   const knownFailures = rows.flatMap(({ name, failures }) =>
     failures.flatMap(({ scenarios }) => scenarios.map((id) => ({ id, implementation: name })))
   );
-  const run = await benchmark({ implementations, cwd, knownFailures, rounds: 12 });
-  for (const { implementation, workload, ratioToFloor } of run.cells) {
-    const row = rows.find(({ name }) => name === implementation);
-    if (row) row.ratios[workload] = ratioToFloor!;
+  const run = await benchmark({
+    implementations: [...implementations, "async-pool"],
+    workloads: [...LIFETIME, "loan"],
+    cwd,
+    knownFailures,
+    rounds: 16,
+  });
+  for (const cell of run.cells) {
+    const row = rows.find(({ name }) => name === cell.implementation);
+    if (row === undefined) continue;
+    const ourPool = findCell(run.cells, "async-pool", cell.workload);
+    row.ratios[cell.workload] = (ourPool ? pairedRatio([cell], [ourPool]) : cell.ratioToFloor)!;
   }
   const untimed = run.implementations.flatMap(({ name, scenarios }) =>
     scenarios.filter(({ id }) => id.startsWith("workload")).map((o) =>
@@ -124,10 +163,11 @@ if (checking) {
   if (untimed.length > 0) refuse(`not timed: ${untimed.join("; ")}`);
   const board: Scoreboard = {
     startedAt: run.startedAt!,
+    commit: run.commit,
     cpu: run.machine!.cpu,
     deno: Deno.version.deno,
     libraries: rows,
   };
   await Deno.writeTextFile(BOARD, `${JSON.stringify(board, null, 2)}\n`);
-  console.log("Wrote scoreboard/board.json; deno task report puts it on the page.");
+  console.log("Wrote results/scoreboard/board.json; deno task report puts it on the page.");
 }

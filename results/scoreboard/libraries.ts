@@ -1,27 +1,28 @@
+import type { Scoreboard } from "../../bench/analysis/scoreboard.ts";
+
 /** The libraries on the board, and what each failure means. The labels are model-labelled. */
 export interface Library {
   /** Its file in adapters/. */
   adapter: string;
+  /** Its npm package, or for a C++ header its Debian package. */
   package: string;
-  failures?: {
-    scenarios: string[];
-    /** Against its own documentation, a choice that it documents, or a limit of our adapter. */
-    kind: "bug" | "choice" | "adapter";
-    what: string;
-    program?: string;
-  }[];
+  failures?: Scoreboard["libraries"][number]["failures"];
 }
 
-const ERRORS = [
-  "dispose-throws",
-  "nested-dispose-throws",
-  "any-thrown-value",
-  "errors-at-any-depth",
-  "no-error-hides-another",
-  "error-reaches-every-last-owner",
-  "generated-programs",
-];
-const WAITING = ["release-waits-for-dispose", "overlapping-disposes"];
+/** What the C++ adapters need between them, on Debian 12. */
+export const CPP_FLAGS = {
+  CXXFLAGS:
+    `-fPIC -isystem /usr/include/${Deno.build.arch}-linux-gnu/qt5 -isystem /usr/lib/llvm-14/include`,
+  LDFLAGS: "-Wl,--as-needed -lloki -lPocoFoundation -lcxxtools -lQt5Core -losg -lOpenThreads",
+};
+
+const USE_AFTER_FREE = "heap-use-after-free";
+
+const LEAK_WHEN_OUT_OF_MEMORY: Library["failures"] = [{
+  scenarios: ["allocation-throws"],
+  kind: "weaker",
+  what: "If the count cannot be allocated, the object is leaked. std::shared_ptr deletes it.",
+}];
 
 export const libraries: Library[] = [
   { adapter: "hazae41_box.js", package: "@hazae41/box" },
@@ -48,7 +49,7 @@ export const libraries: Library[] = [
       scenarios: ["use-after-release"],
       kind: "bug",
       what:
-        "Its README says that every entity is unique, but a generation has 8 bits: after 256 reuses, a destroyed entity is taken for a live one.",
+        "A destroyed entity is taken for a live one after 256 reuses, since a generation has 8 bits. Its README says that every entity is unique.",
       program: "bugs/koota_generation_wraps.js",
     }, {
       scenarios: ["generated-programs"],
@@ -64,40 +65,99 @@ export const libraries: Library[] = [
       scenarios: ["double-release", "use-after-release", "generated-programs"],
       kind: "bug",
       what:
-        "Its docs say that a disposed Lifetime prevents access. If the disposer throws, the value can still be read, and a second dispose frees it again.",
+        "If a Lifetime's disposer throws, the value can still be read, and a second dispose frees it again. Its docs say that disposal prevents access.",
       program: "bugs/quickjs_alive_after_throw.js",
     }],
   },
   { adapter: "refcounter.js", package: "refcounter" },
   { adapter: "effect_rcref_async.js", package: "effect" },
+  { adapter: "generic_pool.js", package: "generic-pool" },
+  { adapter: "tarn.js", package: "tarn" },
   {
-    adapter: "generic_pool.js",
-    package: "generic-pool",
+    adapter: "pg_pool.js",
+    package: "pg-pool",
+    failures: [{
+      scenarios: ["pool-close-answers-waiters", "pool-close-during-create", "generated-programs"],
+      kind: "bug",
+      what: "A caller that is waiting when the pool ends is never answered.",
+      program: "bugs/pg_pool_forgotten_waiter.js",
+    }, {
+      scenarios: ["pool-close-waits-for-destroys", "pool-close-survives-failed-destroy"],
+      kind: "bug",
+      what: "The promise of end resolves while clients are still disconnecting.",
+      program: "bugs/pg_pool_early_end.js",
+    }],
+  },
+  {
+    adapter: "sequelize_pool.js",
+    package: "sequelize-pool",
+    failures: [{
+      scenarios: ["generated-programs"],
+      kind: "weaker",
+      what: "Shutting the pool down does not wait for a destroy that a borrower began earlier.",
+      program: "bugs/sequelize_pool_early_end.js",
+    }],
+  },
+  { adapter: "std_shared_ptr.h", package: "libstdc++6" },
+  { adapter: "std_unique_ptr.h", package: "libstdc++6" },
+  { adapter: "boost_shared_ptr.h", package: "libboost-dev" },
+  { adapter: "boost_local_shared_ptr.h", package: "libboost-dev" },
+  { adapter: "boost_intrusive_ptr.h", package: "libboost-dev" },
+  { adapter: "boost_scoped_ptr.h", package: "libboost-dev" },
+  { adapter: "loki_counted.h", package: "libloki-dev", failures: LEAK_WHEN_OUT_OF_MEMORY },
+  { adapter: "loki_linked.h", package: "libloki-dev" },
+  {
+    adapter: "poco_auto_ptr.h",
+    package: "libpoco-dev",
+    failures: [{
+      scenarios: ["assign-from-owned-successor", "copy-assignment", "generated-programs"],
+      kind: "bug",
+      what: "Poco::AutoPtr reads freed memory on a = a->next.",
+      program: "bugs/poco_auto_ptr_next.cpp",
+      shows: USE_AFTER_FREE,
+    }, {
+      scenarios: ["move-assignment"],
+      kind: "weaker",
+      what: "Moving a sole owner onto itself destroys the object. std::shared_ptr keeps it.",
+      program: "bugs/poco_auto_ptr_self_move.cpp",
+      shows: USE_AFTER_FREE,
+    }],
+  },
+  {
+    adapter: "poco_shared_ptr.h",
+    package: "libpoco-dev",
+    failures: [{
+      scenarios: ["move-assignment", "generated-programs"],
+      kind: "bug",
+      what: "Poco::SharedPtr reads freed memory on a = std::move(a->next).",
+      program: "bugs/poco_shared_ptr_move.cpp",
+      shows: USE_AFTER_FREE,
+    }],
+  },
+  {
+    adapter: "cxxtools_smart_ptr.h",
+    package: "libcxxtools-dev",
     failures: [{
       scenarios: [
-        ...WAITING,
-        "member-goes-with-owner",
-        "dispose-releases-children",
-        "dispose-adopts",
-        "dispose-uses-every-operation",
+        "assign-from-owned-successor",
+        "copy-assignment",
+        "move-assignment",
+        "generated-programs",
       ],
-      kind: "choice",
-      what:
-        "The promise of destroy resolves when the pool has accepted the resource, and does not wait for it to go.",
+      kind: "bug",
+      what: "cxxtools::SmartPtr reads freed memory on a = a->next.",
+      program: "bugs/cxxtools_next.cpp",
+      shows: USE_AFTER_FREE,
     }, {
-      scenarios: ERRORS,
-      kind: "choice",
-      what:
-        "An error in destroying becomes a factoryDestroyError event, and does not reach the caller.",
+      scenarios: ["members-compile"],
+      kind: "bug",
+      what: "Its constructor from a pointer to a derived class does not compile.",
+      program: "bugs/cxxtools_conversion.cpp",
+      shows: "private",
     }],
   },
-  {
-    adapter: "tarn.js",
-    package: "tarn",
-    failures: [{
-      scenarios: [...ERRORS, ...WAITING],
-      kind: "choice",
-      what: "An error in destroying becomes a destroyFail event, and does not reach the caller.",
-    }],
-  },
+  { adapter: "qt_shared_pointer.h", package: "qtbase5-dev", failures: LEAK_WHEN_OUT_OF_MEMORY },
+  { adapter: "qt_explicitly_shared.h", package: "qtbase5-dev" },
+  { adapter: "llvm_intrusive_ptr.h", package: "llvm-14-dev" },
+  { adapter: "osg_ref_ptr.h", package: "libopenscenegraph-dev" },
 ];

@@ -5,7 +5,11 @@ export default {
   semantics: "pool",
   open({ max, create, destroy, validate }) {
     // It takes a validate that resolves to a boolean, and says nothing of one that rejects.
-    const factory = { create, destroy, validate: (resource) => validate(resource).catch(() => false) };
+    const factory = {
+      create,
+      destroy,
+      validate: (resource) => validate(resource).catch(() => false),
+    };
     const pool = createPool(factory, { max, testOnBorrow: true });
     return {
       acquire: () => pool.acquire(),
