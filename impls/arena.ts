@@ -1,6 +1,6 @@
 import type { Implementation, Resource } from "./contract.ts";
 import { type Deleter, undeletable } from "./deleter.ts";
-import { destroy, destroyAll } from "./destroy.ts";
+import { destroy } from "./destroy.ts";
 import { CapacityError, orExpired } from "./errors.ts";
 import { printsAs } from "./inspect.ts";
 import {
@@ -42,14 +42,10 @@ export let evict: <T>(arena: Arena<T>, handles: readonly number[]) => void;
  */
 export class Arena<T = Disposable> {
   /** Each slot's word is its count. */
-  readonly #slots = new Slots();
-  #values: (T | undefined)[] = [undefined];
-  #size = 0;
-  #limit = 0;
+  readonly #slots = new Slots<T>();
+  readonly #limit: number;
   // The wider type lets an arena of a subclass pass for one of its base.
   readonly #deleter: Deleter<never> | undefined;
-  /** How many regions are being disposed. Their members may still release handles to each other. */
-  #closing = 0;
 
   static {
     evict = (arena, handles) => arena.#evict(handles);
@@ -59,14 +55,14 @@ export class Arena<T = Disposable> {
   /** An empty arena. Throws `RangeError` for a limit that it cannot keep. */
   constructor(options: ArenaOptions<T> = {}) {
     const { deleter, limit, maxHandle } = resolveOptions(options, "arena");
-    this.#slots.limitTo(maxHandle);
+    this.#slots.start(limit, maxHandle);
     this.#limit = limit;
     this.#deleter = deleter;
   }
 
   /** How many values are live. */
   get size(): number {
-    return this.#size;
+    return this.#slots.used;
   }
 
   /**
@@ -78,10 +74,10 @@ export class Arena<T = Disposable> {
       this.#deleter === undefined && typeof (value as Disposable)?.[Symbol.dispose] !== "function"
     ) throw undeletable(value);
     const slots = this.#slots;
-    if (slots.free < 0 || this.#size === this.#limit) this.#makeRoom();
-    this.#values[slots.free] = value;
-    this.#size++;
-    return slots.take(1) as ArenaHandle<T>;
+    if (slots.free <= slots.reserved) this.#makeRoom();
+    const handle = slots.take(1);
+    slots.values[handle & slots.mask] = value;
+    return handle as ArenaHandle<T>;
   }
 
   /** Whether the handle's value is still here. */
@@ -91,7 +87,7 @@ export class Arena<T = Disposable> {
 
   /** The value. Throws {@linkcode ReleasedError} for a stale handle, or for what is no handle. */
   get(handle: ArenaHandle<T>): T {
-    return this.#values[this.#slot(handle, "read")]!;
+    return this.#slots.values[this.#slot(handle, "read")]!;
   }
 
   /** How many owners the value has. Throws {@linkcode ReleasedError} for a stale handle. */
@@ -101,9 +97,10 @@ export class Arena<T = Disposable> {
 
   /** One more owner. Throws {@linkcode ReleasedError} for a stale handle. */
   copy(handle: ArenaHandle<T>): ArenaHandle<T> {
+    if (typeof handle !== "number") throw staleError("copy", handle);
     const slots = this.#slots;
     const at = 2 * (handle & slots.mask);
-    if (slots.cells[at] !== handle || handle < 0) throw staleError("copy", handle);
+    if (slots.cells[at] !== handle) throw staleError("copy", handle);
     const count = slots.cells[at + 1]!;
     if (count === 0x7fffffff) slots.widen();
     slots.cells[at + 1] = count + 1;
@@ -115,11 +112,12 @@ export class Arena<T = Disposable> {
    * throws {@linkcode ReleasedError}, except while a region is being disposed.
    */
   release(handle: ArenaHandle<T>): void {
+    if (typeof handle !== "number") return this.#refuse(handle);
     const { cells, mask } = this.#slots;
     const slot = handle & mask;
-    if (cells[2 * slot] !== handle || handle < 0) return this.#refuse(handle);
+    if (cells[2 * slot] !== handle) return this.#refuse(handle);
     const count = cells[2 * slot + 1]!;
-    if (count === 1) destroy(this.#vacate(slot, handle), this.#deleter as Deleter<T>);
+    if (count === 1) destroy(this.#slots.remove(slot, handle), this.#deleter as Deleter<T>);
     else cells[2 * slot + 1] = count - 1;
   }
 
@@ -160,47 +158,20 @@ export class Arena<T = Disposable> {
   }
 
   #refuse(handle: number): void {
-    if (this.#closing === 0 || !couldBeHandle(handle)) throw staleError("release", handle);
-  }
-
-  /** Frees the slot before its value is disposed, because a dispose may call back. */
-  #vacate(slot: number, handle: number): T {
-    const values = this.#values;
-    const value = values[slot]!;
-    values[slot] = undefined;
-    this.#size--;
-    this.#slots.offer(slot, handle + (this.#slots.mask + 1));
-    return value;
+    if (this.#slots.evicting === 0 || !couldBeHandle(handle)) throw staleError("release", handle);
   }
 
   #evict(handles: readonly number[]): void {
-    const values = new Array<T>(handles.length);
-    let left = 0;
-    for (const handle of handles) {
-      const slot = this.#slots.find(handle);
-      if (slot >= 0) values[left++] = this.#vacate(slot, handle);
-    }
-    values.length = left;
-    this.#closing++;
-    try {
-      destroyAll(values, this.#deleter as Deleter<T>);
-    } finally {
-      this.#closing--;
-    }
+    this.#slots.evict(handles, this.#deleter as Deleter<T>);
   }
 
   #makeRoom(): void {
-    if (this.#size === this.#limit) {
+    if (this.#slots.isAtLimit) {
       throw new CapacityError(
         `Cannot adopt the value: the arena holds its limit of ${this.#limit}`,
       );
     }
-    const [slots, old] = [this.#slots, this.#values];
-    slots.grow("Cannot adopt the value: the arena");
-    const values = this.#values = new Array<T | undefined>(slots.capacity).fill(undefined);
-    for (let slot = 0; slot < values.length; slot++) {
-      if (slots.cells[2 * slot]! > 0) values[slot] = old[slot & (old.length - 1)];
-    }
+    this.#slots.grow("Cannot adopt the value: the arena");
   }
 }
 

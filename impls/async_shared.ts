@@ -1,5 +1,5 @@
 import type { AsyncImplementation, AsyncResource } from "./contract.ts";
-import { ReleasedError } from "./errors.ts";
+import { releasedError } from "./errors.ts";
 import { ownerFields, printsAs } from "./inspect.ts";
 import { trace, tracing } from "./leaks.ts";
 
@@ -10,10 +10,15 @@ interface Block {
   owners: number;
   value: unknown;
   deleter: AsyncDeleter<never> | undefined;
+  /** Runs inside the last release, before the deleter. */
+  onExpiry: (() => void) | undefined;
 }
 
 /** A function that makes a new owner of `owner`'s value, for as long as that has one. */
-export let observe: <T>(owner: AsyncShared<T>) => () => AsyncShared<T> | undefined;
+export let observe: <T>(
+  owner: AsyncShared<T>,
+  onExpiry: () => void,
+) => () => AsyncShared<T> | undefined;
 
 /** Prefers the async dispose, as `await using` does. */
 export function disposeAsync(value: unknown): unknown {
@@ -55,7 +60,8 @@ export class AsyncShared<T> implements AsyncDisposable {
   #block: Block | undefined;
 
   static {
-    observe = (owner) => AsyncShared.#locker(owner.#require("observe"));
+    observe = (owner, onExpiry) =>
+      AsyncShared.#locker(Object.assign(owner.#require("observe"), { onExpiry }));
     printsAs(this.prototype, "AsyncShared", (owner) => ownerFields(!owner.isEmpty, owner));
   }
 
@@ -69,7 +75,7 @@ export class AsyncShared<T> implements AsyncDisposable {
   static adopt<T>(value: T, deleter: AsyncDeleter<T>): AsyncShared<T>;
   static adopt<T>(value: T, deleter?: AsyncDeleter<T>): AsyncShared<T> {
     requireAsyncDeletable(value, deleter);
-    const owner = new AsyncShared<T>({ owners: 1, value, deleter });
+    const owner = new AsyncShared<T>({ owners: 1, value, deleter, onExpiry: undefined });
     if (tracing.on) trace(owner, AsyncShared.adopt);
     return owner;
   }
@@ -117,7 +123,8 @@ export class AsyncShared<T> implements AsyncDisposable {
     this.#block = undefined;
     if (block === undefined || --block.owners > 0) return;
     const { value, deleter = disposeAsync } = block;
-    block.value = block.deleter = undefined;
+    block.onExpiry?.();
+    block.value = block.deleter = block.onExpiry = undefined;
     // From a fresh stack, so that a chain of any length can go.
     await undefined;
     await deleter(value as never);
@@ -134,7 +141,7 @@ export class AsyncShared<T> implements AsyncDisposable {
 
   #require(action: string): Block {
     if (this.#block === undefined) {
-      throw new ReleasedError(`Cannot ${action} the handle: it was released or moved`);
+      throw releasedError(action, "it was released or moved");
     }
     return this.#block;
   }

@@ -2,12 +2,13 @@ import {
   type AsyncDeleter,
   AsyncShared,
   asyncShared,
-  disposeAsync,
   observe,
   requireAsyncDeletable,
 } from "./async_shared.ts";
 import type { AsyncImplementation, AsyncResource } from "./contract.ts";
+import { capturePlace } from "./call_site.ts";
 import { printsAs } from "./inspect.ts";
+import { traceAt, tracing } from "./leaks.ts";
 
 interface Entry<T> {
   /** Set once the value is made. */
@@ -55,37 +56,53 @@ export class AsyncSharedMap<K, T> {
     return this.#entries.has(key);
   }
 
+  /** The keys for which `has` is true just now. The map may be changed while they are read. */
+  keys(): IterableIterator<K> {
+    return [...this.#entries.keys()].values();
+  }
+
+  /**
+   * Frees `key`, so that the next `acquire` makes a new value. The old value goes to those who wait
+   * for it, and stays with its owners until the last is released. Returns whether `has` was true.
+   */
+  delete(key: K): boolean {
+    return this.#entries.delete(key);
+  }
+
   /**
    * An owner of the value that is under `key` or is being made, or else of a new one from `make`.
    * An error from `make` reaches everyone who waited, and leaves the key free. A `make` that awaits
    * its own key waits for good.
    */
   acquire(key: K, make: () => T | PromiseLike<T>): Promise<AsyncShared<T>> {
-    return new Promise((resolve, reject) => {
+    const place = tracing.on ? capturePlace(this.acquire) : undefined;
+    return new Promise((give, reject) => {
+      const resolve = (owner: AsyncShared<T>): void => {
+        if (place) traceAt(owner, place);
+        give(owner);
+      };
       const entry = this.#entries.get(key);
       const owner = entry?.lock?.();
-      if (owner) resolve(owner.move());
-      else if (entry && !entry.lock) entry.waiting.push({ resolve, reject });
+      if (owner) resolve(owner);
+      else if (entry) entry.waiting.push({ resolve, reject });
       else this.#fill(key, make, { waiting: [{ resolve, reject }] });
     });
   }
 
   async #fill(key: K, make: () => T | PromiseLike<T>, entry: Entry<T>): Promise<void> {
     this.#entries.set(key, entry);
+    // After a `delete`, the key may have a successor.
+    const forget = (): void => void (this.#entries.get(key) === entry && this.#entries.delete(key));
     try {
       const value = await make();
-      requireAsyncDeletable(value, this.#deleter);
-      const first = AsyncShared.adopt(value as T, (value) => {
-        if (this.#entries.get(key) === entry) this.#entries.delete(key);
-        return (this.#deleter ?? disposeAsync)(value);
-      });
-      entry.lock = observe(first);
+      const first = AsyncShared.adopt(value as T, this.#deleter!);
+      entry.lock = observe(first, forget);
       // Every waiter counts before any of them can release.
       entry.waiting.splice(0).forEach(({ resolve }, index) =>
         resolve(index === 0 ? first : first.copy())
       );
     } catch (error) {
-      this.#entries.delete(key);
+      forget();
       for (const { reject } of entry.waiting) reject(error);
     }
   }

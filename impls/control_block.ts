@@ -1,7 +1,7 @@
 import type { Implementation, Resource } from "./contract.ts";
 import { type Deleter, noDelete, requireDeletable, runDeleter } from "./deleter.ts";
 import { destroy } from "./destroy.ts";
-import { DoubleAdoptError, ExpiredError, orExpired, ReleasedError } from "./errors.ts";
+import { DoubleAdoptError, ExpiredError, orExpired, releasedError } from "./errors.ts";
 import { Unique } from "./unique.ts";
 import { ownerFields, printsAs } from "./inspect.ts";
 import { trace, traceSwap, tracing } from "./leaks.ts";
@@ -97,7 +97,8 @@ export class Shared<T> implements Disposable {
       throw new TypeError("Cannot share the handle: it is not a Unique");
     }
     const owner = Shared.adopt(source.get(), source.deleter as Deleter<T>);
-    source.surrender();
+    // Through a move, so that `source` does not keep the deleter alive.
+    source.move().surrender();
     if (tracing.on) trace(owner, Shared.from);
     return owner;
   }
@@ -210,7 +211,7 @@ export class Shared<T> implements Disposable {
   #require(action: string): Block {
     const block = this.#block;
     if (block === undefined) {
-      throw new ReleasedError(`Cannot ${action} the handle: it was released or moved`);
+      throw releasedError(action, "it was released or moved");
     }
     return block;
   }

@@ -1,7 +1,9 @@
-import { Arena, type ArenaHandle, evict } from "./arena.ts";
+import { Arena, evict } from "./arena.ts";
 import type { Implementation, Resource } from "./contract.ts";
 import { type Deleter, requireDeletable, runDeleter } from "./deleter.ts";
-import { orExpired, throwAll } from "./errors.ts";
+import { continueAfterDisposals, disposalsWait } from "./destroy.ts";
+import { disposalErrors, orExpired, throwAll } from "./errors.ts";
+import { componentsBelow, Node, ownsOnlyItself, type Share } from "./link_graph.ts";
 import { printsAs } from "./inspect.ts";
 import { type ArenaOptions, resolveOptions, scopeOf, viewOf } from "./number_handles.ts";
 import { Region } from "./region.ts";
@@ -11,23 +13,6 @@ export type CycleHandle<T> = number & { readonly "~cycle": T };
 
 /** Observes a value in a {@linkcode CycleCollector}. It needs no release. */
 export type CycleWeak<T> = number & { readonly "~cycleWeak": T };
-
-const UNSEEN = -1;
-
-// Not a literal: V8 would learn from long-lived nodes to put the short-lived in the old generation too.
-class Node<T> {
-  value: T;
-  /** The shares that it holds. */
-  links: Share<T>[] | undefined = undefined;
-  /** During a collection, how many of its owners are not known to be links from what is examined. */
-  outside = UNSEEN;
-
-  constructor(value: T) {
-    this.value = value;
-  }
-}
-
-type Share<T> = ArenaHandle<Node<T>>;
 
 /**
  * An {@linkcode Arena} that also frees cycles, by trial deletion after Bacon and Rajan (2001). It
@@ -123,20 +108,12 @@ export class CycleCollector<T = Disposable> {
   }
 
   /**
-   * Frees every value that only links keep alive. The work follows the suspects and what they
-   * reach. A dispose that throws does not stop the rest: several errors come as an `AggregateError`.
+   * Frees every value that only links keep alive. Outside a cycle, an owner goes before its members,
+   * and can still use them in its dispose. The work follows the suspects and what they reach.
+   * A dispose that throws does not stop the rest: several errors come as an `AggregateError`.
    */
   collect(): void {
-    const errors: unknown[] = [];
-    // A dispose may release the last outside owner of another cycle.
-    while (this.#suspects.size > 0) {
-      try {
-        evict(this.#nodes, this.#findGarbage());
-      } catch (error) {
-        errors.push(error);
-      }
-    }
-    throwAll(errors);
+    this.#collect([]);
   }
 
   /** Hands `handle` to a `using` scope, which releases it once. */
@@ -164,8 +141,38 @@ export class CycleCollector<T = Disposable> {
     return new Region({
       adopt: (value) => this.adopt(value),
       has: (handle) => this.has(handle),
-      evict: (handles) => evict(this.#nodes, handles),
+      evict: (handles) => this.#closeRegion(handles as never),
     });
+  }
+
+  /** Frees the dead cycles among `components`, the last first, and then those below new suspects. */
+  #collect(components: Share<T>[][]): void {
+    const errors: unknown[] = [];
+    // An owner that waits for its dispose has not released its links yet.
+    while (!disposalsWait()) {
+      const component = components.pop();
+      if (component === undefined) {
+        if (this.#suspects.size === 0) return throwAll(errors);
+        components = componentsBelow(this.#nodes, this.#suspects);
+        // Not `clear`, which puts each new table in the old generation, and so brings on major collections.
+        this.#suspects = new Set();
+      } else if (ownsOnlyItself(this.#nodes, component)) {
+        try {
+          evict(this.#nodes, component);
+        } catch (thrown) {
+          for (const error of disposalErrors(thrown)) errors.push(error);
+        }
+      }
+    }
+    continueAfterDisposals(() => this.#collect(components));
+    throwAll(errors);
+  }
+
+  /** The newest member goes first, except that an owner goes before what it links to. */
+  #closeRegion(members: readonly Share<T>[]): void {
+    const isMember = new Set(members);
+    const order = componentsBelow(this.#nodes, members).flat();
+    evict(this.#nodes, order.filter((share) => isMember.has(share)));
   }
 
   #suspect(share: Share<T>): void {
@@ -190,34 +197,6 @@ export class CycleCollector<T = Disposable> {
       }
     }
     throwAll(errors);
-  }
-
-  /** Takes each link below the suspects off its target's count. What keeps an owner lives, with all it reaches. */
-  #findGarbage(): Share<T>[] {
-    const nodes = this.#nodes;
-    const examined: Share<T>[] = [];
-    const examine = (share: Share<T>): Node<T> => {
-      const node = nodes.get(share);
-      if (node.outside === UNSEEN) {
-        node.outside = nodes.useCount(share);
-        examined.push(share);
-      }
-      return node;
-    };
-    for (const share of this.#suspects) if (nodes.has(share)) examine(share);
-    // Not `clear`, which puts each new table in the old generation, and so brings on major collections.
-    this.#suspects = new Set();
-    for (const share of examined) {
-      for (const link of nodes.get(share).links ?? []) if (nodes.has(link)) examine(link).outside--;
-    }
-    const reached = examined.filter((share) => nodes.get(share).outside > 0);
-    for (let share; (share = reached.pop());) {
-      const node = nodes.get(share);
-      if (node.outside === UNSEEN) continue;
-      node.outside = UNSEEN;
-      for (const link of node.links ?? []) if (nodes.has(link)) reached.push(link);
-    }
-    return examined.filter((share) => nodes.get(share).outside !== UNSEEN);
   }
 }
 

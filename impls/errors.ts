@@ -39,12 +39,30 @@ for (const [value, Class] of Object.entries(classes)) {
   Object.defineProperty(Class, "name", { value });
 }
 
+const aggregates = new WeakSet<object>();
+
 /** Throws the only error as it is, several as an `AggregateError`, and returns if there is none. */
 export function throwAll(errors: readonly unknown[]): void {
   if (errors.length === 1) throw errors[0];
   if (errors.length > 1) {
-    throw new AggregateError(errors, `Cannot dispose cleanly: ${errors.length} disposals threw`);
+    const all = new AggregateError(
+      errors,
+      `Cannot dispose cleanly: ${errors.length} disposals threw`,
+    );
+    aggregates.add(all);
+    throw all;
   }
+}
+
+/** The errors of the disposals behind something that `throwAll` threw. */
+export function disposalErrors(thrown: unknown): unknown[] {
+  const isOurs = aggregates.has(thrown as object);
+  return isOurs ? (thrown as AggregateError).errors.flatMap(disposalErrors) : [thrown];
+}
+
+/** The error for the use of a handle object that owns nothing any more. */
+export function releasedError(action: string, state: string = "it was released"): ReleasedError {
+  return new ReleasedError(`Cannot ${action} the handle: ${state}`);
 }
 
 /** The result of a lock, for a lock that must succeed. */

@@ -176,3 +176,122 @@ Deno.test("Checked sees a double adoption of a frozen object or a number, and le
     assert.deepEqual(Reflect.ownKeys(Object(owners.get(adopt()))), []);
   }
 });
+
+for (const Table of TABLES) {
+  Deno.test(`${Table.name}: a BigInt or a Symbol is no handle`, () => {
+    const table = new Table();
+    table.adopt(new Thing());
+    for (const stray of [1n, Symbol(), Object.create(null)]) {
+      assert.deepEqual([table.has(stray), table.lock(stray)], [false, undefined]);
+      for (const use of ["get", "copy", "release", "useCount", "weak", "scoped"]) {
+        assert.throws(() => table[use](stray), { name: "ReleasedError", message: /not a handle/ });
+      }
+    }
+  });
+
+  Deno.test(`${Table.name}: 20,000 nested regions close`, () => {
+    const table = new Table();
+    const outer = table.region();
+    for (let i = 0, region = outer; i < 20_000; i++) {
+      const inner = table.region();
+      region.adopt(inner);
+      region = inner;
+    }
+    outer.close();
+    assert.equal(table.size, 0);
+  });
+
+  Deno.test(`${Table.name}: every handle, weak or not, is from 1 to maxHandle`, () => {
+    const table = new Table({ deleter() {}, maxHandle: 255 });
+    const issued = [];
+    assert.throws(() => {
+      for (;;) {
+        const handle = table.adopt(0);
+        issued.push(handle, table.weak(handle));
+        table.release(handle);
+      }
+    }, /used up its handle numbers/);
+    assert.ok(issued.length >= 254 && issued.every((n) => n >= 1 && n <= 255));
+  });
+}
+
+Deno.test("CycleCollector: 20,000 disposes that each drop a cycle and collect it", () => {
+  const graph = new CycleCollector();
+  const drop = (left) => {
+    const node = graph.adopt(new Thing(() => left > 0 && drop(left - 1)));
+    graph.link(node, node);
+    graph.collect();
+  };
+  drop(20_000);
+  assert.equal(graph.size, 0);
+});
+
+Deno.test("CycleCollector: an owner can use its member while it goes, in a collection or a region", () => {
+  for (const inRegion of [false, true]) {
+    const seen = [];
+    const graph = new CycleCollector({ deleter: (name) => seen.push(name, graph.has(buffer)) });
+    const region = graph.region();
+    const [owner, buffer] = ["owner", "buffer"].map((name) => region.adopt(name));
+    graph.link(owner, buffer);
+    graph.link(owner, owner);
+    if (inRegion) region.close();
+    else graph.collect();
+    // A region makes all its handles stale first.
+    assert.deepEqual(seen, ["owner", !inRegion, "buffer", false]);
+  }
+});
+
+Deno.test("Pool: refuses a limit that it cannot keep, and survives a reset that calls back", () => {
+  for (const limit of [NaN, -1, "2", 2n]) {
+    assert.throws(() => new own.Pool(Object, Object, limit), RangeError);
+  }
+  const dropped = [];
+  const deleter = (object) => dropped.push(object);
+  const closing = new own.Pool(Object, () => closing[Symbol.dispose](), { deleter });
+  closing.put({});
+  assert.deepEqual([closing.size, dropped.splice(0).length], [0, 1]);
+  const chained = new own.Pool(Object, ({ left }) => left && chained.put({ left: left - 1 }), {
+    limit: Infinity,
+  });
+  chained.put({ left: 20_000 });
+  assert.equal(chained.size, 20_001);
+});
+
+Deno.test("Unique: the deleter outlives a surrender", async () => {
+  const pointer = Unique.adopt(1, () => "freed");
+  pointer.surrender();
+  await collectAndFinalize();
+  assert.equal(pointer.deleter(), "freed");
+});
+
+for (const Map of [SharedMap, own.AsyncSharedMap]) {
+  Deno.test(`${Map.name}: lists its keys, and forgets one while its owners keep the old value`, async () => {
+    const freed = [];
+    const map = new Map({ deleter: (value) => freed.push(value) });
+    const [old, other] = [await map.acquire("a", () => "old"), await map.acquire("b", () => "b")];
+    assert.deepEqual([[...map.keys()], map.delete("a"), map.delete("a")], [
+      ["a", "b"],
+      true,
+      false,
+    ]);
+    const next = await map.acquire("a", () => "new");
+    assert.deepEqual([old.get(), next.get(), freed], ["old", "new", []]);
+    await old.release();
+    const released = other.release();
+    assert.deepEqual([[...map.keys()], map.size, map.has("b")], [["a"], 1, false]);
+    await released;
+    assert.deepEqual(freed, ["old", "b"]);
+  });
+}
+
+Deno.test("a trace gives each caller of an AsyncSharedMap its own line", async () => {
+  const map = new own.AsyncSharedMap({ deleter() {} });
+  using leaks = own.traceLeaks();
+  const line = Number(new Error().stack.match(/:(\d+):\d+\)?$/m)[1]);
+  const maker = map.acquire("key", () => 1);
+  const waiter = map.acquire("key", () => 2);
+  await Promise.all([maker, waiter]);
+  await map.acquire("key", () => 3);
+  const lines = leaks.live().map(({ place }) => place.match(/faults_test.ts:(\d+)/)[1] - line);
+  assert.deepEqual(lines, [1, 2, 4]);
+});

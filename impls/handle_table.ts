@@ -12,7 +12,7 @@ import {
 import { Region } from "./region.ts";
 import { Slots } from "./slots.ts";
 import { type Deleter, undeletable } from "./deleter.ts";
-import { destroy, destroyAll } from "./destroy.ts";
+import { destroy } from "./destroy.ts";
 
 /** One owner of a value in a {@linkcode HandleTable}. It means something only to that table. */
 export type TableHandle<T> = number & { readonly "~table": T };
@@ -20,11 +20,13 @@ export type TableHandle<T> = number & { readonly "~table": T };
 /** Observes a value in a {@linkcode HandleTable}. It needs no release. */
 export type TableWeak<T> = number & { readonly "~tableWeak": T };
 
-/** An entry's state is twice its count, plus one if it has a weak handle. */
-const OWNER = 2;
+// A value stays in the slot of its first owner, whose word is the count times `OWNER`, plus these
+// flags. The word of any further owner is minus the first owner's number.
+const OWNER = 4;
+/** The first owner has been released, and its slot is kept for the others. */
+const FIRST_RELEASED = 2;
+/** The value has a weak handle. */
 const OBSERVED = 1;
-/** The state of an entry whose region has closed, while its owners still hold their slots. */
-const EVICTED = 0;
 
 /**
  * An `Arena` in which each owner has a number of its own, so that a second release is
@@ -43,24 +45,15 @@ const EVICTED = 0;
  * ```
  */
 export class HandleTable<T = Disposable> {
-  /** Each owner's word is the index of its entry. There is room for as many entries as owners. */
-  readonly #owners = new Slots();
-  #values: (T | undefined)[] = [undefined];
-  /** For a free entry, this is the index of the next free one. */
-  #states = Int32Array.of(1);
-  #freeEntry = 0;
-  #size = 0;
-  /** Weak handles count down from -2, so that none is an owner's number, or -1. */
-  #lastWeak = -1;
-  readonly #entryOfWeak = new Map<number, number>();
-  readonly #weakOfEntry = new Map<number, number>();
-  readonly #deleter: Deleter<never> | undefined;
-  /** How many more owners there may be. */
-  #room = 0;
-  readonly #limit: number;
-  /** Owners whose region has closed. They keep their slots until those are needed. */
+  readonly #slots = new Slots<T>();
+  /** How many slots are those of further owners. */
+  #further = 0;
+  /** How many of those owners have lost their value to a region. They keep their slots until those are needed. */
   #orphans = 0;
-  #closing = 0;
+  readonly #firstOfWeak = new Map<number, number>();
+  readonly #weakOfFirst = new Map<number, number>();
+  readonly #deleter: Deleter<never> | undefined;
+  readonly #limit: number;
 
   static {
     printsAs(this.prototype, "HandleTable", ({ size }) => ({ size }));
@@ -70,13 +63,13 @@ export class HandleTable<T = Disposable> {
   constructor(options: ArenaOptions<T> = {}) {
     const { deleter, limit, maxHandle } = resolveOptions(options, "table");
     this.#deleter = deleter;
-    this.#owners.limitTo(maxHandle);
-    this.#room = this.#limit = limit;
+    this.#limit = limit;
+    this.#slots.start(limit, maxHandle);
   }
 
   /** How many values are live. */
   get size(): number {
-    return this.#size;
+    return this.#slots.used - this.#further;
   }
 
   /**
@@ -87,39 +80,31 @@ export class HandleTable<T = Disposable> {
     if (
       this.#deleter === undefined && typeof (value as Disposable)?.[Symbol.dispose] !== "function"
     ) throw undeletable(value);
-    const owners = this.#owners;
-    if (owners.free < 0 || this.#room === 0) this.#makeRoom("adopt the value");
-    const entry = this.#freeEntry;
-    const states = this.#states;
-    this.#freeEntry = states[entry]!;
-    states[entry] = OWNER;
-    this.#values[entry] = value;
-    this.#size++;
-    this.#room--;
-    return owners.take(entry) as TableHandle<T>;
+    const slots = this.#slots;
+    if (slots.free <= slots.reserved) this.#makeRoom("adopt the value");
+    const handle = slots.take(OWNER);
+    slots.values[handle & slots.mask] = value;
+    return handle as TableHandle<T>;
   }
 
   /** Whether an owner is live, or a weak handle's value is still here. */
   has(handle: TableHandle<T> | TableWeak<T>): boolean {
-    const slot = this.#owners.find(handle);
-    return slot < 0
-      ? this.#entryOfWeak.has(handle)
-      : this.#states[this.#owners.cells[2 * slot + 1]!] !== EVICTED;
+    return this.#firstOf(handle) > 0 || this.#firstOfWeak.has(handle);
   }
 
   /** The value. Throws {@linkcode ReleasedError} for a released handle, or for what is no handle. */
   get(handle: TableHandle<T>): T {
-    return this.#values[this.#entry(handle, "read")]!;
+    return this.#slots.values[this.#require(handle, "read") & this.#slots.mask]!;
   }
 
   /** How many owners the value has. Throws {@linkcode ReleasedError} for a released handle. */
   useCount(handle: TableHandle<T>): number {
-    return this.#states[this.#entry(handle, "count")]! >> 1;
+    return this.#slots.cells[this.#wordOf(this.#require(handle, "count"))]! >> 2;
   }
 
   /** One more owner, with a new number. Throws {@linkcode ReleasedError} or {@linkcode CapacityError}. */
   copy(handle: TableHandle<T>): TableHandle<T> {
-    return this.#join(this.#entry(handle, "copy"));
+    return this.#join(this.#require(handle, "copy"));
   }
 
   /**
@@ -127,22 +112,14 @@ export class HandleTable<T = Disposable> {
    * throws {@linkcode ReleasedError}, except while a region is being disposed.
    */
   release(handle: TableHandle<T>): void {
-    const owners = this.#owners;
-    const { cells, mask } = owners;
+    if (typeof handle !== "number") return this.#refuse(handle);
+    const { cells, mask } = this.#slots;
     const slot = handle & mask;
-    if (cells[2 * slot] !== handle || handle < 0) return this.#refuse(handle);
-    const entry = cells[2 * slot + 1]! | 0;
-    const states = this.#states;
-    const state = states[entry]!;
-    if (state === EVICTED) return this.#refuse(handle);
-    owners.offer(slot, handle + (mask + 1));
-    this.#room++;
-    if (state >= 2 * OWNER) return void (states[entry] = state - OWNER);
-    if (state !== OWNER) this.#expire(entry);
-    // The entry is free before its value is disposed, because a dispose may call back.
-    states[entry] = this.#freeEntry;
-    this.#freeEntry = entry;
-    destroy(this.#empty(entry), this.#deleter as Deleter<T>);
+    if (cells[2 * slot] !== handle) return this.#refuse(handle);
+    const word = cells[2 * slot + 1]!;
+    if (word === OWNER) destroy(this.#slots.remove(slot, handle), this.#deleter as Deleter<T>);
+    else if (word < 0) this.#releaseFurther(slot, handle, 0 - word);
+    else this.#releaseFirst(handle, word);
   }
 
   /** Hands `handle` to a `using` scope, which releases it once. */
@@ -150,21 +127,27 @@ export class HandleTable<T = Disposable> {
     return scopeOf(this, handle);
   }
 
-  /** An observer of the value. Throws {@linkcode ReleasedError} for a released handle. */
+  /**
+   * An observer of the value. It takes a number that no owner will have, and does not count against
+   * the limit. Throws {@linkcode ReleasedError} for a released handle.
+   */
   weak(handle: TableHandle<T>): TableWeak<T> {
-    const entry = this.#entry(handle, "observe");
-    if ((this.#states[entry]! & OBSERVED) === 0) {
-      this.#states[entry]! |= OBSERVED;
-      this.#entryOfWeak.set(--this.#lastWeak, entry);
-      this.#weakOfEntry.set(entry, this.#lastWeak);
+    const [slots, first] = [this.#slots, this.#require(handle, "observe")];
+    if (!this.#weakOfFirst.has(first)) {
+      if (slots.free === 0) this.#findFreeSlot("observe the value");
+      const weak = slots.take(0);
+      slots.vacate(weak & slots.mask, weak);
+      slots.cells[this.#wordOf(first)]! |= OBSERVED;
+      this.#firstOfWeak.set(weak, first);
+      this.#weakOfFirst.set(first, weak);
     }
-    return this.#weakOfEntry.get(entry) as TableWeak<T>;
+    return this.#weakOfFirst.get(first) as TableWeak<T>;
   }
 
   /** A new owner, or `undefined` once the value has gone. */
   lock(weak: TableWeak<T>): TableHandle<T> | undefined {
-    const entry = this.#entryOfWeak.get(weak);
-    return entry === undefined ? undefined : this.#join(entry);
+    const first = this.#firstOfWeak.get(weak);
+    return first === undefined ? undefined : this.#join(first);
   }
 
   /** A new owner. Throws {@linkcode ExpiredError} once the value has gone. */
@@ -176,94 +159,131 @@ export class HandleTable<T = Disposable> {
   region(): Region<T, TableHandle<T>> {
     return new Region({
       adopt: (value) => this.adopt(value),
-      // A member outlives its first owner.
-      remember: (handle) => this.weak(handle) as number as TableHandle<T>,
-      has: (weak) => this.has(weak),
+      has: (first) => this.#slots.find(first) >= 0,
       evict: (members) => this.#evict(members),
     });
   }
 
-  #entry(handle: number, action: string): number {
-    const { cells, mask } = this.#owners;
+  /** The index of the cell with the word of a number that is in use. */
+  #wordOf(number: number): number {
+    return 2 * (number & this.#slots.mask) + 1;
+  }
+
+  /** For a live owner, the number of its value's first owner. For anything else, 0. */
+  #firstOf(handle: number): number {
+    if (typeof handle !== "number") return 0;
+    const { cells, mask } = this.#slots;
     const at = 2 * (handle & mask);
-    const entry = cells[at + 1]! | 0;
-    if (cells[at] === handle && handle > 0 && this.#states[entry] !== EVICTED) return entry;
-    throw staleError(action, handle, "it was released");
+    if (cells[at] !== handle) return 0;
+    const word = cells[at + 1]!;
+    if (word > 0) return word & FIRST_RELEASED ? 0 : handle;
+    // Not `-word`, for which V8 would allow for minus zero and leave integer arithmetic.
+    const first = 0 - word;
+    return cells[2 * (first & mask)] === first ? first : 0;
+  }
+
+  #require(handle: number, action: string): number {
+    const first = this.#firstOf(handle);
+    if (first === 0) throw this.#staleError(action, handle);
+    return first;
+  }
+
+  #staleError(action: string, handle: number): Error {
+    const isWeak = this.#firstOfWeak.has(handle);
+    return staleError(
+      action,
+      handle,
+      isWeak ? `${handle} is not a handle that owns; lock it first` : "it was released",
+    );
   }
 
   #refuse(handle: number): void {
-    if (this.#closing === 0 || !couldBeHandle(handle)) {
-      throw staleError("release", handle, "it was released");
+    if (this.#slots.evicting === 0 || !couldBeHandle(handle) || this.#firstOfWeak.has(handle)) {
+      throw this.#staleError("release", handle);
     }
   }
 
-  #join(entry: number): TableHandle<T> {
-    const owners = this.#owners;
-    if (owners.free < 0 || this.#room === 0) this.#makeRoom("add an owner");
-    this.#states[entry]! += OWNER;
-    this.#room--;
-    return owners.take(entry) as TableHandle<T>;
+  #join(first: number): TableHandle<T> {
+    const slots = this.#slots;
+    if (slots.free <= slots.reserved) this.#makeRoom("add an owner");
+    slots.cells[2 * (first & slots.mask) + 1]! += OWNER;
+    this.#further++;
+    return slots.take(0 - first) as TableHandle<T>;
   }
 
-  #empty(entry: number): T {
-    const values = this.#values;
-    const value = values[entry]!;
-    values[entry] = undefined;
-    this.#size--;
-    return value;
+  #releaseFirst(first: number, word: number): void {
+    if (word & FIRST_RELEASED) return this.#refuse(first);
+    if (word < 2 * OWNER) return this.#free(first);
+    this.#slots.cells[this.#wordOf(first)] = word - OWNER + FIRST_RELEASED;
+    // The limit is on handles, and this slot is no longer one.
+    this.#slots.addToLimit(1);
   }
 
-  #expire(entry: number): void {
-    this.#entryOfWeak.delete(this.#weakOfEntry.get(entry)!);
-    this.#weakOfEntry.delete(entry);
+  #releaseFurther(slot: number, handle: number, first: number): void {
+    const slots = this.#slots;
+    const at = 2 * (first & slots.mask);
+    if (slots.cells[at] !== first) return this.#refuse(handle);
+    slots.vacate(slot, handle);
+    this.#further--;
+    const word = slots.cells[at + 1]!;
+    if (word >= 2 * OWNER) slots.cells[at + 1] = word - OWNER;
+    else this.#free(first);
+  }
+
+  #free(first: number): void {
+    const slots = this.#slots;
+    this.#undoFlags(first, slots.cells[this.#wordOf(first)]!);
+    destroy(slots.remove(first & slots.mask, first), this.#deleter as Deleter<T>);
+  }
+
+  /** Takes back what the flags of a value stand for, just before it goes. */
+  #undoFlags(first: number, word: number): void {
+    if (word & FIRST_RELEASED) this.#slots.addToLimit(-1);
+    if (word & OBSERVED) {
+      this.#firstOfWeak.delete(this.#weakOfFirst.get(first)!);
+      this.#weakOfFirst.delete(first);
+    }
   }
 
   #makeRoom(action: string): void {
-    const owners = this.#owners;
-    // A sweep visits every slot, so it has to be worth that, or be the only way.
-    if (this.#orphans > 0 && (this.#room === 0 || 4 * this.#orphans >= owners.capacity)) {
-      this.#sweep();
-    }
-    if (this.#room === 0) {
+    const slots = this.#slots;
+    if (slots.isAtLimit && this.#orphans > 0) this.#sweep();
+    if (slots.isAtLimit) {
       throw new CapacityError(
         `Cannot ${action}: the table holds its limit of ${this.#limit} handles`,
       );
     }
-    if (owners.free >= 0) return;
-    const [states, values] = [this.#states, this.#values];
-    owners.grow(`Cannot ${action}: the table`);
-    // The list of free entries ends at the old capacity, so it runs on into the new ones.
-    this.#states = new Int32Array(owners.capacity).map((_, entry) => states[entry] ?? entry + 1);
-    this.#values = values.concat(new Array(values.length).fill(undefined));
+    if (slots.free === 0) this.#findFreeSlot(action);
   }
 
+  #findFreeSlot(action: string): void {
+    const slots = this.#slots;
+    // A sweep visits every slot, so it has to be worth that, or be the only way.
+    if (this.#orphans > 0 && (4 * this.#orphans >= slots.capacity || !slots.canGrow)) this.#sweep();
+    if (slots.free === 0) slots.grow(`Cannot ${action}: the table`);
+  }
+
+  /** Frees the slots of the orphans. */
   #sweep(): void {
-    const owners = this.#owners;
-    const evicted = new Set<number>();
-    for (let slot = 0; slot < owners.capacity; slot++) {
-      const [handle, entry] = [owners.cells[2 * slot]!, owners.cells[2 * slot + 1]!];
-      if (handle < 0 || this.#states[entry] !== EVICTED) continue;
-      owners.offer(slot, handle + owners.capacity);
-      evicted.add(entry);
-      this.#room++;
+    const slots = this.#slots;
+    for (let slot = 0; slot < slots.capacity; slot++) {
+      const [handle, word] = [slots.cells[2 * slot]!, slots.cells[2 * slot + 1]!];
+      if (handle > 0 && word < 0 && slots.find(-word) < 0) slots.vacate(slot, handle);
     }
-    for (const entry of evicted) [this.#states[entry], this.#freeEntry] = [this.#freeEntry, entry];
+    this.#further -= this.#orphans;
     this.#orphans = 0;
   }
 
   #evict(members: readonly number[]): void {
-    const values = members.flatMap((weak) => this.#entryOfWeak.get(weak) ?? []).map((entry) => {
-      this.#orphans += this.#states[entry]! >> 1;
-      this.#states[entry] = EVICTED;
-      this.#expire(entry);
-      return this.#empty(entry);
-    });
-    this.#closing++;
-    try {
-      destroyAll(values, this.#deleter as Deleter<T>);
-    } finally {
-      this.#closing--;
+    const slots = this.#slots;
+    for (const first of members) {
+      const slot = slots.find(first);
+      if (slot < 0) continue;
+      const word = slots.cells[2 * slot + 1]!;
+      this.#orphans += (word >> 2) - (word & FIRST_RELEASED ? 0 : 1);
+      this.#undoFlags(first, word);
     }
+    slots.evict(members, this.#deleter as Deleter<T>);
   }
 }
 

@@ -84,6 +84,7 @@ export class Intrusive {
       Intrusive.get(ref),
       () => Intrusive.release(ref),
       () => Intrusive.get(ref).refs,
+      () => true,
     );
   }
 }

@@ -26,7 +26,11 @@ const traces = new Set<{ handles: Map<Traceable, Place>; sweepAt: number }>();
 
 /** Notes that the caller of `entry` made `handle`, or gave it a value. */
 export function trace(handle: Traceable, entry: (...args: never[]) => unknown): void {
-  const place = capturePlace(entry);
+  traceAt(handle, capturePlace(entry));
+}
+
+/** The same, for a handle that arrives after the call that asked for it has returned. */
+export function traceAt(handle: Traceable, place: Place): void {
   for (const own of traces) {
     if (own.handles.size >= own.sweepAt) {
       for (const known of own.handles.keys()) if (known.isEmpty) own.handles.delete(known);

@@ -1,11 +1,12 @@
 import type { Implementation, Resource } from "./contract.ts";
 import { requireDeletable } from "./deleter.ts";
 import { destroy } from "./destroy.ts";
+import { releasedError } from "./errors.ts";
 import { ownerFields, printsAs } from "./inspect.ts";
 
 /**
  * A shared pointer whose owners form a ring. There is no count: the owner that finds itself alone
- * is the last. It checks nothing, so release each handle once and do not use it afterwards.
+ * is the last. Release each handle once.
  * It does not wait for an async dispose; `AsyncShared` does.
  *
  * ```ts
@@ -18,11 +19,12 @@ import { ownerFields, printsAs } from "./inspect.ts";
  */
 export class Linked<T extends Disposable> implements Disposable {
   #value: T | undefined;
-  #previous: Linked<T> = this;
+  /** The last owner has none once it is released. */
+  #previous: Linked<T> | undefined = this;
   #next: Linked<T> = this;
 
   static {
-    printsAs(this.prototype, "Linked", (owner) => ownerFields(owner.#value !== undefined, owner));
+    printsAs(this.prototype, "Linked", (owner) => ownerFields(owner.#isLive(), owner));
   }
 
   private constructor(value: T) {
@@ -42,13 +44,16 @@ export class Linked<T extends Disposable> implements Disposable {
     return owners;
   }
 
-  /** The value. */
+  /** The value, up to the end of its dispose. Throws {@linkcode ReleasedError} once this owner is released. */
   get(): T {
-    return this.#value!;
+    const value = this.#value;
+    if (value === undefined) throw releasedError("read");
+    return value;
   }
 
-  /** One more owner. */
+  /** One more owner. Throws {@linkcode ReleasedError} if this one is released. */
   copy(): Linked<T> {
+    if (!this.#isLive()) throw releasedError("copy");
     const copy = new Linked(this.#value!);
     copy.#join(this);
     return copy;
@@ -56,6 +61,8 @@ export class Linked<T extends Disposable> implements Disposable {
 
   /** Moves to `source`'s ring, and only then disposes the old value, which may own `source`. */
   assign(source: Linked<T>): this {
+    if (!source.#isLive()) throw releasedError("copy");
+    if (!this.#isLive()) throw releasedError("assign to");
     if (source === this) return this;
     const value = this.#value;
     this.#value = source.#value;
@@ -67,14 +74,28 @@ export class Linked<T extends Disposable> implements Disposable {
 
   /** Ends this owner. The last one disposes the value, and throws what that throws. */
   release(): void {
-    const value = this.#value;
-    this.#value = undefined;
-    if (this.#leave()) destroy(value);
+    if (!this.#leave()) return void (this.#value = undefined);
+    if (!this.#isLive()) return;
+    this.#previous = undefined;
+    destroy(this, Linked.#disposeValue);
   }
 
   /** Releases at the end of a `using` scope, unless the handle has been released. */
   [Symbol.dispose](): void {
-    if (this.#value !== undefined) this.release();
+    if (this.#isLive()) this.release();
+  }
+
+  #isLive(): boolean {
+    return this.#value !== undefined && this.#previous !== undefined;
+  }
+
+  /** The last owner keeps the value until this has run, so that the dispose can still get it. */
+  static #disposeValue(owner: Linked<Disposable>): void {
+    try {
+      owner.#value![Symbol.dispose]();
+    } finally {
+      owner.#value = undefined;
+    }
   }
 
   #join(owner: Linked<T>): void {
@@ -90,7 +111,7 @@ export class Linked<T extends Disposable> implements Disposable {
     const next = this.#next;
     if (next === this) return true;
     next.#previous = this.#previous;
-    this.#previous.#next = next;
+    this.#previous!.#next = next;
     // A dead handle that kept its links would keep a chain of other dead handles from the collector.
     this.#previous = this.#next = this;
     return false;

@@ -1,11 +1,12 @@
 import type { Implementation, Resource } from "./contract.ts";
 import { requireDeletable } from "./deleter.ts";
 import { destroy } from "./destroy.ts";
+import { releasedError } from "./errors.ts";
 import { ownerFields, printsAs } from "./inspect.ts";
 
 /**
- * The textbook shared pointer: a value and a separately allocated count. It checks nothing, so
- * release each handle once and do not use it afterwards.
+ * The textbook shared pointer: a value and a separately allocated count. It does not catch a
+ * second `release`, which takes another owner's share.
  * It does not wait for an async dispose; `AsyncShared` does.
  *
  * ```ts
@@ -21,7 +22,7 @@ export class Counted<T extends Disposable> implements Disposable {
   #count: { owners: number };
 
   static {
-    printsAs(this.prototype, "Counted", (owner) => ownerFields(owner.#value !== undefined, owner));
+    printsAs(this.prototype, "Counted", (owner) => ownerFields(owner.#isLive(), owner));
   }
 
   private constructor(value: T, count: { owners: number }) {
@@ -40,19 +41,24 @@ export class Counted<T extends Disposable> implements Disposable {
     return this.#count.owners;
   }
 
-  /** The value. */
+  /** The value, up to the end of its dispose. Throws {@linkcode ReleasedError} once this owner is released. */
   get(): T {
-    return this.#value!;
+    const value = this.#value;
+    if (value === undefined) throw releasedError("read");
+    return value;
   }
 
-  /** One more owner. */
+  /** One more owner. Throws {@linkcode ReleasedError} if this one is released. */
   copy(): Counted<T> {
+    if (!this.#isLive()) throw releasedError("copy");
     this.#count.owners++;
     return new Counted(this.#value!, this.#count);
   }
 
   /** Joins `source`'s owners, then leaves the old ones: the old value may be what owns `source`. */
   assign(source: Counted<T>): this {
+    if (!source.#isLive()) throw releasedError("copy");
+    if (!this.#isLive()) throw releasedError("assign to");
     const value = this.#value;
     const count = this.#count;
     this.#value = source.#value;
@@ -64,14 +70,26 @@ export class Counted<T extends Disposable> implements Disposable {
 
   /** Ends this owner. The last one disposes the value, and throws what that throws. */
   release(): void {
-    const value = this.#value;
-    this.#value = undefined;
-    if (--this.#count.owners === 0) destroy(value);
+    if (--this.#count.owners === 0) destroy(this, Counted.#disposeValue);
+    else this.#value = undefined;
   }
 
   /** Releases at the end of a `using` scope, unless the handle has been released. */
   [Symbol.dispose](): void {
-    if (this.#value !== undefined) this.release();
+    if (this.#isLive()) this.release();
+  }
+
+  #isLive(): boolean {
+    return this.#value !== undefined && this.#count.owners !== 0;
+  }
+
+  /** The last owner keeps the value until this has run, so that the dispose can still get it. */
+  static #disposeValue(owner: Counted<Disposable>): void {
+    try {
+      owner.#value![Symbol.dispose]();
+    } finally {
+      owner.#value = undefined;
+    }
   }
 }
 

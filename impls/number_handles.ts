@@ -1,7 +1,7 @@
 /** What the types with number handles have in common. */
 import type { Guarantee, Implementation, Resource, ResourceRegion } from "./contract.ts";
 import type { Deleter } from "./deleter.ts";
-import { ReleasedError } from "./errors.ts";
+import { type ReleasedError, releasedError } from "./errors.ts";
 import { Scope } from "./scope.ts";
 import { MAX_SLOTS } from "./slots.ts";
 
@@ -11,7 +11,7 @@ export interface ArenaOptions<T = unknown> {
   deleter?: Deleter<T>;
   /** The most that may be live at once: values, or in a table handles. At most 16,777,216. */
   limit?: number;
-  /** The largest number to use as a handle. The default and the maximum are 2^53 - 1. */
+  /** The largest number to use as a handle, weak ones included. The default and the maximum are 2^53 - 1. */
   maxHandle?: number;
 }
 
@@ -47,9 +47,7 @@ export function staleError(
   state: string = "its value was released",
 ): ReleasedError {
   const what = typeof handle === "number" ? handle : `a value of type ${typeof handle}`;
-  return new ReleasedError(
-    `Cannot ${action} the handle: ${couldBeHandle(handle) ? state : `${what} is not a handle`}`,
-  );
+  return releasedError(action, couldBeHandle(handle) ? state : `${what} is not a handle`);
 }
 
 interface Numbered<T, Handle, Weak> {
@@ -69,7 +67,8 @@ export function scopeOf<T, Handle>(table: Numbered<T, Handle, unknown>, handle: 
   return new Scope(
     table.get(handle),
     () => table.release(handle),
-    () => table.has(handle) ? table.useCount(handle) : 0,
+    () => table.useCount(handle),
+    () => table.has(handle),
   );
 }
 

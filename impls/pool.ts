@@ -1,4 +1,5 @@
 import type { Deleter } from "./deleter.ts";
+import { destroy } from "./destroy.ts";
 import { throwAll } from "./errors.ts";
 import { printsAs } from "./inspect.ts";
 
@@ -31,22 +32,26 @@ export class Pool<T extends object> implements Disposable {
   readonly #reset: (object: T) => void;
   readonly #deleter: Deleter<T> | undefined;
   #limit: number;
+  #isResetting = false;
 
   static {
     printsAs(this.prototype, "Pool", ({ size }) => ({ size }));
   }
 
-  /** An empty pool. `options` may be the limit alone. */
+  /** An empty pool. `options` may be the limit alone. Throws `RangeError` for a limit that it cannot keep. */
   constructor(make: () => T, reset: (object: T) => void, options: number | PoolOptions<T> = {}) {
-    const { limit = 1024, deleter } = typeof options === "number"
+    const { limit = 1024, deleter } = typeof options !== "object"
       ? { limit: options } as PoolOptions<T>
       : options;
+    if (typeof limit !== "number" || !(limit >= 0)) {
+      throw new RangeError("Cannot make the pool: limit must be a number from 0");
+    }
     if (deleter !== undefined && typeof deleter !== "function") {
       throw new TypeError("Cannot make the pool: the deleter must be a function");
     }
     this.#make = make;
     this.#reset = reset;
-    this.#limit = limit;
+    this.#limit = Math.floor(limit);
     this.#deleter = deleter;
   }
 
@@ -65,13 +70,8 @@ export class Pool<T extends object> implements Disposable {
     if (typeof object === "object" ? object === null : typeof object !== "function") {
       throw new TypeError("Cannot put the value in the pool: it is not an object");
     }
-    if (this.#idle.length >= this.#limit) return this.#deleter?.(object);
-    try {
-      this.#reset(object);
-    } catch (error) {
-      return this.#drop([object], [error]);
-    }
-    this.#idle.push(object);
+    if (this.#isResetting) this.#keepFromReset(object);
+    else this.#keep(object);
   }
 
   /** Drops every idle object. A deleter that throws does not stop the rest. */
@@ -85,10 +85,32 @@ export class Pool<T extends object> implements Disposable {
     this.clear();
   }
 
+  #keep(object: T): void {
+    if (this.#idle.length < this.#limit) {
+      const wasResetting = this.#isResetting;
+      this.#isResetting = true;
+      try {
+        this.#reset(object);
+      } catch (error) {
+        this.#isResetting = wasResetting;
+        return this.#drop([object], [error]);
+      }
+      this.#isResetting = wasResetting;
+    }
+    // The reset may have filled the pool, or disposed it.
+    if (this.#idle.length < this.#limit) this.#idle.push(object);
+    else if (this.#deleter) destroy(object, this.#deleter);
+  }
+
+  /** A reset may put back the next object of a long chain, so these nest on a bounded stack as disposals do. */
+  #keepFromReset(object: T): void {
+    destroy(object, (object) => this.#keep(object));
+  }
+
   #drop(objects: T[], errors: unknown[]): void {
     for (const object of objects) {
       try {
-        this.#deleter?.(object);
+        if (this.#deleter) destroy(object, this.#deleter);
       } catch (error) {
         errors.push(error);
       }

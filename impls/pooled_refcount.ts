@@ -1,6 +1,7 @@
 import type { Implementation, Resource } from "./contract.ts";
 import { requireDeletable } from "./deleter.ts";
 import { destroy } from "./destroy.ts";
+import { releasedError } from "./errors.ts";
 import { ownerFields, printsAs } from "./inspect.ts";
 
 const NONE = -1;
@@ -25,18 +26,19 @@ function takeCell(): number {
   return cell;
 }
 
-function drop(cell: number, value: Disposable | undefined): void {
+/** Takes one off a count. Returns whether that was the last, and the cell is free again. */
+function drop(cell: number): boolean {
   const cells = pool.cells;
-  if (--cells[cell]! !== 0) return;
+  if (--cells[cell]! !== 0) return false;
   cells[cell] = pool.free;
   pool.free = cell;
-  destroy(value);
+  return true;
 }
 
 /**
  * Boost's "special counted" pointer: the counts come from a free list, which grows and never
- * shrinks. It checks nothing, and all values share the list, so a handle that is released twice
- * or used afterwards can corrupt the count of an unrelated value.
+ * shrinks. It does not catch a second `release`, and all values share the list, so one
+ * can corrupt the count of an unrelated value.
  * It does not wait for an async dispose; `AsyncShared` does.
  *
  * ```ts
@@ -50,10 +52,11 @@ function drop(cell: number, value: Disposable | undefined): void {
 export class Pooled<T extends Disposable> implements Disposable {
   #value: T | undefined;
   // Starts as a number, so that V8 stores the field as a small integer and checks nothing on a load.
+  // The last owner inverts it when it is released.
   #cell = 0;
 
   static {
-    printsAs(this.prototype, "Pooled", (owner) => ownerFields(owner.#value !== undefined, owner));
+    printsAs(this.prototype, "Pooled", (owner) => ownerFields(owner.#isLive(), owner));
   }
 
   private constructor(value: T, cell: number) {
@@ -69,41 +72,59 @@ export class Pooled<T extends Disposable> implements Disposable {
 
   /** How many owners the value has. */
   get useCount(): number {
-    return pool.cells[this.#cell]!;
+    return pool.cells[this.#cell < 0 ? ~this.#cell : this.#cell]!;
   }
 
-  /** The value. */
+  /** The value, up to the end of its dispose. Throws {@linkcode ReleasedError} once this owner is released. */
   get(): T {
-    return this.#value!;
+    const value = this.#value;
+    if (value === undefined) throw releasedError("read");
+    return value;
   }
 
-  /** One more owner. */
+  /** One more owner. Throws {@linkcode ReleasedError} if this one is released. */
   copy(): Pooled<T> {
+    if (!this.#isLive()) throw releasedError("copy");
     pool.cells[this.#cell]!++;
     return new Pooled(this.#value!, this.#cell);
   }
 
   /** Joins `source`'s owners, then leaves the old ones: the old value may be what owns `source`. */
   assign(source: Pooled<T>): this {
+    if (!source.#isLive()) throw releasedError("copy");
+    if (!this.#isLive()) throw releasedError("assign to");
     const value = this.#value;
     const cell = this.#cell;
     this.#value = source.#value;
     this.#cell = source.#cell;
     pool.cells[this.#cell]!++;
-    drop(cell, value);
+    if (drop(cell)) destroy(value);
     return this;
   }
 
   /** Ends this owner. The last one disposes the value, and throws what that throws. */
   release(): void {
-    const value = this.#value;
-    this.#value = undefined;
-    drop(this.#cell, value);
+    if (!drop(this.#cell)) return void (this.#value = undefined);
+    this.#cell = ~this.#cell;
+    destroy(this, Pooled.#disposeValue);
   }
 
   /** Releases at the end of a `using` scope, unless the handle has been released. */
   [Symbol.dispose](): void {
-    if (this.#value !== undefined) this.release();
+    if (this.#isLive()) this.release();
+  }
+
+  #isLive(): boolean {
+    return this.#value !== undefined && this.#cell >= 0;
+  }
+
+  /** The last owner keeps the value until this has run, so that the dispose can still get it. */
+  static #disposeValue(owner: Pooled<Disposable>): void {
+    try {
+      owner.#value![Symbol.dispose]();
+    } finally {
+      owner.#value = undefined;
+    }
   }
 }
 

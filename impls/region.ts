@@ -63,8 +63,8 @@ export class Region<T, Handle> implements Disposable {
   }
 
   /**
-   * Makes every handle to a member stale, then disposes the members, newest first. A dispose that
-   * throws does not stop the rest: one error is thrown as it is, several as an `AggregateError`.
+   * Makes every handle to a member stale, then disposes the members, newest first; in a
+   * `CycleCollector`, an owner goes before what it links to. A dispose that throws does not stop the rest: one error is thrown as it is, several as an `AggregateError`.
    * Closing again does nothing.
    */
   close(): void {

@@ -46,6 +46,20 @@ export class SharedMap<K, T> {
     return this.#entries.get(key)?.observer?.expired === false;
   }
 
+  /** The keys for which `has` is true just now. The map may be changed while they are read. */
+  keys(): IterableIterator<K> {
+    return [...this.#entries.keys()].filter((key) => this.has(key)).values();
+  }
+
+  /**
+   * Frees `key`, so that the next `acquire` makes a new value. The old value stays with its owners
+   * until the last is released. Returns whether the key had a value, or was getting one.
+   */
+  delete(key: K): boolean {
+    const hasExpired = this.#entries.get(key)?.observer?.expired;
+    return this.#entries.delete(key) && !hasExpired;
+  }
+
   /**
    * An owner of the value under `key`, or if there is none, of a new one from `make`. If `make`
    * throws, the key stays free. Throws {@linkcode OwnershipError} if `make` acquires its own key.
@@ -60,6 +74,11 @@ export class SharedMap<K, T> {
     return owner;
   }
 
+  /** The key may have a successor by now: it was deleted, or in a deep chain the dispose ran late. */
+  #forget(key: K, entry: object): void {
+    if (this.#entries.get(key) === entry) this.#entries.delete(key);
+  }
+
   #fill(key: K, make: () => T): Shared<T> {
     const entry: { observer?: Weak<T> } = {};
     this.#entries.set(key, entry);
@@ -70,14 +89,13 @@ export class SharedMap<K, T> {
       }
       requireDeletable(value, this.#deleter);
       const owner = Shared.adopt(value, (value) => {
-        // In a deep chain this runs late, and the key may have a successor by then.
-        if (this.#entries.get(key) === entry) this.#entries.delete(key);
+        this.#forget(key, entry);
         runDeleter(value, this.#deleter);
       });
       entry.observer = owner.weak();
       return owner;
     } catch (error) {
-      this.#entries.delete(key);
+      this.#forget(key, entry);
       throw error;
     }
   }

@@ -1,11 +1,12 @@
+import type { Deleter } from "./deleter.ts";
+import { destroyAll, whenAllIsDisposed } from "./destroy.ts";
 import { CapacityError } from "./errors.ts";
 
 export const MAX_SLOTS: number = 2 ** 24;
 const MAX_INT32 = 2 ** 31 - 1;
-const NONE = -1;
 
 /**
- * Hands out numbers, each with a word of its own, and never the same one twice.
+ * Hands out numbers, each with a word and a value of its own, and never the same one twice.
  *
  * A number is `generation * capacity + slot`. The split moves as the capacity doubles, so numbers
  * stay small integers, which V8 does not allocate, for as long as they can. A slot whose next number
@@ -14,86 +15,153 @@ const NONE = -1;
  * The hot paths of `Arena` and `HandleTable` read the fields themselves. Through methods, they would
  * be too large for V8 to inline.
  */
-export class Slots {
+export class Slots<T> {
   /**
-   * Two cells a slot. Occupied: its number, and its word. Free: minus its next number, and the next
-   * free slot. Integers are faster, and serve until a number or a word outgrows them.
+   * Two cells a slot: its number and its word. A free slot has `~slot` for a number, which belongs
+   * to another slot and so matches no lookup. Integers serve until a number or a word outgrows them.
    */
-  cells: Int32Array | Float64Array = Int32Array.of(-1, NONE);
+  cells: Int32Array | Float64Array = Int32Array.of(~0, 0, ~1, 0);
+  values: (T | undefined)[] = [undefined, undefined];
+  mask = 1;
+  /** A stack with the next number of each free slot. */
+  #next: Int32Array | Float64Array = new Int32Array(2);
+  /** The height of that stack. */
+  free = 0;
+  /** How many free slots the limit holds back. A number can be taken while `free` is above it. */
+  reserved = 0;
+  /** The slots that are not retired. */
+  #usable = 2;
+  #limit = 0;
+  #max = 0;
   /** The largest number that may be issued and that fits in a cell. */
   #ceiling = 0;
-  mask = 0;
-  free = 0;
-  #max = 0;
+  /** How many evictions are being disposed. Their values may still release handles to each other. */
+  evicting = 0;
 
   /** Call before the first `take`. It is no constructor so that a holder's field can be a constant to V8. */
-  limitTo(max: number): void {
-    this.#max = max;
-    this.#ceiling = Math.min(max, MAX_INT32);
+  start(limit: number, maxNumber: number): void {
+    this.#max = maxNumber;
+    this.#ceiling = Math.min(maxNumber, MAX_INT32);
+    for (const number of [2, 1]) this.#offer(number);
+    this.addToLimit(limit);
   }
 
   get capacity(): number {
     return this.mask + 1;
   }
 
+  get used(): number {
+    return this.#usable - this.free;
+  }
+
+  get isAtLimit(): boolean {
+    return this.used >= this.#limit;
+  }
+
+  addToLimit(slots: number): void {
+    this.#limit += slots;
+    this.reserved = Math.max(0, this.#usable - this.#limit);
+  }
+
   /** The slot of a number that is in use. For anything else it is negative. */
   find(number: number): number {
+    if (typeof number !== "number") return -1;
     const slot = number & this.mask;
-    return this.cells[2 * slot] === number && number > 0 ? slot : NONE;
+    return this.cells[2 * slot] === number ? slot : -1;
   }
 
   /** A new number. There must be a free slot. */
   take(word: number): number {
-    const at = 2 * this.free;
+    const number = this.#next[--this.free]!;
+    const at = 2 * (number & this.mask);
     const cells = this.cells;
-    // Not `-x`, for which V8 would allow for minus zero and leave integer arithmetic.
-    const number = 0 - cells[at]!;
-    this.free = cells[at + 1]! | 0;
     cells[at] = number;
     cells[at + 1] = word;
     return number;
   }
 
-  /** Splits each slot in two: one keeps its number, the other starts at the number after it. */
-  grow(refusal: string): void {
+  /** Frees the slot of `number`. */
+  vacate(slot: number, number: number): void {
+    this.cells[2 * slot] = ~slot;
+    this.#offer(number + (this.mask + 1));
+  }
+
+  /** Frees the slot and returns its value. That comes before the dispose, which may call back. */
+  remove(slot: number, number: number): T {
+    const values = this.values;
+    const value = values[slot]!;
+    values[slot] = undefined;
+    this.vacate(slot, number);
+    return value;
+  }
+
+  /** Frees the slots of those `numbers` that are in use, and then their values, the last first. */
+  evict(numbers: readonly number[], deleter: Deleter<T> | undefined): void {
+    const values = new Array<T>(numbers.length);
+    let left = 0;
+    for (const number of numbers) {
+      const slot = this.find(number);
+      if (slot >= 0) values[left++] = this.remove(slot, number);
+    }
+    values.length = left;
+    this.evicting++;
+    try {
+      destroyAll(values, deleter);
+    } finally {
+      whenAllIsDisposed(() => this.evicting--);
+    }
+  }
+
+  /** Whether `grow` would yield a free slot. Only an occupied one can, when it splits. */
+  get canGrow(): boolean {
     const { capacity } = this;
-    const cells = this.cells;
-    // With no slot free, only an occupied one can yield a new number when it splits.
-    const splits = (number: number, at: number): boolean =>
-      at % 2 === 0 && number > 0 && number + capacity <= this.#max;
-    if (capacity === MAX_SLOTS || !cells.some(splits)) {
-      throw new CapacityError(`${refusal} has used up its handle numbers`);
-    }
-    this.cells = new (cells instanceof Int32Array ? Int32Array : Float64Array)(4 * capacity);
+    return (capacity < MAX_SLOTS || this.used >= MAX_SLOTS) &&
+      this.cells.some((number, at) => at % 2 === 0 && number > 0 && number + capacity <= this.#max);
+  }
+
+  /** Splits each slot in two: one keeps its number, the other starts at the number after it. None may be free. */
+  grow(refusal: string): void {
+    if (!this.canGrow) throw new CapacityError(`${refusal} has used up its handle numbers`);
+    const { capacity, cells, values } = this;
+    const Cells = cells instanceof Int32Array ? Int32Array : Float64Array;
+    this.cells = new Cells(4 * capacity);
+    this.#next = new Cells(2 * capacity);
+    this.values = new Array(2 * capacity).fill(undefined);
     this.mask = 2 * capacity - 1;
+    for (let slot = 0; slot <= this.mask; slot++) this.cells[2 * slot] = ~slot;
     for (let old = capacity - 1; old >= 0; old--) {
-      const number = Math.abs(cells[2 * old]!);
-      // A retired slot's number may be past 2^53 and inexact, so the twin is found by position.
-      const slot = old | (number & capacity);
-      this.cells[2 * slot] = cells[2 * old]!;
+      const number = cells[2 * old]!;
+      if (number < 0) continue;
+      const slot = number & this.mask;
+      this.cells[2 * slot] = number;
       this.cells[2 * slot + 1] = cells[2 * old + 1]!;
-      this.offer(slot ^ capacity, number + capacity);
+      this.values[slot] = values[old];
+      this.#usable++;
+      this.#offer(number + capacity);
     }
+    this.addToLimit(0);
   }
 
-  /** Frees a slot, whose next number is to be `next`. */
-  offer(slot: number, next: number): void {
-    if (next > this.#ceiling) return this.#offerLarge(slot, next);
-    const cells = this.cells;
-    cells[2 * slot] = 0 - next;
-    cells[2 * slot + 1] = this.free;
-    this.free = slot;
-  }
-
-  /** A slot whose next number is past the maximum is retired: it is free, but on no list. */
-  #offerLarge(slot: number, next: number): void {
-    this.widen();
-    if (next > this.#max) this.cells[2 * slot] = -next;
-    else this.offer(slot, next);
-  }
-
+  /** Makes room for numbers and words past 2^31. */
   widen(): void {
-    if (this.cells instanceof Int32Array) this.cells = Float64Array.from(this.cells);
+    if (this.cells instanceof Int32Array) {
+      this.cells = Float64Array.from(this.cells);
+      this.#next = Float64Array.from(this.#next);
+    }
     this.#ceiling = this.#max;
+  }
+
+  #offer(next: number): void {
+    if (next > this.#ceiling) this.#offerLarge(next);
+    else this.#next[this.free++] = next;
+  }
+
+  #offerLarge(next: number): void {
+    if (next > this.#max) {
+      this.#usable--;
+      return this.addToLimit(0);
+    }
+    this.widen();
+    this.#offer(next);
   }
 }

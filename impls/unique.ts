@@ -1,6 +1,6 @@
 import type { Implementation, Resource } from "./contract.ts";
 import { type Deleter, requireDeletable } from "./deleter.ts";
-import { ReleasedError } from "./errors.ts";
+import { releasedError } from "./errors.ts";
 import { destroy } from "./destroy.ts";
 import { ownerFields, printsAs } from "./inspect.ts";
 import { trace, traceSwap, tracing } from "./leaks.ts";
@@ -45,7 +45,7 @@ printsAs(SCOPED, "Scoped", (scoped) => {
 export class Unique<T> implements Disposable {
   #value: T | typeof EMPTY;
   // Holds a `Deleter<T>`. The wider type lets a `Unique<Derived>` pass for a `Unique<Base>`.
-  #deleter: Deleter<never> | WeakRef<Deleter<never>> | undefined;
+  #deleter: Deleter<never> | undefined;
 
   static {
     printsAs(this.prototype, "Unique", (owner) => ownerFields(!owner.isEmpty, owner));
@@ -72,9 +72,9 @@ export class Unique<T> implements Disposable {
     return this.#value === EMPTY;
   }
 
-  /** The deleter that was given at adoption, if any. An empty handle lets go of it. */
+  /** The deleter that was given at adoption, if any. It stays after `surrender`, and goes with a move or a release. */
   get deleter(): Deleter<never> | undefined {
-    return typeof this.#deleter === "object" ? this.#deleter.deref() : this.#deleter;
+    return this.#deleter;
   }
 
   /** The value. Throws {@linkcode ReleasedError} if the handle is empty. */
@@ -103,8 +103,6 @@ export class Unique<T> implements Disposable {
   surrender(): T {
     const value = this.#require("surrender");
     this.#value = EMPTY;
-    // The caller may still ask for the deleter, to free the value with.
-    if (this.#deleter) this.#deleter = new WeakRef(this.deleter!);
     return value;
   }
 
@@ -150,7 +148,7 @@ export class Unique<T> implements Disposable {
   #require(action: string): T {
     const value = this.#value;
     if (value === EMPTY) {
-      throw new ReleasedError(`Cannot ${action} the handle: it was released or moved`);
+      throw releasedError(action, "it was released or moved");
     }
     return value;
   }

@@ -1,6 +1,7 @@
 import type { Implementation, Resource } from "../contract.ts";
 import { requireDeletable } from "../deleter.ts";
 import { destroy } from "../destroy.ts";
+import { releasedError } from "../errors.ts";
 
 /** Keeps both pointers of the textbook handle, as `make_shared` does; they point at one object. */
 class Handle {
@@ -13,18 +14,28 @@ class Handle {
   }
 
   get(): Resource {
-    return this.#value!;
+    const value = this.#value;
+    if (value === undefined) throw releasedError("read");
+    return value;
   }
 
   copy(): Handle {
+    if (this.#value === undefined || this.#count.refs === 0) throw releasedError("copy");
     this.#count.refs++;
     return new Handle(this.#value!, this.#count);
   }
 
   release(): void {
-    const value = this.#value;
-    this.#value = undefined;
-    if (--this.#count.refs === 0) destroy(value);
+    if (--this.#count.refs === 0) destroy(this, Handle.#disposeValue);
+    else this.#value = undefined;
+  }
+
+  static #disposeValue(owner: Handle): void {
+    try {
+      owner.#value![Symbol.dispose]();
+    } finally {
+      owner.#value = undefined;
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Implementation, Resource } from "../contract.ts";
 import { requireDeletable } from "../deleter.ts";
 import { destroy } from "../destroy.ts";
+import { releasedError } from "../errors.ts";
 
 /** Boost's block: the owners together hold one of the weak references. */
 interface Counts {
@@ -19,10 +20,13 @@ class Handle {
   }
 
   get(): Resource {
-    return this.#value!;
+    const value = this.#value;
+    if (value === undefined) throw releasedError("read");
+    return value;
   }
 
   copy(): Handle {
+    if (this.#value === undefined || this.#counts.owners === 0) throw releasedError("copy");
     this.#counts.owners++;
     return new Handle(this.#value!, this.#counts);
   }
@@ -33,13 +37,19 @@ class Handle {
   }
 
   release(): void {
-    const value = this.#value;
-    this.#value = undefined;
     const counts = this.#counts;
-    if (--counts.owners !== 0) return;
+    if (--counts.owners !== 0) return void (this.#value = undefined);
     counts.value = undefined;
     counts.observers--;
-    destroy(value);
+    destroy(this, Handle.#disposeValue);
+  }
+
+  static #disposeValue(owner: Handle): void {
+    try {
+      owner.#value![Symbol.dispose]();
+    } finally {
+      owner.#value = undefined;
+    }
   }
 }
 
