@@ -74,10 +74,9 @@ export class Arena<T = Disposable> {
       this.#deleter === undefined && typeof (value as Disposable)?.[Symbol.dispose] !== "function"
     ) throw undeletable(value);
     const slots = this.#slots;
-    if (slots.free <= slots.reserved) this.#makeRoom();
-    const handle = slots.take(1);
-    slots.values[handle & slots.mask] = value;
-    return handle as ArenaHandle<T>;
+    if (slots.free === 0 || slots.room === 0) this.#makeRoom();
+    slots.values[slots.free & slots.mask] = value;
+    return slots.take(1) as ArenaHandle<T>;
   }
 
   /** Whether the handle's value is still here. */
@@ -166,7 +165,7 @@ export class Arena<T = Disposable> {
   }
 
   #makeRoom(): void {
-    if (this.#slots.isAtLimit) {
+    if (this.#slots.room === 0) {
       throw new CapacityError(
         `Cannot adopt the value: the arena holds its limit of ${this.#limit}`,
       );

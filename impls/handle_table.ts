@@ -81,10 +81,9 @@ export class HandleTable<T = Disposable> {
       this.#deleter === undefined && typeof (value as Disposable)?.[Symbol.dispose] !== "function"
     ) throw undeletable(value);
     const slots = this.#slots;
-    if (slots.free <= slots.reserved) this.#makeRoom("adopt the value");
-    const handle = slots.take(OWNER);
-    slots.values[handle & slots.mask] = value;
-    return handle as TableHandle<T>;
+    if (slots.free === 0 || slots.room === 0) this.#makeRoom("adopt the value");
+    slots.values[slots.free & slots.mask] = value;
+    return slots.take(OWNER) as TableHandle<T>;
   }
 
   /** Whether an owner is live, or a weak handle's value is still here. */
@@ -205,7 +204,7 @@ export class HandleTable<T = Disposable> {
 
   #join(first: number): TableHandle<T> {
     const slots = this.#slots;
-    if (slots.free <= slots.reserved) this.#makeRoom("add an owner");
+    if (slots.free === 0 || slots.room === 0) this.#makeRoom("add an owner");
     slots.cells[2 * (first & slots.mask) + 1]! += OWNER;
     this.#further++;
     return slots.take(0 - first) as TableHandle<T>;
@@ -247,8 +246,8 @@ export class HandleTable<T = Disposable> {
 
   #makeRoom(action: string): void {
     const slots = this.#slots;
-    if (slots.isAtLimit && this.#orphans > 0) this.#sweep();
-    if (slots.isAtLimit) {
+    if (slots.room === 0 && this.#orphans > 0) this.#sweep();
+    if (slots.room === 0) {
       throw new CapacityError(
         `Cannot ${action}: the table holds its limit of ${this.#limit} handles`,
       );

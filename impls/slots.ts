@@ -17,32 +17,29 @@ const MAX_INT32 = 2 ** 31 - 1;
  */
 export class Slots<T> {
   /**
-   * Two cells a slot: its number and its word. A free slot has `~slot` for a number, which belongs
-   * to another slot and so matches no lookup. Integers serve until a number or a word outgrows them.
+   * Two cells a slot. Occupied: its number and its word. Free: `~slot`, which belongs to another slot
+   * and so matches no lookup, and the next free number. Integers serve until one outgrows them.
    */
   cells: Int32Array | Float64Array = Int32Array.of(~0, 0, ~1, 0);
-  values: (T | undefined)[] = [undefined, undefined];
+  /** It grows in place, since V8 is faster with a field that never changes. */
+  readonly values: (T | undefined)[] = [undefined, undefined];
   mask = 1;
-  /** A stack with the next number of each free slot. */
-  #next: Int32Array | Float64Array = new Int32Array(2);
-  /** The height of that stack. */
+  /** The number that `take` will give, or 0 if no slot is free. */
   free = 0;
-  /** How many free slots the limit holds back. A number can be taken while `free` is above it. */
-  reserved = 0;
-  /** The slots that are not retired. */
-  #usable = 2;
+  /** How many more slots the limit allows. */
+  room = 0;
+  /** How many evictions are being disposed. Their values may still release handles to each other. */
+  evicting = 0;
   #limit = 0;
   #max = 0;
   /** The largest number that may be issued and that fits in a cell. */
   #ceiling = 0;
-  /** How many evictions are being disposed. Their values may still release handles to each other. */
-  evicting = 0;
 
   /** Call before the first `take`. It is no constructor so that a holder's field can be a constant to V8. */
   start(limit: number, maxNumber: number): void {
     this.#max = maxNumber;
     this.#ceiling = Math.min(maxNumber, MAX_INT32);
-    for (const number of [2, 1]) this.#offer(number);
+    for (const number of [2, 1]) this.#offer(number & 1, number);
     this.addToLimit(limit);
   }
 
@@ -51,16 +48,12 @@ export class Slots<T> {
   }
 
   get used(): number {
-    return this.#usable - this.free;
-  }
-
-  get isAtLimit(): boolean {
-    return this.used >= this.#limit;
+    return this.#limit - this.room;
   }
 
   addToLimit(slots: number): void {
     this.#limit += slots;
-    this.reserved = Math.max(0, this.#usable - this.#limit);
+    this.room += slots;
   }
 
   /** The slot of a number that is in use. For anything else it is negative. */
@@ -72,9 +65,10 @@ export class Slots<T> {
 
   /** A new number. There must be a free slot. */
   take(word: number): number {
-    const number = this.#next[--this.free]!;
+    const { cells, free: number } = this;
     const at = 2 * (number & this.mask);
-    const cells = this.cells;
+    this.free = cells[at + 1]!;
+    this.room--;
     cells[at] = number;
     cells[at + 1] = word;
     return number;
@@ -82,8 +76,8 @@ export class Slots<T> {
 
   /** Frees the slot of `number`. */
   vacate(slot: number, number: number): void {
-    this.cells[2 * slot] = ~slot;
-    this.#offer(number + (this.mask + 1));
+    this.room++;
+    this.#offer(slot, number + (this.mask + 1));
   }
 
   /** Frees the slot and returns its value. That comes before the dispose, which may call back. */
@@ -123,10 +117,9 @@ export class Slots<T> {
   grow(refusal: string): void {
     if (!this.canGrow) throw new CapacityError(`${refusal} has used up its handle numbers`);
     const { capacity, cells, values } = this;
-    const Cells = cells instanceof Int32Array ? Int32Array : Float64Array;
-    this.cells = new Cells(4 * capacity);
-    this.#next = new Cells(2 * capacity);
-    this.values = new Array(2 * capacity).fill(undefined);
+    this.cells = new (cells instanceof Int32Array ? Int32Array : Float64Array)(4 * capacity);
+    values.length = 2 * capacity;
+    values.fill(undefined, capacity);
     this.mask = 2 * capacity - 1;
     for (let slot = 0; slot <= this.mask; slot++) this.cells[2 * slot] = ~slot;
     for (let old = capacity - 1; old >= 0; old--) {
@@ -135,33 +128,31 @@ export class Slots<T> {
       const slot = number & this.mask;
       this.cells[2 * slot] = number;
       this.cells[2 * slot + 1] = cells[2 * old + 1]!;
-      this.values[slot] = values[old];
-      this.#usable++;
-      this.#offer(number + capacity);
+      values[slot] = values[old];
+      values[slot ^ capacity] = undefined;
+      this.#offer(slot ^ capacity, number + capacity);
     }
-    this.addToLimit(0);
   }
 
   /** Makes room for numbers and words past 2^31. */
   widen(): void {
-    if (this.cells instanceof Int32Array) {
-      this.cells = Float64Array.from(this.cells);
-      this.#next = Float64Array.from(this.#next);
-    }
+    if (this.cells instanceof Int32Array) this.cells = Float64Array.from(this.cells);
     this.#ceiling = this.#max;
   }
 
-  #offer(next: number): void {
-    if (next > this.#ceiling) this.#offerLarge(next);
-    else this.#next[this.free++] = next;
+  /** Puts a slot on the free list, with `next` for its number. */
+  #offer(slot: number, next: number): void {
+    const cells = this.cells;
+    cells[2 * slot] = ~slot;
+    if (next > this.#ceiling) return this.#offerLarge(slot, next);
+    cells[2 * slot + 1] = this.free;
+    this.free = next;
   }
 
-  #offerLarge(next: number): void {
-    if (next > this.#max) {
-      this.#usable--;
-      return this.addToLimit(0);
-    }
+  /** A slot whose next number is past the maximum is retired: it is free, but on no list. */
+  #offerLarge(slot: number, next: number): void {
+    if (next > this.#max) return;
     this.widen();
-    this.#offer(next);
+    this.#offer(slot, next);
   }
 }

@@ -76,9 +76,18 @@ for (const commit of RELEASES) {
       Deno.writeTextFileSync(old.at(path), `export * from "${today("mod.ts")}";`);
     }
     // One test file uses this internal function to build its chains.
-    Deno.writeTextFileSync(old.at("impls/destroy.ts"), `export * from "${today("impls/destroy.ts")}";`);
+    Deno.writeTextFileSync(
+      old.at("impls/destroy.ts"),
+      `export * from "${today("impls/destroy.ts")}";`,
+    );
     const pooled = "impls/pooled_refcount_test.ts";
-    Deno.writeTextFileSync(old.at(pooled), old.read(pooled).replace(CORRECTED, `assert.throws(() => { ${CORRECTED} }, { name: "ReleasedError" });`));
+    Deno.writeTextFileSync(
+      old.at(pooled),
+      old.read(pooled).replace(
+        CORRECTED,
+        `assert.throws(() => { ${CORRECTED} }, { name: "ReleasedError" });`,
+      ),
+    );
     const tests = old.files("impls", /_test\.ts$/).filter((path) => !LEFT_OUT.test(path.slice(6)));
     const out = await succeed(
       Deno.execPath(),

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { otherEngines } from "../testing/engines.ts";
@@ -13,7 +14,11 @@ testWith(
     const compilerOptions = { target: "ES2022", module: "NodeNext", strict: true, types: [] };
     using folder = folderWith({
       "package.json": JSON.stringify({ type: "module" }),
-      "tsconfig.json": JSON.stringify({ compilerOptions, files: ["main.ts"] }),
+      "tsconfig.json": JSON.stringify({ compilerOptions, files: ["main.ts", "misuse.ts"] }),
+      "misuse.ts": `import { Counted, Pooled } from "@ownbench/types";
+        declare const value: Disposable;
+        // @ts-expect-error: the two have the same methods, and differ only in their private fields.
+        Pooled.adopt(value).assign(Counted.adopt(value));`,
       "main.ts": Deno.readTextFileSync(join(ROOT, "dev/testing/fixtures/consumer.ts")),
       "page.html": '<script src="bundle.js"></script>',
     });
@@ -22,6 +27,10 @@ testWith(
     assert.equal(packed.code, 0, packed.err);
     await succeed("npm", ["install", "--no-audit", "./ownbench-types.tgz"], { cwd });
     assert.deepEqual(folder.list("node_modules").filter((name) => name[0] !== "."), ["@ownbench"]);
+
+    const shipped = readdirSync(folder.at("node_modules/@ownbench/types"), { recursive: true });
+    assert.ok(shipped.includes("README.md"));
+    assert.deepEqual(shipped.filter((path) => /_test|\.h$|registry/.test(path)), []);
 
     await succeed(join(tools, "tsc"), [], { cwd });
     await succeed(join(tools, "esbuild"), [
