@@ -1,6 +1,7 @@
 import { dirname } from "node:path";
 import { compareVersions } from "./analysis/against.ts";
 import { analyse } from "./analysis/analyse.ts";
+import { BETWEEN_RUNS } from "./analysis/estimate.ts";
 import { openQuestions } from "./analysis/open_questions.ts";
 import { FORMAT, type Result } from "./analysis/result.ts";
 import { EngineError, openEngine } from "./engine.ts";
@@ -95,7 +96,7 @@ async function run(options: ResolvedOptions): Promise<Result> {
   const engine = await openEngine(options.engine, scratch, options).catch((error) => {
     throw error instanceof EngineError ? new UsageError(error.message) : error;
   });
-  const commit = await currentCommit();
+  const [commit, machine] = [await currentCommit(), await describeMachine()];
   const named = await load(options);
   options.workloads = workloadsFor(
     named.flatMap((result) => "error" in result ? [] : result.implementation.profile),
@@ -156,7 +157,7 @@ async function run(options: ResolvedOptions): Promise<Result> {
     rounds: timings.rounds,
     seed: options.seed,
     commit,
-    machine: describeMachine(),
+    machine,
     engine: { name: engine.name, version: engine.version },
     versions: {
       deno: Deno.version.deno,
@@ -172,6 +173,7 @@ async function run(options: ResolvedOptions): Promise<Result> {
       native: options.native,
       grants: options.grants.map((grant) => grant.replace(/^--|=.*/gs, "")),
     },
+    betweenRuns: BETWEEN_RUNS,
     workloads: options.workloads.map(({ id, operation }) => ({ id, operation })),
     implementations,
     skipped: withoutFolders([...ours.skipped, ...matrix.skipped, ...timings.skipped], folders),

@@ -5,9 +5,20 @@ import { fileURLToPath } from "node:url";
 import { resolve } from "node:path";
 import { runTool } from "../sandbox/children.ts";
 
-export function describeMachine(): NonNullable<Result["machine"]> {
+/** Cloud machines give one name to several processors. Linux's `lscpu` has the numbers that tell them apart. */
+async function processorModel(): Promise<string | undefined> {
+  const text = (await runTool("lscpu", [], { env: { LC_ALL: "C" } }))?.stdout ?? "";
+  const parts = ["CPU family", "Model", "Stepping"].flatMap((field) => {
+    const value = text.match(new RegExp(`^\\s*${field}:\\s*(\\S+)`, "m"))?.[1];
+    return value ? `${field.replace("CPU ", "").toLowerCase()} ${value}` : [];
+  });
+  return parts.join(", ") || undefined;
+}
+
+export async function describeMachine(): Promise<NonNullable<Result["machine"]>> {
   return {
     cpu: cpus()[0]?.model ?? "unknown",
+    model: await processorModel(),
     cores: navigator.hardwareConcurrency,
     memoryGiB: Math.round(totalmem() / 2 ** 30),
     os: Deno.build.os,

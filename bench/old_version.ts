@@ -1,62 +1,55 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
-import { basename, dirname, join, relative } from "node:path";
-import { runTool } from "../sandbox/children.ts";
+import { basename, relative, resolve } from "node:path";
+import { ChildExecutor } from "../conformance/child_executor.ts";
 import { loadPlugIn, type LoadResult, pathOf } from "../conformance/load_named.ts";
-import type { ResolvedOptions } from "./resolve_options.ts";
+import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
+import { compile, findCompiler, userFlags } from "../sandbox/cpp/compiler.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
+import { type Checkout, checkOut, CheckoutError, isOwnSource, oldPath } from "./old_checkout.ts";
+import type { ResolvedOptions } from "./resolve_options.ts";
 
-/** Writes `revision` of the repository around `module` into `scratch`, and gives the module's path there. */
-async function checkOut(revision: string, module: string, scratch: string): Promise<string> {
-  const refuse = (cause: string): UsageError =>
-    new UsageError(`--against ${revision} is not a file, and ${cause}`);
-  // With an index of its own, git touches nothing of the user's.
-  const env = { GIT_INDEX_FILE: join(scratch, "index") };
-  const git = async (
-    cwd: string,
-    ...args: string[]
-  ): Promise<{ ok: boolean; stdout: string; stderr: string }> => {
-    const output = await runTool("git", [
-      "-c",
-      "core.splitIndex=false",
-      "-c",
-      "core.sparseCheckout=false",
-      ...args,
-    ], { cwd, env });
-    if (output === undefined) throw refuse("git is not installed");
-    return output;
-  };
-  const top = await git(dirname(module), "rev-parse", "--show-toplevel");
-  if (!top.ok) throw refuse(`${basename(module)} is not in a git repository`);
-  const [root, copy] = [realpathSync(top.stdout), join(scratch, "old")];
-  const tree = await git(
-    root,
-    "rev-parse",
-    "--verify",
-    "--quiet",
-    "--end-of-options",
-    `${revision}^{tree}`,
+/** For each folder of the work tree that `CXXFLAGS` searches for headers, the flag for the old one. */
+function oldIncludeFlags(checkout: Checkout, cwd: string): string[] {
+  return userFlags().flatMap((word, index, words) => {
+    const [, flag, attached] = word.match(/^(-I|-isystem|-iquote|-idirafter)(.*)/s) ?? [];
+    const folder = resolve(cwd, attached || (words[index + 1] ?? ""));
+    if (flag === undefined || !existsSync(folder)) return [];
+    const real = realpathSync(folder);
+    return isOwnSource(real, checkout) ? [flag, oldPath(real, checkout)] : [];
+  });
+}
+
+/** The files that an implementation is made of: what it imports, or what its header includes. */
+async function filesOf(
+  implementation: LoadedImplementation,
+  { cwd, timeScale }: ResolvedOptions,
+): Promise<string[]> {
+  const { header } = implementation;
+  if (header === undefined) {
+    await using child = new ChildExecutor(implementation, timeScale);
+    return await child.listModules();
+  }
+  // With -H, the compiler lists each header on a line that starts with dots.
+  const flags = ["-E", "-H", ...header.includeFlags ?? [], "-x", "c++"];
+  const { stderr } = await compile(await findCompiler(cwd), flags, [header.path]);
+  return [...stderr.matchAll(/^\.+ (.*)/gm)].map(([, path]) => resolve(cwd, path!));
+}
+
+/** Refuses an old version that is partly today's, since a slowdown in that part would go unseen. */
+async function requireAllOld(
+  old: LoadedImplementation,
+  checkout: Checkout,
+  options: ResolvedOptions,
+): Promise<void> {
+  const files = [old.header?.path ?? [], await filesOf(old, options)].flat();
+  const current = files.filter((path) => existsSync(path)).map((path) => realpathSync(path))
+    .find((path) => isOwnSource(path, checkout));
+  if (current === undefined) return;
+  throw new UsageError(
+    `--against ${options.against} would compare new code with new: the old version uses ${
+      relative(checkout.root, current)
+    } from the work tree. Reach it by a relative path, or give --against the plug-in in a second checkout`,
   );
-  if (!tree.ok) throw refuse("git knows no such revision (a shallow clone may need git fetch)");
-  for (
-    const args of [["read-tree", tree.stdout], ["checkout-index", "--all", `--prefix=${copy}/`]]
-  ) {
-    const { ok, stderr } = await git(root, ...args);
-    if (!ok) throw refuse(`git cannot check it out: ${stderr.split("\n")[0]}`);
-  }
-  // Installed packages are not in git, so both versions get today's.
-  for (
-    let folder = dirname(module);
-    folder.length >= root.length && folder !== dirname(folder);
-    folder = dirname(folder)
-  ) {
-    const [packages, link] = [folder, join(copy, relative(root, folder))].map((f) =>
-      join(f, "node_modules")
-    ) as [string, string];
-    if (existsSync(packages) && existsSync(dirname(link)) && !existsSync(link)) {
-      await Deno.symlink(packages, link, { type: "junction" });
-    }
-  }
-  return join(copy, relative(root, module));
 }
 
 /** The version that `--against` names, under a name that differs from that of `current`. */
@@ -70,14 +63,21 @@ export async function oldVersion(
   }
   const given = pathOf(against, options.cwd);
   const isModule = statSync(given, { throwIfNoEntry: false })?.isFile();
-  const path = isModule
-    ? given
-    : await checkOut(against, realpathSync(current.path), options.scratch);
+  const file = realpathSync(current.path);
+  const checkout = isModule
+    ? undefined
+    : await checkOut(against, file, options.scratch).catch((error) => {
+      if (!(error instanceof CheckoutError)) throw error;
+      throw new UsageError(`--against ${against} is not a file, and ${error.message}`);
+    });
+  const path = checkout ? oldPath(file, checkout) : given;
   const argument = isModule ? against : `${current.argument} at ${against}`;
   const fileName = `${basename(path)} (old)`;
   if (!existsSync(path)) return { argument, fileName, error: "that revision has no such file" };
-  const old = await loadPlugIn(argument, path, options);
+  const includeFlags = checkout && oldIncludeFlags(checkout, options.cwd);
+  const old = await loadPlugIn(argument, path, { ...options, includeFlags });
   if ("error" in old) return { ...old, fileName };
+  if (checkout) await requireAllOld(old.implementation, checkout, options);
   const { profile } = old.implementation;
   const taken = "implementation" in current && current.implementation.profile.name === profile.name;
   return {

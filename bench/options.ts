@@ -29,12 +29,14 @@ export interface BenchmarkOptions {
   implementations?: readonly string[];
   /** Ids or families. The default is the hot paths, with `boost` for C++ and `loan` for a pool, or for a full run all. */
   workloads?: readonly string[];
-  /** At most 20 seconds, 2 minutes or 20 minutes. */
+  /** How long to measure, and for `full` on what. */
   mode?: "quick" | "default" | "full";
   /** Adds C++ and Go. */
   native?: boolean;
   /** Exactly this many rounds, however long they take. */
   rounds?: number;
+  /** The time for the run, in place of the mode's. */
+  minutes?: number;
   /** Shuffles the order of the samples. The default is random. */
   seed?: number;
   /** Where the timed processes run. */

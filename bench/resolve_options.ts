@@ -18,10 +18,11 @@ export const FAMILIES: string[] = [...new Set(workloads.map(({ id }) => familyOf
 export const DEFAULT_THRESHOLD = 5;
 
 /** The options, checked and with their defaults. */
-export interface ResolvedOptions
-  extends
-    Required<Omit<BenchmarkOptions, "workloads" | "rounds" | "against" | keyof PointerNames>>,
-    PointerNames {
+export interface ResolvedOptions extends
+  Required<
+    Omit<BenchmarkOptions, "workloads" | "rounds" | "minutes" | "against" | keyof PointerNames>
+  >,
+  PointerNames {
   schedule: Schedule;
   workloads: Workload[];
   against?: string;
@@ -86,6 +87,9 @@ function validateOptions(options: BenchmarkOptions): void {
   if (!Number.isInteger(rounds) || rounds < 2) {
     throw new UsageError("rounds must be a whole number from 2");
   }
+  if (options.minutes !== undefined && (!(options.minutes > 0) || options.rounds !== undefined)) {
+    throw new UsageError("--minutes takes a positive number, and does not go with --rounds");
+  }
   if (!(timeScale > 0 && timeScale < Infinity)) {
     throw new UsageError("timeScale must be a positive number");
   }
@@ -115,7 +119,8 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
     : Object.keys(designs).filter((name) => asked.length > 0 || !SPECIALISTS.includes(name));
   // With no names, whoever has no part in the chosen workloads is not even checked.
   const needed = everyone.filter((name) => chosen.some(({ only }) => only?.includes(name) ?? true));
-  const schedule = SCHEDULES[against !== undefined && mode === "default" ? "against" : mode];
+  const usual = SCHEDULES[against !== undefined && mode === "default" ? "against" : mode];
+  const schedule = options.minutes ? { ...usual, budgetMs: 60_000 * options.minutes } : usual;
   return {
     mode,
     scratch,

@@ -119,3 +119,11 @@ export function assigner(impl: Complete): (target: unknown, source: unknown) => 
     return next;
   };
 }
+
+/**
+ * No compiler inlines through a proxy. V8 compiles a loop's caller later than the loop, in the middle
+ * of the samples, and the copy of the loop that it inlines there is up to five times as slow.
+ */
+export function uninlined<F extends object>(loop: F): F {
+  return new Proxy(loop, {});
+}

@@ -49,3 +49,50 @@ Deno.test("--against passes a faster version, and not one beside a version that 
     assert.match(out, cause);
   }
 });
+
+const COMMIT = "git add -A; git -c user.name=test -c user.email=test commit -qm test";
+
+/** Commits `files`, runs `setUp`, makes `changed` slow, and times `mine.js` against the commit. */
+async function afterSlowdown(files, setUp, changed) {
+  using folder = folderWith({ ".gitignore": "node_modules", [changed]: plugIn("mine"), ...files });
+  await succeed("sh", ["-ec", `git init -q; ${setUp}; ${COMMIT}`], { cwd: folder.path });
+  Deno.writeTextFileSync(folder.at(changed), plugIn("mine", SLOW));
+  return await task(folder, "bench", "app/mine.js", "--against", "HEAD", ...SHORT);
+}
+
+const manifest = (name) =>
+  JSON.stringify({ name, type: "module", version: "1.0.0", main: "index.js" });
+const WORKSPACE = {
+  "package.json": '{ "type": "module" }',
+  "core/package.json": manifest("@my/core"),
+};
+const LINK = "mkdir -p node_modules/@my; ln -s ../../core node_modules/@my/core";
+
+testWith(
+  ["git"],
+  "--against gives the old side the old version of a linked package, and of a submodule",
+  async () => {
+    const linked = { ...WORKSPACE, "app/mine.js": 'export { default } from "@my/core";' };
+    const nested = { "app/mine.js": 'export { default } from "../core/index.js";' };
+    for (const [files, setUp] of [[linked, LINK], [nested, `(cd core; git init -q; ${COMMIT})`]]) {
+      const { code, out, err } = await afterSlowdown(files, setUp, "core/index.js");
+      assert.deepEqual([code, /^mine got slower/.test(out)], [1, true], out + err);
+    }
+  },
+);
+
+testWith(
+  ["git"],
+  "--against names a module of the work tree that the old side would still use",
+  async () => {
+    const files = {
+      ...WORKSPACE,
+      "app/mine.js": 'export { default } from "wrapper";',
+      "node_modules/wrapper/package.json": manifest("wrapper"),
+      "node_modules/wrapper/index.js": 'export { default } from "@my/core";',
+    };
+    const { code, err } = await afterSlowdown(files, LINK, "core/index.js");
+    assert.equal(code, 2, err);
+    assert.match(err, /new code with new: the old version uses core.index\.js/);
+  },
+);

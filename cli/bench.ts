@@ -65,6 +65,7 @@ export const bench: Command = {
     engine: { value: "E", help: `where to time: ${ENGINES.join(", ")} (deno)` },
     timer: { value: "T", help: "what takes the samples: clock or mitata (clock)" },
     rounds: { value: "N", help: "exactly this many rounds, however long they take" },
+    minutes: { value: "N", help: "measure for up to this long, if the intervals need it" },
     seed: { value: "N", help: "the seed that shuffles the samples (random, and recorded)" },
     out: {
       value: "FILE",
@@ -88,6 +89,7 @@ export const bench: Command = {
       mode: args.has("quick") ? "quick" : args.has("full") ? "full" : "default",
       native: args.has("native"),
       rounds: args.integer("rounds", 2, 1000),
+      minutes: args.integer("minutes", 1, 1440),
       seed: args.integer("seed", -(2 ** 31), 2 ** 32 - 1),
       engine: args.text("engine") as BenchmarkOptions["engine"],
       timer: args.text("timer") as BenchmarkOptions["timer"],

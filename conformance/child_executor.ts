@@ -21,7 +21,16 @@ export class ChildExecutor implements Executor, AsyncDisposable {
   ) {}
 
   /** Starts a fresh child. Throws {@linkcode Crash} if the implementation does not load. */
-  async load(): Promise<Shape> {
+  load(): Promise<Shape> {
+    return this.#start("load");
+  }
+
+  /** The paths of the modules that importing the implementation brings in. */
+  listModules(): Promise<string[]> {
+    return this.#start("listModules");
+  }
+
+  async #start<T>(call: string): Promise<T> {
     await this.reset();
     const { implementation: { target, grants }, watchdog } = this;
     this.#sandbox = new Sandbox(onDeno({
@@ -33,7 +42,7 @@ export class ChildExecutor implements Executor, AsyncDisposable {
       memoryMb: MEMORY_MB,
       watchdog,
     }));
-    return await this.#sandbox.ask("load", target, loadLimits(this.timeScale));
+    return await this.#sandbox.ask(call, target, loadLimits(this.timeScale));
   }
 
   /** The child's result. If the child ends instead of answering, that is the violation. */

@@ -38,6 +38,7 @@ export interface LoadOptions extends PointerNames {
   /** Permission flags for a plug-in's process. */
   grants: readonly string[];
   timeScale: number;
+  includeFlags?: Header["includeFlags"];
 }
 
 export function pathOf(argument: string, cwd: string): string {
@@ -128,10 +129,15 @@ export function loadPlugIn(
   path: string,
   options: LoadOptions,
 ): Promise<LoadResult> {
-  const { type, weak, base, grants } = options;
+  const { type, weak, base, grants, includeFlags } = options;
   const fileName = basename(path);
   const prepare = HEADER_ENDING.test(path)
-    ? () => cppTarget(fileName.replace(HEADER_ENDING, ""), { path, type, weak, base }, options)
+    ? () =>
+      cppTarget(
+        fileName.replace(HEADER_ENDING, ""),
+        { path, type, weak, base, includeFlags },
+        options,
+      )
     : () => ({ target: { url: pathToFileURL(path).href }, grants });
   return loadInChild({ argument, path }, fileName, "plug-in", prepare, options);
 }

@@ -1,5 +1,7 @@
+import { isAbsolute } from "node:path";
+import { fileURLToPath } from "node:url";
 import type { AnyImplementation } from "../impls/contract.ts";
-import { installClock } from "../sandbox/fake_clock.ts";
+import { eventLoopTurn, installClock } from "../sandbox/fake_clock.ts";
 import { runTask, type Task } from "./executor.ts";
 import { load, type Target } from "./load.ts";
 import { shapeOf } from "./shape.ts";
@@ -14,6 +16,23 @@ export const service = {
     if (!target.cpp) return shapeOf(impl = await load(target));
     const { cppImplementation } = await import("./cpp/implementation.ts");
     return shapeOf(impl = cppImplementation(target.cpp.name, target.cpp.build));
+  },
+  /** In place of `load`: imports the implementation, and gives the paths of the modules that it brought in. */
+  async listModules(target: Target): Promise<string[]> {
+    // The debugger hears of every script, however it was resolved. At first it lists those that are there.
+    const session = new (await import("node:inspector")).Session();
+    const urls: string[] = [];
+    session.connect();
+    session.on("Debugger.scriptParsed", ({ params }) => urls.push(params.url));
+    await new Promise((resolve) => session.post("Debugger.enable", resolve));
+    await eventLoopTurn();
+    const ours = urls.length;
+    await load(target);
+    await eventLoopTurn();
+    session.disconnect();
+    return urls.slice(ours).map((url) => url.startsWith("file:") ? fileURLToPath(url) : url).filter(
+      isAbsolute,
+    );
   },
   run: (task: Task): unknown => runTask(task, impl),
 };

@@ -3,7 +3,7 @@ import { list, section } from "./document.ts";
 import { answers } from "./sections/answers.ts";
 import { notRanked } from "./sections/conformance.ts";
 import { copies, thenAndNow } from "./sections/copies.ts";
-import { timings } from "./sections/hot_paths.ts";
+import { ranking, timings } from "./sections/hot_paths.ts";
 import { memory } from "./sections/memory.ts";
 import { atomics, cautions, interruption } from "./sections/method.ts";
 import { plugInSummary } from "./sections/plug_in_summary.ts";
@@ -22,14 +22,13 @@ export function benchText(result: Result, invocation: (command: string) => strin
     cautions(result),
     comparisons([result]),
     briefVerdicts(result),
+    ranking(result),
     notRanked(result),
     interruption(result),
     section(
       "What this run found",
       "",
-      own.length > 0
-        ? own
-        : answers([result]).flatMap((a) => [`${a.question} ${a.answer}`, ...list(a.points)]),
+      own.length > 0 ? own : answers(result).map(({ question, answer }) => `${question} ${answer}`),
     ),
   ].flat());
 }

@@ -23,7 +23,7 @@ export interface Table {
   columns: string[];
   rows: Entry[][];
   /** A few rows that read as a whole, and need no sorting. */
-  card?: true;
+  unsorted?: true;
 }
 
 export interface Chart {
@@ -35,7 +35,7 @@ export interface Chart {
 
 export interface Answers {
   kind: "answers";
-  items: { question: string; answer: string; points: string[] }[];
+  items: { question: string; answer: string }[];
 }
 
 export type Block = string | Table | Chart | Answers | { kind: "list"; items: string[] };

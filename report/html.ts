@@ -3,7 +3,6 @@ import {
   type Entry,
   fieldsOf,
   isNumeric,
-  list,
   type Section,
   type Table,
 } from "./document.ts";
@@ -29,12 +28,12 @@ function cell(entry: Entry, column: number): string {
 function htmlTable(table: Table): string {
   const heads = table.columns.map((title, i) =>
     `<th scope="col"${isNumeric(table, i) ? ' class="number"' : ""}>${
-      table.card ? markup(title) : `<button type="button">${markup(title)}</button>`
+      table.unsorted ? markup(title) : `<button type="button">${markup(title)}</button>`
     }</th>`
   );
   const rows = table.rows.map((row) => `<tr>${row.map(cell).join("")}</tr>`);
   return `${table.caption ? `<h3>${markup(table.caption)}</h3>` : ""}
-<div class="scroll" tabindex="0"><table${table.card ? ' class="card"' : ""}><thead><tr>${
+<div class="scroll" tabindex="0"><table${table.unsorted ? ' class="verdicts"' : ""}><thead><tr>${
     heads.join("")
   }</tr></thead><tbody>
 ${rows.join("\n")}
@@ -48,11 +47,7 @@ function render(block: Block): string {
   }
   if (block.kind === "answers") {
     return `<div class="answers">${
-      block.items.map((a) =>
-        `<h3>${markup(a.question)}</h3><p>${markup(a.answer)}</p>${
-          list(a.points).map(render).join("")
-        }`
-      ).join("\n")
+      block.items.map((a) => `<h3>${markup(a.question)}</h3><p>${markup(a.answer)}</p>`).join("\n")
     }</div>`;
   }
   if (block.kind === "table") return htmlTable(block);

@@ -22,7 +22,6 @@ testWith(
       await page.goto(url);
       assert.deepEqual(await page.locator("h2").allTextContents(), [
         "What we found",
-        "The FAQ's claims",
         "Other claims",
         "Published libraries",
         "The runs side by side",

@@ -3,7 +3,6 @@ import {
   type Entry,
   fieldsOf,
   isNumeric,
-  list,
   type Section,
   type Table,
 } from "./document.ts";
@@ -28,10 +27,9 @@ function render(block: Block): string {
   if (typeof block === "string") return markdown(block);
   if (block.kind === "list") return block.items.map((item) => `- ${markdown(item)}`).join("\n");
   if (block.kind === "answers") {
-    return block.items.flatMap(({ question, answer, points }) => [
-      `**${markdown(question)}** ${markdown(answer)}`,
-      ...list(points).map(render),
-    ]).join("\n\n");
+    return block.items.map(({ question, answer }) =>
+      `**${markdown(question)}** ${markdown(answer)}`
+    ).join("\n\n");
   }
   return block.kind === "table"
     ? markdownTable(block)

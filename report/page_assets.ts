@@ -35,28 +35,15 @@ button::after { content: "\\a0↕"; color: var(--faint); }
 .good { color: var(--good); } .bad { color: var(--bad); font-weight: 600; } .unsure { color: var(--unsure); }
 #what-we-found { display: flex; flex-wrap: wrap; gap: 0 2.5rem; align-items: flex-start; }
 #what-we-found h2 { flex: 1 0 100%; margin: 1rem 0 0; }
+#what-we-found > :is(p, .scroll) { flex: 1 0 100%; max-width: 100%; margin: .5rem 0 0; }
 #what-we-found figure { flex: 0 1 29rem; margin: 0; }
 #what-we-found figcaption { margin-top: .75rem; font-size: .9rem; font-weight: 400; color: var(--faint); }
-.answers { flex: 1 1 22rem; } .answers h3 { margin: .75rem 0 0; } .answers p, .answers ul { margin: .1rem 0 0; }
-.answers ul { padding-left: 1.1rem; }
+.answers { flex: 1 1 22rem; } .answers h3 { margin: .75rem 0 0; } .answers p { margin: .1rem 0 0; }
 details { border-bottom: 1px solid var(--line); } summary { padding: .5rem 0; cursor: pointer; font-weight: 600; }
-.card { width: 100%; table-layout: fixed; } .card thead { color: var(--faint); font-size: .8rem; }
-.card thead th { font-weight: 400; border-bottom-width: 1px; }
-.card th:first-child { width: 11rem; } .card th:nth-child(2) { width: 11rem; } .card th:nth-child(3) { width: 16rem; padding-right: 1.5rem; }
-.card td, .card tbody th { padding-block: .2rem; vertical-align: middle; }
-.card td[data-sort] { padding-right: 1.5rem; }
-.card td:last-child { color: var(--faint); font-size: .82rem; } .card td:last-child small { display: inline; font-size: inherit; }
-.card td:last-child small::before { content: "· "; }
+.verdicts { width: 100%; } .verdicts td { min-width: 7rem; font-weight: 500; } .verdicts tbody th { width: 30%; overflow-wrap: normal; }
 .gauged { display: flex; align-items: center; justify-content: space-between; gap: .5rem; }
-.card .gauged small { display: inline; white-space: nowrap; }
 .gauge { flex: none; width: 7.5rem; fill: currentColor; stroke: currentColor; }
 .track { stroke: var(--line); } .bar { stroke: var(--ink); } .span { stroke-width: 1.5; }
-@media (max-width: 48rem) {
-  .card thead { display: none; } .card, .card tbody { display: block; }
-  .card tr { display: grid; grid-template-columns: 1fr auto; border-bottom: 1px solid var(--line); padding: .2rem 0; }
-  .card tbody th:first-child, .card td { width: auto; border: 0; padding: 0; }
-  .card td:nth-child(2) { text-align: right; } .card td:nth-child(n+3) { grid-column: 1 / -1; padding: 0; }
-}
 @media (max-width: 30rem) { body { font-size: 15px; } table { font-size: .82rem; } th, td { padding: .3rem .4rem; } }
 `;
 

@@ -2,7 +2,7 @@ import type { Scoreboard } from "../bench/analysis/scoreboard.ts";
 import type { Result } from "../bench/analysis/result.ts";
 import { costChart } from "./cost_charts.ts";
 import { toCsv } from "./csv.ts";
-import type { Block, Section } from "./document.ts";
+import { type Block, type Section, section } from "./document.ts";
 import { toHtml } from "./html.ts";
 import { copyCharts, structCharts } from "./line_charts.ts";
 import { markdownBlocks, toMarkdown } from "./markdown.ts";
@@ -15,13 +15,14 @@ import { otherWorkloads } from "./sections/families.ts";
 import { hotPathTables } from "./sections/hot_paths.ts";
 import { memory } from "./sections/memory.ts";
 import { cautions, interruption, method } from "./sections/method.ts";
-import { scoreboard } from "./sections/scoreboard.ts";
+import { bugTable, scoreboard } from "./sections/scoreboard.ts";
 import { sideBySide } from "./sections/side_by_side.ts";
 import { valueSize } from "./sections/values.ts";
-import { comparisons, rules, verdicts } from "./sections/verdicts.ts";
+import { comparisons, LEGEND, otherClaims, rules, verdictTable } from "./sections/verdicts.ts";
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 
 const TITLE = "ownbench results";
+const MARKDOWN_LINES = 400;
 
 /** How each file of a report starts, in this release and in earlier ones. */
 export const SIGNATURE: RegExp =
@@ -33,67 +34,102 @@ export interface Sources {
   board?: Scoreboard;
 }
 
-function findings({ runs }: Sources): Block[] {
-  const items = answers(runs);
-  return items.length > 0 ? [{ kind: "answers", items }] : [];
+function faqVerdicts({ runs }: Sources): Block[] {
+  const tables = verdictTable(runs, true);
+  return tables.length > 0 ? [...tables, LEGEND] : [];
 }
 
-function sectionsOf(sources: Sources): Section[] {
+/** What a reader sees first, the full tables with the most wanted first, and how the runs were made. */
+type Sections = Record<"open" | "tables" | "notes", Section[]>;
+
+function sectionsOf(sources: Sources): Sections {
   const { runs, board } = sources;
   const [result, names] = [runs[0]!, runNames(runs)];
   const ofEach = (part: (run: Result) => Section[]): Section[] =>
     runs.flatMap((run, i) =>
       part(run).map((s) => runs.length > 1 ? { ...s, title: `${s.title}: ${names[i]}` } : s)
     );
-  const lead = [...findings(sources), ...costChart(result, JAVASCRIPT)];
+  const items = answers(result);
+  const lead: Block[] = [
+    ...faqVerdicts(sources),
+    ...items.length > 0 ? [{ kind: "answers" as const, items }] : [],
+    ...costChart(result, JAVASCRIPT),
+  ];
   const together = sideBySide(runs);
   const [libraries, ...libraryDetails] = scoreboard(board);
   const open = [
     lead.length > 0 ? [{ title: "What we found", blocks: lead }] : [],
     ofEach(interruption),
     ofEach(notRanked),
-    verdicts(runs),
+    otherClaims(runs),
     libraries ?? [],
     together.lifetimeCosts,
   ].flat();
   const tables = [
     hotPathTables(result, costChart(result, "c++")),
     comparisons(runs),
-    together.workloads,
     copies(result, copyCharts(result)),
     thenAndNow(result),
+    memory(result),
     valueSize(result, "pass", structCharts(result, "pass")),
     valueSize(result, "struct", structCharts(result, "struct")),
-    memory(result),
     otherWorkloads(result),
+    together.workloads,
     rules(runs),
     conformance(result),
     libraryDetails,
-    ofEach(cautions),
-    method(runs),
   ].flat();
   // A small run has nothing else to show, so its first table stays open.
-  return [...open, ...tables.map((s, index) => ({ ...s, folded: index > 0 || open.length > 1 }))];
+  return {
+    open,
+    tables: tables.map((s, index) => ({ ...s, folded: index > 0 || open.length > 1 })),
+    notes: [...ofEach(cautions), ...method(runs)].map((s) => ({ ...s, folded: true })),
+  };
+}
+
+/** The findings and the notes, with as many of the full tables as keep the file short enough to read. */
+function shortMarkdown({ open, tables, notes }: Sections): string {
+  const text = (kept: Section[]): string => {
+    const others = tables.filter((s) => !kept.includes(s)).map(({ title }) => title);
+    const pointer = others.length === 0
+      ? []
+      : [`cells.csv has every cell. index.html has these tables too: ${others.join("; ")}.`];
+    return toMarkdown(TITLE, [...open, ...kept, ...section("More tables", "", pointer), ...notes]);
+  };
+  return text(tables.reduce<Section[]>(
+    (kept, next) =>
+      text([...kept, next]).split("\n").length < MARKDOWN_LINES ? [...kept, next] : kept,
+    [],
+  ));
 }
 
 /** The text of every file of a report, by name. */
 export function siteFiles(sources: Sources): Map<string, string> {
-  const sections = sectionsOf(sources);
+  const parts = sectionsOf(sources);
+  const sections = Object.values(parts).flat();
   const charts = sections.flatMap(({ blocks }) => blocks).filter((block) =>
     typeof block === "object" && block.kind === "chart"
   );
   return new Map([
     ["index.html", toHtml(TITLE, sections)],
-    ["tables.md", toMarkdown(TITLE, sections)],
+    ["tables.md", shortMarkdown(parts)],
     ["cells.csv", toCsv(sources.runs)],
     ...charts.map((chart): [string, string] => [chart.file, standalone(chart)]),
   ]);
 }
 
-/** `readme` with the findings between its headline markers brought up to date. */
+/** `readme` with the tables between its markers brought up to date. */
 export function withHeadline(readme: string, sources: Sources): string {
-  return readme.replace(
-    /(<!-- headline -->)[^]*(<!-- \/headline -->)/,
-    (_, open, close) => `${open}\n\n${markdownBlocks(findings(sources))}\n\n${close}`,
+  const parts = {
+    headline: faqVerdicts(sources),
+    bugs: sources.board ? bugTable(sources.board) : [],
+  };
+  return Object.entries(parts).reduce(
+    (text, [name, blocks]) =>
+      text.replace(
+        new RegExp(`(<!-- ${name} -->)[^]*(<!-- /${name} -->)`),
+        (_, open, close) => `${open}\n\n${markdownBlocks(blocks)}\n\n${close}`,
+      ),
+    readme,
   );
 }

@@ -85,20 +85,19 @@ Deno.test("the answers follow the data, and several runs stand side by side", ()
       records: { checked: { guarantees: ["use-after-release"] } },
     });
   const text = siteFiles({ runs: [run(30, "deno"), run(10.1, "bun")] }).get("tables.md");
-  assert.match(text, /costs more than a plain one” holds on Deno; it does not hold on Bun/);
+  assert.match(text, /costs more than a plain one .* \| ✓ 3.00× \| ≈ 1.01× \(under \d%\) \|/);
   assert.match(text, /Catching a stale handle takes 3.00 times as long, with Checked/);
-  assert.match(text, /Bun \| does not hold \(any difference is under 5%\)/);
   assert.match(text, /^\| checked \| 15.0× .* \| 5.05× /m);
 });
 
-Deno.test("a claim that fails one test and passes another is not said to make no difference", () => {
+Deno.test("a claim that holds under one condition and not another says where it turns", () => {
   const result = madeUp({
     "atomic-count": { "threads/one": 10, "threads/two-contended": 10 },
     "locked-list": { "threads/one": 13, "threads/two-contended": 30 },
   }, { spread: 0.001 });
   assert.match(
     siteFiles({ runs: [result] }).get("tables.md"),
-    /^\| Deno \| does not hold \(above the bar in only 1 of 2 tests\)/m,
+    /\| ◐ 1.30× at 1 thread, 3.00× at 2 contending threads \(fails at 1 thread; holds at 2 contending threads\) \|/,
   );
 });
 

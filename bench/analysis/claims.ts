@@ -76,6 +76,7 @@ function claim<Names>(
   source: string,
   runtimes: Record<string, Names>,
   tests: (names: Names) => Test[],
+  more: Pick<Claim, "measure" | "varies"> = {},
 ): Claim[] {
   return Object.entries(runtimes).map(([runtime, names]) => ({
     id: runtime === JAVASCRIPT ? id : `${id}-${runtime.replaceAll("+", "p")}`,
@@ -83,6 +84,7 @@ function claim<Names>(
     source,
     runtime,
     tests: tests(names),
+    ...more,
   }));
 }
 
@@ -93,22 +95,38 @@ export const claims: readonly Claim[] = [
     sources.boost,
     POINTERS,
     // "Enough" is taken as 10% of a counted pointer's cost.
-    ({ linked, counted }) => [costsMore(linked, counted, LIFETIME, 0.9)],
+    ({ linked, counted }) => [
+      { ...costsMore(linked, counted, LIFETIME, 0.9), condition: "1 copy" },
+      // The FAQ rests this on Boost's experiment.
+      ...[2, 4, 8, 16, 32].map((n) => ({
+        ...costsMore(linked, counted, [`boost/${n}`], 0.9),
+        condition: `${n} copies`,
+      })),
+    ],
+    { measure: "list ÷ count; enough is 0.9 or less", varies: "copies" },
   ),
   claim(
     "linked-costly-with-threads",
     "A linked list is expensive to make thread safe",
     sources.boost,
     POINTERS,
-    ({ locked, atomic }) =>
-      ["threads/one", "threads/two-contended"].map((w) => costsMore(locked, atomic, [w], 1.5)),
+    ({ locked, atomic }) => [
+      { ...costsMore(locked, atomic, ["threads/one"], 1.5), condition: "1 thread" },
+      {
+        ...costsMore(locked, atomic, ["threads/two-contended"], 1.5),
+        condition: "2 contending threads",
+      },
+    ],
+    { measure: "locked list ÷ atomic count; expensive is over 1.5", varies: "threads" },
   ),
   claim(
     "weak-support-costs-everyone",
     "Weak support costs every user, whether they use it or not",
     sources.boost,
     POINTERS,
-    ({ withWeak, withoutWeak }) => [costsMore(withWeak, withoutWeak, LIFETIME)],
+    // The FAQ says that there is a cost, not that it is large, so there is no margin.
+    ({ withWeak, withoutWeak }) => [costsMore(withWeak, withoutWeak, LIFETIME, 1)],
+    { measure: "with ÷ without" },
   ),
   claim(
     "one-type-beats-many",
@@ -119,6 +137,7 @@ export const claims: readonly Claim[] = [
       ["intrusive", "control-block"].map((name) =>
         slower(name, "call-site/mixed", "call-site/one")
       ),
+    { measure: "timed only as a call site with six types ÷ one" },
   ),
   claim(
     "checking-costs",
@@ -126,6 +145,7 @@ export const claims: readonly Claim[] = [
     sources.boost,
     POINTERS,
     ({ checked, unchecked }) => [costsMore(checked, unchecked, LIFETIME)],
+    { measure: "checked ÷ plain" },
   ),
   claim(
     "intrusive-is-fastest",
@@ -134,6 +154,7 @@ export const claims: readonly Claim[] = [
     POINTERS,
     ({ intrusive, counted, pooled, linked }) =>
       [counted, pooled, linked].map((other) => costsMore(other, intrusive, LIFETIME)),
+    { measure: "the nearest of the others ÷ intrusive" },
   ),
   claim(
     "heap-count-slowest-to-create",
@@ -142,6 +163,7 @@ export const claims: readonly Claim[] = [
     POINTERS,
     ({ intrusive, counted, pooled, linked }) =>
       [intrusive, pooled, linked].map((other) => costsMore(counted, other, ["alloc"])),
+    { measure: "heap count ÷ the nearest of the others" },
   ),
   claim(
     "linked-for-few-pooled-for-many",
@@ -151,6 +173,7 @@ export const claims: readonly Claim[] = [
     (
       { linked, pooled },
     ) => [costsMore(pooled, linked, ["boost/2"]), costsMore(linked, pooled, ["boost/32"])],
+    { measure: "pooled ÷ linked at 2 copies, or linked ÷ pooled at 32" },
   ),
   claim(
     "shared-slower-than-raw",
@@ -158,6 +181,7 @@ export const claims: readonly Claim[] = [
     sources.libraryBoundary,
     POINTERS,
     ({ shared, raw }) => [costsMore(shared, raw, LIFETIME, NOTICEABLE)],
+    { measure: "shared ÷ raw; noticeably is over 1.25" },
   ),
   claim(
     "unique-lighter-than-shared",
@@ -165,6 +189,7 @@ export const claims: readonly Claim[] = [
     sources.containers,
     POINTERS,
     ({ shared, unique }) => [costsMore(shared, unique, SOLE)],
+    { measure: "shared ÷ unique" },
   ),
   claim(
     "one-allocation-beats-two",
@@ -172,19 +197,21 @@ export const claims: readonly Claim[] = [
     sources.lectureNotes,
     POINTERS,
     ({ twoAllocations, oneAllocation }) => [costsMore(twoAllocations, oneAllocation, SOLE)],
+    { measure: "two ÷ one" },
   ),
   claim(
     "small-by-value-large-by-pointer",
     "Small structs are better passed by value, large ones by pointer",
     sources.go,
     VALUES,
-    // A value cannot be changed behind its holder's back, so it need only be no noticeably costsMore.
+    // A value cannot be changed behind its holder's back, so it need only be no noticeably slower.
     (
       { value, pointer },
     ) => [
       costsMore(pointer, value, ["pass/2"], 1 / NOTICEABLE),
       costsMore(value, pointer, ["pass/256"]),
     ],
+    { measure: "pointer ÷ value at 2 fields, or value ÷ pointer at 256" },
   ),
   claim(
     "new-struct-cheaper-by-value",
@@ -192,6 +219,7 @@ export const claims: readonly Claim[] = [
     sources.go,
     VALUES,
     ({ value, pointer }) => [costsMore(pointer, value, ["struct/2"])],
+    { measure: "pointer ÷ value" },
   ),
   claim(
     "slice-of-values-wins",
@@ -199,6 +227,7 @@ export const claims: readonly Claim[] = [
     sources.go,
     VALUES,
     ({ value }) => [slower(value, "slice/pointers", "slice/values")],
+    { measure: "pointers ÷ values" },
   ),
   claim(
     "slice-of-values-reads-faster",
@@ -206,6 +235,7 @@ export const claims: readonly Claim[] = [
     sources.go,
     VALUES,
     ({ value }) => [slower(value, "slice/pointers-read", "slice/values-read")],
+    { measure: "pointers ÷ values" },
   ),
   claim(
     "pool-pays-only-when-costly",
@@ -216,6 +246,7 @@ export const claims: readonly Claim[] = [
       slower(value, "pool/temporary-pooled", "pool/temporary-fresh", 1 / MARGIN),
       slower(value, "pool/large-fresh", "pool/large-pooled"),
     ],
+    { measure: "pooled ÷ fresh for a temporary, or fresh ÷ pooled for 64 KiB" },
   ),
   claim(
     "pool-pays-for-small-heap-structs",
@@ -223,6 +254,7 @@ export const claims: readonly Claim[] = [
     sources.go,
     VALUES,
     ({ value }) => [slower(value, "pool/small-fresh", "pool/small-pooled")],
+    { measure: "fresh ÷ pooled" },
   ),
   claim(
     "region-cheaper-than-counts",
@@ -230,6 +262,7 @@ export const claims: readonly Claim[] = [
     sources.com,
     JAVASCRIPT_ONLY,
     () => [slower("arena", "graph/counts", "graph/region")],
+    { measure: "counting ÷ region" },
   ),
 ].flat();
 
@@ -267,5 +300,10 @@ export const targets: readonly Claim[] = [
     "arena-vs-hazae41-box",
     "arena is no slower than hazae41-box",
     costsMore("hazae41-box", "arena", LIFETIME, 1),
+  ),
+  target(
+    "handle-table-region-vs-arena",
+    "closing a region of handle-table takes at most 3 times as long as one of arena",
+    costsMore("arena", "handle-table", ["graph/region"], 1 / 3),
   ),
 ].flat();

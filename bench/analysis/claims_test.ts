@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { THREAD_DESIGNS, variants } from "../../impls/registry.ts";
-import { NATIVE_NAMES } from "../native/build.ts";
+import { CPP_DESIGNS, CPP_PEERS } from "../../impls/cpp/registry.ts";
 import { workloads } from "../workloads/mod.ts";
 import { designs, peers } from "../../impls/registry.ts";
 import { madeUp } from "../../dev/testing/made_up.ts";
@@ -72,6 +72,10 @@ const WORLDS = {
   "checked-vs-control-block": (hi, lo) => ({ "control-block": each(hi), "checked": each(lo) }),
   "control-block-vs-isograph": (hi, lo) => ({ "isograph": each(hi), "control-block": each(lo) }),
   "intrusive-vs-hazae41-box": (hi, lo) => ({ "hazae41-box": each(hi), "intrusive": each(lo) }),
+  "handle-table-region-vs-arena": (hi, lo) => ({
+    "arena": one("graph/region", hi),
+    "handle-table": one("graph/region", lo),
+  }),
   "arena-vs-hazae41-box": (hi, lo) => ({ "hazae41-box": each(hi), "arena": each(lo) }),
 };
 
@@ -86,7 +90,7 @@ const NAMESAKES = {
     "checked": ["boost-shared-ptr-checked"],
     "naive-with-weak": ["cpp-atomic-with-weak"],
     "atomic-count": ["boost-shared-ptr"],
-    "locked-list": ["loki-linked-locked"],
+    "locked-list": ["cpp-locked-list"],
     "unique": ["std-unique-ptr"],
     "naive-one-allocation": ["std-make-shared"],
   },
@@ -121,7 +125,13 @@ Deno.test("no verdict rests on a missing cell, or on a plug-in with a built-in's
 Deno.test("every rule names a real implementation and real workloads", () => {
   const names = [
     ...Object.keys({ ...designs, ...peers, ...variants }),
-    ...[...THREAD_DESIGNS, ...NATIVE_NAMES, "raw"],
+    ...[
+      ...THREAD_DESIGNS,
+      ...Object.keys({ ...CPP_DESIGNS, ...CPP_PEERS }),
+      "go-value",
+      "go-pointer",
+      "raw",
+    ],
   ];
   for (const { over, under } of [...claims, ...targets].flatMap(({ tests }) => tests)) {
     for (const [name, ...ids] of [over, under]) {
@@ -129,4 +139,19 @@ Deno.test("every rule names a real implementation and real workloads", () => {
       for (const id of ids) assert.ok(workloads.some((workload) => workload.id === id), id);
     }
   }
+});
+
+Deno.test("a claim that turns on the number of copies gets no flat verdict", () => {
+  const { claims: [claim] } = madeUp({
+    "linked-list": { "boost/2": 7, "boost/4": 10.4, "boost/32": 18.5 },
+    "naive-refcount": { "boost/2": 10, "boost/4": 10, "boost/32": 10 },
+  });
+  assert.deepEqual(
+    [
+      claim.verdict,
+      claim.dependsOn,
+      claim.tests.map(({ condition, verdict }) => `${condition} ${verdict}`),
+    ],
+    ["inconclusive", "copies", ["2 copies does not hold", "4 copies holds", "32 copies holds"]],
+  );
 });

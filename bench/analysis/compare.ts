@@ -1,4 +1,4 @@
-import { type Estimate, fromCell, fromValues, intervalOf, ratio } from "./estimate.ts";
+import { BETWEEN_RUNS, fromCell, fromValues, intervalOf, ratio } from "./estimate.ts";
 import {
   type Cell,
   engineOf,
@@ -42,12 +42,6 @@ export interface Comparison {
   warnings: string[];
 }
 
-/**
- * Processes within one run share its minutes on the machine, so two runs differ by a little more
- * than their intervals say. This relative error is added to every change.
- */
-const BETWEEN_RUNS = 0.015;
-
 /** Virtual machines give one name to several processors. A drift past this may be a change of one. */
 const OTHER_MACHINE = 1.3;
 
@@ -66,8 +60,13 @@ export function jointConfidence(count: number): number {
 }
 
 function change(before: Cell, after: Cell, drift: number, confidence: number): Interval {
-  const noise: Estimate = { value: drift, error: drift * BETWEEN_RUNS, df: 200 };
-  return intervalOf(ratio(ratio(fromCell(after), fromCell(before)), noise), confidence);
+  const { value, error, df } = ratio(fromCell(after), fromCell(before));
+  // Each of the two runs has spells of its own.
+  return intervalOf(
+    { value: value / drift, error: error / drift, df },
+    confidence,
+    Math.SQRT2 * BETWEEN_RUNS,
+  );
 }
 
 /** The reference loop's change, and beyond it any change that all the baseline's cells clearly share. */
@@ -86,7 +85,14 @@ function driftOf(old: Result, next: Result, runtime: string, pairs: [Cell, Cell]
 
 function differences(old: Result, next: Result): string[] {
   const facets: [string, (result: Result) => unknown][] = [
-    ["machine", ({ machine }) => machine],
+    // Earlier releases did not record the model.
+    [
+      "machine",
+      ({ machine }) =>
+        old.machine?.model && next.machine?.model
+          ? machine
+          : machine && { ...machine, model: undefined },
+    ],
     ["engine", (result) => engineOf(result).name],
     ...["node", "bun"].filter((tool) => old.versions[tool] && next.versions[tool]).map((
       tool,

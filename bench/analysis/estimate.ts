@@ -76,8 +76,26 @@ export function ratio(over: Estimate, under: Estimate): Estimate {
   return { value, error: value * error, df };
 }
 
-/** The interval of a positive estimate, symmetric on a log scale. */
-export function intervalOf({ value, error, df }: Estimate, confidence: number = 0.95): Interval {
-  const factor = Math.exp(Math.min(50, tMultiplier(df, confidence) * error / value));
+/**
+ * How much a ratio of two designs varies from one run to the next, as a relative standard deviation.
+ * A slow spell of the machine slows designs by different amounts, and all the rounds of a run share
+ * its spells, so they cannot show this. `deno task calibrate runs` measures it.
+ */
+export const BETWEEN_RUNS = 0.018;
+
+/**
+ * The interval of a positive estimate, symmetric on a log scale. `unseen` is a further relative
+ * error that the estimate's own data cannot show.
+ */
+export function intervalOf(
+  { value, error, df }: Estimate,
+  confidence: number = 0.95,
+  unseen: number = 0,
+): Interval {
+  const width = Math.hypot(
+    tMultiplier(df, confidence) * error / value,
+    tMultiplier(Infinity, confidence) * unseen,
+  );
+  const factor = Math.exp(Math.min(50, width));
   return { value, low: value / factor, high: value * factor };
 }

@@ -9,6 +9,8 @@ export interface Test {
   over: Cost;
   under: Cost;
   above: number;
+  /** For a claim that `varies`, when this test applies: "4 copies", say. */
+  condition?: string;
 }
 
 export interface Claim {
@@ -16,8 +18,15 @@ export interface Claim {
   statement: string;
   source: string;
   runtime: string;
+  /** What the ratios are, in words. */
+  measure?: string;
   /** It holds if every test does, and does not hold if any test does not. */
   tests: readonly Test[];
+  /**
+   * Set if the tests ask one question under conditions that differ in this. Then the claim is judged
+   * on those that were run, and has a verdict only where they agree.
+   */
+  varies?: string;
 }
 
 function cellsOf(cells: readonly Cell[], [name, ...workloads]: Cost): Cell[] | undefined {
@@ -40,25 +49,29 @@ function labelOf({ over: [a, ...aWork], under: [b, ...bWork] }: Test): string {
 
 /** The verdict on each claim whose cells are all there. */
 export function judge(claims: readonly Claim[], cells: readonly Cell[]): Judged[] {
-  return claims.flatMap(({ tests: rules, ...claim }) => {
+  return claims.flatMap(({ tests: rules, varies, ...claim }) => {
     const tests = rules.flatMap((test): Judged["tests"] => {
       const [over, under] = [cellsOf(cells, test.over), cellsOf(cells, test.under)];
       const interval = over && under && pairedRatio(over, under);
       if (!interval) return [];
-      const { above } = test;
+      const { above, condition } = test;
       const verdict = interval.low > above
         ? "holds"
         : interval.high < above
         ? "does not hold"
         : "inconclusive";
-      return [{ label: labelOf(test), above, ratio: interval, verdict }];
+      return [{ label: labelOf(test), condition, above, ratio: interval, verdict }];
     });
-    if (tests.length < rules.length) return [];
+    if (tests.length < (varies ? 1 : rules.length)) return [];
     const worstFirst = ["does not hold", "inconclusive", "holds"];
     const [decisive] = tests.toSorted((a, b) =>
       worstFirst.indexOf(a.verdict) - worstFirst.indexOf(b.verdict) ||
       a.ratio.value / a.above - b.ratio.value / b.above
     );
-    return [{ ...claim, verdict: decisive!.verdict, ratio: decisive!.ratio, tests }];
+    const judged = { ...claim, verdict: decisive!.verdict, ratio: decisive!.ratio, tests };
+    const verdicts = new Set(tests.map(({ verdict }) => verdict));
+    if (!varies || verdicts.size === 1) return [judged];
+    const turns = verdicts.has("holds") && verdicts.has("does not hold");
+    return [{ ...judged, verdict: "inconclusive", dependsOn: turns ? varies : undefined }];
   });
 }

@@ -9,7 +9,7 @@ const VERDICT = 5;
 
 /**
  * The cells that more rounds would help, each with its weight: those whose interval is wider than
- * `goal` either way, and those behind an open verdict. With two `versions`, only the ratio between
+ * `goal` either way, and those behind a verdict that is open or rests on a noisy cell. With two `versions`, only the ratio between
  * them is asked for.
  */
 export function openQuestions(
@@ -42,8 +42,13 @@ export function openQuestions(
     claim.tests.map((test) => ({ ...claim, tests: [test] }))
   )
     .filter((claim) => judge([claim], cells)[0]?.verdict === "inconclusive");
+  const noisyEvidence = claims.flatMap(evidenceOf).filter(([name, workload]) =>
+    findCell(cells, name, workload)?.flags.includes("noisy")
+  );
   return new Map([
     ...wide.map(({ implementation, workload }) => [`${implementation}\n${workload}`, 1] as const),
-    ...undecided.flatMap(evidenceOf).map((cell) => [cell.join("\n"), VERDICT] as const),
+    ...[...undecided.flatMap(evidenceOf), ...noisyEvidence].map((cell) =>
+      [cell.join("\n"), VERDICT] as const
+    ),
   ]);
 }

@@ -1,5 +1,5 @@
 import { mean } from "simple-statistics";
-import { fromValues, intervalOf } from "./estimate.ts";
+import { BETWEEN_RUNS, fromValues, intervalOf } from "./estimate.ts";
 import type { Cell, Interval } from "./result.ts";
 
 /** What the rounds of a cell are. */
@@ -25,7 +25,10 @@ export function timesByRound(cell: Rounds): Map<number, number> {
   return times.get(cell)!;
 }
 
-/** The sum of `over` against the sum of `under`, taken within each round that all of them ran in. */
+/**
+ * The sum of `over` against the sum of `under`, taken within each round that all of them ran in. The
+ * interval allows for what varies between runs too.
+ */
 export function pairedRatio(
   over: readonly Rounds[],
   under: readonly Rounds[],
@@ -36,5 +39,5 @@ export function pairedRatio(
   const ratios = [...timesByRound(over[0]!).keys()].map((round) =>
     sum(over, round) / sum(under, round)
   ).filter(Number.isFinite);
-  return ratios.length > 0 ? intervalOf(fromValues(ratios), confidence) : undefined;
+  return ratios.length > 0 ? intervalOf(fromValues(ratios), confidence, BETWEEN_RUNS) : undefined;
 }

@@ -73,8 +73,18 @@ const Judged = v.looseObject({
   runtime: v.string(),
   /** The ratio of the test that decided the verdict. */
   ratio: IntervalSchema,
+  /** What the ratios are, in words. */
+  measure: text,
+  /** Set if it holds under some conditions and not under others: what those differ in. */
+  dependsOn: text,
   tests: v.array(
-    v.looseObject({ label: v.string(), above: positive, ratio: IntervalSchema, verdict }),
+    v.looseObject({
+      label: v.string(),
+      condition: text,
+      above: positive,
+      ratio: IntervalSchema,
+      verdict,
+    }),
   ),
 });
 
@@ -119,6 +129,7 @@ export const ResultSchema = v.looseObject({
   commit: v.optional(v.nullable(v.string())),
   machine: v.optional(v.looseObject({
     cpu: v.string(),
+    model: text,
     cores: v.number(),
     memoryGiB: v.number(),
     os: v.string(),
@@ -135,6 +146,8 @@ export const ResultSchema = v.looseObject({
     native: v.boolean(),
     grants: v.array(v.string()),
   })),
+  /** The relative standard deviation between runs that the intervals of ratios allow for. */
+  betweenRuns: v.optional(positive),
   /** The reference loop's typical time in this run, for each runtime.  */
   referenceNs: v.optional(v.record(v.string(), positive), {}),
   workloads: v.optional(v.array(v.looseObject({ id: v.string(), operation: v.string() })), []),
@@ -202,4 +215,9 @@ export function kindOf({ runtime, disposal = "immediate" }: ImplementationRecord
 /** The engine that JavaScript was timed on. Before there was a choice, it was `deno`. */
 export function engineOf({ engine, versions }: Result): { name: string; version: string } {
   return engine ?? { name: "deno", version: versions.deno ?? "unknown" };
+}
+
+/** The processor's name, with its model if that was recorded. */
+export function processorOf({ cpu, model }: NonNullable<Result["machine"]>): string {
+  return model ? `${cpu} (${model})` : cpu;
 }

@@ -73,7 +73,7 @@ Deno.test("the time that is left is shared by weight", async () => {
   ]);
 });
 
-Deno.test("noisy cells get more rounds, and stopping early leaves the intervals honest", async () => {
+Deno.test("noisy cells get more rounds, and the intervals cover the truth despite early stops and each run's own spell", async () => {
   const uniform = await fc.sample(fc.noBias(fc.nat(2 ** 30)), { seed: 1, numRuns: 800_000 });
   const normal = () =>
     Math.sqrt(-2 * Math.log((uniform.pop() + 1) / 2 ** 30)) *
@@ -87,10 +87,12 @@ Deno.test("noisy cells get more rounds, and stopping early leaves the intervals 
     })),
   };
   const jobs = jobsOf(Object.keys(spread).map((name) => implementation(name)), ["x"]);
+  let inThisRun;
   const group = (due) => {
     const machineSpeed = Math.exp(0.3 * normal());
     const sample = ({ implementation }) =>
-      machineSpeed * Math.exp(spread[implementation.profile.name] * normal());
+      machineSpeed * inThisRun[implementation.profile.name] *
+      Math.exp(spread[implementation.profile.name] * normal());
     return Promise.resolve(
       due.map((job) => ({ job, measured: { samples: [sample(job)], reference: [1] } })),
     );
@@ -98,6 +100,7 @@ Deno.test("noisy cells get more rounds, and stopping early leaves the intervals 
   const open = (processes) => openQuestions(processes, run, SCHEDULES.default.goal);
   const cells = [];
   for (let repeat = 0; repeat < 800; repeat++) {
+    inThisRun = { raw: 1, calm: Math.exp(0.018 * normal()), rough: Math.exp(0.018 * normal()) };
     const { processes } = await runRounds(
       jobs,
       { ...quiet, open, schedule: SCHEDULES.default },

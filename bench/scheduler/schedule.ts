@@ -9,7 +9,7 @@ export interface Schedule {
   /** Every cell gets `min` rounds, and up to `max` while it needs more and another fits the budget. */
   min: number;
   max: number;
-  /** A cell needs more rounds while its interval is wider than this, either way. */
+  /** A cell needs more rounds while its interval is wider than this, either way. No number of rounds brings it under ±3.6%. */
   goal: number;
   /** For the whole command, the checks included. More designs get fewer rounds, not more time. */
   budgetMs: number;
@@ -21,8 +21,8 @@ const SAMPLING = { warmUpMs: 12, samples: 10, sampleMs: 1.5 };
 
 export const SCHEDULES: Readonly<Record<"quick" | "default" | "against" | "full", Schedule>> = {
   quick: { ...SAMPLING, samples: 5, min: 2, max: 10, goal: 0.1, budgetMs: 17_500, largeMs: 200 },
-  default: { ...SAMPLING, min: 3, max: 60, goal: 0.035, budgetMs: 110_000, largeMs: 1500 },
-  against: { ...SAMPLING, min: 6, max: 200, goal: 0.03, budgetMs: 54_000, largeMs: 600 },
+  default: { ...SAMPLING, min: 3, max: 60, goal: 0.046, budgetMs: 110_000, largeMs: 1500 },
+  against: { ...SAMPLING, min: 6, max: 200, goal: 0.043, budgetMs: 54_000, largeMs: 600 },
   full: { ...SAMPLING, min: 3, max: 80, goal: 0.09, budgetMs: 1_180_000, largeMs: 5000 },
 };
 

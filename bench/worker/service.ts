@@ -6,7 +6,13 @@ import type { Complete } from "../../scenarios/support/scenario.ts";
 import { clockSample, referenceNs, type Sampler, undisturbed } from "./sample.ts";
 import { mitataSampler } from "./mitata.ts";
 import { touchYoungGeneration, waitForHeapToStopGrowing, warmUp } from "./warm_up.ts";
-import { DisposalCounter, type PreparedWorkload, Unsupported, type Workload } from "../workload.ts";
+import {
+  DisposalCounter,
+  type PreparedWorkload,
+  uninlined,
+  Unsupported,
+  type Workload,
+} from "../workload.ts";
 import { workloads } from "../workloads/mod.ts";
 
 export interface Preparation {
@@ -54,6 +60,7 @@ export const service = {
       if (error instanceof Unsupported) return error.message;
       throw error;
     }
+    prepared.run = uninlined(prepared.run);
     preparedWorkloads.set(id, { workload, prepared, counter });
     if (mitata) sampler = await mitataSampler(mitata);
     if (preparedWorkloads.size === 1) {

@@ -5,6 +5,7 @@ import {
   DisposalCounter,
   type PreparedWorkload,
   releaseAll,
+  uninlined,
   WINDOW,
   type Workload,
 } from "../workload.ts";
@@ -21,6 +22,8 @@ function replaceAll(impl: Complete, window: unknown[], owners: unknown[]): void 
   }
 }
 
+const site = uninlined(replaceAll);
+
 function throughSite(impl: Complete, counter: DisposalCounter): PreparedWorkload {
   const owners = adoptItems(impl, OWNERS);
   const window = Array.from({ length: WINDOW }, () => impl.copy(owners[0]));
@@ -28,7 +31,7 @@ function throughSite(impl: Complete, counter: DisposalCounter): PreparedWorkload
   const unknown = [impl];
   return {
     operations: WINDOW,
-    run: () => replaceAll(unknown[0]!, window, owners),
+    run: () => site(unknown[0]!, window, owners),
     finish() {
       releaseAll(impl, window);
       counter.expect(0);

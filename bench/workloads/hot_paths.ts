@@ -5,6 +5,7 @@ import {
   Item,
   type PreparedWorkload,
   releaseAll,
+  uninlined,
   WINDOW,
 } from "../workload.ts";
 import type { Workload } from "../workload.ts";
@@ -21,9 +22,10 @@ export function extraOwners(
   fill: (window: unknown[]) => void,
 ): PreparedWorkload {
   const window = Array.from({ length: WINDOW }, () => owners[0]);
+  const loop = uninlined(fill);
   return {
     operations: WINDOW,
-    run: () => fill(window),
+    run: () => loop(window),
     tearDown() {
       releaseAll(impl, window);
       counter.expect(0);

@@ -1,5 +1,5 @@
 import { Pool } from "../../impls/pool.ts";
-import { expectSame, type Workload } from "../workload.ts";
+import { expectSame, uninlined, type Workload } from "../workload.ts";
 
 const RING = 64;
 const ELEMENTS = 100_000;
@@ -52,14 +52,6 @@ const pointers = {
     return sum;
   },
 };
-
-/**
- * No compiler inlines through a proxy. Inlined into a caller that runs as seldom as these do, a loop
- * would stay in V8's middle tier, five times as slow.
- */
-function uninlined<F extends object>(loop: F): F {
-  return new Proxy(loop, {});
-}
 
 function slices<T>(layout: string, kind: { build(): T; sum(slice: T): number }): Workload[] {
   const [build, sumOf] = [uninlined(kind.build), uninlined(kind.sum)];

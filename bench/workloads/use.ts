@@ -5,6 +5,7 @@ import {
   Item,
   keyOf,
   releaseAll,
+  uninlined,
   Unsupported,
   WINDOW,
 } from "../workload.ts";
@@ -18,10 +19,11 @@ function overWindow(
   visit: (owners: unknown[]) => number,
 ): PreparedWorkload {
   const owners = adoptItems(impl, WINDOW);
+  const loop = uninlined(visit);
   let sum = 0;
   return {
     operations: WINDOW,
-    run: () => void (sum = visit(owners)),
+    run: () => void (sum = loop(owners)),
     tearDown: () => expectSame("as the sum of the keys", sum, WINDOW * (WINDOW - 1) / 2),
     finish() {
       counter.expect(0);

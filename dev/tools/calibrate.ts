@@ -1,10 +1,12 @@
 // Measures the instrument with real runs. Exits 1 if a check misses its bar.
 import { join } from "node:path";
-import { median } from "simple-statistics";
+import { combinations, mean, median, sampleCorrelation, sampleVariance } from "simple-statistics";
 import { summarize } from "../../bench/analysis/cells.ts";
+import { compare } from "../../bench/analysis/compare.ts";
+import { BETWEEN_RUNS } from "../../bench/analysis/estimate.ts";
 import { openQuestions } from "../../bench/analysis/open_questions.ts";
-import { pairedRatio } from "../../bench/analysis/paired.ts";
-import { type Cell, findCell, type Interval } from "../../bench/analysis/result.ts";
+import { pairedRatio, timesByRound } from "../../bench/analysis/paired.ts";
+import { type Cell, findCell, type Interval, type Result } from "../../bench/analysis/result.ts";
 import { builtInTarget } from "../../impls/registry.ts";
 import { bareProfile, baselineFor, inJavaScript } from "../../bench/timed_implementation.ts";
 import { openEngine } from "../../bench/engine.ts";
@@ -15,7 +17,7 @@ import { hotPaths } from "../../bench/workloads/hot_paths.ts";
 import { benchmark } from "../../bench/benchmark.ts";
 
 const USAGE =
-  "Usage: deno task calibrate default|twins|timer|against ...\n\nExample:\n  deno task calibrate twins timer";
+  "Usage: deno task calibrate default|runs|twins|timer|against ...\n\nExample:\n  deno task calibrate twins timer";
 
 const folder = await Deno.makeTempDir();
 let missed = false;
@@ -37,16 +39,74 @@ function reportShare(hits: boolean[], what: string): void {
   report(count >= 0.9 * hits.length, `${what}: ${count} of ${hits.length}`);
 }
 
-async function defaultRun(): Promise<void> {
-  const { cells, seconds } = await benchmark();
-  const widths = overBaseline(cells).map(({ ratioToFloor }) => halfWidth(ratioToFloor!));
-  const [middle, worst] = [median(widths), Math.max(...widths)];
+/** For each ratio to the baseline, whether two runs agree on it as their intervals say. */
+function agreements(before: Cell[], after: Cell[]): boolean[] {
+  return overBaseline(after).map(({ implementation, workload, ratioToFloor: now }) => {
+    const then = findCell(before, implementation, workload)!.ratioToFloor!;
+    return Math.log(apart(now!.value / then.value)) <=
+      Math.hypot(Math.log(halfWidth(now!)), Math.log(halfWidth(then)));
+  });
+}
+
+/** How much each ratio varies between runs beyond what its rounds show, and how it follows the machine's speed. */
+function reportBetweenRuns(runs: Result[]): void {
+  const figures = overBaseline(runs[0]!.cells).map(({ implementation, workload }) => {
+    const each = runs.map(({ cells }) => {
+      const [own, raw] = [implementation, "raw"].map((name) =>
+        timesByRound(findCell(cells, name, workload)!)
+      );
+      const logs = [...own!].map(([round, ns]) => Math.log(ns / raw!.get(round)!));
+      return { ratio: mean(logs), error: sampleVariance(logs) / logs.length };
+    });
+    const ratios = each.map(({ ratio }) => ratio);
+    return {
+      variance: sampleVariance(ratios) - mean(each.map(({ error }) => error)),
+      correlation: sampleCorrelation(
+        ratios,
+        runs.map(({ cells }) => findCell(cells, "raw", workload)!.nsPerOp),
+      ),
+    };
+  });
+  const between = Math.sqrt(Math.max(0, mean(figures.map(({ variance }) => variance))));
+  const correlation = median(figures.map(({ correlation }) => correlation)).toFixed(2);
   report(
-    middle <= 1.05 && worst <= 1.12 && seconds! <= 120,
-    `a default run took ${seconds} s: ±${percent(middle)} in the median cell, ±${
+    between <= 1.25 * BETWEEN_RUNS,
+    `ratios vary by ${percent(1 + between)} between runs, and ${
+      percent(1 + BETWEEN_RUNS)
+    } is allowed for; their median correlation with the baseline's time is ${correlation}`,
+  );
+}
+
+async function defaultRuns(count: number): Promise<void> {
+  const runs: Result[] = [];
+  while (runs.length < count) runs.push(await benchmark());
+  const widths = runs.flatMap(({ cells }) => overBaseline(cells)).map(({ ratioToFloor }) =>
+    halfWidth(ratioToFloor!)
+  );
+  const [middle, worst, longest] = [
+    median(widths),
+    Math.max(...widths),
+    Math.max(...runs.map(({ seconds }) => seconds!)),
+  ];
+  report(
+    middle <= 1.05 && worst <= 1.12 && longest <= 120,
+    `a default run took up to ${longest} s: ±${percent(middle)} in the median cell, ±${
       percent(worst)
     } in the worst`,
   );
+  if (count === 1) return;
+  const pairs = combinations(runs, 2) as [Result, Result][];
+  reportShare(
+    pairs.flatMap(([a, b]) => agreements(a.cells, b.cells)),
+    "ratios on which two runs agree as their intervals say",
+  );
+  reportShare(
+    pairs.map(([a, b]) =>
+      compare(a, b, 0).changes.every(({ verdict }) => verdict === "within noise")
+    ),
+    "pairs of runs in which compare finds no change",
+  );
+  reportBetweenRuns(runs);
 }
 
 const TWINNED = ["intrusive", "naive-refcount", "control-block"];
@@ -117,17 +177,8 @@ async function twinsWhile(condition: string): Promise<void> {
       percent(Math.max(...gaps))
     } at most`,
   );
-  const agreements = runs.flatMap((cells, index) =>
-    index % 2 === 0
-      ? []
-      : overBaseline(cells).map(({ implementation, workload, ratioToFloor: now }) => {
-        const before = findCell(runs[index - 1]!, implementation, workload)!.ratioToFloor!;
-        return Math.log(apart(now!.value / before.value)) <=
-          Math.hypot(Math.log(halfWidth(now!)), Math.log(halfWidth(before)));
-      })
-  );
   reportShare(
-    agreements,
+    runs.flatMap((cells, index) => index % 2 === 0 ? [] : agreements(runs[index - 1]!, cells)),
     `${condition}, ratios to the baseline on which two runs agree as their intervals say`,
   );
 }
@@ -207,7 +258,15 @@ async function against(): Promise<void> {
   );
 }
 
-const CHECKS = new Map(Object.entries({ default: defaultRun, twins, timer, against }));
+const CHECKS = new Map(
+  Object.entries({
+    default: () => defaultRuns(1),
+    runs: () => defaultRuns(6),
+    twins,
+    timer,
+    against,
+  }),
+);
 const valid = Deno.args.length > 0 && Deno.args.every((name) => CHECKS.has(name));
 try {
   if (!valid) console.error(USAGE);

@@ -1,6 +1,7 @@
 // Checks and times the libraries of results/scoreboard/, and writes its board.json. With --check it times
 // nothing, and exits 1 unless the verdicts are those on the board and each bug still shows.
 import { join } from "node:path";
+import { parseArgs } from "node:util";
 import * as v from "valibot";
 import { type Scoreboard, ScoreboardSchema } from "../../bench/analysis/scoreboard.ts";
 import { ROOT } from "../../cli/invocation.ts";
@@ -10,7 +11,7 @@ import { PUBLISHED } from "../../report/published.ts";
 import { checkAll, loadNamed } from "../../conformance/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
-import { findCell } from "../../bench/analysis/result.ts";
+import { findCell, processorOf } from "../../bench/analysis/result.ts";
 import { LIFETIME } from "../../bench/workloads/ids.ts";
 import { compile, findCompiler } from "../../sandbox/cpp/compiler.ts";
 import { HEADER_ENDING } from "../../sandbox/cpp/header.ts";
@@ -20,7 +21,9 @@ import { CPP_FLAGS, libraries, type Library } from "../../results/scoreboard/lib
 
 const cwd = join(ROOT, "results", "scoreboard");
 const BOARD = join(ROOT, PUBLISHED.board);
-const checking = Deno.args.includes("--check");
+const { check: checking, out = BOARD } =
+  parseArgs({ args: Deno.args, options: { check: { type: "boolean" }, out: { type: "string" } } })
+    .values;
 const pins: Record<string, string> =
   JSON.parse(await Deno.readTextFile(join(cwd, "deno.json"))).imports;
 const implementations = libraries.map(({ adapter }) => `./adapters/${adapter}`);
@@ -117,7 +120,7 @@ const loaded = await loadNamed(implementations, {
 const verdicts = await checkAll(
   loaded,
   [],
-  () => ({ search: DEFAULT_SEARCH, largeMs: checking ? 500 : undefined }),
+  () => ({ search: DEFAULT_SEARCH, largeMs: 500 }),
 );
 const rows = libraries.map((library, index) => rowOf(library, versions[index]!, verdicts[index]!));
 
@@ -147,7 +150,8 @@ if (checking) {
     workloads: [...LIFETIME, "loan"],
     cwd,
     knownFailures,
-    rounds: 16,
+    onNote: console.error,
+    rounds: 12,
   });
   for (const cell of run.cells) {
     const row = rows.find(({ name }) => name === cell.implementation);
@@ -164,10 +168,10 @@ if (checking) {
   const board: Scoreboard = {
     startedAt: run.startedAt!,
     commit: run.commit,
-    cpu: run.machine!.cpu,
+    cpu: processorOf(run.machine!),
     deno: Deno.version.deno,
     libraries: rows,
   };
-  await Deno.writeTextFile(BOARD, `${JSON.stringify(board, null, 2)}\n`);
-  console.log("Wrote results/scoreboard/board.json; deno task report puts it on the page.");
+  await Deno.writeTextFile(out, `${JSON.stringify(board, null, 2)}\n`);
+  console.log(`Wrote ${out}; deno task report puts the board on the page.`);
 }

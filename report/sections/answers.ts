@@ -1,11 +1,7 @@
 /** What a run found, in sentences. */
 import type { ImplementationRecord, Result } from "../../bench/analysis/result.ts";
-import { sources } from "../../scenarios/support/sources.ts";
 import { type Answers, figure } from "../document.ts";
-import { joined } from "./common.ts";
 import { lifetimeCosts, lifetimeParts, lifetimeRatio } from "./lifetime_cost.ts";
-import { judgedClaims, type Judgement } from "./verdicts.ts";
-import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 /** The type behind each row that is not named after it. */
 const TYPES = new Map([
@@ -53,43 +49,6 @@ function best(
   return lifetimeCosts(result).find(({ record }) => record.conforms && fits(record))?.record;
 }
 
-type Answer = Omit<Answers["items"][number], "question">;
-
-/** Native code has a clause of its own, and engines that all agree share one. */
-function outcome(statement: string, judgements: Judgement[]): string {
-  const clauses = (some: Judgement[]): string[] =>
-    [...Map.groupBy(some, ({ claim }) => claim.verdict)].map(([verdict, same]) => {
-      const names = same.map(({ where }) => where);
-      const place = same[0]!.claim.runtime !== JAVASCRIPT
-        ? `in ${joined(names)}`
-        : same.length === some.length && same.length > 2
-        ? "on every JavaScript engine tried"
-        : `on ${joined(names)}`;
-      return `${verdict === "inconclusive" ? "is too close to call" : verdict} ${place}`;
-    });
-  const kinds = Map.groupBy(judgements, ({ claim }) => claim.runtime === JAVASCRIPT);
-  return `“${statement}” ${[...kinds.values()].flatMap(clauses).join("; it ")}.`;
-}
-
-const holds = ({ claim }: Judgement): boolean => claim.verdict === "holds";
-
-function tradeoffs(runs: readonly Result[]): Answer {
-  const faq = [...judgedClaims(runs)].filter(([, [judgement]]) =>
-    judgement!.claim.source === sources.boost
-  );
-  const firm = faq.filter(([, judgements]) => judgements.every(holds));
-  return {
-    answer: faq.length === 0
-      ? ""
-      : `${firm.length} of the ${faq.length} timed ${
-        firm.length === 1 ? "holds wherever it was" : "hold wherever they were"
-      } tried.`,
-    points: [...firm, ...faq.filter((claim) => !firm.includes(claim))].map((claim) =>
-      outcome(...claim)
-    ),
-  };
-}
-
 function choices(result: Result): string[] {
   const picks = NEEDS.flatMap(([need, fits]) => {
     // Without a key, SharedMap's handles are Shared's own, so it is no second answer.
@@ -126,12 +85,9 @@ function safety(result: Result): string[] {
     : [];
 }
 
-/** The first run is the one that designs are picked from. */
-export function answers(runs: readonly Result[]): Answers["items"] {
-  const prose = (sentences: string[]): Answer => ({ answer: sentences.join(" "), points: [] });
+export function answers(result: Result): Answers["items"] {
   return [
-    { question: "Which of the Boost FAQ's tradeoffs hold?", ...tradeoffs(runs) },
-    { question: "Which design for which need?", ...prose(choices(runs[0]!)) },
-    { question: "What does safety cost?", ...prose(safety(runs[0]!)) },
+    { question: "Which design for which need?", answer: choices(result).join(" ") },
+    { question: "What does safety cost?", answer: safety(result).join(" ") },
   ].filter(({ answer }) => answer !== "");
 }

@@ -27,7 +27,7 @@ import {
   timeEntry,
   workloadsOf,
 } from "./common.ts";
-import { allLifetimeCosts, lifetimeParts } from "./lifetime_cost.ts";
+import { allLifetimeCosts, lifetimeParts, lifetimeRatio } from "./lifetime_cost.ts";
 
 export function hotPathTables(result: Result, charts: Block[]): Section[] {
   const paths = HOT_PATHS.filter((id) => hasWorkload(result, id));
@@ -64,10 +64,57 @@ export function hotPathTables(result: Result, charts: Block[]): Section[] {
   );
 }
 
-/** One narrow table for each workload, as a terminal needs. */
+/** Whether the run has the workloads for {@linkcode ranking}, which then stands for their own tables. */
+function isRanked(result: Result): boolean {
+  return LIFETIME.every((id) => hasWorkload(result, id)) && allLifetimeCosts(result).length > 0;
+}
+
+/** The hot paths in one table that fits a terminal, the fastest first. */
+export function ranking(result: Result): Section[] {
+  if (!isRanked(result)) return [];
+  const paths = HOT_PATHS.filter((id) => hasWorkload(result, id));
+  const costs = allLifetimeCosts(result);
+  const rowOf = (record: ImplementationRecord): Entry[] => {
+    const [group, own] = [groupOf(record, result), costs.find((cost) => cost.record === record)];
+    const rivals = costs.filter((cost) => cost !== own && groupOf(cost.record, result) === group)
+      .flatMap((cost) => lifetimeRatio(result, record, cost.record) ?? []);
+    const rank = 1 + rivals.filter(({ low }) => low > 1).length;
+    const isTied = rivals.some(({ low, high }) => low <= 1 && high >= 1);
+    return [
+      nameOf(record),
+      group,
+      own && record.role !== "variant" ? `${rank}${isTied ? "=" : ""}` : "",
+      own ? intervalEntry(own.overBaseline) : "",
+      ...paths.map((id): Entry => {
+        const cell = findCell(result.cells, record.name, id);
+        return cell
+          ? { text: (cell.flags.length > 0 ? "*" : "") + figure(cell.nsPerOp), sort: cell.nsPerOp }
+          : "";
+      }),
+    ];
+  };
+  const records = new Set([...costs.map(({ record }) => record), ...recordsOn(result, paths)]);
+  const groups = Map.groupBy(records, (record) => groupOf(record, result));
+  const hasFlags = cellsOn(result, paths).some(({ flags }) => flags.length > 0);
+  return section(
+    "Hot paths",
+    `× baseline is ${
+      lifetimeParts(result)
+    } over a plain reference's, with its 95% interval, and = marks a tie. The rest is ns/op.${
+      hasFlags ? " * marks a flagged cell." : ""
+    }`,
+    table(
+      ["design", "ranked among", "rank", "× baseline", ...paths],
+      [...groups.values()].flat().map(rowOf),
+    ),
+  );
+}
+
+/** One narrow table for each workload that is not in the ranking, as a terminal needs. */
 export function timings(result: Result): Section[] {
   const operations = new Map(result.workloads.map(({ id, operation }) => [id, operation]));
-  const tables = workloadsOf(result).flatMap((id) => {
+  const shown = isRanked(result) ? HOT_PATHS : [];
+  const tables = workloadsOf(result).filter((id) => !shown.includes(id)).flatMap((id) => {
     const groups = Map.groupBy(
       cellsOn(result, [id]),
       (cell) => groupOf(recordOf(result, cell.implementation), result),

@@ -1,12 +1,12 @@
 import type { Flag } from "../../bench/analysis/cells.ts";
-import { engineOf, type Result } from "../../bench/analysis/result.ts";
+import { engineOf, processorOf, type Result } from "../../bench/analysis/result.ts";
 import { familyOf } from "../../bench/workloads/ids.ts";
-import { list, type Section, section } from "../document.ts";
+import { figure, list, type Section, section } from "../document.ts";
 import { runNames } from "./common.ts";
 
 const ADVICE: Record<Flag, string> = {
   "noisy":
-    "the interval is wider than about 10% either way. Stop other work on the machine, and give those cells more time with --workload and --rounds.",
+    "the interval is wider than about 10% either way. Stop other work on the machine, and give those cells more time with --workload, and --minutes or --rounds.",
   "optimized-away":
     "the compiler has probably removed some or all of the work. Do not quote the time as the cost of a handle that a program keeps: see the copy workload for that.",
 };
@@ -68,7 +68,9 @@ function factsOf(result: Result): string[] {
   const facts = [
     `Engine: ${engine.name} ${engine.version}`,
     machine &&
-    `Machine: ${machine.cpu}, ${machine.cores} cores, ${machine.memoryGiB} GiB, ${machine.os} ${machine.arch}`,
+    `Machine: ${
+      processorOf(machine)
+    }, ${machine.cores} cores, ${machine.memoryGiB} GiB, ${machine.os} ${machine.arch}`,
     ...Object.entries(versions).map(([tool, version]) => `${tool}: ${version}`),
     atomics(result).join("; "),
     flags &&
@@ -79,6 +81,8 @@ function factsOf(result: Result): string[] {
     `Started ${startedAt}; up to ${rounds ?? "?"} rounds in ${Math.round(seconds ?? 0)} s; seed ${
       seed ?? "?"
     }`,
+    result.betweenRuns &&
+    `The intervals of ratios allow for ${figure(100 * result.betweenRuns)}% between runs`,
     commit && `Commit: ${commit}`,
   ];
   return facts.filter((fact): fact is string => !!fact);

@@ -1,15 +1,28 @@
 import type { Judged, Result } from "../../bench/analysis/result.ts";
 import { sources } from "../../scenarios/support/sources.ts";
-import { type Entry, figure, intervalEntry, type Section, section, table } from "../document.ts";
+import {
+  type Entry,
+  figure,
+  intervalEntry,
+  range,
+  type Section,
+  section,
+  type Table,
+  table,
+} from "../document.ts";
 import { runNames, runtimeName } from "./common.ts";
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 const TONES = { "holds": "good", "does not hold": "bad", "inconclusive": "unsure" } as const;
 
 /** One claim, as judged in one place. */
-export interface Judgement {
+interface Judgement {
   where: string;
   claim: Judged;
+}
+
+function nativeFirst(a: Judgement, b: Judgement): number {
+  return Number(a.claim.runtime === JAVASCRIPT) - Number(b.claim.runtime === JAVASCRIPT);
 }
 
 /** The judgements of each statement, native code first. */
@@ -25,36 +38,11 @@ export function judgedClaims(runs: readonly Result[]): Map<string, Judgement[]> 
     })
   );
   const statements = Map.groupBy(judgements, ({ claim }) => claim.statement);
-  for (const own of statements.values()) {
-    own.sort((a, b) =>
-      Number(a.claim.runtime === JAVASCRIPT) - Number(b.claim.runtime === JAVASCRIPT)
-    );
-  }
+  for (const own of statements.values()) own.sort(nativeFirst);
   return statements;
 }
 
 type Test = Judged["tests"][number];
-
-/** Where the test stands for its claim, `all` has the claim's tests. */
-function verdictEntry({ verdict, ratio, above }: Test, all: readonly Test[]): Entry {
-  const entry = { text: verdict, tone: TONES[verdict] };
-  if (verdict !== "does not hold") return entry;
-  const held = all.filter((test) => test.verdict === "holds").length;
-  if (held > 0) return { ...entry, note: `above the bar in only ${held} of ${all.length} tests` };
-  // A difference that is surely smaller than the bar is an answer too.
-  const small = above > 1 && ratio.low > 1 / above;
-  return small
-    ? { ...entry, note: `any difference is under ${Math.round(100 * (above - 1))}%` }
-    : entry;
-}
-
-function testEntries(test: Test, all: readonly Test[] = []): Entry[] {
-  const { ratio, above, label } = test;
-  return [verdictEntry(test, all), {
-    ...intervalEntry(ratio, "×"),
-    gauge: { ...ratio, bar: above, tone: TONES[test.verdict] },
-  }, { text: label, note: `must exceed ${figure(above)}×` }];
-}
 
 /** The test that decided the verdict. */
 function decisive({ tests, ratio, verdict }: Judged): Test {
@@ -62,50 +50,111 @@ function decisive({ tests, ratio, verdict }: Judged): Test {
     { label: "not recorded", above: 1, ratio, verdict };
 }
 
-const COLUMNS = ["verdict", "ratio", "time of what over what"];
+/** For a test of "costs more" that found no difference, the most that one could be, in percent. */
+function smallDifference({ verdict, ratio, above }: Test): number | undefined {
+  const most = Math.max(ratio.high, 1 / ratio.low);
+  const isSmall = verdict !== "holds" && above >= 1 && above < 1.1 && most <= 1.1;
+  return isSmall && (above === 1 ? verdict === "inconclusive" : most < above)
+    ? Math.ceil(100 * (most - 1))
+    : undefined;
+}
 
-export function verdicts(runs: readonly Result[]): Section[] {
-  const claims = [...judgedClaims(runs)];
-  const tables = (ofFaq: boolean): Section["blocks"] =>
-    claims.filter(([, [first]]) => (first!.claim.source === sources.boost) === ofFaq).flatMap((
-      [statement, judgements],
-    ) =>
-      table(
-        ["where", ...COLUMNS],
-        judgements.map(({ where, claim }) => [where, ...testEntries(decisive(claim), claim.tests)]),
-        statement,
-      )
-        .map((made) => ({ ...made, card: true as const }))
-    );
-  const how =
-    "A claim holds if the whole 95% interval of each of its ratios is above a bar that was fixed before the run. Each row has the ratio that decided the verdict. In its picture, the upright line is the bar, and the scale is logarithmic.";
-  const faq = section("The FAQ's claims", how, tables(true));
-  return [
-    ...faq,
-    ...section(
-      "Other claims",
-      faq.length > 0
-        ? "From Boost's timings of 2000, and from other documents on C++ and Go."
-        : how,
-      tables(false),
-    ),
-  ];
+const MARKS = { "holds": "✓", "does not hold": "✗", "inconclusive": "?" } as const;
+
+export const LEGEND =
+  "✓ holds; ✗ does not hold; ◐ depends; ≈ too small a difference to see; ? too close to call. Each figure is a ratio of times.";
+
+function withCondition({ ratio, condition }: Test): string {
+  return `${figure(ratio.value)}× at ${condition}`;
+}
+
+/** A claim that was tried under several conditions: its figures at both ends, and where it turns. */
+function varyingEntry({ tests, verdict, dependsOn }: Judged): Entry {
+  const ends = [...new Set([tests[0]!, tests.at(-1)!])].map(withCondition).join(", ");
+  const isMixed = new Set(tests.map((test) => test.verdict)).size > 1;
+  if (!isMixed) return { text: `${MARKS[verdict]} ${ends}`, tone: TONES[verdict] };
+  const where = (wanted: Test["verdict"], word: string): string[] => {
+    const own = tests.filter((test) => test.verdict === wanted);
+    const [first, last] = [own[0], own.at(-1)];
+    if (first === undefined) return [];
+    const isUnbroken = tests.indexOf(last!) - tests.indexOf(first) === own.length - 1;
+    const conditions = own.length > 1 && isUnbroken
+      ? `${first.condition} to ${last!.condition}`
+      : own.map(({ condition }) => condition).join(", ");
+    return [`${word} at ${conditions}`];
+  };
+  const note = [...where("does not hold", "fails"), ...where("holds", "holds")].join("; ");
+  return { text: `${dependsOn ? "◐" : "?"} ${ends}`, note, tone: "unsure" };
+}
+
+/** A claim's verdict in one cell: a mark and a figure. */
+function verdictEntry(claim: Judged): Entry {
+  if (claim.tests[0]?.condition !== undefined) return varyingEntry(claim);
+  const [test, { verdict, tests }] = [decisive(claim), claim];
+  const [ratio, small] = [`${figure(test.ratio.value)}×`, smallDifference(test)];
+  const held = tests.filter((test) => test.verdict === "holds").length;
+  if (verdict === "does not hold" && held > 0) {
+    return { text: `✗ ${ratio}`, note: `${held} of its ${tests.length} tests passed`, tone: "bad" };
+  }
+  return small === undefined
+    ? {
+      text: `${MARKS[verdict]} ${ratio}`,
+      note: verdict === "inconclusive" ? range(test.ratio) : undefined,
+      tone: TONES[verdict],
+    }
+    : { text: `≈ ${ratio}`, note: `under ${small}%`, tone: "unsure" };
+}
+
+/** A row for each claim of the FAQ, or for each of the others, and a column for each place that it was tried. */
+export function verdictTable(runs: readonly Result[], ofFaq: boolean): Table[] {
+  const claims = [...judgedClaims(runs)].filter(([, [first]]) =>
+    (first!.claim.source === sources.boost) === ofFaq
+  );
+  const judgements = claims.flatMap(([, own]) => own).sort(nativeFirst);
+  const places = [...new Set(judgements.map(({ where }) => where))];
+  const rows = claims.map(([statement, own]): Entry[] => [
+    { text: statement, note: own[0]!.claim.measure },
+    ...places.map((place) => {
+      const claim = own.find(({ where }) => where === place)?.claim;
+      return claim ? verdictEntry(claim) : "";
+    }),
+  ]);
+  return table(["claim", ...places], rows).map((made) => ({ ...made, unsorted: true }));
+}
+
+export function otherClaims(runs: readonly Result[]): Section[] {
+  return section(
+    "Other claims",
+    `From Boost's timings of 2000, and from other documents on C++ and Go. ${LEGEND}`,
+    verdictTable(runs, false),
+  );
 }
 
 export function rules(runs: readonly Result[]): Section[] {
   const rows = [...judgedClaims(runs).values()].flat().flatMap((
     { where, claim: { id, source, tests } },
-  ) => tests.map((test) => [{ text: id, note: source }, where, ...testEntries(test)]));
-  return section("Every test behind the verdicts", "", table(["claim", "where", ...COLUMNS], rows));
+  ) =>
+    tests.map(({ verdict, ratio, above, label }): Entry[] => [
+      { text: id, note: source },
+      where,
+      { text: verdict, tone: TONES[verdict] },
+      { ...intervalEntry(ratio, "×"), gauge: { ...ratio, bar: above, tone: TONES[verdict] } },
+      { text: label, note: `must exceed ${figure(above)}×` },
+    ])
+  );
+  return section(
+    "Every test behind the verdicts",
+    "A test passes if the whole 95% interval of its ratio is above a bar that was fixed before the run. In its picture, the upright line is the bar, and the scale is logarithmic.",
+    table(["claim", "where", "verdict", "ratio", "time of what over what"], rows),
+  );
 }
 
-/** One row for each claim, as a terminal needs. */
+/** One line for each claim, as a terminal needs. */
 export function briefVerdicts(result: Result): Section[] {
-  const rows = [...judgedClaims([result]).values()].flat().map(({ claim }) => {
-    const test = decisive(claim);
-    return [claim.id, verdictEntry(test, claim.tests), intervalEntry(test.ratio, "×"), test.label];
-  });
-  return section("Claims", "", table(["claim", ...COLUMNS], rows));
+  const rows = [...judgedClaims([result]).values()].flat().map((
+    { claim },
+  ) => [claim.id, verdictEntry(claim)]);
+  return section("Claims", LEGEND, table(["claim", "verdict"], rows));
 }
 
 export function comparisons(runs: readonly Result[]): Section[] {

@@ -22,6 +22,10 @@ function wordsOf(variable: string): string[] {
   return splitWords(allowed && Deno.env.get(variable) || "");
 }
 
+export function userFlags(): string[] {
+  return wordsOf("CXXFLAGS");
+}
+
 /** Throws {@linkcode BuildError} if there is none. */
 export async function findCompiler(cwd: string): Promise<Compiler> {
   const given = wordsOf("CXX");
@@ -29,7 +33,7 @@ export async function findCompiler(cwd: string): Promise<Compiler> {
     const asked = await runTool(command[0]!, [...command.slice(1), "--version"], { cwd });
     if (!asked?.ok) continue;
     const version = asked.stdout.split("\n")[0]!;
-    return { command, flags: wordsOf("CXXFLAGS"), linkFlags: wordsOf("LDFLAGS"), version, cwd };
+    return { command, flags: userFlags(), linkFlags: wordsOf("LDFLAGS"), version, cwd };
   }
   const cause = given.length > 0
     ? `the C++ compiler that CXX names, ${given.join(" ")}, does not run`

@@ -13,6 +13,8 @@ export interface Header extends PointerNames {
   path: string;
   /** What a built-in design links with. */
   libraries?: string[];
+  /** Folders to search for headers before those of `CXXFLAGS`, as flags. */
+  includeFlags?: string[];
 }
 
 export const HEADER_ENDING = /\.(h|hh|hpp|hxx)$/i;
@@ -31,6 +33,7 @@ export function namesOf({ type, weak, base }: PointerNames): Required<PointerNam
 export function flagsFor(header: Header): string[] {
   const { type, weak, base } = namesOf(header);
   return [
+    ...header.includeFlags ?? [],
     "-include",
     header.path,
     `-DOWNBENCH_POINTER=${type}`,

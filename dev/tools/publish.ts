@@ -1,0 +1,111 @@
+// Renews results/ from one commit on one machine. Each step saves its file outside the tracked tree,
+// so the commit stays clean, and a run that was cut off goes on from the step that it had reached.
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import { evidenceOf } from "../../bench/analysis/judge.ts";
+import { claims } from "../../bench/analysis/claims.ts";
+import { findCell, processorOf } from "../../bench/analysis/result.ts";
+import { currentCommit, describeMachine } from "../../bench/environment.ts";
+import { ROOT } from "../../cli/invocation.ts";
+import { readResult } from "../../cli/result_file.ts";
+import { PUBLISHED } from "../../report/published.ts";
+import { runTool } from "../../sandbox/children.ts";
+
+/** What the claims rest on. Every engine runs these. */
+const FOR_CLAIMS = [
+  ...[
+    "alloc",
+    "copy",
+    "release",
+    "boost/2",
+    "boost/4",
+    "boost/8",
+    "boost/32",
+    "call-site",
+    "graph",
+  ],
+  ...["pass/2", "pass/256", "struct/2", "slice", "pool", "threads"],
+];
+/** The main run adds the other families, at the sizes that tell their story. */
+const OTHERS = [
+  ...[
+    "release-shared",
+    "loan",
+    "scene",
+    "cache",
+    "container",
+    "access",
+    "weak-lock",
+    "scope",
+    "non-escaping",
+  ],
+  ...["cycles", "live/100000", "collector", "pass/8", "pass/32", "struct/16", "struct/256"],
+];
+
+function refuse(message: string): never {
+  console.error(`error: ${message}`);
+  Deno.exit(2);
+}
+
+async function task(...args: string[]): Promise<void> {
+  const command = new Deno.Command(Deno.execPath(), {
+    args: ["task", "-q", ...args],
+    cwd: ROOT,
+    stdout: "null",
+  });
+  const { success } = await command.spawn().status;
+  if (!success) refuse(`deno task ${args[0]} did not finish; run this again to go on from there`);
+}
+
+const commit = await currentCommit();
+if (!commit || commit.endsWith("-dirty")) {
+  refuse("commit your changes first: the results name their commit");
+}
+for (const engine of ["node", "bun"]) {
+  if (!(await runTool(engine, ["--version"]))?.ok) refuse(`${engine} is not on the path`);
+}
+const machine = processorOf(await describeMachine());
+// A step from another commit or another processor is in another folder, and so is not reused.
+const folder = join(
+  ROOT,
+  "ownbench-results",
+  `${commit.slice(0, 12)} ${machine}`.replace(/\W+/g, "-"),
+);
+await Deno.mkdir(folder, { recursive: true });
+const saved = (path: string): string => join(folder, basename(path));
+
+for (const path of [...PUBLISHED.runs, PUBLISHED.board]) {
+  if (existsSync(saved(path))) continue;
+  console.error(`Measuring for ${path}`);
+  const unfinished = join(folder, "unfinished.json");
+  if (existsSync(unfinished)) await Deno.remove(unfinished);
+  const bench = path === PUBLISHED.runs[0]
+    ? ["--native", "--minutes", "28", "--workload", [...FOR_CLAIMS, ...OTHERS].join()]
+    : ["--engine", basename(path, ".json"), "--minutes", "6", "--workload", FOR_CLAIMS.join()];
+  await task(
+    ...path === PUBLISHED.board ? ["scoreboard"] : ["bench", "--full", ...bench],
+    "--out",
+    unfinished,
+  );
+  await Deno.rename(unfinished, saved(path));
+}
+
+for (const path of [...PUBLISHED.runs, PUBLISHED.board]) {
+  await Deno.copyFile(saved(path), join(ROOT, path));
+}
+await task("report");
+
+for (const path of PUBLISHED.runs) {
+  const { cells } = await readResult(saved(path));
+  const isNoisy = (name: string, workload: string): boolean =>
+    !!findCell(cells, name, workload)?.flags.includes("noisy");
+  const noisy = cells.filter((cell) => isNoisy(cell.implementation, cell.workload));
+  const evidence = new Set(
+    claims.flatMap(evidenceOf).filter((cell) => isNoisy(...cell)).map((cell) => cell.join(" on ")),
+  );
+  console.log(
+    `${path}: ${noisy.length} of ${cells.length} cells are noisy; behind a verdict: ${
+      [...evidence].join(", ") || "none"
+    }`,
+  );
+}
