@@ -85,13 +85,8 @@ testWith(
   ["git"],
   "--against names a module of the work tree that the old side would still use",
   async () => {
-    const files = {
-      ...WORKSPACE,
-      "app/mine.js": 'export { default } from "wrapper";',
-      "node_modules/wrapper/package.json": manifest("wrapper"),
-      "node_modules/wrapper/index.js": 'export { default } from "@my/core";',
-    };
-    const { code, err } = await afterSlowdown(files, LINK, "core/index.js");
+    const absolute = `echo "export { default } from '$PWD/core/index.js';" > app/mine.js`;
+    const { code, err } = await afterSlowdown({ "app/mine.js": "" }, absolute, "core/index.js");
     assert.equal(code, 2, err);
     assert.match(err, /new code with new: the old version uses core.index\.js/);
   },

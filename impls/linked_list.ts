@@ -24,7 +24,7 @@ export class Linked<T extends Disposable> implements Disposable {
   #next: Linked<T> = this;
 
   static {
-    printsAs(this.prototype, "Linked", (owner) => ownerFields(owner.#isLive(), owner));
+    printsAs(this.prototype, "Linked", (owner) => ownerFields(Linked.#isLive(owner), owner));
   }
 
   private constructor(value: T) {
@@ -53,7 +53,7 @@ export class Linked<T extends Disposable> implements Disposable {
 
   /** One more owner. Throws {@linkcode ReleasedError} if this one is released. */
   copy(): Linked<T> {
-    if (!this.#isLive()) throw releasedError("copy");
+    if (!Linked.#isLive(this)) throw releasedError("copy");
     const copy = new Linked(this.#value!);
     copy.#join(this);
     return copy;
@@ -61,8 +61,8 @@ export class Linked<T extends Disposable> implements Disposable {
 
   /** Moves to `source`'s ring, and only then disposes the old value, which may own `source`. */
   assign(source: Linked<T>): this {
-    if (!source.#isLive()) throw releasedError("copy");
-    if (!this.#isLive()) throw releasedError("assign to");
+    if (!Linked.#isLive(source)) throw releasedError("copy");
+    if (!Linked.#isLive(this)) throw releasedError("assign to");
     if (source === this) return this;
     const value = this.#value;
     this.#value = source.#value;
@@ -75,18 +75,19 @@ export class Linked<T extends Disposable> implements Disposable {
   /** Ends this owner. The last one disposes the value, and throws what that throws. */
   release(): void {
     if (!this.#leave()) return void (this.#value = undefined);
-    if (!this.#isLive()) return;
+    if (!Linked.#isLive(this)) return;
     this.#previous = undefined;
     destroy(this, Linked.#disposeValue);
   }
 
   /** Releases at the end of a `using` scope, unless the handle has been released. */
   [Symbol.dispose](): void {
-    if (this.#isLive()) this.release();
+    if (Linked.#isLive(this)) this.release();
   }
 
-  #isLive(): boolean {
-    return this.#value !== undefined && this.#previous !== undefined;
+  // Static, since a private method would add a field to every handle.
+  static #isLive(owner: Linked<Disposable>): boolean {
+    return owner.#value !== undefined && owner.#previous !== undefined;
   }
 
   /** The last owner keeps the value until this has run, so that the dispose can still get it. */

@@ -22,7 +22,7 @@ export class Counted<T extends Disposable> implements Disposable {
   #count: { owners: number };
 
   static {
-    printsAs(this.prototype, "Counted", (owner) => ownerFields(owner.#isLive(), owner));
+    printsAs(this.prototype, "Counted", (owner) => ownerFields(Counted.#isLive(owner), owner));
   }
 
   private constructor(value: T, count: { owners: number }) {
@@ -50,15 +50,15 @@ export class Counted<T extends Disposable> implements Disposable {
 
   /** One more owner. Throws {@linkcode ReleasedError} if this one is released. */
   copy(): Counted<T> {
-    if (!this.#isLive()) throw releasedError("copy");
+    if (!Counted.#isLive(this)) throw releasedError("copy");
     this.#count.owners++;
     return new Counted(this.#value!, this.#count);
   }
 
   /** Joins `source`'s owners, then leaves the old ones: the old value may be what owns `source`. */
   assign(source: Counted<T>): this {
-    if (!source.#isLive()) throw releasedError("copy");
-    if (!this.#isLive()) throw releasedError("assign to");
+    if (!Counted.#isLive(source)) throw releasedError("copy");
+    if (!Counted.#isLive(this)) throw releasedError("assign to");
     const value = this.#value;
     const count = this.#count;
     this.#value = source.#value;
@@ -76,11 +76,12 @@ export class Counted<T extends Disposable> implements Disposable {
 
   /** Releases at the end of a `using` scope, unless the handle has been released. */
   [Symbol.dispose](): void {
-    if (this.#isLive()) this.release();
+    if (Counted.#isLive(this)) this.release();
   }
 
-  #isLive(): boolean {
-    return this.#value !== undefined && this.#count.owners !== 0;
+  // Static, since a private method would add a field to every handle.
+  static #isLive(owner: Counted<Disposable>): boolean {
+    return owner.#value !== undefined && owner.#count.owners !== 0;
   }
 
   /** The last owner keeps the value until this has run, so that the dispose can still get it. */

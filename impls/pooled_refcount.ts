@@ -56,7 +56,7 @@ export class Pooled<T extends Disposable> implements Disposable {
   #cell = 0;
 
   static {
-    printsAs(this.prototype, "Pooled", (owner) => ownerFields(owner.#isLive(), owner));
+    printsAs(this.prototype, "Pooled", (owner) => ownerFields(Pooled.#isLive(owner), owner));
   }
 
   private constructor(value: T, cell: number) {
@@ -84,15 +84,15 @@ export class Pooled<T extends Disposable> implements Disposable {
 
   /** One more owner. Throws {@linkcode ReleasedError} if this one is released. */
   copy(): Pooled<T> {
-    if (!this.#isLive()) throw releasedError("copy");
+    if (!Pooled.#isLive(this)) throw releasedError("copy");
     pool.cells[this.#cell]!++;
     return new Pooled(this.#value!, this.#cell);
   }
 
   /** Joins `source`'s owners, then leaves the old ones: the old value may be what owns `source`. */
   assign(source: Pooled<T>): this {
-    if (!source.#isLive()) throw releasedError("copy");
-    if (!this.#isLive()) throw releasedError("assign to");
+    if (!Pooled.#isLive(source)) throw releasedError("copy");
+    if (!Pooled.#isLive(this)) throw releasedError("assign to");
     const value = this.#value;
     const cell = this.#cell;
     this.#value = source.#value;
@@ -111,11 +111,12 @@ export class Pooled<T extends Disposable> implements Disposable {
 
   /** Releases at the end of a `using` scope, unless the handle has been released. */
   [Symbol.dispose](): void {
-    if (this.#isLive()) this.release();
+    if (Pooled.#isLive(this)) this.release();
   }
 
-  #isLive(): boolean {
-    return this.#value !== undefined && this.#cell >= 0;
+  // Static, since a private method would add a field to every handle.
+  static #isLive(owner: Pooled<Disposable>): boolean {
+    return owner.#value !== undefined && owner.#cell >= 0;
   }
 
   /** The last owner keeps the value until this has run, so that the dispose can still get it. */

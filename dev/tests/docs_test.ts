@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { processorOf } from "../../bench/analysis/result.ts";
 import { readPublished } from "../../cli/result_file.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { judgedClaims } from "../../report/sections/verdicts.ts";
-import { joined } from "../../report/sections/common.ts";
 import { siteFiles, withHeadline } from "../../report/site.ts";
 import { folderWith, ROOT, task, testedBlocks } from "../testing/run.ts";
 import { scenarioReference, withTables } from "../tools/reference.ts";
@@ -26,7 +26,7 @@ Deno.test("results/ and the README's findings match the published runs (deno tas
   );
   for (const [name, text] of files) assert.ok(read(`results/${name}`) === text, name);
   const readme = read("README.md");
-  assert.match(readme, /<!-- headline -->\n\n\*\*Which/);
+  assert.match(readme, /<!-- headline -->\n\n\| claim \|[^]*<!-- bugs -->\n\n\| library \|/);
   assert.equal(readme, withHeadline(readme, published));
 });
 
@@ -47,17 +47,20 @@ Deno.test("each recipe conforms", async () => {
   assert.deepEqual([code, out.match(/: conforms/g).length], [0, 3], out);
 });
 
-Deno.test("docs/claims.md gives each published verdict", () => {
-  const stated = [...read("docs/claims.md").matchAll(/^### (.*)\n\n\*\*(.*)\*\*/gm)];
-  const judged = [...judgedClaims(published.runs)].map(([statement, judgements]) => {
-    const groups = [...Map.groupBy(judgements, ({ claim }) => claim.verdict)];
-    return [
-      statement,
-      groups.map(([verdict, same]) => `${joined(same.map(({ where }) => where))}: ${verdict}.`)
-        .join(" "),
-    ];
-  });
-  assert.deepEqual(stated.map((match) => match.slice(1)), judged);
+Deno.test("docs/claims.md explains each published claim", () => {
+  const headings = [...read("docs/claims.md").matchAll(/^### (.*)/gm)].map(([, heading]) =>
+    heading
+  );
+  assert.deepEqual(headings, [...judgedClaims(published.runs).keys()]);
+});
+
+Deno.test("the published runs and the board come from one clean commit on one processor", () => {
+  const { runs, board } = published;
+  assert.match(board.commit, /^[0-9a-f]{40}$/);
+  for (const { commit, machine } of runs) {
+    assert.deepEqual([commit, processorOf(machine)], [board.commit, board.cpu]);
+  }
+  assert.ok(read("results/tables.md").split("\n").length < 400);
 });
 
 Deno.test("every link in the docs leads to a file", () => {

@@ -72,9 +72,10 @@ const folder = join(
   `${commit.slice(0, 12)} ${machine}`.replace(/\W+/g, "-"),
 );
 await Deno.mkdir(folder, { recursive: true });
+const files = [PUBLISHED.board, ...PUBLISHED.runs];
 const saved = (path: string): string => join(folder, basename(path));
 
-for (const path of [...PUBLISHED.runs, PUBLISHED.board]) {
+for (const path of files) {
   if (existsSync(saved(path))) continue;
   console.error(`Measuring for ${path}`);
   const unfinished = join(folder, "unfinished.json");
@@ -90,7 +91,7 @@ for (const path of [...PUBLISHED.runs, PUBLISHED.board]) {
   await Deno.rename(unfinished, saved(path));
 }
 
-for (const path of [...PUBLISHED.runs, PUBLISHED.board]) {
+for (const path of files) {
   await Deno.copyFile(saved(path), join(ROOT, path));
 }
 await task("report");

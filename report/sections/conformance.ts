@@ -8,7 +8,9 @@ import { knownFailuresOf } from "./common.ts";
 export function reasonsNotTimed({ implementations }: Result): string[] {
   return implementations.filter((record) => !isSound(record)).flatMap(
     ({ name, error, scenarios }) => {
-      if (error !== undefined) return [`${name} could not be loaded: ${error}`];
+      if (error !== undefined) {
+        return [`${name} could not be loaded: ${error.replace(/\s*\n\s*/g, " ")}`];
+      }
       const failed = scenarios.filter(({ status, known }) => status === "fail" && !known);
       if (failed.length === 0) {
         const { id, reason = "no reason was recorded" } = scenarios.find(({ status }) =>
