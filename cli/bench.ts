@@ -54,8 +54,8 @@ export const bench: Command = {
       multiple: true,
       help: "run only this workload or family; may be repeated",
     },
-    quick: { help: "at most 20 seconds, with wider intervals" },
-    full: { help: "every workload, with the peers and variants; at most 20 minutes" },
+    quick: { help: "a short run, with wider intervals" },
+    full: { help: "every workload, with the peers and variants" },
     native: { help: "add C++ and Go, where their toolchains are installed" },
     against: { value: "OLD", help: "time MODULE beside OLD, a module or a git revision" },
     threshold: {

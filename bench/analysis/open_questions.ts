@@ -7,6 +7,15 @@ import { findCell, type Interval, recordOf, type Result } from "./result.ts";
 /** An open verdict is worth this many times the rounds of a wide interval. */
 const VERDICT = 5;
 
+/** The cells behind a claim that are flagged noisy. */
+export function noisyEvidence(
+  { cells }: Pick<Result, "cells">,
+  claimId: string,
+): [string, string][] {
+  return claims.filter(({ id }) => id === claimId).flatMap(evidenceOf)
+    .filter(([name, workload]) => findCell(cells, name, workload)?.flags.includes("noisy"));
+}
+
 /**
  * The cells that more rounds would help, each with its weight: those whose interval is wider than
  * `goal` either way, and those behind a verdict that is open or rests on a noisy cell. With two `versions`, only the ratio between
@@ -42,12 +51,10 @@ export function openQuestions(
     claim.tests.map((test) => ({ ...claim, tests: [test] }))
   )
     .filter((claim) => judge([claim], cells)[0]?.verdict === "inconclusive");
-  const noisyEvidence = claims.flatMap(evidenceOf).filter(([name, workload]) =>
-    findCell(cells, name, workload)?.flags.includes("noisy")
-  );
+  const noisy = claims.flatMap(({ id }) => noisyEvidence({ cells }, id));
   return new Map([
     ...wide.map(({ implementation, workload }) => [`${implementation}\n${workload}`, 1] as const),
-    ...[...undecided.flatMap(evidenceOf), ...noisyEvidence].map((cell) =>
+    ...[...undecided.flatMap(evidenceOf), ...noisy].map((cell) =>
       [cell.join("\n"), VERDICT] as const
     ),
   ]);

@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { processorOf } from "../../bench/analysis/result.ts";
 import { readPublished } from "../../cli/result_file.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { judgedClaims } from "../../report/sections/verdicts.ts";
 import { siteFiles, withHeadline } from "../../report/site.ts";
-import { folderWith, ROOT, task, testedBlocks } from "../testing/run.ts";
+import { folderWith, ROOT, task, testedBlocks, testWith } from "../testing/run.ts";
 import { scenarioReference, withTables } from "../tools/reference.ts";
 
 const read = (path) => Deno.readTextFileSync(join(ROOT, path));
@@ -31,9 +32,19 @@ Deno.test("results/ and the README's findings match the published runs (deno tas
 });
 
 Deno.test("each recipe conforms", async () => {
-  const recipes = testedBlocks("docs/your-own-implementation.md", "recipe");
+  const recipes = ["README.md", "docs/your-own-implementation.md"].flatMap((page) =>
+    testedBlocks(page, "recipe")
+  );
   using folder = folderWith(
-    Object.fromEntries(recipes.map((code, index) => [`${index}.js`, code])),
+    Object.fromEntries(
+      recipes.map((
+        code,
+        index,
+      ) => [
+        `${index}.js`,
+        code.replace("@ownbench/ownbench", pathToFileURL(join(ROOT, "mod.ts")).href),
+      ]),
+    ),
   );
   const { code, out } = await task(
     folder,
@@ -44,7 +55,17 @@ Deno.test("each recipe conforms", async () => {
     "--runs",
     "50",
   );
-  assert.deepEqual([code, out.match(/: conforms/g).length], [0, 3], out);
+  assert.deepEqual([code, out.match(/: conforms/g).length], [0, 4], out);
+});
+
+testWith(["g++"], "the README's transcript is what the command prints", async () => {
+  const [command, ...lines] = testedBlocks("README.md", "transcript")[0].trimEnd().split("\n");
+  const { code, out } = await task({ path: ROOT }, ...command.split(" ").slice(3));
+  assert.equal(code, 1);
+  const printed = out.replaceAll(`${ROOT}/`, "").replace(/\s+/g, " ");
+  for (const line of lines.filter((line) => line.trim() !== "…")) {
+    assert.ok(printed.includes(line.trim().replace(/\s+/g, " ")), line);
+  }
 });
 
 Deno.test("docs/claims.md explains each published claim", () => {

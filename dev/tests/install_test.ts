@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { folderWith, ROOT, succeed, testedBlocks, testWith } from "../testing/run.ts";
+import { folderWith, ROOT, succeed, testedBlocks, testWith, which } from "../testing/run.ts";
 
 const tested = (page, label) => testedBlocks(page, label).join("");
 
@@ -80,5 +80,12 @@ testWith(
       await sh(`${threads}; deno test`, folder.at("my-project")),
       /atomic-count[^]*\| 0 failed/,
     );
+    if (!which("g++")) return;
+    const cpp = tested("docs/cpp.md", "cpp").replaceAll(
+      "ownbench ",
+      "deno run -A npm:@ownbench/ownbench/cli ",
+    );
+    const brief = `${cpp.trimEnd()} --scenario copy-assignment`;
+    assert.match(await sh(brief, folder.at("my-project")), /^my_pointer: conforms/m);
   },
 );

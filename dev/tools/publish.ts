@@ -2,9 +2,8 @@
 // so the commit stays clean, and a run that was cut off goes on from the step that it had reached.
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
-import { evidenceOf } from "../../bench/analysis/judge.ts";
-import { claims } from "../../bench/analysis/claims.ts";
-import { findCell, processorOf } from "../../bench/analysis/result.ts";
+import { noisyEvidence } from "../../bench/analysis/open_questions.ts";
+import { processorOf } from "../../bench/analysis/result.ts";
 import { currentCommit, describeMachine } from "../../bench/environment.ts";
 import { ROOT } from "../../cli/invocation.ts";
 import { readResult } from "../../cli/result_file.ts";
@@ -81,8 +80,8 @@ for (const path of files) {
   const unfinished = join(folder, "unfinished.json");
   if (existsSync(unfinished)) await Deno.remove(unfinished);
   const bench = path === PUBLISHED.runs[0]
-    ? ["--native", "--minutes", "28", "--workload", [...FOR_CLAIMS, ...OTHERS].join()]
-    : ["--engine", basename(path, ".json"), "--minutes", "6", "--workload", FOR_CLAIMS.join()];
+    ? ["--native", "--minutes", "60", "--workload", [...FOR_CLAIMS, ...OTHERS].join()]
+    : ["--engine", basename(path, ".json"), "--minutes", "25", "--workload", FOR_CLAIMS.join()];
   await task(
     ...path === PUBLISHED.board ? ["scoreboard"] : ["bench", "--full", ...bench],
     "--out",
@@ -97,12 +96,11 @@ for (const path of files) {
 await task("report");
 
 for (const path of PUBLISHED.runs) {
-  const { cells } = await readResult(saved(path));
-  const isNoisy = (name: string, workload: string): boolean =>
-    !!findCell(cells, name, workload)?.flags.includes("noisy");
-  const noisy = cells.filter((cell) => isNoisy(cell.implementation, cell.workload));
+  const run = await readResult(saved(path));
+  const { cells } = run;
+  const noisy = cells.filter(({ flags }) => flags.includes("noisy"));
   const evidence = new Set(
-    claims.flatMap(evidenceOf).filter((cell) => isNoisy(...cell)).map((cell) => cell.join(" on ")),
+    run.claims.flatMap(({ id }) => noisyEvidence(run, id)).map((cell) => cell.join(" on ")),
   );
   console.log(
     `${path}: ${noisy.length} of ${cells.length} cells are noisy; behind a verdict: ${

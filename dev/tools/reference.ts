@@ -1,18 +1,34 @@
-// Writes the parts of the docs that come from the code: the scenarios and the operations.
+// Writes the parts of the docs that come from the code: the scenarios, the operations and the hazards.
 import { BETWEEN_CALLS, GENERATED } from "../../conformance/rules.ts";
 import { markdown } from "../../report/escape.ts";
+import { CPP } from "../../sandbox/runtimes.ts";
 import { topics } from "../../scenarios/mod.ts";
-import { ALL, OPERATIONS } from "../../scenarios/support/operations.ts";
+import { ALL, OPERATIONS, POOL_OPERATIONS } from "../../scenarios/support/operations.ts";
 import type { Scenario } from "../../scenarios/support/scenario.ts";
 
 type Entry = Omit<Scenario, "run">;
 
-function appliesTo({ semantics = ["shared"], requires = [], hazard, disposal }: Entry): string {
-  const code = (name: string): string => `\`${name}\``;
-  const needs = requires.length > 0 ? ` with ${requires.map(code).join(" and ")}` : "";
+const code = (name: string): string => `\`${name}\``;
+
+function kindsOf(
+  { semantics = ["shared"], requires = [], requiresOneOf = [], disposal, runtime }: Entry,
+): string {
+  const needs = [
+    ...requires.map(code),
+    ...requiresOneOf.length > 0 ? [requiresOneOf.map(code).join(" or ")] : [],
+  ];
+  return [
+    runtime && `${runtime === CPP ? "C++" : "JavaScript"}:`,
+    disposal,
+    semantics.join(", "),
+    needs.length > 0 && `with ${needs.join(" and ")}`,
+  ].filter(Boolean).join(" ");
+}
+
+function appliesTo(entry: Entry): string {
+  const { hazard } = entry;
   const promise = hazard?.promisedBy ? `promised by ${code(hazard.promisedBy)}` : "never a failure";
-  return (disposal ? `${disposal} ` : "") + semantics.join(", ") + needs +
-    (hazard ? `; a hazard, ${promise}` : "");
+  return kindsOf(entry) + (hazard ? `; a hazard, ${promise}` : "");
 }
 
 function section(topic: string, entries: readonly Entry[]): string {
@@ -29,7 +45,7 @@ function section(topic: string, entries: readonly Entry[]): string {
 export function scenarioReference(): string {
   return [
     "# Scenarios",
-    "`deno task docs` writes this page from `scenarios/`. Ids are stable: `--scenario ID` runs one.",
+    "`deno task docs` writes this page from `scenarios/`. Ids are stable: `--scenario ID` runs one. [Sources](sources.md) lists the documents.",
     ...Object.entries(topics).map(([topic, scenarios]) => section(topic, scenarios)),
     section("Beyond the fixed scenarios", [
       GENERATED,
@@ -49,9 +65,33 @@ function operationsTable(): string {
   return ["| operation | needed | effect |", "| --- | --- | --- |", ...rows].join("\n");
 }
 
+function poolTable(): string {
+  const rows = Object.entries(POOL_OPERATIONS).map(([name, { parameters, effect, optional }]) =>
+    `| ${code(`${name}(${parameters})`)} | ${optional ? "" : "always"} | ${effect} |`
+  );
+  return ["| operation | needed | effect |", "| --- | --- | --- |", ...rows].join("\n");
+}
+
+function hazardsTable(): string {
+  const rows = Object.values(topics).flat().filter(({ hazard }) => hazard).map((entry) =>
+    `| ${code(entry.id)} | ${markdown(entry.title)} | ${kindsOf(entry)} | ${
+      entry.hazard!.promisedBy ? code(entry.hazard!.promisedBy) : ""
+    } |`
+  );
+  return [
+    "| hazard | what happens | applies to | binding with |",
+    "| --- | --- | --- | --- |",
+    ...rows,
+  ].join("\n");
+}
+
 /** `page` with the generated tables between its markers brought up to date. */
 export function withTables(page: string): string {
-  return Object.entries({ operations: operationsTable() }).reduce(
+  return Object.entries({
+    operations: operationsTable(),
+    "pool operations": poolTable(),
+    hazards: hazardsTable(),
+  }).reduce(
     (text, [name, table]) =>
       text.replace(
         new RegExp(`(<!-- ${name} -->)[^]*(<!-- /${name} -->)`),

@@ -1,7 +1,9 @@
 import type { Judged, Result } from "../../bench/analysis/result.ts";
+import { noisyEvidence } from "../../bench/analysis/open_questions.ts";
 import { sources } from "../../scenarios/support/sources.ts";
 import {
   type Entry,
+  fieldsOf,
   figure,
   intervalEntry,
   range,
@@ -19,6 +21,8 @@ const TONES = { "holds": "good", "does not hold": "bad", "inconclusive": "unsure
 interface Judgement {
   where: string;
   claim: Judged;
+  /** Whether a cell behind it is flagged noisy. */
+  isNoisy: boolean;
 }
 
 function nativeFirst(a: Judgement, b: Judgement): number {
@@ -34,7 +38,11 @@ export function judgedClaims(runs: readonly Result[]): Map<string, Judgement[]> 
         claims[0] && claims.some((c) => c.id === claim.id)
       );
       const native = runtimeName(claim.runtime, run) + (again ? `, run ${index + 1}` : "");
-      return { where: claim.runtime === JAVASCRIPT ? names[index]! : native, claim };
+      return {
+        where: claim.runtime === JAVASCRIPT ? names[index]! : native,
+        claim,
+        isNoisy: noisyEvidence(run, claim.id).length > 0,
+      };
     })
   );
   const statements = Map.groupBy(judgements, ({ claim }) => claim.statement);
@@ -62,7 +70,7 @@ function smallDifference({ verdict, ratio, above }: Test): number | undefined {
 const MARKS = { "holds": "✓", "does not hold": "✗", "inconclusive": "?" } as const;
 
 export const LEGEND =
-  "✓ holds; ✗ does not hold; ◐ depends; ≈ too small a difference to see; ? too close to call. Each figure is a ratio of times.";
+  "✓ holds; ✗ does not hold; ◐ depends; ≈ too small a difference to see; ? inconclusive. Each figure is a ratio of times. Noisy: a time behind it is uncertain by over 10%.";
 
 function withCondition({ ratio, condition }: Test): string {
   return `${figure(ratio.value)}× at ${condition}`;
@@ -75,15 +83,16 @@ function varyingEntry({ tests, verdict, dependsOn }: Judged): Entry {
   if (!isMixed) return { text: `${MARKS[verdict]} ${ends}`, tone: TONES[verdict] };
   const where = (wanted: Test["verdict"], word: string): string[] => {
     const own = tests.filter((test) => test.verdict === wanted);
-    const [first, last] = [own[0], own.at(-1)];
-    if (first === undefined) return [];
-    const isUnbroken = tests.indexOf(last!) - tests.indexOf(first) === own.length - 1;
-    const conditions = own.length > 1 && isUnbroken
-      ? `${first.condition} to ${last!.condition}`
-      : own.map(({ condition }) => condition).join(", ");
-    return [`${word} at ${conditions}`];
+    const are = (some: Test[]): boolean =>
+      own.length > 1 && some.every((test) => own.includes(test));
+    if (are(tests.slice(0, own.length))) return [`${word} up to ${own.at(-1)!.condition}`];
+    if (are(tests.slice(-own.length))) return [`${word} from ${own[0]!.condition}`];
+    return own.length > 0 ? [`${word} at ${own.map(({ condition }) => condition).join(", ")}`] : [];
   };
-  const note = [...where("does not hold", "fails"), ...where("holds", "holds")].join("; ");
+  const parts = dependsOn
+    ? [...where("does not hold", "fails"), ...where("holds", "holds")]
+    : where("inconclusive", "inconclusive");
+  const note = parts.join("; ");
   return { text: `${dependsOn ? "◐" : "?"} ${ends}`, note, tone: "unsure" };
 }
 
@@ -105,6 +114,11 @@ function verdictEntry(claim: Judged): Entry {
     : { text: `≈ ${ratio}`, note: `under ${small}%`, tone: "unsure" };
 }
 
+function judgementEntry({ claim, isNoisy }: Judgement): Entry {
+  const entry = fieldsOf(verdictEntry(claim));
+  return isNoisy ? { ...entry, note: [entry.note, "noisy"].filter(Boolean).join("; ") } : entry;
+}
+
 /** A row for each claim of the FAQ, or for each of the others, and a column for each place that it was tried. */
 export function verdictTable(runs: readonly Result[], ofFaq: boolean): Table[] {
   const claims = [...judgedClaims(runs)].filter(([, [first]]) =>
@@ -115,8 +129,8 @@ export function verdictTable(runs: readonly Result[], ofFaq: boolean): Table[] {
   const rows = claims.map(([statement, own]): Entry[] => [
     { text: statement, note: own[0]!.claim.measure },
     ...places.map((place) => {
-      const claim = own.find(({ where }) => where === place)?.claim;
-      return claim ? verdictEntry(claim) : "";
+      const judgement = own.find(({ where }) => where === place);
+      return judgement ? judgementEntry(judgement) : "";
     }),
   ]);
   return table(["claim", ...places], rows).map((made) => ({ ...made, unsorted: true }));
@@ -152,8 +166,8 @@ export function rules(runs: readonly Result[]): Section[] {
 /** One line for each claim, as a terminal needs. */
 export function briefVerdicts(result: Result): Section[] {
   const rows = [...judgedClaims([result]).values()].flat().map((
-    { claim },
-  ) => [claim.id, verdictEntry(claim)]);
+    judgement,
+  ) => [judgement.claim.id, judgementEntry(judgement)]);
   return section("Claims", LEGEND, table(["claim", "verdict"], rows));
 }
 
