@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { folderWith, ROOT, succeed, testedBlocks, testWith, which } from "../testing/run.ts";
+import { folderWith, ROOT, succeed, testedBlocks, testWith, which } from "../../testing/run.ts";
 
 const tested = (page, label) => testedBlocks(page, label).join("");
 
@@ -86,6 +86,6 @@ testWith(
       "deno run -A npm:@ownbench/ownbench/cli ",
     );
     const brief = `${cpp.trimEnd()} --scenario copy-assignment`;
-    assert.match(await sh(brief, folder.at("my-project")), /^my_pointer: conforms/m);
+    assert.match(await sh(brief, folder.at("my-project")), /^my_pointer: no failure.*1 pass/m);
   },
 );
