@@ -5,7 +5,7 @@ import { printsAs } from "./inspect.ts";
 export interface RegionHost<T, Handle> {
   /** The first owner of `value`. */
   adopt(value: T): Handle;
-  /** What to give `has` and `evict` for a new member, if not its first owner. */
+  /** What to give `has` and `evict` for a new member, if not its first owner. No built-in host needs it. */
   remember?(handle: Handle): Handle;
   /** Whether the handle's value is still there. */
   has(handle: Handle): boolean;
@@ -64,7 +64,8 @@ export class Region<T, Handle> implements Disposable {
 
   /**
    * Makes every handle to a member stale, then disposes the members, newest first; in a
-   * `CycleCollector`, an owner goes before what it links to. A dispose that throws does not stop the rest: one error is thrown as it is, several as an `AggregateError`.
+   * `CycleCollector`, an owner goes before what it links to. A dispose that throws does not stop
+   * the rest: one error is thrown as it is, several as an `AggregateError`.
    * Closing again does nothing.
    */
   close(): void {

@@ -18,8 +18,8 @@ export function noisyEvidence(
 
 /**
  * The cells that more rounds would help, each with its weight: those whose interval is wider than
- * `goal` either way, and those behind a verdict that is open or rests on a noisy cell. With two `versions`, only the ratio between
- * them is asked for.
+ * `goal` either way, and those behind a verdict that is open or rests on a noisy cell. With two
+ * `versions`, only the ratio between them is asked for.
  */
 export function openQuestions(
   sampled: readonly Sampled[],
