@@ -13,7 +13,7 @@ import { CPP_BASELINE, CPP_PEERS } from "../impls/cpp/registry.ts";
 import { buildCpp, peersOf } from "./native/cpp.ts";
 import { buildGo } from "./native/go.ts";
 import type { NativeBuild } from "./native/worker.ts";
-import type { Job } from "./scheduler/group.ts";
+import type { Job } from "./scheduler/job.ts";
 import type { Timings } from "./scheduler/rounds.ts";
 import { isSound } from "../conformance/known_failures.ts";
 import type { Verdict } from "../conformance/outcome.ts";

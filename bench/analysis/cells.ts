@@ -55,10 +55,11 @@ function medianMetrics(processes: Cell["processes"]): Cell["metrics"] {
 
 function cellOf(own: Sampled[]): Cell {
   const { implementation, workload } = own[0]!;
-  const processes = own.map(({ round, samples, reference, metrics }) => ({
+  const processes = own.map(({ round, samples, reference, slowdown, metrics }) => ({
     round,
     samples,
     reference,
+    ...slowdown && { slowdown },
     metrics,
   }));
   const { value: nsPerOp, low, high } = intervalOf(

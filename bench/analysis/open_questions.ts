@@ -7,6 +7,12 @@ import { findCell, type Interval, recordOf, type Result } from "./result.ts";
 /** An open verdict is worth this many times the rounds of a wide interval. */
 const VERDICT = 5;
 
+/** How much a cell needs more rounds. */
+export interface Need {
+  weight: number;
+  noisy: boolean;
+}
+
 /** The cells behind a claim that are flagged noisy. */
 export function noisyEvidence(
   { cells }: Pick<Result, "cells">,
@@ -17,7 +23,7 @@ export function noisyEvidence(
 }
 
 /**
- * The cells that more rounds would help, each with its weight: those whose interval is wider than
+ * The cells that more rounds would help: those whose interval is wider than
  * `goal` either way, and those behind a verdict that is open or rests on a noisy cell. With two
  * `versions`, only the ratio between them is asked for.
  */
@@ -26,18 +32,20 @@ export function openQuestions(
   run: Pick<Result, "implementations">,
   goal: number,
   versions?: readonly [string, string],
-): Map<string, number> {
+): Map<string, Need> {
   const workloads = [...new Set(sampled.map(({ workload }) => workload))];
   const { cells } = summarize(sampled, run, workloads.map((id) => ({ id })));
   const isWide = ({ low, high }: Pick<Interval, "low" | "high">): boolean =>
     high / low > (1 + goal) ** 2;
+  const entry = ([name, workload]: [string, string], weight: number): [string, Need] => [
+    `${name}\n${workload}`,
+    { weight, noisy: !!findCell(cells, name, workload)?.flags.includes("noisy") },
+  ];
   if (versions) {
     return new Map(workloads.flatMap((workload) => {
       const [now, was] = versions.map((name) => findCell(cells, name, workload));
       const ratio = now && was && pairedRatio([now], [was]);
-      return ratio && isWide(ratio)
-        ? versions.map((name) => [`${name}\n${workload}`, 1] as const)
-        : [];
+      return ratio && isWide(ratio) ? versions.map((name) => entry([name, workload], 1)) : [];
     }));
   }
   // A baseline runs whenever anything that is set against it does, and by itself only while it is noisy.
@@ -53,9 +61,7 @@ export function openQuestions(
     .filter((claim) => judge([claim], cells)[0]?.verdict === "inconclusive");
   const noisy = claims.flatMap(({ id }) => noisyEvidence({ cells }, id));
   return new Map([
-    ...wide.map(({ implementation, workload }) => [`${implementation}\n${workload}`, 1] as const),
-    ...[...undecided.flatMap(evidenceOf), ...noisy].map((cell) =>
-      [cell.join("\n"), VERDICT] as const
-    ),
+    ...wide.map(({ implementation, workload }) => entry([implementation, workload], 1)),
+    ...[...undecided.flatMap(evidenceOf), ...noisy].map((cell) => entry(cell, VERDICT)),
   ]);
 }

@@ -18,9 +18,13 @@ export function typical(samples: readonly number[]): number {
 
 const times = new WeakMap<Rounds, Map<number, number>>();
 
+/** A heavy process is sampled in a small part of its round, so the slowdown of that part comes off. */
 export function timesByRound(cell: Rounds): Map<number, number> {
   if (!times.has(cell)) {
-    times.set(cell, new Map(cell.processes.map((p) => [p.round, typical(p.samples)])));
+    times.set(
+      cell,
+      new Map(cell.processes.map((p) => [p.round, typical(p.samples) / (p.slowdown ?? 1)])),
+    );
   }
   return times.get(cell)!;
 }

@@ -18,6 +18,7 @@ const Process = v.looseObject({
   round: finite,
   samples: v.pipe(v.array(positive), v.nonEmpty()),
   reference: v.array(positive),
+  slowdown: v.optional(positive),
   metrics: numbers,
 });
 

@@ -1,7 +1,9 @@
+import type { Need } from "../analysis/open_questions.ts";
 import { Interrupted } from "../../sandbox/children.ts";
 import type { Crash } from "../../sandbox/sandbox.ts";
 import type { TimedImplementation } from "../timed_implementation.ts";
-import { type Job, keyOf, type Measurement, runGroup } from "./group.ts";
+import { runGroup } from "./group.ts";
+import { isBaseline, type Job, keyOf, type Measurement } from "./job.ts";
 import type { Schedule } from "./schedule.ts";
 
 export type Process = Pick<Measurement, keyof Measurement> & {
@@ -26,8 +28,8 @@ export interface RoundOptions {
   schedule: Schedule;
   seed: number;
   stopwatch: { readonly ms: number; readonly pauses: number };
-  /** The cells of one group that more rounds would help, by name, newline and workload, with weights. */
-  open(processes: readonly Process[]): Map<string, number>;
+  /** The cells of one group that more rounds would help, by name, newline and workload. */
+  open(processes: readonly Process[]): Map<string, Need>;
   onProgress(progress: { round: number; rounds?: number; done: boolean; leftMs: number }): void;
 }
 
@@ -44,6 +46,7 @@ class Group {
   /** What its last round took, and for each cell in it. */
   costMs = 0;
   cellMs = 0;
+  hasNoisyCell = false;
   /** For each job, the round at which it is looked at again. If it is still precise then, it stops. */
   readonly #until = new Map<Job, number>();
   /** The greatest weight that each job has had, which its confirming rounds keep. */
@@ -53,7 +56,6 @@ class Group {
 
   /** The jobs of the next round: those that need it, their baselines, and those that share their process. */
   due(schedule: Schedule): Job[] {
-    const isBaseline = ({ implementation }: Job): boolean => implementation.role === "floor";
     if (this.round >= schedule.max) return [];
     if (this.round < schedule.min) return this.jobs;
     const open = this.jobs.filter((job) => this.round < (this.#until.get(job) ?? Infinity));
@@ -73,26 +75,32 @@ class Group {
     return this.round * this.cellMs / Math.max(...weights);
   }
 
-  review(open: Map<string, number>): void {
+  review(open: Map<string, Need>): void {
+    this.hasNoisyCell = this.jobs.some((job) => open.get(keyOf(job))?.noisy);
     for (const job of this.jobs) {
-      this.#weights.set(job, Math.max(this.#weights.get(job) ?? 1, open.get(keyOf(job)) ?? 1));
+      const weight = open.get(keyOf(job))?.weight ?? 1;
+      this.#weights.set(job, Math.max(this.#weights.get(job) ?? 1, weight));
       const until = this.#until.get(job);
       if (!open.has(keyOf(job))) {
         this.#until.set(
           job,
-          until ?? (job.implementation.role === "floor" ? 0 : confirmedAt(this.round)),
+          until ?? (isBaseline(job) ? 0 : confirmedAt(this.round)),
         );
       } else if (this.round >= (until ?? 0)) this.#until.delete(job);
     }
   }
 }
 
-/** First every group gets its least rounds. Then cheap cells get more than expensive ones, while time lasts. */
+/**
+ * First every group gets its least rounds. Then, while time lasts, the groups with a noisy cell go before
+ * the rest, and cheap cells get more rounds than expensive ones.
+ */
 function nextGroup(groups: Group[], schedule: Schedule, leftMs: number): Group | undefined {
   const due = groups.filter((group) => group.due(schedule).length > 0);
   const behind = due.filter(({ round }) => round < schedule.min);
   if (behind.length > 0) return behind.reduce((a, b) => b.round < a.round ? b : a);
   return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) =>
+    Number(b.hasNoisyCell) - Number(a.hasNoisyCell) ||
     a.weightedTimeSoFar(schedule) - b.weightedTimeSoFar(schedule)
   )[0];
 }
@@ -158,7 +166,7 @@ export async function runRounds(
     });
     if (
       timings.failures.size > 0 &&
-      groups.every((h) => h.jobs.every((job) => job.implementation.role === "floor"))
+      groups.every((h) => h.jobs.every(isBaseline))
     ) break;
   }
   return timings;

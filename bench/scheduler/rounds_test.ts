@@ -58,19 +58,27 @@ Deno.test("a round that a pause falls in is repeated, and the earlier ones are k
   ]]]);
 });
 
-Deno.test("the time that is left is shared by weight", async () => {
+/** The rounds that x and y get, of the 60 that there is time for. */
+async function roundsGiven(open) {
   const stopwatch = { ms: 0, pauses: 0 };
   const group = (due) => {
     stopwatch.ms++;
     return Promise.resolve(due.map((job) => ({ job, measured: { samples: [1], reference: [1] } })));
   };
-  const open = () => new Map([["a\nx", 1], ["a\ny", 5]]);
   const options = { ...quiet, stopwatch, open, schedule: { ...SCHEDULES.full, budgetMs: 61 } };
   const { processes } = await runRounds(jobsOf([implementation("a")], ["x", "y"]), options, group);
-  assert.deepEqual(["x", "y"].map((id) => processes.filter((p) => p.workload === id).length), [
-    10,
-    50,
-  ]);
+  return ["x", "y"].map((id) => processes.filter((p) => p.workload === id).length);
+}
+
+Deno.test("the time that is left is shared by weight", async () => {
+  const open = () => new Map([["a\nx", { weight: 1 }], ["a\ny", { weight: 5 }]]);
+  assert.deepEqual(await roundsGiven(open), [10, 50]);
+});
+
+Deno.test("a noisy cell gets its rounds before any other, whatever their weights", async () => {
+  const open = (processes) =>
+    new Map([["a\nx", { weight: 1, noisy: processes.length < 40 }], ["a\ny", { weight: 5 }]]);
+  assert.deepEqual(await roundsGiven(open), [40, 20]);
 });
 
 Deno.test("noisy cells get more rounds, and the intervals cover the truth despite early stops and each run's own spell", async () => {

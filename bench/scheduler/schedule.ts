@@ -23,7 +23,16 @@ export const SCHEDULES: Readonly<Record<"quick" | "default" | "against" | "full"
   quick: { ...SAMPLING, samples: 5, min: 2, max: 10, goal: 0.1, budgetMs: 17_500, largeMs: 200 },
   default: { ...SAMPLING, min: 3, max: 60, goal: 0.046, budgetMs: 110_000, largeMs: 1500 },
   against: { ...SAMPLING, min: 6, max: 200, goal: 0.043, budgetMs: 54_000, largeMs: 600 },
-  full: { ...SAMPLING, min: 3, max: 80, goal: 0.09, budgetMs: 1_180_000, largeMs: 5000 },
+  // Most of a full run's processes time one workload, and take longer to start than to sample.
+  full: {
+    ...SAMPLING,
+    samples: 25,
+    min: 3,
+    max: 120,
+    goal: 0.09,
+    budgetMs: 1_180_000,
+    largeMs: 5000,
+  },
 };
 
 /** The order of one round. It depends on nothing but the seed, the round and the items' keys. */
