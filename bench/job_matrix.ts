@@ -1,4 +1,5 @@
 /** Which implementation is timed on which workload. */
+import { isKeptForClaims } from "./analysis/evidence.ts";
 import type { ImplementationRecord, Result } from "./analysis/result.ts";
 import {
   baselineFor,
@@ -88,11 +89,14 @@ export async function jobMatrixOf(
   const jobs: Job[] = [];
   for (const workload of options.workloads) {
     for (const implementation of [...own, ...added]) {
+      const { role, profile: { name } } = implementation;
+      const optional = options.claims && role !== "floor" && role !== "plug-in";
+      if (optional && !isKeptForClaims(workload.id, name)) continue;
       const fit = canRun(implementation, workload);
       if (fit === true) jobs.push({ implementation, workload });
       else if (fit) {
         skipped.push({
-          implementation: implementation.profile.name,
+          implementation: name,
           workload: workload.id,
           reason: fit,
         });

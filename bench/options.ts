@@ -33,6 +33,8 @@ export interface BenchmarkOptions {
   mode?: "quick" | "default" | "full";
   /** Adds C++ and Go. */
   native?: boolean;
+  /** Beyond the hot paths, times a built-in design only where a verdict rests on it. */
+  claims?: boolean;
   /** Exactly this many rounds, however long they take. */
   rounds?: number;
   /** The time for the run, in place of the mode's. */

@@ -1,3 +1,4 @@
+import { isKeptForClaims } from "./analysis/evidence.ts";
 import { ENGINES } from "./engine.ts";
 import { type Schedule, SCHEDULES } from "./scheduler/schedule.ts";
 import type { Workload } from "./workload.ts";
@@ -113,7 +114,12 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
   validateOptions(options);
   const { implementations: named = [], workloads: asked = [], mode = "default", rounds, against } =
     options;
-  const chosen = chosenWorkloads(asked, mode === "full");
+  const { claims = false } = options;
+  const chosen = chosenWorkloads(asked, mode === "full")
+    .filter(({ id }) => !claims || isKeptForClaims(id));
+  if (chosen.length === 0) {
+    throw new UsageError(`no verdict rests on ${asked.join(" or ")}: leave out --claims`);
+  }
   const everyone = mode === "full"
     ? Object.keys({ ...designs, ...peers, ...variants })
     : Object.keys(designs).filter((name) => asked.length > 0 || !SPECIALISTS.includes(name));
@@ -137,6 +143,7 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
     threads: named.length === 0 || (asked.length > 0 && !named.every(isCpp)),
     seed: options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0]!,
     native: options.native ?? false,
+    claims,
     engine: options.engine ?? "deno",
     timer: options.timer ?? "clock",
     threshold: options.threshold ?? DEFAULT_THRESHOLD,

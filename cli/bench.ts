@@ -57,6 +57,7 @@ export const bench: Command = {
     quick: { help: "a short run, with wider intervals" },
     full: { help: "every workload, with the peers and variants" },
     native: { help: "add C++ and Go, where their toolchains are installed" },
+    claims: { help: "beyond the hot paths, time only what the verdicts rest on" },
     against: { value: "OLD", help: "time MODULE beside OLD, a module or a git revision" },
     threshold: {
       value: "PERCENT",
@@ -88,6 +89,7 @@ export const bench: Command = {
       workloads: args.all("workload"),
       mode: args.has("quick") ? "quick" : args.has("full") ? "full" : "default",
       native: args.has("native"),
+      claims: args.has("claims"),
       rounds: args.integer("rounds", 2, 1000),
       minutes: args.integer("minutes", 1, 1440),
       seed: args.integer("seed", -(2 ** 31), 2 ** 32 - 1),

@@ -10,43 +10,12 @@ import { readResult } from "../../cli/result_file.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { runTool } from "../../sandbox/children.ts";
 
-/** What the claims rest on. Every engine runs these. */
-const FOR_CLAIMS = [
-  "alloc",
-  "copy",
-  "release",
-  "boost/2",
-  "boost/4",
-  "boost/8",
-  "boost/32",
-  "call-site",
-  "graph",
-  "pass/2",
-  "pass/256",
-  "struct/2",
-  "slice",
-  "pool",
-  "threads",
-];
-/** The main run adds the other families, at the sizes that tell their story. */
-const OTHERS = [
-  "release-shared",
-  "loan",
-  "scene",
-  "cache",
-  "container",
-  "access",
-  "weak-lock",
-  "scope",
-  "non-escaping",
-  "cycles",
-  "live/100000",
-  "collector",
-  "pass/8",
-  "pass/32",
-  "struct/16",
-  "struct/256",
-];
+/** Every family, at the sizes that tell its story. */
+const WORKLOADS = `
+  alloc copy release release-shared loan scene cache boost/2 boost/4 boost/8 boost/32 container access
+  weak-lock scope non-escaping call-site graph cycles live/100000 collector pass/2 pass/8 pass/32
+  pass/256 struct/2 struct/16 struct/256 slice pool threads
+`.trim().split(/\s+/);
 
 function refuse(message: string): never {
   console.error(`error: ${message}`);
@@ -87,10 +56,12 @@ for (const path of files) {
   const unfinished = join(folder, "unfinished.json");
   if (existsSync(unfinished)) await Deno.remove(unfinished);
   const bench = path === PUBLISHED.runs[0]
-    ? ["--native", "--minutes", "60", "--workload", [...FOR_CLAIMS, ...OTHERS].join()]
-    : ["--engine", basename(path, ".json"), "--minutes", "25", "--workload", FOR_CLAIMS.join()];
+    ? ["--native", "--minutes", "68"]
+    : ["--engine", basename(path, ".json"), "--claims", "--minutes", "12"];
   await task(
-    ...path === PUBLISHED.board ? ["scoreboard"] : ["bench", "--full", ...bench],
+    ...path === PUBLISHED.board
+      ? ["scoreboard"]
+      : ["bench", "--full", "--workload", WORKLOADS.join(), ...bench],
     "--out",
     unfinished,
   );
