@@ -90,8 +90,7 @@ export async function jobMatrixOf(
   for (const workload of options.workloads) {
     for (const implementation of [...own, ...added]) {
       const { role, profile: { name } } = implementation;
-      const optional = options.claims && role !== "floor" && role !== "plug-in";
-      if (optional && !isKeptForClaims(workload.id, name)) continue;
+      if (options.claims && role !== "floor" && !isKeptForClaims(workload.id, name)) continue;
       const fit = canRun(implementation, workload);
       if (fit === true) jobs.push({ implementation, workload });
       else if (fit) {

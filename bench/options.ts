@@ -33,7 +33,7 @@ export interface BenchmarkOptions {
   mode?: "quick" | "default" | "full";
   /** Adds C++ and Go. */
   native?: boolean;
-  /** Beyond the hot paths, times a built-in design only where a verdict rests on it. */
+  /** Beyond the hot paths, times only the cells that a verdict rests on. It does not go with `implementations`. */
   claims?: boolean;
   /** Exactly this many rounds, however long they take. */
   rounds?: number;

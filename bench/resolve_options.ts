@@ -100,6 +100,9 @@ function validateOptions(options: BenchmarkOptions): void {
   } else if (options.implementations?.length !== 1) {
     throw new UsageError("--against compares two versions of one plug-in: name exactly one module");
   }
+  if (options.claims && options.implementations?.length) {
+    throw new UsageError("--claims picks the designs itself, so name none");
+  }
   if (timer === "mitata" && (options.native || options.implementations?.some(isCpp))) {
     throw new UsageError("mitata cannot time native programs: leave out --timer or --native");
   }

@@ -72,6 +72,16 @@ Deno.test("the table has intervals, the baseline and ranks", async () => {
   assert.match(out, /^arena +Deno, shared +[\d.]+ +[\d.]+ +[\d.]+–[\d.,]+ +1/m);
 });
 
+Deno.test("--claims times what a verdict rests on, with its baseline, and nothing else", async () => {
+  using folder = folderWith();
+  const { result } = await bench(folder, "--claims", "--workload", "pass/2,pass/8,pass/256");
+  assert.deepEqual(
+    result.cells.map(({ implementation, workload }) => `${implementation} ${workload}`).sort(),
+    ["raw pass/2", "raw pass/256", "value pass/2", "value pass/256"],
+  );
+  assert.deepEqual(result.claims.map(({ id }) => id), ["small-by-value-large-by-pointer"]);
+});
+
 Deno.test("the thread and memory workloads run in a child, and report sound metrics", async () => {
   using folder = folderWith();
   const ids = "threads/two-contended,live/100000,collector";

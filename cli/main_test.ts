@@ -35,6 +35,8 @@ const mistakes = [
   ["compare a.js", /compare takes two result files/],
   ["compare a.js b.js --threshold lots", /--threshold must be a percentage/],
   ["bench arena --against HEAD", /--against needs a module/],
+  ["bench arena --claims", /--claims picks the designs itself/],
+  ["bench --claims --workload scene", /no verdict rests on scene/],
   ["bench --engine nod", /nearest: node/],
   ["bench --timer mitata --engine deno-stock", /leave out --timer or --engine/],
   ["conformance --time-scale 0", /--time-scale must be a number/],
