@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { processorOf } from "../../bench/analysis/result.ts";
+import { noisyEvidence } from "../../bench/analysis/open_questions.ts";
 import { readPublished } from "../../cli/result_file.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { judgedClaims } from "../../report/sections/verdicts.ts";
@@ -82,6 +83,14 @@ Deno.test("the published runs and the board come from one clean commit on one pr
     assert.deepEqual([commit, processorOf(machine)], [board.commit, board.cpu]);
   }
   assert.ok(read("results/tables.md").split("\n").length < 400);
+});
+
+Deno.test("at most a tenth of a published run's cells are noisy, and no verdict rests on one", () => {
+  for (const run of published.runs) {
+    const noisy = run.cells.filter(({ flags }) => flags.includes("noisy"));
+    assert.ok(noisy.length <= run.cells.length / 10, `${noisy.length} on ${run.engine.name}`);
+    assert.deepEqual(run.claims.flatMap(({ id }) => noisyEvidence(run, id)), []);
+  }
 });
 
 Deno.test("every link in the docs leads to a file", () => {

@@ -57,7 +57,7 @@ for (const path of files) {
   if (existsSync(unfinished)) await Deno.remove(unfinished);
   const bench = path === PUBLISHED.runs[0]
     ? ["--native", "--minutes", "68"]
-    : ["--engine", basename(path, ".json"), "--claims", "--minutes", "12"];
+    : ["--engine", basename(path, ".json"), "--claims", "--minutes", "20"];
   await task(
     ...path === PUBLISHED.board
       ? ["scoreboard"]

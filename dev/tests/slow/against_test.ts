@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { folderWith, plugIn, succeed, task, testWith } from "../dev/testing/run.ts";
+import { folderWith, plugIn, succeed, task, testWith } from "../../testing/run.ts";
 
 const SHORT = ["--quick", "--rounds", "5", "--workload", "copy"];
 const SLOW =
