@@ -2,7 +2,7 @@
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import type { Resource } from "../impls/contract.ts";
 import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
-import { spentMs } from "../sandbox/progress.ts";
+import { excessGrowth, startTiming } from "./support/growth.ts";
 import { attempt } from "./support/violation.ts";
 import { ALL, type Context, DISPOSING, type Scenario } from "./support/scenario.ts";
 import { sources } from "./support/sources.ts";
@@ -68,34 +68,31 @@ function* endResourcesEveryWay(
   return { kept: [...kept, ...owners, faulty], weakRefs };
 }
 
-/** How much slower an operation may get. Missing the cache explains a few times; a search does not. */
-const LEVEL = 10;
-
 const ORDERS: Record<string, (handles: unknown[]) => unknown[]> = {
   "oldest first": (handles) => handles,
   "newest first": (handles) => handles.reverse(),
   "in scattered order": (handles) => handles.map((_, i) => handles[i * 7919 % handles.length]),
 };
 
-/** The time to make `count` handles and the time to release them, each summed over `times` repeats. */
+/** The time to make `count` handles and the time to release them, each summed over `repeats`. */
 function* costOf(
   { impl, ledger }: Context,
   of: "owners" | "live resources",
   order: string,
   count: number,
-  times: number,
+  repeats: number,
 ): Steps<[number, number]> {
   const cost: [number, number] = [0, 0];
   const first = yield impl.adopt(ledger.resource("the resource"));
-  while (times-- > 0) {
+  while (repeats-- > 0) {
     const resources = ledger.resources("resource", count);
-    let start = spentMs();
+    let elapsed = startTiming();
     const made = yield* each(resources, (r) => of === "owners" ? impl.copy(first) : impl.adopt(r));
-    cost[0] += spentMs() - start;
+    cost[0] += elapsed();
     const handles = ORDERS[order]!(made);
-    start = spentMs();
+    elapsed = startTiming();
     yield ledger.releaseAll(handles);
-    cost[1] += spentMs() - start;
+    cost[1] += elapsed();
   }
   yield impl.release(first);
   return cost;
@@ -129,25 +126,19 @@ export const footprint: Scenario[] = [{
   upTo: 70_000,
   atLeast: 5000,
   *run(context) {
-    const small = Math.floor(context.size / 100);
     const shared = context.impl.semantics === "shared";
     for (const of of shared ? ["owners", "live resources"] as const : ["live resources"] as const) {
       for (const order of Object.keys(ORDERS)) {
         const calls = [of === "owners" ? "copy" : "adopt", `release, ${order},`];
-        // The least of three, since a collection or a compiler may strike any one.
-        let growth = [Infinity, Infinity];
-        for (let tries = 0; tries < 3 && Math.max(...growth) > LEVEL; tries++) {
-          const few = yield* costOf(context, of, order, small, 100);
-          const many = yield* costOf(context, of, order, 100 * small, 1);
-          growth = growth.map((least, i) => Math.min(least, many[i]! / Math.max(few[i]!, 0.5)));
-        }
-        const worst = Math.max(...growth);
-        if (worst <= LEVEL) continue;
+        const growth = yield* excessGrowth(
+          context.size,
+          (count, repeats) => costOf(context, of, order, count, repeats),
+        );
+        if (growth === undefined) continue;
+        const { call, few, many, times } = growth;
         context.ledger.fail(
-          `${calls[growth.indexOf(worst)]} to cost about the same among ${
-            100 * small
-          } ${of} as among ${small}`,
-          `it took ${Math.round(worst)} times as long`,
+          `${calls[call]} to cost about the same among ${many} ${of} as among ${few}`,
+          `it took ${times} times as long`,
         );
       }
     }

@@ -1,15 +1,12 @@
 /** What published pools do differently. None of these is a failure. */
 import type { BoundedPool, Resource } from "../impls/contract.ts";
-import { spentMs } from "../sandbox/progress.ts";
 import { arrive, fill, poolRule } from "./bounded_pools.ts";
+import { excessGrowth, startTiming } from "./support/growth.ts";
 import { PooledResource } from "./support/pool_resources.ts";
 import type { Context, Scenario } from "./support/scenario.ts";
 import { sources } from "./support/sources.ts";
 
 const hazard = { hazard: {} };
-
-/** How much slower a call may get. Missing the cache explains a few times; a search does not. */
-const LEVEL = 10;
 
 /** The time for `count` callers to queue at a full pool, for every other one to abort, and for the rest to be served. */
 async function costOfQueue({ ledger }: Context, count: number, repeats: number): Promise<number> {
@@ -26,7 +23,7 @@ async function costOfQueue({ ledger }: Context, count: number, repeats: number):
   while (repeats-- > 0) {
     const held = await pool.acquire();
     const controllers = Array.from({ length: count }, () => new AbortController());
-    const start = spentMs();
+    const elapsed = startTiming();
     const callers = controllers.map(({ signal }) => {
       ledger.calls.beforeCall();
       return (pool.acquireOrAbort?.(signal) ?? pool.acquire()).then(giveBack, () => {});
@@ -37,7 +34,7 @@ async function costOfQueue({ ledger }: Context, count: number, repeats: number):
     }
     pool.release(held);
     await all;
-    ms += spentMs() - start;
+    ms += elapsed();
   }
   await pool.close();
   return ms;
@@ -146,20 +143,13 @@ export const poolHazards: Scenario[] = [
     upTo: 70_000,
     atLeast: 5000,
     *run(context) {
-      const few = Math.floor(context.size / 100);
-      // The least of three, since a collection or a compiler may strike any one.
-      let growth = Infinity;
-      for (let tries = 0; tries < 3 && growth > LEVEL; tries++) {
-        const short = (yield costOfQueue(context, few, 100)) as number;
-        growth = Math.min(
-          growth,
-          ((yield costOfQueue(context, 100 * few, 1)) as number) / Math.max(short, 0.5),
-        );
-      }
-      if (growth <= LEVEL) return;
+      const growth = yield* excessGrowth(context.size, function* (count, repeats) {
+        return [(yield costOfQueue(context, count, repeats)) as number];
+      });
+      if (growth === undefined) return;
       context.ledger.fail(
-        `a caller to cost about the same among ${100 * few} as among ${few}`,
-        `it took ${Math.round(growth)} times as long`,
+        `a caller to cost about the same among ${growth.many} as among ${growth.few}`,
+        `it took ${growth.times} times as long`,
       );
     },
   },
