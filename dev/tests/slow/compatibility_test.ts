@@ -4,14 +4,14 @@ import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { claims, targets } from "../../bench/analysis/claims.ts";
-import { workloads } from "../../bench/workloads/mod.ts";
-import { readResult } from "../../cli/result_file.ts";
-import { RULE_IDS } from "../../conformance/rules.ts";
-import { CPP_PEERS } from "../../impls/cpp/registry.ts";
-import { BUILT_IN_NAMES } from "../../conformance/load_named.ts";
-import { siteFiles } from "../../report/site.ts";
-import { folderWith, ROOT, succeed, task } from "../testing/run.ts";
+import { claims, targets } from "../../../bench/analysis/claims.ts";
+import { workloads } from "../../../bench/workloads/mod.ts";
+import { readResult } from "../../../cli/result_file.ts";
+import { RULE_IDS } from "../../../conformance/rules.ts";
+import { CPP_PEERS } from "../../../impls/cpp/registry.ts";
+import { BUILT_IN_NAMES } from "../../../conformance/load_named.ts";
+import { siteFiles } from "../../../report/site.ts";
+import { folderWith, ROOT, succeed, task } from "../../testing/run.ts";
 
 const RELEASES = ["333d605", "b989e62"];
 /** Tests of internals, and one that takes long and that today's tests repeat. */

@@ -1,16 +1,16 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { folderWith, ROOT, run, testWith } from "../../dev/testing/run.ts";
-import { buildDriver } from "../../sandbox/cpp/build_driver.ts";
-import { findCompiler } from "../../sandbox/cpp/compiler.ts";
-import { CPP } from "../../sandbox/runtimes.ts";
-import { Checker } from "../checker.ts";
-import { inThisProcess } from "../executor.ts";
-import { isForKind } from "../profile.ts";
-import { RULES } from "../rules.ts";
-import { shapeOf } from "../shape.ts";
-import { validate } from "../validate.ts";
-import { cppImplementation } from "./implementation.ts";
+import { folderWith, ROOT, run, testWith } from "../../testing/run.ts";
+import { buildDriver } from "../../../sandbox/cpp/build_driver.ts";
+import { findCompiler } from "../../../sandbox/cpp/compiler.ts";
+import { CPP } from "../../../sandbox/runtimes.ts";
+import { Checker } from "../../../conformance/checker.ts";
+import { inThisProcess } from "../../../conformance/executor.ts";
+import { isForKind } from "../../../conformance/profile.ts";
+import { RULES } from "../../../conformance/rules.ts";
+import { shapeOf } from "../../../conformance/shape.ts";
+import { validate } from "../../../conformance/validate.ts";
+import { cppImplementation } from "../../../conformance/cpp/implementation.ts";
 
 const FAULT = "OWNBENCH_TEST_FAULT";
 

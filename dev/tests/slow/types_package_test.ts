@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { otherEngines } from "../testing/engines.ts";
-import { folderWith, ROOT, succeed, task, testWith, which } from "../testing/run.ts";
+import { otherEngines } from "../../testing/engines.ts";
+import { folderWith, ROOT, succeed, task, testWith, which } from "../../testing/run.ts";
 
 const EXPECTED = "8,ReleasedError,db,texture placed";
 
