@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { designs, SPECIALISTS } from "../impls/registry.ts";
 import { bench, MAIN, SHORT, timed } from "../dev/testing/bench.ts";
 import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../dev/testing/run.ts";
+import { siteFiles } from "../report/site.ts";
 
 Deno.test("with no name, bench times every design, judges claims, and saves what it prints", async () => {
   using folder = folderWith();
@@ -80,6 +81,11 @@ Deno.test("--claims times what a verdict rests on, with its baseline, and nothin
     ["raw pass/2", "raw pass/256", "value pass/2", "value pass/256"],
   );
   assert.deepEqual(result.claims.map(({ id }) => id), ["small-by-value-large-by-pointer"]);
+  assert.equal(result.flags.claims, true);
+  assert.match(
+    siteFiles({ runs: [result] }).get("tables.md"),
+    /only the cells that a verdict rests on/,
+  );
 });
 
 Deno.test("the thread and memory workloads run in a child, and report sound metrics", async () => {

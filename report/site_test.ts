@@ -111,6 +111,15 @@ Deno.test("a skip names no workload that was timed", () => {
   );
 });
 
+Deno.test("a family that was skipped for two reasons is named by its workloads", () => {
+  const skipped = [["graph/region", "one"], ["graph/counts", "another"]]
+    .map(([workload, reason]) => ({ implementation: "a", workload, reason }));
+  assert.match(
+    siteFiles({ runs: [{ ...madeUp({ a: { copy: 1 } }), skipped }] }).get("tables.md"),
+    /^- Skipped a on graph\/region: one\n- Skipped a on graph\/counts: another$/m,
+  );
+});
+
 Deno.test("no file that passes validation gives a crash or NaN", async () => {
   const text = Deno.readTextFileSync(
     new URL("../dev/testing/fixtures/format_1.json", import.meta.url),

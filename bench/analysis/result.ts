@@ -145,6 +145,7 @@ export const ResultSchema = v.looseObject({
     timer: text,
     v8: v.array(v.string()),
     native: v.boolean(),
+    claims: v.optional(v.boolean()),
     grants: v.array(v.string()),
   })),
   /** The relative standard deviation between runs that the intervals of ratios allow for. */

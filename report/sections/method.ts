@@ -14,13 +14,19 @@ const ADVICE: Record<Flag, string> = {
 /** One line for those who missed the same workloads for the same reason. */
 function skips({ cells, skipped }: Result): string[] {
   const timed = new Set(cells.map((cell) => `${cell.implementation}\n${familyOf(cell.workload)}`));
+  const byFamily = Map.groupBy(
+    skipped.filter(({ workload }) => workload !== undefined),
+    (skip) => `${skip.implementation}\n${familyOf(skip.workload!)}`,
+  );
   const each = Map.groupBy(skipped, (skip) => JSON.stringify([skip.implementation, skip.reason]));
   const lines = [...each.values()].map((own) => {
     const { implementation, reason } = own[0]!;
-    // A family is named only if none of it was timed.
+    // A family is named only if all of it was missed, and for this one reason.
     const missed = new Set(own.flatMap(({ workload }) => {
       if (workload === undefined) return [];
-      return timed.has(`${implementation}\n${familyOf(workload)}`) ? workload : familyOf(workload);
+      const key = `${implementation}\n${familyOf(workload)}`;
+      const whole = !timed.has(key) && byFamily.get(key)!.every((skip) => skip.reason === reason);
+      return whole ? familyOf(workload) : workload;
     }));
     const where = missed.size > 0 ? ` on ${[...missed].join(", ")}` : "";
     return { implementation, rest: `${where}: ${reason}` };
@@ -40,7 +46,14 @@ export function cautions(result: Result): Section[] {
   });
   const printing = result.implementations.filter(({ printed }) => printed)
     .map(({ name, printed }) => `${name} prints ("${printed}"), and its times include the calls.`);
-  return section("Flags and skips", "", list([...flagged, ...printing, ...skips(result)]));
+  const narrowed = result.flags?.claims
+    ? ["Beyond the hot paths, only the cells that a verdict rests on were timed (--claims)."]
+    : [];
+  return section(
+    "Flags and skips",
+    "",
+    list([...flagged, ...printing, ...narrowed, ...skips(result)]),
+  );
 }
 
 export function interruption({ partial, rounds }: Result): Section[] {
