@@ -171,7 +171,7 @@ async function run(options: ResolvedOptions): Promise<Result> {
       timer: options.timer,
       v8: engine.v8Flags,
       native: options.native,
-      claims: options.claims,
+      claims: options.claims || undefined,
       grants: options.grants.map((grant) => grant.replace(/^--|=.*/gs, "")),
     },
     betweenRuns: BETWEEN_RUNS,
