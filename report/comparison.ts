@@ -36,7 +36,7 @@ export function comparisonSections(comparison: Comparison): Section[] {
       "Changes",
       `Each change leaves out the machine's drift (${
         drifts.join(", ")
-      }). The intervals hold together with 95% confidence.`,
+      }), by way of the baseline in the same rounds where there is one. The intervals hold together with 95% confidence.`,
       table(
         ["implementation", "workload", "old ns", "new ns", "change", "interval", "verdict"],
         changes.map((

@@ -1,4 +1,4 @@
-import { BETWEEN_RUNS, fromCell, fromValues, intervalOf, ratio } from "./estimate.ts";
+import { changeOf, driftOf } from "./change.ts";
 import {
   type Cell,
   engineOf,
@@ -57,30 +57,6 @@ export function judgeChange(
 /** The confidence that each of `count` intervals needs for all to hold together at 95% (Bonferroni). */
 export function jointConfidence(count: number): number {
   return 1 - 0.05 / count;
-}
-
-function change(before: Cell, after: Cell, drift: number, confidence: number): Interval {
-  const { value, error, df } = ratio(fromCell(after), fromCell(before));
-  // Each of the two runs has spells of its own.
-  return intervalOf(
-    { value: value / drift, error: error / drift, df },
-    confidence,
-    Math.SQRT2 * BETWEEN_RUNS,
-  );
-}
-
-/** The reference loop's change, and beyond it any change that all the baseline's cells clearly share. */
-function driftOf(old: Result, next: Result, runtime: string, pairs: [Cell, Cell][]): number {
-  const [before, after] = [old, next].map(({ referenceNs }) =>
-    Object.hasOwn(referenceNs, runtime) ? referenceNs[runtime] : undefined
-  );
-  const reference = before && after ? after / before : 1;
-  const baseline = pairs.filter(([{ implementation }]) =>
-    recordOf(next, implementation).role === "floor"
-  ).map(([a, b]) => change(a, b, reference, 0.95));
-  const shifted = baseline.length > 1 &&
-    (baseline.every(({ low }) => low > 1) || baseline.every(({ high }) => high < 1));
-  return shifted ? reference * fromValues(baseline.map(({ value }) => value)).value : reference;
 }
 
 function differences(old: Result, next: Result): string[] {
@@ -169,7 +145,7 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
   const confidence = jointConfidence(pairs.length);
   const changes = pairs.map(([before, after]): Change => {
     const { implementation, workload } = after;
-    const interval = change(before, after, drift[runtimeOf(after)]!, confidence);
+    const interval = changeOf([old, next], [before, after], drift[runtimeOf(after)]!, confidence);
     const { verdict, regression } = judgeChange(interval, thresholdPercent);
     return {
       implementation,

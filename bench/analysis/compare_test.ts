@@ -31,6 +31,46 @@ Deno.test("a slower machine is drift, whether the reference loop or the baseline
   }
 });
 
+const flags = { mode: "default", sliceMs: 15, turns: 10, v8: [], native: false, grants: [] };
+
+/** A paired run whose rounds fall in fast and slow spells, around the given times. */
+function inSpells(times, reference = 1) {
+  const spells = [0.7, 1.4, 0.7, 1.4, 1, 1];
+  const rounds = (byWorkload) =>
+    Object.fromEntries(
+      Object.entries(byWorkload).map(([id, ns]) => [id, spells.map((s) => s * ns)]),
+    );
+  return madeUp({ a: rounds(times.a), raw: rounds(times.raw) }, { flags, reference });
+}
+
+Deno.test("spells that the baseline shares hide no slowdown", () => {
+  const comparison = compare(
+    inSpells({ a: { alloc: 10, copy: 10 }, ...baseline }),
+    inSpells({ a: { alloc: 10, copy: 12.5 }, ...baseline }),
+    10,
+  );
+  assert.deepEqual(verdicts(comparison), [["within noise", false], ["slower", true]]);
+  near(comparison.changes.find((c) => c.workload === "copy").ratio.value, 1.25);
+});
+
+Deno.test("a reference loop that overstates a spell makes no regression", () => {
+  const times = (k) => ({ a: { alloc: 10 * k, copy: 9 * k }, raw: { alloc: 5 * k, copy: k } });
+  for (const fields of [{}, { flags }]) {
+    const slow = madeUp(times(1.25), { spread: 0.12, reference: 1.55, ...fields });
+    const comparison = compare(slow, madeUp(times(1), { spread: 0.12, ...fields }), 10);
+    near(comparison.drift.v8, 0.8);
+    for (const { ratio } of comparison.changes) near(ratio.value, 1);
+  }
+});
+
+Deno.test("a baseline that got faster on one workload makes no regression", () => {
+  const run = (copy) => madeUp({ a: { alloc: 10, copy: 10 }, raw: { alloc: 5, copy } }, { flags });
+  assert.deepEqual(verdicts(compare(run(2), run(1), 10)).map(([verdict]) => verdict), [
+    "within noise",
+    "within noise",
+  ]);
+});
+
 Deno.test("more cells widen each interval", () => {
   const width = (count) => {
     const result = madeUp({

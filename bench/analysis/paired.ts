@@ -1,5 +1,5 @@
 import { mean } from "simple-statistics";
-import { BETWEEN_RUNS, fromValues, intervalOf } from "./estimate.ts";
+import { BETWEEN_RUNS, type Estimate, fromValues, intervalOf } from "./estimate.ts";
 import type { Cell, Interval } from "./result.ts";
 
 /** What the rounds of a cell are. */
@@ -29,19 +29,25 @@ export function timesByRound(cell: Rounds): Map<number, number> {
   return times.get(cell)!;
 }
 
-/**
- * The sum of `over` against the sum of `under`, taken within each round that all of them ran in. The
- * interval allows for what varies between runs too.
- */
-export function pairedRatio(
+/** The sum of `over` against the sum of `under`, taken within each round that all of them ran in. */
+export function pairedEstimate(
   over: readonly Rounds[],
   under: readonly Rounds[],
-  confidence?: number,
-): Interval | undefined {
+): Estimate | undefined {
   const sum = (cells: readonly Rounds[], round: number): number =>
     cells.reduce((ns, cell) => ns + (timesByRound(cell).get(round) ?? NaN), 0);
   const ratios = [...timesByRound(over[0]!).keys()].map((round) =>
     sum(over, round) / sum(under, round)
   ).filter(Number.isFinite);
-  return ratios.length > 0 ? intervalOf(fromValues(ratios), confidence, BETWEEN_RUNS) : undefined;
+  return ratios.length > 0 ? fromValues(ratios) : undefined;
+}
+
+/** That ratio with its interval, which allows for what varies between runs too. */
+export function pairedRatio(
+  over: readonly Rounds[],
+  under: readonly Rounds[],
+  confidence?: number,
+): Interval | undefined {
+  const estimate = pairedEstimate(over, under);
+  return estimate && intervalOf(estimate, confidence, BETWEEN_RUNS);
 }
