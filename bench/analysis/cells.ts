@@ -2,6 +2,7 @@ import { median } from "simple-statistics";
 import { fromValues, intervalOf } from "./estimate.ts";
 import { pairedRatio, timesByRound } from "./paired.ts";
 import {
+  baselineOf,
   type Cell,
   type ImplementationRecord,
   type Interval,
@@ -114,7 +115,7 @@ export function summarize(
       const alike = column.filter((other) =>
         other !== cell && kindOf(record(other)) === kindOf(own)
       );
-      const baseline = alike.find((other) => record(other).role === "floor");
+      const baseline = baselineOf({ ...run, cells: column }, cell);
       if (baseline) compareWithBaseline(baseline, cell);
       if (own.role === "floor") cell.ratioToFloor = { value: 1, low: 1, high: 1 };
       cell.flags = flagsOf(cell, own, mayVanish);

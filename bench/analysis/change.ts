@@ -3,7 +3,7 @@ import { median } from "simple-statistics";
 import { mainInterval } from "./cells.ts";
 import { BETWEEN_RUNS, type Estimate, fromCell, intervalOf, ratio } from "./estimate.ts";
 import { pairedEstimate } from "./paired.ts";
-import { type Cell, type Interval, kindOf, recordOf, type Result } from "./result.ts";
+import { baselineOf, type Cell, type Interval, recordOf, type Result } from "./result.ts";
 
 /** New over old. Each of the two runs has spells of its own. */
 function change(before: Estimate, after: Estimate, confidence: number): Interval {
@@ -19,11 +19,7 @@ function changeInTime(before: Cell, after: Cell, drift: number, confidence: numb
 function overBaseline(run: Result, cell: Cell): { baseline: Cell; estimate: Estimate } | undefined {
   const record = recordOf(run, cell.implementation);
   if (!run.flags?.turns || mainInterval(cell, record) === cell) return undefined;
-  const baseline = run.cells.find(({ implementation, workload }) => {
-    if (workload !== cell.workload) return false;
-    const other = recordOf(run, implementation);
-    return other.role === "floor" && kindOf(other) === kindOf(record);
-  });
+  const baseline = baselineOf(run, cell);
   const paired = baseline && pairedEstimate([cell], [baseline]);
   if (paired === undefined) return undefined;
   // The rounds give the error. The value comes from the times that the comparison shows.

@@ -34,13 +34,13 @@ Deno.test("a slower machine is drift, whether the reference loop or the baseline
 const flags = { mode: "default", sliceMs: 15, turns: 10, v8: [], native: false, grants: [] };
 
 /** A paired run whose rounds fall in fast and slow spells, around the given times. */
-function inSpells(times, reference = 1) {
+function inSpells(times) {
   const spells = [0.7, 1.4, 0.7, 1.4, 1, 1];
   const rounds = (byWorkload) =>
     Object.fromEntries(
       Object.entries(byWorkload).map(([id, ns]) => [id, spells.map((s) => s * ns)]),
     );
-  return madeUp({ a: rounds(times.a), raw: rounds(times.raw) }, { flags, reference });
+  return madeUp({ a: rounds(times.a), raw: rounds(times.raw) }, { flags });
 }
 
 Deno.test("spells that the baseline shares hide no slowdown", () => {

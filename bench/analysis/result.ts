@@ -214,6 +214,19 @@ export function kindOf({ runtime, disposal = "immediate" }: ImplementationRecord
   return `${runtime} ${disposal}`;
 }
 
+/** The baseline that a cell is set against: the one of its own kind, on the same workload. */
+export function baselineOf(
+  run: Pick<Result, "implementations" | "cells">,
+  cell: Cell,
+): Cell | undefined {
+  const kind = kindOf(recordOf(run, cell.implementation));
+  return run.cells.find((other) => {
+    if (other === cell || other.workload !== cell.workload) return false;
+    const record = recordOf(run, other.implementation);
+    return record.role === "floor" && kindOf(record) === kind;
+  });
+}
+
 /** The engine that JavaScript was timed on. Before there was a choice, it was `deno`. */
 export function engineOf({ engine, versions }: Result): { name: string; version: string } {
   return engine ?? { name: "deno", version: versions.deno ?? "unknown" };
