@@ -5,15 +5,15 @@ import { BETWEEN_RUNS } from "./analysis/estimate.ts";
 import { openQuestions } from "./analysis/open_questions.ts";
 import { FORMAT, type Result } from "./analysis/result.ts";
 import { EngineError, openEngine } from "./engine.ts";
-import { CPP_DESIGNS } from "../impls/cpp/registry.ts";
+import { CPP_DESIGNS, timedOnFor } from "../impls/cpp/registry.ts";
 import { scratchFolder } from "../sandbox/scratch.ts";
-import { workloadsOf } from "./native/cpp.ts";
 import { runRounds } from "./scheduler/rounds.ts";
+import type { runGroup } from "./scheduler/group.ts";
 import { Stopwatch } from "./scheduler/stopwatch.ts";
 import type { CheckOptions } from "../conformance/check.ts";
 import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
 import { withoutFolders } from "./private_paths.ts";
-import { checkAll, loadNamed, type LoadResult } from "../conformance/load_named.ts";
+import { loadNamed, type LoadResult, verdictsFor } from "../conformance/load_named.ts";
 import { unfitDeno } from "../sandbox/deno_version.ts";
 import { currentCommit, describeMachine, privateFolders } from "./environment.ts";
 import { jobMatrixOf, records } from "./job_matrix.ts";
@@ -21,6 +21,9 @@ import { oldVersion } from "./old_version.ts";
 import type { BenchmarkOptions } from "./options.ts";
 import { type ResolvedOptions, resolveOptions, workloadsFor } from "./resolve_options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
+import type { KnownFailure } from "../conformance/known_failures.ts";
+import type { Workload } from "./workload.ts";
+import { isNamedIn } from "./workloads/ids.ts";
 
 /** The built-in designs get their full check in CI, so a run only confirms that they work here. */
 const BUILT_IN_CHECK: CheckOptions = {
@@ -32,7 +35,7 @@ const BUILT_IN_CHECK: CheckOptions = {
 /** The checks count against the run's time, so the plug-ins share what there is for large scenarios. */
 function checkOptions(
   { role }: LoadedImplementation,
-  { mode, schedule, timeScale }: ResolvedOptions,
+  { mode, schedule, timeScale }: Pick<ResolvedOptions, "mode" | "schedule" | "timeScale">,
   plugIns: number,
 ): CheckOptions {
   return {
@@ -44,20 +47,10 @@ function checkOptions(
 
 async function load(options: ResolvedOptions): Promise<LoadResult[]> {
   const loaded = await loadNamed(options.implementations, options);
-  if (options.against !== undefined) {
+  const { against } = options;
+  if (against !== undefined) {
     if (loaded.length === 0) throw new UsageError("--against needs a module, not a baseline");
-    loaded.push(await oldVersion(loaded[0]!, options));
-    // A known failure of the plug-in is one of both versions.
-    const [name, oldName] = loaded.map((c) =>
-      "implementation" in c ? c.implementation.profile.name : undefined
-    );
-    const named = options.knownFailures.filter(({ implementation }) =>
-      implementation && implementation === name
-    );
-    options.knownFailures = [
-      ...options.knownFailures,
-      ...named.map(({ id }) => ({ id, implementation: oldName })),
-    ];
+    loaded.push(await oldVersion(loaded[0]!, { ...options, against }));
   }
   for (const result of loaded) {
     if ("error" in result) {
@@ -67,20 +60,25 @@ async function load(options: ResolvedOptions): Promise<LoadResult[]> {
   return loaded;
 }
 
+/** With `--against`, a known failure of the plug-in is one of both versions. */
+function forBothVersions(known: readonly KnownFailure[], versions: LoadResult[]): KnownFailure[] {
+  const [name, oldName] = versions.map((each) =>
+    "error" in each ? undefined : each.implementation.profile.name
+  );
+  const named = known.filter(({ implementation }) => implementation && implementation === name);
+  return [...known, ...named.map(({ id }) => ({ id, implementation: oldName }))];
+}
+
 /** Our own C++ designs, for a native run. Where one cannot be built, it is skipped like any native program. */
 async function loadCppDesigns(
+  wanted: readonly Workload[],
   options: ResolvedOptions,
 ): Promise<{ loaded: LoadResult[]; skipped: Result["skipped"] }> {
-  const wanted = options.native ? options.workloads.map(({ id }) => id) : [];
   const names = Object.keys(CPP_DESIGNS).filter((name) =>
-    !options.implementations.includes(name) && workloadsOf(CPP_DESIGNS[name]!, wanted).length > 0
+    !options.implementations.includes(name) &&
+    wanted.some((each) => isNamedIn(timedOnFor(name), each))
   );
-  const results = await loadNamed(names, {
-    ...options,
-    type: undefined,
-    weak: undefined,
-    base: undefined,
-  });
+  const results = await loadNamed(names, { ...options, header: undefined });
   return {
     loaded: results.filter((result) => "implementation" in result),
     skipped: results.flatMap((result) =>
@@ -89,7 +87,7 @@ async function loadCppDesigns(
   };
 }
 
-async function run(options: ResolvedOptions): Promise<Result> {
+async function run(options: ResolvedOptions, sample?: typeof runGroup): Promise<Result> {
   const { scratch } = options;
   using stopwatch = new Stopwatch();
   const startedAt = new Date().toISOString();
@@ -98,26 +96,26 @@ async function run(options: ResolvedOptions): Promise<Result> {
   });
   const [commit, machine] = [await currentCommit(), await describeMachine()];
   const named = await load(options);
-  options.workloads = workloadsFor(
+  const workloads = workloadsFor(
     named.flatMap((result) => "error" in result ? [] : result.implementation.profile),
     options,
   );
-  const ours = await loadCppDesigns(options);
+  const ours = await loadCppDesigns(options.native ? workloads : [], options);
   const loaded = [...named, ...ours.loaded];
   if (loaded.some((result) => "implementation" in result)) {
     options.onNote("Checking conformance");
   }
   const plugIns = loaded.filter(({ path }) => path).length;
-  const verdicts = await checkAll(
+  const verdicts = await verdictsFor(
     loaded,
-    options.knownFailures,
+    options.against ? forBothVersions(options.knownFailures, named) : options.knownFailures,
     (s) => checkOptions(s, options, plugIns),
   );
-  const matrix = await jobMatrixOf(loaded, verdicts, options, engine);
+  const matrix = await jobMatrixOf(loaded, verdicts, workloads, options, engine);
   const runnable = matrix.skipped.every(({ workload }) => workload) &&
     verdicts.every((v) => v.conforms);
   if (matrix.jobs.length === 0 && runnable) {
-    const owners = [...new Set(options.workloads.flatMap(({ only }) => only ?? []))];
+    const owners = [...new Set(workloads.flatMap(({ only }) => only ?? []))];
     throw new UsageError(
       `there is nothing to time: ${
         owners.length > 0
@@ -132,11 +130,13 @@ async function run(options: ResolvedOptions): Promise<Result> {
     ? undefined
     : [beforeTiming[0]!.name, beforeTiming[1]!.name] as const;
   const timings = await runRounds(versions?.some((name) => !timed.has(name)) ? [] : matrix.jobs, {
-    ...options,
+    schedule: options.schedule,
+    seed: options.seed,
+    onProgress: options.onProgress,
     stopwatch,
     open: (processes) =>
       openQuestions(processes, { implementations: beforeTiming }, options.schedule.goal, versions),
-  });
+  }, sample);
 
   const folders = [
     scratch,
@@ -148,7 +148,7 @@ async function run(options: ResolvedOptions): Promise<Result> {
     records(loaded, verdicts, matrix.jobs, timings.failures),
     folders,
   );
-  const analysis = analyse(timings.processes, { implementations }, options.workloads);
+  const analysis = analyse(timings.processes, { implementations }, workloads);
   return {
     format: FORMAT,
     startedAt,
@@ -175,7 +175,7 @@ async function run(options: ResolvedOptions): Promise<Result> {
       grants: options.grants.map((grant) => grant.replace(/^--|=.*/gs, "")),
     },
     betweenRuns: BETWEEN_RUNS,
-    workloads: options.workloads.map(({ id, operation }) => ({ id, operation })),
+    workloads: workloads.map(({ id, operation }) => ({ id, operation })),
     implementations,
     skipped: withoutFolders([...ours.skipped, ...matrix.skipped, ...timings.skipped], folders),
     against: versions && compareVersions(analysis.cells, versions, options.threshold),
@@ -184,9 +184,12 @@ async function run(options: ResolvedOptions): Promise<Result> {
 }
 
 /** Checks and times implementations. Throws {@linkcode UsageError} if the options make no sense. */
-export async function benchmark(given: BenchmarkOptions = {}): Promise<Result> {
+export async function benchmark(
+  given: BenchmarkOptions = {},
+  sample?: typeof runGroup,
+): Promise<Result> {
   const unfit = unfitDeno();
   if (unfit) throw new UsageError(unfit);
   await using scratch = await scratchFolder();
-  return await run(resolveOptions(given, scratch.path));
+  return await run(resolveOptions(given, scratch.path), sample);
 }

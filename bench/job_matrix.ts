@@ -10,10 +10,8 @@ import {
 } from "./timed_implementation.ts";
 import type { Engine } from "./engine.ts";
 import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
-import { CPP_BASELINE, CPP_PEERS } from "../impls/cpp/registry.ts";
-import { buildCpp, peersOf } from "./native/cpp.ts";
 import { buildGo } from "./native/go.ts";
-import type { NativeBuild } from "./native/worker.ts";
+import { buildPrograms, type NativeBuild } from "./native/worker.ts";
 import type { Job } from "./scheduler/job.ts";
 import type { Timings } from "./scheduler/rounds.ts";
 import { isSound } from "../conformance/known_failures.ts";
@@ -21,8 +19,12 @@ import type { Verdict } from "../conformance/outcome.ts";
 import { sources } from "../scenarios/support/sources.ts";
 import type { LoadResult } from "../conformance/load_named.ts";
 import type { ResolvedOptions } from "./resolve_options.ts";
+import { kindOf } from "../conformance/kinds.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
+import type { LoadOptions } from "../conformance/kind.ts";
+import { KINDS } from "../conformance/kinds.ts";
+import type { Workload } from "./workload.ts";
 
 export interface JobMatrix {
   jobs: Job[];
@@ -31,18 +33,24 @@ export interface JobMatrix {
   versions: Record<string, string>;
 }
 
-/** The C++ and Go programs of a run: the checked pointers and what they are compared with, or with `native` all. */
+type MatrixOptions =
+  & LoadOptions
+  & Pick<ResolvedOptions, "implementations" | "peers" | "threads" | "claims" | "timer" | "onNote">;
+
+/** The native programs of a run: those of `sound`, and what they are compared with. */
 async function nativeBuilds(
-  pointers: LoadedImplementation[],
-  options: ResolvedOptions,
+  sound: readonly LoadedImplementation[],
+  workloads: readonly Workload[],
+  options: MatrixOptions,
 ): Promise<NativeBuild[]> {
-  const wanted = options.workloads.map(({ id }) => id);
-  const beside = options.against === undefined ? peersOf(pointers) : [CPP_BASELINE];
-  const peers = options.native ? Object.keys(CPP_PEERS) : pointers.length > 0 ? beside : [];
-  if (peers.length > 0) options.onNote("Compiling the native programs");
+  const programs = KINDS.flatMap((kind) => {
+    const checked = sound.filter(({ profile }) => kindOf(profile) === kind);
+    return kind.timedPrograms?.(checked, options.peers, options) ?? [];
+  });
+  if (programs.length > 0) options.onNote("Compiling the native programs");
   return [
-    await buildCpp(pointers, peers, wanted, options),
-    await buildGo(options.scratch, options.native ? wanted : []),
+    ...await buildPrograms(programs, workloads, options.timeScale),
+    await buildGo(options.scratch, options.peers === "all" ? workloads.map(({ id }) => id) : []),
   ];
 }
 
@@ -50,7 +58,8 @@ async function nativeBuilds(
 export async function jobMatrixOf(
   loaded: LoadResult[],
   verdicts: Verdict[],
-  options: ResolvedOptions,
+  workloads: readonly Workload[],
+  options: MatrixOptions,
   engine: Engine,
 ): Promise<JobMatrix> {
   const sound = loaded.flatMap((result, index) =>
@@ -58,7 +67,7 @@ export async function jobMatrixOf(
   );
   const skipped: Result["skipped"] = [];
   const own: TimedImplementation[] = [];
-  for (const implementation of sound.filter(({ header }) => !header)) {
+  for (const implementation of sound.filter(({ profile }) => !kindOf(profile).timedPrograms)) {
     const target = await engine.admit(implementation.target);
     if (typeof target === "string") {
       skipped.push({ implementation: implementation.profile.name, reason: target });
@@ -69,7 +78,7 @@ export async function jobMatrixOf(
       ? own.map(({ profile }) => profile.disposal)
       : ["immediate" as const],
   );
-  const builds = await nativeBuilds(sound.filter(({ header }) => header), options);
+  const builds = await nativeBuilds(sound, workloads, options);
   const added = [
     ...[...kinds].map((kind) => baselineFor(kind, engine, options)),
     ...options.threads ? threadDesigns(engine, options) : [],
@@ -87,19 +96,13 @@ export async function jobMatrixOf(
     );
   }
   const jobs: Job[] = [];
-  for (const workload of options.workloads) {
+  for (const workload of workloads) {
     for (const implementation of [...own, ...added]) {
       const { role, profile: { name } } = implementation;
       if (options.claims && role !== "floor" && !isKeptForClaims(workload.id, name)) continue;
-      const fit = canRun(implementation, workload);
-      if (fit === true) jobs.push({ implementation, workload });
-      else if (fit) {
-        skipped.push({
-          implementation: name,
-          workload: workload.id,
-          reason: fit,
-        });
-      }
+      const { runs, reason } = canRun(implementation, workload);
+      if (runs) jobs.push({ implementation, workload });
+      else if (reason) skipped.push({ implementation: name, workload: workload.id, reason });
     }
   }
   return {

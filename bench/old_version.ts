@@ -1,47 +1,19 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
-import { basename, relative, resolve } from "node:path";
-import { ChildExecutor } from "../conformance/child_executor.ts";
-import { loadPlugIn, type LoadResult, pathOf } from "../conformance/load_named.ts";
+import { basename, relative } from "node:path";
+import { loadInChild, type LoadResult, pathOf } from "../conformance/load_named.ts";
 import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
-import { compile, findCompiler, userFlags } from "../sandbox/cpp/compiler.ts";
+import { kindOf } from "../conformance/kinds.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { type Checkout, checkOut, CheckoutError, isOwnSource, oldPath } from "./old_checkout.ts";
-import type { ResolvedOptions } from "./resolve_options.ts";
-
-/** For each folder of the work tree that `CXXFLAGS` searches for headers, the flag for the old one. */
-function oldIncludeFlags(checkout: Checkout, cwd: string): string[] {
-  return userFlags().flatMap((word, index, words) => {
-    const [, flag, attached] = word.match(/^(-I|-isystem|-iquote|-idirafter)(.*)/s) ?? [];
-    const folder = resolve(cwd, attached || (words[index + 1] ?? ""));
-    if (flag === undefined || !existsSync(folder)) return [];
-    const real = realpathSync(folder);
-    return isOwnSource(real, checkout) ? [flag, oldPath(real, checkout)] : [];
-  });
-}
-
-/** The files that an implementation is made of: what it imports, or what its header includes. */
-async function filesOf(
-  implementation: LoadedImplementation,
-  { cwd, timeScale }: ResolvedOptions,
-): Promise<string[]> {
-  const { header } = implementation;
-  if (header === undefined) {
-    await using child = new ChildExecutor(implementation, timeScale);
-    return await child.listModules();
-  }
-  // With -H, the compiler lists each header on a line that starts with dots.
-  const flags = ["-E", "-H", ...header.includeFlags ?? [], "-x", "c++"];
-  const { stderr } = await compile(await findCompiler(cwd), flags, [header.path]);
-  return [...stderr.matchAll(/^\.+ (.*)/gm)].map(([, path]) => resolve(cwd, path!));
-}
+import type { LoadOptions } from "../conformance/kind.ts";
 
 /** Refuses an old version that is partly today's, since a slowdown in that part would go unseen. */
 async function requireAllOld(
   old: LoadedImplementation,
   checkout: Checkout,
-  options: ResolvedOptions,
+  options: LoadOptions & { against: string },
 ): Promise<void> {
-  const files = [old.header?.path ?? [], await filesOf(old, options)].flat();
+  const files = await kindOf(old.profile).filesOf(old, options);
   const current = files.filter((path) => existsSync(path)).map((path) => realpathSync(path))
     .find((path) => isOwnSource(path, checkout));
   if (current === undefined) return;
@@ -55,9 +27,9 @@ async function requireAllOld(
 /** The version that `--against` names, under a name that differs from that of `current`. */
 export async function oldVersion(
   current: LoadResult,
-  options: ResolvedOptions,
+  options: LoadOptions & { against: string },
 ): Promise<LoadResult> {
-  const against = options.against!;
+  const { against } = options;
   if (current.path === undefined) {
     throw new UsageError(`--against needs a module, and ${current.argument} is a built-in design`);
   }
@@ -74,8 +46,9 @@ export async function oldVersion(
   const argument = isModule ? against : `${current.argument} at ${against}`;
   const fileName = `${basename(path)} (old)`;
   if (!existsSync(path)) return { argument, fileName, error: "that revision has no such file" };
-  const includeFlags = checkout && oldIncludeFlags(checkout, options.cwd);
-  const old = await loadPlugIn(argument, path, { ...options, includeFlags });
+  const relocate = (folder: string): string | undefined =>
+    checkout && isOwnSource(folder, checkout) ? oldPath(folder, checkout) : undefined;
+  const old = await loadInChild(argument, path, { ...options, relocate });
   if ("error" in old) return { ...old, fileName };
   if (checkout) await requireAllOld(old.implementation, checkout, options);
   const { profile } = old.implementation;

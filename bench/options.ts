@@ -1,3 +1,7 @@
+import type { HeaderOptions } from "../conformance/cpp/options.ts";
+
+export type { HeaderOptions };
+
 /** Where the timed processes run. `deno` has the V8 flags that make runs repeat. */
 export type EngineName = "deno" | "deno-stock" | "node" | "bun";
 
@@ -24,7 +28,7 @@ export interface Progress {
 }
 
 /** What to check and time. Each option is the flag of `bench` with the same name. */
-export interface BenchmarkOptions {
+export interface BenchmarkOptions extends HeaderOptions {
   /** Names of built-in designs and paths of plug-ins. The default is the built-in designs. */
   implementations?: readonly string[];
   /** Ids or families. The default is the hot paths, with `boost` for C++ and `loan` for a pool, or for a full run all. */
@@ -51,12 +55,6 @@ export interface BenchmarkOptions {
   threshold?: number;
   /** Scenarios that are expected to fail, for one implementation or for all. */
   knownFailures?: readonly { id: string; implementation?: string }[];
-  /** For a C++ header, the class template of its pointer. */
-  type?: string;
-  /** That of its weak pointer. */
-  weak?: string;
-  /** The class that an intrusive pointer's objects derive from. */
-  base?: string;
   /** Permission flags for the plug-ins' processes, such as `--allow-ffi`. */
   grants?: readonly string[];
   /** Multiplies every time limit. */

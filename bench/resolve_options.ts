@@ -2,41 +2,42 @@ import { isKeptForClaims } from "./analysis/evidence.ts";
 import { ENGINES } from "./engine.ts";
 import { type Schedule, SCHEDULES } from "./scheduler/schedule.ts";
 import type { Workload } from "./workload.ts";
-import { familyOf, HOT_PATHS } from "./workloads/ids.ts";
+import { familyOf, HOT_PATHS, isNamedIn } from "./workloads/ids.ts";
 import { workloads } from "./workloads/mod.ts";
 import { RULE_IDS } from "../conformance/rules.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { BASELINES, designs, peers, SPECIALISTS, variants } from "../impls/registry.ts";
 import type { Profile } from "../conformance/profile.ts";
-import { CPP } from "../sandbox/runtimes.ts";
-import { CPP_DESIGNS } from "../impls/cpp/registry.ts";
-import { HEADER_ENDING, type PointerNames } from "../sandbox/cpp/header.ts";
 import type { BenchmarkOptions } from "./options.ts";
+import { kindOf } from "../conformance/kinds.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
+import { type HeaderOptions, headerOptions } from "../conformance/cpp/options.ts";
+import type { LoadOptions, Peers } from "../conformance/kind.ts";
+import { kindOfSource } from "../conformance/kinds.ts";
 
 export const FAMILIES: string[] = [...new Set(workloads.map(({ id }) => familyOf(id)))];
 
 export const DEFAULT_THRESHOLD = 5;
 
+type Defaulted = Omit<
+  BenchmarkOptions,
+  "workloads" | "rounds" | "minutes" | "against" | keyof HeaderOptions
+>;
+
 /** The options, checked and with their defaults. */
-export interface ResolvedOptions extends
-  Required<
-    Omit<BenchmarkOptions, "workloads" | "rounds" | "minutes" | "against" | keyof PointerNames>
-  >,
-  PointerNames {
-  schedule: Schedule;
-  workloads: Workload[];
-  against?: string;
+export interface ResolvedOptions extends Readonly<Required<Defaulted>>, LoadOptions {
+  readonly schedule: Schedule;
+  readonly workloads: readonly Workload[];
+  readonly against?: string;
+  readonly peers: Peers;
   /** Whether the thread designs take part. */
-  threads: boolean;
+  readonly threads: boolean;
   /** Set if the choice of workloads was left to us. */
-  usualWorkloads: boolean;
-  /** A temporary folder for the run. */
-  scratch: string;
+  readonly usualWorkloads: boolean;
 }
 
-function isCpp(name: string): boolean {
-  return HEADER_ENDING.test(name) || Object.hasOwn(CPP_DESIGNS, name);
+function isNative(name: string): boolean {
+  return kindOfSource(name).timedPrograms !== undefined;
 }
 
 function chosenWorkloads(asked: readonly string[], full: boolean): Workload[] {
@@ -55,13 +56,13 @@ function chosenWorkloads(asked: readonly string[], full: boolean): Workload[] {
 }
 
 /** With no workload asked for, each kind of implementation that was loaded brings its usual ones. */
-export function workloadsFor(profiles: readonly Profile[], options: ResolvedOptions): Workload[] {
+export function workloadsFor(
+  profiles: readonly Profile[],
+  options: Pick<ResolvedOptions, "workloads" | "usualWorkloads">,
+): readonly Workload[] {
   if (!options.usualWorkloads || profiles.length === 0) return options.workloads;
-  const isUsual = ({ id }: Workload, { semantics, runtime }: Profile): boolean =>
-    semantics === "pool"
-      ? familyOf(id) === "loan"
-      : HOT_PATHS.includes(id) || (runtime === CPP && familyOf(id) === "boost");
-  return workloads.filter((workload) => profiles.some((profile) => isUsual(workload, profile)));
+  const usual = profiles.flatMap((profile) => kindOf(profile).usualWorkloads);
+  return workloads.filter((workload) => isNamedIn(usual, workload));
 }
 
 function validateOptions(options: BenchmarkOptions): void {
@@ -103,7 +104,7 @@ function validateOptions(options: BenchmarkOptions): void {
   if (options.claims && options.implementations?.length) {
     throw new UsageError("--claims picks the designs itself, so name none");
   }
-  if (timer === "mitata" && (options.native || options.implementations?.some(isCpp))) {
+  if (timer === "mitata" && (options.native || options.implementations?.some(isNative))) {
     throw new UsageError("mitata cannot time native programs: leave out --timer or --native");
   }
   if (timer === "mitata" && engine !== "deno") {
@@ -134,16 +135,15 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
     mode,
     scratch,
     against,
-    type: options.type,
-    weak: options.weak,
-    base: options.base,
+    header: headerOptions((name) => options[name]),
+    peers: options.native ? "all" : against === undefined ? "usual" : "baseline",
     schedule: rounds ? { ...schedule, min: rounds, max: rounds } : schedule,
     implementations: named.length > 0
       ? named.filter((name) => !Object.values(BASELINES).includes(name))
       : needed,
     workloads: chosen,
     usualWorkloads: asked.length === 0 && mode !== "full",
-    threads: named.length === 0 || (asked.length > 0 && !named.every(isCpp)),
+    threads: named.length === 0 || (asked.length > 0 && !named.every(isNative)),
     seed: options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0]!,
     native: options.native ?? false,
     claims,

@@ -1,8 +1,7 @@
-import { isForKind, type Profile, whySkipped } from "../conformance/profile.ts";
+import { bareProfile, type Profile, whySkipped } from "../conformance/profile.ts";
 import { loadLimits } from "../sandbox/protocol.ts";
 import type { LoadedImplementation, Role } from "../conformance/loaded_implementation.ts";
 import type { Disposal } from "../impls/contract.ts";
-import { JAVASCRIPT, type Runtime } from "../sandbox/runtimes.ts";
 import { Sandbox } from "../sandbox/sandbox.ts";
 import { BASELINES, builtInTarget, THREAD_DESIGNS } from "../impls/registry.ts";
 import type { Engine } from "./engine.ts";
@@ -10,6 +9,7 @@ import type { Workload } from "./workload.ts";
 import { HOT_PATHS } from "./workloads/ids.ts";
 // Imported here so that it is installed and locked; a child loads it by its resolved URL.
 import "mitata";
+import { isForKind } from "../conformance/kinds.ts";
 
 /** A live process. `ask` throws `Crash` if it goes wrong. */
 export interface TimingWorker extends AsyncDisposable {
@@ -71,15 +71,6 @@ export function inJavaScript(
   };
 }
 
-/** The profile of a implementation that no scenario runs on. */
-export function bareProfile(
-  name: string,
-  runtime: Runtime = JAVASCRIPT,
-  semantics: Profile["semantics"] = "shared",
-): Profile {
-  return { name, runtime, semantics, disposal: "immediate", guarantees: [], operations: [] };
-}
-
 function builtIn(
   profile: Profile,
   role: Role,
@@ -105,24 +96,21 @@ export function threadDesigns(engine: Engine, settings: Settings): TimedImplemen
   return THREAD_DESIGNS.map((name) => builtIn(bareProfile(name), "threads", engine, settings));
 }
 
-/** True if the pair is to be timed; otherwise why not, or false if that goes without saying. */
+/** Whether the pair is to be timed. If not, it has a reason, unless that goes without saying. */
 export function canRun(
   { profile, role, workloads, cannotRun }: TimedImplementation,
   workload: Workload,
-): boolean | string {
-  if (workloads) return workloads.includes(workload.id);
-  if (workload.only) return role !== "plug-in" && workload.only.includes(profile.name);
-  if (role === "threads") return false;
+): { runs: boolean; reason?: string } {
+  if (workloads) return { runs: workloads.includes(workload.id) };
+  if (workload.only) return { runs: role !== "plug-in" && workload.only.includes(profile.name) };
   // The async baseline stands for a pool too.
   const isAlike = role === "floor"
     ? !workload.semantics?.includes("pool") || profile.disposal === "async"
-    : isForKind(workload, profile);
-  if (!isAlike) return false;
-  const reason = cannotRun ??
-    (workload.anyDisposal || profile.disposal === "immediate"
-      ? undefined
-      : "only for immediate disposal");
-  return role === "floor"
-    ? reason === undefined && !workload.noBaseline
-    : reason ?? whySkipped(workload, profile)?.reason ?? true;
+    : role !== "threads" && isForKind(workload, profile);
+  if (!isAlike) return { runs: false };
+  const waits = !workload.anyDisposal && profile.disposal !== "immediate";
+  const obstacle = cannotRun ?? (waits ? "only for immediate disposal" : undefined);
+  if (role === "floor") return { runs: !obstacle && !workload.noBaseline };
+  const reason = obstacle ?? whySkipped(workload, profile)?.reason;
+  return { runs: !reason, reason };
 }

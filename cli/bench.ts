@@ -9,6 +9,7 @@ import { benchmark } from "../bench/benchmark.ts";
 import { BUILT_IN_NAMES } from "../conformance/load_named.ts";
 import type { BenchmarkOptions } from "../bench/options.ts";
 import { DEFAULT_THRESHOLD, FAMILIES } from "../bench/resolve_options.ts";
+import type { runGroup } from "../bench/scheduler/group.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { CHECK_FLAGS, checkSettings } from "./check_flags.ts";
 import { type Arguments, type Command, EXIT, say, sayLines } from "./command.ts";
@@ -44,7 +45,8 @@ function exitCode({ partial, implementations, against, skipped }: Result): numbe
     : EXIT.ok;
 }
 
-export const bench: Command = {
+/** A test passes a `sample` that makes its figures up. */
+export const benchCommand = (sample?: typeof runGroup): Command => ({
   usage: "[NAME, MODULE or HEADER ...] [flags]",
   summary:
     "Checks, then times. With no name, times the built-in designs on alloc, copy, release and release-shared.",
@@ -84,6 +86,7 @@ export const bench: Command = {
   ],
 
   async run(args) {
+    const { header, ...settings } = await checkSettings(args);
     const options: BenchmarkOptions = {
       implementations: args.positionals,
       workloads: args.all("workload"),
@@ -97,10 +100,14 @@ export const bench: Command = {
       timer: args.text("timer") as BenchmarkOptions["timer"],
       against: args.text("against"),
       threshold: args.percent("threshold"),
-      ...await checkSettings(args),
+      ...settings,
+      ...header,
     };
     const out = await outputPath(args);
-    const result = await benchmark({ ...options, onNote: sayLines, onProgress: showProgress })
+    const result = await benchmark(
+      { ...options, onNote: sayLines, onProgress: showProgress },
+      sample,
+    )
       .finally(
         clearProgress,
       );
@@ -125,4 +132,4 @@ export const bench: Command = {
     }
     return exitCode(result);
   },
-};
+});

@@ -3,12 +3,14 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { designs, SPECIALISTS } from "../impls/registry.ts";
 import { bench, MAIN, SHORT, timed } from "../dev/testing/bench.ts";
-import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../dev/testing/run.ts";
+import { folderWith, plugIn, ROOT, run, start, testWith } from "../dev/testing/run.ts";
 import { siteFiles } from "../report/site.ts";
+import { command, madeUpBench } from "../dev/testing/command.ts";
 
 Deno.test("with no name, bench times every design, judges claims, and saves what it prints", async () => {
   using folder = folderWith();
-  const { code, out, err, result } = await bench(folder, "--seed", "5");
+  const { code, out, err } = await madeUpBench(folder, "--json", ...SHORT, "--seed", "5");
+  const result = JSON.parse(out);
   assert.equal(code, 0, err);
   assert.deepEqual(timed(result), [
     ...Object.keys(designs).filter((name) => !SPECIALISTS.includes(name)),
@@ -38,7 +40,14 @@ Deno.test("what fails a scenario or a workload is named and not ranked, with no 
     "quits.js": plugIn("quits", late("Deno.exit(0);")),
     "hangs.js": plugIn("hangs", late("for (;;);")),
   });
-  const { code, out, result } = await bench(folder, ...folder.list(), "--workload", "release");
+  const { code, out, result } = await bench(
+    folder,
+    ...folder.list(),
+    "--workload",
+    "release",
+    "--time-scale",
+    "0.1",
+  );
   assert.deepEqual([code, timed(result)], [1, ["good", "raw"]]);
   const cause = (name) =>
     result.implementations.find((i) => i.name === name).scenarios.find((o) => o.status === "fail");
@@ -62,20 +71,28 @@ Deno.test("a short check still goes deeper than the stack, and past 16 bits", as
   assert.deepEqual(statuses(result, "many-owners"), ["fail", "pass"]);
   assert.deepEqual(statuses(result, "deep-chain"), ["skipped", "fail"]);
   const args = ["intrusive", "arena", "--workload", "copy", "--rounds", "2", "--json"];
-  const { out } = await task(folder, "bench", ...args);
+  const { out } = await madeUpBench(folder, ...args);
   assert.deepEqual(statuses(JSON.parse(out), "deep-chain"), ["unguarded", "guarded"]);
 });
 
 Deno.test("the table has intervals, the baseline and ranks", async () => {
   using folder = folderWith();
-  const { out } = await task(folder, "bench", "arena", "--workload", "copy", ...SHORT);
+  const { out } = await madeUpBench(folder, "arena", "--workload", "copy", ...SHORT);
   assert.match(out, /ns\/op +× baseline +95% interval +rank/);
   assert.match(out, /^arena +Deno, shared +[\d.]+ +[\d.]+ +[\d.]+–[\d.,]+ +1/m);
 });
 
 Deno.test("--claims times what a verdict rests on, with its baseline, and nothing else", async () => {
   using folder = folderWith();
-  const { result } = await bench(folder, "--claims", "--workload", "pass/2,pass/8,pass/256");
+  const { out } = await madeUpBench(
+    folder,
+    "--json",
+    ...SHORT,
+    "--claims",
+    "--workload",
+    "pass/2,pass/8,pass/256",
+  );
+  const result = JSON.parse(out);
   assert.deepEqual(
     result.cells.map(({ implementation, workload }) => `${implementation} ${workload}`).sort(),
     ["raw pass/2", "raw pass/256", "value pass/2", "value pass/256"],
@@ -143,7 +160,7 @@ Deno.test("each kind of disposal is timed over its own baseline, idle waits apar
     "--out",
     "runs/",
   ];
-  const { code, out } = await task(folder, "bench", ...args, ...SHORT);
+  const { code, out } = await command(folder, "bench", ...args, ...SHORT, "--time-scale", "0.2");
   assert.equal(code, 0, out);
   assert.match(
     out,

@@ -1,12 +1,13 @@
 /** The flags that `conformance` and `bench` share. */
 import { RULE_IDS } from "../conformance/rules.ts";
 import type { KnownFailure } from "../conformance/known_failures.ts";
-import type { LoadOptions } from "../conformance/load_named.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments, Command } from "./command.ts";
 import { readText } from "./files.ts";
 import { userPath } from "./invocation.ts";
+import type { LoadOptions } from "../conformance/kind.ts";
+import { HEADER_FLAGS, headerOptions } from "../conformance/cpp/options.ts";
 
 const GRANT_FLAGS: Command["flags"] = {
   "allow-net": { help: "let plug-ins use the network (=HOSTS narrows it)" },
@@ -23,9 +24,7 @@ export const CHECK_FLAGS: Command["flags"] = {
   },
   "known-failures": { value: "FILE", help: "the same from a file: ID or NAME: ID on each line" },
   "time-scale": { value: "N", help: "multiplies every time limit, for slow code (1)" },
-  type: { value: "NAME", help: "for a C++ header, the class template of its pointer" },
-  weak: { value: "NAME", help: "its weak pointer, if it has one" },
-  base: { value: "NAME", help: "the class that an intrusive pointer's objects derive from" },
+  ...HEADER_FLAGS,
   ...GRANT_FLAGS,
 };
 
@@ -73,8 +72,6 @@ export async function checkSettings(
     grants: grantsOf(args),
     timeScale: +scale,
     cwd: userPath("."),
-    type: args.text("type"),
-    weak: args.text("weak"),
-    base: args.text("base"),
+    header: headerOptions(args.text),
   };
 }

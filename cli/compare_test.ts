@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { madeUp } from "../dev/testing/made_up.ts";
-import { folderWith, task } from "../dev/testing/run.ts";
+import { folderWith } from "../dev/testing/run.ts";
+import { command } from "../dev/testing/command.ts";
 
 Deno.test("compare exits 1 on a slowdown past the threshold, and 2 with nothing to compare", async () => {
   const file = (name, ns) => JSON.stringify(madeUp({ [name]: { copy: ns }, raw: { copy: 1 } }));
@@ -12,7 +13,8 @@ Deno.test("compare exits 1 on a slowdown past the threshold, and 2 with nothing 
     "old slow --markdown",
     "old other",
   ];
-  const runs = await Promise.all(lines.map((line) => task(folder, "compare", ...line.split(" "))));
+  const runs = [];
+  for (const line of lines) runs.push(await command(folder, "compare", ...line.split(" ")));
   assert.deepEqual(runs.map(({ code }) => code), [0, 0, 0, 1, 2]);
   assert.match(runs[3].out, /^\| a \| copy \| 10.0 \| 13.0 \| \+30.0% \| .* \| SLOWER/m);
   assert.match(runs[4].out, /Only in the new run: b, on copy/);

@@ -6,13 +6,14 @@ import { DEFAULT_SEARCH, type SearchOptions } from "../conformance/programs/sear
 import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
 import { toJunit } from "../report/junit.ts";
-import { BUILT_IN_NAMES, checkAll, loadNamed } from "../conformance/load_named.ts";
+import { BUILT_IN_NAMES, loadNamed, verdictsFor } from "../conformance/load_named.ts";
 import { scratchFolder } from "../sandbox/scratch.ts";
 import { CHECK_FLAGS, checkSettings, requireId } from "./check_flags.ts";
 import { type Command, EXIT, sayLines } from "./command.ts";
 import { meansFolder, replaceFile, requireReplaceable } from "./outputs.ts";
 import { quoted } from "../sandbox/shell_words.ts";
 import { invocation, userPath } from "./invocation.ts";
+import { headerArguments } from "../conformance/cpp/options.ts";
 
 /** The arguments that run a failed scenario again, with those that it needs before it. */
 function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): string[] {
@@ -66,17 +67,14 @@ export const conformance: Command = {
       if ("error" in result) sayLines(`error: cannot load ${result.argument}: ${result.error}`);
     }
 
-    const pointerFlags = (["type", "weak", "base"] as const).flatMap((flag) =>
-      settings[flag] ? [`--${flag}`, settings[flag]] : []
-    );
     const startedAt = new Date();
-    const verdicts = await checkAll(loaded, knownFailures, () => ({ only, search, timeScale }));
+    const verdicts = await verdictsFor(loaded, knownFailures, () => ({ only, search, timeScale }));
     verdicts.forEach(({ scenarios }, index) => {
       for (const outcome of scenarios.filter(({ status }) => status === "fail")) {
         const scale = timeScale === 1 ? [] : ["--time-scale", String(timeScale)];
         const words = [
           names[index]!,
-          ...pointerFlags,
+          ...headerArguments(settings.header!),
           ...grants,
           ...scale,
           ...selection(outcome, search),

@@ -1,12 +1,13 @@
 import assert from "node:assert/strict";
 import { DOMParser } from "linkedom";
 
-import { folderWith, plugIn, ROOT, run, start, task, testWith } from "../dev/testing/run.ts";
+import { folderWith, plugIn, ROOT, run, start, testWith } from "../dev/testing/run.ts";
+import { command, madeUpBench } from "../dev/testing/command.ts";
 
 const ONE = ["--scenario", "last-owner-disposes"];
 
 async function verdicts(folder, ...args) {
-  const { code, out, err } = await task(folder, "conformance", "--json", ...args);
+  const { code, out, err } = await command(folder, "conformance", "--json", ...args);
   return { code, err, all: JSON.parse(out).implementations };
 }
 
@@ -75,7 +76,13 @@ const misbehaving = {
 for (const [what, [changes, cause]] of Object.entries(misbehaving)) {
   Deno.test(`a plug-in that ${what} fails, and the others get their verdict`, async () => {
     using folder = folderWith({ "bad.js": plugIn("bad", changes) });
-    const { code, all: [bad, good] } = await verdicts(folder, "bad.js", "intrusive", ...ONE);
+    const { code, all: [bad, good] } = await verdicts(
+      folder,
+      "bad.js",
+      "intrusive",
+      ...ONE,
+      ...what === "loops" ? ["--time-scale", "0.2"] : [],
+    );
     assert.deepEqual([code, bad.conforms, good.conforms], [1, false, true]);
     assert.match(bad.scenarios.find(({ id }) => id === ONE[1]).happened, cause);
   });
@@ -118,6 +125,8 @@ Deno.test("a hazard that corrupts a plug-in disturbs no other outcome", async ()
     ids.join(),
     "--runs",
     "20",
+    "--time-scale",
+    "0.2",
   );
   const statuses = ids.map((id) => all[0].scenarios.find((o) => o.id === id).status);
   assert.deepEqual([code, statuses], [0, ["unguarded", "unguarded", "guarded", "pass"]]);
@@ -148,7 +157,7 @@ Deno.test("known failures pass, an unexpected pass does not, and JUnit says whic
   const check = async (...more) => {
     const ids = "last-owner-disposes,scope-exit-disposes";
     const args = ["leak.js", "--scenario", ids, "--junit", "junit.xml", ...more];
-    const { code, out } = await task(folder, "conformance", ...args);
+    const { code, out } = await command(folder, "conformance", ...args);
     const xml = new DOMParser().parseFromString(folder.read("junit.xml"), "text/xml");
     const failed = [...xml.querySelectorAll("failure")].map((f) =>
       f.parentNode.getAttribute("name")
@@ -206,6 +215,8 @@ Deno.test("a scenario that corrupts a plug-in is blamed, and its replay fails to
     "frail.js",
     "--scenario",
     "dispose-throws,any-thrown-value,generated-programs",
+    "--time-scale",
+    "0.2",
   );
   const failed = all[0].scenarios.filter(({ status }) => status === "fail");
   assert.ok(failed.length > 0);
@@ -219,20 +230,20 @@ Deno.test("a pass fits on one screen, one cause is said once, and each template 
     "late.js": plugIn("late", "release: (box) => void setTimeout(() => base.release(box))"),
   });
   for (const kind of ["deferred", "async"]) {
-    await task(folder, "new", kind, "--disposal", kind, "--keyed");
-    const { code, out } = await task(
+    await command(folder, "new", kind, "--disposal", kind, "--keyed");
+    const { code, out } = await command(
       folder,
       "conformance",
       `./${kind}.ts`,
       "--time-scale",
-      "0.2",
+      "0.1",
       "--runs",
       "50",
     );
     assert.ok(code === 0 && out.split("\n").length <= 24, out);
     assert.match(out, /^ {2}skipped for lack of: .*weak \(\d+\)/m);
   }
-  const { out } = await task(folder, "conformance", "late.js");
+  const { out } = await command(folder, "conformance", "late.js");
   assert.deepEqual(out.match(/happened: .*/g), [
     'happened: it was not until later; if that is meant, declare disposal: "deferred"',
   ]);
@@ -271,16 +282,25 @@ testWith(["pgrep"], "a child that spins ends when its parent is killed", async (
 
 Deno.test("new --pool writes a pool that conforms, and bench times it on loans", async () => {
   using folder = folderWith();
-  await task(folder, "new", "my-pool", "--pool");
-  const checked = await task(folder, "conformance", "my-pool.ts", "--time-scale", "0.2");
+  await command(folder, "new", "my-pool", "--pool");
+  const checked = await command(
+    folder,
+    "conformance",
+    "my-pool.ts",
+    "--time-scale",
+    "0.1",
+    "--runs",
+    "50",
+  );
   assert.match(
     checked.out,
     /^my-pool: conforms.*\n(.*\n)? {2}skipped for lack of: acquireOrAbort \(4\)$/m,
   );
-  const { code, out } = await task(
+  const { code, out } = await madeUpBench(
     folder,
-    "bench",
     "my-pool.ts",
+    "--time-scale",
+    "0.1",
     "async-pool",
     "--quick",
     "--rounds",

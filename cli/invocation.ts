@@ -5,14 +5,21 @@ import { quoted } from "../sandbox/shell_words.ts";
 /** The folder of the checkout, or of the installed package. */
 export const ROOT: string = resolve(fileURLToPath(new URL("..", import.meta.url)));
 
-/** `deno task` moves to the checkout. Anywhere else, INIT_CWD is some outer tool's and is stale. */
+/**
+ * The folder in which the user typed the command, if that was `deno task`, which moves to the
+ * checkout. Anywhere else, INIT_CWD is some outer tool's and is stale.
+ */
+export const origin: { task(): string | undefined } = {
+  task: () => Deno.cwd() === ROOT ? Deno.env.get("INIT_CWD") : undefined,
+};
+
 export function viaTask(): boolean {
-  return Deno.cwd() === ROOT && Deno.env.get("INIT_CWD") !== undefined;
+  return origin.task() !== undefined;
 }
 
 /** A path as the user means it: from the folder in which they typed the command. */
 export function userPath(path: string): string {
-  return resolve(viaTask() ? Deno.env.get("INIT_CWD")! : Deno.cwd(), path);
+  return resolve(origin.task() ?? Deno.cwd(), path);
 }
 
 /** What this user types to run a command. */

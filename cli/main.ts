@@ -3,70 +3,14 @@
  *
  * @module
  */
-import { unknownChoice } from "../conformance/nearest.ts";
-import { Interrupted, stopChildren } from "../sandbox/children.ts";
-import { help, parse } from "./arguments.ts";
-import { type Command, EXIT, say } from "./command.ts";
-import { UsageError } from "../sandbox/usage_error.ts";
-import { invocation } from "./invocation.ts";
-import { unfitDeno } from "../sandbox/deno_version.ts";
-import { VERSION } from "./version.ts";
+import { stopChildren } from "../sandbox/children.ts";
+import { runCommand } from "./dispatch.ts";
 
-/** Loaded on demand, so that each command needs only its own permissions and packages. */
-const COMMANDS: Record<string, () => Promise<Command>> = {
-  bench: async () => (await import("./bench.ts")).bench,
-  conformance: async () => (await import("./conformance.ts")).conformance,
-  report: async () => (await import("./report.ts")).report,
-  compare: async () => (await import("./compare.ts")).compare,
-  new: async () => (await import("./new.ts")).newPlugIn,
-};
-
-const asksForHelp = (word: string): boolean => word === "--help" || word === "-h";
-
-async function dispatch([name = "--help", ...rest]: string[]): Promise<number> {
-  const names = Object.keys(COMMANDS);
-  if (asksForHelp(name) || name === "help") {
-    console.log(
-      `Usage: ${invocation(names.join("|"))} [--help] [--version]\n\nExample:\n  ${
-        invocation("bench")
-      } --quick`,
-    );
-    return EXIT.ok;
-  }
-  if ([name, ...rest].includes("--version")) {
-    console.log(`ownbench ${VERSION} (Deno ${Deno.version.deno})`);
-    return EXIT.ok;
-  }
-  const unfit = unfitDeno();
-  if (unfit) throw new UsageError(unfit);
-  if (!names.includes(name)) throw new UsageError(unknownChoice("command", name, names));
-  const command = await COMMANDS[name]!();
-  if (rest.some(asksForHelp)) {
-    console.log(help(name, command));
-    return EXIT.ok;
-  }
-  if (name === "bench" || name === "conformance") {
+if (import.meta.main) {
+  if (Deno.args[0] === "bench" || Deno.args[0] === "conformance") {
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
       Deno.addSignalListener(signal, stopChildren);
     }
   }
-  return await command.run(parse(rest[0] === "--" ? rest.slice(1) : rest, command));
+  Deno.exit(await runCommand(Deno.args).finally(stopChildren));
 }
-
-async function main(): Promise<number> {
-  try {
-    return await dispatch(Deno.args);
-  } catch (error) {
-    if (error instanceof Interrupted) {
-      say("Interrupted");
-      return EXIT.interrupted;
-    }
-    // Exit code 1 would pass for a finding.
-    say(`error: ${error instanceof UsageError ? error.message : error}`);
-    return EXIT.error;
-  } finally {
-    stopChildren();
-  }
-}
-
-if (import.meta.main) Deno.exit(await main());

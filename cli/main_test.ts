@@ -1,13 +1,14 @@
 import assert from "node:assert/strict";
 import { folderWith, plugIn, task } from "../dev/testing/run.ts";
 import { unfitDeno } from "../sandbox/deno_version.ts";
+import { command } from "../dev/testing/command.ts";
 
 Deno.test("every command has --help with an example", async () => {
   using folder = folderWith();
-  for (const command of ["bench", "conformance", "report", "compare", "new"]) {
-    const { code, out } = await task(folder, command, "--help");
+  for (const name of ["bench", "conformance", "report", "compare", "new"]) {
+    const { code, out } = await task(folder, name, "--help");
     assert.equal(code, 0);
-    assert.match(out, new RegExp(`Example:\n  deno task .*${command} \\S`));
+    assert.match(out, new RegExp(`Example:\n  deno task .*${name} \\S`));
   }
 });
 
@@ -53,7 +54,7 @@ for (const [line, cause] of mistakes) {
       "syntax.ts": "export default {",
     };
     using folder = folderWith(files);
-    const { code, out, err } = await task(folder, ...line.split(" "));
+    const { code, out, err } = await command(folder, ...line.split(" "));
     assert.deepEqual([code, out], [2, ""]);
     assert.match(err, /^(Checking conformance\n)?error: .*\n$/);
     assert.match(err, cause);
@@ -63,7 +64,7 @@ for (const [line, cause] of mistakes) {
 
 Deno.test("new never overwrites a file", async () => {
   using folder = folderWith({ "mine.ts": "precious" });
-  const { code, err } = await task(folder, "new", "mine");
+  const { code, err } = await command(folder, "new", "mine");
   assert.deepEqual([code, folder.read("mine.ts")], [2, "precious"]);
   assert.match(err, /already exists/);
 });

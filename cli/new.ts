@@ -6,10 +6,10 @@ import { quoted } from "../sandbox/shell_words.ts";
 import { invocation, userPath } from "./invocation.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { DISPOSALS } from "../impls/contract.ts";
-import { HEADER_ENDING } from "../sandbox/cpp/header.ts";
-import headerTemplate from "./template.h" with { type: "text" };
-import { poolTemplate } from "./pool_template.ts";
-import { template } from "./template.ts";
+import headerTemplate from "../conformance/cpp/template.h" with { type: "text" };
+import { poolTemplate } from "../conformance/pools/template.ts";
+import { template } from "../conformance/handles/template.ts";
+import { HEADER_ENDING } from "../conformance/cpp/options.ts";
 
 export const newPlugIn: Command = {
   usage: "NAME [flags]",

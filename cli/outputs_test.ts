@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { madeUp } from "../dev/testing/made_up.ts";
-import { folderWith, plugIn, task } from "../dev/testing/run.ts";
+import { folderWith, plugIn } from "../dev/testing/run.ts";
+import { command } from "../dev/testing/command.ts";
 
 const ONE = ["intrusive", "--scenario", "scope-exit-disposes"];
 
@@ -21,7 +22,7 @@ Deno.test("an output replaces only its own kind, and is refused before any work"
     "report run.json --out site": /index.html: it is not part of a report/,
   };
   for (const [line, cause] of Object.entries(refused)) {
-    const { code, out, err } = await task(folder, ...line.split(" "));
+    const { code, out, err } = await command(folder, ...line.split(" "));
     assert.deepEqual([code, out], [2, ""], line);
     assert.match(err, cause);
   }
@@ -29,8 +30,8 @@ Deno.test("an output replaces only its own kind, and is refused before any work"
   assert.deepEqual(folder.list("site"), ["index.html"]);
 
   for (const _ of ["new", "replacing"]) {
-    assert.equal((await task(folder, "conformance", ...ONE, "--junit", "reports/")).code, 0);
-    assert.equal((await task(folder, "report", "run.json", "--out", "other")).code, 0);
+    assert.equal((await command(folder, "conformance", ...ONE, "--junit", "reports/")).code, 0);
+    assert.equal((await command(folder, "report", "run.json", "--out", "other")).code, 0);
   }
   assert.match(
     folder.read("reports/junit.xml"),

@@ -1,18 +1,18 @@
 /** A whole check as the commands do it: which rule runs in which child process, and in what order. */
 import { RUNTIMES } from "../sandbox/runtimes.ts";
-import { scenarios } from "../scenarios/mod.ts";
 import { blamed, culprits } from "./blame.ts";
-import { Checker, type CheckerOptions } from "./checker.ts";
+import { RuleRunner, type RunnerOptions } from "./rule_runner.ts";
 import { ChildExecutor } from "./child_executor.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
 import type { Outcome, RunResult, Verdict } from "./outcome.ts";
-import { isBinding, isForKind } from "./profile.ts";
+import { isBinding } from "./profile.ts";
 import { DEFAULT_SEARCH } from "./programs/search.ts";
-import { BETWEEN_CALLS, GENERATED, type Rule, RULE_IDS } from "./rules.ts";
+import { BETWEEN_CALLS, GENERATED, type Rule, RULE_IDS, SCENARIOS } from "./rules.ts";
 import { TimeBudget } from "./time_budget.ts";
+import { isForKind } from "./kinds.ts";
 
 /** Without `search`, no programs are generated. */
-export interface CheckOptions extends CheckerOptions {
+export interface CheckOptions extends RunnerOptions {
   /** The ids to run. The default is all. */
   only?: readonly string[];
   /** Ids that the user expects to fail. */
@@ -26,9 +26,10 @@ const EXTRA_PROGRAM_MS = 50;
 
 const idsOf = (rules: readonly Rule[]): string[] => rules.map(({ id }) => id);
 
-class Check {
+/** Runs rules, and collects their outcomes. */
+class VerdictBuilder {
   readonly outcomes = new Map<string, Outcome>();
-  readonly #checker: Checker;
+  readonly #runner: RuleRunner;
   readonly #budget: TimeBudget;
   /** What the remaining rules get, once one failure explains all that would follow. */
   #explained: RunResult | undefined;
@@ -36,13 +37,13 @@ class Check {
   constructor(readonly implementation: LoadedImplementation, readonly options: CheckOptions) {
     const extraRuns = Math.max(0, (options.search?.runs ?? 0) - DEFAULT_SEARCH.runs);
     const totalMs = WHOLE_CHECK_MS + EXTRA_PROGRAM_MS * extraRuns;
-    this.#checker = new Checker(implementation, options);
+    this.#runner = new RuleRunner(implementation, options);
     this.#budget = new TimeBudget(totalMs, options.timeScale ?? 1);
   }
 
   /**
-   * Runs the rules in one process, and starts a new one after each failure. `history` is what has
-   * run in that process so far, and so is the result.
+   * Runs the rules in one process, and starts a new one after each failure. It takes the rules that
+   * have already run in that process, and returns those that have run in the last one.
    */
   async inOneProcess(
     rules: Iterable<Rule>,
@@ -87,7 +88,7 @@ class Check {
 
   /** If it is not to run, records why. */
   #isToRun(rule: Rule): boolean {
-    const skipped = this.#checker.skipped(rule);
+    const skipped = this.#runner.skipped(rule);
     const notRun = this.#explained ?? this.#budget.exhausted;
     if (skipped) this.outcomes.set(rule.id, skipped);
     else if (notRun) this.#record(rule, notRun);
@@ -95,10 +96,10 @@ class Check {
   }
 
   #record(rule: Rule, result: RunResult): void {
-    const outcome = this.#checker.outcome(rule, result);
+    const outcome = this.#runner.outcome(rule, result);
     const undeclared = result.violation?.undeclared;
     const explainsAll = undeclared &&
-      (this.outcomes.size === 0 || rule === scenarios[0] || undeclared === "async");
+      (this.outcomes.size === 0 || rule === SCENARIOS[0] || undeclared === "async");
     if (explainsAll && outcome.status === "fail" && !this.options.known?.includes(rule.id)) {
       const undecided = `not run, because ${rule.id} shows another kind of disposal`;
       this.#explained = { undecided, blocked: true };
@@ -107,7 +108,7 @@ class Check {
   }
 
   async #run(rule: Rule, child: ChildExecutor): Promise<RunResult> {
-    const result = await this.#checker.run(rule, child);
+    const result = await this.#runner.run(rule, child);
     this.#budget.spend(result.spentMs);
     return result;
   }
@@ -145,20 +146,20 @@ class Check {
 }
 
 /** Runs the rules in two child processes. It gives a verdict whatever the implementation does. */
-export async function check(
+export async function checkImplementation(
   implementation: LoadedImplementation,
   options: CheckOptions = {},
 ): Promise<Verdict> {
   const { timeScale = 1, isolate = true } = options;
   const wanted = (rule: Rule): boolean =>
     options.only?.includes(rule.id) ?? isForKind(rule, implementation.profile);
-  const run = new Check(implementation, options);
+  const run = new VerdictBuilder(implementation, options);
   await using main = new ChildExecutor(implementation, timeScale, isolate);
   await using spare = new ChildExecutor(implementation, timeScale, isolate);
   const isRisky = ({ hazard, upTo }: Rule): boolean => !!hazard || (isolate && !!upTo);
-  const ordinary = scenarios.filter((rule) => wanted(rule) && !isRisky(rule));
+  const ordinary = SCENARIOS.filter((rule) => wanted(rule) && !isRisky(rule));
   // One iterator, from which both children take the next when they are free.
-  const risky = scenarios.filter((rule) => wanted(rule) && isRisky(rule)).values();
+  const risky = SCENARIOS.filter((rule) => wanted(rule) && isRisky(rule)).values();
 
   // The first runs alone, since it may show that the others are not worth running.
   const first = await run.inOneProcess(ordinary.slice(0, 1), main, []);

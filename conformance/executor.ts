@@ -1,21 +1,20 @@
-import type { AnyImplementation } from "../impls/contract.ts";
 import { fireAll, sleep } from "../sandbox/fake_clock.ts";
 import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
 import { noteProgress, spentMs } from "../sandbox/progress.ts";
 import type { Limits } from "../sandbox/protocol.ts";
-import { scenarios } from "../scenarios/mod.ts";
-import { cppPointerOf } from "../scenarios/support/cpp_pointer.ts";
 import type { RunResult } from "./outcome.ts";
 import { execute } from "./programs/execute.ts";
 import { measureRealWait, type RunOptions, runScenario } from "./run_scenario.ts";
+import type { ProgramStep } from "./programs/step.ts";
+import type { Subject } from "./subject.ts";
 
 /** One piece of a check, as plain data that can go to another process. */
 export type Task =
   & TaskOptions
-  & ({ scenario: string } | { program: string[] } | { leftovers: true });
+  & ({ scenario: string } | { program: readonly ProgramStep[] } | { leftovers: true });
 
 interface TaskOptions extends RunOptions {
-  /** What to add to a failure of a C++ pointer. Each takes time, so it is asked for only if it is shown. */
+  /** What the subject is to add to a failure. That takes time, so we ask only for what will be shown. */
   explain?: "location" | "program";
 }
 
@@ -26,20 +25,17 @@ export interface Executor {
   reset?(): Promise<void>;
 }
 
-export async function runTask(task: Task, impl: AnyImplementation): Promise<RunResult> {
-  const [result, cpp] = [await runPlainTask(task, impl), cppPointerOf(impl)];
-  if (!cpp || !result.violation || !task.explain) return result;
-  return (await import("./cpp/reproduce.ts")).explainFailure(
-    cpp,
-    result,
-    task.explain === "program",
-  );
+export async function runTask(task: Task, subject: Subject): Promise<RunResult> {
+  const result = await runPlainTask(task, subject);
+  if (!subject.explain || !result.violation || !task.explain) return result;
+  return await subject.explain(result, task.explain, task.timeScale ?? 1);
 }
 
-async function runPlainTask(task: Task, impl: AnyImplementation): Promise<RunResult> {
-  if ("program" in task) return await execute(task.program, impl, task);
+async function runPlainTask(task: Task, subject: Subject): Promise<RunResult> {
+  if ("program" in task) return await execute(task.program, subject, task);
   if ("scenario" in task) {
-    return await runScenario(scenarios.find(({ id }) => id === task.scenario)!, impl, task);
+    const scenario = subject.scenarios.find(({ id }) => id === task.scenario)!;
+    return await runScenario(scenario, subject, task);
   }
   // Runs whatever the module has left for later. A fault in that ends the process.
   for (let round = 0; round < 10 && await fireAll(); round++) noteProgress();
@@ -49,13 +45,13 @@ async function runPlainTask(task: Task, impl: AnyImplementation): Promise<RunRes
 }
 
 /** Nothing can stop a task in this process, so the limits do not apply. */
-export function inThisProcess(impl: AnyImplementation): Executor {
+export function inThisProcess(subject: Subject): Executor {
   let realWait: Promise<number> | undefined;
   return {
     async run(task) {
-      const realWaitMs = await (realWait ??= measureRealWait(impl));
+      const realWaitMs = await (realWait ??= measureRealWait(subject));
       const start = spentMs();
-      return { ...await runTask({ ...task, realWaitMs }, impl), spentMs: spentMs() - start };
+      return { ...await runTask({ ...task, realWaitMs }, subject), spentMs: spentMs() - start };
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { Header } from "../sandbox/cpp/header.ts";
+import type { Header } from "./cpp/build/header.ts";
 import type { Target } from "./load.ts";
 import type { Profile } from "./profile.ts";
 

@@ -2,6 +2,7 @@ import type { Limit } from "../scenarios/support/call_tracker.ts";
 import type { Violation } from "../scenarios/support/violation.ts";
 import { isBinding, type Profile } from "./profile.ts";
 import type { Rule } from "./rules.ts";
+import type { ProgramStep } from "./programs/step.ts";
 
 /** How far a large scenario went, and what stopped it short. */
 export interface Reach {
@@ -21,10 +22,10 @@ export interface RunResult
   undecided?: string;
   /** Set if the violation was a hang, a crash or a promise that never settled, which all cost time. */
   stopped?: "hung" | "crashed" | "timed out";
-  /** For a generated program, the index of the last line that it began. */
-  line?: number;
-  /** For one that picked its steps as it ran, those steps as the lines of a program. */
-  stepsTaken?: string[];
+  /** For a generated program, the steps that it took, up to the one that failed. */
+  taken?: ProgramStep[];
+  /** That of the violation. */
+  evidence?: unknown;
 }
 
 export const STATUSES = ["pass", "fail", "skipped", "guarded", "unguarded", "undecided"] as const;

@@ -1,5 +1,5 @@
 import type { Disposal, Guarantee } from "../impls/contract.ts";
-import { type Runtime, RUNTIMES } from "../sandbox/runtimes.ts";
+import { JAVASCRIPT, type Runtime, RUNTIMES } from "../sandbox/runtimes.ts";
 import type { AnySemantics } from "../scenarios/support/operations.ts";
 import type { Scenario } from "../scenarios/support/scenario.ts";
 
@@ -14,14 +14,10 @@ export interface Profile {
   operations: string[];
 }
 
-type Needs = Pick<Scenario, "runtime" | "semantics" | "disposal" | "requires" | "requiresOneOf">;
-
-/** Whether a rule is about this kind of plug-in at all. A verdict leaves the others out. */
-export function isForKind({ runtime, semantics = ["shared"] }: Needs, profile: Profile): boolean {
-  const isAlike = (each: AnySemantics): boolean =>
-    (each === "pool") === (profile.semantics === "pool");
-  return (runtime ?? profile.runtime) === profile.runtime && semantics.some(isAlike);
-}
+export type Needs = Pick<
+  Scenario,
+  "runtime" | "semantics" | "disposal" | "requires" | "requiresOneOf"
+>;
 
 /** Why a scenario or a workload does not apply, or `undefined` if it does. */
 export function whySkipped(
@@ -48,4 +44,13 @@ export function whySkipped(
 export function isBinding({ hazard }: Pick<Scenario, "hazard">, profile: Profile): boolean {
   if (hazard === undefined) return true;
   return [...profile.guarantees, ...profile.operations].some((name) => name === hazard.promisedBy);
+}
+
+/** The profile of an implementation that is timed without being checked, such as a baseline. */
+export function bareProfile(
+  name: string,
+  runtime: Runtime = JAVASCRIPT,
+  semantics: Profile["semantics"] = "shared",
+): Profile {
+  return { name, runtime, semantics, disposal: "immediate", guarantees: [], operations: [] };
 }

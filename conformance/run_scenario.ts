@@ -1,5 +1,4 @@
 import process from "node:process";
-import type { AnyImplementation } from "../impls/contract.ts";
 import { collect, collectAndFinalize, watchForFinalizers } from "../sandbox/garbage_collector.ts";
 import { spentMs } from "../sandbox/progress.ts";
 import { describeThrown } from "../sandbox/thrown.ts";
@@ -8,9 +7,9 @@ import { onUncaught } from "../sandbox/uncaught.ts";
 import { Ledger } from "../scenarios/support/ledger.ts";
 import { TooLarge, ViolationError } from "../scenarios/support/violation.ts";
 import type { CallOptions, Limit } from "../scenarios/support/call_tracker.ts";
-import type { Scenario } from "../scenarios/support/scenario.ts";
 import { drive, type Steps } from "../scenarios/support/steps.ts";
 import type { RunResult } from "./outcome.ts";
+import type { Runnable, Subject } from "./subject.ts";
 
 export interface RunOptions extends Omit<CallOptions, "limitReached"> {
   /** The time that a large scenario may spend, before `timeScale`. */
@@ -26,21 +25,9 @@ const SIZES = [300, 1100, 5000, 17_500, 70_000, 280_000, 1_100_000];
 export const LARGE_MS = 5000;
 const LARGE_BYTES = 400 * 2 ** 20;
 
-type Runnable = Pick<Scenario, "run" | "hazard" | "upTo">;
-
-function* stepsOf(scenario: Runnable, ledger: Ledger, size: number): Steps<void> {
-  ledger.cpp?.begin(ledger.calls, size);
-  yield* scenario.run({ impl: ledger.impl, ledger, size }) ?? [];
-  for (const action of ledger.atEnd.splice(0)) yield action();
-  // If the scenario has broken the implementation, it should get the blame, and not the next one.
-  if (!scenario.hazard && !ledger.pool) {
-    yield ledger.expectWorking("a resource that is adopted afterwards");
-  }
-  ledger.cpp?.flush();
-}
-
 async function runAtSize(
   scenario: Runnable,
+  subject: Subject,
   ledger: Ledger,
   size: number,
   { skipCollection }: RunOptions,
@@ -52,20 +39,14 @@ async function runAtSize(
       ledger.note(expected, `${happened} ${describeThrown(thrown)}`);
     }
   };
-  using _stopped = ledger.pool && stopClock();
+  using _stopped = subject.stopsClock && stopClock();
   using finalizers = watchForFinalizers();
   using _errors = onUncaught((error, where) => {
-    // The error of a deferred dispose has no caller, and that of a pool's destroy may go anywhere.
-    if (
-      (ledger.disposal === "deferred" || ledger.pool) && calls.throws > 0 &&
-      !(error instanceof ViolationError)
-    ) {
-      return;
-    }
+    if (subject.mayThrowLater && calls.throws > 0 && !(error instanceof ViolationError)) return;
     note(error, "every error to have a caller", `it threw later, ${where}:`);
   });
   try {
-    const result = drive(stepsOf(scenario, ledger, size));
+    const result = drive(subject.run(scenario, { impl: ledger.impl, ledger, size }));
     if (result instanceof Promise) await calls.runUntilSettled(result);
   } catch (thrown) {
     note(thrown, "every call to return", "one threw");
@@ -79,7 +60,7 @@ async function runAtSize(
   }
   if (finalizers.seen && !skipCollection) await collectAndFinalize();
   if (ledger.violation === undefined || calls.limitReached) return {};
-  const { expected, happened, undeclared, timedOut } = ledger.violation;
+  const { expected, happened, undeclared, timedOut, evidence } = ledger.violation;
   const advice = {
     async: `; if that is meant, declare disposal: "async"`,
     deferred: ` until later; if that is meant, declare disposal: "deferred"`,
@@ -91,6 +72,7 @@ async function runAtSize(
       undeclared,
     },
     stopped: timedOut && "timed out",
+    evidence,
   };
 }
 
@@ -102,7 +84,7 @@ function bytesInUse(): number {
 /** Runs a large scenario at growing sizes, for as long as the implementation can afford them. */
 async function runAtGrowingSizes(
   scenario: Runnable,
-  impl: AnyImplementation,
+  subject: Subject,
   options: RunOptions,
 ): Promise<RunResult> {
   const { largeMs = LARGE_MS, atLeast = 0, timeScale = 1 } = options;
@@ -120,11 +102,11 @@ async function runAtGrowingSizes(
   for (let size = SIZES[0]!, done = 0;;) {
     const start = spentMs();
     // The smallest size is always run to its end: with less there would be no verdict.
-    const ledger = new Ledger(impl, {
+    const ledger = new Ledger(subject.impl, subject.remote, {
       ...options,
       limitReached: done > 0 ? (calls) => limitReached(size, calls) : undefined,
     });
-    const result = await runAtSize(scenario, ledger, size, {
+    const result = await runAtSize(scenario, subject, ledger, size, {
       skipCollection: options.skipCollection || done > 0,
     });
     if (result.violation) return { ...result, failedAt: size };
@@ -140,29 +122,31 @@ async function runAtGrowingSizes(
       n > size && n <= Math.min(of, stride * size) && affordable(n)
     );
     if (next === undefined) return { reached: { size, of, limit: "time" } };
-    [done, size] = [size, next];
+    done = size;
+    size = next;
   }
 }
 
 /** Runs one scenario in this process, and gives the first rule that was broken, if any. */
 export async function runScenario(
   scenario: Runnable,
-  impl: AnyImplementation,
+  subject: Subject,
   options: RunOptions = {},
 ): Promise<RunResult> {
   // A test runner's own timers are set by now, and must not be run early.
   await eventLoopTurn();
   using _clock = installClock();
-  if (scenario.upTo) return await runAtGrowingSizes(scenario, impl, options);
-  return await runAtSize(scenario, new Ledger(impl, options), 0, options);
+  if (scenario.upTo) return await runAtGrowingSizes(scenario, subject, options);
+  const ledger = new Ledger(subject.impl, subject.remote, options);
+  return await runAtSize(scenario, subject, ledger, 0, options);
 }
 
 /**
  * How long to wait in real time for deferred disposal. A module that was loaded before the fake
  * clock may dispose from an interval that the clock has not seen, and so cannot run early.
  */
-export async function measureRealWait(impl: AnyImplementation): Promise<number> {
-  if (impl.disposal !== "deferred") return 0;
+export async function measureRealWait(subject: Subject): Promise<number> {
+  if (subject.impl.disposal !== "deferred") return 0;
   let realWaitMs = 0;
   await runScenario(
     {
@@ -178,7 +162,7 @@ export async function measureRealWait(impl: AnyImplementation): Promise<number> 
         }
       },
     },
-    impl,
+    subject,
     { skipCollection: true },
   );
   return realWaitMs;

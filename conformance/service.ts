@@ -1,21 +1,20 @@
 import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { AnyImplementation } from "../impls/contract.ts";
 import { eventLoopTurn, installClock } from "../sandbox/fake_clock.ts";
 import { runTask, type Task } from "./executor.ts";
 import { load, type Target } from "./load.ts";
-import { shapeOf } from "./shape.ts";
+import type { Subject } from "./subject.ts";
+import { loadSubject } from "./subjects.ts";
 
-let impl: AnyImplementation;
+let subject: Subject;
 
 /** What the parent may ask of a checking process. */
 export const service = {
   async load(target: Target): Promise<unknown> {
     // Before the import, so that a timer that the module sets at once is seen too.
     installClock();
-    if (!target.cpp) return shapeOf(impl = await load(target));
-    const { cppImplementation } = await import("./cpp/implementation.ts");
-    return shapeOf(impl = cppImplementation(target.cpp.name, target.cpp.build));
+    subject = await loadSubject(target);
+    return subject.shape();
   },
   /** In place of `load`: imports the implementation, and gives the paths of the modules that it brought in. */
   async listModules(target: Target): Promise<string[]> {
@@ -34,5 +33,5 @@ export const service = {
       isAbsolute,
     );
   },
-  run: (task: Task): unknown => runTask(task, impl),
+  run: (task: Task): unknown => runTask(task, subject),
 };

@@ -13,16 +13,14 @@
  *
  * @module
  */
-import type { AnyImplementation } from "../impls/contract.ts";
-import { Checker } from "./checker.ts";
+import { RuleRunner } from "./rule_runner.ts";
 import { inThisProcess } from "./executor.ts";
 import { unknownChoice } from "./nearest.ts";
 import { explain } from "./outcome.ts";
-import { isForKind } from "./profile.ts";
 import { DEFAULT_SEARCH } from "./programs/search.ts";
 import { BETWEEN_CALLS, RULE_IDS, RULES } from "./rules.ts";
-import { shapeOf } from "./shape.ts";
-import { validate } from "./validate.ts";
+import { isForKind, validate } from "./kinds.ts";
+import { subjectOf } from "./subjects.ts";
 
 export type * from "../impls/contract.ts";
 
@@ -64,7 +62,8 @@ export function conformanceSuite(implementation: object, options: SuiteOptions =
   const { describe, knownFailures = [], timeScale = 1 } = options;
   const { seed = DEFAULT_SEARCH.seed, runs = DEFAULT_SEARCH.runs } = options;
   const it: NonNullable<SuiteOptions["it"]> = options.it ?? Deno.test;
-  const profile = validate(shapeOf(implementation));
+  const subject = subjectOf(implementation);
+  const profile = validate(subject.shape());
   const unknown = knownFailures.find((id) => !RULE_IDS.includes(id));
   if (unknown !== undefined) {
     throw new Error(`Cannot expect a failure: ${unknownChoice("scenario", unknown, RULE_IDS)}`);
@@ -77,20 +76,20 @@ export function conformanceSuite(implementation: object, options: SuiteOptions =
   }
 
   const importLine = `import impl from "./your-module.ts"; // seed ${seed}, ${runs} runs`;
-  const checker = new Checker({ profile, importLine }, {
+  const runner = new RuleRunner({ profile, importLine }, {
     search: { seed, runs },
     timeScale,
     skipUnpromised: "a hazard that is not promised",
     skipMinimumSize: true,
   });
-  const executor = inThisProcess(implementation as AnyImplementation);
+  const executor = inThisProcess(subject);
   // Hazards go last, since one that fails may leave the implementation corrupt.
   const rules = RULES.filter((rule) => rule !== BETWEEN_CALLS && isForKind(rule, profile))
     .sort((a, b) => Number(!!a.hazard) - Number(!!b.hazard));
   const register = (): void => {
     for (const rule of rules) {
       const name = describe ? rule.id : `${profile.name}: ${rule.id}`;
-      const skipped = checker.skipped(rule);
+      const skipped = runner.skipped(rule);
       if (skipped) {
         (it.skip ?? it.ignore ?? it).call(
           it,
@@ -100,7 +99,7 @@ export function conformanceSuite(implementation: object, options: SuiteOptions =
         continue;
       }
       it(name, async () => {
-        const outcome = checker.outcome(rule, await checker.run(rule, executor));
+        const outcome = runner.outcome(rule, await runner.run(rule, executor));
         const [failed, known] = [outcome.status === "fail", knownFailures.includes(rule.id)];
         if (failed && !known) throw new Error(explain(outcome).join("\n"));
         if (known && !failed) throw new Error(`${rule.id} is a known failure, but passed`);

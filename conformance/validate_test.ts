@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
+import { profileOf } from "../dev/testing/failures.ts";
 import { counted, sole } from "../dev/testing/sound.ts";
 import { callsOf, OPERATIONS } from "../scenarios/support/operations.ts";
-import { shapeOf } from "./shape.ts";
-import { validate } from "./validate.ts";
 
 const noop = () => {};
 const pool = (methods) => ({
@@ -40,7 +39,7 @@ const refused = [
 
 for (const [exported, message] of refused) {
   Deno.test(`validate refuses: ${message.source}`, () => {
-    assert.throws(() => validate(shapeOf(exported)), { name: "ContractError", message });
+    assert.throws(() => profileOf(exported), { name: "ContractError", message });
   });
 }
 
@@ -56,7 +55,7 @@ Deno.test("validate lets a plug-in have helpers and state of its own", () => {
     settled: noop,
     acquired: [],
   });
-  assert.deepEqual(validate(shapeOf(impl)).operations, ["adopt", "get", "release"]);
+  assert.deepEqual(profileOf(impl).operations, ["adopt", "get", "release"]);
 });
 
 Deno.test("validate refuses a slip in the name of any operation or method", () => {
@@ -65,7 +64,7 @@ Deno.test("validate refuses a slip in the name of any operation or method", () =
     const group = methods && Object.fromEntries(Object.keys(methods).map((key) => [key, noop]));
     const base = { name: "x", semantics: "shared", disposal: "deferred" };
     const refuses = (members, meant) =>
-      assert.throws(() => validate(shapeOf({ ...base, ...members })), {
+      assert.throws(() => profileOf({ ...base, ...members }), {
         message: new RegExp(`did you mean "${meant}"`),
       });
     refuses({ [slip(name)]: group ?? noop }, name);

@@ -1,7 +1,5 @@
 import assert from "node:assert/strict";
-import { shapeOf } from "../conformance/shape.ts";
-import { validate } from "../conformance/validate.ts";
-import { failures } from "../dev/testing/failures.ts";
+import { failures, profileOf } from "../dev/testing/failures.ts";
 import { designs, peers } from "./registry.ts";
 
 const COUNTED = "adopt get release copy assign useCount";
@@ -49,7 +47,7 @@ const OFFERS = {
 for (const [name, [semantics, guarantees, operations]] of Object.entries(OFFERS)) {
   Deno.test(`${name} offers what is documented, and conforms at small sizes`, async () => {
     const impl = await { ...designs, ...peers }[name]();
-    const profile = validate(shapeOf(impl));
+    const profile = profileOf(impl);
     assert.deepEqual(
       [profile.name, profile.semantics, profile.guarantees.join(" "), new Set(profile.operations)],
       [name, semantics, guarantees, new Set(operations.split(" "))],

@@ -2,7 +2,7 @@ import type { Scoreboard } from "../bench/analysis/scoreboard.ts";
 import type { Result } from "../bench/analysis/result.ts";
 import { costChart } from "./cost_charts.ts";
 import { toCsv } from "./csv.ts";
-import { type Block, type Section, section } from "./document.ts";
+import type { Block, Section } from "./document.ts";
 import { toHtml } from "./html.ts";
 import { copyCharts, structCharts } from "./line_charts.ts";
 import { markdownBlocks, toMarkdown } from "./markdown.ts";
@@ -22,7 +22,6 @@ import { comparisons, LEGEND, otherClaims, rules, verdictTable } from "./section
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 
 const TITLE = "ownbench results";
-const MARKDOWN_LINES = 400;
 
 /** How each file of a report starts, in this release and in earlier ones. */
 export const SIGNATURE: RegExp =
@@ -39,10 +38,8 @@ function faqVerdicts({ runs }: Sources): Block[] {
   return tables.length > 0 ? [...tables, LEGEND] : [];
 }
 
-/** What a reader sees first, the full tables with the most wanted first, and how the runs were made. */
-type Sections = Record<"open" | "tables" | "notes", Section[]>;
-
-function sectionsOf(sources: Sources): Sections {
+/** What a reader sees first, then the full tables, and then how the runs were made. */
+function sectionsOf(sources: Sources): Section[] {
   const { runs, board } = sources;
   const [result, names] = [runs[0]!, runNames(runs)];
   const ofEach = (part: (run: Result) => Section[]): Section[] =>
@@ -80,39 +77,22 @@ function sectionsOf(sources: Sources): Sections {
     libraryDetails,
   ].flat();
   // A small run has nothing else to show, so its first table stays open.
-  return {
-    open,
-    tables: tables.map((s, index) => ({ ...s, folded: index > 0 || open.length > 1 })),
-    notes: [...ofEach(cautions), ...method(runs)].map((s) => ({ ...s, folded: true })),
-  };
-}
-
-/** The findings and the notes, with as many of the full tables as keep the file short enough to read. */
-function shortMarkdown({ open, tables, notes }: Sections): string {
-  const text = (kept: Section[]): string => {
-    const others = tables.filter((s) => !kept.includes(s)).map(({ title }) => title);
-    const pointer = others.length === 0
-      ? []
-      : [`cells.csv has every cell. index.html has these tables too: ${others.join("; ")}.`];
-    return toMarkdown(TITLE, [...open, ...kept, ...section("More tables", "", pointer), ...notes]);
-  };
-  return text(tables.reduce<Section[]>(
-    (kept, next) =>
-      text([...kept, next]).split("\n").length < MARKDOWN_LINES ? [...kept, next] : kept,
-    [],
-  ));
+  return [
+    ...open,
+    ...tables.map((s, index) => ({ ...s, folded: index > 0 || open.length > 1 })),
+    ...[...ofEach(cautions), ...method(runs)].map((s) => ({ ...s, folded: true })),
+  ];
 }
 
 /** The text of every file of a report, by name. */
 export function siteFiles(sources: Sources): Map<string, string> {
-  const parts = sectionsOf(sources);
-  const sections = Object.values(parts).flat();
+  const sections = sectionsOf(sources);
   const charts = sections.flatMap(({ blocks }) => blocks).filter((block) =>
     typeof block === "object" && block.kind === "chart"
   );
   return new Map([
     ["index.html", toHtml(TITLE, sections)],
-    ["tables.md", shortMarkdown(parts)],
+    ["tables.md", toMarkdown(TITLE, sections)],
     ["cells.csv", toCsv(sources.runs)],
     ...charts.map((chart): [string, string] => [chart.file, standalone(chart)]),
   ]);

@@ -10,7 +10,7 @@ interface RuntimeTraits {
   language: string;
   /** Each scenario starts in a fresh process anyway, so none can disturb another. */
   isolatesScenarios?: true;
-  /** The time for a large scenario, where each call costs far more than the work that it asks for. */
+  /** Less time for a large scenario. Each call goes to another process, so the largest sizes would take too long. */
   largeMs?: number;
   /** One worker can time several workloads. */
   sharesProcesses?: true;

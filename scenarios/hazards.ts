@@ -108,7 +108,7 @@ function* releaseChain({ impl, ledger }: Context, { adopt }: Origin, length: num
   const options = { onDispose: () => impl.release(owners.pop()) };
   while (links.length < length) {
     links.push(
-      ledger.cpp ? ledger.holder("a link", owners.pop()) : ledger.resource("a link", options),
+      ledger.remote ? ledger.holder("a link", owners.pop()) : ledger.resource("a link", options),
     );
     owners.push(yield adopt(links.at(-1)!));
   }
@@ -215,7 +215,7 @@ export const hazards: Scenario[] = [{
   hazard: { promisedBy: "double-adopt" },
   *run(context) {
     const { impl, ledger } = context;
-    if (ledger.cpp && !ledger.cpp.driver.typeOf("adopt existing")) return;
+    if (ledger.remote?.adoptsAgain === false) return;
     const seconds = origins(context).filter(({ name }) => name.startsWith("adopt"));
     for (const secondGoesFirst of [true, false]) {
       for (const { name, adopt, pass } of everyOriginAndTransfer(context)) {
@@ -234,7 +234,7 @@ export const hazards: Scenario[] = [{
           ledger.expectDisposed(resource);
         }
       }
-      if (ledger.cpp) continue;
+      if (ledger.remote) continue;
       const faulty = yield impl.adopt(ledger.faulty(new Error("the dispose failed")));
       yield attempt(() => impl.release(faulty));
     }
@@ -251,7 +251,7 @@ export const hazards: Scenario[] = [{
     const [plain, ...others] = origins(context);
     // Deeper than any stack, and cheap enough to try with each origin.
     const length = Math.min(context.size, 30_000);
-    if (context.ledger.disposes && !context.ledger.cpp && context.size <= 70_000) {
+    if (context.ledger.disposes && !context.ledger.remote && context.size <= 70_000) {
       const errors = [length >> 1, length].map((depth) =>
         [depth, new Error(`link ${depth} failed`)] as const
       );

@@ -1,12 +1,7 @@
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { alias } from "./alias.ts";
 import { assignment } from "./assignment.ts";
-import { boundedPools } from "./bounded_pools.ts";
-import { poolHazards } from "./pool_hazards.ts";
 import { callbacks } from "./callbacks.ts";
-import { cppMembers } from "./cpp_members.ts";
-import { cppMemory } from "./cpp_memory.ts";
-import { cppThreads } from "./cpp_threads.ts";
 import { cycles } from "./cycles.ts";
 import { deferred } from "./deferred.ts";
 import { deleter } from "./deleter.ts";
@@ -32,7 +27,7 @@ function javascriptOnly(rules: readonly Scenario[]): Scenario[] {
   return rules.map((rule) => ({ ...rule, runtime: JAVASCRIPT }));
 }
 
-/** The scenarios by topic, in the order in which they run. */
+/** The scenarios of handles by topic, in the order in which they run. */
 export const topics: Readonly<Record<string, readonly Scenario[]>> = {
   "Lifetime": lifetime,
   "Sharing": sharing,
@@ -55,10 +50,6 @@ export const topics: Readonly<Record<string, readonly Scenario[]>> = {
   "Async disposal": javascriptOnly(asyncDisposal),
   "Scale": scale,
   "Interface": interfaceRules,
-  "Pools with a limit": [...boundedPools, ...poolHazards],
-  "C++ members": cppMembers,
-  "C++ memory and re-entry": cppMemory,
-  "C++ threads": cppThreads,
   "Hazards": [...hazards, ...footprint],
 };
 

@@ -2,11 +2,11 @@ import { median } from "simple-statistics";
 import { fromValues, intervalOf } from "./estimate.ts";
 import { pairedRatio, timesByRound } from "./paired.ts";
 import {
+  baselineKeyOf,
   baselineOf,
   type Cell,
   type ImplementationRecord,
   type Interval,
-  kindOf,
   recordOf,
   type Result,
 } from "./result.ts";
@@ -113,7 +113,7 @@ export function summarize(
     for (const cell of column) {
       const own = record(cell);
       const alike = column.filter((other) =>
-        other !== cell && kindOf(record(other)) === kindOf(own)
+        other !== cell && baselineKeyOf(record(other)) === baselineKeyOf(own)
       );
       const baseline = baselineOf({ ...run, cells: column }, cell);
       if (baseline) compareWithBaseline(baseline, cell);

@@ -209,8 +209,8 @@ export function recordOf(
     };
 }
 
-/** Those of one kind share a baseline, and are ranked among themselves. */
-export function kindOf({ runtime, disposal = "immediate" }: ImplementationRecord): string {
+/** Those with one key share a baseline, and are ranked among themselves. */
+export function baselineKeyOf({ runtime, disposal = "immediate" }: ImplementationRecord): string {
   return `${runtime} ${disposal}`;
 }
 
@@ -219,11 +219,11 @@ export function baselineOf(
   run: Pick<Result, "implementations" | "cells">,
   cell: Cell,
 ): Cell | undefined {
-  const kind = kindOf(recordOf(run, cell.implementation));
+  const kind = baselineKeyOf(recordOf(run, cell.implementation));
   return run.cells.find((other) => {
     if (other === cell || other.workload !== cell.workload) return false;
     const record = recordOf(run, other.implementation);
-    return record.role === "floor" && kindOf(record) === kind;
+    return record.role === "floor" && baselineKeyOf(record) === kind;
   });
 }
 

@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { runTool } from "../../sandbox/children.ts";
 import { GO } from "../../sandbox/runtimes.ts";
-import { bareProfile } from "../timed_implementation.ts";
 import { familyOf, HOT_PATHS } from "../workloads/ids.ts";
 // Imported, not read, so that `deno pack` takes them along.
 import measure from "./measure.go" with { type: "text" };
 import values from "./values.go" with { type: "text" };
 import { type NativeBuild, nativeWorker } from "./worker.ts";
+import { bareProfile } from "../../conformance/profile.ts";
 
 const SHARED_FAMILIES = [...HOT_PATHS, "pass", "struct"];
 

@@ -39,17 +39,19 @@ export interface RoundOptions {
  */
 const confirmedAt = (round: number): number => round + Math.min(round + 2, 8);
 
+/** A job is open until its interval looks narrow enough. It is then confirmed over a few more rounds. */
+type Precision = { state: "open" | "settled" } | { state: "confirming"; lastRound: number };
+
 /** Workloads that are timed together, and their rounds so far. */
 class Group {
   readonly processes: Process[] = [];
   round = 0;
-  /** What its last round took, and for each cell in it. */
+  /** The time that its last round took, and that time divided among the round's jobs. */
   costMs = 0;
   cellMs = 0;
   hasNoisyCell = false;
-  /** For each job, the round at which it is looked at again. If it is still precise then, it stops. */
-  readonly #until = new Map<Job, number>();
-  /** The greatest weight that each job has had, which its confirming rounds keep. */
+  readonly #precision = new Map<Job, Precision>();
+  /** The greatest weight that each job has had. It keeps that while it is being confirmed. */
   readonly #weights = new Map<Job, number>();
 
   constructor(public jobs: Job[]) {}
@@ -58,7 +60,7 @@ class Group {
   due(schedule: Schedule): Job[] {
     if (this.round >= schedule.max) return [];
     if (this.round < schedule.min) return this.jobs;
-    const open = this.jobs.filter((job) => this.round < (this.#until.get(job) ?? Infinity));
+    const open = this.jobs.filter((job) => this.#precision.get(job)?.state !== "settled");
     return this.jobs.filter((job) =>
       open.some(({ implementation }) =>
         isBaseline(job)
@@ -80,14 +82,17 @@ class Group {
     for (const job of this.jobs) {
       const weight = open.get(keyOf(job))?.weight ?? 1;
       this.#weights.set(job, Math.max(this.#weights.get(job) ?? 1, weight));
-      const until = this.#until.get(job);
-      if (!open.has(keyOf(job))) {
-        this.#until.set(
-          job,
-          until ?? (isBaseline(job) ? 0 : confirmedAt(this.round)),
-        );
-      } else if (this.round >= (until ?? 0)) this.#until.delete(job);
+      this.#precision.set(job, this.#precisionOf(job, open.has(keyOf(job))));
     }
+  }
+
+  #precisionOf(job: Job, needsMore: boolean): Precision {
+    const before = this.#precision.get(job) ?? { state: "open" };
+    if (before.state === "confirming" && this.round < before.lastRound) return before;
+    if (needsMore) return { state: "open" };
+    return before.state === "open" && !isBaseline(job)
+      ? { state: "confirming", lastRound: confirmedAt(this.round) }
+      : { state: "settled" };
   }
 }
 
@@ -125,7 +130,8 @@ export async function runRounds(
   };
   const leftMs = (): number => schedule.budgetMs - stopwatch.ms;
   for (let group; (group = nextGroup(groups, schedule, leftMs()));) {
-    const [start, pauses, round] = [stopwatch.ms, stopwatch.pauses, group.round + 1];
+    const { ms: start, pauses } = stopwatch;
+    const round = group.round + 1;
     const attempts = await run(group.due(schedule), schedule, seed + 7919 * round).catch(
       (error) => {
         if (!(error instanceof Interrupted)) throw error;

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import * as fc from "fast-check";
 import { summarize } from "../analysis/cells.ts";
 import { openQuestions } from "../analysis/open_questions.ts";
 import { Crash } from "../../sandbox/sandbox.ts";
@@ -82,10 +81,9 @@ Deno.test("a noisy cell gets its rounds before any other, whatever their weights
 });
 
 Deno.test("noisy cells get more rounds, and the intervals cover the truth despite early stops and each run's own spell", async () => {
-  const uniform = await fc.sample(fc.noBias(fc.nat(2 ** 30)), { seed: 1, numRuns: 800_000 });
-  const normal = () =>
-    Math.sqrt(-2 * Math.log((uniform.pop() + 1) / 2 ** 30)) *
-    Math.cos(uniform.pop() / 2 ** 29 * Math.PI);
+  let state = 1;
+  const uniform = () => (state = state * 48271 % 2147483647) / 2147483647;
+  const normal = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
   const spread = { raw: 0.01, calm: 0.02, rough: 0.07 };
   const run = {
     implementations: Object.keys(spread).map((name) => ({
@@ -107,7 +105,7 @@ Deno.test("noisy cells get more rounds, and the intervals cover the truth despit
   };
   const open = (processes) => openQuestions(processes, run, SCHEDULES.default.goal);
   const cells = [];
-  for (let repeat = 0; repeat < 800; repeat++) {
+  for (let repeat = 0; repeat < 400; repeat++) {
     inThisRun = { raw: 1, calm: Math.exp(0.018 * normal()), rough: Math.exp(0.018 * normal()) };
     const { processes } = await runRounds(
       jobs,

@@ -7,7 +7,12 @@ import {
   type PreparedWorkload,
   WINDOW,
 } from "../workload.ts";
-import type { Path } from "./hot_paths.ts";
+
+/** A handle's life has two halves, of which one is timed. It is a first owner, or a further one. */
+export interface Path {
+  owner: "first" | "further";
+  timed: "making" | "releasing";
+}
 
 class AsyncItem extends Item implements AsyncDisposable {
   [Symbol.asyncDispose](): Promise<void> {

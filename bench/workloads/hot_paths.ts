@@ -7,9 +7,9 @@ import {
   releaseAll,
   uninlined,
   WINDOW,
+  type Workload,
 } from "../workload.ts";
-import type { Workload } from "../workload.ts";
-import { prepareAsync } from "./async_hot_paths.ts";
+import { type Path, prepareAsync } from "./async_hot_paths.ts";
 
 /** How many long-lived resources the copying workloads draw on. */
 export const OWNERS = 64;
@@ -68,12 +68,6 @@ function loopsOf(impl: Complete, vacant: unknown): Loops {
     },
   });
   return loops.get(impl)!;
-}
-
-/** A handle's life has two halves, of which one is timed. It is a first owner, or a further one. */
-export interface Path {
-  owner: "first" | "further";
-  timed: "making" | "releasing";
 }
 
 function prepareImmediate(

@@ -8,3 +8,11 @@ export const HOT_PATHS: readonly string[] = [...LIFETIME, "release-shared"];
 export function familyOf(id: string): string {
   return id.split("/")[0]!;
 }
+
+/** Whether one of `names` is the workload's id, its family or its group. */
+export function isNamedIn(
+  names: readonly string[],
+  { id, group }: { id: string; group?: string },
+): boolean {
+  return names.some((name) => name === id || name === familyOf(id) || name === group);
+}

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
+import { profileOf } from "../../dev/testing/failures.ts";
 import { whySkipped } from "../../conformance/profile.ts";
-import { shapeOf } from "../../conformance/shape.ts";
-import { validate } from "../../conformance/validate.ts";
 import { poolWith } from "../../dev/testing/pools.ts";
 import { arena, asyncPool, controlBlock, cycleCollecting, Pool, unique, value } from "../../mod.ts";
 import { counted } from "../../dev/testing/sound.ts";
@@ -21,7 +20,7 @@ async function twoBatches(workload, impl) {
 
 const everyone = [controlBlock, unique, value, arena, cycleCollecting];
 const fits = (workload, impl) =>
-  workload.only?.includes(impl.name) ?? !whySkipped(workload, validate(shapeOf(impl)));
+  workload.only?.includes(impl.name) ?? !whySkipped(workload, profileOf(impl));
 
 const leaky = () =>
   counted({

@@ -1,17 +1,12 @@
 /** A C++ pointer as an implementation of the contract, so that the same scenarios run on it. */
 import type { AnyImplementation, Resource } from "../../impls/contract.ts";
-import {
-  Driver,
-  type DriverBuild,
-  ProgramEnded,
-  StatementThrew,
-} from "../../sandbox/cpp/driver.ts";
-import type { Statement } from "../../sandbox/cpp/statements.ts";
+import { type Driver, ProgramEnded, StatementThrew } from "./driver/driver.ts";
+import type { Statement } from "./statements.ts";
 import type { CallTracker } from "../../scenarios/support/call_tracker.ts";
-import { CPP_POINTER, type CppPointer } from "../../scenarios/support/cpp_pointer.ts";
-import { CppProgram } from "../../scenarios/support/cpp_program.ts";
+import { CppProgram } from "./program.ts";
 import { hasAction, type Tracked } from "../../scenarios/support/tracked.ts";
 import { TooLarge, ViolationError } from "../../scenarios/support/violation.ts";
+import type { Remote } from "../../scenarios/support/ledger.ts";
 
 /** Up to this size, a scenario's calls are sent one by one, so that a fault is seen at its own call. */
 const UNBATCHED_SIZE = 300;
@@ -21,8 +16,7 @@ const HANG_MS = { first: 1000, again: 200, large: 3000 };
 /** A handle is the number of a C++ variable. */
 type Handle = number;
 
-class Adapter implements CppPointer {
-  evidence: CppPointer["evidence"];
+class Adapter implements Remote {
   #calls: CallTracker | undefined;
   #batching = false;
   #hasHung = false;
@@ -37,6 +31,11 @@ class Adapter implements CppPointer {
 
   constructor(readonly driver: Driver) {}
 
+  get adoptsAgain(): boolean {
+    return !!this.driver.typeOf("adopt existing");
+  }
+
+  /** Starts a scenario in a fresh process. At a large `size`, calls are sent in batches. */
   begin(calls: CallTracker, size: number): void {
     this.#hasHung ||= this.driver.ended?.kind === "hung";
     this.driver.restart((event, object) => {
@@ -49,19 +48,16 @@ class Adapter implements CppPointer {
       if (deleter) deleter(resource);
       else resource[Symbol.dispose]();
     });
-    [this.#calls, this.#batching, this.#lastVariable, this.#resources] = [
-      calls,
-      size > UNBATCHED_SIZE,
-      0,
-      [undefined],
-    ];
+    this.#calls = calls;
+    this.#batching = size > UNBATCHED_SIZE;
+    this.#lastVariable = 0;
+    this.#resources = [undefined];
     this.driver.hangMs = Math.max(
       HANG_MS.again,
       calls.timeScale *
         (this.#batching ? HANG_MS.large : this.#hasHung ? HANG_MS.again : HANG_MS.first),
     );
     for (const map of [this.#objects, this.#deleters, this.#members, this.#moved]) map.clear();
-    this.evidence = undefined;
   }
 
   flush(): void {
@@ -151,9 +147,8 @@ function acceptsRawPointers(driver: Driver): boolean {
   }
 }
 
-export function cppImplementation(name: string, build: DriverBuild): AnyImplementation {
-  const driver = new Driver(build);
-  if (driver.typeOf("adopt")!.code.includes("make") && !acceptsRawPointers(driver)) {
+export function cppImplementation(driver: Driver): { impl: AnyImplementation; adapter: Adapter } {
+  if (driver.typeOf("adopt")!.byFactory && !acceptsRawPointers(driver)) {
     driver.withdraw("constructor from T*");
   }
   const cpp = new Adapter(driver);
@@ -166,7 +161,7 @@ export function cppImplementation(name: string, build: DriverBuild): AnyImplemen
     applies && driver.typeOf(statement) ? operation : undefined;
 
   const impl: AnyImplementation = {
-    name,
+    name: driver.build.name,
     semantics: shared ? "shared" : "unique",
     adopt: (resource) => cpp.adopt("adopt", resource),
     get: (handle) => cpp.resourceOf(cpp.read("operator->", at(handle))),
@@ -211,5 +206,5 @@ export function cppImplementation(name: string, build: DriverBuild): AnyImplemen
       attach: (resource) => cpp.run("constructor that adds no count", [cpp.objectOf(resource)]),
     }),
   };
-  return Object.assign(impl, { [CPP_POINTER]: cpp });
+  return { impl, adapter: cpp };
 }

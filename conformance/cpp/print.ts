@@ -1,9 +1,9 @@
 /** Writes a failure as a short C++ program that needs nothing of ours. */
 import { quoted } from "../../sandbox/shell_words.ts";
-import type { Driver, DriverBuild } from "../../sandbox/cpp/driver.ts";
-import { HELPERS, operandsOf, type StatementType } from "../../sandbox/cpp/statements.ts";
-import threadsSource from "../../sandbox/cpp/threads.cpp" with { type: "text" };
-import type { CheckedStatement, CppViolation } from "../../scenarios/support/cpp_program.ts";
+import type { Driver, DriverBuild } from "./driver/driver.ts";
+import { HELPERS, operandsOf, type StatementType } from "./statements.ts";
+import threadsSource from "./threads/threads.cpp" with { type: "text" };
+import type { CheckedStatement, Evidence } from "./program.ts";
 
 export interface StandAlone {
   program: string;
@@ -229,21 +229,19 @@ export function printProgram(
   build: DriverBuild,
   rowOf: (name: string) => StatementType,
   statements: CheckedStatement[],
-  { check, allOnHeap = false }: { check?: CppViolation["check"]; allOnHeap?: boolean },
+  { counter, repeats, allOnHeap = false }: Evidence & { allOnHeap?: boolean },
 ): StandAlone {
   const lines = new Printer(rowOf, statements, allOnHeap).lines();
-  if (typeof check === "object") {
-    lines.push(`assert(${check.counter}[${check.object}] == ${check.value});`);
+  if (counter) {
+    lines.push(`assert(${counter.name}[${counter.object}] == ${counter.value});`);
   }
   const run = ["void run() {", ...indented(lines), "}"].join("\n");
   const objects = 1 +
     Math.max(
       0,
-      ...statements.flatMap(({ name, operands }) =>
-        rowOf(name).code.includes("$n") ? operands.at(-1)! : []
-      ),
+      ...statements.flatMap(({ name, operands }) => rowOf(name).creates ? operands.at(-1)! : []),
     );
-  const main = check !== "storage" ? "int main() { repro::run(); }" : `int main() {
+  const main = !repeats ? "int main() { repro::run(); }" : `int main() {
   for (int i = 0; i < 5000; i++) repro::run();
   std::size_t before = __sanitizer_get_current_allocated_bytes();
   for (int i = 0; i < 20000; i++) repro::run();
@@ -251,7 +249,7 @@ export function printProgram(
 }`;
   const globals = [
     ...run.includes("allocationsLeft") ? [FAILING_NEW] : [],
-    ...check === "storage" ? [HEAP_BYTES] : [],
+    ...repeats ? [HEAP_BYTES] : [],
   ];
   return whole(build, "memory", `${declarations(build, run, objects)}\n\n${run}`, main, globals);
 }

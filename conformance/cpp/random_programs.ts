@@ -1,9 +1,8 @@
 /** Generated programs over all that a C++ pointer offers. The operands are picked as the program runs. */
-import { operandsOf, STATEMENTS } from "../../sandbox/cpp/statements.ts";
-import { runProgram } from "../../scenarios/support/cpp_pointer.ts";
-import type { Context } from "../../scenarios/support/scenario.ts";
+import { operandsOf, STATEMENTS } from "./statements.ts";
+import { type CppContext, runProgram } from "./scenarios/states.ts";
 import type { Profile } from "../profile.ts";
-import { type Choice, type Line, pick } from "../programs/step.ts";
+import { type Choice, pick } from "../programs/step.ts";
 
 /** Left to the hazards, or run after every statement anyway. */
 const isLeftOut = ({ name, effect, expected }: typeof STATEMENTS[number]): boolean =>
@@ -23,11 +22,7 @@ export function cppKinds({ operations }: Profile): string[] {
   );
 }
 
-export function cppLines(choices: readonly Choice[]): Line[] {
-  return [{ code: `cppProgram(${JSON.stringify(choices)});` }];
-}
-
-export function runChoices(context: Context, choices: readonly Choice[]): void {
+export function runChoices(context: CppContext, choices: readonly Choice[]): void {
   runProgram(context, {}, (program) => {
     for (const [name, ...numbers] of choices) {
       const { variables, objects } = program.model;

@@ -1,18 +1,19 @@
 /** Turns a failure into something that a C++ programmer can act on: a line of the header, and a program. */
 import { join } from "node:path";
-import { type Driver, ProgramEnded } from "../../sandbox/cpp/driver.ts";
-import { linesIn } from "../../sandbox/cpp/sanitizer_report.ts";
-import { operandsOf, STATEMENTS, type StatementType } from "../../sandbox/cpp/statements.ts";
+import { type Driver, ProgramEnded } from "./driver/driver.ts";
+import { linesIn } from "./driver/sanitizer_report.ts";
+import { operandsOf, STATEMENTS, type StatementType } from "./statements.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
-import type { CppPointer } from "../../scenarios/support/cpp_pointer.ts";
 import {
   type CheckedStatement,
   CppProgram,
   CppViolation,
+  type Evidence,
   REPEATS,
-} from "../../scenarios/support/cpp_program.ts";
+} from "./program.ts";
 import type { RunResult } from "../outcome.ts";
 import { printProgram, printThreads, type StandAlone } from "./print.ts";
+import { reduce } from "../programs/reduce.ts";
 
 interface Failure {
   /** The statements that ran, up to the one that failed. */
@@ -23,8 +24,9 @@ interface Failure {
 
 /** A longer program is no help to read. */
 const MOST_STATEMENTS = 40;
-/** What shrinking may take for one failure. One fault fails many scenarios, so it falls with each. */
-let shrinkMs = 1500;
+/** One fault fails many scenarios, so their programs share this time for shrinking. Each gets the least. */
+const SHRINK_MS = { shared: 1500, least: 100 };
+let shrunkMs = 0;
 
 /** Runs `body` as a program, and gives its failure if it has one. */
 function failureOf(driver: Driver, body: (program: CppProgram) => void): Failure | undefined {
@@ -35,7 +37,8 @@ function failureOf(driver: Driver, body: (program: CppProgram) => void): Failure
   });
   noteProgress();
   try {
-    return void body(program);
+    body(program);
+    return undefined;
   } catch (violation) {
     if (violation instanceof ProgramEnded) return undefined;
     if (!(violation instanceof CppViolation)) throw violation;
@@ -64,13 +67,20 @@ function kindOf({ violation, ended }: Failure): string {
   return ended?.message ?? violation.expected.replace(/\d+| after .*/g, "");
 }
 
-/** Drops statements, in ever smaller runs, for as long as the program fails in the same way. */
-function shrink(driver: Driver, failure: Failure, repeats: readonly number[]): Failure {
-  const deadline = performance.now() + shrinkMs;
-  const attempt = (statements: CheckedStatement[]): boolean => {
+/** The shortest program that is found to fail in the same way. */
+async function shrink(
+  driver: Driver,
+  failure: Failure,
+  repeats: readonly number[],
+  timeScale: number,
+): Promise<Failure> {
+  const start = performance.now();
+  const ms = Math.max(SHRINK_MS.least, SHRINK_MS.shared * timeScale - shrunkMs);
+  const attempt = (statements: CheckedStatement[]): CheckedStatement[] | undefined => {
     const shorter = replay(driver, statements, repeats);
-    if (shorter && kindOf(shorter) === kindOf(failure)) failure = shorter;
-    return failure === shorter;
+    if (!shorter || kindOf(shorter) !== kindOf(failure)) return undefined;
+    failure = shorter;
+    return shorter.statements.length < statements.length ? shorter.statements : statements;
   };
   // Most statements only look, and usually only the last of those matters.
   const looks = ({ name }: CheckedStatement): boolean =>
@@ -79,17 +89,8 @@ function shrink(driver: Driver, failure: Failure, repeats: readonly number[]): F
   const lastLook = failure.statements.findLast(looks);
   attempt(failure.statements.filter((statement) => !looks(statement))) ||
     attempt(failure.statements.filter((statement) => !looks(statement) || statement === lastLook));
-  for (let size = failure.statements.length >> 1; size > 0; size >>= 1) {
-    for (
-      let at = failure.statements.length - size;
-      at >= 0 && performance.now() < deadline;
-      at -= size
-    ) {
-      attempt(failure.statements.toSpliced(at, size));
-      at = Math.min(at, failure.statements.length);
-    }
-  }
-  shrinkMs = Math.max(100, Math.min(shrinkMs, deadline - performance.now()));
+  await reduce(failure.statements, { attempt, hasTime: () => performance.now() - start < ms });
+  shrunkMs += performance.now() - start;
   return failure;
 }
 
@@ -111,13 +112,16 @@ function inBulk(driver: Driver, times: number): Failure | undefined {
   return undefined;
 }
 
-function fromTrace(
-  { driver, evidence }: CppPointer,
+async function fromTrace(
+  driver: Driver,
+  { repeats = REPEATS.quick }: Evidence,
   size: number | undefined,
-): StandAlone | undefined {
-  const repeats = evidence && "repeats" in evidence ? evidence.repeats : REPEATS.quick;
+  timeScale: number,
+): Promise<StandAlone | undefined> {
   let failure = driver.trace && replay(driver, driver.trace, repeats);
-  if (failure && failure.ended?.kind !== "hung") failure = shrink(driver, failure, repeats);
+  if (failure && failure.ended?.kind !== "hung") {
+    failure = await shrink(driver, failure, repeats, timeScale);
+  }
   if (size && (failure?.statements.length ?? Infinity) > MOST_STATEMENTS) {
     failure = inBulk(driver, size) ?? failure;
   }
@@ -125,7 +129,7 @@ function fromTrace(
   // AddressSanitizer fills new heap blocks, so a member that was never set fails there for certain.
   const allOnHeap = /SEGV|misaligned|bad-free|0xbebebebe/.test(failure.ended?.log ?? "");
   return printProgram(driver.build, (name) => driver.typeOf(name)!, failure.statements, {
-    check: failure.violation.check,
+    ...failure.violation.evidence,
     allOnHeap,
   });
 }
@@ -148,26 +152,21 @@ function usingBrokenRow(driver: Driver, index: number): StandAlone {
 }
 
 /** `result`, whose violation has just happened, with its place in the header and if asked for a program. */
-export function explainFailure(
-  cpp: CppPointer,
+export async function explainFailure(
+  driver: Driver,
   result: RunResult,
-  wantsProgram: boolean,
-): RunResult {
-  const { driver, evidence } = cpp;
-  const threads = evidence && "threads" in evidence ? evidence : undefined;
-  const { at, freedAt } = linesIn(
-    threads?.log ?? driver.ended?.log ?? "",
-    join(driver.build.folder, threads ? "threads" : "driver"),
-  );
+  wanted: "location" | "program",
+  timeScale: number,
+): Promise<RunResult> {
+  const evidence: Evidence = result.evidence ?? {};
+  const { threads, brokenRow, log = driver.ended?.log ?? "" } = evidence;
+  const { at, freedAt } = linesIn(log, join(driver.build.folder, threads ? "threads" : "driver"));
   const places = [at && ` at ${at}`, freedAt && `; it was freed at ${freedAt}`].filter(Boolean)
     .join("");
   const violation = { ...result.violation!, happened: result.violation!.happened + places };
-  const standAlone = !wantsProgram
-    ? undefined
-    : threads
-    ? printThreads(driver, threads.threads)
-    : evidence && "brokenRow" in evidence
-    ? usingBrokenRow(driver, evidence.brokenRow)
-    : fromTrace(cpp, result.failedAt);
-  return { ...result, violation, location: at ?? freedAt, ...standAlone };
+  const located = { ...result, violation, location: at ?? freedAt };
+  if (wanted === "location") return located;
+  if (threads) return { ...located, ...printThreads(driver, threads) };
+  if (brokenRow !== undefined) return { ...located, ...usingBrokenRow(driver, brokenRow) };
+  return { ...located, ...await fromTrace(driver, evidence, result.failedAt, timeScale) };
 }

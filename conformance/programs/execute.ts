@@ -3,51 +3,44 @@
  *
  * @module
  */
-import type { AnyImplementation } from "../../impls/contract.ts";
 import type { Context } from "../../scenarios/support/scenario.ts";
 import type { Steps } from "../../scenarios/support/steps.ts";
+import type { Subject } from "../subject.ts";
+import { subjectOf } from "../subjects.ts";
+import type { ProgramStep } from "./step.ts";
 import { unwrap } from "../load.ts";
 import type { RunResult } from "../outcome.ts";
 import { type RunOptions, runScenario } from "../run_scenario.ts";
-import { HELPER_NAMES, type Helpers, helpersFor } from "./helpers.ts";
 
-type Body = (helpers: Helpers) => Steps<void>;
-
-const GeneratorFunction = function* () {}.constructor as FunctionConstructor;
-
-async function run(impl: AnyImplementation, body: Body, options: RunOptions): Promise<RunResult> {
-  const steps: string[] = [];
-  const scenario = { run: (context: Context) => body(helpersFor(context, steps)) };
-  const result = await runScenario(scenario, impl, { ...options, skipCollection: true });
-  return result.violation && steps.length > 0 ? { ...result, stepsTaken: steps } : result;
-}
-
-/** Runs the lines of a program in this process. */
+/** Runs a generated program in this process. */
 export async function execute(
-  lines: readonly string[],
-  impl: AnyImplementation,
+  steps: readonly ProgramStep[],
+  subject: Subject,
   options: RunOptions = {},
 ): Promise<RunResult> {
-  const at = { line: 0 };
-  const text = lines.map((code, line) => `at.line = ${line}; ${code}`).join("\n");
-  const body = new GeneratorFunction(
-    "helpers",
-    "at",
-    `"use strict"; const { ${HELPER_NAMES} } = helpers;\n${text}`,
-  );
-  return { ...await run(impl, (helpers) => body(helpers, at), options), line: at.line };
+  const taken: ProgramStep[] = [];
+  const scenario = { run: (context: Context) => subject.runSteps(steps, context, taken) };
+  const result = await runScenario(scenario, subject, { ...options, skipCollection: true });
+  return result.violation ? { ...result, taken } : result;
 }
 
 /** Runs a printed program, and throws if `impl` breaks a rule. */
 export async function runProgram(impl: object, body: (helpers: never) => unknown): Promise<void> {
-  const { violation } = await run(unwrap(impl), body as Body, {});
+  const subject = subjectOf(unwrap(impl));
+  const run = (context: Context): Steps<void> =>
+    body(subject.helpers!(context) as never) as Steps<void>;
+  const { violation } = await runScenario({ run }, subject, { skipCollection: true });
   if (violation) throw new Error(`expected ${violation.expected}, but ${violation.happened}`);
 }
 
 /** The lines as a module. They are what ran, so it fails in the same way. */
-export function asModule(lines: readonly string[], importLine: string): string {
+export function asModule(
+  lines: readonly string[],
+  helpers: readonly string[],
+  importLine: string,
+): string {
   const body = lines.map((line) => `  ${line}`).join("\n");
-  const used = HELPER_NAMES.filter((name) => new RegExp(`[^\\w."]${name}[.(,)]`).test(body));
+  const used = helpers.filter((name) => new RegExp(`[^\\w."]${name}[.(,)]`).test(body));
   return `${importLine}
 import { runProgram } from ${JSON.stringify(import.meta.url)};
 

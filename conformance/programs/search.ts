@@ -1,12 +1,12 @@
 import * as fc from "fast-check";
 import type { Limits } from "../../sandbox/protocol.ts";
-import { CPP } from "../../sandbox/runtimes.ts";
 import type { Executor } from "../executor.ts";
 import type { RunResult } from "../outcome.ts";
 import type { Profile } from "../profile.ts";
-import { asModule } from "./execute.ts";
-import { familiesFor, type Family } from "./families.ts";
-import type { Line } from "./step.ts";
+import type { Family } from "./family.ts";
+import { kindOf } from "../kinds.ts";
+import { reduce, type Reduction } from "./reduce.ts";
+import type { Choice, ProgramStep } from "./step.ts";
 
 export interface SearchOptions {
   seed: number;
@@ -30,8 +30,19 @@ const SHRINK_MS = 3000;
 const SHRINKING_TIME_SCALE = 0.02;
 
 interface Failure {
-  lines: Line[];
+  steps: readonly ProgramStep[];
   result: RunResult;
+}
+
+function simplerChoices(kinds: readonly string[], [kind, first, second]: Choice): Choice[] {
+  const earlier = new Set(kinds.slice(0, Math.max(0, kinds.indexOf(kind))));
+  const lower = (number: number): number[] =>
+    [...new Set([0, number >> 1, number - 1])].filter((each) => each >= 0 && each < number);
+  return [
+    ...[...earlier].slice(0, 3).map((other): Choice => [other, first, second]),
+    ...lower(first).map((less): Choice => [kind, less, second]),
+    ...lower(second).map((less): Choice => [kind, first, less]),
+  ];
 }
 
 /** The programs of one family, run on one implementation. */
@@ -39,66 +50,80 @@ class Search {
   /** How many programs passed. */
   passed = 0;
   spentMs = 0;
-  #shrinkMs = 0;
 
   constructor(readonly family: Family, readonly executor: Executor, readonly settings: Settings) {}
 
   /** The smallest failing program that is found. With `isolate`, no failure taints the next try. */
   async find(numRuns: number, isolate: boolean): Promise<Failure | undefined> {
-    let failure: Failure | undefined;
-    let leftMs = Math.max(100, numRuns) * PROGRAM_MS * this.settings.timeScale;
-    [this.passed, this.#shrinkMs] = [0, SHRINK_MS * this.settings.timeScale];
-    const property = fc.property(this.family.programs, async (write) => {
-      if ((failure ? this.#shrinkMs : leftMs) <= 0) return true;
-      const lines = await write();
-      const result = await this.#run(lines, failure !== undefined);
-      leftMs -= result.spentMs;
-      if (!result.violation && (failure || !result.undecided)) return void this.passed++;
-      failure = { lines, result };
-      if (isCostly(result)) this.#shrinkMs = 0;
-      if (isolate) await this.executor.reset?.();
-      return false;
+    const { family, settings: { seed, timeScale } } = this;
+    const until = this.spentMs + Math.max(100, numRuns) * PROGRAM_MS * timeScale;
+    let found: [Failure, Choice[]] | undefined;
+    this.passed = 0;
+    const property = fc.property(family.choices, async (choices) => {
+      if (this.spentMs >= until) return true;
+      const steps = family.stepsFor(choices);
+      const result = await this.#run(steps, "searching");
+      if (result.violation || result.undecided) found = [{ steps, result }, choices];
+      else this.passed++;
+      return found === undefined;
     });
-    await fc.assert(property, { seed: this.settings.seed, numRuns }).catch((error) => {
-      if (failure === undefined) throw error.cause ?? error;
+    await fc.assert(property, { seed, numRuns, endOnFailure: true }).catch((error) => {
+      if (found === undefined) throw error.cause ?? error;
     });
-    return failure;
+    return found &&
+      await this.#shrink(...found, family.stepsFor, isolate, {
+        simpler: (choice) => simplerChoices(family.kinds, choice),
+      });
   }
 
   /** The failure cut down to what is needed to show it, if it shows in a fresh implementation. */
-  async confirm({ lines, result: { line, stepsTaken } }: Failure): Promise<Failure | undefined> {
-    const upTo: Line[] = stepsTaken?.map((code) => ({ code })) ??
-      lines.slice(0, (line ?? lines.length) + 1);
-    const short = this.family.linesAreIndependent
-      ? await this.#dropLines(upTo)
-      : upTo.filter(({ check }, index) => !check || index === line);
-    for (const attempt of [short, upTo]) {
+  async confirm(failure: Failure): Promise<Failure | undefined> {
+    const { canDrop } = this.family;
+    const taken = failure.result.taken?.length ? failure.result.taken : [...failure.steps];
+    const short = canDrop &&
+      await this.#shrink({ ...failure, steps: taken }, taken, (steps) => steps, false, { canDrop });
+    for (const steps of short ? [short.steps, taken] : [taken]) {
       await this.executor.reset?.();
-      const result = await this.#run(attempt, false);
-      if (result.violation) return { lines: attempt, result };
+      const result = await this.#run(steps, "showing");
+      if (result.violation) return { steps, result };
     }
     return undefined;
   }
 
-  /** Drops each line that the failure does not need, since fast-check cannot shrink a scheduler's order. */
-  async #dropLines(lines: Line[]): Promise<Line[]> {
-    this.#shrinkMs = SHRINK_MS * this.settings.timeScale;
-    for (let index = lines.length - 2; index >= 0 && this.#shrinkMs > 0; index--) {
-      // The other lines use what this one declares.
-      if (lines[index]!.code.startsWith("const ")) continue;
-      const fewer = lines.toSpliced(index, 1);
-      if ((await this.#run(fewer, true)).violation) [lines, index] = [fewer, fewer.length - 1];
-    }
-    return lines;
+  /** Reduces `items`, from which `stepsFor` made the program that failed. */
+  async #shrink<T>(
+    failure: Failure,
+    items: T[],
+    stepsFor: (items: T[]) => ProgramStep[],
+    isolate: boolean,
+    rules: Pick<Reduction<T>, "canDrop" | "simpler">,
+  ): Promise<Failure> {
+    const until = this.spentMs + SHRINK_MS * this.settings.timeScale;
+    if (isolate) await this.executor.reset?.();
+    await reduce(items, {
+      ...rules,
+      hasTime: () => this.spentMs < until && !isCostly(failure.result),
+      attempt: async (fewer) => {
+        const steps = stepsFor(fewer);
+        const result = await this.#run(steps, "shrinking");
+        if (!result.violation) return undefined;
+        failure = { steps, result };
+        if (isolate) await this.executor.reset?.();
+        return fewer;
+      },
+    });
+    return failure;
   }
 
-  async #run(lines: Line[], shrinking: boolean): ReturnType<Executor["run"]> {
-    const timeScale = this.settings.timeScale * (shrinking ? SHRINKING_TIME_SCALE : 1);
-    const explain = shrinking ? undefined : "program";
-    const program = lines.map(({ code }) => code);
+  async #run(
+    program: readonly ProgramStep[],
+    purpose: "searching" | "shrinking" | "showing",
+  ): Promise<RunResult> {
+    const timeScale = this.settings.timeScale *
+      (purpose === "shrinking" ? SHRINKING_TIME_SCALE : 1);
+    const explain = purpose === "showing" ? "program" : undefined;
     const result = await this.executor.run({ program, timeScale, explain }, this.settings.limits);
     this.spentMs += result.spentMs;
-    if (shrinking) this.#shrinkMs -= result.spentMs;
     return result;
   }
 }
@@ -114,13 +139,18 @@ export async function search(
   executor: Executor,
   settings: Settings,
 ): ReturnType<Executor["run"]> {
-  let [size, of, spentMs] = [0, 0, 0];
-  for (const family of familiesFor(profile)) {
+  const kind = kindOf(profile);
+  let size = 0;
+  let of = 0;
+  let spentMs = 0;
+  for (const family of kind.familiesFor(profile)) {
     const programs = new Search(family, executor, settings);
     const count = Math.ceil(settings.runs * family.share);
     const found = await programs.find(count, false);
     if (found === undefined) {
-      [size, of, spentMs] = [size + programs.passed, of + count, spentMs + programs.spentMs];
+      size += programs.passed;
+      of += count;
+      spentMs += programs.spentMs;
       continue;
     }
     let shown = isCostly(found.result) ? found : await programs.confirm(found);
@@ -130,14 +160,13 @@ export async function search(
       const isolated = await programs.find(count, true);
       shown = isolated && await programs.confirm(isolated);
     }
-    const { lines, result } = shown ?? found;
+    const { steps, result } = shown ?? found;
     spentMs += programs.spentMs;
-    // A C++ failure comes with its own program.
-    if (profile.runtime === CPP) return { ...result, spentMs };
+    if (!kind.print) return { ...result, spentMs };
     const caveat = shown
       ? ""
       : "// This fails only after the programs before it: replay the run.\n";
-    const program = caveat + asModule(lines.map(({ code }) => code), settings.importLine);
+    const program = caveat + kind.print(steps, settings.importLine);
     return { violation: result.violation, undecided: result.undecided, program, spentMs };
   }
   return { reached: size < of ? { size, of, limit: "time" } : undefined, spentMs };

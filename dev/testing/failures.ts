@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { validate } from "../../conformance/kinds.ts";
+import { subjectOf } from "../../conformance/subjects.ts";
 import { conformanceSuite } from "../../conformance/suite.ts";
 
 function testsOf(impl, options) {
@@ -14,7 +16,7 @@ function testsOf(impl, options) {
 /** The message of each test that fails, by the test's name. `only` picks one test. */
 export async function failures(impl, { only, ...options } = {}) {
   const tests = testsOf(impl, { timeScale: 0.02, ...options });
-  // RunResult and shrinking stop when their time is up, which a busy machine must not bring about.
+  // The search and the shrinking have time limits. These are long enough for a busy machine.
   const unhurried = testsOf(impl, { ...options, timeScale: 10 });
   tests.set("generated-programs", unhurried.get("generated-programs"));
   const failed = {};
@@ -24,3 +26,5 @@ export async function failures(impl, { only, ...options } = {}) {
   assert.ok(tests.size > 20);
   return failed;
 }
+
+export const profileOf = (impl) => validate(subjectOf(impl).shape());

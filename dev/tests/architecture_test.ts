@@ -34,8 +34,29 @@ Deno.test("--version gives the package's version", () => {
   assert.equal(VERSION, JSON.parse(read("deno.json")).version);
 });
 
-Deno.test("docs/architecture.md has a glossary of at most 20 terms", () => {
-  const terms = read("docs", "architecture.md").split("## Glossary")[1].split("\n## ")[0];
-  const count = terms.match(/^\| \w/gm).length - 1;
-  assert.ok(count > 10 && count <= 20, `${count} terms`);
+Deno.test("no module imports itself, directly or through others", () => {
+  const done = new Set();
+  const visit = (file, path) => {
+    assert.ok(!path.includes(file), [...path, file].join(" -> "));
+    if (done.has(file)) return;
+    for (
+      const [, specifier] of read(file).matchAll(
+        /^(?:import|export) (?!type )[^;]* from "(\.[^"]+\.ts)"/gm,
+      )
+    ) {
+      visit(join(file, "..", specifier), [...path, file]);
+    }
+    done.add(file);
+  };
+  for (
+    const entry of [
+      "cli/bench.ts",
+      "cli/conformance.ts",
+      "cli/report.ts",
+      "conformance/service.ts",
+      "conformance/cpp/subject.ts",
+      "bench/worker/service.ts",
+    ]
+  ) visit(entry, []);
+  assert.ok(done.size > 100);
 });

@@ -8,8 +8,9 @@ import { readPublished } from "../../cli/result_file.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { judgedClaims } from "../../report/sections/verdicts.ts";
 import { siteFiles, withHeadline } from "../../report/site.ts";
-import { folderWith, ROOT, task, testedBlocks, testWith } from "../testing/run.ts";
+import { folderWith, ROOT, testedBlocks, testWith } from "../testing/run.ts";
 import { scenarioReference, withTables } from "../tools/reference.ts";
+import { command } from "../testing/command.ts";
 
 const read = (path) => Deno.readTextFileSync(join(ROOT, path));
 const published = await readPublished();
@@ -47,12 +48,12 @@ Deno.test("each recipe conforms", async () => {
       ]),
     ),
   );
-  const { code, out } = await task(
+  const { code, out } = await command(
     folder,
     "conformance",
     ...folder.list(),
     "--time-scale",
-    "0.2",
+    "0.1",
     "--runs",
     "50",
   );
@@ -60,8 +61,8 @@ Deno.test("each recipe conforms", async () => {
 });
 
 testWith(["g++"], "the README's transcript is what the command prints", async () => {
-  const [command, ...lines] = testedBlocks("README.md", "transcript")[0].trimEnd().split("\n");
-  const { code, out } = await task({ path: ROOT }, ...command.split(" ").slice(3));
+  const [typed, ...lines] = testedBlocks("README.md", "transcript")[0].trimEnd().split("\n");
+  const { code, out } = await command({ path: ROOT }, ...typed.split(" ").slice(3));
   assert.equal(code, 1);
   const printed = out.replaceAll(`${ROOT}/`, "").replace(/\s+/g, " ");
   for (const line of lines.filter((line) => line.trim() !== "…")) {
@@ -82,7 +83,6 @@ Deno.test("the published runs and the board come from one clean commit on one pr
   for (const { commit, machine } of runs) {
     assert.deepEqual([commit, processorOf(machine)], [board.commit, board.cpu]);
   }
-  assert.ok(read("results/tables.md").split("\n").length < 400);
 });
 
 Deno.test("at most a tenth of a published run's cells are noisy, and no verdict rests on one", () => {

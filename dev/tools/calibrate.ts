@@ -8,13 +8,14 @@ import { openQuestions } from "../../bench/analysis/open_questions.ts";
 import { pairedRatio, timesByRound } from "../../bench/analysis/paired.ts";
 import { type Cell, findCell, type Interval, type Result } from "../../bench/analysis/result.ts";
 import { builtInTarget } from "../../impls/registry.ts";
-import { bareProfile, baselineFor, inJavaScript } from "../../bench/timed_implementation.ts";
+import { baselineFor, inJavaScript } from "../../bench/timed_implementation.ts";
 import { openEngine } from "../../bench/engine.ts";
 import { runRounds } from "../../bench/scheduler/rounds.ts";
 import { SCHEDULES } from "../../bench/scheduler/schedule.ts";
 import { Stopwatch } from "../../bench/scheduler/stopwatch.ts";
 import { hotPaths } from "../../bench/workloads/hot_paths.ts";
 import { benchmark } from "../../bench/benchmark.ts";
+import { bareProfile } from "../../conformance/profile.ts";
 
 const USAGE =
   "Usage: deno task calibrate default|runs|twins|timer|against ...\n\nExample:\n  deno task calibrate twins timer";

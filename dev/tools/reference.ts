@@ -1,10 +1,10 @@
 // Writes the parts of the docs that come from the code: the scenarios, the operations and the hazards.
-import { BETWEEN_CALLS, GENERATED } from "../../conformance/rules.ts";
+import { BETWEEN_CALLS, GENERATED, TOPICS } from "../../conformance/rules.ts";
 import { markdown } from "../../report/escape.ts";
 import { CPP } from "../../sandbox/runtimes.ts";
-import { topics } from "../../scenarios/mod.ts";
-import { ALL, OPERATIONS, POOL_OPERATIONS } from "../../scenarios/support/operations.ts";
+import { ALL, OPERATIONS } from "../../scenarios/support/operations.ts";
 import type { Scenario } from "../../scenarios/support/scenario.ts";
+import { POOL_OPERATIONS } from "../../conformance/pools/operations.ts";
 
 type Entry = Omit<Scenario, "run">;
 
@@ -46,7 +46,7 @@ export function scenarioReference(): string {
   return [
     "# Scenarios",
     "`deno task docs` writes this page from `scenarios/`. Ids are stable: `--scenario ID` runs one. [Sources](sources.md) lists the documents.",
-    ...Object.entries(topics).map(([topic, scenarios]) => section(topic, scenarios)),
+    ...Object.entries(TOPICS).map(([topic, scenarios]) => section(topic, scenarios)),
     section("Beyond the fixed scenarios", [
       GENERATED,
       BETWEEN_CALLS,
@@ -73,7 +73,7 @@ function poolTable(): string {
 }
 
 function hazardsTable(): string {
-  const rows = Object.values(topics).flat().filter(({ hazard }) => hazard).map((entry) =>
+  const rows = Object.values(TOPICS).flat().filter(({ hazard }) => hazard).map((entry) =>
     `| ${code(entry.id)} | ${markdown(entry.title)} | ${kindsOf(entry)} | ${
       entry.hazard!.promisedBy ? code(entry.hazard!.promisedBy) : ""
     } |`

@@ -8,16 +8,16 @@ import { ROOT } from "../../cli/invocation.ts";
 import type { Verdict } from "../../conformance/outcome.ts";
 import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
-import { checkAll, loadNamed } from "../../conformance/load_named.ts";
+import { loadNamed, verdictsFor } from "../../conformance/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
 import { findCell, processorOf } from "../../bench/analysis/result.ts";
 import { LIFETIME } from "../../bench/workloads/ids.ts";
-import { compile, findCompiler } from "../../sandbox/cpp/compiler.ts";
-import { HEADER_ENDING } from "../../sandbox/cpp/header.ts";
+import { compile, findCompiler } from "../../conformance/cpp/build/compiler.ts";
 import { inPairs, runTool } from "../../sandbox/children.ts";
 import { scratchFolder } from "../../sandbox/scratch.ts";
 import { CPP_FLAGS, libraries, type Library } from "../../results/scoreboard/libraries.ts";
+import { HEADER_ENDING } from "../../conformance/cpp/options.ts";
 
 const cwd = join(ROOT, "results", "scoreboard");
 const BOARD = join(ROOT, PUBLISHED.board);
@@ -117,7 +117,7 @@ const loaded = await loadNamed(implementations, {
   grants: [],
   timeScale: 1,
 });
-const verdicts = await checkAll(
+const verdicts = await verdictsFor(
   loaded,
   [],
   () => ({ search: DEFAULT_SEARCH, largeMs: 500 }),

@@ -116,6 +116,15 @@ export const CPP_PEERS: Readonly<Record<string, CppDesign>> = {
   },
 };
 
+/** The hot paths of a pointer that cannot be copied. */
+export const SOLE_OWNER_PATHS: readonly string[] = ["alloc", "release"];
+
+/** The workloads of a design or a peer, by id, family or group. */
+export function timedOnFor(name: string): readonly string[] {
+  const { timedOn = ["hot paths", "boost"], unique } = CPP_DESIGNS[name] ?? CPP_PEERS[name]!;
+  return unique ? SOLE_OWNER_PATHS : timedOn;
+}
+
 /** Writes the adapter header of a design or a peer into a new folder of `scratch`, with what it includes. */
 export async function writeCppAdapter(
   name: string,

@@ -8,11 +8,11 @@ import {
 } from "../../bench/analysis/estimate.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
 import {
+  baselineKeyOf,
   type Cell,
   findCell,
   type ImplementationRecord,
   type Interval,
-  kindOf,
   type Result,
 } from "../../bench/analysis/result.ts";
 import { LIFETIME } from "../../bench/workloads/ids.ts";
@@ -61,10 +61,12 @@ export interface LifetimeCost {
 export function allLifetimeCosts(result: Result): LifetimeCost[] {
   const records = recordsOn(result, LIFETIME);
   const baselines = new Map(
-    records.filter(({ role }) => role === "floor").map((baseline) => [kindOf(baseline), baseline]),
+    records.filter(({ role }) => role === "floor").map((
+      baseline,
+    ) => [baselineKeyOf(baseline), baseline]),
   );
   return records.flatMap((record) => {
-    const baseline = baselines.get(kindOf(record));
+    const baseline = baselines.get(baselineKeyOf(record));
     const overBaseline = baseline && baseline !== record && lifetimeRatio(result, record, baseline);
     return overBaseline ? [{ record, overBaseline }] : [];
   }).sort((a, b) => a.overBaseline.value - b.overBaseline.value);

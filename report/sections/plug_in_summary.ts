@@ -1,8 +1,8 @@
 import {
+  baselineKeyOf,
   findCell,
   type ImplementationRecord,
   type Interval,
-  kindOf,
   type Result,
 } from "../../bench/analysis/result.ts";
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
@@ -54,7 +54,8 @@ export function plugInSummary(result: Result, invocation: (command: string) => s
   const pointers = all.filter(({ record }) => record.role === "plug-in").map(
     ({ record, overBaseline }) => {
       const [nearest] = all.filter(({ record: other }) =>
-        ["design", "native"].includes(other.role) && kindOf(other) === kindOf(record) &&
+        ["design", "native"].includes(other.role) &&
+        baselineKeyOf(other) === baselineKeyOf(record) &&
         other.semantics === record.semantics
       )
         .map(({ record: design }) => ({ design, ratio: lifetimeRatio(result, record, design)! }))

@@ -19,7 +19,7 @@ export interface CallOptions {
 
 /** A timer may set itself again for ever, so we stop after this many rounds that dispose nothing. */
 const IDLE_ROUNDS = 8;
-/** The same while we wait for a promise, in timers. */
+/** While we wait for a promise, we stop running timers after this many that change nothing. */
 const IDLE_TIMERS = 2000;
 /** The real wait for a promise is counted in short sleeps, so that a pause of the process costs none. */
 const [SLEEPS, SLEEP_MS] = [100, 15];

@@ -1,10 +1,8 @@
-import type { AnyImplementation, Disposal, PoolImplementation } from "../../impls/contract.ts";
+import type { AnyImplementation, Disposal } from "../../impls/contract.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
 import { carries, describeThrown } from "../../sandbox/thrown.ts";
 import { attempt, type Thrown, ViolationError } from "./violation.ts";
 import { type CallOptions, CallTracker } from "./call_tracker.ts";
-import { type CppPointer, cppPointerOf } from "./cpp_pointer.ts";
-import { poolOf } from "./operations.ts";
 import type { Complete } from "./scenario.ts";
 import { type Action, after, drive, each } from "./steps.ts";
 import {
@@ -19,6 +17,16 @@ import { instrument } from "./instrument.ts";
 
 let keys = 0;
 
+/** An implementation whose objects live in another process. No error can come out of their disposes. */
+export interface Remote {
+  /** Whether an object that has an owner can be handed to `adopt` again. */
+  readonly adoptsAgain: boolean;
+  /** Runs the calls that wait in a batch. */
+  flush(): void;
+  /** Has `handle` move into the object of `resource` when that is made. False if it cannot move. */
+  placeInside(resource: Tracked, handle: unknown): boolean;
+}
+
 /**
  * Makes the resources of one scenario, and judges what happens to them. A method that returns
  * `unknown` calls the implementation, so its result is to be yielded.
@@ -27,10 +35,6 @@ export class Ledger implements DisposalListener {
   /** The implementation, with a check around each call. */
   readonly impl: Complete;
   readonly calls: CallTracker;
-  /** Set if the implementation is a C++ pointer. */
-  readonly cpp: CppPointer | undefined;
-  /** Set if the implementation is a pool. */
-  readonly pool: PoolImplementation | undefined;
   readonly disposal: Disposal;
   /** False for value semantics, where nothing is ever disposed. */
   readonly disposes: boolean;
@@ -45,14 +49,12 @@ export class Ledger implements DisposalListener {
   /** What to do once the steps are done. */
   readonly atEnd: Action[] = [];
 
-  constructor(impl: AnyImplementation, options: CallOptions = {}) {
+  constructor(impl: AnyImplementation, readonly remote?: Remote, options: CallOptions = {}) {
     this.calls = new CallTracker(impl, options);
     this.impl = instrument(impl, this.calls) as Complete;
     this.disposal = impl.disposal === "deferred" || impl.disposal === "async"
       ? impl.disposal
       : "immediate";
-    this.cpp = cppPointerOf(impl);
-    this.pool = poolOf(impl);
     this.disposes = impl.semantics !== "value";
   }
 
@@ -66,8 +68,8 @@ export class Ledger implements DisposalListener {
 
   /** A resource that has `handle` as a member, and releases it when it goes. */
   holder(name: string, handle: unknown): Tracked {
-    const plain = this.cpp && this.resource(name);
-    if (plain && this.cpp!.placeInside(plain, handle)) return plain;
+    const plain = this.remote && this.resource(name);
+    if (plain && this.remote!.placeInside(plain, handle)) return plain;
     return this.resource(name, { onDispose: () => this.impl.release(handle) });
   }
 
@@ -123,7 +125,7 @@ export class Ledger implements DisposalListener {
   }
 
   isAlive(resource: Tracked): boolean {
-    this.cpp?.flush();
+    this.remote?.flush();
     return stateOf(resource) === "alive" || stateOf(resource) === "spared";
   }
 
@@ -140,7 +142,7 @@ export class Ledger implements DisposalListener {
   /** Under value semantics, expects the opposite: Go runs no destructor. */
   expectDisposed(resource: Tracked): void {
     if (!this.disposes) return this.expectAlive(resource);
-    this.cpp?.flush();
+    this.remote?.flush();
     const state = stateOf(resource);
     if (state === "disposed") return;
     if (this.violation === undefined) this.overdue = resource;

@@ -2,12 +2,7 @@
  * Each operation of the contract, described once. Validation, skipping, the checks around each
  * call, the generator, the hazards and docs/contract.md all read this table.
  */
-import type {
-  AnyImplementation,
-  BoundedPool,
-  PoolImplementation,
-  Semantics,
-} from "../../impls/contract.ts";
+import type { AnyImplementation, Semantics } from "../../impls/contract.ts";
 
 type Member = Exclude<keyof AnyImplementation, "name" | "semantics" | "guarantees" | "disposal">;
 
@@ -197,29 +192,8 @@ const TABLE: Record<Member, Operation> = {
 
 export const OPERATIONS: Readonly<Record<string, Operation>> = TABLE;
 
-/** The methods of what a pool's `open` returns. */
-export const POOL_OPERATIONS: Readonly<Record<keyof BoundedPool, Method & { optional?: true }>> = {
-  acquire: { parameters: "", effect: "the promise of a resource, which is then on loan" },
-  release: { parameters: "resource", effect: "ends the loan" },
-  close: { parameters: "", effect: "a promise that settles when the pool is empty" },
-  acquireOrAbort: {
-    parameters: "signal",
-    effect: "as `acquire`, until the `AbortSignal` aborts",
-    optional: true,
-  },
-  discard: {
-    parameters: "resource",
-    effect: "ends the loan by destroying the resource",
-    optional: true,
-  },
-};
-
 /** The semantics that a plug-in can declare. */
 export type AnySemantics = Semantics | "pool";
-
-export function poolOf(impl: { semantics?: unknown }): PoolImplementation | undefined {
-  return impl.semantics === "pool" ? impl as PoolImplementation : undefined;
-}
 
 /** The name of an operation that a scenario or a workload can require. */
 export type OperationName = Member | "weak.lockOrThrow";

@@ -112,7 +112,7 @@ export function transfers(context: Context): Transfer[] {
   ];
 }
 
-/** Each origin with each transfer. The name is for a resource that goes through both. */
+/** Each origin paired with each transfer. `name` is what a message calls a resource that went through both. */
 export function everyOriginAndTransfer(context: Context): (Origin & Transfer)[] {
   return origins(context).flatMap(({ name: from, adopt }) =>
     transfers(context).map(({ name: by, pass }) => {

@@ -17,7 +17,7 @@ export interface Context {
 }
 
 /** One rule, and the steps that test it. */
-export interface Scenario {
+export interface Scenario<C extends Context = Context> {
   /** Stable: people select scenarios, and list known failures, by it. */
   readonly id: string;
   readonly title: string;
@@ -40,7 +40,7 @@ export interface Scenario {
   readonly upTo?: number;
   /** The size at which the common faults show. Even a check that has to be short goes this far. */
   readonly atLeast?: number;
-  run(context: Context): Steps<void> | undefined;
+  run(context: C): Steps<void> | undefined;
 }
 
 /** Enough to wrap a field of 20 bits, with some to spare. */

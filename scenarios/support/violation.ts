@@ -13,6 +13,8 @@ export class ViolationError extends Error implements Violation {
   undeclared: Violation["undeclared"];
   /** Set if the scenario had to wait out a promise that never settled. */
   timedOut?: true;
+  /** What the subject needs in order to explain it later. */
+  evidence?: unknown;
 
   constructor(readonly expected: string, readonly happened: string) {
     super(`expected ${expected}, but ${happened}`);

@@ -1,16 +1,14 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { folderWith, ROOT, run, testWith } from "../../testing/run.ts";
-import { buildDriver } from "../../../sandbox/cpp/build_driver.ts";
-import { findCompiler } from "../../../sandbox/cpp/compiler.ts";
+import { buildDriver } from "../../../conformance/cpp/build/build_driver.ts";
+import { findCompiler } from "../../../conformance/cpp/build/compiler.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
-import { Checker } from "../../../conformance/checker.ts";
+import { RuleRunner } from "../../../conformance/rule_runner.ts";
 import { inThisProcess } from "../../../conformance/executor.ts";
-import { isForKind } from "../../../conformance/profile.ts";
 import { RULES } from "../../../conformance/rules.ts";
-import { shapeOf } from "../../../conformance/shape.ts";
-import { validate } from "../../../conformance/validate.ts";
-import { cppImplementation } from "../../../conformance/cpp/implementation.ts";
+import { isForKind, validate } from "../../../conformance/kinds.ts";
+import { cppSubject } from "../../../conformance/cpp/subject.ts";
 
 const FAULT = "OWNBENCH_TEST_FAULT";
 
@@ -59,7 +57,7 @@ const OTHER_RULES = {
   "standard-containers": "an assignment that needs an object to replace",
 };
 
-async function checkerFor(file, scratch) {
+async function runnerFor(file, scratch) {
   const header = {
     path: join(ROOT, "dev/testing/cpp", file),
     type: file === "unique.h" ? "Sole" : undefined,
@@ -67,12 +65,12 @@ async function checkerFor(file, scratch) {
   const build = await buildDriver(await findCompiler(ROOT), header, scratch);
   return async (fault, rules) => {
     Deno.env.set(FAULT, fault);
-    const impl = cppImplementation("mine", build);
-    const profile = validate(shapeOf(impl));
-    const checker = new Checker({ profile }, { largeMs: 1, skipMinimumSize: fault === "none" });
+    const subject = cppSubject(build);
+    const profile = validate(subject.shape());
+    const runner = new RuleRunner({ profile }, { largeMs: 1, skipMinimumSize: fault === "none" });
     const outcomes = [];
-    for (const rule of rules.filter((rule) => isForKind(rule, profile) && !checker.skipped(rule))) {
-      outcomes.push(checker.outcome(rule, await checker.run(rule, inThisProcess(impl))));
+    for (const rule of rules.filter((rule) => isForKind(rule, profile) && !runner.skipped(rule))) {
+      outcomes.push(runner.outcome(rule, await runner.run(rule, inThisProcess(subject))));
     }
     return outcomes;
   };
@@ -86,7 +84,7 @@ for (const [file, faults] of Object.entries(FAULTS)) {
     `${file} conforms, and each of its faults is found and shown by a program`,
     async (t) => {
       using folder = folderWith();
-      const outcomesOf = await checkerFor(file, folder.path);
+      const outcomesOf = await runnerFor(file, folder.path);
       const sound = await outcomesOf("none", RULES);
       assert.ok(sound.length > 25);
       assert.deepEqual(sound.filter(({ status }) => status === "fail"), []);

@@ -1,0 +1,173 @@
+/** A C++ pointer's own memory, and what its members may rely on while a destructor runs. */
+import { cppRule } from "./members.ts";
+import { type CppContext, type CppScenario, runProgram } from "./states.ts";
+import { type CppProgram, REPEATS } from "../program.ts";
+import { sources } from "../../../scenarios/support/sources.ts";
+
+const RESETS = ["reset()", "reset(T*)", "assignment of nullptr"];
+const ASSIGNMENTS = ["copy assignment", "move assignment"];
+
+/** Runs `name` on `target`, with a new owner as the source if it takes one. */
+function change(program: CppProgram, name: string, target: number | undefined): void {
+  program.run(name, ASSIGNMENTS.includes(name) ? [target, program.run("adopt")] : [target]);
+}
+
+/** Changes a pointer that is the only owner of the object that it lives in. */
+function expectSurvivesOwnEnd(context: CppContext, names: string[]): void {
+  for (const name of names) {
+    runProgram(context, {
+      subject: `${name} on a member that owns its own object`,
+      selfDestroying: true,
+    }, (program) => {
+      const owner = program.run("adopt");
+      const member = program.run("move constructor", [owner], { inside: program.objectOf(owner) });
+      program.release(owner);
+      change(program, name, member);
+    });
+  }
+}
+
+/** Changes a sole owner whose old object's destructor looks at it. */
+function expectChangesFirst(context: CppContext, names: string[]): void {
+  for (const name of names) {
+    runProgram(
+      context,
+      { subject: `${name}, as the old object's destructor sees it` },
+      (program) => {
+        const owner = program.run("adopt");
+        program.onDestroy(program.objectOf(owner), () => program.observe(owner));
+        change(program, name, owner);
+      },
+    );
+  }
+}
+
+/** The result of the statement `name` on a variable, which the model leaves open. */
+function read(program: CppProgram, name: string, variable: number | undefined): number {
+  return program.driver.run({ name, operands: [variable!] });
+}
+
+export const cppMemory: CppScenario[] = [{
+  ...cppRule,
+  id: "allocation-throws",
+  title:
+    "If an allocation throws, the object that was being adopted is destroyed, and nothing else is lost",
+  run(context) {
+    const making = [
+      "adopt",
+      "constructor from T*",
+      "constructor with a deleter",
+      "constructor from unique_ptr",
+    ];
+    for (
+      const name of [
+        ...making,
+        "reset(T*)",
+        "reset() with a deleter",
+        "copy constructor",
+        "weak pointer",
+      ]
+    ) {
+      for (const failAt of [1, 2, 3, 4]) {
+        runProgram(context, { subject: `${name}, when allocation ${failAt} throws` }, (program) => {
+          program.run(name, making.includes(name) ? [] : [program.run("adopt")], { failAt });
+          program.run("adopt");
+        });
+      }
+    }
+  },
+}, {
+  ...cppRule,
+  id: "own-storage-is-freed",
+  title: "The heap stops growing when pointers come and go; a free list may keep its blocks",
+  run(context) {
+    runProgram(context, { repeats: REPEATS.thorough, observe: false }, (program) => {
+      const owner = program.run("adopt");
+      program.run("copy constructor", [owner]);
+      program.run("weak pointer", [owner]);
+      program.run("empty pointer");
+    });
+  },
+}, {
+  ...cppRule,
+  id: "reset-stores-before-it-deletes",
+  title:
+    "A unique pointer takes its new value before it deletes the old object, which may use or contain it",
+  semantics: ["unique"],
+  requiresOneOf: RESETS,
+  run(context) {
+    expectChangesFirst(context, RESETS);
+    expectSurvivesOwnEnd(context, RESETS);
+  },
+}, {
+  ...cppRule,
+  id: "destructor-reads-the-pointer",
+  title: "The old object's destructor reads the pointer that is being assigned to or reset",
+  requiresOneOf: [...ASSIGNMENTS, ...RESETS],
+  hazard: {},
+  run: (context) => void expectChangesFirst(context, [...ASSIGNMENTS, ...RESETS]),
+}, {
+  ...cppRule,
+  id: "pointer-destroys-itself",
+  title: "An assignment or a reset destroys the object that the pointer itself lives in",
+  requiresOneOf: [...ASSIGNMENTS, ...RESETS],
+  hazard: {},
+  run: (context) => void expectSurvivesOwnEnd(context, [...ASSIGNMENTS, ...RESETS]),
+}, {
+  ...cppRule,
+  id: "move-keeps-old-object",
+  title: "A program relies on a move assignment to destroy the target's old object at once",
+  requiresOneOf: ["move assignment"],
+  hazard: {},
+  run(context) {
+    runProgram(context, {}, (program) => {
+      const target = program.run("adopt");
+      const old = program.objectOf(target)!;
+      change(program, "move assignment", target);
+      if (program.model.objects.get(old)!.destroyed > 0) return;
+      context.ledger.fail(
+        "the old object to be destroyed",
+        "the source has it, so a = std::move(a->next) leaks",
+      );
+    });
+  },
+}, {
+  ...cppRule,
+  id: "empty-pointer-has-a-count",
+  title: "A program relies on the use_count() of an empty pointer being 0",
+  requires: ["use_count()", "empty pointer"],
+  hazard: {},
+  run(context) {
+    runProgram(context, {}, (program) => {
+      context.ledger.expectEqual(
+        "the count",
+        read(program, "use_count()", program.run("empty pointer")),
+        0,
+      );
+    });
+  },
+}, {
+  ...cppRule,
+  id: "copied-object-shares-count",
+  title: "An object is copied, and with it any count that it carries",
+  source: sources.homeMade,
+  requiresOneOf: ["copy of an object"],
+  hazard: {},
+  run(context) {
+    runProgram(context, { subject: "a pointer to a copy of an object" }, (program) => {
+      const owner = program.run("adopt");
+      program.run("copy constructor", [owner]);
+      program.run("copy of an object", [program.objectOf(owner)]);
+    });
+  },
+}, {
+  ...cppRule,
+  id: "converts-to-raw-pointer",
+  title: "A pointer is passed where a T* is wanted, such as to delete",
+  source: sources.boost,
+  hazard: {},
+  run({ ledger, driver }) {
+    if (!driver.typeOf("implicit conversion to T*")) return;
+    ledger.fail("only get() to give the raw pointer", "the pointer converts to it");
+  },
+}];

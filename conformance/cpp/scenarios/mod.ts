@@ -1,0 +1,10 @@
+import { cppMembers } from "./members.ts";
+import { cppMemory } from "./memory.ts";
+import type { CppScenario } from "./states.ts";
+import { cppThreads } from "./threads.ts";
+
+export const CPP_TOPICS: Record<string, CppScenario[]> = {
+  "C++ members": cppMembers,
+  "C++ memory and re-entry": cppMemory,
+  "C++ threads": cppThreads,
+};

@@ -1,0 +1,15 @@
+/** What the two kinds of plug-in that are JavaScript modules share. */
+import { pathToFileURL } from "node:url";
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
+import { ChildExecutor } from "./child_executor.ts";
+import type { Kind } from "./kind.ts";
+
+export const modules: Pick<Kind, "runtime" | "recognises" | "prepare" | "filesOf"> = {
+  runtime: JAVASCRIPT,
+  recognises: (path) => /\.[cm]?[jt]sx?$/i.test(path),
+  prepare: (path, { grants }) => ({ target: { url: pathToFileURL(path).href }, grants }),
+  async filesOf(implementation, { timeScale }) {
+    await using child = new ChildExecutor(implementation, timeScale);
+    return await child.listModules();
+  },
+};

@@ -1,0 +1,161 @@
+/** What published pools do differently. None of these is a failure. */
+import type { BoundedPool, Resource } from "../../impls/contract.ts";
+import { arrive, fill, poolRule } from "./scenarios.ts";
+import { excessGrowth, startTiming } from "../../scenarios/support/growth.ts";
+import { PooledResource } from "./resources.ts";
+import type { Scenario } from "../../scenarios/support/scenario.ts";
+import { sources } from "../../scenarios/support/sources.ts";
+import type { PoolContext } from "./monitor.ts";
+
+const hazard = { hazard: {} };
+
+/** The time for `count` callers to queue at a full pool, for every other one to abort, and for the rest to be served. */
+async function costOfQueue(
+  { ledger, design }: PoolContext,
+  count: number,
+  repeats: number,
+): Promise<number> {
+  const pool: BoundedPool = design.open({
+    max: 1,
+    create: () => Promise.resolve(new PooledResource("a resource")),
+    destroy: () => Promise.resolve(),
+    validate: () => Promise.resolve(true),
+  });
+  const giveBack = (
+    resource: Resource,
+  ): unknown => (ledger.calls.beforeCall(), pool.release(resource));
+  let ms = 0;
+  while (repeats-- > 0) {
+    const held = await pool.acquire();
+    const controllers = Array.from({ length: count }, () => new AbortController());
+    const elapsed = startTiming();
+    const callers = controllers.map(({ signal }) => {
+      ledger.calls.beforeCall();
+      return (pool.acquireOrAbort?.(signal) ?? pool.acquire()).then(giveBack, () => {});
+    });
+    const all = Promise.all(callers);
+    if (pool.acquireOrAbort) {
+      for (let i = count - 1; i >= 0; i -= 2) controllers[i]!.abort("gave up");
+    }
+    pool.release(held);
+    await all;
+    ms += elapsed();
+  }
+  await pool.close();
+  return ms;
+}
+
+export const poolHazards: Scenario<PoolContext>[] = [
+  poolRule(
+    "pool-acquire-after-close",
+    "A caller comes after close has been called",
+    [2],
+    async (pool, { ledger }) => {
+      pool.acquire("the borrower");
+      await pool.finishAll();
+      pool.close();
+      pool.acquireAfterClose("the latecomer");
+      await pool.run();
+      if (pool.stateOf("the latecomer") !== "rejected") {
+        ledger.fail(
+          "the latecomer to be rejected at once",
+          "it was not",
+        );
+      }
+    },
+    hazard,
+  ),
+  poolRule("pool-double-release", "A borrower releases its resource twice", [2], async (pool) => {
+    pool.acquire("the borrower");
+    await pool.finishAll();
+    pool.release("the borrower");
+    pool.releaseAgain("the borrower");
+    await pool.finishAll();
+    arrive(pool, 3);
+    await pool.finishAll();
+  }, hazard),
+  poolRule(
+    "pool-serves-in-order",
+    "A program relies on callers being served in the order in which they came",
+    [1],
+    async (pool, { ledger }) => {
+      await fill(pool);
+      const waiters = arrive(pool, 4, "waiter");
+      await pool.run();
+      for (const [index] of waiters.entries()) {
+        for (const name of pool.having("served")) pool.release(name);
+        if (index === 1) pool.acquire("a latecomer");
+        await pool.finishAll();
+      }
+      const inOrder = [...waiters, "a latecomer"].filter((name) =>
+        pool.stateOf(name) !== "rejected"
+      );
+      const served = pool.served.slice(1);
+      ledger.expectEqual(
+        "the order of service",
+        served.join(", "),
+        inOrder.slice(0, served.length).join(", "),
+      );
+    },
+    hazard,
+  ),
+  poolRule(
+    "pool-abort-races-validate",
+    "A caller aborts within a few microtasks of the end of its resource's validation",
+    [1],
+    async (pool) => {
+      for (const ticks of [0, 1, 2, 3, 4]) {
+        pool.acquire(`borrower ${ticks}`);
+        await pool.finishAll();
+        pool.release(`borrower ${ticks}`);
+        const [caller] = arrive(pool, 1, `caller ${ticks}`);
+        await pool.run();
+        pool.finish("validate");
+        await pool.ticks(ticks);
+        pool.abort(caller!);
+        await pool.finishAll();
+        pool.release(caller!);
+      }
+    },
+    { ...hazard, requires: ["acquireOrAbort"] },
+  ),
+  poolRule(
+    "pool-close-meets-failing-destroy",
+    "Of two destroys that were under way when close was called, one fails",
+    [2],
+    async (pool) => {
+      for (const name of await fill(pool)) pool.release(name);
+      await pool.finishAll();
+      arrive(pool, 2);
+      await pool.run();
+      for (const _ of [1, 2]) pool.invalidate();
+      await pool.run();
+      pool.close();
+      await pool.wait(300);
+      for (const _ of [1, 2]) pool.finish("create");
+      await pool.wait(300);
+      pool.fail("destroy");
+      await pool.wait(300);
+    },
+    hazard,
+  ),
+  {
+    ...hazard,
+    id: "pool-cost-grows-with-queue",
+    title: "There come to be a hundred times as many callers waiting",
+    source: sources.contract,
+    semantics: ["pool"],
+    upTo: 70_000,
+    atLeast: 5000,
+    *run(context) {
+      const growth = yield* excessGrowth(context.size, function* (count, repeats) {
+        return [(yield costOfQueue(context, count, repeats)) as number];
+      });
+      if (growth === undefined) return;
+      context.ledger.fail(
+        `a caller to cost about the same among ${growth.many} as among ${growth.few}`,
+        `it took ${growth.times} times as long`,
+      );
+    },
+  },
+];

@@ -1,0 +1,121 @@
+/** Generated schedules for a pool: what its callers do, and when and how each of its own calls settles. */
+import { type PoolContext, PoolMonitor } from "./monitor.ts";
+import type { Call } from "./resources.ts";
+import type { Profile } from "../profile.ts";
+import { type Choice, pick, type ProgramStep, weighted } from "../programs/step.ts";
+
+/** The kinds of step, each repeated by its weight. The simplest come first. */
+export function poolKinds({ operations }: Profile): string[] {
+  return [
+    ...[
+      ...weighted(7, "acquire"),
+      ...weighted(6, "release"),
+      ...weighted(9, "finish"),
+      ...weighted(4, "fail"),
+    ],
+    ...operations.includes("discard") ? weighted(2, "discard") : [],
+    ...operations.includes("acquireOrAbort") ? weighted(3, "abort") : [],
+    ...["finishAll", "finishAll", "wait", "close"],
+  ];
+}
+
+/** A program opens a pool, and then picks each step among the callers and the calls that there are. */
+export function scheduleOf(choices: readonly Choice[]): ProgramStep[] {
+  const [, size = 0] = choices.find(([kind]) => kind === "open") ?? [];
+  const picks = choices.filter(([kind]) => kind !== "open");
+  return [["open", size + 1], ...picks.map((choice): ProgramStep => ["pick", ...choice])];
+}
+
+const WAITING = ["run", "ticks", "wait", "finishAll"];
+
+export function printSchedule(steps: readonly ProgramStep[]): string[] {
+  const lines = steps.map(([type, ...args]) => {
+    const list = args.map((value) => JSON.stringify(value)).join(", ");
+    if (type === "open") return `const monitor = yield openPool(${list});`;
+    return `${WAITING.includes(type) ? "yield " : ""}monitor.${type}(${list});`;
+  });
+  return [...lines, "yield monitor.end();"];
+}
+
+type Step = [method: keyof PoolMonitor, ...args: (string | number)[]];
+
+/** Published pools differ when these meet in one turn of the event loop, so the hazards have those cases. */
+const RACES = [["abort", "end of validate"], ["close", "failed destroy"]];
+
+function raceEventOf([method, call]: Step): string {
+  if (method === "invalidate" || call === "validate") return "end of validate";
+  return method === "fail" && call === "destroy" ? "failed destroy" : method;
+}
+
+/** The step that a choice stands for just now, among the callers and the calls that there are. */
+function stepFor(
+  pool: PoolMonitor,
+  [kind, first]: Choice,
+  newName: () => string,
+): Step | undefined {
+  const { pending } = pool.resources;
+  const held = pick(pending, first);
+  const place = (call: Call): number => pending.filter((each) => each.call === call).indexOf(held);
+  switch (kind) {
+    case "acquire":
+      return [pool.offersAbort && first % 3 > 0 ? "acquireOrAbort" : "acquire", newName()];
+    case "release":
+    case "discard":
+    case "abort": {
+      const name = pick(pool.having(kind === "abort" && first < 10 ? "waiting" : "served"), first);
+      return name === undefined ? undefined : [kind, name];
+    }
+    case "finish":
+    case "fail":
+      if (held === undefined) return undefined;
+      // The scenarios have the destroys that fail during a close: one as a rule, and one as a hazard.
+      if (pool.isClosing && held.call === "destroy") return ["finish", "destroy", place("destroy")];
+      return kind === "fail" && held.call === "validate" && first % 3 < 2
+        ? ["invalidate", place(held.call)]
+        : [kind, held.call, place(held.call)];
+    case "wait":
+      return ["wait", first < 8 ? 10 : 120];
+    default:
+      return [kind as "finishAll" | "close"];
+  }
+}
+
+/** Runs a program. Which callers have been served depends on the pool, so a pick is resolved as it comes. */
+export async function runSchedule(
+  context: PoolContext,
+  [open, ...steps]: readonly ProgramStep[],
+  taken: ProgramStep[],
+): Promise<void> {
+  taken.push(open!);
+  const pool = await PoolMonitor.open(context, open![1] as number);
+  let callers = 0;
+  const thisTurn = new Set<string>();
+  const take = (step: Step): unknown => {
+    const [method, ...args] = step;
+    if (WAITING.includes(method) && method !== "ticks") thisTurn.clear();
+    taken.push(step);
+    return (pool[method] as (...args: unknown[]) => unknown).apply(pool, args);
+  };
+  for (const [type, ...args] of steps) {
+    if (type !== "pick") {
+      const result = take([type, ...args] as Step);
+      if (result instanceof Promise) await result;
+      continue;
+    }
+    const [, first, gap] = args as Choice;
+    const step = stepFor(pool, args as Choice, () => `caller ${++callers}`);
+    if (step === undefined) continue;
+    const event = raceEventOf(step);
+    const races = RACES.some((pair) =>
+      pair.includes(event) && pair.some((other) => other !== event && thisTurn.has(other))
+    );
+    if (races) await take(["run"]);
+    thisTurn.add(event);
+    const result = take(step);
+    // Mostly the pool gets the time to react. Otherwise the next step lands at once, or a few microtasks on.
+    if (result instanceof Promise) await result;
+    else if (gap < 7) await take(["run"]);
+    else if (gap < 10) await take(["ticks", 2 * (gap - 7) + first % 2 + 1]);
+  }
+  await pool.end();
+}

@@ -1,0 +1,72 @@
+import { describeThrown } from "../../sandbox/thrown.ts";
+import { properties, type Shape, shapeOf, typeOf } from "../shape.ts";
+import { poolScenarios } from "./scenarios.ts";
+import type { AnyImplementation, PoolImplementation, Resource } from "../../impls/contract.ts";
+import { ignoringErrors } from "../../scenarios/support/violation.ts";
+import type { Choice } from "../programs/step.ts";
+import type { Subject } from "../subject.ts";
+import { poolHazards } from "./hazards.ts";
+import { type PoolContext, PoolMonitor } from "./monitor.ts";
+import { POOL_OPERATIONS } from "./operations.ts";
+import { runSchedule, scheduleOf } from "./programs.ts";
+
+export interface PoolShape extends Shape {
+  /** The shape of what `open` returns, or what it threw. */
+  opened?: Shape | string;
+}
+
+/** A pool's methods can be seen only on one that is open, so this opens one and closes it again. */
+function openedShape(impl: PoolImplementation): Shape | string {
+  const create = (): Promise<Resource> =>
+    Promise.resolve({ refs: 0, [Symbol.dispose]() {} } as Resource);
+  try {
+    const pool = impl.open({
+      max: 1,
+      create,
+      destroy: () => Promise.resolve(),
+      validate: () => Promise.resolve(true),
+    });
+    const members = typeOf(pool) === "object"
+      ? [
+        ...properties(pool),
+        ...Object.keys(POOL_OPERATIONS).map((key) => [key, Reflect.get(pool, key)]),
+      ]
+      : [];
+    // What goes wrong in closing is for the scenarios to find.
+    ignoringErrors(() => pool.close());
+    const present = members.filter(([, value]) => value !== undefined);
+    return {
+      kind: typeOf(pool),
+      members: Object.fromEntries(present.map(([key, value]) => [key, typeOf(value)])),
+      offered: [],
+    };
+  } catch (error) {
+    return describeThrown(error);
+  }
+}
+
+export function poolSubject(impl: AnyImplementation): Subject {
+  const design = impl as unknown as PoolImplementation;
+  return {
+    impl,
+    scenarios: [...poolScenarios, ...poolHazards],
+    stopsClock: true,
+    mayThrowLater: true,
+    shape: (): PoolShape => ({
+      ...shapeOf(design),
+      opened: typeof design.open === "function" ? openedShape(design) : undefined,
+    }),
+    *run(scenario, context) {
+      yield* scenario.run({ ...context, design } as PoolContext) ?? [];
+    },
+    *runSteps(steps, context, taken) {
+      yield runSchedule(context as PoolContext, steps, taken);
+    },
+    helpers: (context) => ({
+      openPool: (max: number) => PoolMonitor.open(context as PoolContext, max),
+      // Version 0.2 printed a call of this for a program that it could not shorten.
+      explorePool: (max: number, choices: Choice[]) =>
+        runSchedule(context as PoolContext, scheduleOf([["open", max - 1, 0], ...choices]), []),
+    }),
+  };
+}

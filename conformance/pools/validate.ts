@@ -1,0 +1,37 @@
+import { isMisspelling } from "../nearest.ts";
+import { ContractError, misspelt } from "../validate.ts";
+import { POOL_OPERATIONS } from "./operations.ts";
+import type { PoolShape } from "./subject.ts";
+
+/** The methods that a valid pool offers. */
+export function poolOperations({ opened, guarantees }: PoolShape): string[] {
+  if (opened === undefined) {
+    throw new ContractError("a pool needs a function open({ max, create, destroy, validate })");
+  }
+  if (typeof opened === "string") throw new ContractError(`open threw ${opened}`);
+  if (Array.isArray(guarantees) && guarantees.length > 0) {
+    throw new ContractError("the guarantees are for pointers, and a pool has none");
+  }
+  const { kind, members } = opened;
+  if (kind !== "object") {
+    throw new ContractError(
+      `open must return an object at once, but returned a value of type ${kind}`,
+    );
+  }
+  for (const [name, { optional }] of Object.entries(POOL_OPERATIONS)) {
+    if (members[name] === "function") continue;
+    if (name in members) {
+      throw new ContractError(`${name} must be of type function, but is of type ${members[name]}`);
+    }
+    const slip = Object.keys(members).find((key) =>
+      members[key] === "function" && !key.startsWith("_") && isMisspelling(key, name)
+    );
+    if (slip) throw misspelt(slip, name);
+    if (!optional) {
+      throw new ContractError(
+        `what open returns has no ${name}; it needs acquire, release and close`,
+      );
+    }
+  }
+  return Object.keys(POOL_OPERATIONS).filter((name) => name in members);
+}

@@ -1,0 +1,23 @@
+import * as fc from "fast-check";
+import type { Choice, ProgramStep } from "./step.ts";
+
+/** One sort of generated program. Any list of its choices makes a valid program. */
+export interface Family {
+  /** How many programs it gets for each one that the user asked for. */
+  share: number;
+  /** The kinds of choice, each repeated by its weight. The simplest come first. */
+  kinds: readonly string[];
+  choices: fc.Arbitrary<Choice[]>;
+  stepsFor(choices: readonly Choice[]): ProgramStep[];
+  /** Whether a step that was taken can be left out, with the rest still a valid program. */
+  canDrop?(step: ProgramStep): boolean;
+}
+
+/** Lists of choices among `kinds`. */
+export function choicesOf(
+  kinds: string[],
+  maxLength: number = 60,
+): Pick<Family, "kinds" | "choices"> {
+  const choice = fc.tuple(fc.constantFrom(...kinds), fc.nat(11), fc.nat(11));
+  return { kinds, choices: fc.array(choice, { maxLength, size: "max" }) };
+}

@@ -1,0 +1,64 @@
+import { RUNTIMES } from "../sandbox/runtimes.ts";
+import type { Executor } from "./executor.ts";
+import type { LoadedImplementation } from "./loaded_implementation.ts";
+import { type Outcome, outcomeOf, type RunResult } from "./outcome.ts";
+import { isBinding, whySkipped } from "./profile.ts";
+import { DEFAULT_SEARCH, search, type SearchOptions } from "./programs/search.ts";
+import { BETWEEN_CALLS, GENERATED, type Rule } from "./rules.ts";
+
+export interface RunnerOptions {
+  search?: SearchOptions;
+  /** Multiplies every time limit. */
+  timeScale?: number;
+  /** The time for each large scenario, where a check has to be short. */
+  largeMs?: number;
+  /** The reason to give for skipping the hazards that are not promised. Without one, they run. */
+  skipUnpromised?: string;
+  /** Lets a large rule that is binding stop below its `atLeast` size. */
+  skipMinimumSize?: boolean;
+}
+
+const SMALL = { stallMs: 4000, totalMs: 10_000 };
+/** A table that doubles may take seconds over one call. */
+const LARGE = { stallMs: 12_000, totalMs: 25_000 };
+/** An unpromised hazard may well hang, and that must not make a conforming check slow. */
+const UNPROMISED_STALL_MS = 1500;
+
+/** Says which rules apply to one implementation, and runs them. The commands and the suite share it. */
+export class RuleRunner {
+  constructor(
+    readonly implementation: Pick<LoadedImplementation, "profile" | "importLine">,
+    readonly options: RunnerOptions,
+  ) {}
+
+  /** The outcome of a rule that is not to be run. */
+  skipped(rule: Rule): Outcome | undefined {
+    const { profile } = this.implementation;
+    const reason = isBinding(rule, profile) ? undefined : this.options.skipUnpromised;
+    const why = whySkipped(rule, profile) ?? (reason ? { reason } : undefined);
+    return why && { id: rule.id, status: "skipped", ...why };
+  }
+
+  async run(rule: Rule, executor: Executor): Promise<RunResult & { spentMs: number }> {
+    const { profile, importLine } = this.implementation;
+    const { timeScale = 1, largeMs = RUNTIMES[profile.runtime].largeMs, skipMinimumSize } =
+      this.options;
+    if (rule === BETWEEN_CALLS) return await executor.run({ leftovers: true }, SMALL);
+    if (rule === GENERATED) {
+      const options = { ...this.options.search ?? DEFAULT_SEARCH, timeScale, importLine };
+      return await search(profile, executor, { ...options, limits: SMALL });
+    }
+    const binding = isBinding(rule, profile);
+    const { stallMs, totalMs } = rule.upTo ? LARGE : SMALL;
+    const unpromisedStallMs = rule.upTo ? SMALL.stallMs : UNPROMISED_STALL_MS;
+    const atLeast = skipMinimumSize && binding ? 0 : rule.atLeast;
+    return await executor.run(
+      { scenario: rule.id, timeScale, largeMs, atLeast, explain: binding ? "program" : "location" },
+      { stallMs: binding ? stallMs : unpromisedStallMs, totalMs },
+    );
+  }
+
+  outcome(rule: Rule, result: RunResult): Outcome {
+    return outcomeOf(rule, this.implementation.profile, result);
+  }
+}
