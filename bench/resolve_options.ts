@@ -135,7 +135,7 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
     mode,
     scratch,
     against,
-    header: headerOptions((name) => options[name]),
+    header: headerOptions((_, { option }) => options[option]),
     peers: options.native ? "all" : against === undefined ? "usual" : "baseline",
     schedule: rounds ? { ...schedule, min: rounds, max: rounds } : schedule,
     implementations: named.length > 0

@@ -7,10 +7,12 @@ import { invocation } from "./invocation.ts";
 export function parse(argv: string[], { flags }: Command): Arguments {
   const options = Object.fromEntries(
     Object.entries(flags).map((
-      [name, { value }],
-    ) => [name, { type: value ? "string" : "boolean" } as const]),
+      [name, { value, short }],
+    ) => [name, { type: value ? "string" : "boolean", ...short && { short } } as const]),
   );
-  const { tokens, positionals } = parseArgs({ args: argv, options, strict: false, tokens: true });
+  // A compiler spells this one with one dash.
+  const args = argv.map((word) => word.replace(/^-std=/, "--std=").replace(/^-p=/, "-p"));
+  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
   const given = new Map<string, string[]>();
   for (const token of tokens) {
     if (token.kind !== "option") continue;
@@ -35,6 +37,7 @@ export function parse(argv: string[], { flags }: Command): Arguments {
     positionals,
     has: (flag) => given.has(flag),
     text: (flag) => given.get(flag)?.[0],
+    each: (flag) => given.get(flag) ?? [],
     all: (flag) => (given.get(flag) ?? []).flatMap((value) => value.split(",")),
     percent(flag) {
       const text = given.get(flag)?.[0];
@@ -54,8 +57,8 @@ export function parse(argv: string[], { flags }: Command): Arguments {
 
 export function help(name: string, { usage, summary, flags, examples, notes }: Command): string {
   const rows = Object.entries({ ...flags, help: { help: "show this" } })
-    .map(([flag, { help, value }]: [string, Command["flags"][string]]) =>
-      `  ${`--${flag} ${value ?? ""}`.padEnd(24)}${help}`
+    .map(([flag, { help, value, short }]: [string, Command["flags"][string]]) =>
+      `  ${`${short ? `-${short}` : `--${flag}`} ${value ?? ""}`.padEnd(24)}${help}`
     );
   return [
     `Usage: ${invocation(name)} ${usage}`,

@@ -72,6 +72,6 @@ export async function checkSettings(
     grants: grantsOf(args),
     timeScale: +scale,
     cwd: userPath("."),
-    header: headerOptions(args.text),
+    header: headerOptions((flag, { multiple }) => multiple ? args.each(flag) : args.text(flag)),
   };
 }

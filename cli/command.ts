@@ -7,6 +7,8 @@ export interface Flag {
   /** The name of its value in the help. Without one, it is a switch. */
   value?: string;
   multiple?: true;
+  /** Its one-letter form. */
+  short?: string;
 }
 
 /** A parsed command line. */
@@ -14,6 +16,8 @@ export interface Arguments {
   positionals: string[];
   has(flag: string): boolean;
   text(flag: string): string | undefined;
+  /** Each value as it was given, and all of them split at commas. */
+  each(flag: string): string[];
   all(flag: string): string[];
   percent(flag: string): number | undefined;
   /** Throws unless the value is a whole number within the limits. */

@@ -7,6 +7,8 @@ import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
 import { toJunit } from "../report/junit.ts";
 import { BUILT_IN_NAMES, loadNamed, verdictsFor } from "../conformance/load_named.ts";
+import { Sandbox } from "../sandbox/sandbox.ts";
+import { clearProgress, showLine } from "./progress.ts";
 import { scratchFolder } from "../sandbox/scratch.ts";
 import { CHECK_FLAGS, checkSettings, requireId } from "./check_flags.ts";
 import { type Command, EXIT, sayLines } from "./command.ts";
@@ -68,13 +70,15 @@ export const conformance: Command = {
     }
 
     const startedAt = new Date();
-    const verdicts = await verdictsFor(loaded, knownFailures, () => ({ only, search, timeScale }));
+    Sandbox.onProgress = showLine;
+    const verdicts = await verdictsFor(loaded, knownFailures, () => ({ only, search, timeScale }))
+      .finally(clearProgress);
     verdicts.forEach(({ scenarios }, index) => {
       for (const outcome of scenarios.filter(({ status }) => status === "fail")) {
         const scale = timeScale === 1 ? [] : ["--time-scale", String(timeScale)];
         const words = [
           names[index]!,
-          ...headerArguments(settings.header!),
+          ...headerArguments({ ...settings.header, schedule: outcome.schedule }),
           ...grants,
           ...scale,
           ...selection(outcome, search),

@@ -20,6 +20,14 @@ export function showProgress({ round, rounds, done, leftMs }: Progress): void {
   console.error(`${name} done${left}`);
 }
 
+/** The same for a line that says all. */
+export function showLine(line: string): void {
+  if (Deno.stderr.isTerminal()) return redraw(line);
+  if (performance.now() - shown.at < 5000) return;
+  shown = { ...shown, at: performance.now() };
+  console.error("%s", line);
+}
+
 export function clearProgress(): void {
   if (Deno.stderr.isTerminal()) redraw("");
 }

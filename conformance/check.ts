@@ -72,7 +72,7 @@ class VerdictBuilder {
   async inOwnProcesses(rules: Iterable<Rule>, child: ChildExecutor): Promise<void> {
     for (const rule of rules) {
       if (!this.#isToRun(rule)) continue;
-      await child.reset();
+      if (!RUNTIMES[this.implementation.profile.runtime].isolatesScenarios) await child.reset();
       this.#record(rule, await this.#runCharged(rule, child));
     }
     await child.reset();
@@ -109,7 +109,7 @@ class VerdictBuilder {
 
   async #run(rule: Rule, child: ChildExecutor): Promise<RunResult> {
     const result = await this.#runner.run(rule, child);
-    this.#budget.spend(result.spentMs);
+    if (!rule.limitsItself) this.#budget.spend(result.spentMs);
     return result;
   }
 
@@ -156,7 +156,8 @@ export async function checkImplementation(
   const run = new VerdictBuilder(implementation, options);
   await using main = new ChildExecutor(implementation, timeScale, isolate);
   await using spare = new ChildExecutor(implementation, timeScale, isolate);
-  const isRisky = ({ hazard, upTo }: Rule): boolean => !!hazard || (isolate && !!upTo);
+  const isRisky = ({ hazard, upTo, limitsItself }: Rule): boolean =>
+    !!hazard || !!limitsItself || (isolate && !!upTo);
   const ordinary = SCENARIOS.filter((rule) => wanted(rule) && !isRisky(rule));
   // One iterator, from which both children take the next when they are free.
   const risky = SCENARIOS.filter((rule) => wanted(rule) && isRisky(rule)).values();

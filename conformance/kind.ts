@@ -8,7 +8,8 @@ import type { AnySemantics } from "../scenarios/support/operations.ts";
 import type { Scenario } from "../scenarios/support/scenario.ts";
 import type { HeaderOptions } from "./cpp/options.ts";
 import type { LoadedImplementation, Role } from "./loaded_implementation.ts";
-import type { Profile } from "./profile.ts";
+import type { Target } from "./load.ts";
+import type { Needs, Profile } from "./profile.ts";
 import type { Family } from "./programs/family.ts";
 import type { ProgramStep } from "./programs/step.ts";
 import type { Shape } from "./shape.ts";
@@ -27,7 +28,7 @@ export interface LoadOptions {
 }
 
 /** What a child process needs to load an implementation. */
-export type Prepared = Pick<LoadedImplementation, "target" | "grants" | "header">;
+export type Prepared = Pick<LoadedImplementation, "target" | "grants" | "compiler">;
 
 /** A native program that times one implementation. */
 export interface TimedProgram {
@@ -59,7 +60,9 @@ export interface Kind {
 
   /** The scenarios that it brings, by topic. */
   readonly topics: Readonly<Record<string, readonly Scenario[]>>;
-  familiesFor(profile: Profile): Family[];
+  /** Why a rule is not about this implementation, where its profile does not say. */
+  whyNot?(rule: Needs, implementation: Partial<LoadedImplementation>): string | undefined;
+  familiesFor(profile: Profile, target?: Target): Family[];
   /** A failing program as a module. Without this, the subject writes the program itself. */
   print?(steps: readonly ProgramStep[], importLine: string): string;
 

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { AnyImplementation } from "../impls/contract.ts";
-import type { DriverBuild } from "./cpp/driver/driver.ts";
+import type { CppBuild } from "./cpp/build/mod.ts";
 import { describeThrown } from "../sandbox/thrown.ts";
 import { ServiceError } from "../sandbox/serve.ts";
 
@@ -10,8 +10,8 @@ import { ServiceError } from "../sandbox/serve.ts";
 export interface Target {
   url: string;
   builtIn?: string;
-  /** For a C++ header, its driver. */
-  cpp?: DriverBuild;
+  /** For a C++ header, its drivers. */
+  cpp?: CppBuild;
 }
 
 /** What `tsc` makes of `export default` in CommonJS is one level further down. */

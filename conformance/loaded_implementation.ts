@@ -1,4 +1,4 @@
-import type { Header } from "./cpp/build/header.ts";
+import type { Compiler } from "./cpp/build/compiler.ts";
 import type { Target } from "./load.ts";
 import type { Profile } from "./profile.ts";
 
@@ -12,8 +12,8 @@ export type Role = "design" | "peer" | "plug-in" | "variant" | "floor" | "thread
 export interface LoadedImplementation {
   profile: Profile;
   role: Role;
-  /** For a C++ plug-in, what to build it from. */
-  header?: Header;
+  /** For a C++ plug-in, what to build it with. */
+  compiler?: Compiler;
   target: Target;
   /** Permission flags that its child processes get. */
   grants: readonly string[];

@@ -12,8 +12,19 @@ export interface Reach {
 }
 
 /** What came of running one scenario or program. */
-export interface RunResult
-  extends Pick<Outcome, "reached" | "after" | "program" | "build" | "location" | "blocked"> {
+export interface RunResult extends
+  Pick<
+    Outcome,
+    | "reached"
+    | "after"
+    | "program"
+    | "build"
+    | "location"
+    | "blocked"
+    | "covered"
+    | "schedule"
+    | "steps"
+  > {
   /** The size at which a large scenario failed. */
   failedAt?: number;
   spentMs?: number;
@@ -53,6 +64,11 @@ export interface Outcome extends Partial<Violation> {
   build?: string;
   /** For C++, the `file:line` of the plug-in at which a sanitizer saw the fault. */
   location?: string;
+  /** What a pass covers, such as how many schedules were tried. */
+  covered?: string;
+  /** For threads, the schedule that fails as `--schedule` takes it, and its steps as lines of a table. */
+  schedule?: string;
+  steps?: string[];
   /** The command that finds the failure again. */
   replay?: string;
   /** Whether the user listed it as a known failure. */
@@ -75,16 +91,32 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
   const { id, title, source, hazard } = rule;
   const { violation, undecided, reached, after, program, build, location, blocked, spentMs } =
     result;
+  const { covered, schedule, steps } = result;
   const seconds = spentMs === undefined ? undefined : Math.round(spentMs) / 1000;
   if (undecided) return { id, status: "undecided", reason: undecided, blocked, seconds };
-  if (violation === undefined) return { id, status: hazard ? "guarded" : "pass", reached, seconds };
+  if (violation === undefined) {
+    return { id, status: hazard ? "guarded" : "pass", reached, covered, seconds };
+  }
   const status = isBinding(rule, profile) ? "fail" : "unguarded";
-  return { id, status, title, source, ...violation, location, after, program, build, seconds };
+  return {
+    id,
+    status,
+    title,
+    source,
+    ...violation,
+    location,
+    after,
+    program,
+    build,
+    schedule,
+    steps,
+    seconds,
+  };
 }
 
 /** A failure in a few lines: the rule, what was expected, what happened, and the rule's source. */
 export function explain(outcome: Outcome): string[] {
-  const { id, title, expected, happened, source, program, build, replay } = outcome;
+  const { id, title, expected, happened, source, program, build, replay, steps } = outcome;
   const howToRun = build
     ? `Save this as repro.cpp, and run: ${build}`
     : "Save this as a .js file and run it:";
@@ -93,6 +125,7 @@ export function explain(outcome: Outcome): string[] {
     `  expected: ${expected}`,
     ...`  happened: ${happened}`.replaceAll("\n", "\n    ").split("\n"),
     `  rule from: ${source}`,
+    ...(steps ? ["", ...steps.map((line) => `    ${line}`), ""] : []),
     ...(program ? [`  ${howToRun}`, "", ...program.trimEnd().split("\n"), ""] : []),
     ...(replay ? [`  replay: ${replay}`] : []),
   ];

@@ -12,6 +12,14 @@ export interface Profile {
   guarantees: Guarantee[];
   /** What it offers, with a group's members as `weak.lock`. C++ adds the names of its statements. */
   operations: string[];
+  /** For C++, the class and the kind that it was found to be. */
+  kind?: string;
+  /** Set if different pointers to one object may be used on different threads. */
+  threadSafe?: true;
+  /** For C++, the public members that no rule tried. */
+  untried?: string[];
+  /** What else its check leaves out. */
+  notes?: string[];
 }
 
 export type Needs = Pick<

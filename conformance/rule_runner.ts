@@ -1,5 +1,6 @@
 import { RUNTIMES } from "../sandbox/runtimes.ts";
 import type { Executor } from "./executor.ts";
+import { kindOf } from "./kinds.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
 import { type Outcome, outcomeOf, type RunResult } from "./outcome.ts";
 import { isBinding, whySkipped } from "./profile.ts";
@@ -27,7 +28,9 @@ const UNPROMISED_STALL_MS = 1500;
 /** Says which rules apply to one implementation, and runs them. The commands and the suite share it. */
 export class RuleRunner {
   constructor(
-    readonly implementation: Pick<LoadedImplementation, "profile" | "importLine">,
+    readonly implementation:
+      & Pick<LoadedImplementation, "profile" | "importLine">
+      & Partial<LoadedImplementation>,
     readonly options: RunnerOptions,
   ) {}
 
@@ -35,17 +38,20 @@ export class RuleRunner {
   skipped(rule: Rule): Outcome | undefined {
     const { profile } = this.implementation;
     const reason = isBinding(rule, profile) ? undefined : this.options.skipUnpromised;
-    const why = whySkipped(rule, profile) ?? (reason ? { reason } : undefined);
+    const other = kindOf(profile).whyNot?.(rule, this.implementation);
+    const why = other
+      ? { reason: other }
+      : whySkipped(rule, profile) ?? (reason ? { reason } : undefined);
     return why && { id: rule.id, status: "skipped", ...why };
   }
 
   async run(rule: Rule, executor: Executor): Promise<RunResult & { spentMs: number }> {
-    const { profile, importLine } = this.implementation;
+    const { profile, importLine, target } = this.implementation;
     const { timeScale = 1, largeMs = RUNTIMES[profile.runtime].largeMs, skipMinimumSize } =
       this.options;
     if (rule === BETWEEN_CALLS) return await executor.run({ leftovers: true }, SMALL);
     if (rule === GENERATED) {
-      const options = { ...this.options.search ?? DEFAULT_SEARCH, timeScale, importLine };
+      const options = { ...this.options.search ?? DEFAULT_SEARCH, timeScale, importLine, target };
       return await search(profile, executor, { ...options, limits: SMALL });
     }
     const binding = isBinding(rule, profile);
@@ -54,7 +60,7 @@ export class RuleRunner {
     const atLeast = skipMinimumSize && binding ? 0 : rule.atLeast;
     return await executor.run(
       { scenario: rule.id, timeScale, largeMs, atLeast, explain: binding ? "program" : "location" },
-      { stallMs: binding ? stallMs : unpromisedStallMs, totalMs },
+      { stallMs: binding ? stallMs : unpromisedStallMs, totalMs: rule.limitsItself ? 0 : totalMs },
     );
   }
 

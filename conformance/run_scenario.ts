@@ -5,7 +5,7 @@ import { describeThrown } from "../sandbox/thrown.ts";
 import { eventLoopTurn, fireAll, installClock, sleep, stopClock } from "../sandbox/fake_clock.ts";
 import { onUncaught } from "../sandbox/uncaught.ts";
 import { Ledger } from "../scenarios/support/ledger.ts";
-import { TooLarge, ViolationError } from "../scenarios/support/violation.ts";
+import { CannotDecide, TooLarge, ViolationError } from "../scenarios/support/violation.ts";
 import type { CallOptions, Limit } from "../scenarios/support/call_tracker.ts";
 import { drive, type Steps } from "../scenarios/support/steps.ts";
 import type { RunResult } from "./outcome.ts";
@@ -49,6 +49,7 @@ async function runAtSize(
     const result = drive(subject.run(scenario, { impl: ledger.impl, ledger, size }));
     if (result instanceof Promise) await calls.runUntilSettled(result);
   } catch (thrown) {
+    if (thrown instanceof CannotDecide) return { undecided: thrown.message };
     note(thrown, "every call to return", "one threw");
   }
   ledger.over = true;
@@ -59,7 +60,7 @@ async function runAtSize(
     if (!ledger.isAlive(overdue)) ledger.violation!.undeclared = "deferred";
   }
   if (finalizers.seen && !skipCollection) await collectAndFinalize();
-  if (ledger.violation === undefined || calls.limitReached) return {};
+  if (ledger.violation === undefined || calls.limitReached) return { covered: ledger.covered };
   const { expected, happened, undeclared, timedOut, evidence } = ledger.violation;
   const advice = {
     async: `; if that is meant, declare disposal: "async"`,

@@ -97,7 +97,7 @@ function notOffered(scenarios: readonly Outcome[]): string[] {
 }
 
 function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: boolean): string[] {
-  const { scenarios, printed } = verdict;
+  const { scenarios, printed, kind, untried = [], notes = [] } = verdict;
   const having = (status: string): Outcome[] => scenarios.filter((o) => o.status === status);
   const byReason = (
     status: string,
@@ -105,6 +105,10 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
   const unguarded = having("unguarded");
   const passes = unexpectedPasses(verdict);
   return [
+    ...kind ? [`checked as ${kind}`] : [],
+    ...untried.length > 0 ? [`not tried: ${untried.join(", ")}`] : [],
+    ...notes,
+    ...scenarios.flatMap(({ id, covered }) => covered ? [`${id}: ${covered}`] : []),
     ...verbose || selected
       ? unguarded.map((o) => `unguarded against ${o.id}: expected ${o.expected}, but ${o.happened}`)
       : unguarded.length > 0
@@ -114,7 +118,7 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
     ...reach(scenarios, alone),
     ...byReason("undecided").map(([reason, same]) =>
       `undecided, ${ids(same, 3)}: ${reason}${
-        same[0]!.blocked ? "" : "; give it longer with --time-scale 4"
+        /\btime$/.test(reason!) ? "; give it longer with --time-scale 4" : ""
       }`
     ),
     ...passes.length > 0

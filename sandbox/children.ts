@@ -1,4 +1,6 @@
 const running = new Set<Deno.ChildProcess>();
+/** The children that lead a process group, such as a compiler that starts others. */
+const leaders = new WeakSet<Deno.ChildProcess>();
 let stopped = false;
 
 /** The user asked the run to stop. */
@@ -6,7 +8,8 @@ export class Interrupted extends Error {}
 
 export function kill(child: Deno.ChildProcess): void {
   try {
-    child.kill("SIGKILL");
+    if (leaders.has(child)) Deno.kill(-child.pid, "SIGKILL");
+    else child.kill("SIGKILL");
   } catch {
     // It has already ended.
   }
@@ -17,6 +20,7 @@ export function spawn(command: string, options: Deno.CommandOptions): Deno.Child
   throwIfStopped();
   const child = new Deno.Command(command, { stdout: "piped", stderr: "piped", ...options }).spawn();
   running.add(child);
+  if (options.detached) leaders.add(child);
   child.status.then(() => running.delete(child));
   return child;
 }

@@ -34,7 +34,9 @@ export interface Request {
 export type Alarm = "memory" | "spinning" | "blocked" | "slow";
 
 /** `fatal` completes the sentence "it ...". It ends the child, as an alarm does. */
-export type Reply = { value?: unknown; spentMs?: number } | { fatal: string } | { alarm: Alarm };
+export type Reply = { value?: unknown; spentMs?: number } | { fatal: string } | { alarm: Alarm } | {
+  progress: string;
+};
 
 /** The argument that tells an entry module that it was started as a child, and not merely imported. */
 export const CHILD_MARK = "--ownbench-child";

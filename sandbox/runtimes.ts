@@ -20,6 +20,6 @@ interface RuntimeTraits {
 
 export const RUNTIMES: Readonly<Record<Runtime, RuntimeTraits>> = {
   [JAVASCRIPT]: { language: "JavaScript", sharesProcesses: true, pinnedThreads: "main" },
-  [CPP]: { language: "C++", isolatesScenarios: true, largeMs: 2000, pinnedThreads: "main" },
+  [CPP]: { language: "C++", isolatesScenarios: true, largeMs: 300, pinnedThreads: "main" },
   [GO]: { language: "Go", pinnedThreads: "all" },
 };

@@ -23,6 +23,8 @@ const seconds = (ms: number): string => `${+(ms / 1000).toFixed(1)} s`;
 
 /** A child process with one implementation in it. */
 export class Sandbox implements AsyncDisposable {
+  /** Hears how any child's long piece of work is going. */
+  static onProgress: ((line: string) => void) | undefined;
   /** The first line that the implementation printed. */
   printed: string | undefined;
   /** What the answered requests have spent. */
@@ -127,6 +129,7 @@ export class Sandbox implements AsyncDisposable {
     try {
       const reply: Reply = JSON.parse(json);
       if ("fatal" in reply) this.#end(reply.fatal);
+      else if ("progress" in reply) Sandbox.onProgress?.(reply.progress);
       else if ("alarm" in reply) this.#alarm = reply.alarm;
       else {
         this.spentMs += reply.spentMs ?? 0;

@@ -29,6 +29,9 @@ function send(token: string, reply: Reply): void {
   }
 }
 
+/** Has the parent show how a long piece of work is going. Outside a child it does nothing. */
+export let tellProgress: (line: string) => void = () => {};
+
 async function* readLines(): AsyncGenerator<string, undefined> {
   const decoder = new TextDecoder();
   let rest = "";
@@ -61,6 +64,7 @@ export async function serve(service: Service): Promise<never> {
     send(token, { fatal });
     return exit(1);
   };
+  tellProgress = (progress) => send(token, { progress });
   onUncaught((error, where) => die(`threw later, ${where}: ${describeThrown(error)}`));
   const watchdog = watch && await startWatchdog(token, watch);
   silenceConsole();

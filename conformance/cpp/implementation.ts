@@ -1,9 +1,8 @@
 /** A C++ pointer as an implementation of the contract, so that the same scenarios run on it. */
 import type { AnyImplementation, Resource } from "../../impls/contract.ts";
 import { type Driver, ProgramEnded, StatementThrew } from "./driver/driver.ts";
-import type { Statement } from "./statements.ts";
+import type { Statement } from "./statements/statement.ts";
 import type { CallTracker } from "../../scenarios/support/call_tracker.ts";
-import { CppProgram } from "./program.ts";
 import { hasAction, type Tracked } from "../../scenarios/support/tracked.ts";
 import { TooLarge, ViolationError } from "../../scenarios/support/violation.ts";
 import type { Remote } from "../../scenarios/support/ledger.ts";
@@ -44,6 +43,8 @@ class Adapter implements Remote {
         throw new ViolationError("only objects that exist to be destroyed", "something else was");
       }
       this.#objects.delete(resource);
+      // The contract's values are never disposed. The rules of C++ see that their objects are.
+      if (this.driver.semantics === "value") return;
       const deleter = event === "deleted" && this.#deleters.get(object);
       if (deleter) deleter(resource);
       else resource[Symbol.dispose]();
@@ -52,11 +53,8 @@ class Adapter implements Remote {
     this.#batching = size > UNBATCHED_SIZE;
     this.#lastVariable = 0;
     this.#resources = [undefined];
-    this.driver.hangMs = Math.max(
-      HANG_MS.again,
-      calls.timeScale *
-        (this.#batching ? HANG_MS.large : this.#hasHung ? HANG_MS.again : HANG_MS.first),
-    );
+    const hangMs = this.#batching ? HANG_MS.large : this.#hasHung ? HANG_MS.again : HANG_MS.first;
+    this.driver.scaleLimits(calls.timeScale, hangMs);
     for (const map of [this.#objects, this.#deleters, this.#members, this.#moved]) map.clear();
   }
 
@@ -65,7 +63,8 @@ class Adapter implements Remote {
   }
 
   placeInside(resource: Tracked, handle: unknown): boolean {
-    return !!this.driver.typeOf("move constructor") &&
+    return this.driver.semantics !== "value" && this.driver.build.form.name !== "array" &&
+      !!this.driver.typeOf("move constructor") &&
       !!this.#members.set(resource, handle as Handle);
   }
 
@@ -92,7 +91,9 @@ class Adapter implements Remote {
     const object = this.#resources.push(resource as Tracked) - 1;
     this.#objects.set(resource, object);
     if (deleter) this.#deleters.set(object, deleter);
-    if (deleter || hasAction(resource as Tracked)) this.driver.listen(object);
+    if (deleter || (hasAction(resource as Tracked) && this.driver.semantics !== "value")) {
+      this.driver.listen(object);
+    }
     const owner = this.run(name, [object]);
     const member = this.#members.get(resource);
     if (member !== undefined) {
@@ -120,6 +121,22 @@ class Adapter implements Remote {
     return this.#resources[object]!;
   }
 
+  /** The object of a value. Each C++ object has a resource that never changes, so a write makes a new one. */
+  valueOf(handle: Handle): Resource {
+    const write = this.driver.rows.find(({ writes }) => writes);
+    const current = (): Tracked => this.#resources[this.read("operator->", handle)]!;
+    return new Proxy(current(), {
+      get: (_, key) => Reflect.get(current(), key),
+      set: (_, key, value) => {
+        const object = this.#resources.push(Object.assign(current().clone(), { [key]: value })) - 1;
+        if (write) this.run(write.name, [handle, object]);
+        // One that gives only const access is changed by assignment.
+        else this.run("move assignment", [handle, this.run("adopt", [object])]);
+        return true;
+      },
+    });
+  }
+
   #guarded<T>(name: string, call: () => T): T {
     try {
       return call();
@@ -128,31 +145,21 @@ class Adapter implements Remote {
         // The rest of the batch has not run, so all that we know is that the pointer has a limit.
         throw new TooLarge(this.#calls!.limitReached = "capacity");
       }
+      if (error instanceof ProgramEnded && error.kind === "grew" && this.#batching) {
+        throw new TooLarge(this.#calls!.limitReached = "memory");
+      }
       if (!(error instanceof ProgramEnded || error instanceof StatementThrew)) throw error;
       throw new ViolationError(`${this.#batching ? "every call" : name} to return`, error.message);
     }
   }
 }
 
-/** Where the adapter has a `make`, the pointer may be unable to own what `new` gives. We try that once. */
-function acceptsRawPointers(driver: Driver): boolean {
-  try {
-    const program = new CppProgram(driver, { observe: false });
-    program.run("constructor from T*");
-    program.finish();
-    return true;
-  } catch (error) {
-    if (error instanceof ViolationError) return false;
-    throw error;
-  }
-}
-
-export function cppImplementation(driver: Driver): { impl: AnyImplementation; adapter: Adapter } {
-  if (driver.typeOf("adopt")!.byFactory && !acceptsRawPointers(driver)) {
-    driver.withdraw("constructor from T*");
-  }
+export function cppImplementation(
+  name: string,
+  driver: Driver,
+): { impl: AnyImplementation; adapter: Adapter } {
   const cpp = new Adapter(driver);
-  const shared = !!driver.typeOf("copy constructor");
+  const { semantics } = driver;
   const at = (handle: unknown): Handle => cpp.variableOf(handle);
   const release = (handle: unknown): void => void cpp.run("destructor", [at(handle)]);
   /** Ends the variable that a move or a release has left behind, and gives `result`. */
@@ -161,10 +168,14 @@ export function cppImplementation(driver: Driver): { impl: AnyImplementation; ad
     applies && driver.typeOf(statement) ? operation : undefined;
 
   const impl: AnyImplementation = {
-    name: driver.build.name,
-    semantics: shared ? "shared" : "unique",
+    name,
+    // No scenario of the contract runs on an observer.
+    semantics: semantics === "observer" ? "shared" : semantics,
     adopt: (resource) => cpp.adopt("adopt", resource),
-    get: (handle) => cpp.resourceOf(cpp.read("operator->", at(handle))),
+    get: (handle) =>
+      semantics === "value"
+        ? cpp.valueOf(at(handle))
+        : cpp.resourceOf(cpp.read("operator->", at(handle))),
     release,
     copy: offer("copy constructor", (handle) => cpp.run("copy constructor", [at(handle)])),
     move: offer(
@@ -174,7 +185,7 @@ export function cppImplementation(driver: Driver): { impl: AnyImplementation; ad
     assign: offer(
       "copy assignment",
       (target, source) => (cpp.run("copy assignment", [at(target), at(source)]), target),
-      shared,
+      semantics !== "unique",
     ),
     useCount: offer("use_count()", (handle) => cpp.read("use_count()", at(handle))),
     adoptWith: offer(

@@ -1,5 +1,12 @@
-import type { Contents, Statement, StatementType, VariableType } from "./statements.ts";
-import { operandsOf } from "./statements.ts";
+import { type DriverBuild, semanticsOf } from "./driver/driver.ts";
+import {
+  type Contents,
+  type CppSemantics,
+  operandsOf,
+  type Statement,
+  type StatementType,
+  type VariableType,
+} from "./statements/statement.ts";
 
 interface Held extends Pick<Contents, "object" | "owned"> {
   /** Set for an owner of no object, which may have a count all the same, as `shared_ptr((T*)0)` has. */
@@ -18,8 +25,10 @@ export interface ModelVariable {
 
 export interface ModelObject {
   derived: boolean;
-  /** Undefined where the pointer may use a deleter that it had before. */
-  hasDeleter: boolean | undefined;
+  /** The state of the deleter that must free it, 0 for none, or `undefined` if several would be right. */
+  deleter: number | undefined;
+  /** For a value: whether it may have been copied, so that several C++ objects stand for it. */
+  copied?: boolean;
   /** How many objects it stands for, and how many destructors have run. */
   times: number;
   destroyed: number;
@@ -32,21 +41,40 @@ export interface ModelObject {
 const NOTHING: Held = { object: 0, owned: 0, mayHaveCount: true };
 const EMPTY_WEAK: Held = { object: 0, owned: 0 };
 
-/** The effects that overwrite their first operand, whatever it held. */
-const OVERWRITING = ["assign", "move assign", "reset", "replace", "release"];
+/** The choices, each once. */
+function anyOf(...holds: Held[]): Held[] {
+  return [
+    ...new Map(holds.toReversed().map((held) => [`${held.object} ${held.owned}`, held])).values(),
+  ];
+}
+
+/** The state of a deleter that was given none, as in objects.h. */
+const DEFAULT_DELETER = -1;
+
+/** Whether the statement overwrites its first operand, whatever that held. */
+export function overwrites({ effect, makes, writes, notEmpty, onlyEmpty }: StatementType): boolean {
+  return !makes && !writes && !notEmpty && !onlyEmpty &&
+    ["assign", "move assign", "reset", "replace", "release", "share", "attach"].includes(effect);
+}
 
 /**
  * What the variables of a C++ program hold if the pointer is correct. It leaves open what the
  * source of a move holds afterwards: nothing, what it held before, or what the target held.
+ *
+ * The copies of a value count as owners of one object, and a write gives the writer a new one.
  */
 export class CppModel {
   variables: Map<number, ModelVariable> = new Map();
   objects: Map<number, ModelObject> = new Map();
 
-  constructor(readonly shared: boolean) {}
+  readonly #semantics: CppSemantics;
+
+  constructor(readonly build: DriverBuild) {
+    this.#semantics = semanticsOf(build.copying);
+  }
 
   clone(): CppModel {
-    const copy = new CppModel(this.shared);
+    const copy = new CppModel(this.build);
     for (const [number, variable] of this.variables) copy.variables.set(number, { ...variable });
     for (const [number, object] of this.objects) copy.objects.set(number, { ...object });
     return copy;
@@ -57,7 +85,7 @@ export class CppModel {
     let least = this.objects.get(object)?.detached ?? 0;
     let most = least;
     for (const { type, holds, times } of this.variables.values()) {
-      if (type === "Weak" || object === 0) continue;
+      if (type === "Weak" || object === 0 || this.#semantics === "observer") continue;
       if (holds.every(({ owned }) => owned === object)) least += times;
       if (holds.some(({ owned }) => owned === object)) most += times;
     }
@@ -71,40 +99,53 @@ export class CppModel {
     return { ...held, owners: least === most && !held.mayHaveCount ? least : undefined };
   }
 
-  /** Whether a correct program may run the statement now. Without `nullable`, it must avoid empty pointers. */
-  allows(
-    { name, operands, inside, times = 1 }: Statement,
-    row: StatementType,
-    nullable: boolean,
-  ): boolean {
+  #hasMember(object: number): boolean {
+    return this.variables.values().some(({ inside }) => inside === object);
+  }
+
+  /** Whether a correct program may run the statement now. */
+  allows({ name, operands, inside, times = 1 }: Statement, row: StatementType): boolean {
     const isAlive = (object: number): boolean => this.objects.get(object)?.destroyed === 0;
+    // A class with no empty state must never be handed an empty one.
+    const nullable = "empty pointer" in this.build.rows || this.#semantics === "observer";
     if (
-      inside && (!isAlive(inside) || [...this.variables.values()].some((v) => v.inside === inside))
+      inside && (!isAlive(inside) || this.#hasMember(inside) || this.objects.get(inside)!.copied)
     ) return false;
+    if (inside && (this.build.form.name === "class" || this.build.form.name === "array")) {
+      return false;
+    }
     if (row.distinct && operands[0] === operands[1]) return false;
     return operandsOf(row).every(({ type }, index) => {
       const operand = operands[index]!;
-      if (type === "number") return !this.objects.has(operand);
-      if (type === "object") {
-        const { loose, detached } = this.objects.get(operand) ?? {};
-        return isAlive(operand) &&
-          (row.effect === "attach" ? detached! > 0 : row.effect !== "adopt existing" || !!loose);
-      }
+      if (type === "number") return !row.creates || !this.objects.has(operand);
+      if (type === "object") return isAlive(operand) && this.#allowsRaw(operand, row);
       const variable = this.variables.get(operand);
       if (variable?.type !== type) return false;
       if (row.effect === "release") return variable.times === times;
       if (variable.times > 1) return false;
-      if (index === 0 && OVERWRITING.includes(row.effect) && operands[1] !== operand) return true;
+      const isToItself = row.effect.endsWith("assign") && operands[1] === operand;
+      if (index === 0 && overwrites(row) && !isToItself) return true;
       if (variable.holds.length > 1) return name === "contents" && nullable;
       const { object, owned } = variable.holds[0]!;
       if (object === 0) return !row.notEmpty && (nullable || name === "contents");
+      if (row.onlyEmpty) return false;
       if (type === "Weak") return true;
       if (row.effect === "static cast") return this.objects.get(object)!.derived;
+      // A copy of a value would not have the member, which is ours and not the object's.
+      if (this.#semantics === "value" && !row.expected && this.#hasMember(object)) return false;
       // An alias may outlive what it points to, and is not the owner that the object knows of.
-      const needsOwner = ["surrender", "detach"].includes(row.effect) ||
+      const needsOwner = ["surrender", "detach", "add share"].includes(row.effect) ||
         row.needsOwner;
       return isAlive(object) && (!needsOwner || object === owned);
     });
+  }
+
+  #allowsRaw(object: number, { effect }: StatementType): boolean {
+    const { loose, detached } = this.objects.get(object)!;
+    if (effect === "attach" || effect === "release share") return detached > 0;
+    if (effect === "adopt existing" || effect === "delete") return !!loose;
+    if (effect !== "share" && effect !== "add share") return true;
+    return this.#semantics === "observer" || this.ownersOf(object).least > 0;
   }
 
   /** The objects that lose their last sure owner once all that has none is destroyed. */
@@ -128,7 +169,11 @@ export class CppModel {
     this.objects.get(object)!.destroyed++;
     for (const [number, variable] of this.variables) {
       if (variable.inside === object) this.variables.delete(number);
-      else if (variable.holds.length > 1) {
+      else if (this.#semantics === "observer") {
+        variable.holds = anyOf(
+          ...variable.holds.map((held) => held.object === object ? NOTHING : held),
+        );
+      } else if (variable.holds.length > 1) {
         variable.holds = variable.holds.filter(({ owned }) => owned !== object);
       }
     }
@@ -138,48 +183,80 @@ export class CppModel {
   create({ operands, times = 1 }: Statement, row: StatementType): Held {
     const object = operands.at(-1)!;
     const derived = row.creates === "Derived";
-    // A unique pointer keeps its deleter through a reset, and a shared one does not.
-    const isOpen = row.effect === "replace" && !this.shared;
-    const hasDeleter = row.withDeleter || (isOpen ? undefined : false);
-    this.objects.set(object, { derived, hasDeleter, times, destroyed: 0, detached: 0 });
+    const deleter = this.#deleterFor(object, operands[0]!, row);
+    const loose = row.effect === "create" || this.#semantics === "observer";
+    this.objects.set(object, { derived, deleter, times, loose, destroyed: 0, detached: 0 });
     return { object, owned: object };
   }
 
+  #deleterFor(object: number, target: number, row: StatementType): number | undefined {
+    if (row.withDeleter) return row.withDeleter === "object" ? object : DEFAULT_DELETER;
+    const isParameter = this.build.form.name === "deleter";
+    if (row.effect !== "replace") return isParameter ? DEFAULT_DELETER : 0;
+    if (this.#semantics !== "unique") return isParameter ? undefined : 0;
+    // A unique pointer keeps its deleter through a reset, which we know if it had an object.
+    const { holds } = this.variables.get(target)!;
+    return isParameter && row.keepsDeleter && holds.length === 1
+      ? this.objects.get(holds[0]!.owned)?.deleter
+      : undefined;
+  }
+
   apply(statement: Statement, row: StatementType): void {
-    const { operands: [first = 0, second = 0], out, inside, times = 1 } = statement;
+    const { operands, operands: [first = 0, second = 0], out, inside, times = 1 } = statement;
     const [target, source] = [this.variables.get(first)!, this.variables.get(second)!];
-    const make = (...holds: Held[]): void =>
-      void this.variables.set(out!, { type: row.makes!, holds, inside, times });
-    const anyOf = (
-      ...holds: Held[]
-    ): Held[] => [
-      ...new Map(holds.toReversed().map((held) => [`${held.object} ${held.owned}`, held])).values(),
-    ];
+    /** Gives the new variable, or else the first operand, what it may hold. */
+    const make = (...holds: Held[]): void => {
+      if (row.makes) this.variables.set(out!, { type: row.makes, holds, inside, times });
+      else target.holds = holds;
+    };
+    const raw = operands[operandsOf(row).findIndex(({ type }) => type === "object")];
+    if (this.#semantics === "value" && !row.expected) {
+      const variables = operandsOf(row).flatMap(({ type }, index) =>
+        type === "number" ? [] : this.variables.get(operands[index]!) ?? []
+      );
+      for (const { object } of variables.flatMap(({ holds }) => holds)) {
+        if (object) this.objects.get(object)!.copied = true;
+      }
+    }
     switch (row.effect) {
       case "adopt":
         return make(this.create(statement, row));
       case "create":
-        this.objects.get(this.create(statement, row).object)!.loose = true;
+        this.create(statement, row);
+        break;
+      case "delete":
+        this.objects.get(first)!.loose = false;
         break;
       case "adopt existing":
-        Object.assign(this.objects.get(first)!, { loose: false, hasDeleter: false });
+        if (this.#semantics !== "observer") {
+          Object.assign(this.objects.get(first)!, {
+            loose: false,
+            deleter: this.#deleterFor(first, 0, row),
+          });
+        }
         return make({ object: first, owned: first });
       case "attach":
-        this.objects.get(first)!.detached--;
-        return make({ object: first, owned: first });
+      case "share":
+        if (row.effect === "attach") this.objects.get(raw!)!.detached--;
+        return make({ object: raw!, owned: raw! });
+      case "add share":
+      case "release share": {
+        const object = this.objects.get(raw ?? target.holds[0]!.object);
+        if (object) object.detached += row.effect === "add share" ? 1 : -1;
+        break;
+      }
       case "empty":
         return make(row.makes === "Weak" ? EMPTY_WEAK : NOTHING);
       case "copy":
-      case "static cast":
-        return make(...target.holds);
-      case "dynamic cast":
-        return make(
-          this.objects.get(target.holds[0]!.object)?.derived ? target.holds[0]! : NOTHING,
-        );
       case "move":
-        make(...target.holds);
-        target.holds = anyOf(NOTHING, ...target.holds);
+      case "static cast":
+      case "dynamic cast": {
+        const fails = row.effect === "dynamic cast" &&
+          !this.objects.get(target.holds[0]!.object)?.derived;
+        make(...fails ? [NOTHING] : target.holds);
+        if (row.effect === "move" || row.moves) target.holds = anyOf(NOTHING, ...target.holds);
         break;
+      }
       case "alias":
         return make({ object: second, owned: target.holds[0]!.owned });
       case "lock": {
@@ -192,8 +269,7 @@ export class CppModel {
         target.holds = source.holds;
         break;
       case "move assign":
-        // An owner keeps its object. libstdc++'s weak pointer becomes empty, which loses nothing.
-        if (target === source && target.type !== "Weak") return;
+        // So a move to itself may leave it empty, as the standard allows of any class.
         [target.holds, source.holds] = [
           source.holds,
           anyOf(NOTHING, ...source.holds, ...target.holds),

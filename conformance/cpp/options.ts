@@ -3,49 +3,171 @@ import { UsageError } from "../../sandbox/usage_error.ts";
 
 /** The options for a C++ header. An adapter header needs none of the names. */
 export interface HeaderOptions {
-  /** The class template of its pointer. */
+  /** Its class template, or a class with all its arguments. */
   type?: string;
-  /** That of its weak pointer. */
+  /** The class template of its weak pointer. */
   weak?: string;
-  /** The class that an intrusive pointer's objects derive from. */
+  /** The class that the objects of an intrusive pointer or an observer derive from. */
   base?: string;
+  /** The class template of a pointer that does not own, and becomes null when its object dies. */
+  observer?: string;
+  /** For a class that is not a template, an expression that makes one. */
+  make?: string;
+  /** Folders to search for headers, as `-I` gives them. */
+  includeDirs?: readonly string[];
+  /** Macros, as `-D` gives them. */
+  defines?: readonly string[];
+  /** The language standard, such as `c++20`. */
+  std?: string;
+  /** A `compile_commands.json` to take flags from, or its folder. */
+  buildPath?: string;
+  /** For a thread-safe class, the most preemptions in a schedule. */
+  preemptions?: number | string;
+  /** The most schedules for each rule about threads. */
+  schedules?: number | string;
+  /** One schedule to replay, as a failure prints it. */
+  schedule?: string;
 }
 
-export const HEADER_FLAGS: Record<keyof HeaderOptions, { value: string; help: string }> = {
-  type: { value: "NAME", help: "for a C++ header, the class template of its pointer" },
-  weak: { value: "NAME", help: "its weak pointer, if it has one" },
-  base: { value: "NAME", help: "the class that an intrusive pointer's objects derive from" },
+interface HeaderFlag {
+  option: keyof HeaderOptions;
+  value: string;
+  help: string;
+  short?: string;
+  multiple?: true;
+  /** What a valid value matches, and that in words. */
+  takes?: [RegExp, string];
+}
+
+const TEMPLATE: HeaderFlag["takes"] = [/^(::)?\w+(::\w+)*$/, "a name such as my::Ref, with no <T>"];
+const CLASS: HeaderFlag["takes"] = [
+  /^[\w:]+(<[\w:<>,*&()[\] -]*>)?(::\w+)*$/,
+  "a name such as my::Ref or my::Buffer<int>",
+];
+
+export const HEADER_FLAGS: Record<string, HeaderFlag> = {
+  "type": {
+    option: "type",
+    value: "NAME",
+    takes: CLASS,
+    help: "for a C++ header, the class or class template to check",
+  },
+  "weak": {
+    option: "weak",
+    value: "NAME",
+    takes: TEMPLATE,
+    help: "its weak pointer, if it has one",
+  },
+  "base": {
+    option: "base",
+    value: "NAME",
+    takes: CLASS,
+    help: "what the objects of an intrusive pointer or an observer derive from",
+  },
+  "observer": {
+    option: "observer",
+    value: "NAME",
+    takes: TEMPLATE,
+    help: "in place of --type, a pointer that becomes null when its object dies",
+  },
+  "make": {
+    option: "make",
+    value: "EXPR",
+    help: "for a class that is not a template, an expression that makes one",
+  },
+  "include-dir": {
+    option: "includeDirs",
+    short: "I",
+    value: "DIR",
+    multiple: true,
+    help: "a folder to search for headers; may be repeated",
+  },
+  "define": {
+    option: "defines",
+    short: "D",
+    value: "MACRO",
+    multiple: true,
+    takes: [/^[A-Za-z_]\w*($|[=(])/, "NAME or NAME=VALUE"],
+    help: "NAME or NAME=VALUE; may be repeated",
+  },
+  "std": {
+    option: "std",
+    value: "STANDARD",
+    takes: [/^(c|gnu)\+\+\w\w$/, "a standard such as c++20"],
+    help: "the C++ standard, also as -std=c++20 (c++17)",
+  },
+  "build-path": {
+    option: "buildPath",
+    short: "p",
+    value: "DIR",
+    help: "take the compiler's flags from DIR/compile_commands.json",
+  },
+  "preemptions": {
+    option: "preemptions",
+    value: "N",
+    takes: [/^\d{1,3}$/, "a whole number, such as 3"],
+    help: "for threads, try every schedule with up to this many (2)",
+  },
+  "schedules": {
+    option: "schedules",
+    value: "N",
+    takes: [/^[1-9]\d{0,14}$/, "a whole number from 1"],
+    help: "the most schedules for each rule about threads",
+  },
+  "schedule": {
+    option: "schedule",
+    value: "TEXT",
+    takes: [
+      /^(copy|release|lock|write):\d+:[123]+$/,
+      "the text that a failure prints, such as copy:4:1221",
+    ],
+    help: "replay this schedule",
+  },
 };
 
 export const HEADER_ENDING = /\.(h|hh|hpp|hxx)$/i;
 
+const valuesOf = (options: HeaderOptions, { option }: HeaderFlag): string[] =>
+  [options[option] ?? []].flat().map(String).filter(Boolean);
+
 /** The options for a header, from wherever `valueOf` finds them. */
-export function headerOptions(valueOf: (name: keyof HeaderOptions) => unknown): HeaderOptions {
-  const names = Object.keys(HEADER_FLAGS) as (keyof HeaderOptions)[];
+export function headerOptions(
+  valueOf: (flag: string, about: HeaderFlag) => unknown,
+): HeaderOptions {
   return Object.fromEntries(
-    names.map((name) => [name, valueOf(name)]).filter(([, value]) => value),
+    Object.entries(HEADER_FLAGS).map(([flag, about]) => [about.option, valueOf(flag, about)]),
   );
 }
 
 /** The same as the words of a command line. */
 export function headerArguments(options: HeaderOptions): string[] {
-  return Object.entries(options).flatMap(([name, value]) => [`--${name}`, value]);
+  return Object.entries(HEADER_FLAGS).flatMap(([flag, about]) =>
+    valuesOf(options, about).flatMap((
+      value,
+    ) => [about.short ? `-${about.short}` : `--${flag}`, value])
+  );
 }
 
 export function validateHeaderOptions(names: readonly string[], options: HeaderOptions): void {
-  for (const flag of ["type", "weak", "base"] as const) {
-    const name = options[flag];
-    if (name === undefined) continue;
-    if (!names.some((name) => HEADER_ENDING.test(name))) {
-      throw new UsageError(
-        `--${flag} is for a C++ header, whose name ends in .h, .hh, .hpp or .hxx`,
-      );
+  for (const [flag, about] of Object.entries(HEADER_FLAGS)) {
+    const [valid, what] = about.takes ?? [/./];
+    const said = about.short ? `-${about.short}` : `--${flag}`;
+    for (const value of valuesOf(options, about)) {
+      if (
+        !names.some((name) =>
+          HEADER_ENDING.test(name) || (name.startsWith("cpp-") && /^(sched|pre)/.test(flag))
+        )
+      ) {
+        throw new UsageError(
+          `${said} is for a C++ header, whose name ends in .h, .hh, .hpp or .hxx`,
+        );
+      }
+      if (!valid.test(value)) {
+        throw new UsageError(`${said} takes ${what}, and was given "${value}"`);
+      }
     }
-    // Only a base may be a template's instance, such as Counted<int>.
-    if (!(flag === "base" ? /^[\w:]+(<[\w:<>, ]*>)?$/ : /^(::)?\w+(::\w+)*$/).test(name)) {
-      throw new UsageError(
-        `--${flag} takes a name such as my::Ref, with no <T>, and was given "${name}"`,
-      );
-    }
+  }
+  if (options.observer && (options.type || options.weak || options.make)) {
+    throw new UsageError("--observer names the class itself, so it goes with --base alone");
   }
 }

@@ -1,6 +1,10 @@
 import { type Driver, type Event, ProgramEnded, StatementThrew } from "./driver/driver.ts";
-import { operandsOf, type Statement, STATEMENTS, type StatementType } from "./statements.ts";
-import { CppModel } from "./model.ts";
+import type { Form } from "./build/forms.ts";
+import { ADDS_SHARE, TAKES_SHARE_BACK } from "./statements/intrusive.ts";
+import { operandsOf, type Statement, type StatementType } from "./statements/statement.ts";
+import { CppModel, overwrites } from "./model.ts";
+import { findLeak, type Leak, REPEATS } from "./storage.ts";
+import type { ThreadFailure } from "./threads/run.ts";
 import { ViolationError } from "../../scenarios/support/violation.ts";
 
 /** A statement with what a stand-alone program needs to know of it. */
@@ -17,14 +21,14 @@ export interface CheckedStatement extends Statement {
 /** What a stand-alone program needs to show a failure, beside the statements that ran. */
 export interface Evidence {
   /** The value that one of an object's counters should have. */
-  counter?: { object: number; name: "destroyed" | "deleted"; value: number };
+  counter?: { object: number; name: "destroyed" | "deleterOf"; value: number };
   /** Set if the fault shows only when the statements are repeated. */
-  repeats?: readonly number[];
-  /** A row of statements.ts that does not compile. */
+  leak?: Leak;
+  /** The form whose driver ran them, if it is not the main one. */
+  form?: Form["name"];
+  /** A row that does not compile. */
   brokenRow?: number;
-  /** The program of threads.cpp that failed, and what it printed. */
-  threads?: string;
-  log?: string;
+  threads?: ThreadFailure;
 }
 
 export class CppViolation extends ViolationError {
@@ -40,24 +44,15 @@ export interface ProgramOptions {
   observe?: boolean;
   /** Allows a statement that destroys the very pointer that it is changing. */
   selfDestroying?: boolean;
+  /** For an observer, has `finish` delete the objects before it ends the variables. */
+  objectsFirst?: boolean;
 }
-
-/** The names of the statements that read one variable, for each type of variable. */
-const OBSERVERS = Map.groupBy(
-  STATEMENTS.filter((row) =>
-    row.effect === "none" && row.expected && operandsOf(row).length === 1 && row.name !== "contents"
-  ),
-  (row) => operandsOf(row)[0]!.type,
-);
 
 export const DESTRUCTORS = {
   Ptr: "destructor",
   DerivedPtr: "destructor for Derived",
   Weak: "weak destructor",
 };
-
-/** The heap must grow over each of these numbers of repeats to count as a leak. A free list stops growing. */
-export const REPEATS = { quick: [1, 4, 400, 4000], thorough: [5000, 10_000, 20_000] };
 
 /**
  * One C++ program in a fresh process, checked against the model as it runs. A statement that the
@@ -72,12 +67,18 @@ export class CppProgram {
   #depth = 0;
   #created = false;
   /** What happened to objects during the running statement, unless a body had to hear it at once. */
-  #events: [Event, number][] = [];
+  #events: [object: number, deleter: number][] = [];
+  /** The statements that read one variable. */
+  readonly #readers: StatementType[];
   #doing = "";
 
   constructor(readonly driver: Driver, readonly options: ProgramOptions = {}) {
-    this.model = new CppModel(!!driver.typeOf("copy constructor"));
-    driver.restart((event, object) => this.#hear(event, object));
+    this.model = new CppModel(driver.build);
+    this.#readers = driver.rows.filter((row) =>
+      row.effect === "none" && row.expected && !row.byName && row.name !== "contents" &&
+      operandsOf(row).length === 1
+    );
+    driver.restart((event, object, deleter) => this.#hear(event, object, deleter));
   }
 
   /** Runs a statement on these variables and objects. Returns the variable that it made, if any. */
@@ -114,12 +115,31 @@ export class CppProgram {
     const { type, holds } = this.model.variables.get(variable!) ?? {};
     if (type === undefined) return;
     if (holds!.length > 1) this.run("contents", [variable]);
-    for (const { name } of OBSERVERS.get(type)!) this.run(name, [variable]);
+    for (const row of this.#readers) {
+      if (operandsOf(row)[0]!.type === type) this.run(row.name, [variable]);
+    }
   }
 
   release(variable: number | undefined): void {
     const { type, times } = this.model.variables.get(variable!) ?? {};
     if (type) this.run(DESTRUCTORS[type], [variable], times! > 1 ? { times } : {});
+  }
+
+  /** Gives `object` a share that no pointer holds, as a COM function does before it returns one. */
+  addShare(object: number): void {
+    const add = ADDS_SHARE.find((name) => this.driver.typeOf(name));
+    const owner = this.model.variables.keys().find((variable) =>
+      this.objectOf(variable) === object
+    );
+    if (add) this.run(add, [object]);
+    else {this.run(this.driver.typeOf("detach()") ? "detach()" : "Detach()", [
+        this.run("copy constructor", [owner]),
+      ]);}
+  }
+
+  /** Whether the class is one whose objects we cannot see. */
+  get #isOpaque(): boolean {
+    return this.driver.build.form.name === "class";
   }
 
   /** Has the destructor of `object` run `body`. */
@@ -132,8 +152,9 @@ export class CppProgram {
   /** Returns whether the statement ran to its end. Throws a `ViolationError` if a rule is broken. */
   runStatement(statement: CheckedStatement): boolean {
     const row = this.driver.typeOf(statement.name);
+    if (row?.creates) this.#lastObject = Math.max(this.#lastObject, statement.operands.at(-1)!);
     const before = this.model;
-    if (!row || !before.allows(statement, row, !!this.driver.typeOf("empty pointer"))) return false;
+    if (!row || !before.allows(statement, row)) return false;
     const after = row.effect === "none" ? before : before.clone();
     after.apply(statement, row);
     if (!this.options.selfDestroying && this.#destroysItsTarget(statement, row, after)) {
@@ -155,64 +176,47 @@ export class CppProgram {
     }
     this.#takeEvents();
     if (value !== undefined && statement.expected) this.#checkValue(statement, value);
-    if (this.#depth === 0) this.#checkObjects();
+    if (this.#depth === 0 && !this.#isOpaque) this.#checkObjects();
     return value !== undefined;
   }
 
   /** Looks at every variable, ends them all, and then checks that the pointer has freed its own storage. */
   finish(repeats: readonly number[] = REPEATS.quick): void {
+    const observes = this.driver.semantics === "observer";
+    const deleteAll = (): void => {
+      for (const object of this.model.objects.keys()) this.run("delete", [object]);
+    };
+    if (this.options.objectsFirst) deleteAll();
     for (const variable of this.model.variables.keys()) this.observe(variable);
-    for (const [object, { loose, detached }] of this.model.objects) {
+    const takeBack = TAKES_SHARE_BACK.find((name) => this.driver.typeOf(name))!;
+    for (const [object, { loose, detached }] of observes ? [] : this.model.objects) {
       if (loose) this.run("adopt existing", [object]);
-      for (let left = detached; left > 0; left--) {
-        this.run("constructor that adds no count", [object]);
-      }
+      for (let left = detached; left > 0; left--) this.run(takeBack, [object]);
     }
     for (const [variable, { inside }] of this.model.variables) if (!inside) this.release(variable);
+    deleteAll();
     this.checkStorage(repeats);
   }
 
-  /** If the program has ended all that it made, repeats it natively to see whether the heap keeps growing. */
+  /** If the program has ended all that it made, repeats it to see whether it leaks. */
   checkStorage(repeats: readonly number[]): void {
-    const trace: CheckedStatement[] | undefined = this.driver.trace;
     const isClean = this.model.variables.size === 0 &&
-      [...this.model.objects.values()].every(({ destroyed }) => destroyed > 0);
-    if (
-      !trace || !isClean || trace.some(({ during, failAt, times }) => during || failAt || times)
-    ) return;
-    const body = trace.filter(({ threw, name }) =>
-      !threw && (trace.length < 100 || this.driver.typeOf(name)!.effect !== "none")
-    );
-    let bytes = -1;
-    let growth = 0;
-    for (const times of repeats) {
-      let now: number;
-      try {
-        now = this.driver.bytesAfter(times, body);
-      } catch (error) {
-        if (!(error instanceof ProgramEnded || error instanceof StatementThrew)) throw error;
-        this.#fail("the same statements to work any number of times", error.message, { repeats });
-      }
-      if (now <= bytes) return;
-      growth = (now - bytes) / times;
-      bytes = now;
-    }
-    this.#fail(
-      "the pointer to free or reuse its own storage",
-      `the heap grew by ${+growth.toPrecision(2)} bytes each time`,
-      { repeats },
-    );
+      (this.#isOpaque || this.model.objects.values().every(({ destroyed }) => destroyed > 0));
+    const found = isClean && findLeak(this.driver, repeats);
+    if (found) this.#fail(found.expected, found.happened, { leak: found.leak });
   }
 
   #fail(expected: string, happened: string, evidence?: Evidence): never {
     const { subject } = this.options;
-    throw new CppViolation(expected + (subject ? `, in ${subject}` : ""), happened, evidence);
+    const { name: form } = this.driver.build.form;
+    throw new CppViolation(expected + (subject ? `, in ${subject}` : ""), happened, {
+      ...evidence,
+      form,
+    });
   }
 
   #destroysItsTarget({ operands }: Statement, row: StatementType, after: CppModel): boolean {
-    const changesFirst = ["assign", "move assign", "reset", "replace", "release"].includes(
-      row.effect,
-    );
+    const changesFirst = overwrites(row) || (row.moves && row.makes);
     const holder = changesFirst && this.model.variables.get(operands[0]!)!.inside;
     return !!holder && after.dying().has(holder);
   }
@@ -247,7 +251,7 @@ export class CppProgram {
     row: StatementType,
     before: CppModel,
   ): void {
-    if (error instanceof ProgramEnded && error.kind !== "out of memory") {
+    if (error instanceof ProgramEnded && error.kind !== "terminated") {
       this.#fail(`${row.name} to return`, error.message);
     }
     if (!(error instanceof StatementThrew)) throw error;
@@ -258,20 +262,27 @@ export class CppProgram {
     this.model = before;
     if (this.#created) before.create(statement, row);
     // The standard leaves the target as it was, but an empty one is safe too.
-    const target = row.makes ? undefined : before.variables.get(statement.operands[0]!);
-    if (target && target.holds[0]!.object) {
-      target.holds = [...target.holds, { object: 0, owned: 0 }];
+    const operands = operandsOf(row).map((_, index) =>
+      before.variables.get(statement.operands[index]!)
+    );
+    const changed = row.effect.startsWith("move")
+      ? operands
+      : row.makes
+      ? []
+      : operands.slice(0, 1);
+    for (const variable of changed) {
+      if (variable?.holds[0]!.object) variable.holds = [...variable.holds, { object: 0, owned: 0 }];
     }
   }
 
-  #hear(event: Event, object: number): void {
+  #hear(event: Event, object: number, deleter: number): void {
     const bodies = event === "created" ? undefined : this.#bodies.get(object);
     if (event === "created") this.#created = true;
-    else if (bodies === undefined) this.#events.push([event, object]);
+    else if (bodies === undefined) this.#events.push([object, deleter]);
     else {
       this.#bodies.delete(object);
       this.#takeEvents();
-      this.#checkObject(object, event);
+      this.#checkObject(object, deleter);
       for (const body of bodies) body();
       this.model.destroy(object);
     }
@@ -279,22 +290,25 @@ export class CppProgram {
 
   #takeEvents(): void {
     this.#created = false;
-    for (const [event, object] of this.#events.splice(0)) {
-      this.#checkObject(object, event);
+    for (const [object, deleter] of this.#events.splice(0)) {
+      this.#checkObject(object, deleter);
       this.model.destroy(object);
     }
   }
 
   /** Checks that `object` may be destroyed now, and in that way. */
-  #checkObject(object: number, event: Event): void {
+  #checkObject(object: number, ran: number): void {
     const known = this.model.objects.get(object);
     if (known === undefined) {
       this.#fail(
         "only objects that exist to be destroyed",
         `${this.#doing} destroyed something else`,
+        object > 0 && object <= this.#lastObject
+          ? { counter: { object, name: "destroyed", value: 0 } }
+          : {},
       );
     }
-    const { destroyed, times, hasDeleter, loose } = known;
+    const { destroyed, times, deleter, loose } = known;
     const check = { counter: { object, name: "destroyed", value: destroyed } } as const;
     if (destroyed >= times) {
       this.#fail("an object to be destroyed once", `${this.#doing} destroyed it again`, check);
@@ -302,8 +316,8 @@ export class CppProgram {
     if (loose || this.model.ownersOf(object).least > 0) {
       this.#fail("an object to live while it has an owner", `${this.#doing} destroyed it`, check);
     }
-    if (hasDeleter === (event !== "deleted")) {
-      const check = { counter: { object, name: "deleted", value: Number(hasDeleter) } } as const;
+    if ((deleter ?? ran) !== ran) {
+      const check = { counter: { object, name: "deleterOf", value: deleter! } } as const;
       this.#fail(
         "an object to be freed by the deleter that it was given, and by no other",
         `${this.#doing} did otherwise`,

@@ -1,25 +1,28 @@
 /** Generated programs over all that a C++ pointer offers. The operands are picked as the program runs. */
-import { operandsOf, STATEMENTS } from "./statements.ts";
+import type { DriverBuild } from "./driver/driver.ts";
+import { offeredRows } from "./driver/driver.ts";
+import { operandsOf } from "./statements/statement.ts";
 import { type CppContext, runProgram } from "./scenarios/states.ts";
-import type { Profile } from "../profile.ts";
 import { type Choice, pick } from "../programs/step.ts";
 
-/** Left to the hazards, or run after every statement anyway. */
-const isLeftOut = ({ name, effect, expected }: typeof STATEMENTS[number]): boolean =>
-  name === "copy of an object" || name === "contents" || (effect === "none" && !!expected);
-
-const FREQUENT = ["adopt", "destructor", "copy constructor", "copy assignment", "move assignment"];
+const FREQUENT = [
+  "adopt",
+  "destructor",
+  "copy constructor",
+  "copy assignment",
+  "move assignment",
+  "delete",
+];
 
 /** The names of the statements to pick from, each repeated by its weight. */
-export function cppKinds({ operations }: Profile): string[] {
-  const names = new Set(
-    STATEMENTS.filter((row) => operations.includes(row.name) && !isLeftOut(row)).map(({ name }) =>
-      name
-    ),
-  );
-  return ["adopt", ...names, ...FREQUENT, ...FREQUENT, ...FREQUENT].filter((name) =>
-    names.has(name)
-  );
+export function cppKinds(build: DriverBuild): string[] {
+  // The reads are left out, since they run after every statement anyway.
+  const names = [...offeredRows(build).values()]
+    .filter(({ byName, effect, expected }) => !byName && !(effect === "none" && expected)).map((
+      { name },
+    ) => name);
+  const frequent = Array(Math.ceil(names.length / 14)).fill(FREQUENT).flat();
+  return ["adopt", ...names, ...frequent].filter((name) => names.includes(name));
 }
 
 export function runChoices(context: CppContext, choices: readonly Choice[]): void {

@@ -1,18 +1,15 @@
 /** Turns a failure into something that a C++ programmer can act on: a line of the header, and a program. */
-import { join } from "node:path";
 import { type Driver, ProgramEnded } from "./driver/driver.ts";
 import { linesIn } from "./driver/sanitizer_report.ts";
-import { operandsOf, STATEMENTS, type StatementType } from "./statements.ts";
+import { statementsFor } from "./statements/mod.ts";
+import { operandsOf, type StatementType } from "./statements/statement.ts";
+import { REPEATS } from "./storage.ts";
+import type { ExplorerBuild } from "./threads/build.ts";
+import { printThreads } from "./print/threads.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
-import {
-  type CheckedStatement,
-  CppProgram,
-  CppViolation,
-  type Evidence,
-  REPEATS,
-} from "./program.ts";
+import { type CheckedStatement, CppProgram, CppViolation, type Evidence } from "./program.ts";
 import type { RunResult } from "../outcome.ts";
-import { printProgram, printThreads, type StandAlone } from "./print.ts";
+import { printProgram, type StandAlone } from "./print/program.ts";
 import { reduce } from "../programs/reduce.ts";
 
 interface Failure {
@@ -33,7 +30,7 @@ function failureOf(driver: Driver, body: (program: CppProgram) => void): Failure
   // Only for a unique pointer is it a rule that it may destroy itself.
   const program = new CppProgram(driver, {
     observe: false,
-    selfDestroying: driver.typeOf("copy constructor") === undefined,
+    selfDestroying: driver.build.copying === "none",
   });
   noteProgress();
   try {
@@ -114,12 +111,13 @@ function inBulk(driver: Driver, times: number): Failure | undefined {
 
 async function fromTrace(
   driver: Driver,
-  { repeats = REPEATS.quick }: Evidence,
+  { leak }: Evidence,
   size: number | undefined,
   timeScale: number,
 ): Promise<StandAlone | undefined> {
+  const repeats = leak?.repeats ?? REPEATS.quick;
   let failure = driver.trace && replay(driver, driver.trace, repeats);
-  if (failure && failure.ended?.kind !== "hung") {
+  if (failure && failure.ended?.kind !== "hung" && failure.ended?.kind !== "grew") {
     failure = await shrink(driver, failure, repeats, timeScale);
   }
   if (size && (failure?.statements.length ?? Infinity) > MOST_STATEMENTS) {
@@ -131,18 +129,20 @@ async function fromTrace(
   return printProgram(driver.build, (name) => driver.typeOf(name)!, failure.statements, {
     ...failure.violation.evidence,
     allOnHeap,
+    closes: failure.ended?.log.includes("ownbench: descriptor"),
   });
 }
 
 /** A program that uses a member that does not compile. */
 function usingBrokenRow(driver: Driver, index: number): StandAlone {
-  const row = STATEMENTS[index]!;
+  const row = statementsFor(driver.build.form)[index]!;
   const statements: CheckedStatement[] = [];
   const add = (name: string, ...operands: number[]): number =>
     statements.push({ name, operands, out: statements.length + 1 });
   const operands = operandsOf(row).map(({ type }) => {
     const number = statements.length + 1;
     if (type === "number") return number;
+    if (type === "object") return add("adopt", number);
     const owner = add(type === "DerivedPtr" ? "pointer to Derived" : "adopt", number);
     return type === "Weak" ? add("weak pointer", owner) : owner;
   });
@@ -154,19 +154,22 @@ function usingBrokenRow(driver: Driver, index: number): StandAlone {
 /** `result`, whose violation has just happened, with its place in the header and if asked for a program. */
 export async function explainFailure(
   driver: Driver,
+  explorer: ExplorerBuild | undefined,
   result: RunResult,
   wanted: "location" | "program",
   timeScale: number,
 ): Promise<RunResult> {
   const evidence: Evidence = result.evidence ?? {};
-  const { threads, brokenRow, log = driver.ended?.log ?? "" } = evidence;
-  const { at, freedAt } = linesIn(log, join(driver.build.folder, threads ? "threads" : "driver"));
+  const { threads, brokenRow } = evidence;
+  const { at, freedAt } = threads
+    ? linesIn(threads.log, explorer!.binary)
+    : linesIn(driver.ended?.log ?? "", driver.build.binary);
   const places = [at && ` at ${at}`, freedAt && `; it was freed at ${freedAt}`].filter(Boolean)
     .join("");
   const violation = { ...result.violation!, happened: result.violation!.happened + places };
   const located = { ...result, violation, location: at ?? freedAt };
   if (wanted === "location") return located;
-  if (threads) return { ...located, ...printThreads(driver, threads) };
+  if (threads) return { ...located, ...printThreads(driver.build, explorer!, threads) };
   if (brokenRow !== undefined) return { ...located, ...usingBrokenRow(driver, brokenRow) };
   return { ...located, ...await fromTrace(driver, evidence, result.failedAt, timeScale) };
 }

@@ -3,41 +3,68 @@ import { handleSubject } from "../handles/subject.ts";
 import type { Choice } from "../programs/step.ts";
 import type { Shape } from "../shape.ts";
 import type { Subject } from "../subject.ts";
-import { Driver, type DriverBuild } from "./driver/driver.ts";
+import type { CppBuild } from "./build/mod.ts";
+import { Driver } from "./driver/driver.ts";
 import { cppImplementation } from "./implementation.ts";
+import type { Evidence } from "./program.ts";
 import { runChoices } from "./random_programs.ts";
 import { explainFailure } from "./reproduce.ts";
 import { CPP_TOPICS } from "./scenarios/mod.ts";
 import type { CppContext } from "./scenarios/states.ts";
 
 export interface CppShape extends Shape {
-  /** The statements that the class offers. */
-  statements?: string[];
+  build: CppBuild;
 }
 
-export function cppSubject(build: DriverBuild): Subject {
-  const driver = new Driver(build);
-  const { impl, adapter } = cppImplementation(driver);
+/** Whether the scenarios of the contract run on the class. It must own an object that we can see. */
+export function meetsContract({ drivers: [main] }: CppBuild): boolean {
+  return main!.form.name !== "class" && main!.form.name !== "observer";
+}
+
+export function cppSubject(build: CppBuild): Subject {
+  const driver = new Driver(build.drivers[0]!, true);
+  const drivers = new Map([[driver.build.form.name, driver]]);
+  const driverFor: CppContext["driverFor"] = (form) => {
+    if (!drivers.has(form)) {
+      drivers.set(
+        form,
+        new Driver(build.drivers.find((each) => each.form.name === form)!),
+      );
+    }
+    drivers.get(form)!.hangMs = driver.hangMs;
+    return drivers.get(form)!;
+  };
+  const { impl, adapter } = cppImplementation(build.name, driver);
   const handles = handleSubject(impl);
   return {
     impl,
     remote: adapter,
     scenarios: [...handles.scenarios, ...Object.values(CPP_TOPICS).flat()],
-    shape: (): CppShape => ({
-      ...handles.shape(),
-      runtime: CPP,
-      statements: [...driver.offered, ...build.threads ? ["thread_safe"] : []],
-    }),
+    shape: (): CppShape => ({ ...handles.shape(), runtime: CPP, build }),
     *run(scenario, context) {
       const restart = (): void => adapter.begin(context.ledger.calls, context.size);
+      const cppContext: CppContext = { ...context, build, driver, driverFor, restart };
       restart();
-      yield* handles.run(scenario, { ...context, driver, restart } as CppContext);
+      yield* meetsContract(build)
+        ? handles.run(scenario, cppContext)
+        : scenario.run(cppContext) ?? [];
       adapter.flush();
     },
     *runSteps(steps, context, taken) {
-      if (steps[0]?.[0] !== "pick") return yield* handles.runSteps(steps, context, taken);
-      runChoices(context as CppContext, steps.map(([, ...choice]) => choice as Choice));
+      const [[type, form] = [], ...picks] = steps;
+      if (type !== "form") return yield* handles.runSteps(steps, context, taken);
+      const inForm = { ...context as CppContext, driver: driverFor(form as "object") };
+      runChoices(inForm, picks.map(([, ...choice]) => choice as Choice));
     },
-    explain: (failure, wanted, timeScale) => explainFailure(driver, failure, wanted, timeScale),
+    explain(failure, wanted, timeScale) {
+      const { form }: Evidence = failure.evidence ?? {};
+      return explainFailure(
+        form ? driverFor(form) : driver,
+        build.explorer,
+        failure,
+        wanted,
+        timeScale,
+      );
+    },
   };
 }

@@ -1,5 +1,6 @@
 import * as fc from "fast-check";
 import type { Limits } from "../../sandbox/protocol.ts";
+import type { Target } from "../load.ts";
 import type { Executor } from "../executor.ts";
 import type { RunResult } from "../outcome.ts";
 import type { Profile } from "../profile.ts";
@@ -18,6 +19,7 @@ export const DEFAULT_SEARCH: SearchOptions = { seed: 1, runs: 300 };
 interface Settings extends SearchOptions {
   /** The line that gives a pasted program its `impl`. */
   importLine: string;
+  target?: Target;
   timeScale: number;
   /** For each program. */
   limits: Required<Limits>;
@@ -143,7 +145,7 @@ export async function search(
   let size = 0;
   let of = 0;
   let spentMs = 0;
-  for (const family of kind.familiesFor(profile)) {
+  for (const family of kind.familiesFor(profile, settings.target)) {
     const programs = new Search(family, executor, settings);
     const count = Math.ceil(settings.runs * family.share);
     const found = await programs.find(count, false);

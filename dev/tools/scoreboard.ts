@@ -53,7 +53,7 @@ async function confirmBug(
 ): Promise<void> {
   if (shows === undefined) return await deno("run", "--quiet", "--allow-env", program);
   const binary = await Deno.makeTempFile({ dir: scratch });
-  const built = await compile(await findCompiler(cwd), ["-fsanitize=address"], [
+  const built = await compile(await findCompiler({ cwd, scratch }), ["-fsanitize=address"], [
     program,
     "-o",
     binary,

@@ -5,6 +5,7 @@ import atomicCount from "./atomic_count.h" with { type: "text" };
 import lockedList from "./locked_list.h" with { type: "text" };
 import boostChecked from "./peers/boost_checked.h" with { type: "text" };
 import lokiLocked from "./peers/loki_locked.h" with { type: "text" };
+import weakObserver from "./peers/weak_observer.h" with { type: "text" };
 import pooledCount from "./pooled_count.h" with { type: "text" };
 import simpleCount from "./simple_count.h" with { type: "text" };
 
@@ -15,6 +16,7 @@ const FILES = {
   "simple_count.h": simpleCount,
   "peers/boost_checked.h": boostChecked,
   "peers/loki_locked.h": lokiLocked,
+  "peers/weak_observer.h": weakObserver,
 };
 
 export interface CppDesign {
@@ -29,7 +31,12 @@ export interface CppDesign {
   libraries?: string[];
   /** What it is timed on. The default is the hot paths and Boost's experiment. */
   timedOn?: readonly ("hot paths" | "boost" | "threads")[];
-  unique?: true;
+  /** For a peer, which is not probed: what it points to, and what a copy does. The default is a shared object. */
+  form?: "array" | "observer";
+  copying?: "none" | "deep" | "observes";
+  threadSafe?: true;
+  /** Whether it is timed in a process that has never had a second thread. */
+  singleThreaded?: true;
 }
 
 const THREAD_SAFE = "constexpr bool thread_safe = true;";
@@ -61,6 +68,7 @@ export const CPP_DESIGNS: Readonly<Record<string, CppDesign>> = {
 export const CPP_BASELINE = "cpp-raw";
 
 const std = { includes: ["<memory>"], pointer: "std::shared_ptr<T>" };
+const threadSafe = true;
 const boost = { includes: ["<boost/shared_ptr.hpp>"], package: "libboost-dev" };
 // The static library, so that linking and unlinking an owner is a direct call.
 const loki = { package: "libloki-dev", libraries: ["-l:libloki.a"] };
@@ -68,21 +76,46 @@ const loki = { package: "libloki-dev", libraries: ["-l:libloki.a"] };
 /** The baseline, and libraries' pointers. A run times them as they are; the scoreboard checks them. */
 export const CPP_PEERS: Readonly<Record<string, CppDesign>> = {
   [CPP_BASELINE]: { includes: [], pointer: "T*" },
-  "std-shared-ptr": std,
+  "std-shared-ptr": { ...std, threadSafe },
   // libstdc++ counts atomically only once the process has had a second thread.
-  "std-shared-ptr-threaded": {
-    ...std,
-    includes: ["<memory>", "<thread>"],
-    more: "static bool hasHadThread = (std::thread([] {}).join(), true);",
-  },
+  "std-shared-ptr-single-threaded": { ...std, singleThreaded: true },
+  // The same as std-shared-ptr, under the name that programs and saved runs know.
+  "std-shared-ptr-threaded": { ...std, threadSafe },
   "std-make-shared": {
     ...std,
+    threadSafe,
     more: "template <class T> Pointer<T> make(int key) { return std::make_shared<T>(key); }",
   },
-  "std-unique-ptr": { ...std, pointer: "std::unique_ptr<T>", unique: true },
+  "std-unique-ptr": { ...std, pointer: "std::unique_ptr<T>", copying: "none" },
+  "std-unique-array": { ...std, pointer: "std::unique_ptr<T[]>", form: "array", copying: "none" },
+  "std-shared-array": {
+    ...std,
+    pointer: "std::shared_ptr<T[]>",
+    form: "array",
+    threadSafe,
+    timedOn: ["hot paths"],
+  },
+  // The standard has no pointer that copies deeply before C++26. A vector of one element does that work.
+  "std-vector": {
+    includes: ["<vector>"],
+    pointer: "std::vector<T>",
+    more: "template <class T> Pointer<T> make(int key) { return Pointer<T>(1); }",
+    copying: "deep",
+    timedOn: ["hot paths"],
+  },
+  "std-weak-ptr": {
+    includes: ['"peers/weak_observer.h"'],
+    pointer: "WeakObserver<T>",
+    more: "using Base = WeaklyObserved;",
+    form: "observer",
+    copying: "observes",
+    threadSafe,
+    timedOn: ["hot paths"],
+  },
   "boost-shared-ptr": {
     ...boost,
     pointer: "boost::shared_ptr<T>",
+    threadSafe,
     timedOn: ["hot paths", "boost", "threads"],
   },
   "boost-local-shared-ptr": {
@@ -101,6 +134,7 @@ export const CPP_PEERS: Readonly<Record<string, CppDesign>> = {
     ...boost,
     includes: ['"peers/boost_checked.h"'],
     pointer: "boost::shared_ptr<T>",
+    threadSafe,
     timedOn: ["hot paths"],
   },
   "loki-linked": {
@@ -112,6 +146,7 @@ export const CPP_PEERS: Readonly<Record<string, CppDesign>> = {
     ...loki,
     includes: ['"peers/loki_locked.h"'],
     pointer: "LokiLocked<T>",
+    threadSafe,
     timedOn: ["threads"],
   },
 };
@@ -121,16 +156,16 @@ export const SOLE_OWNER_PATHS: readonly string[] = ["alloc", "release"];
 
 /** The workloads of a design or a peer, by id, family or group. */
 export function timedOnFor(name: string): readonly string[] {
-  const { timedOn = ["hot paths", "boost"], unique } = CPP_DESIGNS[name] ?? CPP_PEERS[name]!;
-  return unique ? SOLE_OWNER_PATHS : timedOn;
+  const { timedOn = ["hot paths", "boost"], copying } = CPP_DESIGNS[name] ?? CPP_PEERS[name]!;
+  return copying === "none" ? SOLE_OWNER_PATHS : timedOn;
 }
 
 /** Writes the adapter header of a design or a peer into a new folder of `scratch`, with what it includes. */
 export async function writeCppAdapter(
   name: string,
   scratch: string,
-): Promise<{ path: string; libraries?: string[] }> {
-  const { includes, pointer, more = "", libraries } = CPP_DESIGNS[name] ?? CPP_PEERS[name]!;
+): Promise<string> {
+  const { includes, pointer, more = "" } = CPP_DESIGNS[name] ?? CPP_PEERS[name]!;
   const folder = await Deno.makeTempDir({ dir: scratch, prefix: "design-" });
   const adapter = [
     ...includes.map((file) => `#include ${file}`),
@@ -140,5 +175,5 @@ export async function writeCppAdapter(
     await Deno.mkdir(dirname(join(folder, file)), { recursive: true });
     await Deno.writeTextFile(join(folder, file), text);
   }
-  return { path: join(folder, `${name}.h`), libraries };
+  return join(folder, `${name}.h`);
 }

@@ -44,6 +44,8 @@ export class Ledger implements DisposalListener {
   overdue: Tracked | undefined;
   /** How many the implementation took before it refused one more, in a large scenario. */
   refusedAt: number | undefined;
+  /** What a pass covers, for the verdict to say. */
+  covered: string | undefined;
   /** Once set, a dispose runs no action: a finalizer may free what the scenario left. */
   over = false;
   /** What to do once the steps are done. */

@@ -24,6 +24,9 @@ export class ViolationError extends Error implements Violation {
 /** Ends a large scenario that has used up its time or its memory. */
 export class TooLarge extends Error {}
 
+/** Ends a scenario that cannot say whether its rule holds. The message says why. */
+export class CannotDecide extends Error {}
+
 /** What an action threw. `undefined` stands for one that returned. */
 export type Thrown = { thrown: unknown } | undefined;
 

@@ -1,9 +1,10 @@
-/** The user's C++ compiler, as `CXX`, `CXXFLAGS` and `LDFLAGS` describe it. No shell is involved. */
+/** The user's C++ compiler, as the flags, `CXX`, `CXXFLAGS` and `LDFLAGS` describe it. No shell is involved. */
 import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
 import { splitWords } from "../../../sandbox/shell_words.ts";
 import type { LoadOptions } from "../../kind.ts";
+import { PATH_FLAG, projectFlags } from "./compile_commands.ts";
 import { LoadError } from "../../validate.ts";
 
 export interface Compiler {
@@ -15,31 +16,76 @@ export interface Compiler {
   version: string;
   /** Where relative paths in the flags start. */
   cwd: string;
+  /** Where it keeps its temporary files, so that an interrupted build leaves none behind. */
+  scratch: string;
 }
+
+/** Each of our builds picks its own sanitizers, and a timed one has none. */
+const isNotSanitizer = (word: string): boolean =>
+  !/^-(f(no-)?sanitize|(static|shared)-lib\w*san)/.test(word);
 
 function wordsOf(variable: string): string[] {
   // A script that calls benchmark() may have been given only the variables that JavaScript needs.
   const allowed = Deno.permissions.querySync({ name: "env", variable }).state === "granted";
-  return splitWords(allowed && Deno.env.get(variable) || "");
+  return splitWords(allowed && Deno.env.get(variable) || "").filter(isNotSanitizer);
 }
 
-export function userFlags(): string[] {
-  return wordsOf("CXXFLAGS");
+/** The flags, with the old copy of each folder that `relocate` moves in front. */
+function flagsFor(
+  path: string | undefined,
+  { cwd, header = {}, relocate }: CompilerOptions,
+): string[] {
+  const { buildPath, includeDirs = [], defines = [], std } = header;
+  const missing = includeDirs.find((folder) => !existsSync(resolve(cwd, folder)));
+  if (missing) throw new LoadError(`-I names ${missing}, and there is no such folder`);
+  const flags = [
+    ...includeDirs.map((folder) => `-I${resolve(cwd, folder)}`),
+    ...buildPath && path ? projectFlags(resolve(cwd, buildPath), path).filter(isNotSanitizer) : [],
+    ...wordsOf("CXXFLAGS"),
+    ...defines.map((macro) => `-D${macro}`),
+    ...std ? [`-std=${std}`] : [],
+  ];
+  const relocated = flags.flatMap((word, index) => {
+    const [, flag, attached] = word.match(PATH_FLAG) ?? [];
+    const folder = resolve(cwd, attached || (flags[index + 1] ?? ""));
+    const isFolder = flag && /^-(I|isystem|iquote|idirafter)$/.test(flag) && existsSync(folder);
+    const moved = isFolder && relocate?.(realpathSync(folder));
+    return moved ? [flag, moved] : [];
+  });
+  return [...relocated, ...flags];
 }
 
-/** Throws {@linkcode LoadError} if there is none. */
-export async function findCompiler(cwd: string): Promise<Compiler> {
+type CompilerOptions = Pick<LoadOptions, "cwd" | "scratch" | "header" | "relocate">;
+
+/** The compiler for the header at `path`. Throws {@linkcode LoadError} if there is none. */
+export async function findCompiler(options: CompilerOptions, path?: string): Promise<Compiler> {
+  const { cwd, scratch } = options;
   const given = wordsOf("CXX");
   for (const command of given.length > 0 ? [given] : [["g++"], ["clang++"], ["c++"]]) {
     const asked = await runTool(command[0]!, [...command.slice(1), "--version"], { cwd });
     if (!asked?.ok) continue;
     const version = asked.stdout.split("\n")[0]!;
-    return { command, flags: userFlags(), linkFlags: wordsOf("LDFLAGS"), version, cwd };
+    return {
+      command,
+      flags: flagsFor(path, options),
+      linkFlags: wordsOf("LDFLAGS"),
+      version,
+      cwd,
+      scratch,
+    };
   }
   const cause = given.length > 0
     ? `the C++ compiler that CXX names, ${given.join(" ")}, does not run`
     : "no C++ compiler is installed";
   throw new LoadError(`${cause}; on Debian, run: apt-get install g++`);
+}
+
+/** The same without the user's flags that would hide a fault, or the line at which it happened. */
+export function forChecking(compiler: Compiler): Compiler {
+  const hides =
+    /^-(O|s$|g(\d|gdb|dwarf|split|line|z|$)|flto|fomit-frame|f(file|debug)-(prefix-map|compilation-dir)|Wl,(-s|--strip-\w+)$)/;
+  const kept = (flags: string[]): string[] => flags.filter((flag) => !hides.test(flag));
+  return { ...compiler, flags: kept(compiler.flags), linkFlags: kept(compiler.linkFlags) };
 }
 
 /** The arguments of one build. The user's flags come after `flags`, and so override them. */
@@ -48,7 +94,7 @@ export function argumentsFor(
   flags: readonly string[],
   files: readonly string[],
 ): string[] {
-  const links = !flags.some((flag) => flag === "-fsyntax-only" || flag === "-E");
+  const links = !flags.some((flag) => ["-fsyntax-only", "-E", "-c"].includes(flag));
   return [
     ...compiler.command.slice(1),
     ...["-std=c++17", ...flags, ...compiler.flags, ...files],
@@ -63,7 +109,8 @@ export async function compile(
 ): Promise<{ ok: boolean; stdout: string; stderr: string }> {
   // In English and without colour, because the messages are searched.
   const args = [...argumentsFor(compiler, flags, files), "-w", "-fdiagnostics-color=never"];
-  return (await runTool(compiler.command[0]!, args, { cwd: compiler.cwd, env: { LC_ALL: "C" } }))!;
+  const env = { LC_ALL: "C", TMPDIR: compiler.scratch };
+  return (await runTool(compiler.command[0]!, args, { cwd: compiler.cwd, env, detached: true }))!;
 }
 
 /** The first few lines of a failed build that say what is wrong. */
@@ -81,14 +128,4 @@ export function firstErrors(stderr: string, most: number = 3): string[] {
     )
   );
   return [...new Set(short)].slice(0, most);
-}
-
-/** For each folder that `CXXFLAGS` searches for headers and that `relocate` moves, the flag for its new place. */
-export function relocatedIncludes({ cwd, relocate }: LoadOptions): string[] {
-  return userFlags().flatMap((word, index, words) => {
-    const [, flag, attached] = word.match(/^(-I|-isystem|-iquote|-idirafter)(.*)/s) ?? [];
-    const folder = resolve(cwd, attached || (words[index + 1] ?? ""));
-    const moved = flag && existsSync(folder) && relocate?.(realpathSync(folder));
-    return moved ? [flag, moved] : [];
-  });
 }

@@ -1,8 +1,7 @@
 /** Finds out why a header cannot be built, in terms of the user's files and not of our driver. */
-import { join } from "node:path";
-import { classTemplates } from "./class_templates.ts";
+import type { Form } from "./forms.ts";
 import { compile, type Compiler, firstErrors } from "./compiler.ts";
-import { type Header, namesOf } from "./header.ts";
+import { flagsFor, givenClass, type Header } from "./header.ts";
 import { LoadError } from "../../validate.ts";
 
 export function withErrors(cause: string, stderr: string): LoadError {
@@ -17,12 +16,15 @@ export async function requireToolchain(
   sanitizers: string,
   folder: string,
 ): Promise<void> {
-  const source = join(folder, "empty.cpp");
+  const source = await Deno.makeTempFile({ dir: folder, suffix: ".cpp" });
   await Deno.writeTextFile(source, "int main() {}\n");
-  const files = [source, "-o", join(folder, "empty")];
+  const files = [source, "-o", `${source}.out`];
   const plain = await compile(compiler, [], files);
   if (!plain.ok) {
-    throw withErrors("an empty program does not build; check CXXFLAGS and LDFLAGS", plain.stderr);
+    throw withErrors(
+      "an empty program does not build; check the flags, CXXFLAGS and LDFLAGS",
+      plain.stderr,
+    );
   }
   const sanitized = await compile(compiler, [`-fsanitize=${sanitizers}`], files);
   if (sanitized.ok) return;
@@ -37,39 +39,37 @@ export async function requireToolchain(
   );
 }
 
-/** Throws if the header does not compile by itself, or lacks a name that it should have. */
+/** Throws if the header does not compile by itself, or lacks a name that `form` has. */
 export async function requireHeader(
   compiler: Compiler,
   header: Header,
+  form: Form,
   folder: string,
 ): Promise<void> {
-  const source = join(folder, "probe.cpp");
-  const probe = async (
-    code: string,
-    mode: string = "-fsyntax-only",
-  ): ReturnType<typeof compile> => {
+  const source = await Deno.makeTempFile({ dir: folder, suffix: ".cpp" });
+  const probe = async (code: string): ReturnType<typeof compile> => {
     await Deno.writeTextFile(source, `${code}\n`);
-    return await compile(compiler, [mode, "-include", header.path], [source]);
+    return await compile(compiler, ["-fsyntax-only", ...flagsFor(header)], [source]);
   };
   const alone = await probe("");
   if (!alone.ok) throw withErrors("it does not compile", alone.stderr);
-
-  const names = namesOf(header);
-  for (const flag of ["type", "weak", "base"] as const) {
-    if (flag !== "type" && header[flag] === undefined) continue;
-    const asTemplate = await probe(`template <class T> using OwnbenchProbe = ${names[flag]}<T>;`);
-    if (
-      asTemplate.ok || (flag === "base" && (await probe(`using OwnbenchProbe = ${names.base};`)).ok)
-    ) continue;
-    const templates = classTemplates((await probe("", "-E")).stdout);
-    const choices = templates.length > 0
-      ? `its class templates are ${templates.join(", ")}`
-      : "it declares no class template";
-    const cause = header[flag] === undefined
-      ? "it does not define ownbench::Pointer, so name the pointer with --type"
-      : `--${flag} ${header[flag]} is not ${
-        flag === "base" ? "a class" : "a class template that takes one type"
-      }`;
-    throw new LoadError(`${cause}; ${choices}`);
+  const given = form.name === "class" ? await probe(givenClass(form).join("\n")) : alone;
+  if (!given.ok) {
+    throw withErrors(
+      form.make ? `${form.make} does not make a ${form.type}` : `${form.type} is not a class`,
+      given.stderr,
+    );
+  }
+  for (
+    const type of form.name === "class" || form.name === "deleter" ? [] : [form.type, form.weak]
+  ) {
+    const named = type && await probe(`template <class T> using OwnbenchProbe = ${type};`);
+    if (!named || named.ok) continue;
+    throw withErrors(
+      `${
+        type.replace(/^::|<.*/g, "")
+      } is not a class template that takes one type; an adapter header can give its other arguments`,
+      named.stderr,
+    );
   }
 }

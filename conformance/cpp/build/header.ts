@@ -1,43 +1,90 @@
 /** A C++ plug-in, and how its names reach the programs that we build around it. */
 import { join } from "node:path";
-import adapterSource from "./adapter.h" with { type: "text" };
-import type { HeaderOptions } from "../options.ts";
+import { COUNTED, includesFor } from "../statements/helpers.ts";
+import type { Form } from "./forms.ts";
 
-export interface Header extends HeaderOptions {
+/** What a program must know in order to include a header. */
+export interface Header {
   path: string;
-  /** What a built-in design links with. */
-  libraries?: string[];
-  /** Folders to search for headers before those of `CXXFLAGS`, as flags. */
-  includeFlags?: string[];
+  /** Its macros, which may have names that we or the standard library use. */
+  macros: string[];
+  definesMain: boolean;
+  /** What it links with, beside `LDFLAGS`. */
+  libraries: string[];
 }
 
-/** The three names as C++ spells them. */
-export function namesOf({ type, weak, base }: HeaderOptions): Required<HeaderOptions> {
-  const qualified = (name: string): string => `::${name.replace(/^::/, "")}`;
-  return {
-    type: qualified(type ?? "ownbench::Pointer"),
-    weak: qualified(weak ?? "ownbench::Weak"),
-    base: qualified(base ?? "ownbench::Base"),
-  };
+/** The flags that put `header` in front of a program. */
+export function flagsFor({ path, definesMain }: Header): string[] {
+  return [...definesMain ? ["-Dmain=header_main"] : [], "-include", path];
 }
 
-/** The flags that put `header` in front of a program that includes adapter.h. */
-export function flagsFor(header: Header): string[] {
-  const { type, weak, base } = namesOf(header);
+/** Lines that take the header's macros out of the way of `code`, and of the standard library. */
+export function undefining({ macros, definesMain }: Header, code: string): string[] {
+  const words = new Set(code.match(/\w+/g));
   return [
-    ...header.includeFlags ?? [],
-    "-include",
-    header.path,
-    `-DOWNBENCH_POINTER=${type}`,
-    `-DOWNBENCH_WEAK=${weak}`,
-    `-DOWNBENCH_BASE=${base}`,
+    ...definesMain ? ["main"] : [],
+    ...macros.filter((name) => /^[a-z_]+$/.test(name) || words.has(name)),
+  ]
+    .map((name) => `#undef ${name}`);
+}
+
+/** `type` for objects of the class `object`. */
+export const spelt = (type: string, object: string): string => type.replace(/\bT\b/g, object);
+
+/** The class and its `make`, for the form "class". The user's words must not meet our names or lose their macros. */
+export function givenClass({ name, type, make }: Form): string[] {
+  if (name !== "class") return [];
+  const maker = make ? [`inline Owner make() { return ${make}; }`] : [];
+  return [
+    ...includesFor(`${type} ${make}`),
+    "namespace given_class {",
+    `using Owner = ${type};`,
+    ...maker,
+    "}",
   ];
 }
 
-/** A new folder in `scratch` with adapter.h and `files` in it. */
+/** `code`, after all that tells it which class to use. It is C++11, so that `-std` can be anything. */
+export function withNames(header: Header, form: Form, code: string): string {
+  const { name, type, weak = "Absent", base = "Absent", make } = form;
+  const rest = `#include <cstddef>
+#include <new>
+#include <type_traits>
+#include <utility>
+
+// A name that namespace ownbench does not declare itself is found through the using-directive.
+namespace ownbench_defaults {
+${name === "class" ? "" : "template <class T> void make();"}
+constexpr bool thread_safe = false;
+}
+namespace ownbench { using namespace ownbench_defaults; }
+
+namespace ownbench_harness {
+struct Absent {};
+struct Deleter;
+${COUNTED}
+${make ? "using given_class::make;" : ""}
+template <class T> using Pointer = ${name === "class" ? "given_class::Owner" : type};
+template <class T> using WeakPointer = ${weak};
+
+// A base may be a class, or a template that takes the class that derives from it.
+template <class T, class B> B* baseFor(std::false_type* = nullptr);
+template <class T, template <class...> class B> B<T>* baseFor(std::true_type* = nullptr);
+template <class B> std::false_type isTemplate();
+template <template <class...> class B> std::true_type isTemplate();
+template <class T> using BaseOf = typename std::remove_pointer<decltype(baseFor<T, ${
+    base.replace(/<T>$/, "")
+  }>())>::type;
+constexpr bool baseIsTemplate = decltype(isTemplate<${base.replace(/<T>$/, "")}>())::value;
+}
+${code}`;
+  return [...givenClass(form), ...undefining(header, rest), rest].join("\n");
+}
+
+/** A new folder in `scratch` with `files` in it. */
 export async function buildFolder(scratch: string, files: Record<string, string>): Promise<string> {
   const folder = await Deno.makeTempDir({ dir: scratch, prefix: "build-" });
-  for (const [name, text] of Object.entries({ "adapter.h": adapterSource, ...files })) {
+  for (const [name, text] of Object.entries(files)) {
     await Deno.writeTextFile(join(folder, name), text);
   }
   return folder;

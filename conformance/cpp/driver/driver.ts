@@ -1,25 +1,50 @@
-/** Runs statements in a driver process, synchronously, over two FIFOs. driver.h is the other end. */
-import { join } from "node:path";
+/** Runs statements in a driver process, synchronously, over two FIFOs. driver.cpp is the other end. */
+import { dirname, join } from "node:path";
 import { noteProgress } from "../../../sandbox/progress.ts";
 import { causeIn } from "./sanitizer_report.ts";
-import { type Statement, STATEMENTS, type StatementType } from "../statements.ts";
-import type { HeaderOptions } from "../options.ts";
+import type { Form } from "../build/forms.ts";
+import type { Header } from "../build/header.ts";
+import { statementsFor } from "../statements/mod.ts";
+import type { CppSemantics, Statement, StatementType } from "../statements/statement.ts";
 
-/** A driver that has been built, and what it found out about the pointer. */
+/** What a copy does. Any class that is no pointer counts as "deep" if it can be copied. */
+export type Copying = "none" | "shares" | "hands over" | "deep" | "on write" | "observes";
+
+export function semanticsOf(copying: Copying): CppSemantics {
+  if (copying === "deep" || copying === "on write") return "value";
+  return copying === "shares" ? "shared" : copying === "observes" ? "observer" : "unique";
+}
+
+/** A driver that has been built, and what was found out about its class. */
 export interface DriverBuild {
-  name: string;
-  folder: string;
-  header: string;
-  names: Required<HeaderOptions>;
-  base: "none" | "class" | "template";
-  /** The rows of statements.ts that the pointer offers. */
-  rows: number[];
+  header: Header;
+  form: Form;
+  binary: string;
+  /** For each statement that it offers, the index of its row, and what differs from that row. */
+  rows: Record<string, { row: number } & Partial<StatementType>>;
   /** The rows that it declares and that do not compile. */
   broken: { row: number; error: string }[];
-  /** Whether it claims to be thread safe, so that there is a `threads` program too. */
-  threads: boolean;
+  /** Those, and the optional rows that do not compile. */
+  leftOut: number[];
+  copying: Copying;
+  /** For any class, what one more object of it takes. */
+  holds?: { bytes: number; descriptors: number };
+  threadSafe: boolean;
+  /** What can be made to throw. */
+  throws: "all" | "constructors" | "nothing";
   /** How to build a stand-alone `repro.cpp` with the user's compiler and flags. */
-  commands: Record<"memory" | "threads", string[]>;
+  command: string[];
+}
+
+export function offeredRows(
+  { form, rows }: DriverBuild,
+): Map<string, StatementType & { row: number }> {
+  const all = statementsFor(form);
+  return new Map(
+    Object.entries(rows).map((
+      [name, offered],
+    ) => [name, { ...all[offered.row]!, ...offered, name }]),
+  );
 }
 
 /** Leaks are found by counting bytes, and addresses are looked up only for a failure that is shown. */
@@ -27,21 +52,22 @@ export const SANITIZER_OPTIONS = {
   ASAN_OPTIONS:
     "detect_leaks=0:symbolize=0:handle_abort=1:handle_sigill=1:print_legend=0:quarantine_size_mb=32:malloc_context_size=16",
   UBSAN_OPTIONS: "print_stacktrace=1:symbolize=0",
-  TSAN_OPTIONS: "halt_on_error=1:symbolize=0:handle_abort=1",
+  TSAN_OPTIONS: "halt_on_error=1:symbolize=0:handle_abort=1:detect_deadlocks=0:atexit_sleep_ms=0",
 };
 
 /** The program ended. The message says why, to follow "but". */
 export class ProgramEnded extends Error {
   constructor(
     message: string,
-    readonly kind: "crashed" | "hung" | "out of memory",
+    /** "terminated" is the end that `noexcept` promises for an exception of ours. */
+    readonly kind: "crashed" | "hung" | "grew" | "terminated",
     readonly log: string,
   ) {
     super(message);
   }
 }
 
-/** A statement threw. `injected` is set if that was the allocation that we made fail. */
+/** A statement threw. `injected` is set if we made it. */
 export class StatementThrew extends Error {
   constructor(message: string, readonly injected: boolean) {
     super(message);
@@ -50,20 +76,23 @@ export class StatementThrew extends Error {
 
 export type Event = "created" | "destroyed" | "deleted";
 
-/** Hears what happens to objects. If it listens to the object, it may run statements in the destructor. */
-export type Listener = (event: Event, object: number) => void;
+/** Hears what happens to objects. If it listens to the object, it may run statements in the destructor. `deleter` is the state of the one that ran, or 0. */
+export type Listener = (event: Event, object: number, deleter: number) => void;
 
-// As in driver.h.
-const [END, RETURN, LISTEN, BYTES, REPEAT] = [-1, -2, -3, -4, -5];
+// As in driver.cpp.
+const [END, RETURN, LISTEN, REPEAT] = [-1, -2, -3, -4];
+const MEASURES = { bytes: -5, descriptors: -6, objects: -7 };
 const REPLIES = [
   "result",
   "threw",
   "created",
   "destroyed",
   "deleted",
+  "state",
   "waiting",
   "done",
   "hung",
+  "grew",
   "terminated",
   "ended",
 ] as const;
@@ -71,17 +100,20 @@ const WORDS = 6;
 /** A batch must fit in a pipe, or the driver and we could each wait for the other to read. */
 const BATCH = 2000;
 const TICK_MS = 50;
+const MEMORY_MB = 1024;
 /** How much of a program is kept, to show it if it fails. */
 const MOST_RECORDED = 3000;
 
-export class Driver {
+export class Driver implements Disposable {
   /** The statements of the current program, or `undefined` once there are too many. */
   trace: Statement[] | undefined = [];
   /** Why the current program is over, if it is. */
   ended: ProgramEnded | undefined;
   /** How long one statement may take. */
   hangMs = 1000;
-  readonly #rows = new Map<string, number>();
+  #megabytes = MEMORY_MB;
+  #deleter = 0;
+  #rows: ReturnType<typeof offeredRows>;
   readonly #folder: string;
   readonly #commands: Deno.FsFile;
   readonly #replies: Deno.FsFile;
@@ -97,11 +129,11 @@ export class Driver {
   #destroying: number[] = [];
   #printed = false;
 
-  constructor(readonly build: DriverBuild) {
-    for (const row of build.rows) this.#rows.set(STATEMENTS[row]!.name, row);
-    this.#folder = Deno.makeTempDirSync({ dir: build.folder });
+  constructor(readonly build: DriverBuild, readonly tellsOfPrinting: boolean = false) {
+    this.#rows = offeredRows(build);
+    this.#folder = Deno.makeTempDirSync({ dir: dirname(build.binary) });
     const start = (...args: string[]): Deno.Command =>
-      new Deno.Command(join(build.folder, "driver"), {
+      new Deno.Command(build.binary, {
         args,
         env: SANITIZER_OPTIONS,
         stdin: "null",
@@ -114,21 +146,36 @@ export class Driver {
     this.#replies = Deno.openSync(join(this.#folder, "replies"));
   }
 
-  get offered(): string[] {
-    return [...this.#rows.keys()];
+  get rows(): StatementType[] {
+    return [...this.#rows.values()];
   }
 
   /** The row that runs the statement called `name`, if the pointer offers it. */
   typeOf(name: string): StatementType | undefined {
-    return STATEMENTS[this.#rows.get(name)!];
+    return this.#rows.get(name);
   }
 
-  /** Stops offering `name`, and all that needs it. */
-  withdraw(name: string): void {
-    this.#rows.delete(name);
-    for (const other of this.offered) {
-      if (this.typeOf(other)?.needs?.includes(name)) this.withdraw(other);
-    }
+  get semantics(): CppSemantics {
+    return semanticsOf(this.build.copying);
+  }
+
+  /** Takes up a change to the rows of the build. */
+  refresh(): void {
+    this.#rows = offeredRows(this.build);
+  }
+
+  /** Sets the limits on one statement. A class whose objects are large gets room for a program's worth. */
+  scaleLimits(timeScale: number, hangMs: number = 1000): void {
+    this.hangMs = Math.max(200, hangMs * timeScale);
+    this.#megabytes = Math.ceil(
+      MEMORY_MB * Math.max(1, timeScale) + 64 * (this.build.holds?.bytes ?? 0) / 2 ** 20,
+    );
+  }
+
+  /** The process ends when it finds these closed. */
+  [Symbol.dispose](): void {
+    this.#commands.close();
+    this.#replies.close();
   }
 
   /** Ends the current program, and starts an empty one in a fresh process. */
@@ -138,7 +185,7 @@ export class Driver {
       this.#write([END, 0, 0, 0, 0, 0]);
       while (this.#next()[0] !== "ended");
       this.#program++;
-      this.#notePrinted();
+      if (this.tellsOfPrinting) this.#notePrinted();
     }
     if (this.#used) Deno.truncateSync(join(this.#folder, "log"));
     this.#listening.clear();
@@ -190,8 +237,8 @@ export class Driver {
       if (reply === "done") break;
       if (reply === "result") values.push(value);
       else if (reply === "threw") failure = this.#threw(value !== 0);
-      else if (reply === "hung") end = "hung";
-      else if (reply === "terminated") end = "out of memory";
+      else if (reply === "hung" || reply === "grew" || reply === "terminated") end = reply;
+      else if (reply === "state") this.#deleter = value;
       else if (reply === "ended") throw this.#end(end, value);
       else this.#dispatch(reply as Event, value);
     }
@@ -199,8 +246,8 @@ export class Driver {
     return values;
   }
 
-  /** The bytes that the program has on the heap, after it has run `statements` that many times more. */
-  bytesAfter(times: number = 0, statements: readonly Statement[] = []): number {
+  /** Runs `statements` that many times more, natively. */
+  repeat(times: number, statements: readonly Statement[]): void {
     this.flush();
     this.#queue.push(
       REPEAT,
@@ -212,7 +259,12 @@ export class Driver {
       ...statements.flatMap((statement) => this.#encode(statement)),
     );
     this.flush();
-    this.#queue.push(BYTES, 0, 0, 0, 0, 0);
+  }
+
+  /** The bytes on the heap, the descriptors that the program has open, or the objects with one number. */
+  measure(what: keyof typeof MEASURES, object: number = 0): number {
+    this.flush();
+    this.#queue.push(MEASURES[what], 0, 0, 0, object, 0);
     return this.flush()[0]!;
   }
 
@@ -226,7 +278,7 @@ export class Driver {
     step: number = 0,
   ): number[] {
     return [
-      this.#rows.get(name)!,
+      this.#rows.get(name)!.row,
       out && out + step,
       inside,
       failAt,
@@ -243,14 +295,15 @@ export class Driver {
   }
 
   #dispatch(event: Event, object: number): void {
+    const deleter = event === "deleted" ? this.#deleter : 0;
     if (event === "created" || !this.#listening.delete(object)) {
-      return this.#listener(event, object);
+      return this.#listener(event, object, deleter);
     }
     this.#next();
     const outer = this.#destroying;
     this.#destroying = [...outer, object];
     try {
-      this.#listener(event, object);
+      this.#listener(event, object, deleter);
       this.flush();
     } finally {
       this.#destroying = outer;
@@ -260,7 +313,12 @@ export class Driver {
 
   #write(commands: number[]): void {
     this.#used = true;
-    const header = [this.#program, commands.length / WORDS, Math.ceil(this.hangMs / TICK_MS)];
+    const header = [
+      this.#program,
+      commands.length / WORDS,
+      Math.ceil(this.hangMs / TICK_MS),
+      this.#megabytes,
+    ];
     const bytes = new Uint8Array(Int32Array.from(header.concat(commands)).buffer);
     for (let sent = 0; sent < bytes.length;) sent += this.#commands.writeSync(bytes.subarray(sent));
   }
@@ -312,6 +370,8 @@ export class Driver {
       : `it ended the process with exit code ${status >> 8}`;
     const cause = kind === "hung"
       ? "it never returned (an endless loop, or a deadlock?)"
+      : kind === "grew"
+      ? `it took more than ${this.#megabytes} MB (an endless allocation?)`
       : causeIn(log) ?? exit;
     return this.ended = new ProgramEnded(cause, kind, log);
   }

@@ -1,5 +1,6 @@
 /** Reads what a sanitizer wrote when it ended a program. */
-import { basename, dirname } from "node:path";
+import { existsSync } from "node:fs";
+import { basename, dirname, normalize } from "node:path";
 
 const MEANINGS: Record<string, string> = {
   "heap-use-after-free": "it used memory that had been freed",
@@ -15,6 +16,8 @@ const MEANINGS: Record<string, string> = {
 
 /** What went wrong, to follow "but", or `undefined` if the log does not say. */
 export function causeIn(log: string): string | undefined {
+  const ours = log.match(/^ownbench: fault (.*)/m)?.[1];
+  if (ours) return ours;
   const assertion = log.match(/Assertion [`'](.*)' failed/)?.[1];
   if (assertion) return `an assertion failed: ${assertion}`;
   const undefinedBehaviour = log.match(/runtime error: (.*)/)?.[1];
@@ -27,9 +30,10 @@ export function causeIn(log: string): string | undefined {
     }`;
   }
   if (/^terminate called/m.test(log)) return "it called std::terminate";
-  const [, tool, kind] =
-    log.match(/(?:ERROR|WARNING): (\w+Sanitizer): (?:attempting )?(data race|free on|[\w-]+)/) ??
-      [];
+  const [, tool, kind] = log.match(
+    /(?:ERROR|WARNING): (\w+Sanitizer): (?:attempting )?(data race|free on|[^(\n]*mutex|[\w-]+)/,
+  ) ??
+    [];
   if (kind === undefined) return undefined;
   if (kind === "ABRT") return "it aborted";
   const name = kind === "free on" ? "bad-free" : kind;
@@ -38,29 +42,40 @@ export function causeIn(log: string): string | undefined {
 
 const places = new Map<string, string[]>();
 
-/** The `file:line` of each address, innermost first. Sanitizers can do this too, but slowly. */
-function symbolize(binary: string, addresses: string[]): string[] {
-  const key = `${binary} ${addresses}`;
-  if (addresses.length > 0 && !places.has(key)) {
-    try {
-      const { stdout } = new Deno.Command("addr2line", { args: ["-i", "-e", binary, ...addresses] })
-        .outputSync();
-      places.set(key, new TextDecoder().decode(stdout).match(/^\/.*:[1-9]\d*(?= \(|$)/gm) ?? []);
-    } catch (error) {
-      if (!(error instanceof Deno.errors.NotFound)) throw error;
-    }
+/** Finds the `file:line` of each address, innermost first. Sanitizers can do this too, but slowly. */
+export function symbolize(binary: string, addresses: readonly string[]): void {
+  const unknown = [...new Set(addresses)].filter((address) => !places.has(`${binary} ${address}`));
+  if (unknown.length === 0) return;
+  try {
+    const { stdout } = new Deno.Command("addr2line", {
+      args: ["-a", "-i", "-e", binary, ...unknown],
+    }).outputSync();
+    new TextDecoder().decode(stdout).split(/^0x.*/m).slice(1).forEach((part, index) => {
+      places.set(
+        `${binary} ${unknown[index]}`,
+        (part.match(/^\/.*:[1-9]\d*(?= \(|$)/gm) ?? []).map(normalize),
+      );
+    });
+  } catch (error) {
+    if (!(error instanceof Deno.errors.NotFound)) throw error;
   }
-  return places.get(key) ?? [];
 }
 
 /** The innermost line of a stack that is the plug-in's: not ours, and if possible not the standard library's. */
+export function lineAmong(addresses: readonly string[], binary: string): string | undefined {
+  symbolize(binary, addresses);
+  // The sources of the sanitizers themselves are not on this machine.
+  const lines = addresses.flatMap((address) => places.get(`${binary} ${address}`) ?? [])
+    .filter((line) =>
+      !line.startsWith(`${dirname(binary)}/`) && existsSync(line.replace(/:\d+$/, ""))
+    );
+  return lines.find((line) => !/\/include\/(\S+\/)?c\+\+\//.test(line)) ??
+    lines.find((line) => !/atomic|gthr|mutex/.test(basename(line))) ?? lines[0];
+}
+
 function lineIn(stack: string, binary: string): string | undefined {
   const frame = new RegExp(`${RegExp.escape(basename(binary))}\\+(0x\\w+)\\)`, "g");
-  const addresses = [...stack.matchAll(frame)].slice(0, 24).map((match) => match[1]!);
-  const lines = symbolize(binary, addresses).filter((line) =>
-    !line.startsWith(`${dirname(binary)}/`) && !/sanitizer|compiler-rt/.test(line)
-  );
-  return lines.find((line) => !/\/include\/(\S+\/)?c\+\+\//.test(line)) ?? lines[0];
+  return lineAmong([...stack.matchAll(frame)].slice(0, 24).map((match) => match[1]!), binary);
 }
 
 /** The plug-in's lines at which the fault was seen, and at which the memory had been freed. */

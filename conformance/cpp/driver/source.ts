@@ -1,13 +1,28 @@
-/** Writes the driver's C++ for the rows of statements.ts, each behind a test of whether it is declared. */
-import { HELPERS, operandsOf, STATEMENTS, type StatementType } from "../statements.ts";
+/** Writes the C++ for the statements of a form, each behind a test of whether it is declared. */
+import type { Form } from "../build/forms.ts";
+import { type Header, withNames } from "../build/header.ts";
+import { HELPERS } from "../statements/helpers.ts";
+import { statementsFor } from "../statements/mod.ts";
+import { operandsOf, type StatementType } from "../statements/statement.ts";
+// Imported, not read, so that `deno pack` takes them along.
+import driver from "./driver.cpp" with { type: "text" };
+import objects from "./objects.h" with { type: "text" };
+import runtime from "./runtime.h" with { type: "text" };
+import tables from "./tables.h" with { type: "text" };
+
+export const DRIVER_FILES = { "driver.cpp": driver, "runtime.h": runtime, "tables.h": tables };
 
 // As template parameters, the types are looked at only by the rows that turn out to be declared.
-const TEMPLATE = "template <class Ptr, class DerivedPtr, class Weak, class Node, class Derived>";
-const TYPES = "<Pointer<Node>, Pointer<Derived>, WeakPointer<Node>, Node, Derived>";
+const TEMPLATE =
+  "template <class Ptr, class DerivedPtr, class Weak, class Node, class Derived, class Aligned>";
+const TYPES = "<Pointer<Node>, Pointer<Derived>, WeakPointer<Node>, Node, Derived, Aligned>";
 const PARAMETERS = "Ptr& p, Ptr& q, DerivedPtr& d, Weak& w, Weak& v, Node* o, int n";
 
-const withNames = (code: string): string =>
-  code.replaceAll("$", "").replace(/\bownbench::/g, "::ownbench::");
+const asCpp = (code: string): string =>
+  code.replace(/drop\(.*\)/, "endVariable(command.operands[0])").replaceAll("$", "").replace(
+    /\bownbench::/g,
+    "::ownbench::",
+  );
 
 /** The row that a compiler's or a linker's message is about, if it names one. */
 export function rowsNamedIn(message: string): number[] {
@@ -16,7 +31,7 @@ export function rowsNamedIn(message: string): number[] {
 
 /** Declarations, and a constant expression that says whether `expression` is valid. */
 function detection(id: string, expression: string): { declarations: string; isValid: string } {
-  const valid = `decltype(void(${withNames(expression)}), std::true_type())`;
+  const valid = `decltype(void(${asCpp(expression)}), std::true_type())`;
   return {
     declarations: `${TEMPLATE} auto ${id}(int, ${PARAMETERS}) -> ${valid};
 ${TEMPLATE} std::false_type ${id}(long, ${PARAMETERS});`,
@@ -24,11 +39,9 @@ ${TEMPLATE} std::false_type ${id}(long, ${PARAMETERS});`,
   };
 }
 
-/** True in C++ if one of the rows before `index` has that name and is offered. */
-function offeredBefore(index: number, name: string): string {
-  const rows = STATEMENTS.slice(0, index).flatMap((row, i) =>
-    row.name === name ? `offered${i}` : []
-  );
+/** True in C++ if one of `earlier` has one of the names and is offered. */
+function isOffered(earlier: readonly StatementType[], names: string | string[]): string {
+  const rows = earlier.flatMap((row, i) => [names].flat().includes(row.name) ? `offered${i}` : []);
   return `(${[...rows, "false"].join(" || ")})`;
 }
 
@@ -37,24 +50,29 @@ function body(row: StatementType): string {
     const number = `command.operands[${index}]`;
     if (type === "number") return `int ${letter} = ${number};`;
     return type === "object"
-      ? `Node* ${letter} = nodes[${number}];`
+      ? `Node* ${letter} = static_cast<Node*>(objectAt(${number}));`
       : `${type}& ${letter} = variable<${type}>(${number});`;
   });
-  const code = withNames(row.code);
+  const code = asCpp(row.code);
   const action = row.makes
-    ? `NewVariable<${row.makes}> out(command); ::new (out.place) ${row.makes}(${code}); out.keep(); return 0;`
+    ? `NewVariable out(command, sizeof(${row.makes}), alignof(${row.makes}));
+  ::new (out.place) ${row.makes}(${code});
+  return out.keep(destroy<${row.makes}>), 0;`
     : row.expected
     ? `return static_cast<int>(${code});`
     : `${code}; return 0;`;
   return [...operands, action].join("\n  ");
 }
 
-function rowSource(row: StatementType, index: number): string {
+function rowSource(row: StatementType, earlier: readonly StatementType[]): string {
+  const index = earlier.length;
   const id = `ownbench_row_${index}`;
   const own = row.makes
     ? `::new (static_cast<void*>(nullptr)) ${row.makes}(${row.code})`
     : row.expected
     ? `static_cast<int>(${row.code})`
+    : row.effect === "release"
+    ? `typename std::enable_if<std::is_destructible<${operandsOf(row)[0]!.type}>::value>::type()`
     : row.code;
   const [declared, onlyIf, unless] = [[own], row.onlyIf ?? [], row.unless ?? []].map((list, kind) =>
     list.map((expression, i) => detection(`${id}_test_${kind}_${i}`, expression))
@@ -63,8 +81,8 @@ function rowSource(row: StatementType, index: number): string {
     declared![0]!.isValid,
     ...onlyIf!.length > 0 ? [`(${onlyIf!.map(({ isValid }) => isValid).join(" || ")})`] : [],
     ...unless!.map(({ isValid }) => `!${isValid}`),
-    ...(row.needs ?? []).map((name) => offeredBefore(index, name)),
-    ...[row.name, ...row.without ?? []].map((name) => `!${offeredBefore(index, name)}`),
+    ...(row.needs ?? []).map((names) => isOffered(earlier, names)),
+    `!${isOffered(earlier, row.name)}`,
   ];
   return `// ${row.name}
 ${[declared!, onlyIf!, unless!].flat().map(({ declarations }) => declarations).join("\n")}
@@ -75,48 +93,74 @@ ${TEMPLATE} int ${id}(std::true_type, const Command& command) {
 ${TEMPLATE} int ${id}(std::false_type, const Command&) { return 0; }`;
 }
 
-/** The whole driver. The rows in `leftOut` are not even tested for. */
-export function driverSource(leftOut: ReadonlySet<number>): string {
-  const used = [...STATEMENTS.keys()].filter((index) => !leftOut.has(index));
-  const cases = used.map((i) =>
+/** The generated part of a driver. The rows in `leftOut` are not even tested for. */
+export function statementsSource(
+  header: Header,
+  form: Form,
+  leftOut: ReadonlySet<number>,
+  keepsNew: boolean,
+): string {
+  const rows = statementsFor(form);
+  const cases = [...rows.keys()].filter((index) => !leftOut.has(index)).map((i) =>
     `    case ${i}: return ownbench_row_${i}${TYPES}(std::integral_constant<bool, offered${i}>(), command);`
   );
-  const any = (type: string): string => `std::declval<${type}&>()`;
   const operands = [
     "Pointer<Node>",
     "Pointer<Node>",
     "Pointer<Derived>",
     "WeakPointer<Node>",
     "WeakPointer<Node>",
-  ].map(any);
-  return `#include "driver.h"
+  ]
+    .map((type) => `std::declval<${type}&>()`);
+  const digits = (...flags: string[]): string =>
+    flags.map((flag) => `char('0' + ${flag})`).join(", ',', ");
+  return withNames(
+    header,
+    form,
+    `#include <algorithm>
+#include <list>
+#include <memory>
+#include <vector>
 #define OWNBENCH_OPERANDS ${operands.join(", ")}, nullptr, 0
-
+#define OWNBENCH_DELETE delete${form.name === "array" ? "[]" : ""}
+${form.clones ? "#define OWNBENCH_CLONES" : ""}
+${keepsNew ? "" : "#define OWNBENCH_REPLACES_NEW"}
+${objects.replace('#include "runtime.h"', runtime.replace("#pragma once", ""))}
 namespace ownbench_harness {
 ${Object.values(HELPERS).join("\n")}
 
 ${
-    STATEMENTS.map((row, i) =>
-      leftOut.has(i) ? `constexpr bool offered${i} = false;` : rowSource(row, i)
-    ).join("\n\n")
-  }
+      rows.map((row, i) =>
+        leftOut.has(i) ? `constexpr bool offered${i} = false;` : rowSource(row, rows.slice(0, i))
+      ).join("\n\n")
+    }
 
-static int runStatement(const Command& command) {
+int runStatement(const Command& command) {
   switch (command.row) {
 ${cases.join("\n")}
   }
   return 0;
 }
 
-static void describe() {
-  const bool offered[] = {${STATEMENTS.map((_, i) => `offered${i}`).join(", ")}};
-  const char* base = std::is_same<BaseOf<Node>, Absent>::value ? "none"
-    : decltype(isTemplate<OWNBENCH_BASE>())::value ? "template" : "class";
-  std::printf("\\n{\\"base\\":\\"%s\\",\\"hasWeak\\":%d,\\"threadSafe\\":%d,\\"offered\\":[", base,
-    int(!std::is_same<WeakPointer<Node>, Absent>::value), int(::ownbench::thread_safe));
-  for (const bool& row : offered) std::printf("%s%d", &row == offered ? "" : ",", int(row));
-  std::printf("]}\\n");
+#ifdef __cpp_exceptions
+constexpr bool hasExceptions = true;
+#else
+constexpr bool hasExceptions = false;
+#endif
+const bool watchesDescriptors = ${form.name === "class"};
+
+const char* description() {
+  static const char flags[] = {${
+      digits(
+        "baseIsTemplate",
+        "bool(::ownbench::thread_safe)",
+        "hasExceptions",
+        ...rows.map((_, i) => `offered${i}`),
+      )
+    }, 0};
+  return flags;
 }
 }
-`;
+`,
+  );
 }

@@ -1,15 +1,21 @@
 /** The effects and postconditions of a C++ pointer's members. The model checks each statement. */
-import { STATEMENTS } from "../statements.ts";
+import { statementsFor } from "../statements/mod.ts";
+import { SHARES } from "../statements/intrusive.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
 import { type CppScenario, inEveryState, runProgram } from "./states.ts";
-import { DISPOSING } from "../../../scenarios/support/scenario.ts";
+import { ALL } from "../../../scenarios/support/scenario.ts";
 import { sources } from "../../../scenarios/support/sources.ts";
+import { semanticsOf } from "../driver/driver.ts";
 import { CppViolation } from "../program.ts";
 
-export const cppRule = { source: sources.standard, runtime: CPP, semantics: DISPOSING } as const;
+export const cppRule = {
+  source: sources.standard,
+  runtime: CPP,
+  semantics: [...ALL, "observer"],
+} as const;
 
 /** A rule that each of `statements` has its effect, whatever its operands hold. It applies if any is offered. */
-function memberRule(
+export function memberRule(
   id: string,
   title: string,
   statements: string[],
@@ -30,31 +36,38 @@ export const cppMembers: CppScenario[] = [
     ...cppRule,
     id: "members-compile",
     title: "Every member that the pointer declares compiles and links when it is used",
-    run({ driver }) {
-      const { broken } = driver.build;
-      if (broken.length === 0) return;
-      const names = broken.map(({ row }) => STATEMENTS[row]!.name);
-      throw new CppViolation(
-        `${names.join(" and ")} to compile`,
-        broken.map(({ error }) => error).join("\n"),
-        { brokenRow: broken[0]!.row },
-      );
+    run({ build }) {
+      for (const { form, broken, copying } of build.drivers) {
+        const rows = statementsFor(form);
+        const relevant = broken.filter(({ row }) =>
+          rows[row]!.semantics?.includes(semanticsOf(copying)) ?? true
+        );
+        if (relevant.length === 0) continue;
+        throw new CppViolation(
+          `${relevant.map(({ row }) => rows[row]!.name).join(" and ")} to compile`,
+          relevant.map(({ error }) => error).join("\n"),
+          { brokenRow: relevant[0]!.row, form: form.name },
+        );
+      }
     },
   },
   memberRule("constructors", "A new pointer is the only owner of its object, or is empty", [
     "adopt",
     "constructor from T*",
     "constructor with a deleter",
+    "constructor with a deleter function",
     "constructor from unique_ptr",
+    "constructor from an empty unique_ptr",
     "empty pointer",
     "constructor from a null T*",
     "constructor from nullptr",
   ]),
   memberRule(
     "copy-construction",
-    "A copy shares what its source holds, and a copy of an empty pointer is empty",
+    "A copy holds what its source holds, and a copy of an empty pointer is empty",
     [
       "copy constructor",
+      "copy constructor from a non-const",
       "shared_from_this()",
     ],
   ),
@@ -70,11 +83,12 @@ export const cppMembers: CppScenario[] = [
     "Copy assignment works whatever the two hold, also if they are one, or the source is inside the target's object",
     [
       "copy assignment",
+      "copy assignment from a non-const",
     ],
   ),
   memberRule(
     "move-assignment",
-    "Move assignment works whatever the two hold, and a move to itself changes nothing",
+    "Move assignment works whatever the two hold, and a move to itself loses nothing without freeing it",
     [
       "move assignment",
     ],
@@ -116,21 +130,48 @@ export const cppMembers: CppScenario[] = [
       "reset() with a deleter",
       "assignment of nullptr",
       "assignment of T*",
+      "Reset()",
+      "Reset(T*)",
+      "reset(nullptr)",
+      "assignment of a null T*",
+      "assignment of unique_ptr",
+      "release() of a value",
     ],
   ),
   memberRule(
     "swap",
     "Swap exchanges what two pointers hold, deleters included, and destroys nothing",
-    ["swap()", "swap(a, b)"],
+    ["swap()", "Swap()", "swap(a, b)"],
   ),
   memberRule(
     "release-and-detach",
     "Release and detach give the object up undestroyed, and leave the pointer empty",
-    ["release()", "detach()"],
+    ["release()", "detach()", "Release()", "take()", "Detach()", "Detach() of a sole owner"],
+  ),
+  memberRule(
+    "from-owned-raw-pointer",
+    "Where the count is in the object, a raw pointer can be taken again: also the pointer's own, or one that only it keeps alive",
+    [SHARES, "assignment of an owned T*", "reset(owned T*)", "Reset(owned T*)"],
+    sources.boostReference,
+  ),
+  memberRule(
+    "attach-and-out-parameters",
+    "Attach and an out-parameter take over a count, add none, and give up the old share",
+    [
+      "Attach()",
+      "reset() that adds no count",
+      "ReleaseAndGetAddressOf()",
+      "GetAddressOf()",
+      "put()",
+      "operator&",
+      "CopyTo()",
+    ],
+    sources.com,
   ),
   memberRule("comparisons", "Pointers compare, and hash, by what they point to", [
     "operator==",
     "operator!=",
+    "operator== with Derived",
     "operator<",
     "owner_before()",
     "std::hash",
@@ -144,11 +185,17 @@ export const cppMembers: CppScenario[] = [
       "converting move constructor",
       "converting copy assignment",
       "converting move assignment",
+      "converting copy constructor from a non-const",
+      "converting copy assignment from a non-const",
+      "reset(Derived*)",
+      "assignment of Derived*",
     ],
   ),
   memberRule("pointer-casts", "A cast shares the count, and a dynamic cast that fails is empty", [
     "static_pointer_cast",
     "dynamic_pointer_cast",
+    "static_pointer_cast of a temporary",
+    "dynamic_pointer_cast of a temporary",
   ], sources.boostReference),
   memberRule(
     "weak-construction",
@@ -159,6 +206,8 @@ export const cppMembers: CppScenario[] = [
       "weak copy constructor",
       "weak move constructor",
       "weak pointer from Derived",
+      "converting weak move",
+      "converting weak copy",
       "lock()",
       "constructor from a weak pointer",
     ],
@@ -173,6 +222,7 @@ export const cppMembers: CppScenario[] = [
         "weak copy assignment",
         "weak move assignment",
         "weak assignment from an owner",
+        "weak assignment from Derived",
         "weak swap()",
         "weak reset()",
       ];

@@ -1,11 +1,13 @@
 /** A C++ pointer's own memory, and what its members may rely on while a destructor runs. */
 import { cppRule } from "./members.ts";
-import { type CppContext, type CppScenario, runProgram } from "./states.ts";
-import { type CppProgram, REPEATS } from "../program.ts";
+import { ASSIGNMENTS, type CppContext, type CppScenario, runProgram } from "./states.ts";
+import type { CppProgram } from "../program.ts";
+import { REPEATS } from "../storage.ts";
+import { operandsOf } from "../statements/statement.ts";
+import { DISPOSING } from "../../../scenarios/support/scenario.ts";
 import { sources } from "../../../scenarios/support/sources.ts";
 
 const RESETS = ["reset()", "reset(T*)", "assignment of nullptr"];
-const ASSIGNMENTS = ["copy assignment", "move assignment"];
 
 /** Runs `name` on `target`, with a new owner as the source if it takes one. */
 function change(program: CppProgram, name: string, target: number | undefined): void {
@@ -43,45 +45,70 @@ function expectChangesFirst(context: CppContext, names: string[]): void {
 }
 
 /** The result of the statement `name` on a variable, which the model leaves open. */
-function read(program: CppProgram, name: string, variable: number | undefined): number {
+export function read(program: CppProgram, name: string, variable: number | undefined): number {
   return program.driver.run({ name, operands: [variable!] });
 }
+
+/** Runs each statement that may allocate or construct, with each of its first few such steps failing. */
+function expectSurvivesFailure(context: CppContext, what: "allocation" | "constructor"): void {
+  const fallible = context.driver.rows.filter(({ name, effect, creates, byFactory, byName }) =>
+    !byName &&
+    (what === "constructor" && context.driver.semantics !== "value"
+      ? byFactory
+      : (creates && effect !== "create") ||
+        /^(copy|move) (constructor|assignment)$|^weak pointer$/.test(name))
+  );
+  for (const row of fallible) {
+    for (let step = 1, threw = true; threw && step <= 8; step++) {
+      threw = false;
+      runProgram(context, { subject: `${row.name}, when ${what} ${step} throws` }, (program) => {
+        const operands = operandsOf(row).filter(({ type }) => type === "Ptr").map(() =>
+          program.run("adopt")
+        );
+        // A write to a value copies its object only if that is shared.
+        if (row.writes) program.run("copy constructor", operands);
+        const statements = program.driver.trace!.length;
+        program.run(row.name, operands, { failAt: what === "allocation" ? step : -step });
+        threw = "threw" in (program.driver.trace![statements] ?? {});
+        program.run("adopt");
+      });
+    }
+  }
+}
+
+const owning = { ...cppRule, semantics: DISPOSING, requires: ["operator->"] };
 
 export const cppMemory: CppScenario[] = [{
   ...cppRule,
   id: "allocation-throws",
   title:
     "If an allocation throws, the object that was being adopted is destroyed, and nothing else is lost",
-  run(context) {
-    const making = [
-      "adopt",
-      "constructor from T*",
-      "constructor with a deleter",
-      "constructor from unique_ptr",
-    ];
-    for (
-      const name of [
-        ...making,
-        "reset(T*)",
-        "reset() with a deleter",
-        "copy constructor",
-        "weak pointer",
-      ]
-    ) {
-      for (const failAt of [1, 2, 3, 4]) {
-        runProgram(context, { subject: `${name}, when allocation ${failAt} throws` }, (program) => {
-          program.run(name, making.includes(name) ? [] : [program.run("adopt")], { failAt });
-          program.run("adopt");
-        });
-      }
-    }
-  },
+  semantics: ["shared", "unique", "value"],
+  requires: ["exceptions", "the usual operator new"],
+  run: (context) => void expectSurvivesFailure(context, "allocation"),
+}, {
+  ...cppRule,
+  id: "constructor-throws",
+  title:
+    "If the object's constructor throws in a factory or a copy, its storage is freed and its destructor is not run",
+  semantics: ["shared", "unique", "value"],
+  requires: ["exceptions", "an object that the class constructs"],
+  run: (context) => void expectSurvivesFailure(context, "constructor"),
+}, {
+  ...cppRule,
+  id: "over-aligned-type",
+  title: "A factory or a copy puts an object where its type's alignment requires",
+  requires: ["over-aligned object"],
+  run: (context) => void runProgram(context, {}, (program) => program.run("over-aligned object")),
 }, {
   ...cppRule,
   id: "own-storage-is-freed",
   title: "The heap stops growing when pointers come and go; a free list may keep its blocks",
   run(context) {
-    runProgram(context, { repeats: REPEATS.thorough, observe: false }, (program) => {
+    runProgram(context, {
+      repeats: context.driver.build.holds ? REPEATS.quick : REPEATS.thorough,
+      observe: false,
+    }, (program) => {
       const owner = program.run("adopt");
       program.run("copy constructor", [owner]);
       program.run("weak pointer", [owner]);
@@ -94,27 +121,28 @@ export const cppMemory: CppScenario[] = [{
   title:
     "A unique pointer takes its new value before it deletes the old object, which may use or contain it",
   semantics: ["unique"],
+  requires: ["no copy"],
   requiresOneOf: RESETS,
   run(context) {
     expectChangesFirst(context, RESETS);
     expectSurvivesOwnEnd(context, RESETS);
   },
 }, {
-  ...cppRule,
+  ...owning,
   id: "destructor-reads-the-pointer",
   title: "The old object's destructor reads the pointer that is being assigned to or reset",
   requiresOneOf: [...ASSIGNMENTS, ...RESETS],
   hazard: {},
   run: (context) => void expectChangesFirst(context, [...ASSIGNMENTS, ...RESETS]),
 }, {
-  ...cppRule,
+  ...owning,
   id: "pointer-destroys-itself",
   title: "An assignment or a reset destroys the object that the pointer itself lives in",
   requiresOneOf: [...ASSIGNMENTS, ...RESETS],
   hazard: {},
   run: (context) => void expectSurvivesOwnEnd(context, [...ASSIGNMENTS, ...RESETS]),
 }, {
-  ...cppRule,
+  ...owning,
   id: "move-keeps-old-object",
   title: "A program relies on a move assignment to destroy the target's old object at once",
   requiresOneOf: ["move assignment"],
@@ -133,6 +161,20 @@ export const cppMemory: CppScenario[] = [{
   },
 }, {
   ...cppRule,
+  id: "self-move-empties",
+  title: "A pointer is moved onto itself, and the program goes on to use it",
+  requires: ["operator->", "move assignment"],
+  hazard: {},
+  run(context) {
+    runProgram(context, {}, (program) => {
+      const owner = program.run("adopt");
+      program.run("move assignment", [owner, owner]);
+      if (program.model.variables.get(owner!)!.holds.some(({ object }) => object !== 0)) return;
+      context.ledger.fail("it to keep its object", "it is empty");
+    });
+  },
+}, {
+  ...cppRule,
   id: "empty-pointer-has-a-count",
   title: "A program relies on the use_count() of an empty pointer being 0",
   requires: ["use_count()", "empty pointer"],
@@ -147,7 +189,7 @@ export const cppMemory: CppScenario[] = [{
     });
   },
 }, {
-  ...cppRule,
+  ...owning,
   id: "copied-object-shares-count",
   title: "An object is copied, and with it any count that it carries",
   source: sources.homeMade,
@@ -161,7 +203,7 @@ export const cppMemory: CppScenario[] = [{
     });
   },
 }, {
-  ...cppRule,
+  ...owning,
   id: "converts-to-raw-pointer",
   title: "A pointer is passed where a T* is wanted, such as to delete",
   source: sources.boost,

@@ -1,4 +1,5 @@
 import { cppMembers } from "./members.ts";
+import { cppKindRules } from "./kinds.ts";
 import { cppMemory } from "./memory.ts";
 import type { CppScenario } from "./states.ts";
 import { cppThreads } from "./threads.ts";
@@ -6,5 +7,6 @@ import { cppThreads } from "./threads.ts";
 export const CPP_TOPICS: Record<string, CppScenario[]> = {
   "C++ members": cppMembers,
   "C++ memory and re-entry": cppMemory,
+  "C++ arrays, deleters, values, observers and other classes": cppKindRules,
   "C++ threads": cppThreads,
 };

@@ -1,11 +1,16 @@
 /** What a scenario can do with a C++ plug-in, beyond the contract's operations. */
 import { type Driver, ProgramEnded } from "../driver/driver.ts";
-import { operandsOf, type VariableType } from "../statements.ts";
+import type { Form } from "../build/forms.ts";
+import type { CppBuild } from "../build/mod.ts";
+import { operandsOf, type OperandType } from "../statements/statement.ts";
 import { CppProgram, type ProgramOptions } from "../program.ts";
 import type { Context, Scenario } from "../../../scenarios/support/scenario.ts";
 
 export interface CppContext extends Context {
+  build: CppBuild;
   driver: Driver;
+  /** The driver of another form that the class has. */
+  driverFor(form: Form["name"]): Driver;
   /** Ends the current program, and hands the driver back to the contract's operations. */
   restart(): void;
 }
@@ -18,16 +23,19 @@ export function runProgram(
   options: ProgramOptions & { repeats?: readonly number[] },
   body: (program: CppProgram) => void,
 ): void {
-  const program = new CppProgram(driver, options);
-  ledger.calls.beforeCall();
-  try {
-    body(program);
-    program.finish(options.repeats);
-  } catch (error) {
-    // A noexcept function that finds no memory ends the program, as it says that it will.
-    if (!(error instanceof ProgramEnded && error.kind === "out of memory")) throw error;
+  // An observer must survive its object, and its object must survive it.
+  for (const objectsFirst of driver.semantics === "observer" ? [true, false] : [false]) {
+    const program = new CppProgram(driver, { ...options, objectsFirst });
+    ledger.calls.beforeCall();
+    try {
+      body(program);
+      program.finish(options.repeats);
+    } catch (error) {
+      // A noexcept function that meets an exception ends the program, as it says that it will.
+      if (!(error instanceof ProgramEnded && error.kind === "terminated")) throw error;
+    }
+    restart();
   }
-  restart();
 }
 
 /** Makes a variable. `other` is the statement's first operand, when this is its second. */
@@ -58,8 +66,15 @@ const memberOf = (first: string): Make => (program, other) => {
   return inside && program.run(first, [], { inside });
 };
 
+/** Each form of assignment to a pointer from another. */
+export const ASSIGNMENTS = [
+  "copy assignment",
+  "move assignment",
+  "copy assignment that hands over",
+];
+
 /** The states in which an operand is tried. Those that mention the other are for a second operand. */
-const STATES: Record<VariableType, Record<string, Make>> = {
+const STATES: Partial<Record<OperandType, Record<string, Make>>> = {
   Ptr: {
     "a sole owner": (program) => program.run("adopt"),
     "one of two owners": (program) => program.run("copy constructor", [program.run("adopt")]),
@@ -69,6 +84,11 @@ const STATES: Record<VariableType, Record<string, Make>> = {
       return program.run("weak pointer", [owner]) && owner;
     },
     "an owner with a deleter": (program) => program.run("constructor with a deleter"),
+    "an observer whose object has died": (program) => {
+      const observer = program.driver.semantics === "observer" ? program.run("adopt") : undefined;
+      program.run("delete", [program.objectOf(observer)]);
+      return observer;
+    },
     "an alias": (program) =>
       program.run("aliasing constructor", [program.run("adopt"), program.run("new object")]),
     "an owner of a Derived": fromTemporary("converting move constructor", "pointer to Derived"),
@@ -82,6 +102,20 @@ const STATES: Record<VariableType, Record<string, Make>> = {
   DerivedPtr: {
     "a pointer to a Derived": (program) => program.run("pointer to Derived"),
     "an empty pointer to a Derived": (program) => program.run("empty pointer to Derived"),
+    "one of two pointers to a Derived": (program) =>
+      program.run("copy constructor for Derived", [program.run("pointer to Derived")]),
+    "a pointer to the Derived of the other": (program, other) => {
+      const derived = program.run("pointer to Derived");
+      program.run("converting copy assignment", [other, derived]);
+      return program.objectOf(other) === program.objectOf(derived) ? derived : undefined;
+    },
+    "a member of the other's object": memberOf("pointer to Derived"),
+  },
+  object: {
+    "an object that has an owner": (program) => program.objectOf(program.run("adopt")),
+    "the other's own object": (program, other) => program.objectOf(other),
+    "an object that only the other keeps alive": (program, other) =>
+      program.objectOf(memberOf("adopt")(program, other)),
   },
   Weak: {
     "a weak pointer": (program) => program.run("weak pointer", [program.run("adopt")]),
@@ -108,9 +142,7 @@ export function inEveryState(
   for (const name of names) {
     const row = context.driver.typeOf(name);
     if (row === undefined) continue;
-    const [first, second] = operandsOf(row).map(({ type }) =>
-      Object.entries(STATES[type as VariableType] ?? {})
-    );
+    const [first, second] = operandsOf(row).map(({ type }) => Object.entries(STATES[type] ?? {}));
     const firsts = first?.filter(([state]) => !state.includes("other")) ?? [];
     // A state that cannot be made for this pointer is tried once, and not with every partner.
     const impossible = new Set<string>();
@@ -127,6 +159,9 @@ export function inEveryState(
             const made = make(program, operands[0]);
             if (made === undefined) return void (state.includes("other") || impossible.add(state));
             operands.push(made);
+          }
+          if (row.effect === "attach" || row.effect === "release share") {
+            program.addShare(operands.at(-1)!);
           }
           use(program, name, operands);
         });

@@ -1,25 +1,27 @@
-/** The rules for a C++ pointer that claims `thread_safe`. Their steps are in threads/threads.cpp. */
-import { runThreads } from "../threads/run.ts";
-import { cppRule } from "./members.ts";
+/** The rules for a class that claims `thread_safe`. threads/run.ts says how they are checked. */
 import { CppViolation } from "../program.ts";
+import type { Topic } from "../threads/programs.ts";
+import { checkThreads, type ThreadFailure } from "../threads/run.ts";
+import { cppRule } from "./members.ts";
 import type { CppScenario } from "./states.ts";
 
-function threadRule(name: string, title: string, more: string[] = []): CppScenario {
+function threadRule(topic: Topic, title: string, more: string[] = []): CppScenario {
   return {
     ...cppRule,
-    id: `threads-${name}`,
+    id: `threads-${topic}`,
     title,
     requires: ["thread_safe", ...more],
-    *run({ driver }) {
-      const failure = (yield runThreads(driver.build, name)) as Awaited<
-        ReturnType<typeof runThreads>
-      >;
-      if (failure === undefined) return;
-      throw new CppViolation(
-        "different pointers to one object to be safe on different threads",
-        failure.cause,
-        { threads: name, log: failure.log },
-      );
+    limitsItself: true,
+    *run({ driver, build, ledger }) {
+      const result = (yield checkThreads(driver.build, build.explorer!, topic)) as
+        | string
+        | ThreadFailure;
+      if (typeof result === "string") ledger.covered = result;
+      else {throw new CppViolation(
+          "different pointers to one object to be safe on different threads",
+          result.cause,
+          { threads: result },
+        );}
     },
   };
 }
@@ -27,14 +29,23 @@ function threadRule(name: string, title: string, more: string[] = []): CppScenar
 export const cppThreads: CppScenario[] = [
   threadRule(
     "copy",
-    "Two threads copy and release owners of one object, and make objects of their own",
+    "Threads that copy, assign from and convert owners of one object lose no count",
   ),
   threadRule(
     "release",
-    "Two threads release the last two owners: one destroys the object, and sees the other's writes",
+    "Threads release the last owners: one destroys the object, and sees the others' writes",
   ),
-  threadRule("lock", "A lock on one thread never revives an object that another is destroying", [
-    "lock()",
-    "operator bool",
-  ]),
+  threadRule(
+    "lock",
+    "A lock on one thread never revives an object that another is destroying, and never fails while an owner lives",
+    ["lock()", "operator bool"],
+  ),
+  {
+    ...threadRule(
+      "write",
+      "A thread that writes to its copy of a value disturbs no other thread's copy",
+      ["write through operator->"],
+    ),
+    semantics: ["value"],
+  },
 ];

@@ -1,33 +1,265 @@
-import { join } from "node:path";
+/**
+ * Checks a thread-safe class by trying every order of its steps, as CHESS and loom do.
+ *
+ * 1. `programs.ts` makes small programs for two and three threads from the class's statements.
+ * 2. `build.ts` links those statements, under ThreadSanitizer, with `explorer.cpp`. `wrappers.ts`
+ *    sends each atomic operation and lock through `scheduler.h`, which runs one thread at a time.
+ * 3. The explorer runs each program with no preemption, which shows the outcomes that are allowed,
+ *    and then under every schedule with one, and with two. It stops at the first that fails.
+ * 4. This file reads its report, and `print/threads.ts` writes the table and the program.
+ *
+ * @module
+ */
+import { dirname } from "node:path";
 import { sleep } from "../../../sandbox/fake_clock.ts";
 import { noteProgress } from "../../../sandbox/progress.ts";
+import { tellProgress } from "../../../sandbox/serve.ts";
+import { CannotDecide } from "../../../scenarios/support/violation.ts";
 import { type DriverBuild, SANITIZER_OPTIONS } from "../driver/driver.ts";
 import { causeIn } from "../driver/sanitizer_report.ts";
+import { COPY, type Statement } from "../statements/statement.ts";
+import type { ExplorerBuild } from "./build.ts";
+import { countingPrograms, programsFor, type ThreadProgram, type Topic } from "./programs.ts";
 
-/** One round takes about a millisecond. */
-const ROUND_SECONDS = 5;
+/** What explorer.cpp prints. */
+interface Report {
+  end: "running" | "passed" | "failed" | "stuck" | "grew";
+  /** What it found itself. This is empty if a sanitizer ended the run. */
+  fault:
+    | ""
+    | "deadlock"
+    | "livelock"
+    | "leak"
+    | "twice"
+    | "double free"
+    | "freed"
+    | "destroyed"
+    | "value";
+  schedules: number;
+  program: number;
+  stage: number;
+  bound: number;
+  /** The last stage and bound that it searched to the end. */
+  finished: [stage: number, bound: number];
+  /** The index of the statement whose outcome is wrong, or -1 if the threads had not ended. */
+  statement: number;
+  sawNoStep: number;
+  value: number;
+  right: number[];
+  /** The thread, the index of the wrapper or -1 for the thread's start, and the stack. */
+  steps: [thread: number, wrapper: number, ...frames: number[]][];
+}
 
-/** Runs one function of threads.cpp many times over. Returns why it failed, if it did. */
-export async function runThreads(
-  build: DriverBuild,
-  name: string,
-): Promise<{ cause: string; log: string } | undefined> {
-  const args = [name, String(ROUND_SECONDS)];
-  const running = new Deno.Command(join(build.folder, "threads"), {
-    args,
-    env: SANITIZER_OPTIONS,
-    stdout: "null",
-  }).output();
-  // The program ends itself if it hangs, so our own limits need not.
-  while (await Promise.race([running, sleep(10)]) === undefined) noteProgress();
-  const { success, signal, code, stderr } = await running;
-  if (success) return undefined;
-  const log = new TextDecoder().decode(stderr.subarray(-100_000));
-  if (/FATAL: ThreadSanitizer/.test(log)) {
-    throw new Error(`Cannot start ThreadSanitizer: ${log.match(/FATAL: .*/)}`);
+export interface ThreadFailure
+  extends Pick<Report, "fault" | "statement" | "value" | "right" | "steps"> {
+  program: ThreadProgram;
+  /** What went wrong, to follow "but". */
+  cause: string;
+  /** As `--schedule` takes it. A failure of a stress run has none. */
+  schedule?: string;
+  log: string;
+}
+
+/** How many runs a stress test has in all. */
+const STRESS_RUNS = 6000;
+
+export const statementsOf = (
+  { before, during, after }: ThreadProgram,
+): Statement[] => [...before, ...during, ...after];
+
+function encoded({ rows }: DriverBuild, programs: readonly ThreadProgram[]): string {
+  const lines = programs.map((program) => {
+    const all = statementsOf(program).map((statement) => {
+      const { name, out = 0, thread = 0, operands: [first = 0, second = 0] } = statement;
+      return [program.after.includes(statement) ? -1 : thread, rows[name]!.row, out, first, second]
+        .join(" ");
+    });
+    return [program.stage, program.threads, all.length, ...all].join(" ");
+  });
+  return [programs.length, ...lines].join("\n");
+}
+
+/** The object whose end differs from that in a serial order, and how often it should have ended. */
+export function wrongCount(
+  { fault, value, right }: Pick<Report, "fault" | "value" | "right">,
+): [object: number, times: number] {
+  if (fault === "twice") return [value, 1];
+  const object = 31 - Math.clz32(value ^ right[0]!);
+  return [object, right[0]! >> object & 1];
+}
+
+function causeOf(report: Report, program: ThreadProgram, log: string): string {
+  const { end, fault, value, right, statement } = report;
+  if (end === "stuck") return "it never returned (an endless loop, or a deadlock?)";
+  if (end === "grew") return "it took more than 2048 MB (an endless allocation?)";
+  if (fault === "destroyed") {
+    return wrongCount(report)[1]
+      ? "an object outlived its last owner (a lost count)"
+      : "an object was destroyed while it had an owner (a lost count)";
   }
-  const cause = signal === "SIGALRM"
-    ? "it never returned (an endless loop, or a deadlock?)"
-    : causeIn(log);
-  return { cause: cause ?? `it ended the process with ${signal ?? `exit code ${code}`}`, log };
+  if (fault === "value") {
+    const name = statementsOf(program)[statement]!.name.replace(
+      /^(use if locked|contents)$/,
+      "lock()",
+    );
+    const say = (each: number): string =>
+      /lock\(|->/.test(name)
+        ? each > 0 ? `object ${each}` : each ? "a destroyed object" : "null"
+        : String(each);
+    return `${name} gave ${say(value)}, where any serial order gives ${
+      [...new Set(right)].map(say).join(" or ")
+    }`;
+  }
+  return {
+    "deadlock": "the threads wait for each other for ever (a deadlock)",
+    "livelock": "the threads go on for ever (a livelock)",
+    "leak": "a heap block is lost each time (a leak)",
+    "twice": "an object was destroyed twice",
+    "double free": "it freed memory twice",
+    "freed": "it used memory that had been freed",
+    "": causeIn(log) ?? "it ended the process",
+  }[fault];
+}
+
+const count = (number: number, noun: string): string =>
+  `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+
+/** Checks one rule. */
+class Explorer {
+  constructor(readonly driver: DriverBuild, readonly build: ExplorerBuild, readonly topic: Topic) {}
+
+  async check(): Promise<string | ThreadFailure> {
+    const { driver, build: { hasAssembly, preemptions, schedules, schedule }, topic } = this;
+    const programs = programsFor(driver, topic);
+    const [replayed, index, order] = schedule?.split(":") ?? [];
+    if (replayed === topic) {
+      const program = programs[Number(index)];
+      if (!program) {
+        throw new CannotDecide(
+          `this class has no program ${index}, so --schedule ${schedule} is another's`,
+        );
+      }
+      const { failure } = await this.#run([program], ["replay", order!]);
+      return failure ? { ...failure, schedule } : `only the schedule ${schedule} was tried`;
+    }
+    if (hasAssembly) return await this.#stress(programs, "it synchronises in inline assembly");
+    // A plain count fails here as a race. One that passes with no step is kept where we cannot see.
+    const counting = await this.#run(countingPrograms(driver, [COPY, "destructor"]), [
+      "search",
+      "0",
+      "100",
+    ]);
+    if (counting.report.sawNoStep && !counting.failure) {
+      return await this.#stress(
+        programs,
+        "a copy or a release makes no atomic operation and takes no lock that can be seen, as with a count in a prebuilt library",
+      );
+    }
+    const { report, failure } = await this.#run(programs, [
+      "search",
+      String(preemptions),
+      String(schedules),
+    ]);
+    if (report.end === "stuck") {
+      return await this.#stress(programs, "a thread waits in a way that cannot be seen");
+    }
+    if (failure) {
+      return {
+        ...failure,
+        schedule: `${topic}:${report.program}:${
+          report.steps.map(([thread]) => thread).join("") || 1
+        }`,
+      };
+    }
+    return `${count(report.schedules, "schedule")} of ${count(programs.length, "program")}: ${
+      this.#reach(report, programs.at(-1)!.stage)
+    }`;
+  }
+
+  /** How far the search went, in words. */
+  #reach({ finished: [stage, bound] }: Report, lastStage: number): string {
+    const { preemptions } = this.build;
+    const upTo = (most: number): string => `all with up to ${count(most, "preemption")}`;
+    if (stage === lastStage && bound === preemptions) return upTo(bound);
+    const reached = stage < 0
+      ? "only some of them"
+      : stage === 0
+      ? `${upTo(bound)} for two threads`
+      : `${upTo(preemptions)} for two threads, and ${bound} for three`;
+    return `${reached} (--preemptions ${preemptions} tries the rest)`;
+  }
+
+  /** Runs the programs many times with the scheduler off. ThreadSanitizer would see races that are none. */
+  async #stress(programs: readonly ThreadProgram[], why: string): Promise<string | ThreadFailure> {
+    const loops = this.topic === "copy" ? countingPrograms(this.driver, ["many copies"]) : [];
+    const rounds = Math.max(2, Math.ceil(STRESS_RUNS / programs.length));
+    for (const [some, times] of [[loops, 50], [programs, rounds]] as const) {
+      const { failure } = await this.#run(some, ["stress", String(times)], ":report_bugs=0");
+      if (failure) return { ...failure, steps: [] };
+    }
+    return `no schedule was forced and no race was looked for, because ${why}; it passed ${
+      count(rounds * programs.length, "stress run")
+    }`;
+  }
+
+  async #run(
+    programs: readonly ThreadProgram[],
+    args: string[],
+    options: string = "",
+  ): Promise<{ report: Report; failure?: ThreadFailure }> {
+    const { binary, launch: [command, ...words], showsProgress } = this.build;
+    const file = Deno.makeTempFileSync({ dir: dirname(binary) });
+    Deno.writeTextFileSync(file, encoded(this.driver, programs));
+    const child = new Deno.Command(command!, {
+      args: [...words, file, ...args],
+      env: { TSAN_OPTIONS: SANITIZER_OPTIONS.TSAN_OPTIONS + options },
+      stdin: "null",
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn();
+    let [printed, log] = ["", ""];
+    const lastReport = (): Report | undefined =>
+      JSON.parse([...printed.matchAll(/^ownbench: (\{.*\})\n/gm)].at(-1)?.[1] ?? "null") ??
+        undefined;
+    const read = (
+      stream: ReadableStream<Uint8Array<ArrayBuffer>>,
+      take: (text: string) => void,
+    ): Promise<void> =>
+      stream.pipeThrough(new TextDecoderStream()).pipeTo(new WritableStream({ write: take }));
+    const ended = Promise.all([
+      child.status,
+      read(child.stderr, (text) => log = (log + text).slice(-100_000)),
+      read(child.stdout, (text) => {
+        printed = (printed + text).slice(-2_000_000);
+        const report = showsProgress ? lastReport() : undefined;
+        if (report?.end !== "running") return;
+        tellProgress(
+          `threads-${this.topic}: ${count(report.schedules, "schedule")}, now ${
+            report.stage + 2
+          } threads with ${count(report.bound, "preemption")}`,
+        );
+      }),
+    ]);
+    // The explorer ends itself if it hangs, so our own limits need not.
+    while (await Promise.race([ended, sleep(20)]) === undefined) noteProgress();
+    const report = lastReport();
+    if (!report || report.end === "running") {
+      throw new CannotDecide(
+        `threads were not checked, because the explorer ended: ${log.trim().split("\n")[0]}`,
+      );
+    }
+    if (report.end === "passed") return { report };
+    const program = programs[report.program]!;
+    return { report, failure: { ...report, program, log, cause: causeOf(report, program, log) } };
+  }
+}
+
+/** What the pass covers, in words, or the failure. Throws {@linkcode CannotDecide} if it cannot run. */
+export function checkThreads(
+  driver: DriverBuild,
+  build: ExplorerBuild,
+  topic: Topic,
+): Promise<string | ThreadFailure> {
+  if (build.unfit) throw new CannotDecide(`threads were not checked, because ${build.unfit}`);
+  return new Explorer(driver, build, topic).check();
 }

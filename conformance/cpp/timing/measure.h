@@ -11,7 +11,8 @@
 
 namespace ownbench_harness {
 
-constexpr int WINDOW = 1024;
+// How many owners are made or ended between two readings of the clock.
+constexpr int WINDOW = OWNBENCH_WINDOW, REFERENCE = 1024;
 
 // Makes the compiler believe that all memory is read and written here.
 inline void escape(const void *pointer) { asm volatile("" : : "g"(pointer) : "memory"); }
@@ -43,14 +44,14 @@ double sample(double ms, int operations, SetUp setUp, Run run, TearDown tearDown
 // changes that cost by a third on some processors.
 [[gnu::noinline, gnu::aligned(4096)]] static void referenceLoop() {
   alignas(4096) static struct {
-    int *window[WINDOW];
+    int *window[REFERENCE];
     int cells[64];
   } data;
   auto &window = data.window;
   auto &cells = data.cells;
-  for (int i = 0; i < 16 * WINDOW; i++) {
+  for (int i = 0; i < 16 * REFERENCE; i++) {
     cells[i & 63] = (cells[i & 63] + 1) & 1023;
-    window[i & (WINDOW - 1)] = &cells[i & 63];
+    window[i & (REFERENCE - 1)] = &cells[i & 63];
     escape(window);
   }
 }
@@ -124,7 +125,7 @@ void serveSamples(SetUp setUp, Run run, TearDown tearDown, int operations = WIND
     }
     double ms = std::stod(field(line, "ms"));
     time(ms / 3);
-    double ns = time(ms), reference = sample(0.05, 16 * WINDOW, nothing, referenceLoop, nothing);
+    double ns = time(ms), reference = sample(0.05, 16 * REFERENCE, nothing, referenceLoop, nothing);
     reply("{\"sample\":" + std::to_string(ns) + ",\"reference\":" + std::to_string(reference) + "}");
   }
   std::_Exit(0);

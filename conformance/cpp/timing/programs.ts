@@ -1,6 +1,5 @@
 /** Builds the C++ workloads, once for each pointer, with optimisation and no sanitizers. */
 import { join } from "node:path";
-import type { LoadedImplementation, Role } from "../../loaded_implementation.ts";
 import {
   CPP_BASELINE,
   CPP_PEERS,
@@ -8,23 +7,142 @@ import {
   timedOnFor,
   writeCppAdapter,
 } from "../../../impls/cpp/registry.ts";
-import { compile, findCompiler, firstErrors } from "../build/compiler.ts";
-import { buildFolder, flagsFor, type Header } from "../build/header.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
+import type { LoadOptions, Peers, TimedProgram } from "../../kind.ts";
+import type { LoadedImplementation } from "../../loaded_implementation.ts";
+import { bareProfile } from "../../profile.ts";
+import { LoadError } from "../../validate.ts";
+import { compile, type Compiler, findCompiler, firstErrors } from "../build/compiler.ts";
+import { buildFolder, flagsFor, withNames } from "../build/header.ts";
+import { type DriverBuild, offeredRows, semanticsOf } from "../driver/driver.ts";
 // Imported, not read, so that `deno pack` takes them along.
 import measure from "./measure.h" with { type: "text" };
-import workloadsSource from "./workloads.cpp" with { type: "text" };
-import { bareProfile, type Profile } from "../../profile.ts";
-import { LoadError } from "../../validate.ts";
-import type { LoadOptions, Peers, TimedProgram } from "../../kind.ts";
+import workloads from "./workloads.cpp" with { type: "text" };
 
 // Loops are aligned, so that where the linker puts one does not pass for the cost of a design.
 const FLAGS = ["-O2", "-falign-loops=64", "-DNDEBUG"];
 
-/** What a pointer can be timed on: as the registry says, or for a plug-in as its operations allow. */
-function timedOn({ name, semantics, operations }: Profile, role: Role): readonly string[] {
-  if (role !== "plug-in") return timedOnFor(name);
+/** What the workloads need to know of a class. */
+interface Timed extends Pick<DriverBuild, "header" | "form" | "copying" | "holds"> {
+  /** The code of its statement "adopt". */
+  adopt: string;
+  singleThreaded?: boolean;
+}
+
+function sourceFor({ header, form, copying, holds, adopt, singleThreaded = false }: Timed): string {
+  const semantics = semanticsOf(copying);
+  const made = /new Node\(\$n\)|newArray\(\$n\)/;
+  const objects = {
+    object: "new Node(key)",
+    deleter: "new Node(key)",
+    array: "new Node[3]",
+    observer: "observed(key)",
+    class: "",
+  };
+  const macros = {
+    PREPARE: made.test(adopt) ? objects[form.name] : "nullptr",
+    ADOPT: adopt.replace(made, "node").replaceAll("$n", "key").replace("<Ptr>", "<P>").replace(
+      /^make\(/,
+      "given_class::make(",
+    ),
+    COPIES: semantics !== "unique",
+    CLONES: semantics === "value" && !!form.clones,
+    // The objects that a first owner frees, or -1 if that is not known.
+    OBJECTS: semantics === "value" || form.name === "class" || adopt.startsWith("Node(")
+      ? -1
+      : semantics === "observer"
+      ? 0
+      : form.name === "array"
+      ? 3
+      : 1,
+    // Fewer at a time, if they hold descriptors or much memory.
+    WINDOW: holds && (holds.descriptors > 0 || holds.bytes > 100_000) ? 64 : 1024,
+    SINGLE_THREADED: singleThreaded,
+  };
+  const defines = Object.entries(macros).map(([name, value]) =>
+    `#define OWNBENCH_${name} ${value}\n`
+  ).join("");
+  return withNames(
+    header,
+    form,
+    defines + workloads.replace('#include "measure.h"', () => measure),
+  );
+}
+
+async function build(
+  compiler: Compiler,
+  timed: Timed,
+  advice: string = "",
+): ReturnType<TimedProgram["build"]> {
+  const folder = await buildFolder(compiler.scratch, { "workloads.cpp": sourceFor(timed) });
+  const binary = join(folder, "workloads");
+  const files = [join(folder, "workloads.cpp"), "-o", binary, ...timed.header.libraries];
+  const { ok, stderr } = await compile(compiler, [...FLAGS, ...flagsFor(timed.header)], files);
+  if (ok) return { binary, toolchain: [compiler.version, ...compiler.flags].join(" ") };
+  throw new LoadError(`it does not build (${firstErrors(stderr)[0]})${advice}`);
+}
+
+async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedProgram["build"]> {
+  const {
+    form = "object",
+    copying = "shares",
+    more = "",
+    libraries = [],
+    package: needed,
+    singleThreaded,
+  } = CPP_PEERS[name]!;
+  const { std, defines } = options.header ?? {};
+  return await build(await findCompiler({ ...options, header: { std, defines } }), {
+    header: {
+      path: await writeCppAdapter(name, options.scratch),
+      macros: [],
+      definesMain: false,
+      libraries,
+    },
+    form: {
+      name: form,
+      type: "::ownbench::Pointer<T>",
+      base: more.includes("Base") ? "::ownbench::Base" : undefined,
+      members: [],
+    },
+    copying,
+    adopt: more.includes(" make(") ? "ownbench::make<Node>($n)" : "new Node($n)",
+    singleThreaded,
+  }, needed && `; on Debian, run: apt-get install ${needed}`);
+}
+
+/** The standard's classes that do the same job. */
+function standardPeersOf({ form, copying }: DriverBuild): string[] {
+  const semantics = semanticsOf(copying);
+  if (semantics === "value") return ["std-vector"];
+  if (semantics === "observer") return ["std-weak-ptr"];
+  if (form.name === "array") return [`std-${semantics}-array`];
+  if (form.name === "class") return ["std-unique-ptr"];
+  return [
+    "std-shared-ptr",
+    "std-shared-ptr-single-threaded",
+    "boost-shared-ptr",
+    ...semantics === "unique" ? ["std-unique-ptr"] : [],
+  ];
+}
+
+function peersOf(checked: readonly DriverBuild[], peers: Peers): string[] {
+  if (peers !== "all" && checked.length === 0) return [];
+  const usual = peers === "baseline" ? [] : checked.flatMap(standardPeersOf);
+  return Object.keys(CPP_PEERS).filter((name) => {
+    const { form, copying } = CPP_PEERS[name]!;
+    return name === CPP_BASELINE || usual.includes(name) ||
+      (peers === "all" && !form && copying !== "deep");
+  });
+}
+
+/** What a plug-in can be timed on. Boost's experiment and the threads are about shared objects. */
+function timedOn({ profile: { semantics, operations } }: LoadedImplementation): readonly string[] {
   if (semantics === "unique") return SOLE_OWNER_PATHS;
+  if (
+    semantics !== "shared" ||
+    operations.includes("array form") && !operations.includes("object form")
+  ) return ["hot paths"];
   return [
     "hot paths",
     ...operations.includes("assign") ? ["boost"] : [],
@@ -32,50 +150,32 @@ function timedOn({ name, semantics, operations }: Profile, role: Role): readonly
   ];
 }
 
-function peersOf(pointers: readonly LoadedImplementation[], peers: Peers): string[] {
-  if (peers === "all") return Object.keys(CPP_PEERS);
-  if (pointers.length === 0) return [];
-  if (peers === "baseline") return [CPP_BASELINE];
-  const unique = pointers.some(({ profile }) => profile.semantics === "unique");
-  return [CPP_BASELINE, "std-shared-ptr", "boost-shared-ptr", ...unique ? ["std-unique-ptr"] : []];
-}
-
-async function build(
-  name: string,
-  given: Header | undefined,
-  { scratch, cwd }: LoadOptions,
-): ReturnType<TimedProgram["build"]> {
-  const compiler = await findCompiler(cwd);
-  const header = given ?? await writeCppAdapter(name, scratch);
-  const folder = await buildFolder(scratch, {
-    "workloads.cpp": workloadsSource,
-    "measure.h": measure,
-  });
-  const binary = join(folder, "workloads");
-  const files = [join(folder, "workloads.cpp"), "-o", binary, ...header.libraries ?? []];
-  const { ok, stderr } = await compile(compiler, [...FLAGS, ...flagsFor(header)], files);
-  if (ok) return { binary, toolchain: [compiler.version, ...compiler.flags].join(" ") };
-  const needed = given ? undefined : CPP_PEERS[name]!.package;
-  const advice = needed ? `; on Debian, run: apt-get install ${needed}` : "";
-  throw new LoadError(`it does not build (${firstErrors(stderr)[0]})${advice}`);
-}
-
-/** A program for each pointer that has been checked, and for each of its peers. */
+/** A program for each class that has been checked, and for each of its peers. */
 export function timedPrograms(
   checked: readonly LoadedImplementation[],
   peers: Peers,
   options: LoadOptions,
 ): TimedProgram[] {
-  const unchecked = peersOf(checked, peers).map((
-    name,
-  ): Pick<LoadedImplementation, "profile" | "role" | "header"> => ({
-    profile: bareProfile(name, CPP, CPP_PEERS[name]!.unique ? "unique" : "shared"),
-    role: name === CPP_BASELINE ? "floor" : "native",
-  }));
-  return [...checked, ...unchecked].map(({ profile, role, header }) => ({
-    profile,
-    role,
-    timedOn: timedOn(profile, role),
-    build: () => build(profile.name, header, options),
-  }));
+  const mainOf = ({ target }: LoadedImplementation): DriverBuild => target.cpp!.drivers[0]!;
+  return [
+    ...checked.map((each): TimedProgram => ({
+      profile: each.profile,
+      role: each.role,
+      timedOn: each.role === "plug-in" ? timedOn(each) : timedOnFor(each.profile.name),
+      build: () =>
+        build(each.compiler!, {
+          ...mainOf(each),
+          adopt: offeredRows(mainOf(each)).get("adopt")!.code,
+        }),
+    })),
+    ...peersOf(checked.map(mainOf), peers).map((name): TimedProgram => ({
+      profile: {
+        ...bareProfile(name, CPP, semanticsOf(CPP_PEERS[name]!.copying ?? "shares")),
+        threadSafe: CPP_PEERS[name]!.threadSafe,
+      },
+      role: name === CPP_BASELINE ? "floor" : "native",
+      timedOn: timedOnFor(name),
+      build: () => buildPeer(name, options),
+    })),
+  ];
 }

@@ -1,6 +1,6 @@
-// The hot paths, Boost's experiment and the thread workloads, on the pointer that adapter.h finds.
-// They mirror bench/workloads/. Usage: workloads WORKLOAD SECONDS
-#include "adapter.h"
+// The hot paths, Boost's experiment and the thread workloads. They mirror bench/workloads/.
+// programs.ts puts the class's names in front, with the OWNBENCH_ macros for its kind.
+// Usage: workloads WORKLOAD SECONDS
 #include "measure.h"
 #include <atomic>
 #include <condition_variable>
@@ -9,6 +9,7 @@
 #include <thread>
 #include <malloc.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #if __has_include(<sys/single_threaded.h>)
 #include <sys/single_threaded.h>
@@ -20,34 +21,50 @@ namespace ownbench_harness {
 constexpr int OWNERS = 64, PAIRS = 50000;
 static long disposals = 0;
 
-struct Item : BaseOf<Item> {
+struct Node : BaseOf<Node> {
   int key;
-  explicit Item(int key) : key(key) {}
-  ~Item() { disposals++; }
+  explicit Node(int key = 0) : key(key) {}
+  ~Node() { disposals++; }
+#if OWNBENCH_CLONES
+  Node* clone() const { return new Node(*this); }
+  Node* Clone() const { return clone(); }
+#endif
 };
 
-using P = Pointer<Item>;
-using HasMake = decltype(hasMake<Item>(0));
-using Copies = std::is_constructible<P, P&>;
+struct Deleter {
+  explicit Deleter(int = 0) {}
+  void operator()(Node* node) const { delete node; }
+};
+
+template <class Q> Q attached(Node* node) { Q owner; owner.Attach(node); return owner; }
+
+using P = Pointer<Node>;
+using Copies = std::integral_constant<bool, OWNBENCH_COPIES>;
 using Assigns = std::integral_constant<bool, Copies::value && std::is_assignable<P&, P&>::value>;
 
-// With a make, the object cannot be made ahead of its count, so making it is always timed.
-inline Item* prepare(int key) { return HasMake::value ? nullptr : new Item(key); }
-template <class T> void acquire(Pointer<T>* slot, T*, int key, std::true_type) { ::new (slot) Pointer<T>(::ownbench::make<T>(key)); }
-template <class T> void acquire(Pointer<T>* slot, T* item, int, std::false_type) { ::new (slot) Pointer<T>(item); }
-inline void acquire(P* slot, Item* item, int key) { acquire<Item>(slot, item, key, HasMake()); }
+// What observers observe. These are made once, since an observer frees nothing.
+inline Node* observed(int key) {
+  static Node* nodes = new Node[WINDOW];
+  return nodes + key;
+}
+
+// The object for a first owner. With a factory there is none, so making it is always timed.
+inline Node* prepare(int key) { return OWNBENCH_PREPARE; }
+inline void acquire(P* slot, Node* node, int key) { ::new (slot) P(OWNBENCH_ADOPT); }
 inline void make(P* slot, int key) { acquire(slot, prepare(key), key); }
 
 template <class Q> void release(Q& owner) { owner.~Q(); }
 // The baseline is a raw pointer, whose first owner deletes by hand.
 template <class Q> void releaseFirst(Q& owner) { release(owner); }
-inline void releaseFirst(Item*& owner) { delete owner; }
+inline void releaseFirst(Node*& owner) { delete owner; }
 
 // Room for pointers whose construction and destruction are timed apart.
 inline P* newSlots(int count) { return std::allocator<P>().allocate(count + 1); }
 
-static void expect(long count) {
-  if (disposals != count) fail("the workload expected " + std::to_string(count) + " disposals, and saw " + std::to_string(disposals));
+// How many objects a value or any other class makes is its own business.
+static void expect(long owners) {
+  long count = owners * OWNBENCH_OBJECTS;
+  if (OWNBENCH_OBJECTS >= 0 && disposals != count) fail("the workload expected " + std::to_string(count) + " disposals, and saw " + std::to_string(disposals));
   disposals = 0;
 }
 
@@ -83,7 +100,7 @@ template <class Q> void furtherOwners(std::true_type, bool timeCopy) {
 template <class Q> void boostExperiment(std::false_type, int) { fail("the pointer cannot be assigned"); }
 template <class Q> void boostExperiment(std::true_type, int half) {
   Q *keeper = newSlots(1), *owners = newSlots(WINDOW), *targets = newSlots(half), *copies = newSlots(half);
-  static Item* items[WINDOW];
+  static Node* items[WINDOW];
   make(keeper, 0);
   for (int j = 0; j < half; j++) ::new (targets + j) Q(*keeper);
   auto setUp = [] {
@@ -189,7 +206,7 @@ static void run(const std::string& workload) {
 #if defined(OWNBENCH_KNOWS_THREADING) && defined(_GLIBCXX_RELEASE) && _GLIBCXX_RELEASE >= 11
   metrics += __libc_single_threaded ? ",\"atomic\":0" : ",\"atomic\":1";
 #endif
-  if (workload == "alloc") metrics += heapMetrics();
+  if (workload == "alloc" && OWNBENCH_OBJECTS == 1) metrics += heapMetrics();
   if (workload == "alloc" || workload == "release") firstOwners(workload == "alloc");
   else if (workload == "copy" || workload == "release-shared") furtherOwners<P>(Copies(), workload == "copy");
   else if (workload.rfind("boost/", 0) == 0) boostExperiment<P>(Assigns(), std::stoi(workload.substr(6)) / 2);
@@ -199,6 +216,11 @@ static void run(const std::string& workload) {
 }
 
 int main(int, char** argv) {
+  // Each object in a window may hold descriptors.
+  rlimit files;
+  if (getrlimit(RLIMIT_NOFILE, &files) == 0) files.rlim_cur = files.rlim_max, setrlimit(RLIMIT_NOFILE, &files);
+  // libstdc++ and glibc leave out their atomic operations until a process has had a second thread.
+  if (!OWNBENCH_SINGLE_THREADED) std::thread([] {}).join();
   ownbench_harness::startMeasuring(std::atoi(argv[2]));
   ownbench_harness::run(argv[1]);
   // Stays until its parent has read the answer.

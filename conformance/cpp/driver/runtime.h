@@ -1,0 +1,49 @@
+// What the generated statements need from the process that runs them: driver.cpp, or for threads
+// explorer.cpp. Those never include the user's header, so its names and flags cannot break them.
+#pragma once
+#include <cstddef>
+
+namespace ownbench_harness {
+
+struct Command { int row, out, inside, failAt, operands[2]; };
+
+// The generated part defines these.
+int runStatement(const Command& command);
+const char* description();
+extern const bool watchesDescriptors;
+
+// The member of each object that reports its end. Copies of an object share its number, which
+// counts as destroyed when the last of them has gone. So the copies of a value look like owners.
+struct Tally {
+  int id;
+  int member = 0;  // The number of the variable that lives in this object, if any.
+  bool reported = false;
+  void* object;
+  alignas(16) char room[48];
+
+  Tally(int id, void* object);
+  Tally(const Tally& other);
+  Tally& operator=(const Tally& other);
+  ~Tally();
+  void renumber(int id);
+  void deletedBy(int deleterState);
+};
+
+// The storage of a variable that is being constructed. It is given back if the constructor throws.
+struct NewVariable {
+  const Command& command;
+  void* place;
+
+  NewVariable(const Command& command, std::size_t size, std::size_t alignment);
+  ~NewVariable();
+  void keep(void (*destroy)(void*));
+};
+
+void* variableAt(int number);
+void* objectAt(int id);
+void endVariable(int number);
+int openDescriptors();
+// Each throws if this is the one that the command is to fail at.
+void beforeAllocation();
+void beforeConstruction();
+}

@@ -1,0 +1,108 @@
+/** Writes a failure as a short C++ program that needs nothing of ours. */
+import { quoted } from "../../../sandbox/shell_words.ts";
+import { givenClass, undefining } from "../build/header.ts";
+import type { DriverBuild } from "../driver/driver.ts";
+import type { CheckedStatement, Evidence } from "../program.ts";
+import { includesFor } from "../statements/helpers.ts";
+import type { StatementType } from "../statements/statement.ts";
+import type { Leak } from "../storage.ts";
+import { declarations } from "./objects.ts";
+import { indented, Printer } from "./statements.ts";
+
+export interface StandAlone {
+  program: string;
+  /** The shell command that builds and runs it, once it is saved as repro.cpp. */
+  build: string;
+}
+
+/** What goes outside our namespace, by the word that shows that a program needs it. */
+const GLOBALS = {
+  allocationsLeft: `int allocationsLeft;  // the allocation that takes this from 1 to 0 throws
+void beforeAllocation() { if (allocationsLeft > 0 && --allocationsLeft == 0) throw std::bad_alloc(); }
+void* operator new(std::size_t size) { return beforeAllocation(), operator new(size, std::nothrow); }
+void* operator new[](std::size_t size) { return beforeAllocation(), operator new[](size, std::nothrow); }`,
+  __sanitizer_get_current_allocated_bytes:
+    `extern "C" std::size_t __sanitizer_get_current_allocated_bytes();`,
+  openDescriptors:
+    `int allDescriptors() { int count = 0; for (int fd = 0; fd < 1000; fd++) count += fcntl(fd, F_GETFD) != -1; return count; }
+int descriptorsAtStart = allDescriptors();
+int openDescriptors() { return allDescriptors() - descriptorsAtStart; }`,
+};
+
+const CHECKED_CLOSE =
+  `// Takes the place of the C library's close, to stop at a descriptor that is not the caller's to close.
+extern "C" int close(int fd) {
+  assert(fd == -1 || (fd > 2 && fcntl(fd, F_GETFD) != -1));
+  return syscall(SYS_close, fd);
+}`;
+
+export function mainFor(leak: Pick<Leak, "of" | "times"> | undefined): string {
+  if (!leak) return "int main() { repro::run(); }";
+  const measure = leak.of === "bytes"
+    ? "__sanitizer_get_current_allocated_bytes()"
+    : "openDescriptors()";
+  return `int main() {
+  for (int i = 0; i < ${Math.ceil(leak.times / 4)}; i++) repro::run();
+  auto before = ${measure};
+  for (int i = 0; i < ${leak.times}; i++) repro::run();
+  assert(${measure} <= before);
+}`;
+}
+
+/** The includes, `body` in a namespace that keeps our names from the header's, and `main`. */
+export function whole(
+  { header, form, command: usual }: DriverBuild,
+  body: string,
+  main: string,
+  { globals = [], command = usual }: { globals?: string[]; command?: string[] },
+): StandAlone {
+  const needed = Object.entries(GLOBALS).filter(([word]) => (body + main).includes(word)).map((
+    [, text],
+  ) => text);
+  const text = [...globals, ...needed, `namespace repro {\n${body}\n}`, main].join("\n\n");
+  const head = [
+    ...header.definesMain ? ["#define main header_main"] : [],
+    `#include "${header.path}"`,
+    ...givenClass(form),
+    ...undefining(header, text),
+    ...header.macros.includes("NDEBUG") ? ["#undef NDEBUG"] : [],
+    ...includesFor(text),
+  ];
+  // A short program leaves objects behind, and that is not the fault that it shows.
+  const options = command.includes("-fsanitize=thread")
+    ? "TSAN_OPTIONS=halt_on_error=1"
+    : "ASAN_OPTIONS=detect_leaks=0:hard_rss_limit_mb=2048";
+  return {
+    program: `${head.join("\n")}\n\n${text}\n`,
+    build: `${command.map(quoted).join(" ")} && ${options} ./repro`,
+  };
+}
+
+/** One more than the highest number of an object. */
+export function objectCount(
+  statements: readonly CheckedStatement[],
+  rowOf: (name: string) => StatementType,
+): number {
+  return 1 +
+    Math.max(
+      0,
+      ...statements.flatMap(({ name, operands }) => rowOf(name).creates ? operands.at(-1)! : []),
+    );
+}
+
+/** The program that runs `statements` and then makes the check that failed. */
+export function printProgram(
+  build: DriverBuild,
+  rowOf: (name: string) => StatementType,
+  statements: CheckedStatement[],
+  { counter, leak, allOnHeap = false, closes = false }: Evidence & {
+    allOnHeap?: boolean;
+    closes?: boolean;
+  },
+): StandAlone {
+  const lines = new Printer(rowOf, statements, allOnHeap).lines();
+  if (counter) lines.push(`assert(${counter.name}[${counter.object}] == ${counter.value});`);
+  const run = ["void run() {", ...indented(lines), "}"].join("\n");
+  const body = `${declarations(build, run, objectCount(statements, rowOf))}\n\n${run}`;
+  return whole(build, body, mainFor(leak), { globals: closes ? [CHECKED_CLOSE] : [] });
+}

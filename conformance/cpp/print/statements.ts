@@ -1,0 +1,140 @@
+/** Writes statements as the lines of a C++ function. */
+import type { CheckedStatement } from "../program.ts";
+import { operandsOf, type StatementType, type VariableType } from "../statements/statement.ts";
+
+export const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+
+/** The field of a `Node` that holds a variable of each type. */
+export const MEMBERS: Record<VariableType, string> = {
+  Ptr: "next",
+  DerivedPtr: "nextDerived",
+  Weak: "nextWeak",
+};
+
+/** Prints statements. A variable is on the stack unless the program ends it, or makes it in a destructor or a thread. */
+export class Printer {
+  readonly #names = new Map<number, string>();
+  readonly #made = new Map<number, CheckedStatement>();
+  readonly #onHeap = new Set<number>();
+
+  constructor(
+    readonly rowOf: (name: string) => StatementType,
+    readonly statements: CheckedStatement[],
+    allOnHeap: boolean,
+  ) {
+    for (const statement of statements) {
+      const { name, out, during, thread, operands, failAt, threw } = statement;
+      if (rowOf(name).effect === "release") this.#onHeap.add(operands[0]!);
+      if (out === undefined) continue;
+      this.#names.set(out, `${rowOf(name).makes === "Weak" ? "w" : "p"}${this.#names.size + 1}`);
+      this.#made.set(out, statement);
+      if (allOnHeap || during || thread || failAt || threw) this.#onHeap.add(out);
+    }
+  }
+
+  /** The declarations of the variables that a destructor or a thread makes. */
+  hoisted(): string[] {
+    return [...this.#made].filter(([, { during, thread, inside }]) => (during || thread) && !inside)
+      .map(([out, { name }]) => `${this.rowOf(name).makes}* ${this.#names.get(out)} = nullptr;`);
+  }
+
+  lines(): string[] {
+    const lines = this.hoisted();
+    let waiting: CheckedStatement[] = [];
+    for (const statement of this.statements) {
+      if (statement.during) {
+        waiting.push(statement);
+        continue;
+      }
+      for (const [object, body] of Map.groupBy(waiting, ({ during }) => during)) {
+        lines.push(
+          `onDestroy[${object}] = [&] {`,
+          ...indented(body.map((each) => this.line(each))),
+          "};",
+        );
+      }
+      waiting = [];
+      lines.push(this.line(statement));
+    }
+    return lines;
+  }
+
+  #member(variable: number, statement: CheckedStatement): string {
+    const { inside, name } = this.#made.get(variable)!;
+    const object = inside!;
+    const path = statement.paths?.[object];
+    const holder = path ? this.#value(path, statement) : `nodes[${object}]`;
+    return `${holder.startsWith("*") ? `(${holder})` : holder}->${
+      MEMBERS[this.rowOf(name).makes!]
+    }`;
+  }
+
+  #value(variable: number, statement: CheckedStatement): string {
+    const { inside } = this.#made.get(variable)!;
+    if (inside) return `*${this.#member(variable, statement)}`;
+    return `${this.#onHeap.has(variable) ? "*" : ""}${this.#names.get(variable)}`;
+  }
+
+  #expression(statement: CheckedStatement): string {
+    const row = this.rowOf(statement.name);
+    const operands = operandsOf(row);
+    return row.code.replace(/\$(\w)(\.|->|\[)?/g, (_, letter, access = "") => {
+      const index = operands.findIndex((operand) => operand.letter === letter);
+      const [type, number] = [operands[index]!.type, statement.operands[index]!];
+      if (type === "number" || type === "object") {
+        return type === "number" ? String(number) : `nodes[${number}]${access}`;
+      }
+      const value = this.#value(number, statement);
+      return access && value.startsWith("*") ? `(${value})${access}` : value + access;
+    });
+  }
+
+  #action(statement: CheckedStatement): string {
+    const { name, out, inside, during, thread, operands: [first], expected, times, failAt, threw } =
+      statement;
+    const { makes, effect } = this.rowOf(name);
+    if (effect === "release") {
+      const [holder, own] = [this.#made.get(first!)!.inside, this.#names.get(first!)];
+      if (times) return `for (auto* each : ${own}) delete each;`;
+      return holder ? `${this.#member(first!, statement)}.reset();` : `delete ${own};`;
+    }
+    const code = this.#expression(statement);
+    // What follows depends on that choice, and would be wrong for a pointer that makes another.
+    if (statement.chose !== undefined) return `if ((${code}) != ${statement.chose}) return;`;
+    if (!makes) {
+      return expected
+        ? `assert(${expected.map((value) => `(${code}) == ${value}`).join(" || ")});`
+        : `(void)(${code});`;
+    }
+    const [own, onHeap] = [this.#names.get(out!), `new ${makes}(${code})`];
+    // With one pair of parentheses, `Ptr p(Node(1))` or `Ptr p(make())` could declare a function.
+    const onStack = code === ""
+      ? `${makes} ${own};`
+      : `${makes} ${own}(${/^[\w:<>]+\(\)$/.test(code) ? `(${code})` : code});`;
+    if (times) {
+      return `std::vector<${makes}*> ${own}(${times}); for (auto& each : ${own}) each = ${onHeap};`;
+    }
+    if (inside) return `${this.#member(out!, statement)}.reset(${onHeap});`;
+    // Here the variable itself must take no allocation, or the wrong one would fail.
+    if (failAt && threw) return onStack;
+    if (during || thread) return `${own} = ${onHeap};`;
+    if (this.#onHeap.has(out!)) return `${makes}* ${own} = ${onHeap};`;
+    return onStack;
+  }
+
+  line(statement: CheckedStatement): string {
+    const { name, failAt, threw } = statement;
+    const action = this.#action(statement).replace(
+      /^\(void\)\((\S+ = .*|\S+\.\w+\(.*\)|\w+\(.*\))\);$/,
+      "$1;",
+    );
+    if (!threw && !(failAt && statement === this.statements.at(-1))) return action;
+    const guarded = `try { ${
+      this.#action({ ...statement, threw: true })
+    } } catch (const std::exception&) {}`;
+    const counter = failAt! > 0 ? "allocationsLeft" : "constructionsLeft";
+    return failAt
+      ? `${counter} = ${Math.abs(failAt)}; ${guarded} ${counter} = 0;`
+      : `${guarded}  // ${name} may throw`;
+  }
+}

@@ -1,0 +1,174 @@
+/** Writes a failing schedule as a table, and as a program that forces it. */
+import { basename } from "node:path";
+import type { Outcome } from "../../outcome.ts";
+import { type DriverBuild, offeredRows } from "../driver/driver.ts";
+import { lineAmong, symbolize } from "../driver/sanitizer_report.ts";
+import type { CheckedStatement } from "../program.ts";
+import type { StatementType } from "../statements/statement.ts";
+import type { ExplorerBuild } from "../threads/build.ts";
+import { statementsOf, type ThreadFailure, wrongCount } from "../threads/run.ts";
+import { wrapFlags, type Wrapper, wrappersFor, wrappersSource } from "../threads/wrappers.ts";
+import { declarations } from "./objects.ts";
+import { mainFor, objectCount, whole } from "./program.ts";
+import { indented, Printer } from "./statements.ts";
+
+/** A longer table is no help to read. The program still has the whole order. */
+const MOST_ROWS = 60;
+
+function table(
+  columns: string[][],
+  { steps }: ThreadFailure,
+  wrappers: readonly Wrapper[],
+  binary: string,
+): string[] {
+  const shown = steps.filter(([, wrapper]) => wrapper >= 0);
+  const stacks = shown.slice(-MOST_ROWS).map(([, , ...frames]) =>
+    frames.map((frame) => `0x${frame.toString(16)}`)
+  );
+  symbolize(binary, stacks.flat());
+  const rows = shown.slice(-MOST_ROWS).map(([thread, wrapper], index) =>
+    columns.map((_, column) =>
+      column + 1 === thread
+        ? `${basename(lineAmong(stacks[index]!, binary) ?? "")} ${wrappers[wrapper]!.label}`.trim()
+        : ""
+    )
+  );
+  const head = [
+    columns.map((_, column) => `thread ${column + 1}`),
+    ...Array.from(
+      { length: Math.max(...columns.map(({ length }) => length)) },
+      (_, row) => columns.map((lines) => lines[row] ?? ""),
+    ),
+  ];
+  const widths = columns.map((_, column) =>
+    Math.max(...[...head, ...rows].map((row) => row[column]!.length))
+  );
+  const line = (cells: string[]): string =>
+    cells.map((cell, column) => cell.padEnd(widths[column]!)).join(" | ").trimEnd();
+  const first = shown.length > MOST_ROWS
+    ? [`(after ${shown.length - MOST_ROWS} earlier steps)`]
+    : [];
+  const none = shown.length === 0
+    ? ["(no atomic operation and no lock came before the fault)"]
+    : [];
+  return [
+    ...head.map(line),
+    widths.map((width) => "-".repeat(width)).join("-+-"),
+    ...first,
+    ...rows.map(line),
+    ...none,
+  ];
+}
+
+/** The baton. ThreadSanitizer does not see it, so it adds no order of its own. */
+function baton(order: string): string {
+  return `// Lets the threads take their steps in this order. A step is a thread's start, or a call below.
+const char order[] = "${order}";
+volatile int turn;
+thread_local int self;
+thread_local bool hasTurn;
+#define UNSEEN __attribute__((no_sanitize("thread"), noinline))
+UNSEEN void endTurn() { if (hasTurn) turn = turn + 1; hasTurn = false; }
+UNSEEN bool step() {
+  int me = self;
+  if (me == 0) return false;
+  endTurn(), self = 0;
+  while (order[turn] && order[turn] != '0' + me) std::this_thread::yield();
+  return self = me, hasTurn = order[turn];
+}
+UNSEEN int add(int& count, int more) { return count += more; }
+template <class Work> std::thread start(int thread, Work work) {
+  return std::thread([=] { self = thread, step(), work(), endTurn(), self = 0; });
+}`;
+}
+
+const NO_BATON =
+  `int add(int& count, int more) { return __atomic_add_fetch(&count, more, __ATOMIC_RELAXED); }
+template <class Work> std::thread start(int, Work work) { return std::thread(work); }`;
+
+export function printThreads(
+  driver: DriverBuild,
+  explorer: ExplorerBuild,
+  failure: ThreadFailure,
+): Pick<Outcome, "program" | "build" | "schedule" | "steps"> {
+  const {
+    program: { before, during, threads },
+    program,
+    fault,
+    statement,
+    right,
+    schedule,
+    steps,
+  } = failure;
+  const rows = offeredRows(driver);
+  const rowOf = (name: string): StatementType => rows.get(name)!;
+  const all: CheckedStatement[] = statementsOf(program).map((each, index) =>
+    fault === "value" && index === statement ? { ...each, expected: [...new Set(right)] } : each
+  );
+  const printer = new Printer(rowOf, all, true);
+  const start = before.length + during.length;
+  // What comes after the fault is left out, and so are the reads that were right.
+  const end = fault === "leak" || !schedule
+    ? all.length
+    : fault === "destroyed"
+    ? statement
+    : statement + 1;
+  const after = all.slice(start, Math.max(start, end)).filter((each, index) =>
+    rowOf(each.name).effect !== "none" || start + index === statement
+  );
+  const columns = Array.from(
+    { length: threads },
+    (_, index) => all.filter(({ thread }) => thread === index + 1),
+  );
+  const [object, times] = fault === "destroyed" || fault === "twice" ? wrongCount(failure) : [];
+  const isRepeated = !schedule || fault === "leak";
+  // In a stress run, any of the serial outcomes may come first. So only the end can be checked.
+  const ends = schedule
+    ? []
+    : Array.from({ length: objectCount(all, rowOf) - 1 }, (_, index) =>
+      `assert(std::exchange(destroyed[${index + 1}], 0) == 1);`);
+  const lines = [
+    ...schedule && isRepeated ? ["turn = 0;"] : [],
+    ...fault === "deadlock" || fault === "livelock"
+      ? ["alarm(5);  // ends the program if it hangs"]
+      : [],
+    ...printer.hoisted(),
+    ...before.map((each) => printer.line(each)),
+    ...columns.map((column, index) =>
+      `std::thread t${index + 1} = start(${index + 1}, [&] { ${
+        column.map((each) => printer.line(each)).join(" ")
+      } });`
+    ),
+    columns.map((_, index) => `t${index + 1}.join();`).join(" "),
+    ...after.map((each) => printer.line(each)),
+    ...object && schedule ? [`assert(destroyed[${object}] == ${times});`] : [],
+    ...driver.form.name === "class" ? [] : ends,
+  ];
+  const run = ["void run() {", ...indented(lines), "}"].join("\n");
+  const body = `${declarations(driver, run, objectCount(all, rowOf), true)}\n\n${run}`;
+  if (!schedule) {
+    return whole(driver, body, "int main() { for (int i = 0; i < 20000; i++) repro::run(); }", {
+      globals: [NO_BATON],
+    });
+  }
+  const wrappers = wrappersFor(driver.header.libraries);
+  const called = new Set(
+    steps.flatMap(([, index]) =>
+      index < 0 ? [] : [wrappers[index]!.symbol, ...wrappers[index]!.uses ?? []]
+    ),
+  );
+  const used = wrappers.filter(({ symbol }) => called.has(symbol));
+  const globals = [
+    baton(schedule.split(":")[2]!),
+    ...used.length > 0 ? [wrappersSource(used, () => "step()")] : [],
+  ];
+  const main = mainFor(fault === "leak" ? { of: "bytes", times: 200 } : undefined);
+  const operations = columns.map((column) =>
+    column.filter(({ name }) => !/^(use\b|operator->)/.test(name)).map((each) => printer.line(each))
+  );
+  return {
+    ...whole(driver, body, main, { globals, command: [...explorer.command, ...wrapFlags(used)] }),
+    schedule,
+    steps: table(operations, failure, wrappers, explorer.binary),
+  };
+}

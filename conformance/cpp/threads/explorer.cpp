@@ -1,0 +1,327 @@
+// Runs programs under every schedule up to a number of preemptions, and judges what comes of each.
+// Usage: explorer PROGRAMS search PREEMPTIONS SCHEDULES
+//        explorer PROGRAMS replay ORDER
+//        explorer PROGRAMS stress ROUNDS
+// It prints lines of JSON, which run.ts reads: now and then its progress, and at last the result.
+#include "tables.h"
+#include "scheduler.h"
+#include <cerrno>
+#include <cstdio>
+#include <fcntl.h>
+#include <link.h>
+#include <poll.h>
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+extern "C" {
+void __tsan_acquire(void*);
+void __tsan_release(void*);
+int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*, std::size_t), void (*)(const volatile void*));
+}
+
+namespace ownbench_harness {
+static void forgetFences();
+
+// A statement runs before the threads, on one of them, or after them.
+enum { BEFORE = 0, AFTER = -1, MOST_STATEMENTS = 96 };
+struct Statement { int thread; Command command; };
+
+// What a run showed: the value of each statement of the threads, and then for each later statement
+// which objects are destroyed and its value. Each entry belongs to the statement at that index.
+struct Outcome { int length, values[2 * MOST_STATEMENTS]; };
+
+struct Program {
+  int stage, length, threadCount;
+  Statement statements[MOST_STATEMENTS];
+  // The outcomes of running its threads one after another, in each order. No other is allowed.
+  int serialCount;
+  Outcome serial[6];
+  bool isExhausted;
+};
+
+// In memory that the parent shares.
+struct Status {
+  long runs, schedules;
+  int program, stage, bound, statement, finishedStage, finishedBound;
+  bool sawNoStep, isDone;
+  char fault[16];
+  int value, rightCount, right[6];
+};
+static Status* status;
+static Program* program;
+static int results[MOST_STATEMENTS], destroyed;
+
+static void failWith(const char* fault) {
+  std::strcpy(status->fault, fault);
+  __real_syscall(SYS_exit_group, 1);
+  __builtin_unreachable();
+}
+
+int openDescriptors() { return 0; }
+void beforeAllocation() {}
+void beforeConstruction() {}
+void Tally::deletedBy(int) {}
+static void onCreated(int) {}
+static void onDestroyed(int id) {
+  if (__atomic_fetch_or(&destroyed, 1 << id, __ATOMIC_RELAXED) & 1 << id) status->value = id, failWith("twice");
+}
+
+// The heap blocks of this run. ThreadSanitizer sees neither a leak nor a second free.
+struct Block { const volatile char *start, *end; bool isFree; };
+static Block blocks[1000];
+static int blockCount, liveBlocks;
+
+static void onMalloc(const volatile void* start, std::size_t size) {
+  if (!isScheduled) return;
+  Block block = {static_cast<const volatile char*>(start), static_cast<const volatile char*>(start) + size, false};
+  liveBlocks++;
+  for (int i = 0; i < blockCount; i++) {
+    if (blocks[i].start == block.start) return void(blocks[i] = block);
+  }
+  if (blockCount < 1000) blocks[blockCount++] = block;
+}
+
+static void onFree(const volatile void* start) {
+  if (!isScheduled || !start) return;
+  liveBlocks--;
+  for (int i = 0; i < blockCount; i++) {
+    if (blocks[i].start != start) continue;
+    if (blocks[i].isFree) failWith("double free");
+    blocks[i].isFree = true;
+  }
+}
+
+static void beforeStep(const void* address) {
+  for (int i = 0; i < blockCount; i++) {
+    if (blocks[i].isFree && address >= blocks[i].start && address < blocks[i].end) failWith("freed");
+  }
+}
+
+// With the scheduler off, a yield now and then widens the gaps between atomic operations.
+static void disturb() {
+  static thread_local unsigned random = self;
+  random = random * 1664525 + 1013904223;
+  if (random >> 30 == 0) __real_syscall(SYS_sched_yield);
+}
+
+// ThreadSanitizer learns through these that the threads start after the set-up, and end before the rest.
+static char started, ended[THREADS + 1];
+static int arrived, finished;
+
+static void* work(void* number) {
+  self = int(std::intptr_t(number));
+  Thread& me = threads[self];
+  me.stackTop = static_cast<char*>(__builtin_frame_address(0));
+  for (;;) {
+    waitForBaton();
+    __tsan_acquire(&started);
+    forgetFences();
+    if (isScheduled) recordStep();
+    else for (__atomic_add_fetch(&arrived, 1, __ATOMIC_RELAXED); __atomic_load_n(&arrived, __ATOMIC_RELAXED) < threadCount;) __real_syscall(SYS_sched_yield);
+    for (int i = 0; i < program->length; i++) {
+      if (program->statements[i].thread == self) results[i] = runStatement(program->statements[i].command);
+    }
+    __tsan_release(&ended[self]);
+    me.done = true;
+    if (isScheduled) status->sawNoStep |= !me.hasStepped, give(pickThread());
+    else if (__atomic_add_fetch(&finished, 1, __ATOMIC_ACQ_REL) == threadCount) give(0);
+  }
+}
+
+// Adds a value to the outcome, and fails unless some serial order began in the same way.
+static void observe(Outcome& outcome, int value, const char* fault, bool isSerial) {
+  int at = outcome.length++;
+  outcome.values[at] = value;
+  if (isSerial) return;
+  status->rightCount = 0;
+  for (int i = 0; i < program->serialCount; i++) {
+    const Outcome& serial = program->serial[i];
+    if (std::memcmp(serial.values, outcome.values, sizeof(int) * at) != 0) continue;
+    if (serial.values[at] == value) return;
+    status->right[status->rightCount++] = serial.values[at];
+  }
+  status->value = value;
+  failWith(fault);
+}
+
+// Returns how many more heap blocks there are afterwards.
+static int runOnce(bool isSerial) {
+  status->runs++;
+  blockCount = liveBlocks = destroyed = arrived = finished = 0;
+  trace->count = trace->waitingSteps = schedule.depth = schedule.preemptions = 0;
+  threadCount = program->threadCount;
+  status->statement = -1;
+  for (int i = 0; i < program->length; i++) {
+    if (program->statements[i].thread == BEFORE) runStatement(program->statements[i].command);
+  }
+  for (int each = 1; each <= threadCount; each++) {
+    Thread& thread = threads[each];
+    thread.done = thread.hasStepped = false;
+    thread.takenCount = thread.size = thread.place = 0;
+    thread.next = {each, -1, {}};
+  }
+  __tsan_release(&started);
+  if (isScheduled) give(pickThread());
+  else for (int each = 1; each <= threadCount; each++) give(each);
+  waitForBaton();
+  for (int each = 1; each <= threadCount; each++) __tsan_acquire(&ended[each]);
+
+  Outcome outcome;
+  outcome.length = 0;
+  for (int& i = status->statement = 0; i <= program->length; i++) {
+    int thread = i < program->length ? program->statements[i].thread : AFTER;
+    if (thread == AFTER) observe(outcome, destroyed, "destroyed", isSerial);
+    if (thread == BEFORE || i == program->length) continue;
+    observe(outcome, thread == AFTER ? runStatement(program->statements[i].command) : results[i], "value", isSerial);
+  }
+  if (isSerial && program->serialCount < 6) program->serial[program->serialCount++] = outcome;
+  return liveBlocks;
+}
+
+// A free list may grow for a while. A leak grows every time that its schedule is run.
+static void runAndRepeat(bool isSerial) {
+  if (runOnce(isSerial) <= 0 || !isScheduled) return;
+  schedule.planned = schedule.depth;
+  for (int again = 0; again < 1000; again++) {
+    if (runOnce(false) <= 0) return;
+  }
+  failWith("leak");
+}
+
+// Tries the schedules that have just `bound` preemptions. Returns false if the budget ran out.
+static bool explore(int bound, long budget) {
+  schedule.bound = bound, schedule.planned = 0, schedule.wasBounded = false;
+  do {
+    if (status->schedules >= budget) return false;
+    runAndRepeat(bound == 0);
+    status->schedules += schedule.preemptions == bound;
+  } while (nextSchedule());
+  program->isExhausted = !schedule.wasBounded;
+  return true;
+}
+
+static Program* readPrograms(const char* path, int& count) {
+  std::FILE* file = std::fopen(path, "r");
+  auto next = [&] { int number = 0; return std::fscanf(file, "%d", &number) == 1 ? number : 0; };
+  Program* programs = newTable<Program>(1 + (count = next()));
+  for (Program* each = programs; each != programs + count; each++) {
+    each->stage = next(), each->threadCount = next(), each->length = next();
+    for (int i = 0; i < each->length; i++) each->statements[i] = {next(), {next(), next(), 0, 0, {next(), next()}}};
+  }
+  return programs;
+}
+
+static void search(Program* programs, int count, int mostPreemptions, long budget) {
+  for (int& stage = status->stage; stage <= programs[count - 1].stage; stage++) {
+    for (int& bound = status->bound = 0; bound <= mostPreemptions; bound++) {
+      for (int& index = status->program = 0; index < count; index++) {
+        program = programs + index;
+        if (program->stage == stage && !program->isExhausted && !explore(bound, budget)) return;
+      }
+      status->finishedStage = stage, status->finishedBound = bound;
+    }
+  }
+}
+
+static void runChild(char** argv) {
+  int count, nowhere = open("/dev/null", O_WRONLY);
+  dup2(nowhere, 1);
+  Program* programs = readPrograms(argv[1], count);
+  variables = newTable<Variable>(256), objects = newTable<Object>(256);
+  bool stresses = !std::strcmp(argv[2], "stress");
+  // On one core, a hand-over need not wake another.
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  CPU_SET(sched_getcpu(), &cores);
+  if (!stresses) sched_setaffinity(0, sizeof cores, &cores);
+  for (std::intptr_t each = 1; each <= THREADS; each++) {
+    pthread_t thread;
+    pthread_create(&thread, nullptr, work, reinterpret_cast<void*>(each));
+    // Each is waiting before the next starts, so that what it allocates is not taken for the program's.
+    while (!__atomic_load_n(&threads[each].stackTop, __ATOMIC_RELAXED)) __real_syscall(SYS_sched_yield);
+  }
+  __sanitizer_install_malloc_and_free_hooks(onMalloc, onFree);
+  if (!std::strcmp(argv[2], "search")) return search(programs, count, std::atoi(argv[3]), std::atol(argv[4]));
+  for (int& index = status->program; index < count; index++) {
+    program = programs + index;
+    isScheduled = true;
+    explore(0, 1000000000);
+    isScheduled = !stresses;
+    schedule.planned = 0, schedule.order = stresses ? nullptr : argv[3];
+    for (int round = 0; round < (stresses ? std::atoi(argv[3]) : 1); round++) runAndRepeat(false);
+  }
+}
+
+static void printStatus(const char* end) {
+  std::printf(
+    "\nownbench: {\"end\":\"%s\",\"fault\":\"%s\",\"schedules\":%ld,\"program\":%d,\"stage\":%d,\"bound\":%d,\"finished\":[%d,%d],"
+    "\"statement\":%d,\"sawNoStep\":%d,\"value\":%d,\"right\":[",
+    end, status->fault, status->schedules, status->program, status->stage, status->bound, status->finishedStage,
+    status->finishedBound, status->statement, status->sawNoStep, status->value);
+  for (int i = 0; i < status->rightCount; i++) std::printf("%s%d", i ? "," : "", status->right[i]);
+  std::printf("],\"steps\":[");
+  std::uintptr_t base = 0;
+  dl_iterate_phdr([](dl_phdr_info* info, std::size_t, void* base) { return *static_cast<std::uintptr_t*>(base) = info->dlpi_addr, 1; }, &base);
+  // Of a deadlock, only the first wait of each thread is of interest.
+  long count = std::strcmp(end, "failed") ? 0 : trace->count - (trace->waitingSteps > 100 ? trace->waitingSteps - 1 : 0);
+  for (long i = 0; i < count && i < MOST_STEPS; i++) {
+    std::printf("%s[%d,%d", i ? "," : "", trace->steps[i].thread, trace->steps[i].function);
+    for (void* frame : trace->steps[i].frames) {
+      if (frame) std::printf(",%lu", (unsigned long)(std::uintptr_t(frame) - base - 1));
+    }
+    std::printf("]");
+  }
+  std::printf("]}\n");
+  std::fflush(stdout);
+}
+
+static long megabytesOf(pid_t process) {
+  char path[40];
+  long pages = 0;
+  std::snprintf(path, sizeof path, "/proc/%d/statm", process);
+  if (std::FILE* file = std::fopen(path, "r")) {
+    if (std::fscanf(file, "%*d %ld", &pages) != 1) pages = 0;
+    std::fclose(file);
+  }
+  return pages * (getpagesize() / 1024) / 1024;
+}
+
+// Waits for the child, and ends it if it stands still or grows. Ticks are counted, so a pause costs one.
+static const char* watch(pid_t child, int endOfChild) {
+  pollfd ending = {endOfChild, POLLIN, 0};
+  long seen = -1;
+  for (int ticks = 1, still = 0; poll(&ending, 1, 100) <= 0; ticks++) {
+    still = seen == status->runs + trace->count ? still + 1 : 0;
+    seen = status->runs + trace->count;
+    const char* end = still > 30 ? "stuck" : megabytesOf(child) > 2048 ? "grew" : nullptr;
+    if (end) return kill(child, SIGKILL), end;
+    if (ticks % 5 == 0) printStatus("running");
+  }
+  return status->isDone ? "passed" : "failed";
+}
+}
+
+#include "wrappers.h"
+
+int main(int, char** argv) {
+  using namespace ownbench_harness;
+  status = newTable<Status>(1, MAP_SHARED), trace = newTable<Trace>(1, MAP_SHARED);
+  status->finishedStage = -1;
+  int ends[2];
+  pid_t child = pipe(ends) == 0 ? fork() : -1;
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    runChild(argv);
+    status->isDone = true;
+    __real_syscall(SYS_exit_group, 0);
+  }
+  close(ends[1]);
+  const char* end = child > 0 ? watch(child, ends[0]) : "failed";
+  waitpid(child, nullptr, 0);
+  printStatus(end);
+  _exit(0);
+}

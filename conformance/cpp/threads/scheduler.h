@@ -1,0 +1,163 @@
+// Runs the threads of a program one at a time, in an order that the caller can choose and repeat.
+//
+// Each atomic operation, lock, unlock and wait calls step() first, through wrappers.ts. There the
+// running thread picks the next one, and passes it a baton. This file is built without
+// ThreadSanitizer and the baton is a bare futex, so the sanitizer sees no order between the threads
+// but what the class itself provides.
+#include <cstdint>
+#include <cstring>
+#include <linux/futex.h>
+#include <sys/syscall.h>
+
+extern "C" long __real_syscall(long, ...);
+
+namespace ownbench_harness {
+
+constexpr int THREADS = 3, FRAMES = 14, MOST_STEPS = 4000;
+// A wait may be bounded, so threads that all wait get this many steps before we call it a deadlock.
+constexpr int MOST_WAITING_STEPS = 20000;
+
+struct Step { int thread, function; void* frames[FRAMES]; };
+
+struct Thread {
+  int baton;
+  bool done, hasStepped;
+  // The step that it takes next.
+  Step next;
+  const void* address;
+  int size;
+  std::uint64_t place;
+  // The signatures of the steps that it has taken.
+  std::uint64_t taken[256];
+  unsigned takenCount;
+  char* stackTop;
+};
+
+// A schedule is the choice that was made at each point that had one.
+struct Schedule {
+  int planned, depth, preemptions, bound;
+  int choices[MOST_STEPS], options[MOST_STEPS];
+  // Whether the bound ruled a choice out.
+  bool wasBounded;
+  // For a replay: the thread of each step, as digits.
+  const char* order;
+};
+
+// What has run. The parent process reads it if this one dies.
+struct Trace { long count, waitingSteps; Step steps[MOST_STEPS]; };
+
+static Thread threads[THREADS + 1];  // The main thread is number 0.
+static int threadCount;
+static Schedule schedule;
+static Trace* trace;
+static thread_local int self;
+static bool isScheduled = true;
+
+static void beforeStep(const void* address);
+[[noreturn]] static void failWith(const char* fault);
+
+static void give(int thread) {
+  __atomic_store_n(&threads[thread].baton, 1, __ATOMIC_RELEASE);
+  __real_syscall(SYS_futex, &threads[thread].baton, FUTEX_WAKE_PRIVATE, 1, 0, 0, 0);
+}
+
+static void waitForBaton() {
+  int* baton = &threads[self].baton;
+  while (!__atomic_exchange_n(baton, 0, __ATOMIC_ACQUIRE)) __real_syscall(SYS_futex, baton, FUTEX_WAIT_PRIVATE, 0, 0, 0, 0);
+}
+
+static std::uint64_t mix(std::uint64_t hash, std::uint64_t word) { return (hash ^ word) * 0x9e3779b97f4a7c15 + (hash >> 29); }
+
+// The place in the code, the address, and what is there now.
+static std::uint64_t signature(const Thread& thread) {
+  std::uint64_t hash = thread.place;
+  for (int i = 0; i < thread.size; i++) hash = mix(hash, static_cast<const volatile unsigned char*>(thread.address)[i]);
+  return hash;
+}
+
+// A thread that is about to do just what it has done before, with the same value in memory, is
+// waiting: for a lock, or in a loop of its own. It can go on once that value changes.
+static bool canGoOn(const Thread& thread) {
+  if (thread.done) return false;
+  std::uint64_t now = signature(thread);
+  for (unsigned i = 0; i < thread.takenCount && i < 256; i++) {
+    if (thread.taken[i] == now) return false;
+  }
+  return true;
+}
+
+// The thread to run next, or 0 when all are done.
+static int pickThread() {
+  const Thread& me = threads[self];
+  bool staysFree = self && canGoOn(me);
+  int ready[THREADS], count = 0;
+  if (staysFree) ready[count++] = self;
+  for (int each = 1; each <= threadCount; each++) {
+    if (each != self && canGoOn(threads[each])) ready[count++] = each;
+  }
+  if (count == 0) {
+    for (int turn = 0; turn < threadCount; turn++) {
+      int each = (self + turn) % threadCount + 1;
+      if (threads[each].done) continue;
+      if (++trace->waitingSteps > MOST_WAITING_STEPS) failWith("deadlock");
+      return each;
+    }
+    return 0;
+  }
+  trace->waitingSteps = 0;
+  if (schedule.order && trace->count < long(std::strlen(schedule.order))) {
+    int wanted = schedule.order[trace->count] - '0';
+    if (wanted <= threadCount && !threads[wanted].done) return wanted;
+  }
+  // To leave a thread before its first atomic operation is the same as not to have started it.
+  if (count == 1 || (staysFree && !me.hasStepped) || schedule.depth == MOST_STEPS) return ready[0];
+  if (staysFree && schedule.preemptions >= schedule.bound) return schedule.wasBounded = true, self;
+  int at = schedule.depth++;
+  if (at >= schedule.planned || schedule.choices[at] >= count) schedule.choices[at] = 0;
+  schedule.options[at] = count;
+  schedule.preemptions += staysFree && schedule.choices[at] > 0;
+  return ready[schedule.choices[at]];
+}
+
+// Moves on to the next schedule, depth first. Returns false if there is none.
+static bool nextSchedule() {
+  int at = schedule.depth - 1;
+  while (at >= 0 && schedule.choices[at] + 1 >= schedule.options[at]) at--;
+  schedule.planned = at + 1;
+  if (at >= 0) schedule.choices[at]++;
+  return at >= 0;
+}
+
+static void recordStep() {
+  Thread& me = threads[self];
+  me.taken[me.takenCount++ % 256] = signature(me);
+  if (trace->count < MOST_STEPS) trace->steps[trace->count] = me.next;
+  if (++trace->count > 50 * MOST_WAITING_STEPS) failWith("livelock");
+}
+
+static void disturb();
+
+// Returns false if the caller is not under the scheduler's control, and so must really block.
+[[gnu::noinline]] static bool step(int function, const void* address, int size) {
+  if (self == 0) return false;
+  if (!isScheduled) return disturb(), false;
+  Thread& me = threads[self];
+  me.next = {self, function, {}};
+  me.address = address, me.size = size, me.place = std::uintptr_t(address);
+  // The class is built with frame pointers. A library in between may not be, hence the limits.
+  void** frame = static_cast<void**>(__builtin_frame_address(0));
+  for (int depth = 0; depth < 100; depth++) {
+    if (depth < FRAMES) me.next.frames[depth] = frame[1];
+    me.place = mix(me.place, std::uintptr_t(frame[1]));
+    void** outer = static_cast<void**>(frame[0]);
+    if (outer <= frame || (char*)outer >= me.stackTop || std::uintptr_t(outer) % sizeof(void*)) break;
+    frame = outer;
+  }
+  int next = pickThread();
+  me.hasStepped = true;
+  if (next != self) give(next), waitForBaton();
+  recordStep();
+  beforeStep(address);
+  return true;
+}
+}

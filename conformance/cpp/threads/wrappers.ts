@@ -1,0 +1,227 @@
+/**
+ * The functions at which threads may be switched. With `-fsanitize=thread` each atomic operation is
+ * a call, so the linker's `--wrap` can send these through us with no change to the header. The
+ * explorer has them all, and a stand-alone program has those that its schedule uses.
+ */
+
+export interface Wrapper {
+  symbol: string;
+  /** What a schedule's table calls it. */
+  label: string;
+  result: string;
+  /** The first is `a`, the address. */
+  parameters: string;
+  /**
+   * `STEP(address, size)` is the point of a switch, and false on a thread that is not scheduled.
+   * `REAL` is the call itself, and `FENCED(order, writes)` adds what a fence orders.
+   */
+  body: string;
+  /** The symbols of other wrappers that it calls. */
+  uses?: string[];
+}
+
+const UPDATES = [
+  "exchange",
+  ...["add", "sub", "and", "or", "xor", "nand"].map((name) => `fetch_${name}`),
+];
+const INTEGERS = { 8: "char", 16: "short", 32: "int", 64: "long long", 128: "__int128" };
+
+const atomics = Object.entries(INTEGERS).flatMap(([bits, type]): Wrapper[] => {
+  const atomic = (name: string, result: string, parameters: string): Wrapper => ({
+    symbol: `__tsan_atomic${bits}_${name}`,
+    label: name.replace(/_(strong|weak|val)$/, ""),
+    result,
+    parameters: `void* a, ${parameters}`,
+    body: `STEP(a, ${+bits / 8}); FENCED(order, ${name !== "load"}); return REAL;`,
+  });
+  return [
+    atomic("load", type, "int order"),
+    atomic("store", "void", `${type} v, int order`),
+    ...UPDATES.map((name) => atomic(name, type, `${type} v, int order`)),
+    ...["strong", "weak"].map((kind) =>
+      atomic(`compare_exchange_${kind}`, "int", `${type}* e, ${type} v, int order, int failure`)
+    ),
+    atomic("compare_exchange_val", type, `${type} e, ${type} v, int order, int failure`),
+  ];
+});
+
+const plain = (symbol: string, label: string, size: number): Wrapper => ({
+  symbol,
+  label,
+  result: "int",
+  parameters: "void* a",
+  body: `STEP(a, ${size}); return REAL;`,
+});
+
+/** A thread never blocks on a lock, since the holder could not then run. It tries again, a step at a time. */
+function locks(prefix: string, size: number, kinds: string[], timed: boolean): Wrapper[] {
+  return [
+    plain(`${prefix}unlock`, "unlock", size),
+    ...kinds.flatMap((kind) => {
+      const attempt = `${prefix}try${kind}`;
+      const waiting = (name: string, parameters: string, more: string = ""): Wrapper => ({
+        symbol: prefix + name,
+        label: kind === "rdlock" ? "lock_shared" : "lock",
+        result: "int",
+        parameters,
+        body:
+          `for (int tries = 0;; tries++) { if (!STEP(a, ${size})) return REAL; int error = __real_${attempt}(a); if (error != EBUSY) return error;${more} }`,
+        uses: [attempt],
+      });
+      const givesUp = " if (tries == 1000) return ETIMEDOUT;";
+      return [
+        plain(attempt, "try_lock", size),
+        waiting(kind, "void* a"),
+        ...timed
+          ? [
+            waiting(`timed${kind}`, "void* a, void* time", givesUp),
+            waiting(`clock${kind}`, "void* a, int clock, void* time", givesUp),
+          ]
+          : [],
+      ];
+    }),
+  ];
+}
+
+/** A wait may end for no reason, so one that returns at once is correct. */
+function wait(symbol: string, parameters: string, mutex: string): Wrapper {
+  return {
+    symbol,
+    label: "wait",
+    result: "int",
+    parameters: `void* a, ${parameters}`,
+    body:
+      `if (!STEP(a, 0)) return REAL; __real_pthread_mutex_unlock(${mutex}); STEP(nullptr, 0); return __wrap_pthread_mutex_lock(${mutex});`,
+    uses: ["pthread_mutex_unlock", "pthread_mutex_trylock", "pthread_mutex_lock"],
+  };
+}
+
+/** ThreadSanitizer keeps 0 in the flag before the call, 1 after it, and more while it runs. */
+const once = (symbol: string, label: string, parameters: string): Wrapper => ({
+  symbol,
+  label,
+  result: "int",
+  parameters,
+  body: "while (STEP(a, 4) && isRunning(a)) {} return REAL;",
+});
+
+const pause = (symbol: string, parameters: string): Wrapper => ({
+  symbol,
+  label: "yield",
+  result: "int",
+  parameters,
+  body: "return STEP(nullptr, 0) ? 0 : REAL;",
+});
+
+/** The calls into libatomic, which clang++ makes for 16 bytes and both compilers for more. */
+const LIBRARY: Wrapper[] = [
+  ["load", "void", "std::size_t size, void* a, void* out, int order"],
+  ["store", "void", "std::size_t size, void* a, void* v, int order"],
+  ["exchange", "void", "std::size_t size, void* a, void* v, void* out, int order"],
+  [
+    "compare_exchange",
+    "bool",
+    "std::size_t size, void* a, void* e, void* v, int order, int failure",
+  ],
+  ["load_16", "__int128", "void* a, int order"],
+  ["store_16", "void", "void* a, __int128 v, int order"],
+  ...UPDATES.map((name) => [`${name}_16`, "__int128", "void* a, __int128 v, int order"]),
+  ["compare_exchange_16", "bool", "void* a, void* e, __int128 v, int order, int failure"],
+].map(([name, result, parameters]) => ({
+  symbol: `__atomic_${name}`,
+  label: name!.replace("_16", ""),
+  result: result!,
+  parameters: parameters!,
+  // ThreadSanitizer does not see into the library, so we tell it what the call orders.
+  body: `STEP(a, ${name!.endsWith("16") ? 16 : "size"}); FENCED(order, ${!name!.startsWith(
+    "load",
+  )}); if (order != 0 && order != 3) __tsan_acquire(a); ${
+    name!.startsWith("load") ? "" : "if (order >= 3) __tsan_release(a); "
+  }return REAL;`,
+}));
+
+const FENCE = "__tsan_atomic_thread_fence";
+
+export function wrappersFor(libraries: readonly string[]): Wrapper[] {
+  return [
+    ...atomics,
+    {
+      symbol: FENCE,
+      label: "fence",
+      result: "void",
+      parameters: "int order",
+      body: "STEP(nullptr, 0); fence(order); return REAL;",
+    },
+    ...locks("pthread_mutex_", 8, ["lock"], true),
+    ...locks("pthread_rwlock_", 8, ["rdlock", "wrlock"], true),
+    ...locks("pthread_spin_", 4, ["lock"], false),
+    wait("pthread_cond_wait", "void* mutex", "mutex"),
+    wait("pthread_cond_timedwait", "void* mutex, void* time", "mutex"),
+    wait("pthread_cond_clockwait", "void* mutex, int clock, void* time", "mutex"),
+    wait("_ZNSt18condition_variable4waitERSt11unique_lockISt5mutexE", "void** lock", "*lock"),
+    once("pthread_once", "call_once", "void* a, void (*f)()"),
+    once("__cxa_guard_acquire", "static initializer", "void* a"),
+    pause("sched_yield", ""),
+    pause("usleep", "unsigned time"),
+    pause("nanosleep", "void* time, void* left"),
+    {
+      symbol: "syscall",
+      label: "wait",
+      result: "long",
+      parameters: "long number, void* a, long op, long b, long c, long d, long e",
+      body: "return number == SYS_futex && (op & 127) % 9 == 0 && STEP(a, 4) ? 0 : REAL;",
+    },
+    ...libraries.includes("-latomic") ? LIBRARY : [],
+  ];
+}
+
+/**
+ * ThreadSanitizer ignores fences, so it would accuse a correct count that uses them. After a release
+ * fence we make each write a release, and an acquire fence acquires from what was read before it.
+ */
+const FENCES = `thread_local bool afterReleaseFence;
+thread_local void* recent[16];
+thread_local unsigned reads;
+void fenced(void* a, int& order, bool writes) {
+  recent[reads++ % 16] = a;
+  if (writes && afterReleaseFence && order < __ATOMIC_RELEASE) order = order ? __ATOMIC_ACQ_REL : __ATOMIC_RELEASE;
+}
+void fence(int order) {
+  afterReleaseFence |= order >= __ATOMIC_RELEASE;
+  if (order == __ATOMIC_RELAXED || order == __ATOMIC_RELEASE) return;
+  for (unsigned i = 0; i < reads && i < 16; i++) __tsan_acquire(recent[i]);
+}`;
+
+/** The C++ of `wrappers`. `step` writes the call that each makes at the point of a switch. */
+export function wrappersSource(
+  wrappers: readonly Wrapper[],
+  step: (wrapper: Wrapper, where: string) => string,
+): string {
+  const hasFences = wrappers.some(({ symbol }) => symbol === FENCE);
+  const text = wrappers.map((wrapper) => {
+    const { symbol, result, parameters, body } = wrapper;
+    const names = parameters.replace("void (*f)()", "void f").match(/\w+(?=,|$)/g) ?? [];
+    const code = body.replace(/STEP\((.*?)\)/g, (_, where) => step(wrapper, where))
+      .replace(/FENCED\((.*?)\); /, hasFences ? "fenced(a, $1); " : "")
+      .replaceAll("REAL", `__real_${symbol}(${names.join(", ")})`);
+    // The one that is libstdc++'s own is missing from other libraries.
+    const weak = symbol.startsWith("_Z") ? "[[gnu::weak]] " : "";
+    const declaration = symbol === "syscall" ? "long, ..." : parameters;
+    return `${weak}${result} __real_${symbol}(${declaration});\n${result} __wrap_${symbol}(${parameters}) { ${code} }`;
+  }).join("\n");
+  return [
+    ...hasFences || text.includes("__tsan_acquire")
+      ? ['extern "C" void __tsan_acquire(void*), __tsan_release(void*);']
+      : [],
+    ...hasFences ? [FENCES] : [],
+    ...text.includes("isRunning")
+      ? [
+        '__attribute__((no_sanitize("thread"))) bool isRunning(void* flag) { return *(volatile unsigned*)flag > 1; }',
+      ]
+      : [],
+    `extern "C" {\n${text}\n}`,
+  ].join("\n");
+}
+
+export const wrapFlags = (wrappers: readonly Wrapper[]): string[] =>
+  wrappers.map(({ symbol }) => `-Wl,--wrap=${symbol}`);
