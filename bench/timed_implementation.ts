@@ -47,7 +47,9 @@ export function inJavaScript(
     cannotRun: waits && timer === "mitata"
       ? "mitata cannot leave an idle wait off the clock"
       : undefined,
-    startWorker({ heavy }) {
+    startWorker({ heavy, semantics }) {
+      // A pool sets timers that never fire, and the fake clock would charge it for each.
+      const skipsWaits = waits && !semantics?.includes("pool");
       const [memoryMb, stallMs] = heavy ? [4096, 60_000] : [1024, 6000];
       const sandbox = new Sandbox(
         engine.launch(target, { grants, memoryMb, watchdog: role === "plug-in" }),
@@ -58,7 +60,7 @@ export function inJavaScript(
       return {
         pid: sandbox.pid,
         async ask(call, argument) {
-          await (loaded ??= sandbox.ask("load", { target, waits }, loadLimits(timeScale)));
+          await (loaded ??= sandbox.ask("load", { target, skipsWaits }, loadLimits(timeScale)));
           return await sandbox.ask(
             call,
             { ...argument, mitata, stockFlags: engine.name !== "deno" },

@@ -10,7 +10,7 @@ export interface PreparedWorkload {
   run(): unknown;
   tearDown?(): unknown;
   /** Releases what is left, checks the work, and returns any figures other than time. */
-  finish(): Record<string, number> | void | Promise<void>;
+  finish(): Record<string, number> | void | Promise<Record<string, number> | void>;
 }
 
 export interface Workload {

@@ -27,7 +27,11 @@ export function validate(shape: Shape): Profile {
 }
 
 /** Whether a rule or a workload is about this kind of plug-in at all. A verdict leaves the others out. */
-export function isForKind({ runtime, semantics = ["shared"] }: Needs, profile: Profile): boolean {
+export function isForKind(
+  { runtime, semantics = ["shared"], listedWith }: Needs,
+  profile: Profile,
+): boolean {
+  if (listedWith && !profile.operations.includes(listedWith)) return false;
   return (runtime ?? profile.runtime) === profile.runtime &&
     semantics.some((each) => kindOf(profile).semantics.includes(each));
 }

@@ -24,7 +24,7 @@ export interface Profile {
 
 export type Needs = Pick<
   Scenario,
-  "runtime" | "semantics" | "disposal" | "requires" | "requiresOneOf"
+  "runtime" | "semantics" | "disposal" | "requires" | "requiresOneOf" | "listedWith"
 >;
 
 /** Why a scenario or a workload does not apply, or `undefined` if it does. */

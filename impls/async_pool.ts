@@ -1,83 +1,20 @@
-import { type AsyncDeleter, disposeAsync, requireAsyncDeletable } from "./async_shared.ts";
+import { Alarm } from "./alarm.ts";
+import { type AsyncPoolOptions, type Settings, settingsOf } from "./async_pool_options.ts";
+import { disposeAsync, requireAsyncDeletable } from "./async_shared.ts";
 import type { PoolImplementation, Resource } from "./contract.ts";
-import { ReleasedError, throwAll } from "./errors.ts";
-import { ownerFields, printsAs } from "./inspect.ts";
+import {
+  AcquireTimeoutError,
+  CreateTimeoutError,
+  QueueFullError,
+  ReleasedError,
+  throwAll,
+} from "./errors.ts";
+import { printsAs } from "./inspect.ts";
+import { type Entry, type Lender, type Loan, PoolLoan } from "./loan.ts";
 import { WaitQueue } from "./wait_queue.ts";
 
-/** Options of an {@linkcode AsyncPool}. */
-export interface AsyncPoolOptions<T> {
-  /** The most values that may exist at once, those that are being made or freed included. */
-  limit: number;
-  /** Makes a value. If it fails, the caller who has waited longest gets the error. */
-  create(): T | PromiseLike<T>;
-  /** Frees a value, in place of its own dispose. */
-  deleter?: AsyncDeleter<T>;
-  /** Asked before a value is lent again. If it gives false or throws, the value is freed. */
-  validate?(value: T): boolean | PromiseLike<boolean>;
-}
-
-/** The use of one value of an {@linkcode AsyncPool}. `using` and `await using` release it. */
-export interface Loan<T> extends Disposable, AsyncDisposable {
-  /** The value. Throws {@linkcode ReleasedError} once the loan has ended. */
-  get(): T;
-  /** Gives the value back. Throws {@linkcode ReleasedError} if the loan has ended. */
-  release(): void;
-  /** Ends the loan and frees the value, and settles as that does. Rejects if the loan has ended. */
-  discard(): Promise<void>;
-}
-
-interface Lender<T> {
-  takeBack(value: T): void;
-  free(value: T): Promise<void>;
-}
-
-class PoolLoan<T> implements Loan<T> {
-  #lender: Lender<T> | undefined;
-  #value: T | undefined;
-
-  static {
-    printsAs(this.prototype, "Loan", (loan) => ownerFields(!!loan.#lender, loan));
-  }
-
-  constructor(lender: Lender<T>, value: T) {
-    this.#lender = lender;
-    this.#value = value;
-  }
-
-  get(): T {
-    this.#require("read");
-    return this.#value as T;
-  }
-
-  release(): void {
-    this.#require("release").takeBack(this.#end());
-  }
-
-  async discard(): Promise<void> {
-    await this.#require("discard").free(this.#end());
-  }
-
-  [Symbol.dispose](): void {
-    if (this.#lender) this.release();
-  }
-
-  [Symbol.asyncDispose](): Promise<void> {
-    return Promise.resolve(this[Symbol.dispose]());
-  }
-
-  #require(action: string): Lender<T> {
-    if (this.#lender === undefined) {
-      throw new ReleasedError(`Cannot ${action} the loan: it has ended`);
-    }
-    return this.#lender;
-  }
-
-  #end(): T {
-    const value = this.#value as T;
-    this.#lender = this.#value = undefined;
-    return value;
-  }
-}
+/** After a `create` has failed, a refill waits this long, and twice as long after each further failure. */
+const BACK_OFF_MS = { first: 100, most: 30_000 };
 
 /**
  * A pool with a limit, for what takes time to make and to close, such as connections. Callers are
@@ -96,18 +33,25 @@ class PoolLoan<T> implements Loan<T> {
  * ```
  */
 export class AsyncPool<T> implements AsyncDisposable {
-  readonly #options: AsyncPoolOptions<T>;
-  readonly #idle: T[] = [];
-  readonly #waiters = new WaitQueue<Loan<T>>();
+  readonly #settings: Settings<T>;
+  /** The one that has been idle longest comes first. */
+  #idle: Entry<T>[] = [];
+  readonly #waiters = new WaitQueue<Loan<T>>(() => this.#supply());
   readonly #lender: Lender<T> = {
-    takeBack: (value) => this.#takeBack(value),
-    free: (value) => this.#free(value),
+    takeBack: (entry) => this.#takeBack(entry),
+    free: ({ value }) => this.#free(value),
   };
-  /** The errors of deleters that had no caller. `close` throws them. */
+  /** The creates that are under way, the oldest first. */
+  readonly #creates = new Set<{ deadline: number }>();
+  /** The errors of deleters that had no caller and no handler. `close` throws them. */
   readonly #errors: unknown[] = [];
+  /** Only a pool with a minimum or a time has one, and only such a pool reads the clock. */
+  readonly #alarm: Alarm | undefined;
   #size = 0;
-  /** How many values are being made or validated for those who wait. */
-  #coming = 0;
+  #validating = 0;
+  #freeing = 0;
+  #backOffMs = 0;
+  #refillAt = 0;
   #closing: Promise<void> | undefined;
   #onEmpty: (() => void) | undefined;
 
@@ -115,16 +59,14 @@ export class AsyncPool<T> implements AsyncDisposable {
     printsAs(this.prototype, "AsyncPool", ({ size, idle, waiting }) => ({ size, idle, waiting }));
   }
 
-  /** An empty pool. Throws `RangeError` or `TypeError` for an option that it cannot keep. */
-  constructor({ limit, create, deleter, validate }: AsyncPoolOptions<T>) {
-    if (!(Number.isInteger(limit) || limit === Infinity) || limit < 1) {
-      throw new RangeError("Cannot make the pool: limit must be an integer from 1, or Infinity");
+  /** A pool that starts to make its minimum. Throws `RangeError` or `TypeError` for an option that it cannot keep. */
+  constructor(options: AsyncPoolOptions<T>) {
+    const { min, idleTimeout, acquireTimeout, createTimeout, maxLifetime } = this.#settings =
+      settingsOf(options);
+    if (min > 0 || Math.min(idleTimeout, acquireTimeout, createTimeout, maxLifetime) < Infinity) {
+      this.#alarm = new Alarm(() => this.#onAlarm());
+      this.#supply();
     }
-    for (const [name, value] of Object.entries({ create: create ?? null, deleter, validate })) {
-      if (value === undefined || typeof value === "function") continue;
-      throw new TypeError(`Cannot make the pool: ${name} must be a function`);
-    }
-    this.#options = { limit, create, deleter, validate };
   }
 
   /** How many values count against the limit. */
@@ -137,6 +79,16 @@ export class AsyncPool<T> implements AsyncDisposable {
     return this.#idle.length;
   }
 
+  /** How many values are on loan. */
+  get lent(): number {
+    return this.#kept - this.#idle.length - this.#validating;
+  }
+
+  /** How many values are being made. */
+  get creating(): number {
+    return this.#creates.size;
+  }
+
   /** How many callers wait for a value. */
   get waiting(): number {
     return this.#waiters.size;
@@ -144,16 +96,30 @@ export class AsyncPool<T> implements AsyncDisposable {
 
   /**
    * A loan, once a value is free. It takes a signal, bare or as an option, and rejects with its
-   * reason if that aborts first. Rejects with {@linkcode ReleasedError} if the pool is closed.
+   * reason if that aborts first. Rejects with {@linkcode ReleasedError} if the pool is closed, and as
+   * its options say with {@linkcode QueueFullError}, {@linkcode AcquireTimeoutError} or
+   * {@linkcode CreateTimeoutError}.
    */
   acquire(abort?: AbortSignal | { signal?: AbortSignal }): Promise<Loan<T>> {
     const signal = abort && "aborted" in abort ? abort : abort?.signal;
     if (signal?.aborted) return Promise.reject(signal.reason);
     if (this.#closing) return Promise.reject(closedError());
-    if (this.#idle.length > 0 && this.#waiters.size === 0 && !this.#options.validate) {
-      return Promise.resolve(new PoolLoan(this.#lender, this.#idle.pop() as T));
+    const { validate, limit, maxWaiting, acquireTimeout } = this.#settings;
+    const waiting = this.#waiters.size;
+    if (this.#idle.length > 0) {
+      if (waiting === 0 && !validate && !this.#isTooOld(this.#idle.at(-1)!)) {
+        return Promise.resolve(new PoolLoan(this.#lender, this.#idle.pop()!));
+      }
+    } else if (waiting - this.#coming >= maxWaiting && this.#size >= limit) {
+      return Promise.reject(
+        new QueueFullError(
+          `Cannot acquire a value: all are in use, and ${maxWaiting} callers may wait`,
+        ),
+      );
     }
-    const loan = this.#waiters.wait(signal);
+    const deadline = acquireTimeout < Infinity ? performance.now() + acquireTimeout : Infinity;
+    const loan = this.#waiters.wait(signal, deadline);
+    this.#alarm?.ringBy(deadline);
     this.#supply();
     return loan;
   }
@@ -169,7 +135,7 @@ export class AsyncPool<T> implements AsyncDisposable {
     );
     const error = closedError();
     while (this.#waiters.size > 0) this.#waiters.rejectFirst(error);
-    for (const value of this.#idle.splice(0)) this.#drop(value);
+    for (const entry of this.#idle.splice(0)) this.#drop(entry);
     this.#supply();
     return this.#closing;
   }
@@ -179,84 +145,191 @@ export class AsyncPool<T> implements AsyncDisposable {
     return this.close();
   }
 
+  /** How many values are being made or validated, for those who wait. */
+  get #coming(): number {
+    return this.#creates.size + this.#validating;
+  }
+
+  /** How many values have been made, and are not being freed. */
+  get #kept(): number {
+    return this.#size - this.#creates.size - this.#freeing;
+  }
+
+  #isTooOld({ expiresAt }: Entry<T>): boolean {
+    return expiresAt < Infinity && performance.now() >= expiresAt;
+  }
+
   /** Gets a value under way for each caller who has none coming, as far as the limit allows. */
   #supply(): void {
-    while (this.#waiters.size > this.#coming) {
-      if (this.#idle.length > 0) this.#reuse(this.#idle.pop() as T);
-      else if (this.#size < this.#options.limit) this.#make();
+    while (this.#waiters.size > 0 && this.#waiters.size > this.#coming) {
+      if (this.#idle.length > 0) this.#reuse(this.#idle.pop()!);
+      else if (this.#size < this.#settings.limit) this.#make();
       else break;
     }
+    if (this.#alarm) this.#keepTime(this.#alarm);
     if (this.#size === 0) this.#onEmpty?.();
   }
 
-  /** Lends a value that is fit to lend, or keeps it if nobody waits any more. */
-  #offer(value: T): void {
-    if (this.#waiters.size > 0) this.#waiters.resolveFirst(new PoolLoan(this.#lender, value));
-    else if (this.#closing) this.#drop(value);
-    else this.#idle.push(value);
+  /** Refills to the minimum, and has the alarm keep the process alive only for someone who waits. */
+  #keepTime(alarm: Alarm): void {
+    const { min, limit } = this.#settings;
+    while (this.#size - this.#freeing < min && this.#size < limit && !this.#closing) {
+      // While creates fail, we try one at a time.
+      if (this.#backOffMs > 0 && this.#creates.size > 0) break;
+      if (performance.now() < this.#refillAt) {
+        alarm.ringBy(this.#refillAt);
+        break;
+      }
+      this.#make();
+    }
+    if (this.#closing && this.#creates.size === 0) alarm.cancel();
+    alarm.keepAlive(this.#waiters.size > 0 || this.#closing !== undefined);
   }
 
-  #takeBack(value: T): void {
-    if (this.#closing) return this.#drop(value);
-    this.#idle.push(value);
+  #onAlarm(): void {
+    const now = performance.now();
+    const { acquireTimeout, createTimeout } = this.#settings;
+    while (this.#waiters.firstDeadline <= now) {
+      this.#waiters.rejectFirst(
+        new AcquireTimeoutError(
+          `Cannot acquire a value: none was free within ${acquireTimeout} ms`,
+        ),
+      );
+    }
+    for (const create of this.#creates) {
+      if (create.deadline > now) break;
+      this.#createFailed(
+        create,
+        new CreateTimeoutError(`Cannot make a value: create took more than ${createTimeout} ms`),
+      );
+    }
+    const [oldest] = this.#creates;
+    this.#alarm!.ringBy(
+      Math.min(this.#sweep(now), this.#waiters.firstDeadline, oldest?.deadline ?? Infinity),
+    );
+    this.#supply();
+  }
+
+  /** Frees the idle values that have expired, and returns when to look again. */
+  #sweep(now: number): number {
+    const { min, idleTimeout, maxLifetime } = this.#settings;
+    const expiry = ({ expiresAt, idleSince }: Entry<T>): number =>
+      this.#kept > min ? Math.min(expiresAt, idleSince + idleTimeout) : expiresAt;
+    this.#idle = this.#idle.filter((entry) => expiry(entry) > now || (this.#drop(entry), false));
+    const next = this.#idle.reduce((soonest, entry) => Math.min(soonest, expiry(entry)), Infinity);
+    // Values that expire close together go in one sweep, so a large pool is not searched for each.
+    return Math.max(next, now + Math.min(idleTimeout, maxLifetime) / 16);
+  }
+
+  /** Lends a value that is fit to lend, or keeps it if nobody waits any more. */
+  #offer(entry: Entry<T>): void {
+    if (this.#waiters.size > 0) this.#waiters.resolveFirst(new PoolLoan(this.#lender, entry));
+    else this.#keep(entry);
+  }
+
+  #keep(entry: Entry<T>): void {
+    if (this.#closing) return this.#drop(entry);
+    if (this.#alarm) {
+      entry.idleSince = performance.now();
+      if (entry.idleSince >= entry.expiresAt) return this.#drop(entry);
+      this.#alarm.ringBy(Math.min(entry.expiresAt, entry.idleSince + this.#settings.idleTimeout));
+    }
+    this.#idle.push(entry);
+  }
+
+  #takeBack(entry: Entry<T>): void {
+    this.#keep(entry);
     this.#supply();
   }
 
   async #make(): Promise<void> {
-    const { create, deleter } = this.#options;
+    const { create, deleter, createTimeout, idleTimeout, maxLifetime } = this.#settings;
+    const attempt = { deadline: this.#alarm ? performance.now() + createTimeout : Infinity };
     this.#size++;
-    this.#coming++;
+    this.#creates.add(attempt);
+    this.#alarm?.ringBy(attempt.deadline);
     try {
       // From a fresh stack, so that a create that throws at once does not nest with the next.
       await undefined;
       const value = await create();
       requireAsyncDeletable(value, deleter);
-      this.#coming--;
-      this.#offer(value);
+      if (!this.#creates.delete(attempt)) {
+        return await this.#delete(value).catch((error) => this.#report(error, this.#errors));
+      }
+      const now = this.#alarm ? performance.now() : 0;
+      this.#backOffMs = 0;
+      this.#refillAt = 0;
+      // With one more, an idle value that only the minimum kept may go.
+      this.#alarm?.ringBy(now + idleTimeout);
+      this.#offer({ value, expiresAt: now + maxLifetime, idleSince: now });
     } catch (error) {
-      this.#size--;
-      if (this.#waiters.size > --this.#coming) this.#waiters.rejectFirst(error);
+      if (this.#creates.has(attempt)) this.#createFailed(attempt, error);
+      else this.#report(error);
     }
     this.#supply();
   }
 
-  #reuse(value: T): void {
-    const { validate } = this.#options;
-    if (validate === undefined) return this.#offer(value);
-    this.#coming++;
+  #createFailed(attempt: { deadline: number }, error: unknown): void {
+    this.#creates.delete(attempt);
+    this.#size--;
+    if (this.#waiters.size > this.#coming) this.#waiters.rejectFirst(error);
+    else this.#report(error);
+    if (!this.#alarm || performance.now() < this.#refillAt) return;
+    this.#backOffMs = Math.min(BACK_OFF_MS.most, 2 * this.#backOffMs || BACK_OFF_MS.first);
+    this.#refillAt = performance.now() + this.#backOffMs;
+  }
+
+  #reuse(entry: Entry<T>): void {
+    const { validate } = this.#settings;
+    if (this.#isTooOld(entry)) return this.#drop(entry);
+    if (validate === undefined) return this.#offer(entry);
+    this.#validating++;
     let verdict: ReturnType<typeof validate> = false;
     try {
-      verdict = validate(value);
-    } catch {
-      // A validate that throws has failed the value.
+      verdict = validate(entry.value);
+    } catch (error) {
+      this.#report(error);
     }
     Promise.resolve(verdict).then(
-      (isFit) => this.#validated(value, isFit),
-      () => this.#validated(value, false),
+      (isFit) => this.#validated(entry, isFit),
+      (error) => (this.#report(error), this.#validated(entry, false)),
     );
   }
 
-  #validated(value: T, isFit: boolean): void {
-    this.#coming--;
-    if (isFit) this.#offer(value);
-    else this.#drop(value);
+  #validated(entry: Entry<T>, isFit: boolean): void {
+    this.#validating--;
+    if (isFit && !this.#isTooOld(entry)) this.#offer(entry);
+    else this.#drop(entry);
     this.#supply();
   }
 
-  #drop(value: T): void {
-    this.#free(value, this.#errors);
+  /** Gives an error to the handler, from a stack of its own, or else keeps it in `kept`. */
+  #report(error: unknown, kept?: unknown[]): void {
+    const { onError } = this.#settings;
+    if (onError) queueMicrotask(() => onError(error));
+    else kept?.push(error);
   }
 
-  /** With `errors`, the deleter's error goes there, before anyone can hear that the value has gone. */
-  async #free(value: T, errors?: unknown[]): Promise<void> {
-    const { deleter = disposeAsync } = this.#options;
+  #drop({ value }: Entry<T>): void {
+    this.#free(value, true);
+  }
+
+  async #delete(value: T): Promise<void> {
+    const { deleter = disposeAsync } = this.#settings;
+    await undefined;
+    await deleter(value);
+  }
+
+  /** With no caller, the deleter's error is reported before anyone can hear that the value has gone. */
+  async #free(value: T, hasNoCaller: boolean = false): Promise<void> {
+    this.#freeing++;
     try {
-      await undefined;
-      await deleter(value);
+      await this.#delete(value);
     } catch (error) {
-      if (!errors) throw error;
-      errors.push(error);
+      if (!hasNoCaller) throw error;
+      this.#report(error, this.#errors);
     } finally {
+      this.#freeing--;
       this.#size--;
       this.#supply();
     }
@@ -271,8 +344,14 @@ function closedError(): ReleasedError {
 export const asyncPool: PoolImplementation = {
   name: "async-pool",
   semantics: "pool",
-  open({ max, create, destroy, validate }) {
-    const pool = new AsyncPool({ limit: max, create, deleter: destroy, validate });
+  settings: ["min", "idleTimeout", "acquireTimeout", "createTimeout"],
+  open({ max, destroy, validate, skipValidation, ...rest }) {
+    const pool = new AsyncPool({
+      ...rest,
+      limit: max,
+      deleter: destroy,
+      validate: skipValidation ? undefined : validate,
+    });
     // The contract names a loan by its resource.
     const loans = new WeakMap<Resource, Loan<Resource>>();
     const lend = (loan: Loan<Resource>): Resource => (loans.set(loan.get(), loan), loan.get());

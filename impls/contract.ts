@@ -176,8 +176,22 @@ export interface AsyncImplementation<Handle, Weak = never>
   ): Handle | Promise<Handle>;
 }
 
+/** The settings that a {@linkcode PoolImplementation} can say that it honours. Times are in milliseconds. */
+export interface PoolSettings {
+  /** The pool keeps this many resources through expiry, or replaces them. */
+  min?: number;
+  /** A resource above `min` is destroyed once it has been idle this long. */
+  idleTimeout?: number;
+  /** A caller that has waited this long is rejected. */
+  acquireTimeout?: number;
+  /** A `create` that takes longer counts as failed. */
+  createTimeout?: number;
+}
+
 /** What the harness gives a {@linkcode PoolImplementation}. It decides when each call settles, and how. */
-export interface BoundedPoolOptions {
+export interface BoundedPoolOptions extends PoolSettings {
+  /** Set when a pool is timed with everything off, so that it should leave `validate` out if it can. */
+  skipValidation?: boolean;
   /** The most resources that may exist or be in the making at once. */
   max: number;
   /** Makes a resource. */
@@ -208,6 +222,8 @@ export interface PoolImplementation {
   readonly name: string;
   /** What sets it apart from an {@linkcode Implementation}. */
   readonly semantics: "pool";
+  /** The settings that it honours. `open` then gets some of them in some programs. */
+  readonly settings?: readonly (keyof PoolSettings)[];
   /** A new pool. */
   open(options: BoundedPoolOptions): BoundedPool;
 }

@@ -25,6 +25,15 @@ export class ForeignHandleError extends OwnershipError {}
 /** An arena or a table has no slot left. */
 export class CapacityError extends OwnershipError {}
 
+/** A caller of a pool waited for longer than its `acquireTimeout`. */
+export class AcquireTimeoutError extends OwnershipError {}
+
+/** A pool's `create` took longer than its `createTimeout`. */
+export class CreateTimeoutError extends OwnershipError {}
+
+/** A pool refused a caller, because `maxWaiting` others were already waiting. */
+export class QueueFullError extends OwnershipError {}
+
 // A minifier renames classes, and leaves keys alone.
 const classes = {
   OwnershipError,
@@ -34,6 +43,9 @@ const classes = {
   BorrowedError,
   ForeignHandleError,
   CapacityError,
+  AcquireTimeoutError,
+  CreateTimeoutError,
+  QueueFullError,
 };
 for (const [value, Class] of Object.entries(classes)) {
   Object.defineProperty(Class, "name", { value });

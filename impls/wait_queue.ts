@@ -2,6 +2,7 @@ interface Waiter<T> {
   resolve(value: T): void;
   reject(reason: unknown): void;
   signal: AbortSignal | undefined;
+  deadline: number;
   previous: Waiter<T> | undefined;
   next: Waiter<T> | undefined;
 }
@@ -14,10 +15,25 @@ export class WaitQueue<T> {
   /** Each signal gets one listener, however many wait on it: engines search the listeners on every change. */
   readonly #bySignal = new Map<AbortSignal, { waiters: Set<Waiter<T>>; onAbort(): void }>();
 
+  /** `onAbort` hears when callers have left by a signal. */
+  constructor(readonly onAbort?: () => void) {}
+
+  /** The deadline that the first caller came with. */
+  get firstDeadline(): number {
+    return this.#first?.deadline ?? Infinity;
+  }
+
   /** Joins the end of the queue. If `signal` aborts, the caller leaves it and gets the reason. */
-  wait(signal: AbortSignal | undefined): Promise<T> {
+  wait(signal: AbortSignal | undefined, deadline: number = 0): Promise<T> {
     return new Promise((resolve, reject) => {
-      const waiter: Waiter<T> = { resolve, reject, signal, previous: this.#last, next: undefined };
+      const waiter: Waiter<T> = {
+        resolve,
+        reject,
+        signal,
+        deadline,
+        previous: this.#last,
+        next: undefined,
+      };
       if (signal) this.#waitersOn(signal).add(waiter);
       if (this.#last) this.#last.next = waiter;
       else this.#first = waiter;
@@ -39,8 +55,10 @@ export class WaitQueue<T> {
     const known = this.#bySignal.get(signal);
     if (known) return known.waiters;
     const waiters = new Set<Waiter<T>>();
-    const onAbort = (): void =>
+    const onAbort = (): void => {
       waiters.forEach((waiter) => this.#remove(waiter).reject(signal.reason));
+      this.onAbort?.();
+    };
     signal.addEventListener("abort", onAbort);
     this.#bySignal.set(signal, { waiters, onAbort });
     return waiters;

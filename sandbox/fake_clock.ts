@@ -32,6 +32,19 @@ function cancel(timer: Timer): void {
   Object.assign(timer, { _onTimeout, _idleTimeout });
 }
 
+/** Takes a timer off the engine's clock, and leaves it pending, so that `clearTimeout` still ends it. */
+function takeOver(timer: Timer): void {
+  const id = Object.getOwnPropertySymbols(timer).find(({ description }) =>
+    description === "timerId"
+  );
+  // Deno's clearTimeout looks a timer up by its id. So we close a stand-in that has no id.
+  if (id) Object.create(timer, { [id]: { value: -1 } }).close();
+  else {
+    cancel(timer);
+    timer._destroyed = false;
+  }
+}
+
 function follow(timer: Timer): void {
   if (settingOurOwn) return;
   const { refresh } = timer;
@@ -42,9 +55,7 @@ function follow(timer: Timer): void {
     setWhileStopped.add(timer);
     // From now on only we run it. The engine may not have finished setting it until a microtask later.
     queueMicrotask(() => {
-      if (timer._destroyed) return;
-      cancel(timer);
-      timer._destroyed = false;
+      if (!timer._destroyed) takeOver(timer);
     });
   };
   timer.refresh = () => (schedule(), refresh.call(timer));
@@ -138,6 +149,22 @@ export function fireNext(withinMs: number = Infinity): number | undefined {
   const waited = Math.max(0, first - skippedMs);
   for (const [timer, at] of due) if (at === first) fire(timer, at);
   return waited;
+}
+
+/** How long it is until each pending timer is due, the first first. */
+export function timeToTimers(): number[] {
+  return pending().map(([, at]) => Math.max(0, at - skippedMs));
+}
+
+/** Runs the one timer that is due first, if that is within `ms`, or else lets `ms` go by. Returns whether one ran. */
+export function advance(ms: number): boolean {
+  const [first] = pending();
+  if (first && first[1] - skippedMs <= ms) {
+    fire(...first);
+    return true;
+  }
+  skippedMs += ms;
+  return false;
 }
 
 /** Runs each pending timer once, in order, with its microtasks. Returns whether there was one. */

@@ -54,3 +54,20 @@ Deno.test("timers that pile up under a stopped clock are dropped, and one that i
   timers.forEach(clearInterval);
   assert.deepEqual(fired, { shared: 1, leftover: 2 });
 });
+
+Deno.test("while the clock is stopped, a timer that is cleared later does not run, and no other runs by itself", async () => {
+  using _clock = installClock();
+  using _stopped = stopClock();
+  const ran = [];
+  const timers = [
+    setTimeout(() => ran.push("cleared"), 1),
+    setInterval(() => ran.push("interval"), 1),
+  ];
+  setTimeout(() => ran.push("kept"), 2);
+  await sleep(10);
+  clearTimeout(timers[0]);
+  clearInterval(timers[1]);
+  assert.deepEqual(ran, []);
+  await fireAll();
+  assert.deepEqual(ran, ["kept"]);
+});

@@ -43,8 +43,8 @@ const preparedWorkloads = new Map<
 
 /** What the parent may ask of a timed process. The native programs answer the last three too. */
 export const service = {
-  async load({ target, waits }: { target: Target; waits: boolean }): Promise<void> {
-    if (waits) installClock();
+  async load({ target, skipsWaits }: { target: Target; skipsWaits: boolean }): Promise<void> {
+    if (skipsWaits) installClock();
     impl = await load(target);
   },
   /** Sets a workload up and warms it. Returns why this engine cannot run it, if it cannot. */

@@ -36,7 +36,17 @@ function kindOf({ form, copying, rows }: DriverBuild): string {
 function calledBy({ name, code }: StatementType, letters: string): string[] {
   const variable = `\\$[${letters}]\\)?`;
   if (!new RegExp(variable).test(code)) return [];
-  const operators = { "=": " = ", "->": "->", "[]": "\\[", "==": " == ", "!=": " != ", "<": " < " };
+  const operators = {
+    "=": " = ",
+    "->": "->",
+    "[]": "\\[",
+    "==": " == ",
+    "!=": " != ",
+    "<": " < ",
+    ">": " > ",
+    "<=": " <= ",
+    ">=": " >= ",
+  };
   return [
     ...[...code.matchAll(new RegExp(`${variable}\\.(operator[^(]+|\\w+)\\(`, "g"))].map((
       [, member],

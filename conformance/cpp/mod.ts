@@ -46,7 +46,8 @@ function traitsOf({ drivers, explorer }: CppBuild): string[] {
     ...Object.keys(rows),
     ...drivers.map(({ form }) => `${form.name} form`),
     ...constructs && form.name !== "class" ? ["an object that the class constructs"] : [],
-    ...copying === "none" ? ["no copy"] : [],
+    // std::auto_ptr deletes first, so for other kinds that is only a hazard.
+    ...copying === "none" && form.name === "object" ? ["a plain unique pointer"] : [],
     ...explorer ? ["thread_safe"] : [],
     ...throws === "nothing" ? [] : ["exceptions"],
     ...throws === "all" ? ["the usual operator new"] : [],
@@ -96,13 +97,16 @@ export const cpp: Kind = {
   topics: CPP_TOPICS,
   whyNot(rule, { target }) {
     const build = target!.cpp!;
-    const { form } = build.drivers[0]!;
+    const { form, copying } = build.drivers[0]!;
+    const rows = statementsFor(form).filter(({ semantics }) =>
+      semantics?.includes(semanticsOf(copying)) ?? true
+    );
     if (CONTRACT_RULES.has(rule)) {
       return meetsContract(build) ? undefined : "only for a pointer that owns";
     }
     // What a class of this form could never offer is no lack.
     const possible = new Set([
-      ...statementsFor(form).map(({ name }) => name),
+      ...rows.map(({ name }) => name),
       ...traitsOf(build),
       "thread_safe",
       "exceptions",

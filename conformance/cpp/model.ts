@@ -114,6 +114,9 @@ export class CppModel {
     if (inside && (this.build.form.name === "class" || this.build.form.name === "array")) {
       return false;
     }
+    if (inside && this.#semantics === "value" && !row.creates && row.effect !== "empty") {
+      return false;
+    }
     if (row.distinct && operands[0] === operands[1]) return false;
     return operandsOf(row).every(({ type }, index) => {
       const operand = operands[index]!;

@@ -115,9 +115,28 @@ export class CppProgram {
     const { type, holds } = this.model.variables.get(variable!) ?? {};
     if (type === undefined) return;
     if (holds!.length > 1) this.run("contents", [variable]);
-    for (const row of this.#readers) {
-      if (operandsOf(row)[0]!.type === type) this.run(row.name, [variable]);
+    // Most statements are these, so they go in one batch.
+    const reads = this.#readers.flatMap((row): CheckedStatement[] => {
+      const statement = { name: row.name, operands: [variable!] };
+      if (operandsOf(row)[0]!.type !== type || !this.model.allows(statement, row)) return [];
+      return [{
+        ...statement,
+        paths: this.#pathsFor(statement),
+        expected: this.#rightValues(statement, row),
+      }];
+    });
+    const values: number[] = [];
+    try {
+      for (const statement of reads) this.driver.runLater(statement);
+      this.driver.flush(values);
+    } catch (error) {
+      if (!(error instanceof ProgramEnded || error instanceof StatementThrew)) throw error;
+      this.#fail(`${reads[values.length]!.name} to return`, error.message);
     }
+    this.#takeEvents();
+    reads.forEach((statement, index) =>
+      statement.expected && this.#checkValue(statement, values[index]!)
+    );
   }
 
   release(variable: number | undefined): void {
@@ -160,6 +179,7 @@ export class CppProgram {
     if (!this.options.selfDestroying && this.#destroysItsTarget(statement, row, after)) {
       return false;
     }
+    if (this.#outlivesItsDeleter(statement, row, after)) return false;
     statement.paths = this.#pathsFor(statement);
     statement.expected = this.#rightValues(statement, row);
     if (this.#depth === 0 && row.effect !== "none") this.#doing = row.name;
@@ -221,6 +241,12 @@ export class CppProgram {
     return !!holder && after.dying().has(holder);
   }
 
+  /** In `a = std::move(a->next)`, `std::unique_ptr` itself reads the deleter of `next` after freeing it. */
+  #outlivesItsDeleter({ operands }: Statement, row: StatementType, after: CppModel): boolean {
+    if (this.driver.build.form.name !== "deleter" || row.effect !== "move assign") return false;
+    return after.dying().has(this.model.variables.get(operands[1]!)!.inside!);
+  }
+
   #pathsFor({ operands, inside }: Statement): Record<number, number> {
     const { variables } = this.model;
     const holders = [inside, ...operands.map((operand) => variables.get(operand)?.inside)];
@@ -271,7 +297,9 @@ export class CppProgram {
       ? []
       : operands.slice(0, 1);
     for (const variable of changed) {
-      if (variable?.holds[0]!.object) variable.holds = [...variable.holds, { object: 0, owned: 0 }];
+      if (variable && variable.holds[0]!.object) {
+        variable.holds = [...variable.holds, { object: 0, owned: 0 }];
+      }
     }
   }
 

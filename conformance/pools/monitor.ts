@@ -1,9 +1,23 @@
-import type { BoundedPool, PoolImplementation, Resource } from "../../impls/contract.ts";
-import { eventLoopTurn, fireNext, skippedTime } from "../../sandbox/fake_clock.ts";
+import type {
+  BoundedPool,
+  PoolImplementation,
+  PoolSettings,
+  Resource,
+} from "../../impls/contract.ts";
+import {
+  advance,
+  eventLoopTurn,
+  fireAll,
+  fireNext,
+  skippedTime,
+  timeToTimers,
+} from "../../sandbox/fake_clock.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
 import { describeThrown } from "../../sandbox/thrown.ts";
 import { ignoringErrors } from "../../scenarios/support/violation.ts";
 import type { Ledger } from "../../scenarios/support/ledger.ts";
+import { Deadlines, SWEEPS } from "./deadlines.ts";
+import { SETTINGS } from "./operations.ts";
 import { type Call, type PooledResource, PoolResources } from "./resources.ts";
 import type { Context } from "../../scenarios/support/scenario.ts";
 
@@ -31,6 +45,9 @@ const SPARE_TURNS = 50;
 /** A rejection after this long counts as a time-out, even if no timer was seen to bring it about. */
 const LONG_WAIT_MS = 1000;
 
+/** How late a time-out on waiting may come, as a share of it. A pool may look at its queue only now and then. */
+const LATE = 0.25;
+
 const timeouts = new WeakMap<PoolImplementation, number>();
 
 /**
@@ -49,24 +66,43 @@ export class PoolMonitor {
   /** Since when the pool has had something to do and has done nothing, on the fake clock. */
   #stuckSince: number | undefined;
   #lastTimeoutMs: number | undefined;
+  departures = 0;
+  hasNoUseForMore = false;
+  /** For a pool with settings. */
+  readonly #deadlines: Deadlines | undefined;
+  readonly #timersAtFirst = timeToTimers().length;
+  #visitors = 0;
 
   /** `timeoutMs` is how long this pool lets a caller wait. */
   private constructor(
     { ledger, design }: PoolContext,
     readonly max: number,
     readonly timeoutMs: number,
+    readonly settings: PoolSettings = {},
   ) {
     this.ledger = ledger;
-    this.resources = new PoolResources(ledger, max, () => this.#stuckSince = undefined);
+    this.resources = new PoolResources(ledger, max, settings, () => this.#stuckSince = undefined);
+    if (Object.keys(settings).length > 0) {
+      this.resources.listener = this.#deadlines = new Deadlines(this.resources, this);
+    }
     this.#pool = design.open(this.resources.options);
   }
 
-  static async open(context: PoolContext, max: number): Promise<PoolMonitor> {
+  static async open(
+    context: PoolContext,
+    max: number,
+    settings?: PoolSettings,
+  ): Promise<PoolMonitor> {
     const { design } = context;
     if (!timeouts.has(design)) {
       timeouts.set(design, await PoolMonitor.#measureTimeout(context));
     }
-    return new PoolMonitor(context, max, timeouts.get(design)!);
+    return new PoolMonitor(
+      context,
+      max,
+      settings?.acquireTimeout ?? timeouts.get(design)!,
+      settings,
+    );
   }
 
   /** Lets a caller wait at a full pool. Knowing its time-out, we can tell that from other rejections. */
@@ -121,6 +157,7 @@ export class PoolMonitor {
     const caller = this.#callers.get(name);
     if (!caller?.controller || caller.controller.signal.aborted) return;
     if (caller.state === "waiting") caller.onTheWay = this.resources.inPoolsHands();
+    this.departures++;
     caller.controller.abort(new Error(`${name} gave up`));
   }
 
@@ -145,7 +182,7 @@ export class PoolMonitor {
     this.#closing = "begun";
     this.#expectSuccess("close", () => this.#pool.close()).then(() => {
       this.#closing = "settled";
-      const left = checksTiming && this.resources.unfinished();
+      const left = checksTiming && this.resources.unfinished(false);
       if (left) {
         this.ledger.note(
           "close to settle only when every loan is back and every resource is destroyed",
@@ -189,7 +226,7 @@ export class PoolMonitor {
       // A pool may poll very fast, so we count both timers and time.
       const isHopeless =
         ++timers > MOST_TIMERS * (skippedTime() - this.#stuckSince! < 2 * LONG_WAIT_MS ? 10 : 1);
-      if ((isHopeless || fireNext() === undefined) && ++turns > SPARE_TURNS) {
+      if ((isHopeless || !this.#fireNext()) && ++turns > SPARE_TURNS) {
         this.ledger.fail(...this.#owed()!);
       }
       await this.#runEventLoop();
@@ -220,6 +257,64 @@ export class PoolMonitor {
     }
   }
 
+  /** Lets just `ms` go by, with calls left pending. */
+  pass(ms: number): Promise<void> {
+    return this.#passWith(ms, () => this.run());
+  }
+
+  /** Lets `ms` go by, in which every call succeeds at once. */
+  passBusily(ms: number): Promise<void> {
+    return this.#passWith(ms, () => this.finishAll());
+  }
+
+  /** For `ms`, has `callers` borrow together twice in each idle time-out. Other resources stay idle. */
+  async traffic(callers: number, ms: number): Promise<void> {
+    for (const until = skippedTime() + ms; skippedTime() < until && !this.isClosing;) {
+      await this.#visit(callers);
+      await this.passBusily(SETTINGS.idleTimeout / 2);
+    }
+  }
+
+  /** Has the pool make all the resources that it may, and leaves them idle. */
+  warmUp(): Promise<void> {
+    return this.#visit(this.max);
+  }
+
+  /** How many more timers are pending than when the pool was opened. */
+  get timersLeft(): number {
+    return timeToTimers().length - this.#timersAtFirst;
+  }
+
+  async #visit(callers: number): Promise<void> {
+    const free = this.max - this.resources.loans - this.having("waiting").length;
+    const names = Array.from(
+      { length: Math.min(callers, free) },
+      () => `visitor ${++this.#visitors}`,
+    );
+    for (const name of names) this.acquire(name);
+    await this.finishAll();
+    for (const name of names) this.release(name);
+    await this.finishAll();
+  }
+
+  async #passWith(ms: number, react: () => Promise<void>): Promise<void> {
+    const until = skippedTime() + ms;
+    await react();
+    // In strides, so that a deadline is seen to pass even if the pool has set no timer for it.
+    for (let timers = 0; timers < 10 * MOST_TIMERS && skippedTime() <= until; timers++) {
+      const fired = advance(Math.min(until - skippedTime(), SETTINGS.createTimeout));
+      await react();
+      if (!fired && skippedTime() === until) return;
+    }
+  }
+
+  /** With settings, timers often fall due together. An engine runs the microtasks between them. */
+  #fireNext(): boolean {
+    if (!this.#deadlines) return fireNext() !== undefined;
+    const [first] = timeToTimers();
+    return first !== undefined && advance(first);
+  }
+
   /** Lets a long time go by, in which every call succeeds. */
   async rest(): Promise<void> {
     for (const until = skippedTime() + 60_000;;) {
@@ -236,6 +331,8 @@ export class PoolMonitor {
   async end(): Promise<void> {
     await this.#endLoans();
     if (!this.isClosing) {
+      const { idleTimeout } = this.settings;
+      if (idleTimeout) await this.passBusily((SWEEPS + 2) * idleTimeout);
       // A pool may refuse callers for a while after a failure, so one that does gets a second try.
       for (const attempt of ["later", "last"]) {
         const names = Array.from({ length: this.max }, (_, i) => `${attempt} caller ${i + 1}`);
@@ -255,6 +352,13 @@ export class PoolMonitor {
     await this.#endLoans();
     const left = this.resources.unfinished();
     if (left) this.ledger.fail("a closed pool to hold nothing", `${left}`);
+    for (let rounds = 0; this.#deadlines && this.timersLeft > 0; rounds++) {
+      if (rounds === 20) {
+        this.ledger.fail("no timer to keep repeating once close has settled", "one did");
+      }
+      await fireAll();
+      await this.finishAll();
+    }
   }
 
   async #endLoans(): Promise<void> {
@@ -283,11 +387,29 @@ export class PoolMonitor {
       if (this.ledger.violation) throw this.ledger.violation;
     }
     for (const caller of this.#callers.values()) caller.mayBeRefused = false;
+    if (this.#deadlines) this.#checkDeadlines(this.#deadlines);
+  }
+
+  #checkDeadlines(deadlines: Deadlines): void {
+    const { acquireTimeout = Infinity } = this.settings;
+    const [oldest] = this.having("waiting");
+    const waitedMs = oldest ? skippedTime() - this.#callers.get(oldest)!.since : 0;
+    if (waitedMs > acquireTimeout * (1 + LATE)) {
+      this.ledger.note(
+        `${oldest} to be rejected after ${acquireTimeout} ms`,
+        `it was still waiting after ${waitedMs} ms, at ${deadlines.now}`,
+      );
+    }
+    this.hasNoUseForMore = this.isClosing && !oldest;
+    deadlines.check();
+    if (this.ledger.violation) throw this.ledger.violation;
   }
 
   /** What the pool should have done by now, and what it has done instead, if it waits for nothing of ours. */
   #owed(): [expected: string, happened: string] | undefined {
-    if (this.resources.pending.length > 0) return undefined;
+    if ((this.isClosing ? this.resources.pending : this.resources.awaited()).length > 0) {
+      return undefined;
+    }
     const waiting = [...this.#callers.values()].filter(({ state }) => state === "waiting");
     const aborted = waiting.find(({ onTheWay }) => onTheWay);
     if (aborted) return [`an abort to reject ${aborted.name}`, "it went on waiting"];
@@ -354,21 +476,31 @@ export class PoolMonitor {
     if (!this.#callers.has(caller.name)) return;
     const owed = this.#owed();
     caller.state = "rejected";
+    this.departures++;
     this.resources.events++;
     const waitedMs = skippedTime() - caller.since;
-    const timedOut = waitedMs > 0 && waitedMs >= 0.9 * this.timeoutMs;
+    const { acquireTimeout } = this.settings;
+    const timedOut = waitedMs > 0 &&
+      waitedMs >= (acquireTimeout ? acquireTimeout - 1 : 0.9 * this.timeoutMs);
+    // After a failure a pool may pause, for longer than a short time-out.
+    const mayPause = acquireTimeout && this.resources.hasEverFailed;
     if (timedOut) this.#lastTimeoutMs = waitedMs;
     // The pool had half of the caller's wait in which to answer it, and needed nothing from us.
-    if (timedOut && owed && skippedTime() - (this.#stuckSince ?? Infinity) >= waitedMs / 2) {
+    if (
+      timedOut && owed && !mayPause &&
+      skippedTime() - (this.#stuckSince ?? Infinity) >= waitedMs / 2
+    ) {
       this.ledger.note(owed[0], `${owed[1]} until it timed out, after ${waitedMs} ms`);
       return;
     }
-    const hasCause = timedOut || waitedMs >= LONG_WAIT_MS || caller.onTheWay ||
+    const hasCause = timedOut || (!acquireTimeout && waitedMs >= LONG_WAIT_MS) || caller.onTheWay ||
       caller.mayBeRefused || this.isClosing || this.resources.hasFailedLately;
     if (!hasCause) {
       this.ledger.note(
         `${caller.name} to be served, or to wait`,
-        `it was rejected with ${describeThrown(error)}`,
+        `it was rejected${
+          acquireTimeout ? ` after ${waitedMs} ms of its ${acquireTimeout}` : ""
+        } with ${describeThrown(error)}`,
       );
     }
   }

@@ -1,4 +1,4 @@
-import type { BoundedPool } from "../../impls/contract.ts";
+import type { BoundedPool, PoolImplementation, PoolSettings } from "../../impls/contract.ts";
 import type { Method } from "../../scenarios/support/operations.ts";
 
 /** The methods of what a pool's `open` returns. */
@@ -17,3 +17,23 @@ export const POOL_OPERATIONS: Readonly<Record<keyof BoundedPool, Method & { opti
     optional: true,
   },
 };
+
+/** The settings that a pool can honour, with the values that the rules give them. */
+export const SETTINGS = {
+  min: 1,
+  idleTimeout: 2000,
+  acquireTimeout: 1500,
+  createTimeout: 1000,
+} satisfies Required<PoolSettings>;
+
+export const SETTING_NAMES = Object.keys(SETTINGS) as (keyof PoolSettings)[];
+
+/** Those of `settings` that `design` honours. */
+export function honoured(
+  design: Pick<PoolImplementation, "settings">,
+  settings: PoolSettings,
+): PoolSettings {
+  return Object.fromEntries(
+    Object.entries(settings).filter(([name]) => design.settings?.some?.((each) => each === name)),
+  );
+}

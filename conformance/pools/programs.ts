@@ -1,5 +1,8 @@
 /** Generated schedules for a pool: what its callers do, and when and how each of its own calls settles. */
 import { type PoolContext, PoolMonitor } from "./monitor.ts";
+import type { PoolSettings } from "../../impls/contract.ts";
+import { timeToTimers } from "../../sandbox/fake_clock.ts";
+import { SETTING_NAMES, SETTINGS } from "./operations.ts";
 import type { Call } from "./resources.ts";
 import type { Profile } from "../profile.ts";
 import { type Choice, pick, type ProgramStep, weighted } from "../programs/step.ts";
@@ -19,20 +22,65 @@ export function poolKinds({ operations }: Profile): string[] {
   ];
 }
 
-/** A program opens a pool, and then picks each step among the callers and the calls that there are. */
-export function scheduleOf(choices: readonly Choice[]): ProgramStep[] {
-  const [, size = 0] = choices.find(([kind]) => kind === "open") ?? [];
-  const picks = choices.filter(([kind]) => kind !== "open");
-  return [["open", size + 1], ...picks.map((choice): ProgramStep => ["pick", ...choice])];
+/** The steps that a pool with settings gets as well. */
+export const TIMED_KINDS: string[] = [
+  ...weighted(5, "pass"),
+  ...weighted(4, "timer"),
+  "rest",
+  "traffic",
+  "warmUp",
+  "warmUp",
+];
+
+/** The bits of `mask` say which settings there are, among those that the pool honours. */
+function settingsOf(
+  [, mask, variant]: Choice,
+  max: number,
+  honours: readonly string[],
+): PoolSettings {
+  // A caller may give up before an idle resource expires, or after.
+  const all = {
+    ...SETTINGS,
+    min: 1 + (variant >> 1) % max,
+    acquireTimeout: SETTINGS.acquireTimeout * (variant % 2 ? 3 : 1),
+  };
+  return Object.fromEntries(
+    SETTING_NAMES.filter((name, bit) => mask >> bit & 1 && honours.includes(name)).map((
+      name,
+    ) => [name, all[name]]),
+  );
 }
 
-const WAITING = ["run", "ticks", "wait", "finishAll"];
+/** A program opens a pool, and then picks each step among the callers and the calls that there are. */
+export function scheduleOf(
+  choices: readonly Choice[],
+  honours: readonly string[] = [],
+): ProgramStep[] {
+  const [, size = 0] = choices.find(([kind]) => kind === "open") ?? [];
+  const settings = choices.filter(([kind]) => kind === "settings").map((choice) =>
+    settingsOf(choice, size + 1, honours)
+  );
+  const picks = choices.filter(([kind]) => kind !== "open" && kind !== "settings");
+  return [
+    ["open", size + 1, ...settings],
+    ...picks.map((choice): ProgramStep => ["pick", ...choice]),
+  ];
+}
+
+const WAITING = ["run", "ticks", "wait", "finishAll", "pass", "passBusily", "traffic", "warmUp"];
+/** Many pools have time-outs of their own from 30 s up, which no setting has switched on. */
+const LONGEST_HELD_MS = 12_000;
 
 export function printSchedule(steps: readonly ProgramStep[]): string[] {
   const lines = steps.map(([type, ...args]) => {
-    const list = args.map((value) => JSON.stringify(value)).join(", ");
+    const list = args.map((value) =>
+      JSON.stringify(value).replace(/"(\w+)":/g, " $1: ").replace(/(?<=\d)}$/, " }")
+    ).join(", ");
     if (type === "open") return `const monitor = yield openPool(${list});`;
-    return `${WAITING.includes(type) ? "yield " : ""}monitor.${type}(${list});`;
+    const time = ["pass", "passBusily", "traffic"].includes(type)
+      ? ` // ${(args.at(-1) as number) / 1000} s go by`
+      : "";
+    return `${WAITING.includes(type) ? "yield " : ""}monitor.${type}(${list});${time}`;
   });
   return [...lines, "yield monitor.end();"];
 }
@@ -75,8 +123,21 @@ function stepFor(
         : [kind, held.call, place(held.call)];
     case "wait":
       return ["wait", first < 8 ? 10 : 120];
+    case "pass":
+    case "timer":
+      if (pool.resources.longestHeldMs() > LONGEST_HELD_MS) return ["finishAll"];
+      return [
+        "pass",
+        kind === "timer"
+          ? Math.min(Math.ceil(timeToTimers()[0] ?? 0), 5000)
+          : [400, 900, 1100, 2100][first % 4]!,
+      ];
+    case "rest":
+      return ["passBusily", first < 8 ? 2500 : 22_000];
+    case "traffic":
+      return ["traffic", 1 + first % pool.max, first < 6 ? 3000 : 22_000];
     default:
-      return [kind as "finishAll" | "close"];
+      return [kind as "finishAll" | "warmUp" | "close"];
   }
 }
 
@@ -87,7 +148,11 @@ export async function runSchedule(
   taken: ProgramStep[],
 ): Promise<void> {
   taken.push(open!);
-  const pool = await PoolMonitor.open(context, open![1] as number);
+  const pool = await PoolMonitor.open(
+    context,
+    open![1] as number,
+    open![2] as PoolSettings | undefined,
+  );
   let callers = 0;
   const thisTurn = new Set<string>();
   const take = (step: Step): unknown => {

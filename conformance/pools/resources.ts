@@ -1,5 +1,5 @@
-import type { BoundedPoolOptions, Resource } from "../../impls/contract.ts";
-import { eventLoopTurn } from "../../sandbox/fake_clock.ts";
+import type { BoundedPoolOptions, PoolSettings, Resource } from "../../impls/contract.ts";
+import { eventLoopTurn, skippedTime } from "../../sandbox/fake_clock.ts";
 import { describeThrown } from "../../sandbox/thrown.ts";
 import type { Ledger } from "../../scenarios/support/ledger.ts";
 
@@ -23,11 +23,23 @@ interface State {
   borrower?: string;
   /** Why it must not be lent, if it is still alive. */
   unfit?: "validate had failed it" | "validate had thrown" | "it had been discarded";
+  /** Set if its create had timed out. */
+  isLate?: boolean;
+}
+
+/** Hears what happens to the resources. */
+export interface ResourceListener {
+  onCall(call: Call, resource?: PooledResource): void;
+  onSettled(call: Call, resource: PooledResource | undefined, succeeded: boolean): void;
+  onReturned(resource: PooledResource, discarded: boolean): void;
 }
 
 interface PendingCall {
   call: Call;
   resource?: PooledResource;
+  /** When it was made, on the fake clock, and for a create whether it has timed out since. */
+  since: number;
+  isLate?: true;
   resolve(value: unknown): void;
   reject(error: Error): void;
 }
@@ -43,17 +55,54 @@ export class PoolResources {
   hasFailedLately = false;
   hasEverFailed = false;
   hasDestroyFailed = false;
+  listener: ResourceListener | undefined;
   readonly #states = new Map<PooledResource, State>();
   #watching = true;
 
   /** `onActivity` hears of each call and each loan. */
-  constructor(readonly ledger: Ledger, readonly max: number, readonly onActivity: () => void) {
+  constructor(
+    readonly ledger: Ledger,
+    readonly max: number,
+    readonly settings: PoolSettings,
+    readonly onActivity: () => void,
+  ) {
     this.options = {
+      ...settings,
       max,
       create: () => this.#create(),
       validate: (resource) => this.#hold("validate", resource as PooledResource),
       destroy: (resource) => this.#destroy(resource as PooledResource),
     };
+  }
+
+  /** The pending calls that the pool still waits for. A create that has timed out counts as failed. */
+  awaited(call?: Call): PendingCall[] {
+    const { createTimeout = Infinity } = this.settings;
+    for (const each of this.pending) {
+      if (each.call !== "create" || each.isLate || skippedTime() - each.since < createTimeout - 1) {
+        continue;
+      }
+      each.isLate = this.hasFailedLately = this.hasEverFailed = true;
+      this.listener?.onSettled("create", undefined, false);
+    }
+    return this.pending.filter((each) => !each.isLate && (call ?? each.call) === each.call);
+  }
+
+  longestHeldMs(): number {
+    return skippedTime() - (this.awaited()[0]?.since ?? skippedTime());
+  }
+
+  /** The resources whose destroy has not begun. */
+  alive(): PooledResource[] {
+    return [...this.#states].filter(([, { phase }]) => phase === "alive").map(([resource]) =>
+      resource
+    );
+  }
+
+  /** Whether the pool has no reason but its age to destroy it. */
+  isSound(resource: PooledResource): boolean {
+    const state = this.#states.get(resource);
+    return state?.phase === "alive" && !state.unfit && !state.borrower;
   }
 
   /** The resources that are alive, and that neither a borrower nor a pending call of ours has. */
@@ -63,13 +112,16 @@ export class PoolResources {
     ).map(([resource]) => resource);
   }
 
-  /** Something that a closed pool must not have, in words. */
-  unfinished(): string | undefined {
-    if (this.pending.some(({ call }) => call === "create")) return "a resource was being made";
-    for (const [{ name }, { phase, borrower }] of this.#states) {
+  /** Something that a closed pool must not have, in words. `close` itself need not wait for what came late. */
+  unfinished(countsLate: boolean = true): string | undefined {
+    if (this.awaited("create").length > 0) return "a resource was being made";
+    for (const [{ name }, { phase, borrower, isLate }] of this.#states) {
       if (borrower) return `${name} was on loan`;
-      if (phase !== "destroyed") {
-        return `${name} was ${phase === "alive" ? "not destroyed" : "still being destroyed"}`;
+      if (phase !== "destroyed" && (countsLate || !isLate)) {
+        const late = isLate ? ", which arrived after its create had timed out," : "";
+        return `${name}${late} was ${
+          phase === "alive" ? "not destroyed" : "still being destroyed"
+        }`;
       }
     }
     return undefined;
@@ -101,6 +153,7 @@ export class PoolResources {
       );
     }
     state.borrower = borrower;
+    state.isLate = false;
     this.loans++;
     return given as PooledResource;
   }
@@ -110,21 +163,25 @@ export class PoolResources {
     state.borrower = undefined;
     if (discarded) state.unfit = "it had been discarded";
     this.loans--;
+    this.listener?.onReturned(resource, discarded);
   }
 
   /** Settles the pending call of that kind at `index`, if there is one. */
   settle(call: Call, index: number, outcome: "succeeds" | "gives false" | "rejects"): void {
     const held = this.pending.filter((each) => each.call === call)[index];
     if (held === undefined) return;
+    this.awaited();
     this.pending.splice(this.pending.indexOf(held), 1);
+    const made = call === "create" && outcome === "succeeds"
+      ? this.#newResource(held.isLate)
+      : undefined;
+    this.listener?.onSettled(call, made ?? held.resource, outcome === "succeeds");
     const state = held.resource && this.#states.get(held.resource);
     if (call === "destroy" && state) state.phase = "destroyed";
     if (outcome === "succeeds") {
       // A validate that threw gave no answer, so a pool may ask again.
       if (state?.unfit === "validate had thrown") state.unfit = undefined;
-      return held.resolve(
-        call === "create" ? this.#newResource() : call === "validate" || undefined,
-      );
+      return held.resolve(made ?? (call === "validate" || undefined));
     }
     this.hasFailedLately = this.hasEverFailed = true;
     if (call === "validate" && state) {
@@ -158,23 +215,40 @@ export class PoolResources {
     this.onActivity();
   }
 
-  #newResource(): PooledResource {
+  #newResource(isLate?: boolean): PooledResource {
     const resource = new PooledResource(`resource ${this.#states.size + 1}`);
-    this.#states.set(resource, { phase: "alive" });
+    this.#states.set(resource, { phase: "alive", isLate });
+    if (isLate && this.#watching) {
+      eventLoopTurn().then(() => {
+        const count = this.alive().length + this.awaited("create").length;
+        if (count <= this.max || !this.#watching) return;
+        this.ledger.note(
+          `${resource.name}, which arrived after its create had timed out, to be kept within the limit of ${this.max} or destroyed`,
+          `the pool was left with ${count}`,
+        );
+      });
+    }
     return resource;
   }
 
   #hold<T>(call: Call, resource?: PooledResource): Promise<T> {
     this.#noteActivity();
+    if (call !== "destroy") this.listener?.onCall(call, resource);
     return new Promise((resolve, reject) => {
-      this.pending.push({ call, resource, resolve: resolve as PendingCall["resolve"], reject });
+      this.pending.push({
+        call,
+        resource,
+        since: skippedTime(),
+        resolve: resolve as PendingCall["resolve"],
+        reject,
+      });
       if (!this.#watching) this.finishAll();
     });
   }
 
   #create(): Promise<Resource> {
-    const alive = [...this.#states.values()].filter(({ phase }) => phase === "alive").length;
-    const inTheMaking = this.pending.filter(({ call }) => call === "create").length;
+    const alive = this.alive().length;
+    const inTheMaking = this.awaited("create").length;
     const excess = alive + inTheMaking + 1 - this.max;
     if (this.#watching && excess > 0) {
       // A pool may have given a resource up, and call its destroy a few microtasks later, as tarn does.
@@ -196,6 +270,7 @@ export class PoolResources {
   #destroy(resource: PooledResource): Promise<void> {
     const state = this.#states.get(resource);
     if (!this.#watching) return Promise.resolve();
+    this.listener?.onCall("destroy", resource);
     if (state === undefined) {
       this.ledger.note(
         "destroy to get a resource from create",

@@ -1,17 +1,21 @@
 /** The rules of a pool with a limit. Each tells the story of a bug; the monitor checks every rule throughout. */
 import { type PoolContext, PoolMonitor } from "./monitor.ts";
+import type { PoolSettings } from "../../impls/contract.ts";
+import { honoured } from "./operations.ts";
 import type { Scenario } from "../../scenarios/support/scenario.ts";
 import { sources } from "../../scenarios/support/sources.ts";
 
 type Story = (pool: PoolMonitor, context: PoolContext) => Promise<void>;
 
-/** A rule whose `story` is told once for each of `limits`. The pool is then drained and closed. */
+/** A rule whose `story` is told once for each of `limits`, with each of `settings`. The pool is then drained and closed. */
 export function poolRule(
   id: string,
   title: string,
   limits: number[],
   story: Story,
-  more: Partial<Scenario> = {},
+  { settings = [undefined], ...more }: Partial<Scenario> & {
+    settings?: (PoolSettings | undefined)[];
+  } = {},
 ): Scenario<PoolContext> {
   return {
     id,
@@ -20,8 +24,14 @@ export function poolRule(
     semantics: ["pool"],
     ...more,
     *run(context) {
-      for (const max of limits) {
-        const pool = (yield PoolMonitor.open(context, max)) as PoolMonitor;
+      for (
+        const [max, wanted] of limits.flatMap((max) => settings.map((each) => [max, each] as const))
+      ) {
+        const pool = (yield PoolMonitor.open(
+          context,
+          max,
+          wanted && honoured(context.design, wanted),
+        )) as PoolMonitor;
         yield story(pool, context);
         yield pool.end();
       }

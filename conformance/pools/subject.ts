@@ -1,18 +1,25 @@
 import { describeThrown } from "../../sandbox/thrown.ts";
 import { properties, type Shape, shapeOf, typeOf } from "../shape.ts";
 import { poolScenarios } from "./scenarios.ts";
-import type { AnyImplementation, PoolImplementation, Resource } from "../../impls/contract.ts";
+import type {
+  AnyImplementation,
+  PoolImplementation,
+  PoolSettings,
+  Resource,
+} from "../../impls/contract.ts";
 import { ignoringErrors } from "../../scenarios/support/violation.ts";
 import type { Choice } from "../programs/step.ts";
 import type { Subject } from "../subject.ts";
 import { poolHazards } from "./hazards.ts";
 import { type PoolContext, PoolMonitor } from "./monitor.ts";
 import { POOL_OPERATIONS } from "./operations.ts";
+import { settingRules } from "./settings_rules.ts";
 import { runSchedule, scheduleOf } from "./programs.ts";
 
 export interface PoolShape extends Shape {
   /** The shape of what `open` returns, or what it threw. */
   opened?: Shape | string;
+  settings?: string[];
 }
 
 /** A pool's methods can be seen only on one that is open, so this opens one and closes it again. */
@@ -49,11 +56,13 @@ export function poolSubject(impl: AnyImplementation): Subject {
   const design = impl as unknown as PoolImplementation;
   return {
     impl,
-    scenarios: [...poolScenarios, ...poolHazards],
+    scenarios: [...poolScenarios, ...poolHazards, ...settingRules],
     stopsClock: true,
     mayThrowLater: true,
     shape: (): PoolShape => ({
       ...shapeOf(design),
+      // Anything but a list by that name is the plug-in's own.
+      settings: Array.isArray(design.settings) ? design.settings.map(String) : undefined,
       opened: typeof design.open === "function" ? openedShape(design) : undefined,
     }),
     *run(scenario, context) {
@@ -63,7 +72,8 @@ export function poolSubject(impl: AnyImplementation): Subject {
       yield runSchedule(context as PoolContext, steps, taken);
     },
     helpers: (context) => ({
-      openPool: (max: number) => PoolMonitor.open(context as PoolContext, max),
+      openPool: (max: number, settings?: PoolSettings) =>
+        PoolMonitor.open(context as PoolContext, max, settings),
       // Version 0.2 printed a call of this for a program that it could not shorten.
       explorePool: (max: number, choices: Choice[]) =>
         runSchedule(context as PoolContext, scheduleOf([["open", max - 1, 0], ...choices]), []),

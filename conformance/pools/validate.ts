@@ -1,7 +1,20 @@
-import { isMisspelling } from "../nearest.ts";
+import { isMisspelling, unknownChoice } from "../nearest.ts";
 import { ContractError, misspelt } from "../validate.ts";
-import { POOL_OPERATIONS } from "./operations.ts";
+import { POOL_OPERATIONS, SETTING_NAMES } from "./operations.ts";
 import type { PoolShape } from "./subject.ts";
+
+/** The settings that a pool lists, with "settings" itself if there are any. */
+export function poolSettings({ settings = [], members }: PoolShape): string[] {
+  const unknown = settings.find((name) => !SETTING_NAMES.some((each) => each === name));
+  if (unknown !== undefined) {
+    throw new ContractError(unknownChoice("setting", unknown, SETTING_NAMES));
+  }
+  const slip = Object.keys(members).find((key) =>
+    members[key] === "array" && /^[^_.]+$/.test(key) && isMisspelling(key, "settings")
+  );
+  if (slip && !("settings" in members)) throw misspelt(slip, "settings");
+  return settings.length > 0 ? ["settings", ...new Set(settings)] : [];
+}
 
 /** The methods that a valid pool offers. */
 export function poolOperations({ opened, guarantees }: PoolShape): string[] {

@@ -16,7 +16,7 @@ import { LIFETIME } from "../../bench/workloads/ids.ts";
 import { compile, findCompiler } from "../../conformance/cpp/build/compiler.ts";
 import { inPairs, runTool } from "../../sandbox/children.ts";
 import { scratchFolder } from "../../sandbox/scratch.ts";
-import { CPP_FLAGS, libraries, type Library } from "../../results/scoreboard/libraries.ts";
+import { environmentFor, libraries, type Library } from "../../results/scoreboard/libraries.ts";
 import { HEADER_ENDING } from "../../conformance/cpp/options.ts";
 
 const cwd = join(ROOT, "results", "scoreboard");
@@ -105,7 +105,9 @@ function rowOf(
 }
 
 await deno("install", "--frozen", "--quiet");
-for (const [name, flags] of Object.entries(CPP_FLAGS)) Deno.env.set(name, flags);
+for (const [name, flags] of Object.entries(environmentFor(libraries.map((each) => each.package)))) {
+  Deno.env.set(name, flags);
+}
 const versions = await inPairs(libraries, versionOf);
 await using scratch = await scratchFolder();
 await inPairs(libraries.flatMap(({ failures = [] }) => failures), async ({ program, shows }) => {

@@ -9,12 +9,44 @@ export interface Library {
   failures?: Scoreboard["libraries"][number]["failures"];
 }
 
-/** What the C++ adapters need between them, on Debian 12. */
-export const CPP_FLAGS = {
-  CXXFLAGS:
-    `-fPIC -isystem /usr/include/${Deno.build.arch}-linux-gnu/qt5 -isystem /usr/lib/llvm-14/include`,
-  LDFLAGS: "-Wl,--as-needed -lloki -lPocoFoundation -lcxxtools -lQt5Core -losg -lOpenThreads",
+const ARCH = `${Deno.build.arch}-linux-gnu`;
+
+/** What each Debian 12 package needs: folders to search, macros and libraries. */
+export const CPP_FLAGS: Record<string, { search?: string[]; more?: string; link?: string }> = {
+  "android-libbase-dev": { search: ["/usr/include/android"] },
+  "coinor-libipopt-dev": { more: "-DHAVE_CSTDDEF" },
+  "directx-headers-dev": { search: ["/usr/include/wsl/stubs"] },
+  "libabsl-dev": { link: "-labsl_cord -labsl_cord_internal -labsl_cordz_info -labsl_cordz_functions -labsl_strings -labsl_throw_delegate -labsl_raw_logging_internal" },
+  "libace-dev": { link: "-lACE" },
+  "libcapnp-dev": { link: "-lkj" },
+  "libcxxtools-dev": { link: "-lcxxtools" },
+  "libglibmm-2.4-dev": {
+    search: ["glibmm-2.4", "glib-2.0", "sigc++-2.0"].flatMap((name) => [`/usr/include/${name}`, `/usr/lib/${ARCH}/${name}/include`]),
+    link: "-lglibmm-2.4 -lglib-2.0",
+  },
+  "libicu-dev": { link: "-licuuc" },
+  "libloki-dev": { link: "-l:libloki.a" },
+  "libocct-foundation-dev": { search: ["/usr/include/opencascade"], link: "-lTKernel" },
+  "libopenscenegraph-dev": { link: "-losg -lOpenThreads" },
+  "libpoco-dev": { link: "-lPocoFoundation" },
+  "libvtk9-dev": { search: ["/usr/include/vtk-9.1"], link: "-lvtkCommonCore-9.1 -lvtksys-9.1" },
+  "libwxgtk3.2-dev": {
+    search: ["/usr/include/wx-3.2", `/usr/lib/${ARCH}/wx/include/gtk3-unicode-3.2`],
+    more: "-DWXUSINGDLL -D__WXGTK__ -DwxUSE_GUI=0",
+    link: "-lwx_baseu-3.2",
+  },
+  "llvm-14-dev": { search: ["/usr/lib/llvm-14/include"], link: "-L/usr/lib/llvm-14/lib -lLLVMSupport -lLLVMDemangle -ltinfo" },
+  "qtbase5-dev": { search: [`/usr/include/${ARCH}/qt5`], more: "-fPIC", link: "-lQt5Core" },
 };
+
+/** `CXXFLAGS` and `LDFLAGS` for all of these packages at once. */
+export function environmentFor(packages: readonly string[]): Record<string, string> {
+  const all = [...new Set(packages)].map((name) => CPP_FLAGS[name] ?? {});
+  return {
+    CXXFLAGS: all.flatMap(({ search = [], more = [] }) => [...search.map((folder) => `-isystem ${folder}`), more].flat()).join(" "),
+    LDFLAGS: ["-Wl,--as-needed", ...all.flatMap(({ link }) => link ?? [])].join(" "),
+  };
+}
 
 const USE_AFTER_FREE = "heap-use-after-free";
 
@@ -98,6 +130,10 @@ export const libraries: Library[] = [
       program: "bugs/sequelize_pool_early_end.js",
     }],
   },
+  { adapter: "lightning_pool.js", package: "lightning-pool" },
+  { adapter: "databases_pool.js", package: "@databases/connection-pool" },
+  { adapter: "neo4j_pool.js", package: "neo4j-driver-core" },
+  { adapter: "effect_pool.js", package: "effect" },
   { adapter: "std_shared_ptr.h", package: "libstdc++6" },
   { adapter: "std_unique_ptr.h", package: "libstdc++6" },
   { adapter: "boost_shared_ptr.h", package: "libboost-dev" },
@@ -160,4 +196,37 @@ export const libraries: Library[] = [
   { adapter: "qt_explicitly_shared.h", package: "qtbase5-dev" },
   { adapter: "llvm_intrusive_ptr.h", package: "llvm-14-dev" },
   { adapter: "osg_ref_ptr.h", package: "libopenscenegraph-dev" },
+  { adapter: "std_make_shared.h", package: "libstdc++6" },
+  { adapter: "std_auto_ptr.h", package: "libstdc++6" },
+  { adapter: "std_optional.h", package: "libstdc++6" },
+  { adapter: "boost_shared_array.h", package: "libboost-dev" },
+  { adapter: "boost_scoped_array.h", package: "libboost-dev" },
+  { adapter: "boost_movelib_unique_ptr.h", package: "libboost-dev" },
+  { adapter: "loki_destructive_copy.h", package: "libloki-dev" },
+  { adapter: "loki_deep_copy.h", package: "libloki-dev" },
+  { adapter: "ace_auto_ptr.h", package: "libace-dev" },
+  { adapter: "qt_scoped_array.h", package: "qtbase5-dev" },
+  { adapter: "qt_scoped_pointer.h", package: "qtbase5-dev" },
+  { adapter: "qt_shared_data.h", package: "qtbase5-dev" },
+  { adapter: "qt_pointer.h", package: "qtbase5-dev" },
+  { adapter: "qt_string.h", package: "qtbase5-dev" },
+  { adapter: "wx_scoped_array.h", package: "libwxgtk3.2-dev" },
+  { adapter: "wx_shared_ptr.h", package: "libwxgtk3.2-dev" },
+  { adapter: "wx_weak_ref.h", package: "libwxgtk3.2-dev" },
+  { adapter: "wx_object_data_ptr.h", package: "libwxgtk3.2-dev" },
+  { adapter: "icu_local_array.h", package: "libicu-dev" },
+  { adapter: "osg_observer_ptr.h", package: "libopenscenegraph-dev" },
+  { adapter: "wrl_com_ptr.h", package: "directx-headers-dev" },
+  { adapter: "glibmm_ref_ptr.h", package: "libglibmm-2.4-dev" },
+  { adapter: "glibmm_ustring.h", package: "libglibmm-2.4-dev" },
+  { adapter: "ipopt_smart_ptr.h", package: "coinor-libipopt-dev" },
+  { adapter: "occt_handle.h", package: "libocct-foundation-dev" },
+  { adapter: "vtk_smart_pointer.h", package: "libvtk9-dev" },
+  { adapter: "gsl_not_null.h", package: "libmsgsl-dev" },
+  { adapter: "android_unique_fd.h", package: "android-libbase-dev" },
+  { adapter: "kj_auto_close_fd.h", package: "libcapnp-dev" },
+  { adapter: "absl_cord.h", package: "libabsl-dev" },
+  { adapter: "absl_inlined_vector.h", package: "libabsl-dev" },
+  { adapter: "llvm_small_vector.h", package: "llvm-14-dev" },
+  { adapter: "poco_buffer.h", package: "libpoco-dev" },
 ];

@@ -31,6 +31,8 @@ export interface Scenario<C extends Context = Context> {
   /** Operations of the contract, or for C++ the names of statements. All must be offered. */
   readonly requires?: readonly string[];
   readonly requiresOneOf?: readonly string[];
+  /** Without this operation, a verdict does not even list the rule. */
+  readonly listedWith?: string;
   /**
    * Marks a misuse. Surviving it is `guarded`; not surviving is `unguarded`, or a failure if the
    * implementation names the guarantee or offers the operation in `promisedBy`.

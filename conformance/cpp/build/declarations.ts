@@ -265,11 +265,14 @@ export function lookUp(
     const found = classes.get([...scopes.slice(0, depth), name].join("::"));
     if (found && found.name !== from) return found;
   }
-  // It may come through a using-directive.
-  return classes.values().find((each) =>
-    each.name.endsWith(`::${name}`) && each.name !== from &&
-    !classes.has(each.name.slice(0, -name.length - 2))
+  // It may come through a using-directive, or an alias of its namespace.
+  const last = name.replace(/.*::/, "");
+  const alike = [...classes.values()].filter((each) =>
+    each.name.endsWith(`::${last}`) && each.name !== from &&
+    !classes.has(each.name.slice(0, -last.length - 2))
   );
+  return alike.find((each) => each.name.endsWith(`::${name}`)) ??
+    alike.find((each) => each.name.startsWith(name.split("::")[0]!));
 }
 
 /** The class that a declaration is or stands for, and then all its public bases. */

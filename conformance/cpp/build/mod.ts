@@ -119,7 +119,7 @@ export async function buildHeader(
     : [];
   for (const [index, extra] of extras.entries()) {
     const isDeleter = plan.extras[index]!.name === "deleter";
-    if (extra === main || (isDeleter && main.build.form.name !== "object")) continue;
+    if (main.build.form.name !== "object") continue;
     if (!(extra instanceof LoadError) && (!isDeleter || plan.namesDeleter || extra.callsDeleter)) {
       drivers.push(extra.build);
     } else if (!isDeleter || plan.namesDeleter) {

@@ -224,12 +224,11 @@ export class Driver implements Disposable {
     this.#enqueue(statement);
   }
 
-  /** Runs what is queued, and gives the values. Throws {@linkcode ProgramEnded} or {@linkcode StatementThrew}. */
-  flush(): number[] {
+  /** Runs what is queued, and adds each value to `values`. Throws {@linkcode ProgramEnded} or {@linkcode StatementThrew}. */
+  flush(values: number[] = []): number[] {
     if (this.ended) throw this.ended;
     if (this.#queue.length === 0) return [];
     this.#write(this.#queue.splice(0));
-    const values: number[] = [];
     let failure: Error | undefined;
     let end: ProgramEnded["kind"] = "crashed";
     for (;;) {

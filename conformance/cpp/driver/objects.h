@@ -13,12 +13,12 @@ template <class T> T* copyOf(const T& object, long) { return new T(object.id); }
 #endif
 
 struct Node : BaseOf<Node> {
+  Tally tally;  // First, so that an assignment that it makes fail has changed nothing.
   int id;
   mutable int marks[4] = {};  // One for each thread.
-  Tally tally;
 
   Node() : Node(0) {}
-  explicit Node(int id) : id(id), tally(id, this) {}
+  explicit Node(int id) : tally(id, this), id(id) {}
   virtual ~Node() { for (int& each : marks) each = -1; }
   Node* renumber(int to) { return tally.renumber(id = to), this; }
   int mark(int thread) const { return marks[thread]++ < 0 ? -1 : id; }

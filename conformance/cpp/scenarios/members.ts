@@ -39,8 +39,10 @@ export const cppMembers: CppScenario[] = [
     run({ build }) {
       for (const { form, broken, copying } of build.drivers) {
         const rows = statementsFor(form);
+        // A class that hands over may declare a copy from a const, and refuse it only when it is used.
         const relevant = broken.filter(({ row }) =>
-          rows[row]!.semantics?.includes(semanticsOf(copying)) ?? true
+          (rows[row]!.semantics?.includes(semanticsOf(copying)) ?? true) &&
+          !(rows[row]!.copies && copying === "hands over")
         );
         if (relevant.length === 0) continue;
         throw new CppViolation(
@@ -173,6 +175,7 @@ export const cppMembers: CppScenario[] = [
     "operator!=",
     "operator== with Derived",
     "operator<",
+    "the other orderings",
     "owner_before()",
     "std::hash",
   ]),

@@ -121,7 +121,7 @@ export const cppMemory: CppScenario[] = [{
   title:
     "A unique pointer takes its new value before it deletes the old object, which may use or contain it",
   semantics: ["unique"],
-  requires: ["no copy"],
+  requires: ["a plain unique pointer"],
   requiresOneOf: RESETS,
   run(context) {
     expectChangesFirst(context, RESETS);

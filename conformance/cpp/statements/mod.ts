@@ -64,6 +64,8 @@ function forArrays(): StatementType[] {
     ...row,
     code: row.code.replace("new Node($n)", "newArray($n)").replace("delete ", "delete[] ")
       .replace(/(\$p\)?)->(?!renumber)/, "$1[0].").replace(/^((?:constant\()?\$p\)?)->/, "$1[0]."),
+    // Some classes declare these for both forms, and refuse them for arrays only when they are used.
+    optional: row.optional || row.code.includes("*") && !row.code.includes("Node*") || undefined,
     unless: row.name === "operator->" ? [] : row.unless,
   }));
 }

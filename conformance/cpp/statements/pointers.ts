@@ -93,7 +93,7 @@ export const readers: StatementType[] = [
   ...tests,
   ...contents,
   // The last resort, since it may refuse an empty pointer. The probe tries it first.
-  reads("raw contents", "idOf($p.operator->())", object, { byName: true }),
+  reads("raw contents", "idOf($p.operator->())", object, { byName: true, optional: true }),
   ...[reads("operator->", "$p->id", object, { notEmpty: true }), ...accessors].map(throughConst),
   ...onlyFor(["value"], [...tests, ...contents].map(throughConst)),
   ...onlyFor(["shared", "unique"], [
@@ -110,6 +110,16 @@ export const readers: StatementType[] = [
       "($p < $q) + ($q < $p)",
       (p, q) => isAlias(p) || isAlias(q) ? undefined : Number(p.object !== q.object),
       { notEmpty: true, ...declared("<", "$q") },
+    ),
+    reads(
+      "the other orderings",
+      "(($p > $q) == ($q < $p)) + (($p <= $q) != ($q < $p)) + (($p >= $q) != ($p < $q))",
+      () => 3,
+      {
+        notEmpty: true,
+        needs: ["operator<"],
+        ...declared(">", "$q"),
+      },
     ),
     reads(
       "owner_before()",

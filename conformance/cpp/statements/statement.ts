@@ -165,12 +165,17 @@ const PLACEHOLDERS = {
 
 export type OperandType = typeof PLACEHOLDERS[keyof typeof PLACEHOLDERS];
 
+const operands = new Map<string, { letter: string; type: OperandType }[]>();
+
 /** The placeholders of a row, in the order in which a statement gives its operands. */
-export function operandsOf({ code }: StatementType): { letter: string; type: OperandType }[] {
-  const letters = new Set(
-    [...code.matchAll(/\$(\w)/g)].map((match) => match[1] as keyof typeof PLACEHOLDERS),
-  );
-  return [...letters].map((letter) => ({ letter, type: PLACEHOLDERS[letter] }));
+export function operandsOf(
+  { code }: StatementType,
+): readonly { letter: string; type: OperandType }[] {
+  if (!operands.has(code)) {
+    const letters = new Set(code.match(/(?<=\$)\w/g) as (keyof typeof PLACEHOLDERS)[] | null);
+    operands.set(code, [...letters].map((letter) => ({ letter, type: PLACEHOLDERS[letter] })));
+  }
+  return operands.get(code)!;
 }
 
 /** One use of a row. Variables and objects go by number, from 1. */

@@ -34,7 +34,7 @@ export interface ExplorerBuild {
   command: string[];
 }
 
-const DEFAULT = { preemptions: 2, schedules: 30_000 };
+const DEFAULT = { preemptions: 2, schedules: 50_000 };
 const ASSEMBLY =
   /\b(asm|__asm|__asm__)\b[^;"]*"[^)]*\b(lock\b|xchg|cmpxchg|xadd|lda?xr|ldrex|ldadd|casa?l?\b|swp)/;
 

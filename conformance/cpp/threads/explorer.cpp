@@ -28,7 +28,7 @@ static void forgetFences();
 
 // A statement runs before the threads, on one of them, or after them.
 enum { BEFORE = 0, AFTER = -1, MOST_STATEMENTS = 96 };
-struct Statement { int thread; Command command; };
+struct Statement { int thread, isJudged; Command command; };
 
 // What a run showed: the value of each statement of the threads, and then for each later statement
 // which objects are destroyed and its value. Each entry belongs to the statement at that index.
@@ -176,7 +176,7 @@ static int runOnce(bool isSerial) {
     int thread = i < program->length ? program->statements[i].thread : AFTER;
     if (thread == AFTER) observe(outcome, destroyed, "destroyed", isSerial);
     if (thread == BEFORE || i == program->length) continue;
-    observe(outcome, thread == AFTER ? runStatement(program->statements[i].command) : results[i], "value", isSerial);
+    observe(outcome, thread == AFTER ? runStatement(program->statements[i].command) : results[i] * program->statements[i].isJudged, "value", isSerial);
   }
   if (isSerial && program->serialCount < 6) program->serial[program->serialCount++] = outcome;
   return liveBlocks;
@@ -210,7 +210,7 @@ static Program* readPrograms(const char* path, int& count) {
   Program* programs = newTable<Program>(1 + (count = next()));
   for (Program* each = programs; each != programs + count; each++) {
     each->stage = next(), each->threadCount = next(), each->length = next();
-    for (int i = 0; i < each->length; i++) each->statements[i] = {next(), {next(), next(), 0, 0, {next(), next()}}};
+    for (int i = 0; i < each->length; i++) each->statements[i] = {next(), next(), {next(), next(), 0, 0, {next(), next()}}};
   }
   return programs;
 }

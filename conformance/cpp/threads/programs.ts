@@ -90,15 +90,19 @@ function combinations<T>(items: readonly T[], count: number): T[][] {
   );
 }
 
-function plansFor(rows: readonly StatementType[]): Plan[] {
+function operationsOf(rows: readonly StatementType[]): Operation[] {
   const holdings: Holding[][][] = [[[]], [["A"]], [["own", "A"], ["A", "own"]]];
-  const all = rows.filter(isOperation).flatMap((row): Operation[] => {
+  return rows.flatMap((row) => {
     const ways = holdings[variablesOf(row).length]!;
     // Two threads that free objects of their own may meet in a shared pool of counts.
     return [...ways, ...row.name === "destructor" ? [["own"] as Holding[]] : []].map((
       operands,
     ) => ({ row, operands }));
   });
+}
+
+function plansFor(rows: readonly StatementType[]): Plan[] {
+  const all = operationsOf(rows.filter(isOperation));
   const core = all.filter(({ row, operands }) => CORE.includes(row.name) && operands.includes("A"));
   const inARow = core.filter(({ row }) => row.makes).flatMap((operation) =>
     (["source", "result"] as const).map((thenEnds) => ({ ...operation, thenEnds }))
@@ -272,13 +276,18 @@ export function programsFor(build: DriverBuild, topic: Topic): ThreadProgram[] {
   );
 }
 
-/** Two threads that do `name`, while the main one keeps the object. Only the count changes in them. */
+/** Two threads that do the same, for each of `names`, while the main one keeps the object. Only its count changes. */
 export function countingPrograms(build: DriverBuild, names: readonly string[]): ThreadProgram[] {
-  return built(build, (rows) =>
-    names.flatMap((name) => {
-      const operation: Operation = { row: rows.get(name)!, operands: ["A"] };
-      return rows.has(name)
-        ? { operations: [operation, operation], keepsOwner: true, untouched: true }
-        : [];
-    }));
+  return built(
+    build,
+    (rows) =>
+      operationsOf(names.flatMap((name) => rows.get(name) ?? [])).filter(({ operands }) =>
+        operands.includes("A")
+      )
+        .map((operation) => ({
+          operations: [operation, operation],
+          keepsOwner: true,
+          untouched: true,
+        })),
+  );
 }

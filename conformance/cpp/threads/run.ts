@@ -71,7 +71,16 @@ function encoded({ rows }: DriverBuild, programs: readonly ThreadProgram[]): str
   const lines = programs.map((program) => {
     const all = statementsOf(program).map((statement) => {
       const { name, out = 0, thread = 0, operands: [first = 0, second = 0] } = statement;
-      return [program.after.includes(statement) ? -1 : thread, rows[name]!.row, out, first, second]
+      // The standard calls a count approximate while other threads change it.
+      const isJudged = !thread || !/use_count|unique/.test(name);
+      return [
+        program.after.includes(statement) ? -1 : thread,
+        Number(isJudged),
+        rows[name]!.row,
+        out,
+        first,
+        second,
+      ]
         .join(" ");
     });
     return [program.stage, program.threads, all.length, ...all].join(" ");
@@ -144,15 +153,18 @@ class Explorer {
     }
     if (hasAssembly) return await this.#stress(programs, "it synchronises in inline assembly");
     // A plain count fails here as a race. One that passes with no step is kept where we cannot see.
-    const counting = await this.#run(countingPrograms(driver, [COPY, "destructor"]), [
-      "search",
-      "0",
-      "100",
-    ]);
+    const counting = await this.#run(
+      countingPrograms(driver, [COPY, "destructor", "copy assignment", "reset()"]),
+      [
+        "search",
+        "0",
+        "100",
+      ],
+    );
     if (counting.report.sawNoStep && !counting.failure) {
       return await this.#stress(
         programs,
-        "a copy or a release makes no atomic operation and takes no lock that can be seen, as with a count in a prebuilt library",
+        "a copy, an assignment or a release makes no atomic operation and takes no lock that can be seen, as with a count in a prebuilt library",
       );
     }
     const { report, failure } = await this.#run(programs, [

@@ -5,4 +5,5 @@
 namespace ownbench {
 template <class T> using Pointer = Poco::AutoPtr<T>;
 using Base = Poco::RefCountedObject;
+inline constexpr bool thread_safe = true;
 }

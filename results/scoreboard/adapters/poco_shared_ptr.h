@@ -3,4 +3,5 @@
 
 namespace ownbench {
 template <class T> using Pointer = Poco::SharedPtr<T>;
+inline constexpr bool thread_safe = true;
 }

@@ -1,0 +1,28 @@
+// The pool inside @databases/pg and @databases/mysql.
+import exported from "@databases/connection-pool";
+
+const createPool = exported.default ?? exported;
+
+export default {
+  name: "databases-connection-pool",
+  semantics: "pool",
+  settings: ["idleTimeout", "acquireTimeout", "createTimeout"],
+  open({ max, create, destroy, idleTimeout, acquireTimeout, createTimeout }) {
+    const pool = createPool({
+      maxSize: max,
+      openConnection: create,
+      closeConnection: destroy,
+      onErrorClosingConnection() {},
+      idleTimeoutMilliseconds: idleTimeout,
+      queueTimeoutMilliseconds: acquireTimeout,
+      openConnectionTimeoutMilliseconds: createTimeout,
+    });
+    const loans = new WeakMap();
+    return {
+      acquire: () => pool.getConnection().then((loan) => (loans.set(loan.connection, loan), loan.connection)),
+      release: (resource) => loans.get(resource).release(),
+      discard: (resource) => loans.get(resource).dispose(),
+      close: () => pool.drain(),
+    };
+  },
+};

@@ -1,0 +1,8 @@
+#pragma once
+#include <gsl/pointers>
+#include <memory>
+
+namespace ownbench {
+template <class T> using Pointer = gsl::not_null<std::shared_ptr<T>>;
+template <class T, class... A> Pointer<T> make(A&&... args) { return std::make_shared<T>(args...); }
+}

@@ -1,0 +1,6 @@
+#pragma once
+#include <loki/SmartPtr.h>
+
+namespace ownbench {
+template <class T> using Pointer = Loki::SmartPtr<T, Loki::DestructiveCopy>;
+}

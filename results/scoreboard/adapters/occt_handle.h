@@ -1,0 +1,8 @@
+#pragma once
+#include <Standard_Transient.hxx>
+
+namespace ownbench {
+template <class T> using Pointer = opencascade::handle<T>;
+using Base = Standard_Transient;
+inline constexpr bool thread_safe = true;
+}

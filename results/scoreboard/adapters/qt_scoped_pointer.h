@@ -1,0 +1,6 @@
+#pragma once
+#include <QtCore/QScopedPointer>
+
+namespace ownbench {
+template <class T> using Pointer = QScopedPointer<T>;
+}

@@ -1,0 +1,8 @@
+#pragma once
+#include <QtCore/QSharedData>
+
+namespace ownbench {
+template <class T> using Pointer = QSharedDataPointer<T>;
+using Base = QSharedData;
+inline constexpr bool thread_safe = true;
+}

@@ -1,0 +1,7 @@
+#pragma once
+#include <wx/object.h>
+
+namespace ownbench {
+template <class T> using Pointer = wxObjectDataPtr<T>;
+using Base = wxRefCounter;
+}

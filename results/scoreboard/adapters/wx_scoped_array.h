@@ -1,0 +1,6 @@
+#pragma once
+#include <wx/scopedarray.h>
+
+namespace ownbench {
+template <class T> using Pointer = wxScopedArray<T>;
+}
