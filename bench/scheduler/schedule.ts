@@ -21,7 +21,7 @@ const SAMPLING = { warmUpMs: 12, samples: 10, sampleMs: 1.5 };
 
 export const SCHEDULES: Readonly<Record<"quick" | "default" | "against" | "full", Schedule>> = {
   quick: { ...SAMPLING, samples: 5, min: 2, max: 10, goal: 0.1, budgetMs: 17_500, largeMs: 200 },
-  default: { ...SAMPLING, min: 3, max: 60, goal: 0.046, budgetMs: 110_000, largeMs: 1500 },
+  default: { ...SAMPLING, min: 3, max: 60, goal: 0.046, budgetMs: 66_000, largeMs: 1500 },
   against: { ...SAMPLING, min: 6, max: 200, goal: 0.043, budgetMs: 54_000, largeMs: 600 },
   // Most of a full run's processes time one workload, and take longer to start than to sample.
   full: {

@@ -28,8 +28,8 @@ function loans(
       const isBaseline = impl.semantics === "value";
       const design = impl as unknown as PoolImplementation;
       const settings = honoured(design, SETTINGS);
-      if (hasSettings && !isBaseline && !settings.acquireTimeout) {
-        throw new Unsupported("it does not list the setting acquireTimeout");
+      if (hasSettings && !isBaseline && Object.keys(settings).length === 0) {
+        throw new Unsupported("it lists no settings");
       }
       let [made, destroyed, lent, overLimit, done, validations] = [0, 0, 0, 0, 0, 0];
       const pool = design.open({

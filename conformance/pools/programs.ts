@@ -1,7 +1,7 @@
 /** Generated schedules for a pool: what its callers do, and when and how each of its own calls settles. */
 import { type PoolContext, PoolMonitor } from "./monitor.ts";
 import type { PoolSettings } from "../../impls/contract.ts";
-import { timeToTimers } from "../../sandbox/fake_clock.ts";
+import { skippedTime, timeToTimers } from "../../sandbox/fake_clock.ts";
 import { SETTING_NAMES, SETTINGS } from "./operations.ts";
 import type { Call } from "./resources.ts";
 import type { Profile } from "../profile.ts";
@@ -68,8 +68,8 @@ export function scheduleOf(
 }
 
 const WAITING = ["run", "ticks", "wait", "finishAll", "pass", "passBusily", "traffic", "warmUp"];
-/** Many pools have time-outs of their own from 30 s up, which no setting has switched on. */
-const LONGEST_HELD_MS = 12_000;
+/** Pools give up on a call by themselves too: tarn on a destroy after 5 s, and many on the others after 30 s. */
+const LONGEST_HELD_MS = { destroy: 4500, create: 15_000, validate: 15_000 };
 
 export function printSchedule(steps: readonly ProgramStep[]): string[] {
   const lines = steps.map(([type, ...args]) => {
@@ -124,14 +124,11 @@ function stepFor(
     case "wait":
       return ["wait", first < 8 ? 10 : 120];
     case "pass":
-    case "timer":
-      if (pool.resources.longestHeldMs() > LONGEST_HELD_MS) return ["finishAll"];
-      return [
-        "pass",
-        kind === "timer"
-          ? Math.min(Math.ceil(timeToTimers()[0] ?? 0), 5000)
-          : [400, 900, 1100, 2100][first % 4]!,
-      ];
+    case "timer": {
+      const ms = kind === "timer" ? Math.min(Math.ceil(timeToTimers()[0] ?? 0), 4500) : [400, 900, 1100, 2100][first % 4]!;
+      const isTooLong = pool.resources.awaited().some(({ call, since }) => skippedTime() + ms - since > LONGEST_HELD_MS[call]);
+      return isTooLong ? ["finishAll"] : ["pass", ms];
+    }
     case "rest":
       return ["passBusily", first < 8 ? 2500 : 22_000];
     case "traffic":

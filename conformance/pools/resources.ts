@@ -88,10 +88,6 @@ export class PoolResources {
     return this.pending.filter((each) => !each.isLate && (call ?? each.call) === each.call);
   }
 
-  longestHeldMs(): number {
-    return skippedTime() - (this.awaited()[0]?.since ?? skippedTime());
-  }
-
   /** The resources whose destroy has not begun. */
   alive(): PooledResource[] {
     return [...this.#states].filter(([, { phase }]) => phase === "alive").map(([resource]) =>

@@ -6,15 +6,15 @@ const createPool = exported.default ?? exported;
 export default {
   name: "databases-connection-pool",
   semantics: "pool",
-  settings: ["idleTimeout", "acquireTimeout", "createTimeout"],
-  open({ max, create, destroy, idleTimeout, acquireTimeout, createTimeout }) {
+  // Its time-out on waiting covers only the queue, and so is not acquireTimeout.
+  settings: ["idleTimeout", "createTimeout"],
+  open({ max, create, destroy, idleTimeout, createTimeout }) {
     const pool = createPool({
       maxSize: max,
       openConnection: create,
       closeConnection: destroy,
       onErrorClosingConnection() {},
       idleTimeoutMilliseconds: idleTimeout,
-      queueTimeoutMilliseconds: acquireTimeout,
       openConnectionTimeoutMilliseconds: createTimeout,
     });
     const loans = new WeakMap();

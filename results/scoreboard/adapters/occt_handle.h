@@ -1,5 +1,5 @@
 #pragma once
-#include <Standard_Transient.hxx>
+#include <Standard_Type.hxx>
 
 namespace ownbench {
 template <class T> using Pointer = opencascade::handle<T>;

@@ -1,0 +1,18 @@
+// The test for a sole owner is a relaxed load, so nothing orders a write after another thread's last read.
+#include <QtCore/QSharedData>
+#include <chrono>
+#include <thread>
+
+struct Data : QSharedData {
+  int value = 0;
+};
+
+int main() {
+  QSharedDataPointer<Data> mine(new Data);
+  auto* theirs = new const QSharedDataPointer<Data>(mine);
+  volatile int seen;
+  std::thread reader([&] { seen = (*theirs)->value, delete theirs; });
+  std::this_thread::sleep_for(std::chrono::milliseconds(200));
+  mine->value = 1;
+  reader.join();
+}
