@@ -6,6 +6,7 @@ import { openQuestions } from "./analysis/open_questions.ts";
 import { FORMAT, type Result } from "./analysis/result.ts";
 import { EngineError, openEngine } from "./engine.ts";
 import { CPP_DESIGNS, timedOnFor } from "../impls/cpp/registry.ts";
+import { CPP } from "../sandbox/runtimes.ts";
 import { scratchFolder } from "../sandbox/scratch.ts";
 import { runRounds } from "./scheduler/rounds.ts";
 import type { runGroup } from "./scheduler/group.ts";
@@ -22,6 +23,8 @@ import type { BenchmarkOptions } from "./options.ts";
 import { type ResolvedOptions, resolveOptions, workloadsFor } from "./resolve_options.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import type { KnownFailure } from "../conformance/known_failures.ts";
+import type { Verdict } from "../conformance/outcome.ts";
+import { loadUserWorkloads } from "./user_workloads.ts";
 import type { Workload } from "./workload.ts";
 import { isNamedIn } from "./workloads/ids.ts";
 
@@ -87,7 +90,17 @@ async function loadCppDesigns(
   };
 }
 
-async function run(options: ResolvedOptions, sample?: typeof runGroup): Promise<Result> {
+/** Implementations that the caller has loaded and checked already. */
+interface Checked {
+  loaded: LoadResult[];
+  verdicts: Verdict[];
+}
+
+async function run(
+  options: ResolvedOptions,
+  sample?: typeof runGroup,
+  checked?: Checked,
+): Promise<Result> {
   const { scratch } = options;
   using stopwatch = new Stopwatch();
   const startedAt = new Date().toISOString();
@@ -95,18 +108,19 @@ async function run(options: ResolvedOptions, sample?: typeof runGroup): Promise<
     throw error instanceof EngineError ? new UsageError(error.message) : error;
   });
   const [commit, machine] = [await currentCommit(), await describeMachine()];
-  const named = await load(options);
-  const workloads = workloadsFor(
-    named.flatMap((result) => "error" in result ? [] : result.implementation.profile),
-    options,
+  const own = await loadUserWorkloads(options.workloadModules, engine, options);
+  const named = checked?.loaded ?? await load(options);
+  const profiles = named.flatMap((result) =>
+    "error" in result ? [] : result.implementation.profile
   );
+  const workloads = [...workloadsFor(profiles, options), ...own];
   const ours = await loadCppDesigns(options.native ? workloads : [], options);
   const loaded = [...named, ...ours.loaded];
   if (loaded.some((result) => "implementation" in result)) {
     options.onNote("Checking conformance");
   }
   const plugIns = loaded.filter(({ path }) => path).length;
-  const verdicts = await verdictsFor(
+  const verdicts = checked?.verdicts ?? await verdictsFor(
     loaded,
     options.against ? forBothVersions(options.knownFailures, named) : options.knownFailures,
     (s) => checkOptions(s, options, plugIns),
@@ -172,6 +186,7 @@ async function run(options: ResolvedOptions, sample?: typeof runGroup): Promise<
       v8: engine.v8Flags,
       native: options.native,
       claims: options.claims || undefined,
+      startsThread: CPP in matrix.versions || undefined,
       grants: options.grants.map((grant) => grant.replace(/^--|=.*/gs, "")),
     },
     betweenRuns: BETWEEN_RUNS,
@@ -187,9 +202,10 @@ async function run(options: ResolvedOptions, sample?: typeof runGroup): Promise<
 export async function benchmark(
   given: BenchmarkOptions = {},
   sample?: typeof runGroup,
+  checked?: Checked,
 ): Promise<Result> {
   const unfit = unfitDeno();
   if (unfit) throw new UsageError(unfit);
   await using scratch = await scratchFolder();
-  return await run(resolveOptions(given, scratch.path), sample);
+  return await run(resolveOptions(given, scratch.path), sample, checked);
 }

@@ -128,13 +128,16 @@ export function records(
   });
   const unchecked = [...new Set(jobs.map(({ implementation }) => implementation))]
     .filter(({ profile }) => !checked.some(({ name, error }) => name === profile.name && !error))
-    .map(({ profile: { name, runtime, semantics, disposal }, role }): ImplementationRecord => (
+    .map((
+      { profile: { name, runtime, semantics, disposal, threadSafe }, role },
+    ): ImplementationRecord => (
       {
         name,
         role,
         runtime,
         semantics: role === "floor" ? undefined : semantics,
         disposal,
+        threadSafe,
         guarantees: [],
         scenarios: [],
       }

@@ -31,7 +31,7 @@ export interface Progress {
 export interface BenchmarkOptions extends HeaderOptions {
   /** Names of built-in designs and paths of plug-ins. The default is the built-in designs. */
   implementations?: readonly string[];
-  /** Ids or families. The default is the hot paths, with `boost` for C++ and `loan` for a pool, or for a full run all. */
+  /** Ids, families or the paths of workload modules. The default is the hot paths, with `boost` for C++ and `loan` for a pool, or for a full run all. */
   workloads?: readonly string[];
   /** How long to measure, and for `full` on what. */
   mode?: "quick" | "default" | "full";

@@ -3,6 +3,7 @@ import { ENGINES } from "./engine.ts";
 import { type Schedule, SCHEDULES } from "./scheduler/schedule.ts";
 import type { Workload } from "./workload.ts";
 import { familyOf, HOT_PATHS, isNamedIn } from "./workloads/ids.ts";
+import { isWorkloadModule } from "./user_workloads.ts";
 import { workloads } from "./workloads/mod.ts";
 import { RULE_IDS } from "../conformance/rules.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
@@ -28,6 +29,8 @@ type Defaulted = Omit<
 export interface ResolvedOptions extends Readonly<Required<Defaulted>>, LoadOptions {
   readonly schedule: Schedule;
   readonly workloads: readonly Workload[];
+  /** The paths of the user's own workloads. */
+  readonly workloadModules: readonly string[];
   readonly against?: string;
   readonly peers: Peers;
   /** Whether the thread designs take part. */
@@ -119,16 +122,22 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
   const { implementations: named = [], workloads: asked = [], mode = "default", rounds, against } =
     options;
   const { claims = false } = options;
-  const chosen = chosenWorkloads(asked, mode === "full")
+  const [workloadModules, ids] = [
+    asked.filter(isWorkloadModule),
+    asked.filter((name) => !isWorkloadModule(name)),
+  ];
+  const chosen = (ids.length === 0 && asked.length > 0 ? [] : chosenWorkloads(ids, mode === "full"))
     .filter(({ id }) => !claims || isKeptForClaims(id));
-  if (chosen.length === 0) {
+  if (claims && (chosen.length === 0 || workloadModules.length > 0)) {
     throw new UsageError(`no verdict rests on ${asked.join(" or ")}: leave out --claims`);
   }
   const everyone = mode === "full"
     ? Object.keys({ ...designs, ...peers, ...variants })
     : Object.keys(designs).filter((name) => asked.length > 0 || !SPECIALISTS.includes(name));
   // With no names, whoever has no part in the chosen workloads is not even checked.
-  const needed = everyone.filter((name) => chosen.some(({ only }) => only?.includes(name) ?? true));
+  const needed = everyone.filter((name) =>
+    workloadModules.length > 0 || chosen.some(({ only }) => only?.includes(name) ?? true)
+  );
   const usual = SCHEDULES[against !== undefined && mode === "default" ? "against" : mode];
   const schedule = options.minutes ? { ...usual, budgetMs: 60_000 * options.minutes } : usual;
   return {
@@ -142,6 +151,7 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
       ? named.filter((name) => !Object.values(BASELINES).includes(name))
       : needed,
     workloads: chosen,
+    workloadModules,
     usualWorkloads: asked.length === 0 && mode !== "full",
     threads: named.length === 0 || (asked.length > 0 && !named.every(isNative)),
     seed: options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0]!,

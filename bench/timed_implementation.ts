@@ -47,12 +47,12 @@ export function inJavaScript(
     cannotRun: waits && timer === "mitata"
       ? "mitata cannot leave an idle wait off the clock"
       : undefined,
-    startWorker({ heavy, semantics }) {
+    startWorker({ heavy, semantics, module }) {
       // A pool sets timers that never fire, and the fake clock would charge it for each.
       const skipsWaits = waits && !semantics?.includes("pool");
       const [memoryMb, stallMs] = heavy ? [4096, 60_000] : [1024, 6000];
       const sandbox = new Sandbox(
-        engine.launch(target, { grants, memoryMb, watchdog: role === "plug-in" }),
+        engine.launch(target, { grants, memoryMb, watchdog: role === "plug-in" || !!module }),
       );
       const limits = { stallMs: stallMs * timeScale, totalMs: 5 * stallMs * timeScale };
       const mitata = timer === "mitata" ? import.meta.resolve("mitata") : undefined;
@@ -63,7 +63,7 @@ export function inJavaScript(
           await (loaded ??= sandbox.ask("load", { target, skipsWaits }, loadLimits(timeScale)));
           return await sandbox.ask(
             call,
-            { ...argument, mitata, stockFlags: engine.name !== "deno" },
+            { ...argument, mitata, module, stockFlags: engine.name !== "deno" },
             limits,
           );
         },

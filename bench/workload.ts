@@ -1,3 +1,4 @@
+import type { Target } from "../conformance/load.ts";
 import type { Resource } from "../impls/contract.ts";
 import type { AnySemantics, OperationName } from "../scenarios/support/operations.ts";
 import type { Complete } from "../scenarios/support/scenario.ts";
@@ -37,6 +38,8 @@ export interface Workload {
   readonly threaded?: true;
   /** The compiler is free to remove the work: a time near the baseline is flagged. */
   readonly mayVanish?: true;
+  /** For a user's workload, its module in a form that the engine loads. */
+  readonly module?: Target;
   prepare(impl: Complete, counter: DisposalCounter): PreparedWorkload | Promise<PreparedWorkload>;
 }
 
@@ -72,6 +75,18 @@ export class Item implements Resource {
   }
 }
 
+/** A resource that does something when it goes, such as releasing what it owns. */
+class Holder extends Item {
+  constructor(readonly onDispose: () => void) {
+    super(0);
+  }
+
+  override [Symbol.dispose](): void {
+    super[Symbol.dispose]();
+    this.onDispose();
+  }
+}
+
 /** The key of the item behind `handle`. */
 export function keyOf(impl: Complete, handle: unknown): number {
   return (impl.get(handle) as Item).key;
@@ -81,7 +96,14 @@ export function keyOf(impl: Complete, handle: unknown): number {
 export class DisposalCounter {
   #seen = disposals.count;
 
+  /** How many resources `newResource` has made. */
+  made = 0;
+
   constructor(readonly disposes: boolean) {}
+
+  /** How a user's workload makes a resource, since it imports nothing of ours. */
+  readonly newResource = (onDispose?: () => void): Resource =>
+    onDispose ? (this.made++, new Holder(onDispose)) : new Item(this.made++);
 
   /** Expects exactly `count` disposals since the last call, or none under value semantics. */
   expect(count: number): void {

@@ -54,7 +54,7 @@ export const benchCommand = (sample?: typeof runGroup): Command => ({
     workload: {
       value: "W",
       multiple: true,
-      help: "run only this workload or family; may be repeated",
+      help: "run only this workload, family or workload module; may be repeated",
     },
     quick: { help: "a short run, with wider intervals" },
     full: { help: "every workload, with the peers and variants" },
@@ -82,6 +82,7 @@ export const benchCommand = (sample?: typeof runGroup): Command => ({
     "./my-pointer.ts intrusive --quick",
     "./my-pointer.ts --against main",
     "./smart_ptr.h --type SmartPtr",
+    "--workload ./frame.ts",
     "--workload boost --native",
   ],
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { command } from "../dev/testing/command.ts";
 import { folderWith, ROOT, run, task, testWith } from "../dev/testing/run.ts";
 
 const fixture = (name) => Deno.readTextFileSync(join(ROOT, "dev/testing/cpp", name));
@@ -54,10 +55,16 @@ testWith(
       "std::weak_ptr",
       "--scenario",
       ids,
+      "--runs",
+      "100",
       "--json",
     ];
     const { code, out } = await task(folder, "conformance", ...args);
     const [verdict] = JSON.parse(out).implementations;
+    assert.deepEqual([verdict.kind, verdict.untried], [
+      "std::shared_ptr, a shared pointer, with its form for T[]",
+      ["weak owner_before"],
+    ]);
     assert.deepEqual([code, having(verdict, "pass"), having(verdict, "unguarded").length], [0, [
       "generated-programs",
     ], 2], out);
@@ -104,6 +111,8 @@ testWith(["g++"], "a header that cannot be checked exits 2 and names the cause",
   using folder = folderWith({
     "two.h":
       "#include <vector>\nnamespace my { template <class T> class A {}; template <class T> class A<T*> {}; }\ntemplate <class T, int N = (1 > 0)> struct B { template <class U> struct Inner {}; };",
+    "kinds.h": fixture("kinds.h"),
+    "fault.h": fixture("fault.h"),
     "typo.h": "int x = nowhere;\n",
     "linked.h": `void outside();\n${
       pointer.replace("P(T*);", "P(T*) { outside(); }").replace("~P();", "")
@@ -113,7 +122,11 @@ testWith(["g++"], "a header that cannot be checked exits 2 and names the cause",
     [{}, "two.h", /name the pointer with --type; its class templates are my::A, B$/],
     [{}, "two.h --type C", /--type C is not a class template/],
     [{}, "two.h --type my::A", /my::A<T> cannot be constructed from a T\*/],
-    [{}, "two.h --type A<int>", /--type takes a name/],
+    [{}, "two.h --type A;", /--type takes a name/],
+    [{}, "two.h --type B<int>", /holds nothing that can be seen.*give --make/],
+    [{}, "kinds.h --type Watcher --base Watched", /does not own its object.*--observer/],
+    [{}, "kinds.h --observer Passed", /is an owner and no observer.*--type/],
+    [{}, "two.h -I nowhere", /no such folder/],
     [{}, "typo.h --type P", /does not compile:\n {2}.*typo\.h:1:9: error: 'nowhere'[^\n]*$/],
     [
       {},
@@ -128,8 +141,10 @@ testWith(["g++"], "a header that cannot be checked exits 2 and names the cause",
     [{}, "arena --type P", /--type is for a C\+\+ header/],
   ];
   for (const [env, line, cause] of mistakes) {
-    const { code, err } = await cli(folder, env, "conformance", ...line.split(" "));
+    const args = ["conformance", ...line.split(" "), "--runs", "5"];
+    const { code, out, err } =
+      await (env.CXX ? cli(folder, env, ...args) : command(folder, ...args));
     assert.equal(code, 2, line);
-    assert.match(err.trim(), cause);
+    assert.match(err.trim() || out, cause);
   }
 });

@@ -123,7 +123,9 @@ class World {
     for (const { owners, evicted, disposals, linkedFrom, kind, last } of this.resources) {
       if (evicted || owners === 0) assert.equal(disposals, 1, "leaked");
       else if (linkedFrom.length === 0) assert.equal(disposals, 0);
-      if (last && disposals > 0) assert.throws(() => kind.get(last), types.ReleasedError);
+      if (last && disposals > 0 && !kind.isUnchecked) {
+        assert.throws(() => kind.get(last), types.ReleasedError);
+      }
     }
     for (const { resource, raw } of this.handles) {
       assert.equal(resource.kind.get(raw), resource);

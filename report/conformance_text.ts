@@ -144,6 +144,9 @@ export function conformanceText(verdicts: readonly Verdict[], options: TextOptio
     ...summaries,
     ...hint,
   ]];
-  return [...tables.map(terminalTable), ...paragraphs.map((lines) => lines.map(plain).join("\n"))]
+  return [
+    ...tables.map((table) => terminalTable(table)),
+    ...paragraphs.map((lines) => lines.map(plain).join("\n")),
+  ]
     .filter(Boolean).join("\n\n");
 }

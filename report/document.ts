@@ -33,12 +33,7 @@ export interface Chart {
   svg: string;
 }
 
-export interface Answers {
-  kind: "answers";
-  items: { question: string; answer: string }[];
-}
-
-export type Block = string | Table | Chart | Answers | { kind: "list"; items: string[] };
+export type Block = string | Table | Chart | { kind: "list"; items: string[] };
 
 /** What every format renders. */
 export interface Section {

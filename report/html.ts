@@ -45,11 +45,6 @@ function render(block: Block): string {
   if (block.kind === "list") {
     return `<ul>${block.items.map((item) => `<li>${markup(item)}</li>`).join("")}</ul>`;
   }
-  if (block.kind === "answers") {
-    return `<div class="answers">${
-      block.items.map((a) => `<h3>${markup(a.question)}</h3><p>${markup(a.answer)}</p>`).join("\n")
-    }</div>`;
-  }
   if (block.kind === "table") return htmlTable(block);
   return `<figure><figcaption>${markup(block.title)}</figcaption>${block.svg}</figure>`;
 }

@@ -117,6 +117,29 @@ export function copyCharts(result: Result): Chart[] {
   });
 }
 
+/** The FAQ's own question: the list against the count, in C++ if that ran. */
+export function listAndCountChart(result: Result): Chart[] {
+  const pair = [["loki-linked", "cpp-simple-count"], ["linked-list", "naive-refcount"]]
+    .find((names) =>
+      names.every((name) =>
+        recordOf(result, name).role !== "plug-in" && lineOf(result, name, "boost").points.length > 1
+      )
+    );
+  if (pair === undefined) return [];
+  const lines = pair.map((name, index) => ({
+    ...lineOf(result, name, "boost"),
+    name: index === 0 ? "list of owners" : "count",
+  }));
+  const title = `${
+    runtimeName(recordOf(result, pair[0]!).runtime, result)
+  }: the time to make a pointer, copy it and release it (log scales)`;
+  const positive = lines.map((line) => ({ ...line, points: line.points.filter(({ x }) => x > 0) }))
+    .filter(({ points }) => points.length > 0);
+  return positive.length === 2
+    ? [lineChart("list-and-count.svg", title, positive, { log: true, xLabel: "copies" })]
+    : [];
+}
+
 export function structCharts(result: Result, family: "pass" | "struct"): Chart[] {
   const featured = ["raw", "intrusive", "control-block"];
   const records = recordsOn(result, familiesOf(result).get(family) ?? [])

@@ -26,11 +26,6 @@ function markdownTable(table: Table): string {
 function render(block: Block): string {
   if (typeof block === "string") return markdown(block);
   if (block.kind === "list") return block.items.map((item) => `- ${markdown(item)}`).join("\n");
-  if (block.kind === "answers") {
-    return block.items.map(({ question, answer }) =>
-      `**${markdown(question)}** ${markdown(answer)}`
-    ).join("\n\n");
-  }
   return block.kind === "table"
     ? markdownTable(block)
     : `![${markdown(block.title)}](${block.file})`;

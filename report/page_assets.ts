@@ -33,12 +33,7 @@ button::after { content: "\\a0↕"; color: var(--faint); }
 [aria-sort=ascending] button::after { content: "\\a0↑"; }
 [aria-sort=descending] button::after { content: "\\a0↓"; }
 .good { color: var(--good); } .bad { color: var(--bad); font-weight: 600; } .unsure { color: var(--unsure); }
-#what-we-found { display: flex; flex-wrap: wrap; gap: 0 2.5rem; align-items: flex-start; }
-#what-we-found h2 { flex: 1 0 100%; margin: 1rem 0 0; }
-#what-we-found > :is(p, .scroll) { flex: 1 0 100%; max-width: 100%; margin: .5rem 0 0; }
-#what-we-found figure { flex: 0 1 29rem; margin: 0; }
-#what-we-found figcaption { margin-top: .75rem; font-size: .9rem; font-weight: 400; color: var(--faint); }
-.answers { flex: 1 1 22rem; } .answers h3 { margin: .75rem 0 0; } .answers p { margin: .1rem 0 0; }
+#what-we-found h2 { margin-top: 1rem; } #what-we-found li { margin-bottom: .35rem; }
 details { border-bottom: 1px solid var(--line); } summary { padding: .5rem 0; cursor: pointer; font-weight: 600; }
 .verdicts { width: 100%; } .verdicts td { min-width: 7rem; font-weight: 500; } .verdicts tbody th { width: 30%; overflow-wrap: normal; }
 .gauged { display: flex; align-items: center; justify-content: space-between; gap: .5rem; }

@@ -2,12 +2,13 @@ import type { Scoreboard } from "../bench/analysis/scoreboard.ts";
 import type { Result } from "../bench/analysis/result.ts";
 import { costChart } from "./cost_charts.ts";
 import { toCsv } from "./csv.ts";
-import type { Block, Section } from "./document.ts";
+import { type Block, list, type Section, section } from "./document.ts";
 import { toHtml } from "./html.ts";
-import { copyCharts, structCharts } from "./line_charts.ts";
+import { copyCharts, listAndCountChart, structCharts } from "./line_charts.ts";
 import { markdownBlocks, toMarkdown } from "./markdown.ts";
 import { standalone } from "./plot.ts";
-import { answers } from "./sections/answers.ts";
+import { advice } from "./sections/advice.ts";
+import { faqSentences } from "./sections/claim_sentences.ts";
 import { runNames } from "./sections/common.ts";
 import { conformance, notRanked } from "./sections/conformance.ts";
 import { copies, thenAndNow } from "./sections/copies.ts";
@@ -18,7 +19,7 @@ import { cautions, interruption, method } from "./sections/method.ts";
 import { bugTable, scoreboard } from "./sections/scoreboard.ts";
 import { sideBySide } from "./sections/side_by_side.ts";
 import { valueSize } from "./sections/values.ts";
-import { comparisons, LEGEND, otherClaims, rules, verdictTable } from "./sections/verdicts.ts";
+import { comparisons, legendOf, otherClaims, rules, verdictTable } from "./sections/verdicts.ts";
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 
 const TITLE = "ownbench results";
@@ -33,9 +34,8 @@ export interface Sources {
   board?: Scoreboard;
 }
 
-function faqVerdicts({ runs }: Sources): Block[] {
-  const tables = verdictTable(runs, true);
-  return tables.length > 0 ? [...tables, LEGEND] : [];
+function findings({ runs }: Sources): Block[] {
+  return [...listAndCountChart(runs[0]!), ...list(faqSentences(runs))];
 }
 
 /** What a reader sees first, then the full tables, and then how the runs were made. */
@@ -46,16 +46,15 @@ function sectionsOf(sources: Sources): Section[] {
     runs.flatMap((run, i) =>
       part(run).map((s) => runs.length > 1 ? { ...s, title: `${s.title}: ${names[i]}` } : s)
     );
-  const items = answers(result);
-  const lead: Block[] = [
-    ...faqVerdicts(sources),
-    ...items.length > 0 ? [{ kind: "answers" as const, items }] : [],
-    ...costChart(result, JAVASCRIPT),
-  ];
+  const faq = verdictTable(runs, true);
+  const lead = findings(sources);
+  const costs = costChart(result, JAVASCRIPT);
   const together = sideBySide(runs);
   const [libraries, ...libraryDetails] = scoreboard(board);
   const open = [
-    lead.length > 0 ? [{ title: "What we found", blocks: lead }] : [],
+    section("What we found", "", lead.length > 0 ? lead : costs),
+    section("The claims of Boost's FAQ", legendOf(faq), faq),
+    advice(result).map((s) => ({ ...s, blocks: [...s.blocks, ...lead.length > 0 ? costs : []] })),
     ofEach(interruption),
     ofEach(notRanked),
     otherClaims(runs),
@@ -80,7 +79,7 @@ function sectionsOf(sources: Sources): Section[] {
   return [
     ...open,
     ...tables.map((s, index) => ({ ...s, folded: index > 0 || open.length > 1 })),
-    ...[...ofEach(cautions), ...method(runs)].map((s) => ({ ...s, folded: true })),
+    ...[...ofEach((run) => cautions(run)), ...method(runs)].map((s) => ({ ...s, folded: true })),
   ];
 }
 
@@ -101,7 +100,12 @@ export function siteFiles(sources: Sources): Map<string, string> {
 /** `readme` with the tables between its markers brought up to date. */
 export function withHeadline(readme: string, sources: Sources): string {
   const parts = {
-    headline: faqVerdicts(sources),
+    headline: findings(sources).toReversed().map((block) =>
+      typeof block === "object" && block.kind === "chart"
+        ? { ...block, file: `results/${block.file}` }
+        : block
+    ),
+    advice: advice(sources.runs[0]!).flatMap(({ blocks }) => blocks),
     bugs: sources.board ? bugTable(sources.board) : [],
   };
   return Object.entries(parts).reduce(

@@ -3,12 +3,17 @@ import { plain } from "./escape.ts";
 
 const WIDTH = 100;
 
-function wrap(text: string, indent: string = ""): string {
-  const lines = plain(text).match(new RegExp(`\\S.{0,${WIDTH - 3}}(?=\\s|$)|\\S+`, "g")) ?? [];
-  return lines.join(`\n${indent}`);
+/** Lines of at most `width` characters, broken at spaces if there are any. */
+function linesOf(text: string, width: number): string[] {
+  return text.match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{1,${width}}`, "g")) ?? [];
 }
 
-export function terminalTable(table: Table): string {
+function wrap(text: string, indent: string = ""): string {
+  return linesOf(plain(text), WIDTH - 2).join(`\n${indent}`);
+}
+
+/** With `fits`, the widest columns of text are wrapped until the table fits a terminal. */
+export function terminalTable(table: Table, fits: boolean = false): string {
   const rows = [table.columns, ...table.rows].map((row) =>
     row.map(fieldsOf).map(({ text, note }) => plain(note ? `${text} (${note})` : text))
   );
@@ -16,18 +21,30 @@ export function terminalTable(table: Table): string {
     Math.min(WIDTH, rows.reduce((most, row) => Math.max(most, row[column]!.length), 0))
   );
   const numeric = table.columns.map((_, column) => isNumeric(table, column));
-  const lines = rows.map((row) =>
-    row.map((text, i) => numeric[i] ? text.padStart(widths[i]!) : text.padEnd(widths[i]!)).join(
-      "  ",
-    ).trimEnd()
-  );
-  return [...table.caption ? [plain(table.caption)] : [], ...lines].join("\n");
+  while (fits && widths.reduce((sum, width) => sum + 2 + width) > WIDTH) {
+    const weights = widths.map((width, i) => numeric[i] ? width / 2 : width);
+    const widest = weights.indexOf(Math.max(...weights));
+    if (widths[widest]! <= 8) break;
+    widths[widest]!--;
+  }
+  const lines = rows.flatMap((row) => {
+    const cells = row.map((text, i) =>
+      fits && text.length > widths[i]! ? linesOf(text, widths[i]!) : [text]
+    );
+    return Array.from(
+      { length: Math.max(...cells.map(({ length }) => length)) },
+      (_, line) =>
+        cells.map((cell, i) => (cell[line] ?? "")[numeric[i] ? "padStart" : "padEnd"](widths[i]!))
+          .join("  ").trimEnd(),
+    );
+  });
+  return [...table.caption ? [wrap(table.caption)] : [], ...lines].join("\n");
 }
 
 function render(block: Block): string[] {
   if (typeof block === "string") return [wrap(block)];
   if (block.kind === "list") return [block.items.map((item) => `- ${wrap(item, "  ")}`).join("\n")];
-  return block.kind === "table" ? [terminalTable(block)] : [];
+  return block.kind === "table" ? [terminalTable(block, true)] : [];
 }
 
 export function toTerminal(sections: readonly Section[]): string {

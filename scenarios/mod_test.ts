@@ -9,11 +9,20 @@ import { shipped } from "../dev/testing/broken/shipped.ts";
 import { slips } from "../dev/testing/broken/slips.ts";
 import { waiting } from "../dev/testing/broken/waiting.ts";
 import { brokenPools } from "../dev/testing/pools.ts";
+import { brokenTimedPools } from "../dev/testing/timed_pools.ts";
 import { CPP } from "../sandbox/runtimes.ts";
 import { SCENARIOS as scenarios } from "../conformance/rules.ts";
 import { subjectOf } from "../conformance/subjects.ts";
 
-const broken = { ...documents, ...shipped, ...slips, ...optional, ...waiting, ...brokenPools };
+const broken = {
+  ...documents,
+  ...shipped,
+  ...slips,
+  ...optional,
+  ...waiting,
+  ...brokenPools,
+  ...brokenTimedPools,
+};
 
 async function outcome(scenario, impl, options) {
   const profile = profileOf(impl);
@@ -78,7 +87,7 @@ for (const [id, fault] of Object.entries(ALSO_CAUGHT)) {
 
 Deno.test("every scenario has a fault that it catches", () => {
   const named = [...Object.values(broken).map(({ fails }) => fails), ...Object.keys(ALSO_CAUGHT)];
-  // conformance/cpp/faults_test.ts does the same for the rules that only C++ has.
+  // dev/tests/slow/cpp_faults_test.ts does the same for the rules that only C++ has.
   const others = scenarios.filter(({ id, runtime }) => runtime !== CPP && !named.includes(id));
   assert.deepEqual(others.map(({ id }) => id), []);
 });

@@ -18,6 +18,8 @@ export type Flag = "noisy" | "optimized-away";
 
 /** An interval wider than this, from end to end, is more than about 10% either way. */
 const NOISY = 1.22;
+export const isNoisy = ({ low, high }: Pick<Interval, "low" | "high">): boolean =>
+  high / low > NOISY;
 /** Under half a processor cycle. */
 const IMPLAUSIBLE_NS = 0.1;
 
@@ -39,9 +41,8 @@ function flagsOf(cell: Cell, record: ImplementationRecord, mayVanish: boolean): 
     (toBaseline.high < 0.5 && record.semantics !== "value") ||
     (mayVanish && toBaseline.value < 1.42)
   ));
-  const { low, high } = mainInterval(cell, record);
   return [
-    ...high / low > NOISY ? ["noisy" as const] : [],
+    ...isNoisy(mainInterval(cell, record)) ? ["noisy" as const] : [],
     ...vanished ? ["optimized-away" as const] : [],
   ];
 }

@@ -76,7 +76,7 @@ function claim<Names>(
   source: string,
   runtimes: Record<string, Names>,
   tests: (names: Names) => Test[],
-  more: Pick<Claim, "measure" | "varies"> = {},
+  more: Pick<Claim, "measure" | "varies" | "notJudged"> = {},
 ): Claim[] {
   return Object.entries(runtimes).map(([runtime, names]) => ({
     id: runtime === JAVASCRIPT ? id : `${id}-${runtime.replaceAll("+", "p")}`,
@@ -137,7 +137,11 @@ export const claims: readonly Claim[] = [
       ["intrusive", "control-block"].map((name) =>
         slower(name, "call-site/mixed", "call-site/one")
       ),
-    { measure: "timed only as a call site with six types ÷ one" },
+    {
+      measure: "a call site that has seen six types ÷ one",
+      notJudged:
+        "its reason is that libraries need one type in their interfaces, which no clock can test",
+    },
   ),
   claim(
     "checking-costs",
@@ -153,7 +157,10 @@ export const claims: readonly Claim[] = [
     sources.timings,
     POINTERS,
     ({ intrusive, counted, pooled, linked }) =>
-      [counted, pooled, linked].map((other) => costsMore(other, intrusive, LIFETIME)),
+      [counted, pooled, linked].map((other) => ({
+        ...costsMore(other, intrusive, LIFETIME),
+        otherwise: `${other} is about as fast, or faster`,
+      })),
     { measure: "the nearest of the others ÷ intrusive" },
   ),
   claim(
@@ -162,7 +169,10 @@ export const claims: readonly Claim[] = [
     sources.timings,
     POINTERS,
     ({ intrusive, counted, pooled, linked }) =>
-      [intrusive, pooled, linked].map((other) => costsMore(counted, other, ["alloc"])),
+      [intrusive, pooled, linked].map((other) => ({
+        ...costsMore(counted, other, ["alloc"]),
+        otherwise: `${other} is about as slow, or slower`,
+      })),
     { measure: "heap count ÷ the nearest of the others" },
   ),
   claim(
@@ -172,7 +182,16 @@ export const claims: readonly Claim[] = [
     POINTERS,
     (
       { linked, pooled },
-    ) => [costsMore(pooled, linked, ["boost/2"]), costsMore(linked, pooled, ["boost/32"])],
+    ) => [
+      {
+        ...costsMore(pooled, linked, ["boost/2"]),
+        otherwise: "linked does not win with few copies",
+      },
+      {
+        ...costsMore(linked, pooled, ["boost/32"]),
+        otherwise: "the pooled count does not win with many",
+      },
+    ],
     { measure: "pooled ÷ linked at 2 copies, or linked ÷ pooled at 32" },
   ),
   claim(
@@ -208,8 +227,14 @@ export const claims: readonly Claim[] = [
     (
       { value, pointer },
     ) => [
-      costsMore(pointer, value, ["pass/2"], 1 / NOTICEABLE),
-      costsMore(value, pointer, ["pass/256"]),
+      {
+        ...costsMore(pointer, value, ["pass/2"], 1 / NOTICEABLE),
+        otherwise: "even a small struct is faster by pointer",
+      },
+      {
+        ...costsMore(value, pointer, ["pass/256"]),
+        otherwise: "a large struct is no faster by pointer",
+      },
     ],
     { measure: "pointer ÷ value at 2 fields, or value ÷ pointer at 256" },
   ),
@@ -243,8 +268,14 @@ export const claims: readonly Claim[] = [
     sources.go,
     VALUES,
     ({ value }) => [
-      slower(value, "pool/temporary-pooled", "pool/temporary-fresh", 1 / MARGIN),
-      slower(value, "pool/large-fresh", "pool/large-pooled"),
+      {
+        ...slower(value, "pool/temporary-pooled", "pool/temporary-fresh", 1 / MARGIN),
+        otherwise: "it pays for a cheap temporary too",
+      },
+      {
+        ...slower(value, "pool/large-fresh", "pool/large-pooled"),
+        otherwise: "it does not pay even for 64 KiB",
+      },
     ],
     { measure: "pooled ÷ fresh for a temporary, or fresh ÷ pooled for 64 KiB" },
   ),

@@ -83,6 +83,9 @@ export function ratio(over: Estimate, under: Estimate): Estimate {
  */
 export const BETWEEN_RUNS = 0.018;
 
+/** The half-width, on a log scale, below which no number of rounds brings a ratio's 95% interval. */
+export const NARROWEST: number = tMultiplier(Infinity) * BETWEEN_RUNS;
+
 /**
  * The interval of a positive estimate, symmetric on a log scale. `unseen` is a further relative
  * error that the estimate's own data cannot show.

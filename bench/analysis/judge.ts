@@ -11,6 +11,8 @@ export interface Test {
   above: number;
   /** For a claim that `varies`, when this test applies: "4 copies", say. */
   condition?: string;
+  /** For a claim with several tests, what it means if this one fails. */
+  otherwise?: string;
 }
 
 export interface Claim {
@@ -27,6 +29,8 @@ export interface Claim {
    * on those that were run, and has a verdict only where they agree.
    */
   varies?: string;
+  /** Why its timings give it no verdict. It is then always inconclusive. */
+  notJudged?: string;
 }
 
 function cellsOf(cells: readonly Cell[], [name, ...workloads]: Cost): Cell[] | undefined {
@@ -69,6 +73,7 @@ export function judge(claims: readonly Claim[], cells: readonly Cell[]): Judged[
       a.ratio.value / a.above - b.ratio.value / b.above
     );
     const judged = { ...claim, verdict: decisive!.verdict, ratio: decisive!.ratio, tests };
+    if (claim.notJudged) return [{ ...judged, verdict: "inconclusive" }];
     const verdicts = new Set(tests.map(({ verdict }) => verdict));
     if (!varies || verdicts.size === 1) return [judged];
     const turns = verdicts.has("holds") && verdicts.has("does not hold");

@@ -1,8 +1,9 @@
 import { evidenceOf, judge } from "./judge.ts";
 import { mainInterval, type Sampled, summarize } from "./cells.ts";
 import { claims, targets } from "./claims.ts";
+import { NARROWEST } from "./estimate.ts";
 import { pairedRatio } from "./paired.ts";
-import { findCell, type Interval, recordOf, type Result } from "./result.ts";
+import { findCell, type Interval, type Judged, recordOf, type Result } from "./result.ts";
 
 /** An open verdict is worth this many times the rounds of a wide interval. */
 const VERDICT = 5;
@@ -13,12 +14,23 @@ export interface Need {
   noisy: boolean;
 }
 
+/**
+ * Whether a test is open, and more rounds could close it. They do not narrow the error between runs,
+ * so they cannot if the true ratio is surely within that of the bar.
+ */
+function canBeDecided(
+  { verdict, above, ratio: { value, low, high } }: Judged["tests"][number],
+): boolean {
+  const ownWidth = Math.sqrt(Math.max(0, (Math.log(high / low) / 2) ** 2 - NARROWEST ** 2));
+  return verdict === "inconclusive" && Math.abs(Math.log(value / above)) + ownWidth > NARROWEST;
+}
+
 /** The cells behind a claim that are flagged noisy. */
 export function noisyEvidence(
   { cells }: Pick<Result, "cells">,
   claimId: string,
 ): [string, string][] {
-  return claims.filter(({ id }) => id === claimId).flatMap(evidenceOf)
+  return claims.filter(({ id, notJudged }) => id === claimId && !notJudged).flatMap(evidenceOf)
     .filter(([name, workload]) => findCell(cells, name, workload)?.flags.includes("noisy"));
 }
 
@@ -58,7 +70,7 @@ export function openQuestions(
   const undecided = [...claims, ...targets].flatMap((claim) =>
     claim.tests.map((test) => ({ ...claim, tests: [test] }))
   )
-    .filter((claim) => judge([claim], cells)[0]?.verdict === "inconclusive");
+    .filter((claim) => !claim.notJudged && judge([claim], cells)[0]?.tests.some(canBeDecided));
   const noisy = claims.flatMap(({ id }) => noisyEvidence({ cells }, id));
   return new Map([
     ...wide.map(({ implementation, workload }) => entry([implementation, workload], 1)),

@@ -62,6 +62,7 @@ const ImplementationRecord = v.looseObject({
   scenarios: v.optional(v.array(SavedOutcome), []),
   error: text,
   printed: text,
+  threadSafe: v.optional(v.boolean()),
 });
 
 const verdict = v.picklist(["holds", "does not hold", "inconclusive"]);
@@ -146,6 +147,7 @@ export const ResultSchema = v.looseObject({
     v8: v.array(v.string()),
     native: v.boolean(),
     claims: v.optional(v.boolean()),
+    startsThread: v.optional(v.boolean()),
     grants: v.array(v.string()),
   })),
   /** The relative standard deviation between runs that the intervals of ratios allow for. */

@@ -28,6 +28,14 @@ const Library = v.object({
   failures: v.array(Failure),
   /** Its time on each workload, over that of the baseline of its kind, or for a pool that of AsyncPool. */
   ratios: v.record(v.string(), IntervalSchema),
+  /** The workloads on which that ratio is uncertain by more than about 10%. */
+  noisy: v.optional(v.array(v.string()), []),
+  /** For C++, what it was checked as. */
+  kind: v.optional(v.string()),
+  threadSafe: v.optional(v.boolean()),
+  /** For a pool: the settings that it was given, and whether it called `validate` when those were on. */
+  settings: v.optional(v.array(v.string())),
+  validates: v.optional(v.boolean()),
 });
 
 export const ScoreboardSchema = v.object({
@@ -36,6 +44,8 @@ export const ScoreboardSchema = v.object({
   cpu: v.string(),
   deno: v.string(),
   libraries: v.array(Library),
+  /** `std::shared_ptr` in a process that has never had a second thread. */
+  singleThreaded: v.optional(v.pick(Library, ["ratios", "noisy"])),
 });
 
 /** How published libraries fare: what `results/scoreboard/board.json` holds. */

@@ -4,6 +4,8 @@ import { collect } from "../../sandbox/garbage_collector.ts";
 import { installClock } from "../../sandbox/fake_clock.ts";
 import type { Complete } from "../../scenarios/support/scenario.ts";
 import { clockSample, referenceNs, type Sampler, undisturbed } from "./sample.ts";
+import { tryWorkload } from "./trial.ts";
+import { loadUserWorkload } from "./user_workload.ts";
 import { mitataSampler } from "./mitata.ts";
 import { touchYoungGeneration, waitForHeapToStopGrowing, warmUp } from "./warm_up.ts";
 import {
@@ -22,6 +24,8 @@ export interface Preparation {
   stockFlags?: boolean;
   /** The URL of mitata, if it is to take the samples. */
   mitata?: string;
+  /** For a user's workload. */
+  module?: Target;
 }
 
 /** The workload's time and the reference loop's, in nanoseconds per operation. */
@@ -47,11 +51,18 @@ export const service = {
     if (skipsWaits) installClock();
     impl = await load(target);
   },
+  /** What a user's workload says of itself. */
+  describeWorkload: loadUserWorkload,
+  /** Runs it once on the implementation that is loaded. Returns what is wrong with it, if anything is. */
+  tryWorkload: (module: Target): Promise<string | undefined> =>
+    tryWorkload(module, impl as Complete),
   /** Sets a workload up and warms it. Returns why this engine cannot run it, if it cannot. */
   async prepare(
-    { workload: id, warmUpMs, stockFlags, mitata }: Preparation,
+    { workload: id, warmUpMs, stockFlags, mitata, module }: Preparation,
   ): Promise<string | undefined> {
-    const workload = workloads.find((workload) => workload.id === id)!;
+    const workload: Workload = module
+      ? { id, operation: id, prepare: (await loadUserWorkload(module)).prepare }
+      : workloads.find((workload) => workload.id === id)!;
     const counter = new DisposalCounter(impl.semantics !== "value");
     let prepared: PreparedWorkload;
     try {

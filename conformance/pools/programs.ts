@@ -125,8 +125,12 @@ function stepFor(
       return ["wait", first < 8 ? 10 : 120];
     case "pass":
     case "timer": {
-      const ms = kind === "timer" ? Math.min(Math.ceil(timeToTimers()[0] ?? 0), 4500) : [400, 900, 1100, 2100][first % 4]!;
-      const isTooLong = pool.resources.awaited().some(({ call, since }) => skippedTime() + ms - since > LONGEST_HELD_MS[call]);
+      const ms = kind === "timer"
+        ? Math.min(Math.ceil(timeToTimers()[0] ?? 0), 4500)
+        : [400, 900, 1100, 2100][first % 4]!;
+      const isTooLong = pool.resources.awaited().some(({ call, since }) =>
+        skippedTime() + ms - since > LONGEST_HELD_MS[call]
+      );
       return isTooLong ? ["finishAll"] : ["pass", ms];
     }
     case "rest":

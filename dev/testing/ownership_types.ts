@@ -43,6 +43,15 @@ export function kindsOf(types) {
     Counted: objects(types.Counted, plain),
     Pooled: objects(types.Pooled, plain),
     Linked: objects(types.Linked, plain),
+    // The handle is the resource itself, so it cannot be told from one that was released.
+    Intrusive: {
+      ...numbers(types.Intrusive),
+      count: (handle) => handle.refs,
+      table: undefined,
+      weak: undefined,
+      copiesAreEqual: true,
+      isUnchecked: true,
+    },
     Checked: numbers(checked, {
       table: undefined,
       weak: checked.weak.create,

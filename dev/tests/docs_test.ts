@@ -29,7 +29,10 @@ Deno.test("results/ and the README's findings match the published runs (deno tas
   );
   for (const [name, text] of files) assert.ok(read(`results/${name}`) === text, name);
   const readme = read("README.md");
-  assert.match(readme, /<!-- headline -->\n\n\| claim \|[^]*<!-- bugs -->\n\n\| library \|/);
+  assert.match(
+    readme,
+    /<!-- headline -->\n\n- [^]*list-and-count\.svg[^]*<!-- bugs -->\n\n\| library \|/,
+  );
   assert.equal(readme, withHeadline(readme, published));
 });
 
@@ -77,12 +80,11 @@ Deno.test("docs/claims.md explains each published claim", () => {
   assert.deepEqual(headings, [...judgedClaims(published.runs).keys()]);
 });
 
-Deno.test("the published runs and the board come from one clean commit on one processor", () => {
+Deno.test("the published runs and the board come from clean commits on one processor", () => {
   const { runs, board } = published;
-  assert.match(board.commit, /^[0-9a-f]{40}$/);
-  for (const { commit, machine } of runs) {
-    assert.deepEqual([commit, processorOf(machine)], [board.commit, board.cpu]);
-  }
+  for (const { commit } of [board, ...runs]) assert.match(commit, /^[0-9a-f]{40}$/);
+  for (const { machine } of runs) assert.equal(processorOf(machine), board.cpu);
+  assert.equal(runs[0].engine.name, "deno-stock");
 });
 
 Deno.test("at most a tenth of a published run's cells are noisy, and no verdict rests on one", () => {

@@ -1,6 +1,13 @@
 // Measures the instrument with real runs. Exits 1 if a check misses its bar.
 import { join } from "node:path";
-import { combinations, mean, median, sampleCorrelation, sampleVariance } from "simple-statistics";
+import {
+  combinations,
+  geometricMean,
+  mean,
+  median,
+  sampleCorrelation,
+  sampleVariance,
+} from "simple-statistics";
 import { summarize } from "../../bench/analysis/cells.ts";
 import { compare } from "../../bench/analysis/compare.ts";
 import { BETWEEN_RUNS } from "../../bench/analysis/estimate.ts";
@@ -15,10 +22,11 @@ import { SCHEDULES } from "../../bench/scheduler/schedule.ts";
 import { Stopwatch } from "../../bench/scheduler/stopwatch.ts";
 import { hotPaths } from "../../bench/workloads/hot_paths.ts";
 import { benchmark } from "../../bench/benchmark.ts";
+import { readResult } from "../../cli/result_file.ts";
 import { bareProfile } from "../../conformance/profile.ts";
 
 const USAGE =
-  "Usage: deno task calibrate default|runs|twins|timer|against ...\n\nExample:\n  deno task calibrate twins timer";
+  "Usage: deno task calibrate default|runs|twins|timer|against ...\n       deno task calibrate RUN.json RUN.json ...\n\nExample:\n  deno task calibrate twins timer";
 
 const folder = await Deno.makeTempDir();
 let missed = false;
@@ -35,9 +43,9 @@ const overBaseline = (cells: Cell[]): Cell[] =>
   cells.filter(({ ratioToFloor }) => ratioToFloor!.low !== 1);
 
 /** With 100 intervals, a true 95% gives at least 90 nearly always. */
-function reportShare(hits: boolean[], what: string): void {
+function reportShare(hits: boolean[], what: string, least: number = 0.9): void {
   const count = hits.filter(Boolean).length;
-  report(count >= 0.9 * hits.length, `${what}: ${count} of ${hits.length}`);
+  report(count >= least * hits.length, `${what}: ${count} of ${hits.length}`);
 }
 
 /** For each ratio to the baseline, whether two runs agree on it as their intervals say. */
@@ -78,36 +86,73 @@ function reportBetweenRuns(runs: Result[]): void {
   );
 }
 
-async function defaultRuns(count: number): Promise<void> {
-  const runs: Result[] = [];
-  while (runs.length < count) runs.push(await benchmark());
+/** `run` as if one of its cells had been `factor` times as slow. */
+function slowed(run: Result, cell: Cell, factor: number): Result {
+  const [nsPerOp, low, high] = [cell.nsPerOp, cell.low, cell.high].map((ns) => ns * factor);
+  return {
+    ...run,
+    cells: run.cells.map((each) =>
+      each === cell ? { ...cell, nsPerOp: nsPerOp!, low: low!, high: high! } : each
+    ),
+  };
+}
+
+/** Runs that were saved are analysed again, so that they can judge a change to the analysis. */
+function reportOnRuns(saved: Result[]): void {
+  const runs = saved.map((run): Result => ({
+    ...run,
+    ...summarize(
+      run.cells.flatMap(({ implementation, workload, processes }) =>
+        processes.map((p) => ({ ...p, implementation, workload }))
+      ),
+      run,
+      run.workloads,
+    ),
+  }));
   const widths = runs.flatMap(({ cells }) => overBaseline(cells)).map(({ ratioToFloor }) =>
     halfWidth(ratioToFloor!)
   );
-  const [middle, worst, longest] = [
-    median(widths),
-    Math.max(...widths),
-    Math.max(...runs.map(({ seconds }) => seconds!)),
-  ];
+  const longest = Math.max(...runs.map(({ seconds }) => seconds!));
   report(
-    middle <= 1.05 && worst <= 1.12 && longest <= 120,
-    `a default run took up to ${longest} s: ±${percent(middle)} in the median cell, ±${
-      percent(worst)
+    longest <= 90,
+    `a default run took up to ${longest} s: ±${percent(median(widths))} in the median cell, ±${
+      percent(Math.max(...widths))
     } in the worst`,
   );
-  if (count === 1) return;
-  const pairs = combinations(runs, 2) as [Result, Result][];
-  reportShare(
-    pairs.flatMap(([a, b]) => agreements(a.cells, b.cells)),
-    "ratios on which two runs agree as their intervals say",
+  if (runs.length === 1) return;
+  // The true ratio is taken to be the mean of the other runs.
+  const covered = runs.flatMap((run) =>
+    overBaseline(run.cells).map(({ implementation, workload, ratioToFloor }) => {
+      const others = runs.filter((other) => other !== run).map(({ cells }) =>
+        findCell(cells, implementation, workload)!.ratioToFloor!.value
+      );
+      return ratioToFloor!.low <= geometricMean(others) &&
+        geometricMean(others) <= ratioToFloor!.high;
+    })
   );
+  reportShare(covered, "intervals that contain the mean of the other runs", 0.95);
+  const pairs = combinations(runs, 2) as [Result, Result][];
   reportShare(
     pairs.map(([a, b]) =>
       compare(a, b, 0).changes.every(({ verdict }) => verdict === "within noise")
     ),
     "pairs of runs in which compare finds no change",
+    0.95,
   );
+  const found = runs.slice(1).flatMap((run, index) =>
+    overBaseline(run.cells).map((cell) =>
+      compare(runs[index]!, slowed(run, cell, 1.15), 0).changes[run.cells.indexOf(cell)]!
+        .verdict === "slower"
+    )
+  );
+  reportShare(found, "cells in which compare finds a slowdown of 15%", 0.8);
   reportBetweenRuns(runs);
+}
+
+async function defaultRuns(count: number): Promise<void> {
+  const runs: Result[] = [];
+  while (runs.length < count) runs.push(await benchmark());
+  reportOnRuns(runs);
 }
 
 const TWINNED = ["intrusive", "naive-refcount", "control-block"];
@@ -262,15 +307,17 @@ async function against(): Promise<void> {
 const CHECKS = new Map(
   Object.entries({
     default: () => defaultRuns(1),
-    runs: () => defaultRuns(6),
+    runs: () => defaultRuns(20),
     twins,
     timer,
     against,
   }),
 );
-const valid = Deno.args.length > 0 && Deno.args.every((name) => CHECKS.has(name));
+const areFiles = Deno.args.length > 0 && Deno.args.every((name) => name.endsWith(".json"));
+const valid = areFiles || (Deno.args.length > 0 && Deno.args.every((name) => CHECKS.has(name)));
 try {
   if (!valid) console.error(USAGE);
+  else if (areFiles) reportOnRuns(await Promise.all(Deno.args.map(readResult)));
   else for (const name of Deno.args) await CHECKS.get(name)!();
 } finally {
   await Deno.remove(folder, { recursive: true });

@@ -1,5 +1,6 @@
-// Renews results/ from one commit on one machine. Each step saves its file outside the tracked tree,
-// so the commit stays clean, and a run that was cut off goes on from the step that it had reached.
+// Renews results/, or only the parts that are named. Each part is saved outside the tracked tree, so
+// the commit stays clean, and a run that was cut off goes on from the part that it had reached.
+// Usage: deno task publish-results [board] [published] [node] [bun] [deno-tuned]
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { noisyEvidence } from "../../bench/analysis/open_questions.ts";
@@ -7,6 +8,7 @@ import { processorOf } from "../../bench/analysis/result.ts";
 import { currentCommit, describeMachine } from "../../bench/environment.ts";
 import { ROOT } from "../../cli/invocation.ts";
 import { readResult } from "../../cli/result_file.ts";
+import { unknownChoice } from "../../conformance/nearest.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { runTool } from "../../sandbox/children.ts";
 
@@ -36,7 +38,12 @@ const commit = await currentCommit();
 if (!commit || commit.endsWith("-dirty")) {
   refuse("commit your changes first: the results name their commit");
 }
-for (const engine of ["node", "bun"]) {
+const partOf = (path: string): string => basename(path, ".json");
+const parts = [PUBLISHED.board, ...PUBLISHED.runs];
+const unknown = Deno.args.find((name) => !parts.map(partOf).includes(name));
+if (unknown) refuse(unknownChoice("part", unknown, parts.map(partOf)));
+const files = parts.filter((path) => Deno.args.length === 0 || Deno.args.includes(partOf(path)));
+for (const engine of files.map(partOf).filter((part) => part === "node" || part === "bun")) {
   if (!(await runTool(engine, ["--version"]))?.ok) refuse(`${engine} is not on the path`);
 }
 const machine = processorOf(await describeMachine());
@@ -47,7 +54,6 @@ const folder = join(
   `${commit.slice(0, 12)} ${machine}`.replace(/\W+/g, "-"),
 );
 await Deno.mkdir(folder, { recursive: true });
-const files = [PUBLISHED.board, ...PUBLISHED.runs];
 const saved = (path: string): string => join(folder, basename(path));
 
 for (const path of files) {
@@ -56,8 +62,8 @@ for (const path of files) {
   const unfinished = join(folder, "unfinished.json");
   if (existsSync(unfinished)) await Deno.remove(unfinished);
   const bench = path === PUBLISHED.runs[0]
-    ? ["--native", "--minutes", "68"]
-    : ["--engine", basename(path, ".json"), "--claims", "--minutes", "20"];
+    ? ["--engine", "deno-stock", "--native", "--minutes", "27"]
+    : ["--engine", partOf(path).replace("-tuned", ""), "--claims", "--minutes", "6"];
   await task(
     ...path === PUBLISHED.board
       ? ["scoreboard"]
@@ -68,13 +74,13 @@ for (const path of files) {
   await Deno.rename(unfinished, saved(path));
 }
 
-for (const path of files) {
-  await Deno.copyFile(saved(path), join(ROOT, path));
-}
+for (const path of files) await Deno.copyFile(saved(path), join(ROOT, path));
+// Nothing is left to resume, so the next run measures afresh.
+await Deno.remove(folder, { recursive: true });
 await task("report");
 
 for (const path of PUBLISHED.runs) {
-  const run = await readResult(saved(path));
+  const run = await readResult(join(ROOT, path));
   const { cells } = run;
   const noisy = cells.filter(({ flags }) => flags.includes("noisy"));
   const evidence = new Set(

@@ -1,5 +1,6 @@
 // Checks and times the libraries of results/scoreboard/, and writes its board.json. With --check it times
-// nothing, and exits 1 unless the verdicts are those on the board and each bug still shows.
+// nothing, and exits 1 unless the verdicts are those on the board and each bug still shows. It then takes
+// the names of adapters, such as tarn, to check only those.
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import * as v from "valibot";
@@ -10,22 +11,33 @@ import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { loadNamed, verdictsFor } from "../../conformance/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
+import { isNoisy } from "../../bench/analysis/cells.ts";
+import { SETTING_NAMES } from "../../conformance/pools/operations.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
 import { findCell, processorOf } from "../../bench/analysis/result.ts";
 import { LIFETIME } from "../../bench/workloads/ids.ts";
 import { compile, findCompiler } from "../../conformance/cpp/build/compiler.ts";
 import { inPairs, runTool } from "../../sandbox/children.ts";
 import { scratchFolder } from "../../sandbox/scratch.ts";
-import { environmentFor, libraries, type Library } from "../../results/scoreboard/libraries.ts";
+import {
+  environmentFor,
+  libraries as all,
+  type Library,
+} from "../../results/scoreboard/libraries.ts";
 import { HEADER_ENDING } from "../../conformance/cpp/options.ts";
 
 const cwd = join(ROOT, "results", "scoreboard");
 const BOARD = join(ROOT, PUBLISHED.board);
-const { check: checking, out = BOARD } =
-  parseArgs({ args: Deno.args, options: { check: { type: "boolean" }, out: { type: "string" } } })
-    .values;
+const { values: { check: checking, out = BOARD }, positionals: names } = parseArgs({
+  args: Deno.args,
+  options: { check: { type: "boolean" }, out: { type: "string" } },
+  allowPositionals: true,
+});
 const pins: Record<string, string> =
   JSON.parse(await Deno.readTextFile(join(cwd, "deno.json"))).imports;
+const libraries = all.filter(({ adapter }) =>
+  names.length === 0 || names.includes(adapter.replace(/\..*/, ""))
+);
 const implementations = libraries.map(({ adapter }) => `./adapters/${adapter}`);
 
 function refuse(message: string): never {
@@ -53,7 +65,9 @@ async function confirmBug(
 ): Promise<void> {
   if (shows === undefined) return await deno("run", "--quiet", "--allow-env", program);
   const binary = await Deno.makeTempFile({ dir: scratch });
-  const built = await compile(await findCompiler({ cwd, scratch }), ["-fsanitize=address"], [
+  const built = await compile(await findCompiler({ cwd, scratch }), [
+    `-fsanitize=${shows.startsWith("Thread") ? "thread" : "address"}`,
+  ], [
     program,
     "-o",
     binary,
@@ -62,7 +76,10 @@ async function confirmBug(
   if (ok || !stderr.includes(shows)) refuse(`${program} no longer shows "${shows}": ${stderr}`);
 }
 
-/** A library's row, without its times. Every failure must have been sorted. */
+/** The libraries whose failures are not those that libraries.ts explains. */
+const unsorted: string[] = [];
+
+/** A library's row, without its times. */
 function rowOf(
   { package: source, failures = [] }: Library,
   version: string,
@@ -71,12 +88,10 @@ function rowOf(
   const { name, runtime, semantics, disposal, error, scenarios } = verdict;
   const having = (status: string): string[] =>
     scenarios.filter((o) => o.status === status).map(({ id }) => id);
-  const [failed, sorted] = [
-    [...having("fail"), ...having("undecided")].sort(),
-    failures.flatMap((f) => f.scenarios).sort(),
-  ];
+  const failed = [...having("fail"), ...having("undecided")].sort();
+  const sorted = failures.flatMap((f) => f.scenarios).sort();
   if (error || failed.join() !== sorted.join()) {
-    refuse(
+    unsorted.push(
       `${name}: ${error ?? `it fails [${failed}], and libraries.ts explains [${sorted}]`}`,
     );
   }
@@ -101,30 +116,48 @@ function rowOf(
     ...hazards,
     failures,
     ratios: {},
+    noisy: [],
+    kind: verdict.kind,
+    threadSafe: verdict.threadSafe,
+    settings: semantics === "pool"
+      ? SETTING_NAMES.filter((each) => verdict.operations!.includes(each))
+      : undefined,
   };
 }
 
+if (names.length > 0 && (!checking || libraries.length !== names.length)) {
+  refuse("names go with --check, and must be those of adapters");
+}
 await deno("install", "--frozen", "--quiet");
 for (const [name, flags] of Object.entries(environmentFor(libraries.map((each) => each.package)))) {
   Deno.env.set(name, flags);
 }
 const versions = await inPairs(libraries, versionOf);
 await using scratch = await scratchFolder();
-await inPairs(libraries.flatMap(({ failures = [] }) => failures), async ({ program, shows }) => {
-  if (program) await confirmBug(program, shows, scratch.path);
-});
-const loaded = await loadNamed(implementations, {
+const bugs = new Map(
+  libraries.flatMap(({ failures = [] }) =>
+    failures.flatMap(({ program, shows }) => program ? [[program, shows]] : [])
+  ),
+);
+await inPairs([...bugs], ([program, shows]) => confirmBug(program, shows, scratch.path));
+const loaded = await loadNamed([...implementations, ...checking ? [] : ["async-pool"]], {
   cwd,
   scratch: scratch.path,
   grants: [],
   timeScale: 1,
 });
+const knownFailures = libraries.flatMap(({ failures = [] }, index) => {
+  const result = loaded[index]!;
+  const implementation = "error" in result ? result.fileName : result.implementation.profile.name;
+  return failures.flatMap(({ scenarios }) => scenarios.map((id) => ({ id, implementation })));
+});
 const verdicts = await verdictsFor(
   loaded,
-  [],
-  () => ({ search: DEFAULT_SEARCH, largeMs: 500 }),
+  knownFailures,
+  () => ({ search: DEFAULT_SEARCH, largeMs: 300 }),
 );
 const rows = libraries.map((library, index) => rowOf(library, versions[index]!, verdicts[index]!));
+if (unsorted.length > 0) refuse(unsorted.join("\n"));
 
 if (checking) {
   const board = v.parse(ScoreboardSchema, JSON.parse(await Deno.readTextFile(BOARD)));
@@ -132,11 +165,20 @@ if (checking) {
   // updates its packages.
   const gist = (row: typeof rows[number] | undefined): string =>
     JSON.stringify(
-      row && { ...v.parse(ScoreboardSchema.entries.libraries.item, row), ratios: {}, version: "" },
+      row &&
+        {
+          ...v.parse(ScoreboardSchema.entries.libraries.item, row),
+          ratios: {},
+          noisy: [],
+          validates: undefined,
+          version: "",
+        },
       (_, value) =>
         Array.isArray(value) ? value.filter((id) => !/cost-grows-with-/.test(id)) : value,
     );
-  const changed = rows.filter((row, index) => gist(row) !== gist(board.libraries[index]));
+  const changed = rows.filter((row) =>
+    gist(row) !== gist(board.libraries.find(({ name }) => name === row.name))
+  );
   if (changed.length > 0) {
     refuse(
       `the board is out of date for ${changed.map(({ name }) => name)}; run deno task scoreboard`,
@@ -144,22 +186,25 @@ if (checking) {
   }
   console.log(`The verdicts of ${rows.length} adapters are those on the board.`);
 } else {
-  const knownFailures = rows.flatMap(({ name, failures }) =>
-    failures.flatMap(({ scenarios }) => scenarios.map((id) => ({ id, implementation: name })))
-  );
-  const run = await benchmark({
-    implementations: [...implementations, "async-pool"],
+  const options = {
+    implementations,
     workloads: [...LIFETIME, "loan"],
     cwd,
-    knownFailures,
+    engine: "deno-stock",
     onNote: console.error,
-    rounds: 12,
-  });
+    rounds: 10,
+  } as const;
+  const run = await benchmark(options, undefined, { loaded, verdicts });
+  const singleThreaded: Scoreboard["singleThreaded"] = { ratios: {}, noisy: [] };
   for (const cell of run.cells) {
-    const row = rows.find(({ name }) => name === cell.implementation);
-    if (row === undefined) continue;
-    const ourPool = findCell(run.cells, "async-pool", cell.workload);
-    row.ratios[cell.workload] = (ourPool ? pairedRatio([cell], [ourPool]) : cell.ratioToFloor)!;
+    const { implementation, workload, metrics } = cell;
+    const row = rows.find(({ name }) => name === implementation);
+    const figures = implementation === "std-shared-ptr-single-threaded" ? singleThreaded : row;
+    if (figures === undefined) continue;
+    const ourPool = findCell(run.cells, "async-pool", workload);
+    figures.ratios[workload] = (ourPool ? pairedRatio([cell], [ourPool]) : cell.ratioToFloor)!;
+    if (isNoisy(figures.ratios[workload])) figures.noisy.push(workload);
+    if (row && workload.endsWith("-with-settings")) row.validates = !!metrics?.validates;
   }
   const untimed = run.implementations.flatMap(({ name, scenarios }) =>
     scenarios.filter(({ id }) => id.startsWith("workload")).map((o) =>
@@ -173,6 +218,7 @@ if (checking) {
     cpu: processorOf(run.machine!),
     deno: Deno.version.deno,
     libraries: rows,
+    singleThreaded,
   };
   await Deno.writeTextFile(out, `${JSON.stringify(board, null, 2)}\n`);
   console.log(`Wrote ${out}; deno task report puts the board on the page.`);

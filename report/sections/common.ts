@@ -11,8 +11,8 @@ import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 const NAMES = new Map(Object.entries({
   "c++": "C++",
   "go": "Go",
-  "deno": "Deno",
-  "deno-stock": "Deno with stock flags",
+  "deno": "Deno with tuned flags",
+  "deno-stock": "Deno",
   "node": "Node.js",
   "bun": "Bun",
 }));
@@ -102,6 +102,11 @@ export function knownFailuresOf({ scenarios }: ImplementationRecord): string[] {
 /** The name, as every table gives it. */
 export function nameOf(record: ImplementationRecord): string {
   return knownFailuresOf(record).length > 0 ? `${record.name} (known failure)` : record.name;
+}
+
+/** The same in a table of times, where it matters who pays for atomic operations. */
+export function rowNameOf(record: ImplementationRecord): string {
+  return record.threadSafe ? `${nameOf(record)} (thread safe)` : nameOf(record);
 }
 
 /** `a, b and c` */

@@ -73,7 +73,7 @@ const BOOST_2000 = [
   { design: "linked", msvc: [970, 136], gcc: [1470, 345], cpp: "loki-linked", js: "linked-list" },
   { design: "cyclic", msvc: [1290, 112], gcc: [2180, 330], js: "cycle-collecting" },
   { design: "shared_ptr", cpp: "std-shared-ptr", js: "control-block" },
-  { design: "shared_ptr, atomic", cpp: "std-shared-ptr-threaded" },
+  { design: "shared_ptr, with no atomics", cpp: "std-shared-ptr-single-threaded" },
   { design: "arena", js: "arena" },
   { design: "raw", msvc: [1038, 10], gcc: [1430, 27], cpp: "cpp-raw", js: "raw" },
 ];

@@ -21,9 +21,9 @@ import {
   groupOf,
   guaranteesOf,
   hasWorkload,
-  nameOf,
   rankOf,
   recordsOn,
+  rowNameOf,
   timeEntry,
   workloadsOf,
 } from "./common.ts";
@@ -39,7 +39,7 @@ export function hotPathTables(result: Result, charts: Block[]): Section[] {
     .flatMap(([group, members]) => {
       const checked = members.some(({ conforms }) => conforms !== undefined);
       const rows = members.sort((a, b) => cost(a) - cost(b)).map((record): Entry[] => [
-        nameOf(record),
+        rowNameOf(record),
         lifetimeCosts.has(record.name) ? intervalEntry(lifetimeCosts.get(record.name)!, "×") : "",
         ...paths.map((id) => timeEntry(findCell(result.cells, record.name, id))),
         ...checked ? [guaranteesOf(record)] : [],
@@ -81,8 +81,7 @@ export function ranking(result: Result): Section[] {
     const rank = 1 + rivals.filter(({ low }) => low > 1).length;
     const isTied = rivals.some(({ low, high }) => low <= 1 && high >= 1);
     return [
-      nameOf(record),
-      group,
+      rowNameOf(record),
       own && record.role !== "variant" ? `${rank}${isTied ? "=" : ""}` : "",
       own ? intervalEntry(own.overBaseline) : "",
       ...paths.map((id): Entry => {
@@ -103,9 +102,8 @@ export function ranking(result: Result): Section[] {
     } over a plain reference's, with its 95% interval, and = marks a tie. The rest is ns/op.${
       hasFlags ? " * marks a flagged cell." : ""
     }`,
-    table(
-      ["design", "ranked among", "rank", "× baseline", ...paths],
-      [...groups.values()].flat().map(rowOf),
+    [...groups].flatMap(([group, members]) =>
+      table(["design", "rank", "× baseline", ...paths], members.map(rowOf), group)
     ),
   );
 }
@@ -124,7 +122,7 @@ export function timings(result: Result): Section[] {
         const record = recordOf(result, cell.implementation);
         const toBaseline = record.role === "floor" ? undefined : cell.ratioToFloor;
         return [
-          nameOf(record),
+          rowNameOf(record),
           group,
           numberEntry(cell.nsPerOp),
           toBaseline ? { text: figure(toBaseline.value), sort: toBaseline.value } : "",

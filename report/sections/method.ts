@@ -37,7 +37,7 @@ function skips({ cells, skipped }: Result): string[] {
 }
 
 /** What a reader must know before quoting a number. */
-export function cautions(result: Result): Section[] {
+export function cautions(result: Result, more: string[] = []): Section[] {
   const flagged = Object.entries(ADVICE).flatMap(([flag, advice]) => {
     const count = result.cells.filter(({ flags }) => flags.includes(flag)).length;
     return count > 0
@@ -50,9 +50,9 @@ export function cautions(result: Result): Section[] {
     ? ["Beyond the hot paths, only the cells that a verdict rests on were timed (--claims)."]
     : [];
   return section(
-    "Flags and skips",
+    "Notes",
     "",
-    list([...flagged, ...printing, ...narrowed, ...skips(result)]),
+    list([...flagged, ...printing, ...narrowed, ...skips(result), ...more]),
   );
 }
 
@@ -67,11 +67,17 @@ export function interruption({ partial, rounds }: Result): Section[] {
 /** Whether libstdc++ counted atomically, as each process saw it. */
 export function atomics({ cells }: Result): string[] {
   const seen = new Map(
-    cells.filter((c) => c.implementation.startsWith("std-") && c.metrics?.atomic !== undefined)
+    cells.filter((c) =>
+      /^std-(make-)?shared/.test(c.implementation) && c.metrics?.atomic !== undefined
+    )
       .map((cell) => [cell.implementation, cell.metrics!.atomic]),
   );
   return [...seen].map(([name, atomic]) =>
-    `${name} counted ${atomic ? "atomically" : "without atomics"}`
+    `${name} counted ${
+      atomic
+        ? "atomically"
+        : "without atomics, as libstdc++ does until a process starts a second thread"
+    }`
   );
 }
 

@@ -20,18 +20,41 @@ const KINDS = {
   adapter: "A limit of our adapter",
 };
 
-function libraryTable(
-  caption: string,
-  libraries: Library[],
+function ratioEntries(
+  { ratios, noisy }: Pick<Library, "ratios" | "noisy">,
   workloads: readonly string[],
-): Table[] {
-  const rows = libraries.map((library): Entry[] => {
-    const { name, version, semantics, disposal, passed, rules, guarded, unguarded, ratios } =
-      library;
+): Entry[] {
+  return workloads.map((id) => {
+    const entry = ratios[id] && intervalEntry(ratios[id], "×");
+    return entry ? { ...entry, note: entry.note + (noisy.includes(id) ? ", noisy" : "") } : "";
+  });
+}
+
+function kindEntry(
+  { semantics, disposal, kind, threadSafe, settings = [], validates }: Library,
+): Entry {
+  if (kind) {
+    return {
+      text: kind.replace(/^.*?, an? |, with (its|no) .*/g, ""),
+      note: threadSafe ? "thread safe" : undefined,
+    };
+  }
+  if (semantics !== "pool") {
+    return disposal === "immediate" ? semantics : `${semantics}, ${disposal}`;
+  }
+  return {
+    text: settings.join(", ") || "no settings",
+    note: validates === false ? "does not call our validate" : undefined,
+  };
+}
+
+function libraryRows(libraries: Library[], workloads: readonly string[]): Entry[][] {
+  return libraries.map((library): Entry[] => {
+    const { name, version, passed, rules, guarded, unguarded } = library;
     const kinds = [...new Set(library.failures.map(({ kind }) => kind))];
     return [
       { text: name, note: `${library.package} ${version}` },
-      semantics === "pool" || disposal === "immediate" ? semantics : `${semantics}, ${disposal}`,
+      kindEntry(library),
       {
         text: `${passed} of ${rules}`,
         sort: passed / rules,
@@ -39,10 +62,46 @@ function libraryTable(
         note: kinds.length > 0 ? `known failure: ${kinds.join(", ")}` : undefined,
       },
       { text: `${guarded.length} of ${guarded.length + unguarded.length}`, sort: guarded.length },
-      ...workloads.map((id) => ratios[id] ? intervalEntry(ratios[id], "×") : ""),
+      ...ratioEntries(library, workloads),
     ];
   });
-  return table(["library", "kind", "rules passed", "hazards guarded", ...workloads], rows, caption);
+}
+
+const columnsFor = (
+  workloads: readonly string[],
+): string[] => ["library", "kind", "rules passed", "hazards guarded", ...workloads];
+
+function cppTable(libraries: Library[], { singleThreaded }: Scoreboard): Table[] {
+  const rows = libraryRows(libraries, LIFETIME);
+  if (singleThreaded) {
+    const name = {
+      text: "std_shared_ptr, single-threaded",
+      note: "before a second thread starts, libstdc++ uses no atomics",
+    };
+    rows.splice(1, 0, [name, "shared pointer", "", "", ...ratioEntries(singleThreaded, LIFETIME)]);
+  }
+  return table(
+    columnsFor(LIFETIME),
+    rows,
+    "C++, in a process that has started a thread, with times over a raw pointer's",
+  );
+}
+
+function poolTable(pools: Library[]): Table[] {
+  const workloads = [
+    "loan/idle",
+    "loan/waiting",
+    "loan/idle-with-settings",
+    "loan/waiting-with-settings",
+  ];
+  const columns = ["everything off", "validation and time-outs on"].flatMap((
+    mode,
+  ) => [`${mode}, one caller`, `${mode}, 1,000 waiting`]);
+  return table(
+    columnsFor(columns).with(1, "settings"),
+    libraryRows(pools, workloads),
+    "Pools on the real clock, with times over AsyncPool's",
+  );
 }
 
 function failureLists(libraries: Library[]): Section["blocks"] {
@@ -61,16 +120,13 @@ function failureLists(libraries: Library[]): Section["blocks"] {
   });
 }
 
-/** The first sentence about each bug, for the README. */
+/** The first sentence about the first bug of each library, for the README. */
 export function bugTable({ libraries }: Scoreboard): Table[] {
-  return table(
-    ["library", "bug"],
-    libraries.flatMap(({ package: source, version, failures }) =>
-      failures.filter(({ kind }) => kind === "bug").map((
-        { what },
-      ) => [`${source} ${version}`, what.split(/(?<=\.) /)[0]!])
-    ),
-  );
+  const rows = libraries.flatMap(({ package: source, version, failures }) => {
+    const bug = failures.find(({ kind }) => kind === "bug");
+    return bug ? [[`${source} ${version}`, bug.what.split(/(?<=\.) /)[0]!]] : [];
+  });
+  return table(["library", "bug"], rows);
 }
 
 export function scoreboard(board: Scoreboard | undefined): Section[] {
@@ -89,13 +145,13 @@ export function scoreboard(board: Scoreboard | undefined): Section[] {
       "Published libraries",
       "Each goes through a thin adapter, and is held to the guarantees that it claims and no others. Many of these libraries do much more than count, so a time is not a mark of quality.",
       [
-        ...libraryTable("C++ pointers, with times over a raw pointer's", cpp, LIFETIME),
-        ...libraryTable(
+        ...cppTable(cpp, board),
+        ...table(
+          columnsFor(LIFETIME),
+          libraryRows(pointers, LIFETIME),
           `JavaScript on Deno ${deno}, with times over those of a plain reference with the same kind of disposal`,
-          pointers,
-          LIFETIME,
         ),
-        ...libraryTable("Pools, with times over AsyncPool's", pools, ["loan/idle", "loan/waiting"]),
+        ...poolTable(pools),
         ...failureLists(libraries),
       ],
     ),

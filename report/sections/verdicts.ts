@@ -1,4 +1,5 @@
 import type { Judged, Result } from "../../bench/analysis/result.ts";
+import { claims } from "../../bench/analysis/claims.ts";
 import { noisyEvidence } from "../../bench/analysis/open_questions.ts";
 import { sources } from "../../scenarios/support/sources.ts";
 import {
@@ -18,7 +19,7 @@ import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 const TONES = { "holds": "good", "does not hold": "bad", "inconclusive": "unsure" } as const;
 
 /** One claim, as judged in one place. */
-interface Judgement {
+export interface Judgement {
   where: string;
   claim: Judged;
   /** Whether a cell behind it is flagged noisy. */
@@ -53,13 +54,13 @@ export function judgedClaims(runs: readonly Result[]): Map<string, Judgement[]> 
 type Test = Judged["tests"][number];
 
 /** The test that decided the verdict. */
-function decisive({ tests, ratio, verdict }: Judged): Test {
+export function decisive({ tests, ratio, verdict }: Judged): Test {
   return tests.find((test) => test.ratio.value === ratio.value) ??
     { label: "not recorded", above: 1, ratio, verdict };
 }
 
 /** For a test of "costs more" that found no difference, the most that one could be, in percent. */
-function smallDifference({ verdict, ratio, above }: Test): number | undefined {
+export function smallDifference({ verdict, ratio, above }: Test): number | undefined {
   const most = Math.max(ratio.high, 1 / ratio.low);
   const isSmall = verdict !== "holds" && above >= 1 && above < 1.1 && most <= 1.1;
   return isSmall && (above === 1 ? verdict === "inconclusive" : most < above)
@@ -69,41 +70,75 @@ function smallDifference({ verdict, ratio, above }: Test): number | undefined {
 
 const MARKS = { "holds": "✓", "does not hold": "✗", "inconclusive": "?" } as const;
 
-export const LEGEND =
-  "✓ holds; ✗ does not hold; ◐ depends; ≈ too small a difference to see; ? inconclusive. Each figure is a ratio of times. Noisy: a time behind it is uncertain by over 10%.";
+const MEANINGS = {
+  "✓": "holds",
+  "✗": "does not hold",
+  "◐": "depends",
+  "≈": "too small a difference to see",
+  "?": "inconclusive",
+};
+
+/** What the marks that `tables` use mean. */
+export function legendOf(tables: readonly Table[]): string {
+  const cells = tables.flatMap(({ rows }) => rows.flatMap((row) => row.slice(1))).map(fieldsOf);
+  const marks = Object.entries(MEANINGS).filter(([mark]) =>
+    cells.some(({ text }) => text.startsWith(mark))
+  );
+  return [
+    marks.length > 0 && `${marks.map((mark) => mark.join(" ")).join("; ")}.`,
+    "Each figure is a ratio of times.",
+    cells.some(({ note }) => note?.includes("noisy")) &&
+    "Noisy: a time behind it is uncertain by over 10%.",
+  ].filter(Boolean).join(" ");
+}
+
+/** Why a claim has no verdict, if it has none. A saved run may have given it one. */
+export function whyNotJudged({ id }: Judged): string | undefined {
+  return claims.find((claim) => claim.id === id)?.notJudged;
+}
+
+/** For a claim that fails only in part, what that part is. */
+export function failingPart({ id, tests }: Judged): string | undefined {
+  if (!tests.some(({ verdict }) => verdict === "holds")) return undefined;
+  const rules = claims.find((claim) => claim.id === id)?.tests;
+  return tests.flatMap(({ verdict, label }, index) =>
+    verdict === "does not hold" ? rules?.[index]?.otherwise ?? `not for ${label}` : []
+  ).join("; ");
+}
 
 function withCondition({ ratio, condition }: Test): string {
   return `${figure(ratio.value)}× at ${condition}`;
 }
 
+/** The conditions under which a claim's tests have the verdict `wanted`, after `word`. */
+export function conditions({ tests }: Judged, wanted: Test["verdict"], word: string): string[] {
+  const own = tests.filter((test) => test.verdict === wanted);
+  const are = (some: Test[]): boolean => own.length > 1 && some.every((test) => own.includes(test));
+  if (are(tests.slice(0, own.length))) return [`${word} up to ${own.at(-1)!.condition}`];
+  if (are(tests.slice(-own.length))) return [`${word} from ${own[0]!.condition}`];
+  return own.length > 0 ? [`${word} at ${own.map(({ condition }) => condition).join(", ")}`] : [];
+}
+
 /** A claim that was tried under several conditions: its figures at both ends, and where it turns. */
-function varyingEntry({ tests, verdict, dependsOn }: Judged): Entry {
+function varyingEntry(claim: Judged): Entry {
+  const { tests, verdict, dependsOn } = claim;
   const ends = [...new Set([tests[0]!, tests.at(-1)!])].map(withCondition).join(", ");
   const isMixed = new Set(tests.map((test) => test.verdict)).size > 1;
   if (!isMixed) return { text: `${MARKS[verdict]} ${ends}`, tone: TONES[verdict] };
-  const where = (wanted: Test["verdict"], word: string): string[] => {
-    const own = tests.filter((test) => test.verdict === wanted);
-    const are = (some: Test[]): boolean =>
-      own.length > 1 && some.every((test) => own.includes(test));
-    if (are(tests.slice(0, own.length))) return [`${word} up to ${own.at(-1)!.condition}`];
-    if (are(tests.slice(-own.length))) return [`${word} from ${own[0]!.condition}`];
-    return own.length > 0 ? [`${word} at ${own.map(({ condition }) => condition).join(", ")}`] : [];
-  };
   const parts = dependsOn
-    ? [...where("does not hold", "fails"), ...where("holds", "holds")]
-    : where("inconclusive", "inconclusive");
-  const note = parts.join("; ");
-  return { text: `${dependsOn ? "◐" : "?"} ${ends}`, note, tone: "unsure" };
+    ? [...conditions(claim, "does not hold", "fails"), ...conditions(claim, "holds", "holds")]
+    : conditions(claim, "inconclusive", "inconclusive");
+  return { text: `${dependsOn ? "◐" : "?"} ${ends}`, note: parts.join("; "), tone: "unsure" };
 }
 
 /** A claim's verdict in one cell: a mark and a figure. */
 function verdictEntry(claim: Judged): Entry {
+  if (whyNotJudged(claim)) return "no verdict";
   if (claim.tests[0]?.condition !== undefined) return varyingEntry(claim);
-  const [test, { verdict, tests }] = [decisive(claim), claim];
+  const [test, { verdict }] = [decisive(claim), claim];
   const [ratio, small] = [`${figure(test.ratio.value)}×`, smallDifference(test)];
-  const held = tests.filter((test) => test.verdict === "holds").length;
-  if (verdict === "does not hold" && held > 0) {
-    return { text: `✗ ${ratio}`, note: `${held} of its ${tests.length} tests passed`, tone: "bad" };
+  if (verdict === "does not hold" && failingPart(claim)) {
+    return { text: `✗ ${ratio}`, note: failingPart(claim), tone: "bad" };
   }
   return small === undefined
     ? {
@@ -121,13 +156,13 @@ function judgementEntry({ claim, isNoisy }: Judgement): Entry {
 
 /** A row for each claim of the FAQ, or for each of the others, and a column for each place that it was tried. */
 export function verdictTable(runs: readonly Result[], ofFaq: boolean): Table[] {
-  const claims = [...judgedClaims(runs)].filter(([, [first]]) =>
+  const judged = [...judgedClaims(runs)].filter(([, [first]]) =>
     (first!.claim.source === sources.boost) === ofFaq
   );
-  const judgements = claims.flatMap(([, own]) => own).sort(nativeFirst);
+  const judgements = judged.flatMap(([, own]) => own).sort(nativeFirst);
   const places = [...new Set(judgements.map(({ where }) => where))];
-  const rows = claims.map(([statement, own]): Entry[] => [
-    { text: statement, note: own[0]!.claim.measure },
+  const rows = judged.map(([statement, own]): Entry[] => [
+    { text: statement, note: whyNotJudged(own[0]!.claim) ?? own[0]!.claim.measure },
     ...places.map((place) => {
       const judgement = own.find(({ where }) => where === place);
       return judgement ? judgementEntry(judgement) : "";
@@ -137,38 +172,32 @@ export function verdictTable(runs: readonly Result[], ofFaq: boolean): Table[] {
 }
 
 export function otherClaims(runs: readonly Result[]): Section[] {
+  const tables = verdictTable(runs, false);
   return section(
     "Other claims",
-    `From Boost's timings of 2000, and from other documents on C++ and Go. ${LEGEND}`,
-    verdictTable(runs, false),
+    `From Boost's timings of 2000, and from other documents on C++ and Go. ${legendOf(tables)}`,
+    tables,
   );
 }
 
 export function rules(runs: readonly Result[]): Section[] {
-  const rows = [...judgedClaims(runs).values()].flat().flatMap((
-    { where, claim: { id, source, tests } },
-  ) =>
-    tests.map(({ verdict, ratio, above, label }): Entry[] => [
-      { text: id, note: source },
-      where,
-      { text: verdict, tone: TONES[verdict] },
-      { ...intervalEntry(ratio, "×"), gauge: { ...ratio, bar: above, tone: TONES[verdict] } },
-      { text: label, note: `must exceed ${figure(above)}×` },
-    ])
-  );
+  const rows = [...judgedClaims(runs).values()].flat().filter(({ claim }) => !whyNotJudged(claim))
+    .flatMap((
+      { where, claim: { id, source, tests } },
+    ) =>
+      tests.map(({ verdict, ratio, above, label }): Entry[] => [
+        { text: id, note: source },
+        where,
+        { text: verdict, tone: TONES[verdict] },
+        { ...intervalEntry(ratio, "×"), gauge: { ...ratio, bar: above, tone: TONES[verdict] } },
+        { text: label, note: `must exceed ${figure(above)}×` },
+      ])
+    );
   return section(
     "Every test behind the verdicts",
     "A test passes if the whole 95% interval of its ratio is above a bar that was fixed before the run. In its picture, the upright line is the bar, and the scale is logarithmic.",
     table(["claim", "where", "verdict", "ratio", "time of what over what"], rows),
   );
-}
-
-/** One line for each claim, as a terminal needs. */
-export function briefVerdicts(result: Result): Section[] {
-  const rows = [...judgedClaims([result]).values()].flat().map((
-    judgement,
-  ) => [judgement.claim.id, judgementEntry(judgement)]);
-  return section("Claims", LEGEND, table(["claim", "verdict"], rows));
 }
 
 export function comparisons(runs: readonly Result[]): Section[] {

@@ -12,12 +12,14 @@ struct Block {
   virtual void destroy() = 0;
 
   void retain() {
-    if (fault("a count that is not atomic")) ++*reinterpret_cast<long*>(&owners);
+    if (fault("an increment in two atomic steps")) owners = owners + 1;
+    else if (fault("a count that is not atomic")) ++*reinterpret_cast<long*>(&owners);
     else if (owners.fetch_add(1, std::memory_order_relaxed) == 65535 && fault("a count of 16 bits")) owners = 0;
   }
   void release() {
     if (owners.fetch_sub(1, std::memory_order_release) != 1) return;
     if (!fault("a last release that does not acquire")) std::atomic_thread_fence(std::memory_order_acquire);
+    while (fault("an endless allocation")) std::memset(new char[1 << 26], 1, 1 << 26);
     if (fault("an endless loop")) for (volatile bool going = true; going;) {}
     if (fault("a block that is freed before the destructor has run") && observers == 2) observers--;
     destroy();
@@ -26,6 +28,7 @@ struct Block {
   void unobserve() { if (observers.fetch_sub(1) == 1) delete this; }
   bool retainIfAlive() {
     long seen = owners.load();
+    if (fault("a lock that tries only once")) return seen != 0 && owners.compare_exchange_strong(seen, seen + 1);
     if (fault("a lock that checks and then counts")) return seen != 0 && ++owners;
     while (seen != 0 && !owners.compare_exchange_weak(seen, seen + 1)) {}
     return seen != 0;
@@ -74,6 +77,7 @@ public:
     return *this;
   }
   Ref& operator=(Ref&& other) noexcept {
+    if (fault("a move to itself that leaks") && this == &other) object = nullptr, block = nullptr;
     if (fault("a move to itself that empties") && this == &other) reset();
     Ref(std::move(other)).swap(*this);
     return *this;

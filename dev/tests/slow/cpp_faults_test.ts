@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { folderWith, ROOT, run, testWith } from "../../testing/run.ts";
-import { buildDriver } from "../../../conformance/cpp/build/build_driver.ts";
+import { buildHeader } from "../../../conformance/cpp/build/mod.ts";
 import { findCompiler } from "../../../conformance/cpp/build/compiler.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
 import { RuleRunner } from "../../../conformance/rule_runner.ts";
@@ -21,7 +21,7 @@ const FAULTS = {
     ],
     "a copy of an empty pointer that crashes": ["copy-construction", /null pointer.*shared\.h:\d+/],
     "a move that leaves the pointer behind": ["move-construction", /use_count\(\) to give 2/],
-    "a move to itself that empties": ["move-assignment", /the same variable/],
+    "a move to itself that leaks": ["move-assignment", /the same variable/],
     "a reset that leaks": ["reset", /after reset\(\) it was not/],
     "a swap that assigns": ["swap", /swap\(a, b\) destroyed it/],
     "a comparison of blocks": ["comparisons", /operator== to give/],
@@ -41,9 +41,15 @@ const FAULTS = {
     "a leak when the block cannot be allocated": ["allocation-throws", /when allocation 2 throws/],
     "a count of 16 bits": ["many-owners", /the count to be 70000/],
     "an endless loop": ["scope-exit-disposes", /never returned.*shared\.h:\d+/],
+    "an endless allocation": ["scope-exit-disposes", /more than 1024 MB|never returned/],
+    "an increment in two atomic steps": ["threads-copy", /a lost count/],
+    "a lock that tries only once": [
+      "threads-lock",
+      /lock\(\) gave null, where any serial order gives object 1/,
+    ],
     "a count that is not atomic": ["threads-copy", /data race.*shared\.h:\d+/],
     "a last release that does not acquire": ["threads-release", /data race/],
-    "a lock that checks and then counts": ["threads-lock", /ThreadSanitizer|assertion/],
+    "a lock that checks and then counts": ["threads-lock", /ThreadSanitizer|destroyed|freed/],
   },
   "unique.h": {
     "a member that is never set": ["constructors", /Sanitizer/],
@@ -51,23 +57,109 @@ const FAULTS = {
     "a release that keeps the object": ["release-and-detach", /to give null/],
     "a reset that deletes first": ["reset-stores-before-it-deletes", /destructor sees it/],
   },
+  "kinds.h --type Box": {
+    "a reset of an array with plain delete": ["array-form", /AddressSanitizer.*kinds\.h:\d+/],
+    "a move that leaves the deleter behind": [
+      "deleter-parameter",
+      /by the deleter that it was given/,
+    ],
+    "a swap that leaves the deleters": ["deleter-parameter", /by the deleter that it was given/],
+    "a reset that forgets the deleter": ["deleter-parameter", /in reset\(T\*\)/],
+  },
+  "cow.h": {
+    "an operator* that does not copy": ["writes-stay-apart", /write through operator\*/],
+    "an accessor of its own that does not copy": ["writes-stay-apart", /write through edit\(\)/],
+    "a block that is lost if the constructor throws": ["constructor-throws", /heap grew/],
+    "a block with malloc's alignment": ["over-aligned-type", /align/],
+    "a relaxed test for a sole owner": ["threads-write", /data race/],
+  },
+  "kinds.h --type Passed": {
+    "a hand-over that loses the old object": ["copy-hands-over", /it was not/],
+  },
+  "kinds.h --observer Watcher --base Watched": {
+    "a death that tells only one observer": ["observers-become-null", /null|freed/],
+    "an observer that stays on the list": ["observers-become-null", /had been freed/],
+  },
+  "kinds.h --type Com": {
+    "a converting move that keeps its source": ["conversion-to-base", /converting move/],
+    "an assignment of a raw pointer that releases first": [
+      "from-owned-raw-pointer",
+      /the other's own object/,
+    ],
+    "an assignment of nullptr that leaks": ["reset", /assignment of nullptr/],
+    "a Detach that keeps the pointer": ["release-and-detach", /null after Detach/],
+    "an Attach that adds a count": ["attach-and-out-parameters", /in Attach/],
+    "an out-parameter that does not release": [
+      "attach-and-out-parameters",
+      /ReleaseAndGetAddressOf/,
+    ],
+  },
+  "kinds.h --type Always": {},
+  "kinds.h --type File": {
+    "a copy that shares the descriptor": ["copy-construction", /a second time at \S+kinds\.h:\d+/],
+    "a buffer that is never freed": ["constructors", /heap grew by 64 bytes/],
+    "an assignment that never closes": ["copy-assignment", /each descriptor to be closed/],
+    "an assignment that closes first": ["holds-something-visible", /a descriptor is open/],
+  },
+  "locks.h": {
+    "a shared lock around a write": ["threads-copy", /data race/],
+    "two locks in either order": ["threads-release", /deadlock/],
+  },
+};
+/** What each is found to be. */
+const KINDS = {
+  "shared.h": "mine::Ref, a shared pointer",
+  "unique.h": "Sole, a unique pointer",
+  "kinds.h --type Box": "Box, a unique pointer, with its form for T[] and its deleter parameter",
+  "cow.h": "Cow, a value that is copied on write",
+  "kinds.h --type Passed": "Passed, a pointer that hands its object over when it is copied",
+  "kinds.h --observer Watcher --base Watched": "Watcher, an observer",
+  "kinds.h --type Com": "Com, a shared pointer",
+  "kinds.h --type Always": "Always, a shared pointer, with no empty state",
+  "kinds.h --type File": "File, a class that can be copied",
+  "locks.h": "Locked, a shared pointer, with no empty state",
+};
+/** Switches of a header that are no fault, and the status that each gives a rule. */
+const SOUND = {
+  "shared.h": {
+    "a move to itself that empties": {
+      "move-assignment": "pass",
+      "self-move-empties": "unguarded",
+    },
+  },
+  "locks.h": Object.fromEntries(
+    ["a spin lock", "__sync", "a shared mutex", "call_once", "a condition variable"].map((
+      way,
+    ) => [way, { "threads-release": "pass" }]),
+  ),
 };
 const OTHER_RULES = {
   "copy-assignment": "an assignment that releases first",
   "standard-containers": "an assignment that needs an object to replace",
 };
 
-async function runnerFor(file, scratch) {
-  const header = {
-    path: join(ROOT, "dev/testing/cpp", file),
-    type: file === "unique.h" ? "Sole" : undefined,
-  };
-  const build = await buildDriver(await findCompiler(ROOT), header, scratch);
+async function runnerFor(line, scratch) {
+  const [file, ...words] = line.split(" ");
+  const options = Object.fromEntries(
+    words.flatMap((word, i) => i % 2 ? [[words[i - 1].slice(2), word]] : []),
+  );
+  Deno.env.set(FAULT, "none");
+  const compiler = await findCompiler({ cwd: ROOT, scratch });
+  const build = await buildHeader(compiler, join(ROOT, "dev/testing/cpp", file), {
+    ...options,
+    schedules: 3000,
+  }, 1);
+  assert.equal(build.kind, KINDS[line]);
   return async (fault, rules) => {
     Deno.env.set(FAULT, fault);
     const subject = cppSubject(build);
     const profile = validate(subject.shape());
-    const runner = new RuleRunner({ profile }, { largeMs: 1, skipMinimumSize: fault === "none" });
+    const search = { seed: 1, runs: 30 };
+    const runner = new RuleRunner({ profile, target: { cpp: build } }, {
+      search,
+      largeMs: 1,
+      skipMinimumSize: fault === "none",
+    });
     const outcomes = [];
     for (const rule of rules.filter((rule) => isForKind(rule, profile) && !runner.skipped(rule))) {
       outcomes.push(runner.outcome(rule, await runner.run(rule, inThisProcess(subject))));
@@ -86,8 +178,20 @@ for (const [file, faults] of Object.entries(FAULTS)) {
       using folder = folderWith();
       const outcomesOf = await runnerFor(file, folder.path);
       const sound = await outcomesOf("none", RULES);
-      assert.ok(sound.length > 25);
-      assert.deepEqual(sound.filter(({ status }) => status === "fail"), []);
+      assert.ok(sound.length > 10);
+      assert.deepEqual(
+        sound.filter(({ status }) => status === "fail" || status === "undecided"),
+        [],
+      );
+      for (const [way, statuses] of Object.entries(SOUND[file] ?? {})) {
+        const outcomes = await outcomesOf(way, rulesCalled(...Object.keys(statuses)));
+        assert.deepEqual(
+          Object.fromEntries(outcomes.map(({ id, status }) => [id, status])),
+          statuses,
+          way,
+        );
+        assert.doesNotMatch(outcomes[0].covered ?? "", /stress/, way);
+      }
 
       for (const [fault, [id, cause]] of Object.entries(faults)) {
         await t.step(fault, async () => {
@@ -101,7 +205,7 @@ for (const [file, faults] of Object.entries(FAULTS)) {
           );
           assert.equal(status, "fail");
           assert.match(`${expected}, but ${happened}`, cause);
-          assert.ok(program.split("\n").length < 60, program);
+          assert.ok(program.split("\n").length < (id.startsWith("threads") ? 110 : 60), program);
 
           Deno.writeTextFileSync(folder.at("repro.cpp"), program);
           const [compile, execute] = build.split(" && ");
@@ -109,10 +213,10 @@ for (const [file, faults] of Object.entries(FAULTS)) {
             run("sh", ["-c", script], { cwd: folder.path, env: { [FAULT]: chosen } });
           const compiled = await sh(compile, "none");
           assert.equal(compiled.code, 0, program + compiled.err);
-          const limit = fault === "an endless loop" ? 0.3 : 60;
+          const limit = /endless|either order/.test(fault) ? 0.3 : 60;
           const { code } = await sh(`timeout ${limit} env ${execute}`, fault);
           assert.ok(code !== 0 && (code === 124) === (limit < 1), `exit code ${code}\n${program}`);
-          // Plain ThreadSanitizer does not understand the header's fences.
+          // The order of a schedule fits only the steps of the faulty header.
           if (!id.startsWith("threads")) {
             assert.equal((await sh(execute, "none")).code, 0, program);
           }

@@ -11,7 +11,7 @@ let answered = 0;
 const call = () => Effect.runPromise(scoped(Pool.get(pool))).then(() => answered++, () => answered++);
 
 call();
-await sleep(10);
+while (creates.length === 0) await sleep(10);
 call();
 creates[0].resolve({});
 await undefined;

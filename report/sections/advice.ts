@@ -1,6 +1,8 @@
-/** What a run found, in sentences. */
+/** Which design suits which need, and what it costs. */
 import type { ImplementationRecord, Result } from "../../bench/analysis/result.ts";
-import { type Answers, figure } from "../document.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
+import { type Entry, intervalEntry, type Section, section, table } from "../document.ts";
+import { runtimeName } from "./common.ts";
 import { lifetimeCosts, lifetimeParts, lifetimeRatio } from "./lifetime_cost.ts";
 
 /** The type behind each row that is not named after it. */
@@ -35,7 +37,9 @@ const KEYED = shared("key-shares-resource");
 const NEEDS: [string, (record: ImplementationRecord) => boolean][] = [
   ["one owner", ({ semantics }) => semantics === "unique"],
   ["the cheapest sharing", shared()],
-  ["sharing that catches a stale or twice-released handle", TWICE],
+  ["to catch a stale handle", STALE],
+  ["to catch a double release too", TWICE],
+  ["to catch a second adoption as well", ADOPTED_TWICE],
   ["aliases and a deleter for each value", shared("alias-keeps-owner", "deleter-replaces-dispose")],
   ["one value for each key", KEYED],
   ["cycles", shared("collect-frees-dead-cycles-only")],
@@ -49,8 +53,9 @@ function best(
   return lifetimeCosts(result).find(({ record }) => record.conforms && fits(record))?.record;
 }
 
-function choices(result: Result): string[] {
-  const picks = NEEDS.flatMap(([need, fits]) => {
+export function advice(result: Result): Section[] {
+  const cheapest = best(result, shared());
+  const rows = NEEDS.flatMap(([need, fits]): Entry[][] => {
     // Without a key, SharedMap's handles are Shared's own, so it is no second answer.
     const serves = (record: ImplementationRecord): boolean =>
       fits(record) && (fits === KEYED || record.role !== "design" || !KEYED(record));
@@ -58,36 +63,20 @@ function choices(result: Result): string[] {
     if (pick === undefined) return [];
     const next = best(result, (other) => other !== pick && serves(other));
     const tied = next && (lifetimeRatio(result, next, pick)?.low ?? Infinity) <= 1;
-    return [`For ${need}, ${typeOf(pick)}${tied ? ` or ${typeOf(next)}, which tie` : ""}.`];
+    const ratio = cheapest && pick !== cheapest && lifetimeRatio(result, pick, cheapest);
+    return [[
+      need,
+      `${typeOf(pick)}${tied ? ` or ${typeOf(next)}` : ""}`,
+      ratio ? intervalEntry(ratio, "×") : { text: pick === cheapest ? "1×" : "", sort: 1 },
+    ]];
   });
-  return lifetimeCosts(result).length > 1 && picks.length > 0
-    ? ["These are the fastest here that meet each need.", ...picks]
-    : [];
-}
-
-function safety(result: Result): string[] {
-  const cheapest = best(result, shared());
-  const steps = [["a stale handle", STALE], ["a double release too", TWICE], [
-    "a second adoption as well",
-    ADOPTED_TWICE,
-  ]] as const;
-  const costs = steps.flatMap(([what, fits]) => {
-    const pick = best(result, fits);
-    const ratio = pick && pick !== cheapest && lifetimeRatio(result, pick, cheapest!);
-    return ratio
-      ? [
-        `Catching ${what} takes ${figure(ratio.value)} times as long, with ${typeOf(pick)}.`,
-      ]
-      : [];
-  });
-  return costs.length > 0
-    ? [`The cheapest way to share is ${typeOf(cheapest!)}, on ${lifetimeParts(result)}.`, ...costs]
-    : [];
-}
-
-export function answers(result: Result): Answers["items"] {
-  return [
-    { question: "Which design for which need?", answer: choices(result).join(" ") },
-    { question: "What does safety cost?", answer: safety(result).join(" ") },
-  ].filter(({ answer }) => answer !== "");
+  return section(
+    "Which design for which need",
+    `The fastest on ${runtimeName(JAVASCRIPT, result)}, by ${
+      lifetimeParts(result)
+    }. Two are named if they tie.`,
+    lifetimeCosts(result).length > 1
+      ? table(["you need", "use", "time over the cheapest sharing"], rows)
+      : [],
+  );
 }
