@@ -79,7 +79,7 @@ Deno.test("the table has intervals, the baseline and ranks", async () => {
   using folder = folderWith();
   const { out } = await madeUpBench(folder, "arena", "--workload", "copy", ...SHORT);
   assert.match(out, /ns\/op +× baseline +95% interval +rank/);
-  assert.match(out, /^arena +Deno, shared +[\d.]+ +[\d.]+ +[\d.]+–[\d.,]+ +1/m);
+  assert.match(out, /^arena +tuned Deno, shared +[\d.]+ +[\d.]+ +[\d.]+–[\d.,]+ +1/m);
 });
 
 Deno.test("--claims times what a verdict rests on, with its baseline, and nothing else", async () => {
@@ -164,7 +164,7 @@ Deno.test("each kind of disposal is timed over its own baseline, idle waits apar
   assert.equal(code, 0, out);
   assert.match(
     out,
-    /^liar \(known failure\) +Deno, shared[^]*liar \(known failure\) takes [\d.]+ times/m,
+    /^liar \(known failure\) +tuned Deno, shared[^]*liar \(known failure\) takes [\d.]+ times/m,
   );
   const result = JSON.parse(folder.read(join("runs", folder.list("runs")[0])));
   assert.deepEqual(timed(result), [

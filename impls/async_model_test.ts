@@ -17,6 +17,7 @@ class World {
   isClosed = false;
 
   constructor(settings) {
+    this.isTimed = Object.keys(settings).some((name) => /Timeout|Lifetime/.test(name));
     this.pool = new AsyncPool({
       limit: 3,
       create: () => this.later(() => this.resource("pooled")),
@@ -72,7 +73,8 @@ class World {
       this.pool.idle + this.pool.lent,
       pooled.filter(({ disposals }) => disposals === 0).length,
     );
-    assert.ok(this.pool.size <= 3 && (this.pool.waiting === 0 || this.pool.idle === 0));
+    assert.ok(this.pool.size <= 3);
+    if (this.pool.idle > 0) assert.ok(this.pool.waiting <= (this.isTimed ? 0 : this.pool.creating));
     for (const { kind, owners, disposals } of this.resources) {
       if (kind !== "pooled") assert.equal(disposals, Number(owners === 0));
     }

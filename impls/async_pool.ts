@@ -161,9 +161,11 @@ export class AsyncPool<T> implements AsyncDisposable {
 
   /** Gets a value under way for each caller who has none coming, as far as the limit allows. */
   #supply(): void {
-    while (this.#waiters.size > 0 && this.#waiters.size > this.#coming) {
-      if (this.#idle.length > 0) this.#reuse(this.#idle.pop()!);
-      else if (this.#size < this.#settings.limit) this.#make();
+    while (this.#waiters.size > this.#validating) {
+      const hasNoneComing = this.#waiters.size > this.#coming;
+      // With a minimum or a time, nobody waits for a create while a value is idle. It may be a slow refill.
+      if (this.#idle.length > 0 && (hasNoneComing || this.#alarm)) this.#reuse(this.#idle.pop()!);
+      else if (hasNoneComing && this.#size < this.#settings.limit) this.#make();
       else break;
     }
     if (this.#alarm) this.#keepTime(this.#alarm);

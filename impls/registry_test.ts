@@ -37,7 +37,11 @@ const OFFERS = {
   "shared-map": ["shared", `${STALE} ${BOUNDED}`, `${SHARED} acquire`],
   "async-shared": ["shared", `${STALE} ${BOUNDED}`, ASYNC],
   "async-shared-map": ["shared", `${STALE} ${BOUNDED}`, `${ASYNC} acquire`],
-  "async-pool": ["pool", "", "acquire release close acquireOrAbort discard"],
+  "async-pool": [
+    "pool",
+    "",
+    "acquire release close acquireOrAbort discard settings min idleTimeout acquireTimeout createTimeout",
+  ],
   "unique": ["unique", `${STALE} ${BOUNDED}`, "adopt get release move adoptWith surrender"],
   "value": ["value", "", "adopt get release copy assign createSlice createPool"],
   "isograph": ["shared", STALE, "adopt get release copy adoptWith"],

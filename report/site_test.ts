@@ -86,7 +86,7 @@ Deno.test("the answers follow the data, and several runs stand side by side", ()
     });
   const text = siteFiles({ runs: [run(30, "deno"), run(10.1, "bun")] }).get("tables.md");
   assert.match(text, /costs more than a plain one .* \| ✓ 3.00× \| ≈ 1.01× \(under \d%\) \|/);
-  assert.match(text, /Catching a stale handle takes 3.00 times as long, with Checked/);
+  assert.match(text, /to catch a stale handle \| Checked \| 3.00×/);
   assert.match(text, /^\| checked \| 15.0× .* \| 5.05× /m);
 });
 

@@ -3,7 +3,14 @@ import { median } from "simple-statistics";
 import { mainInterval } from "./cells.ts";
 import { BETWEEN_RUNS, type Estimate, fromCell, intervalOf, ratio } from "./estimate.ts";
 import { pairedEstimate } from "./paired.ts";
-import { baselineOf, type Cell, type Interval, recordOf, type Result } from "./result.ts";
+import {
+  baselineKeyOf,
+  baselineOf,
+  type Cell,
+  type Interval,
+  recordOf,
+  type Result,
+} from "./result.ts";
 
 /** New over old. Each of the two runs has spells of its own. */
 function change(before: Estimate, after: Estimate, confidence: number): Interval {
@@ -61,4 +68,44 @@ export function driftOf(old: Result, next: Result, runtime: string, pairs: [Cell
     recordOf(next, implementation).role === "floor"
   ).map(([a, b]) => b.nsPerOp / a.nsPerOp);
   return baseline.length > 1 ? median([reference, ...baseline]) : reference;
+}
+
+/** The part of the error between runs that is a design's own. The rest is shared by all on its workload. */
+const OWN_BETWEEN_RUNS = 0.012;
+const LEAST_RIVALS = 5;
+
+/**
+ * The change in a cell beside the median change of the other designs on its workload. That is much
+ * more precise, because most of what varies between runs is the baseline. It cannot see a change that
+ * they all share, and might blame one design for a gain of the others. So it counts only if the
+ * ratio to the baseline has moved the same way, at the plain 95%.
+ */
+export function changeAmongRivals(
+  runs: [Result, Result],
+  pair: [Cell, Cell],
+  pairs: readonly [Cell, Cell][],
+  confidence: number,
+): Interval | undefined {
+  const ratioOf = (cells: [Cell, Cell]): Estimate | undefined => {
+    const [then, now] = cells.map((cell, index) => overBaseline(runs[index]!, cell)?.estimate);
+    return then && now && ratio(now, then);
+  };
+  const keyOf = ([, cell]: [Cell, Cell]): string =>
+    baselineKeyOf(recordOf(runs[1], cell.implementation));
+  const own = ratioOf(pair);
+  if (own === undefined) return undefined;
+  const alone = intervalOf(own, 0.95, Math.SQRT2 * BETWEEN_RUNS);
+  if (alone.low <= 1 && alone.high >= 1) return undefined;
+  const rivals = pairs.filter((other) =>
+    other !== pair && other[1].workload === pair[1].workload && keyOf(other) === keyOf(pair)
+  )
+    .flatMap((other) => ratioOf(other)?.value ?? []);
+  if (rivals.length < LEAST_RIVALS) return undefined;
+  const shared = median(rivals);
+  const among = intervalOf(
+    { ...own, value: own.value / shared, error: own.error / shared },
+    confidence,
+    Math.SQRT2 * OWN_BETWEEN_RUNS,
+  );
+  return (alone.low > 1 ? among.low > 1 : among.high < 1) ? among : undefined;
 }

@@ -97,7 +97,15 @@ const NAMESAKES = {
   "go": { value: ["go-value"], raw: ["go-pointer"] },
 };
 
-for (const { id, runtime } of [...claims, ...targets]) {
+Deno.test("a claim that no clock can test gets no verdict, whatever the samples", () => {
+  const { claims } = madeUp(WORLDS["one-type-beats-many"](100, 10));
+  assert.deepEqual(claims.map(({ verdict, notJudged }) => [verdict, !!notJudged]), [[
+    "inconclusive",
+    true,
+  ]]);
+});
+
+for (const { id, runtime } of [...claims, ...targets].filter(({ notJudged }) => !notJudged)) {
   Deno.test(`made-up samples flip ${id}`, () => {
     const verdict = (hi, lo) => {
       const world = Object.entries(WORLDS[id.replace(/-(cpp|go)$/, "")](hi, lo))

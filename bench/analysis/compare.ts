@@ -1,4 +1,4 @@
-import { changeOf, driftOf } from "./change.ts";
+import { changeAmongRivals, changeOf, driftOf } from "./change.ts";
 import {
   type Cell,
   engineOf,
@@ -143,9 +143,13 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
     ) => [runtime, driftOf(old, next, runtime, own)]),
   );
   const confidence = jointConfidence(pairs.length);
-  const changes = pairs.map(([before, after]): Change => {
+  const changes = pairs.map((pair): Change => {
+    const [before, after] = pair;
     const { implementation, workload } = after;
-    const interval = changeOf([old, next], [before, after], drift[runtimeOf(after)]!, confidence);
+    const overall = changeOf([old, next], pair, drift[runtimeOf(after)]!, confidence);
+    const isUnclear = overall.low <= 1 && overall.high >= 1;
+    const interval = isUnclear && changeAmongRivals([old, next], pair, pairs, confidence) ||
+      overall;
     const { verdict, regression } = judgeChange(interval, thresholdPercent);
     return {
       implementation,

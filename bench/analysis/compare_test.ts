@@ -124,3 +124,15 @@ Deno.test("runs on two engines get a warning", () => {
   const onBun = { ...old, engine: { name: "bun", version: "1" } };
   assert.match(compare(old, onBun, 10).warnings[0], /their engine: "deno", then "bun"/);
 });
+
+Deno.test("among several designs a smaller slowdown is found, and a gain of the others is blamed on nobody", () => {
+  const run = (own, others) =>
+    madeUp({
+      a: { copy: own },
+      ...Object.fromEntries([..."bcdefg"].map((name) => [name, { copy: others }])),
+      raw: { copy: 1 },
+    }, { flags, spread: 0.001 });
+  assert.deepEqual(verdicts(compare(run(10, 10), run(10.8, 10), 5)), [["slower", true]]);
+  assert.deepEqual(verdicts(compare(run(10, 10), run(10.8, 10.8), 5)), [["within noise", false]]);
+  assert.deepEqual(verdicts(compare(run(10, 10), run(10, 8), 5)), [["within noise", false]]);
+});

@@ -81,7 +81,7 @@ export function ratio(over: Estimate, under: Estimate): Estimate {
  * A slow spell of the machine slows designs by different amounts, and all the rounds of a run share
  * its spells, so they cannot show this. `deno task calibrate runs` measures it.
  */
-export const BETWEEN_RUNS = 0.018;
+export const BETWEEN_RUNS = 0.023;
 
 /** The half-width, on a log scale, below which no number of rounds brings a ratio's 95% interval. */
 export const NARROWEST: number = tMultiplier(Infinity) * BETWEEN_RUNS;

@@ -32,13 +32,15 @@ class Checks {
 
   constructor(readonly module: Target) {}
 
-  /** The innermost line of `error`'s stack that is in the workload's folder. */
+  /** The innermost line of `error`'s stack that is in the workload's file. */
   lineOf(error: unknown = new Error()): string {
-    const ours = new URL("../../", import.meta.url).href;
-    const places = String((error as Error)?.stack).match(/file:\/\/\S+:\d+(?=:\d+)/g) ?? [];
-    const place = places.find((each) => each.startsWith(`${this.module.url}:`)) ??
-      places.find((each) => !each.startsWith(ours));
-    return place ? decodeURIComponent(place.replace(/.*\//, "")) : "an unknown line";
+    const encoded = this.module.url.replace(/.*\//, "");
+    const name = decodeURIComponent(encoded);
+    const stack = String((error as Error)?.stack).replaceAll(`/${encoded}:`, `/${name}:`);
+    const line = stack.split("\n").find((frame) =>
+      frame.includes(`/${name}:`) && !frame.includes(import.meta.url)
+    );
+    return line ? `${name}:${line.match(/:(\d+):\d+\)?$/)?.[1]}` : "an unknown line";
   }
 
   /** `design` with only the operations in `wanted`, each behind the checks. */

@@ -243,8 +243,11 @@ class Prober {
     if (copying === "shares" && offeredRows(build).get("over-aligned object")?.needs?.length) {
       delete rows["over-aligned object"];
     }
+    // A read through a plain reference may make a private copy, and so hide a write that fails to.
+    for (const name of semantics === "value" ? ["operator*", "get()", "Get()", "data()"] : []) {
+      delete rows[name];
+    }
     for (const [name, { constOf, copies, effect }] of offeredRows(build)) {
-      // A read through a plain reference may make a private copy, and so hide a write that fails to.
       if (constOf && semantics === "value") {
         rows[constOf] = rows[name]!;
         delete rows[name];

@@ -45,7 +45,7 @@ export class Deadlines implements ResourceListener {
 
   onSettled(call: Call, resource: PooledResource | undefined, succeeded: boolean): void {
     if (resource) this.#touch(resource);
-    if (call !== "create") this.#excusedAt = skippedTime();
+    if (call === "destroy") this.#excusedAt = skippedTime();
     // Pools differ in whether they make up for what has failed.
     if (!succeeded && call !== "destroy") this.#short = undefined;
   }

@@ -120,7 +120,7 @@ export const settingRules: Scenario<PoolContext>[] = [
     withSettings(["acquireTimeout"], { acquireTimeout }),
   ),
   poolRule(
-    "pool-time-out-loses-nothing",
+    "pool-caller-leaves-nothing-behind",
     "What was being made or validated for a caller that timed out is kept or destroyed",
     [1],
     async (pool) => {

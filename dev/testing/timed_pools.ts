@@ -13,7 +13,7 @@ export function timedPoolWith(fault = "") {
     function sweep() {
       const isOld = (resource) => Date.now() - since.get(resource) >= idleTimeout;
       if (has("sweeps only when all are idle") && idle.length < size) return;
-      if (has("sweeps only from the newest") && !isOld(idle.at(-1))) return;
+      if (has("sweeps only from the newest") && idle.length > 0 && !isOld(idle.at(-1))) return;
       for (const resource of has("sweeps what it validates") ? [...checking].filter(isOld) : []) {
         end(resource);
       }
@@ -130,7 +130,7 @@ export const brokenTimedPools = Object.fromEntries([
   ["counts what it destroys", "pool-keeps-its-minimum", "a sweep left it with 0"],
   ["refills after close", "pool-refill-keeps-to-the-limit", "the refill to stop at close"],
   ["times the newest caller out", "pool-caller-times-out", "of its 1500"],
-  ["forgets what it validated for a leaver", "pool-time-out-loses-nothing", "limit of 1"],
+  ["forgets what it validated for a leaver", "pool-caller-leaves-nothing-behind", "limit of 1"],
   ["loses a late resource", "pool-create-times-out", "arrived after its create had timed out"],
   ["loses a late resource", "pool-create-outlives-close", "was not destroyed"],
   ["keeps sweeping after close", "pool-timers-stop-at-close", "keep repeating"],

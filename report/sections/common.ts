@@ -11,7 +11,7 @@ import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 const NAMES = new Map(Object.entries({
   "c++": "C++",
   "go": "Go",
-  "deno": "Deno with tuned flags",
+  "deno": "tuned Deno",
   "deno-stock": "Deno",
   "node": "Node.js",
   "bun": "Bun",

@@ -64,7 +64,15 @@ export async function buildHeader(
 ): Promise<CppBuild> {
   const compiler = forChecking(given);
   const declarations = await readDeclarations(compiler, path);
-  const plan = planForms(declarations, options, path, compiler.cwd);
+  const plan = await Promise.try(planForms, declarations, options, path, compiler.cwd).catch(
+    async (error) => {
+      // A mistake in the header may be what hid its class.
+      const alone = await compile(compiler, ["-fsyntax-only", "-include", path, "-x", "c++"], [
+        "/dev/null",
+      ]);
+      throw alone.ok ? error : withErrors("it does not compile", alone.stderr);
+    },
+  );
   const header = {
     path,
     macros: declarations.macros,

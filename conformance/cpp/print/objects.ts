@@ -129,7 +129,7 @@ export function declarations(
       : [],
     ...ifUsed(
       "Aligned",
-      `struct alignas(128) Aligned : Node { char bytes[256]; explicit Aligned(int id = 0) : Node(id) {}${
+      `struct alignas(128) Aligned : Node { char bytes[128]; explicit Aligned(int id = 0) : Node(id) {}${
         cloning("Aligned")
       } };`,
     ),

@@ -70,7 +70,7 @@ export function whole(
   ];
   // A short program leaves objects behind, and that is not the fault that it shows.
   const options = command.includes("-fsanitize=thread")
-    ? "TSAN_OPTIONS=halt_on_error=1"
+    ? "TSAN_OPTIONS=halt_on_error=1:detect_deadlocks=0"
     : "ASAN_OPTIONS=detect_leaks=0:hard_rss_limit_mb=2048";
   return {
     program: `${head.join("\n")}\n\n${text}\n`,

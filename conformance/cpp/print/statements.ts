@@ -104,6 +104,9 @@ export class Printer {
     if (!makes) {
       return expected
         ? `assert(${expected.map((value) => `(${code}) == ${value}`).join(" || ")});`
+        // A compiler leaves out a read whose value is not used.
+        : this.rowOf(name).givesObject
+        ? `assert((${code}) >= 0);`
         : `(void)(${code});`;
     }
     const [own, onHeap] = [this.#names.get(out!), `new ${makes}(${code})`];

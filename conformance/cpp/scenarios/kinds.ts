@@ -59,16 +59,20 @@ export const cppKindRules: CppScenario[] = [
       for (const { name } of context.driver.rows.filter(({ writes }) => writes)) {
         for (const copy of ["copy constructor", "copy assignment"]) {
           for (const writer of [0, 1]) {
-            runProgram(context, { subject: `${name} after a ${copy}` }, (program) => {
-              const source = program.run("adopt");
-              const target = copy === "copy assignment" ? program.run("adopt") : undefined;
-              const both = [
-                source,
-                program.run(copy, target ? [target, source] : [source]) ?? target,
-              ];
-              program.run(name, [both[writer]]);
-              program.observe(both[1 - writer]);
-            });
+            runProgram(
+              context,
+              { subject: `${name} after a ${copy}`, observe: false },
+              (program) => {
+                const source = program.run("adopt");
+                const target = copy === "copy assignment" ? program.run("adopt") : undefined;
+                const both = [
+                  source,
+                  program.run(copy, target ? [target, source] : [source]) ?? target,
+                ];
+                program.run(name, [both[writer]]);
+                program.observe(both[1 - writer]);
+              },
+            );
           }
         }
       }

@@ -183,8 +183,8 @@ public:
 };
 
 class File {
-  int descriptor;
   char* buffer = new char[64];
+  int descriptor;
 
 public:
   File() : descriptor(open("/dev/null", O_RDONLY)) {}

@@ -42,7 +42,10 @@ const FAULTS = {
     "a count of 16 bits": ["many-owners", /the count to be 70000/],
     "an endless loop": ["scope-exit-disposes", /never returned.*shared\.h:\d+/],
     "an endless allocation": ["scope-exit-disposes", /more than 1024 MB|never returned/],
-    "an increment in two atomic steps": ["threads-copy", /a lost count/],
+    "an increment in two atomic steps": [
+      "threads-copy",
+      /use_count\(\) gave 3, where any serial order gives 4/,
+    ],
     "a lock that tries only once": [
       "threads-lock",
       /lock\(\) gave null, where any serial order gives object 1/,

@@ -98,7 +98,7 @@ testWith(
       ...typed.split(" ").slice(2),
     );
     assert.equal(code, 1);
-    const replay = out.match(/replay: \S+ (.*)/)[1].split(" ");
+    const replay = out.match(/replay: .*?(conformance .*)/)[1].split(" ");
     assert.ok(replay.includes("--schedule"));
     const again = await cli({ path: ROOT }, { CXX: "g++" }, ...replay);
     for (const line of lines.filter((line) => line.trim() !== "…")) {

@@ -42,7 +42,7 @@ testWith(
     const pages = ["docs/your-own-implementation.md", "docs/publishing.md"];
     const script = pages.map((page) => tested(page, "walkthrough")).join("");
     const out = await sh(`${script}ownbench report`, folder.at("work"), env);
-    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +Deno, shared[^]*within noise/m);
+    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +(tuned Deno|1)[^]*within noise/m);
     const made = [
       ".keep",
       "first.json",
@@ -72,7 +72,7 @@ testWith(
     });
     await snapshot(folder.at("ownbench"));
     const out = await sh(tested("README.md", "package"), folder.path);
-    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +Deno, shared/m);
+    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +(tuned Deno|1)/m);
     assert.match(folder.read("my-project/site/index.html"), /my-pointer/);
     const threads =
       "deno run -A npm:@ownbench/ownbench/cli bench --quick --rounds 2 --workload threads/two-apart";
