@@ -165,13 +165,21 @@ class Prober {
     if (this.build.holds.descriptors <= 0) this.#withdraw("a descriptor is open");
   }
 
+  /** Whether a class that copies from a non-const has given up what it held, once its copy has ended. */
+  #classHandsOver(): boolean {
+    if (offeredRows(this.build).get(COPY)!.code !== "$p") return false;
+    const held = (...steps: Step[]): number =>
+      this.#runs(ADOPT, ...steps)
+        ? this.#driver.measure("bytes") + this.#driver.measure("descriptors")
+        : NaN;
+    return held([COPY, 2, 1], drop(2)) < held();
+  }
+
   #watchCopy(): Copying {
     const { name } = this.build.form;
     if (name === "observer") return "observes";
     if (!this.#has(COPY)) return "none";
-    if (name === "class") {
-      return offeredRows(this.build).get(COPY)!.code === "$p" ? "hands over" : "deep";
-    }
+    if (name === "class") return this.#classHandsOver() ? "hands over" : "deep";
     const copy: Step = [COPY, 2, 1];
     const assign: Step[] = [["adopt", 2, 2], ["copy assignment", 0, 2, 1]];
     if ([[copy], assign].some((steps) => this.#runs(ADOPT, ...steps) && this.#alive(1) > 1)) {

@@ -148,7 +148,7 @@ export const cppKindRules: CppScenario[] = [
       runProgram(context, { subject: "a copy assignment to itself" }, (program) => {
         const owner = program.run("adopt");
         program.run("copy assignment", [owner, owner]);
-        program.run("a descriptor is open");
+        program.run("a descriptor is open", [owner]);
       });
       if (!holds || holds.bytes > 0 || holds.descriptors > 0) return;
       throw new CannotDecide(

@@ -10,7 +10,7 @@ inline Node* nodeOf(Node& node) { return std::addressof(node); }`,
   copiedOut:
     "template <class P> Node* copiedOut(P& p) { Node* out = nullptr; p.CopyTo(&out); return out; }",
   areAligned:
-    `template <class P> bool isAligned(const P& p) { return std::size_t(p.operator->()) % alignof(Aligned) == 0; }
+    `template <class P> bool isAligned(const P& p) { return std::size_t(const_cast<P&>(p).operator->()) % alignof(Aligned) == 0; }
 template <class P> bool hasAlignedCopy(const P& p, decltype(P(p))* = nullptr) { return isAligned(P(p)); }
 template <class... P> bool hasAlignedCopy(const P&...) { return true; }
 template <class P> bool areAligned(const P& a, const P& b, const P& c) {

@@ -81,7 +81,10 @@ function forAnyClass({ make, uses }: Form): StatementType[] {
       ? [reads("use()", "(ownbench::use(constant($p)), 1)", () => 1, { notEmpty: true })]
       : [],
     reads("size", "sizeof(Ptr)", () => undefined, { byName: true }),
-    reads("a descriptor is open", "openDescriptors() > 0", () => 1, { byName: true }),
+    reads("a descriptor is open", "((void)$p, openDescriptors() > 0)", () => 1, {
+      notEmpty: true,
+      byName: true,
+    }),
   ];
 }
 

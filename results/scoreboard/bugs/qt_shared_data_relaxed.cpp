@@ -4,7 +4,7 @@
 #include <thread>
 
 struct Data : QSharedData {
-  int value = 0;
+  alignas(8) int value = 0; // ThreadSanitizer remembers few accesses to a word, so not in the count's.
 };
 
 int main() {
