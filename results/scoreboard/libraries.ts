@@ -16,12 +16,17 @@ export const CPP_FLAGS: Record<string, { search?: string[]; more?: string; link?
   "android-libbase-dev": { search: ["/usr/include/android"] },
   "coinor-libipopt-dev": { more: "-DHAVE_CSTDDEF" },
   "directx-headers-dev": { search: ["/usr/include/wsl/stubs"] },
-  "libabsl-dev": { link: "-labsl_cord -labsl_cord_internal -labsl_cordz_info -labsl_cordz_functions -labsl_strings -labsl_throw_delegate -labsl_raw_logging_internal" },
+  "libabsl-dev": {
+    link:
+      "-labsl_cord -labsl_cord_internal -labsl_cordz_info -labsl_cordz_functions -labsl_strings -labsl_throw_delegate -labsl_raw_logging_internal",
+  },
   "libace-dev": { link: "-lACE" },
   "libcapnp-dev": { link: "-lkj" },
   "libcxxtools-dev": { link: "-lcxxtools" },
   "libglibmm-2.4-dev": {
-    search: ["glibmm-2.4", "glib-2.0", "sigc++-2.0"].flatMap((name) => [`/usr/include/${name}`, `/usr/lib/${ARCH}/${name}/include`]),
+    search: ["glibmm-2.4", "glib-2.0", "sigc++-2.0"].flatMap((
+      name,
+    ) => [`/usr/include/${name}`, `/usr/lib/${ARCH}/${name}/include`]),
     link: "-lglibmm-2.4 -lglib-2.0",
   },
   "libicu-dev": { link: "-licuuc" },
@@ -35,7 +40,10 @@ export const CPP_FLAGS: Record<string, { search?: string[]; more?: string; link?
     more: "-DWXUSINGDLL -D__WXGTK__ -DwxUSE_GUI=0",
     link: "-lwx_baseu-3.2",
   },
-  "llvm-14-dev": { search: ["/usr/lib/llvm-14/include"], link: "-L/usr/lib/llvm-14/lib -lLLVMSupport -lLLVMDemangle -ltinfo" },
+  "llvm-14-dev": {
+    search: ["/usr/lib/llvm-14/include"],
+    link: "-L/usr/lib/llvm-14/lib -lLLVMSupport -lLLVMDemangle -ltinfo",
+  },
   "qtbase5-dev": { search: [`/usr/include/${ARCH}/qt5`], more: "-fPIC", link: "-lQt5Core" },
 };
 
@@ -43,19 +51,21 @@ export const CPP_FLAGS: Record<string, { search?: string[]; more?: string; link?
 export function environmentFor(packages: readonly string[]): Record<string, string> {
   const all = [...new Set(packages)].map((name) => CPP_FLAGS[name] ?? {});
   return {
-    CXXFLAGS: all.flatMap(({ search = [], more = [] }) => [...search.map((folder) => `-isystem ${folder}`), more].flat()).join(" "),
+    CXXFLAGS: all.flatMap(({ search = [], more = [] }) =>
+      [...search.map((folder) => `-isystem ${folder}`), more].flat()
+    ).join(" "),
     LDFLAGS: ["-Wl,--as-needed", ...all.flatMap(({ link }) => link ?? [])].join(" "),
   };
 }
 
 const USE_AFTER_FREE = "heap-use-after-free";
 
-const LEAK_WHEN_OUT_OF_MEMORY: NonNullable<Library["failures"]> = [{
+const leakWhenOutOfMemory = (library: string): NonNullable<Library["failures"]> => [{
   scenarios: ["allocation-throws"],
   kind: "weaker",
   what: "If the count cannot be allocated, the object is leaked. std::shared_ptr deletes it.",
-  program: "bugs/leak_when_out_of_memory.cpp",
-  shows: "3 objects were leaked",
+  program: `bugs/${library}_out_of_memory.cpp`,
+  shows: "the object was leaked",
 }];
 
 export const libraries: Library[] = [
@@ -105,18 +115,47 @@ export const libraries: Library[] = [
   },
   { adapter: "refcounter.js", package: "refcounter" },
   { adapter: "effect_rcref_async.js", package: "effect" },
-  { adapter: "generic_pool.js", package: "generic-pool", failures: [{ scenarios: ["generated-programs"], kind: "bug", what: "A resource that is being validated for a caller who times out is never destroyed by drain and clear.", program: "bugs/generic_pool_validating_at_close.js" }] },
-  { adapter: "tarn.js", package: "tarn" },
+  {
+    adapter: "generic_pool.js",
+    package: "generic-pool",
+    failures: [{
+      scenarios: ["generated-programs"],
+      kind: "bug",
+      what:
+        "A resource that is being validated for a caller who times out is never destroyed by drain and clear.",
+      program: "bugs/generic_pool_validating_at_close.js",
+    }],
+  },
+  {
+    adapter: "tarn.js",
+    package: "tarn",
+    failures: [{
+      scenarios: ["generated-programs"],
+      kind: "bug",
+      what:
+        "Until a first loan, the idle time-out does not apply, so a resource made for a caller who timed out is kept.",
+      program: "bugs/tarn_never_sweeps.js",
+    }],
+  },
   {
     adapter: "pg_pool.js",
     package: "pg-pool",
     failures: [{
-      scenarios: ["pool-close-answers-waiters", "pool-close-during-create", "pool-refill-keeps-to-the-limit", "generated-programs"],
+      scenarios: [
+        "pool-close-answers-waiters",
+        "pool-close-during-create",
+        "pool-refill-keeps-to-the-limit",
+        "generated-programs",
+      ],
       kind: "bug",
       what: "A caller that is waiting when the pool ends is never answered.",
       program: "bugs/pg_pool_forgotten_waiter.js",
     }, {
-      scenarios: ["pool-close-waits-for-destroys", "pool-close-survives-failed-destroy", "pool-timers-stop-at-close"],
+      scenarios: [
+        "pool-close-waits-for-destroys",
+        "pool-close-survives-failed-destroy",
+        "pool-timers-stop-at-close",
+      ],
       kind: "bug",
       what: "The promise of end resolves while clients are still disconnecting.",
       program: "bugs/pg_pool_early_end.js",
@@ -132,23 +171,78 @@ export const libraries: Library[] = [
       program: "bugs/sequelize_pool_early_end.js",
     }],
   },
-  { adapter: "lightning_pool.js", package: "lightning-pool", failures: [{ scenarios: ["pool-close-during-create", "pool-close-during-validate", "generated-programs"], kind: "bug", what: "A caller whose resource is being made or validated when the pool closes is never answered.", program: "bugs/lightning_pool_forgotten_caller.js" }, { scenarios: ["pool-keeps-its-minimum"], kind: "bug", what: "With a slow destroy, sweeps take the pool below its minimum, and it stays there.", program: "bugs/lightning_pool_below_min.js" }] },
+  {
+    adapter: "lightning_pool.js",
+    package: "lightning-pool",
+    failures: [{
+      scenarios: ["pool-close-during-create", "pool-close-during-validate", "generated-programs"],
+      kind: "bug",
+      what:
+        "A caller whose resource is being made or validated when the pool closes is never answered.",
+      program: "bugs/lightning_pool_forgotten_caller.js",
+    }, {
+      scenarios: ["pool-keeps-its-minimum"],
+      kind: "bug",
+      what: "With a slow destroy, sweeps take the pool below its minimum, and it stays there.",
+      program: "bugs/lightning_pool_below_min.js",
+    }],
+  },
   { adapter: "databases_pool.js", package: "@databases/connection-pool" },
-  { adapter: "neo4j_pool.js", package: "neo4j-driver-core", failures: [{ scenarios: ["pool-failed-create-wakes-next"], kind: "bug", what: "After a create has failed, the next caller times out beside a free place. The class is internal to the driver.", program: "bugs/neo4j_pool_waiter_after_failure.js" }, { scenarios: ["pool-failed-destroy-frees-place", "generated-programs"], kind: "bug", what: "A caller that comes just before a release times out beside the idle resource.", program: "bugs/neo4j_pool_waiter_beside_idle.js" }, { scenarios: ["pool-close-answers-waiters", "pool-close-survives-failed-destroy", "pool-close-waits-for-loans", "pool-close-during-create", "pool-close-during-validate"], kind: "weaker", what: "Closing does not wait for loans, or for creates and destroys that are under way.", program: "bugs/neo4j_pool_early_close.js" }] },
-  { adapter: "effect_pool.js", package: "effect", failures: [{ scenarios: ["generated-programs"], kind: "bug", what: "After a create has failed, a caller can be left waiting beside a free place.", program: "bugs/effect_pool_waiter_after_failure.js" }] },
+  {
+    adapter: "neo4j_pool.js",
+    package: "neo4j-driver-core",
+    failures: [{
+      scenarios: ["pool-failed-create-wakes-next"],
+      kind: "bug",
+      what:
+        "After a create has failed, the next caller times out beside a free place. The class is internal to the driver.",
+      program: "bugs/neo4j_pool_waiter_after_failure.js",
+    }, {
+      scenarios: ["pool-failed-destroy-frees-place", "generated-programs"],
+      kind: "bug",
+      what: "A caller that comes just before a release times out beside the idle resource.",
+      program: "bugs/neo4j_pool_waiter_beside_idle.js",
+    }, {
+      scenarios: [
+        "pool-close-answers-waiters",
+        "pool-close-survives-failed-destroy",
+        "pool-close-waits-for-loans",
+        "pool-close-during-create",
+        "pool-close-during-validate",
+      ],
+      kind: "weaker",
+      what: "Closing does not wait for loans, or for creates and destroys that are under way.",
+      program: "bugs/neo4j_pool_early_close.js",
+    }],
+  },
+  {
+    adapter: "effect_pool.js",
+    package: "effect",
+    failures: [{
+      scenarios: ["generated-programs"],
+      kind: "bug",
+      what: "After a create has failed, a caller can be left waiting beside a free place.",
+      program: "bugs/effect_pool_waiter_after_failure.js",
+    }],
+  },
   { adapter: "std_shared_ptr.h", package: "libstdc++6" },
   { adapter: "std_unique_ptr.h", package: "libstdc++6" },
   { adapter: "boost_shared_ptr.h", package: "libboost-dev" },
   { adapter: "boost_local_shared_ptr.h", package: "libboost-dev" },
   { adapter: "boost_intrusive_ptr.h", package: "libboost-dev" },
   { adapter: "boost_scoped_ptr.h", package: "libboost-dev" },
-  { adapter: "loki_counted.h", package: "libloki-dev", failures: LEAK_WHEN_OUT_OF_MEMORY },
+  { adapter: "loki_counted.h", package: "libloki-dev", failures: leakWhenOutOfMemory("loki") },
   { adapter: "loki_linked.h", package: "libloki-dev" },
   {
     adapter: "poco_auto_ptr.h",
     package: "libpoco-dev",
     failures: [{
-      scenarios: ["assign-from-owned-successor", "copy-assignment", "conversion-to-base", "generated-programs"],
+      scenarios: [
+        "assign-from-owned-successor",
+        "copy-assignment",
+        "conversion-to-base",
+        "generated-programs",
+      ],
       kind: "bug",
       what: "Poco::AutoPtr reads freed memory on a = a->next.",
       program: "bugs/poco_auto_ptr_next.cpp",
@@ -195,7 +289,7 @@ export const libraries: Library[] = [
       shows: "private",
     }],
   },
-  { adapter: "qt_shared_pointer.h", package: "qtbase5-dev", failures: LEAK_WHEN_OUT_OF_MEMORY },
+  { adapter: "qt_shared_pointer.h", package: "qtbase5-dev", failures: leakWhenOutOfMemory("qt") },
   { adapter: "qt_explicitly_shared.h", package: "qtbase5-dev" },
   { adapter: "llvm_intrusive_ptr.h", package: "llvm-14-dev" },
   { adapter: "osg_ref_ptr.h", package: "libopenscenegraph-dev" },
@@ -206,24 +300,139 @@ export const libraries: Library[] = [
   { adapter: "boost_scoped_array.h", package: "libboost-dev" },
   { adapter: "boost_movelib_unique_ptr.h", package: "libboost-dev" },
   { adapter: "loki_destructive_copy.h", package: "libloki-dev" },
-  { adapter: "loki_deep_copy.h", package: "libloki-dev", failures: [{ scenarios: ["copy-construction", "move-construction", "copy-assignment", "move-assignment", "reset", "swap", "conversion-to-base", "own-storage-is-freed", "generated-programs"], kind: "bug", what: "With DeepCopy, copying an empty Loki::SmartPtr calls Clone on null.", program: "bugs/loki_deep_copy_null.cpp", shows: "SEGV" }] },
+  {
+    adapter: "loki_deep_copy.h",
+    package: "libloki-dev",
+    failures: [{
+      scenarios: [
+        "copy-construction",
+        "move-construction",
+        "copy-assignment",
+        "move-assignment",
+        "reset",
+        "swap",
+        "conversion-to-base",
+        "standard-containers",
+        "generated-programs",
+      ],
+      kind: "bug",
+      what: "With DeepCopy, copying an empty Loki::SmartPtr calls Clone on null.",
+      program: "bugs/loki_deep_copy_null.cpp",
+      shows: "SEGV",
+    }],
+  },
   { adapter: "ace_auto_ptr.h", package: "libace-dev" },
   { adapter: "qt_scoped_array.h", package: "qtbase5-dev" },
   { adapter: "qt_scoped_pointer.h", package: "qtbase5-dev" },
-  { adapter: "qt_shared_data.h", package: "qtbase5-dev", failures: [{ scenarios: ["threads-write"], kind: "weaker", what: "QSharedDataPointer tests for a sole owner with a relaxed load, so by the C++ memory model a write races with another thread's last read.", program: "bugs/qt_shared_data_relaxed.cpp", shows: "ThreadSanitizer: data race" }] },
+  {
+    adapter: "qt_shared_data.h",
+    package: "qtbase5-dev",
+    failures: [{
+      scenarios: ["threads-write"],
+      kind: "weaker",
+      what:
+        "QSharedDataPointer tests for a sole owner with a relaxed load, so by the C++ memory model a write races with another thread's last read.",
+      program: "bugs/qt_shared_data_relaxed.cpp",
+      shows: "ThreadSanitizer: data race",
+    }],
+  },
   { adapter: "qt_pointer.h", package: "qtbase5-dev" },
   { adapter: "qt_string.h", package: "qtbase5-dev" },
   { adapter: "wx_scoped_array.h", package: "libwxgtk3.2-dev" },
-  { adapter: "wx_shared_ptr.h", package: "libwxgtk3.2-dev", failures: [{ scenarios: ["assign-from-owned-successor", "copy-assignment", "move-assignment", "generated-programs"], kind: "bug", what: "wxSharedPtr reads freed memory on a = a->next.", program: "bugs/wx_shared_ptr_next.cpp", shows: USE_AFTER_FREE }, ...LEAK_WHEN_OUT_OF_MEMORY] },
+  {
+    adapter: "wx_shared_ptr.h",
+    package: "libwxgtk3.2-dev",
+    failures: [{
+      scenarios: [
+        "assign-from-owned-successor",
+        "copy-assignment",
+        "move-assignment",
+        "generated-programs",
+      ],
+      kind: "bug",
+      what: "wxSharedPtr reads freed memory on a = a->next.",
+      program: "bugs/wx_shared_ptr_next.cpp",
+      shows: USE_AFTER_FREE,
+    }, ...leakWhenOutOfMemory("wx")],
+  },
   { adapter: "wx_weak_ref.h", package: "libwxgtk3.2-dev" },
   { adapter: "wx_object_data_ptr.h", package: "libwxgtk3.2-dev" },
   { adapter: "icu_local_array.h", package: "libicu-dev" },
-  { adapter: "osg_observer_ptr.h", package: "libopenscenegraph-dev", failures: [{ scenarios: ["constructors"], kind: "bug", what: "An osg::observer_ptr whose object has died gives null from get(), but does not equal nullptr.", program: "bugs/osg_observer_compares_stale.cpp", shows: "Assertion" }] },
+  {
+    adapter: "osg_observer_ptr.h",
+    package: "libopenscenegraph-dev",
+    failures: [{
+      scenarios: [
+        "comparisons",
+        "constructors",
+        "conversion-to-base",
+        "copy-assignment",
+        "copy-construction",
+        "from-owned-raw-pointer",
+        "generated-programs",
+        "move-assignment",
+        "move-construction",
+        "moved-from-is-usable",
+        "observers-become-null",
+        "own-storage-is-freed",
+        "reset",
+        "standard-containers",
+        "swap",
+      ],
+      kind: "bug",
+      what:
+        "An osg::observer_ptr whose object has died gives null from get(), but does not equal nullptr.",
+      program: "bugs/osg_observer_compares_stale.cpp",
+      shows: "Assertion",
+    }],
+  },
   { adapter: "wrl_com_ptr.h", package: "directx-headers-dev" },
-  { adapter: "glibmm_ref_ptr.h", package: "libglibmm-2.4-dev", failures: [{ scenarios: ["move-assignment", "generated-programs"], kind: "bug", what: "Glib::RefPtr leaks its object on a = std::move(a).", program: "bugs/glibmm_self_move.cpp", shows: "detected memory leaks" }, { scenarios: ["conversion-to-base"], kind: "bug", what: "Its converting move reads freed memory on a = std::move(a->next).", program: "bugs/glibmm_converting_move.cpp", shows: USE_AFTER_FREE }] },
+  {
+    adapter: "glibmm_ref_ptr.h",
+    package: "libglibmm-2.4-dev",
+    failures: [{
+      scenarios: ["move-assignment", "generated-programs"],
+      kind: "bug",
+      what: "Glib::RefPtr leaks its object on a = std::move(a).",
+      program: "bugs/glibmm_self_move.cpp",
+      shows: "detected memory leaks",
+    }, {
+      scenarios: ["conversion-to-base"],
+      kind: "bug",
+      what: "Its converting move reads freed memory on a = std::move(a->next).",
+      program: "bugs/glibmm_converting_move.cpp",
+      shows: USE_AFTER_FREE,
+    }],
+  },
   { adapter: "glibmm_ustring.h", package: "libglibmm-2.4-dev" },
-  { adapter: "ipopt_smart_ptr.h", package: "coinor-libipopt-dev", failures: [{ scenarios: ["members-compile"], kind: "bug", what: "The swap of Ipopt::SmartPtr does not compile.", program: "bugs/ipopt_swap.cpp", shows: "prt_" }] },
-  { adapter: "occt_handle.h", package: "libocct-foundation-dev" },
+  {
+    adapter: "ipopt_smart_ptr.h",
+    package: "coinor-libipopt-dev",
+    failures: [{
+      scenarios: ["members-compile"],
+      kind: "bug",
+      what: "The swap of Ipopt::SmartPtr does not compile.",
+      program: "bugs/ipopt_swap.cpp",
+      shows: "prt_",
+    }],
+  },
+  {
+    adapter: "occt_handle.h",
+    package: "libocct-foundation-dev",
+    failures: [{
+      scenarios: [
+        "assign-from-owned-successor",
+        "conversion-to-base",
+        "copy-assignment",
+        "from-owned-raw-pointer",
+        "generated-programs",
+      ],
+      kind: "bug",
+      what: "opencascade::handle reads freed memory on a = a->next.",
+      program: "bugs/occt_handle_next.cpp",
+      shows: USE_AFTER_FREE,
+    }],
+  },
   { adapter: "vtk_smart_pointer.h", package: "libvtk9-dev" },
   { adapter: "gsl_not_null.h", package: "libmsgsl-dev" },
   { adapter: "android_unique_fd.h", package: "android-libbase-dev" },

@@ -13,12 +13,13 @@ template <class T> T* copyOf(const T& object, long) { return new T(object.id); }
 #endif
 
 struct Node : BaseOf<Node> {
-  Tally tally;  // First, so that an assignment that it makes fail has changed nothing.
+  MayThrow first;  // So an assignment that is made to fail has changed nothing.
   int id;
   mutable int marks[4] = {};  // One for each thread.
+  Tally tally;  // Last, because assigning to it may free the source.
 
   Node() : Node(0) {}
-  explicit Node(int id) : tally(id, this), id(id) {}
+  explicit Node(int id) : id(id), tally(id, this) {}
   virtual ~Node() { for (int& each : marks) each = -1; }
   Node* renumber(int to) { return tally.renumber(id = to), this; }
   int mark(int thread) const { return marks[thread]++ < 0 ? -1 : id; }

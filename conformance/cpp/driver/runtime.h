@@ -29,6 +29,12 @@ struct Tally {
   void deletedBy(int deleterState);
 };
 
+struct MayThrow {
+  MayThrow() = default;
+  MayThrow(const MayThrow&) = default;
+  MayThrow& operator=(const MayThrow&);
+};
+
 // The storage of a variable that is being constructed. It is given back if the constructor throws.
 struct NewVariable {
   const Command& command;

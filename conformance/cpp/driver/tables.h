@@ -65,7 +65,8 @@ Tally::Tally(int id, void* object) : id(id), object(object) { beforeConstruction
 
 Tally::Tally(const Tally& other) : Tally(other.id, (char*)this - ((const char*)&other - (char*)other.object)) {}
 
-Tally& Tally::operator=(const Tally& other) { return beforeConstruction(), renumber(other.id), *this; }
+Tally& Tally::operator=(const Tally& other) { return renumber(other.id), *this; }
+MayThrow& MayThrow::operator=(const MayThrow&) { return beforeConstruction(), *this; }
 
 Tally::~Tally() { leave(this, id); }
 

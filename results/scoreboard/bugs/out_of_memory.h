@@ -1,9 +1,6 @@
-// If the count cannot be allocated, none of these three deletes the object that it was given.
-#include <QtCore/QSharedPointer>
+// Gives a pointer a new object while every allocation fails, and says whether the object is still alive.
 #include <cstdio>
-#include <loki/SmartPtr.h>
 #include <new>
-#include <wx/sharedptr.h>
 
 bool isOutOfMemory;
 void* operator new(std::size_t size) {
@@ -17,7 +14,7 @@ struct Node {
   ~Node() { alive--; }
 };
 
-template <class Pointer> void adopt() {
+template <class Pointer> int adopt() {
   Node* node = new Node;
   isOutOfMemory = true;
   try {
@@ -25,10 +22,6 @@ template <class Pointer> void adopt() {
   } catch (const std::bad_alloc&) {
   }
   isOutOfMemory = false;
-}
-
-int main() {
-  adopt<Loki::SmartPtr<Node>>(), adopt<QSharedPointer<Node>>(), adopt<wxSharedPtr<Node>>();
-  std::fprintf(stderr, "%d objects were leaked\n", alive);
+  if (alive) std::fputs("the object was leaked\n", stderr);
   return alive;
 }

@@ -1,0 +1,4 @@
+#include <loki/SmartPtr.h>
+#include "out_of_memory.h"
+
+int main() { return adopt<Loki::SmartPtr<Node>>(); }
