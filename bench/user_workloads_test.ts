@@ -49,7 +49,7 @@ Deno.test("a workload that misuses its handles, or is not one, is refused with t
       "requires: []",
       `calls copy at w.ts:${lineOf("impl.copy")}, and does not list it`,
     ],
-    ['requires: ["copy"]', 'requires: ["cpoy"]', '"copy"'],
+    ['requires: ["copy"]', 'requires: ["cpoy"]', "nearest: copy"],
     ["run(): void {", "run(): void { null.x;", `at w.ts:${lineOf("run(): void")}`],
     ["export default", "export const other =", "does not export by default"],
   ];

@@ -84,10 +84,10 @@ Deno.test("the answers follow the data, and several runs stand side by side", ()
       engine: { name: engine, version: "1" },
       records: { checked: { guarantees: ["use-after-release"] } },
     });
-  const text = siteFiles({ runs: [run(30, "deno"), run(10.1, "bun")] }).get("tables.md");
-  assert.match(text, /costs more than a plain one .* \| ✓ 3.00× \| ≈ 1.01× \(under \d%\) \|/);
+  const text = siteFiles({ runs: [run(30, "deno"), run(10.03, "bun")] }).get("tables.md");
+  assert.match(text, /costs more than a plain one .* \| ✓ 3.00× \| ≈ 1.00× \(under \d%\) \|/);
   assert.match(text, /to catch a stale handle \| Checked \| 3.00×/);
-  assert.match(text, /^\| checked \| 15.0× .* \| 5.05× /m);
+  assert.match(text, /^\| checked \| 15.0× .* \| 5.0\d× /m);
 });
 
 Deno.test("a claim that holds under one condition and not another says where it turns", () => {

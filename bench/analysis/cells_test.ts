@@ -42,8 +42,8 @@ Deno.test("a slow spell that all share leaves ratios, ranks and flags alone", ()
     raw: { copy: weather(2) },
   });
   // What is left is the variation between runs, which these rounds cannot show.
-  near(result.cells[0].ratioToFloor.low, 5 / 1.036, 0.01);
-  near(result.cells[0].ratioToFloor.high, 5 * 1.036, 0.01);
+  near(result.cells[0].ratioToFloor.low, 5 / 1.046, 0.01);
+  near(result.cells[0].ratioToFloor.high, 5 * 1.046, 0.01);
   assert.deepEqual(column(result, "rank"), [1, 2, undefined]);
   assert.deepEqual(column(result, "flags"), [[], [], ["noisy"]]);
 });

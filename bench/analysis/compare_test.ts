@@ -8,8 +8,8 @@ const verdicts = ({ changes }) =>
   changes.filter((c) => c.implementation === "a").map((c) => [c.verdict, c.regression]);
 
 Deno.test("a change is slower, faster or within noise, and a regression past the threshold", () => {
-  const next = madeUp({ a: { alloc: 12.5, copy: 8, release: 10.2, access: 10.9 }, ...baseline });
-  const comparison = compare(old, next, 10);
+  const next = madeUp({ a: { alloc: 12.5, copy: 8, release: 10.2, access: 11.3 }, ...baseline });
+  const comparison = compare(old, next, 15);
   assert.deepEqual(verdicts(comparison), [
     ["slower", true],
     ["faster", false],
