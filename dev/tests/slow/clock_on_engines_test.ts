@@ -1,6 +1,9 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import assert from "node:assert/strict";
+import { ROOT } from "../../../cli/invocation.ts";
+import { otherEngines } from "../../testing/engines.ts";
+import { folderWith, succeed, testWith } from "../../testing/run.ts";
 
 const HOUR = 3_600_000;
 
@@ -10,9 +13,6 @@ import { scheduler, setInterval as every, setTimeout as delay } from "node:timer
 import { performance as hooks } from "node:perf_hooks";
 import process from "node:process";
 import { promisify } from "node:util";
-import { ROOT } from "../../../cli/invocation.ts";
-import { otherEngines } from "../../testing/engines.ts";
-import { folderWith, succeed, testWith } from "../../testing/run.ts";
 const ms = ${HOUR};
 export const waits = () => [
   new Promise((go) => setTimeout(go, ms, 0)),

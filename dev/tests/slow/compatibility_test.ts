@@ -1,7 +1,7 @@
 /** What the released commits' tests and docs do through public names must still work. They come from git. */
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { readdirSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { claims, targets } from "../../../bench/analysis/claims.ts";
@@ -15,7 +15,7 @@ import { folderWith, ROOT, succeed, task } from "../../testing/run.ts";
 
 const RELEASES = ["333d605", "b989e62", "d9f65d7"];
 /** Tests of internals, and one that takes long and that today's tests repeat. */
-const LEFT_OUT = /^(place|registry|arena_scale)_test/;
+const LEFT_OUT = /^(place|call_site|registry|arena_scale)_test/;
 /** It reads a value through a handle after the dispose, which the Upgrading section says is refused. */
 const CORRECTED = "assert.ok(owners.every((owner) => owner.get().disposals === 1));";
 
@@ -89,9 +89,10 @@ for (const commit of RELEASES) {
       ),
     );
     const tests = old.files("impls", /_test\.ts$/).filter((path) => !LEFT_OUT.test(path.slice(6)));
+    const folder = existsSync(old.at("examples")) ? "examples" : "docs/examples";
     const out = await succeed(
       Deno.execPath(),
-      ["test", "-A", "--no-check", "--no-lock", "examples_test.ts", "examples", ...tests],
+      ["test", "-A", "--no-check", "--no-lock", "examples_test.ts", folder, ...tests],
       { cwd: old.path },
     );
     assert.ok(Number(out.match(/(\d+) passed/)[1]) > 50, out);
