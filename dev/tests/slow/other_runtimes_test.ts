@@ -5,7 +5,10 @@ import { bench, MAIN, SHORT, timed } from "../../testing/bench.ts";
 import { otherEngines } from "../../testing/engines.ts";
 import { folderWith, plugIn, run, testWith } from "../../testing/run.ts";
 
-const NATIVE_NAMES = [...Object.keys({ ...CPP_DESIGNS, ...CPP_PEERS }), "go-pointer", "go-value"];
+/** These run only beside a header of their kind. */
+const FOR_OTHER_KINDS = ["std-unique-array", "std-shared-array", "std-vector", "std-weak-ptr"];
+const NATIVE_NAMES = [...Object.keys({ ...CPP_DESIGNS, ...CPP_PEERS }), "go-pointer", "go-value"]
+  .filter((name) => !FOR_OTHER_KINDS.includes(name));
 
 testWith(["g++", "go"], "--native times C++ and Go in the same rounds", async () => {
   using folder = folderWith();

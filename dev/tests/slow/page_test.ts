@@ -22,6 +22,8 @@ testWith(
       await page.goto(url);
       assert.deepEqual(await page.locator("h2").allTextContents(), [
         "What we found",
+        "The claims of Boost's FAQ",
+        "Which design for which need",
         "Other claims",
         "Published libraries",
         "The runs side by side",
