@@ -117,9 +117,9 @@ export class AsyncPool<T> implements AsyncDisposable {
         ),
       );
     }
-    const deadline = acquireTimeout < Infinity ? performance.now() + acquireTimeout : Infinity;
+    const deadline = acquireTimeout < Infinity ? performance.now() + acquireTimeout : undefined;
     const loan = this.#waiters.wait(signal, deadline);
-    this.#alarm?.ringBy(deadline);
+    if (deadline !== undefined) this.#alarm!.ringBy(deadline);
     this.#supply();
     return loan;
   }
@@ -159,8 +159,15 @@ export class AsyncPool<T> implements AsyncDisposable {
     return expiresAt < Infinity && performance.now() >= expiresAt;
   }
 
-  /** Gets a value under way for each caller who has none coming, as far as the limit allows. */
+  /** Called after every change. It is kept small, so that V8 inlines it. */
   #supply(): void {
+    if (this.#waiters.size > this.#validating) this.#serve();
+    if (this.#alarm) this.#keepTime(this.#alarm);
+    if (this.#size === 0) this.#onEmpty?.();
+  }
+
+  /** Gets a value under way for each caller who has none coming, as far as the limit allows. */
+  #serve(): void {
     while (this.#waiters.size > this.#validating) {
       const hasNoneComing = this.#waiters.size > this.#coming;
       // With a minimum or a time, nobody waits for a create while a value is idle. It may be a slow refill.
@@ -168,8 +175,6 @@ export class AsyncPool<T> implements AsyncDisposable {
       else if (hasNoneComing && this.#size < this.#settings.limit) this.#make();
       else break;
     }
-    if (this.#alarm) this.#keepTime(this.#alarm);
-    if (this.#size === 0) this.#onEmpty?.();
   }
 
   /** Refills to the minimum, and has the alarm keep the process alive only for someone who waits. */

@@ -2,7 +2,8 @@ interface Waiter<T> {
   resolve(value: T): void;
   reject(reason: unknown): void;
   signal: AbortSignal | undefined;
-  deadline: number;
+  /** Left out if there is none: V8 would allocate for a stored `Infinity`. */
+  deadline: number | undefined;
   previous: Waiter<T> | undefined;
   next: Waiter<T> | undefined;
 }
@@ -24,7 +25,7 @@ export class WaitQueue<T> {
   }
 
   /** Joins the end of the queue. If `signal` aborts, the caller leaves it and gets the reason. */
-  wait(signal: AbortSignal | undefined, deadline: number = 0): Promise<T> {
+  wait(signal: AbortSignal | undefined, deadline?: number): Promise<T> {
     return new Promise((resolve, reject) => {
       const waiter: Waiter<T> = {
         resolve,
