@@ -211,7 +211,8 @@ if (checking) {
       `${name}: ${o.happened ?? o.reason}`
     )
   );
-  if (untimed.length > 0) refuse(`not timed: ${untimed.join("; ")}`);
+  // A library's bug can stop a workload. Its cell is then empty.
+  for (const each of untimed) console.error(`warning: not timed: ${each}`);
   const board: Scoreboard = {
     startedAt: run.startedAt!,
     commit: run.commit,

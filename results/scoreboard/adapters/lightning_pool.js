@@ -10,7 +10,7 @@ export default {
       if (!isFit) throw new Error("The resource is unfit");
     };
     const factory = { create, destroy, validate: (resource) => validate(resource).then(orThrow) };
-    const pool = new Pool(factory, { max, min, validation: !skipValidation, idleTimeoutMillis: idleTimeout, acquireTimeoutMillis: acquireTimeout });
+    const pool = new Pool(factory, { max, min, maxQueue: Infinity, validation: !skipValidation, idleTimeoutMillis: idleTimeout, acquireTimeoutMillis: acquireTimeout });
     pool.on("error", () => {});
     return {
       acquire: () => pool.acquire(),
