@@ -62,8 +62,8 @@ for (const path of files) {
   const unfinished = join(folder, "unfinished.json");
   if (existsSync(unfinished)) await Deno.remove(unfinished);
   const bench = path === PUBLISHED.runs[0]
-    ? ["--engine", "deno-stock", "--native", "--minutes", "19"]
-    : ["--engine", partOf(path).replace("-tuned", ""), "--claims", "--minutes", "3"];
+    ? ["--engine", "deno-stock", "--native", "--minutes", "55"]
+    : ["--engine", partOf(path).replace("-tuned", ""), "--claims", "--minutes", "4"];
   await task(
     ...path === PUBLISHED.board
       ? ["scoreboard"]
