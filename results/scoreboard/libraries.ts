@@ -200,7 +200,8 @@ export const libraries: Library[] = [
     }, {
       scenarios: ["pool-failed-destroy-frees-place", "generated-programs"],
       kind: "bug",
-      what: "A caller that comes just before a release times out beside the idle resource. It also stalls with 1,000 callers waiting, and so has no times.",
+      what:
+        "A caller that comes just before a release times out beside the idle resource. It also stalls with 1,000 callers waiting, and so has no times.",
       program: "bugs/neo4j_pool_waiter_beside_idle.js",
     }, {
       scenarios: [

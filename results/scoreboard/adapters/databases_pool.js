@@ -19,7 +19,8 @@ export default {
     });
     const loans = new WeakMap();
     return {
-      acquire: () => pool.getConnection().then((loan) => (loans.set(loan.connection, loan), loan.connection)),
+      acquire: () =>
+        pool.getConnection().then((loan) => (loans.set(loan.connection, loan), loan.connection)),
       release: (resource) => loans.get(resource).release(),
       discard: (resource) => loans.get(resource).dispose(),
       close: () => pool.drain(),

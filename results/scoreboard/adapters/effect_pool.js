@@ -8,8 +8,13 @@ export default {
   name: "effect-pool",
   semantics: "pool",
   open({ max, create, destroy }) {
-    const acquire = Effect.acquireRelease(Effect.tryPromise(create), (resource) => Effect.promise(() => destroy(resource).catch(() => {})));
-    const { scope, result: pool } = inNewScope(Pool.makeWithTTL({ acquire, min: 0, max, timeToLive: "1 hour" }));
+    const acquire = Effect.acquireRelease(
+      Effect.tryPromise(create),
+      (resource) => Effect.promise(() => destroy(resource).catch(() => {})),
+    );
+    const { scope, result: pool } = inNewScope(
+      Pool.makeWithTTL({ acquire, min: 0, max, timeToLive: "1 hour" }),
+    );
     const loans = new WeakMap();
     return {
       acquire() {

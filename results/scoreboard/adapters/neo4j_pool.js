@@ -11,9 +11,12 @@ export default {
   open({ max, create, destroy, validate, skipValidation, acquireTimeout = 60_000 }) {
     const releases = new WeakMap();
     const pool = new Pool({
-      create: (_context, _address, release) => create().then((resource) => (releases.set(resource, release), resource)),
+      create: (_context, _address, release) =>
+        create().then((resource) => (releases.set(resource, release), resource)),
       destroy,
-      validateOnAcquire: skipValidation ? undefined : (_context, resource) => validate(resource).catch(() => false),
+      validateOnAcquire: skipValidation
+        ? undefined
+        : (_context, resource) => validate(resource).catch(() => false),
       config: new PoolConfig(max, acquireTimeout),
     });
     return {

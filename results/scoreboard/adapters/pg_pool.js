@@ -38,7 +38,13 @@ export default {
     }
     // Its idle time-out is 10 s unless it is given, and 0 switches it off.
     const idleTimeoutMillis = skipValidation ? 0 : idleTimeout;
-    const pool = new Pool({ max, min, Client, idleTimeoutMillis, connectionTimeoutMillis: acquireTimeout });
+    const pool = new Pool({
+      max,
+      min,
+      Client,
+      idleTimeoutMillis,
+      connectionTimeoutMillis: acquireTimeout,
+    });
     return {
       acquire: () => pool.connect().then((client) => client.resource),
       release: (resource) => clients.get(resource).release(),

@@ -4,11 +4,16 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Effect, Pool, Scope } from "effect";
 
 const creates = [];
-const acquire = Effect.tryPromise(() => (creates.push(Promise.withResolvers()), creates.at(-1).promise));
+const acquire = Effect.tryPromise(
+  () => (creates.push(Promise.withResolvers()), creates.at(-1).promise),
+);
 const scoped = (effect) => Scope.provide(effect, Scope.makeUnsafe());
-const pool = Effect.runSync(scoped(Pool.makeWithTTL({ acquire, min: 0, max: 3, timeToLive: "1 hour" })));
+const pool = Effect.runSync(
+  scoped(Pool.makeWithTTL({ acquire, min: 0, max: 3, timeToLive: "1 hour" })),
+);
 let answered = 0;
-const call = () => Effect.runPromise(scoped(Pool.get(pool))).then(() => answered++, () => answered++);
+const call = () =>
+  Effect.runPromise(scoped(Pool.get(pool))).then(() => answered++, () => answered++);
 
 call();
 while (creates.length === 0) await sleep(10);

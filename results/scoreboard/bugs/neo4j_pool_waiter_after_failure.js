@@ -6,7 +6,8 @@ import core from "neo4j-driver-core";
 const { Pool, PoolConfig } = core.internal.pool;
 const address = core.internal.serverAddress.ServerAddress.fromUrl("bolt://database.invalid");
 let creates = 0;
-const create = () => sleep(20).then(() => ++creates === 1 ? Promise.reject(new Error("refused")) : {});
+const create = () =>
+  sleep(20).then(() => ++creates === 1 ? Promise.reject(new Error("refused")) : {});
 const pool = new Pool({ create, config: new PoolConfig(1, 300) });
 const [, second] = await Promise.allSettled([pool.acquire({}, address), pool.acquire({}, address)]);
 assert.match(second.reason.message, /timed out/);
