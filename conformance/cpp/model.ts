@@ -117,7 +117,9 @@ export class CppModel {
     if (inside && this.#semantics === "value" && !row.creates && row.effect !== "empty") {
       return false;
     }
-    if (row.distinct && operands[0] === operands[1]) return false;
+    // std::swap of one variable moves from it while it is empty.
+    const isDistinct = row.distinct || (row.effect === "swap" && !nullable);
+    if (isDistinct && operands[0] === operands[1]) return false;
     return operandsOf(row).every(({ type }, index) => {
       const operand = operands[index]!;
       if (type === "number") return !row.creates || !this.objects.has(operand);

@@ -194,6 +194,7 @@ export class CppProgram {
     } finally {
       this.#depth--;
     }
+    if (row.writes && this.#events.length > 0) this.#checkOtherCopy(before, statement);
     this.#takeEvents();
     if (value !== undefined && statement.expected) this.#checkValue(statement, value);
     if (this.#depth === 0 && !this.#isOpaque) this.#checkObjects();
@@ -233,6 +234,21 @@ export class CppProgram {
       ...evidence,
       form,
     });
+  }
+
+  /** After a write that left no object with the old number, sees whether another copy has changed too. */
+  #checkOtherCopy(before: CppModel, { operands: [writer] }: Statement): void {
+    const { object } = before.contentsOf(writer!);
+    const other = before.variables.entries().find(([variable, { type, holds }]) =>
+      variable !== writer && type === "Ptr" && holds.every((held) => held.object === object)
+    );
+    if (!other || other[1].inside) return;
+    const read = { name: "operator->", operands: [other[0]], expected: [object] };
+    if (this.driver.run(read) === object) return;
+    this.#fail(
+      "a write through one copy to leave the others as they were",
+      `${this.#doing} changed another`,
+    );
   }
 
   #destroysItsTarget({ operands }: Statement, row: StatementType, after: CppModel): boolean {

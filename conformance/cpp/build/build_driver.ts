@@ -78,9 +78,10 @@ class DriverBuilder {
   unusable(errors: string): LoadError {
     const { name, type, base } = this.form;
     if (name === "class") return withErrors(`${type} cannot be made and destroyed`, errors);
-    const hint = base
-      ? ""
-      : ` (${name === "observer" ? "an observer" : "an intrusive pointer"} needs --base)`;
+    const needs = name === "observer"
+      ? "an observer needs --base"
+      : "an intrusive pointer needs --base, and an observer --observer too";
+    const hint = base ? "" : ` (${needs})`;
     return withErrors(`${type.slice(2)} does not compile for a plain class T${hint}`, errors);
   }
 
@@ -175,11 +176,14 @@ class DriverBuilder {
   }
 }
 
-function lackOf(missing: string, { name, type }: Form): string {
+function lackOf(missing: string, { name, type, members }: Form): string {
   const said = type.replace(/^::/, "");
   if (missing === "destructor") return `${said} has no public destructor`;
   if (name === "class") {
     return `${said} has no default constructor, so give an expression that makes one with --make`;
+  }
+  if (members.includes("lock")) {
+    return `${said} is a weak pointer, so name it with --weak, and its owner with --type`;
   }
   const advice = `to check it as any other class, give all its arguments, as in --type '${
     said.replace(/<.*/, "<int>")

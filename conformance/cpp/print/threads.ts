@@ -152,8 +152,9 @@ export function printThreads(
     });
   }
   const wrappers = wrappersFor(driver.header.libraries);
+  // A thread must also stop at the call that it had not yet made.
   const called = new Set(
-    steps.flatMap(([, index]) =>
+    [...steps.map(([, index]) => index), ...failure.pending].flatMap((index) =>
       index < 0 ? [] : [wrappers[index]!.symbol, ...wrappers[index]!.uses ?? []]
     ),
   );

@@ -145,11 +145,6 @@ export const cppKindRules: CppScenario[] = [
     requires: ["class form"],
     run(context) {
       const { holds, form } = context.driver.build;
-      runProgram(context, { subject: "a copy assignment to itself" }, (program) => {
-        const owner = program.run("adopt");
-        program.run("copy assignment", [owner, owner]);
-        program.run("a descriptor is open", [owner]);
-      });
       if (!holds || holds.bytes > 0 || holds.descriptors > 0) return;
       throw new CannotDecide(
         `it holds nothing that can be seen, no heap block and no descriptor, so a leak or a second release would pass${

@@ -31,6 +31,8 @@ export function memberRule(
   };
 }
 
+const COPY_ASSIGNMENTS = ["copy assignment", "copy assignment from a non-const"];
+
 export const cppMembers: CppScenario[] = [
   {
     ...cppRule,
@@ -80,14 +82,19 @@ export const cppMembers: CppScenario[] = [
       "move constructor",
     ],
   ),
-  memberRule(
-    "copy-assignment",
-    "Copy assignment works whatever the two hold, also if they are one, or the source is inside the target's object",
-    [
-      "copy assignment",
-      "copy assignment from a non-const",
-    ],
-  ),
+  {
+    ...cppRule,
+    id: "copy-assignment",
+    title:
+      "Copy assignment works whatever the two hold, also if they are one, or the source is inside the target's object",
+    requiresOneOf: COPY_ASSIGNMENTS,
+    run(context) {
+      inEveryState(context, COPY_ASSIGNMENTS, (program, name, operands) => {
+        program.run(name, operands);
+        if (operands[0] === operands[1]) program.run("a descriptor is open", [operands[0]]);
+      });
+    },
+  },
   memberRule(
     "move-assignment",
     "Move assignment works whatever the two hold, and a move to itself loses nothing without freeing it",

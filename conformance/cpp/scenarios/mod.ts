@@ -6,7 +6,7 @@ import { cppThreads } from "./threads.ts";
 
 export const CPP_TOPICS: Record<string, CppScenario[]> = {
   "C++ members": cppMembers,
-  "C++ memory and re-entry": cppMemory,
   "C++ arrays, deleters, values, observers and other classes": cppKindRules,
+  "C++ memory and re-entry": cppMemory,
   "C++ threads": cppThreads,
 };

@@ -38,7 +38,7 @@ export const cppThreads: CppScenario[] = [
   threadRule(
     "lock",
     "A lock on one thread never revives an object that another is destroying, and never fails while an owner lives",
-    ["lock()", "operator bool"],
+    ["lock()"],
   ),
   {
     ...threadRule(

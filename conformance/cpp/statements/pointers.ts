@@ -77,6 +77,12 @@ const contents: StatementType[] = [
   ),
 ];
 
+/** The last resort, since it may refuse an empty pointer. */
+const rawContents = reads("raw contents", "idOf($p.operator->())", object, {
+  byName: true,
+  optional: true,
+});
+
 const tests: StatementType[] = [
   reads("operator bool", "static_cast<bool>($p)", isSet),
   reads("operator!", "!$p", isNull),
@@ -92,8 +98,7 @@ export const readers: StatementType[] = [
   ...accessors,
   ...tests,
   ...contents,
-  // The last resort, since it may refuse an empty pointer. The probe tries it first.
-  reads("raw contents", "idOf($p.operator->())", object, { byName: true, optional: true }),
+  rawContents,
   ...[reads("operator->", "$p->id", object, { notEmpty: true }), ...accessors].map(throughConst),
   ...onlyFor(["value"], [...tests, ...contents].map(throughConst)),
   ...onlyFor(["shared", "unique"], [
@@ -308,8 +313,11 @@ export function writes(members: readonly string[]): StatementType[] {
 /** What a thread does with an object that it owns. The destructor must see it. */
 export const marks: StatementType[] = onlyFor(["shared"], [
   does("use", "$p->mark($n)", "none", { notEmpty: true, byName: true }),
-  reads("use if locked", "$p ? $p->mark($n) : 0", () => undefined, {
-    needs: ["operator bool"],
-    byName: true,
-  }),
+  ...[...contents, rawContents].map((row) => ({
+    ...row,
+    name: "use if locked",
+    code: `(${row.code}) ? $p->mark($n) : 0`,
+    expected: () => undefined,
+    byName: true as const,
+  })),
 ]);

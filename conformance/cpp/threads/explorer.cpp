@@ -20,6 +20,8 @@
 extern "C" {
 void __tsan_acquire(void*);
 void __tsan_release(void*);
+std::size_t __sanitizer_get_current_allocated_bytes();
+std::size_t __sanitizer_get_allocated_size(const volatile void*);
 int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*, std::size_t), void (*)(const volatile void*));
 }
 
@@ -70,15 +72,17 @@ static void onDestroyed(int id) {
   if (__atomic_fetch_or(&destroyed, 1 << id, __ATOMIC_RELAXED) & 1 << id) status->value = id, failWith("twice");
 }
 
-// The heap blocks of this run. ThreadSanitizer sees neither a leak nor a second free.
+// The heap blocks of this run. ThreadSanitizer sees no second free, and no atomic operation on freed memory.
 struct Block { const volatile char *start, *end; bool isFree; };
 static Block blocks[1000];
-static int blockCount, liveBlocks;
+static int blockCount;
+
+// aligned_alloc and its like call no hook, so they may have given the block out again unseen.
+static bool isFree(const Block& block) { return block.isFree && __sanitizer_get_allocated_size(block.start) == 0; }
 
 static void onMalloc(const volatile void* start, std::size_t size) {
   if (!isScheduled) return;
   Block block = {static_cast<const volatile char*>(start), static_cast<const volatile char*>(start) + size, false};
-  liveBlocks++;
   for (int i = 0; i < blockCount; i++) {
     if (blocks[i].start == block.start) return void(blocks[i] = block);
   }
@@ -87,17 +91,16 @@ static void onMalloc(const volatile void* start, std::size_t size) {
 
 static void onFree(const volatile void* start) {
   if (!isScheduled || !start) return;
-  liveBlocks--;
   for (int i = 0; i < blockCount; i++) {
     if (blocks[i].start != start) continue;
-    if (blocks[i].isFree) failWith("double free");
+    if (isFree(blocks[i])) failWith("double free");
     blocks[i].isFree = true;
   }
 }
 
 static void beforeStep(const void* address) {
   for (int i = 0; i < blockCount; i++) {
-    if (blocks[i].isFree && address >= blocks[i].start && address < blocks[i].end) failWith("freed");
+    if (address >= blocks[i].start && address < blocks[i].end && isFree(blocks[i])) failWith("freed");
   }
 }
 
@@ -148,12 +151,14 @@ static void observe(Outcome& outcome, int value, const char* fault, bool isSeria
   failWith(fault);
 }
 
-// Returns how many more heap blocks there are afterwards.
-static int runOnce(bool isSerial) {
+// Returns whether the heap is larger afterwards.
+static bool runOnce(bool isSerial) {
   status->runs++;
-  blockCount = liveBlocks = destroyed = arrived = finished = 0;
+  std::size_t bytesBefore = __sanitizer_get_current_allocated_bytes();
+  blockCount = destroyed = arrived = finished = 0;
   trace->count = trace->waitingSteps = schedule.depth = schedule.preemptions = 0;
   threadCount = program->threadCount;
+  for (int& function : trace->pending) function = -1;
   status->statement = -1;
   for (int i = 0; i < program->length; i++) {
     if (program->statements[i].thread == BEFORE) runStatement(program->statements[i].command);
@@ -179,15 +184,15 @@ static int runOnce(bool isSerial) {
     observe(outcome, thread == AFTER ? runStatement(program->statements[i].command) : results[i] * program->statements[i].isJudged, "value", isSerial);
   }
   if (isSerial && program->serialCount < 6) program->serial[program->serialCount++] = outcome;
-  return liveBlocks;
+  return __sanitizer_get_current_allocated_bytes() > bytesBefore;
 }
 
 // A free list may grow for a while. A leak grows every time that its schedule is run.
 static void runAndRepeat(bool isSerial) {
-  if (runOnce(isSerial) <= 0 || !isScheduled) return;
+  if (!runOnce(isSerial) || !isScheduled) return;
   schedule.planned = schedule.depth;
   for (int again = 0; again < 1000; again++) {
-    if (runOnce(false) <= 0) return;
+    if (!runOnce(false)) return;
   }
   failWith("leak");
 }
@@ -263,7 +268,7 @@ static void printStatus(const char* end) {
     end, status->fault, status->schedules, status->program, status->stage, status->bound, status->finishedStage,
     status->finishedBound, status->statement, status->sawNoStep, status->value);
   for (int i = 0; i < status->rightCount; i++) std::printf("%s%d", i ? "," : "", status->right[i]);
-  std::printf("],\"steps\":[");
+  std::printf("],\"pending\":[%d,%d,%d],\"steps\":[", trace->pending[1], trace->pending[2], trace->pending[3]);
   std::uintptr_t base = 0;
   dl_iterate_phdr([](dl_phdr_info* info, std::size_t, void* base) { return *static_cast<std::uintptr_t*>(base) = info->dlpi_addr, 1; }, &base);
   // Of a deadlock, only the first wait of each thread is of interest.

@@ -169,9 +169,7 @@ class ProgramBuilder {
       );
       if (row.effect === "lock") {
         this.#locked.add(out);
-        if (this.rows.has("use if locked")) {
-          this.statements.push({ name: "use if locked", operands: [out, thread], thread });
-        }
+        this.statements.push({ name: "use if locked", operands: [out, thread], thread });
       }
       if (thenEnds) this.#end(thenEnds === "source" ? own[0]! : out, thread);
     });

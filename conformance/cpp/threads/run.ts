@@ -46,12 +46,14 @@ interface Report {
   sawNoStep: number;
   value: number;
   right: number[];
+  /** For each thread, the index of the wrapper that it came to last, or -1. */
+  pending: number[];
   /** The thread, the index of the wrapper or -1 for the thread's start, and the stack. */
   steps: [thread: number, wrapper: number, ...frames: number[]][];
 }
 
 export interface ThreadFailure
-  extends Pick<Report, "fault" | "statement" | "value" | "right" | "steps"> {
+  extends Pick<Report, "fault" | "statement" | "value" | "right" | "steps" | "pending"> {
   program: ThreadProgram;
   /** What went wrong, to follow "but". */
   cause: string;

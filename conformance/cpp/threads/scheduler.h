@@ -44,7 +44,12 @@ struct Schedule {
 };
 
 // What has run. The parent process reads it if this one dies.
-struct Trace { long count, waitingSteps; Step steps[MOST_STEPS]; };
+struct Trace {
+  long count, waitingSteps;
+  Step steps[MOST_STEPS];
+  // The function that each thread has come to, and may not have called yet.
+  int pending[THREADS + 1];
+};
 
 static Thread threads[THREADS + 1];  // The main thread is number 0.
 static int threadCount;
@@ -143,6 +148,7 @@ static void disturb();
   if (!isScheduled) return disturb(), false;
   Thread& me = threads[self];
   me.next = {self, function, {}};
+  trace->pending[self] = function;
   me.address = address, me.size = size, me.place = std::uintptr_t(address);
   // The class is built with frame pointers. A library in between may not be, hence the limits.
   void** frame = static_cast<void**>(__builtin_frame_address(0));

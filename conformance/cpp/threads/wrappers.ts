@@ -83,15 +83,44 @@ function locks(prefix: string, size: number, kinds: string[], timed: boolean): W
   ];
 }
 
-/** A wait may end for no reason, so one that returns at once is correct. */
+/** ThreadSanitizer does not know C11's mutexes. In glibc they are those of POSIX, which it does. */
+const c11Locks = locks("pthread_mutex_", 8, ["lock"], false).map((posix, _, all): Wrapper => ({
+  ...posix,
+  symbol: posix.symbol.replace("pthread_mutex", "mtx"),
+  body: posix.body.replace("REAL", `__real_${posix.symbol}(a) != 0`),
+  uses: all.flatMap(({ symbol }) => [symbol, symbol.replace("pthread_mutex", "mtx")]),
+}));
+
+const semaphores: Wrapper[] = [
+  plain("sem_post", "unlock", 4),
+  plain("sem_trywait", "try_lock", 4),
+  {
+    ...plain("sem_wait", "lock", 4),
+    body: "while (STEP(a, 4)) { if (__real_sem_trywait(a) == 0) return 0; } return REAL;",
+    uses: ["sem_trywait"],
+  },
+];
+
+const notify = (symbol: string): Wrapper => ({
+  ...plain(symbol, "notify", 0),
+  body: "STEP(a, 0); addNotices(a, 1); return REAL;",
+});
+
+/**
+ * A wait with no time limit lasts until a notify, so one that is missed is a deadlock. Any wait may
+ * also end for no reason. So each notify ends them all, and a timed one returns at once.
+ */
 function wait(symbol: string, parameters: string, mutex: string): Wrapper {
+  const pause = parameters.includes("time")
+    ? "STEP(nullptr, 0);"
+    : "do STEP(notices(a), 4); while (addNotices(a, 0) == before);";
   return {
     symbol,
     label: "wait",
     result: "int",
     parameters: `void* a, ${parameters}`,
     body:
-      `if (!STEP(a, 0)) return REAL; __real_pthread_mutex_unlock(${mutex}); STEP(nullptr, 0); return __wrap_pthread_mutex_lock(${mutex});`,
+      `if (!STEP(a, 0)) return REAL; unsigned before = addNotices(a, 0); __real_pthread_mutex_unlock(${mutex}); ${pause} return __wrap_pthread_mutex_lock(${mutex});`,
     uses: ["pthread_mutex_unlock", "pthread_mutex_trylock", "pthread_mutex_lock"],
   };
 }
@@ -155,6 +184,10 @@ export function wrappersFor(libraries: readonly string[]): Wrapper[] {
     ...locks("pthread_mutex_", 8, ["lock"], true),
     ...locks("pthread_rwlock_", 8, ["rdlock", "wrlock"], true),
     ...locks("pthread_spin_", 4, ["lock"], false),
+    ...c11Locks,
+    ...semaphores,
+    ...["signal", "broadcast"].map((name) => notify(`pthread_cond_${name}`)),
+    ...["one", "all"].map((name) => notify(`_ZNSt18condition_variable10notify_${name}Ev`)),
     wait("pthread_cond_wait", "void* mutex", "mutex"),
     wait("pthread_cond_timedwait", "void* mutex, void* time", "mutex"),
     wait("pthread_cond_clockwait", "void* mutex, int clock, void* time", "mutex"),
@@ -192,6 +225,11 @@ void fence(int order) {
   for (unsigned i = 0; i < reads && i < 16; i++) __tsan_acquire(recent[i]);
 }`;
 
+/** How often each condition variable has been notified. Two may share a number, which only wakes more. */
+const NOTICES = `unsigned allNotices[61];
+unsigned* notices(void* a) { return allNotices + std::size_t(a) % 61; }
+__attribute__((no_sanitize("thread"))) unsigned addNotices(void* a, int more) { return more ? *notices(a) += more : *notices(a); }`;
+
 /** The C++ of `wrappers`. `step` writes the call that each makes at the point of a switch. */
 export function wrappersSource(
   wrappers: readonly Wrapper[],
@@ -201,10 +239,10 @@ export function wrappersSource(
   const text = wrappers.map((wrapper) => {
     const { symbol, result, parameters, body } = wrapper;
     const names = parameters.replace("void (*f)()", "void f").match(/\w+(?=,|$)/g) ?? [];
-    const code = body.replace(/STEP\((.*?)\)/g, (_, where) => step(wrapper, where))
+    const code = body.replace(/STEP\((.*?, \w+)\)/g, (_, where) => step(wrapper, where))
       .replace(/FENCED\((.*?)\); /, hasFences ? "fenced(a, $1); " : "")
       .replaceAll("REAL", `__real_${symbol}(${names.join(", ")})`);
-    // The one that is libstdc++'s own is missing from other libraries.
+    // Those that are libstdc++'s own are missing from other libraries.
     const weak = symbol.startsWith("_Z") ? "[[gnu::weak]] " : "";
     const declaration = symbol === "syscall" ? "long, ..." : parameters;
     return `${weak}${result} __real_${symbol}(${declaration});\n${result} __wrap_${symbol}(${parameters}) { ${code} }`;
@@ -214,6 +252,7 @@ export function wrappersSource(
       ? ['extern "C" void __tsan_acquire(void*), __tsan_release(void*);']
       : [],
     ...hasFences ? [FENCES] : [],
+    ...text.includes("addNotices") ? [NOTICES] : [],
     ...text.includes("isRunning")
       ? [
         '__attribute__((no_sanitize("thread"))) bool isRunning(void* flag) { return *(volatile unsigned*)flag > 1; }',

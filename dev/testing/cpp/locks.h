@@ -4,8 +4,10 @@
 #include <atomic>
 #include <condition_variable>
 #include <mutex>
+#include <semaphore.h>
 #include <shared_mutex>
 #include <thread>
+#include <threads.h>
 
 struct Guarded {
   long count = 0;
@@ -15,6 +17,9 @@ struct Guarded {
   std::once_flag once;
   std::atomic_flag flag = ATOMIC_FLAG_INIT;
   bool busy = false;
+  mtx_t c11;
+  sem_t semaphore;
+  Guarded() { mtx_init(&c11, mtx_plain), sem_init(&semaphore, 0, fault("a semaphore that lets two in") ? 2 : 1); }
   virtual ~Guarded() {}
 
   long add(long more) {
@@ -22,6 +27,15 @@ struct Guarded {
       while (flag.test_and_set(std::memory_order_acquire)) std::this_thread::yield();
       long now = count += more;
       return flag.clear(std::memory_order_release), now;
+    }
+    if (fault("a C11 mutex that is unlocked too soon")) return mtx_lock(&c11), mtx_unlock(&c11), count += more;
+    if (fault("a C11 mutex")) {
+      long now = (mtx_lock(&c11), count += more);
+      return mtx_unlock(&c11), now;
+    }
+    if (fault("a semaphore") || fault("a semaphore that lets two in")) {
+      long now = (sem_wait(&semaphore), count += more);
+      return sem_post(&semaphore), now;
     }
     if (fault("__sync")) return __sync_add_and_fetch(&count, more);
     if (fault("a shared mutex")) return std::unique_lock<std::shared_mutex>(sharedMutex), count += more;
@@ -32,14 +46,16 @@ struct Guarded {
       return count += more;
     }
     std::unique_lock<std::mutex> lock(mutex);
-    if (!fault("a condition variable")) return count += more;
+    bool notifies = fault("a condition variable");
+    if (!notifies && !fault("a condition variable that is never notified")) return count += more;
     isFree.wait(lock, [this] { return !busy; });
     busy = true;
     lock.unlock();
     long now = count += more;
     lock.lock();
     busy = false;
-    return isFree.notify_one(), now;
+    if (notifies) isFree.notify_one();
+    return now;
   }
 };
 

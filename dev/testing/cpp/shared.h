@@ -13,7 +13,11 @@ struct Block {
 
   void retain() {
     if (fault("an increment in two atomic steps")) owners = owners + 1;
-    else if (fault("a count that is not atomic")) ++*reinterpret_cast<long*>(&owners);
+    else if (fault("a block that is lost when an increment is tried again")) {
+      long* seen;
+      do seen = new long(owners); while (!owners.compare_exchange_strong(*seen, *seen + 1));
+      delete seen;
+    } else if (fault("a count that is not atomic")) ++*reinterpret_cast<long*>(&owners);
     else if (owners.fetch_add(1, std::memory_order_relaxed) == 65535 && fault("a count of 16 bits")) owners = 0;
   }
   void release() {
@@ -90,7 +94,6 @@ public:
 
   T* get() const { return object; }
   T* operator->() const { return object; }
-  explicit operator bool() const { return object; }
   long use_count() const { return block ? block->owners.load() : 0; }
   bool operator==(const Ref& other) const { return fault("a comparison of blocks") ? block == other.block : object == other.object; }
 };

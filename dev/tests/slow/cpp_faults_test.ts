@@ -50,6 +50,7 @@ const FAULTS = {
       "threads-lock",
       /lock\(\) gave null, where any serial order gives object 1/,
     ],
+    "a block that is lost when an increment is tried again": ["threads-copy", /a leak/],
     "a count that is not atomic": ["threads-copy", /data race.*shared\.h:\d+/],
     "a last release that does not acquire": ["threads-release", /data race/],
     "a lock that checks and then counts": ["threads-lock", /ThreadSanitizer|destroyed|freed/],
@@ -70,7 +71,7 @@ const FAULTS = {
     "a reset that forgets the deleter": ["deleter-parameter", /in reset\(T\*\)/],
   },
   "cow.h": {
-    "an operator* that does not copy": ["writes-stay-apart", /write through operator\*/],
+    "an operator* that does not copy": ["writes-stay-apart", /operator\* changed another/],
     "an accessor of its own that does not copy": ["writes-stay-apart", /write through edit\(\)/],
     "a block that is lost if the constructor throws": ["constructor-throws", /heap grew/],
     "a block with malloc's alignment": ["over-aligned-type", /align/],
@@ -102,11 +103,14 @@ const FAULTS = {
     "a copy that shares the descriptor": ["copy-construction", /a second time at \S+kinds\.h:\d+/],
     "a buffer that is never freed": ["constructors", /heap grew by 64 bytes/],
     "an assignment that never closes": ["copy-assignment", /each descriptor to be closed/],
-    "an assignment that closes first": ["holds-something-visible", /a descriptor is open/],
+    "an assignment that closes first": ["copy-assignment", /a descriptor is open/],
   },
   "locks.h": {
     "a shared lock around a write": ["threads-copy", /data race/],
     "two locks in either order": ["threads-release", /deadlock/],
+    "a condition variable that is never notified": ["threads-copy", /deadlock/],
+    "a C11 mutex that is unlocked too soon": ["threads-copy", /data race/],
+    "a semaphore that lets two in": ["threads-copy", /data race/],
   },
 };
 /** What each is found to be. */
@@ -131,7 +135,15 @@ const SOUND = {
     },
   },
   "locks.h": Object.fromEntries(
-    ["a spin lock", "__sync", "a shared mutex", "call_once", "a condition variable"].map((
+    [
+      "a spin lock",
+      "__sync",
+      "a shared mutex",
+      "call_once",
+      "a condition variable",
+      "a C11 mutex",
+      "a semaphore",
+    ].map((
       way,
     ) => [way, { "threads-release": "pass" }]),
   ),
@@ -216,7 +228,7 @@ for (const [file, faults] of Object.entries(FAULTS)) {
             run("sh", ["-c", script], { cwd: folder.path, env: { [FAULT]: chosen } });
           const compiled = await sh(compile, "none");
           assert.equal(compiled.code, 0, program + compiled.err);
-          const limit = /endless|either order/.test(fault) ? 0.3 : 60;
+          const limit = /endless|either order|never notified/.test(fault) ? 0.3 : 60;
           const { code } = await sh(`timeout ${limit} env ${execute}`, fault);
           assert.ok(code !== 0 && (code === 124) === (limit < 1), `exit code ${code}\n${program}`);
           // The order of a schedule fits only the steps of the faulty header.
@@ -234,6 +246,8 @@ Deno.test("every rule that only C++ has is failed by a fault above, or in cli/cp
     ...Object.values(FAULTS).flatMap(Object.values).map(([id]) => id),
     ...Object.keys(OTHER_RULES),
     "members-compile",
+    // A class that breaks this one is undecided.
+    "holds-something-visible",
   ];
   const rules = RULES.filter(({ runtime, hazard }) => runtime === CPP && !hazard);
   assert.deepEqual(rules.map(({ id }) => id).filter((id) => !failed.includes(id)), []);
