@@ -24,7 +24,7 @@ const mistakes = [
   ["bench --rounds 1", /--rounds must be a whole number from 2/],
   ["bench ./missing.ts", /cannot load .\/missing.ts: there is no such file/],
   ["bench ./no_get.js", /it breaks the contract: it has no get; it needs adopt, get/],
-  ["bench ./raw.js", /"raw", which ownbench uses for a row of its own/],
+  ["bench ./raw.js --quick --time-scale 0.1", /"raw", which ownbench uses for a row of its own/],
   ["bench arena --out a.js", /a.js exists, and a run is never written over a file/],
   ["bench arena --workload slice", /nothing to time: these workloads run only on value/],
   ["conformance ./a.js ./b.js", /a.js and .\/b.js have the same name, "twin"/],

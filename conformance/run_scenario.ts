@@ -40,7 +40,7 @@ async function runAtSize(
     }
   };
   using _stopped = subject.stopsClock && stopClock();
-  using finalizers = watchForFinalizers();
+  using finalizers = watchForFinalizers(subject.impl);
   using _errors = onUncaught((error, where) => {
     if (subject.mayThrowLater && calls.throws > 0 && !(error instanceof ViolationError)) return;
     note(error, "every error to have a caller", `it threw later, ${where}:`);

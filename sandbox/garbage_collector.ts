@@ -3,7 +3,7 @@ import { runInNewContext } from "node:vm";
 import { eventLoopTurn } from "./fake_clock.ts";
 
 let gc = (globalThis as { gc?: () => void }).gc;
-let finalizerSeen = false;
+const withFinalizers = new WeakSet<object>();
 
 /** A full collection, whatever flags the process was started with. */
 export function collect(): void {
@@ -26,18 +26,20 @@ export async function collectAndFinalize(): Promise<void> {
 }
 
 /**
- * Notes whether any code registers a finalizer, until the result is disposed. Where none has, a
- * collection has nothing to run, and its time can be saved.
+ * Notes whether `implementation` registers a finalizer, until the result is disposed. If it never
+ * has, a collection has nothing to run, and its time can be saved.
  */
-export function watchForFinalizers(): Disposable & { readonly seen: boolean } {
+export function watchForFinalizers(
+  implementation: object,
+): Disposable & { readonly seen: boolean } {
   const { register } = FinalizationRegistry.prototype;
   FinalizationRegistry.prototype.register = function (...args): void {
-    finalizerSeen = true;
+    withFinalizers.add(implementation);
     register.apply(this, args);
   };
   return {
     get seen(): boolean {
-      return finalizerSeen;
+      return withFinalizers.has(implementation);
     },
     [Symbol.dispose]: () => void (FinalizationRegistry.prototype.register = register),
   };

@@ -107,10 +107,13 @@ export const footprint: Scenario[] = [{
   hazard: { promisedBy: "no-retention" },
   *run(context) {
     const { kept, weakRefs } = yield* endResourcesEveryWay(context);
-    // A finalizer may be what lets go.
-    for (const _ of [1, 2, 3]) yield collectAndFinalize();
-    const [name] = weakRefs.find(([, target]) => target.deref()) ?? [];
-    if (name === undefined) return;
+    let name: string | undefined;
+    // A finalizer may be what lets go, so it can take more than one collection.
+    for (const _ of [1, 2, 3]) {
+      yield collectAndFinalize();
+      [name] = weakRefs.find(([, target]) => target.deref()) ?? [];
+      if (name === undefined) return;
+    }
     context.ledger.fail(
       `${name} to be collected`,
       `it is still reachable, with ${kept.length} old handles kept`,

@@ -1,9 +1,7 @@
 import { ALL, type Complete } from "../../scenarios/support/scenario.ts";
-import { assigner, expectSame, Item, keyOf, releaseAll } from "../workload.ts";
+import { assigner, expectSame, Item, keyOf, releaseAll, withCommas } from "../workload.ts";
 import type { Workload } from "../workload.ts";
 import { collect } from "../../sandbox/garbage_collector.ts";
-
-const SIZE = 300_000;
 
 /** The same pseudo-random keys for everyone. */
 function keyAt(index: number): number {
@@ -23,7 +21,7 @@ interface Container {
  * did in 2000: growing copies every handle and releases the old, and a swap is one copy, two
  * assignments and a release. A unique pointer moves instead.
  */
-function vector(impl: Complete): Container {
+function vector(impl: Complete, size: number): Container {
   const unique = impl.semantics === "unique";
   const assign = assigner(impl);
   let slots: unknown[] = [];
@@ -65,7 +63,7 @@ function vector(impl: Complete): Container {
   };
   return {
     fill() {
-      for (let i = 0, capacity = 1; i < SIZE; i++) {
+      for (let i = 0, capacity = 1; i < size; i++) {
         if (i === capacity) {
           slots = slots.map(relocate);
           capacity *= 2;
@@ -73,7 +71,7 @@ function vector(impl: Complete): Container {
         slots.push(impl.adopt(new Item(keyAt(i))));
       }
     },
-    sort: () => quicksort(0, SIZE - 1),
+    sort: () => quicksort(0, size - 1),
     drain: () => slots.splice(0),
   };
 }
@@ -84,7 +82,7 @@ interface Link {
 }
 
 /** Like `std::list::sort`, this merge sort relinks nodes: it reads through handles and copies none. */
-function list(impl: Complete): Container {
+function list(impl: Complete, size: number): Container {
   let head: Link | undefined;
 
   const merge = (a: Link | undefined, b: Link | undefined): Link | undefined => {
@@ -112,9 +110,9 @@ function list(impl: Complete): Container {
   };
   return {
     fill() {
-      for (let i = 0; i < SIZE; i++) head = { handle: impl.adopt(new Item(keyAt(i))), next: head };
+      for (let i = 0; i < size; i++) head = { handle: impl.adopt(new Item(keyAt(i))), next: head };
     },
-    sort: () => void (head = takeSorted(SIZE)),
+    sort: () => void (head = takeSorted(size)),
     drain() {
       const handles = [];
       for (; head; head = head.next) handles.push(head.handle);
@@ -123,33 +121,38 @@ function list(impl: Complete): Container {
   };
 }
 
-export const containers: Workload[] = Object.entries({ vector, list }).flatMap(([name, make]) =>
-  (["fill", "sort"] as const).map((phase): Workload => ({
-    id: `container/${name}-${phase}`,
-    operation: `${phase} a ${name} of 300,000 handles, per handle`,
-    semantics: ALL,
-    heavy: true,
-    prepare(impl, counter) {
-      const container = make(impl);
-      return {
-        operations: SIZE,
-        setUp() {
-          if (phase === "sort") container.fill();
-          collect();
-        },
-        run: container[phase],
-        tearDown() {
-          const handles = container.drain();
-          expectSame("handles", handles.length, SIZE);
-          const descends = (handle: unknown, i: number): boolean =>
-            i > 0 && keyOf(impl, handle) < keyOf(impl, handles[i - 1]);
-          if (phase === "sort") expectSame("keys out of order", handles.filter(descends).length, 0);
-          counter.expect(0);
-          releaseAll(impl, handles);
-          counter.expect(SIZE);
-        },
-        finish() {},
-      };
-    },
-  }))
-);
+/** The workloads that fill and sort a container of `size` handles. */
+export function containers(size: number): Workload[] {
+  return Object.entries({ vector, list }).flatMap(([name, make]) =>
+    (["fill", "sort"] as const).map((phase): Workload => ({
+      id: `container/${name}-${phase}`,
+      operation: `${phase} a ${name} of ${withCommas(size)} handles, per handle`,
+      semantics: ALL,
+      heavy: true,
+      prepare(impl, counter) {
+        const container = make(impl, size);
+        return {
+          operations: size,
+          setUp() {
+            if (phase === "sort") container.fill();
+            collect();
+          },
+          run: container[phase],
+          tearDown() {
+            const handles = container.drain();
+            expectSame("handles", handles.length, size);
+            const descends = (handle: unknown, i: number): boolean =>
+              i > 0 && keyOf(impl, handle) < keyOf(impl, handles[i - 1]);
+            if (phase === "sort") {
+              expectSame("keys out of order", handles.filter(descends).length, 0);
+            }
+            counter.expect(0);
+            releaseAll(impl, handles);
+            counter.expect(size);
+          },
+          finish() {},
+        };
+      },
+    }))
+  );
+}

@@ -18,7 +18,7 @@ export const workloads: readonly Workload[] = [
   ...poolLoans,
   ...programs,
   ...boost,
-  ...containers,
+  ...containers(300_000),
   ...use,
   ...callSite,
   ...graph,

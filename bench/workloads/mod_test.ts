@@ -6,6 +6,7 @@ import { arena, asyncPool, controlBlock, cycleCollecting, Pool, unique, value } 
 import { counted } from "../../dev/testing/sound.ts";
 import { THREAD_DESIGNS } from "../../impls/registry.ts";
 import { DisposalCounter } from "../workload.ts";
+import { containers } from "./containers.ts";
 import { workloads } from "./mod.ts";
 
 async function twoBatches(workload, impl) {
@@ -29,7 +30,9 @@ const leaky = () =>
     openRegion: () => ({ adopt: (resource) => resource, close() {} }),
   });
 
-for (const workload of workloads.filter(({ id }) => !/1000000$|^loan/.test(id))) {
+const others = workloads.filter(({ id }) => !/1000000$|^loan|^container/.test(id));
+
+for (const workload of [...others, ...containers(3000)]) {
   Deno.test(`${workload.id} accepts sound work`, async () => {
     const impls = workload.only === THREAD_DESIGNS
       ? THREAD_DESIGNS.map((name) => ({ name }))

@@ -10,6 +10,7 @@ import { judgedClaims } from "../../report/sections/verdicts.ts";
 import { siteFiles, withHeadline } from "../../report/site.ts";
 import { folderWith, ROOT, testedBlocks, testWith } from "../testing/run.ts";
 import { scenarioReference, withTables } from "../tools/reference.ts";
+import { failures } from "../testing/failures.ts";
 import { command } from "../testing/command.ts";
 
 const read = (path) => Deno.readTextFileSync(join(ROOT, path));
@@ -40,27 +41,15 @@ Deno.test("each recipe conforms", async () => {
   const recipes = ["README.md", "docs/your-own-implementation.md"].flatMap((page) =>
     testedBlocks(page, "recipe")
   );
-  using folder = folderWith(
-    Object.fromEntries(
-      recipes.map((
-        code,
-        index,
-      ) => [
-        `${index}.js`,
-        code.replace("@ownbench/ownbench", pathToFileURL(join(ROOT, "mod.ts")).href),
-      ]),
-    ),
-  );
-  const { code, out } = await command(
-    folder,
-    "conformance",
-    ...folder.list(),
-    "--time-scale",
-    "0.1",
-    "--runs",
-    "50",
-  );
-  assert.deepEqual([code, out.match(/: conforms/g).length], [0, 4], out);
+  assert.equal(recipes.length, 4);
+  using folder = folderWith();
+  for (const [index, code] of recipes.entries()) {
+    const path = folder.at(`${index}.js`);
+    const library = pathToFileURL(join(ROOT, "mod.ts")).href;
+    Deno.writeTextFileSync(path, code.replace("@ownbench/ownbench", library));
+    const { default: impl } = await import(pathToFileURL(path).href);
+    assert.deepEqual(await failures(impl, { runs: 50 }), {}, impl.name);
+  }
 });
 
 testWith(["g++"], "the README's transcript is what the command prints", async () => {
