@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import core from "neo4j-driver-core";
 
-const { Pool, PoolConfig } = core.internal.pool;
+const { Pool } = core.internal.pool;
 const address = core.internal.serverAddress.ServerAddress.fromUrl("bolt://database.invalid");
 let destroyed = 0;
 const pool = new Pool({ create: () => sleep(1, {}), destroy: () => Promise.resolve(destroyed++) });
