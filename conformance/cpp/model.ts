@@ -263,7 +263,9 @@ export class CppModel {
         break;
       }
       case "alias":
-        return make({ object: second, owned: target.holds[0]!.owned });
+        make({ object: second, owned: target.holds[0]!.owned });
+        if (row.moves) target.holds = anyOf(NOTHING, ...target.holds);
+        break;
       case "lock": {
         const { least, most } = this.ownersOf(target.holds[0]!.owned);
         return make(

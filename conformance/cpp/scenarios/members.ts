@@ -65,6 +65,7 @@ export const cppMembers: CppScenario[] = [
     "empty pointer",
     "constructor from a null T*",
     "constructor from nullptr",
+    "alias of an empty pointer",
   ]),
   memberRule(
     "copy-construction",
@@ -73,14 +74,13 @@ export const cppMembers: CppScenario[] = [
       "copy constructor",
       "copy constructor from a non-const",
       "shared_from_this()",
+      "aliasing constructor",
     ],
   ),
   memberRule(
     "move-construction",
     "A move hands over what its source holds, and leaves the source empty or a true owner",
-    [
-      "move constructor",
-    ],
+    ["move constructor", "aliasing move constructor"],
   ),
   {
     ...cppRule,
@@ -168,8 +168,10 @@ export const cppMembers: CppScenario[] = [
     "Attach and an out-parameter take over a count, add none, and give up the old share",
     [
       "Attach()",
+      "Attach(null T*)",
       "reset() that adds no count",
       "ReleaseAndGetAddressOf()",
+      "ReleaseAndGetAddressOf() with no result",
       "GetAddressOf()",
       "put()",
       "operator&",
@@ -233,6 +235,8 @@ export const cppMembers: CppScenario[] = [
         "weak move assignment",
         "weak assignment from an owner",
         "weak assignment from Derived",
+        "converting weak copy assignment",
+        "converting weak move assignment",
         "weak swap()",
         "weak reset()",
       ];

@@ -17,6 +17,7 @@ import {
   WEAK,
 } from "./statement.ts";
 
+const WEAK_TO_DERIVED = "WeakPointer<Derived>(constant($d))";
 const derived: Rest = { creates: "Derived", optional: true };
 const converts = (argument: string): Rest => ({ onlyIf: [`implicitly<Ptr>(${argument})`] });
 
@@ -101,13 +102,12 @@ export const conversions: StatementType[] = [
         needing("converting copy constructor", [
           makes("Weak", "weak pointer from Derived", "constant($d)", "copy"),
           does("weak assignment from Derived", "$w = constant($d)", "assign"),
-          makes("Weak", "converting weak move", "WeakPointer<Derived>(constant($d))", "copy"),
-          makes(
-            "Weak",
-            "converting weak copy",
-            "constant(WeakPointer<Derived>(constant($d)))",
-            "copy",
-          ),
+          ...[["move", WEAK_TO_DERIVED], ["copy", `constant(${WEAK_TO_DERIVED})`]].flatMap((
+            [way, code],
+          ) => [
+            makes("Weak", `converting weak ${way}`, code!, "copy"),
+            does(`converting weak ${way} assignment`, `$w = ${code}`, "assign", { byName: true }),
+          ]),
         ]),
       ),
     ]),

@@ -6,6 +6,7 @@ import {
   EMPTY,
   makes,
   needing,
+  NULL,
   object,
   onlyFor,
   type Rest,
@@ -66,6 +67,10 @@ export const counts: StatementType[] = onlyFor(
     makes("Ptr", "constructor that adds no count", "$o, false", "attach", { needs: ["detach()"] }),
     does("reset() that adds no count", "$p.reset($o, false)", "attach", { needs: ["detach()"] }),
     does("Attach()", "$p.Attach($o)", "attach"),
+    does("Attach(null T*)", `$p.Attach(${NULL})`, "reset", {
+      needs: ["Attach()", EMPTY],
+      takesNull: true,
+    }),
     makes("Ptr", "Attach() to a new pointer", "attached<Ptr>($o)", "attach", {
       needs: ["Attach()", EMPTY],
     }),
@@ -76,6 +81,15 @@ export const counts: StatementType[] = onlyFor(
         onlyIf: ["$p.CopyTo(&$o)"],
       }),
       does("ReleaseAndGetAddressOf()", "*$p.ReleaseAndGetAddressOf() = $o", "attach"),
+      // A function that fails may leave its out-parameter as it found it.
+      does(
+        "ReleaseAndGetAddressOf() with no result",
+        "(void)$p.ReleaseAndGetAddressOf()",
+        "reset",
+        {
+          needs: ["ReleaseAndGetAddressOf()", EMPTY],
+        },
+      ),
       // Libraries differ in whether these release first, so they are used only on an empty pointer.
       does("GetAddressOf()", "*$p.GetAddressOf() = $o", "attach", filled),
       does("put()", "*$p.put() = $o", "attach", filled),

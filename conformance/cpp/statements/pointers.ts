@@ -9,6 +9,7 @@ import {
   makes,
   MOVE,
   needing,
+  NULL,
   object,
   onlyFor,
   RAW,
@@ -18,7 +19,6 @@ import {
   TAKES_ANYTHING,
 } from "./statement.ts";
 
-const NULL = "static_cast<Node*>(nullptr)";
 const isAlias = (p: Contents): boolean => p.object !== p.owned;
 const isNull = (p: Contents): number => Number(p.object === 0);
 const isSet = (p: Contents): number => Number(p.object !== 0);
@@ -220,6 +220,16 @@ export const objectExtras: StatementType[] = [
         notEmpty: true,
         unless: ["Ptr(constant($p), Unrelated())"],
       }),
+      ...needing("aliasing constructor", [
+        makes("Ptr", "aliasing move constructor", "std::move($p), $o", "alias", {
+          notEmpty: true,
+          moves: true,
+        }),
+        makes("Ptr", "alias of an empty pointer", `constant(Ptr()), ${NULL}`, "empty", {
+          needs: [EMPTY],
+          takesNull: true,
+        }),
+      ]),
       makes("Ptr", "constructor from unique_ptr", `${UNIQUE_PTR}(new Node($n))`, "adopt", {
         needs: [RAW],
         unless: TAKES_ANYTHING,

@@ -69,7 +69,7 @@ export interface StatementType {
   writes?: true;
   /** It is a copy, which for a class like `auto_ptr` is a move. */
   copies?: true;
-  /** It is a cast that may leave its operand empty. */
+  /** It is a cast or an alias that may leave its operand empty. */
   moves?: true;
   /** It hands the class a null pointer, which one that is never null may refuse. */
   takesNull?: true;
@@ -108,6 +108,8 @@ export const MOVE = "move constructor";
 export const EMPTY = "empty pointer";
 export const WEAK = "weak pointer";
 export const DERIVED = "pointer to Derived";
+
+export const NULL = "static_cast<Node*>(nullptr)";
 
 /** A constructor or an assignment that takes anything says nothing by taking what we offer it. */
 export const TAKES_ANYTHING = ["Ptr(Unrelated())", "Ptr(Unrelated(), Unrelated())"];

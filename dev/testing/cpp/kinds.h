@@ -158,11 +158,13 @@ public:
   void Reset() { Com().Swap(*this); }
   T* Detach() { return fault("a Detach that keeps the pointer") ? object : std::exchange(object, nullptr); }
   void Attach(T* raw) {
+    if (!raw && fault("an Attach that ignores null")) return;
     Reset();
     if ((object = raw) && fault("an Attach that adds a count")) object->AddRef();
   }
   T** ReleaseAndGetAddressOf() {
-    if (!fault("an out-parameter that does not release")) Reset();
+    if (fault("an out-parameter that keeps the old pointer") && object) object->Release();
+    else if (!fault("an out-parameter that does not release")) Reset();
     return &object;
   }
   T* Get() const { return object; }

@@ -64,9 +64,15 @@ public:
     }
   }
   template <class U> Ref(const Ref<U>& owner, T* member) : object(member), block(owner.block) {
+    if (block || fault("an alias of an empty pointer that crashes")) block->retain();
+  }
+  Ref(Ref&& owner, T* member) : object(member), block(owner.block) {
+    owner.object = nullptr;
+    if (!fault("an aliasing move that leaves the block behind")) owner.block = nullptr;
+  }
+  Ref(const Ref& other) : object(other.object), block(other.block) {
     if (block || fault("a copy of an empty pointer that crashes")) block->retain();
   }
-  Ref(const Ref& other) : Ref(other, other.object) {}
   template <class U, class = typename std::enable_if<std::is_convertible<U*, T*>::value>::type>
   Ref(const Ref<U>& other) : Ref(other, fault("a conversion that keeps the address") ? reinterpret_cast<T*>(other.object) : other.object) {}
   Ref(Ref&& other) noexcept : object(other.object), block(other.block) {
@@ -106,6 +112,7 @@ template <class T, class U> Ref<T> dynamic_pointer_cast(const Ref<U>& from) {
 }
 
 template <class T> class Watch {
+  template <class> friend class Watch;
   T* object = nullptr;
   Block* block = nullptr;
 
@@ -120,6 +127,10 @@ public:
     if (!fault("a weak assignment that keeps the old object")) std::swap(object, other.object);
     std::swap(block, other.block);
     return *this;
+  }
+  template <class U> Watch& operator=(const Watch<U>& other) {
+    if (fault("a converting weak assignment that keeps the old block")) block = nullptr;
+    return *this = Watch(Ref<T>(other.lock()));
   }
   Ref<T> lock() const {
     Ref<T> owner;

@@ -19,8 +19,14 @@ const FAULTS = {
       "assign-from-owned-successor",
       /freed.* at \S+shared\.h:\d+; it was freed at/,
     ],
+    "an alias of an empty pointer that crashes": ["constructors", /alias of an empty pointer/],
     "a copy of an empty pointer that crashes": ["copy-construction", /null pointer.*shared\.h:\d+/],
     "a move that leaves the pointer behind": ["move-construction", /use_count\(\) to give 2/],
+    "an aliasing move that leaves the block behind": ["move-construction", /aliasing move/],
+    "a converting weak assignment that keeps the old block": [
+      "weak-assignment",
+      /heap grew|converting weak/,
+    ],
     "a move to itself that leaks": ["move-assignment", /the same variable/],
     "a reset that leaks": ["reset", /after reset\(\) it was not/],
     "a swap that assigns": ["swap", /swap\(a, b\) destroyed it/],
@@ -93,6 +99,8 @@ const FAULTS = {
     "an assignment of nullptr that leaks": ["reset", /assignment of nullptr/],
     "a Detach that keeps the pointer": ["release-and-detach", /null after Detach/],
     "an Attach that adds a count": ["attach-and-out-parameters", /in Attach/],
+    "an Attach that ignores null": ["attach-and-out-parameters", /Attach\(null T\*\)/],
+    "an out-parameter that keeps the old pointer": ["attach-and-out-parameters", /with no result/],
     "an out-parameter that does not release": [
       "attach-and-out-parameters",
       /ReleaseAndGetAddressOf/,
