@@ -70,13 +70,16 @@ export function driftOf(old: Result, next: Result, runtime: string, pairs: [Cell
   return baseline.length > 1 ? median([reference, ...baseline]) : reference;
 }
 
-/** The part of the error between runs that is a design's own. The rest is shared by all on its workload. */
-const OWN_BETWEEN_RUNS = 0.012;
+/**
+ * The part of the error between runs that is a design's own. The rest is shared by all on its workload.
+ * It is set by the design that a slow spell hits hardest, since one cell is enough for a false alarm.
+ */
+const OWN_BETWEEN_RUNS = 0.02;
 const LEAST_RIVALS = 5;
 
 /**
- * The change in a cell beside the median change of the other designs on its workload. That is much
- * more precise, because most of what varies between runs is the baseline. It cannot see a change that
+ * The change in a cell beside the median change of the other designs on its workload. That is
+ * more precise, because part of what varies between runs is the baseline. It cannot see a change that
  * they all share, and might blame one design for a gain of the others. So it counts only if the
  * ratio to the baseline has moved the same way, at the plain 95%.
  */

@@ -132,7 +132,9 @@ Deno.test("among several designs a smaller slowdown is found, and a gain of the 
       ...Object.fromEntries([..."bcdefg"].map((name) => [name, { copy: others }])),
       raw: { copy: 1 },
     }, { flags, spread: 0.001 });
-  assert.deepEqual(verdicts(compare(run(10, 10), run(10.8, 10), 5)), [["slower", true]]);
-  assert.deepEqual(verdicts(compare(run(10, 10), run(10.8, 10.8), 5)), [["within noise", false]]);
+  assert.deepEqual(verdicts(compare(run(10, 10), run(10.9, 10), 5)), [["slower", true]]);
+  // A slow spell can move one design this far from the others.
+  assert.deepEqual(verdicts(compare(run(10, 10), run(10.7, 10), 5)), [["within noise", false]]);
+  assert.deepEqual(verdicts(compare(run(10, 10), run(10.9, 10.9), 5)), [["within noise", false]]);
   assert.deepEqual(verdicts(compare(run(10, 10), run(10, 8), 5)), [["within noise", false]]);
 });
