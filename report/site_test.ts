@@ -99,6 +99,11 @@ Deno.test("a claim that holds under one condition and not another says where it 
     siteFiles({ runs: [result] }).get("tables.md"),
     /\| ◐ 1.30× at 1 thread, 3.00× at 2 contending threads \(fails at 1 thread; holds at 2 contending threads\) \|/,
   );
+  assert.ok(
+    benchText(result).replace(/\s+/g, " ").includes(
+      "“A linked list is expensive to make thread safe” holds at 2 contending threads only: there, a locked list takes 3.00 times as long as an atomic count.",
+    ),
+  );
 });
 
 Deno.test("a skip names no workload that was timed", () => {

@@ -23,32 +23,34 @@ const SIDES = new Map([
 function verdictOf(claim: Judged): string {
   const { verdict, tests } = claim;
   if (new Set(tests.map((test) => test.verdict)).size > 1 && tests[0]!.condition) {
-    const [holds] = conditions(claim, "holds", "Holds");
+    const [holds] = conditions(claim, "holds", "holds");
     return holds
       ? `${holds}${claim.dependsOn ? " only" : ", and may otherwise"}`
-      : `${conditions(claim, "does not hold", "Does not hold")}`;
+      : `${conditions(claim, "does not hold", "does not hold")}`;
   }
-  if (smallDifference(decisive(claim)) !== undefined) return "Too close to tell";
-  return {
-    "holds": "Holds",
-    "does not hold": "Does not hold",
-    "inconclusive": "Inconclusive",
-  }[verdict];
+  if (smallDifference(decisive(claim)) !== undefined) return "is too close to tell";
+  return verdict === "inconclusive" ? "is inconclusive" : verdict;
 }
 
 function sentence({ claim, where, isNoisy }: Judgement, namesPlace: boolean): string {
   const { id, statement, tests, verdict } = claim;
   const why = whyNotJudged(claim);
-  if (why) return `No verdict. ${statement}: ${why}.`;
+  if (why) return `“${statement}” has no verdict: ${why}.`;
   const { label, ratio, condition } = tests[0]?.condition ? tests.at(-1)! : decisive(claim);
   const [over, under = "the other"] = SIDES.get(id.replace(/-(cpp|go)$/, "")) ??
     label.replace(/, on .*/, "").split(" ÷ ");
   const part = verdict === "does not hold" && !condition && failingPart(claim);
-  return `${verdictOf(claim)}${namesPlace ? ` (${where})` : ""}. ${statement}: ${
-    condition ? `at ${condition}, ` : ""
-  }${over} takes ${figure(ratio.value)} times as long as ${under}${part ? `, so ${part}` : ""}${
-    isNoisy ? " (a noisy figure)" : ""
-  }.`;
+  const said = verdictOf(claim);
+  return [
+    `“${statement}” ${said}`,
+    namesPlace && ` (${where})`,
+    ": ",
+    condition && (said.includes(` at ${condition} only`) ? "there, " : `at ${condition}, `),
+    `${over} takes ${figure(ratio.value)} times as long as ${under}`,
+    part && `, so ${part}`,
+    isNoisy && " (a noisy figure)",
+    ".",
+  ].filter(Boolean).join("");
 }
 
 /** Every claim that a run judged. */
