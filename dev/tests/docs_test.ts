@@ -3,6 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { processorOf } from "../../bench/analysis/result.ts";
+import { noisyEvidence } from "../../bench/analysis/open_questions.ts";
 import { HOT_PATHS, isNamedIn } from "../../bench/workloads/ids.ts";
 import { readPublished } from "../../cli/result_file.ts";
 import { PUBLISHED } from "../../report/published.ts";
@@ -76,11 +77,15 @@ Deno.test("the published runs and the board come from clean commits on one proce
   assert.equal(runs[0].engine.name, "deno-stock");
 });
 
-Deno.test("no noisy cell is behind the README's advice or its chart", () => {
-  const noisy = published.runs[0].cells.filter(({ flags, workload }) =>
-    flags.includes("noisy") && isNamedIn([...HOT_PATHS, "boost"], { id: workload })
+Deno.test("at most a tenth of the main run's cells are noisy, and no verdict, advice or chart rests on one", () => {
+  const [run] = published.runs;
+  const noisy = run.cells.filter(({ flags }) => flags.includes("noisy"));
+  assert.ok(noisy.length <= run.cells.length / 10, `${noisy.length} are noisy`);
+  assert.deepEqual(run.claims.flatMap(({ id }) => noisyEvidence(run, id)), []);
+  assert.deepEqual(
+    noisy.filter(({ workload }) => isNamedIn([...HOT_PATHS, "boost"], { id: workload })),
+    [],
   );
-  assert.deepEqual(noisy, []);
 });
 
 Deno.test("every link in the docs leads to a file", () => {
