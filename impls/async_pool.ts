@@ -104,13 +104,17 @@ export class AsyncPool<T> implements AsyncDisposable {
     const signal = abort && "aborted" in abort ? abort : abort?.signal;
     if (signal?.aborted) return Promise.reject(signal.reason);
     if (this.#closing) return Promise.reject(closedError());
-    const { validate, limit, maxWaiting, acquireTimeout } = this.#settings;
-    const waiting = this.#waiters.size;
-    if (this.#idle.length > 0) {
-      if (waiting === 0 && !validate && !this.#isTooOld(this.#idle.at(-1)!)) {
-        return Promise.resolve(new PoolLoan(this.#lender, this.#idle.pop()!));
-      }
-    } else if (waiting - this.#coming >= maxWaiting && this.#size >= limit) {
+    const isAtHand = this.#idle.length > 0 && this.#waiters.size === 0 &&
+      !this.#settings.validate && !(this.#alarm && this.#isTooOld(this.#idle.at(-1)!));
+    return isAtHand
+      ? Promise.resolve(new PoolLoan(this.#lender, this.#idle.pop()!))
+      : this.#wait(signal);
+  }
+
+  #wait(signal: AbortSignal | undefined): Promise<Loan<T>> {
+    const { limit, maxWaiting, acquireTimeout } = this.#settings;
+    const isFull = this.#idle.length === 0 && this.#size >= limit;
+    if (isFull && this.#waiters.size - this.#coming >= maxWaiting) {
       return Promise.reject(
         new QueueFullError(
           `Cannot acquire a value: all are in use, and ${maxWaiting} callers may wait`,
@@ -245,8 +249,14 @@ export class AsyncPool<T> implements AsyncDisposable {
   }
 
   #takeBack(entry: Entry<T>): void {
-    this.#keep(entry);
-    this.#supply();
+    if (this.#alarm || this.#closing) {
+      this.#keep(entry);
+      this.#supply();
+    } else {
+      // A pool with no times skips their checks, which would cost it several percent.
+      this.#idle.push(entry);
+      if (this.#waiters.size > 0) this.#serve();
+    }
   }
 
   async #make(): Promise<void> {
