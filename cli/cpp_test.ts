@@ -46,7 +46,8 @@ testWith(
   "std::shared_ptr agrees with the models on its programs, and fails only hazards",
   async () => {
     using folder = folderWith({ "std.h": "#include <memory>\n" });
-    const ids = "generated-programs,pointer-destroys-itself,destructor-reads-the-pointer";
+    const ids =
+      "generated-programs,pointer-destroys-itself,destructor-reads-the-pointer,deep-chain";
     const args = [
       "std.h",
       "--type",
@@ -67,7 +68,7 @@ testWith(
     ]);
     assert.deepEqual([code, having(verdict, "pass"), having(verdict, "unguarded").length], [0, [
       "generated-programs",
-    ], 2], out);
+    ], 3], out);
   },
 );
 

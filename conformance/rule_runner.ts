@@ -57,7 +57,9 @@ export class RuleRunner {
     const binding = isBinding(rule, profile);
     const { stallMs, totalMs } = rule.upTo ? LARGE : SMALL;
     const unpromisedStallMs = rule.upTo ? SMALL.stallMs : UNPROMISED_STALL_MS;
-    const atLeast = skipMinimumSize && binding ? 0 : rule.atLeast;
+    const atLeast = skipMinimumSize && binding
+      ? 0
+      : rule.atLeastIn?.[profile.runtime] ?? rule.atLeast;
     return await executor.run(
       { scenario: rule.id, timeScale, largeMs, atLeast, explain: binding ? "program" : "location" },
       { stallMs: binding ? stallMs : unpromisedStallMs, totalMs: rule.limitsItself ? 0 : totalMs },

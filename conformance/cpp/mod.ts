@@ -101,6 +101,9 @@ export const cpp: Kind = {
     const rows = statementsFor(form).filter(({ semantics }) =>
       semantics?.includes(semanticsOf(copying)) ?? true
     );
+    if (rule.id === "deep-chain" && semanticsOf(copying) === "value") {
+      return "ownbench cannot make a chain of C++ values";
+    }
     if (CONTRACT_RULES.has(rule)) {
       return meetsContract(build) ? undefined : "only for a pointer that owns";
     }
