@@ -61,7 +61,10 @@ export interface Kind {
   /** The scenarios that it brings, by topic. */
   readonly topics: Readonly<Record<string, readonly Scenario[]>>;
   /** Why a rule is not about this implementation, where its profile does not say. */
-  whyNot?(rule: Needs, implementation: Partial<LoadedImplementation>): string | undefined;
+  whyNot?(
+    rule: Needs & Pick<Scenario, "id">,
+    implementation: Partial<LoadedImplementation>,
+  ): string | undefined;
   familiesFor(profile: Profile, target?: Target): Family[];
   /** A failing program as a module. Without this, the subject writes the program itself. */
   print?(steps: readonly ProgramStep[], importLine: string): string;
