@@ -41,6 +41,8 @@ const Library = v.object({
 export const ScoreboardSchema = v.object({
   startedAt: v.string(),
   commit: v.optional(v.nullable(v.string())),
+  /** The commit that gave the verdicts, if they were renewed after the times were measured. */
+  verdictsCommit: v.optional(v.nullable(v.string())),
   cpu: v.string(),
   deno: v.string(),
   libraries: v.array(Library),

@@ -73,6 +73,7 @@ Deno.test("docs/claims.md explains each published claim", () => {
 Deno.test("the published runs and the board come from clean commits on one processor", () => {
   const { runs, board } = published;
   for (const { commit } of [board, ...runs]) assert.match(commit, /^[0-9a-f]{40}$/);
+  assert.match(board.verdictsCommit ?? board.commit, /^[0-9a-f]{40}$/);
   for (const { machine } of runs) assert.equal(processorOf(machine), board.cpu);
   assert.equal(runs[0].engine.name, "deno-stock");
 });

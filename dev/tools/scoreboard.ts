@@ -1,6 +1,7 @@
 // Checks and times the libraries of results/scoreboard/, and writes its board.json. With --check it times
 // nothing, and exits 1 unless the verdicts are those on the board and each bug still shows. It then takes
-// the names of adapters, such as tarn, to check only those.
+// the names of adapters, such as tarn, to check only those. With --keep-times it writes new verdicts
+// beside the times that the board has.
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import * as v from "valibot";
@@ -11,6 +12,7 @@ import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { loadNamed, verdictsFor } from "../../conformance/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
+import { currentCommit } from "../../bench/environment.ts";
 import { isNoisy } from "../../bench/analysis/cells.ts";
 import { SETTING_NAMES } from "../../conformance/pools/operations.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
@@ -28,11 +30,16 @@ import { HEADER_ENDING } from "../../conformance/cpp/options.ts";
 
 const cwd = join(ROOT, "results", "scoreboard");
 const BOARD = join(ROOT, PUBLISHED.board);
-const { values: { check: checking, out = BOARD }, positionals: names } = parseArgs({
+const { values, positionals: names } = parseArgs({
   args: Deno.args,
-  options: { check: { type: "boolean" }, out: { type: "string" } },
+  options: {
+    check: { type: "boolean" },
+    "keep-times": { type: "boolean" },
+    out: { type: "string" },
+  },
   allowPositionals: true,
 });
+const { check: checking, "keep-times": keepingTimes, out = BOARD } = values;
 const pins: Record<string, string> =
   JSON.parse(await Deno.readTextFile(join(cwd, "deno.json"))).imports;
 const libraries = all.filter(({ adapter }) =>
@@ -43,6 +50,15 @@ const implementations = libraries.map(({ adapter }) => `./adapters/${adapter}`);
 function refuse(message: string): never {
   console.error(`error: ${message}`);
   Deno.exit(1);
+}
+
+async function readBoard(): Promise<Scoreboard> {
+  return v.parse(ScoreboardSchema, JSON.parse(await Deno.readTextFile(BOARD)));
+}
+
+async function writeBoard(board: Scoreboard): Promise<void> {
+  await Deno.writeTextFile(out, `${JSON.stringify(board, null, 2)}\n`);
+  console.log(`Wrote ${out}; deno task report puts the board on the page.`);
 }
 
 async function deno(...args: string[]): Promise<void> {
@@ -160,7 +176,7 @@ const rows = libraries.map((library, index) => rowOf(library, versions[index]!, 
 if (unsorted.length > 0) refuse(unsorted.join("\n"));
 
 if (checking) {
-  const board = v.parse(ScoreboardSchema, JSON.parse(await Deno.readTextFile(BOARD)));
+  const board = await readBoard();
   // Whether a cost grows is a matter of timing, so it may go either way near its limit. And Debian
   // updates its packages.
   const gist = (row: typeof rows[number] | undefined): string =>
@@ -181,10 +197,22 @@ if (checking) {
   );
   if (changed.length > 0) {
     refuse(
-      `the board is out of date for ${changed.map(({ name }) => name)}; run deno task scoreboard`,
+      `the board is out of date for ${
+        changed.map(({ name }) => name)
+      }; run deno task scoreboard --keep-times`,
     );
   }
   console.log(`The verdicts of ${rows.length} adapters are those on the board.`);
+} else if (keepingTimes) {
+  const board = await readBoard();
+  const renewed = rows.map((row) => {
+    const { ratios, noisy, validates } = board.libraries.find(({ name, version }) =>
+      name === row.name && version === row.version
+    ) ??
+      refuse(`the board has no times for ${row.name} ${row.version}; run deno task scoreboard`);
+    return { ...row, ratios, noisy, validates };
+  });
+  await writeBoard({ ...board, libraries: renewed, verdictsCommit: await currentCommit() });
 } else {
   const options = {
     implementations,
@@ -213,14 +241,12 @@ if (checking) {
   );
   // A library's bug can stop a workload. Its cell is then empty.
   for (const each of untimed) console.error(`warning: not timed: ${each}`);
-  const board: Scoreboard = {
+  await writeBoard({
     startedAt: run.startedAt!,
     commit: run.commit,
     cpu: processorOf(run.machine!),
     deno: Deno.version.deno,
     libraries: rows,
     singleThreaded,
-  };
-  await Deno.writeTextFile(out, `${JSON.stringify(board, null, 2)}\n`);
-  console.log(`Wrote ${out}; deno task report puts the board on the page.`);
+  });
 }
