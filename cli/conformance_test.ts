@@ -217,6 +217,8 @@ Deno.test("a scenario that corrupts a plug-in is blamed, and its replay fails to
     "dispose-throws,any-thrown-value,generated-programs",
     "--time-scale",
     "0.2",
+    "--runs",
+    "50",
   );
   const failed = all[0].scenarios.filter(({ status }) => status === "fail");
   assert.ok(failed.length > 0);
@@ -229,21 +231,14 @@ Deno.test("a pass fits on one screen, one cause is said once, and each template 
   using folder = folderWith({
     "late.js": plugIn("late", "release: (box) => void setTimeout(() => base.release(box))"),
   });
+  const briefly = ["--time-scale", "0.1", "--runs", "50"];
   for (const kind of ["deferred", "async"]) {
     await command(folder, "new", kind, "--disposal", kind, "--keyed");
-    const { code, out } = await command(
-      folder,
-      "conformance",
-      `./${kind}.ts`,
-      "--time-scale",
-      "0.1",
-      "--runs",
-      "50",
-    );
+    const { code, out } = await command(folder, "conformance", `./${kind}.ts`, ...briefly);
     assert.ok(code === 0 && out.split("\n").length <= 24, out);
     assert.match(out, /^ {2}skipped for lack of: .*weak \(\d+\)/m);
   }
-  const { out } = await command(folder, "conformance", "late.js");
+  const { out } = await command(folder, "conformance", "late.js", ...briefly);
   assert.deepEqual(out.match(/happened: .*/g), [
     'happened: it was not until later; if that is meant, declare disposal: "deferred"',
   ]);

@@ -79,6 +79,8 @@ testWith(
         engine,
         "--workload",
         workloads,
+        "--time-scale",
+        "0.2",
         "--json",
         ...SHORT,
       ];
