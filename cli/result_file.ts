@@ -69,15 +69,14 @@ export async function readResult(name: string): Promise<Result> {
   return parseResult(await readText(userPath(name), name), name);
 }
 
+export async function readBoard(): Promise<Scoreboard> {
+  const text = await Deno.readTextFile(join(ROOT, PUBLISHED.board));
+  return v.parse(ScoreboardSchema, JSON.parse(text));
+}
+
 export async function readPublished(): Promise<{ runs: Result[]; board: Scoreboard }> {
   const runs = await Promise.all(PUBLISHED.runs.map((path) => readResult(join(ROOT, path))));
-  return {
-    runs,
-    board: v.parse(
-      ScoreboardSchema,
-      JSON.parse(await Deno.readTextFile(join(ROOT, PUBLISHED.board))),
-    ),
-  };
+  return { runs, board: await readBoard() };
 }
 
 /** JSON with one line for each cell, implementation and claim, so that a diff can be read. */

@@ -7,6 +7,7 @@ import { parseArgs } from "node:util";
 import * as v from "valibot";
 import { type Scoreboard, ScoreboardSchema } from "../../bench/analysis/scoreboard.ts";
 import { ROOT } from "../../cli/invocation.ts";
+import { readBoard } from "../../cli/result_file.ts";
 import type { Verdict } from "../../conformance/outcome.ts";
 import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
@@ -29,7 +30,6 @@ import {
 import { HEADER_ENDING } from "../../conformance/cpp/options.ts";
 
 const cwd = join(ROOT, "results", "scoreboard");
-const BOARD = join(ROOT, PUBLISHED.board);
 const { values, positionals: names } = parseArgs({
   args: Deno.args,
   options: {
@@ -39,7 +39,7 @@ const { values, positionals: names } = parseArgs({
   },
   allowPositionals: true,
 });
-const { check: checking, "keep-times": keepingTimes, out = BOARD } = values;
+const { check: checking, "keep-times": keepingTimes, out = join(ROOT, PUBLISHED.board) } = values;
 const pins: Record<string, string> =
   JSON.parse(await Deno.readTextFile(join(cwd, "deno.json"))).imports;
 const libraries = all.filter(({ adapter }) =>
@@ -50,10 +50,6 @@ const implementations = libraries.map(({ adapter }) => `./adapters/${adapter}`);
 function refuse(message: string): never {
   console.error(`error: ${message}`);
   Deno.exit(1);
-}
-
-async function readBoard(): Promise<Scoreboard> {
-  return v.parse(ScoreboardSchema, JSON.parse(await Deno.readTextFile(BOARD)));
 }
 
 async function writeBoard(board: Scoreboard): Promise<void> {
