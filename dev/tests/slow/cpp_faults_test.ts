@@ -206,6 +206,8 @@ for (const [file, faults] of Object.entries(FAULTS)) {
         sound.filter(({ status }) => status === "fail" || status === "undecided"),
         [],
       );
+      // A value makes no chain, so it would come out guarded against one.
+      if (KINDS[file].includes("a value")) assert.ok(!sound.some(({ id }) => id === "deep-chain"));
       for (const [way, statuses] of Object.entries(SOUND[file] ?? {})) {
         const outcomes = await outcomesOf(way, rulesCalled(...Object.keys(statuses)));
         assert.deepEqual(
