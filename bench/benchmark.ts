@@ -53,6 +53,9 @@ async function load(options: ResolvedOptions): Promise<LoadResult[]> {
   const { against } = options;
   if (against !== undefined) {
     if (loaded.length === 0) throw new UsageError("--against needs a module, not a baseline");
+    if (loaded.length > 1) {
+      throw new UsageError("--against takes one class, so name it with --type");
+    }
     loaded.push(await oldVersion(loaded[0]!, { ...options, against }));
   }
   for (const result of loaded) {
@@ -81,7 +84,7 @@ async function loadCppDesigns(
     !options.implementations.includes(name) &&
     wanted.some((each) => isNamedIn(timedOnFor(name), each))
   );
-  const results = await loadNamed(names, { ...options, header: undefined });
+  const results = await loadNamed(names, { ...options, flags: undefined });
   return {
     loaded: results.filter((result) => "implementation" in result),
     skipped: results.flatMap((result) =>

@@ -48,7 +48,7 @@ export async function oldVersion(
   if (!existsSync(path)) return { argument, fileName, error: "that revision has no such file" };
   const relocate = (folder: string): string | undefined =>
     checkout && isOwnSource(folder, checkout) ? oldPath(folder, checkout) : undefined;
-  const old = await loadInChild(argument, path, { ...options, relocate });
+  const [old] = await loadInChild(argument, path, { ...options, relocate }) as [LoadResult];
   if ("error" in old) return { ...old, fileName };
   if (checkout) await requireAllOld(old.implementation, checkout, options);
   const { profile } = old.implementation;

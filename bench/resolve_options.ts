@@ -9,10 +9,10 @@ import { RULE_IDS } from "../conformance/rules.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { BASELINES, designs, peers, SPECIALISTS, variants } from "../impls/registry.ts";
 import type { Profile } from "../conformance/profile.ts";
-import type { BenchmarkOptions } from "./options.ts";
+import type { BenchmarkOptions, HeaderOptions } from "./options.ts";
 import { kindOf } from "../conformance/kinds.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
-import { type HeaderOptions, headerOptions } from "../conformance/cpp/options.ts";
+import { flagValues } from "../conformance/flags.ts";
 import type { LoadOptions, Peers } from "../conformance/kind.ts";
 import { kindOfSource } from "../conformance/kinds.ts";
 
@@ -144,7 +144,7 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
     mode,
     scratch,
     against,
-    header: headerOptions((_, { option }) => options[option]),
+    flags: flagValues((_, { option }) => Reflect.get(options, option)),
     peers: options.native ? "all" : against === undefined ? "usual" : "baseline",
     schedule: rounds ? { ...schedule, min: rounds, max: rounds } : schedule,
     implementations: named.length > 0

@@ -87,7 +87,7 @@ export const benchCommand = (sample?: typeof runGroup): Command => ({
   ],
 
   async run(args) {
-    const { header, ...settings } = await checkSettings(args);
+    const { flags, ...settings } = await checkSettings(args);
     const options: BenchmarkOptions = {
       implementations: args.positionals,
       workloads: args.all("workload"),
@@ -102,7 +102,7 @@ export const benchCommand = (sample?: typeof runGroup): Command => ({
       against: args.text("against"),
       threshold: args.percent("threshold"),
       ...settings,
-      ...header,
+      ...flags,
     };
     const out = await outputPath(args);
     const result = await benchmark(

@@ -7,7 +7,7 @@ import type { Arguments, Command } from "./command.ts";
 import { readText } from "./files.ts";
 import { userPath } from "./invocation.ts";
 import type { LoadOptions } from "../conformance/kind.ts";
-import { HEADER_FLAGS, headerOptions } from "../conformance/cpp/options.ts";
+import { flagValues, KIND_FLAGS } from "../conformance/flags.ts";
 
 const GRANT_FLAGS: Command["flags"] = {
   "allow-net": { help: "let plug-ins use the network (=HOSTS narrows it)" },
@@ -24,7 +24,7 @@ export const CHECK_FLAGS: Command["flags"] = {
   },
   "known-failures": { value: "FILE", help: "the same from a file: ID or NAME: ID on each line" },
   "time-scale": { value: "N", help: "multiplies every time limit, for slow code (1)" },
-  ...HEADER_FLAGS,
+  ...KIND_FLAGS,
   ...GRANT_FLAGS,
 };
 
@@ -72,6 +72,8 @@ export async function checkSettings(
     grants: grantsOf(args),
     timeScale: +scale,
     cwd: userPath("."),
-    header: headerOptions((flag, { multiple }) => multiple ? args.each(flag) : args.text(flag)),
+    flags: flagValues((flag, { multiple, value }) =>
+      multiple ? args.each(flag) : value ? args.text(flag) : args.has(flag)
+    ),
   };
 }

@@ -15,7 +15,8 @@ import { type Command, EXIT, sayLines } from "./command.ts";
 import { meansFolder, replaceFile, requireReplaceable } from "./outputs.ts";
 import { quoted } from "../sandbox/shell_words.ts";
 import { invocation, userPath } from "./invocation.ts";
-import { headerArguments } from "../conformance/cpp/options.ts";
+import { flagArguments } from "../conformance/flags.ts";
+import { kindOf } from "../conformance/kinds.ts";
 
 /** The arguments that run a failed scenario again, with those that it needs before it. */
 function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): string[] {
@@ -66,19 +67,26 @@ export const conformance: Command = {
     const names = args.positionals.length > 0 ? args.positionals : Object.keys(designs);
     const loaded = await loadNamed(names, { ...settings, scratch: scratch.path });
     for (const result of loaded) {
-      if ("error" in result) sayLines(`error: cannot load ${result.argument}: ${result.error}`);
+      if ("error" in result) {
+        sayLines(`error: cannot load ${result.name ?? result.argument}: ${result.error}`);
+      }
     }
 
     const startedAt = new Date();
     Sandbox.onProgress = showLine;
     const verdicts = await verdictsFor(loaded, knownFailures, () => ({ only, search, timeScale }))
       .finally(clearProgress);
-    verdicts.forEach(({ scenarios }, index) => {
-      for (const outcome of scenarios.filter(({ status }) => status === "fail")) {
+    verdicts.forEach((verdict, index) => {
+      const { argument, flags } = loaded[index]!;
+      for (const outcome of verdict.scenarios.filter(({ status }) => status === "fail")) {
         const scale = timeScale === 1 ? [] : ["--time-scale", String(timeScale)];
         const words = [
-          names[index]!,
-          ...headerArguments({ ...settings.header, schedule: outcome.schedule }),
+          argument,
+          ...flagArguments({
+            ...settings.flags,
+            ...flags,
+            ...kindOf(verdict).replayFlags?.(outcome),
+          }),
           ...grants,
           ...scale,
           ...selection(outcome, search),

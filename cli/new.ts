@@ -1,70 +1,44 @@
-import { basename, dirname, isAbsolute } from "node:path";
+import { basename, dirname, extname, isAbsolute } from "node:path";
 import { type Arguments, type Command, EXIT } from "./command.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { causeOf } from "./files.ts";
 import { quoted } from "../sandbox/shell_words.ts";
 import { invocation, userPath } from "./invocation.ts";
-import { unknownChoice } from "../conformance/nearest.ts";
-import { DISPOSALS } from "../impls/contract.ts";
 import { WORKLOAD_TEMPLATE } from "../bench/workload_template.ts";
-import { HEADER_TEMPLATES } from "../conformance/cpp/templates/mod.ts";
-import { poolTemplate } from "../conformance/pools/template.ts";
-import { template } from "../conformance/handles/template.ts";
-import { HEADER_ENDING } from "../conformance/cpp/options.ts";
+import type { Templates } from "../conformance/kind.ts";
+import { KINDS } from "../conformance/kinds.ts";
+
+const WORKLOAD: Templates = {
+  flags: { workload: { help: "write a workload for bench, in place of a plug-in" } },
+  askedBy: "workload",
+  write: () => [WORKLOAD_TEMPLATE],
+};
+const FLAGS: Command["flags"] = Object.assign(
+  {},
+  ...[...KINDS.map(({ templates }) => templates), WORKLOAD].map(({ flags }) => flags),
+);
 
 /** The text of the file, and the built-in design to time it beside. */
-function sourceFor(
-  name: string,
-  isHeader: boolean,
-  { text, has }: Arguments,
-): [source: string, design?: string] {
-  const refuse = (flags: string[], why: string): void => {
-    if (flags.some(has)) throw new UsageError(why);
-  };
-  if (isHeader) {
-    refuse(
-      ["disposal", "keyed", "pool", "workload"],
-      "a C++ header takes none of the flags of new but --kind",
-    );
-    const kind = text("kind") ?? "shared";
-    if (!Object.hasOwn(HEADER_TEMPLATES, kind)) {
-      throw new UsageError(unknownChoice("kind", kind, Object.keys(HEADER_TEMPLATES)));
-    }
-    return [HEADER_TEMPLATES[kind]!];
+function sourceFor(file: string, { text, has }: Arguments): ReturnType<Templates["write"]> {
+  const fitting = KINDS.filter((kind) => kind.recognises(file)).map(({ templates }) => templates);
+  const templates = [...fitting, ...file.endsWith(".ts") ? [WORKLOAD] : []]
+    .findLast(({ askedBy }) => askedBy && has(askedBy)) ?? fitting[0]!;
+  const own = Object.keys(templates.flags).map((flag) => `--${flag}`);
+  const other = Object.keys(FLAGS).find((flag) => has(flag) && !own.includes(`--${flag}`));
+  if (other) {
+    const what = templates.askedBy
+      ? `--${templates.askedBy}`
+      : `a ${extname(file)} file, which takes ${own.join(" and ")}`;
+    throw new UsageError(`--${other} does not go with ${what}`);
   }
-  refuse(["kind"], "--kind is for a C++ header, whose name ends in .h");
-  if (has("workload")) {
-    refuse(["disposal", "keyed", "pool"], "--workload goes with no other flag");
-    return [WORKLOAD_TEMPLATE];
-  }
-  if (has("pool")) {
-    refuse(["disposal", "keyed"], "--disposal and --keyed are for a pointer, and not for --pool");
-    return [poolTemplate(name), "async-pool"];
-  }
-  const disposal = DISPOSALS.find((kind) => kind === (text("disposal") ?? "immediate"));
-  if (disposal === undefined) {
-    throw new UsageError(unknownChoice("disposal", text("disposal")!, DISPOSALS));
-  }
-  return [
-    template(name, disposal, has("keyed")),
-    disposal === "async" ? "async-shared" : "intrusive",
-  ];
+  return templates.write(basename(file, extname(file)), text);
 }
 
 export const newPlugIn: Command = {
   usage: "NAME [flags]",
   summary:
     "Writes a small conforming plug-in to start from: NAME.ts, or a C++ header if NAME ends in .h.\nIt never replaces a file.",
-  flags: {
-    disposal: { value: "KIND", help: `when a resource goes: ${DISPOSALS.join(", ")} (immediate)` },
-    pool: { help: "write a pool with a limit, in place of a pointer" },
-    keyed: { help: "add acquire, for one resource under each key" },
-    kind: {
-      value: "KIND",
-      help: `for a header: ${Object.keys(HEADER_TEMPLATES).join(", ")} (shared)`,
-    },
-    workload: { help: "write a workload for bench, in place of a plug-in" },
-  },
+  flags: FLAGS,
   examples: [
     "my-pointer",
     "my-cache --disposal async --keyed",
@@ -76,8 +50,11 @@ export const newPlugIn: Command = {
   async run(args) {
     const { positionals } = args;
     if (positionals.length !== 1) throw new UsageError("new takes one name, such as my-pointer");
-    const header = positionals[0]!.match(HEADER_ENDING)?.[0];
-    const stem = positionals[0]!.replace(header ? HEADER_ENDING : /\.ts$/, "");
+    const given = positionals[0]!;
+    const hasEnding = KINDS.some((kind) => kind.recognises(given)) &&
+      !/\.([cm]?js|[cm]ts|[jt]sx)$/.test(given);
+    const ending = hasEnding ? given.slice(given.lastIndexOf(".")) : ".ts";
+    const stem = hasEnding ? given.slice(0, -ending.length) : given;
     if (!/[^\s./\\]$/.test(stem) || /\.[cm]?js$/.test(stem)) {
       throw new UsageError(
         `cannot name a plug-in "${
@@ -85,10 +62,8 @@ export const newPlugIn: Command = {
         }": give a name such as my-pointer for TypeScript, or my_pointer.h for C++`,
       );
     }
-    const file = `${isAbsolute(stem) || /^\.\.?[/\\]/.test(stem) ? "" : "./"}${stem}${
-      header ?? ".ts"
-    }`;
-    const [source, design] = sourceFor(basename(stem), !!header, args);
+    const file = `${isAbsolute(stem) || /^\.\.?[/\\]/.test(stem) ? "" : "./"}${stem}${ending}`;
+    const [source, design] = sourceFor(file, args);
     try {
       if (basename(stem) !== stem) await Deno.mkdir(dirname(userPath(file)), { recursive: true });
       await Deno.writeTextFile(userPath(file), source, {

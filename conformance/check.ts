@@ -9,7 +9,7 @@ import { isBinding } from "./profile.ts";
 import { DEFAULT_SEARCH } from "./programs/search.ts";
 import { BETWEEN_CALLS, GENERATED, type Rule, RULE_IDS, SCENARIOS } from "./rules.ts";
 import { TimeBudget } from "./time_budget.ts";
-import { isForKind } from "./kinds.ts";
+import { isForKind, kindOf } from "./kinds.ts";
 
 /** Without `search`, no programs are generated. */
 export interface CheckOptions extends RunnerOptions {
@@ -178,7 +178,9 @@ export async function checkImplementation(
   ]);
   await spare.reset();
 
-  const outcomes = RULE_IDS.flatMap((id) => run.outcomes.get(id) ?? []);
+  const found = RULE_IDS.flatMap((id) => run.outcomes.get(id) ?? []);
+  const { profile, target } = implementation;
+  const outcomes = await kindOf(profile).confirm?.(found, target, timeScale) ?? found;
   const has = (status: string): boolean => outcomes.some((outcome) => outcome.status === status);
   return {
     ...implementation.profile,

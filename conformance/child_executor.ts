@@ -42,7 +42,11 @@ export class ChildExecutor implements Executor, AsyncDisposable {
       memoryMb: MEMORY_MB,
       watchdog,
     }));
-    return await this.#sandbox.ask(call, target, loadLimits(this.timeScale));
+    return await this.#sandbox.ask(
+      call,
+      { ...target, timeScale: this.timeScale },
+      loadLimits(this.timeScale),
+    );
   }
 
   /** The child's result. If the child ends instead of answering, that is the violation. */
@@ -58,6 +62,10 @@ export class ChildExecutor implements Executor, AsyncDisposable {
       if (!(error instanceof Crash)) throw error;
       const happened = `it ${error.message}`;
       if (error.alarm === "slow") return { undecided: happened, spentMs: totalMs };
+      // Such an implementation runs in a process of its own, so the fault in this one is ours.
+      if (this.implementation.target.data) {
+        return { undecided: `ownbench's own process ${error.message}`, spentMs: 1000 };
+      }
       const hung = error.alarm === "spinning" || error.alarm === "blocked";
       const expected = "the implementation to return, and the process to go on";
       return {

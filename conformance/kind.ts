@@ -6,13 +6,29 @@
 import type { Runtime } from "../sandbox/runtimes.ts";
 import type { AnySemantics } from "../scenarios/support/operations.ts";
 import type { Scenario } from "../scenarios/support/scenario.ts";
-import type { HeaderOptions } from "./cpp/options.ts";
 import type { LoadedImplementation, Role } from "./loaded_implementation.ts";
 import type { Target } from "./load.ts";
+import type { Outcome, Verdict } from "./outcome.ts";
 import type { Needs, Profile } from "./profile.ts";
 import type { Family } from "./programs/family.ts";
 import type { ProgramStep } from "./programs/step.ts";
 import type { Shape } from "./shape.ts";
+
+/** A flag of `conformance` and `bench` that belongs to one kind. */
+export interface KindFlag {
+  /** Its name as an option of `benchmark()`. */
+  option: string;
+  /** The name of its value in the help. Without one, it is a switch. */
+  value?: string;
+  help: string;
+  short?: string;
+  multiple?: true;
+  /** What a valid value matches, and that in words. */
+  takes?: [RegExp, string];
+}
+
+/** By the name of each flag's option. */
+export type FlagValues = object;
 
 export interface LoadOptions {
   /** A temporary folder, for what has to be built. */
@@ -22,13 +38,35 @@ export interface LoadOptions {
   /** Permission flags for a plug-in's process. */
   readonly grants: readonly string[];
   readonly timeScale: number;
-  readonly header?: HeaderOptions;
+  /** The values of the kinds' own flags. */
+  readonly flags?: FlagValues;
   /** For an old version: the old copy of a folder in the work tree, if it has one. */
   relocate?(folder: string): string | undefined;
 }
 
 /** What a child process needs to load an implementation. */
-export type Prepared = Pick<LoadedImplementation, "target" | "grants" | "compiler">;
+export type Prepared = Pick<LoadedImplementation, "target" | "grants">;
+
+/** An implementation that has been found in a source. */
+export interface Candidate {
+  /** If the source has several, the name of this one, and the flags that select it. */
+  name?: string;
+  flags?: FlagValues;
+  /** Makes it ready to load. Throws `LoadError` if it cannot. */
+  prepare(): Prepared | Promise<Prepared>;
+}
+
+/** What `new` can write. */
+export interface Templates {
+  /** The flags of `new` that go with these templates, and the one that asks for them. */
+  flags: Record<string, Omit<KindFlag, "option">>;
+  askedBy?: string;
+  /** The text of the file, and a built-in design to time it beside. Throws `UsageError` for a bad value. */
+  write(
+    name: string,
+    valueOf: (flag: string) => string | undefined,
+  ): [source: string, design?: string];
+}
 
 /** A native program that times one implementation. */
 export interface TimedProgram {
@@ -47,12 +85,16 @@ export interface Kind {
   /** An implementation is of this kind if it has this runtime and one of these semantics. */
   readonly runtime: Runtime;
   readonly semantics: readonly AnySemantics[];
-  /** Built-in designs that are loaded as a plug-in is, through `prepare`. */
+  /** Built-in designs that are loaded as a plug-in is, through `find`. */
   readonly builtIns?: readonly string[];
-  /** Whether a file with this name is one that `prepare` takes. */
+  /** Whether a file with this name is one that `find` takes. */
   recognises(path: string): boolean;
-  /** Makes a file or a built-in design ready to load. Throws `LoadError` if it cannot. */
-  prepare(source: string, options: LoadOptions): Prepared | Promise<Prepared>;
+  readonly flags?: Readonly<Record<string, KindFlag>>;
+  /** Throws `UsageError` unless its flags make sense for these sources. */
+  validateFlags?(sources: readonly string[], values: FlagValues): void;
+  readonly templates: Templates;
+  /** The implementations in a file, or the built-in design. Throws `LoadError` if there is none. */
+  find(source: string, options: LoadOptions): Candidate[] | Promise<Candidate[]>;
   /** The files that a plug-in is made of. */
   filesOf(implementation: LoadedImplementation, options: LoadOptions): Promise<string[]>;
   /** Throws `ContractError` unless the shape is valid. */
@@ -65,9 +107,16 @@ export interface Kind {
     rule: Needs & Pick<Scenario, "id">,
     implementation: Partial<LoadedImplementation>,
   ): string | undefined;
+  /** For large scenarios, by id, the size at which the common faults show, where that differs for this kind. */
+  readonly atLeast?: Readonly<Record<string, number>>;
   familiesFor(profile: Profile, target?: Target): Family[];
   /** A failing program as a module. Without this, the subject writes the program itself. */
   print?(steps: readonly ProgramStep[], importLine: string): string;
+  /** The outcomes again, once each failure has been confirmed in some independent way. */
+  confirm?(outcomes: Outcome[], target: Target, timeScale: number): Promise<Outcome[]>;
+  /** What a report says of the verdict beside its rules, and the flags that replay one failure. */
+  notesOn?(verdict: Verdict): string[];
+  replayFlags?(outcome: Outcome): FlagValues;
 
   /** What it is timed on when no workload is named, by id, family or group. */
   readonly usualWorkloads: readonly string[];

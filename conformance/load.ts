@@ -2,7 +2,6 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { AnyImplementation } from "../impls/contract.ts";
-import type { CppBuild } from "./cpp/build/mod.ts";
 import { describeThrown } from "../sandbox/thrown.ts";
 import { ServiceError } from "../sandbox/serve.ts";
 
@@ -10,8 +9,8 @@ import { ServiceError } from "../sandbox/serve.ts";
 export interface Target {
   url: string;
   builtIn?: string;
-  /** For a C++ header, its drivers. */
-  cpp?: CppBuild;
+  /** For a kind that is no module: what its `subjectFor` takes. `url` is then where that function is. */
+  data?: unknown;
 }
 
 /** What `tsc` makes of `export default` in CommonJS is one level further down. */

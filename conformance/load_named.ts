@@ -8,13 +8,14 @@ import { unknownChoice } from "./nearest.ts";
 import type { Verdict } from "./outcome.ts";
 import { ChildExecutor } from "./child_executor.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
-import { ContractError, LoadError } from "./validate.ts";
+import { LoadError } from "./load_error.ts";
+import { ContractError } from "./validate.ts";
 import { inPairs } from "../sandbox/children.ts";
 import { Crash } from "../sandbox/sandbox.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { kindOfSource, KINDS, validate } from "./kinds.ts";
-import { validateHeaderOptions } from "./cpp/options.ts";
-import type { LoadOptions } from "./kind.ts";
+import { validateFlags } from "./flags.ts";
+import type { Candidate, LoadOptions } from "./kind.ts";
 import { subjectOf } from "./subjects.ts";
 
 export const BUILT_IN_NAMES: string[] = [
@@ -25,6 +26,7 @@ export const BUILT_IN_NAMES: string[] = [
 /** What the user named, and what came of it. */
 export type LoadResult =
   & { argument: string; path?: string }
+  & Pick<Candidate, "name" | "flags">
   & ({ implementation: LoadedImplementation } | { error: string; fileName: string });
 
 export function pathOf(argument: string, cwd: string): string {
@@ -46,7 +48,7 @@ function modulePath(argument: string, cwd: string): string {
   );
 }
 
-async function builtIn(name: string, options: LoadOptions): Promise<LoadResult> {
+async function builtIn(name: string, options: LoadOptions): Promise<LoadResult[]> {
   if (kindOfSource(name).builtIns?.includes(name)) {
     return await loadInChild(name, undefined, options);
   }
@@ -58,33 +60,45 @@ async function builtIn(name: string, options: LoadOptions): Promise<LoadResult> 
     grants: [],
     importLine: `const impl = await (await import("${target.url}")).loadBuiltIn("${name}");`,
   };
-  return { argument: name, implementation };
+  return [{ argument: name, implementation }];
 }
 
-/** Loads an implementation in a child process, since its code may do anything. A built-in one has no `path`. */
+/** Why a plug-in is unfit. Any other error is thrown on. */
+function complaintOf(error: unknown): string {
+  if (error instanceof LoadError) return error.message;
+  if (error instanceof Crash) return `on import, it ${error.message}`;
+  if (error instanceof ContractError) return `it breaks the contract: ${error.message}`;
+  throw error;
+}
+
+/** Loads each implementation of a source in a child process, since its code may do anything. A built-in one has no `path`. */
 export async function loadInChild(
   argument: string,
   path: string | undefined,
   options: LoadOptions,
-): Promise<LoadResult> {
+): Promise<LoadResult[]> {
   const source = path ?? argument;
-  const named = { argument, path };
-  const fileName = basename(source);
-  const role = path ? "plug-in" : "native";
-  try {
-    const prepared = await kindOfSource(source).prepare(source, options);
+  const unfit = (error: unknown, { name, flags }: Partial<Candidate> = {}): LoadResult => (
+    { argument, path, name, flags, fileName: name ?? basename(source), error: complaintOf(error) }
+  );
+  const load = async ({ name, flags, prepare }: Candidate): Promise<LoadResult> => {
+    const prepared = await prepare();
     await using child = new ChildExecutor(prepared, options.timeScale);
     const profile = validate(await child.load());
     const importLine = `import impl from ${JSON.stringify(prepared.target.url)};`;
-    return { ...named, implementation: { ...prepared, profile, role, importLine } };
-  } catch (error) {
-    if (error instanceof LoadError) return { ...named, fileName, error: error.message };
-    if (error instanceof Crash) {
-      return { ...named, fileName, error: `on import, it ${error.message}` };
-    }
-    if (!(error instanceof ContractError)) throw error;
-    return { ...named, fileName, error: `it breaks the contract: ${error.message}` };
-  }
+    const role = path ? "plug-in" : "native";
+    return {
+      argument,
+      path,
+      name,
+      flags,
+      implementation: { ...prepared, profile, role, importLine },
+    };
+  };
+  return await Promise.try(() => kindOfSource(source).find(source, options)).then(
+    (found) => inPairs(found, (each) => load(each).catch((error) => unfit(error, each))),
+    (error) => [unfit(error)],
+  );
 }
 
 /**
@@ -95,15 +109,15 @@ export async function loadNamed(
   names: readonly string[],
   options: LoadOptions,
 ): Promise<LoadResult[]> {
-  validateHeaderOptions(names, options.header ?? {});
+  validateFlags(names, options.flags ?? {});
   const named = names.map((name) => ({
     name,
     path: BUILT_IN_NAMES.includes(name) ? undefined : modulePath(name, options.cwd),
   }));
-  const results = await inPairs(
+  const results = (await inPairs(
     named,
     ({ name, path }) => path ? loadInChild(name, path, options) : builtIn(name, options),
-  );
+  )).flat();
   const owners = new Map<string, string>();
   for (const result of results) {
     if ("error" in result) continue;
@@ -128,7 +142,12 @@ export function verdictsFor(
 ): Promise<Verdict[]> {
   return inPairs(results, async (result): Promise<Verdict> => {
     if ("error" in result) {
-      return { name: result.argument, conforms: false, error: result.error, scenarios: [] };
+      return {
+        name: result.name ?? result.argument,
+        conforms: false,
+        error: result.error,
+        scenarios: [],
+      };
     }
     const { implementation } = result;
     const known = knownFor(implementation.profile.name, failures);

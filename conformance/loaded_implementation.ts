@@ -1,4 +1,3 @@
-import type { Compiler } from "./cpp/build/compiler.ts";
 import type { Target } from "./load.ts";
 import type { Profile } from "./profile.ts";
 
@@ -12,8 +11,6 @@ export type Role = "design" | "peer" | "plug-in" | "variant" | "floor" | "thread
 export interface LoadedImplementation {
   profile: Profile;
   role: Role;
-  /** For a C++ plug-in, what to build it with. */
-  compiler?: Compiler;
   target: Target;
   /** Permission flags that its child processes get. */
   grants: readonly string[];

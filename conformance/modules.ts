@@ -4,10 +4,13 @@ import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { ChildExecutor } from "./child_executor.ts";
 import type { Kind } from "./kind.ts";
 
-export const modules: Pick<Kind, "runtime" | "recognises" | "prepare" | "filesOf"> = {
+export const modules: Pick<Kind, "runtime" | "recognises" | "find" | "filesOf"> = {
   runtime: JAVASCRIPT,
   recognises: (path) => /\.[cm]?[jt]sx?$/i.test(path),
-  prepare: (path, { grants }) => ({ target: { url: pathToFileURL(path).href }, grants }),
+  find: (
+    path,
+    { grants },
+  ) => [{ prepare: () => ({ target: { url: pathToFileURL(path).href }, grants }) }],
   async filesOf(implementation, { timeScale }) {
     await using child = new ChildExecutor(implementation, timeScale);
     return await child.listModules();

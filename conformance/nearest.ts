@@ -1,4 +1,5 @@
 import { closest, distance } from "fastest-levenshtein";
+import { UsageError } from "../sandbox/usage_error.ts";
 
 const fold = (word: string): string => word.toLowerCase().replace(/[-_]/g, "");
 const letters = (word: string): string => [...word].sort().join("");
@@ -15,4 +16,10 @@ export function isMisspelling(word: string, valid: string): boolean {
 export function unknownChoice(what: string, given: string, choices: readonly string[]): string {
   const nearest = closest(given, [...choices]);
   return `unknown ${what} "${given}" (nearest: ${nearest}); choose from ${choices.join(", ")}`;
+}
+
+/** `given`, if it is one of the choices. */
+export function oneOf<T extends string>(what: string, given: string, choices: readonly T[]): T {
+  if (choices.includes(given as T)) return given as T;
+  throw new UsageError(unknownChoice(what, given, choices));
 }

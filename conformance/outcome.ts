@@ -22,7 +22,6 @@ export interface RunResult extends
     | "location"
     | "blocked"
     | "covered"
-    | "schedule"
     | "steps"
   > {
   /** The size at which a large scenario failed. */
@@ -35,6 +34,8 @@ export interface RunResult extends
   stopped?: "hung" | "crashed" | "timed out";
   /** For a generated program, the steps that it took, up to the one that failed. */
   taken?: ProgramStep[];
+  /** Fields of the kind's own, for the outcome. */
+  details?: object;
   /** That of the violation. */
   evidence?: unknown;
 }
@@ -58,16 +59,15 @@ export interface Outcome extends Partial<Violation> {
   seconds?: number;
   /** Other scenarios that must run in the same process for the failure to show. */
   after?: string[];
-  /** A short program that fails: for C++, and for the generated programs. */
+  /** A short program that fails. */
   program?: string;
-  /** For C++, the command that builds and runs that program as repro.cpp. */
+  /** The command that runs that program, once it is saved under the name that the command has. */
   build?: string;
-  /** For C++, the `file:line` of the plug-in at which a sanitizer saw the fault. */
+  /** The `file:line` of the plug-in at which the fault was seen. */
   location?: string;
   /** What a pass covers, such as how many schedules were tried. */
   covered?: string;
-  /** For threads, the schedule that fails as `--schedule` takes it, and its steps as lines of a table. */
-  schedule?: string;
+  /** What led to the failure, as lines to print. */
   steps?: string[];
   /** The command that finds the failure again. */
   replay?: string;
@@ -91,7 +91,7 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
   const { id, title, source, hazard } = rule;
   const { violation, undecided, reached, after, program, build, location, blocked, spentMs } =
     result;
-  const { covered, schedule, steps } = result;
+  const { covered, details, steps } = result;
   const seconds = spentMs === undefined ? undefined : Math.round(spentMs) / 1000;
   if (undecided) return { id, status: "undecided", reason: undecided, blocked, seconds };
   if (violation === undefined) {
@@ -108,7 +108,7 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
     after,
     program,
     build,
-    schedule,
+    ...details,
     steps,
     seconds,
   };
@@ -118,7 +118,7 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
 export function explain(outcome: Outcome): string[] {
   const { id, title, expected, happened, source, program, build, replay, steps } = outcome;
   const howToRun = build
-    ? `Save this as repro.cpp, and run: ${build}`
+    ? `Save this as ${build.match(/\brepro\.\w+/)}, and run: ${build}`
     : "Save this as a .js file and run it:";
   return [
     `${id}: ${title}`,
@@ -129,4 +129,14 @@ export function explain(outcome: Outcome): string[] {
     ...(program ? [`  ${howToRun}`, "", ...program.trimEnd().split("\n"), ""] : []),
     ...(replay ? [`  replay: ${replay}`] : []),
   ];
+}
+
+/** What failures with one cause have in common: an error's text, or a rule without its names. */
+export function causeOf(
+  { expected, happened = "", undeclared, program, build, location }: Outcome,
+): string {
+  if (build) return location ?? program!;
+  if (undeclared || (program && !/\bthrew /.test(happened))) return undeclared ?? "program";
+  const error = happened.match(/\bthrew .*/s)?.[0];
+  return error ?? `${expected?.replace(/^.* to /s, "")} ${happened}`.replace(/\d+/g, "N");
 }

@@ -10,16 +10,12 @@ export interface Profile {
   semantics: AnySemantics;
   disposal: Disposal;
   guarantees: Guarantee[];
-  /** What it offers, with a group's members as `weak.lock`. C++ adds the names of its statements. */
+  /** What it offers, with a group's members as `weak.lock`. A kind may add names of its own. */
   operations: string[];
-  /** For C++, the class and the kind that it was found to be. */
+  /** What it was found to be, in words, where it does not say so itself. */
   kind?: string;
-  /** Set if different pointers to one object may be used on different threads. */
+  /** Set if different handles to one resource may be used on different threads. */
   threadSafe?: true;
-  /** For C++, the public members that no rule tried. */
-  untried?: string[];
-  /** What else its check leaves out. */
-  notes?: string[];
 }
 
 export type Needs = Pick<

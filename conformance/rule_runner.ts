@@ -59,7 +59,7 @@ export class RuleRunner {
     const unpromisedStallMs = rule.upTo ? SMALL.stallMs : UNPROMISED_STALL_MS;
     const atLeast = skipMinimumSize && binding
       ? 0
-      : rule.atLeastIn?.[profile.runtime] ?? rule.atLeast;
+      : kindOf(profile).atLeast?.[rule.id] ?? rule.atLeast;
     return await executor.run(
       { scenario: rule.id, timeScale, largeMs, atLeast, explain: binding ? "program" : "location" },
       { stallMs: binding ? stallMs : unpromisedStallMs, totalMs: rule.limitsItself ? 0 : totalMs },

@@ -10,10 +10,10 @@ let subject: Subject;
 
 /** What the parent may ask of a checking process. */
 export const service = {
-  async load(target: Target): Promise<unknown> {
+  async load({ timeScale, ...target }: Target & { timeScale: number }): Promise<unknown> {
     // Before the import, so that a timer that the module sets at once is seen too.
     installClock();
-    subject = await loadSubject(target);
+    subject = await loadSubject(target, timeScale);
     return subject.shape();
   },
   /** In place of `load`: imports the implementation, and gives the paths of the modules that it brought in. */

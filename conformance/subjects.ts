@@ -11,7 +11,7 @@ export function subjectOf(exported: unknown): Subject {
   return Object(impl).semantics === "pool" ? poolSubject(impl) : handleSubject(impl);
 }
 
-export async function loadSubject(target: Target): Promise<Subject> {
-  if (target.cpp) return (await import("./cpp/subject.ts")).cppSubject(target.cpp);
+export async function loadSubject(target: Target, timeScale: number): Promise<Subject> {
+  if (target.data) return (await import(target.url)).subjectFor(target.data, timeScale);
   return subjectOf(await load(target));
 }

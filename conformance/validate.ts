@@ -6,9 +6,6 @@ import { unknownChoice } from "./nearest.ts";
 import type { Profile } from "./profile.ts";
 import type { Shape } from "./shape.ts";
 
-/** A plug-in cannot be made ready to check. The message names the cause, and may have several lines. */
-export class LoadError extends Error {}
-
 /** A module's export is not an `Implementation`. */
 export class ContractError extends Error {
   override name = "ContractError";

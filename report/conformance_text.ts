@@ -1,5 +1,6 @@
 import { hasFinding, unexpectedPasses } from "../conformance/known_failures.ts";
-import { explain, type Outcome, STATUSES, type Verdict } from "../conformance/outcome.ts";
+import { kindOf } from "../conformance/kinds.ts";
+import { causeOf, explain, type Outcome, STATUSES, type Verdict } from "../conformance/outcome.ts";
 import { plain } from "./escape.ts";
 import { matrix } from "./matrix.ts";
 import { terminalTable } from "./terminal.ts";
@@ -19,21 +20,11 @@ function ids(outcomes: readonly Outcome[], most: number): string {
     (rest > 0 ? ` and ${rest} more` : "");
 }
 
-/** What failures with one cause have in common: an error's text, or a rule without its names. */
-function causeOf(
-  { expected, happened = "", undeclared, program, build, location }: Outcome,
-): string {
-  if (build) return location ?? program!;
-  if (undeclared || (program && !/\bthrew /.test(happened))) return undeclared ?? "program";
-  const error = happened.match(/\bthrew .*/s)?.[0];
-  return error ?? `${expected?.replace(/^.* to /s, "")} ${happened}`.replace(/\d+/g, "N");
-}
-
 function failures({ name, scenarios }: Verdict, verbose: boolean): string[][] {
   const causes = [
     ...Map.groupBy(scenarios.filter((o) => o.status === "fail" && !o.known), causeOf).values(),
   ];
-  // Each C++ failure comes with a whole program, so fewer of them fit.
+  // A failure that comes with a whole program takes more room, so fewer of those are shown.
   const shown = causes.filter(([first], index) =>
     verbose || (first!.build ? index < EXPLAINED / 2 : index < EXPLAINED || first!.program)
   );
@@ -97,7 +88,7 @@ function notOffered(scenarios: readonly Outcome[]): string[] {
 }
 
 function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: boolean): string[] {
-  const { scenarios, printed, kind, untried = [], notes = [] } = verdict;
+  const { scenarios, printed, kind } = verdict;
   const having = (status: string): Outcome[] => scenarios.filter((o) => o.status === status);
   const byReason = (
     status: string,
@@ -106,8 +97,7 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
   const passes = unexpectedPasses(verdict);
   return [
     ...kind ? [`checked as ${kind}`] : [],
-    ...untried.length > 0 ? [`not tried: ${untried.join(", ")}`] : [],
-    ...notes,
+    ...kindOf(verdict).notesOn?.(verdict) ?? [],
     ...scenarios.flatMap(({ id, covered }) => covered ? [`${id}: ${covered}`] : []),
     ...verbose || selected
       ? unguarded.map((o) => `unguarded against ${o.id}: expected ${o.expected}, but ${o.happened}`)

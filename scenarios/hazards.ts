@@ -1,4 +1,4 @@
-import { CPP, JAVASCRIPT } from "../sandbox/runtimes.ts";
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { attempt } from "./support/violation.ts";
 import {
   ALL,
@@ -247,8 +247,6 @@ export const hazards: Scenario[] = [{
   hazard: { promisedBy: "deep-chain" },
   upTo: PAST_20_BITS,
   atLeast: 17_500,
-  // A native stack has 8 MB, and a destructor takes as little as 32 bytes of it.
-  atLeastIn: { [CPP]: 280_000 },
   *run(context) {
     const [plain, ...others] = origins(context);
     // Deeper than any stack, and cheap enough to try with each origin.

@@ -1,7 +1,7 @@
 import { Sandbox } from "../../sandbox/sandbox.ts";
 import type { TimedImplementation, TimingWorker } from "../timed_implementation.ts";
 import type { TimedProgram } from "../../conformance/kind.ts";
-import { LoadError } from "../../conformance/validate.ts";
+import { LoadError } from "../../conformance/load_error.ts";
 import { inPairs } from "../../sandbox/children.ts";
 import type { Workload } from "../workload.ts";
 import { isNamedIn } from "../workloads/ids.ts";

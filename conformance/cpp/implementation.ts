@@ -1,6 +1,8 @@
 /** A C++ pointer as an implementation of the contract, so that the same scenarios run on it. */
 import type { AnyImplementation, Resource } from "../../impls/contract.ts";
 import { type Driver, ProgramEnded, StatementThrew } from "./driver/driver.ts";
+import { formOf } from "./forms/mod.ts";
+import * as effects from "./statements/effects.ts";
 import type { Statement } from "./statements/statement.ts";
 import type { CallTracker } from "../../scenarios/support/call_tracker.ts";
 import { hasAction, type Tracked } from "../../scenarios/support/tracked.ts";
@@ -20,11 +22,11 @@ class Adapter implements Remote {
   #batching = false;
   #hasHung = false;
   #lastVariable = 0;
-  /** The resource of each C++ object, by its number, and the other way round for those that exist. */
+  /** The resource of each C++ object by its number, and the number of each resource whose object is alive. */
   #resources: (Tracked | undefined)[] = [];
   readonly #objects = new Map<Resource, number>();
   readonly #deleters = new Map<number, (resource: Resource) => void>();
-  /** The handles that are to move into an object, and the variable that each has then become. */
+  /** For a resource, the handle that is to become a member of its object. And for such a handle, its new variable. */
   readonly #members = new Map<Resource, Handle>();
   readonly #moved = new Map<Handle, Handle>();
 
@@ -43,7 +45,7 @@ class Adapter implements Remote {
         throw new ViolationError("only objects that exist to be destroyed", "something else was");
       }
       this.#objects.delete(resource);
-      // The contract's values are never disposed. The rules of C++ see that their objects are.
+      // The contract never disposes a value. The C++ rules check that a value's objects are destroyed.
       if (this.driver.semantics === "value") return;
       const deleter = event === "deleted" && this.#deleters.get(object);
       if (deleter) deleter(resource);
@@ -63,7 +65,7 @@ class Adapter implements Remote {
   }
 
   placeInside(resource: Tracked, handle: unknown): boolean {
-    return this.driver.semantics !== "value" && this.driver.build.form.name !== "array" &&
+    return this.driver.semantics !== "value" && formOf(this.driver.build).nests &&
       !!this.driver.typeOf("move constructor") &&
       !!this.#members.set(resource, handle as Handle);
   }
@@ -75,7 +77,7 @@ class Adapter implements Remote {
 
   /** Runs a statement, or puts it in the batch if it cannot call back. Returns the variable that it makes. */
   run(name: string, operands: number[], inside?: number): Handle {
-    const out = this.driver.typeOf(name)!.makes && ++this.#lastVariable;
+    const out = this.driver.typeOf(name)!.makes ? ++this.#lastVariable : undefined;
     const statement: Statement = { name, operands, out, inside };
     const later = this.#batching && !this.driver.isListening;
     this.#guarded(name, () => later ? this.driver.runLater(statement) : this.driver.run(statement));
@@ -123,14 +125,14 @@ class Adapter implements Remote {
 
   /** The object of a value. Each C++ object has a resource that never changes, so a write makes a new one. */
   valueOf(handle: Handle): Resource {
-    const write = this.driver.rows.find(({ writes }) => writes);
+    const write = this.driver.rows.find(({ effect }) => effect === effects.write);
     const current = (): Tracked => this.#resources[this.read("operator->", handle)]!;
     return new Proxy(current(), {
       get: (_, key) => Reflect.get(current(), key),
       set: (_, key, value) => {
         const object = this.#resources.push(Object.assign(current().clone(), { [key]: value })) - 1;
         if (write) this.run(write.name, [handle, object]);
-        // One that gives only const access is changed by assignment.
+        // A value that gives only const access is changed by assignment.
         else this.run("move assignment", [handle, this.run("adopt", [object])]);
         return true;
       },

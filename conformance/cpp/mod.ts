@@ -1,9 +1,9 @@
 /**
  * C++ headers. This is the way from a header to a verdict:
  *
- * 1. `build/` reads the header's declarations, and picks the class and the forms in which to check
- *    it: for objects, for arrays, with a deleter, as an observer, or as any class.
- * 2. `statements/` lists every statement that can be run on each form, and what it does. `build/`
+ * 1. `read/` parses the header's declarations. `forms/` picks the class and the forms in which to
+ *    check it: for objects, for arrays, with a deleter, as an observer, or as any class.
+ * 2. `statements/` has every statement that can be run on each form, and what it does. `build/`
  *    compiles them into a driver, under the sanitizers. The compiler says which the class offers.
  * 3. `driver/` runs the driver, which takes one statement at a time and reports each destructor.
  * 4. `probe.ts` watches a few short programs, to find the kind of the class. `describe.ts` puts that
@@ -13,41 +13,57 @@
  * 6. `implementation.ts` offers the driver as `adopt`, `copy` and so on, so that the scenarios of
  *    JavaScript handles run too. `subject.ts` brings 5 and 6 together in the checking process.
  * 7. For a failure, `reproduce.ts` shrinks the statements that ran, and `print/` writes them as a
- *    program that needs nothing of ours.
+ *    program that needs nothing of ours. `confirm.ts` builds and runs that program.
  *
  * `threads/` checks a class that claims to be thread safe, and `timing/` builds what `bench` runs.
  *
  * @module
  */
 import { resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { CPP_DESIGNS, writeCppAdapter } from "../../impls/cpp/registry.ts";
+import { siblingModule } from "../../sandbox/protocol.ts";
 import { CPP } from "../../sandbox/runtimes.ts";
 import { ALL } from "../../scenarios/support/operations.ts";
 import { handles } from "../handles/mod.ts";
 import type { Kind } from "../kind.ts";
+import type { Target } from "../load.ts";
+import { oneOf } from "../nearest.ts";
 import { choicesOf, type Family } from "../programs/family.ts";
-import { compile, findCompiler } from "./build/compiler.ts";
-import { buildHeader, type CppBuild } from "./build/mod.ts";
-import { offeredRows, semanticsOf } from "./driver/driver.ts";
-import { HEADER_ENDING } from "./options.ts";
+import { findCompiler } from "./build/compiler.ts";
+import type { CppBuild } from "./build/mod.ts";
+import { confirm } from "./confirm.ts";
+import type { Description } from "./describe.ts";
+import { offeredRows, semanticsOf } from "./driver/build.ts";
+import { formOf, statementsFor } from "./forms/mod.ts";
+import {
+  HEADER_ENDING,
+  HEADER_FLAGS,
+  type HeaderOptions,
+  validateHeaderOptions,
+} from "./options.ts";
 import { cppKinds } from "./random_programs.ts";
 import { CPP_TOPICS } from "./scenarios/mod.ts";
-import { statementsFor } from "./statements/mod.ts";
+import { isFor } from "./statements/statement.ts";
 import { type CppShape, meetsContract } from "./subject.ts";
+import { HEADER_TEMPLATES } from "./templates/mod.ts";
 import { timedPrograms } from "./timing/programs.ts";
+
+/** Loaded on demand, because the parser takes a moment to start. */
+const building = (): Promise<typeof import("./build/mod.ts")> => import("./build/mod.ts");
+
+const buildOf = (target: Target | undefined): CppBuild => target!.data as CppBuild;
 
 /** What a rule can require of a class, beside the names of its statements. */
 function traitsOf({ drivers, explorer }: CppBuild): string[] {
-  const { rows, throws, copying, form } = drivers[0]!;
+  const [main] = drivers as [CppBuild["drivers"][number]];
+  const { rows, throws, copying } = main;
   const constructs = semanticsOf(copying) === "value" ||
-    offeredRows(drivers[0]!).get("adopt")!.byFactory;
+    offeredRows(main).get("adopt")!.effect.creates!.byFactory;
   return [
     ...Object.keys(rows),
     ...drivers.map(({ form }) => `${form.name} form`),
-    ...constructs && form.name !== "class" ? ["an object that the class constructs"] : [],
-    // std::auto_ptr deletes first, so for other kinds that is only a hazard.
-    ...copying === "none" && form.name === "object" ? ["a plain unique pointer"] : [],
+    ...constructs && formOf(main).seesObjects ? ["an object that the class constructs"] : [],
+    ...formOf(main).traits?.(main) ?? [],
     ...explorer ? ["thread_safe"] : [],
     ...throws === "nothing" ? [] : ["exceptions"],
     ...throws === "all" ? ["the usual operator new"] : [],
@@ -61,22 +77,40 @@ export const cpp: Kind = {
   semantics: [...ALL, "observer"],
   builtIns: Object.keys(CPP_DESIGNS),
   recognises: (path) => HEADER_ENDING.test(path),
-  async prepare(source, options) {
-    const isBuiltIn = Object.hasOwn(CPP_DESIGNS, source);
-    const { preemptions, schedules, schedule } = options.header ?? {};
-    const header = isBuiltIn ? { preemptions, schedules, schedule } : options.header ?? {};
-    const path = isBuiltIn ? await writeCppAdapter(source, options.scratch) : source;
-    const compiler = await findCompiler({ ...options, header }, path);
-    const build = await buildHeader(compiler, path, header, options.timeScale);
-    const url = pathToFileURL(build.drivers[0]!.binary).href;
-    // The child runs the driver. That is native code, so narrower rights would protect nothing.
-    return { compiler, target: { url, cpp: build }, grants: ["--allow-run", "--allow-write"] };
+  flags: HEADER_FLAGS,
+  validateFlags: validateHeaderOptions,
+  templates: {
+    flags: {
+      kind: {
+        value: "KIND",
+        help: `for a header: ${Object.keys(HEADER_TEMPLATES).join(", ")} (shared)`,
+      },
+    },
+    write: (
+      _,
+      valueOf,
+    ) => [
+      HEADER_TEMPLATES[oneOf("kind", valueOf("kind") ?? "shared", Object.keys(HEADER_TEMPLATES))]!,
+    ],
   },
-  async filesOf({ compiler, target }, { cwd }) {
-    const { path } = target.cpp!.drivers[0]!.header;
-    // With -H, the compiler lists each header on a line that starts with dots.
-    const { stderr } = await compile(compiler!, ["-E", "-H", "-x", "c++"], [path]);
-    return [path, ...[...stderr.matchAll(/^\.+ (.*)/gm)].map(([, file]) => resolve(cwd, file!))];
+  find: (source, options) => [{
+    async prepare() {
+      const isBuiltIn = Object.hasOwn(CPP_DESIGNS, source);
+      const given: HeaderOptions = options.flags ?? {};
+      const { preemptions, schedules, schedule } = given;
+      const flags = isBuiltIn ? { preemptions, schedules, schedule } : given;
+      const path = isBuiltIn ? await writeCppAdapter(source, options.scratch) : source;
+      const compiler = await findCompiler({ ...options, flags }, path);
+      const data = await (await building()).buildHeader(compiler, path, flags, options.timeScale);
+      const url = siblingModule(import.meta.url, "./subject");
+      // The child runs the driver. That is native code, so narrower rights would protect nothing.
+      return { target: { url, data }, grants: ["--allow-run", "--allow-write"] };
+    },
+  }],
+  async filesOf({ target }, { cwd }) {
+    const { compiler, drivers: [main] } = buildOf(target);
+    const { outline } = await (await building()).readDeclarations(compiler, main!.header.path);
+    return outline.files.map((file) => resolve(cwd, file));
   },
   profileOf(shape: CppShape) {
     const { build, build: { kind, untried, notes } } = shape;
@@ -88,6 +122,7 @@ export const cpp: Kind = {
       ...profile,
       semantics: semanticsOf(build.drivers[0]!.copying),
       operations,
+      class: build.class,
       kind,
       untried,
       notes,
@@ -96,18 +131,16 @@ export const cpp: Kind = {
   },
   topics: CPP_TOPICS,
   whyNot(rule, { target }) {
-    const build = target!.cpp!;
+    const build = buildOf(target);
     const { form, copying } = build.drivers[0]!;
-    const rows = statementsFor(form).filter(({ semantics }) =>
-      semantics?.includes(semanticsOf(copying)) ?? true
-    );
+    const rows = statementsFor(form).filter((row) => isFor(row, semanticsOf(copying)));
     if (rule.id === "deep-chain" && semanticsOf(copying) === "value") {
       return "ownbench cannot make a chain of C++ values";
     }
     if (CONTRACT_RULES.has(rule)) {
       return meetsContract(build) ? undefined : "only for a pointer that owns";
     }
-    // What a class of this form could never offer is no lack.
+    // A rule that needs what this form could never offer is for another kind of class.
     const possible = new Set([
       ...rows.map(({ name }) => name),
       ...traitsOf(build),
@@ -120,8 +153,10 @@ export const cpp: Kind = {
       (requiresOneOf?.some((name) => possible.has(name)) ?? true);
     return applies ? undefined : "only for another kind of class";
   },
+  // A native stack has 8 MB, and a destructor takes as little as 32 bytes of it.
+  atLeast: { "deep-chain": 280_000 },
   familiesFor(profile, target) {
-    const build = target!.cpp!;
+    const build = buildOf(target);
     return [
       ...meetsContract(build)
         ? handles.familiesFor(profile).map((family) => ({ ...family, share: family.share / 2 }))
@@ -135,6 +170,12 @@ export const cpp: Kind = {
       })),
     ];
   },
+  confirm: (outcomes, target, timeScale) => confirm(outcomes, buildOf(target), timeScale),
+  notesOn(verdict) {
+    const { untried = [], notes = [] } = verdict as Partial<Description>;
+    return [...untried.length > 0 ? [`not tried: ${untried.join(", ")}`] : [], ...notes];
+  },
+  replayFlags: (outcome) => ({ schedule: Reflect.get(outcome, "schedule") }),
   usualWorkloads: ["hot paths", "boost"],
   timedPrograms,
 };

@@ -1,64 +1,94 @@
-import { type DriverBuild, semanticsOf } from "./driver/driver.ts";
+import { type DriverBuild, semanticsOf } from "./driver/build.ts";
+import { anyOf, empty, end, NOTHING } from "./statements/effects.ts";
 import {
-  type Contents,
   type CppSemantics,
-  operandsOf,
+  EMPTY,
+  isVariable,
+  overwrites,
   type Statement,
   type StatementType,
-  type VariableType,
 } from "./statements/statement.ts";
+import { formOf } from "./forms/mod.ts";
 
-interface Held extends Pick<Contents, "object" | "owned"> {
+/** What a correct variable holds. An object's number is 0 for none. */
+export interface Held {
+  /** The object that the variable points to, and the one that it shares ownership of. */
+  object: number;
+  owned: number;
   /** Set for an owner of no object, which may have a count all the same, as `shared_ptr((T*)0)` has. */
   mayHaveCount?: true;
 }
 
+/** With the number of owners, if that is certain. */
+export type Contents = Held & { owners: number | undefined };
+
 export interface ModelVariable {
-  type: VariableType;
-  /** What it may hold. There is a choice only after a move, until we have looked at it. */
+  type: string;
+  /** What the variable may hold. There is a choice only after a move, until we have looked. */
   holds: Held[];
-  /** The object whose member it is. */
+  /** The object whose member the variable is. */
   inside?: number;
-  /** How many variables it stands for. */
+  /** How many C++ variables this one stands for. */
   times: number;
 }
 
 export interface ModelObject {
   derived: boolean;
-  /** The state of the deleter that must free it, 0 for none, or `undefined` if several would be right. */
+  /** The state of the deleter that must free the object, 0 for none, or `undefined` if several would be right. */
   deleter: number | undefined;
-  /** For a value: whether it may have been copied, so that several C++ objects stand for it. */
+  /** For a value: whether the object may have been copied, so that several C++ objects stand for it. */
   copied?: boolean;
-  /** How many objects it stands for, and how many destructors have run. */
+  /** How many C++ objects this one stands for, and how many destructors have run. */
   times: number;
   destroyed: number;
-  /** Set while the program holds it by a raw pointer, and no smart pointer owns it. */
+  /** Set while the program holds the object by a raw pointer, and no smart pointer owns it. */
   loose?: boolean;
   /** Shares that were detached, and still count. */
   detached: number;
 }
 
-const NOTHING: Held = { object: 0, owned: 0, mayHaveCount: true };
-const EMPTY_WEAK: Held = { object: 0, owned: 0 };
-
-/** The choices, each once. */
-function anyOf(...holds: Held[]): Held[] {
-  return [
-    ...new Map(holds.toReversed().map((held) => [`${held.object} ${held.owned}`, held])).values(),
-  ];
+/** A statement and its operands, as a precondition or an effect sees them. */
+export interface Step {
+  model: CppModel;
+  statement: Statement;
+  row: StatementType;
+  variables: ModelVariable[];
+  /** What each of those variables holds beforehand. */
+  held: Held[];
+  /** The object that is passed as a raw pointer. */
+  raw: number | undefined;
+  /** Gives the new variable, or else the first operand, what it may hold. */
+  give(...holds: Held[]): void;
 }
 
-/** The state of a deleter that was given none, as in objects.h. */
-const DEFAULT_DELETER = -1;
+export type Precondition = (step: Step) => boolean;
 
-/** Whether the statement overwrites its first operand, whatever that held. */
-export function overwrites({ effect, makes, writes, notEmpty, onlyEmpty }: StatementType): boolean {
-  return !makes && !writes && !notEmpty && !onlyEmpty &&
-    ["assign", "move assign", "reset", "replace", "release", "share", "attach"].includes(effect);
+/** The object that a statement makes. Its number is the statement's last operand. */
+export interface Creation {
+  derived?: true;
+  loose?: true;
+  /** The pointer, or the adapter's `make`, constructs the object. */
+  byFactory?: true;
+  /** What is to free the object: a `Deleter` with its number as state, a function, or the pointer's present deleter. */
+  deleter?: "object" | "function" | "kept";
 }
+
+export interface Effect {
+  precondition?: Precondition;
+  apply(step: Step): void;
+  /** Whether a correct class may throw just now. */
+  mayThrow?: Precondition;
+  creates?: Creation;
+  overwrites?: true;
+  moves?: true;
+  needsDerived?: true;
+}
+
+/** The state of a `Deleter` that was given none. */
+export const DEFAULT_DELETER = -1;
 
 /**
- * What the variables of a C++ program hold if the pointer is correct. It leaves open what the
+ * What the variables of a C++ program hold if the pointer is correct. The model leaves open what the
  * source of a move holds afterwards: nothing, what it held before, or what the target held.
  *
  * The copies of a value count as owners of one object, and a write gives the writer a new one.
@@ -66,11 +96,20 @@ export function overwrites({ effect, makes, writes, notEmpty, onlyEmpty }: State
 export class CppModel {
   variables: Map<number, ModelVariable> = new Map();
   objects: Map<number, ModelObject> = new Map();
-
-  readonly #semantics: CppSemantics;
+  readonly semantics: CppSemantics;
 
   constructor(readonly build: DriverBuild) {
-    this.#semantics = semanticsOf(build.copying);
+    this.semantics = semanticsOf(build.copying);
+  }
+
+  /** A class with no empty state must never be handed an empty one. */
+  get isNullable(): boolean {
+    return EMPTY in this.build.rows || this.semantics === "observer";
+  }
+
+  /** The state of the deleter that frees an object which was given none. */
+  get usualDeleter(): number {
+    return formOf(this.build).hasDeleter ? DEFAULT_DELETER : 0;
   }
 
   clone(): CppModel {
@@ -85,7 +124,7 @@ export class CppModel {
     let least = this.objects.get(object)?.detached ?? 0;
     let most = least;
     for (const { type, holds, times } of this.variables.values()) {
-      if (type === "Weak" || object === 0 || this.#semantics === "observer") continue;
+      if (type === "Weak" || object === 0 || this.semantics === "observer") continue;
       if (holds.every(({ owned }) => owned === object)) least += times;
       if (holds.some(({ owned }) => owned === object)) most += times;
     }
@@ -103,57 +142,62 @@ export class CppModel {
     return this.variables.values().some(({ inside }) => inside === object);
   }
 
+  /** For a statement whose operands exist. */
+  stepOf(statement: Statement, row: StatementType): Step {
+    const { operands, out, inside, times = 1 } = statement;
+    const variables = row.operands.flatMap((operand, index) =>
+      isVariable(operand) ? this.variables.get(operands[index]!)! : []
+    );
+    return {
+      model: this,
+      statement,
+      row,
+      variables,
+      held: variables.map(({ holds }) => holds[0]!),
+      raw: operands[row.operands.findIndex(({ type }) => type === "object")],
+      give: (...holds) => {
+        if (row.makes) this.variables.set(out!, { type: row.makes, holds, inside, times });
+        else variables[0]!.holds = holds;
+      },
+    };
+  }
+
   /** Whether a correct program may run the statement now. */
-  allows({ name, operands, inside, times = 1 }: Statement, row: StatementType): boolean {
+  allows(statement: Statement, row: StatementType): boolean {
+    const { name, operands, inside, times = 1 } = statement;
     const isAlive = (object: number): boolean => this.objects.get(object)?.destroyed === 0;
-    // A class with no empty state must never be handed an empty one.
-    const nullable = "empty pointer" in this.build.rows || this.#semantics === "observer";
-    if (
-      inside && (!isAlive(inside) || this.#hasMember(inside) || this.objects.get(inside)!.copied)
-    ) return false;
-    if (inside && (this.build.form.name === "class" || this.build.form.name === "array")) {
+    const isValue = this.semantics === "value";
+    if (row.makes && this.variables.size >= (this.build.atMost ?? Infinity) && row.effect.creates) {
       return false;
     }
-    if (inside && this.#semantics === "value" && !row.creates && row.effect !== "empty") {
-      return false;
-    }
-    // std::swap of one variable moves from it while it is empty.
-    const isDistinct = row.distinct || (row.effect === "swap" && !nullable);
-    if (isDistinct && operands[0] === operands[1]) return false;
-    return operandsOf(row).every(({ type }, index) => {
+    const hasRoom = !inside ||
+      formOf(this.build).nests && isAlive(inside) && !this.#hasMember(inside) &&
+        !this.objects.get(inside)!.copied &&
+        (!isValue || row.effect.creates || row.effect === empty);
+    const areUsable = row.operands.every(({ type }, index) => {
       const operand = operands[index]!;
-      if (type === "number") return !row.creates || !this.objects.has(operand);
-      if (type === "object") return isAlive(operand) && this.#allowsRaw(operand, row);
+      if (type === "number") return !row.effect.creates || !this.objects.has(operand);
+      if (type === "object") return isAlive(operand);
       const variable = this.variables.get(operand);
       if (variable?.type !== type) return false;
-      if (row.effect === "release") return variable.times === times;
+      if (row.effect === end) return variable.times === times;
       if (variable.times > 1) return false;
-      const isToItself = row.effect.endsWith("assign") && operands[1] === operand;
-      if (index === 0 && overwrites(row) && !isToItself) return true;
-      if (variable.holds.length > 1) return name === "contents" && nullable;
-      const { object, owned } = variable.holds[0]!;
-      if (object === 0) return !row.notEmpty && (nullable || name === "contents");
-      if (row.onlyEmpty) return false;
-      if (type === "Weak") return true;
-      if (row.effect === "static cast") return this.objects.get(object)!.derived;
+      const isAlsoSource = row.operands[1]?.type === type && operands[1] === operand;
+      if (index === 0 && overwrites(row) && !isAlsoSource) return true;
+      if (variable.holds.length > 1) return name === "contents" && this.isNullable;
+      const { object } = variable.holds[0]!;
+      if (object === 0) return this.isNullable || name === "contents";
       // A copy of a value would not have the member, which is ours and not the object's.
-      if (this.#semantics === "value" && !row.expected && this.#hasMember(object)) return false;
-      // An alias may outlive what it points to, and is not the owner that the object knows of.
-      const needsOwner = ["surrender", "detach", "add share"].includes(row.effect) ||
-        row.needsOwner;
-      return isAlive(object) && (!needsOwner || object === owned);
+      if (isValue && !row.expected && this.#hasMember(object)) return false;
+      // An alias may outlive what it points to.
+      return type === "Weak" || isAlive(object);
     });
+    if (!hasRoom || !areUsable) return false;
+    const step = this.stepOf(statement, row);
+    return [row.precondition, row.effect.precondition].every((holds) => holds?.(step) ?? true);
   }
 
-  #allowsRaw(object: number, { effect }: StatementType): boolean {
-    const { loose, detached } = this.objects.get(object)!;
-    if (effect === "attach" || effect === "release share") return detached > 0;
-    if (effect === "adopt existing" || effect === "delete") return !!loose;
-    if (effect !== "share" && effect !== "add share") return true;
-    return this.#semantics === "observer" || this.ownersOf(object).least > 0;
-  }
-
-  /** The objects that lose their last sure owner once all that has none is destroyed. */
+  /** The objects that will be destroyed now: those with no sure owner, and then those that only these owned. */
   dying(): Set<number> {
     const after = this.clone();
     const dying = new Set<number>();
@@ -174,7 +218,7 @@ export class CppModel {
     this.objects.get(object)!.destroyed++;
     for (const [number, variable] of this.variables) {
       if (variable.inside === object) this.variables.delete(number);
-      else if (this.#semantics === "observer") {
+      else if (this.semantics === "observer") {
         variable.holds = anyOf(
           ...variable.holds.map((held) => held.object === object ? NOTHING : held),
         );
@@ -185,123 +229,39 @@ export class CppModel {
   }
 
   /** Notes the `Node` that a statement makes. */
-  create({ operands, times = 1 }: Statement, row: StatementType): Held {
+  create(step: Step): Held {
+    const { statement: { operands, times = 1 }, row } = step;
     const object = operands.at(-1)!;
-    const derived = row.creates === "Derived";
-    const deleter = this.#deleterFor(object, operands[0]!, row);
-    const loose = row.effect === "create" || this.#semantics === "observer";
-    this.objects.set(object, { derived, deleter, times, loose, destroyed: 0, detached: 0 });
+    this.objects.set(object, {
+      derived: !!row.effect.creates!.derived,
+      deleter: this.#deleterFor(object, step),
+      loose: row.effect.creates!.loose || this.semantics === "observer",
+      times,
+      destroyed: 0,
+      detached: 0,
+    });
     return { object, owned: object };
   }
 
-  #deleterFor(object: number, target: number, row: StatementType): number | undefined {
-    if (row.withDeleter) return row.withDeleter === "object" ? object : DEFAULT_DELETER;
-    const isParameter = this.build.form.name === "deleter";
-    if (row.effect !== "replace") return isParameter ? DEFAULT_DELETER : 0;
-    if (this.#semantics !== "unique") return isParameter ? undefined : 0;
-    // A unique pointer keeps its deleter through a reset, which we know if it had an object.
-    const { holds } = this.variables.get(target)!;
-    return isParameter && row.keepsDeleter && holds.length === 1
-      ? this.objects.get(holds[0]!.owned)?.deleter
+  #deleterFor(object: number, { row, variables: [target] }: Step): number | undefined {
+    const { deleter } = row.effect.creates!;
+    if (deleter === "object") return object;
+    if (deleter === "function") return DEFAULT_DELETER;
+    if (!target) return this.usualDeleter;
+    if (this.semantics !== "unique") return this.usualDeleter ? undefined : 0;
+    // A unique pointer keeps its deleter through a reset. We know that deleter if the pointer had an object.
+    return this.usualDeleter && deleter === "kept" && target.holds.length === 1
+      ? this.objects.get(target.holds[0]!.owned)?.deleter
       : undefined;
   }
 
   apply(statement: Statement, row: StatementType): void {
-    const { operands, operands: [first = 0, second = 0], out, inside, times = 1 } = statement;
-    const [target, source] = [this.variables.get(first)!, this.variables.get(second)!];
-    /** Gives the new variable, or else the first operand, what it may hold. */
-    const make = (...holds: Held[]): void => {
-      if (row.makes) this.variables.set(out!, { type: row.makes, holds, inside, times });
-      else target.holds = holds;
-    };
-    const raw = operands[operandsOf(row).findIndex(({ type }) => type === "object")];
-    if (this.#semantics === "value" && !row.expected) {
-      const variables = operandsOf(row).flatMap(({ type }, index) =>
-        type === "number" ? [] : this.variables.get(operands[index]!) ?? []
-      );
-      for (const { object } of variables.flatMap(({ holds }) => holds)) {
+    const step = this.stepOf(statement, row);
+    if (this.semantics === "value" && !row.expected) {
+      for (const { object } of step.variables.flatMap(({ holds }) => holds)) {
         if (object) this.objects.get(object)!.copied = true;
       }
     }
-    switch (row.effect) {
-      case "adopt":
-        return make(this.create(statement, row));
-      case "create":
-        this.create(statement, row);
-        break;
-      case "delete":
-        this.objects.get(first)!.loose = false;
-        break;
-      case "adopt existing":
-        if (this.#semantics !== "observer") {
-          Object.assign(this.objects.get(first)!, {
-            loose: false,
-            deleter: this.#deleterFor(first, 0, row),
-          });
-        }
-        return make({ object: first, owned: first });
-      case "attach":
-      case "share":
-        if (row.effect === "attach") this.objects.get(raw!)!.detached--;
-        return make({ object: raw!, owned: raw! });
-      case "add share":
-      case "release share": {
-        const object = this.objects.get(raw ?? target.holds[0]!.object);
-        if (object) object.detached += row.effect === "add share" ? 1 : -1;
-        break;
-      }
-      case "empty":
-        return make(row.makes === "Weak" ? EMPTY_WEAK : NOTHING);
-      case "copy":
-      case "move":
-      case "static cast":
-      case "dynamic cast": {
-        const fails = row.effect === "dynamic cast" &&
-          !this.objects.get(target.holds[0]!.object)?.derived;
-        make(...fails ? [NOTHING] : target.holds);
-        if (row.effect === "move" || row.moves) target.holds = anyOf(NOTHING, ...target.holds);
-        break;
-      }
-      case "alias":
-        make({ object: second, owned: target.holds[0]!.owned });
-        if (row.moves) target.holds = anyOf(NOTHING, ...target.holds);
-        break;
-      case "lock": {
-        const { least, most } = this.ownersOf(target.holds[0]!.owned);
-        return make(
-          ...least > 0 ? target.holds : most > 0 ? [NOTHING, ...target.holds] : [NOTHING],
-        );
-      }
-      case "assign":
-        target.holds = source.holds;
-        break;
-      case "move assign":
-        // So a move to itself may leave it empty, as the standard allows of any class.
-        [target.holds, source.holds] = [
-          source.holds,
-          anyOf(NOTHING, ...source.holds, ...target.holds),
-        ];
-        return;
-      case "reset":
-        target.holds = [target.type === "Weak" ? EMPTY_WEAK : NOTHING];
-        break;
-      case "replace":
-        target.holds = [this.create(statement, row)];
-        break;
-      case "swap":
-        [target.holds, source.holds] = [source.holds, target.holds];
-        return;
-      case "surrender":
-      case "detach": {
-        const object = this.objects.get(target.holds[0]!.object);
-        if (object && row.effect === "detach") object.detached++;
-        else if (object) object.loose = true;
-        target.holds = [NOTHING];
-        break;
-      }
-      case "release":
-        this.variables.delete(first);
-        break;
-    }
+    row.effect.apply(step);
   }
 }

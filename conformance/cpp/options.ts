@@ -1,4 +1,5 @@
 /** What a user can say about a header, beside its path. */
+import type { KindFlag } from "../kind.ts";
 import { UsageError } from "../../sandbox/usage_error.ts";
 
 /** The options for a C++ header. An adapter header needs none of the names. */
@@ -29,23 +30,13 @@ export interface HeaderOptions {
   schedule?: string;
 }
 
-interface HeaderFlag {
-  option: keyof HeaderOptions;
-  value: string;
-  help: string;
-  short?: string;
-  multiple?: true;
-  /** What a valid value matches, and that in words. */
-  takes?: [RegExp, string];
-}
-
-const TEMPLATE: HeaderFlag["takes"] = [/^(::)?\w+(::\w+)*$/, "a name such as my::Ref, with no <T>"];
-const CLASS: HeaderFlag["takes"] = [
+const TEMPLATE: KindFlag["takes"] = [/^(::)?\w+(::\w+)*$/, "a name such as my::Ref, with no <T>"];
+const CLASS: KindFlag["takes"] = [
   /^[\w:]+(<[\w:<>,*&()[\] -]*>)?(::\w+)*$/,
   "a name such as my::Ref or my::Buffer<int>",
 ];
 
-export const HEADER_FLAGS: Record<string, HeaderFlag> = {
+export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptions }> = {
   "type": {
     option: "type",
     value: "NAME",
@@ -127,45 +118,18 @@ export const HEADER_FLAGS: Record<string, HeaderFlag> = {
 
 export const HEADER_ENDING = /\.(h|hh|hpp|hxx)$/i;
 
-const valuesOf = (options: HeaderOptions, { option }: HeaderFlag): string[] =>
-  [options[option] ?? []].flat().map(String).filter(Boolean);
-
-/** The options for a header, from wherever `valueOf` finds them. */
-export function headerOptions(
-  valueOf: (flag: string, about: HeaderFlag) => unknown,
-): HeaderOptions {
-  return Object.fromEntries(
-    Object.entries(HEADER_FLAGS).map(([flag, about]) => [about.option, valueOf(flag, about)]),
-  );
-}
-
-/** The same as the words of a command line. */
-export function headerArguments(options: HeaderOptions): string[] {
-  return Object.entries(HEADER_FLAGS).flatMap(([flag, about]) =>
-    valuesOf(options, about).flatMap((
-      value,
-    ) => [about.short ? `-${about.short}` : `--${flag}`, value])
-  );
-}
-
-export function validateHeaderOptions(names: readonly string[], options: HeaderOptions): void {
-  for (const [flag, about] of Object.entries(HEADER_FLAGS)) {
-    const [valid, what] = about.takes ?? [/./];
-    const said = about.short ? `-${about.short}` : `--${flag}`;
-    for (const value of valuesOf(options, about)) {
-      if (
-        !names.some((name) =>
-          HEADER_ENDING.test(name) || (name.startsWith("cpp-") && /^(sched|pre)/.test(flag))
-        )
-      ) {
-        throw new UsageError(
-          `${said} is for a C++ header, whose name ends in .h, .hh, .hpp or .hxx`,
-        );
-      }
-      if (!valid.test(value)) {
-        throw new UsageError(`${said} takes ${what}, and was given "${value}"`);
-      }
-    }
+export function validateHeaderOptions(sources: readonly string[], options: HeaderOptions): void {
+  const isForThreads = (flag: string): boolean => /^(sched|pre)/.test(flag);
+  for (const [flag, { option, short }] of Object.entries(HEADER_FLAGS)) {
+    const applies = sources.some((name) =>
+      HEADER_ENDING.test(name) || (name.startsWith("cpp-") && isForThreads(flag))
+    );
+    if (applies || !String(options[option] ?? "")) continue;
+    throw new UsageError(
+      `${
+        short ? `-${short}` : `--${flag}`
+      } is for a C++ header, whose name ends in .h, .hh, .hpp or .hxx`,
+    );
   }
   if (options.observer && (options.type || options.weak || options.make)) {
     throw new UsageError("--observer names the class itself, so it goes with --base alone");

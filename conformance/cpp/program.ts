@@ -1,44 +1,21 @@
 import { type Driver, type Event, ProgramEnded, StatementThrew } from "./driver/driver.ts";
-import type { Form } from "./build/forms.ts";
+import { CppViolation, type Evidence } from "./evidence.ts";
+import { formOf } from "./forms/mod.ts";
+import { CppModel } from "./model.ts";
+import { DESTRUCTORS } from "./statements/common.ts";
+import * as effects from "./statements/effects.ts";
 import { ADDS_SHARE, TAKES_SHARE_BACK } from "./statements/intrusive.ts";
-import { operandsOf, type Statement, type StatementType } from "./statements/statement.ts";
-import { CppModel, overwrites } from "./model.ts";
-import { findLeak, type Leak, REPEATS } from "./storage.ts";
-import type { ThreadFailure } from "./threads/run.ts";
-import { ViolationError } from "../../scenarios/support/violation.ts";
-
-/** A statement with what a stand-alone program needs to know of it. */
-export interface CheckedStatement extends Statement {
-  /** The values that are right, if the model knows. */
-  expected?: number[];
-  /** Which of several right values it gave. */
-  chose?: number;
-  threw?: true;
-  /** For each object that it reaches into, a variable that points to it. */
-  paths?: Record<number, number>;
-}
-
-/** What a stand-alone program needs to show a failure, beside the statements that ran. */
-export interface Evidence {
-  /** The value that one of an object's counters should have. */
-  counter?: { object: number; name: "destroyed" | "deleterOf"; value: number };
-  /** Set if the fault shows only when the statements are repeated. */
-  leak?: Leak;
-  /** The form whose driver ran them, if it is not the main one. */
-  form?: Form["name"];
-  /** A row that does not compile. */
-  brokenRow?: number;
-  threads?: ThreadFailure;
-}
-
-export class CppViolation extends ViolationError {
-  constructor(expected: string, happened: string, override readonly evidence: Evidence = {}) {
-    super(expected, happened);
-  }
-}
+import {
+  isRead,
+  object as itsObject,
+  overwrites,
+  type Statement,
+  type StatementType,
+} from "./statements/statement.ts";
+import { findLeak, REPEATS } from "./storage.ts";
 
 export interface ProgramOptions {
-  /** What the program is about, to follow "in" in a message. */
+  /** What the program is about. A message says "expected X, in SUBJECT". */
   subject?: string;
   /** Whether to look at the operands of each statement afterwards, with every observer. */
   observe?: boolean;
@@ -47,12 +24,6 @@ export interface ProgramOptions {
   /** For an observer, has `finish` delete the objects before it ends the variables. */
   objectsFirst?: boolean;
 }
-
-export const DESTRUCTORS = {
-  Ptr: "destructor",
-  DerivedPtr: "destructor for Derived",
-  Weak: "weak destructor",
-};
 
 /**
  * One C++ program in a fresh process, checked against the model as it runs. A statement that the
@@ -66,7 +37,7 @@ export class CppProgram {
   #lastObject = 0;
   #depth = 0;
   #created = false;
-  /** What happened to objects during the running statement, unless a body had to hear it at once. */
+  /** The objects that the running statement has destroyed, apart from those that `onDestroy` waits for. */
   #events: [object: number, deleter: number][] = [];
   /** The statements that read one variable. */
   readonly #readers: StatementType[];
@@ -75,8 +46,8 @@ export class CppProgram {
   constructor(readonly driver: Driver, readonly options: ProgramOptions = {}) {
     this.model = new CppModel(driver.build);
     this.#readers = driver.rows.filter((row) =>
-      row.effect === "none" && row.expected && !row.byName && row.name !== "contents" &&
-      operandsOf(row).length === 1
+      isRead(row) && !row.byName && row.name !== "contents" &&
+      row.operands.length === 1
     );
     driver.restart((event, object, deleter) => this.#hear(event, object, deleter));
   }
@@ -90,19 +61,19 @@ export class CppProgram {
     const row = this.driver.typeOf(name);
     if (row === undefined || operands.includes(undefined)) return undefined;
     const given = operands as number[];
-    const numbered = row.creates ? [...given, ++this.#lastObject] : given;
-    const out = row.makes && this.#lastVariable + 1;
+    const numbered = row.effect.creates ? [...given, ++this.#lastObject] : given;
+    const out = row.makes ? this.#lastVariable + 1 : undefined;
     if (out) this.#lastVariable += more.times ?? 1;
     if (!this.runStatement({ name, operands: numbered, out, ...more })) return undefined;
     if (this.options.observe ?? true) {
-      const variables = given.filter((_, index) => operandsOf(row)[index]!.type !== "object");
-      if (!row.expected || row.effect !== "none") {
+      const variables = given.filter((_, index) => row.operands[index]!.type !== "object");
+      if (!isRead(row)) {
         for (const each of new Set([...variables, out])) {
           this.observe(each);
         }
       }
     }
-    return row.effect === "create" ? numbered[0] : out;
+    return row.effect === effects.create ? numbered[0] : out;
   }
 
   /** The object that a variable points to. */
@@ -116,9 +87,9 @@ export class CppProgram {
     if (type === undefined) return;
     if (holds!.length > 1) this.run("contents", [variable]);
     // Most statements are these, so they go in one batch.
-    const reads = this.#readers.flatMap((row): CheckedStatement[] => {
+    const reads = this.#readers.flatMap((row): Statement[] => {
       const statement = { name: row.name, operands: [variable!] };
-      if (operandsOf(row)[0]!.type !== type || !this.model.allows(statement, row)) return [];
+      if (row.operands[0]!.type !== type || !this.model.allows(statement, row)) return [];
       return [{
         ...statement,
         paths: this.#pathsFor(statement),
@@ -141,7 +112,7 @@ export class CppProgram {
 
   release(variable: number | undefined): void {
     const { type, times } = this.model.variables.get(variable!) ?? {};
-    if (type) this.run(DESTRUCTORS[type], [variable], times! > 1 ? { times } : {});
+    if (type) this.run(DESTRUCTORS[type]!, [variable], times! > 1 ? { times } : {});
   }
 
   /** Gives `object` a share that no pointer holds, as a COM function does before it returns one. */
@@ -150,15 +121,9 @@ export class CppProgram {
     const owner = this.model.variables.keys().find((variable) =>
       this.objectOf(variable) === object
     );
+    const detach = this.driver.typeOf("detach()") ? "detach()" : "Detach()";
     if (add) this.run(add, [object]);
-    else {this.run(this.driver.typeOf("detach()") ? "detach()" : "Detach()", [
-        this.run("copy constructor", [owner]),
-      ]);}
-  }
-
-  /** Whether the class is one whose objects we cannot see. */
-  get #isOpaque(): boolean {
-    return this.driver.build.form.name === "class";
+    else this.run(detach, [this.run("copy constructor", [owner])]);
   }
 
   /** Has the destructor of `object` run `body`. */
@@ -169,12 +134,14 @@ export class CppProgram {
   }
 
   /** Returns whether the statement ran to its end. Throws a `ViolationError` if a rule is broken. */
-  runStatement(statement: CheckedStatement): boolean {
+  runStatement(statement: Statement): boolean {
     const row = this.driver.typeOf(statement.name);
-    if (row?.creates) this.#lastObject = Math.max(this.#lastObject, statement.operands.at(-1)!);
+    if (row?.effect.creates) {
+      this.#lastObject = Math.max(this.#lastObject, statement.operands.at(-1)!);
+    }
     const before = this.model;
     if (!row || !before.allows(statement, row)) return false;
-    const after = row.effect === "none" ? before : before.clone();
+    const after = row.effect === effects.none ? before : before.clone();
     after.apply(statement, row);
     if (!this.options.selfDestroying && this.#destroysItsTarget(statement, row, after)) {
       return false;
@@ -182,7 +149,7 @@ export class CppProgram {
     if (this.#outlivesItsDeleter(statement, row, after)) return false;
     statement.paths = this.#pathsFor(statement);
     statement.expected = this.#rightValues(statement, row);
-    if (this.#depth === 0 && row.effect !== "none") this.#doing = row.name;
+    if (this.#depth === 0 && row.effect !== effects.none) this.#doing = row.name;
 
     this.model = after;
     let value: number | undefined;
@@ -194,10 +161,12 @@ export class CppProgram {
     } finally {
       this.#depth--;
     }
-    if (row.writes && this.#events.length > 0) this.#checkOtherCopy(before, statement);
+    if (row.effect === effects.write && this.#events.length > 0) {
+      this.#checkOtherCopy(before, statement);
+    }
     this.#takeEvents();
     if (value !== undefined && statement.expected) this.#checkValue(statement, value);
-    if (this.#depth === 0 && !this.#isOpaque) this.#checkObjects();
+    if (this.#depth === 0 && formOf(this.driver.build).seesObjects) this.#checkObjects();
     return value !== undefined;
   }
 
@@ -222,7 +191,8 @@ export class CppProgram {
   /** If the program has ended all that it made, repeats it to see whether it leaks. */
   checkStorage(repeats: readonly number[]): void {
     const isClean = this.model.variables.size === 0 &&
-      (this.#isOpaque || this.model.objects.values().every(({ destroyed }) => destroyed > 0));
+      (!formOf(this.driver.build).seesObjects ||
+        this.model.objects.values().every(({ destroyed }) => destroyed > 0));
     const found = isClean && findLeak(this.driver, repeats);
     if (found) this.#fail(found.expected, found.happened, { leak: found.leak });
   }
@@ -236,7 +206,7 @@ export class CppProgram {
     });
   }
 
-  /** After a write that left no object with the old number, sees whether another copy has changed too. */
+  /** A write has left no object with the old number. If there was another copy, the write changed that copy too. */
   #checkOtherCopy(before: CppModel, { operands: [writer] }: Statement): void {
     const { object } = before.contentsOf(writer!);
     const other = before.variables.entries().find(([variable, { type, holds }]) =>
@@ -252,14 +222,14 @@ export class CppProgram {
   }
 
   #destroysItsTarget({ operands }: Statement, row: StatementType, after: CppModel): boolean {
-    const changesFirst = overwrites(row) || (row.moves && row.makes);
+    const changesFirst = overwrites(row) || (row.effect.moves && row.makes);
     const holder = changesFirst && this.model.variables.get(operands[0]!)!.inside;
     return !!holder && after.dying().has(holder);
   }
 
   /** In `a = std::move(a->next)`, `std::unique_ptr` itself reads the deleter of `next` after freeing it. */
   #outlivesItsDeleter({ operands }: Statement, row: StatementType, after: CppModel): boolean {
-    if (this.driver.build.form.name !== "deleter" || row.effect !== "move assign") return false;
+    if (!formOf(this.driver.build).hasDeleter || row.effect !== effects.moveAssign) return false;
     return after.dying().has(this.model.variables.get(operands[1]!)!.inside!);
   }
 
@@ -289,7 +259,7 @@ export class CppProgram {
   /** Goes on after an exception that the statement may throw, with its effect undone. */
   #recover(
     error: unknown,
-    statement: CheckedStatement,
+    statement: Statement,
     row: StatementType,
     before: CppModel,
   ): void {
@@ -297,23 +267,16 @@ export class CppProgram {
       this.#fail(`${row.name} to return`, error.message);
     }
     if (!(error instanceof StatementThrew)) throw error;
-    const mayRefuse = row.refusesExpired &&
-      before.ownersOf(before.contentsOf(statement.operands[0]!).owned).least === 0;
+    const step = before.stepOf(statement, row);
+    const mayRefuse = row.effect.mayThrow?.(step);
     if (!error.injected && !mayRefuse) this.#fail(`${row.name} to return`, error.message);
     statement.threw = true;
     this.model = before;
-    if (this.#created) before.create(statement, row);
+    if (this.#created) before.create(step);
     // The standard leaves the target as it was, but an empty one is safe too.
-    const operands = operandsOf(row).map((_, index) =>
-      before.variables.get(statement.operands[index]!)
-    );
-    const changed = row.effect.startsWith("move")
-      ? operands
-      : row.makes
-      ? []
-      : operands.slice(0, 1);
+    const changed = row.effect.moves ? step.variables : row.makes ? [] : step.variables.slice(0, 1);
     for (const variable of changed) {
-      if (variable && variable.holds[0]!.object) {
+      if (variable.holds[0]!.object) {
         variable.holds = [...variable.holds, { object: 0, owned: 0 }];
       }
     }
@@ -382,10 +345,10 @@ export class CppProgram {
     }
   }
 
-  #checkValue(statement: CheckedStatement, value: number): void {
+  #checkValue(statement: Statement, value: number): void {
     const { name, operands, expected } = statement;
     if (!expected!.includes(value)) {
-      const isObject = this.driver.typeOf(name)!.givesObject;
+      const isObject = this.driver.typeOf(name)!.expected === itsObject;
       const say = (each: number): string =>
         !isObject ? String(each) : each === 0 ? "null" : `object ${each}`;
       const what = name === "contents" ? "the pointer to hold" : `${name} to give`;

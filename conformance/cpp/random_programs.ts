@@ -1,7 +1,6 @@
 /** Generated programs over all that a C++ pointer offers. The operands are picked as the program runs. */
-import type { DriverBuild } from "./driver/driver.ts";
-import { offeredRows } from "./driver/driver.ts";
-import { operandsOf } from "./statements/statement.ts";
+import { type DriverBuild, offeredRows } from "./driver/build.ts";
+import { isRead } from "./statements/statement.ts";
 import { type CppContext, runProgram } from "./scenarios/states.ts";
 import { type Choice, pick } from "../programs/step.ts";
 
@@ -18,9 +17,7 @@ const FREQUENT = [
 export function cppKinds(build: DriverBuild): string[] {
   // The reads are left out, since they run after every statement anyway.
   const names = [...offeredRows(build).values()]
-    .filter(({ byName, effect, expected }) => !byName && !(effect === "none" && expected)).map((
-      { name },
-    ) => name);
+    .filter((row) => !row.byName && !isRead(row)).map(({ name }) => name);
   const frequent = Array(Math.ceil(names.length / 14)).fill(FREQUENT).flat();
   return ["adopt", ...names, ...frequent].filter((name) => names.includes(name));
 }
@@ -33,7 +30,7 @@ export function runChoices(context: CppContext, choices: readonly Choice[]): voi
         number
       );
       const row = program.driver.typeOf(name)!;
-      const operands = operandsOf(row).filter(({ type }) => type !== "number").map(
+      const operands = row.operands.filter(({ type }) => type !== "number").map(
         ({ type }, index) => {
           const choices = type === "object"
             ? alive

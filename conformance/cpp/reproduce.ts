@@ -1,33 +1,34 @@
 /** Turns a failure into something that a C++ programmer can act on: a line of the header, and a program. */
 import { type Driver, ProgramEnded } from "./driver/driver.ts";
 import { linesIn } from "./driver/sanitizer_report.ts";
-import { statementsFor } from "./statements/mod.ts";
-import { operandsOf, type StatementType } from "./statements/statement.ts";
+import { CppViolation, type Evidence } from "./evidence.ts";
+import { statementsFor } from "./forms/mod.ts";
+import { isRead, type Statement, type StatementType } from "./statements/statement.ts";
 import { REPEATS } from "./storage.ts";
 import type { ExplorerBuild } from "./threads/build.ts";
 import { printThreads } from "./print/threads.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
-import { type CheckedStatement, CppProgram, CppViolation, type Evidence } from "./program.ts";
+import { CppProgram } from "./program.ts";
 import type { RunResult } from "../outcome.ts";
 import { printProgram, type StandAlone } from "./print/program.ts";
 import { reduce } from "../programs/reduce.ts";
 
 interface Failure {
   /** The statements that ran, up to the one that failed. */
-  statements: CheckedStatement[];
+  statements: Statement[];
   violation: CppViolation;
   ended: ProgramEnded | undefined;
 }
 
 /** A longer program is no help to read. */
 const MOST_STATEMENTS = 40;
-/** One fault fails many scenarios, so their programs share this time for shrinking. Each gets the least. */
+/** One fault fails many scenarios, so they share one budget for shrinking. Once it is used up, each still gets `least`. */
 const SHRINK_MS = { shared: 1500, least: 100 };
 let shrunkMs = 0;
 
 /** Runs `body` as a program, and gives its failure if it has one. */
 function failureOf(driver: Driver, body: (program: CppProgram) => void): Failure | undefined {
-  // Only for a unique pointer is it a rule that it may destroy itself.
+  // Only a unique pointer must survive a statement that destroys the pointer itself.
   const program = new CppProgram(driver, {
     observe: false,
     selfDestroying: driver.build.copying === "none",
@@ -45,7 +46,7 @@ function failureOf(driver: Driver, body: (program: CppProgram) => void): Failure
 
 function replay(
   driver: Driver,
-  statements: readonly CheckedStatement[],
+  statements: readonly Statement[],
   repeats: readonly number[],
 ): Failure | undefined {
   return failureOf(driver, (program) => {
@@ -59,8 +60,8 @@ function replay(
   });
 }
 
-/** Failures are of one kind if they differ only in numbers and in the statement that they follow. */
-function kindOf({ violation, ended }: Failure): string {
+/** Two failures have the same symptom if they differ only in numbers and in the statement that they follow. */
+function symptomOf({ violation, ended }: Failure): string {
   return ended?.message ?? violation.expected.replace(/\d+| after .*/g, "");
 }
 
@@ -73,16 +74,15 @@ async function shrink(
 ): Promise<Failure> {
   const start = performance.now();
   const ms = Math.max(SHRINK_MS.least, SHRINK_MS.shared * timeScale - shrunkMs);
-  const attempt = (statements: CheckedStatement[]): CheckedStatement[] | undefined => {
+  const attempt = (statements: Statement[]): Statement[] | undefined => {
     const shorter = replay(driver, statements, repeats);
-    if (!shorter || kindOf(shorter) !== kindOf(failure)) return undefined;
+    if (!shorter || symptomOf(shorter) !== symptomOf(failure)) return undefined;
     failure = shorter;
     return shorter.statements.length < statements.length ? shorter.statements : statements;
   };
   // Most statements only look, and usually only the last of those matters.
-  const looks = ({ name }: CheckedStatement): boolean =>
-    name !== "contents" && !!driver.typeOf(name)!.expected &&
-    driver.typeOf(name)!.effect === "none";
+  const looks = ({ name }: Statement): boolean =>
+    name !== "contents" && isRead(driver.typeOf(name)!);
   const lastLook = failure.statements.findLast(looks);
   attempt(failure.statements.filter((statement) => !looks(statement))) ||
     attempt(failure.statements.filter((statement) => !looks(statement) || statement === lastLook));
@@ -136,22 +136,22 @@ async function fromTrace(
 /** A program that uses a member that does not compile. */
 function usingBrokenRow(driver: Driver, index: number): StandAlone {
   const row = statementsFor(driver.build.form)[index]!;
-  const statements: CheckedStatement[] = [];
+  const statements: Statement[] = [];
   const add = (name: string, ...operands: number[]): number =>
     statements.push({ name, operands, out: statements.length + 1 });
-  const operands = operandsOf(row).map(({ type }) => {
+  const operands = row.operands.map(({ type }) => {
     const number = statements.length + 1;
     if (type === "number") return number;
     if (type === "object") return add("adopt", number);
     const owner = add(type === "DerivedPtr" ? "pointer to Derived" : "adopt", number);
     return type === "Weak" ? add("weak pointer", owner) : owner;
   });
-  statements.push({ name: row.name, operands, out: row.makes && statements.length + 1 });
+  statements.push({ name: row.name, operands, out: row.makes ? statements.length + 1 : undefined });
   const rowOf = (name: string): StatementType => name === row.name ? row : driver.typeOf(name)!;
   return printProgram(driver.build, rowOf, statements, {});
 }
 
-/** `result`, whose violation has just happened, with its place in the header and if asked for a program. */
+/** Adds the line of the header to a failure that has just happened, and a stand-alone program if one is `wanted`. */
 export async function explainFailure(
   driver: Driver,
   explorer: ExplorerBuild | undefined,
@@ -161,13 +161,17 @@ export async function explainFailure(
 ): Promise<RunResult> {
   const evidence: Evidence = result.evidence ?? {};
   const { threads, brokenRow } = evidence;
-  const { at, freedAt } = threads
+  const { at, freedAt, allocatedAt } = threads
     ? linesIn(threads.log, explorer!.binary)
-    : linesIn(driver.ended?.log ?? "", driver.build.binary);
-  const places = [at && ` at ${at}`, freedAt && `; it was freed at ${freedAt}`].filter(Boolean)
+    : linesIn(driver.ended?.log ?? (evidence.leak ? driver.launch.log() : ""), driver.build.binary);
+  const places = [
+    at && ` at ${at}`,
+    freedAt && `; it was freed at ${freedAt}`,
+    allocatedAt && `; it was allocated at ${allocatedAt}`,
+  ].filter(Boolean)
     .join("");
   const violation = { ...result.violation!, happened: result.violation!.happened + places };
-  const located = { ...result, violation, location: at ?? freedAt };
+  const located = { ...result, violation, location: at ?? freedAt ?? allocatedAt };
   if (wanted === "location") return located;
   if (threads) return { ...located, ...printThreads(driver.build, explorer!, threads) };
   if (brokenRow !== undefined) return { ...located, ...usingBrokenRow(driver, brokenRow) };

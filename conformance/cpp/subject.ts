@@ -6,7 +6,8 @@ import type { Subject } from "../subject.ts";
 import type { CppBuild } from "./build/mod.ts";
 import { Driver } from "./driver/driver.ts";
 import { cppImplementation } from "./implementation.ts";
-import type { Evidence } from "./program.ts";
+import type { Evidence } from "./evidence.ts";
+import { formOf } from "./forms/mod.ts";
 import { runChoices } from "./random_programs.ts";
 import { explainFailure } from "./reproduce.ts";
 import { CPP_TOPICS } from "./scenarios/mod.ts";
@@ -18,21 +19,19 @@ export interface CppShape extends Shape {
 
 /** Whether the scenarios of the contract run on the class. It must own an object that we can see. */
 export function meetsContract({ drivers: [main] }: CppBuild): boolean {
-  return main!.form.name !== "class" && main!.form.name !== "observer";
+  return formOf(main!).meetsContract;
 }
 
-export function cppSubject(build: CppBuild): Subject {
-  const driver = new Driver(build.drivers[0]!, true);
+export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
+  const driver = new Driver(build.drivers[0]!, timeScale, true);
   const drivers = new Map([[driver.build.form.name, driver]]);
-  const driverFor: CppContext["driverFor"] = (form) => {
-    if (!drivers.has(form)) {
-      drivers.set(
-        form,
-        new Driver(build.drivers.find((each) => each.form.name === form)!),
-      );
-    }
-    drivers.get(form)!.hangMs = driver.hangMs;
-    return drivers.get(form)!;
+  const driverFor: CppContext["driverFor"] = (name) => {
+    const other = drivers.getOrInsertComputed(
+      name,
+      () => new Driver(build.drivers.find(({ form }) => form.name === name)!, timeScale),
+    );
+    other.hangMs = driver.hangMs;
+    return other;
   };
   const { impl, adapter } = cppImplementation(build.name, driver);
   const handles = handleSubject(impl);

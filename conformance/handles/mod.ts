@@ -20,6 +20,9 @@ import { containerKinds, containerLines } from "./containers.ts";
 import { generate, kindsFor, themesFor } from "./generate.ts";
 import { HELPER_NAMES } from "./helpers.ts";
 import { overlapKinds, overlapLines } from "./overlap.ts";
+import { template } from "./template.ts";
+import { DISPOSALS } from "../../impls/contract.ts";
+import { oneOf } from "../nearest.ts";
 import { handleProfile } from "./validate.ts";
 
 function familiesFor(profile: Profile): Family[] {
@@ -52,6 +55,20 @@ function familiesFor(profile: Profile): Family[] {
 export const handles: Kind = {
   ...modules,
   semantics: ALL,
+  templates: {
+    flags: {
+      disposal: {
+        value: "KIND",
+        help: `when a resource goes: ${DISPOSALS.join(", ")} (immediate)`,
+      },
+      keyed: { help: "add acquire, for one resource under each key" },
+    },
+    write(name, valueOf) {
+      const disposal = oneOf("disposal", valueOf("disposal") ?? "immediate", DISPOSALS);
+      const design = disposal === "async" ? "async-shared" : "intrusive";
+      return [template(name, disposal, valueOf("keyed") !== undefined), design];
+    },
+  },
   profileOf: handleProfile,
   topics,
   familiesFor,

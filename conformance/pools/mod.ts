@@ -18,6 +18,7 @@ import { poolHazards } from "./hazards.ts";
 import { poolKinds, printSchedule, scheduleOf, TIMED_KINDS } from "./programs.ts";
 import { poolScenarios } from "./scenarios.ts";
 import { settingRules } from "./settings_rules.ts";
+import { poolTemplate } from "./template.ts";
 import { poolOperations, poolSettings } from "./validate.ts";
 
 function family(profile: Profile, isTimed: boolean): Family {
@@ -46,6 +47,11 @@ function family(profile: Profile, isTimed: boolean): Family {
 export const pools: Kind = {
   ...modules,
   semantics: ["pool"],
+  templates: {
+    flags: { pool: { help: "write a pool with a limit, in place of a pointer" } },
+    askedBy: "pool",
+    write: (name) => [poolTemplate(name), "async-pool"],
+  },
   profileOf: (shape) => ({
     ...declarationsOf(shape),
     disposal: "async",

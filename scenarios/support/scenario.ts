@@ -42,8 +42,6 @@ export interface Scenario<C extends Context = Context> {
   readonly upTo?: number;
   /** The size at which the common faults show. Even a check that has to be short goes this far. */
   readonly atLeast?: number;
-  /** In place of `atLeast`, for the runtimes that need more. */
-  readonly atLeastIn?: Readonly<Record<string, number>>;
   /** Set if it runs a process that has limits of its own, so that ours on time do not apply. */
   readonly limitsItself?: true;
   run(context: C): Steps<void> | undefined;

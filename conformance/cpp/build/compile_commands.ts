@@ -3,7 +3,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve, sep } from "node:path";
 import * as v from "valibot";
 import { splitWords } from "../../../sandbox/shell_words.ts";
-import { LoadError } from "../../validate.ts";
+import { LoadError } from "../../load_error.ts";
 
 const Entries = v.array(v.object({
   directory: v.string(),

@@ -3,9 +3,11 @@ import { existsSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
 import { splitWords } from "../../../sandbox/shell_words.ts";
+import { UsageError } from "../../../sandbox/usage_error.ts";
 import type { LoadOptions } from "../../kind.ts";
+import type { HeaderOptions } from "../options.ts";
 import { PATH_FLAG, projectFlags } from "./compile_commands.ts";
-import { LoadError } from "../../validate.ts";
+import { LoadError } from "../../load_error.ts";
 
 export interface Compiler {
   /** The program, with any words that `CXX` has after it. */
@@ -30,12 +32,12 @@ function wordsOf(variable: string): string[] {
   return splitWords(allowed && Deno.env.get(variable) || "").filter(isNotSanitizer);
 }
 
-/** The flags, with the old copy of each folder that `relocate` moves in front. */
+/** All the user's flags. For an old version, the old copy of each folder of headers is searched first. */
 function flagsFor(
   path: string | undefined,
-  { cwd, header = {}, relocate }: CompilerOptions,
+  { cwd, flags: given, relocate }: CompilerOptions,
 ): string[] {
-  const { buildPath, includeDirs = [], defines = [], std } = header;
+  const { buildPath, includeDirs = [], defines = [], std }: HeaderOptions = given ?? {};
   const missing = includeDirs.find((folder) => !existsSync(resolve(cwd, folder)));
   if (missing) throw new LoadError(`-I names ${missing}, and there is no such folder`);
   const flags = [
@@ -55,7 +57,7 @@ function flagsFor(
   return [...relocated, ...flags];
 }
 
-type CompilerOptions = Pick<LoadOptions, "cwd" | "scratch" | "header" | "relocate">;
+type CompilerOptions = Pick<LoadOptions, "cwd" | "scratch" | "flags" | "relocate">;
 
 /** The compiler for the header at `path`. Throws {@linkcode LoadError} if there is none. */
 export async function findCompiler(options: CompilerOptions, path?: string): Promise<Compiler> {
@@ -80,10 +82,10 @@ export async function findCompiler(options: CompilerOptions, path?: string): Pro
   throw new LoadError(`${cause}; on Debian, run: apt-get install g++`);
 }
 
-/** The same without the user's flags that would hide a fault, or the line at which it happened. */
+/** The compiler without the user's flags that would hide a fault, or the line at which it happened. */
 export function forChecking(compiler: Compiler): Compiler {
   const hides =
-    /^-(O|s$|g(\d|gdb|dwarf|split|line|z|$)|flto|fomit-frame|f(file|debug)-(prefix-map|compilation-dir)|Wl,(-s|--strip-\w+)$)/;
+    /^-(DNDEBUG(=|$)|O|s$|g(\d|gdb|dwarf|split|line|z|$)|flto|fomit-frame|f(file|debug)-(prefix-map|compilation-dir)|Wl,(-s|--strip-\w+)$)/;
   const kept = (flags: string[]): string[] => flags.filter((flag) => !hides.test(flag));
   return { ...compiler, flags: kept(compiler.flags), linkFlags: kept(compiler.linkFlags) };
 }
@@ -102,16 +104,32 @@ export function argumentsFor(
   ];
 }
 
-export async function compile(
+export interface Compiled {
+  ok: boolean;
+  stdout: string;
+  stderr: string;
+}
+
+export function compile(
   compiler: Compiler,
   flags: readonly string[],
   files: readonly string[],
-): Promise<{ ok: boolean; stdout: string; stderr: string }> {
-  // In English and without colour, because the messages are searched.
-  const args = [...argumentsFor(compiler, flags, files), "-w", "-fdiagnostics-color=never"];
-  const env = { LC_ALL: "C", TMPDIR: compiler.scratch };
-  return (await runTool(compiler.command[0]!, args, { cwd: compiler.cwd, env, detached: true }))!;
+): Promise<Compiled> {
+  return runCompiler(compiler, argumentsFor(compiler, flags, files));
 }
+
+export async function runCompiler(compiler: Compiler, given: readonly string[]): Promise<Compiled> {
+  // In English and without colour, because the messages are searched.
+  const args = [...given, "-w", "-fdiagnostics-color=never"];
+  const env = { LC_ALL: "C", TMPDIR: compiler.scratch };
+  const result =
+    (await runTool(compiler.command[0]!, args, { cwd: compiler.cwd, env, detached: true }))!;
+  if (!result.ok && result.stderr.includes("No space left on device")) throw unfitFolder("is full");
+  return result;
+}
+
+export const unfitFolder = (cause: string): UsageError =>
+  new UsageError(`the temporary folder ${cause}; set TMPDIR to another folder`);
 
 /** The first few lines of a failed build that say what is wrong. */
 export function firstErrors(stderr: string, most: number = 3): string[] {
@@ -128,4 +146,8 @@ export function firstErrors(stderr: string, most: number = 3): string[] {
     )
   );
   return [...new Set(short)].slice(0, most);
+}
+
+export function withErrors(cause: string, stderr: string): LoadError {
+  return new LoadError([`${cause}:`, ...firstErrors(stderr).map((line) => `  ${line}`)].join("\n"));
 }

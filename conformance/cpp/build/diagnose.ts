@@ -1,22 +1,36 @@
 /** Finds out why a header cannot be built, in terms of the user's files and not of our driver. */
-import type { Form } from "./forms.ts";
-import { compile, type Compiler, firstErrors } from "./compiler.ts";
-import { flagsFor, givenClass, type Header } from "./header.ts";
-import { LoadError } from "../../validate.ts";
+import { join } from "node:path";
+import { runTool } from "../../../sandbox/children.ts";
+import { LoadError } from "../../load_error.ts";
+import type { Form } from "../forms/form.ts";
+import { formOf } from "../forms/mod.ts";
+import { compile, type Compiler, unfitFolder, withErrors } from "./compiler.ts";
+import { givenClass } from "./header.ts";
+import type { Workplace } from "./workplace.ts";
 
-export function withErrors(cause: string, stderr: string): LoadError {
-  return new LoadError(
-    [`${cause}:`, ...firstErrors(stderr).map((line) => `  ${line}`)].join("\n"),
-  );
+/** Throws unless this system can run C++ programs from the folder `scratch`. */
+export async function requireSystem(scratch: string): Promise<void> {
+  if (Deno.build.os !== "linux") {
+    throw new LoadError(
+      `C++ is checked only on Linux, and this is ${Deno.build.os}; use a container, a virtual machine or WSL`,
+    );
+  }
+  const script = await Deno.makeTempFile({ dir: scratch }).catch(() => join(scratch, "none"));
+  const hasRoom = await Deno.writeTextFile(script, "#!/bin/sh\n", { mode: 0o700 })
+    .then(() => true, () => false);
+  const runs = hasRoom && (await runTool("test", ["-x", script]))?.ok !== false;
+  await Deno.remove(script).catch(() => {});
+  if (!runs) {
+    throw unfitFolder(hasRoom ? "does not let programs run (is it mounted noexec?)" : "is full");
+  }
 }
 
 /** Throws unless the compiler can link an empty program with `sanitizers` and the user's flags. */
 export async function requireToolchain(
   compiler: Compiler,
   sanitizers: string,
-  folder: string,
 ): Promise<void> {
-  const source = await Deno.makeTempFile({ dir: folder, suffix: ".cpp" });
+  const source = await Deno.makeTempFile({ dir: compiler.scratch, suffix: ".cpp" });
   await Deno.writeTextFile(source, "int main() {}\n");
   const files = [source, "-o", `${source}.out`];
   const plain = await compile(compiler, [], files);
@@ -40,36 +54,24 @@ export async function requireToolchain(
 }
 
 /** Throws if the header does not compile by itself, or lacks a name that `form` has. */
-export async function requireHeader(
-  compiler: Compiler,
-  header: Header,
-  form: Form,
-  folder: string,
-): Promise<void> {
-  const source = await Deno.makeTempFile({ dir: folder, suffix: ".cpp" });
-  const probe = async (code: string): ReturnType<typeof compile> => {
-    await Deno.writeTextFile(source, `${code}\n`);
-    return await compile(compiler, ["-fsyntax-only", ...flagsFor(header)], [source]);
+export async function requireHeader(place: Workplace, form?: Form): Promise<void> {
+  const require = async (code: string, cause: string): Promise<void> => {
+    const { ok, stderr } = await place.compile(code, []);
+    if (!ok) throw withErrors(cause, stderr);
   };
-  const alone = await probe("");
-  if (!alone.ok) throw withErrors("it does not compile", alone.stderr);
-  const given = form.name === "class" ? await probe(givenClass(form).join("\n")) : alone;
-  if (!given.ok) {
-    throw withErrors(
-      form.make ? `${form.make} does not make a ${form.type}` : `${form.type} is not a class`,
-      given.stderr,
-    );
+  await require("", "it does not compile");
+  if (!form) return;
+  const { type, weak, make } = form;
+  if (!formOf({ form }).seesObjects) {
+    const cause = make ? `${make} does not make a ${type}` : `${type} is not a class`;
+    return await require(givenClass(form).join("\n"), cause);
   }
-  for (
-    const type of form.name === "class" || form.name === "deleter" ? [] : [form.type, form.weak]
-  ) {
-    const named = type && await probe(`template <class T> using OwnbenchProbe = ${type};`);
-    if (!named || named.ok) continue;
-    throw withErrors(
+  for (const each of weak ? [type, weak] : [type]) {
+    await require(
+      `struct Deleter; template <class T> using OwnbenchProbe = ${each};`,
       `${
-        type.replace(/^::|<.*/g, "")
+        each.replace(/^::|<.*/g, "")
       } is not a class template that takes one type; an adapter header can give its other arguments`,
-      named.stderr,
     );
   }
 }

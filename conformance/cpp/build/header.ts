@@ -1,7 +1,7 @@
 /** A C++ plug-in, and how its names reach the programs that we build around it. */
-import { join } from "node:path";
 import { COUNTED, includesFor } from "../statements/helpers.ts";
-import type { Form } from "./forms.ts";
+import type { Form } from "../forms/form.ts";
+import { formOf } from "../forms/mod.ts";
 
 /** What a program must know in order to include a header. */
 export interface Header {
@@ -9,11 +9,13 @@ export interface Header {
   /** Its macros, which may have names that we or the standard library use. */
   macros: string[];
   definesMain: boolean;
+  /** Whether the header has a global `operator new` of its own. */
+  definesNew?: boolean;
   /** What it links with, beside `LDFLAGS`. */
   libraries: string[];
 }
 
-/** The flags that put `header` in front of a program. */
+/** The flags that put `header` in front of a program. They go after the user's, whose `-include` comes first. */
 export function flagsFor({ path, definesMain }: Header): string[] {
   return [...definesMain ? ["-Dmain=header_main"] : [], "-include", path];
 }
@@ -31,22 +33,26 @@ export function undefining({ macros, definesMain }: Header, code: string): strin
 /** `type` for objects of the class `object`. */
 export const spelt = (type: string, object: string): string => type.replace(/\bT\b/g, object);
 
-/** The class and its `make`, for the form "class". The user's words must not meet our names or lose their macros. */
-export function givenClass({ name, type, make }: Form): string[] {
-  if (name !== "class") return [];
-  const maker = make ? [`inline Owner make() { return ${make}; }`] : [];
+/**
+ * A class that is given whole, and how to make one. These lines come straight after the header, so
+ * that the user's words keep their macros and do not meet our names.
+ */
+export function givenClass(form: Form): string[] {
+  if (formOf({ form }).seesObjects) return [];
+  const { type, make } = form;
   return [
     ...includesFor(`${type} ${make}`),
     "namespace given_class {",
     `using Owner = ${type};`,
-    ...maker,
+    ...make ? [`inline Owner make() { return ${make}; }`] : [],
     "}",
   ];
 }
 
 /** `code`, after all that tells it which class to use. It is C++11, so that `-std` can be anything. */
 export function withNames(header: Header, form: Form, code: string): string {
-  const { name, type, weak = "Absent", base = "Absent", make } = form;
+  const { type, weak = "Absent", base = "Absent", make } = form;
+  const { seesObjects } = formOf({ form });
   const rest = `#include <cstddef>
 #include <new>
 #include <type_traits>
@@ -54,7 +60,7 @@ export function withNames(header: Header, form: Form, code: string): string {
 
 // A name that namespace ownbench does not declare itself is found through the using-directive.
 namespace ownbench_defaults {
-${name === "class" ? "" : "template <class T> void make();"}
+${seesObjects ? "template <class T> void make();" : ""}
 constexpr bool thread_safe = false;
 }
 namespace ownbench { using namespace ownbench_defaults; }
@@ -64,7 +70,7 @@ struct Absent {};
 struct Deleter;
 ${COUNTED}
 ${make ? "using given_class::make;" : ""}
-template <class T> using Pointer = ${name === "class" ? "given_class::Owner" : type};
+template <class T> using Pointer = ${seesObjects ? type : "given_class::Owner"};
 template <class T> using WeakPointer = ${weak};
 
 // A base may be a class, or a template that takes the class that derives from it.
@@ -79,13 +85,4 @@ constexpr bool baseIsTemplate = decltype(isTemplate<${base.replace(/<T>$/, "")}>
 }
 ${code}`;
   return [...givenClass(form), ...undefining(header, rest), rest].join("\n");
-}
-
-/** A new folder in `scratch` with `files` in it. */
-export async function buildFolder(scratch: string, files: Record<string, string>): Promise<string> {
-  const folder = await Deno.makeTempDir({ dir: scratch, prefix: "build-" });
-  for (const [name, text] of Object.entries(files)) {
-    await Deno.writeTextFile(join(folder, name), text);
-  }
-  return folder;
 }

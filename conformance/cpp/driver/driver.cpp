@@ -1,36 +1,31 @@
-// The fixed part of the driver: a process that runs statements on a class, as driver.ts asks.
-// It forks a fresh copy of itself for each program, so a crash or a leak reaches no other.
-// Usage: driver            prints what the class offers, as JSON
-//        driver FOLDER     makes the FIFOs "commands" and "replies" there
-//        driver FOLDER -   serves them, and writes what the class prints to "log"
+// The fixed part of the driver: a process that runs statements on a class, as driver.ts asks over
+// the FIFOs "commands" and "replies". Each program gets a fresh process, so a crash or a leak reaches no other.
+#include "leaks.h"
 #include "tables.h"
-#include <cerrno>
-#include <cstdio>
 #include <exception>
 #include <new>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
-#include <sys/resource.h>
-#include <sys/stat.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
-#include <sys/time.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-extern "C" std::size_t __sanitizer_get_current_allocated_bytes();
 
 namespace ownbench_harness {
 
 // These numbers are those of driver.ts. A command from 0 upward is the row of a statement.
-enum Request { END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7 };
-enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, HUNG, GREW, TERMINATED, ENDED };
-struct BatchHeader { int program, count, patience, megabytes; };
+enum Request { END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7, TRACK = -8, LOST = -9, FACT = -10 };
+enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, LIMIT, TERMINATED, ENDED };
+struct BatchHeader { int program, words, patienceMs, megabytes; };
 
-// Replies wait in memory that the parent shares, so that it can send them if the program crashes.
-struct Outbox { int count, words[4096]; };
+// Replies wait in shared memory, so that another process can send them if the program crashes.
+struct Outbox { int program, hasReachedMain, count, words[4096]; };
 static Outbox* outbox;
-static int commandsFd, repliesFd, program;
+static int commandsFd, repliesFd;
 static bool repeating;
+// Batches are stacked up in a table, since the size of the heap is being watched.
+static int* nextBatch;
 
 static void flushReplies() {
   if (write(repliesFd, outbox->words, sizeof(int) * outbox->count) < 0) _exit(0);
@@ -38,22 +33,22 @@ static void flushReplies() {
 }
 
 static void reply(Reply kind, int value) {
-  if (!outbox || (repeating && kind != THREW && kind != HUNG && kind != GREW)) return;
+  if (repeating && kind != THREW && kind != TERMINATED) return;
   outbox->words[outbox->count++] = kind;
   outbox->words[outbox->count++] = value;
   if (outbox->count == 4096) flushReplies();
 }
 
+static void noteProgress() { watched->progress = (watched->progress + 1) & 0xffffff; }
+
 static bool* listening;
 static int untilFailure;  // Counts allocations down to 0, or constructions up to 0.
 static bool injecting, injected;
-// Until main begins, the limits are on the header's static initializers.
-static volatile sig_atomic_t busy = true, progress, patience = 100, megabytes = 1024;
 
 static void serve();
 
 static void report(Reply event, int id) {
-  progress = (progress + 1) & 0xffff;
+  noteProgress();
   reply(event, id);
   if (!listening[id] || repeating) return;
   listening[id] = false;
@@ -78,7 +73,7 @@ void beforeConstruction() {
   if (untilFailure < 0 && ++untilFailure == 0) injected = true, throw std::exception();
 }
 
-// Ours are moved above this, and a class gets the lowest that are free.
+// Our own descriptors are moved above this number, and the class gets the lowest that are free.
 constexpr int OUR_DESCRIPTORS = 500;
 static bool isProgram, openAtStart[OUR_DESCRIPTORS];
 
@@ -103,7 +98,7 @@ static void checkClose(int descriptor) {
 static bool run(const Command& command) {
   untilFailure = command.failAt;
   injecting = command.failAt != 0;
-  progress = (progress + 1) & 0xffff;
+  noteProgress();
   bool returned = false;
   try {
     reply(RESULT, runStatement(command));
@@ -112,7 +107,7 @@ static bool run(const Command& command) {
     if (!injected) std::fprintf(stderr, "\nownbench: threw %s\n", error.what());
   } catch (...) {
   }
-  // What is repeated with a failure threw the first time, so the rest does not use its variable.
+  // A statement that is repeated with a failure threw the first time, so no later one uses its variable.
   bool mayThrow = repeating && injecting;
   untilFailure = 0;
   if (mayThrow && returned && command.out) endVariable(command.out);
@@ -129,115 +124,100 @@ static void readAll(void* into, std::size_t bytes) {
   }
 }
 
+static void answer(const Command& request) {
+  if (request.row == END) _exit(0);
+  if (request.row == LISTEN) listening[request.operand(0)] = true;
+  if (request.row == BYTES) reply(RESULT, __sanitizer_get_current_allocated_bytes() & 0x7fffffff);
+  if (request.row == DESCRIPTORS) reply(RESULT, openDescriptors());
+  if (request.row == OBJECTS) reply(RESULT, objects[request.operand(0)].copies);
+  if (request.row == TRACK) trackBlocks(), reply(RESULT, 0);
+  if (request.row == LOST) watched->isBusy = false, addThreadRoots(), reply(RESULT, lostBytes() & 0x7fffffff);
+  if (request.row == FACT) reply(RESULT, description[request.operand(0)]);
+}
+
 // Runs batches of commands. Inside a destructor, it returns when it is told to.
 static void serve() {
   for (;;) {
-    busy = false;
+    watched->isBusy = false;
     flushReplies();
     BatchHeader header;
     readAll(&header, sizeof header);
-    struct Batch { Command* commands; ~Batch() { std::free(commands); } };
-    Batch batch = {static_cast<Command*>(std::malloc(sizeof(Command) * header.count))};
-    readAll(batch.commands, sizeof(Command) * header.count);
-    // A batch for a program that has crashed meanwhile.
-    if (header.program != program) continue;
-    patience = header.patience, megabytes = header.megabytes;
-    busy = true;
-    const Command *first = batch.commands, *last = first + header.count;
-    bool going = true;
-    for (const Command* command = first; going && command != last; command++) {
-      if (command->row == END) _exit(0);
+    int* words = nextBatch;
+    struct Taken { int* start; ~Taken() { nextBatch = start; } } taken = {words};
+    nextBatch += header.words;
+    readAll(words, sizeof(int) * header.words);
+    // The batch may be for a program that has crashed meanwhile.
+    if (header.program != outbox->program) continue;
+    watched->patienceMs = header.patienceMs, watched->megabytes = header.megabytes, watched->isBusy = true;
+    const Command *command = reinterpret_cast<Command*>(words), *last = reinterpret_cast<Command*>(words + header.words);
+    for (bool going = true; going && command != last; command = command->next()) {
       if (command->row == RETURN) return;
-      if (command->row == LISTEN) listening[command->operands[0]] = true;
-      if (command->row == BYTES) reply(RESULT, __sanitizer_get_current_allocated_bytes() & 0x7fffffff);
-      if (command->row == DESCRIPTORS) reply(RESULT, openDescriptors());
-      if (command->row == OBJECTS) reply(RESULT, objects[command->operands[0]].copies);
       if (command->row == REPEAT) {
         repeating = true;
-        for (int round = 0; round < command->operands[0]; round++) {
-          for (const Command* each = command + 1; going && each != last; each++) going = run(*each);
+        for (int round = 0; round < command->operand(0); round++) {
+          for (const Command* each = command->next(); going && each != last; each = each->next()) going = run(*each);
         }
         repeating = going = false;
-      }
-      if (command->row >= 0) going = run(*command);
+      } else if (command->row < 0) answer(*command);
+      else going = run(*command);
     }
     reply(DONE, 0);
   }
 }
 
-// Counts the ticks of a timer, and not time, so that a busy or paused machine is not taken for a hang.
-static void onTick(int) {
-  static int seen, ticks;
-  ticks = busy && seen == progress ? ticks + 1 : 0;
-  seen = progress;
-  char text[64] = {};
-  int errorBefore = errno, file = open("/proc/self/statm", O_RDONLY);
-  if (file >= 0 && read(file, text, sizeof text - 1) >= 0) syscall(SYS_close, file);
-  errno = errorBefore;
-  char* resident;
-  std::strtol(text, &resident, 10);
-  bool grew = std::strtol(resident, nullptr, 10) * (getpagesize() / 1024) / 1024 > megabytes;
-  if (!busy || (ticks < patience && !grew)) return;
-  busy = false;
-  reply(grew ? GREW : HUNG, 0);
-  static const char cause[] = "\nownbench: fault a static initializer ran out of time or memory\n";
-  if (!outbox && write(2, cause, sizeof cause - 1) < 0) _exit(1);
-  std::abort();
-}
-
-static void tickEvery(int microseconds) {
-  struct sigaction action = {};
-  action.sa_handler = onTick;
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGALRM, &action, nullptr);
-  itimerval every = {{0, microseconds}, {0, microseconds}};
-  setitimer(ITIMER_REAL, &every, nullptr);
-}
-
-[[gnu::constructor(101)]] static void beforeStaticInitializers() { tickEvery(50000); }
-
-static std::terminate_handler usualTerminate;
-
 static void runProgram() {
-  isProgram = true;
-  tickEvery(50000);
-  usualTerminate = std::set_terminate([] {
+  static std::terminate_handler usual = std::set_terminate([] {
     if (injected) reply(TERMINATED, 0), _exit(0);
-    usualTerminate();
+    usual();
   });
+  isProgram = true;
   serve();
 }
 
-static int openAbove(const char* name, int flags) {
-  int low = open(name, flags), high = fcntl(low, F_DUPFD, OUR_DESCRIPTORS);
+static int openAbove(const char* folder, const char* name, int flags) {
+  char path[4200];
+  std::snprintf(path, sizeof path, "%s/%s", folder, name);
+  int low = open(path, flags), high = fcntl(low, F_DUPFD_CLOEXEC, OUR_DESCRIPTORS);
   return high < 0 ? low : (close(low), high);
 }
 
-static int driverMain(int argc, char** argv) {
-  tickEvery(0);
-  if (argc == 1) return std::printf("\nownbench: [%s]\n", description()), std::fflush(stdout);
-  if (chdir(argv[1]) != 0) return 1;
-  if (argc == 2) return mkfifo("commands", 0600) || mkfifo("replies", 0600);
-  commandsFd = openAbove("commands", O_RDONLY);
-  repliesFd = openAbove("replies", O_WRONLY);
-  std::fflush(stdout);
-  int log = open("log", O_WRONLY | O_CREAT | O_APPEND, 0600);
-  dup2(log, 1), dup2(log, 2);
-  std::setvbuf(stdout, nullptr, _IONBF, 0);
-  for (int each = 0; each < OUR_DESCRIPTORS; each++) openAtStart[each] = isOpen(each);
-  outbox = newTable<Outbox>(1, MAP_SHARED);
+void beforeFirstStart(const char* folder) {
+  commandsFd = openAbove(folder, "commands", O_RDONLY);
+  repliesFd = openAbove(folder, "replies", O_WRONLY);
+  outbox = newTable<Outbox>(1, MAP_SHARED), nextBatch = newTable<int>(1 << 25);
   variables = newTable<Variable>(1 << 25), objects = newTable<Object>(1 << 25), listening = newTable<bool>(1 << 25);
-  // This ends when a write finds that nobody reads the replies any more.
-  for (;; program++) {
-    int status = 0;
-    pid_t child = fork();
-    if (child == 0) runProgram();
-    if (child < 0 || waitpid(child, &status, 0) < 0) return 1;
-    reply(ENDED, status);
-    flushReplies();
-  }
 }
 
+// The process that sends these replies ends once nobody reads them any more.
+static void tellOfEnd(int status) {
+  watched->isBusy = false;
+  if (watched->limit) reply(LIMIT, watched->limit);
+  reply(ENDED, status);
+  outbox->program++, watched->limit = WITHIN_LIMITS;
+  flushReplies();
+}
+
+bool afterEnd(int status) {
+  tellOfEnd(status);
+  pollfd commands = {commandsFd, POLLIN, 0};
+  bool startsAgain = outbox->hasReachedMain && poll(&commands, 1, -1) > 0 && commands.revents & POLLIN;
+  outbox->hasReachedMain = false;
+  return startsAgain;
+}
+
+static void driverMain() {
+  outbox->hasReachedMain = true;
+  std::fflush(stdout), std::setvbuf(stdout, nullptr, _IONBF, 0);
+  for (int each = 0; each < OUR_DESCRIPTORS; each++) openAtStart[each] = isOpen(each);
+  // A fork would lose the threads that static initializers have started. The supervisor then starts each program afresh.
+  if (threadCountOf(getpid()) > 1) runProgram();
+  for (int status; ; tellOfEnd(status)) {
+    watched->isBusy = false;
+    pid_t child = fork();
+    if (child == 0) watched->pid = getpid(), prctl(PR_SET_PDEATHSIG, SIGKILL), runProgram();
+    if (child < 0 || waitpid(child, &status, 0) < 0) return;
+  }
+}
 }
 
 extern "C" [[gnu::weak]] int close(int descriptor) {
@@ -245,4 +225,4 @@ extern "C" [[gnu::weak]] int close(int descriptor) {
   return syscall(SYS_close, descriptor);
 }
 
-int main(int argc, char** argv) { _exit(ownbench_harness::driverMain(argc, argv)); }
+int main() { ownbench_harness::driverMain(), _exit(1); }

@@ -1,65 +1,16 @@
 /** Runs statements in a driver process, synchronously, over two FIFOs. driver.cpp is the other end. */
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { noteProgress } from "../../../sandbox/progress.ts";
-import { causeIn } from "./sanitizer_report.ts";
-import type { Form } from "../build/forms.ts";
-import type { Header } from "../build/header.ts";
-import { statementsFor } from "../statements/mod.ts";
 import type { CppSemantics, Statement, StatementType } from "../statements/statement.ts";
+import { type DriverBuild, offeredRows, semanticsOf } from "./build.ts";
+import { Launch, NEVER_RETURNED } from "./launch.ts";
+import { causeIn } from "./sanitizer_report.ts";
 
-/** What a copy does. Any class that is no pointer counts as "deep" if it can be copied. */
-export type Copying = "none" | "shares" | "hands over" | "deep" | "on write" | "observes";
-
-export function semanticsOf(copying: Copying): CppSemantics {
-  if (copying === "deep" || copying === "on write") return "value";
-  return copying === "shares" ? "shared" : copying === "observes" ? "observer" : "unique";
-}
-
-/** A driver that has been built, and what was found out about its class. */
-export interface DriverBuild {
-  header: Header;
-  form: Form;
-  binary: string;
-  /** For each statement that it offers, the index of its row, and what differs from that row. */
-  rows: Record<string, { row: number } & Partial<StatementType>>;
-  /** The rows that it declares and that do not compile. */
-  broken: { row: number; error: string }[];
-  /** Those, and the optional rows that do not compile. */
-  leftOut: number[];
-  copying: Copying;
-  /** For any class, what one more object of it takes. */
-  holds?: { bytes: number; descriptors: number };
-  threadSafe: boolean;
-  /** What can be made to throw. */
-  throws: "all" | "constructors" | "nothing";
-  /** How to build a stand-alone `repro.cpp` with the user's compiler and flags. */
-  command: string[];
-}
-
-export function offeredRows(
-  { form, rows }: DriverBuild,
-): Map<string, StatementType & { row: number }> {
-  const all = statementsFor(form);
-  return new Map(
-    Object.entries(rows).map((
-      [name, offered],
-    ) => [name, { ...all[offered.row]!, ...offered, name }]),
-  );
-}
-
-/** Leaks are found by counting bytes, and addresses are looked up only for a failure that is shown. */
-export const SANITIZER_OPTIONS = {
-  ASAN_OPTIONS:
-    "detect_leaks=0:symbolize=0:handle_abort=1:handle_sigill=1:print_legend=0:quarantine_size_mb=32:malloc_context_size=16",
-  UBSAN_OPTIONS: "print_stacktrace=1:symbolize=0",
-  TSAN_OPTIONS: "halt_on_error=1:symbolize=0:handle_abort=1:detect_deadlocks=0:atexit_sleep_ms=0",
-};
-
-/** The program ended. The message says why, to follow "but". */
+/** The program ended. The message is the second half of a sentence: "expected X, but MESSAGE". */
 export class ProgramEnded extends Error {
   constructor(
     message: string,
-    /** "terminated" is the end that `noexcept` promises for an exception of ours. */
+    /** "terminated" means that an exception which we threw met `noexcept`. That is no fault. */
     readonly kind: "crashed" | "hung" | "grew" | "terminated",
     readonly log: string,
   ) {
@@ -67,7 +18,7 @@ export class ProgramEnded extends Error {
   }
 }
 
-/** A statement threw. `injected` is set if we made it. */
+/** A statement threw. `injected` is set if we made it throw. */
 export class StatementThrew extends Error {
   constructor(message: string, readonly injected: boolean) {
     super(message);
@@ -76,12 +27,15 @@ export class StatementThrew extends Error {
 
 export type Event = "created" | "destroyed" | "deleted";
 
-/** Hears what happens to objects. If it listens to the object, it may run statements in the destructor. `deleter` is the state of the one that ran, or 0. */
+/**
+ * Hears what happens to objects. After `listen(object)`, that object's destructor waits for the
+ * listener, which may run statements. `deleter` is the state of the `Deleter` that ran, or 0.
+ */
 export type Listener = (event: Event, object: number, deleter: number) => void;
 
 // As in driver.cpp.
 const [END, RETURN, LISTEN, REPEAT] = [-1, -2, -3, -4];
-const MEASURES = { bytes: -5, descriptors: -6, objects: -7 };
+const MEASURES = { bytes: -5, descriptors: -6, objects: -7, track: -8, lost: -9, fact: -10 };
 const REPLIES = [
   "result",
   "threw",
@@ -91,16 +45,14 @@ const REPLIES = [
   "state",
   "waiting",
   "done",
-  "hung",
-  "grew",
+  "limit",
   "terminated",
   "ended",
 ] as const;
-const WORDS = 6;
 /** A batch must fit in a pipe, or the driver and we could each wait for the other to read. */
-const BATCH = 2000;
-const TICK_MS = 50;
+const BATCH_WORDS = 12_000;
 const MEMORY_MB = 1024;
+const request = (code: number, operand: number = 0): number[] => [code, 0, 0, 0, 1, operand];
 /** How much of a program is kept, to show it if it fails. */
 const MOST_RECORDED = 3000;
 
@@ -114,7 +66,7 @@ export class Driver implements Disposable {
   #megabytes = MEMORY_MB;
   #deleter = 0;
   #rows: ReturnType<typeof offeredRows>;
-  readonly #folder: string;
+  readonly launch: Launch;
   readonly #commands: Deno.FsFile;
   readonly #replies: Deno.FsFile;
   readonly #inbox = new Int32Array(16_384);
@@ -129,21 +81,19 @@ export class Driver implements Disposable {
   #destroying: number[] = [];
   #printed = false;
 
-  constructor(readonly build: DriverBuild, readonly tellsOfPrinting: boolean = false) {
+  constructor(
+    readonly build: DriverBuild,
+    timeScale: number = 1,
+    readonly tellsOfPrinting: boolean = false,
+  ) {
     this.#rows = offeredRows(build);
-    this.#folder = Deno.makeTempDirSync({ dir: dirname(build.binary) });
-    const start = (...args: string[]): Deno.Command =>
-      new Deno.Command(build.binary, {
-        args,
-        env: SANITIZER_OPTIONS,
-        stdin: "null",
-        stdout: "null",
-        stderr: "null",
-      });
-    start(this.#folder).outputSync();
-    start(this.#folder, "-").spawn().unref();
-    this.#commands = Deno.openSync(join(this.#folder, "commands"), { write: true });
-    this.#replies = Deno.openSync(join(this.#folder, "replies"));
+    this.launch = new Launch(build, timeScale);
+    this.scaleLimits(timeScale);
+    const fifos = ["commands", "replies"].map((name) => join(this.launch.folder, name));
+    new Deno.Command("mkfifo", { args: fifos }).outputSync();
+    new Deno.Command(build.binary, this.launch.options).spawn().unref();
+    this.#commands = Deno.openSync(fifos[0]!, { write: true });
+    this.#replies = Deno.openSync(fifos[1]!);
   }
 
   get rows(): StatementType[] {
@@ -172,7 +122,7 @@ export class Driver implements Disposable {
     );
   }
 
-  /** The process ends when it finds these closed. */
+  /** The driver process ends when it finds the FIFOs closed. */
   [Symbol.dispose](): void {
     this.#commands.close();
     this.#replies.close();
@@ -182,12 +132,12 @@ export class Driver implements Disposable {
   restart(listener: Listener): void {
     this.#queue = [];
     if (this.#used && !this.ended) {
-      this.#write([END, 0, 0, 0, 0, 0]);
+      this.#write(request(END));
       while (this.#next()[0] !== "ended");
       this.#program++;
       if (this.tellsOfPrinting) this.#notePrinted();
     }
-    if (this.#used) Deno.truncateSync(join(this.#folder, "log"));
+    if (this.#used) this.launch.clearLog();
     this.#listening.clear();
     this.trace = [];
     this.ended = undefined;
@@ -199,7 +149,7 @@ export class Driver implements Disposable {
   /** Has the destructor or the deleter of `object` wait while the listener runs. */
   listen(object: number): void {
     this.#listening.add(object);
-    this.#queue.push(LISTEN, 0, 0, 0, object, 0);
+    this.#queue.push(...request(LISTEN, object));
   }
 
   /** Whether some destructor will call back. If so, no statement may wait in a batch. */
@@ -213,7 +163,7 @@ export class Driver implements Disposable {
       this.#enqueue(statement);
       return this.flush().at(-1) ?? 0;
     } finally {
-      // After whatever its destructors ran, since a replay must know those first.
+      // The statements that ran inside its destructors are recorded first, because a replay sets them up first.
       this.#record(statement);
     }
   }
@@ -236,7 +186,8 @@ export class Driver implements Disposable {
       if (reply === "done") break;
       if (reply === "result") values.push(value);
       else if (reply === "threw") failure = this.#threw(value !== 0);
-      else if (reply === "hung" || reply === "grew" || reply === "terminated") end = reply;
+      else if (reply === "limit") end = value === 1 ? "hung" : "grew";
+      else if (reply === "terminated") end = reply;
       else if (reply === "state") this.#deleter = value;
       else if (reply === "ended") throw this.#end(end, value);
       else this.#dispatch(reply as Event, value);
@@ -249,21 +200,16 @@ export class Driver implements Disposable {
   repeat(times: number, statements: readonly Statement[]): void {
     this.flush();
     this.#queue.push(
-      REPEAT,
-      0,
-      0,
-      0,
-      times,
-      0,
+      ...request(REPEAT, times),
       ...statements.flatMap((statement) => this.#encode(statement)),
     );
     this.flush();
   }
 
-  /** The bytes on the heap, the descriptors that the program has open, or the objects with one number. */
-  measure(what: keyof typeof MEASURES, object: number = 0): number {
+  /** The bytes on the heap, the open descriptors, the objects with one number, and so on. */
+  measure(what: keyof typeof MEASURES, operand: number = 0): number {
     this.flush();
-    this.#queue.push(MEASURES[what], 0, 0, 0, object, 0);
+    this.#queue.push(...request(MEASURES[what], operand));
     return this.flush()[0]!;
   }
 
@@ -272,23 +218,23 @@ export class Driver implements Disposable {
     if (this.trace && this.trace.push(statement) > MOST_RECORDED) this.trace = undefined;
   }
 
-  #encode(
-    { name, out = 0, inside = 0, failAt = 0, operands: [first = 0, second = 0] }: Statement,
-    step: number = 0,
-  ): number[] {
+  /** `step` counts through the variables of a statement that makes or ends many. */
+  #encode(statement: Statement, step: number = 0): number[] {
+    const { name, out = 0, inside = 0, failAt = 0, operands } = statement;
+    const stepped = out || !step ? operands : [operands[0]! + step];
     return [
       this.#rows.get(name)!.row,
       out && out + step,
       inside,
       failAt,
-      out ? first : first + step,
-      second,
+      operands.length,
+      ...stepped,
     ];
   }
 
   #enqueue(statement: Statement): void {
     for (let step = 0; step < (statement.times ?? 1); step++) {
-      if (this.#queue.length >= BATCH * WORDS) this.flush();
+      if (this.#queue.length >= BATCH_WORDS) this.flush();
       this.#queue.push(...this.#encode(statement, step));
     }
   }
@@ -307,19 +253,26 @@ export class Driver implements Disposable {
     } finally {
       this.#destroying = outer;
     }
-    this.#write([RETURN, 0, 0, 0, 0, 0]);
+    this.#write(request(RETURN));
   }
 
   #write(commands: number[]): void {
     this.#used = true;
     const header = [
       this.#program,
-      commands.length / WORDS,
-      Math.ceil(this.hangMs / TICK_MS),
+      commands.length,
+      Math.ceil(this.hangMs),
       this.#megabytes,
     ];
     const bytes = new Uint8Array(Int32Array.from(header.concat(commands)).buffer);
-    for (let sent = 0; sent < bytes.length;) sent += this.#commands.writeSync(bytes.subarray(sent));
+    try {
+      for (let sent = 0; sent < bytes.length;) {
+        sent += this.#commands.writeSync(bytes.subarray(sent));
+      }
+    } catch (error) {
+      // The driver has died before main, and its last replies say how.
+      if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+    }
   }
 
   #next(): [reply: typeof REPLIES[number], value: number] {
@@ -338,37 +291,30 @@ export class Driver implements Disposable {
     return [REPLIES[this.#inbox[this.#read++]!]!, this.#inbox[this.#read++]!];
   }
 
-  /** The end of what the program wrote. A pointer that prints may have written a great deal. */
-  #log(): string {
-    using file = Deno.openSync(join(this.#folder, "log"));
-    const bytes = new Uint8Array(Math.min(100_000, file.statSync().size));
-    file.seekSync(-bytes.length, Deno.SeekMode.End);
-    file.readSync(bytes);
-    return new TextDecoder().decode(bytes);
-  }
-
   /** Prints the first line that the pointer printed, so that the verdict can mention it. */
   #notePrinted(): void {
     const line = this.#printed
       ? undefined
-      : this.#log().split("\n").find((line) => /\S/.test(line) && !line.startsWith("ownbench: "));
+      : this.launch.log().split("\n").find((line) =>
+        /\S/.test(line) && !line.startsWith("ownbench: ")
+      );
     if (line !== undefined) console.log("%s", line);
     this.#printed ||= line !== undefined;
   }
 
   #threw(injected: boolean): StatementThrew {
-    const what = [...this.#log().matchAll(/^ownbench: threw (.*)/gm)].at(-1)?.[1];
+    const what = [...this.launch.log().matchAll(/^ownbench: threw (.*)/gm)].at(-1)?.[1];
     return new StatementThrew(`it threw ${what ?? "an exception"}`, injected);
   }
 
   #end(kind: ProgramEnded["kind"], status: number): ProgramEnded {
     this.#program++;
-    const log = this.#log();
+    const log = this.launch.log();
     const exit = status & 127
       ? `it was killed by signal ${status & 127}`
       : `it ended the process with exit code ${status >> 8}`;
     const cause = kind === "hung"
-      ? "it never returned (an endless loop, or a deadlock?)"
+      ? NEVER_RETURNED
       : kind === "grew"
       ? `it took more than ${this.#megabytes} MB (an endless allocation?)`
       : causeIn(log) ?? exit;

@@ -1,15 +1,21 @@
 // What the generated statements need from the process that runs them: driver.cpp, or for threads
-// explorer.cpp. Those never include the user's header, so its names and flags cannot break them.
+// explorer.cpp. Those two never include the user's header, so its names and flags cannot break them.
 #pragma once
 #include <cstddef>
 
 namespace ownbench_harness {
 
-struct Command { int row, out, inside, failAt, operands[2]; };
+// In memory, a command's operands follow it.
+struct Command {
+  int row, out, inside, failAt, count;
+  int operand(int index) const { return reinterpret_cast<const int*>(this + 1)[index]; }
+  const Command* next() const { return reinterpret_cast<const Command*>(reinterpret_cast<const int*>(this + 1) + count); }
+};
 
 // The generated part defines these.
 int runStatement(const Command& command);
-const char* description();
+// The facts that build_driver.ts asks for, and then whether each row is offered.
+extern const bool description[];
 extern const bool watchesDescriptors;
 
 // The member of each object that reports its end. Copies of an object share its number, which
@@ -49,7 +55,7 @@ void* variableAt(int number);
 void* objectAt(int id);
 void endVariable(int number);
 int openDescriptors();
-// Each throws if this is the one that the command is to fail at.
+// Each of these throws when it reaches the allocation or construction at which the command is to fail.
 void beforeAllocation();
 void beforeConstruction();
 }

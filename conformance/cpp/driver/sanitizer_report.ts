@@ -14,7 +14,7 @@ const MEANINGS: Record<string, string> = {
   "data race": "two threads used the same memory with nothing to order them",
 };
 
-/** What went wrong, to follow "but", or `undefined` if the log does not say. */
+/** The second half of "expected X, but ...", or `undefined` if the log does not say what went wrong. */
 export function causeIn(log: string): string | undefined {
   const ours = log.match(/^ownbench: fault (.*)/m)?.[1];
   if (ours) return ours;
@@ -61,7 +61,7 @@ export function symbolize(binary: string, addresses: readonly string[]): void {
   }
 }
 
-/** The innermost line of a stack that is the plug-in's: not ours, and if possible not the standard library's. */
+/** The innermost line of a stack that is in the user's code, or failing that in the standard library. */
 export function lineAmong(addresses: readonly string[], binary: string): string | undefined {
   symbolize(binary, addresses);
   // The sources of the sanitizers themselves are not on this machine.
@@ -78,8 +78,12 @@ function lineIn(stack: string, binary: string): string | undefined {
   return lineAmong([...stack.matchAll(frame)].slice(0, 24).map((match) => match[1]!), binary);
 }
 
-/** The plug-in's lines at which the fault was seen, and at which the memory had been freed. */
-export function linesIn(log: string, binary: string): { at?: string; freedAt?: string } {
+/** The user's lines at which the fault was seen, and at which the memory had been freed or allocated. */
+export function linesIn(
+  log: string,
+  binary: string,
+): { at?: string; freedAt?: string; allocatedAt?: string } {
+  const leaked = [...log.matchAll(/^ownbench: allocated by (.*)/gm)].at(-1)?.[1];
   const stacks = log.split(/\n\s*\n|\n(?=freed by)/).filter((part) => /^\s+#0 /m.test(part));
   const freed = stacks.find((stack) => stack.startsWith("freed by"));
   // In a data race, either thread's stack may be the one that goes through the plug-in.
@@ -87,5 +91,6 @@ export function linesIn(log: string, binary: string): { at?: string; freedAt?: s
   return {
     at: (stacks[0] && lineIn(stacks[0], binary)) ?? (other && lineIn(other, binary)),
     freedAt: freed && lineIn(freed, binary),
+    allocatedAt: leaked && stacks.length === 0 ? lineAmong(leaked.split(" "), binary) : undefined,
   };
 }

@@ -1,16 +1,33 @@
 /** Writes the C++ for the statements of a form, each behind a test of whether it is declared. */
-import type { Form } from "../build/forms.ts";
 import { type Header, withNames } from "../build/header.ts";
+import type { Form } from "../forms/form.ts";
+import { formOf, statementsFor } from "../forms/mod.ts";
+import { end } from "../statements/effects.ts";
 import { HELPERS } from "../statements/helpers.ts";
-import { statementsFor } from "../statements/mod.ts";
-import { operandsOf, type StatementType } from "../statements/statement.ts";
-// Imported, not read, so that `deno pack` takes them along.
-import driver from "./driver.cpp" with { type: "text" };
-import objects from "./objects.h" with { type: "text" };
+import type { StatementType } from "../statements/statement.ts";
+import { DELETER, testObjects } from "../test_objects.ts";
 import runtime from "./runtime.h" with { type: "text" };
-import tables from "./tables.h" with { type: "text" };
 
-export const DRIVER_FILES = { "driver.cpp": driver, "runtime.h": runtime, "tables.h": tables };
+/** What the driver says of the class before it says which rows are offered. */
+export const FACTS = ["baseIsTemplate", "bool(::ownbench::thread_safe)", "hasExceptions"];
+
+/** The nothrow forms are still AddressSanitizer's, so it goes on matching each new with its delete. */
+const FAILING_NEW = ["new", "new[]"].map((name) =>
+  `void* operator ${name}(std::size_t size) { return ownbench_harness::beforeAllocation(), ::operator ${name}(size, std::nothrow); }`
+).join("\n");
+
+/** In the driver, each object reports its end through a `Tally`. */
+const objectsFor = (form: Form): string[] =>
+  testObjects(form, {
+    base: "BaseOf<Node>",
+    clones: form.clones,
+    // An assignment that is made to fail must have changed nothing, so this member comes first.
+    first: ["MayThrow first;"],
+    // Assigning to the tally may free the source, so this member comes last.
+    members: ["Tally tally;", "Node* renumber(int to) { return tally.renumber(id = to), this; }"],
+    initializers: ["tally(id, this)"],
+    deleted: ["node->tally.deletedBy(state);"],
+  }, () => true);
 
 // As template parameters, the types are looked at only by the rows that turn out to be declared.
 const TEMPLATE =
@@ -19,7 +36,7 @@ const TYPES = "<Pointer<Node>, Pointer<Derived>, WeakPointer<Node>, Node, Derive
 const PARAMETERS = "Ptr& p, Ptr& q, DerivedPtr& d, Weak& w, Weak& v, Node* o, int n";
 
 const asCpp = (code: string): string =>
-  code.replace(/drop\(.*\)/, "endVariable(command.operands[0])").replaceAll("$", "").replace(
+  code.replace(/drop\(.*\)/, "endVariable(command.operand(0))").replaceAll("$", "").replace(
     /\bownbench::/g,
     "::ownbench::",
   );
@@ -39,15 +56,15 @@ ${TEMPLATE} std::false_type ${id}(long, ${PARAMETERS});`,
   };
 }
 
-/** True in C++ if one of `earlier` has one of the names and is offered. */
+/** A C++ condition: that one of the `earlier` rows with one of these names is offered. */
 function isOffered(earlier: readonly StatementType[], names: string | string[]): string {
   const rows = earlier.flatMap((row, i) => [names].flat().includes(row.name) ? `offered${i}` : []);
   return `(${[...rows, "false"].join(" || ")})`;
 }
 
 function body(row: StatementType): string {
-  const operands = operandsOf(row).map(({ letter, type }, index) => {
-    const number = `command.operands[${index}]`;
+  const operands = row.operands.map(({ placeholder: letter, type }, index) => {
+    const number = `command.operand(${index})`;
     if (type === "number") return `int ${letter} = ${number};`;
     return type === "object"
       ? `Node* ${letter} = static_cast<Node*>(objectAt(${number}));`
@@ -71,17 +88,18 @@ function rowSource(row: StatementType, earlier: readonly StatementType[]): strin
     ? `::new (static_cast<void*>(nullptr)) ${row.makes}(${row.code})`
     : row.expected
     ? `static_cast<int>(${row.code})`
-    : row.effect === "release"
-    ? `typename std::enable_if<std::is_destructible<${operandsOf(row)[0]!.type}>::value>::type()`
+    : row.effect === end
+    ? `typename std::enable_if<std::is_destructible<${row.operands[0]!.type}>::value>::type()`
     : row.code;
-  const [declared, onlyIf, unless] = [[own], row.onlyIf ?? [], row.unless ?? []].map((list, kind) =>
-    list.map((expression, i) => detection(`${id}_test_${kind}_${i}`, expression))
-  );
+  const [declared, onlyIf, unless] = [[own], row.offer.onlyIf ?? [], row.offer.unless ?? []].map((
+    list,
+    kind,
+  ) => list.map((expression, i) => detection(`${id}_test_${kind}_${i}`, expression)));
   const conditions = [
     declared![0]!.isValid,
     ...onlyIf!.length > 0 ? [`(${onlyIf!.map(({ isValid }) => isValid).join(" || ")})`] : [],
     ...unless!.map(({ isValid }) => `!${isValid}`),
-    ...(row.needs ?? []).map((names) => isOffered(earlier, names)),
+    ...(row.offer.needs ?? []).map((names) => isOffered(earlier, names)),
     `!${isOffered(earlier, row.name)}`,
   ];
   return `// ${row.name}
@@ -98,7 +116,7 @@ export function statementsSource(
   header: Header,
   form: Form,
   leftOut: ReadonlySet<number>,
-  keepsNew: boolean,
+  replacesNew: boolean,
 ): string {
   const rows = statementsFor(form);
   const cases = [...rows.keys()].filter((index) => !leftOut.has(index)).map((i) =>
@@ -112,8 +130,6 @@ export function statementsSource(
     "WeakPointer<Node>",
   ]
     .map((type) => `std::declval<${type}&>()`);
-  const digits = (...flags: string[]): string =>
-    flags.map((flag) => `char('0' + ${flag})`).join(", ',', ");
   return withNames(
     header,
     form,
@@ -122,11 +138,15 @@ export function statementsSource(
 #include <memory>
 #include <vector>
 #define OWNBENCH_OPERANDS ${operands.join(", ")}, nullptr, 0
-#define OWNBENCH_DELETE delete${form.name === "array" ? "[]" : ""}
-${form.clones ? "#define OWNBENCH_CLONES" : ""}
-${keepsNew ? "" : "#define OWNBENCH_REPLACES_NEW"}
-${objects.replace('#include "runtime.h"', runtime.replace("#pragma once", ""))}
+${runtime.replace("#pragma once", "")}
+${replacesNew ? FAILING_NEW : ""}
 namespace ownbench_harness {
+struct Node;
+${DELETER}
+${objectsFor(form).join("\n")}
+struct Unrelated {};
+template <class T> T& variable(int number) { return *static_cast<T*>(variableAt(number)); }
+template <class T> void destroy(void* place) { static_cast<T*>(place)->~T(); }
 ${Object.values(HELPERS).join("\n")}
 
 ${
@@ -147,19 +167,8 @@ constexpr bool hasExceptions = true;
 #else
 constexpr bool hasExceptions = false;
 #endif
-const bool watchesDescriptors = ${form.name === "class"};
-
-const char* description() {
-  static const char flags[] = {${
-      digits(
-        "baseIsTemplate",
-        "bool(::ownbench::thread_safe)",
-        "hasExceptions",
-        ...rows.map((_, i) => `offered${i}`),
-      )
-    }, 0};
-  return flags;
-}
+const bool watchesDescriptors = ${!formOf({ form }).seesObjects};
+const bool description[] = {${[...FACTS, ...rows.map((_, i) => `offered${i}`)].join(", ")}};
 }
 `,
   );

@@ -1,15 +1,8 @@
 // The variables and objects of a program, by number. driver.cpp and explorer.cpp both include this.
 #include "runtime.h"
 #include <cstdlib>
-#include <sys/mman.h>
 
 namespace ownbench_harness {
-
-// In memory that a sanitizer does not count as allocated.
-template <class T> T* newTable(std::size_t length, int sharing = MAP_PRIVATE) {
-  const int flags = sharing | MAP_ANONYMOUS | MAP_NORESERVE;
-  return static_cast<T*>(mmap(nullptr, sizeof(T) * length, PROT_READ | PROT_WRITE, flags, -1, 0));
-}
 
 // Each variable has a heap block of its own or lives in an object, so any use after its end is caught.
 struct Variable { void* place; Tally* holder; void (*destroy)(void*); };

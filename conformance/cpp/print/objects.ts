@@ -1,7 +1,9 @@
 /** Writes the types and helpers of a stand-alone program: only those that its statements use. */
 import { spelt } from "../build/header.ts";
-import { type DriverBuild, semanticsOf } from "../driver/driver.ts";
+import { type DriverBuild, semanticsOf } from "../driver/build.ts";
+import { formOf } from "../forms/mod.ts";
 import { COUNTED, HELPERS } from "../statements/helpers.ts";
+import { block, DELETER, testObjects } from "../test_objects.ts";
 import { MEMBERS } from "./statements.ts";
 
 /** `objects` is one more than the highest number of an object. Threads count through `add`. */
@@ -11,53 +13,58 @@ export function declarations(
   objects: number,
   threaded: boolean = false,
 ): string {
-  const { name: form, type, weak, base, make, clones } = build.form;
+  const { type, weak, base, make, clones } = build.form;
   const helpers = Object.entries(HELPERS).filter(([name]) =>
     new RegExp(`\\b${name}[(<)]`).test(code)
   ).map(([, text]) => text);
-  if (form === "class") {
-    return [
-      "using Ptr = given_class::Owner;",
-      ...make ? ["using given_class::make;"] : [],
-      ...helpers,
-    ].join("\n");
+  if (!formOf(build).seesObjects) {
+    const maker = make ? ["using given_class::make;"] : [];
+    return ["using Ptr = given_class::Owner;", ...maker, ...helpers].join("\n");
   }
-  const uses = (word: string): boolean =>
-    new RegExp(`\\b(${word})\\b`).test([code, type, ...helpers].join());
-  const ifUsed = (word: string, ...lines: string[]): string[] => uses(word) ? lines : [];
+  const uses = (words: string): boolean =>
+    new RegExp(`\\b(${words})\\b`).test([code, type, ...helpers].join());
+  const ifUsed = (words: string, ...lines: string[]): string[] => uses(words) ? lines : [];
   const isValue = semanticsOf(build.copying) === "value";
-  // A pointer that is made from a T copies it too.
+  // A pointer that is made from a T copies that T too.
   const isCopied = isValue || /\(Node\(\d/.test(code);
-  const hasBase = base !== undefined;
+  const add = (count: string, more: number): string =>
+    threaded ? `add(${count}, ${more})` : `${more > 0 ? "++" : "--"}${count}`;
+  const mayThrow = ifUsed(
+    "constructionsLeft",
+    "if (constructionsLeft > 0 && --constructionsLeft == 0) throw std::exception();",
+  );
   const join = [
-    ...ifUsed(
-      "constructionsLeft",
-      "if (constructionsLeft > 0 && --constructionsLeft == 0) throw std::exception();",
-    ),
     ...ifUsed("nodes", "nodes[id] = this;"),
-    ...isCopied ? [threaded ? "add(copies[id], 1);" : "copies[id]++;"] : [],
+    ...isCopied ? [`${add("copies[id]", 1)};`] : [],
   ];
   const leave = (id: string): string[] => [
-    ...isCopied
-      ? [threaded ? `if (add(copies[${id}], -1) > 0) return;` : `if (--copies[${id}] > 0) return;`]
-      : [],
-    ...ifUsed("destroyed", threaded ? `add(destroyed[${id}], 1);` : `destroyed[${id}]++;`),
+    ...ifUsed("destroyed", `${add(`destroyed[${id}]`, 1)};`),
     ...ifUsed("onDestroy", `if (onDestroy[${id}]) onDestroy[${id}]();`),
   ];
-  const block = (lines: string[]): string => lines.length > 0 ? `{ ${lines.join(" ")} }` : "{}";
-  const members = Object.entries(MEMBERS).filter(([, field]) => uses(field));
-  const cloning = (name: string): string =>
-    clones && isValue
-      ? ` virtual ${name}* clone() const { return new ${name}(*this); } virtual ${name}* Clone() const { return clone(); }`
-      : "";
-  const hasDerived = uses("Derived|DerivedPtr");
+  const fields = Object.entries(MEMBERS).filter(([, field]) => uses(field));
+  const copying = [
+    `Node(const Node& other) : ${
+      base && isValue ? `${spelt(base, "Node")}(other), ` : ""
+    }id(other.id) ${block([...mayThrow, ...join])}`,
+    `Node& operator=(const Node& other) ${block([...mayThrow, "return *renumber(other.id);"])}`,
+    `void leave(int old) ${
+      block([
+        `if (${add("copies[old]", -1)} > 0) return;`,
+        ...leave("old"),
+        ...fields.map(([, field]) => `${field}.reset();`),
+      ])
+    }`,
+    `Node* renumber(int to) ${
+      block(["int old = id; id = to;", ...join, "leave(old);", "return this;"])
+    }`,
+  ];
   return [
     ...base === "Counted" ? [COUNTED] : [],
-    `struct Node;${hasDerived ? " struct Derived;" : ""}`,
+    `struct Node;${uses("Derived|DerivedPtr") ? " struct Derived;" : ""}`,
     ...ifUsed(
       "Deleter|deleterOf",
       `int deleterOf[${objects}];  // the state of the deleter that freed each object`,
-      "struct Deleter { int state; explicit Deleter(int state) : state(state) {} Deleter() : state(-1) {} void operator()(Node*) const; };",
+      DELETER,
     ),
     `using Ptr = ${spelt(type, "Node")};`,
     ...ifUsed("Weak", `using Weak = ${spelt(weak ?? "", "Node")};`),
@@ -74,71 +81,22 @@ export function declarations(
       "int constructionsLeft;  // the constructor that takes this from 1 to 0 throws",
     ),
     ...ifUsed("onDestroy", `std::function<void()> onDestroy[${objects}];`),
-    ...hasBase && isValue ? [`using Base = ${spelt(base, "Node")};`] : [],
-    `struct Node${hasBase ? ` : ${spelt(base, "Node")}` : ""} {`,
-    "  int id;",
-    ...members.map(([type, field]) =>
-      `  std::unique_ptr<${type}> ${field};  // a ${type} that ends with this node`
-    ),
-    ...ifUsed(
-      "mark",
-      "  mutable int marks[4] = {};",
-      "  int mark(int thread) const { return marks[thread]++ < 0 ? -1 : id; }",
-    ),
-    `  explicit Node(int id = 0) : id(id) ${block(join)}`,
-    ...isCopied
-      ? [
-        `  Node(const Node& other) : ${hasBase && isValue ? "Base(other), " : ""}id(other.id) ${
-          block(join)
-        }`,
-        `  Node& operator=(const Node& other) { ${
-          uses("constructionsLeft") ? `${join[0]} ` : ""
-        }return *renumber(other.id); }`,
-        `  void leave(int old) ${
-          block([...leave("old"), ...members.map(([, field]) => `${field}.reset();`)])
-        }`,
-      ]
-      : [],
-    ...isCopied || uses("renumber")
-      ? [
-        `  Node* renumber(int to) ${
-          block([
-            isCopied ? "int old = id; id = to;" : "id = to;",
-            ...join.filter((line) => !line.includes("throw")),
-            ...isCopied ? ["leave(old);"] : [],
-            "return this;",
-          ])
-        }`,
-      ]
-      : [],
-    `  virtual ~Node() ${
-      block([
-        ...ifUsed("mark", "for (int& each : marks) each = -1;"),
-        ...isCopied ? ["leave(id);"] : leave("id"),
-      ])
-    }`,
-    ...clones && isValue ? [` ${cloning("Node")}`] : [],
-    "};",
-    ...hasDerived
-      ? [
-        "struct Padding { virtual ~Padding() {} long words[3] = {}; };",
-        `struct Derived : Padding, Node { explicit Derived(int id = 0) : Node(id) {}${
-          cloning("Derived")
-        } };`,
-      ]
-      : [],
-    ...ifUsed(
-      "Aligned",
-      `struct alignas(128) Aligned : Node { char bytes[128]; explicit Aligned(int id = 0) : Node(id) {}${
-        cloning("Aligned")
-      } };`,
-    ),
-    ...ifUsed(
-      "Deleter",
-      `void Deleter::operator()(Node* n) const { if (n) deleterOf[n->id] = state, delete${
-        form === "array" ? "[]" : ""
-      } n; }`,
-    ),
+    ...testObjects(build.form, {
+      base: base && spelt(base, "Node"),
+      clones: clones && isValue,
+      members: [
+        ...fields.map(([type, field]) =>
+          `std::unique_ptr<${type}> ${field};  // a ${type} that ends with this node`
+        ),
+        ...isCopied ? copying : ifUsed(
+          "renumber",
+          `Node* renumber(int to) ${block(["id = to;", ...join, "return this;"])}`,
+        ),
+      ],
+      constructed: [...mayThrow, ...join],
+      destroyed: isCopied ? ["leave(id);"] : leave("id"),
+      deleted: ["deleterOf[node->id] = state;"],
+    }, uses),
     ...helpers,
   ].join("\n");
 }

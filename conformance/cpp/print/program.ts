@@ -1,10 +1,10 @@
 /** Writes a failure as a short C++ program that needs nothing of ours. */
 import { quoted } from "../../../sandbox/shell_words.ts";
 import { givenClass, undefining } from "../build/header.ts";
-import type { DriverBuild } from "../driver/driver.ts";
-import type { CheckedStatement, Evidence } from "../program.ts";
+import type { DriverBuild } from "../driver/build.ts";
+import type { Evidence } from "../evidence.ts";
 import { includesFor } from "../statements/helpers.ts";
-import type { StatementType } from "../statements/statement.ts";
+import type { Statement, StatementType } from "../statements/statement.ts";
 import type { Leak } from "../storage.ts";
 import { declarations } from "./objects.ts";
 import { indented, Printer } from "./statements.ts";
@@ -15,7 +15,7 @@ export interface StandAlone {
   build: string;
 }
 
-/** What goes outside our namespace, by the word that shows that a program needs it. */
+/** Code that must be outside our namespace. A program gets an entry if it mentions that entry's name. */
 const GLOBALS = {
   allocationsLeft: `int allocationsLeft;  // the allocation that takes this from 1 to 0 throws
 void beforeAllocation() { if (allocationsLeft > 0 && --allocationsLeft == 0) throw std::bad_alloc(); }
@@ -61,6 +61,7 @@ export function whole(
   ) => text);
   const text = [...globals, ...needed, `namespace repro {\n${body}\n}`, main].join("\n\n");
   const head = [
+    ...header.macros.includes("NDEBUG") ? ["#undef NDEBUG"] : [],
     ...header.definesMain ? ["#define main header_main"] : [],
     `#include "${header.path}"`,
     ...givenClass(form),
@@ -68,7 +69,7 @@ export function whole(
     ...header.macros.includes("NDEBUG") ? ["#undef NDEBUG"] : [],
     ...includesFor(text),
   ];
-  // A short program leaves objects behind, and that is not the fault that it shows.
+  // A shrunk program may leave objects behind, so LeakSanitizer would report a leak that is not the fault.
   const options = command.includes("-fsanitize=thread")
     ? "TSAN_OPTIONS=halt_on_error=1:detect_deadlocks=0"
     : "ASAN_OPTIONS=detect_leaks=0:hard_rss_limit_mb=2048";
@@ -80,13 +81,15 @@ export function whole(
 
 /** One more than the highest number of an object. */
 export function objectCount(
-  statements: readonly CheckedStatement[],
+  statements: readonly Statement[],
   rowOf: (name: string) => StatementType,
 ): number {
   return 1 +
     Math.max(
       0,
-      ...statements.flatMap(({ name, operands }) => rowOf(name).creates ? operands.at(-1)! : []),
+      ...statements.flatMap(({ name, operands }) =>
+        rowOf(name).effect.creates ? operands.at(-1)! : []
+      ),
     );
 }
 
@@ -94,7 +97,7 @@ export function objectCount(
 export function printProgram(
   build: DriverBuild,
   rowOf: (name: string) => StatementType,
-  statements: CheckedStatement[],
+  statements: Statement[],
   { counter, leak, allOnHeap = false, closes = false }: Evidence & {
     allOnHeap?: boolean;
     closes?: boolean;

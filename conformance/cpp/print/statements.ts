@@ -1,11 +1,11 @@
 /** Writes statements as the lines of a C++ function. */
-import type { CheckedStatement } from "../program.ts";
-import { operandsOf, type StatementType, type VariableType } from "../statements/statement.ts";
+import * as effects from "../statements/effects.ts";
+import { object, type Statement, type StatementType } from "../statements/statement.ts";
 
 export const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
 
 /** The field of a `Node` that holds a variable of each type. */
-export const MEMBERS: Record<VariableType, string> = {
+export const MEMBERS: Record<string, string> = {
   Ptr: "next",
   DerivedPtr: "nextDerived",
   Weak: "nextWeak",
@@ -14,17 +14,17 @@ export const MEMBERS: Record<VariableType, string> = {
 /** Prints statements. A variable is on the stack unless the program ends it, or makes it in a destructor or a thread. */
 export class Printer {
   readonly #names = new Map<number, string>();
-  readonly #made = new Map<number, CheckedStatement>();
+  readonly #made = new Map<number, Statement>();
   readonly #onHeap = new Set<number>();
 
   constructor(
     readonly rowOf: (name: string) => StatementType,
-    readonly statements: CheckedStatement[],
+    readonly statements: Statement[],
     allOnHeap: boolean,
   ) {
     for (const statement of statements) {
       const { name, out, during, thread, operands, failAt, threw } = statement;
-      if (rowOf(name).effect === "release") this.#onHeap.add(operands[0]!);
+      if (rowOf(name).effect === effects.end) this.#onHeap.add(operands[0]!);
       if (out === undefined) continue;
       this.#names.set(out, `${rowOf(name).makes === "Weak" ? "w" : "p"}${this.#names.size + 1}`);
       this.#made.set(out, statement);
@@ -40,7 +40,7 @@ export class Printer {
 
   lines(): string[] {
     const lines = this.hoisted();
-    let waiting: CheckedStatement[] = [];
+    let waiting: Statement[] = [];
     for (const statement of this.statements) {
       if (statement.during) {
         waiting.push(statement);
@@ -59,27 +59,26 @@ export class Printer {
     return lines;
   }
 
-  #member(variable: number, statement: CheckedStatement): string {
+  #member(variable: number, statement: Statement): string {
     const { inside, name } = this.#made.get(variable)!;
-    const object = inside!;
-    const path = statement.paths?.[object];
-    const holder = path ? this.#value(path, statement) : `nodes[${object}]`;
+    const path = statement.paths?.[inside!];
+    const holder = path ? this.#value(path, statement) : `nodes[${inside}]`;
     return `${holder.startsWith("*") ? `(${holder})` : holder}->${
       MEMBERS[this.rowOf(name).makes!]
     }`;
   }
 
-  #value(variable: number, statement: CheckedStatement): string {
+  #value(variable: number, statement: Statement): string {
     const { inside } = this.#made.get(variable)!;
     if (inside) return `*${this.#member(variable, statement)}`;
     return `${this.#onHeap.has(variable) ? "*" : ""}${this.#names.get(variable)}`;
   }
 
-  #expression(statement: CheckedStatement): string {
+  #expression(statement: Statement): string {
     const row = this.rowOf(statement.name);
-    const operands = operandsOf(row);
+    const operands = row.operands;
     return row.code.replace(/\$(\w)(\.|->|\[)?/g, (_, letter, access = "") => {
-      const index = operands.findIndex((operand) => operand.letter === letter);
+      const index = operands.findIndex((operand) => operand.placeholder === letter);
       const [type, number] = [operands[index]!.type, statement.operands[index]!];
       if (type === "number" || type === "object") {
         return type === "number" ? String(number) : `nodes[${number}]${access}`;
@@ -89,23 +88,23 @@ export class Printer {
     });
   }
 
-  #action(statement: CheckedStatement): string {
+  #action(statement: Statement): string {
     const { name, out, inside, during, thread, operands: [first], expected, times, failAt, threw } =
       statement;
     const { makes, effect } = this.rowOf(name);
-    if (effect === "release") {
+    if (effect === effects.end) {
       const [holder, own] = [this.#made.get(first!)!.inside, this.#names.get(first!)];
       if (times) return `for (auto* each : ${own}) delete each;`;
       return holder ? `${this.#member(first!, statement)}.reset();` : `delete ${own};`;
     }
     const code = this.#expression(statement);
-    // What follows depends on that choice, and would be wrong for a pointer that makes another.
+    // The later lines assume that this one gave that value. A pointer may rightly give another.
     if (statement.chose !== undefined) return `if ((${code}) != ${statement.chose}) return;`;
     if (!makes) {
       return expected
         ? `assert(${expected.map((value) => `(${code}) == ${value}`).join(" || ")});`
         // A compiler leaves out a read whose value is not used.
-        : this.rowOf(name).givesObject
+        : this.rowOf(name).expected === object
         ? `assert((${code}) >= 0);`
         : `(void)(${code});`;
     }
@@ -125,7 +124,7 @@ export class Printer {
     return onStack;
   }
 
-  line(statement: CheckedStatement): string {
+  line(statement: Statement): string {
     const { name, failAt, threw } = statement;
     const action = this.#action(statement).replace(
       /^\(void\)\((\S+ = .*|\S+\.\w+\(.*\)|\w+\(.*\))\);$/,

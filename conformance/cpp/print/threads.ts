@@ -1,10 +1,11 @@
 /** Writes a failing schedule as a table, and as a program that forces it. */
 import { basename } from "node:path";
-import type { Outcome } from "../../outcome.ts";
-import { type DriverBuild, offeredRows } from "../driver/driver.ts";
+import type { RunResult } from "../../outcome.ts";
+import { type DriverBuild, offeredRows } from "../driver/build.ts";
 import { lineAmong, symbolize } from "../driver/sanitizer_report.ts";
-import type { CheckedStatement } from "../program.ts";
-import type { StatementType } from "../statements/statement.ts";
+import { formOf } from "../forms/mod.ts";
+import * as effects from "../statements/effects.ts";
+import type { Statement, StatementType } from "../statements/statement.ts";
 import type { ExplorerBuild } from "../threads/build.ts";
 import { statementsOf, type ThreadFailure, wrongCount } from "../threads/run.ts";
 import { wrapFlags, type Wrapper, wrappersFor, wrappersSource } from "../threads/wrappers.ts";
@@ -60,7 +61,7 @@ function table(
   ];
 }
 
-/** The baton. ThreadSanitizer does not see it, so it adds no order of its own. */
+/** Code that makes the threads take turns. ThreadSanitizer does not see it, so it hides no race. */
 function baton(order: string): string {
   return `// Lets the threads take their steps in this order. A step is a thread's start, or a call below.
 const char order[] = "${order}";
@@ -90,7 +91,7 @@ export function printThreads(
   driver: DriverBuild,
   explorer: ExplorerBuild,
   failure: ThreadFailure,
-): Pick<Outcome, "program" | "build" | "schedule" | "steps"> {
+): Pick<RunResult, "program" | "build" | "steps" | "details"> {
   const {
     program: { before, during, threads },
     program,
@@ -102,7 +103,7 @@ export function printThreads(
   } = failure;
   const rows = offeredRows(driver);
   const rowOf = (name: string): StatementType => rows.get(name)!;
-  const all: CheckedStatement[] = statementsOf(program).map((each, index) =>
+  const all: Statement[] = statementsOf(program).map((each, index) =>
     fault === "value" && index === statement ? { ...each, expected: [...new Set(right)] } : each
   );
   const printer = new Printer(rowOf, all, true);
@@ -114,7 +115,7 @@ export function printThreads(
     ? statement
     : statement + 1;
   const after = all.slice(start, Math.max(start, end)).filter((each, index) =>
-    rowOf(each.name).effect !== "none" || start + index === statement
+    rowOf(each.name).effect !== effects.none || start + index === statement
   );
   const columns = Array.from(
     { length: threads },
@@ -142,7 +143,7 @@ export function printThreads(
     columns.map((_, index) => `t${index + 1}.join();`).join(" "),
     ...after.map((each) => printer.line(each)),
     ...object && schedule ? [`assert(destroyed[${object}] == ${times});`] : [],
-    ...driver.form.name === "class" ? [] : ends,
+    ...formOf(driver).seesObjects ? ends : [],
   ];
   const run = ["void run() {", ...indented(lines), "}"].join("\n");
   const body = `${declarations(driver, run, objectCount(all, rowOf), true)}\n\n${run}`;
@@ -169,7 +170,7 @@ export function printThreads(
   );
   return {
     ...whole(driver, body, main, { globals, command: [...explorer.command, ...wrapFlags(used)] }),
-    schedule,
+    details: { schedule },
     steps: table(operations, failure, wrappers, explorer.binary),
   };
 }

@@ -1,6 +1,7 @@
 /** The rules that belong to one kind of class: arrays, deleters, values, observers and the rest. */
 import { sources } from "../../../scenarios/support/sources.ts";
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
+import { write } from "../statements/effects.ts";
 import { cppKinds } from "../random_programs.ts";
 import { cppRule, memberRule } from "./members.ts";
 import { read } from "./memory.ts";
@@ -56,7 +57,7 @@ export const cppKindRules: CppScenario[] = [
     id: "writes-stay-apart",
     title: "A write through one copy of a value, by any accessor, never shows in another",
     run(context) {
-      for (const { name } of context.driver.rows.filter(({ writes }) => writes)) {
+      for (const { name } of context.driver.rows.filter(({ effect }) => effect === write)) {
         for (const copy of ["copy constructor", "copy assignment"]) {
           for (const writer of [0, 1]) {
             runProgram(
@@ -148,7 +149,9 @@ export const cppKindRules: CppScenario[] = [
       if (!holds || holds.bytes > 0 || holds.descriptors > 0) return;
       throw new CannotDecide(
         `it holds nothing that can be seen, no heap block and no descriptor, so a leak or a second release would pass${
-          form.make ? "" : "; if its default constructor acquires nothing, give --make"
+          form.make || form.arguments
+            ? ""
+            : "; if its default constructor acquires nothing, give --make"
         }`,
       );
     },

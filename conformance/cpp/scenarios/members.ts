@@ -1,12 +1,14 @@
 /** The effects and postconditions of a C++ pointer's members. The model checks each statement. */
-import { statementsFor } from "../statements/mod.ts";
+import { statementsFor } from "../forms/mod.ts";
+import * as effects from "../statements/effects.ts";
+import { isFor } from "../statements/statement.ts";
 import { SHARES } from "../statements/intrusive.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
 import { type CppScenario, inEveryState, runProgram } from "./states.ts";
 import { ALL } from "../../../scenarios/support/scenario.ts";
 import { sources } from "../../../scenarios/support/sources.ts";
-import { semanticsOf } from "../driver/driver.ts";
-import { CppViolation } from "../program.ts";
+import { semanticsOf } from "../driver/build.ts";
+import { CppViolation } from "../evidence.ts";
 
 export const cppRule = {
   source: sources.standard,
@@ -43,8 +45,8 @@ export const cppMembers: CppScenario[] = [
         const rows = statementsFor(form);
         // A class that hands over may declare a copy from a const, and refuse it only when it is used.
         const relevant = broken.filter(({ row }) =>
-          (rows[row]!.semantics?.includes(semanticsOf(copying)) ?? true) &&
-          !(rows[row]!.copies && copying === "hands over")
+          isFor(rows[row]!, semanticsOf(copying)) &&
+          !([effects.copy, effects.assign].includes(rows[row]!.effect) && copying === "hands over")
         );
         if (relevant.length === 0) continue;
         throw new CppViolation(

@@ -3,7 +3,7 @@ import { cppRule } from "./members.ts";
 import { ASSIGNMENTS, type CppContext, type CppScenario, runProgram } from "./states.ts";
 import type { CppProgram } from "../program.ts";
 import { REPEATS } from "../storage.ts";
-import { operandsOf } from "../statements/statement.ts";
+import * as effects from "../statements/effects.ts";
 import { DISPOSING } from "../../../scenarios/support/scenario.ts";
 import { sources } from "../../../scenarios/support/sources.ts";
 
@@ -44,29 +44,29 @@ function expectChangesFirst(context: CppContext, names: string[]): void {
   }
 }
 
-/** The result of the statement `name` on a variable, which the model leaves open. */
+/** Runs a read whose result the model does not judge, and gives that result. */
 export function read(program: CppProgram, name: string, variable: number | undefined): number {
   return program.driver.run({ name, operands: [variable!] });
 }
 
 /** Runs each statement that may allocate or construct, with each of its first few such steps failing. */
 function expectSurvivesFailure(context: CppContext, what: "allocation" | "constructor"): void {
-  const fallible = context.driver.rows.filter(({ name, effect, creates, byFactory, byName }) =>
+  const fallible = context.driver.rows.filter(({ name, effect, byName }) =>
     !byName &&
     (what === "constructor" && context.driver.semantics !== "value"
-      ? byFactory
-      : (creates && effect !== "create") ||
+      ? effect.creates?.byFactory
+      : (effect.creates && effect !== effects.create) ||
         /^(copy|move) (constructor|assignment)$|^weak pointer$/.test(name))
   );
   for (const row of fallible) {
     for (let step = 1, threw = true; threw && step <= 8; step++) {
       threw = false;
       runProgram(context, { subject: `${row.name}, when ${what} ${step} throws` }, (program) => {
-        const operands = operandsOf(row).filter(({ type }) => type === "Ptr").map(() =>
+        const operands = row.operands.filter(({ type }) => type === "Ptr").map(() =>
           program.run("adopt")
         );
         // A write to a value copies its object only if that is shared.
-        if (row.writes) program.run("copy constructor", operands);
+        if (row.effect === effects.write) program.run("copy constructor", operands);
         const statements = program.driver.trace!.length;
         program.run(row.name, operands, { failAt: what === "allocation" ? step : -step });
         threw = "threw" in (program.driver.trace![statements] ?? {});

@@ -1,8 +1,8 @@
 /** What a scenario can do with a C++ plug-in, beyond the contract's operations. */
 import { type Driver, ProgramEnded } from "../driver/driver.ts";
-import type { Form } from "../build/forms.ts";
+import type { Form } from "../forms/form.ts";
 import type { CppBuild } from "../build/mod.ts";
-import { operandsOf, type OperandType } from "../statements/statement.ts";
+import * as effects from "../statements/effects.ts";
 import { CppProgram, type ProgramOptions } from "../program.ts";
 import type { Context, Scenario } from "../../../scenarios/support/scenario.ts";
 
@@ -73,8 +73,8 @@ export const ASSIGNMENTS = [
   "copy assignment that hands over",
 ];
 
-/** The states in which an operand is tried. Those that mention the other are for a second operand. */
-const STATES: Partial<Record<OperandType, Record<string, Make>>> = {
+/** For each type of operand, the states in which it is tried. */
+const STATES: Record<string, Record<string, Make>> = {
   Ptr: {
     "a sole owner": (program) => program.run("adopt"),
     "one of two owners": (program) => program.run("copy constructor", [program.run("adopt")]),
@@ -92,6 +92,24 @@ const STATES: Partial<Record<OperandType, Record<string, Make>>> = {
     "an alias": (program) =>
       program.run("aliasing constructor", [program.run("adopt"), program.run("new object")]),
     "an owner of a Derived": fromTemporary("converting move constructor", "pointer to Derived"),
+  },
+  DerivedPtr: {
+    "a pointer to a Derived": (program) => program.run("pointer to Derived"),
+    "an empty pointer to a Derived": (program) => program.run("empty pointer to Derived"),
+    "one of two pointers to a Derived": (program) =>
+      program.run("copy constructor for Derived", [program.run("pointer to Derived")]),
+  },
+  object: { "an object that has an owner": (program) => program.objectOf(program.run("adopt")) },
+  Weak: {
+    "a weak pointer": (program) => program.run("weak pointer", [program.run("adopt")]),
+    "an expired weak pointer": fromTemporary("weak pointer"),
+    "an empty weak pointer": (program) => program.run("empty weak pointer"),
+  },
+};
+
+/** The further states of a second operand, which are made from the first operand. */
+const RELATED_STATES: typeof STATES = {
+  Ptr: {
     "the same variable as the other": (_, other) => other,
     "an owner of the other's object": ownerOf,
     "an alias of the other": (program, other) =>
@@ -100,10 +118,6 @@ const STATES: Partial<Record<OperandType, Record<string, Make>>> = {
     "an empty member of the other's object": memberOf("empty pointer"),
   },
   DerivedPtr: {
-    "a pointer to a Derived": (program) => program.run("pointer to Derived"),
-    "an empty pointer to a Derived": (program) => program.run("empty pointer to Derived"),
-    "one of two pointers to a Derived": (program) =>
-      program.run("copy constructor for Derived", [program.run("pointer to Derived")]),
     "a pointer to the Derived of the other": (program, other) => {
       const derived = program.run("pointer to Derived");
       program.run("converting copy assignment", [other, derived]);
@@ -112,15 +126,11 @@ const STATES: Partial<Record<OperandType, Record<string, Make>>> = {
     "a member of the other's object": memberOf("pointer to Derived"),
   },
   object: {
-    "an object that has an owner": (program) => program.objectOf(program.run("adopt")),
     "the other's own object": (program, other) => program.objectOf(other),
     "an object that only the other keeps alive": (program, other) =>
       program.objectOf(memberOf("adopt")(program, other)),
   },
   Weak: {
-    "a weak pointer": (program) => program.run("weak pointer", [program.run("adopt")]),
-    "an expired weak pointer": fromTemporary("weak pointer"),
-    "an empty weak pointer": (program) => program.run("empty weak pointer"),
     "the same variable as the other": (_, other) => other,
     "a copy of the other": (program, other) => program.run("weak copy constructor", [other]),
   },
@@ -142,25 +152,32 @@ export function inEveryState(
   for (const name of names) {
     const row = context.driver.typeOf(name);
     if (row === undefined) continue;
-    const [first, second] = operandsOf(row).map(({ type }) => Object.entries(STATES[type] ?? {}));
-    const firsts = first?.filter(([state]) => !state.includes("other")) ?? [];
+    const [first, second] = row.operands.map(({ type }, index) => [
+      ...Object.entries(STATES[type] ?? {}).map(([state, make]) => ({
+        state,
+        make,
+        isRelated: false,
+      })),
+      ...Object.entries(index > 0 && RELATED_STATES[type] || {})
+        .map(([state, make]) => ({ state, make, isRelated: true })),
+    ]);
     // A state that cannot be made for this pointer is tried once, and not with every partner.
     const impossible = new Set<string>();
-    for (const a of firsts.length > 0 ? firsts : [undefined]) {
+    for (const a of first?.length ? first : [undefined]) {
       for (const b of second?.length ? second : [undefined]) {
         const states = [a, b].filter((state) => state !== undefined);
-        if (states.some(([state]) => impossible.has(state))) continue;
-        const subject = [name, states.map(([state]) => state).join(" and ")].filter(Boolean).join(
+        if (states.some(({ state }) => impossible.has(state))) continue;
+        const subject = [name, states.map(({ state }) => state).join(" and ")].filter(Boolean).join(
           " on ",
         );
         runProgram(context, { subject }, (program) => {
           const operands: number[] = [];
-          for (const [state, make] of states) {
+          for (const { state, make, isRelated } of states) {
             const made = make(program, operands[0]);
-            if (made === undefined) return void (state.includes("other") || impossible.add(state));
+            if (made === undefined) return void (isRelated || impossible.add(state));
             operands.push(made);
           }
-          if (row.effect === "attach" || row.effect === "release share") {
+          if (row.effect === effects.attach || row.effect === effects.releaseShare) {
             program.addShare(operands.at(-1)!);
           }
           use(program, name, operands);

@@ -1,5 +1,5 @@
 /** The rules for a class that claims `thread_safe`. threads/run.ts says how they are checked. */
-import { CppViolation } from "../program.ts";
+import { CppViolation } from "../evidence.ts";
 import type { Topic } from "../threads/programs.ts";
 import { checkThreads, type ThreadFailure } from "../threads/run.ts";
 import { cppRule } from "./members.ts";
@@ -13,9 +13,10 @@ function threadRule(topic: Topic, title: string, more: string[] = []): CppScenar
     requires: ["thread_safe", ...more],
     limitsItself: true,
     *run({ driver, build, ledger }) {
-      const result = (yield checkThreads(driver.build, build.explorer!, topic)) as
-        | string
-        | ThreadFailure;
+      const result =
+        (yield checkThreads(driver.build, build.explorer!, topic, ledger.calls.timeScale)) as
+          | string
+          | ThreadFailure;
       if (typeof result === "string") ledger.covered = result;
       else {throw new CppViolation(
           "different pointers to one object to be safe on different threads",

@@ -1,16 +1,19 @@
 /** The statements of a pointer to one type: how it is made, read, emptied and written through. */
+import type { Contents } from "../model.ts";
 import { copiesAndMoves } from "./common.ts";
+import * as effects from "./effects.ts";
 import {
   ASSIGNS_ANYTHING,
-  type Contents,
   COPY,
   does,
   EMPTY,
   makes,
   MOVE,
   needing,
+  notEmpty,
   NULL,
   object,
+  offering,
   onlyFor,
   RAW,
   reads,
@@ -32,40 +35,37 @@ export const adoptsWithDeleter: StatementType = makes(
   "Ptr",
   "adopt",
   "new Node($n), Deleter($n)",
-  "adopt",
-  {
-    withDeleter: "object",
-    unless: ["Ptr(Unrelated(), Unrelated())"],
-  },
+  effects.adopting({ deleter: "object" }),
+  { unless: ["Ptr(Unrelated(), Unrelated())"] },
 );
 
-/** A class with `operator[]` and no `operator->` is for arrays, so these must not stand in for that. */
-const notForArrays: Rest = { notEmpty: true, unless: ["$p.operator[](0)"] };
+/** A class with `operator[]` and no `operator->` is for arrays, so `*` and `get()` must not stand in for `->` there. */
+const notForArrays: Rest = { precondition: notEmpty, unless: ["$p.operator[](0)"] };
 
 export const basics: StatementType[] = [
-  makes("Ptr", "adopt", "ownbench::make<Node>($n)", "adopt", { byFactory: true }),
-  makes("Ptr", "adopt", "new Node($n)", "adopt"),
+  makes("Ptr", "adopt", "ownbench::make<Node>($n)", effects.adopting({ byFactory: true })),
+  makes("Ptr", "adopt", "new Node($n)", effects.adopt),
   adoptsWithDeleter,
-  makes("Ptr", "adopt", "Node($n)", "adopt", { byFactory: true }),
-  does("destructor", "drop($p)", "release"),
-  reads("operator->", "$p->id", object, { notEmpty: true }),
+  makes("Ptr", "adopt", "Node($n)", effects.adopting({ byFactory: true })),
+  does("destructor", "drop($p)", effects.end),
+  reads("operator->", "$p->id", object, { precondition: notEmpty }),
   reads("operator->", "(*$p).id", object, notForArrays),
   reads("operator->", "idOf($p.get())", object, notForArrays),
-  makes("Ptr", RAW, "new Node($n)", "adopt", { optional: true, unless: TAKES_ANYTHING }),
+  makes("Ptr", RAW, "new Node($n)", effects.adopt, { optional: true, unless: TAKES_ANYTHING }),
   ...onlyFor(
     ["shared", "unique", "observer"],
     needing(RAW, [
-      does("new object", "new Node($n)", "create"),
-      makes("Ptr", "adopt existing", "$o", "adopt existing"),
+      does("new object", "new Node($n)", effects.create),
+      makes("Ptr", "adopt existing", "$o", effects.adoptExisting),
     ]),
   ),
-  does("delete", "delete $o", "delete", { semantics: ["observer"] }),
+  does("delete", "delete $o", effects.deleteRaw, { semantics: ["observer"] }),
   ...copiesAndMoves,
 ];
 
 const accessors: StatementType[] = [
   ...["get", "Get", "data"].map((name) => reads(`${name}()`, `idOf($p.${name}())`, object)),
-  reads("operator*", "idOf(std::addressof(*$p))", object, { notEmpty: true }),
+  reads("operator*", "idOf(std::addressof(*$p))", object, { precondition: notEmpty }),
 ];
 
 /** How to tell whether a pointer that may be empty points to something, and to what. */
@@ -77,7 +77,7 @@ const contents: StatementType[] = [
   ),
 ];
 
-/** The last resort, since it may refuse an empty pointer. */
+/** Used only if no other row can look, because `operator->` may refuse an empty pointer. */
 const rawContents = reads("raw contents", "idOf($p.operator->())", object, {
   byName: true,
   optional: true,
@@ -91,7 +91,7 @@ const tests: StatementType[] = [
 
 function throughConst(row: StatementType): StatementType {
   const code = row.code.replaceAll("$p", "constant($p)");
-  return { ...row, name: `const ${row.name}`, code, constOf: row.name };
+  return offering({ constOf: row.name }, { ...row, name: `const ${row.name}`, code });
 }
 
 export const readers: StatementType[] = [
@@ -99,7 +99,9 @@ export const readers: StatementType[] = [
   ...tests,
   ...contents,
   rawContents,
-  ...[reads("operator->", "$p->id", object, { notEmpty: true }), ...accessors].map(throughConst),
+  ...[reads("operator->", "$p->id", object, { precondition: notEmpty }), ...accessors].map(
+    throughConst,
+  ),
   ...onlyFor(["value"], [...tests, ...contents].map(throughConst)),
   ...onlyFor(["shared", "unique"], [
     // Some correct pointers count the owners of an empty pointer too.
@@ -114,14 +116,14 @@ export const readers: StatementType[] = [
       "operator<",
       "($p < $q) + ($q < $p)",
       (p, q) => isAlias(p) || isAlias(q) ? undefined : Number(p.object !== q.object),
-      { notEmpty: true, ...declared("<", "$q") },
+      { precondition: notEmpty, ...declared("<", "$q") },
     ),
     reads(
       "the other orderings",
       "(($p > $q) == ($q < $p)) + (($p <= $q) != ($q < $p)) + (($p >= $q) != ($p < $q))",
       () => 3,
       {
-        notEmpty: true,
+        precondition: notEmpty,
         needs: ["operator<"],
         ...declared(">", "$q"),
       },
@@ -130,7 +132,7 @@ export const readers: StatementType[] = [
       "owner_before()",
       "$p.owner_before($q) + $q.owner_before($p)",
       (p, q) => Number(p.owned !== q.owned),
-      { notEmpty: true },
+      { precondition: notEmpty },
     ),
     reads(
       "std::hash",
@@ -149,34 +151,37 @@ export const readers: StatementType[] = [
 ];
 
 export const resets: StatementType[] = [
-  does("reset()", "$p.reset()", "reset"),
-  does("Reset()", "$p.Reset()", "reset"),
-  makes("Ptr", EMPTY, "", "empty", { unless: TAKES_ANYTHING }),
-  makes("Ptr", EMPTY, NULL, "empty", {
+  does("reset()", "$p.reset()", effects.empty),
+  does("Reset()", "$p.Reset()", effects.empty),
+  makes("Ptr", EMPTY, "", effects.empty, { unless: TAKES_ANYTHING }),
+  makes("Ptr", EMPTY, NULL, effects.empty, {
     needs: [RAW, ["reset()", "Reset()", "operator bool"]],
     takesNull: true,
   }),
   ...needing(EMPTY, [
-    makes("Ptr", "constructor from a null T*", NULL, "empty", { needs: [RAW], takesNull: true }),
-    makes("Ptr", "constructor from nullptr", "nullptr", "empty", {
+    makes("Ptr", "constructor from a null T*", NULL, effects.empty, {
+      needs: [RAW],
+      takesNull: true,
+    }),
+    makes("Ptr", "constructor from nullptr", "nullptr", effects.empty, {
       unless: TAKES_ANYTHING,
       takesNull: true,
     }),
     ...[["nullptr", "nullptr"], ["a null T*", NULL]].map(([name, code]) =>
-      does(`assignment of ${name}`, `$p = ${code}`, "reset", {
+      does(`assignment of ${name}`, `$p = ${code}`, effects.empty, {
         needs: code === NULL ? [RAW] : [],
         unless: ASSIGNS_ANYTHING,
         takesNull: true,
       })
     ),
-    does("reset(null T*)", `$p.reset(${NULL})`, "reset", { needs: [RAW], takesNull: true }),
-    does("reset(nullptr)", "$p.reset(nullptr)", "reset", { takesNull: true, optional: true }),
+    does("reset(null T*)", `$p.reset(${NULL})`, effects.empty, { needs: [RAW], takesNull: true }),
+    does("reset(nullptr)", "$p.reset(nullptr)", effects.empty, { takesNull: true, optional: true }),
   ]),
   ...needing(RAW, [
     ...["reset", "Reset"].map((name) =>
-      does(`${name}(T*)`, `$p.${name}(new Node($n))`, "replace", { keepsDeleter: true })
+      does(`${name}(T*)`, `$p.${name}(new Node($n))`, effects.adopting({ deleter: "kept" }))
     ),
-    does("assignment of T*", "$p = new Node($n)", "replace", { unless: ASSIGNS_ANYTHING }),
+    does("assignment of T*", "$p = new Node($n)", effects.adopt, { unless: ASSIGNS_ANYTHING }),
   ]),
 ];
 
@@ -184,28 +189,36 @@ export const releases: StatementType[] = onlyFor(
   ["unique"],
   needing(RAW, [
     ...["release", "Release", "take"].map((name) =>
-      does(`${name}()`, `idOf($p.${name}())`, "surrender", { givesObject: true, expected: object })
+      does(`${name}()`, `idOf($p.${name}())`, effects.surrender, { expected: object })
     ),
-    does("Detach() of a sole owner", "idOf($p.Detach())", "surrender", {
-      givesObject: true,
+    does("Detach() of a sole owner", "idOf($p.Detach())", effects.surrender, {
       expected: object,
     }),
   ]),
 );
 
 export const deleters: StatementType[] = onlyFor(["shared", "unique"], [
-  { ...adoptsWithDeleter, name: "constructor with a deleter", needs: [RAW] },
-  makes("Ptr", "constructor with a deleter function", "new Node($n), deleteNode", "adopt", {
-    withDeleter: "function",
-    needs: [RAW],
-    // A function converts to bool, which an intrusive pointer takes there.
-    unless: ["Ptr($o, true)"],
-    optional: true,
-  }),
-  does("reset() with a deleter", "$p.reset(new Node($n), Deleter($n))", "replace", {
-    withDeleter: "object",
-    needs: [RAW],
-  }),
+  offering({ needs: [RAW] }, { ...adoptsWithDeleter, name: "constructor with a deleter" }),
+  makes(
+    "Ptr",
+    "constructor with a deleter function",
+    "new Node($n), deleteNode",
+    effects.adopting({ deleter: "function" }),
+    {
+      needs: [RAW],
+      // A function converts to bool, which an intrusive pointer takes there.
+      unless: ["Ptr($o, true)"],
+      optional: true,
+    },
+  ),
+  does(
+    "reset() with a deleter",
+    "$p.reset(new Node($n), Deleter($n))",
+    effects.adopting({ deleter: "object" }),
+    {
+      needs: [RAW],
+    },
+  ),
 ]);
 
 const UNIQUE_PTR = "std::unique_ptr<Node>";
@@ -215,53 +228,55 @@ export const objectExtras: StatementType[] = [
   ...onlyFor(
     ["shared"],
     needing(COPY, [
-      makes("Ptr", "aliasing constructor", "constant($p), $o", "alias", {
+      makes("Ptr", "aliasing constructor", "constant($p), $o", effects.alias, {
         needs: [RAW],
-        notEmpty: true,
+        precondition: notEmpty,
         unless: ["Ptr(constant($p), Unrelated())"],
       }),
       ...needing("aliasing constructor", [
-        makes("Ptr", "aliasing move constructor", "std::move($p), $o", "alias", {
-          notEmpty: true,
-          moves: true,
-        }),
-        makes("Ptr", "alias of an empty pointer", `constant(Ptr()), ${NULL}`, "empty", {
+        makes(
+          "Ptr",
+          "aliasing move constructor",
+          "std::move($p), $o",
+          effects.moving(effects.alias),
+          { precondition: notEmpty },
+        ),
+        makes("Ptr", "alias of an empty pointer", `constant(Ptr()), ${NULL}`, effects.empty, {
           needs: [EMPTY],
           takesNull: true,
         }),
       ]),
-      makes("Ptr", "constructor from unique_ptr", `${UNIQUE_PTR}(new Node($n))`, "adopt", {
+      makes("Ptr", "constructor from unique_ptr", `${UNIQUE_PTR}(new Node($n))`, effects.adopt, {
         needs: [RAW],
         unless: TAKES_ANYTHING,
       }),
       ...needing("constructor from unique_ptr", [
-        makes("Ptr", "constructor from an empty unique_ptr", `${UNIQUE_PTR}{}`, "empty", {
+        makes("Ptr", "constructor from an empty unique_ptr", `${UNIQUE_PTR}{}`, effects.empty, {
           needs: [EMPTY],
           takesNull: true,
         }),
-        does("assignment of unique_ptr", `$p = ${UNIQUE_PTR}(new Node($n))`, "replace"),
+        does("assignment of unique_ptr", `$p = ${UNIQUE_PTR}(new Node($n))`, effects.adopt),
       ]),
-      makes("Ptr", "shared_from_this()", "$p->shared_from_this()", "copy", {
-        needsOwner: true,
-        notEmpty: true,
+      makes("Ptr", "shared_from_this()", "$p->shared_from_this()", effects.copy, {
+        precondition: (step) => notEmpty(step) && effects.notAnAlias(step),
       }),
     ]),
   ),
-  makes("Ptr", "copy of an object", "(new Node(*$o))->renumber($n)", "adopt", {
+  makes("Ptr", "copy of an object", "(new Node(*$o))->renumber($n)", effects.adopt, {
     semantics: ["shared", "unique"],
     needs: [RAW],
     optional: true,
     byName: true,
   }),
-  does("standard containers by copies", "copyThroughContainers($p, $q)", "none", {
+  does("standard containers by copies", "copyThroughContainers($p, $q)", effects.none, {
     needs: [COPY, "copy assignment", MOVE, "const operator->"],
     onlyIf: ["Ptr(constant($p))"],
-    notEmpty: true,
+    precondition: notEmpty,
     optional: true,
   }),
 ];
 
-/** Each makes its own object, and says whether that is where its type requires. */
+/** Each row makes three over-aligned objects, and says whether they are aligned. */
 export const overAligned: StatementType[] = [
   "ownbench::make<Aligned>(0)",
   "Pointer<Aligned>(new Aligned(0))",
@@ -276,12 +291,11 @@ export const overAligned: StatementType[] = [
     })
   );
 
-/** A write by each way to the object. `members` are the class's others, any of which may be one more. */
+/** A write through each accessor of a value. `members` are the class's other functions that may be accessors. */
 export function writes(members: readonly string[]): StatementType[] {
   const write = (name: string, node: string, rest?: Rest): StatementType =>
-    does(`write through ${name}`, `${node}->renumber($n)`, "replace", {
-      writes: true,
-      notEmpty: true,
+    does(`write through ${name}`, `${node}->renumber($n)`, effects.write, {
+      precondition: notEmpty,
       ...rest,
     });
   const through = (name: string, code: string): StatementType[] => [
@@ -296,38 +310,38 @@ export function writes(members: readonly string[]): StatementType[] {
     ...members.map((name) =>
       write(`${name}()`, `nodeOf($p.${name}())`, { guessed: true, optional: true })
     ),
-    does("release() of a value", "delete nodeOf($p.release())", "reset", {
-      notEmpty: true,
+    does("release() of a value", "delete nodeOf($p.release())", effects.empty, {
+      precondition: notEmpty,
       needs: [RAW],
       optional: true,
-    }),
-    reads(
-      "dynamic type",
-      "dynamic_cast<const Derived*>(constant($p).operator->()) != nullptr",
-      () => undefined,
-      {
-        notEmpty: true,
-        optional: true,
-        byName: true,
-      },
-    ),
-    reads("a copy made while a reference is held", "isApartAfterReference($p)", () => 1, {
-      needs: [COPY, "write through operator->", "const operator->"],
-      notEmpty: true,
-      optional: true,
-      byName: true,
     }),
   ]);
 }
 
-/** What a thread does with an object that it owns. The destructor must see it. */
+/** What only a value of one object has. */
+export const valueExtras: StatementType[] = onlyFor(["value"], [
+  reads(
+    "dynamic type",
+    "dynamic_cast<const Derived*>(constant($p).operator->()) != nullptr",
+    () => undefined,
+    {
+      precondition: notEmpty,
+      optional: true,
+      byName: true,
+    },
+  ),
+  reads("a copy made while a reference is held", "isApartAfterReference($p)", () => 1, {
+    needs: [COPY, "write through operator->", "const operator->"],
+    precondition: notEmpty,
+    optional: true,
+    byName: true,
+  }),
+]);
+
+/** A thread writes to the object that it owns, so that a destructor which is not ordered after the write is a race. */
 export const marks: StatementType[] = onlyFor(["shared"], [
-  does("use", "$p->mark($n)", "none", { notEmpty: true, byName: true }),
-  ...[...contents, rawContents].map((row) => ({
-    ...row,
-    name: "use if locked",
-    code: `(${row.code}) ? $p->mark($n) : 0`,
-    expected: () => undefined,
-    byName: true as const,
-  })),
+  does("use", "$p->mark($n)", effects.none, { precondition: notEmpty, byName: true }),
+  ...[...contents, rawContents].map(({ code, offer }) =>
+    reads("use if locked", `(${code}) ? $p->mark($n) : 0`, () => undefined, { ...offer, byName: true })
+  ),
 ]);

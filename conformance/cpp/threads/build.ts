@@ -1,24 +1,25 @@
 /** Builds the explorer: the statements of a driver under ThreadSanitizer, with the scheduler. */
 import { join } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
-import { LoadError } from "../../validate.ts";
-import { compileOwn, DEBUG, reproCommand, type Workplace } from "../build/build_driver.ts";
-import { compile } from "../build/compiler.ts";
-import type { Declarations } from "../build/declarations.ts";
-import { requireToolchain, withErrors } from "../build/diagnose.ts";
-import { flagsFor } from "../build/header.ts";
-import type { DriverBuild } from "../driver/driver.ts";
+import { LoadError } from "../../load_error.ts";
+import { withErrors } from "../build/compiler.ts";
+import { requireToolchain } from "../build/diagnose.ts";
+import { THREAD, type Workplace } from "../build/workplace.ts";
+import type { DriverBuild } from "../driver/build.ts";
+import { Launch } from "../driver/launch.ts";
 import { statementsSource } from "../driver/source.ts";
+import { statementsFor } from "../forms/mod.ts";
 import type { HeaderOptions } from "../options.ts";
-import { statementsFor } from "../statements/mod.ts";
+import type { Declarations } from "../read/declarations.ts";
 import explorer from "./explorer.cpp" with { type: "text" };
 import scheduler from "./scheduler.h" with { type: "text" };
 import { wrapFlags, wrappersFor, wrappersSource } from "./wrappers.ts";
 
 export interface ExplorerBuild {
   binary: string;
-  /** The words that start it. */
-  launch: string[];
+  cwd: string;
+  /** The words that go before the binary, or before a stand-alone program. */
+  prefix: string[];
   /** Why threads cannot be checked here, if they cannot. */
   unfit?: string;
   /** Whether the header synchronises in inline assembly, which neither we nor the sanitizer see. */
@@ -51,54 +52,46 @@ async function link(place: Workplace, driver: DriverBuild, binary: string): Prom
     "wrappers.h":
       `${source}\nvoid ownbench_harness::forgetFences() { afterReleaseFence = false, reads = 0; }\n`,
     "wrap.txt": wrapFlags(wrappers).join("\n"),
-    "threads.cpp": statementsSource(
-      header,
-      driver.form,
-      new Set(driver.leftOut.concat(
-        statementsFor(driver.form).flatMap(({ code }, row) =>
-          /ThroughVector|ThroughContainers|Aligned/.test(code) ? row : []
-        ),
-      )),
-      true,
-    ),
   };
   for (const [name, text] of Object.entries(files)) {
     await Deno.writeTextFile(join(folder, name), text);
   }
-  const flags = ["-fsanitize=thread", ...DEBUG];
-  const [own, compiled] = await Promise.all([
-    compileOwn(place, "explorer"),
-    compile(compiler, ["-c", ...flags, ...flagsFor(header)], [
-      join(folder, "threads.cpp"),
-      "-o",
-      `${binary}-rows.o`,
-    ]),
+  // No thread runs these rows, and they take long to compile.
+  const slow = statementsFor(driver.form).flatMap(({ code }, row) =>
+    /ThroughVector|ThroughContainers|Aligned/.test(code) ? row : []
+  );
+  const rows = statementsSource(header, driver.form, new Set([...driver.leftOut, ...slow]), false);
+  const [compiled] = await Promise.all([
+    place.compile(rows, THREAD, binary),
+    place.own("explorer"),
   ]);
   const { ok, stderr } = compiled.ok
-    ? await compile(compiler, flags, [
-      `${binary}-rows.o`,
-      own,
-      "-o",
+    ? await place.link(
+      [`${binary}.o`, `@${join(folder, "wrap.txt")}`],
+      ["explorer"],
+      THREAD,
       binary,
-      `@${join(folder, "wrap.txt")}`,
-      ...header.libraries,
-    ])
+    )
     : compiled;
   if (ok) return;
-  await requireToolchain(compiler, "thread", folder);
+  await requireToolchain(compiler, "thread");
   throw withErrors("it does not build with ThreadSanitizer", stderr);
 }
 
 /** ThreadSanitizer refuses some layouts of memory. It often starts once addresses are not random. */
-async function launchOf(binary: string): Promise<string[]> {
+async function prefixFor(build: ExplorerBuild, timeScale: number): Promise<string[]> {
   let said = "";
-  for (const launch of [["setarch", "-R", binary], [binary]]) {
-    const ran = await runTool(launch[0]!, [...launch.slice(1), "/dev/null", "stress", "0"], {
-      signal: AbortSignal.timeout(20_000),
+  for (const prefix of [["setarch", "-R"], []]) {
+    const launch = new Launch(build, timeScale);
+    const [command, ...args] = [...prefix, build.binary, "/dev/null", "stress", "0"];
+    const ran = await runTool(command!, args, {
+      ...launch.options,
+      stdout: "piped",
+      stderr: "piped",
     });
-    if (ran?.stdout.includes('"end":"passed"')) return launch;
-    said = ran?.stderr.split("\n").find((line) => /Sanitizer/.test(line)) ??
-      ran?.stderr.split("\n")[0] ?? "";
+    if (ran?.stdout.includes('"end":"passed"')) return prefix;
+    const lines = `${ran?.stderr ?? ""}${launch.log()}`.split("\n");
+    said = lines.find((line) => /Sanitizer/.test(line)) ?? lines[0]!;
   }
   throw new LoadError(`ThreadSanitizer does not start here${said && `: ${said}`}`);
 }
@@ -106,26 +99,28 @@ async function launchOf(binary: string): Promise<string[]> {
 export async function buildExplorer(
   place: Workplace,
   driver: DriverBuild,
-  { ownText }: Declarations,
+  { outline }: Declarations,
   { preemptions, schedules, schedule }: HeaderOptions,
+  timeScale: number,
 ): Promise<ExplorerBuild> {
-  const binary = join(place.folder, "explorer");
+  const binary = join(place.folder, "threads");
   const build: ExplorerBuild = {
     binary,
-    launch: [],
-    hasAssembly: ASSEMBLY.test(ownText),
+    cwd: driver.cwd,
+    prefix: [],
+    hasAssembly: ASSEMBLY.test(outline.ownCode),
     preemptions: Number(preemptions ?? DEFAULT.preemptions),
-    // One who names a bound wants all of it searched.
+    // A user who gives --preemptions wants every schedule up to that bound.
     schedules: Number(
       schedules ?? (preemptions === undefined ? DEFAULT.schedules : Number.MAX_SAFE_INTEGER),
     ),
     schedule,
     showsProgress: (preemptions ?? schedules) !== undefined,
-    command: reproCommand(place, ["-fsanitize=thread"]),
+    command: place.reproCommand(THREAD),
   };
   try {
     await link(place, driver, binary);
-    return { ...build, launch: await launchOf(binary) };
+    return { ...build, prefix: await prefixFor(build, timeScale) };
   } catch (error) {
     if (!(error instanceof LoadError)) throw error;
     return { ...build, unfit: error.message.replace(/\n\s*/g, " ") };

@@ -3,34 +3,22 @@
 //        explorer PROGRAMS replay ORDER
 //        explorer PROGRAMS stress ROUNDS
 // It prints lines of JSON, which run.ts reads: now and then its progress, and at last the result.
+#include "leaks.h"
 #include "tables.h"
 #include "scheduler.h"
 #include <cerrno>
-#include <cstdio>
-#include <fcntl.h>
-#include <link.h>
-#include <poll.h>
 #include <pthread.h>
 #include <sched.h>
-#include <signal.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
-extern "C" {
-void __tsan_acquire(void*);
-void __tsan_release(void*);
-std::size_t __sanitizer_get_current_allocated_bytes();
-std::size_t __sanitizer_get_allocated_size(const volatile void*);
-int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*, std::size_t), void (*)(const volatile void*));
-}
+extern "C" void __tsan_acquire(void*), __tsan_release(void*);
 
 namespace ownbench_harness {
 static void forgetFences();
 
 // A statement runs before the threads, on one of them, or after them.
 enum { BEFORE = 0, AFTER = -1, MOST_STATEMENTS = 96 };
-struct Statement { int thread, isJudged; Command command; };
+struct Statement { int thread, isJudged; Command command; int operands[2]; };
 
 // What a run showed: the value of each statement of the threads, and then for each later statement
 // which objects are destroyed and its value. Each entry belongs to the statement at that index.
@@ -45,11 +33,11 @@ struct Program {
   bool isExhausted;
 };
 
-// In memory that the parent shares.
+// In memory that the supervisor shares.
 struct Status {
   long runs, schedules;
   int program, stage, bound, statement, finishedStage, finishedBound;
-  bool sawNoStep, isDone;
+  bool sawNoStep, hasThreads, hasCache, isDone;
   char fault[16];
   int value, rightCount, right[6];
 };
@@ -111,13 +99,14 @@ static void disturb() {
   if (random >> 30 == 0) __real_syscall(SYS_sched_yield);
 }
 
-// ThreadSanitizer learns through these that the threads start after the set-up, and end before the rest.
+// Through these variables we tell ThreadSanitizer that the threads start after the set-up, and end before the rest.
 static char started, ended[THREADS + 1];
 static int arrived, finished;
 
 static void* work(void* number) {
   self = int(std::intptr_t(number));
   Thread& me = threads[self];
+  addThreadRoots();
   me.stackTop = static_cast<char*>(__builtin_frame_address(0));
   for (;;) {
     waitForBaton();
@@ -153,7 +142,7 @@ static void observe(Outcome& outcome, int value, const char* fault, bool isSeria
 
 // Returns whether the heap is larger afterwards.
 static bool runOnce(bool isSerial) {
-  status->runs++;
+  watched->progress = ++status->runs;
   std::size_t bytesBefore = __sanitizer_get_current_allocated_bytes();
   blockCount = destroyed = arrived = finished = 0;
   trace->count = trace->waitingSteps = schedule.depth = schedule.preemptions = 0;
@@ -187,14 +176,19 @@ static bool runOnce(bool isSerial) {
   return __sanitizer_get_current_allocated_bytes() > bytesBefore;
 }
 
-// A free list may grow for a while. A leak grows every time that its schedule is run.
+// A leak grows every time that its schedule is run, and its blocks cannot be reached. A cache's can.
 static void runAndRepeat(bool isSerial) {
-  if (!runOnce(isSerial) || !isScheduled) return;
+  static int cachesSeen;
+  if (!runOnce(isSerial) || !isScheduled || cachesSeen > 3) return;
   schedule.planned = schedule.depth;
+  std::size_t before = 0;
   for (int again = 0; again < 1000; again++) {
+    if (again == 900) trackBlocks(), before = __sanitizer_get_current_allocated_bytes();
     if (!runOnce(false)) return;
   }
-  failWith("leak");
+  addThreadRoots();
+  if (lostBytes() > (__sanitizer_get_current_allocated_bytes() - before) / 2) failWith("leak");
+  status->hasCache = ++cachesSeen > 3;
 }
 
 // Tries the schedules that have just `bound` preemptions. Returns false if the budget ran out.
@@ -215,7 +209,7 @@ static Program* readPrograms(const char* path, int& count) {
   Program* programs = newTable<Program>(1 + (count = next()));
   for (Program* each = programs; each != programs + count; each++) {
     each->stage = next(), each->threadCount = next(), each->length = next();
-    for (int i = 0; i < each->length; i++) each->statements[i] = {next(), next(), {next(), next(), 0, 0, {next(), next()}}};
+    for (int i = 0; i < each->length; i++) each->statements[i] = {next(), next(), {next(), next(), 0, 0, 2}, {next(), next()}};
   }
   return programs;
 }
@@ -232,9 +226,8 @@ static void search(Program* programs, int count, int mostPreemptions, long budge
   }
 }
 
-static void runChild(char** argv) {
-  int count, nowhere = open("/dev/null", O_WRONLY);
-  dup2(nowhere, 1);
+static void runPrograms(char** argv) {
+  int count;
   Program* programs = readPrograms(argv[1], count);
   variables = newTable<Variable>(256), objects = newTable<Object>(256);
   bool stresses = !std::strcmp(argv[2], "stress");
@@ -253,9 +246,9 @@ static void runChild(char** argv) {
   if (!std::strcmp(argv[2], "search")) return search(programs, count, std::atoi(argv[3]), std::atol(argv[4]));
   for (int& index = status->program; index < count; index++) {
     program = programs + index;
-    isScheduled = true;
+    isScheduled = true, neverSwitches = stresses;
     explore(0, 1000000000);
-    isScheduled = !stresses;
+    isScheduled = !stresses, neverSwitches = false;
     schedule.planned = 0, schedule.order = stresses ? nullptr : argv[3];
     for (int round = 0; round < (stresses ? std::atoi(argv[3]) : 1); round++) runAndRepeat(false);
   }
@@ -264,19 +257,17 @@ static void runChild(char** argv) {
 static void printStatus(const char* end) {
   std::printf(
     "\nownbench: {\"end\":\"%s\",\"fault\":\"%s\",\"schedules\":%ld,\"program\":%d,\"stage\":%d,\"bound\":%d,\"finished\":[%d,%d],"
-    "\"statement\":%d,\"sawNoStep\":%d,\"value\":%d,\"right\":[",
+    "\"statement\":%d,\"sawNoStep\":%d,\"hasThreads\":%d,\"hasCache\":%d,\"value\":%d,\"right\":[",
     end, status->fault, status->schedules, status->program, status->stage, status->bound, status->finishedStage,
-    status->finishedBound, status->statement, status->sawNoStep, status->value);
+    status->finishedBound, status->statement, status->sawNoStep, status->hasThreads, status->hasCache, status->value);
   for (int i = 0; i < status->rightCount; i++) std::printf("%s%d", i ? "," : "", status->right[i]);
   std::printf("],\"pending\":[%d,%d,%d],\"steps\":[", trace->pending[1], trace->pending[2], trace->pending[3]);
-  std::uintptr_t base = 0;
-  dl_iterate_phdr([](dl_phdr_info* info, std::size_t, void* base) { return *static_cast<std::uintptr_t*>(base) = info->dlpi_addr, 1; }, &base);
   // Of a deadlock, only the first wait of each thread is of interest.
   long count = std::strcmp(end, "failed") ? 0 : trace->count - (trace->waitingSteps > 100 ? trace->waitingSteps - 1 : 0);
   for (long i = 0; i < count && i < MOST_STEPS; i++) {
     std::printf("%s[%d,%d", i ? "," : "", trace->steps[i].thread, trace->steps[i].function);
     for (void* frame : trace->steps[i].frames) {
-      if (frame) std::printf(",%lu", (unsigned long)(std::uintptr_t(frame) - base - 1));
+      if (frame) std::printf(",%lu", offsetOf(frame));
     }
     std::printf("]");
   }
@@ -284,29 +275,19 @@ static void printStatus(const char* end) {
   std::fflush(stdout);
 }
 
-static long megabytesOf(pid_t process) {
-  char path[40];
-  long pages = 0;
-  std::snprintf(path, sizeof path, "/proc/%d/statm", process);
-  if (std::FILE* file = std::fopen(path, "r")) {
-    if (std::fscanf(file, "%*d %ld", &pages) != 1) pages = 0;
-    std::fclose(file);
-  }
-  return pages * (getpagesize() / 1024) / 1024;
+void beforeFirstStart(const char*) {
+  status = newTable<Status>(1, MAP_SHARED), trace = newTable<Trace>(1, MAP_SHARED);
+  status->finishedStage = -1;
 }
 
-// Waits for the child, and ends it if it stands still or grows. Ticks are counted, so a pause costs one.
-static const char* watch(pid_t child, int endOfChild) {
-  pollfd ending = {endOfChild, POLLIN, 0};
-  long seen = -1;
-  for (int ticks = 1, still = 0; poll(&ending, 1, 100) <= 0; ticks++) {
-    still = seen == status->runs + trace->count ? still + 1 : 0;
-    seen = status->runs + trace->count;
-    const char* end = still > 30 ? "stuck" : megabytesOf(child) > 2048 ? "grew" : nullptr;
-    if (end) return kill(child, SIGKILL), end;
-    if (ticks % 5 == 0) printStatus("running");
-  }
-  return status->isDone ? "passed" : "failed";
+void onTick() {
+  static int ticks;
+  if (++ticks % 20 == 0) printStatus("running");
+}
+
+bool afterEnd(int) {
+  printStatus(watched->limit == HUNG ? "stuck" : watched->limit == GREW ? "grew" : status->isDone ? "passed" : "failed");
+  return false;
 }
 }
 
@@ -314,19 +295,9 @@ static const char* watch(pid_t child, int endOfChild) {
 
 int main(int, char** argv) {
   using namespace ownbench_harness;
-  status = newTable<Status>(1, MAP_SHARED), trace = newTable<Trace>(1, MAP_SHARED);
-  status->finishedStage = -1;
-  int ends[2];
-  pid_t child = pipe(ends) == 0 ? fork() : -1;
-  if (child == 0) {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    runChild(argv);
-    status->isDone = true;
-    __real_syscall(SYS_exit_group, 0);
-  }
-  close(ends[1]);
-  const char* end = child > 0 ? watch(child, ends[0]) : "failed";
-  waitpid(child, nullptr, 0);
-  printStatus(end);
-  _exit(0);
+  // The scheduler cannot run threads that the class has started by itself.
+  status->hasThreads = threadCountOf(getpid()) > 2;
+  if (!status->hasThreads || !std::strcmp(argv[2], "stress")) runPrograms(argv);
+  status->isDone = true;
+  __real_syscall(SYS_exit_group, 0);
 }

@@ -2,16 +2,17 @@
  * The programs that the explorer runs, made from the statements that a class offers. Each thread
  * does one operation, on variables of its own that hold objects which the threads share.
  */
-import { type DriverBuild, offeredRows, semanticsOf } from "../driver/driver.ts";
-import { CppModel, overwrites } from "../model.ts";
-import { DESTRUCTORS } from "../program.ts";
+import { type DriverBuild, offeredRows, semanticsOf } from "../driver/build.ts";
+import { CppModel } from "../model.ts";
+import { DESTRUCTORS } from "../statements/common.ts";
+import * as effects from "../statements/effects.ts";
 import {
   COPY,
   DERIVED,
-  operandsOf,
+  isVariable,
+  overwrites,
   type Statement,
   type StatementType,
-  type VariableType,
   WEAK,
 } from "../statements/statement.ts";
 
@@ -46,7 +47,7 @@ interface Plan {
   untouched?: true;
 }
 
-/** These are also tried three at a time, and two in a row on one thread. */
+/** The main operations. They are also tried on three threads, and two in a row on one thread. */
 const CORE = [
   COPY,
   "destructor",
@@ -59,21 +60,22 @@ const CORE = [
 /** Reads that look at the count. The others look only at the variable, which no other thread has. */
 const COUNT_READS = ["use_count()", "unique()", "expired()", "weak use_count()"];
 
-const variablesOf = (row: StatementType): VariableType[] =>
-  operandsOf(row).flatMap(({ type }) => type === "number" || type === "object" ? [] : type);
+const variablesOf = ({ operands }: StatementType): string[] =>
+  operands.filter(isVariable).map(({ type }) => type);
+const locks = ({ effect }: StatementType): boolean => effect.apply === effects.lock.apply;
 
 function isOperation(row: StatementType): boolean {
   if (
-    row.byName || row.constOf || row.name.includes("non-const") ||
-    operandsOf(row).some(({ type }) => type === "object")
+    row.byName || row.offer.constOf || row.name.includes("non-const") ||
+    row.operands.some(({ type }) => type === "object")
   ) return false;
-  if (row.effect === "none") return COUNT_READS.includes(row.name);
-  if (["surrender", "detach", "add share", "create", "empty"].includes(row.effect)) return false;
+  if (row.effect === effects.none) return COUNT_READS.includes(row.name);
+  if ([effects.surrender, effects.detach, effects.addShare].includes(row.effect)) return false;
   return variablesOf(row).length > 0 || row.name === "adopt";
 }
 
 function topicOf({ operations }: Plan): Topic {
-  if (operations.some(({ row }) => row.writes)) return "write";
+  if (operations.some(({ row }) => row.effect === effects.write)) return "write";
   if (operations.some(({ row }) => row.makes === "Weak" || variablesOf(row).includes("Weak"))) {
     return "lock";
   }
@@ -119,8 +121,8 @@ function plansFor(rows: readonly StatementType[]): Plan[] {
     ...combinations(core, 3),
   ];
   return lists.flatMap((operations): Plan[] => {
-    const locks = operations.some(({ row }) => row.effect === "lock" || row.name === "expired()");
-    return (locks ? [false, true] : [false]).map((keepsOwner) => ({ operations, keepsOwner }));
+    const observes = operations.some(({ row }) => locks(row) || row.name === "expired()");
+    return (observes ? [false, true] : [false]).map((keepsOwner) => ({ operations, keepsOwner }));
   });
 }
 
@@ -147,7 +149,7 @@ class ProgramBuilder {
         (holding) => {
           const isDerived =
             wanted.some((each) => each.holding === holding && each.type === "DerivedPtr") ||
-            operations.some(({ row }) => row.effect === "static cast");
+            operations.some(({ row }) => row.effect.needsDerived);
           return [holding as Holding, this.#add(isDerived ? DERIVED : "adopt")];
         },
       ),
@@ -165,9 +167,9 @@ class ProgramBuilder {
         row.name,
         own,
         thread,
-        row.effect === "lock" && row.refusesExpired && !keepsOwner,
+        !!row.effect.mayThrow && !keepsOwner,
       );
-      if (row.effect === "lock") {
+      if (locks(row)) {
         this.#locked.add(out);
         this.statements.push({ name: "use if locked", operands: [out, thread], thread });
       }
@@ -187,8 +189,8 @@ class ProgramBuilder {
     const statement = {
       name,
       thread,
-      operands: row?.creates ? [...given, ++this.#objects] : given,
-      out: row?.makes && ++this.#variables,
+      operands: row?.effect.creates ? [...given, ++this.#objects] : given,
+      out: row?.makes ? ++this.#variables : undefined,
     };
     this.#isValid &&= !!row && !mayThrow && this.#model.allows(statement, row);
     if (!this.#isValid) return 0;
@@ -215,24 +217,24 @@ class ProgramBuilder {
   }
 
   #end(variable: number, thread?: number): void {
-    this.#add(DESTRUCTORS[this.#model.variables.get(variable)?.type ?? "Ptr"], [variable], thread);
+    this.#add(DESTRUCTORS[this.#model.variables.get(variable)?.type ?? "Ptr"]!, [variable], thread);
   }
 
   /** A new variable that holds the object of `root`, or with none an object of its own. */
-  #holder(type: VariableType, root: number | undefined): number {
+  #holder(type: string, root: number | undefined): number {
     if (root === undefined) {
       return type === "Weak"
         ? this.#add(WEAK, [this.#add("adopt")])
         : this.#add(type === "Ptr" ? "adopt" : DERIVED);
     }
-    const names = this.#model.variables.get(root)?.type === "DerivedPtr"
+    const names: Record<string, string> = this.#model.variables.get(root)?.type === "DerivedPtr"
       ? {
         Ptr: "converting copy constructor",
         DerivedPtr: "copy constructor for Derived",
         Weak: "weak pointer from Derived",
       }
       : { Ptr: COPY, DerivedPtr: "", Weak: WEAK };
-    return this.#add(names[type], [root]);
+    return this.#add(names[type]!, [root]);
   }
 
   /** Looks at every variable, ends the owners, and then sees that the weak pointers have expired. */

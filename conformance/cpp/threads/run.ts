@@ -10,12 +10,13 @@
  *
  * @module
  */
-import { dirname } from "node:path";
+import { join } from "node:path";
 import { sleep } from "../../../sandbox/fake_clock.ts";
 import { noteProgress } from "../../../sandbox/progress.ts";
 import { tellProgress } from "../../../sandbox/serve.ts";
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
-import { type DriverBuild, SANITIZER_OPTIONS } from "../driver/driver.ts";
+import type { DriverBuild } from "../driver/build.ts";
+import { Launch, NEVER_RETURNED } from "../driver/launch.ts";
 import { causeIn } from "../driver/sanitizer_report.ts";
 import { COPY, type Statement } from "../statements/statement.ts";
 import type { ExplorerBuild } from "./build.ts";
@@ -24,7 +25,7 @@ import { countingPrograms, programsFor, type ThreadProgram, type Topic } from ".
 /** What explorer.cpp prints. */
 interface Report {
   end: "running" | "passed" | "failed" | "stuck" | "grew";
-  /** What it found itself. This is empty if a sanitizer ended the run. */
+  /** The fault that the explorer found. This is empty if a sanitizer ended the run. */
   fault:
     | ""
     | "deadlock"
@@ -44,6 +45,9 @@ interface Report {
   /** The index of the statement whose outcome is wrong, or -1 if the threads had not ended. */
   statement: number;
   sawNoStep: number;
+  /** Whether the class has threads of its own, and whether it keeps blocks in a cache. */
+  hasThreads: number;
+  hasCache: number;
   value: number;
   right: number[];
   /** For each thread, the index of the wrapper that it came to last, or -1. */
@@ -55,7 +59,7 @@ interface Report {
 export interface ThreadFailure
   extends Pick<Report, "fault" | "statement" | "value" | "right" | "steps" | "pending"> {
   program: ThreadProgram;
-  /** What went wrong, to follow "but". */
+  /** The second half of "expected X, but ...". */
   cause: string;
   /** As `--schedule` takes it. A failure of a stress run has none. */
   schedule?: string;
@@ -101,7 +105,7 @@ export function wrongCount(
 
 function causeOf(report: Report, program: ThreadProgram, log: string): string {
   const { end, fault, value, right, statement } = report;
-  if (end === "stuck") return "it never returned (an endless loop, or a deadlock?)";
+  if (end === "stuck") return NEVER_RETURNED;
   if (end === "grew") return "it took more than 2048 MB (an endless allocation?)";
   if (fault === "destroyed") {
     return wrongCount(report)[1]
@@ -137,7 +141,12 @@ const count = (number: number, noun: string): string =>
 
 /** Checks one rule. */
 class Explorer {
-  constructor(readonly driver: DriverBuild, readonly build: ExplorerBuild, readonly topic: Topic) {}
+  constructor(
+    readonly driver: DriverBuild,
+    readonly build: ExplorerBuild,
+    readonly topic: Topic,
+    readonly timeScale: number,
+  ) {}
 
   async check(): Promise<string | ThreadFailure> {
     const { driver, build: { hasAssembly, preemptions, schedules, schedule }, topic } = this;
@@ -154,7 +163,7 @@ class Explorer {
       return failure ? { ...failure, schedule } : `only the schedule ${schedule} was tried`;
     }
     if (hasAssembly) return await this.#stress(programs, "it synchronises in inline assembly");
-    // A plain count fails here as a race. One that passes with no step is kept where we cannot see.
+    // A plain count fails here as a race. If these pass with no atomic operation, the count is somewhere that we cannot see.
     const counting = await this.#run(
       countingPrograms(driver, [COPY, "destructor", "copy assignment", "reset()"]),
       [
@@ -163,17 +172,18 @@ class Explorer {
         "100",
       ],
     );
+    if (counting.report.hasThreads) {
+      return await this.#stress(programs, "it has threads of its own");
+    }
     if (counting.report.sawNoStep && !counting.failure) {
       return await this.#stress(
         programs,
         "a copy, an assignment or a release makes no atomic operation and takes no lock that can be seen, as with a count in a prebuilt library",
       );
     }
-    const { report, failure } = await this.#run(programs, [
-      "search",
-      String(preemptions),
-      String(schedules),
-    ]);
+    const { report, failure } = counting.report.end === "stuck"
+      ? counting
+      : await this.#run(programs, ["search", String(preemptions), String(schedules)]);
     if (report.end === "stuck") {
       return await this.#stress(programs, "a thread waits in a way that cannot be seen");
     }
@@ -187,6 +197,10 @@ class Explorer {
     }
     return `${count(report.schedules, "schedule")} of ${count(programs.length, "program")}: ${
       this.#reach(report, programs.at(-1)!.stage)
+    }${
+      report.hasCache
+        ? "; it keeps blocks in a cache, so not every schedule was checked for a leak"
+        : ""
     }`;
   }
 
@@ -221,42 +235,35 @@ class Explorer {
     args: string[],
     options: string = "",
   ): Promise<{ report: Report; failure?: ThreadFailure }> {
-    const { binary, launch: [command, ...words], showsProgress } = this.build;
-    const file = Deno.makeTempFileSync({ dir: dirname(binary) });
+    const { binary, prefix, showsProgress } = this.build;
+    const launch = new Launch(this.build, this.timeScale);
+    const file = join(launch.folder, "programs");
     Deno.writeTextFileSync(file, encoded(this.driver, programs));
-    const child = new Deno.Command(command!, {
-      args: [...words, file, ...args],
-      env: { TSAN_OPTIONS: SANITIZER_OPTIONS.TSAN_OPTIONS + options },
-      stdin: "null",
-      stdout: "piped",
-      stderr: "piped",
-    }).spawn();
-    let [printed, log] = ["", ""];
+    launch.options.env!.TSAN_OPTIONS += options;
+    const [command, ...words] = [...prefix, binary, file, ...args];
+    const child = new Deno.Command(command!, { ...launch.options, args: words, stdout: "piped" })
+      .spawn();
+    let printed = "";
     const lastReport = (): Report | undefined =>
       JSON.parse([...printed.matchAll(/^ownbench: (\{.*\})\n/gm)].at(-1)?.[1] ?? "null") ??
         undefined;
-    const read = (
-      stream: ReadableStream<Uint8Array<ArrayBuffer>>,
-      take: (text: string) => void,
-    ): Promise<void> =>
-      stream.pipeThrough(new TextDecoderStream()).pipeTo(new WritableStream({ write: take }));
+    const write = (text: string): void => {
+      printed = (printed + text).slice(-2_000_000);
+      const report = showsProgress ? lastReport() : undefined;
+      if (report?.end !== "running") return;
+      tellProgress(
+        `threads-${this.topic}: ${count(report.schedules, "schedule")}, now ${
+          report.stage + 2
+        } threads with ${count(report.bound, "preemption")}`,
+      );
+    };
     const ended = Promise.all([
       child.status,
-      read(child.stderr, (text) => log = (log + text).slice(-100_000)),
-      read(child.stdout, (text) => {
-        printed = (printed + text).slice(-2_000_000);
-        const report = showsProgress ? lastReport() : undefined;
-        if (report?.end !== "running") return;
-        tellProgress(
-          `threads-${this.topic}: ${count(report.schedules, "schedule")}, now ${
-            report.stage + 2
-          } threads with ${count(report.bound, "preemption")}`,
-        );
-      }),
+      child.stdout.pipeThrough(new TextDecoderStream()).pipeTo(new WritableStream({ write })),
     ]);
-    // The explorer ends itself if it hangs, so our own limits need not.
+    // The explorer's supervisor ends it if it hangs, so our own limits need not.
     while (await Promise.race([ended, sleep(20)]) === undefined) noteProgress();
-    const report = lastReport();
+    const [report, log] = [lastReport(), launch.log()];
     if (!report || report.end === "running") {
       throw new CannotDecide(
         `threads were not checked, because the explorer ended: ${log.trim().split("\n")[0]}`,
@@ -273,7 +280,8 @@ export function checkThreads(
   driver: DriverBuild,
   build: ExplorerBuild,
   topic: Topic,
+  timeScale: number,
 ): Promise<string | ThreadFailure> {
   if (build.unfit) throw new CannotDecide(`threads were not checked, because ${build.unfit}`);
-  return new Explorer(driver, build, topic).check();
+  return new Explorer(driver, build, topic, timeScale).check();
 }

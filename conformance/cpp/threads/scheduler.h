@@ -43,7 +43,7 @@ struct Schedule {
   const char* order;
 };
 
-// What has run. The parent process reads it if this one dies.
+// What has run. The supervisor reads it if this process dies.
 struct Trace {
   long count, waitingSteps;
   Step steps[MOST_STEPS];
@@ -57,6 +57,8 @@ static Schedule schedule;
 static Trace* trace;
 static thread_local int self;
 static bool isScheduled = true;
+// Runs each thread to its end before the next, and lets it really block. For a class whose waits we cannot see.
+static bool neverSwitches;
 
 static void beforeStep(const void* address);
 [[noreturn]] static void failWith(const char* fault);
@@ -137,6 +139,7 @@ static void recordStep() {
   Thread& me = threads[self];
   me.taken[me.takenCount++ % 256] = signature(me);
   if (trace->count < MOST_STEPS) trace->steps[trace->count] = me.next;
+  watched->progress = watched->progress + 1;
   if (++trace->count > 50 * MOST_WAITING_STEPS) failWith("livelock");
 }
 
@@ -146,6 +149,7 @@ static void disturb();
 [[gnu::noinline]] static bool step(int function, const void* address, int size) {
   if (self == 0) return false;
   if (!isScheduled) return disturb(), false;
+  if (neverSwitches) return false;
   Thread& me = threads[self];
   me.next = {self, function, {}};
   trace->pending[self] = function;

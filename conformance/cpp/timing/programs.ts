@@ -11,10 +11,15 @@ import { CPP } from "../../../sandbox/runtimes.ts";
 import type { LoadOptions, Peers, TimedProgram } from "../../kind.ts";
 import type { LoadedImplementation } from "../../loaded_implementation.ts";
 import { bareProfile } from "../../profile.ts";
-import { LoadError } from "../../validate.ts";
+import { LoadError } from "../../load_error.ts";
 import { compile, type Compiler, findCompiler, firstErrors } from "../build/compiler.ts";
-import { buildFolder, flagsFor, withNames } from "../build/header.ts";
-import { type DriverBuild, offeredRows, semanticsOf } from "../driver/driver.ts";
+import { flagsFor, withNames } from "../build/header.ts";
+import type { CppBuild } from "../build/mod.ts";
+import { buildFolder } from "../build/workplace.ts";
+import { type DriverBuild, offeredRows, semanticsOf } from "../driver/build.ts";
+import { formOf } from "../forms/mod.ts";
+import type { HeaderOptions } from "../options.ts";
+import { DELETER, testObjects } from "../test_objects.ts";
 // Imported, not read, so that `deno pack` takes them along.
 import measure from "./measure.h" with { type: "text" };
 import workloads from "./workloads.cpp" with { type: "text" };
@@ -32,40 +37,38 @@ interface Timed extends Pick<DriverBuild, "header" | "form" | "copying" | "holds
 function sourceFor({ header, form, copying, holds, adopt, singleThreaded = false }: Timed): string {
   const semantics = semanticsOf(copying);
   const made = /new Node\(\$n\)|newArray\(\$n\)/;
-  const objects = {
-    object: "new Node(key)",
-    deleter: "new Node(key)",
-    array: "new Node[3]",
-    observer: "observed(key)",
-    class: "",
-  };
+  const { timing } = formOf({ form });
   const macros = {
-    PREPARE: made.test(adopt) ? objects[form.name] : "nullptr",
+    PREPARE: made.test(adopt) ? timing.object : "nullptr",
     ADOPT: adopt.replace(made, "node").replaceAll("$n", "key").replace("<Ptr>", "<P>").replace(
       /^make\(/,
       "given_class::make(",
     ),
     COPIES: semantics !== "unique",
-    CLONES: semantics === "value" && !!form.clones,
     // The objects that a first owner frees, or -1 if that is not known.
-    OBJECTS: semantics === "value" || form.name === "class" || adopt.startsWith("Node(")
-      ? -1
-      : semantics === "observer"
-      ? 0
-      : form.name === "array"
-      ? 3
-      : 1,
+    OBJECTS: semantics === "value" || adopt.startsWith("Node(") ? -1 : timing.freed,
     // Fewer at a time, if they hold descriptors or much memory.
     WINDOW: holds && (holds.descriptors > 0 || holds.bytes > 100_000) ? 64 : 1024,
     SINGLE_THREADED: singleThreaded,
   };
+  const node = testObjects(form, {
+    base: "BaseOf<Node>",
+    clones: semantics === "value" && form.clones,
+    isTimed: true,
+    destroyed: ["disposals++;"],
+  }, (words) => words === "Deleter");
+  const objects = ["struct Node;", DELETER, ...node].join("\n");
   const defines = Object.entries(macros).map(([name, value]) =>
     `#define OWNBENCH_${name} ${value}\n`
   ).join("");
   return withNames(
     header,
     form,
-    defines + workloads.replace('#include "measure.h"', () => measure),
+    defines +
+      workloads.replace('#include "measure.h"', () => measure).replace(
+        "OWNBENCH_OBJECTS_GO_HERE",
+        () => objects,
+      ),
   );
 }
 
@@ -77,7 +80,7 @@ async function build(
   const folder = await buildFolder(compiler.scratch, { "workloads.cpp": sourceFor(timed) });
   const binary = join(folder, "workloads");
   const files = [join(folder, "workloads.cpp"), "-o", binary, ...timed.header.libraries];
-  const { ok, stderr } = await compile(compiler, [...FLAGS, ...flagsFor(timed.header)], files);
+  const { ok, stderr } = await compile(compiler, FLAGS, [...flagsFor(timed.header), ...files]);
   if (ok) return { binary, toolchain: [compiler.version, ...compiler.flags].join(" ") };
   throw new LoadError(`it does not build (${firstErrors(stderr)[0]})${advice}`);
 }
@@ -91,8 +94,8 @@ async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedPr
     package: needed,
     singleThreaded,
   } = CPP_PEERS[name]!;
-  const { std, defines } = options.header ?? {};
-  return await build(await findCompiler({ ...options, header: { std, defines } }), {
+  const { std, defines }: HeaderOptions = options.flags ?? {};
+  return await build(await findCompiler({ ...options, flags: { std, defines } }), {
     header: {
       path: await writeCppAdapter(name, options.scratch),
       macros: [],
@@ -103,7 +106,6 @@ async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedPr
       name: form,
       type: "::ownbench::Pointer<T>",
       base: more.includes("Base") ? "::ownbench::Base" : undefined,
-      members: [],
     },
     copying,
     adopt: more.includes(" make(") ? "ownbench::make<Node>($n)" : "new Node($n)",
@@ -111,24 +113,11 @@ async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedPr
   }, needed && `; on Debian, run: apt-get install ${needed}`);
 }
 
-/** The standard's classes that do the same job. */
-function standardPeersOf({ form, copying }: DriverBuild): string[] {
-  const semantics = semanticsOf(copying);
-  if (semantics === "value") return ["std-vector"];
-  if (semantics === "observer") return ["std-weak-ptr"];
-  if (form.name === "array") return [`std-${semantics}-array`];
-  if (form.name === "class") return ["std-unique-ptr"];
-  return [
-    "std-shared-ptr",
-    "std-shared-ptr-single-threaded",
-    "boost-shared-ptr",
-    ...semantics === "unique" ? ["std-unique-ptr"] : [],
-  ];
-}
-
 function peersOf(checked: readonly DriverBuild[], peers: Peers): string[] {
   if (peers !== "all" && checked.length === 0) return [];
-  const usual = peers === "baseline" ? [] : checked.flatMap(standardPeersOf);
+  const usual = peers === "baseline"
+    ? []
+    : checked.flatMap((build) => formOf(build).timing.peers(semanticsOf(build.copying)));
   return Object.keys(CPP_PEERS).filter((name) => {
     const { form, copying } = CPP_PEERS[name]!;
     return name === CPP_BASELINE || usual.includes(name) ||
@@ -156,14 +145,15 @@ export function timedPrograms(
   peers: Peers,
   options: LoadOptions,
 ): TimedProgram[] {
-  const mainOf = ({ target }: LoadedImplementation): DriverBuild => target.cpp!.drivers[0]!;
+  const buildOf = ({ target }: LoadedImplementation): CppBuild => target.data as CppBuild;
+  const mainOf = (each: LoadedImplementation): DriverBuild => buildOf(each).drivers[0]!;
   return [
     ...checked.map((each): TimedProgram => ({
       profile: each.profile,
       role: each.role,
       timedOn: each.role === "plug-in" ? timedOn(each) : timedOnFor(each.profile.name),
       build: () =>
-        build(each.compiler!, {
+        build(buildOf(each).compiler, {
           ...mainOf(each),
           adopt: offeredRows(mainOf(each)).get("adopt")!.code,
         }),

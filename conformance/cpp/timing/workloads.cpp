@@ -21,20 +21,7 @@ namespace ownbench_harness {
 constexpr int OWNERS = 64, PAIRS = 50000;
 static long disposals = 0;
 
-struct Node : BaseOf<Node> {
-  int key;
-  explicit Node(int key = 0) : key(key) {}
-  ~Node() { disposals++; }
-#if OWNBENCH_CLONES
-  Node* clone() const { return new Node(*this); }
-  Node* Clone() const { return clone(); }
-#endif
-};
-
-struct Deleter {
-  explicit Deleter(int = 0) {}
-  void operator()(Node* node) const { delete node; }
-};
+OWNBENCH_OBJECTS_GO_HERE
 
 template <class Q> Q attached(Node* node) { Q owner; owner.Attach(node); return owner; }
 

@@ -13,7 +13,7 @@ import { BUILT_IN_NAMES } from "../../../conformance/load_named.ts";
 import { siteFiles } from "../../../report/site.ts";
 import { folderWith, ROOT, succeed, task } from "../../testing/run.ts";
 
-const RELEASES = ["333d605", "b989e62", "d9f65d7"];
+const RELEASES = ["333d605", "b989e62", "d9f65d7", "35ca2ed"];
 /** Tests of internals, and one that takes long and that today's tests repeat. */
 const LEFT_OUT = /^(place|call_site|registry|arena_scale)_test/;
 /** It reads a value through a handle after the dispose, which the Upgrading section says is refused. */

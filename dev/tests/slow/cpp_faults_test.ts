@@ -8,7 +8,7 @@ import { RuleRunner } from "../../../conformance/rule_runner.ts";
 import { inThisProcess } from "../../../conformance/executor.ts";
 import { RULES } from "../../../conformance/rules.ts";
 import { isForKind, validate } from "../../../conformance/kinds.ts";
-import { cppSubject } from "../../../conformance/cpp/subject.ts";
+import { subjectFor } from "../../../conformance/cpp/subject.ts";
 
 const FAULT = "OWNBENCH_TEST_FAULT";
 
@@ -175,10 +175,10 @@ async function runnerFor(line, scratch) {
   assert.equal(build.kind, KINDS[line]);
   return async (fault, rules) => {
     Deno.env.set(FAULT, fault);
-    const subject = cppSubject(build);
+    const subject = subjectFor(build);
     const profile = validate(subject.shape());
     const search = { seed: 1, runs: 30 };
-    const runner = new RuleRunner({ profile, target: { cpp: build } }, {
+    const runner = new RuleRunner({ profile, target: { data: build } }, {
       search,
       largeMs: 1,
       skipMinimumSize: fault === "none",

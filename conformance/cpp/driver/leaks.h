@@ -1,0 +1,118 @@
+// Tells a leak from a cache. A block that the program can still reach from a global or a
+// thread_local is kept on purpose. Like LeakSanitizer, this takes any word that looks like a pointer
+// for one, but it works with ThreadSanitizer too, and needs no ptrace.
+#include "supervisor.h"
+#include <algorithm>
+#include <cstdint>
+#include <cstdio>
+#include <cstring>
+#include <link.h>
+
+extern "C" {
+std::size_t __sanitizer_get_current_allocated_bytes();
+int __sanitizer_get_ownership(const volatile void*);
+std::size_t __sanitizer_get_allocated_size(const volatile void*);
+int __sanitizer_install_malloc_and_free_hooks(void (*)(const volatile void*, std::size_t), void (*)(const volatile void*));
+[[gnu::weak]] std::size_t __asan_get_alloc_stack(void* block, void** frames, std::size_t most, int* thread);
+[[gnu::weak]] int __tsan_get_alloc_stack(void* block, void** frames, std::size_t most, int* thread, std::uint64_t* id);
+}
+
+namespace ownbench_harness {
+
+using Address = std::uintptr_t;
+struct Range { Address start, end; };
+constexpr std::size_t MOST_BLOCKS = 1 << 22;
+
+// The blocks that were allocated since trackBlocks(), and the memory that is still to be searched.
+static Address* tracked;
+static std::size_t trackedCount;
+static Range threadRoots[400];
+static int threadRootCount;
+
+static std::size_t sizeOfBlock(Address start) {
+  return __sanitizer_get_ownership((void*)start) ? __sanitizer_get_allocated_size((void*)start) : 0;
+}
+
+static void trackBlocks() {
+  trackedCount = 0;
+  if (tracked) return;
+  tracked = newTable<Address>(MOST_BLOCKS);
+  __sanitizer_install_malloc_and_free_hooks([](const volatile void* block, std::size_t) {
+    std::size_t index = __atomic_fetch_add(&trackedCount, 1, __ATOMIC_RELAXED);
+    if (index < MOST_BLOCKS) tracked[index] = Address(block);
+  }, [](const volatile void*) {});
+}
+
+// Calls visit(info, segment) for each segment of each loaded file but the sanitizers' own.
+template <class Visit> static void eachSegment(Visit visit) {
+  dl_iterate_phdr([](dl_phdr_info* info, std::size_t, void* visit) {
+    for (int i = 0; i < info->dlpi_phnum && !std::strstr(info->dlpi_name, "san.so"); i++) (*static_cast<Visit*>(visit))(*info, info->dlpi_phdr[i]);
+    return 0;
+  }, &visit);
+}
+
+// Has the search start from the calling thread's thread_locals too.
+static void addThreadRoots() {
+  eachSegment([](const dl_phdr_info& info, const ElfW(Phdr)& segment) {
+    if (segment.p_type != PT_TLS || !info.dlpi_tls_data || threadRootCount == 400) return;
+    threadRoots[threadRootCount++] = {Address(info.dlpi_tls_data), Address(info.dlpi_tls_data) + segment.p_memsz};
+  });
+}
+
+// The address of a return instruction, as addr2line takes it.
+static unsigned long offsetOf(void* frame) {
+  Address base = 0;
+  dl_iterate_phdr([](dl_phdr_info* info, std::size_t, void* base) { return *static_cast<Address*>(base) = info->dlpi_addr, 1; }, &base);
+  return Address(frame) - base - 1;
+}
+
+static void printAllocation(Address block) {
+  void* frames[24] = {};
+  int thread;
+  std::uint64_t id;
+  if (__asan_get_alloc_stack) __asan_get_alloc_stack((void*)block, frames, 24, &thread);
+  else if (__tsan_get_alloc_stack) __tsan_get_alloc_stack((void*)block, frames, 24, &thread, &id);
+  std::fprintf(stderr, "\nownbench: allocated by");
+  for (void* frame : frames) frame && std::fprintf(stderr, " %#lx", offsetOf(frame));
+  std::fprintf(stderr, "\n");
+}
+
+// The bytes of the tracked blocks that cannot be reached. It prints where the largest was allocated.
+static std::size_t lostBytes() {
+  Address* last = std::remove_if(tracked, tracked + std::min(trackedCount, MOST_BLOCKS), [](Address each) { return !sizeOfBlock(each); });
+  std::sort(tracked, last);
+  last = std::unique(tracked, last);
+  Address* reached = newTable<Address>(2 * MOST_BLOCKS);  // a hash set
+  auto slotOf = [&](Address block) -> Address& {
+    std::size_t at = block / 16 % (2 * MOST_BLOCKS);
+    while (reached[at] && reached[at] != block) at = (at + 1) % (2 * MOST_BLOCKS);
+    return reached[at];
+  };
+  Range *const pending = newTable<Range>(MOST_BLOCKS), *next = std::copy(threadRoots, threadRoots + threadRootCount, pending);
+  eachSegment([&](const dl_phdr_info& info, const ElfW(Phdr)& segment) {
+    Address start = info.dlpi_addr + segment.p_vaddr;
+    if (segment.p_type == PT_LOAD && segment.p_flags & PF_W) *next++ = {start, start + segment.p_memsz};
+  });
+  for (std::size_t found = 0; next != pending && found < MOST_BLOCKS / 2;) {
+    Range range = *--next;
+    for (Address at = (range.start + 7) & ~Address(7); at + sizeof at <= range.end; at += sizeof at) {
+      Address block = *reinterpret_cast<Address*>(at);
+      if (block < 1 << 16) continue;
+      Address* above = std::upper_bound(tracked, last, block);
+      if (above != tracked && block < above[-1] + sizeOfBlock(above[-1])) block = above[-1];
+      std::size_t size = sizeOfBlock(block);
+      if (size && !slotOf(block) && ++found < MOST_BLOCKS / 2) slotOf(block) = block, *next++ = {block, block + size};
+    }
+  }
+  std::size_t lost = 0;
+  Address largest = 0;
+  for (Address* each = tracked; each != last; each++) {
+    if (slotOf(*each)) continue;
+    lost += sizeOfBlock(*each);
+    if (!largest || sizeOfBlock(*each) > sizeOfBlock(largest)) largest = *each;
+  }
+  if (largest) printAllocation(largest);
+  munmap(reached, 2 * MOST_BLOCKS * sizeof(Address)), munmap(pending, MOST_BLOCKS * sizeof(Range));
+  return lost;
+}
+}

@@ -1,0 +1,135 @@
+/**
+ * Cuts the preprocessor's output into single declarations, by its brackets and semicolons alone.
+ * The parser then gets one declaration at a time. So it never reads the megabytes of a library that
+ * nobody asks about, and a declaration that it cannot parse does not spoil the next.
+ */
+import { Buffer } from "node:buffer";
+
+export interface Place {
+  file: string;
+  line: number;
+  column: number;
+}
+
+/** One declaration, without attributes, and with `{}` in place of each body. */
+export interface Piece {
+  text: string;
+  start: number;
+  /** Where the inside of its first body starts and ends. */
+  body?: [number, number];
+}
+
+const LITERAL = String
+  .raw`R"(\w*)\([^]*?\)\1"|"(?:\\.|[^"\\\n])*"|\b\d[\w.]*'[\w.']*|'(?:\\.|[^'\\\n])*'`;
+const BRACKETS = new RegExp(`${LITERAL}|[{}()]`, "g");
+const STOPS = new RegExp(
+  String.raw`${LITERAL}|[{}();]|\[\[|\b(?:public|protected|private)\s*:(?!:)|` +
+    String.raw`\b(?:__attribute__|alignas|__asm__|noexcept|throw|explicit)\s*\(`,
+  "g",
+);
+/** After the braces of these, the declaration goes on with the names that it declares. */
+const NAMES_FOLLOW = /^\s*(\w+\s+)*(struct|class|union|enum)\b[^(]*$/;
+
+/** The preprocessor writes a path as a C string, with octal escapes for its UTF-8 bytes. */
+function unescaped(path: string): string {
+  const bytes = Buffer.from(path).toString("latin1").replace(
+    /\\([0-7]{3}|.)/g,
+    (_, code) => code.length === 3 ? String.fromCharCode(parseInt(code, 8)) : code,
+  );
+  return Buffer.from(bytes, "latin1").toString();
+}
+
+export class Outline {
+  /** The code, with its directives blanked out. */
+  readonly code: string;
+  /** The macros of the files that are not system headers, and `min` and `max` from any. */
+  readonly macros = new Set<string>();
+  readonly #marks: { start: number; file: string; line: number; isOwn: boolean }[] = [];
+
+  /** Takes the output of `-E -dD`. */
+  constructor(preprocessed: string) {
+    this.code = preprocessed.replace(/^[ \t]*#.*/gm, (directive, start) => {
+      const [, line, path, flags] = directive.match(/^# (\d+) "(.*)"(.*)/) ?? [];
+      const [, verb, name] = directive.match(/^#(define|undef) (\w+)/) ?? [];
+      if (path) {
+        const isOwn = !flags!.includes("3") && path !== "<built-in>";
+        this.#marks.push({ start, file: path, line: Number(line), isOwn });
+      } else if (verb === "undef") this.macros.delete(name!);
+      else if (name && (/^(min|max)$/.test(name) || this.#marks.at(-1)?.isOwn && name[0] !== "_")) {
+        this.macros.add(name);
+      }
+      return " ".repeat(directive.length);
+    });
+  }
+
+  /** Every file that was read. */
+  get files(): string[] {
+    return [...new Set(this.#marks.map(({ file }) => file))].filter((file) => file[0] !== "<")
+      .map(unescaped);
+  }
+
+  /** The code of the files that are not system headers. */
+  get ownCode(): string {
+    return this.#marks.map(({ start, isOwn }, index, all) =>
+      isOwn ? this.code.slice(start, all[index + 1]?.start) : ""
+    ).join("");
+  }
+
+  isOwn(at: number): boolean {
+    return !!this.#marks.findLast(({ start }) => start <= at)?.isOwn;
+  }
+
+  placeOf(at: number): Place {
+    const { start, file, line } = this.#marks.findLast(({ start }) => start <= at)!;
+    const lines = this.code.slice(start, at).split("\n");
+    return {
+      file: unescaped(file),
+      line: line + lines.length - 2,
+      column: lines.at(-1)!.length + 1,
+    };
+  }
+
+  /** The declarations between two offsets. An access label, such as `public:`, is a piece too. */
+  pieces([from, to]: [number, number] = [0, this.code.length]): Piece[] {
+    const { code } = this;
+    const pieces: Piece[] = [];
+    let piece: Piece = { text: "", start: from };
+    for (let at = from; at < to;) {
+      STOPS.lastIndex = at;
+      const found = STOPS.exec(code);
+      if (!found || found.index >= to) break;
+      const [stop, end] = [found[0], found.index + found[0].length];
+      if (piece.text.trim() === "") piece.start = at + code.slice(at, end).search(/\S/);
+      piece.text += code.slice(at, found.index);
+      at = stop === "[["
+        ? code.indexOf("]]", end) + 2
+        : /[({]$/.test(stop)
+        ? this.#after(end)
+        : end;
+      let isLast = stop === ";" || stop.endsWith(":");
+      if (stop === "{") {
+        const next = code.slice(at, at + 2000).match(/\S/)?.[0] ?? "";
+        isLast = !/[,;{(>.&|]/.test(next) && !NAMES_FOLLOW.test(piece.text) ||
+          /^\s*(inline\s+)?namespace\b|^\s*extern\s*"[C+]+"\s*$/.test(piece.text);
+        piece.body ??= [end, at - 1];
+        piece.text += "{}";
+      } else if (stop === "(" || !/[([]$/.test(stop)) piece.text += code.slice(found.index, at);
+      else if (stop.startsWith("explicit")) piece.text += "explicit ";
+      if (!isLast) continue;
+      piece.text = piece.text.replace(/\b__(extension__|restrict|restrict__)\b/g, "").trim();
+      if (piece.text !== ";") pieces.push(piece);
+      piece = { text: "", start: at };
+    }
+    return pieces;
+  }
+
+  /** The offset after the bracket that closes the one which ends at `open`. */
+  #after(open: number): number {
+    BRACKETS.lastIndex = open;
+    for (let depth = 1, found; (found = BRACKETS.exec(this.code));) {
+      if (found[0] === "{" || found[0] === "(") depth++;
+      else if ((found[0] === "}" || found[0] === ")") && --depth === 0) return BRACKETS.lastIndex;
+    }
+    return this.code.length;
+  }
+}
