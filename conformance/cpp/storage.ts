@@ -43,7 +43,7 @@ function growthOf(
 /** The bytes that each run loses. Blocks that the class can still reach are a cache, unless they grow without end. */
 function lostBytes(driver: Driver, body: Statement[], leak: Leak): number {
   const growth = growthOf(driver, body, leak, leak.repeats);
-  if (growth === 0 || driver.measure("lost") > growth * leak.times / 2) return growth;
+  if (growth === 0 || driver.measure("lost", leak.times)) return growth;
   if (leak.repeats === REPEATS.quick || !growthOf(driver, body, leak, CACHE_REPEATS)) return 0;
   throw new CannotDecide(
     "the heap was still growing at the end, but the class can reach every block, so this may be a cache with a very large bound",

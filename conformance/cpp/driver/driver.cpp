@@ -131,7 +131,7 @@ static void answer(const Command& request) {
   if (request.row == DESCRIPTORS) reply(RESULT, openDescriptors());
   if (request.row == OBJECTS) reply(RESULT, objects[request.operand(0)].copies);
   if (request.row == TRACK) trackBlocks(), reply(RESULT, 0);
-  if (request.row == LOST) watched->isBusy = false, addThreadRoots(), reply(RESULT, lostBytes() & 0x7fffffff);
+  if (request.row == LOST) watched->isBusy = false, addThreadRoots(), reply(RESULT, hasLostBlocks(request.operand(0)));
   if (request.row == FACT) reply(RESULT, description[request.operand(0)]);
 }
 

@@ -77,8 +77,9 @@ static void printAllocation(Address block) {
   std::fprintf(stderr, "\n");
 }
 
-// The bytes of the tracked blocks that cannot be reached. It prints where the largest was allocated.
-static std::size_t lostBytes() {
+// Whether blocks were lost in the `runs` since trackBlocks(), and if so prints where the largest was
+// allocated. A stale pointer may hide a block or a cache may lose sight of one, so most must be lost.
+static bool hasLostBlocks(long runs) {
   Address* last = std::remove_if(tracked, tracked + std::min(trackedCount, MOST_BLOCKS), [](Address each) { return !sizeOfBlock(each); });
   std::sort(tracked, last);
   last = std::unique(tracked, last);
@@ -104,15 +105,16 @@ static std::size_t lostBytes() {
       if (size && !slotOf(block) && ++found < MOST_BLOCKS / 2) slotOf(block) = block, *next++ = {block, block + size};
     }
   }
-  std::size_t lost = 0;
+  long lost = 0;
   Address largest = 0;
   for (Address* each = tracked; each != last; each++) {
     if (slotOf(*each)) continue;
-    lost += sizeOfBlock(*each);
+    lost++;
     if (!largest || sizeOfBlock(*each) > sizeOfBlock(largest)) largest = *each;
   }
-  if (largest) printAllocation(largest);
+  bool isLeak = 2 * lost > std::min<long>(last - tracked, runs);
+  if (isLeak) printAllocation(largest);
   munmap(reached, 2 * MOST_BLOCKS * sizeof(Address)), munmap(pending, MOST_BLOCKS * sizeof(Range));
-  return lost;
+  return isLeak;
 }
 }

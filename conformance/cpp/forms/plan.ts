@@ -100,7 +100,7 @@ export function planForms(
   const type = said ?? found.type ?? `decltype(${given.make})`;
   for (const flag of ["type", "observer", "weak", "base"] as const) {
     const name = given[flag] && withoutArguments(given[flag]).replace(/.*::/, "");
-    if (name && !all.mentions(new RegExp(`\\b${name}\\b`))) {
+    if (name && !all.mentions(new RegExp(`(?<![\\w"])${name}\\b`))) {
       throw new LoadError(
         `--${flag} ${given[flag]} is not a class template or a class; ${listed(classes)}`,
       );

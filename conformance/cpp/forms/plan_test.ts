@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { parseDeclarations } from "./declarations.ts";
-import { planForms } from "./forms.ts";
+import { Declarations } from "../read/declarations.ts";
+import { planForms } from "./plan.ts";
 
 const planOf = (code, options = {}) =>
-  planForms(parseDeclarations(`# 1 "/my.h"\n${code}`), options, "/my.h", "/");
+  planForms(new Declarations(`# 1 "/my.h"\n${code}`), options, "/my.h", "/");
 const formsOf = (code, options) => {
   const { choices, extras } = planOf(code, options);
   return [choices[0], ...extras].map(({ name, type }) => `${name} ${type}`);
@@ -48,32 +48,4 @@ Deno.test("the forms of a class follow from its declarations", () => {
     () => planOf("class File {};", { type: "File", base: "File" }),
     /not a class template/,
   );
-});
-
-Deno.test("the public member functions of a class are listed, with those of its public bases", () => {
-  const code =
-    `struct Base { void inherited(); protected: void kept(); }; struct Hidden { void hidden(); };
-    template <class T, int N = (1 > 0)> class __attribute__((visibility("default"))) Ref final : public Base, private Hidden {
-      void secret() { if (1 < 2) { call("}"); } }
-    public:
-      Ref() : a{1}, b(2) {}
-      ~Ref();
-      Ref(const Ref&) = delete;
-      void gone() = delete;
-      std::function<void(int)> field;
-      int other = make(1);
-      struct Inner { void nested(); };
-      friend void swap(Ref&, Ref&) {}
-      template <class U = T, bool = Is<U>{}> [[nodiscard]] auto cast() const noexcept(true) -> decltype(f(1));
-      explicit operator bool() const;
-      T* operator->() const;
-      void operator()(int);
-    };`;
-  assert.deepEqual(planOf(code, { type: "Ref" }).choices[0].members, [
-    "cast",
-    "operator bool",
-    "operator->",
-    "operator()",
-    "inherited",
-  ]);
 });

@@ -342,6 +342,9 @@ export const valueExtras: StatementType[] = onlyFor(["value"], [
 export const marks: StatementType[] = onlyFor(["shared"], [
   does("use", "$p->mark($n)", effects.none, { precondition: notEmpty, byName: true }),
   ...[...contents, rawContents].map(({ code, offer }) =>
-    reads("use if locked", `(${code}) ? $p->mark($n) : 0`, () => undefined, { ...offer, byName: true })
+    reads("use if locked", `(${code}) ? $p->mark($n) : 0`, () => undefined, {
+      ...offer,
+      byName: true,
+    })
   ),
 ]);

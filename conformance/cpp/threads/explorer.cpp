@@ -181,13 +181,12 @@ static void runAndRepeat(bool isSerial) {
   static int cachesSeen;
   if (!runOnce(isSerial) || !isScheduled || cachesSeen > 3) return;
   schedule.planned = schedule.depth;
-  std::size_t before = 0;
   for (int again = 0; again < 1000; again++) {
-    if (again == 900) trackBlocks(), before = __sanitizer_get_current_allocated_bytes();
+    if (again == 900) trackBlocks();
     if (!runOnce(false)) return;
   }
   addThreadRoots();
-  if (lostBytes() > (__sanitizer_get_current_allocated_bytes() - before) / 2) failWith("leak");
+  if (hasLostBlocks(100)) failWith("leak");
   status->hasCache = ++cachesSeen > 3;
 }
 

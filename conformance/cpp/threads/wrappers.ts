@@ -125,7 +125,7 @@ function wait(symbol: string, parameters: string, mutex: string): Wrapper {
   };
 }
 
-/** ThreadSanitizer keeps 0 in the flag before the call, 1 after it, and more while it runs. */
+/** In the flag of such a call, ThreadSanitizer keeps 0 before the call, 1 after it, and more while it runs. */
 const once = (symbol: string, label: string, parameters: string): Wrapper => ({
   symbol,
   label,
@@ -169,6 +169,59 @@ const LIBRARY: Wrapper[] = [
   }return REAL;`,
 }));
 
+/** libc++ keeps its mutexes and part of shared_ptr in a prebuilt library, which the sanitizer does not see into. */
+const LIBCXX: Wrapper[] = (() => {
+  const member = (type: string, name: string, parameters: string = "v"): string =>
+    `_ZNSt3__1${type.length}${type}${name.length}${name}E${parameters}`;
+  const mutexes = Object.entries({
+    "mutex": [8, ""],
+    "recursive_mutex": [8, ""],
+    "timed_mutex": [92, ""],
+    "__shared_mutex_base": [140, "", "_shared"],
+    "shared_timed_mutex": [140, "", "_shared"],
+  }).flatMap(([type, [size, ...kinds]]) =>
+    kinds.flatMap((kind): Wrapper[] => {
+      const attempt = member(type, `try_lock${kind}`);
+      return [
+        plain(member(type, `unlock${kind}`), "unlock", +size!),
+        { ...plain(attempt, "try_lock", +size!), result: "bool" },
+        {
+          ...plain(member(type, `lock${kind}`), `lock${kind}`, +size!),
+          body: `while (STEP(a, ${size})) { if (__real_${attempt}(a)) return 0; } return REAL;`,
+          uses: [attempt],
+        },
+      ];
+    })
+  );
+  // Each of these changes one count of the control block, which is at this offset.
+  const count = (name: string, offset: number): Wrapper => ({
+    ...plain(member("__shared_weak_count", name), name.replace("__", ""), 0),
+    result: "void*",
+    body:
+      `char* n = (char*)a + ${offset}; STEP(n, 8); __tsan_acquire(n); __tsan_release(n); return REAL;`,
+  });
+  const [variable, lock] = ["condition_variable", "RNS_11unique_lockINS_5mutexEEE"];
+  const time =
+    "NS_6chrono10time_pointINS5_12system_clockENS5_8durationIxNS_5ratioILl1ELl1000000000EEEEEEE";
+  return [
+    ...mutexes,
+    count("lock", 8),
+    count("__release_weak", 16),
+    ...["one", "all"].map((name) => notify(member(variable, `notify_${name}`))),
+    wait(member(variable, "wait", lock), "void** lock", "*lock"),
+    wait(member(variable, "__do_timed_wait", lock + time), "void** lock, long time", "*lock"),
+  ];
+})();
+
+/** Since GCC 16, atomic::wait blocks inside libstdc++. A result of 0 makes the caller look at the value again. */
+const ATOMIC_WAIT: Wrapper = {
+  symbol: "_ZNSt8__detail11__wait_implEPKvRNS_16__wait_args_baseE",
+  label: "wait",
+  result: "__int128",
+  parameters: "void* a, void* arguments",
+  body: "return STEP(a, 1) ? 0 : REAL;",
+};
+
 const FENCE = "__tsan_atomic_thread_fence";
 
 export function wrappersFor(libraries: readonly string[]): Wrapper[] {
@@ -204,6 +257,8 @@ export function wrappersFor(libraries: readonly string[]): Wrapper[] {
       parameters: "long number, void* a, long op, long b, long c, long d, long e",
       body: "return number == SYS_futex && (op & 127) % 9 == 0 && STEP(a, 4) ? 0 : REAL;",
     },
+    ATOMIC_WAIT,
+    ...LIBCXX,
     ...libraries.includes("-latomic") ? LIBRARY : [],
   ];
 }
@@ -242,7 +297,7 @@ export function wrappersSource(
     const code = body.replace(/STEP\((.*?, \w+)\)/g, (_, where) => step(wrapper, where))
       .replace(/FENCED\((.*?)\); /, hasFences ? "fenced(a, $1); " : "")
       .replaceAll("REAL", `__real_${symbol}(${names.join(", ")})`);
-    // Those that are libstdc++'s own are missing from other libraries.
+    // A symbol of one standard library is missing from the other.
     const weak = symbol.startsWith("_Z") ? "[[gnu::weak]] " : "";
     const declaration = symbol === "syscall" ? "long, ..." : parameters;
     return `${weak}${result} __real_${symbol}(${declaration});\n${result} __wrap_${symbol}(${parameters}) { ${code} }`;

@@ -56,7 +56,10 @@ const FAULTS = {
       "threads-lock",
       /lock\(\) gave null, where any serial order gives object 1/,
     ],
-    "a block that is lost when an increment is tried again": ["threads-copy", /a leak/],
+    "a block that is lost when an increment is tried again": [
+      "threads-copy",
+      /a leak.*allocated at \S+shared\.h:\d+/,
+    ],
     "a count that is not atomic": ["threads-copy", /data race.*shared\.h:\d+/],
     "a last release that does not acquire": ["threads-release", /data race/],
     "a lock that checks and then counts": ["threads-lock", /ThreadSanitizer|destroyed|freed/],
@@ -109,7 +112,10 @@ const FAULTS = {
   "kinds.h --type Always": {},
   "kinds.h --type File": {
     "a copy that shares the descriptor": ["copy-construction", /a second time at \S+kinds\.h:\d+/],
-    "a buffer that is never freed": ["constructors", /heap grew by 64 bytes/],
+    "a buffer that is never freed": [
+      "constructors",
+      /heap grew by 64 bytes.*allocated at \S+kinds\.h:\d+/,
+    ],
     "an assignment that never closes": ["copy-assignment", /each descriptor to be closed/],
     "an assignment that closes first": ["copy-assignment", /a descriptor is open/],
   },
