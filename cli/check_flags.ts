@@ -1,5 +1,5 @@
 /** The flags that `conformance` and `bench` share. */
-import { RULE_IDS } from "../conformance/rules.ts";
+import { isFailureId, RULE_IDS } from "../conformance/rules.ts";
 import type { KnownFailure } from "../conformance/known_failures.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
@@ -36,7 +36,8 @@ export function requireId(id: string, where: string = ""): string {
 function knownFailure(entry: string, where: string): KnownFailure {
   const colon = entry.lastIndexOf(":");
   const implementation = colon < 0 ? undefined : entry.slice(0, colon).trim();
-  return { id: requireId(entry.slice(colon + 1).trim(), where), implementation };
+  const id = entry.slice(colon + 1).trim();
+  return { id: isFailureId(id) ? id : requireId(id, where), implementation };
 }
 
 async function knownFailuresOf(args: Arguments): Promise<KnownFailure[]> {

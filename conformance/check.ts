@@ -178,14 +178,10 @@ export async function checkImplementation(
   ]);
   await spare.reset();
 
-  const found = RULE_IDS.flatMap((id) => run.outcomes.get(id) ?? []);
   const { profile, target } = implementation;
-  const outcomes = await kindOf(profile).confirm?.(found, target, timeScale) ?? found;
-  const has = (status: string): boolean => outcomes.some((outcome) => outcome.status === status);
-  return {
-    ...implementation.profile,
-    conforms: has("fail") ? false : has("undecided") ? null : true,
-    scenarios: outcomes,
-    printed: main.printed ?? spare.printed,
-  };
+  const scenarios = RULE_IDS.flatMap((id) => run.outcomes.get(id) ?? []);
+  const found = { ...profile, conforms: null, scenarios, printed: main.printed ?? spare.printed };
+  const verdict = await kindOf(profile).conclude?.(found, target, timeScale) ?? found;
+  const has = (status: string): boolean => verdict.scenarios.some((each) => each.status === status);
+  return { ...verdict, conforms: has("fail") ? false : has("undecided") ? null : true };
 }

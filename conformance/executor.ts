@@ -5,13 +5,16 @@ import type { Limits } from "../sandbox/protocol.ts";
 import type { RunResult } from "./outcome.ts";
 import { execute } from "./programs/execute.ts";
 import { measureRealWait, type RunOptions, runScenario } from "./run_scenario.ts";
+import type { SearchOptions } from "./programs/search.ts";
 import type { ProgramStep } from "./programs/step.ts";
 import type { Subject } from "./subject.ts";
 
 /** One piece of a check, as plain data that can go to another process. */
 export type Task =
   & TaskOptions
-  & ({ scenario: string } | { program: readonly ProgramStep[] } | { leftovers: true });
+  & ({ scenario: string } | { program: readonly ProgramStep[] } | { search: SearchOptions } | {
+    leftovers: true;
+  });
 
 interface TaskOptions extends RunOptions {
   /** What the subject is to add to a failure. That takes time, so we ask only for what will be shown. */
@@ -33,6 +36,7 @@ export async function runTask(task: Task, subject: Subject): Promise<RunResult> 
 
 async function runPlainTask(task: Task, subject: Subject): Promise<RunResult> {
   if ("program" in task) return await execute(task.program, subject, task);
+  if ("search" in task) return await subject.search?.(task.search) ?? {};
   if ("scenario" in task) {
     const scenario = subject.scenarios.find(({ id }) => id === task.scenario)!;
     return await runScenario(scenario, subject, task);

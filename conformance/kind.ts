@@ -112,10 +112,10 @@ export interface Kind {
   familiesFor(profile: Profile, target?: Target): Family[];
   /** A failing program as a module. Without this, the subject writes the program itself. */
   print?(steps: readonly ProgramStep[], importLine: string): string;
-  /** The outcomes again, once each failure has been confirmed in some independent way. */
-  confirm?(outcomes: Outcome[], target: Target, timeScale: number): Promise<Outcome[]>;
+  /** Finishes a verdict once all the rules have run. It may add fields, and take a failure back. */
+  conclude?(verdict: Verdict, target: Target, timeScale: number): Promise<Verdict>;
   /** What a report says of the verdict beside its rules, and the flags that replay one failure. */
-  notesOn?(verdict: Verdict): string[];
+  notesOn?(verdict: Verdict, isVerbose: boolean): string[];
   replayFlags?(outcome: Outcome): FlagValues;
 
   /** What it is timed on when no workload is named, by id, family or group. */

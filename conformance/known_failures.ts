@@ -1,4 +1,4 @@
-import type { Verdict } from "./outcome.ts";
+import type { Outcome, Verdict } from "./outcome.ts";
 
 /** A scenario that is expected to fail, for one implementation or for all. */
 export interface KnownFailure {
@@ -11,9 +11,24 @@ export function knownFor(name: string, known: readonly KnownFailure[]): string[]
   return known.filter(({ implementation = name }) => implementation === name).map(({ id }) => id);
 }
 
-/** `verdict` with the listed scenarios marked, whether they failed or not. */
+/** `verdict` with the listed scenarios marked, whether they failed or not. A row of several failures is known if each is. */
 export function markKnown(verdict: Verdict, ids: readonly string[]): Verdict {
-  const scenarios = verdict.scenarios.map((o) => ids.includes(o.id) ? { ...o, known: true } : o);
+  const scenarios = verdict.scenarios.map((row): Outcome => {
+    const isListed = ids.includes(row.id);
+    const failures = row.failures?.map((each) =>
+      isListed || ids.includes(each.id) ? { ...each, known: true } : each
+    );
+    const absent = ids.filter((id) =>
+      id.startsWith(`${row.id}/`) && !failures?.some((each) => each.id === id)
+    );
+    const known = isListed || failures?.every((each) => each.known);
+    return {
+      ...row,
+      ...failures && { failures },
+      ...known && { known },
+      ...absent.length > 0 && { absent },
+    };
+  });
   return { ...verdict, scenarios };
 }
 
@@ -22,8 +37,10 @@ type Marked = Pick<Verdict, "error" | "scenarios">;
 
 /** The ids that are listed as known failures and ran without failing. */
 export function unexpectedPasses({ scenarios }: Marked): string[] {
-  return scenarios.filter((o) => o.known && !["fail", "skipped", "undecided"].includes(o.status))
-    .map(({ id }) => id);
+  return scenarios.filter(({ status }) => status !== "skipped" && status !== "undecided")
+    .flatMap((
+      { id, status, known, absent = [] },
+    ) => [...known && status !== "fail" ? [id] : [], ...absent]);
 }
 
 /** Whether it has no failure but the listed ones, and nothing undecided. Only then is it timed. */

@@ -10,7 +10,7 @@ import { ChildExecutor } from "./child_executor.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
 import { LoadError } from "./load_error.ts";
 import { ContractError } from "./validate.ts";
-import { inPairs } from "../sandbox/children.ts";
+import { inParallel } from "../sandbox/children.ts";
 import { Crash } from "../sandbox/sandbox.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { kindOfSource, KINDS, validate } from "./kinds.ts";
@@ -96,7 +96,7 @@ export async function loadInChild(
     };
   };
   return await Promise.try(() => kindOfSource(source).find(source, options)).then(
-    (found) => inPairs(found, (each) => load(each).catch((error) => unfit(error, each))),
+    (found) => inParallel(found, (each) => load(each).catch((error) => unfit(error, each))),
     (error) => [unfit(error)],
   );
 }
@@ -114,7 +114,7 @@ export async function loadNamed(
     name,
     path: BUILT_IN_NAMES.includes(name) ? undefined : modulePath(name, options.cwd),
   }));
-  const results = (await inPairs(
+  const results = (await inParallel(
     named,
     ({ name, path }) => path ? loadInChild(name, path, options) : builtIn(name, options),
   )).flat();
@@ -140,7 +140,7 @@ export function verdictsFor(
   failures: readonly KnownFailure[],
   optionsFor: (implementation: LoadedImplementation) => CheckOptions,
 ): Promise<Verdict[]> {
-  return inPairs(results, async (result): Promise<Verdict> => {
+  return inParallel(results, async (result): Promise<Verdict> => {
     if ("error" in result) {
       return {
         name: result.name ?? result.argument,

@@ -22,6 +22,7 @@ export interface RunResult extends
     | "location"
     | "blocked"
     | "covered"
+    | "failures"
     | "steps"
   > {
   /** The size at which a large scenario failed. */
@@ -39,6 +40,11 @@ export interface RunResult extends
   /** That of the violation. */
   evidence?: unknown;
 }
+
+/** One of the several rules that generated programs can break. */
+export type Failure =
+  & Violation
+  & Pick<Outcome, "id" | "program" | "build" | "location" | "known" | "cause">;
 
 export const STATUSES = ["pass", "fail", "skipped", "guarded", "unguarded", "undecided"] as const;
 
@@ -69,10 +75,16 @@ export interface Outcome extends Partial<Violation> {
   covered?: string;
   /** What led to the failure, as lines to print. */
   steps?: string[];
+  /** For the generated programs, each rule that they broke. The outcome's own fields are those of the first. */
+  failures?: Failure[];
+  /** Equal for failures that have one cause, where the kind can tell. */
+  cause?: string;
   /** The command that finds the failure again. */
   replay?: string;
   /** Whether the user listed it as a known failure. */
   known?: boolean;
+  /** The ids of its `failures` that the user listed as known, and that did not happen. */
+  absent?: string[];
 }
 
 /** What the suite says of one implementation. */
@@ -93,9 +105,11 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
     result;
   const { covered, details, steps } = result;
   const seconds = spentMs === undefined ? undefined : Math.round(spentMs) / 1000;
-  if (undecided) return { id, status: "undecided", reason: undecided, blocked, seconds };
+  if (undecided) {
+    return { id, status: "undecided", reason: undecided, blocked, ...details, seconds };
+  }
   if (violation === undefined) {
-    return { id, status: hazard ? "guarded" : "pass", reached, covered, seconds };
+    return { id, status: hazard ? "guarded" : "pass", reached, covered, ...details, seconds };
   }
   const status = isBinding(rule, profile) ? "fail" : "unguarded";
   return {
@@ -108,10 +122,32 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
     after,
     program,
     build,
+    failures: result.failures,
     ...details,
     steps,
     seconds,
   };
+}
+
+/** The outcome with these failures, the first of which it shows. */
+export function withFailures(outcome: Outcome, failures: Failure[]): Outcome {
+  const { expected, happened, program, build, location, cause } = failures[0]!;
+  return { ...outcome, expected, happened, program, build, location, cause, failures };
+}
+
+/** Each failure of a verdict: a row that fails, or each rule that a row's programs broke. */
+export function failuresOf({ scenarios }: Pick<Verdict, "scenarios">): Outcome[] {
+  return scenarios.filter(({ status }) => status === "fail").flatMap(({ failures, ...row }) =>
+    failures?.map((each) => ({
+      ...row,
+      program: undefined,
+      build: undefined,
+      location: undefined,
+      cause: undefined,
+      known: undefined,
+      ...each,
+    })) ?? [row]
+  );
 }
 
 /** A failure in a few lines: the rule, what was expected, what happened, and the rule's source. */
@@ -133,9 +169,9 @@ export function explain(outcome: Outcome): string[] {
 
 /** What failures with one cause have in common: an error's text, or a rule without its names. */
 export function causeOf(
-  { expected, happened = "", undeclared, program, build, location }: Outcome,
+  { expected, happened = "", undeclared, program, cause }: Outcome,
 ): string {
-  if (build) return location ?? program!;
+  if (cause) return cause;
   if (undeclared || (program && !/\bthrew /.test(happened))) return undeclared ?? "program";
   const error = happened.match(/\bthrew .*/s)?.[0];
   return error ?? `${expected?.replace(/^.* to /s, "")} ${happened}`.replace(/\d+/g, "N");

@@ -35,3 +35,7 @@ export const SCENARIOS: readonly Rule[] = Object.values(TOPICS).flat();
 export const RULES: readonly Rule[] = [BETWEEN_CALLS, ...SCENARIOS, GENERATED];
 
 export const RULE_IDS: readonly string[] = RULES.map(({ id }) => id);
+
+/** Whether `id` names one of the rules that generated programs can break, as `generated-programs/RULE`. */
+export const isFailureId = (id: string): boolean =>
+  new RegExp(`^${GENERATED.id}/[\\w-]+$`).test(id);

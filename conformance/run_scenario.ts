@@ -60,7 +60,9 @@ async function runAtSize(
     if (!ledger.isAlive(overdue)) ledger.violation!.undeclared = "deferred";
   }
   if (finalizers.seen && !skipCollection) await collectAndFinalize();
-  if (ledger.violation === undefined || calls.limitReached) return { covered: ledger.covered };
+  if (ledger.violation === undefined || calls.limitReached) {
+    return { covered: ledger.covered, details: ledger.details };
+  }
   const { expected, happened, undeclared, timedOut, evidence } = ledger.violation;
   const advice = {
     async: `; if that is meant, declare disposal: "async"`,
@@ -74,6 +76,7 @@ async function runAtSize(
     },
     stopped: timedOut && "timed out",
     evidence,
+    details: ledger.details,
   };
 }
 

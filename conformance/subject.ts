@@ -4,6 +4,7 @@ import type { Context, Scenario } from "../scenarios/support/scenario.ts";
 import type { Steps } from "../scenarios/support/steps.ts";
 import type { RunResult } from "./outcome.ts";
 import type { ProgramStep } from "./programs/step.ts";
+import type { SearchOptions } from "./programs/search.ts";
 import type { Shape } from "./shape.ts";
 
 export type Runnable = Pick<Scenario, "run" | "hazard" | "upTo">;
@@ -22,6 +23,8 @@ export interface Subject {
   run(scenario: Runnable, context: Context): Steps<void>;
   /** Runs a generated program, from within `run`, and adds each step that it takes to `taken`. */
   runSteps(steps: readonly ProgramStep[], context: Context, taken: ProgramStep[]): Steps<void>;
+  /** Generates and runs programs by itself, where each step depends on what the last one showed. */
+  search?(options: SearchOptions): Promise<RunResult>;
   /** The names that a printed program may use. */
   helpers?(context: Context): object;
   /** Adds its place in the source to a failure that has just happened, and if wanted a program. */

@@ -1,6 +1,13 @@
 import { hasFinding, unexpectedPasses } from "../conformance/known_failures.ts";
 import { kindOf } from "../conformance/kinds.ts";
-import { causeOf, explain, type Outcome, STATUSES, type Verdict } from "../conformance/outcome.ts";
+import {
+  causeOf,
+  explain,
+  failuresOf,
+  type Outcome,
+  STATUSES,
+  type Verdict,
+} from "../conformance/outcome.ts";
 import { plain } from "./escape.ts";
 import { matrix } from "./matrix.ts";
 import { terminalTable } from "./terminal.ts";
@@ -20,9 +27,10 @@ function ids(outcomes: readonly Outcome[], most: number): string {
     (rest > 0 ? ` and ${rest} more` : "");
 }
 
-function failures({ name, scenarios }: Verdict, verbose: boolean): string[][] {
+function failures(verdict: Verdict, verbose: boolean): string[][] {
+  const { name, scenarios } = verdict;
   const causes = [
-    ...Map.groupBy(scenarios.filter((o) => o.status === "fail" && !o.known), causeOf).values(),
+    ...Map.groupBy(failuresOf(verdict).filter(({ known }) => !known), causeOf).values(),
   ];
   // A failure that comes with a whole program takes more room, so fewer of those are shown.
   const shown = causes.filter(([first], index) =>
@@ -39,7 +47,13 @@ function failures({ name, scenarios }: Verdict, verbose: boolean): string[][] {
     .map((same) =>
       `${name} fails ${ids(same, 3)}: expected ${same[0]!.expected}, but ${same[0]!.happened}`
     );
-  return [...paragraphs, others];
+  const hazards = scenarios.filter(({ status, program }) => status === "unguarded" && program).map(
+    (outcome) => {
+      const [title, ...rest] = explain(outcome);
+      return [`${name} is unguarded against ${title}`, ...rest];
+    },
+  );
+  return [...paragraphs, others, ...hazards];
 }
 
 function headline(verdict: Verdict, selected: boolean): string {
@@ -97,7 +111,7 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
   const passes = unexpectedPasses(verdict);
   return [
     ...kind ? [`checked as ${kind}`] : [],
-    ...kindOf(verdict).notesOn?.(verdict) ?? [],
+    ...kindOf(verdict).notesOn?.(verdict, !!verbose) ?? [],
     ...scenarios.flatMap(({ id, covered }) => covered ? [`${id}: ${covered}`] : []),
     ...verbose || selected
       ? unguarded.map((o) => `unguarded against ${o.id}: expected ${o.expected}, but ${o.happened}`)

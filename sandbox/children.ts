@@ -58,15 +58,16 @@ export async function runTool(
   }
 }
 
-/** `work` on each item, two at a time. */
-export async function inPairs<T, R>(
+/** `work` on each item, `jobs` at a time. */
+export async function inParallel<T, R>(
   items: readonly T[],
   work: (item: T) => Promise<R>,
+  jobs: number = 2,
 ): Promise<R[]> {
   const results: R[] = [];
   const queue = items.entries();
-  // Both are waited for even if one fails, so that nothing still runs when the caller cleans up.
-  const ends = await Promise.allSettled([1, 2].map(async () => {
+  // All are waited for even if one fails, so that nothing still runs when the caller cleans up.
+  const ends = await Promise.allSettled(Array.from({ length: jobs }, async () => {
     for (const [index, item] of queue) results[index] = await work(item);
   }));
   for (const end of ends) if (end.status === "rejected") throw end.reason;

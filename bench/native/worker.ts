@@ -2,7 +2,7 @@ import { Sandbox } from "../../sandbox/sandbox.ts";
 import type { TimedImplementation, TimingWorker } from "../timed_implementation.ts";
 import type { TimedProgram } from "../../conformance/kind.ts";
 import { LoadError } from "../../conformance/load_error.ts";
-import { inPairs } from "../../sandbox/children.ts";
+import { inParallel } from "../../sandbox/children.ts";
 import type { Workload } from "../workload.ts";
 import { isNamedIn } from "../workloads/ids.ts";
 
@@ -37,7 +37,7 @@ export function buildPrograms(
   wanted: readonly Workload[],
   timeScale: number,
 ): Promise<NativeBuild[]> {
-  return inPairs(programs, async ({ profile, role, timedOn, build }): Promise<NativeBuild> => {
+  return inParallel(programs, async ({ profile, role, timedOn, build }): Promise<NativeBuild> => {
     const nothing = { implementations: [], skipped: [], versions: {} };
     const workloads = wanted.filter((each) => isNamedIn(timedOn, each)).map(({ id }) => id);
     if (workloads.length === 0) return nothing;

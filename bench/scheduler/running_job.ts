@@ -1,6 +1,6 @@
 /** A job in a live process, from its warm-up to its figures. */
 import { median } from "simple-statistics";
-import { inPairs } from "../../sandbox/children.ts";
+import { inParallel } from "../../sandbox/children.ts";
 import { RUNTIMES } from "../../sandbox/runtimes.ts";
 import { Crash } from "../../sandbox/sandbox.ts";
 import type { TimedImplementation, TimingWorker } from "../timed_implementation.ts";
@@ -71,7 +71,7 @@ export async function startJobs(
   cleanUp: AsyncDisposableStack,
 ): Promise<RunningJob[]> {
   const crashed = new Set<TimedImplementation>();
-  const started = await inPairs(processes, async (jobs) => {
+  const started = await inParallel(processes, async (jobs) => {
     const worker = cleanUp.use(jobs[0]!.implementation.startWorker(jobs[0]!.workload));
     const running = jobs.map((job) => new RunningJob(job, worker, crashed));
     for (const each of running) await each.prepare(warmUpMs);

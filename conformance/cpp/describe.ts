@@ -1,40 +1,70 @@
 /** What a verdict says of a class beside its rules: which kind it is, and what was not tried. */
 import { type DriverBuild, offeredRows } from "./driver/build.ts";
-import { formOf } from "./forms/mod.ts";
+import { formOf, statementsFor } from "./forms/mod.ts";
 import type { Plan } from "./forms/plan.ts";
+import { isModelled } from "./forms/members.ts";
+import { overloadName } from "./members/calls.ts";
 import { calledBy } from "./statements/statement.ts";
 
 export interface Description {
-  /** The qualified name of the class. */
+  /** The qualified name of the class, and the `file:line:column` at which it is declared. */
   class: string;
+  declaredAt?: string;
   /** The class and its kind, in words. */
   kind: string;
-  /** The public members that no statement calls. */
-  untried: string[];
+  /**
+   * Each public overload, with `true` if the model of pointers calls it, the reason why nothing can
+   * call it, or `null` if generated calls may.
+   */
+  overloads: Record<string, string | true | null>;
   notes: string[];
 }
 
 export function describe(
   { className, named: { all, classes, weak } }: Plan,
   drivers: readonly DriverBuild[],
+  caller: DriverBuild | undefined,
   notes: string[],
 ): Description {
   const [main, ...extras] = drivers as [DriverBuild, ...DriverBuild[]];
   const rows = drivers.flatMap((build) => [...offeredRows(build).values()]);
-  const untriedOf = (owners: typeof classes, type: string): string[] => {
+  const overloads: Description["overloads"] = { ...caller?.form.calls?.overloads };
+  for (
+    const [name, calls] of Map.groupBy(
+      caller?.form.calls?.all.flatMap((call) => call.overloads.map((name) => ({ name, call }))) ??
+        [],
+      ({ name }) => name,
+    )
+  ) {
+    if (calls.some(({ call }) => call.name in caller!.rows)) continue;
+    const error = calls.map(({ call }) =>
+      caller!.errors[statementsFor(caller!.form).findIndex((row) => row.name === call.name)]
+    ).find(Boolean);
+    overloads[name] = `it does not ${
+      error?.includes("undefined") ? "link" : "compile"
+    } with our arguments${error ? ` (${error.slice(0, 120)})` : ""}`;
+  }
+  for (
+    const [owners, type] of formOf(main).seesObjects
+      ? [[classes, "Ptr"], [weak ? all.classesOf(weak) : [], "Weak"]] as const
+      : []
+  ) {
     const called = rows.flatMap((row) => calledBy(row, type));
-    const names = all.interfaceOf(owners)
-      .filter((each) => each.is !== "function" || each.result && !each.name.startsWith("operator"));
-    return [...new Set(names.map(({ name }) => name))].filter((name) => !called.includes(name));
-  };
+    // Of a template with several forms, the first has the members.
+    for (const each of all.interfaceOf(owners.slice(0, 1))) {
+      if (each.is !== "function" || each.name[0] === "~") continue;
+      const name = (type === "Weak" ? "weak " : "") + overloadName(each);
+      if (isModelled(each, called)) overloads[name] = true;
+      else if (!(name in overloads)) overloads[name] = "no statement calls it";
+    }
+  }
+  const place = classes[0] && all.placeOf(classes[0]);
   const forms = extras.map((build) => formOf(build).asExtra).join(" and ");
   return {
     class: className,
     kind: `${className}, ${formOf(main).describe(main)}${forms && `, with ${forms}`}`,
-    untried: [
-      ...untriedOf(classes, "Ptr"),
-      ...untriedOf(weak ? all.classesOf(weak) : [], "Weak").map((name) => `weak ${name}`),
-    ],
+    declaredAt: place && `${place.file}:${place.line}:${place.column}`,
+    overloads,
     notes: [
       ...notes,
       ...classes.length > 0

@@ -1,5 +1,6 @@
 /** A broken rule of C++, with what a stand-alone program needs in order to show it. */
 import { ViolationError } from "../../scenarios/support/violation.ts";
+import type { Failure } from "../outcome.ts";
 import type { Form } from "./forms/form.ts";
 import type { Leak } from "./storage.ts";
 import type { ThreadFailure } from "./threads/run.ts";
@@ -14,6 +15,8 @@ export interface Evidence {
   /** A row that does not compile. */
   brokenRow?: number;
   threads?: ThreadFailure;
+  /** A failure that has its line and its program already. */
+  shown?: Failure;
 }
 
 export class CppViolation extends ViolationError {

@@ -13,15 +13,15 @@
  * 6. `implementation.ts` offers the driver as `adopt`, `copy` and so on, so that the scenarios of
  *    JavaScript handles run too. `subject.ts` brings 5 and 6 together in the checking process.
  * 7. For a failure, `reproduce.ts` shrinks the statements that ran, and `print/` writes them as a
- *    program that needs nothing of ours. `confirm.ts` builds and runs that program.
+ *    program that needs nothing of ours. `conclude.ts` has that program built and run.
  *
- * `threads/` checks a class that claims to be thread safe, and `timing/` builds what `bench` runs.
+ * `members/` calls the members that no statement knows, which for any class but a pointer is most of
+ * the check. `threads/` checks a class that claims to be thread safe, and `timing/` builds what `bench` runs.
  *
  * @module
  */
 import { resolve } from "node:path";
-import { CPP_DESIGNS, writeCppAdapter } from "../../impls/cpp/registry.ts";
-import { siblingModule } from "../../sandbox/protocol.ts";
+import { CPP_DESIGNS } from "../../impls/cpp/registry.ts";
 import { CPP } from "../../sandbox/runtimes.ts";
 import { ALL } from "../../scenarios/support/operations.ts";
 import { handles } from "../handles/mod.ts";
@@ -29,18 +29,11 @@ import type { Kind } from "../kind.ts";
 import type { Target } from "../load.ts";
 import { oneOf } from "../nearest.ts";
 import { choicesOf, type Family } from "../programs/family.ts";
-import { findCompiler } from "./build/compiler.ts";
 import type { CppBuild } from "./build/mod.ts";
-import { confirm } from "./confirm.ts";
-import type { Description } from "./describe.ts";
+import { conclude, notesOn } from "./conclude.ts";
 import { offeredRows, semanticsOf } from "./driver/build.ts";
 import { formOf, statementsFor } from "./forms/mod.ts";
-import {
-  HEADER_ENDING,
-  HEADER_FLAGS,
-  type HeaderOptions,
-  validateHeaderOptions,
-} from "./options.ts";
+import { HEADER_ENDING, HEADER_FLAGS, validateHeaderOptions } from "./options.ts";
 import { cppKinds } from "./random_programs.ts";
 import { CPP_TOPICS } from "./scenarios/mod.ts";
 import { isFor } from "./statements/statement.ts";
@@ -49,18 +42,21 @@ import { HEADER_TEMPLATES } from "./templates/mod.ts";
 import { timedPrograms } from "./timing/programs.ts";
 
 /** Loaded on demand, because the parser takes a moment to start. */
-const building = (): Promise<typeof import("./build/mod.ts")> => import("./build/mod.ts");
+const finding = (): Promise<typeof import("./find.ts")> => import("./find.ts");
 
 const buildOf = (target: Target | undefined): CppBuild => target!.data as CppBuild;
 
 /** What a rule can require of a class, beside the names of its statements. */
-function traitsOf({ drivers, explorer }: CppBuild): string[] {
+function traitsOf({ drivers, callers, explorer }: CppBuild): string[] {
   const [main] = drivers as [CppBuild["drivers"][number]];
-  const { rows, throws, copying } = main;
+  const { throws, copying } = main;
   const constructs = semanticsOf(copying) === "value" ||
-    offeredRows(main).get("adopt")!.effect.creates!.byFactory;
+    offeredRows(main).get("adopt")?.effect.creates?.byFactory;
   return [
-    ...Object.keys(rows),
+    ...[...offeredRows(main).values()].filter(({ name }) =>
+      !main.form.calls?.all.some((call) => call.name === name)
+    ).map(({ name }) => name),
+    ...callers.length > 0 ? ["calls"] : [],
     ...drivers.map(({ form }) => `${form.name} form`),
     ...constructs && formOf(main).seesObjects ? ["an object that the class constructs"] : [],
     ...formOf(main).traits?.(main) ?? [],
@@ -93,27 +89,14 @@ export const cpp: Kind = {
       HEADER_TEMPLATES[oneOf("kind", valueOf("kind") ?? "shared", Object.keys(HEADER_TEMPLATES))]!,
     ],
   },
-  find: (source, options) => [{
-    async prepare() {
-      const isBuiltIn = Object.hasOwn(CPP_DESIGNS, source);
-      const given: HeaderOptions = options.flags ?? {};
-      const { preemptions, schedules, schedule } = given;
-      const flags = isBuiltIn ? { preemptions, schedules, schedule } : given;
-      const path = isBuiltIn ? await writeCppAdapter(source, options.scratch) : source;
-      const compiler = await findCompiler({ ...options, flags }, path);
-      const data = await (await building()).buildHeader(compiler, path, flags, options.timeScale);
-      const url = siblingModule(import.meta.url, "./subject");
-      // The child runs the driver. That is native code, so narrower rights would protect nothing.
-      return { target: { url, data }, grants: ["--allow-run", "--allow-write"] };
-    },
-  }],
+  find: async (source, options) => await (await finding()).findClasses(source, options),
   async filesOf({ target }, { cwd }) {
     const { compiler, drivers: [main] } = buildOf(target);
-    const { outline } = await (await building()).readDeclarations(compiler, main!.header.path);
-    return outline.files.map((file) => resolve(cwd, file));
+    const { all } = await (await finding()).readHeader(compiler, main!.header);
+    return all.outline.files.map((file) => resolve(cwd, file));
   },
   profileOf(shape: CppShape) {
-    const { build, build: { kind, untried, notes } } = shape;
+    const { build, build: { kind } } = shape;
     const profile = handles.profileOf(shape);
     const operations = [
       ...new Set([...meetsContract(build) ? profile.operations : [], ...traitsOf(build)]),
@@ -122,10 +105,7 @@ export const cpp: Kind = {
       ...profile,
       semantics: semanticsOf(build.drivers[0]!.copying),
       operations,
-      class: build.class,
       kind,
-      untried,
-      notes,
       threadSafe: build.explorer && true,
     };
   },
@@ -136,6 +116,11 @@ export const cpp: Kind = {
     const rows = statementsFor(form).filter((row) => isFor(row, semanticsOf(copying)));
     if (rule.id === "deep-chain" && semanticsOf(copying) === "value") {
       return "ownbench cannot make a chain of C++ values";
+    }
+    const triesCopies = rule.runtime &&
+      !rule.requires?.some((name) => name === "calls" || name === "class form");
+    if (triesCopies && !build.drivers[0]!.rows.adopt) {
+      return "it has no default constructor, so generated programs try this";
     }
     if (CONTRACT_RULES.has(rule)) {
       return meetsContract(build) ? undefined : "only for a pointer that owns";
@@ -161,8 +146,9 @@ export const cpp: Kind = {
       ...meetsContract(build)
         ? handles.familiesFor(profile).map((family) => ({ ...family, share: family.share / 2 }))
         : [],
-      ...build.drivers.map((driver, index): Family => ({
-        share: index === 0 ? 1 : 1 / 4,
+      ...build.drivers.filter(({ rows }) => rows.adopt).map((driver, index): Family => ({
+        // Generated calls try the copies and moves of any other class too.
+        share: index === 0 && formOf(driver).seesObjects ? 1 : 1 / 4,
         ...choicesOf(cppKinds(driver), 40),
         stepsFor: (
           choices,
@@ -170,11 +156,8 @@ export const cpp: Kind = {
       })),
     ];
   },
-  confirm: (outcomes, target, timeScale) => confirm(outcomes, buildOf(target), timeScale),
-  notesOn(verdict) {
-    const { untried = [], notes = [] } = verdict as Partial<Description>;
-    return [...untried.length > 0 ? [`not tried: ${untried.join(", ")}`] : [], ...notes];
-  },
+  conclude: (verdict, target, timeScale) => conclude(verdict, buildOf(target), timeScale),
+  notesOn,
   replayFlags: (outcome) => ({ schedule: Reflect.get(outcome, "schedule") }),
   usualWorkloads: ["hot paths", "boost"],
   timedPrograms,

@@ -22,6 +22,10 @@ export interface HeaderOptions {
   std?: string;
   /** A `compile_commands.json` to take flags from, or its folder. */
   buildPath?: string;
+  /** Patterns for the qualified names of classes and members to leave out. */
+  exclude?: readonly string[];
+  /** A header of functions that make and use the classes. */
+  fixtures?: string;
   /** For a thread-safe class, the most preemptions in a schedule. */
   preemptions?: number | string;
   /** The most schedules for each rule about threads. */
@@ -92,6 +96,18 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
     short: "p",
     value: "DIR",
     help: "take the compiler's flags from DIR/compile_commands.json",
+  },
+  "exclude": {
+    option: "exclude",
+    value: "PATTERN",
+    multiple: true,
+    help:
+      "leave out the C++ classes or members with these names, as in my::detail::*; may be repeated",
+  },
+  "fixtures": {
+    option: "fixtures",
+    value: "FILE",
+    help: "a header of your own functions that make and use the classes",
   },
   "preemptions": {
     option: "preemptions",

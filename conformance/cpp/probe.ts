@@ -200,7 +200,7 @@ export class Prober {
         this.values[2] === 2 && this.#alive(2) === 0);
       if (!isAccessor || !isFor(row, semantics)) this.withdraw(name);
     }
-    for (const name of ["adopt a counted object", "raw contents", "size"]) delete rows[name];
+    for (const name of ["adopt a counted object", "raw contents"]) delete rows[name];
     if (copying === "on write") this.withdraw("release() of a value");
     if (
       copying === "shares" && offeredRows(build).get("over-aligned object")?.offer.needs?.length

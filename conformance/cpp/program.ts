@@ -12,7 +12,7 @@ import {
   type Statement,
   type StatementType,
 } from "./statements/statement.ts";
-import { findLeak, REPEATS } from "./storage.ts";
+import { findLeak, MEASURES, REPEATS } from "./storage.ts";
 
 export interface ProgramOptions {
   /** What the program is about. A message says "expected X, in SUBJECT". */
@@ -190,10 +190,31 @@ export class CppProgram {
 
   /** If the program has ended all that it made, repeats it to see whether it leaks. */
   checkStorage(repeats: readonly number[]): void {
-    const isClean = this.model.variables.size === 0 &&
-      (!formOf(this.driver.build).seesObjects ||
-        this.model.objects.values().every(({ destroyed }) => destroyed > 0));
-    const found = isClean && findLeak(this.driver, repeats);
+    const { driver, driver: { trace, build }, model } = this;
+    const { seesObjects } = formOf(build);
+    const isClean = model.variables.size === 0 &&
+      (!seesObjects || model.objects.values().every(({ destroyed }) => destroyed > 0));
+    if (!isClean || !trace || trace.some(({ during, times }) => during || times)) return;
+    const body = trace
+      .filter(({ threw, failAt, name }) =>
+        (!threw || failAt) && (trace.length < 100 || driver.typeOf(name)!.effect !== effects.none)
+      )
+      .map((statement) => statement.threw ? statement : { ...statement, failAt: 0 });
+    let found: ReturnType<typeof findLeak>;
+    try {
+      const now = seesObjects ? [1] : driver.measureAll(MEASURES);
+      found = findLeak(driver, body, MEASURES.filter((_, index) => now[index]! > 0), repeats);
+    } catch (error) {
+      // Where storage is reused, a repeat may fail at a later allocation, in a noexcept function.
+      const isOurs = error instanceof ProgramEnded
+        ? error.kind === "terminated"
+        : !(error instanceof StatementThrew);
+      if (isOurs) throw error;
+      const leak = { of: "bytes", repeats, times: repeats.at(-1)! } as const;
+      this.#fail("the same statements to work any number of times", (error as Error).message, {
+        leak,
+      });
+    }
     if (found) this.#fail(found.expected, found.happened, { leak: found.leak });
   }
 
@@ -263,6 +284,12 @@ export class CppProgram {
     row: StatementType,
     before: CppModel,
   ): void {
+    // A class may assert that it is not assigned to itself or swapped with itself. That ends the program on purpose.
+    const [first, second] = statement.operands;
+    const refusesItself = error instanceof ProgramEnded &&
+      error.message.startsWith("an assertion") &&
+      !formOf(this.driver.build).seesObjects && first === second && row.operands.length === 2;
+    if (refusesItself) throw new ProgramEnded(error.message, "terminated", error.log);
     if (error instanceof ProgramEnded && error.kind !== "terminated") {
       this.#fail(`${row.name} to return`, error.message);
     }

@@ -1,6 +1,6 @@
 /** Turns a failure into something that a C++ programmer can act on: a line of the header, and a program. */
 import { type Driver, ProgramEnded } from "./driver/driver.ts";
-import { linesIn } from "./driver/sanitizer_report.ts";
+import { linesIn, placesText } from "./driver/sanitizer_report.ts";
 import { CppViolation, type Evidence } from "./evidence.ts";
 import { statementsFor } from "./forms/mod.ts";
 import { isRead, type Statement, type StatementType } from "./statements/statement.ts";
@@ -129,7 +129,7 @@ async function fromTrace(
   return printProgram(driver.build, (name) => driver.typeOf(name)!, failure.statements, {
     ...failure.violation.evidence,
     allOnHeap,
-    closes: failure.ended?.log.includes("ownbench: descriptor"),
+    log: failure.ended?.log,
   });
 }
 
@@ -160,18 +160,22 @@ export async function explainFailure(
   timeScale: number,
 ): Promise<RunResult> {
   const evidence: Evidence = result.evidence ?? {};
-  const { threads, brokenRow } = evidence;
-  const { at, freedAt, allocatedAt } = threads
+  const { threads, brokenRow, shown } = evidence;
+  if (shown) {
+    return { ...result, location: shown.location, program: shown.program, build: shown.build };
+  }
+  const lines = threads
     ? linesIn(threads.log, explorer!.binary)
     : linesIn(driver.ended?.log ?? (evidence.leak ? driver.launch.log() : ""), driver.build.binary);
-  const places = [
-    at && ` at ${at}`,
-    freedAt && `; it was freed at ${freedAt}`,
-    allocatedAt && `; it was allocated at ${allocatedAt}`,
-  ].filter(Boolean)
-    .join("");
-  const violation = { ...result.violation!, happened: result.violation!.happened + places };
-  const located = { ...result, violation, location: at ?? freedAt ?? allocatedAt };
+  const violation = {
+    ...result.violation!,
+    happened: result.violation!.happened + placesText(lines),
+  };
+  const located = {
+    ...result,
+    violation,
+    location: lines.at ?? lines.freedAt ?? lines.allocatedAt,
+  };
   if (wanted === "location") return located;
   if (threads) return { ...located, ...printThreads(driver.build, explorer!, threads) };
   if (brokenRow !== undefined) return { ...located, ...usingBrokenRow(driver, brokenRow) };

@@ -1,20 +1,22 @@
-/** Finds leaks of heap blocks and descriptors, by repeating a program and watching what it keeps. */
+/** Finds leaks of heap blocks, descriptors, mappings and elements, by repeating a program and watching what it keeps. */
 import { CannotDecide } from "../../scenarios/support/violation.ts";
-import { type Driver, ProgramEnded, StatementThrew } from "./driver/driver.ts";
-import { formOf } from "./forms/mod.ts";
-import { none } from "./statements/effects.ts";
+import type { Driver } from "./driver/driver.ts";
 import type { Statement } from "./statements/statement.ts";
+
+/** What a program can leak. */
+export const MEASURES = ["bytes", "descriptors", "pages", "elements"] as const;
+export type Measure = typeof MEASURES[number];
 
 /** The heap must grow over each of these numbers of repeats to count as a leak. A free list stops growing. */
 export const REPEATS = { quick: [1, 4, 400, 4000], thorough: [5000, 10_000, 20_000] };
 /** A cache whose blocks can all be reached gets this much longer to stop growing. */
 const CACHE_REPEATS = [100_000, 200_000, 800_000, 20_000];
-const DESCRIPTOR_REPEATS = [1, 2, 8];
-/** A large leak is plain after fewer repeats, and must not use up the memory. */
-const MOST_BYTES = 64 * 2 ** 20;
+const OTHER_REPEATS = [1, 2, 8, 60];
+/** A large leak is plain after fewer repeats, and must not use up what there is. */
+const MOST = { bytes: 64 * 2 ** 20, descriptors: 60, pages: 2 ** 18, elements: 600 };
 
 export interface Leak {
-  of: "bytes" | "descriptors";
+  of: Measure;
   repeats: readonly number[];
   /** How many repeats the last measurement took. */
   times: number;
@@ -29,8 +31,8 @@ function growthOf(
 ): number {
   let [before, growth] = [driver.measure(leak.of), 0];
   for (const [index, wanted] of repeats.entries()) {
-    leak.times = Math.min(wanted, Math.ceil(MOST_BYTES / Math.max(1, growth)));
-    if (index === repeats.length - 1) driver.measure("track");
+    leak.times = Math.min(wanted, Math.ceil(MOST[leak.of] / Math.max(1, growth)));
+    if (leak.of === "bytes" && index === repeats.length - 1) driver.measure("track");
     driver.repeat(leak.times, body);
     const now = driver.measure(leak.of);
     growth = (now - before) / leak.times;
@@ -50,42 +52,29 @@ function lostBytes(driver: Driver, body: Statement[], leak: Leak): number {
   );
 }
 
-/** For a program that has ended all that it made. */
+/** Repeats `body`, a program that ends all that it makes, and says which of `suspects` it leaks. */
 export function findLeak(
   driver: Driver,
+  body: Statement[],
+  suspects: readonly Measure[],
   repeats: readonly number[],
 ): { expected: string; happened: string; leak: Leak } | undefined {
-  const { trace } = driver;
-  if (!trace || trace.some(({ during, times }) => during || times)) return undefined;
-  const body = trace
-    .filter(({ threw, failAt, name }) =>
-      (!threw || failAt) && (trace.length < 100 || driver.typeOf(name)!.effect !== none)
-    )
-    .map((statement) => statement.threw ? statement : { ...statement, failAt: 0 });
-  const { seesObjects } = formOf(driver.build);
-  const leak: Leak = { of: "descriptors", repeats, times: 0 };
-  try {
-    const open = !seesObjects && driver.measure("descriptors") > 0 &&
-      growthOf(driver, body, leak, DESCRIPTOR_REPEATS);
-    if (open) {
-      const happened = `${+open.toPrecision(2)} more stayed open each time`;
-      return { expected: "each descriptor to be closed", happened, leak };
-    }
-    leak.of = "bytes";
-    const lost = lostBytes(driver, body, leak);
-    return lost === 0 ? undefined : {
-      expected: `the ${seesObjects ? "pointer" : "class"} to free or reuse its own storage`,
-      happened: `the heap grew by ${+lost.toPrecision(2)} bytes each time`,
-      leak,
-    };
-  } catch (error) {
-    if (!(error instanceof ProgramEnded || error instanceof StatementThrew)) throw error;
-    // Where storage is reused, a repeat may fail at a later allocation, in a noexcept function.
-    if (error instanceof ProgramEnded && error.kind === "terminated") throw error;
-    return {
-      expected: "the same statements to work any number of times",
-      happened: error.message,
-      leak,
-    };
+  // An element, a file or a mapping may take heap blocks with it, and says more than they do.
+  for (const of of suspects.toReversed()) {
+    const leak: Leak = { of, repeats, times: 0 };
+    const growth = of === "bytes"
+      ? lostBytes(driver, body, leak)
+      : growthOf(driver, body, leak, OTHER_REPEATS);
+    if (growth === 0) continue;
+    const amount = +growth.toPrecision(2);
+    const more = (noun: string): string => `${amount} more ${noun}${amount === 1 ? "" : "s"}`;
+    const [expected, happened] = {
+      bytes: ["the class to free or reuse its own storage", `the heap grew by ${amount} bytes`],
+      descriptors: ["each descriptor to be closed", `${more("descriptor")} stayed open`],
+      pages: ["each mapping to be unmapped", `${more("page")} stayed mapped`],
+      elements: ["each element to be destroyed", `${more("element")} stayed alive`],
+    }[of];
+    return { expected: expected!, happened: `${happened} each time`, leak };
   }
+  return undefined;
 }

@@ -6,6 +6,7 @@ import type { Subject } from "../subject.ts";
 import type { CppBuild } from "./build/mod.ts";
 import { Driver } from "./driver/driver.ts";
 import { cppImplementation } from "./implementation.ts";
+import { searchCalls } from "./members/search.ts";
 import type { Evidence } from "./evidence.ts";
 import { formOf } from "./forms/mod.ts";
 import { runChoices } from "./random_programs.ts";
@@ -33,6 +34,9 @@ export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
     other.hangMs = driver.hangMs;
     return other;
   };
+  let callers: Driver[] | undefined;
+  const search: CppContext["searchCalls"] = (settings) =>
+    searchCalls(callers ??= build.callers.map((each) => new Driver(each, timeScale)), settings);
   const { impl, adapter } = cppImplementation(build.name, driver);
   const handles = handleSubject(impl);
   return {
@@ -42,7 +46,14 @@ export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
     shape: (): CppShape => ({ ...handles.shape(), runtime: CPP, build }),
     *run(scenario, context) {
       const restart = (): void => adapter.begin(context.ledger.calls, context.size);
-      const cppContext: CppContext = { ...context, build, driver, driverFor, restart };
+      const cppContext: CppContext = {
+        ...context,
+        build,
+        driver,
+        driverFor,
+        restart,
+        searchCalls: search,
+      };
       restart();
       yield* meetsContract(build)
         ? handles.run(scenario, cppContext)
@@ -54,6 +65,16 @@ export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
       if (type !== "form") return yield* handles.runSteps(steps, context, taken);
       const inForm = { ...context as CppContext, driver: driverFor(form as "object") };
       runChoices(inForm, picks.map(([, ...choice]) => choice as Choice));
+    },
+    async search({ seed, runs }) {
+      if (build.callers.length === 0) return {};
+      const { failures, coverage } = await search({
+        seed,
+        programs: 2 * runs,
+        timeScale,
+        wanted: "faults",
+      });
+      return { failures, details: { coverage } };
     },
     explain(failure, wanted, timeScale) {
       const { form }: Evidence = failure.evidence ?? {};

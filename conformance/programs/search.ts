@@ -136,7 +136,7 @@ function isCostly({ stopped, undecided }: RunResult): boolean {
 }
 
 /** Runs generated programs against their models, and shrinks the first that disagrees. */
-export async function search(
+async function searchFamilies(
   profile: Profile,
   executor: Executor,
   settings: Settings,
@@ -172,4 +172,41 @@ export async function search(
     return { violation: result.violation, undecided: result.undecided, program, spentMs };
   }
   return { reached: size < of ? { size, of, limit: "time" } : undefined, spentMs };
+}
+
+/** Runs the programs of each family, and then those that the subject generates by itself. */
+export async function search(
+  profile: Profile,
+  executor: Executor,
+  settings: Settings,
+): ReturnType<Executor["run"]> {
+  const { seed, runs, limits } = settings;
+  const first = await searchFamilies(profile, executor, settings);
+  const own = await executor.run({ search: { seed, runs } }, { ...limits, totalMs: 0 });
+  const { violation, program, build, location } = first;
+  const failures = [
+    ...violation ? [{ id: "model", ...violation, program, build, location }] : [],
+    ...own.failures ?? [],
+  ]
+    .map((each) => ({ ...each, id: `generated-programs/${each.id}` }));
+  const spentMs = first.spentMs + own.spentMs;
+  if (failures.length === 0) {
+    return {
+      ...own,
+      ...first,
+      undecided: first.undecided ?? own.undecided,
+      failures: undefined,
+      spentMs,
+    };
+  }
+  const { id: _, expected, happened, ...shown } = failures[0]!;
+  return {
+    ...first,
+    ...shown,
+    violation: { expected, happened },
+    undecided: undefined,
+    failures,
+    details: own.details,
+    spentMs,
+  };
 }

@@ -20,7 +20,7 @@ import { pairedRatio } from "../../bench/analysis/paired.ts";
 import { findCell, processorOf } from "../../bench/analysis/result.ts";
 import { LIFETIME } from "../../bench/workloads/ids.ts";
 import { compile, findCompiler } from "../../conformance/cpp/build/compiler.ts";
-import { inPairs, runTool } from "../../sandbox/children.ts";
+import { inParallel, runTool } from "../../sandbox/children.ts";
 import { scratchFolder } from "../../sandbox/scratch.ts";
 import {
   environmentFor,
@@ -144,14 +144,14 @@ await deno("install", "--frozen", "--quiet");
 for (const [name, flags] of Object.entries(environmentFor(libraries.map((each) => each.package)))) {
   Deno.env.set(name, flags);
 }
-const versions = await inPairs(libraries, versionOf);
+const versions = await inParallel(libraries, versionOf);
 await using scratch = await scratchFolder();
 const bugs = new Map(
   libraries.flatMap(({ failures = [] }) =>
     failures.flatMap(({ program, shows }) => program ? [[program, shows]] : [])
   ),
 );
-await inPairs([...bugs], ([program, shows]) => confirmBug(program, shows, scratch.path));
+await inParallel([...bugs], ([program, shows]) => confirmBug(program, shows, scratch.path));
 const loaded = await loadNamed([...implementations, ...checking ? [] : ["async-pool"]], {
   cwd,
   scratch: scratch.path,

@@ -46,6 +46,8 @@ export class Ledger implements DisposalListener {
   refusedAt: number | undefined;
   /** What a pass covers, for the verdict to say. */
   covered: string | undefined;
+  /** Fields of the kind's own, for the outcome. */
+  details: object | undefined;
   /** Once set, a dispose runs no action: a finalizer may free what the scenario left. */
   over = false;
   /** What to do once the steps are done. */

@@ -1,7 +1,7 @@
 /** Builds the driver for one form of a class, leaving out the statements that turn out not to compile. */
 import { LoadError } from "../../load_error.ts";
 import type { DriverBuild } from "../driver/build.ts";
-import { Driver, ProgramEnded } from "../driver/driver.ts";
+import { Driver, ProgramEnded, UNCONFINED } from "../driver/driver.ts";
 import { FACTS, rowsNamedIn, statementsSource } from "../driver/source.ts";
 import type { Form } from "../forms/form.ts";
 import { formOf, statementsFor } from "../forms/mod.ts";
@@ -18,6 +18,7 @@ const FLAGS = [...ADDRESS, "-fno-sanitize=vptr"];
 class DriverBuilder {
   readonly broken: DriverBuild["broken"] = [];
   readonly leftOut = new Set<number>();
+  readonly errors: DriverBuild["errors"] = {};
   /** Why the first way to make one did not compile. Another way may. */
   adoptErrors: string | undefined;
   readonly rows: readonly StatementType[];
@@ -56,7 +57,10 @@ class DriverBuilder {
     const { place, rows } = this;
     const named = rowsNamedIn(errors).filter((row) => !this.leftOut.has(row));
     const isUndefined = /undefined (reference|symbol)/.test(errors);
-    if (isUndefined && !UNDEFINED_MEMBER.test(errors) && !/__[a-z]*san_/.test(errors)) {
+    const isCalled = named.some((row) => rows[row]!.byName && rows[row]!.offer.optional);
+    if (
+      isUndefined && !isCalled && !UNDEFINED_MEMBER.test(errors) && !/__[a-z]*san_/.test(errors)
+    ) {
       throw withErrors("it does not link; name its libraries in LDFLAGS", errors);
     }
     if (!this.#diagnosed && !(named.length > 0 && rows[named[0]!]!.offer.optional)) {
@@ -75,6 +79,8 @@ class DriverBuilder {
     if (name === "destructor" || name === "operator->") throw this.unusable(name, errors);
     for (const each of [row, ...named.filter((other) => rows[other]!.offer.optional)]) {
       this.leftOut.add(each);
+      const from = Math.max(0, errors.search(new RegExp(`^.*ownbench_row_${each}\\D`, "m")));
+      this.errors[each] = firstErrors(errors.slice(from), 1)[0]!.replace(/^.*?error: /, "");
     }
     const error = firstErrors(errors)[0]!.replace(`${place.folder}/`, "");
     if (name === "adopt") this.adoptErrors ??= errors;
@@ -107,7 +113,9 @@ function describe(build: DriverBuild, rows: number, timeScale: number): number[]
   } catch (error) {
     if (!(error instanceof ProgramEnded)) throw error;
     const said = error.log.match(/error while loading.*/)?.[0] ?? error.message;
-    throw new LoadError(`a program that includes it does not start: ${said}`);
+    throw new LoadError(
+      said === UNCONFINED ? said : `a program that includes it does not start: ${said}`,
+    );
   }
 }
 
@@ -116,6 +124,7 @@ export async function buildDriver(
   place: Workplace,
   form: Form,
   timeScale: number,
+  confinedWith: readonly string[] | undefined,
 ): Promise<DriverBuild> {
   const binary = await Deno.makeTempFile({ dir: place.folder, prefix: "driver-" });
   const builder = new DriverBuilder(place, form, binary);
@@ -128,6 +137,8 @@ export async function buildDriver(
     rows: {},
     broken: builder.broken,
     leftOut: [...builder.leftOut],
+    errors: builder.errors,
+    confinedWith,
     copying: "none",
     threadSafe: false,
     throws: "nothing",
@@ -141,7 +152,10 @@ export async function buildDriver(
   const rows = Object.fromEntries(
     builder.rows.flatMap(({ name }, row) => offered[row] ? [[name, { row }]] : []),
   );
-  const missing = formOf(build).required.find((name) => !rows[name]);
+  const isGiven = form.make !== undefined || form.arguments !== undefined;
+  const missing = [...formOf(build).required, ...isGiven ? ["adopt"] : []].find((name) =>
+    !rows[name]
+  );
   if (missing) {
     throw builder.adoptErrors
       ? builder.unusable(missing, builder.adoptErrors)

@@ -64,7 +64,7 @@ export async function requireHeader(place: Workplace, form?: Form): Promise<void
   const { type, weak, make } = form;
   if (!formOf({ form }).seesObjects) {
     const cause = make ? `${make} does not make a ${type}` : `${type} is not a class`;
-    return await require(givenClass(form).join("\n"), cause);
+    return await require(givenClass(place.header, form, "given_class::Owner").join("\n"), cause);
   }
   for (const each of weak ? [type, weak] : [type]) {
     await require(

@@ -1,11 +1,14 @@
 /** A C++ plug-in, and how its names reach the programs that we build around it. */
 import { COUNTED, includesFor } from "../statements/helpers.ts";
+import { helpersIn } from "../members/helpers.ts";
 import type { Form } from "../forms/form.ts";
 import { formOf } from "../forms/mod.ts";
 
 /** What a program must know in order to include a header. */
 export interface Header {
   path: string;
+  /** The user's header of fixtures, which comes after it. */
+  fixtures?: string;
   /** Its macros, which may have names that we or the standard library use. */
   macros: string[];
   definesMain: boolean;
@@ -16,8 +19,15 @@ export interface Header {
 }
 
 /** The flags that put `header` in front of a program. They go after the user's, whose `-include` comes first. */
-export function flagsFor({ path, definesMain }: Header): string[] {
-  return [...definesMain ? ["-Dmain=header_main"] : [], "-include", path];
+export function flagsFor(
+  { path, fixtures, definesMain }: Pick<Header, "path"> & Partial<Header>,
+): string[] {
+  return [
+    ...definesMain ? ["-Dmain=header_main"] : [],
+    "-include",
+    path,
+    ...fixtures ? ["-include", fixtures] : [],
+  ];
 }
 
 /** Lines that take the header's macros out of the way of `code`, and of the standard library. */
@@ -33,19 +43,48 @@ export function undefining({ macros, definesMain }: Header, code: string): strin
 /** `type` for objects of the class `object`. */
 export const spelt = (type: string, object: string): string => type.replace(/\bT\b/g, object);
 
+/** In our own programs, the driver says when an element is to throw. */
+const DRIVER_THROWS = `}
+namespace ownbench_harness { [[gnu::weak]] void beforeConstruction(); }
+namespace testing {
+inline void mayThrow() { if (ownbench_harness::beforeConstruction) ownbench_harness::beforeConstruction(); }`;
+
 /**
- * A class that is given whole, and how to make one. These lines come straight after the header, so
- * that the user's words keep their macros and do not meet our names.
+ * A class that is given whole, how to make one, and the helpers that it and `code` mention. These lines come
+ * straight after the header, so that the user's words keep their macros and do not meet our names.
  */
-export function givenClass(form: Form): string[] {
+export function givenClass(
+  header: Header,
+  form: Form,
+  code: string,
+  mayThrow: string = DRIVER_THROWS,
+): string[] {
   if (formOf({ form }).seesObjects) return [];
-  const { type, make } = form;
+  const { type, make, element, base, definition = "" } = form;
+  const own = code.includes("given_class::")
+    ? [
+      "namespace given_class {",
+      `using Owner = ${type};`,
+      ...make ? [`inline Owner make() { return ${make}; }`] : [],
+      "}",
+    ]
+    : [];
+  const helpers = helpersIn(`${own.join()} ${code}`, {
+    element,
+    base: base && spelt(base, "Element"),
+    mayThrow,
+  });
+  const counted = base === "Counted" && helpers ? [`namespace testing {\n${COUNTED}\n}`] : [];
+  const names = undefining({ ...header, definesMain: false }, helpers).filter(() => helpers);
   return [
-    ...includesFor(`${type} ${make}`),
-    "namespace given_class {",
-    `using Owner = ${type};`,
-    ...make ? [`inline Owner make() { return ${make}; }`] : [],
-    "}",
+    ...names,
+    ...includesFor([helpers, definition, ...own].join("\n")),
+    ...[
+      ...counted,
+      helpers,
+      `${own.join()} ${code}`.includes(type.replace(/^::/, "")) ? definition : "",
+    ].filter(Boolean),
+    ...own,
   ];
 }
 
@@ -84,5 +123,5 @@ template <class T> using BaseOf = typename std::remove_pointer<decltype(baseFor<
 constexpr bool baseIsTemplate = decltype(isTemplate<${base.replace(/<T>$/, "")}>())::value;
 }
 ${code}`;
-  return [...givenClass(form), ...undefining(header, rest), rest].join("\n");
+  return [...givenClass(header, form, rest), ...undefining(header, rest), rest].join("\n");
 }

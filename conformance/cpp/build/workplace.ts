@@ -1,6 +1,8 @@
 /** The folder in which the programs for one header are built, and the parts that they share. */
 import { join } from "node:path";
 // Imported, not read, so that `deno pack` takes them along.
+import confine from "../driver/confine.h" with { type: "text" };
+import resources from "../driver/resources.h" with { type: "text" };
 import driver from "../driver/driver.cpp" with { type: "text" };
 import leaks from "../driver/leaks.h" with { type: "text" };
 import runtime from "../driver/runtime.h" with { type: "text" };
@@ -34,7 +36,9 @@ export class Workplace {
 
   static async open(compiler: Compiler, header: Header): Promise<Workplace> {
     const folder = await buildFolder(compiler.scratch, {
+      "confine.h": confine,
       "driver.cpp": driver,
+      "resources.h": resources,
       "leaks.h": leaks,
       "runtime.h": runtime,
       "supervisor.cpp": supervisor,

@@ -1,5 +1,6 @@
 /** A driver that has been built, and what was found out about its class. */
 import type { Header } from "../build/header.ts";
+import type { Launchable } from "./launch.ts";
 import type { Form } from "../forms/form.ts";
 import { statementsFor } from "../forms/mod.ts";
 import { move, moveAssign } from "../statements/effects.ts";
@@ -13,18 +14,17 @@ export function semanticsOf(copying: Copying): CppSemantics {
   return copying === "shares" ? "shared" : copying === "observes" ? "observer" : "unique";
 }
 
-export interface DriverBuild {
+export interface DriverBuild extends Launchable {
   header: Header;
   form: Form;
-  binary: string;
-  /** The folder in which the class runs. */
-  cwd: string;
   /** For each statement that the class offers, the index of its row. A copy that hands over is a move. */
   rows: Record<string, { row: number; handsOver?: true }>;
   /** The rows that the class declares and that do not compile. */
   broken: { row: number; error: string }[];
   /** The broken rows, and the optional rows that do not compile. */
   leftOut: number[];
+  /** For each of those, what the compiler or the linker said. */
+  errors: Record<number, string>;
   copying: Copying;
   /** What one more object of the class takes, where we cannot see its objects. */
   holds?: { bytes: number; descriptors: number };

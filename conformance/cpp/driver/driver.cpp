@@ -1,6 +1,7 @@
 // The fixed part of the driver: a process that runs statements on a class, as driver.ts asks over
 // the FIFOs "commands" and "replies". Each program gets a fresh process, so a crash or a leak reaches no other.
 #include "leaks.h"
+#include "resources.h"
 #include "tables.h"
 #include <exception>
 #include <new>
@@ -15,8 +16,9 @@
 namespace ownbench_harness {
 
 // These numbers are those of driver.ts. A command from 0 upward is the row of a statement.
-enum Request { END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7, TRACK = -8, LOST = -9, FACT = -10 };
+enum Request { END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7, TRACK = -8, LOST = -9, FACT = -10, PAGES = -11, ELEMENTS = -12 };
 enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, LIMIT, TERMINATED, ENDED };
+constexpr int CLOSE_FAILS = 1000;
 struct BatchHeader { int program, words, patienceMs, megabytes; };
 
 // Replies wait in shared memory, so that another process can send them if the program crashes.
@@ -24,6 +26,7 @@ struct Outbox { int program, hasReachedMain, count, words[4096]; };
 static Outbox* outbox;
 static int commandsFd, repliesFd;
 static bool repeating;
+static long pagesAtStart;
 // Batches are stacked up in a table, since the size of the heap is being watched.
 static int* nextBatch;
 
@@ -73,30 +76,9 @@ void beforeConstruction() {
   if (untilFailure < 0 && ++untilFailure == 0) injected = true, throw std::exception();
 }
 
-// Our own descriptors are moved above this number, and the class gets the lowest that are free.
-constexpr int OUR_DESCRIPTORS = 500;
-static bool isProgram, openAtStart[OUR_DESCRIPTORS];
-
-static bool isOpen(int descriptor) { return fcntl(descriptor, F_GETFD) != -1; }
-
-int openDescriptors() {
-  int count = 0;
-  for (int each = 0; each < OUR_DESCRIPTORS; each++) count += !openAtStart[each] && isOpen(each);
-  return count;
-}
-
-static void checkClose(int descriptor) {
-  if (!watchesDescriptors || !isProgram || (descriptor < 0 && descriptor > -4096)) return;
-  bool isAnothers = descriptor < 0 || (descriptor < OUR_DESCRIPTORS && openAtStart[descriptor]);
-  if (!isAnothers && isOpen(descriptor)) return;
-  std::fprintf(stderr, "\nownbench: fault it closed %s\nownbench: descriptor %#x\n",
-    isAnothers ? "a descriptor that it had not opened" : "a descriptor a second time", descriptor);
-  std::abort();
-}
-
 // Returns false if the statement threw.
 static bool run(const Command& command) {
-  untilFailure = command.failAt;
+  closeFails = command.failAt == CLOSE_FAILS, untilFailure = command.failAt;
   injecting = command.failAt != 0;
   noteProgress();
   bool returned = false;
@@ -109,7 +91,7 @@ static bool run(const Command& command) {
   }
   // A statement that is repeated with a failure threw the first time, so no later one uses its variable.
   bool mayThrow = repeating && injecting;
-  untilFailure = 0;
+  closeFails = false, untilFailure = 0;
   if (mayThrow && returned && command.out) endVariable(command.out);
   if (!returned && !mayThrow) reply(THREW, injected);
   injecting = injected = false;
@@ -129,6 +111,8 @@ static void answer(const Command& request) {
   if (request.row == LISTEN) listening[request.operand(0)] = true;
   if (request.row == BYTES) reply(RESULT, __sanitizer_get_current_allocated_bytes() & 0x7fffffff);
   if (request.row == DESCRIPTORS) reply(RESULT, openDescriptors());
+  if (request.row == PAGES) reply(RESULT, mappedPages - pagesAtStart);
+  if (request.row == ELEMENTS) reply(RESULT, liveElements());
   if (request.row == OBJECTS) reply(RESULT, objects[request.operand(0)].copies);
   if (request.row == TRACK) trackBlocks(), reply(RESULT, 0);
   if (request.row == LOST) watched->isBusy = false, addThreadRoots(), reply(RESULT, hasLostBlocks(request.operand(0)));
@@ -170,14 +154,15 @@ static void runProgram() {
     if (injected) reply(TERMINATED, 0), _exit(0);
     usual();
   });
-  isProgram = true;
+  isWatching = watchesResources, pagesAtStart = mappedPages;
+  confineProgram();
   serve();
 }
 
 static int openAbove(const char* folder, const char* name, int flags) {
   char path[4200];
   std::snprintf(path, sizeof path, "%s/%s", folder, name);
-  int low = open(path, flags), high = fcntl(low, F_DUPFD_CLOEXEC, OUR_DESCRIPTORS);
+  int low = open(path, flags), high = fcntl(low, F_DUPFD_CLOEXEC, OUR_DESCRIPTORS + 10);
   return high < 0 ? low : (close(low), high);
 }
 
@@ -208,7 +193,7 @@ bool afterEnd(int status) {
 static void driverMain() {
   outbox->hasReachedMain = true;
   std::fflush(stdout), std::setvbuf(stdout, nullptr, _IONBF, 0);
-  for (int each = 0; each < OUR_DESCRIPTORS; each++) openAtStart[each] = isOpen(each);
+  if (watchesResources) noteOpenDescriptors();
   // A fork would lose the threads that static initializers have started. The supervisor then starts each program afresh.
   if (threadCountOf(getpid()) > 1) runProgram();
   for (int status; ; tellOfEnd(status)) {
@@ -218,11 +203,6 @@ static void driverMain() {
     if (child < 0 || waitpid(child, &status, 0) < 0) return;
   }
 }
-}
-
-extern "C" [[gnu::weak]] int close(int descriptor) {
-  ownbench_harness::checkClose(descriptor);
-  return syscall(SYS_close, descriptor);
 }
 
 int main() { ownbench_harness::driverMain(), _exit(1); }

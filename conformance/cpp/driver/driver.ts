@@ -18,6 +18,9 @@ export class ProgramEnded extends Error {
   }
 }
 
+export const UNCONFINED =
+  "this kernel cannot confine it, for lack of Landlock or seccomp; --allow-write --allow-net --allow-run runs it all the same";
+
 /** A statement threw. `injected` is set if we made it throw. */
 export class StatementThrew extends Error {
   constructor(message: string, readonly injected: boolean) {
@@ -35,7 +38,16 @@ export type Listener = (event: Event, object: number, deleter: number) => void;
 
 // As in driver.cpp.
 const [END, RETURN, LISTEN, REPEAT] = [-1, -2, -3, -4];
-const MEASURES = { bytes: -5, descriptors: -6, objects: -7, track: -8, lost: -9, fact: -10 };
+const MEASURES = {
+  bytes: -5,
+  descriptors: -6,
+  objects: -7,
+  track: -8,
+  lost: -9,
+  fact: -10,
+  pages: -11,
+  elements: -12,
+};
 const REPLIES = [
   "result",
   "threw",
@@ -213,6 +225,12 @@ export class Driver implements Disposable {
     return this.flush()[0]!;
   }
 
+  measureAll(all: readonly (keyof typeof MEASURES)[]): number[] {
+    this.flush();
+    this.#queue.push(...all.flatMap((what) => request(MEASURES[what])));
+    return this.flush();
+  }
+
   #record(statement: Statement): void {
     statement.during = this.#destroying.at(-1);
     if (this.trace && this.trace.push(statement) > MOST_RECORDED) this.trace = undefined;
@@ -317,6 +335,8 @@ export class Driver implements Disposable {
       ? NEVER_RETURNED
       : kind === "grew"
       ? `it took more than ${this.#megabytes} MB (an endless allocation?)`
+      : log.includes("ownbench: unconfined")
+      ? UNCONFINED
       : causeIn(log) ?? exit;
     return this.ended = new ProgramEnded(cause, kind, log);
   }

@@ -1,4 +1,5 @@
 /** How to start a program that is linked with supervisor.cpp, and how to read what it wrote. */
+import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 
 /** Leaks are found by counting bytes, and addresses are looked up only for a failure that is shown. */
@@ -15,16 +16,56 @@ const PATIENCE_MS = 4000;
 export const NEVER_RETURNED =
   "it never returned (an endless loop, or a deadlock? If it is only slow, raise --time-scale)";
 
+export interface Launchable {
+  binary: string;
+  /** The user's folder. */
+  cwd: string;
+  /** Set if the program is to be confined: the `--allow-*` flags that the user gave. */
+  confinedWith?: readonly string[];
+}
+
+/** Whether the user has allowed all that confinement would prevent. */
+export const allowsAll = (grants: readonly string[]): boolean =>
+  ["write", "net", "run"].every((what) => grants.includes(`--allow-${what}`));
+
+/** So many links take a moment to make. */
+const MOST_LINKS = 5000;
+
+/** A confined program runs in a folder of links to what is in the user's, so that it can read by relative paths and write new files. */
+function confinement(
+  folder: string,
+  { cwd, confinedWith: grants }: Launchable,
+): { cwd: string; env?: object } {
+  if (!grants || allowsAll(grants)) return { cwd };
+  const work = join(folder, "work");
+  Deno.mkdirSync(work);
+  for (const name of readdirSync(cwd).slice(0, MOST_LINKS)) {
+    if (!name.startsWith("repro-")) Deno.symlinkSync(join(cwd, name), join(work, name));
+  }
+  const paths = grants.flatMap((grant) =>
+    grant.match(/^--allow-write=(.*)/s)?.[1]?.split(",") ?? []
+  );
+  // The kernel cannot narrow a grant to some hosts or programs, so only a whole grant counts.
+  const may = grants.filter((grant) => !grant.includes("=")).join();
+  const writes = [work, "/dev/null", "/dev/zero", ...paths].map((path) => `${path}\n`).join("");
+  return {
+    cwd: work,
+    env: { OWNBENCH_WRITES: writes, OWNBENCH_MAY: may, TMPDIR: work, HOME: work },
+  };
+}
+
 /** A folder for one running program, beside its binary. */
 export class Launch {
   readonly folder: string;
   readonly options: Deno.CommandOptions;
 
-  constructor({ binary, cwd }: { binary: string; cwd: string }, timeScale: number) {
-    this.folder = Deno.makeTempDirSync({ dir: dirname(binary) });
+  constructor(program: Launchable, timeScale: number) {
+    this.folder = Deno.makeTempDirSync({ dir: dirname(program.binary) });
+    const { cwd, env: confining } = confinement(this.folder, program);
     const patience = Math.ceil(Math.max(1000, PATIENCE_MS * timeScale));
     const env = {
       ...SANITIZER_OPTIONS,
+      ...confining,
       OWNBENCH_FOLDER: this.folder,
       OWNBENCH_PATIENCE: `${patience}`,
     };

@@ -16,7 +16,8 @@ struct Command {
 int runStatement(const Command& command);
 // The facts that build_driver.ts asks for, and then whether each row is offered.
 extern const bool description[];
-extern const bool watchesDescriptors;
+extern const bool watchesResources;
+int liveElements();
 
 // The member of each object that reports its end. Copies of an object share its number, which
 // counts as destroyed when the last of them has gone. So the copies of a value look like owners.
@@ -48,7 +49,8 @@ struct NewVariable {
 
   NewVariable(const Command& command, std::size_t size, std::size_t alignment);
   ~NewVariable();
-  void keep(void (*destroy)(void*));
+  // `object` is given if the variable is a smart pointer that stands for its object.
+  void keep(void (*destroy)(void*), void* object = nullptr);
 };
 
 void* variableAt(int number);

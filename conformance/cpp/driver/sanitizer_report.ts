@@ -16,7 +16,7 @@ const MEANINGS: Record<string, string> = {
 
 /** The second half of "expected X, but ...", or `undefined` if the log does not say what went wrong. */
 export function causeIn(log: string): string | undefined {
-  const ours = log.match(/^ownbench: fault (.*)/m)?.[1];
+  const ours = log.match(/^ownership fault: (.*)/m)?.[1];
   if (ours) return ours;
   const assertion = log.match(/Assertion [`'](.*)' failed/)?.[1];
   if (assertion) return `an assertion failed: ${assertion}`;
@@ -78,19 +78,35 @@ function lineIn(stack: string, binary: string): string | undefined {
   return lineAmong([...stack.matchAll(frame)].slice(0, 24).map((match) => match[1]!), binary);
 }
 
+export interface Lines {
+  at?: string;
+  freedAt?: string;
+  allocatedAt?: string;
+}
+
+/** The lines, to go behind a message. */
+export function placesText({ at, freedAt, allocatedAt }: Lines): string {
+  const earlier = freedAt ? `freed at ${freedAt}` : allocatedAt && `allocated at ${allocatedAt}`;
+  return (at ? ` at ${at}` : "") + (earlier ? `; it was ${earlier}` : "");
+}
+
 /** The user's lines at which the fault was seen, and at which the memory had been freed or allocated. */
-export function linesIn(
-  log: string,
-  binary: string,
-): { at?: string; freedAt?: string; allocatedAt?: string } {
+export function linesIn(log: string, binary: string): Lines {
   const leaked = [...log.matchAll(/^ownbench: allocated by (.*)/gm)].at(-1)?.[1];
-  const stacks = log.split(/\n\s*\n|\n(?=freed by)/).filter((part) => /^\s+#0 /m.test(part));
+  const stacks = log.split(/\n\s*\n|\n(?=freed by|allocated by)/).filter((part) =>
+    /^\s+#0 /m.test(part)
+  );
   const freed = stacks.find((stack) => stack.startsWith("freed by"));
+  const allocated = stacks.find((stack) => stack.startsWith("allocated by"));
   // In a data race, either thread's stack may be the one that goes through the plug-in.
   const other = stacks.find((stack) => /^\s*Previous /.test(stack));
   return {
     at: (stacks[0] && lineIn(stacks[0], binary)) ?? (other && lineIn(other, binary)),
     freedAt: freed && lineIn(freed, binary),
-    allocatedAt: leaked && stacks.length === 0 ? lineAmong(leaked.split(" "), binary) : undefined,
+    allocatedAt: allocated
+      ? lineIn(allocated, binary)
+      : leaked && stacks.length === 0
+      ? lineAmong(leaked.split(" "), binary)
+      : undefined,
   };
 }

@@ -3,8 +3,8 @@ import { type Header, withNames } from "../build/header.ts";
 import type { Form } from "../forms/form.ts";
 import { formOf, statementsFor } from "../forms/mod.ts";
 import { end } from "../statements/effects.ts";
-import { HELPERS } from "../statements/helpers.ts";
-import type { StatementType } from "../statements/statement.ts";
+import { helpersOf, includesFor } from "../statements/helpers.ts";
+import { type Operand, PLACEHOLDERS, type StatementType } from "../statements/statement.ts";
 import { DELETER, testObjects } from "../test_objects.ts";
 import runtime from "./runtime.h" with { type: "text" };
 
@@ -29,86 +29,142 @@ const objectsFor = (form: Form): string[] =>
     deleted: ["node->tally.deletedBy(state);"],
   }, () => true);
 
-// As template parameters, the types are looked at only by the rows that turn out to be declared.
-const TEMPLATE =
-  "template <class Ptr, class DerivedPtr, class Weak, class Node, class Derived, class Aligned>";
-const TYPES = "<Pointer<Node>, Pointer<Derived>, WeakPointer<Node>, Node, Derived, Aligned>";
-const PARAMETERS = "Ptr& p, Ptr& q, DerivedPtr& d, Weak& w, Weak& v, Node* o, int n";
+const POINTER_TYPES = {
+  Ptr: "Pointer<Node>",
+  DerivedPtr: "Pointer<Derived>",
+  Weak: "WeakPointer<Node>",
+  Node: "Node",
+  Derived: "Derived",
+  Aligned: "Aligned",
+};
 
 const asCpp = (code: string): string =>
-  code.replace(/drop\(.*\)/, "endVariable(command.operand(0))").replaceAll("$", "").replace(
-    /\bownbench::/g,
-    "::ownbench::",
-  );
+  code.replace(/^drop\(.*\)/, "endVariable(command.operand(0))").replace(/\$(?=[a-z])/g, "")
+    .replace(/(?<!:)\bownbench::/g, "::ownbench::");
 
-/** The row that a compiler's or a linker's message is about, if it names one. */
+/** The rows that a compiler's or a linker's message is about. */
 export function rowsNamedIn(message: string): number[] {
   return [...message.matchAll(/\bownbench_row_(\d+)/g)].map((match) => Number(match[1]));
 }
 
-/** Declarations, and a constant expression that says whether `expression` is valid. */
-function detection(id: string, expression: string): { declarations: string; isValid: string } {
-  const valid = `decltype(void(${asCpp(expression)}), std::true_type())`;
-  return {
-    declarations: `${TEMPLATE} auto ${id}(int, ${PARAMETERS}) -> ${valid};
-${TEMPLATE} std::false_type ${id}(long, ${PARAMETERS});`,
-    isValid: `decltype(::ownbench_harness::${id}${TYPES}(0, OWNBENCH_OPERANDS))::value`,
-  };
-}
+const parameterType = ({ type }: Operand): string =>
+  type === "number" ? "int" : type === "object" ? "Node*" : `${type}&`;
 
-/** A C++ condition: that one of the `earlier` rows with one of these names is offered. */
-function isOffered(earlier: readonly StatementType[], names: string | string[]): string {
-  const rows = earlier.flatMap((row, i) => [names].flat().includes(row.name) ? `offered${i}` : []);
-  return `(${[...rows, "false"].join(" || ")})`;
-}
-
-function body(row: StatementType): string {
-  const operands = row.operands.map(({ placeholder: letter, type }, index) => {
+function body({ code, operands, makes, holder, expected }: StatementType): string {
+  const declared = operands.map((operand, index) => {
+    const { placeholder, type } = operand;
     const number = `command.operand(${index})`;
-    if (type === "number") return `int ${letter} = ${number};`;
-    return type === "object"
-      ? `Node* ${letter} = static_cast<Node*>(objectAt(${number}));`
-      : `${type}& ${letter} = variable<${type}>(${number});`;
+    const value = type === "number"
+      ? number
+      : type === "object"
+      ? `static_cast<Node*>(objectAt(${number}))`
+      : `variable<${type}>(${number})`;
+    return `${parameterType(operand)} ${placeholder} = ${value};`;
   });
-  const code = asCpp(row.code);
-  const action = row.makes
-    ? `NewVariable out(command, sizeof(${row.makes}), alignof(${row.makes}));
-  ::new (out.place) ${row.makes}(${code});
-  return out.keep(destroy<${row.makes}>), 0;`
-    : row.expected
-    ? `return static_cast<int>(${code});`
-    : `${code}; return 0;`;
-  return [...operands, action].join("\n  ");
+  const made = holder ?? makes;
+  const action = made
+    ? `NewVariable out(command, sizeof(${made}), alignof(${made}));
+  auto* made = ::new (out.place) ${made}(${asCpp(code)});
+  return out.keep(destroy<${made}>${holder ? ", made->get()), made->get() != nullptr" : "), 0"};`
+    : expected
+    ? `return static_cast<int>(${asCpp(code)});`
+    : `${asCpp(code)}; return 0;`;
+  return [...declared, action].join("\n  ");
 }
 
-function rowSource(row: StatementType, earlier: readonly StatementType[]): string {
-  const index = earlier.length;
+/** An expression that is valid if the row's code is. */
+function testOf({ code, operands, makes, holder, expected, effect }: StatementType): string {
+  const ends = (type: string): string =>
+    `typename std::enable_if<std::is_destructible<${type}>::value>::type()`;
+  if (makes) {
+    return `(${ends(makes)}, ::new (static_cast<void*>(nullptr)) ${holder ?? makes}(${code}))`;
+  }
+  if (expected) return `static_cast<int>(${code})`;
+  return effect === end ? ends(operands[0]!.type) : code.startsWith("drop(") ? "0" : code;
+}
+
+/** The declarations of one row, and the call that runs it. */
+function rowSource(form: Form, rows: readonly StatementType[], index: number): [string, string] {
+  const row = rows[index]!;
+  const { onlyIf = [], unless = [], needs = [] } = row.offer;
   const id = `ownbench_row_${index}`;
-  const own = row.makes
-    ? `::new (static_cast<void*>(nullptr)) ${row.makes}(${row.code})`
-    : row.expected
-    ? `static_cast<int>(${row.code})`
-    : row.effect === end
-    ? `typename std::enable_if<std::is_destructible<${row.operands[0]!.type}>::value>::type()`
-    : row.code;
-  const [declared, onlyIf, unless] = [[own], row.offer.onlyIf ?? [], row.offer.unless ?? []].map((
-    list,
-    kind,
-  ) => list.map((expression, i) => detection(`${id}_test_${kind}_${i}`, expression)));
-  const conditions = [
-    declared![0]!.isValid,
-    ...onlyIf!.length > 0 ? [`(${onlyIf!.map(({ isValid }) => isValid).join(" || ")})`] : [],
-    ...unless!.map(({ isValid }) => `!${isValid}`),
-    ...(row.offer.needs ?? []).map((names) => isOffered(earlier, names)),
-    `!${isOffered(earlier, row.name)}`,
+  const tests = [testOf(row), ...onlyIf, ...unless];
+  const letters = new Set([...onlyIf, ...unless].join().match(/(?<=\$)\w/g));
+  const operands = [
+    ...row.operands,
+    ...[...letters].filter((letter) =>
+      !row.operands.some(({ placeholder }) => placeholder === letter)
+    )
+      .map((placeholder) => ({ placeholder, type: PLACEHOLDERS[placeholder]! })),
   ];
-  return `// ${row.name}
-${[declared!, onlyIf!, unless!].flat().map(({ declarations }) => declarations).join("\n")}
+  // As template parameters, the types are looked at only if the row turns out to be declared.
+  const words = new Set([
+    "Ptr",
+    ...[...tests, ...operands.map(parameterType)].join().match(/\w+/g) ?? [],
+  ]);
+  const own = Object.keys(form.calls?.types ?? {}).filter((name) => words.has(name));
+  const types = formOf({ form }).seesObjects
+    ? Object.entries(POINTER_TYPES).filter(([name]) => words.has(name))
+    : ["Ptr", ...own].map((name) => [name, `given_class::${name === "Ptr" ? "Owner" : name}`]);
+  const template = `template <${types.map(([name]) => `class ${name}`).join(", ")}>`;
+  const given = `<${types.map(([, type]) => type).join(", ")}>`;
+  const parameters = operands.map((each) => `, ${parameterType(each)} ${each.placeholder}`).join(
+    "",
+  );
+  const values = operands.map((each) => {
+    const type = parameterType(each).replace(
+      /\w+/,
+      (name) => types.find(([own]) => own === name)?.[1] ?? name,
+    );
+    return `, std::declval<${type}>()`;
+  }).join("");
+  const [declared, ...others] = tests.map((_, at) =>
+    `decltype(::ownbench_harness::${id}_test${at}${given}(0${values}))::value`
+  );
+  const isOffered = (names: string | string[]): string =>
+    `(${
+      [
+        ...rows.slice(0, index).flatMap(({ name }, at) =>
+          [names].flat().includes(name) ? `offered${at}` : []
+        ),
+        "false",
+      ].join(" || ")
+    })`;
+  const conditions = [
+    declared,
+    ...onlyIf.length > 0 ? [`(${others.slice(0, onlyIf.length).join(" || ")})`] : [],
+    ...others.slice(onlyIf.length).map((isValid) => `!${isValid}`),
+    ...needs.map(isOffered),
+    `!${isOffered(row.name)}`,
+  ];
+  const aliases = own.map((name) => {
+    const definition = form.calls!.definitions[name];
+    const once = definition
+      ? `#ifndef OWNBENCH_${name}\n#define OWNBENCH_${name}\n${definition}\n#endif\n`
+      : "";
+    return `${once}namespace given_class { using ${name} = ${form.calls!.types[name]}; }\n`;
+  });
+  // Under this file name, each error in the row's own lines names the row.
+  const source = `#line 1 "${id}"
+${aliases.join("")}namespace ownbench_harness {
+${
+    tests.map((test, at) =>
+      `${template} auto ${id}_test${at}(int${parameters}) -> decltype(void(${
+        asCpp(test)
+      }), std::true_type());
+${template} std::false_type ${id}_test${at}(long${parameters});`
+    ).join("\n")
+  }
 constexpr bool offered${index} = ${conditions.join("\n  && ")};
-${TEMPLATE} int ${id}(std::true_type, const Command& command) {
+${template} int ${id}(std::true_type, const Command& command) {
   ${body(row)}
 }
-${TEMPLATE} int ${id}(std::false_type, const Command&) { return 0; }`;
+${template} int ${id}(std::false_type, const Command&) { return 0; }
+}`;
+  return [
+    source,
+    `case ${index}: return ${id}${given}(std::integral_constant<bool, offered${index}>(), command);`,
+  ];
 }
 
 /** The generated part of a driver. The rows in `leftOut` are not even tested for. */
@@ -119,45 +175,32 @@ export function statementsSource(
   replacesNew: boolean,
 ): string {
   const rows = statementsFor(form);
-  const cases = [...rows.keys()].filter((index) => !leftOut.has(index)).map((i) =>
-    `    case ${i}: return ownbench_row_${i}${TYPES}(std::integral_constant<bool, offered${i}>(), command);`
+  const { seesObjects } = formOf({ form });
+  const sources = rows.map((_, index) =>
+    leftOut.has(index)
+      ? [`namespace ownbench_harness { constexpr bool offered${index} = false; }`, ""]
+      : rowSource(form, rows, index)
   );
-  const operands = [
-    "Pointer<Node>",
-    "Pointer<Node>",
-    "Pointer<Derived>",
-    "WeakPointer<Node>",
-    "WeakPointer<Node>",
-  ]
-    .map((type) => `std::declval<${type}&>()`);
-  return withNames(
-    header,
-    form,
-    `#include <algorithm>
-#include <list>
-#include <memory>
-#include <vector>
-#define OWNBENCH_OPERANDS ${operands.join(", ")}, nullptr, 0
+  const declarations = sources.map(([source]) => source).join("\n\n");
+  const helpers = helpersOf(declarations).join("\n");
+  const code = `${includesFor(helpers + declarations).join("\n")}
 ${runtime.replace("#pragma once", "")}
 ${replacesNew ? FAILING_NEW : ""}
 namespace ownbench_harness {
-struct Node;
-${DELETER}
-${objectsFor(form).join("\n")}
+${seesObjects ? ["struct Node;", DELETER, ...objectsFor(form)].join("\n") : ""}
 struct Unrelated {};
 template <class T> T& variable(int number) { return *static_cast<T*>(variableAt(number)); }
 template <class T> void destroy(void* place) { static_cast<T*>(place)->~T(); }
-${Object.values(HELPERS).join("\n")}
+${helpers}
+}
 
-${
-      rows.map((row, i) =>
-        leftOut.has(i) ? `constexpr bool offered${i} = false;` : rowSource(row, rows.slice(0, i))
-      ).join("\n\n")
-    }
+${declarations}
 
+#line 1 "ownbench_driver"
+namespace ownbench_harness {
 int runStatement(const Command& command) {
   switch (command.row) {
-${cases.join("\n")}
+    ${sources.map(([, call]) => call).filter(Boolean).join("\n    ")}
   }
   return 0;
 }
@@ -167,9 +210,10 @@ constexpr bool hasExceptions = true;
 #else
 constexpr bool hasExceptions = false;
 #endif
-const bool watchesDescriptors = ${!formOf({ form }).seesObjects};
+const bool watchesResources = ${!seesObjects};
 const bool description[] = {${[...FACTS, ...rows.map((_, i) => `offered${i}`)].join(", ")}};
+int liveElements() { return ${seesObjects ? "0" : "testing::liveCount"}; }
 }
-`,
-  );
+`;
+  return withNames(header, form, code);
 }

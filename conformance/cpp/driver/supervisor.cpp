@@ -3,8 +3,10 @@
 //
 // Before any static initializer has run, the process forks. The child goes on to be the program, and
 // the parent watches it. OWNBENCH_FOLDER says where the child's output goes, and OWNBENCH_PATIENCE
-// how many milliseconds the child may spend with no progress.
+// how many milliseconds the child may spend with no progress. If OWNBENCH_WRITES is set, the child is
+// confined: it may write only to those paths, and OWNBENCH_MAY says what else the user has allowed.
 #include "supervisor.h"
+#include "confine.h"
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -78,6 +80,26 @@ static const char* setting(char** environment, const char* name) {
   return "";
 }
 
+static bool isConfined, mayRun;
+
+[[noreturn]] static void refuseToRun() {
+  std::fprintf(stderr, "\nownbench: unconfined\n");
+  _exit(1);
+}
+
+void confineProgram() {
+  if (isConfined && !mayRun && !allowOnlyThreadsAndOwnSignals()) refuseToRun();
+}
+
+static void confine(char** environment) {
+  const char *paths = setting(environment, "OWNBENCH_WRITES="), *may = setting(environment, "OWNBENCH_MAY=");
+  bool mayWrite = std::strstr(may, "write");
+  isConfined = *paths, mayRun = std::strstr(may, "run");
+  if (!isConfined) return;
+  if (!(mayWrite || writeOnlyIn(paths)) || !allowOnlyHarmlessCalls(mayWrite, std::strstr(may, "net"), mayRun)) refuseToRun();
+  if (!afterEnd) confineProgram();
+}
+
 static void supervise(int, char**, char** environment) {
   const char* folder = setting(environment, "OWNBENCH_FOLDER=");
   char path[4200];
@@ -96,7 +118,7 @@ static void supervise(int, char**, char** environment) {
       watched->pid = getpid();
       prctl(PR_SET_PDEATHSIG, SIGKILL), sigprocmask(SIG_SETMASK, &usual, nullptr);
       dup2(log, 1), dup2(log, 2), syscall(SYS_close, log);
-      return;
+      return confine(environment);
     }
     for (timespec tick = {0, TICK_MS * 1000000}; waitpid(child, &status, WNOHANG) == 0;) {
       if (sigtimedwait(&ending, nullptr, &tick) > 0) continue;

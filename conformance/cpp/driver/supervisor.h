@@ -21,6 +21,8 @@ extern Watched* watched;
 [[gnu::weak]] bool afterEnd(int status);
 
 int threadCountOf(int pid);
+// Completes the confinement, if that is asked for. A program that starts again calls this in each process that runs calls.
+void confineProgram();
 
 // Memory that a sanitizer does not count as allocated, and that the search for leaks does not read.
 template <class T> T* newTable(std::size_t length, int sharing = MAP_PRIVATE) {

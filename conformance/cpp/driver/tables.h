@@ -5,7 +5,7 @@
 namespace ownbench_harness {
 
 // Each variable has a heap block of its own or lives in an object, so any use after its end is caught.
-struct Variable { void* place; Tally* holder; void (*destroy)(void*); };
+struct Variable { void *place, *object; Tally* holder; void (*destroy)(void*); };
 struct Object { Tally* latest; int copies; };
 static Variable* variables;
 static Object* objects;
@@ -13,7 +13,7 @@ static Object* objects;
 static void onCreated(int id);
 static void onDestroyed(int id);
 
-void* variableAt(int number) { return variables[number].place; }
+void* variableAt(int number) { return variables[number].object; }
 void* objectAt(int id) { return objects[id].latest->object; }
 
 void endVariable(int number) {
@@ -36,8 +36,8 @@ NewVariable::~NewVariable() {
   if (place && !(command.inside && place == holderOf(command)->room)) std::free(place);
 }
 
-void NewVariable::keep(void (*destroy)(void*)) {
-  variables[command.out] = {place, holderOf(command), destroy};
+void NewVariable::keep(void (*destroy)(void*), void* object) {
+  variables[command.out] = {place, object ? object : place, holderOf(command), destroy};
   if (command.inside) holderOf(command)->member = command.out;
   place = nullptr;
 }

@@ -4,7 +4,7 @@ import * as pointers from "../statements/pointers.ts";
 import { makes, notEmpty, offering, reads, type StatementType } from "../statements/statement.ts";
 import { weakPointers } from "../statements/weak.ts";
 import type { Form, FormType } from "./form.ts";
-import { isBareTemplate, needsSecondType, object, pointerParts } from "./object.ts";
+import { isBareTemplate, needsSecondType, object, pointerLook, pointerParts } from "./object.ts";
 
 function forArray(row: StatementType): StatementType {
   const code = row.code.replace("new Node($n)", "newArray($n)").replace("delete ", "delete[] ")
@@ -21,16 +21,23 @@ export const array: FormType = {
   ...object,
   recognise(named) {
     const { all, isTemplate, isObserver, classes, has, of } = named;
-    if (!isTemplate || isObserver || needsSecondType(named)) return { main: [] };
-    const parts = { ...pointerParts(named), name: "array" } as const;
+    const isContainer = !named.isPointer && ["push_back", "insert", "resize", "append"].some(has);
+    if (!isTemplate || isObserver || isContainer || needsSecondType(named)) return { main: [] };
+    // A class with a size may only view its array, or copy it.
+    const isGuess = !named.isPointer && (named.isFound || has("size"));
+    const takesPointer = named.isPointer ||
+      all.interfaceOf(classes).some((each) =>
+        each.is === "function" && !each.result && /\*|pointer/.test(each.parameters[0]?.type ?? "")
+      );
+    const parts = { ...pointerParts(named), name: "array", isGuess } as const;
     const takesArrays = classes.some((each) => /\[ ?\]$/.test(each.arguments?.[0] ?? "")) ||
       all.mentions(/\b(remove_extent|is_(unbounded_)?array|sp_element)/, [
         ...all.withBases(classes).keys(),
       ]);
-    const extra: Form[] = takesArrays && isBareTemplate(named)
+    const extra: Form[] = takesArrays && pointerLook(named) && isBareTemplate(named)
       ? [{ ...parts, weak: undefined, clones: false, type: of("T[]") }]
       : [];
-    const indexes = has("operator[]") || classes.length === 0;
+    const indexes = has("operator[]") && takesPointer || classes.length === 0;
     return { main: [...indexes ? [{ ...parts, type: of("T") }] : [], ...extra], extra };
   },
   statements: () =>

@@ -4,6 +4,10 @@ import { copiesAndMoves } from "../statements/common.ts";
 import { adopt, empty, end } from "../statements/effects.ts";
 import { COPY, does, EMPTY, makes, notEmpty, reads } from "../statements/statement.ts";
 import type { FormType } from "./form.ts";
+import { instancesOf } from "./instances.ts";
+import { statementsOf } from "../members/call.ts";
+import { stubFor } from "../members/stubs.ts";
+import { LoadError } from "../../load_error.ts";
 
 const ADOPT: Step = ["adopt", 1, 1];
 
@@ -37,19 +41,35 @@ function handsOver(prober: Prober): boolean {
 }
 
 export const anyClass: FormType = {
-  recognise({ all, isTemplate, type, make, classes }) {
-    if (isTemplate) return { main: [] };
+  recognise(named) {
+    const { all, isTemplate, isPointer, isFound, type, make, classes } = named;
     const form = {
       name: "class",
       type,
+      isGuess: isFound,
       uses: all.declaredIn("ownbench", "use").length > 0,
     } as const;
+    if (isTemplate) {
+      const instances = isPointer || named.isObserver || classes.length === 0
+        ? []
+        : instancesOf(named);
+      return {
+        main: instances.map((type) => ({
+          ...form,
+          type,
+          uses: false,
+          element: type.includes("testing::") ? "copies" : undefined,
+        })),
+      };
+    }
+    const stub = !make && classes[0] && stubFor(all, classes[0]);
+    if (stub) return { main: [{ ...form, ...stub }, form] };
     // Before C++17, no function can return a class that cannot be moved. So we also try the constructor itself.
     const [, called, given] = make?.match(/^\s*([\w:]+)\s*[({](.*)[)}]\s*$/s) ?? [];
     const isConstructor = called && classes.length > 0 && all.classesOf(called)[0] === classes[0];
     return { main: [{ ...form, make }, ...isConstructor ? [{ ...form, arguments: given }] : []] };
   },
-  statements: ({ make, arguments: given = make ? "make()" : "", uses }) => [
+  statements: ({ make, arguments: given = make ? "make()" : "", uses, calls }) => [
     makes("Ptr", "adopt", given, adopt),
     does("destructor", "drop($p)", end),
     ...copiesAndMoves,
@@ -62,17 +82,43 @@ export const anyClass: FormType = {
       precondition: notEmpty,
       byName: true,
     }),
+    ...calls ? statementsOf(calls) : [],
   ],
-  required: ["adopt", "destructor"],
-  advice({ type }, missing, doesNotCompile) {
-    if (doesNotCompile) return `${type} cannot be made and destroyed`;
-    return missing === "destructor"
-      ? `${type} has no public destructor`
-      : `${type} has no default constructor, so give an expression that makes one with --make`;
-  },
+  required: ["destructor"],
+  advice: ({ type }, missing, doesNotCompile) =>
+    doesNotCompile || missing === "adopt"
+      ? `${type} cannot be made and destroyed`
+      : `${type} has no public destructor`,
   probe(prober) {
+    const { build, build: { form } } = prober;
+    // A default constructor may refuse to run. In a class that we picked, it may also need something set up first.
+    const isRefused = !form.make && form.arguments === undefined &&
+      !prober.runs(ADOPT, ["destructor", 0, 1]) &&
+      (prober.wasRefused(1) ||
+        form.isGuess && !/free|second time/.test(prober.error?.message ?? ""));
+    if (isRefused) delete build.rows.adopt;
+    if (
+      !prober.has("adopt") &&
+      !form.calls?.all.some(({ name, makes, code }) =>
+        makes === "Ptr" && prober.has(name) && !/^\S+\(\$a0\)$/.test(code)
+      )
+    ) {
+      const why = Object.values(build.errors).find((error) => error.includes("undefined")) ??
+        Object.entries(form.calls?.overloads ?? {}).filter(([name, reason]) =>
+          reason && name.startsWith(form.type.replace(/<.*/, "").replace(/.*::/, "") + "(")
+        ).map(([name, reason]) => `for ${name}, ${reason}`)[0];
+      throw new LoadError(
+        why?.includes("undefined")
+          ? `it does not link; name its libraries in LDFLAGS:\n  ${why}`
+          : `ownbench finds no way to make a ${form.type.replace(/^::/, "")}${
+            why ? ` (${why})` : ""
+          }; give an expression that makes one with --make, or a function in --fixtures`,
+      );
+    }
     measure(prober);
-    if (prober.has(COPY)) prober.build.copying = handsOver(prober) ? "hands over" : "deep";
+    if (prober.has(COPY)) {
+      build.copying = prober.has("adopt") && handsOver(prober) ? "hands over" : "deep";
+    }
     return true;
   },
   describe: ({ copying }) =>

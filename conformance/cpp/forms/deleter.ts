@@ -2,7 +2,7 @@
 import { conversions, derivedWithDeleter } from "../statements/conversions.ts";
 import * as pointers from "../statements/pointers.ts";
 import type { Form, FormType } from "./form.ts";
-import { isBareTemplate, needsSecondType, object, pointerParts } from "./object.ts";
+import { isBareTemplate, needsSecondType, object, pointerLook, pointerParts } from "./object.ts";
 
 export const deleter: FormType = {
   ...object,
@@ -10,7 +10,7 @@ export const deleter: FormType = {
     const [own] = named.classes;
     const second = own?.template?.[1];
     const takesType = second && /^(class|typename)$/.test(second.type) && !second.isPack;
-    if (!named.isTemplate || named.isObserver || !takesType || !isBareTemplate(named)) {
+    if (!pointerLook(named) || named.isObserver || !takesType || !isBareTemplate(named)) {
       return { main: [] };
     }
     const form: Form = {
@@ -19,7 +19,8 @@ export const deleter: FormType = {
       type: `::${own!.scope && `${own!.scope}::`}${own!.name}<T, Deleter>`,
       weak: undefined,
       clones: false,
-      isGuess: !/delet|^_?(D|Dp|Del)\b/i.test(`${second.name} ${second.default}`),
+      isGuess: needsSecondType(named) && pointerLook(named) === "perhaps" ||
+        !/delet|^_?(D|Dp|Del)\b/i.test(`${second.name} ${second.default}`),
     };
     return needsSecondType(named) ? { main: [form] } : { main: [], extra: [form] };
   },

@@ -1,12 +1,14 @@
 /** A form is one way to use a class. Each form has a module here, and gets a driver of its own. */
 import type { DriverBuild } from "../driver/build.ts";
+import type { Calls } from "../members/call.ts";
+import type { ElementKind } from "../members/helpers.ts";
 import type { Prober } from "../probe.ts";
 import type { Class, Declarations } from "../read/declarations.ts";
 import type { CppSemantics, StatementType } from "../statements/statement.ts";
 
 /** One form of one class, as plain data. */
 export interface Form {
-  name: "object" | "array" | "deleter" | "observer" | "class";
+  name: "object" | "array" | "deleter" | "observer" | "class" | "members";
   /** As C++ spells them, with `T` for the class of the object. */
   type: string;
   weak?: string;
@@ -21,6 +23,14 @@ export interface Form {
   /** The public functions of the class that take no argument, and those that are static. */
   getters?: string[];
   statics?: string[];
+  /** For a template that is given our elements, which kind they are. */
+  element?: ElementKind;
+  /** If `type` is a class of ours that derives from the user's, its definition. */
+  definition?: string;
+  /** Whether the adapter has a template `make`. */
+  factory?: boolean;
+  /** The calls of its members, once the compiler has resolved them. */
+  calls?: Calls;
   /** Set if the form is only a guess. It is then dropped in silence unless it works. */
   isGuess?: boolean;
 }
@@ -32,6 +42,11 @@ export interface Named extends Pick<Form, "weak" | "base" | "make"> {
   type: string;
   isTemplate: boolean;
   isObserver: boolean;
+  /** Whether the user has said that it is a pointer, and whether we picked it from among several. */
+  isPointer: boolean;
+  isFound: boolean;
+  /** Whether `--exclude` matches this qualified name. */
+  isExcluded(name: string): boolean;
   /** Its primary template and its specializations. This is empty if it could not be read. */
   classes: Class[];
   /** Whether it has a public function of this name. */

@@ -1,6 +1,7 @@
 import { calledBy, type StatementType } from "../statements/statement.ts";
 import { array } from "./array.ts";
 import { anyClass } from "./class.ts";
+import { members } from "./members.ts";
 import { deleter } from "./deleter.ts";
 import type { Form, FormType } from "./form.ts";
 import { object } from "./object.ts";
@@ -13,6 +14,7 @@ export const FORMS: Record<Form["name"], FormType> = {
   array,
   deleter,
   class: anyClass,
+  members,
 };
 
 export const formOf = ({ form }: { form: Form }): FormType => FORMS[form.name];

@@ -40,12 +40,32 @@ export function needsSecondType({ all, type, classes }: Named): boolean {
     /^(class|typename)$/.test(second.type) && !second.isPack && !second.default;
 }
 
+/** Whether the class is surely a pointer to one object, or may be one. */
+export function pointerLook(
+  { isTemplate, isPointer, isFound, has, classes }: Named,
+): "sure" | "perhaps" | undefined {
+  if (!isTemplate) return undefined;
+  if (isPointer || classes.length === 0 || has("lock") && !has("unlock") && !isFound) return "sure";
+  if (has("operator->")) return isFound ? "perhaps" : "sure";
+  return has("operator*") || has("get") && !has("operator[]") && !has("size")
+    ? "perhaps"
+    : undefined;
+}
+
 export const object: FormType = {
   recognise(named) {
-    const { isTemplate, isObserver, has, classes } = named;
+    const { isObserver, has, classes } = named;
+    const look = pointerLook(named);
     const isForArrays = has("operator[]") && !has("operator->") && classes.length > 0;
-    return isTemplate && !isObserver && !isForArrays && !needsSecondType(named)
-      ? { main: [{ ...pointerParts(named), name: "object", type: named.of("T") }] }
+    return look && !isObserver && !isForArrays && !needsSecondType(named)
+      ? {
+        main: [{
+          ...pointerParts(named),
+          name: "object",
+          type: named.of("T"),
+          isGuess: look === "perhaps",
+        }],
+      }
       : { main: [] };
   },
   statements: ({ getters = [] }) => [
@@ -64,7 +84,7 @@ export const object: FormType = {
     ...pointers.writes(getters.filter((name) => !NOT_ACCESSORS.test(name))),
     ...pointers.valueExtras,
   ],
-  required: ["adopt", "destructor", "operator->"],
+  required: ["destructor", "adopt", "operator->"],
   advice({ type, base, getters }, missing, doesNotCompile) {
     const said = type.slice(2);
     if (doesNotCompile) {

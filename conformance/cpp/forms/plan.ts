@@ -3,9 +3,11 @@ import { resolve } from "node:path";
 import { LoadError } from "../../load_error.ts";
 import type { HeaderOptions } from "../options.ts";
 import {
+  type Class,
   type Declarations,
   type Declared,
   fullName,
+  type Method,
   withoutArguments,
 } from "../read/declarations.ts";
 import type { Form, Named } from "./form.ts";
@@ -44,14 +46,52 @@ function listed(classes: readonly Declared[]): string {
   return `its ${noun} are ${classes.map(fullName).join(", ")}`;
 }
 
-/** The names that the flags would give, if the header has only one class to check. */
-function onlyCandidate(all: Declarations, classes: readonly Declared[]): HeaderOptions {
+/** Whether the class has a destructor, a copy or a move of its own, or allocates what a raw pointer of its own holds. */
+export function ownsSomething(all: Declarations, owner: Class): boolean {
+  const members = all.membersOf(owner);
+  const own = members.filter((each) => each.is === "function").filter(({ marks }) =>
+    !marks.includes("delete") && !marks.includes("default")
+  );
+  const fields = members.filter((each) => each.is === "variable").filter(({ isStatic }) =>
+    !isStatic
+  );
+  const isEmpty = ({ piece: { body } }: Declared): boolean =>
+    !!body && !/\S/.test(all.outline.code.slice(...body));
+  const isCopyOrMove = ({ name, parameters: [first, ...rest] }: Method): boolean =>
+    (name === owner.name || name === "operator=") && !!first && rest.every((each) =>
+      each.default
+    ) &&
+    withoutArguments(first.type).replace(/.*::/, "") === owner.name && !first.type.includes("*");
+  // An interface has a destructor and nothing for it to free. A private copy is only a way to forbid one.
+  const hasDestructor = own.some((each) =>
+    each.name[0] === "~" && !isEmpty(each) && (fields.length > 0 || !!each.piece.body)
+  );
+  return hasDestructor || own.some((each) => isCopyOrMove(each) && each.isPublic) ||
+    fields.some(({ type }) => type.includes("*")) &&
+      all.mentions(/\bnew\b|\b(m|c|re)alloc\b|\bstrdup\b/, [owner, ...all.definitionsOf(owner)]);
+}
+
+/** Whether the user, or an adapter, says which class to check. */
+export function isNamed(all: Declarations, { type, observer, make }: HeaderOptions): boolean {
+  return !!(type ?? observer ?? make) ||
+    ["Pointer", "Observer", "Owner"].some((name) => all.declaredIn("ownbench", name).length > 0);
+}
+
+/** The classes that a header offers to check, each with its weak pointer if it has one. */
+export function candidatesIn(all: Declarations, path: string, cwd: string): HeaderOptions[] {
+  const classes = ownClasses(all, path, cwd);
   const having = (...names: string[]): Declared[] =>
     classes.filter((each) =>
       isTemplate(each) && names.some((name) => hasFunction(all, fullName(each), name))
     );
-  const pointers = having("operator->", "operator[]");
-  const weak = having("lock").filter((each) => !pointers.includes(each));
+  const pointers = having("operator->", "operator[]").filter((each) =>
+    hasFunction(all, fullName(each), "operator->") || !hasFunction(all, fullName(each), "size")
+  );
+  const weak = pointers.length === 0
+    ? []
+    : having("lock").filter((each) =>
+      !pointers.includes(each) && !hasFunction(all, fullName(each), "unlock")
+    );
   const functionsOf = (each: Declared) =>
     each.is === "class" ? all.membersOf(each).filter((member) => member.is === "function") : [];
   // Beside a pointer, a class is its control block or its base unless it owns something by itself.
@@ -67,13 +107,29 @@ function onlyCandidate(all: Declarations, classes: readonly Declared[]): HeaderO
       ? pointers.includes(each) || (!isPart(each) && !weak.includes(each))
       : classes.length === 1 || isTemplate(each) || !isPlain(each)
   );
-  if (candidates.length !== 1 || weak.length > 1) {
-    const named = candidates.length > 1 ? candidates : classes;
+  const owning = candidates.filter((each) =>
+    pointers.includes(each) || each.is === "class" && ownsSomething(all, each)
+  );
+  const chosen = candidates.length === 1 ? candidates : owning;
+  if (chosen.length === 0) {
     throw new LoadError(
-      `it does not define ownbench::Pointer, so name the pointer with --type; ${listed(named)}`,
+      `it has no class that owns something, so name one with --type; ${listed(classes)}`,
     );
   }
-  return { type: fullName(candidates[0]!), weak: pointers[0] && weak[0] && fullName(weak[0]) };
+  // With several pointers, we cannot tell whose a weak pointer is.
+  const paired = pointers.length === 1 && weak.length === 1 ? fullName(weak[0]!) : undefined;
+  return chosen.map((each) => ({
+    type: fullName(each),
+    weak: pointers.includes(each) ? paired : undefined,
+  }));
+}
+
+/** Whether a qualified name matches one of the patterns of `--exclude`, in which `*` stands for anything. */
+export function excluder(patterns: readonly string[] = []): (name: string) => boolean {
+  const all = patterns.map((each) =>
+    new RegExp(`^${each.replace(/^::/, "").split("*").map(RegExp.escape).join(".*")}$`)
+  );
+  return (name) => all.some((pattern) => pattern.test(name));
 }
 
 /** Whether `type` still lacks its arguments. A name that we could not read is taken for a template, since most are. */
@@ -90,14 +146,14 @@ export function planForms(
   given: HeaderOptions,
   path: string,
   cwd: string,
+  isFound: boolean = false,
 ): Plan {
   const classes = ownClasses(all, path, cwd);
   const adapter = (name: string): string | undefined =>
     all.declaredIn("ownbench", name).length > 0 ? `ownbench::${name}` : undefined;
-  const said = given.type ?? given.observer ?? adapter("Pointer") ?? adapter("Observer") ??
-    adapter("Owner");
-  const found = said || (given.make && classes.length !== 1) ? {} : onlyCandidate(all, classes);
-  const type = said ?? found.type ?? `decltype(${given.make})`;
+  const type = given.type ?? given.observer ?? adapter("Pointer") ?? adapter("Observer") ??
+    adapter("Owner") ??
+    (classes.length === 1 ? fullName(classes[0]!) : `decltype(${given.make})`);
   for (const flag of ["type", "observer", "weak", "base"] as const) {
     const name = given[flag] && withoutArguments(given[flag]).replace(/.*::/, "");
     if (name && !all.mentions(new RegExp(`(?<![\\w"])${name}\\b`))) {
@@ -124,16 +180,22 @@ export function planForms(
       )
   );
   const base = given.base ?? adapter("Base") ?? (counted && fullName(counted));
-  const weak = given.weak ?? found.weak ?? adapter("Weak");
+  const weak = given.weak ?? adapter("Weak");
   const named: Named = {
     all,
     type: lacksArguments && given.make ? `decltype(${given.make})` : type,
     isTemplate: lacksArguments && !given.make,
     isObserver: !!given.observer || type === "ownbench::Observer",
+    isPointer: type === "ownbench::Pointer" || !!(given.weak ?? given.base),
+    isFound,
+    isExcluded: excluder(given.exclude),
     classes: all.classesOf(type),
     base: base && qualified(base),
     weak: weak && `${qualified(weak)}<T>`,
-    make: given.make ?? (adapter("make") && "::ownbench::make()"),
+    make: given.make ??
+      (!isFound && all.declaredIn("ownbench", "make").length > 0
+        ? "::ownbench::make()"
+        : undefined),
     has: (name) => hasFunction(all, type, name),
     of: (argument) => type.includes("<") ? qualified(type) : `${qualified(type)}<${argument}>`,
   };

@@ -2,7 +2,7 @@
 import { spelt } from "../build/header.ts";
 import { type DriverBuild, semanticsOf } from "../driver/build.ts";
 import { formOf } from "../forms/mod.ts";
-import { COUNTED, HELPERS } from "../statements/helpers.ts";
+import { COUNTED, helpersOf } from "../statements/helpers.ts";
 import { block, DELETER, testObjects } from "../test_objects.ts";
 import { MEMBERS } from "./statements.ts";
 
@@ -14,9 +14,7 @@ export function declarations(
   threaded: boolean = false,
 ): string {
   const { type, weak, base, make, clones } = build.form;
-  const helpers = Object.entries(HELPERS).filter(([name]) =>
-    new RegExp(`\\b${name}[(<)]`).test(code)
-  ).map(([, text]) => text);
+  const helpers = helpersOf(code);
   if (!formOf(build).seesObjects) {
     const maker = make ? ["using given_class::make;"] : [];
     return ["using Ptr = given_class::Owner;", ...maker, ...helpers].join("\n");

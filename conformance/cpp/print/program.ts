@@ -15,32 +15,55 @@ export interface StandAlone {
   build: string;
 }
 
-/** Code that must be outside our namespace. A program gets an entry if it mentions that entry's name. */
+/** Code that must be outside our namespace. A program gets an entry if it, or the fault's report, has those words. */
 const GLOBALS = {
-  allocationsLeft: `int allocationsLeft;  // the allocation that takes this from 1 to 0 throws
+  "allocationsLeft": `int allocationsLeft;  // the allocation that takes this from 1 to 0 throws
 void beforeAllocation() { if (allocationsLeft > 0 && --allocationsLeft == 0) throw std::bad_alloc(); }
 void* operator new(std::size_t size) { return beforeAllocation(), operator new(size, std::nothrow); }
 void* operator new[](std::size_t size) { return beforeAllocation(), operator new[](size, std::nothrow); }`,
-  __sanitizer_get_current_allocated_bytes:
+  "__sanitizer_get_current_allocated_bytes":
     `extern "C" std::size_t __sanitizer_get_current_allocated_bytes();`,
-  openDescriptors:
+  "openDescriptors":
     `int allDescriptors() { int count = 0; for (int fd = 0; fd < 1000; fd++) count += fcntl(fd, F_GETFD) != -1; return count; }
 int descriptorsAtStart = allDescriptors();
 int openDescriptors() { return allDescriptors() - descriptorsAtStart; }`,
-};
-
-const CHECKED_CLOSE =
-  `// Takes the place of the C library's close, to stop at a descriptor that is not the caller's to close.
+  "closeFails|ownbench: (descriptor|file)":
+    `// These take the place of the C library's, to stop at a descriptor that is not the caller's to close.
+bool closeFails;  // As on Linux, a close that fails has closed the descriptor all the same.
+int afterClose(int result) { return closeFails ? (closeFails = false, errno = EIO, -1) : result; }
 extern "C" int close(int fd) {
   assert(fd == -1 || (fd > 2 && fcntl(fd, F_GETFD) != -1));
-  return syscall(SYS_close, fd);
-}`;
+  return afterClose(syscall(SYS_close, fd));
+}
+extern "C" int fclose(FILE* file) {
+  assert(fcntl(file->_fileno, F_GETFD) != -1);
+  return afterClose(((int (*)(FILE*))dlsym(RTLD_NEXT, "fclose"))(file));
+}`,
+  "mappedPages|ownbench: mapping":
+    `// These take the place of the C library's, to count what is mapped.
+long mappedPages;
+extern "C" void* mmap(void* at, size_t size, int protection, int flags, int fd, off_t offset) noexcept {
+  long start = syscall(SYS_mmap, at, size, long(protection), long(flags), long(fd), offset);
+  return mappedPages += start != -1 && !(flags & MAP_FIXED) ? (size + 4095) / 4096 : 0, (void*)start;
+}
+extern "C" int munmap(void* start, size_t size) noexcept {
+  assert(long(start) <= 0 || size == 0 || msync(start, 1, MS_ASYNC) == 0);
+  return syscall(SYS_munmap, start, size) ? -1 : (mappedPages -= start ? (size + 4095) / 4096 : 0, 0);
+}`,
+};
+
+const MAY_THROW =
+  `int constructionsLeft;  // the construction or copy that takes this from 1 to 0 throws
+inline void mayThrow() { if (constructionsLeft > 0 && --constructionsLeft == 0) throw std::exception(); }`;
 
 export function mainFor(leak: Pick<Leak, "of" | "times"> | undefined): string {
   if (!leak) return "int main() { repro::run(); }";
-  const measure = leak.of === "bytes"
-    ? "__sanitizer_get_current_allocated_bytes()"
-    : "openDescriptors()";
+  const measure = {
+    bytes: "__sanitizer_get_current_allocated_bytes()",
+    descriptors: "openDescriptors()",
+    pages: "mappedPages",
+    elements: "testing::liveCount",
+  }[leak.of];
   return `int main() {
   for (int i = 0; i < ${Math.ceil(leak.times / 4)}; i++) repro::run();
   auto before = ${measure};
@@ -49,25 +72,32 @@ export function mainFor(leak: Pick<Leak, "of" | "times"> | undefined): string {
 }`;
 }
 
-/** The includes, `body` in a namespace that keeps our names from the header's, and `main`. */
+/** The includes, `body` in a namespace that keeps our names from the header's, and `main`. `log` is the fault's report. */
 export function whole(
   { header, form, command: usual }: DriverBuild,
   body: string,
   main: string,
-  { globals = [], command = usual }: { globals?: string[]; command?: string[] },
+  { globals = [], command = usual, log = "" }: {
+    globals?: string[];
+    command?: string[];
+    log?: string;
+  },
 ): StandAlone {
-  const needed = Object.entries(GLOBALS).filter(([word]) => (body + main).includes(word)).map((
-    [, text],
-  ) => text);
+  const needed = Object.entries(GLOBALS).filter(([words]) =>
+    new RegExp(words).test(body + main + log.match(/^ownbench: (descriptor|file|mapping)/m))
+  )
+    .map(([, text]) => text);
   const text = [...globals, ...needed, `namespace repro {\n${body}\n}`, main].join("\n\n");
+  const mayThrow = text.includes("constructionsLeft") ? MAY_THROW : "inline void mayThrow() {}";
+  const given = givenClass(header, form, text, mayThrow);
   const head = [
     ...header.macros.includes("NDEBUG") ? ["#undef NDEBUG"] : [],
     ...header.definesMain ? ["#define main header_main"] : [],
-    `#include "${header.path}"`,
-    ...givenClass(form),
+    ...[header.path, header.fixtures ?? []].flat().map((path) => `#include "${path}"`),
+    ...given,
     ...undefining(header, text),
     ...header.macros.includes("NDEBUG") ? ["#undef NDEBUG"] : [],
-    ...includesFor(text),
+    ...includesFor(text).filter((line) => !given.includes(line)),
   ];
   // A shrunk program may leave objects behind, so LeakSanitizer would report a leak that is not the fault.
   const options = command.includes("-fsanitize=thread")
@@ -98,14 +128,11 @@ export function printProgram(
   build: DriverBuild,
   rowOf: (name: string) => StatementType,
   statements: Statement[],
-  { counter, leak, allOnHeap = false, closes = false }: Evidence & {
-    allOnHeap?: boolean;
-    closes?: boolean;
-  },
+  { counter, leak, allOnHeap = false, log }: Evidence & { allOnHeap?: boolean; log?: string },
 ): StandAlone {
   const lines = new Printer(rowOf, statements, allOnHeap).lines();
   if (counter) lines.push(`assert(${counter.name}[${counter.object}] == ${counter.value});`);
   const run = ["void run() {", ...indented(lines), "}"].join("\n");
   const body = `${declarations(build, run, objectCount(statements, rowOf))}\n\n${run}`;
-  return whole(build, body, mainFor(leak), { globals: closes ? [CHECKED_CLOSE] : [] });
+  return whole(build, body, mainFor(leak), { log });
 }

@@ -1,8 +1,21 @@
 /** Writes statements as the lines of a C++ function. */
 import * as effects from "../statements/effects.ts";
-import { object, type Statement, type StatementType } from "../statements/statement.ts";
+import {
+  CLOSE_FAILS,
+  object,
+  type Statement,
+  type StatementType,
+} from "../statements/statement.ts";
 
 export const indented = (lines: string[]): string[] => lines.map((line) => `  ${line}`);
+
+/** `line`, with one of its allocations, constructions or closes made to fail. */
+export function failing(line: string, failAt: number | undefined, scope: string = ""): string {
+  if (!failAt) return line;
+  if (failAt === CLOSE_FAILS) return `closeFails = true; ${line} closeFails = false;`;
+  const counter = failAt > 0 ? "allocationsLeft" : `${scope}constructionsLeft`;
+  return `${counter} = ${Math.abs(failAt)}; ${line} ${counter} = 0;`;
+}
 
 /** The field of a `Node` that holds a variable of each type. */
 export const MEMBERS: Record<string, string> = {
@@ -134,9 +147,6 @@ export class Printer {
     const guarded = `try { ${
       this.#action({ ...statement, threw: true })
     } } catch (const std::exception&) {}`;
-    const counter = failAt! > 0 ? "allocationsLeft" : "constructionsLeft";
-    return failAt
-      ? `${counter} = ${Math.abs(failAt)}; ${guarded} ${counter} = 0;`
-      : `${guarded}  // ${name} may throw`;
+    return failAt ? failing(guarded, failAt) : `${guarded}  // ${name} may throw`;
   }
 }

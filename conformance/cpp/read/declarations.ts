@@ -9,6 +9,7 @@ export type { Parameter } from "./syntax.ts";
 export type Declared<S extends Syntax = Syntax> = S & {
   /** The namespace or class that it is in, such as `my::File`. */
   scope: string;
+  access: string;
   isPublic: boolean;
   piece: Piece;
 };
@@ -62,7 +63,8 @@ export class Declarations {
     }
   }
 
-  #parse(piece: Piece, scope: string, isMember: boolean, isPublic: boolean = true): Declared[] {
+  #parse(piece: Piece, scope: string, isMember: boolean, access: string = "public"): Declared[] {
+    const isPublic = access === "public";
     return this.#parsed.getOrInsertComputed(
       piece,
       () =>
@@ -70,8 +72,15 @@ export class Declarations {
           // As in `class Outer::Inner {}`.
           const [, outer, name] = each.is === "class" && each.name.match(/^(.+)::(\w+)$/) || [];
           return outer
-            ? { ...each, name: name!, scope: fullName({ scope, name: outer }), isPublic, piece }
-            : { ...each, scope, isPublic, piece };
+            ? {
+              ...each,
+              name: name!,
+              scope: fullName({ scope, name: outer }),
+              access,
+              isPublic,
+              piece,
+            }
+            : { ...each, scope, access, isPublic, piece };
         }),
     );
   }
@@ -81,7 +90,7 @@ export class Declarations {
   }
 
   /** Whether the code has this identifier: anywhere, or in the bodies of these declarations. */
-  mentions(word: RegExp, within?: readonly Declared[]): boolean {
+  mentions(word: RegExp, within?: readonly Pick<Declared, "piece">[]): boolean {
     const { code } = this.outline;
     return within?.some(({ piece }) => piece.body && word.test(code.slice(...piece.body))) ??
       word.test(code);
@@ -90,10 +99,10 @@ export class Declarations {
   /** All that the class itself declares, with any access. */
   membersOf(owner: Class): Declared[] {
     return this.#members.getOrInsertComputed(owner.piece, () => {
-      let isPublic = owner.keyword !== "class";
+      let access = owner.keyword === "class" ? "private" : "public";
       return (owner.isDefinition ? this.outline.pieces(owner.piece.body) : []).flatMap((piece) => {
-        if (!piece.text.endsWith(":")) return this.#parse(piece, fullName(owner), true, isPublic);
-        isPublic = piece.text.startsWith("public");
+        if (!piece.text.endsWith(":")) return this.#parse(piece, fullName(owner), true, access);
+        access = piece.text.replace(/\W/g, "");
         return [];
       });
     });
@@ -221,6 +230,26 @@ export class Declarations {
       pieces.filter(({ text, start }) => DECLARES_TYPE.test(text) && this.outline.isOwn(start))
         .flatMap((piece) => this.#parse(piece, scope, false)).flatMap(withNested)
     ).sort((a, b) => a.piece.start - b.piece.start);
+  }
+
+  /** The functions of a namespace whose declarations match `pattern`. */
+  functionsIn(scope: string, pattern: RegExp): Method[] {
+    return (this.#namespaces.get(scope) ?? []).filter(({ text }) =>
+      text.includes("(") && pattern.test(text)
+    )
+      .flatMap((piece) => this.#parse(piece, scope, false))
+      .filter((each) => each.is === "function").filter(({ name, result }) =>
+        result && !name.includes("::")
+      );
+  }
+
+  /** The definitions of the members of `owner` that stand outside it. */
+  definitionsOf(owner: Class): Pick<Declared, "piece">[] {
+    const qualifies = new RegExp(`\\b${owner.name}\\s*(<[^(]*>)?\\s*::`);
+    return (this.#namespaces.get(owner.scope) ?? []).filter(({ body, text }) =>
+      body && qualifies.test(text)
+    )
+      .map((piece) => ({ piece }));
   }
 
   isNamespace(scope: string): boolean {

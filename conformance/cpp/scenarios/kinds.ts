@@ -1,6 +1,8 @@
 /** The rules that belong to one kind of class: arrays, deleters, values, observers and the rest. */
 import { sources } from "../../../scenarios/support/sources.ts";
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
+import { Driver } from "../driver/driver.ts";
+import { holdsSomething } from "../members/search.ts";
 import { write } from "../statements/effects.ts";
 import { cppKinds } from "../random_programs.ts";
 import { cppRule, memberRule } from "./members.ts";
@@ -141,17 +143,18 @@ export const cppKindRules: CppScenario[] = [
     ...cppRule,
     id: "holds-something-visible",
     title:
-      "The class holds a heap block or a descriptor, so that a leak or a second release can be seen",
+      "The class holds a heap block, a descriptor, a mapping or an element, so that a leak or a second release can be seen",
     source: sources.contract,
     requires: ["class form"],
-    run(context) {
-      const { holds, form } = context.driver.build;
-      if (!holds || holds.bytes > 0 || holds.descriptors > 0) return;
+    run({ driver: { build: { holds, form, rows } }, build: { callers: [caller] }, ledger }) {
+      if (holds ? holds.bytes > 0 || holds.descriptors > 0 : rows.adopt) return;
+      using driver = new Driver(caller!, ledger.calls.timeScale);
+      if (holdsSomething(driver)) return;
       throw new CannotDecide(
-        `it holds nothing that can be seen, no heap block and no descriptor, so a leak or a second release would pass${
+        `it holds nothing that can be seen, no heap block, descriptor, mapping or element, so a leak or a second release would pass${
           form.make || form.arguments
             ? ""
-            : "; if its default constructor acquires nothing, give --make"
+            : "; if it has to be made in a special way, give --make or --fixtures"
         }`,
       );
     },

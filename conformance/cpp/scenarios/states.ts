@@ -3,6 +3,7 @@ import { type Driver, ProgramEnded } from "../driver/driver.ts";
 import type { Form } from "../forms/form.ts";
 import type { CppBuild } from "../build/mod.ts";
 import * as effects from "../statements/effects.ts";
+import type { searchCalls, SearchSettings } from "../members/search.ts";
 import { CppProgram, type ProgramOptions } from "../program.ts";
 import type { Context, Scenario } from "../../../scenarios/support/scenario.ts";
 
@@ -11,6 +12,8 @@ export interface CppContext extends Context {
   driver: Driver;
   /** The driver of another form that the class has. */
   driverFor(form: Form["name"]): Driver;
+  /** Runs generated calls of members. */
+  searchCalls(settings: SearchSettings): ReturnType<typeof searchCalls>;
   /** Ends the current program, and hands the driver back to the contract's operations. */
   restart(): void;
 }

@@ -1,4 +1,4 @@
-export const HELPERS: Readonly<Record<string, string>> = {
+const HELPERS: Readonly<Record<string, string>> = {
   constant: "template <class T> const T& constant(const T& value) { return value; }",
   implicitly: "template <class T> T implicitly(T value) { return value; }",
   idOf: "inline int idOf(const Node* node) { return node ? node->id : 0; }",
@@ -48,6 +48,12 @@ template <class P> bool areAligned(const P& a, const P& b, const P& c) {
 }`,
 };
 
+/** The helpers that `code` calls. */
+export function helpersOf(code: string): string[] {
+  return Object.entries(HELPERS).filter(([name]) => new RegExp(`(?<!::)\\b${name}[(<)]`).test(code))
+    .map(([, text]) => text);
+}
+
 /** The base for a pointer that counts by COM's names or Boost's, if the user names none. */
 export const COUNTED = `struct Counted {
   Counted() {}
@@ -70,22 +76,27 @@ const INCLUDES: Record<string, RegExp> = {
   algorithm: /std::sort/,
   cassert: /\bassert\(/,
   cstddef: /std::size_t/,
-  cstdio: /\b(fopen|tmpfile|popen)\(/,
-  cstdlib: /\b([mc]alloc|mkstemp)\(/,
-  cstring: /\bstrdup\(/,
-  cerrno: /EBUSY/,
+  cstdio: /\b(fopen|fclose|fdopen|fprintf|remove|tmpfile|popen)\(/,
+  cstdlib: /\b([mc]alloc|mkstemp|abort)\(/,
+  cstring: /\bstr(dup|cpy)\(/,
+  cerrno: /EBUSY|EIO/,
+  "dlfcn.h": /\bdlsym\(/,
   exception: /std::exception/,
   "fcntl.h": /\b(open|fcntl)\(/,
-  functional: /std::function|std::hash/,
+  functional: /std::function|\bhash</,
+  initializer_list: /std::initializer_list/,
   list: /std::list/,
-  memory: /std::(unique_ptr|addressof|make_unique|make_shared)/,
+  memory: /std::(unique_ptr|shared_ptr|allocator|addressof|make_unique|make_shared)/,
   new: /bad_alloc/,
   string: /std::string/,
+  "sys/mman.h": /\bmunmap\(/,
+  "sys/stat.h": /\bmkdir\(/,
   "sys/socket.h": /\bsocket\(/,
   "sys/syscall.h": /\bSYS_/,
   thread: /std::thread|this_thread/,
   "unistd.h": /\b(dup|pipe|alarm|syscall)\(/,
-  utility: /std::(move|swap|exchange)/,
+  utility: /std::(move|swap|exchange|forward)/,
+  type_traits: /std::(enable_if|is_)/,
   vector: /std::vector/,
 };
 

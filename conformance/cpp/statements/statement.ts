@@ -45,6 +45,8 @@ export interface StatementType {
   operands: readonly Operand[];
   /** The type of the variable that the statement declares. */
   makes?: string;
+  /** Set if `code` gives a pointer to the new variable's object: the smart pointer that is to hold it. */
+  holder?: string;
   effect: Effect;
   /** What the statement needs of its operands, beyond what its effect needs. */
   precondition?: Precondition;
@@ -64,6 +66,9 @@ export const EMPTY = "empty pointer";
 export const WEAK = "weak pointer";
 export const DERIVED = "pointer to Derived";
 
+/** The `failAt` of a statement in which the next `close` or `fclose` reports an error. */
+export const CLOSE_FAILS = 1000;
+
 export const NULL = "static_cast<Node*>(nullptr)";
 
 /** A constructor or an assignment that takes anything says nothing by taking what we offer it. */
@@ -75,7 +80,7 @@ export const object = (p: Contents): number => p.object;
 
 export const notEmpty: Precondition = ({ held }) => held.every(({ object }) => object !== 0);
 
-const PLACEHOLDERS: Record<string, string> = {
+export const PLACEHOLDERS: Record<string, string> = {
   p: "Ptr",
   q: "Ptr",
   d: "DerivedPtr",
@@ -145,7 +150,7 @@ export interface Statement {
   /** The variable that the statement makes, and the object whose member that variable is, if any. */
   out?: number;
   inside?: number;
-  /** Which of its allocations throws, from 1, or if negative which of its constructions of an object. */
+  /** Which of its allocations throws, from 1, or if negative which of its constructions. Or `CLOSE_FAILS`. */
   failAt?: number;
   /** The object whose destructor runs the statement. */
   during?: number;
@@ -158,6 +163,8 @@ export interface Statement {
   /** Which of several right values the statement gave. */
   chose?: number;
   threw?: true;
+  /** What it threw, if that was not our doing. */
+  error?: string;
   /** For each object that the statement reaches into, a variable that points to that object. */
   paths?: Record<number, number>;
 }

@@ -56,11 +56,12 @@ async function link(place: Workplace, driver: DriverBuild, binary: string): Prom
   for (const [name, text] of Object.entries(files)) {
     await Deno.writeTextFile(join(folder, name), text);
   }
+  const form = { ...driver.form, calls: undefined };
   // No thread runs these rows, and they take long to compile.
-  const slow = statementsFor(driver.form).flatMap(({ code }, row) =>
+  const slow = statementsFor(form).flatMap(({ code }, row) =>
     /ThroughVector|ThroughContainers|Aligned/.test(code) ? row : []
   );
-  const rows = statementsSource(header, driver.form, new Set([...driver.leftOut, ...slow]), false);
+  const rows = statementsSource(header, form, new Set([...driver.leftOut, ...slow]), false);
   const [compiled] = await Promise.all([
     place.compile(rows, THREAD, binary),
     place.own("explorer"),

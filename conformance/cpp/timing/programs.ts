@@ -152,11 +152,13 @@ export function timedPrograms(
       profile: each.profile,
       role: each.role,
       timedOn: each.role === "plug-in" ? timedOn(each) : timedOnFor(each.profile.name),
-      build: () =>
-        build(buildOf(each).compiler, {
-          ...mainOf(each),
-          adopt: offeredRows(mainOf(each)).get("adopt")!.code,
-        }),
+      build() {
+        const adopt = offeredRows(mainOf(each)).get("adopt")?.code;
+        if (adopt === undefined) {
+          throw new LoadError("it has no default constructor, so give --make to time it");
+        }
+        return build(buildOf(each).compiler, { ...mainOf(each), adopt });
+      },
     })),
     ...peersOf(checked.map(mainOf), peers).map((name): TimedProgram => ({
       profile: {

@@ -1,0 +1,59 @@
+/** Chooses the arguments of a class template that is no pointer. */
+import { PARAMETER, plain } from "../members/names.ts";
+import type { Parameter } from "../read/declarations.ts";
+import type { Named } from "./form.ts";
+
+const isType = ({ type }: Parameter): boolean =>
+  !/\b(int|long|short|unsigned|bool|auto|\w+_t)$|^template/.test(type);
+
+/** Whether the class keeps its elements in raw memory, and never runs a constructor or a destructor there. */
+function isForPlainData({ all, classes }: Named): boolean {
+  const code = [...all.withBases(classes).keys()].flatMap((
+    each,
+  ) => [each, ...all.definitionsOf(each)]);
+  const copiesBits = all.mentions(/\b(mem(cpy|move)|(re|m|c)alloc)\b/, code);
+  return copiesBits &&
+    !all.mentions(/\bnew\s*\(|(\.|->)\s*~|[cC]onstruct|[dD]estroy|uninitialized_/, code);
+}
+
+/** The class with all its arguments. The first of these that compiles is checked. */
+export function instancesOf(named: Named, element: string = "testing::Element"): string[] {
+  const { all, type, classes, of } = named;
+  const [alias] = all.lookUp(type);
+  // A fixture may say which arguments the user wants.
+  const fixed = all.functionsIn("ownbench", /./).map(({ result, template }) => !template && result)
+    .find((result) =>
+      result && /^[\w:]+ ?<.*>$/.test(result) && all.classesOf(result, "ownbench")[0] === classes[0]
+    );
+  if (fixed && classes[0]) return [fixed];
+  const parameters = alias?.is === "alias" ? alias.template : classes[0]?.template;
+  if (!parameters || type.includes("<")) return [of(element).replace(/\bT\b/g, element)];
+  const takesSignature = classes.some((each) => /\(.*\)/.test(each.arguments?.[0] ?? ""));
+  const wanted = parameters.filter((each, index) =>
+    each.default === undefined || index === 0 && isType(each)
+  );
+  const instance = (element: string, signature: string, callable: string): string =>
+    of(
+      wanted.map((each, index) => {
+        const name = plain(each.name ?? "");
+        if (each.type.startsWith("template")) return "std::vector";
+        if (!isType(each)) return each.type === "bool" ? "false" : wanted.some(isType) ? "4" : "64";
+        if (takesSignature && index === 0 || PARAMETER.signature.test(name)) return signature;
+        if (PARAMETER.callable.test(name)) return callable;
+        if (PARAMETER.allocator.test(name)) return `std::allocator<${element}>`;
+        if (PARAMETER.character.test(name)) return "char";
+        return each.isPack && index === 0
+          ? `${element}, ${element === "int" ? "char" : "int"}`
+          : each.isPack
+          ? "int"
+          : element;
+      }).join(", "),
+    );
+  const usual = instance(element, "int()", "testing::Callable");
+  const plainOne = instance("int", "void()", "testing::Action");
+  return [
+    ...new Set(
+      isForPlainData(named) && usual.includes(element) ? [plainOne, usual] : [usual, plainOne],
+    ),
+  ];
+}

@@ -1,0 +1,245 @@
+/** Makes random programs of calls. Each operand is picked as the program runs, from what fits just then. */
+import { CLOSE_FAILS, type Statement } from "../statements/statement.ts";
+import { type Call, END } from "./call.ts";
+import { MEMBER, plain } from "./names.ts";
+import { CallProgram, Stop, type Subject } from "./program.ts";
+
+/** A seeded source of random numbers. */
+export class Random {
+  constructor(private state: number) {}
+
+  /** A whole number from 0 to below `limit`, by the 32-bit generator of Numerical Recipes. */
+  below(limit: number): number {
+    this.state = (Math.imul(this.state, 1664525) + 1013904223) >>> 0;
+    return Math.floor(this.state / 2 ** 32 * limit);
+  }
+
+  oneIn(count: number): boolean {
+    return this.below(count) === 0;
+  }
+
+  pick<T>(items: readonly T[]): T | undefined {
+    return items[this.below(items.length)];
+  }
+}
+
+const needsObject = (call: Call): boolean => call.arguments.some(({ role }) => role === "object");
+const grows = ({ verb, hasReceiver, family }: Call): boolean =>
+  !!hasReceiver &&
+  (!!family || MEMBER.grows.test(plain(verb)) || /^(open|reset|load|parse|set)/.test(plain(verb)));
+
+export class Generator {
+  /** The calls that programs no longer make, because they crash or because their fault is known. */
+  readonly retired = new Set<Call>();
+  /** The calls that are no longer made to fail. */
+  readonly spared = new Set<Call>();
+  /** For a call with certain choices, the choice of resource that the class takes over, or 0 if it only borrows. */
+  readonly #taken = new Map<string, number>();
+  #program!: CallProgram;
+  #lastVariable = 0;
+  #failures: number[] = [];
+  /** While we find out what a call takes over, the choice that its resources get. */
+  #trial: { call: Call; choice: number; choices?: number[] } | undefined;
+
+  constructor(
+    readonly subject: Subject,
+    readonly random: Random,
+    readonly mayBeDoubtful: boolean,
+  ) {}
+
+  /** The calls on the class itself, as opposed to those that make its arguments. */
+  get calls(): Call[] {
+    return [...this.subject.calls.values()].filter((call) =>
+      (call.hasReceiver || call.makes === "Ptr" || !call.makes) && !this.retired.has(call) &&
+      (this.mayBeDoubtful || !call.isDoubtful)
+    );
+  }
+
+  /** Finds out which calls take over a pointer or a descriptor. Each is lent one, and watched for whether it frees that. */
+  findWhatIsTaken(): void {
+    const takers = this.calls.filter((call) =>
+      call.arguments.some(({ role }) => role === "resource")
+    );
+    for (const call of takers.sort((a, b) => Number(!!a.hasReceiver) - Number(!!b.hasReceiver))) {
+      const resources = call.arguments.filter(({ role }) => role === "resource");
+      const hasChoices = call.arguments.some(({ role }) => role === "choice");
+      for (let round = 0; round < (hasChoices ? 6 : 1); round++) {
+        const trial = this.#trial = { call, choice: 0, choices: undefined as number[] | undefined };
+        const isRefused = (): boolean => /bad-free|mismatch|had not opened/.test(this.#try(call));
+        if (!isRefused()) continue;
+        const most = Math.min(...resources.map(({ choices }) => choices!.length));
+        for (trial.choice = 1; trial.choice < most && isRefused();) trial.choice++;
+        if (trial.choice < most) this.#taken.set(`${call.name} ${trial.choices}`, trial.choice);
+      }
+      const isTaken = this.#taken.keys().some((key) => key.startsWith(`${call.name} `));
+      if (!isTaken && resources.some(({ mustBeTaken }) => mustBeTaken)) this.retired.add(call);
+    }
+    this.#trial = undefined;
+  }
+
+  /** Why a program with just this call stops, if it does. */
+  #try(call: Call): string {
+    try {
+      this.start(new CallProgram(this.subject, false), false);
+      for (let tries = 0; tries < 3 && !this.#make(call, 0); tries++);
+      this.#program.finish();
+      return "";
+    } catch (stop) {
+      if (stop instanceof Stop) return stop.message;
+      throw stop;
+    }
+  }
+
+  start(program: CallProgram, withFailures: boolean): void {
+    const { throws } = this.subject.driver.build;
+    this.#program = program;
+    this.#lastVariable = 0;
+    this.#failures = !withFailures ? [] : [
+      ...throws === "all" ? [1, 1, 2, 3] : [],
+      ...throws === "nothing" ? [] : [-1, -1, -2, -3, -5, -9],
+      CLOSE_FAILS,
+    ];
+  }
+
+  /** Runs calls of `focus` among a few others. Few kinds of call in one program meet more often than many do. */
+  runProgram(focus: Call): void {
+    const { random, calls } = this;
+    const some = (count: number, from: Call[]): Call[] =>
+      Array.from({ length: count }, () => random.pick(from) ?? []).flat();
+    this.#program.readsContents = this.#program.compares || random.oneIn(2);
+    const growers = some(random.below(3), calls.filter(grows));
+    const mix = [
+      focus,
+      focus,
+      ...growers,
+      ...some(random.below(4), calls.filter(({ isConst, handsOut }) => !isConst && !handsOut)),
+      ...some(random.below(2), calls),
+      ...some(
+        random.below(3),
+        calls.filter((call) =>
+          needsObject(call) && (call.makes === "Ptr" || call.verb === "operator=")
+        ),
+      ),
+      ...focus.family ? calls.filter(({ family }) => family === focus.family) : [],
+    ];
+    const step = (call: Call): void => {
+      // Long runs of one call take a container past its inline storage, and back.
+      const times = call.hasReceiver && !call.isConst && random.oneIn(4)
+        ? random.pick([2, 2, 3, 3, 5, 5, 9, 9, 17, random.pick([17, 34, 70])!])!
+        : 1;
+      const receiver = call.hasReceiver
+        ? this.#object([], 0, call.verb === "operator=")
+        : undefined;
+      for (
+        let left = times;
+        left > 0 && this.#program.statements.length < 150 && this.#make(call, 0, receiver);
+        left--
+      );
+    };
+    for (const call of growers) step(call);
+    for (let left = 2 + random.below(10); left > 0; left--) {
+      if (random.oneIn(15)) {
+        this.#program.run({ name: END, operands: [this.#object([], 0, true) ?? 0] });
+      } else step(random.pick(mix)!);
+    }
+    step(focus);
+  }
+
+  /** An object of the class that is none of `others`. It is mostly one that exists. */
+  #object(
+    others: readonly number[],
+    depth: number,
+    mayBeMovedFrom: boolean = false,
+  ): number | undefined {
+    const existing = [...this.#program.variables]
+      .filter(([number, { type, isMovedFrom }]) =>
+        type === "Ptr" && (mayBeMovedFrom || !isMovedFrom) && !others.includes(number)
+      );
+    const isNew = existing.length === 0 || existing.length < 3 && this.random.oneIn(6);
+    const made = isNew ? this.#variable("Ptr", depth) : undefined;
+    const grower = made && others.length > 0 &&
+      this.random.pick(this.calls.filter((call) => grows(call) && !call.family));
+    for (let left = grower && depth === 0 ? this.random.pick([0, 1, 2, 9])! : 0; left > 0; left--) {
+      this.#make(grower as Call, depth + 1, made);
+    }
+    return made ?? this.random.pick(existing)?.[0];
+  }
+
+  #variable(type: string, depth: number): number | undefined {
+    const makers = [...this.subject.calls.values()].filter((call) =>
+      call.makes === type && !needsObject(call) && !this.retired.has(call) &&
+      call !== this.#trial?.call
+    );
+    for (let tries = 0; tries < 4 && makers.length > 0 && depth < 5; tries++) {
+      // The user's own ways to make one are the likeliest to give a useful object.
+      const given = makers.filter(({ code }) => /\b(ownbench|given_class)::/.test(code));
+      const made = this.#make(
+        this.random.pick(given.length > 0 && this.random.oneIn(2) ? given : makers)!,
+        depth + 1,
+      );
+      if (made) return this.#lastVariable;
+    }
+    return undefined;
+  }
+
+  /** Picks operands for the call, and runs it. Returns whether it returned. */
+  #make(call: Call, depth: number, receiver?: number): boolean {
+    const { random } = this;
+    const program = this.#program;
+    const operands: (number | undefined)[] = call.arguments.map(() => 0);
+    const each = (
+      roles: string[],
+      pick: (argument: Call["arguments"][number], index: number) => number | undefined,
+    ): boolean =>
+      call.arguments.every((argument, index) =>
+        !roles.includes(argument.role) || (operands[index] = pick(argument, index)) !== undefined
+      );
+    const trial = this.#trial?.call === call ? this.#trial : undefined;
+    const choices = (): number[] =>
+      operands.filter((_, index) => call.arguments[index]!.role === "choice") as number[];
+    const wanted = [...trial?.choices ?? []];
+    const objects: number[] = [];
+    const isPicked = each(["object"], ({ maySelf }, index) => {
+      const isSelf = maySelf && index > 0 && random.oneIn(5);
+      const picked = index === 0 && receiver ||
+        (isSelf ? operands[0] : this.#object(objects, depth));
+      return picked && (objects.push(picked), picked);
+    }) &&
+      each(["variable"], ({ type }) => this.#variable(type!, depth)) &&
+      each(
+        ["block"],
+        () =>
+          random.pick([...program.variables].filter(([, { loan }]) => loan?.pool === operands[0]))
+            ?.[0],
+      ) &&
+      each(["choice"], (argument) => wanted.shift() ?? random.below(argument.choices!.length)) &&
+      each(
+        ["resource"],
+        ({ mustBeTaken }) =>
+          trial?.choice ?? this.#taken.get(`${call.name} ${choices()}`) ??
+            (mustBeTaken ? undefined : 0),
+      ) &&
+      each(["value"], () => 1 + random.below(random.oneIn(2) ? 9 : 99)) &&
+      each(["number"], ({ numbers }) => random.pick(numbers!)) &&
+      each(["index", "position", "end", "count", "length"], (_, index) => {
+        const [least, most] = program.limitsOf(call, index, operands as number[])!;
+        return least > most
+          ? undefined
+          : random.pick([least, most, least + random.below(most - least + 1)]);
+      });
+    if (!isPicked) return false;
+    if (trial) trial.choices = choices();
+    // If a call fails, we cannot know who is to free what it was being given.
+    const gives =
+      call.arguments.some(({ role }, index) => role === "resource" && operands[index]) ||
+      call.code.includes("new ");
+    const mayFail = depth === 0 && !gives && !this.spared.has(call) && random.oneIn(3);
+    const statement: Statement = {
+      name: call.name,
+      operands: operands as number[],
+      out: call.makes ? ++this.#lastVariable : undefined,
+      failAt: mayFail ? random.pick(this.#failures) : undefined,
+    };
+    return program.run(statement, this.mayBeDoubtful);
+  }
+}
