@@ -45,7 +45,10 @@ export interface LoadOptions {
 }
 
 /** What a child process needs to load an implementation. */
-export type Prepared = Pick<LoadedImplementation, "target" | "grants">;
+export interface Prepared extends Pick<LoadedImplementation, "target" | "grants"> {
+  /** Its shape, if that is known without a child process. */
+  shape?: Shape;
+}
 
 /** An implementation that has been found in a source. */
 export interface Candidate {

@@ -82,9 +82,9 @@ export async function loadInChild(
     { argument, path, name, flags, fileName: name ?? basename(source), error: complaintOf(error) }
   );
   const load = async ({ name, flags, prepare }: Candidate): Promise<LoadResult> => {
-    const prepared = await prepare();
+    const { shape, ...prepared } = await prepare();
     await using child = new ChildExecutor(prepared, options.timeScale);
-    const profile = validate(await child.load());
+    const profile = validate(shape ?? await child.load());
     const importLine = `import impl from ${JSON.stringify(prepared.target.url)};`;
     const role = path ? "plug-in" : "native";
     return {

@@ -62,7 +62,9 @@ export class RuleRunner {
       : kindOf(profile).atLeast?.[rule.id] ?? rule.atLeast;
     return await executor.run(
       { scenario: rule.id, timeScale, largeMs, atLeast, explain: binding ? "program" : "location" },
-      { stallMs: binding ? stallMs : unpromisedStallMs, totalMs: rule.limitsItself ? 0 : totalMs },
+      rule.limitsItself
+        ? { stallMs: 0, totalMs: 0 }
+        : { stallMs: binding ? stallMs : unpromisedStallMs, totalMs },
     );
   }
 

@@ -12,6 +12,7 @@ import { buildClass, type CppBuild } from "./build/mod.ts";
 import { Workplace } from "./build/workplace.ts";
 import { candidatesIn, excluder, isNamed } from "./forms/plan.ts";
 import { HEADER_ENDING, type HeaderOptions } from "./options.ts";
+import { shapeOf } from "./subject.ts";
 import { Declarations } from "./read/declarations.ts";
 
 /** Preprocesses and parses a header, and the fixtures that go with it. */
@@ -47,6 +48,7 @@ export async function readHeader(
 export const prepared = (data: CppBuild): Awaited<ReturnType<Candidate["prepare"]>> => ({
   target: { url: siblingModule(import.meta.url, "./subject"), data },
   grants: ["--allow-run", "--allow-write"],
+  shape: shapeOf(data),
 });
 
 /** The classes of a header or of a built-in design. Throws {@linkcode LoadError} if it has none. */

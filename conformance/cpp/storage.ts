@@ -8,12 +8,19 @@ export const MEASURES = ["bytes", "descriptors", "pages", "elements"] as const;
 export type Measure = typeof MEASURES[number];
 
 /** The heap must grow over each of these numbers of repeats to count as a leak. A free list stops growing. */
-export const REPEATS = { quick: [1, 4, 400, 4000], thorough: [5000, 10_000, 20_000] };
+export const REPEATS = {
+  brief: [1, 4, 16],
+  quick: [1, 4, 400, 4000],
+  thorough: [5000, 10_000, 20_000],
+};
 /** A cache whose blocks can all be reached gets this much longer to stop growing. */
 const CACHE_REPEATS = [100_000, 200_000, 800_000, 20_000];
 const OTHER_REPEATS = [1, 2, 8, 60];
 /** A large leak is plain after fewer repeats, and must not use up what there is. */
 const MOST = { bytes: 64 * 2 ** 20, descriptors: 60, pages: 2 ** 18, elements: 600 };
+
+/** A slow program is repeated less often. */
+const MOST_MS = 2500;
 
 export interface Leak {
   of: Measure;
@@ -29,11 +36,13 @@ function growthOf(
   leak: Leak,
   repeats: readonly number[],
 ): number {
-  let [before, growth] = [driver.measure(leak.of), 0];
+  let [before, growth, most] = [driver.measure(leak.of), 0, Infinity];
   for (const [index, wanted] of repeats.entries()) {
-    leak.times = Math.min(wanted, Math.ceil(MOST[leak.of] / Math.max(1, growth)));
+    leak.times = Math.min(wanted, most, Math.ceil(MOST[leak.of] / Math.max(1, growth)));
     if (leak.of === "bytes" && index === repeats.length - 1) driver.measure("track");
+    const start = performance.now();
     driver.repeat(leak.times, body);
+    most = Math.max(16, Math.floor(MOST_MS * leak.times / (performance.now() - start)));
     const now = driver.measure(leak.of);
     growth = (now - before) / leak.times;
     before = now;
@@ -46,7 +55,9 @@ function growthOf(
 function lostBytes(driver: Driver, body: Statement[], leak: Leak): number {
   const growth = growthOf(driver, body, leak, leak.repeats);
   if (growth === 0 || driver.measure("lost", leak.times)) return growth;
-  if (leak.repeats === REPEATS.quick || !growthOf(driver, body, leak, CACHE_REPEATS)) return 0;
+  if (
+    leak.repeats.at(-1)! < REPEATS.thorough.at(-1)! || !growthOf(driver, body, leak, CACHE_REPEATS)
+  ) return 0;
   throw new CannotDecide(
     "the heap was still growing at the end, but the class can reach every block, so this may be a cache with a very large bound",
   );

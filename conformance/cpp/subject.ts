@@ -23,6 +23,15 @@ export function meetsContract({ drivers: [main] }: CppBuild): boolean {
   return formOf(main!).meetsContract;
 }
 
+export function shapeOf(build: CppBuild): CppShape {
+  using driver = new Driver(build.drivers[0]!);
+  return {
+    ...handleSubject(cppImplementation(build.name, driver).impl).shape(),
+    runtime: CPP,
+    build,
+  };
+}
+
 export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
   const driver = new Driver(build.drivers[0]!, timeScale, true);
   const drivers = new Map([[driver.build.form.name, driver]]);

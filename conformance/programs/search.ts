@@ -180,9 +180,9 @@ export async function search(
   executor: Executor,
   settings: Settings,
 ): ReturnType<Executor["run"]> {
-  const { seed, runs, limits } = settings;
+  const { seed, runs } = settings;
   const first = await searchFamilies(profile, executor, settings);
-  const own = await executor.run({ search: { seed, runs } }, { ...limits, totalMs: 0 });
+  const own = await executor.run({ search: { seed, runs } }, { stallMs: 0, totalMs: 0 });
   const { violation, program, build, location } = first;
   const failures = [
     ...violation ? [{ id: "model", ...violation, program, build, location }] : [],

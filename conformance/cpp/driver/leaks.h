@@ -6,7 +6,9 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstring>
+#include <limits.h>
 #include <link.h>
+#include <pthread.h>
 
 extern "C" {
 std::size_t __sanitizer_get_current_allocated_bytes();
@@ -94,6 +96,9 @@ static bool hasLostBlocks(long runs) {
     Address start = info.dlpi_addr + segment.p_vaddr;
     if (segment.p_type == PT_LOAD && segment.p_flags & PF_W) *next++ = {start, start + segment.p_memsz};
   });
+  void* keyed[PTHREAD_KEYS_MAX];
+  for (int key = 0; key < PTHREAD_KEYS_MAX; key++) keyed[key] = pthread_getspecific(key);
+  *next++ = {Address(keyed), Address(keyed + PTHREAD_KEYS_MAX)};
   for (std::size_t found = 0; next != pending && found < MOST_BLOCKS / 2;) {
     Range range = *--next;
     for (Address at = (range.start + 7) & ~Address(7); at + sizeof at <= range.end; at += sizeof at) {

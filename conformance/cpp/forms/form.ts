@@ -29,6 +29,8 @@ export interface Form {
   definition?: string;
   /** Whether the adapter has a template `make`. */
   factory?: boolean;
+  /** For a pointer, the members that its model calls, and that so need no call here. */
+  modelled?: string[];
   /** The calls of its members, once the compiler has resolved them. */
   calls?: Calls;
   /** Set if the form is only a guess. It is then dropped in silence unless it works. */

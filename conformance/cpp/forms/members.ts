@@ -46,7 +46,13 @@ export const members: FormType = {
     const [type] = instancesOf(named) as [string];
     return {
       main: [],
-      extra: [{ name: "members", type, base, factory, element: adopts ? undefined : "copies" }],
+      extra: [{
+        name: "members",
+        type,
+        base,
+        factory,
+        ...adopts || base ? { modelled: called } : { element: "copies" as const },
+      }],
     };
   },
   statements: ({ calls }) => statementsOf(calls!),

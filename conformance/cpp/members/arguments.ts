@@ -28,7 +28,7 @@ export interface Surroundings {
 /** A call that is being put together. */
 export class Draft {
   readonly arguments: Argument[] = [];
-  readonly marks: Pick<Call, "isDoubtful" | "handsOut"> = {};
+  readonly marks: Pick<Call, "isDoubtful" | "handsOut" | "takesAllocator"> = {};
   /** The operands of the first size and of the alignment, which say how large a block is. */
   size?: string;
   alignment?: string;
@@ -122,7 +122,7 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
       return draft.alignment = draft.add({
         role: "number",
         numbers: [8, 1, 2, 4, 16, 64],
-        doubtful: [64],
+        aligns: draft.last("number") ?? -1,
       });
     }
     if (buffer?.lengths && (PARAMETER.length.test(name) || name.length < 2)) {
@@ -187,7 +187,7 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
   }
   if (type.isFunction) return [() => `&testing::Function<${it}>::call`];
   if (type.isSubject) {
-    return [(draft) => draft.doubting(`std::addressof(${draft.add({ role: "object" })})`)];
+    return [(draft) => draft.doubting(`&${draft.add({ role: "object" })}`)];
   }
   if (type.name === "_IO_FILE") {
     return [
@@ -208,7 +208,7 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
   if (!type.isClass && !type.isEnum) {
     const cell = type.name === "void" ? "char" : it;
     const buffers = [
-      `testing::lent<${cell}, 8192>()`,
+      `testing::buffer<${cell}, ${hasReceiver}>()`,
       `new ${cell}[${BUFFER}]()`,
       `(${cell}*)std::calloc(${BUFFER}, sizeof(${cell}))`,
     ];
@@ -231,7 +231,7 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
       ? [(draft: Draft): string => {
         // The class may fill a plain struct with pointers that the caller is to free.
         if (type.isPlain && !type.isConst && hasReceiver) draft.marks.handsOut = true;
-        const code = `std::addressof(${draft.add({ role: "variable", type: made })})`;
+        const code = `&${draft.add({ role: "variable", type: made })}`;
         return isLinked ? draft.doubting(code) : code;
       }]
       : [],
@@ -289,6 +289,7 @@ function value(type: Type, name: string, around: Surroundings): Way[] {
   return [(draft) => {
     const variable = draft.add({ role: "variable", type: made });
     if (isDoubtful) draft.doubting("");
+    if (/allocator</.test(type.name)) draft.marks.takesAllocator = true;
     if (type.isReference && !type.isConst && type.isPlain && hasReceiver) {
       draft.marks.handsOut = true;
     }

@@ -38,9 +38,9 @@ export interface Argument {
   margin?: number;
   /** For an index, whether the element there is what is passed. */
   isElement?: true;
-  /** The numbers to pick from, and those of them that may break a precondition. */
+  /** The numbers to pick from. For an alignment, the operand that is the size. */
   numbers?: number[];
-  doubtful?: number[];
+  aligns?: number;
   choices?: string[];
   /** For each choice, the length of its buffer, and whether a length must be just that. */
   lengths?: number[];
@@ -71,6 +71,7 @@ export interface Call {
   needs?: "element" | "value" | "something" | "room" | "nothing yet";
   /** It may have a precondition that we cannot know, so a fault that needs it is only a hazard. */
   isDoubtful?: true;
+  takesAllocator?: true;
   /** The caller may have to free what it returns or gives up, so nothing counts as leaked afterwards. */
   handsOut?: true;
   /** It returns a number, which may be a descriptor that the caller is to close. */

@@ -16,10 +16,13 @@ import {
 import { BLOCK, type Call, type Calls, type Reader } from "./call.ts";
 import { MEMBER, plain, POOL_VERBS } from "./names.ts";
 import { type Group, resolve, type Signature, type Type } from "./signatures.ts";
+import { isModelled } from "../forms/members.ts";
 import { stubFor } from "./stubs.ts";
 
 /** How deep the classes that a parameter needs may in turn need others. */
 const MOST_DEPTH = 3;
+
+const IS_TEXT = /str|slice|view|path|text|name/i;
 
 const READERS: [Reader, name: RegExp, code: string][] = [
   ["its size", /^(get)?(size|length|count|len)$/, "$p.NAME()"],
@@ -226,7 +229,7 @@ class CallWriter {
       : /function</.test(name)
       ? [callable(/function<void ?\(/.test(name) ? "Action" : "Callable")]
       : [
-        type.fromText && !type.fromElement &&
+        type.fromText && !type.fromElement && IS_TEXT.test(name) &&
         text("", { verb: "", namesFiles: /path/i.test(name) }),
         type.fromSource && name.includes("Source")
           ? callable("Source")
@@ -271,7 +274,8 @@ class CallWriter {
     const ways = waysFor(signature, around).map((each, index) => {
       const { name = "", resolved } = parameters[index]!;
       // A string of a class of its own may be a path too.
-      const named = resolved?.fromText && !resolved.isPointer && !resolved.isSubject &&
+      const named = resolved?.fromText && !resolved.isIterator && IS_TEXT.test(resolved.name) &&
+        !resolved.isPointer && !resolved.isSubject &&
         !resolved.fromElement && !resolved.isInteger;
       return named && each.length > 0
         ? [this.#textIn(resolved, plain(name), around), ...each.slice(1)]
@@ -470,6 +474,7 @@ class CallWriter {
       (isStatic(each.method) || !this.own.includes(each)) && !!this.#madeBy(each)?.isSubject;
     for (const signature of this.own) {
       const { method } = signature;
+      if (form.modelled && !isMaker(signature) && isModelled(method, form.modelled)) continue;
       const reason = this.isExcluded(method)
         ? "it is excluded"
         : /^operator (new|delete)/.test(method.name)

@@ -221,6 +221,12 @@ export class Generator {
       ) &&
       each(["value"], () => 1 + random.below(random.oneIn(2) ? 9 : 99)) &&
       each(["number"], ({ numbers }) => random.pick(numbers!)) &&
+      each(["number"], ({ aligns = -1 }, index) => {
+        if (aligns >= 0 && !(this.mayBeDoubtful && random.oneIn(2))) {
+          operands[aligns] = Math.ceil(operands[aligns]! / operands[index]!) * operands[index]!;
+        }
+        return operands[index];
+      }) &&
       each(["index", "position", "end", "count", "length"], (_, index) => {
         const [least, most] = program.limitsOf(call, index, operands as number[])!;
         return least > most

@@ -35,7 +35,8 @@ export interface HelperOptions {
 
 /** Each entry comes after those that it uses. */
 const helpersFor = (
-  { element = "copies", base, mayThrow }: HelperOptions, converts: boolean,
+  { element = "copies", base, mayThrow }: HelperOptions,
+  converts: boolean,
 ): Record<string, string> => ({
   "check": `inline void check(bool holds, const char* fault) {
   if (!holds) std::fprintf(stderr, "\\nownership fault: %s\\n", fault), std::abort();
@@ -74,7 +75,9 @@ struct Tracked {
   "Element": `struct Element : ${base ? `${base}, ` : ""}Tracked {
   Element() : Tracked((mayThrow(), 0)) {}
   explicit Element(int value) : Tracked(value) {}
-  ${converts ? "Element(const Source& source) : Tracked(source.copied()) {}\n  " : ""}${SPECIAL_MEMBERS[element]}
+  ${converts ? "Element(const Source& source) : Tracked(source.copied()) {}\n  " : ""}${
+    SPECIAL_MEMBERS[element]
+  }
   bool operator==(const Element& other) const { return get() == other.get(); }
   bool operator!=(const Element& other) const { return get() != other.get(); }
   bool operator<(const Element& other) const { return get() < other.get(); }
@@ -102,6 +105,8 @@ template <class R, class... A> struct Function<R(A...)> { static R call(A...) { 
 }`,
   "lent": `// Memory that the class may use, and must not free.
 template <class T, int N> T* lent() { static T lentMemory[N]; return lentMemory; }`,
+  "buffer": `// The same for a buffer, which an object may keep for itself.
+template <class T, bool isForMember> T* buffer() { static T lentMemory[32][8192]; static int last; return lentMemory[++last % 32]; }`,
   "withText":
     `template <class T> T* withText(T* bytes) { return std::strcpy((char*)bytes, "some text"), bytes; }`,
   "slot|filled": `template <class T> T** slot() { static T* pointer; return &pointer; }
@@ -148,7 +153,10 @@ inline void forgetBlocks() { for (Block* each = Block::all(); each; each = each-
 export function helpersIn(code: string, options: HelperOptions): string {
   const needed: string[] = [];
   const mentioned = (code.match(/(?<=\btesting::)\w+/g) ?? []).join(" ");
-  for (const [names, text] of Object.entries(helpersFor(options, code.includes("testing::Source"))).toReversed()) {
+  for (
+    const [names, text] of Object.entries(helpersFor(options, code.includes("testing::Source")))
+      .toReversed()
+  ) {
     if (
       new RegExp(`\\b(${names})\\b`).test([mentioned, ...needed].join(" ").replace(/\/\/.*/g, "\n"))
     ) {

@@ -80,7 +80,7 @@ export const PARAMETER = {
   /** For a template's parameter. */
   iterator: /iter|^(it|ii|in|input|fwd|forward)$|(in|input|fwd|forward|rand)it$/,
   callable:
-    /^(f|fn|fp|ef|fun|func\w*|op|cb|d|dp|del)$|functor|callable|callback|pred|compare|visitor|deleter|lambda|handler|action|closure|cleanup/,
+    /^(f|fn|fp|ef|fun|func\w*|op|cb|d|dp|del)$|functor|callable|callback|pred|compar|order|^(less|cmp|comp)$|visitor|deleter|lambda|handler|action|closure|cleanup/,
   signature: /^sig|signature/,
   allocator: /alloc/,
   character: /^char/,

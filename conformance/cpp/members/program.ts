@@ -139,8 +139,9 @@ export class CallProgram {
   }
 
   /** Whether a correct program may make this call now. */
-  judge(call: Call, operands: readonly number[]): "yes" | "no" | "perhaps" {
-    let isSure = !call.isDoubtful;
+  judge(call: Call, { operands, failAt }: Statement): "yes" | "no" | "perhaps" {
+    // The standard's own containers leak if a move to another allocator throws.
+    let isSure = !call.isDoubtful && !(failAt && call.takesAllocator);
     for (const [index, argument] of call.arguments.entries()) {
       const operand = operands[index]!;
       if (hasVariable(argument)) {
@@ -164,7 +165,10 @@ export class CallProgram {
       if (operand < least || operand > most) return "no";
       const isBlind = argument.of !== undefined &&
         this.sizeOf(operands[argument.of]!) === undefined;
-      if (isBlind || argument.doubtful?.includes(operand)) isSure = false;
+      // As for aligned_alloc, a size is to be a multiple of its alignment.
+      const isOdd = argument.aligns !== undefined &&
+        (operand > 16 || (operands[argument.aligns] ?? 0) % operand !== 0);
+      if (isBlind || isOdd) isSure = false;
     }
     if (!call.needs || !call.hasReceiver) return isSure ? "yes" : "perhaps";
     const { state, wasChanged } = this.variables.get(operands[0]!)!;
@@ -189,7 +193,7 @@ export class CallProgram {
     const { name, operands, out, failAt } = given;
     if (name === END) return this.#end(operands[0]!);
     const call = this.subject.calls.get(name);
-    const verdict = call ? this.judge(call, operands) : "no";
+    const verdict = call ? this.judge(call, given) : "no";
     if (verdict === "no" || verdict === "perhaps" && !mayBeDoubtful) return false;
     this.isDoubtful ||= verdict === "perhaps";
     return this.#call(call!, { name, operands, out, failAt });
@@ -198,7 +202,7 @@ export class CallProgram {
   #call(call: Call, statement: Statement): boolean {
     const { operands, out } = statement;
     const objects = operands.filter((_, index) => call.arguments[index]!.role === "object");
-    this.#passesPointers ||= call.code.includes("addressof") ||
+    this.#passesPointers ||= call.code.includes("&$") ||
       call.arguments.some(({ role }) => role === "resource");
     // Any other change to a pool may take all its blocks back.
     if (!call.isConst && !call.family || call.arguments.some(({ isMoved }) => isMoved)) {
@@ -219,9 +223,11 @@ export class CallProgram {
     if (receiver && !call.isConst) receiver.wasChanged = true;
     const isRestored = call.verb === "operator=" && operands[0] !== operands[1];
     const made = call.makes === "Ptr" ? [out!] : [];
-    const changed = call.isConst ? [] : objects.filter((each) =>
-      !this.variables.get(each)!.isMovedFrom || isRestored && each === operands[0]
-    );
+    const changed = call.isConst
+      ? []
+      : objects.filter((each) =>
+        !this.variables.get(each)!.isMovedFrom || isRestored && each === operands[0]
+      );
     // The reads go with the call, which saves a trip to the driver. A smart pointer may turn out to be null.
     const looked = [...changed, ...call.holder ? [] : made];
     const [value, ...state] = this.#send(statement, this.#looksAt(looked));
@@ -236,7 +242,9 @@ export class CallProgram {
       }
     }
     if (returned) this.#noteState(looked, state);
-    const rest = returned ? call.holder ? made : [] : changed.filter((each) => !this.variables.get(each)!.isMovedFrom);
+    const rest = returned
+      ? call.holder ? made : []
+      : changed.filter((each) => !this.variables.get(each)!.isMovedFrom);
     this.#noteState(rest, this.#read(this.#looksAt(rest)));
     const target = made[0] ?? operands[0]!;
     if (returned && expected) this.#compare(target, expected, sizeBefore);
@@ -291,7 +299,9 @@ export class CallProgram {
       const failed = all[values.length]!;
       if (failed === first) throw stop;
       if (stop instanceof Stop && stop.rule) this.statements.push(failed);
-      else if (!this.isDoubtful && !this.statements.some(({ threw }) => threw)) this.subject.readers.delete(failed.name);
+      else if (!this.isDoubtful && !this.statements.some(({ threw }) => threw)) {
+        this.subject.readers.delete(failed.name);
+      }
       throw stop;
     }
   }
@@ -311,7 +321,9 @@ export class CallProgram {
     const [size, known] = [this.sizeOf(variable)!, this.variables.get(variable)!];
     // Reading a long sequence takes time, so that is done only around the sizes at which most of them grow.
     const isWorthIt = size >= 0 && size <= 18 || [32, 33, 64, 65].includes(size);
-    if (known.isMovedFrom || !isWorthIt || !this.subject.readers.has("its element")) return undefined;
+    if (known.isMovedFrom || !isWorthIt || !this.subject.readers.has("its element")) {
+      return undefined;
+    }
     return known.values ??= this.#read(
       Array.from(
         { length: size },
@@ -384,7 +396,7 @@ export class CallProgram {
   }
 
   /** Ends every variable, and looks for leaks. Throws {@linkcode Stop}. */
-  finish(): void {
+  finish(repeats: readonly number[] = REPEATS.brief): void {
     this.endObjects();
     // Another class may expect the object that it was given to outlive it.
     const wasDoubtful = this.isDoubtful;
@@ -401,7 +413,7 @@ export class CallProgram {
       failAt: each.threw ? each.failAt ?? MAY_THROW : each.out ? 0 : each.failAt,
     }));
     const found = suspects.length > 0 &&
-      this.#guarded(() => findLeak(this.#driver, body, suspects, REPEATS.quick));
+      this.#guarded(() => findLeak(this.#driver, body, suspects, repeats));
     if (found) {
       throw new Stop(found.happened, {
         rule: "leak",

@@ -18,6 +18,7 @@ import { CannotDecide } from "../../../scenarios/support/violation.ts";
 import { type Driver, ProgramEnded } from "../driver/driver.ts";
 import { linesIn, placesText } from "../driver/sanitizer_report.ts";
 import { CLOSE_FAILS, type Statement } from "../statements/statement.ts";
+import { REPEATS } from "../storage.ts";
 import type { Call } from "./call.ts";
 import { RULES } from "./faults.ts";
 import { Generator, Random } from "./generate.ts";
@@ -100,14 +101,18 @@ class Search {
       if (this.#blamed.has(call.name + true)) generator.spared.add(call);
     }
     generator.findWhatIsTaken();
+    const { readers, about } = this.#subject;
+    if (wanted === "differences" && !readers.has("it equals") && !about.isSequence) return;
     const isFocus = (call: Call): boolean =>
       wanted === "doubtful faults"
         ? !!call.isDoubtful || !!call.needs && call.needs !== "room" || !!call.family ||
+          !!call.takesAllocator ||
           call.arguments.some(({ of }) => of !== undefined)
         : wanted === "faults" || !call.isConst;
     const count = Math.max(
-      programs,
-      wanted === "faults" ? 3 * generator.calls.length : 2 * generator.calls.filter(isFocus).length,
+      // A few calls have few ways to meet.
+      Math.min(programs, Math.ceil(programs * generator.calls.filter(isFocus).length / 30)),
+      (wanted === "faults" ? 3 : 1) * generator.calls.filter(isFocus).length,
     );
     for (
       let index = 0;
@@ -126,7 +131,10 @@ class Search {
       if (this.coverage.isOutOfTime) break;
       noteProgress();
       const { program, stop } = this.#attempt(false, (program) => {
-        generator.start(program, wanted === "faults" && index >= all.length && random.oneIn(3));
+        generator.start(
+          program,
+          wanted !== "differences" && index >= all.length && random.oneIn(3),
+        );
         generator.runProgram(foci[index % foci.length]!);
       });
       this.#note(program?.statements ?? [], stop);
@@ -138,12 +146,13 @@ class Search {
   #attempt(
     isFresh: boolean,
     body: (program: CallProgram) => void,
+    repeats?: readonly number[],
   ): { program?: CallProgram; stop?: Stop } {
     let program: CallProgram | undefined;
     try {
       program = new CallProgram(this.#subject, isFresh, this.settings.wanted === "differences");
       body(program);
-      program.finish();
+      program.finish(repeats);
       return { program };
     } catch (stop) {
       if (!(stop instanceof Stop)) throw stop;
@@ -192,11 +201,16 @@ class Search {
   }
 
   /** The fault of these statements in a fresh process, if it is of the same sort. */
-  #replay(statements: readonly Statement[], like: Stop): Faulty | undefined {
+  #replay(
+    statements: readonly Statement[],
+    like: Stop,
+    repeats?: readonly number[],
+  ): Faulty | undefined {
     noteProgress();
     const { program, stop } = this.#attempt(
       true,
       (program) => statements.forEach((each) => program.run(program.fitted(each))),
+      repeats,
     );
     const isSame = stop && stop.rule === like.rule && stop.leak?.of === like.leak?.of &&
       (like.isDoubtful || !stop.isDoubtful);
@@ -238,7 +252,8 @@ class Search {
       ...best.statements.filter(isArgument),
       ...best.statements.filter((each) => !isArgument(each)),
     ]);
-    return best;
+    // Only a long run tells a leak from a cache that we cannot see into.
+    return best.stop.leak ? this.#replay(best.statements, best.stop, REPEATS.quick) : best;
   }
 
   /** The statement that is most likely to blame: the one that was made to fail, or else the last that changes an object. */
@@ -258,7 +273,8 @@ class Search {
     const isStale = stop.rule === "second-free" || stop.rule === "use-after-free";
     // Most programs need a call that adds something, so such a call is to blame only if there is no other.
     const unusual = withObjects.filter((each) => !MEMBER.grows.test(plain(callOf(each)!.verb)));
-    return own.findLast(({ failAt, threw }) => failAt || threw) ?? (isStale ? copies.at(-1) : undefined) ??
+    return own.findLast(({ failAt, threw }) => failAt || threw) ??
+      (isStale ? copies.at(-1) : undefined) ??
       unusual.at(-1) ?? withObjects.at(-1) ?? changing.at(-1) ?? own.at(-1);
   }
 
@@ -293,14 +309,18 @@ class Search {
       "$a0 = std::move($a1)": "move assignment",
       "testing::constant($a0)": "copy constructor",
       "std::move($a0)": "move constructor",
-    }[call.code];
+    }[call.arguments.every(({ role }) => role === "object") ? call.code : ""];
     const member = special ??
       (call.makes === "Ptr" && !call.hasReceiver && !call.code.includes(`::${call.verb}`)
         ? "constructor"
         : call.verb);
     // One fault in a private function or in the destructor shows through many members.
     const cause = `${culprit.failAt ? "failing" : ""} ${
-      isInCall && lines.at && !stop.leak && !special ? lines.at : isBasic && !culprit.failAt ? `${stop.rule} ${stop.leak?.of} ${lines.at ?? lines.allocatedAt}` : member
+      isInCall && lines.at && !stop.leak && !special
+        ? lines.at
+        : isBasic && !culprit.failAt
+        ? `${stop.rule} ${stop.leak?.of} ${lines.at ?? lines.allocatedAt}`
+        : member
     }`;
     if (this.failures.has(cause) || this.#blamed.has(call.name + !!culprit.failAt)) return;
     this.#blamed.add(call.name + !!culprit.failAt);
@@ -341,7 +361,7 @@ export async function searchCalls(
   const until = performance.now() +
     SEARCH_MS * settings.timeScale * Math.max(1, settings.programs / 600);
   for (const [index, driver] of drivers.entries()) {
-    await search.run(driver, Math.ceil(settings.programs / (index === 0 ? 1 : 4)), until);
+    await search.run(driver, Math.ceil(settings.programs / (index === 0 ? 1 : 5)), until);
   }
   return { failures: [...search.failures.values()], coverage: search.coverage };
 }

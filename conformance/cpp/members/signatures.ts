@@ -47,7 +47,6 @@ const FACTS = {
 export type Type = { name: string } & Record<keyof typeof FACTS, boolean>;
 
 const PRELUDE = `#include <initializer_list>
-#include <memory>
 #include <type_traits>
 #include <utility>
 namespace ownbench_probe {
@@ -60,8 +59,10 @@ template <class T, bool list = false, bool smart = false> struct Is { using type
 template <class T> struct Inner : Is<T> {};
 template <class T> struct Inner<T*> : Is<typename std::remove_pointer<T>::type> {};
 template <class T> struct Inner<std::initializer_list<T>> : Is<T, true> {};
+#ifdef OWNBENCH_HAS_MEMORY
 template <class T> struct Inner<std::unique_ptr<T>> : Is<T, false, true> {};
 template <class T> struct Inner<std::shared_ptr<T>> : Is<T, false, true> {};
+#endif
 #define OWNBENCH_TEST(name, ...) template <class B, class S = void> constexpr auto name(int) -> decltype(bool(__VA_ARGS__)) { return __VA_ARGS__; } template <class B, class S = void> constexpr bool name(long) { return false; }
 OWNBENCH_TEST(isIterator, std::is_same<B, decltype(std::declval<S&>().begin())>::value)
 OWNBENCH_TEST(isValue, std::is_same<B, typename std::decay<decltype(*std::declval<S&>().begin())>::type>::value)
@@ -103,7 +104,8 @@ const mentions = (text: string, name: string | undefined): boolean =>
 /** The types to try for one parameter of a function template. */
 function choicesFor(
   { type, name = "", isPack }: Parameter,
-  { parameters, name: called }: Method,
+  { parameters, name: called, result }: Method,
+  hasElements: boolean,
 ): string[] {
   if (type.startsWith("template")) return [];
   if (/^(int|unsigned|bool|(std::)?size_t)$/.test(type)) return ["0"];
@@ -115,22 +117,23 @@ function choicesFor(
   const isForwarded = uses.some((each) => each.type.replace(/\s/g, "") === `${name}&&`);
   if (uses.length === 0 || uses.some((each) => each.type.endsWith("*"))) return [ELEMENT];
   if (uses.every((each) => each.type.includes("<"))) return [ELEMENT, "testing::Source"];
-  const isStored = called === "operator=" || /^[A-Z]/.test(called) && !isPack;
+  const isStored = called === "operator=" || result === undefined && !isPack;
   return [
     ELEMENT,
     ...isForwarded ? [`const ${ELEMENT}&`] : [],
     isPack ? "int" : "testing::Source",
+    ...hasElements || isPack ? [] : ["int"],
     ...isStored ? callables.slice(0, 1) : [],
   ];
 }
 
 /** Each way to bind the template parameters of `method`, as the names and what each stands for. */
-function bindingsOf(method: Method): [Parameter, string][][] {
+function bindingsOf(method: Method, hasElements: boolean): [Parameter, string][][] {
   const all = method.parameters.map(({ type }) => type).join();
   const open = (method.template ?? []).filter((each) =>
     each.name && (mentions(all, each.name) || each.default === undefined && !each.isPack)
   );
-  const choices = open.map((each) => choicesFor(each, method));
+  const choices = open.map((each) => choicesFor(each, method, hasElements));
   const count = Math.max(1, ...choices.map(({ length }) => length));
   return Array.from(
     { length: count },
@@ -207,7 +210,7 @@ export async function resolve(
     const id = ++lastId;
     const lines: string[] = [];
     const wanted = methods.flatMap((method) =>
-      bindingsOf(method).map((binding) => {
+      bindingsOf(method, form.type.includes(ELEMENT)).map((binding) => {
         const parameters = method.parameters.map(({ type }) =>
           show(`::ownbench_probe::Only<void(${type})>::type`)
         );
@@ -236,7 +239,10 @@ export async function resolve(
     return { group, wanted, selfId, source: source.join("\n") };
   });
   const [subjectId, subjectLine] = show("char[sizeof(given_class::Owner)]");
+  // That header takes long to read, and only a class that has seen it can use its pointers.
+  const hasMemory = all.lookUp("std::shared_ptr").length > 0;
   const code = [
+    hasMemory ? "#include <memory>\n#define OWNBENCH_HAS_MEMORY" : "",
     PRELUDE,
     `void ownbench_subject() ${subjectLine}`,
     ...asked.map(({ source }) => source),

@@ -5,7 +5,7 @@ import type { SearchSettings } from "../members/search.ts";
 import { cppRule } from "./members.ts";
 import type { CppScenario } from "./states.ts";
 
-const PROGRAMS = 150;
+const PROGRAMS = 120;
 
 function hazard(id: string, title: string, wanted: SearchSettings["wanted"]): CppScenario {
   return {
