@@ -15,6 +15,9 @@ const UNDEFINED_MEMBER = /undefined (reference|symbol).*ownbench_harness::/;
 // The check of virtual calls would get in ahead of AddressSanitizer, and say less.
 const FLAGS = [...ADDRESS, "-fno-sanitize=vptr"];
 
+/** A driver for a further kind of element is given up after this many failed builds. */
+const MOST_REPEAT_PASSES = 3;
+
 class DriverBuilder {
   readonly broken: DriverBuild["broken"] = [];
   readonly leftOut = new Set<number>();
@@ -28,13 +31,40 @@ class DriverBuilder {
     this.rows = statementsFor(form);
   }
 
-  async build(): Promise<void> {
+  /** `first` is the driver with the usual elements, if this one only repeats its calls with others. */
+  async build(first?: Promise<DriverBuild>): Promise<void> {
     const { libraries } = this.place.header;
-    for (let errors; (errors = await this.#errors(this.leftOut)) !== undefined;) {
-      const needsAtomic = /undefined.* .?__atomic_/.test(errors) && !libraries.includes("-latomic");
-      if (needsAtomic) libraries.push("-latomic");
-      else await this.#leaveOutCause(errors);
+    for (let errors, pass = 0; (errors = await this.#errors(this.leftOut)) !== undefined; pass++) {
+      if (/undefined.* .?__atomic_/.test(errors) && !libraries.includes("-latomic")) {
+        libraries.push("-latomic");
+        continue;
+      }
+      if (first && (pass === MOST_REPEAT_PASSES || rowsNamedIn(errors).length === 0)) {
+        throw withErrors("it does not compile", errors);
+      }
+      await this.#leaveOutCause(errors);
+      // A compiler reports a broken function once, however many rows need it. Each further pass would find only one more.
+      const groups = [...this.leftOut].map((row) => this.#groupOf(row, !!first));
+      const offered = first && (await first).rows;
+      for (const [row, { name }] of this.rows.entries()) {
+        const group = this.#groupOf(row, !!first);
+        if (
+          group && ((pass > 0 || first) && groups.includes(group) || offered && !(name in offered))
+        ) this.leftOut.add(row);
+      }
     }
+  }
+
+  /** For the call of a member: what it shares with the calls that are likely to fail if it does. */
+  #groupOf(row: number, isRough: boolean): string | undefined {
+    const { name, code } = this.rows[row]!;
+    const call = this.form.calls?.all.find((each) => each.name === name);
+    if (!call?.hasReceiver) return call?.name;
+    const types = [
+      ...new Set(code.match(/testing::[A-Z]\w*|testing::constant(?!\(\$a0)|initializer_list/g)),
+      ...call.arguments.flatMap(({ type }) => type ?? []),
+    ];
+    return isRough ? call.verb : `${call.verb} ${types.sort()}`;
   }
 
   /** Why the class cannot be checked, if a statement that it must have does not compile. */
@@ -125,10 +155,11 @@ export async function buildDriver(
   form: Form,
   timeScale: number,
   confinedWith: readonly string[] | undefined,
+  first?: Promise<DriverBuild>,
 ): Promise<DriverBuild> {
   const binary = await Deno.makeTempFile({ dir: place.folder, prefix: "driver-" });
   const builder = new DriverBuilder(place, form, binary);
-  await builder.build();
+  await builder.build(first);
   const build: DriverBuild = {
     header: place.header,
     form,

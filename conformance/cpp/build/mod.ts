@@ -92,7 +92,7 @@ class ClassBuilder {
     const isFree = !isFound && !(hasCalls && plan.named.isTemplate);
     const first = buildDriver(place, form, timeScale, isFree ? undefined : grants);
     const variants = variantsOf(form).map((each) =>
-      orError(buildDriver(place, each, timeScale, grants))
+      orError(buildDriver(place, each, timeScale, grants, first))
     );
     await Promise.allSettled([first, ...variants]);
     const build = await first;
@@ -189,6 +189,11 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
     else if (!form.isGuess && formOf({ form }).asExtra) {
       notes.push(`${form.type.slice(2)} was not tried, because it does not build with our objects`);
     }
+  }
+  if (used.some(({ build, variants }) => build.form.element && variants.length < 2)) {
+    notes.push(
+      "it does not build with every kind of element: one that only moves, or one whose move is a copy, was not tried",
+    );
   }
   const builds = used.flatMap(({ build, variants }) => [build, ...variants]);
   const drivers = builds.filter((build) => build === main.build || formOf(build).asExtra);

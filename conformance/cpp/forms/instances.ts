@@ -30,7 +30,9 @@ export function instancesOf(named: Named, element: string = "testing::Element"):
   if (!parameters || type.includes("<")) return [of(element).replace(/\bT\b/g, element)];
   const takesSignature = classes.some((each) => /\(.*\)/.test(each.arguments?.[0] ?? ""));
   const wanted = parameters.filter((each, index) =>
-    each.default === undefined || index === 0 && isType(each)
+    each.default === undefined ||
+    index === 0 && isType(each) &&
+      /^(t|ty|tp|type|value|elem\w*|item)(type)?$/.test(plain(each.name ?? ""))
   );
   const instance = (element: string, signature: string, callable: string): string =>
     of(

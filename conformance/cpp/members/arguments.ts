@@ -260,6 +260,8 @@ function value(type: Type, name: string, around: Surroundings): Way[] {
     type.isValue && isCopied && hasReceiver && MEMBER.takesOwnElement.test(verb) && around.hasSize
       ? [(draft) => {
         const index = draft.add({ role: "index", of: 0, isElement: true });
+        // The standard does not forbid it here, but does not plainly allow it either.
+        if (verb === "resize") draft.doubting("");
         return constant(around.has(/^begin$/) ? `*testing::nth($a0, ${index})` : `$a0[${index}]`);
       }]
       : [];

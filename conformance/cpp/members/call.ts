@@ -92,6 +92,11 @@ export interface Calls {
   readers: [name: Reader, code: string][];
   hasElements: boolean;
   isSequence: boolean;
+  /**
+   * Whether the class is in a system header. The flags of a project say whether it is written for
+   * exceptions, but those of an installed library cannot be seen, and many such as LLVM's are not.
+   */
+  isInstalled?: boolean;
 }
 
 export type Reader =

@@ -571,5 +571,5 @@ export async function callsFor(
   for (const each of visible) {
     if (each.is === "unparsed") calls.overloads[each.name] = "it could not be parsed";
   }
-  return calls;
+  return { ...calls, isInstalled: classes[0] && !all.outline.isOwn(classes[0].piece.start) };
 }

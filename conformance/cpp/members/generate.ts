@@ -94,11 +94,15 @@ export class Generator {
     const { throws } = this.subject.driver.build;
     this.#program = program;
     this.#lastVariable = 0;
-    this.#failures = !withFailures ? [] : [
-      ...throws === "all" ? [1, 1, 2, 3] : [],
-      ...throws === "nothing" ? [] : [-1, -1, -2, -3, -5, -9],
-      CLOSE_FAILS,
-    ];
+    this.#failures = !withFailures
+      ? []
+      : this.subject.about.isInstalled && !this.mayBeDoubtful
+      ? [CLOSE_FAILS]
+      : [
+        ...throws === "all" ? [1, 1, 2, 3] : [],
+        ...throws === "nothing" ? [] : [-1, -1, -2, -3, -5, -9],
+        CLOSE_FAILS,
+      ];
   }
 
   /** Runs calls of `focus` among a few others. Few kinds of call in one program meet more often than many do. */
@@ -246,6 +250,9 @@ export class Generator {
       out: call.makes ? ++this.#lastVariable : undefined,
       failAt: mayFail ? random.pick(this.#failures) : undefined,
     };
+    if (!this.mayBeDoubtful && program.judge(call, statement) === "perhaps") {
+      statement.failAt = undefined;
+    }
     return program.run(statement, this.mayBeDoubtful);
   }
 }

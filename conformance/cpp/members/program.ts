@@ -4,7 +4,7 @@
  * to our elements, and to a search for leaks at the end.
  */
 import { type Driver, ProgramEnded, StatementThrew } from "../driver/driver.ts";
-import type { Statement } from "../statements/statement.ts";
+import { CLOSE_FAILS, type Statement } from "../statements/statement.ts";
 import { findLeak, type Leak, type Measure, MEASURES, REPEATS } from "../storage.ts";
 import {
   type Argument,
@@ -140,8 +140,12 @@ export class CallProgram {
 
   /** Whether a correct program may make this call now. */
   judge(call: Call, { operands, failAt }: Statement): "yes" | "no" | "perhaps" {
-    // The standard's own containers leak if a move to another allocator throws.
-    let isSure = !call.isDoubtful && !(failAt && call.takesAllocator);
+    // The standard's own containers leak if a move to another allocator throws, and Boost's if a comparison does.
+    const hasAllocator = call.takesAllocator ||
+      this.statements.some(({ name }) => this.subject.calls.get(name)?.takesAllocator);
+    const compares = this.subject.about.hasElements && /Callable|Action/.test(call.code);
+    const mayThrow = !hasAllocator && !compares && !this.subject.about.isInstalled;
+    let isSure = !call.isDoubtful && (!failAt || failAt === CLOSE_FAILS || mayThrow);
     for (const [index, argument] of call.arguments.entries()) {
       const operand = operands[index]!;
       if (hasVariable(argument)) {
@@ -247,7 +251,7 @@ export class CallProgram {
       : changed.filter((each) => !this.variables.get(each)!.isMovedFrom);
     this.#noteState(rest, this.#read(this.#looksAt(rest)));
     const target = made[0] ?? operands[0]!;
-    if (returned && expected) this.#compare(target, expected, sizeBefore);
+    if (returned && expected) this.#compare(call, target, expected, sizeBefore);
     if (
       returned && this.compares && /^(\$a0 = )?testing::constant\(\$a\d\)$/.test(call.code) &&
       objects.at(-1)
@@ -333,10 +337,12 @@ export class CallProgram {
   }
 
   /** A wrong element is a fault. A wrong order or size may be how the class works, as in a sorted or a bounded one. */
-  #compare(variable: number, expected: number[], sizeBefore: number | undefined): void {
+  #compare(call: Call, variable: number, expected: number[], sizeBefore: number | undefined): void {
     const values = this.#valuesOf(variable);
     if (!values || values.join() === expected.join() || expected.includes(MOVED_FROM)) return;
-    const isWrong = values.length === expected.length &&
+    // Boost's containers say that they may read their own element after they have moved it.
+    const isWrong = !call.arguments.some(({ isElement }) => isElement) &&
+      values.length === expected.length &&
       values.toSorted().join() !== expected.toSorted().join();
     const isBounded = values.length < expected.length && values.length >= sizeBefore!;
     if (!isWrong && (isBounded || !this.compares)) return;
@@ -367,6 +373,9 @@ export class CallProgram {
       loan!.family === "memory" && !this.#takerFor(loan!.family)
     );
     for (const each of isArena ? [] : MEASURES) this.#excused.add(each);
+    // A pool of one type may destroy whatever is still out, though we have built nothing there.
+    this.isDoubtful ||= !isArena && this.subject.about.hasElements &&
+      out.some(({ loan }) => loan!.family === "memory");
     for (const each of out) each.loan = undefined;
     this.#send({ name: FORGET, operands: [] });
   }

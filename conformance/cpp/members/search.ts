@@ -105,7 +105,8 @@ class Search {
     if (wanted === "differences" && !readers.has("it equals") && !about.isSequence) return;
     const isFocus = (call: Call): boolean =>
       wanted === "doubtful faults"
-        ? !!call.isDoubtful || !!call.needs && call.needs !== "room" || !!call.family ||
+        ? about.isInstalled && !call.isConst || !!call.isDoubtful ||
+          !!call.needs && call.needs !== "room" || !!call.family ||
           !!call.takesAllocator ||
           call.arguments.some(({ of }) => of !== undefined)
         : wanted === "faults" || !call.isConst;
@@ -244,6 +245,25 @@ class Search {
     for (const name of new Set(items.map(({ name }) => name))) {
       items = hasTime() && attempt(items.filter((each) => each.name !== name)) || items;
     }
+    // A copy or a move is often no better than the object that it was made from.
+    for (const made of items.filter(({ name }) => calls.get(name)?.makes === "Ptr")) {
+      const source = made.operands[
+        calls.get(made.name)!.arguments.findIndex(({ role }) => role === "object")
+      ];
+      const renamed = (each: Statement): Statement => ({
+        ...each,
+        operands: each.operands.map((operand, index) =>
+          operand === made.out &&
+            (calls.get(each.name)?.arguments[index]?.role ?? "object") === "object"
+            ? source!
+            : operand
+        ),
+      });
+      items = source && hasTime() && attempt(
+            items.filter(({ out }) => out !== made.out).map(renamed),
+          ) ||
+        items;
+    }
     await reduce(items, { attempt, hasTime, simpler });
     // With the arguments declared first, they outlive the objects, and the program needs no `new` and `delete`.
     const isArgument = ({ name }: Statement): boolean =>
@@ -252,6 +272,15 @@ class Search {
       ...best.statements.filter(isArgument),
       ...best.statements.filter((each) => !isArgument(each)),
     ]);
+    // If the program crashes even when nothing is made to fail, it has broken a precondition.
+    if (best.statements.some(({ failAt }) => failAt)) {
+      const { stop } = this.#attempt(
+        true,
+        (program) =>
+          best!.statements.forEach((each) => program.run({ ...each, failAt: undefined })),
+      );
+      if (stop && !stop.rule) return undefined;
+    }
     // Only a long run tells a leak from a cache that we cannot see into.
     return best.stop.leak ? this.#replay(best.statements, best.stop, REPEATS.quick) : best;
   }
@@ -274,6 +303,7 @@ class Search {
     // Most programs need a call that adds something, so such a call is to blame only if there is no other.
     const unusual = withObjects.filter((each) => !MEMBER.grows.test(plain(callOf(each)!.verb)));
     return own.findLast(({ failAt, threw }) => failAt || threw) ??
+      (stop.wrong && changing.at(-1)) ??
       (isStale ? copies.at(-1) : undefined) ??
       unusual.at(-1) ?? withObjects.at(-1) ?? changing.at(-1) ?? own.at(-1);
   }
@@ -318,7 +348,7 @@ class Search {
     const cause = `${culprit.failAt ? "failing" : ""} ${
       isInCall && lines.at && !stop.leak && !special
         ? lines.at
-        : isBasic && !culprit.failAt
+        : isBasic
         ? `${stop.rule} ${stop.leak?.of} ${lines.at ?? lines.allocatedAt}`
         : member
     }`;

@@ -4,6 +4,7 @@
  * same names are found, and is passed to a template that is never defined. The compiler's error
  * then spells the type out, with what we asked about it. An error on one line costs only that line.
  */
+import { firstErrors } from "../build/compiler.ts";
 import { givenClass, undefining } from "../build/header.ts";
 import type { Workplace } from "../build/workplace.ts";
 import type { Form } from "../forms/form.ts";
@@ -286,6 +287,12 @@ export async function resolve(
       }),
     ]),
   );
+  // An error before the first answer is in the class itself.
+  const [first] = firstErrors(stderr, 1);
   const errors = stderr.split("\n").filter((line) => !/\bShow</.test(line)).join("\n");
-  return { signatures, errors, isComplete: types.has(subjectId) };
+  return {
+    signatures,
+    errors,
+    isComplete: types.has(subjectId) && first!.includes(`Show<${subjectId},`),
+  };
 }
