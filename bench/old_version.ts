@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, relative } from "node:path";
-import { loadInChild, type LoadResult, pathOf } from "../conformance/load_named.ts";
+import { findIn, type LoadResult, pathOf } from "../conformance/load_named.ts";
 import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
 import { kindOf } from "../conformance/kinds.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
@@ -48,7 +48,7 @@ export async function oldVersion(
   if (!existsSync(path)) return { argument, fileName, error: "that revision has no such file" };
   const relocate = (folder: string): string | undefined =>
     checkout && isOwnSource(folder, checkout) ? oldPath(folder, checkout) : undefined;
-  const [old] = await loadInChild(argument, path, { ...options, relocate }) as [LoadResult];
+  const old = await (await findIn(argument, path, { ...options, relocate }))[0]!.load();
   if ("error" in old) return { ...old, fileName };
   if (checkout) await requireAllOld(old.implementation, checkout, options);
   const { profile } = old.implementation;

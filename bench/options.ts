@@ -59,6 +59,8 @@ export interface BenchmarkOptions extends HeaderOptions {
   grants?: readonly string[];
   /** Multiplies every time limit. */
   timeScale?: number;
+  /** How many C++ compilers may run at once. The default is one for each core. */
+  jobs?: number;
   /** The folder that paths start from. */
   cwd?: string;
   /** Hears of each part of the run, and of each module that cannot be loaded. */

@@ -22,7 +22,7 @@ export const DEFAULT_THRESHOLD = 5;
 
 type Defaulted = Omit<
   BenchmarkOptions,
-  "workloads" | "rounds" | "minutes" | "against" | keyof HeaderOptions
+  "workloads" | "rounds" | "minutes" | "against" | "jobs" | keyof HeaderOptions
 >;
 
 /** The options, checked and with their defaults. */
@@ -144,6 +144,7 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
     mode,
     scratch,
     against,
+    jobs: options.jobs,
     flags: flagValues((_, { option }) => Reflect.get(options, option)),
     peers: options.native ? "all" : against === undefined ? "usual" : "baseline",
     schedule: rounds ? { ...schedule, min: rounds, max: rounds } : schedule,

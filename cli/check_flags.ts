@@ -24,6 +24,10 @@ export const CHECK_FLAGS: Command["flags"] = {
   },
   "known-failures": { value: "FILE", help: "the same from a file: ID or NAME: ID on each line" },
   "time-scale": { value: "N", help: "multiplies every time limit, for slow code (1)" },
+  "jobs": {
+    value: "N",
+    help: "how many C++ classes to build and check at once (one for each core)",
+  },
   ...KIND_FLAGS,
   ...GRANT_FLAGS,
 };
@@ -72,6 +76,7 @@ export async function checkSettings(
     knownFailures: await knownFailuresOf(args),
     grants: grantsOf(args),
     timeScale: +scale,
+    jobs: args.integer("jobs", 1, 1024) ?? navigator.hardwareConcurrency,
     cwd: userPath("."),
     flags: flagValues((flag, { multiple, value }) =>
       multiple ? args.each(flag) : value ? args.text(flag) : args.has(flag)

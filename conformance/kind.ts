@@ -40,6 +40,10 @@ export interface LoadOptions {
   readonly timeScale: number;
   /** The values of the kinds' own flags. */
   readonly flags?: FlagValues;
+  /** How many things to do at once. The default is one for each core. */
+  readonly jobs?: number;
+  /** Hears how a long piece of work is going. */
+  onStep?(line: string): void;
   /** For an old version: the old copy of a folder in the work tree, if it has one. */
   relocate?(folder: string): string | undefined;
 }
@@ -55,6 +59,11 @@ export interface Candidate {
   /** If the source has several, the name of this one, and the flags that select it. */
   name?: string;
   flags?: FlagValues;
+  /** For one of several, its own file if that is not the source that was named, and its `file:line`. */
+  source?: string;
+  declaredAt?: string;
+  /** Runs `check`, which loads and checks it, unless the verdict for these `settings` is known. */
+  around?(settings: unknown, check: () => Promise<Verdict>): Promise<Verdict>;
   /** Makes it ready to load. Throws `LoadError` if it cannot. */
   prepare(): Prepared | Promise<Prepared>;
 }
@@ -98,6 +107,8 @@ export interface Kind {
   readonly templates: Templates;
   /** The implementations in a file, or the built-in design. Throws `LoadError` if there is none. */
   find(source: string, options: LoadOptions): Candidate[] | Promise<Candidate[]>;
+  /** In place of `find`, the implementations of all the sources, if the flags make one whole of those. */
+  findTogether?(sources: readonly string[], options: LoadOptions): Promise<Candidate[] | undefined>;
   /** The files that a plug-in is made of. */
   filesOf(implementation: LoadedImplementation, options: LoadOptions): Promise<string[]>;
   /** Throws `ContractError` unless the shape is valid. */

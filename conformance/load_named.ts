@@ -26,7 +26,6 @@ export const BUILT_IN_NAMES: string[] = [
 /** What the user named, and what came of it. */
 export type LoadResult =
   & { argument: string; path?: string }
-  & Pick<Candidate, "name" | "flags">
   & ({ implementation: LoadedImplementation } | { error: string; fileName: string });
 
 export function pathOf(argument: string, cwd: string): string {
@@ -48,10 +47,13 @@ function modulePath(argument: string, cwd: string): string {
   );
 }
 
-async function builtIn(name: string, options: LoadOptions): Promise<LoadResult[]> {
-  if (kindOfSource(name).builtIns?.includes(name)) {
-    return await loadInChild(name, undefined, options);
-  }
+/** An implementation that has been found, and is yet to be loaded. */
+export interface Found extends Omit<Candidate, "prepare"> {
+  argument: string;
+  load(): Promise<LoadResult>;
+}
+
+async function builtIn(name: string): Promise<LoadResult> {
   const target = builtInTarget(name);
   const implementation: LoadedImplementation = {
     profile: validate(subjectOf(await loadBuiltIn(name)).shape()),
@@ -60,7 +62,7 @@ async function builtIn(name: string, options: LoadOptions): Promise<LoadResult[]
     grants: [],
     importLine: `const impl = await (await import("${target.url}")).loadBuiltIn("${name}");`,
   };
-  return [{ argument: name, implementation }];
+  return { argument: name, implementation };
 }
 
 /** Why a plug-in is unfit. Any other error is thrown on. */
@@ -71,53 +73,83 @@ function complaintOf(error: unknown): string {
   throw error;
 }
 
-/** Loads each implementation of a source in a child process, since its code may do anything. A built-in one has no `path`. */
-export async function loadInChild(
+/** A candidate is loaded in a child process, since its code may do anything. A built-in one has no `path`. */
+function toLoad(
+  given: string,
+  path: string | undefined,
+  { prepare, ...candidate }: Candidate,
+  options: LoadOptions,
+): Found {
+  const argument = candidate.source ?? given;
+  const load = async (): Promise<LoadResult> => {
+    try {
+      const { shape, ...prepared } = await prepare();
+      await using child = new ChildExecutor(prepared, options.timeScale);
+      const profile = validate(shape ?? await child.load());
+      const importLine = `import impl from ${JSON.stringify(prepared.target.url)};`;
+      return {
+        argument,
+        path,
+        implementation: { ...prepared, profile, role: path ? "plug-in" : "native", importLine },
+      };
+    } catch (error) {
+      return {
+        argument,
+        path,
+        fileName: candidate.name ?? basename(path ?? argument),
+        error: complaintOf(error),
+      };
+    }
+  };
+  return { ...candidate, argument, load };
+}
+
+/** The implementations of one file, or of a built-in design that is built as a file is. */
+export async function findIn(
   argument: string,
   path: string | undefined,
   options: LoadOptions,
-): Promise<LoadResult[]> {
+): Promise<Found[]> {
   const source = path ?? argument;
-  const unfit = (error: unknown, { name, flags }: Partial<Candidate> = {}): LoadResult => (
-    { argument, path, name, flags, fileName: name ?? basename(source), error: complaintOf(error) }
-  );
-  const load = async ({ name, flags, prepare }: Candidate): Promise<LoadResult> => {
-    const { shape, ...prepared } = await prepare();
-    await using child = new ChildExecutor(prepared, options.timeScale);
-    const profile = validate(shape ?? await child.load());
-    const importLine = `import impl from ${JSON.stringify(prepared.target.url)};`;
-    const role = path ? "plug-in" : "native";
-    return {
-      argument,
-      path,
-      name,
-      flags,
-      implementation: { ...prepared, profile, role, importLine },
-    };
-  };
-  return await Promise.try(() => kindOfSource(source).find(source, options)).then(
-    (found) => inParallel(found, (each) => load(each).catch((error) => unfit(error, each))),
-    (error) => [unfit(error)],
-  );
+  const candidates = await Promise.try(() => kindOfSource(source).find(source, options))
+    .catch((error): Candidate[] => [{ prepare: () => Promise.reject(error) }]);
+  return candidates.map((each) => toLoad(argument, path, each, options));
 }
 
-/**
- * Loads what the user named. A name that means nothing throws {@linkcode UsageError}. A module that
- * is there but is unfit is kept as an error, so that the others are still checked.
- */
-export async function loadNamed(
+/** Finds what the user named. A name that means nothing throws {@linkcode UsageError}. */
+export async function findNamed(
   names: readonly string[],
   options: LoadOptions,
-): Promise<LoadResult[]> {
+  otherwise: readonly string[] = [],
+): Promise<Found[]> {
   validateFlags(names, options.flags ?? {});
-  const named = names.map((name) => ({
+  for (const kind of KINDS) {
+    const together = await kind.findTogether?.(names, options).catch((error) => {
+      throw error instanceof LoadError ? new UsageError(error.message) : error;
+    });
+    if (together) {
+      return together.map((each) =>
+        toLoad(each.source!, pathOf(each.source!, options.cwd), each, options)
+      );
+    }
+  }
+  const named = (names.length > 0 ? names : otherwise).map((name) => ({
     name,
     path: BUILT_IN_NAMES.includes(name) ? undefined : modulePath(name, options.cwd),
   }));
-  const results = (await inParallel(
+  const found = await inParallel(
     named,
-    ({ name, path }) => path ? loadInChild(name, path, options) : builtIn(name, options),
-  )).flat();
+    async ({ name, path }) =>
+      path || kindOfSource(name).builtIns?.includes(name)
+        ? await findIn(name, path, options)
+        : [{ argument: name, load: () => builtIn(name) }],
+  );
+  return found.flat();
+}
+
+/** Loads all of them. One that is unfit is kept as an error, so that the others are still checked. */
+export async function loadAll(found: readonly Found[]): Promise<LoadResult[]> {
+  const results = await inParallel(found, ({ load }) => load());
   const owners = new Map<string, string>();
   for (const result of results) {
     if ("error" in result) continue;
@@ -134,26 +166,35 @@ export async function loadNamed(
   return results;
 }
 
+export async function loadNamed(
+  names: readonly string[],
+  options: LoadOptions,
+): Promise<LoadResult[]> {
+  return await loadAll(await findNamed(names, options));
+}
+
+/** The verdict on one result, with its known failures marked. */
+export async function verdictFor(
+  result: LoadResult,
+  failures: readonly KnownFailure[],
+  options: CheckOptions,
+): Promise<Verdict> {
+  if ("error" in result) {
+    return { name: result.argument, conforms: false, error: result.error, scenarios: [] };
+  }
+  const known = knownFor(result.implementation.profile.name, failures);
+  return markKnown(await checkImplementation(result.implementation, { ...options, known }), known);
+}
+
 /** A verdict for each result, in order. */
 export function verdictsFor(
   results: readonly LoadResult[],
   failures: readonly KnownFailure[],
   optionsFor: (implementation: LoadedImplementation) => CheckOptions,
 ): Promise<Verdict[]> {
-  return inParallel(results, async (result): Promise<Verdict> => {
-    if ("error" in result) {
-      return {
-        name: result.name ?? result.argument,
-        conforms: false,
-        error: result.error,
-        scenarios: [],
-      };
-    }
-    const { implementation } = result;
-    const known = knownFor(implementation.profile.name, failures);
-    return markKnown(
-      await checkImplementation(implementation, { ...optionsFor(implementation), known }),
-      known,
-    );
-  });
+  return inParallel(
+    results,
+    (result) =>
+      verdictFor(result, failures, "error" in result ? {} : optionsFor(result.implementation)),
+  );
 }

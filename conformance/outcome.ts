@@ -93,6 +93,9 @@ export interface Verdict extends Partial<Omit<Profile, "name">> {
   /** `null` if nothing failed but something is undecided. */
   conforms: boolean | null;
   scenarios: Outcome[];
+  /** The argument that it was loaded from, and for a class the `file:line` of its declaration. */
+  file?: string;
+  declaredAt?: string;
   /** Why it could not be checked at all. */
   error?: string;
   /** The first line that it printed, if it printed. */
@@ -128,6 +131,10 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
     seconds,
   };
 }
+
+/** Whether a row is worth counting. A rule for another kind of implementation says nothing of how much a pass covers. */
+export const isRelevant = ({ status, missing }: Outcome): boolean =>
+  status !== "skipped" || !!missing;
 
 /** The outcome with these failures, the first of which it shows. */
 export function withFailures(outcome: Outcome, failures: Failure[]): Outcome {

@@ -4,6 +4,7 @@ import {
   causeOf,
   explain,
   failuresOf,
+  isRelevant,
   type Outcome,
   STATUSES,
   type Verdict,
@@ -16,6 +17,8 @@ export interface TextOptions {
   /** Whether only some scenarios ran. */
   selected?: boolean;
   verbose?: boolean;
+  /** Leaves out the failures and the table of all scenarios. */
+  onlySummaries?: boolean;
 }
 
 /** One fault tends to show in several ways. The first few say the most. */
@@ -58,8 +61,7 @@ function failures(verdict: Verdict, verbose: boolean): string[][] {
 
 function headline(verdict: Verdict, selected: boolean): string {
   const { name, conforms, scenarios } = verdict;
-  // Rules for other kinds of implementation say nothing of how much a pass covers.
-  const relevant = scenarios.filter((o) => selected || o.status !== "skipped" || o.missing);
+  const relevant = scenarios.filter((o) => selected || isRelevant(o));
   relevant.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
   const counts = [
     ...Map.groupBy(relevant, (o) => o.known && o.status === "fail" ? "known to fail" : o.status),
@@ -143,6 +145,7 @@ export function conformanceText(verdicts: readonly Verdict[], options: TextOptio
       ? [headline(verdict, selected), ...details(verdict, options, verdicts.length === 1)]
       : [`${verdict.name}: not checked: ${verdict.error}`]
   );
+  if (options.onlySummaries) return summaries.map(plain).join("\n");
   const hint = verbose || selected ? [] : ["--verbose lists every scenario."];
   const paragraphs = [reasons, ...verdicts.flatMap((verdict) => failures(verdict, verbose)), [
     ...summaries,

@@ -1,5 +1,19 @@
-import { explain, type Outcome, type Verdict } from "../conformance/outcome.ts";
+import {
+  explain,
+  failuresOf,
+  isRelevant,
+  type Outcome,
+  type Verdict,
+} from "../conformance/outcome.ts";
+import { placeOf } from "./findings.ts";
 import { markup } from "./escape.ts";
+
+interface JunitOptions {
+  /** Whether the user chose the scenarios, so that none is left out. */
+  selected?: boolean;
+  /** The folder from which paths are given. */
+  cwd?: string;
+}
 
 type Kind = "failure" | "skipped" | "error";
 
@@ -20,7 +34,11 @@ function detail(outcome: Outcome): [Kind, string] | undefined {
   if (known) return element("failure", "listed as a known failure, but it did not fail");
   if (status === "unguarded") return element("skipped", `unguarded, and not promised: ${happened}`);
   if (status === "fail") {
-    return element("failure", `expected ${expected}, but ${happened}`, explain(outcome));
+    return element(
+      "failure",
+      `expected ${expected}, but ${happened}`,
+      failuresOf({ scenarios: [outcome] }).filter(({ known }) => !known).flatMap(explain),
+    );
   }
   return undefined;
 }
@@ -29,14 +47,26 @@ function secondsOf(outcomes: readonly Outcome[]): string {
   return outcomes.reduce((sum, { seconds = 0 }) => sum + seconds, 0).toFixed(3);
 }
 
-function suite({ name, error, scenarios, disposal }: Verdict, timestamp: string): string {
+function suite(verdict: Verdict, timestamp: string, { selected, cwd = "/" }: JunitOptions): string {
+  const { name, error, disposal, declaredAt } = verdict;
+  const scenarios = verdict.scenarios.filter((outcome) => selected || isRelevant(outcome));
+  const place = (location?: string): string => {
+    const { file, line } = placeOf(verdict, location, cwd);
+    return declaredAt ? ` file="${markup(file)}" line="${line}"` : "";
+  };
   const cases = error === undefined
     ? scenarios.map((outcome) => ({
       id: outcome.id,
+      location: outcome.location,
       time: secondsOf([outcome]),
       detail: detail(outcome),
     }))
-    : [{ id: "load", time: secondsOf([]), detail: element("error", error) }];
+    : [{
+      id: "load",
+      location: undefined,
+      time: secondsOf([]),
+      detail: element(declaredAt ? "skipped" : "error", error),
+    }];
   const count = (kind: Kind): number => cases.filter((c) => c.detail?.[0] === kind).length;
   const counts = `tests="${cases.length}" failures="${count("failure")}" errors="${
     count("error")
@@ -44,26 +74,30 @@ function suite({ name, error, scenarios, disposal }: Verdict, timestamp: string)
   return [
     `<testsuite name="${markup(name)}" ${counts} time="${
       secondsOf(scenarios)
-    }" timestamp="${timestamp}">`,
+    }" timestamp="${timestamp}"${place()}>`,
     ...disposal
       ? [`  <properties><property name="disposal" value="${disposal}"/></properties>`]
       : [],
     ...cases.map((c) =>
-      `  <testcase classname="${markup(name)}" name="${c.id}" time="${c.time}">${
-        c.detail?.[1] ?? ""
-      }</testcase>`
+      `  <testcase classname="${markup(name)}" name="${c.id}" time="${c.time}"${
+        place(c.location)
+      }>${c.detail?.[1] ?? ""}</testcase>`
     ),
     "</testsuite>",
   ].join("\n");
 }
 
 /** The timestamp is UTC. JUnit's schema allows no zone. */
-export function toJunit(verdicts: readonly Verdict[], startedAt: Date): string {
+export function toJunit(
+  verdicts: readonly Verdict[],
+  startedAt: Date,
+  options: JunitOptions = {},
+): string {
   const timestamp = startedAt.toISOString().slice(0, 19);
   const time = secondsOf(verdicts.flatMap(({ scenarios }) => scenarios));
   return `<?xml version="1.0" encoding="UTF-8"?>
 <testsuites name="ownbench" time="${time}">
-${verdicts.map((verdict) => suite(verdict, timestamp)).join("\n")}
+${verdicts.map((verdict) => suite(verdict, timestamp, options)).join("\n")}
 </testsuites>
 `;
 }

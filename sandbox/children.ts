@@ -73,3 +73,18 @@ export async function inParallel<T, R>(
   for (const end of ends) if (end.status === "rejected") throw end.reason;
   return results;
 }
+
+/** Lets only so many pieces of work run at once. */
+export class Slots {
+  #taken = 0;
+  readonly #waiting: (() => void)[] = [];
+
+  constructor(readonly count: number) {}
+
+  async take(): Promise<Disposable> {
+    if (this.#taken++ >= this.count) {
+      await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    }
+    return { [Symbol.dispose]: () => (this.#taken--, this.#waiting.shift()?.()) };
+  }
+}

@@ -8,7 +8,6 @@ import type { Coverage } from "./members/search.ts";
 /** What a verdict on a C++ class has beside the usual fields. */
 export interface CppVerdict extends Verdict {
   class?: string;
-  declaredAt?: string;
   /** How many public overloads were called and returned, and why each other one did not. */
   members?: { called: number; of: number; notCalled: { name: string; reason: string }[] };
   /** The names of the members of which no overload was called. */

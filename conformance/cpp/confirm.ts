@@ -10,19 +10,23 @@ import { Launch } from "./driver/launch.ts";
 /** Why the program does not show the failure, if it does not. */
 export async function doubtOf(
   { id, program, build: command }: Partial<Failure>,
-  { compiler, supervisor, explorer }: CppBuild,
+  { compiler, supervisor, explorer, drivers }: CppBuild,
   confinedWith: readonly string[] | undefined,
   timeScale: number,
 ): Promise<string | undefined> {
   const binary = await Deno.makeTempFile({ dir: dirname(supervisor), prefix: "repro-" });
   await Deno.writeTextFile(`${binary}.cpp`, program!);
-  const words = splitWords(command!);
-  const files: Record<string, string[]> = {
-    "repro.cpp": [`${binary}.cpp`, supervisor],
-    "repro": [binary],
-  };
-  const args = words.slice(1, words.lastIndexOf("&&")).flatMap((word) =>
-    Object.hasOwn(files, word) ? files[word]! : word
+  const all = splitWords(command!);
+  const last = all.lastIndexOf("&&");
+  const words = all.slice(all.lastIndexOf("&&", last - 1) + 1, last);
+  // The project's sources have been compiled already.
+  const { inputs, objects } =
+    (words.includes("-fsanitize=thread") ? explorer! : drivers[0]!).command;
+  const ours = new Map([["repro.cpp", [`${binary}.cpp`, supervisor, ...objects]], ["repro", [
+    binary,
+  ]]]);
+  const args = words.slice(1).flatMap((word) =>
+    ours.get(word) ?? (inputs.includes(word) ? [] : word)
   );
   const built = await runCompiler(compiler, args);
   if (id === "members-compile") return built.ok ? "compiles" : undefined;

@@ -1,4 +1,5 @@
 /** What a verdict says of a class beside its rules: which kind it is, and what was not tried. */
+import { resolve } from "node:path";
 import { type DriverBuild, offeredRows } from "./driver/build.ts";
 import { formOf, statementsFor } from "./forms/mod.ts";
 import type { Plan } from "./forms/plan.ts";
@@ -7,7 +8,7 @@ import { overloadName } from "./members/calls.ts";
 import { calledBy } from "./statements/statement.ts";
 
 export interface Description {
-  /** The qualified name of the class, and the `file:line:column` at which it is declared. */
+  /** The qualified name of the class, and the `file:line` at which it is declared. */
   class: string;
   declaredAt?: string;
   /** The class and its kind, in words. */
@@ -63,7 +64,7 @@ export function describe(
   return {
     class: className,
     kind: `${className}, ${formOf(main).describe(main)}${forms && `, with ${forms}`}`,
-    declaredAt: place && `${place.file}:${place.line}:${place.column}`,
+    declaredAt: place && `${resolve(main.cwd, place.file)}:${place.line}`,
     overloads,
     notes: [
       ...notes,

@@ -1,7 +1,7 @@
 /**
  * C++ headers. This is the way from a header to a verdict:
  *
- * 1. `read/` parses the header's declarations. `forms/` picks the class and the forms in which to
+ * 1. `find.ts` lists the classes, with the help of `project/`. `read/` parses the header's declarations. `forms/` picks the class and the forms in which to
  *    check it: for objects, for arrays, with a deleter, as an observer, or as any class.
  * 2. `statements/` has every statement that can be run on each form, and what it does. `build/`
  *    compiles them into a driver, under the sanitizers. The compiler says which the class offers.
@@ -20,7 +20,6 @@
  *
  * @module
  */
-import { resolve } from "node:path";
 import { CPP_DESIGNS } from "../../impls/cpp/registry.ts";
 import { CPP } from "../../sandbox/runtimes.ts";
 import { ALL } from "../../scenarios/support/operations.ts";
@@ -32,6 +31,7 @@ import { choicesOf, type Family } from "../programs/family.ts";
 import type { CppBuild } from "./build/mod.ts";
 import { conclude, notesOn } from "./conclude.ts";
 import { offeredRows, semanticsOf } from "./driver/build.ts";
+import { findInHeader, findInProject } from "./find.ts";
 import { formOf, statementsFor } from "./forms/mod.ts";
 import { HEADER_ENDING, HEADER_FLAGS, validateHeaderOptions } from "./options.ts";
 import { cppKinds } from "./random_programs.ts";
@@ -40,9 +40,6 @@ import { isFor } from "./statements/statement.ts";
 import { type CppShape, meetsContract } from "./subject.ts";
 import { HEADER_TEMPLATES } from "./templates/mod.ts";
 import { timedPrograms } from "./timing/programs.ts";
-
-/** Loaded on demand, because the parser takes a moment to start. */
-const finding = (): Promise<typeof import("./find.ts")> => import("./find.ts");
 
 const buildOf = (target: Target | undefined): CppBuild => target!.data as CppBuild;
 
@@ -89,11 +86,12 @@ export const cpp: Kind = {
       HEADER_TEMPLATES[oneOf("kind", valueOf("kind") ?? "shared", Object.keys(HEADER_TEMPLATES))]!,
     ],
   },
-  find: async (source, options) => await (await finding()).findClasses(source, options),
-  async filesOf({ target }, { cwd }) {
-    const { compiler, drivers: [main] } = buildOf(target);
-    const { all } = await (await finding()).readHeader(compiler, main!.header);
-    return all.outline.files.map((file) => resolve(cwd, file));
+  find: findInHeader,
+  findTogether: findInProject,
+  async filesOf({ target }) {
+    const { compiler, sources, drivers: [main] } = buildOf(target);
+    const { inputs } = await (await import("./read/header.ts")).readHeader(compiler, main!.header);
+    return [...inputs.files, ...sources.map(({ file }) => file)];
   },
   profileOf(shape: CppShape) {
     const { build, build: { kind } } = shape;

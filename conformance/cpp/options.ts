@@ -26,6 +26,8 @@ export interface HeaderOptions {
   exclude?: readonly string[];
   /** A header of functions that make and use the classes. */
   fixtures?: string;
+  /** Builds and checks everything again, and keeps nothing. */
+  noCache?: boolean;
   /** For a thread-safe class, the most preemptions in a schedule. */
   preemptions?: number | string;
   /** The most schedules for each rule about threads. */
@@ -95,7 +97,7 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
     option: "buildPath",
     short: "p",
     value: "DIR",
-    help: "take the compiler's flags from DIR/compile_commands.json",
+    help: "a build folder with compile_commands.json; with no header, check the whole project",
   },
   "exclude": {
     option: "exclude",
@@ -109,6 +111,7 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
     value: "FILE",
     help: "a header of your own functions that make and use the classes",
   },
+  "no-cache": { option: "noCache", help: "build and check all C++ again, and keep nothing" },
   "preemptions": {
     option: "preemptions",
     value: "N",
@@ -135,11 +138,14 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
 export const HEADER_ENDING = /\.(h|hh|hpp|hxx)$/i;
 
 export function validateHeaderOptions(sources: readonly string[], options: HeaderOptions): void {
+  const isFolder = (name: string): boolean => !/\.[cm]?[jt]sx?$/.test(name);
   const isForThreads = (flag: string): boolean => /^(sched|pre)/.test(flag);
   for (const [flag, { option, short }] of Object.entries(HEADER_FLAGS)) {
-    const applies = sources.some((name) =>
-      HEADER_ENDING.test(name) || (name.startsWith("cpp-") && isForThreads(flag))
-    );
+    const applies = flag === "no-cache" ||
+      !!options.buildPath && (sources.length === 0 || sources.some(isFolder)) ||
+      sources.some((name) =>
+        HEADER_ENDING.test(name) || (name.startsWith("cpp-") && isForThreads(flag))
+      );
     if (applies || !String(options[option] ?? "")) continue;
     throw new UsageError(
       `${
@@ -150,4 +156,12 @@ export function validateHeaderOptions(sources: readonly string[], options: Heade
   if (options.observer && (options.type || options.weak || options.make)) {
     throw new UsageError("--observer names the class itself, so it goes with --base alone");
   }
+}
+
+/** Whether a qualified name matches one of the patterns of `--exclude`, in which `*` stands for anything. */
+export function excluder(patterns: readonly string[] = []): (name: string) => boolean {
+  const all = patterns.map((each) =>
+    new RegExp(`^${each.replace(/^::/, "").split("*").map(RegExp.escape).join(".*")}$`)
+  );
+  return (name) => all.some((pattern) => pattern.test(name));
 }

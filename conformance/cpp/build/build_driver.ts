@@ -77,9 +77,7 @@ class DriverBuilder {
     const { place, form, binary } = this;
     const source = statementsSource(place.header, form, leftOut, !place.header.definesNew);
     const compiled = await place.compile(source, FLAGS, binary);
-    const { ok, stderr } = compiled.ok
-      ? await place.link([`${binary}.o`], ["driver"], FLAGS, binary)
-      : compiled;
+    const { ok, stderr } = compiled.ok ? await place.link(binary, [], "driver", FLAGS) : compiled;
     return ok ? undefined : stderr;
   }
 
@@ -87,11 +85,17 @@ class DriverBuilder {
     const { place, rows } = this;
     const named = rowsNamedIn(errors).filter((row) => !this.leftOut.has(row));
     const isUndefined = /undefined (reference|symbol)/.test(errors);
-    const isCalled = named.some((row) => rows[row]!.byName && rows[row]!.offer.optional);
+    // A member that is declared and never defined costs only its own calls.
+    const isCalled = named.length > 0 && !/ownbench_harness::destroy</.test(errors) &&
+      !place.sources.excuseFor(errors) &&
+      named.every((row) => rows[row]!.offer.optional);
     if (
       isUndefined && !isCalled && !UNDEFINED_MEMBER.test(errors) && !/__[a-z]*san_/.test(errors)
     ) {
-      throw withErrors("it does not link; name its libraries in LDFLAGS", errors);
+      const excuse = place.sources.excuseFor(errors);
+      throw excuse
+        ? new LoadError(excuse)
+        : withErrors("it does not link; name its libraries in LDFLAGS", errors);
     }
     if (!this.#diagnosed && !(named.length > 0 && rows[named[0]!]!.offer.optional)) {
       this.#diagnosed = true;

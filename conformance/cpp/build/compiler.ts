@@ -1,12 +1,13 @@
 /** The user's C++ compiler, as the flags, `CXX`, `CXXFLAGS` and `LDFLAGS` describe it. No shell is involved. */
 import { existsSync, realpathSync } from "node:fs";
-import { resolve } from "node:path";
-import { runTool } from "../../../sandbox/children.ts";
+import { join, resolve } from "node:path";
+import { runTool, Slots } from "../../../sandbox/children.ts";
 import { splitWords } from "../../../sandbox/shell_words.ts";
 import { UsageError } from "../../../sandbox/usage_error.ts";
 import type { LoadOptions } from "../../kind.ts";
 import type { HeaderOptions } from "../options.ts";
-import { PATH_FLAG, projectFlags } from "./compile_commands.ts";
+import type { Unit } from "../project/database.ts";
+import { PATH_FLAG, TAKES_NEXT } from "../project/flags.ts";
 import { LoadError } from "../../load_error.ts";
 
 export interface Compiler {
@@ -16,6 +17,13 @@ export interface Compiler {
   linkFlags: string[];
   /** The first line of `--version`. */
   version: string;
+  /** The flags that come first: the standard, unless a project's command leaves that to the compiler. */
+  defaults: string[];
+  /** All that the compiler says of itself with these flags, and the folders in which it looks for headers. */
+  identity: string;
+  searched: string[];
+  /** A file that turns `assert` back on, in case a file that the flags include has defined NDEBUG. */
+  asserts: string;
   /** Where relative paths in the flags start. */
   cwd: string;
   /** Where it keeps its temporary files, so that an interrupted build leaves none behind. */
@@ -34,18 +42,18 @@ function wordsOf(variable: string): string[] {
 
 /** All the user's flags. For an old version, the old copy of each folder of headers is searched first. */
 function flagsFor(
-  path: string | undefined,
+  unit: Unit | undefined,
   { cwd, flags: given, relocate }: CompilerOptions,
 ): string[] {
-  const { buildPath, includeDirs = [], defines = [], std }: HeaderOptions = given ?? {};
+  const { includeDirs = [], defines = [], std }: HeaderOptions = given ?? {};
   const missing = includeDirs.find((folder) => !existsSync(resolve(cwd, folder)));
   if (missing) throw new LoadError(`-I names ${missing}, and there is no such folder`);
   const flags = [
     ...includeDirs.map((folder) => `-I${resolve(cwd, folder)}`),
-    ...buildPath && path ? projectFlags(resolve(cwd, buildPath), path).filter(isNotSanitizer) : [],
-    ...wordsOf("CXXFLAGS"),
+    ...unit?.flags ?? [],
+    ...unit?.isC ? [] : wordsOf("CXXFLAGS"),
     ...defines.map((macro) => `-D${macro}`),
-    ...std ? [`-std=${std}`] : [],
+    ...std && !unit?.isC ? [`-std=${std}`] : [],
   ];
   const relocated = flags.flatMap((word, index) => {
     const [, flag, attached] = word.match(PATH_FLAG) ?? [];
@@ -59,22 +67,68 @@ function flagsFor(
 
 type CompilerOptions = Pick<LoadOptions, "cwd" | "scratch" | "flags" | "relocate">;
 
-/** The compiler for the header at `path`. Throws {@linkcode LoadError} if there is none. */
-export async function findCompiler(options: CompilerOptions, path?: string): Promise<Compiler> {
+/** Asks the compiler about itself. A flag of the project's that it does not know, being another's, is dropped. */
+async function examined(compiler: Compiler, droppable: readonly string[]): Promise<Compiler> {
+  const language = compiler.defaults.includes("c") ? [] : ["-x", "c++"];
+  const { ok, stderr } = await compile(compiler, ["-E", "-v"], [
+    ...language,
+    "/dev/null",
+    "-o",
+    "/dev/null",
+  ]);
+  const refused = [
+    ...stderr.matchAll(
+      /error: (?:unrecognized|unknown|unsupported|bad value|invalid)[^'\n]*'([^']+)'/g,
+    ),
+  ].map(([, flag]) => flag!);
+  const isRefused = (flag: string | undefined = ""): boolean =>
+    droppable.includes(flag) &&
+    refused.some((each) =>
+      flag === each ||
+      flag.startsWith("-") &&
+        (flag.endsWith(`=${each}`) || each.endsWith("=") && flag.startsWith(each))
+    );
+  const flags = compiler.flags.filter((flag, at, all) =>
+    !isRefused(flag) && !(TAKES_NEXT.test(all[at - 1] ?? "") && isRefused(all[at - 1]))
+  );
+  if (!ok && flags.length < compiler.flags.length) {
+    return await examined({ ...compiler, flags }, droppable);
+  }
+  const folders =
+    stderr.match(/search starts here:([^]*)^End of search list/m)?.[1]?.match(/(?<=^ ).*/gm) ?? [];
+  // A folder that is not there yet may be by the next run.
+  const missing = [...stderr.matchAll(/^ignoring nonexistent directory "(.*)"/gm)].map((
+    [, folder],
+  ) => folder!);
+  return {
+    ...compiler,
+    identity: stderr,
+    searched: [...folders, ...missing].map((folder) => resolve(compiler.cwd, folder)),
+  };
+}
+
+/** The compiler that `CXX` names, or else that of the project's `unit`, or else any. Throws {@linkcode LoadError} if there is none. */
+export async function findCompiler(options: CompilerOptions, unit?: Unit): Promise<Compiler> {
   const { cwd, scratch } = options;
   const given = wordsOf("CXX");
-  for (const command of given.length > 0 ? [given] : [["g++"], ["clang++"], ["c++"]]) {
+  const usual = [unit?.command ?? [], "g++", "clang++", "c++"].flat().map((name) => [name]);
+  const asserts = join(scratch, "asserts.h");
+  if (!existsSync(asserts)) Deno.writeTextFileSync(asserts, "#undef NDEBUG\n");
+  for (const command of given.length > 0 ? [given] : usual) {
     const asked = await runTool(command[0]!, [...command.slice(1), "--version"], { cwd });
     if (!asked?.ok) continue;
-    const version = asked.stdout.split("\n")[0]!;
-    return {
+    return await examined({
       command,
-      flags: flagsFor(path, options),
+      flags: flagsFor(unit, options),
       linkFlags: wordsOf("LDFLAGS"),
-      version,
+      version: asked.stdout.split("\n")[0]!,
+      defaults: unit?.isC ? ["-x", "c"] : unit?.command ? [] : ["-std=c++17"],
+      identity: "",
+      searched: [],
+      asserts,
       cwd,
       scratch,
-    };
+    }, unit?.flags ?? []);
   }
   const cause = given.length > 0
     ? `the C++ compiler that CXX names, ${given.join(" ")}, does not run`
@@ -99,9 +153,16 @@ export function argumentsFor(
   const links = !flags.some((flag) => ["-fsyntax-only", "-E", "-c"].includes(flag));
   return [
     ...compiler.command.slice(1),
-    ...["-std=c++17", ...flags, ...compiler.flags, ...files],
+    ...[...compiler.defaults, ...flags, ...compiler.flags, ...files],
     ...links ? [...compiler.linkFlags, "-pthread"] : [],
   ];
+}
+
+let compilers = new Slots(navigator.hardwareConcurrency);
+
+/** Sets how many compilers may run at once. */
+export function limitCompilers(jobs: number | undefined): void {
+  if (jobs && jobs !== compilers.count) compilers = new Slots(jobs);
 }
 
 export interface Compiled {
@@ -119,9 +180,11 @@ export function compile(
 }
 
 export async function runCompiler(compiler: Compiler, given: readonly string[]): Promise<Compiled> {
+  const unlimited = /clang/i.test(compiler.version) ? ["-ferror-limit=0"] : [];
   // In English and without colour, because the messages are searched.
-  const args = [...given, "-w", "-fdiagnostics-color=never"];
+  const args = [...given, "-w", "-fdiagnostics-color=never", ...unlimited];
   const env = { LC_ALL: "C", TMPDIR: compiler.scratch };
+  using _slot = await compilers.take();
   const result =
     (await runTool(compiler.command[0]!, args, { cwd: compiler.cwd, env, detached: true }))!;
   if (!result.ok && result.stderr.includes("No space left on device")) throw unfitFolder("is full");

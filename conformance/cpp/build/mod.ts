@@ -14,13 +14,18 @@ import { buildExplorer, type ExplorerBuild } from "../threads/build.ts";
 import { buildDriver } from "./build_driver.ts";
 import type { Compiler } from "./compiler.ts";
 import { requireHeader } from "./diagnose.ts";
-import type { Workplace } from "./workplace.ts";
+import type { Source } from "../project/sources.ts";
+import { ADDRESS, Workplace } from "./workplace.ts";
+
+export { Workplace };
 
 /** All that the checking process needs to know of a class. */
 export interface CppBuild extends Description {
   name: string;
   /** With all the user's flags, for `bench`. */
   compiler: Compiler;
+  /** The project's sources that the class needs. */
+  sources: Source[];
   /** The object file that a stand-alone program is linked with when we run it. */
   supervisor: string;
   /** The forms that the rules run on. The main one comes first. */
@@ -195,7 +200,15 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
       "it does not build with every kind of element: one that only moves, or one whose move is a copy, was not tried",
     );
   }
+  if (place.unsanitized.size > 0) {
+    notes.push(
+      `${
+        [...place.unsanitized].join(", ")
+      } ran without the sanitizers, so a fault in that code may go unseen`,
+    );
+  }
   const builds = used.flatMap(({ build, variants }) => [build, ...variants]);
+  for (const build of builds) build.command = place.reproCommand(ADDRESS);
   const drivers = builds.filter((build) => build === main.build || formOf(build).asExtra);
   const callers = builds.filter(({ form }) => form.calls).map((build) => ({
     ...build,
@@ -205,6 +218,7 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
   return {
     name,
     compiler,
+    sources: place.linked.map(({ file, compiler }) => ({ file, compiler })),
     supervisor,
     drivers,
     callers,

@@ -1,5 +1,6 @@
 /** A driver that has been built, and what was found out about its class. */
 import type { Header } from "../build/header.ts";
+import type { ReproCommand } from "../build/workplace.ts";
 import type { Launchable } from "./launch.ts";
 import type { Form } from "../forms/form.ts";
 import { statementsFor } from "../forms/mod.ts";
@@ -34,7 +35,7 @@ export interface DriverBuild extends Launchable {
   /** What can be made to throw. */
   throws: "all" | "constructors" | "nothing";
   /** How to build a stand-alone `repro.cpp` with the user's compiler and flags. */
-  command: string[];
+  command: ReproCommand;
 }
 
 export function offeredRows(

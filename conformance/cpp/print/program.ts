@@ -79,7 +79,7 @@ export function whole(
   main: string,
   { globals = [], command = usual, log = "" }: {
     globals?: string[];
-    command?: string[];
+    command?: DriverBuild["command"];
     log?: string;
   },
 ): StandAlone {
@@ -100,12 +100,14 @@ export function whole(
     ...includesFor(text).filter((line) => !given.includes(line)),
   ];
   // A shrunk program may leave objects behind, so LeakSanitizer would report a leak that is not the fault.
-  const options = command.includes("-fsanitize=thread")
+  const options = command.words.includes("-fsanitize=thread")
     ? "TSAN_OPTIONS=halt_on_error=1:detect_deadlocks=0"
     : "ASAN_OPTIONS=detect_leaks=0:hard_rss_limit_mb=2048";
   return {
     program: `${head.join("\n")}\n\n${text}\n`,
-    build: `${command.map(quoted).join(" ")} && ${options} ./repro`,
+    build: `${
+      [...command.before, command.words].map((words) => words.map(quoted).join(" ")).join(" && ")
+    } && ${options} ./repro`,
   };
 }
 

@@ -169,7 +169,10 @@ export function printThreads(
     column.filter(({ name }) => !/^(use\b|operator->)/.test(name)).map((each) => printer.line(each))
   );
   return {
-    ...whole(driver, body, main, { globals, command: [...explorer.command, ...wrapFlags(used)] }),
+    ...whole(driver, body, main, {
+      globals,
+      command: { ...explorer.command, words: [...explorer.command.words, ...wrapFlags(used)] },
+    }),
     details: { schedule },
     steps: table(operations, failure, wrappers, explorer.binary),
   };

@@ -1,4 +1,5 @@
 /** The declarations that a header brings in. Each is parsed when it is first asked for. */
+import { withoutArguments } from "./names.ts";
 import { Outline, type Piece, type Place } from "./outline.ts";
 import { type ClassSyntax, type FunctionSyntax, parse, type Syntax } from "./syntax.ts";
 
@@ -21,14 +22,6 @@ export const fullName = ({ scope, name }: Pick<Declared, "scope" | "name">): str
   scope ? `${scope}::${name}` : name;
 
 const DECLARES_TYPE = /\b(class|struct|union|enum|typedef|using|namespace)\b/;
-
-/** `a::B<int>::C` as `a::B::C`. */
-export function withoutArguments(type: string): string {
-  const shorter = type.replace(/\([^()]*\)|<[^<>()]*>/g, "");
-  return shorter === type
-    ? type.replace(/\b(typename|class|struct|const|template)\b|[\s*&]/g, "")
-    : withoutArguments(shorter);
-}
 
 export class Declarations {
   readonly outline: Outline;

@@ -4,7 +4,7 @@ import { runTool } from "../../../sandbox/children.ts";
 import { LoadError } from "../../load_error.ts";
 import { withErrors } from "../build/compiler.ts";
 import { requireToolchain } from "../build/diagnose.ts";
-import { THREAD, type Workplace } from "../build/workplace.ts";
+import { type ReproCommand, THREAD, type Workplace } from "../build/workplace.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import { Launch } from "../driver/launch.ts";
 import { statementsSource } from "../driver/source.ts";
@@ -32,7 +32,7 @@ export interface ExplorerBuild {
   /** Whether the user asked for a longer search, and so is told how it goes. */
   showsProgress: boolean;
   /** How to build a stand-alone `repro.cpp`. */
-  command: string[];
+  command: ReproCommand;
 }
 
 const DEFAULT = { preemptions: 2, schedules: 50_000 };
@@ -67,12 +67,7 @@ async function link(place: Workplace, driver: DriverBuild, binary: string): Prom
     place.own("explorer"),
   ]);
   const { ok, stderr } = compiled.ok
-    ? await place.link(
-      [`${binary}.o`, `@${join(folder, "wrap.txt")}`],
-      ["explorer"],
-      THREAD,
-      binary,
-    )
+    ? await place.link(binary, [`@${join(folder, "wrap.txt")}`], "explorer", THREAD)
     : compiled;
   if (ok) return;
   await requireToolchain(compiler, "thread");
@@ -121,7 +116,11 @@ export async function buildExplorer(
   };
   try {
     await link(place, driver, binary);
-    return { ...build, prefix: await prefixFor(build, timeScale) };
+    return {
+      ...build,
+      command: place.reproCommand(THREAD),
+      prefix: await prefixFor(build, timeScale),
+    };
   } catch (error) {
     if (!(error instanceof LoadError)) throw error;
     return { ...build, unfit: error.message.replace(/\n\s*/g, " ") };

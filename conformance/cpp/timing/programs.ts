@@ -15,7 +15,9 @@ import { LoadError } from "../../load_error.ts";
 import { compile, type Compiler, findCompiler, firstErrors } from "../build/compiler.ts";
 import { flagsFor, withNames } from "../build/header.ts";
 import type { CppBuild } from "../build/mod.ts";
-import { buildFolder } from "../build/workplace.ts";
+import { inParallel } from "../../../sandbox/children.ts";
+import { mainFlags, SECTIONS, type Source } from "../project/sources.ts";
+import { buildFolder, PROJECT_LINK } from "../build/workplace.ts";
 import { type DriverBuild, offeredRows, semanticsOf } from "../driver/build.ts";
 import { formOf } from "../forms/mod.ts";
 import type { HeaderOptions } from "../options.ts";
@@ -32,6 +34,7 @@ interface Timed extends Pick<DriverBuild, "header" | "form" | "copying" | "holds
   /** The code of its statement "adopt". */
   adopt: string;
   singleThreaded?: boolean;
+  sources?: readonly Source[];
 }
 
 function sourceFor({ header, form, copying, holds, adopt, singleThreaded = false }: Timed): string {
@@ -79,7 +82,28 @@ async function build(
 ): ReturnType<TimedProgram["build"]> {
   const folder = await buildFolder(compiler.scratch, { "workloads.cpp": sourceFor(timed) });
   const binary = join(folder, "workloads");
-  const files = [join(folder, "workloads.cpp"), "-o", binary, ...timed.header.libraries];
+  const objects = await inParallel(
+    [...timed.sources?.entries() ?? []],
+    async ([index, { file, compiler }]) => {
+      const object = join(folder, `${index}.o`);
+      const { ok, stderr } = await compile(compiler, ["-c", ...FLAGS, ...SECTIONS], [
+        ...mainFlags(file),
+        file,
+        "-o",
+        object,
+      ]);
+      if (!ok) throw new LoadError(`${file} does not build (${firstErrors(stderr)[0]})`);
+      return object;
+    },
+  );
+  const files = [
+    join(folder, "workloads.cpp"),
+    ...objects,
+    ...objects.length > 0 ? PROJECT_LINK : [],
+    "-o",
+    binary,
+    ...timed.header.libraries,
+  ];
   const { ok, stderr } = await compile(compiler, FLAGS, [...flagsFor(timed.header), ...files]);
   if (ok) return { binary, toolchain: [compiler.version, ...compiler.flags].join(" ") };
   throw new LoadError(`it does not build (${firstErrors(stderr)[0]})${advice}`);
@@ -157,7 +181,11 @@ export function timedPrograms(
         if (adopt === undefined) {
           throw new LoadError("it has no default constructor, so give --make to time it");
         }
-        return build(buildOf(each).compiler, { ...mainOf(each), adopt });
+        return build(buildOf(each).compiler, {
+          ...mainOf(each),
+          adopt,
+          sources: buildOf(each).sources,
+        });
       },
     })),
     ...peersOf(checked.map(mainOf), peers).map((name): TimedProgram => ({

@@ -1,0 +1,143 @@
+/**
+ * What surrounds a header: its project's compile commands if `-p` names them, its sources, and the cache.
+ *
+ * - `database.ts` and `flags.ts` read the commands, and `libraries.ts` what they are linked with.
+ * - `sources.ts` compiles and picks the sources that one class needs.
+ * - `../find.ts` lists the classes of the project's headers.
+ *
+ * @module
+ */
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { basename, dirname, extname, join, relative, resolve } from "node:path";
+import type { LoadOptions } from "../../kind.ts";
+import { Cache } from "../build/cache.ts";
+import { type Compiler, findCompiler, forChecking } from "../build/compiler.ts";
+import { HEADER_ENDING, type HeaderOptions } from "../options.ts";
+import { CPP_ENDING, Database, includesOf, isLeftOut, textOf, type Unit } from "./database.ts";
+import { librariesOf, linkFilesIn } from "./libraries.ts";
+import { Sources } from "./sources.ts";
+
+export class Project {
+  readonly database: Database | undefined;
+  readonly unitsByFile: ReadonlyMap<string, Unit>;
+  readonly cache: Cache;
+  readonly #compilers = new Map<string, Promise<Compiler>>();
+  #sources: Sources | undefined;
+  #libraries: Promise<string[]> | undefined;
+
+  constructor(readonly options: LoadOptions, readonly flags: HeaderOptions) {
+    this.database = flags.buildPath
+      ? new Database(resolve(options.cwd, flags.buildPath))
+      : undefined;
+    this.unitsByFile = new Map(this.database?.units.map((unit) => [unit.file, unit]));
+    this.cache = Cache.open(!flags.noCache);
+  }
+
+  /** With all the user's flags. `before` are headers to include first. */
+  compilerFor(unit: Unit | undefined, before: readonly string[] = []): Promise<Compiler> {
+    const given = unit &&
+      { ...unit, flags: [...unit.flags, ...before.flatMap((name) => ["-include", name])] };
+    return this.#compilers.getOrInsertComputed(
+      JSON.stringify(given && { ...given, file: "" }),
+      () => findCompiler({ ...this.options, flags: this.flags }, given),
+    );
+  }
+
+  /** What a source includes before `header`. A header that does not compile by itself may need that. */
+  includedBefore(header: string): string[] {
+    const [unit] = this.database?.includersOf(header) ?? [];
+    const names = unit ? includesOf(unit.file) : [];
+    return names.slice(
+      0,
+      Math.max(0, names.findIndex((name) => basename(name) === basename(header))),
+    )
+      .map((name) =>
+        existsSync(resolve(dirname(unit!.file), name)) ? resolve(dirname(unit!.file), name) : name
+      );
+  }
+
+  /** The sources that a class may be linked with: the project's, or without one those beside the `headers` that it reads. */
+  sourcesFor(headers: readonly string[], linkFlags: readonly string[]): Sources {
+    const { database, options: { relocate }, cache } = this;
+    const stem = (path: string): string => basename(path).replace(/\..*/, "");
+    // The user may have named a source or its object in LDFLAGS already.
+    const given = linkFlags.filter((flag) => flag.endsWith(".o") || CPP_ENDING.test(flag)).map(
+      stem,
+    );
+    const make = (units: Unit[], isSpare: (file: string) => boolean): Sources => {
+      const moved = (file: string): string =>
+        join(relocate?.(dirname(realpathSync(file))) ?? dirname(file), basename(file));
+      const usable = units.filter(({ file }) => existsSync(file) && !given.includes(stem(file)))
+        .sort((a, b) => Number(isSpare(b.file)) - Number(isSpare(a.file)));
+      const byFile = new Map(usable.map((unit) => [moved(unit.file), unit]));
+      const files = [...byFile.keys()];
+      const compilerOf = async (file: string): Promise<Compiler> => {
+        const unit = byFile.get(file)!;
+        return forChecking(await this.compilerFor(database || unit.isC ? unit : undefined));
+      };
+      return new Sources(
+        files,
+        files.filter((file) => isSpare(byFile.get(file)!.file)),
+        compilerOf,
+        cache,
+      );
+    };
+    if (database) {
+      // Bundled code is linked too, so only tests and examples are left for last.
+      const isTest = (file: string): boolean =>
+        isLeftOut(
+          relative(database.root, file).replace(
+            /party|vendor|extern|deps|subprojects|contrib/gi,
+            "x",
+          ),
+        );
+      return this.#sources ??= make(database.units, (file) => !isTest(file));
+    }
+    const beside = headers.flatMap((header) =>
+      [".cpp", ".cc", ".cxx", ".c"].map((ending) =>
+        header.slice(0, header.length - extname(header).length) + ending
+      )
+    );
+    return make(beside.map((file) => ({ file, isC: file.endsWith(".c"), flags: [] })), () => true);
+  }
+
+  /** The outside libraries of the build, and the files that name them. */
+  async libraries(compiler: Compiler): Promise<{ flags: string[]; files: string[] }> {
+    const { folder } = this.database ?? {};
+    return folder
+      ? {
+        flags: await (this.#libraries ??= librariesOf(folder, compiler)),
+        files: linkFilesIn(folder),
+      }
+      : { flags: [], files: [] };
+  }
+
+  /** The headers in these files and folders, or else in the project. Tests and bundled code below them are left out. */
+  headersIn(paths: readonly string[]): string[] {
+    const walk = (path: string, isNamed: boolean): string[] => {
+      const found = statSync(path, { throwIfNoEntry: false });
+      if (!found?.isDirectory()) {
+        return HEADER_ENDING.test(path) && /\b(class|struct|union)\b/.test(textOf(path))
+          ? [path]
+          : [];
+      }
+      const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) =>
+        a.name < b.name ? -1 : 1
+      );
+      // Another build folder, or a library that is bundled with its own licence or repository.
+      const isForeign = entries.some(({ name }) =>
+        /^(CMakeCache\.txt|meson-info|\.git|LICEN[CS]E.*|COPYING.*)$/.test(name)
+      );
+      if (!isNamed && isForeign) return [];
+      return entries.filter((each) =>
+        !isLeftOut(each.name) && !(each.isSymbolicLink() && !HEADER_ENDING.test(each.name))
+      )
+        .flatMap(({ name }) => walk(join(path, name), false));
+    };
+    return [
+      ...new Set(
+        (paths.length > 0 ? paths : [this.database!.root]).flatMap((path) => walk(path, true)),
+      ),
+    ];
+  }
+}

@@ -1,0 +1,186 @@
+/**
+ * Builds the sources that a class needs, with the same sanitizers as its driver. Only those are
+ * compiled that seem to define a missing symbol, and only those are linked that do.
+ */
+import { basename, extname, join, resolve } from "node:path";
+import { inParallel, runTool } from "../../../sandbox/children.ts";
+import { splitWords } from "../../../sandbox/shell_words.ts";
+import type { Cache, Inputs } from "../build/cache.ts";
+import { compile, type Compiler, firstErrors } from "../build/compiler.ts";
+import { withoutArguments } from "../read/names.ts";
+import { textOf } from "./database.ts";
+
+/** A source file with its own compiler and flags. */
+export interface Source {
+  file: string;
+  compiler: Compiler;
+}
+
+/** A source that has been compiled. */
+export interface ObjectFile extends Source {
+  path: string;
+  inputs: Inputs;
+  defined: string[];
+  /** Inline functions and templates, which any number of objects may have. */
+  weak: string[];
+  wanted: string[];
+}
+
+/** The flags that let the linker drop the functions that no call reaches, with whatever those lack. */
+export const SECTIONS = ["-ffunction-sections", "-fdata-sections"];
+
+/** A source that has the project's `main` may hold a class too. That function is renamed, and never called. */
+export const mainFlags = (file: string): string[] =>
+  /\bint\s+main\s*\(/.test(textOf(file)) ? ["-Dmain=unused_main"] : [];
+
+export async function symbolsOf(
+  path: string,
+): Promise<Pick<ObjectFile, "defined" | "weak" | "wanted">> {
+  const lines = [
+    ...(await runTool("nm", ["-C", "-g", path]))?.stdout.matchAll(
+      /^[\da-f ]*? ?([A-Za-z]) (.+)$/gm,
+    ) ?? [],
+  ];
+  const having = (types: RegExp): string[] =>
+    lines.filter(([, type]) => types.test(type!)).map(([, , name]) => name!);
+  return {
+    defined: having(/[BCDRT]/),
+    weak: having(/[VWu]/),
+    wanted: having(/U/).filter((name) => !/^(std::|__|operator )/.test(name)),
+  };
+}
+
+/** What a definition of the symbol looks like in {@linkcode definitionsIn}. */
+function keyOf(symbol: string): string {
+  const isTable = /^(vtable|typeinfo|VTT|typeinfo name) for /.test(symbol);
+  const name = symbol.replace(/^.*? (for|to) (?=\w)/, (words) => /[(<]/.test(words) ? words : "")
+    .replace(/\[abi:\w+\]/g, "");
+  const parts = withoutArguments(
+    name.replace(/operator[^\w].*/, "operator").replace(/\) ?(const|&).*$/, ")"),
+  ).split("::");
+  return isTable ? `${parts.at(-1)}::` : parts.slice(-2).join("::");
+}
+
+/** The functions that a source seems to define, as `name`, and for members as `Class::name` and `Class::`. */
+function definitionsIn(file: string): Set<string> {
+  const code = textOf(file).replace(/\/\*[^]*?\*\/|\/\/.*/g, "");
+  const found = code.matchAll(
+    /(?:\b(\w+)(?:<[^<>;{}()]*>)?::)?(operator\b|~?\b\w+)[^\w;{}(]{0,4}\([^;{}]*\{/g,
+  );
+  return new Set(
+    [...found].flatMap(([, owner, name]) => owner ? [`${owner}::${name}`, `${owner}::`] : [name!]),
+  );
+}
+
+export class Sources {
+  /** For each source that did not compile, the first error. */
+  readonly failures = new Map<string, string>();
+  readonly #objects = new Map<string, Promise<ObjectFile | undefined>>();
+  /** For each set of flags, the compiled object that defines each symbol. */
+  readonly #providers = new Map<string, Map<string, ObjectFile>>();
+  #definers: Map<string, { key: string; file: string }[]> | undefined;
+
+  /** `files` are in the order of preference, and `spare` are those worth compiling when a symbol is not found in any text. */
+  constructor(
+    readonly files: readonly string[],
+    readonly spare: readonly string[],
+    readonly compilerOf: (file: string) => Promise<Compiler>,
+    readonly cache: Cache,
+  ) {}
+
+  /** The object file of one source, or `undefined` if it does not compile. */
+  objectOf(file: string, flags: readonly string[]): Promise<ObjectFile | undefined> {
+    return this.#objects.getOrInsertComputed(`${flags} ${file}`, async () => {
+      const compiler = await this.compilerOf(file);
+      const path = join(
+        compiler.scratch,
+        `${basename(file, extname(file))}-${crypto.randomUUID().slice(0, 8)}.o`,
+      );
+      const key = ["object", file, flags, compiler.command, compiler.flags, compiler.identity];
+      const { value, inputs } = await this.cache.remember(key, async () => {
+        const asserts = flags.some((flag) => flag.startsWith("-fsanitize"))
+          ? ["-include", compiler.asserts]
+          : [];
+        const files = [...asserts, ...mainFlags(file), "-MD", "-MF", `${path}.d`, file, "-o", path];
+        const { ok, stderr } = await compile(compiler, ["-c", ...SECTIONS, ...flags], files);
+        if (!ok) return this.failures.set(file, firstErrors(stderr, 1)[0]!), { value: undefined };
+        const rule = (await Deno.readTextFile(`${path}.d`)).replace(/^[^]*?: |\\\n/g, " ").replace(
+          /['"]/g,
+          "\\$&",
+        ).replaceAll("$$", "$");
+        const read = splitWords(rule).map((each) => resolve(compiler.cwd, each)).filter((each) =>
+          each !== compiler.asserts
+        );
+        return {
+          value: await symbolsOf(path),
+          inputs: { files: read, folders: compiler.searched },
+        };
+      }, path);
+      if (!value) return undefined;
+      const object = { file, compiler, path, inputs: inputs!, ...value };
+      const providers = this.#providers.getOrInsertComputed(`${flags}`, () => new Map());
+      const rank = ({ file }: ObjectFile): number => this.files.indexOf(file);
+      for (const symbol of object.weak) if (!providers.has(symbol)) providers.set(symbol, object);
+      for (const symbol of object.defined) {
+        const other = providers.get(symbol);
+        if (!other || rank(other) > rank(object) || other.weak.includes(symbol)) {
+          providers.set(symbol, object);
+        }
+      }
+      return object;
+    });
+  }
+
+  /** The sources whose text seems to define the symbol. */
+  #likelyFor(symbol: string): string[] {
+    this.#definers ??= Map.groupBy(
+      this.files.flatMap((file) => [...definitionsIn(file)].map((key) => ({ key, file }))),
+      ({ key }) => key,
+    );
+    const key = keyOf(symbol);
+    // The part before the last `::` may be a namespace, which a definition need not repeat.
+    const found = this.#definers.get(key) ?? this.#definers.get(key.replace(/.*::/, "")) ?? [];
+    const files = found.map(({ file }) => file);
+    return files.some((file) => this.spare.includes(file))
+      ? files.filter((file) => this.spare.includes(file))
+      : files;
+  }
+
+  /** The objects that define what `symbols` lacks, and what those lack in turn. With `triesAll`, every spare source is compiled first. */
+  async neededBy(
+    { defined, weak, wanted }: Pick<ObjectFile, "defined" | "weak" | "wanted">,
+    flags: readonly string[],
+    triesAll: boolean,
+  ): Promise<ObjectFile[]> {
+    const all = (files: readonly string[]): Promise<unknown> =>
+      inParallel(files, (file) => this.objectOf(file, flags), 64);
+    if (triesAll) await all(this.spare);
+    const have = new Set([...defined, ...weak]);
+    const needed = new Set<ObjectFile>();
+    for (let missing = wanted; missing.length > 0;) {
+      await all([...new Set(missing.flatMap((symbol) => this.#likelyFor(symbol)))]);
+      const next: string[] = [];
+      for (const symbol of missing) {
+        const object = have.has(symbol) ? undefined : this.#providers.get(`${flags}`)?.get(symbol);
+        have.add(symbol);
+        if (!object || needed.has(object)) continue;
+        needed.add(object);
+        for (const each of [...object.defined, ...object.weak]) have.add(each);
+        next.push(...object.wanted);
+      }
+      missing = next.filter((symbol) => !have.has(symbol));
+    }
+    return [...needed];
+  }
+
+  /** Why the symbols in a linker's errors may be missing: a source that seems to define one, and does not compile. */
+  excuseFor(errors: string): string | undefined {
+    const symbols = [...errors.matchAll(/undefined (?:reference to .(.*).$|symbol: (.*))/gm)].map((
+      [, a, b],
+    ) => (a ?? b)!);
+    const file = symbols.flatMap((symbol) => this.#likelyFor(symbol)).find((each) =>
+      this.failures.has(each)
+    );
+    return file && `it needs ${file}, which does not compile:\n  ${this.failures.get(file)}`;
+  }
+}

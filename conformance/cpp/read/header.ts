@@ -1,0 +1,125 @@
+/** Reads a header with the user's preprocessor, and lists the classes in it that are to be checked. */
+import { resolve } from "node:path";
+import { LoadError } from "../../load_error.ts";
+import type { Inputs } from "../build/cache.ts";
+import { compile, type Compiler, forChecking, withErrors } from "../build/compiler.ts";
+import { requireToolchain } from "../build/diagnose.ts";
+import { flagsFor, type Header } from "../build/header.ts";
+import type { HeaderOptions } from "../options.ts";
+import { candidatesIn, isNamed, ownsSomething } from "./classes.ts";
+import { Declarations, fullName } from "./declarations.ts";
+
+export interface Reading {
+  /** With all the user's flags. */
+  compiler: Compiler;
+  header: Header;
+  all: Declarations;
+  inputs: Inputs;
+}
+
+/** A class to check, as the flags would name it. With a `problem` it cannot be checked. */
+export interface FoundClass {
+  type: string;
+  weak?: string;
+  line: number;
+  problem?: string;
+}
+
+/** Preprocesses and parses a header, and the fixtures that go with it. */
+export async function readHeader(
+  compiler: Compiler,
+  { path, fixtures }: Pick<Header, "path" | "fixtures">,
+): Promise<Reading> {
+  const files = [
+    "-include",
+    compiler.asserts,
+    ...flagsFor({ path, fixtures }),
+    "-x",
+    "c++",
+    "/dev/null",
+  ];
+  const { ok, stdout, stderr } = await compile(forChecking(compiler), ["-E", "-dD"], files);
+  if (!ok) {
+    if (!stderr.includes(path)) await requireToolchain(compiler, "address,undefined");
+    throw withErrors("it does not compile", stderr);
+  }
+  const all = new Declarations(stdout);
+  const definesNew = all.declaredIn("", "operator new").some((each) =>
+    each.is === "function" && each.piece.body && each.parameters.length === 1
+  );
+  const definesMain = all.declaredIn("", "main").some(({ is }) => is === "function");
+  const macros = [
+    ...all.outline.macros,
+    ...compiler.flags.includes("-include") && /^#define NDEBUG\b/m.test(stdout) ? ["NDEBUG"] : [],
+  ];
+  const read = all.outline.files.map((file) => resolve(compiler.cwd, file)).filter((file) =>
+    file !== compiler.asserts && file !== "/dev/null"
+  );
+  return {
+    compiler,
+    all,
+    header: { path, fixtures, macros, definesMain, definesNew, libraries: [] },
+    inputs: { files: read, folders: compiler.searched },
+  };
+}
+
+/** Every class that the header itself declares and that owns something, nested ones too. */
+export function owningClassesOf(
+  { all, header: { path }, compiler: { cwd } }: Reading,
+): FoundClass[] {
+  const classes = all.own().filter((each) => each.is === "class")
+    .filter((each) =>
+      resolve(cwd, all.placeOf(each).file) === path && !/^ownbench\b/.test(each.scope) &&
+      ownsSomething(all, each)
+    );
+  let pointers: HeaderOptions[] = [];
+  try {
+    pointers = candidatesIn(all, path, cwd).filter(({ weak }) => weak);
+  } catch (error) {
+    if (!(error instanceof LoadError)) throw error;
+  }
+  const isHidden = (name: string): boolean =>
+    !all.isNamespace(name) &&
+    (all.lookUp(`::${name}`).some(({ isPublic }) => !isPublic) ||
+      isHidden(name.replace(/(::)?\w+$/, "")));
+  // A weak pointer is checked with its owner.
+  return [...Map.groupBy(classes, fullName)].filter(([type]) =>
+    !pointers.some(({ weak }) => weak === type)
+  ).map(([type, [first]]) => ({
+    type,
+    weak: pointers.find((each) => each.type === type)?.weak,
+    line: all.placeOf(first!).line,
+    problem: isHidden(type)
+      ? `it is not public, so it runs only as a part of ${first!.scope}`
+      : undefined,
+  }));
+}
+
+/** The class that the flags or an adapter name, as one entry with no name, or else those that the header offers. */
+export async function classesOfHeader(
+  reading: Reading,
+  flags: HeaderOptions,
+): Promise<Partial<FoundClass>[]> {
+  const { all, header, compiler } = reading;
+  if (isNamed(all, flags)) return [{}];
+  try {
+    const outer = candidatesIn(all, header.path, compiler.cwd);
+    if (outer.length === 1) return outer;
+    const nested = owningClassesOf(reading).filter(({ type, problem }) =>
+      !problem && outer.some((each) => type.startsWith(`${each.type}::`))
+    );
+    return [
+      ...outer.map((each) => ({ ...each, line: all.placeOf(all.lookUp(each.type!)[0]!).line })),
+      ...nested,
+    ];
+  } catch (error) {
+    // A mistake in the header may be what hid its class.
+    const { ok, stderr } = await compile(compiler, ["-fsyntax-only"], [
+      ...flagsFor(header),
+      "-x",
+      "c++",
+      "/dev/null",
+    ]);
+    throw ok ? error : withErrors("it does not compile", stderr);
+  }
+}
