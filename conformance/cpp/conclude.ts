@@ -87,8 +87,10 @@ export async function conclude(
   timeScale: number,
 ): Promise<CppVerdict> {
   const coverages: Coverage[] = [];
+  const notes = [...build.notes];
   const outcomes = verdict.scenarios.map(
-    ({ coverage, ...outcome }: Outcome & { coverage?: Coverage }): Outcome => {
+    ({ coverage, note, ...outcome }: Outcome & { coverage?: Coverage; note?: string }): Outcome => {
+      if (note) notes.push(note);
       if (coverage) coverages.push(coverage);
       return coverage && !outcome.status.endsWith("guarded")
         ? withCoverage(outcome, coverage)
@@ -104,7 +106,10 @@ export async function conclude(
       !ofCalls.includes(other) &&
       (other.id === RULE_FOR[each.cause!] || other.location === each.location)
     );
-    each.cause = same?.cause ?? each.id;
+    each.cause = same?.cause ??
+      (each.cause && each.cause !== "constructor"
+        ? `${each.cause} ${each.id.match(/-when-.*|$/)}`
+        : each.id);
   }
   const doubts = new Map<Failure, string | undefined>();
   await inParallel([
@@ -134,7 +139,7 @@ export async function conclude(
     };
   });
   const unable = coverages.find((each) => each.unable)?.unable;
-  const notes = [...build.notes, ...unable ? [`no member was called, because ${unable}`] : []];
+  if (unable) notes.push(`no member was called, because ${unable}`);
   return {
     ...verdict,
     scenarios,

@@ -40,15 +40,17 @@ class Finder {
     return this.project.compilerFor(this.project.database?.unitFor(path), before);
   }
 
-  read(path: string, before: readonly string[] = []): Promise<Reading> {
+  /** `after` are headers of the project that are included after it. */
+  read(
+    path: string,
+    before: readonly string[] = [],
+    after: readonly string[] = [],
+  ): Promise<Reading> {
     if (this.#recent.size > 4) this.#recent.delete(this.#recent.keys().next().value!);
+    const header = { path, after: [...after, ...this.#fixtures ? [this.#fixtures] : []] };
     return this.#recent.getOrInsertComputed(
-      `${path} ${before}`,
-      async () =>
-        (await reader()).readHeader(await this.compilerFor(path, before), {
-          path,
-          fixtures: this.#fixtures,
-        }),
+      `${before} ${path} ${after}`,
+      async () => (await reader()).readHeader(await this.compilerFor(path, before), header),
     );
   }
 
@@ -67,8 +69,11 @@ class Finder {
     const { options: { cwd, grants, timeScale }, flags, project } = this;
     const name = isFound ? own.type! : basename(path).replace(HEADER_ENDING, "");
     const places: Workplace[] = [];
-    const build = async (before?: readonly string[]): Promise<Prepared> => {
-      const reading = await this.read(path, before);
+    const build = async (
+      before: readonly string[],
+      after: readonly string[],
+    ): Promise<Prepared> => {
+      const reading = await this.read(path, before, after);
       const { buildClass, Workplace } = await import("./build/mod.ts");
       places.push(await Workplace.open(reading, project));
       const options = {
@@ -91,15 +96,27 @@ class Finder {
         shape: shapeOf(data),
       };
     };
-    const prepare = (): Promise<Prepared> =>
-      problem ? Promise.reject(new LoadError(problem)) : build().catch((error) => {
-        const before = error instanceof LoadError && /^it does not compile/.test(error.message)
-          ? project.includedBefore(path)
-          : [];
-        return before.length > 0
-          ? build(before).catch(() => Promise.reject(error))
-          : Promise.reject(error);
-      });
+    /** With each set of other headers in turn, until the header compiles. */
+    const prepare = async (): Promise<Prepared> => {
+      if (problem) throw new LoadError(problem);
+      const [before, after] = [project.includedBefore(path), project.includedAfter(path)];
+      const tries = Map.groupBy(
+        [[[], after], [[], []], [before, after], [before, []]],
+        (each) => JSON.stringify(each),
+      );
+      const errors: LoadError[] = [];
+      for (const [each] of tries.values()) {
+        try {
+          return await build(each![0]!, each![1]!);
+        } catch (error) {
+          if (!(error instanceof LoadError && /^it does not compile/.test(error.message))) {
+            throw error;
+          }
+          errors.push(error);
+        }
+      }
+      throw errors[after.length > 0 ? 1 : 0];
+    };
     if (!isFound) return { prepare };
     return {
       name,
@@ -108,7 +125,16 @@ class Finder {
       flags: own,
       prepare,
       around: async (settings, check) => {
-        const key = ["verdict", await this.keyFor(path), own, flags, cwd, grants, settings];
+        const key = [
+          "verdict",
+          await this.keyFor(path),
+          project.includedAfter(path),
+          own,
+          flags,
+          cwd,
+          grants,
+          settings,
+        ];
         const { value } = await project.cache.remember(
           key,
           async () => {
@@ -184,7 +210,8 @@ export async function findInProject(
   await requireSystem(options.scratch);
   const finder = new Finder(options, flags);
   const headers = finder.project.headersIn(paths).filter((path) =>
-    path !== resolve(options.cwd, flags.fixtures ?? ".")
+    path !== resolve(options.cwd, flags.fixtures ?? ".") &&
+    /\b(class|struct|union)\b/.test(textOf(path))
   );
   let done = 0;
   const found = await inParallel(headers, async (path): Promise<Candidate[]> => {
@@ -199,10 +226,13 @@ export async function findInProject(
         return { value: (await reader()).owningClassesOf(reading), inputs: reading.inputs };
       } catch (error) {
         if (!(error instanceof LoadError)) throw error;
-        const problem =
-          `${error.message}\n  If it is for another system, name the folders to check, or give --exclude`;
+        // The header may be for another system. It matters only if it seems to have a class that owns something.
+        const problem = error.message.split("\n").slice(0, 2).join("\n");
+        const type = relative(finder.project.database!.root, path);
         return {
-          value: [{ type: relative(finder.project.database!.root, path), line: 1, problem }],
+          value: /~\w+\s*\(|\boperator\s*=\s*\(|\bnew\b/.test(textOf(path))
+            ? [{ type, line: 1, problem }]
+            : [],
         };
       }
     });

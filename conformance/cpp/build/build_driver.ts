@@ -93,9 +93,12 @@ class DriverBuilder {
       isUndefined && !isCalled && !UNDEFINED_MEMBER.test(errors) && !/__[a-z]*san_/.test(errors)
     ) {
       const excuse = place.sources.excuseFor(errors);
-      throw excuse
-        ? new LoadError(excuse)
-        : withErrors("it does not link; name its libraries in LDFLAGS", errors);
+      throw excuse ? new LoadError(excuse) : withErrors(
+        `it does not link; name its libraries in LDFLAGS${
+          place.project.database ? ", or configure the build with its sources" : ""
+        }`,
+        errors,
+      );
     }
     if (!this.#diagnosed && !(named.length > 0 && rows[named[0]!]!.offer.optional)) {
       this.#diagnosed = true;

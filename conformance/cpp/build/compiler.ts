@@ -203,7 +203,10 @@ export function firstErrors(stderr: string, most: number = 3): string[] {
   const specific = errors.filter((line) => !/ld returned|linker command failed/.test(line));
   const found = specific.length > 0 ? specific : lines;
   const short = found.map((line) =>
-    line.replace(/^.*(?=undefined reference)/, "").replaceAll("ownbench_harness::", "").slice(
+    line.replace(/^.*(?=undefined reference)|^\S*\/build-\w+\/\S+ error: /, "").replaceAll(
+      "ownbench_harness::",
+      "",
+    ).slice(
       0,
       400,
     )

@@ -63,7 +63,11 @@ export async function requireHeader(place: Workplace, form?: Form): Promise<void
   if (!form) return;
   const { type, weak, make } = form;
   if (!formOf({ form }).seesObjects) {
-    const cause = make ? `${make} does not make a ${type}` : `${type} is not a class`;
+    const cause = make
+      ? `${make} does not make a ${type}`
+      : type.includes("testing::")
+      ? "it does not take our elements; give its arguments with --type, as in 'Name<int>'"
+      : `${type} is not a class`;
     return await require(givenClass(place.header, form, "given_class::Owner").join("\n"), cause);
   }
   for (const each of weak ? [type, weak] : [type]) {

@@ -7,8 +7,8 @@ import { formOf } from "../forms/mod.ts";
 /** What a program must know in order to include a header. */
 export interface Header {
   path: string;
-  /** The user's header of fixtures, which comes after it. */
-  fixtures?: string;
+  /** The headers that come after it: those that complete its classes, and the user's fixtures. */
+  after: string[];
   /** Its macros, which may have names that we or the standard library use. */
   macros: string[];
   definesMain: boolean;
@@ -20,13 +20,11 @@ export interface Header {
 
 /** The flags that put `header` in front of a program. They go after the user's, whose `-include` comes first. */
 export function flagsFor(
-  { path, fixtures, definesMain }: Pick<Header, "path"> & Partial<Header>,
+  { path, after = [], definesMain }: Pick<Header, "path"> & Partial<Header>,
 ): string[] {
   return [
     ...definesMain ? ["-Dmain=header_main"] : [],
-    "-include",
-    path,
-    ...fixtures ? ["-include", fixtures] : [],
+    ...[path, ...after].flatMap((each) => ["-include", each]),
   ];
 }
 

@@ -9,6 +9,8 @@ import { callsFor } from "../members/calls.ts";
 import type { Call } from "../members/call.ts";
 import type { HeaderOptions } from "../options.ts";
 import { probe, type Probed } from "../probe.ts";
+import { textOf } from "../project/database.ts";
+import { hasEmptyDestructor } from "../read/classes.ts";
 import type { Declarations } from "../read/declarations.ts";
 import { buildExplorer, type ExplorerBuild } from "../threads/build.ts";
 import { buildDriver } from "./build_driver.ts";
@@ -26,6 +28,8 @@ export interface CppBuild extends Description {
   compiler: Compiler;
   /** The project's sources that the class needs. */
   sources: Source[];
+  /** Set if we picked the class, and its destructor does nothing. Then it need not hold anything. */
+  releasesNothing: boolean;
   /** The object file that a stand-alone program is linked with when we run it. */
   supervisor: string;
   /** The forms that the rules run on. The main one comes first. */
@@ -219,6 +223,12 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
     name,
     compiler,
     sources: place.linked.map(({ file, compiler }) => ({ file, compiler })),
+    releasesNothing: !!isFound &&
+      hasEmptyDestructor(
+        all,
+        plan.named.classes,
+        place.linked.map(({ file }) => textOf(file)).join(),
+      ),
     supervisor,
     drivers,
     callers,

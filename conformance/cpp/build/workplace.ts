@@ -200,7 +200,7 @@ export class Workplace {
       ]
     ) {
       if (
-        !/^(ld-|lib([a-z]*san|c|m|dl|rt|resolv|pthread|atomic|unwind|gcc_s|(std)?c\+\+\w*)\.so)/
+        !/^(ld-|lib([a-z]*san|c|m|dl|rt|resolv|pthread|atomic|unwind|gcc_s|(std)?c\+\+\w*)\.(so|a))/
           .test(name)
       ) this.unsanitized.add(name);
     }

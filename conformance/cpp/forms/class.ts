@@ -47,6 +47,7 @@ export const anyClass: FormType = {
       name: "class",
       type,
       isGuess: isFound,
+      element: type.includes("testing::") ? "copies" : undefined,
       uses: all.declaredIn("ownbench", "use").length > 0,
     } as const;
     if (isTemplate) {
@@ -62,7 +63,7 @@ export const anyClass: FormType = {
         })),
       };
     }
-    const stub = !make && classes[0] && stubFor(all, classes[0]);
+    const stub = !make && !type.includes("<") && classes[0] && stubFor(all, classes[0]);
     if (stub) return { main: [{ ...form, ...stub }, form] };
     // Before C++17, no function can return a class that cannot be moved. So we also try the constructor itself.
     const [, called, given] = make?.match(/^\s*([\w:]+)\s*[({](.*)[)}]\s*$/s) ?? [];
@@ -88,7 +89,7 @@ export const anyClass: FormType = {
   advice: ({ type }, missing, doesNotCompile) =>
     doesNotCompile || missing === "adopt"
       ? `${type} cannot be made and destroyed`
-      : `${type} has no public destructor`,
+      : "it has no public destructor",
   probe(prober) {
     const { build, build: { form } } = prober;
     // A default constructor may refuse to run. In a class that we picked, it may also need something set up first.
@@ -99,8 +100,8 @@ export const anyClass: FormType = {
     if (isRefused) delete build.rows.adopt;
     if (
       !prober.has("adopt") &&
-      !form.calls?.all.some(({ name, makes, code }) =>
-        makes === "Ptr" && prober.has(name) && !/^\S+\(\$a0\)$/.test(code)
+      !form.calls?.all.some(({ name, makes, arguments: all }) =>
+        makes === "Ptr" && prober.has(name) && all.every(({ role }) => role !== "object")
       )
     ) {
       const why = Object.values(build.errors).find((error) => error.includes("undefined")) ??
@@ -110,7 +111,7 @@ export const anyClass: FormType = {
       throw new LoadError(
         why?.includes("undefined")
           ? `it does not link; name its libraries in LDFLAGS:\n  ${why}`
-          : `ownbench finds no way to make a ${form.type.replace(/^::/, "")}${
+          : `ownbench finds no way to make one${
             why ? ` (${why})` : ""
           }; give an expression that makes one with --make, or a function in --fixtures`,
       );

@@ -1,6 +1,6 @@
 /** Chooses the arguments of a class template that is no pointer. */
 import { PARAMETER, plain } from "../members/names.ts";
-import type { Parameter } from "../read/declarations.ts";
+import { fullName, type Parameter } from "../read/declarations.ts";
 import type { Named } from "./form.ts";
 
 const isType = ({ type }: Parameter): boolean =>
@@ -53,9 +53,17 @@ export function instancesOf(named: Named, element: string = "testing::Element"):
     );
   const usual = instance(element, "int()", "testing::Callable");
   const plainOne = instance("int", "void()", "testing::Action");
-  return [
-    ...new Set(
-      isForPlainData(named) && usual.includes(element) ? [plainOne, usual] : [usual, plainOne],
-    ),
-  ];
+  const ours = isForPlainData(named) && usual.includes(element)
+    ? [plainOne, usual]
+    : [usual, plainOne];
+  // A parameter whose own members are used is no element. The project may have an alias that gives it a value.
+  const needsMore = wanted.some(({ name, default: given }) =>
+    name && !given && !PARAMETER.allocator.test(plain(name)) &&
+    (all.mentions(new RegExp(`\\b${name}\\s*::`), classes) ||
+      parameters.some((each) => each.default?.includes(`${name}::`)))
+  );
+  const theirs = classes[0]
+    ? all.aliasesOf(classes[0]).slice(0, 1).map((each) => `::${fullName(each)}`)
+    : [];
+  return [...new Set(needsMore ? [...theirs, ...ours] : [...ours, ...theirs])];
 }

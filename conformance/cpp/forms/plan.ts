@@ -5,6 +5,7 @@ import { hasFunction, isTemplate, listed, ownClasses } from "../read/classes.ts"
 import { type Declarations, fullName } from "../read/declarations.ts";
 import { withoutArguments } from "../read/names.ts";
 import type { Form, Named } from "./form.ts";
+import { instancesOf } from "./instances.ts";
 import { FORMS } from "./mod.ts";
 
 export interface Plan {
@@ -86,6 +87,15 @@ export function planForms(
     has: (name) => hasFunction(all, type, name),
     of: (argument) => type.includes("<") ? qualified(type) : `${qualified(type)}<${argument}>`,
   };
+  // A class inside a template needs that template's arguments.
+  const outer = type.split("::").map((_, depth, parts) => parts.slice(0, depth).join("::"))
+    .find((name) => !type.includes("<") && all.classesOf(name)[0]?.template);
+  if (outer) {
+    const of = (argument: string): string => `${qualified(outer)}<${argument}>`;
+    const [instance] = instancesOf({ ...named, type: outer, classes: all.classesOf(outer), of });
+    named.type = instance + type.slice(outer.length);
+    named.of = (argument) => `${named.type}<${argument}>`;
+  }
   const forms = Object.values(FORMS).map((form) => form.recognise(named));
   return {
     className: given.type ?? given.observer ??

@@ -65,7 +65,7 @@ const TEXTS = [
   "some text",
   "<a b='c'>d<e/></a>",
   "[1,2]",
-  "a text that is longer than most buffers inside an object; ".repeat(3),
+  "a text that is longer than most buffers inside an object; ".repeat(5),
 ];
 
 const choice = (choices: string[], more?: Partial<Argument>): Way => (draft) =>
@@ -302,7 +302,10 @@ function value(type: Type, name: string, around: Surroundings): Way[] {
 }
 
 /** The ways for the iterators among the parameters, by the index of each. */
-function iterators({ parameters }: Signature, { verb, has }: Surroundings): Map<number, Way[]> {
+function iterators(
+  { parameters }: Signature,
+  { verb, has, alias }: Surroundings,
+): Map<number, Way[]> {
   const isKnown = MEMBER.takesIterators.test(verb);
   const found = parameters.flatMap(({ resolved, type, isRange }, index) =>
     isRange || resolved?.isIterator && (!resolved.isPointer || /iter/i.test(type) ||
@@ -326,10 +329,21 @@ function iterators({ parameters }: Signature, { verb, has }: Surroundings): Map<
       ways.set(index, nth(() => ({ role: "position" })));
       ways.set(found[++at]!, nth((draft) => ({ role: "end", from: draft.last("position") })));
     } else if (isPair && (found.length - at) % 2 === 0) {
-      // A range comes from another object of the class.
+      // A range comes from another object of the class, or from an array.
       if (verb !== "" && !MEMBER.grows.test(verb) && verb !== "replace") break;
-      ways.set(index, [(draft) => `${draft.add({ role: "object" })}.begin()`]);
-      ways.set(found[++at]!, [(draft) => `$a${draft.last("object")}.end()`]);
+      const type = parameters[index]!.resolved;
+      const array =
+        type?.isPointer && type.isConst && type.fromNothing && !parameters[index]!.isRange
+          ? [`testing::lent<${alias(type.name)}, 3>()`]
+          : [];
+      ways.set(index, [
+        (draft) => `${draft.add({ role: "object" })}.begin()`,
+        ...array.map((each) => () => each),
+      ]);
+      ways.set(found[++at]!, [
+        (draft) => `$a${draft.last("object")}.end()`,
+        ...array.map((each) => () => `${each} + 3`),
+      ]);
     } else if (verb !== "" && !parameters[index]!.isRange && (isKnown || found.length === 1)) {
       const isAtElement = removes || !isKnown || verb.endsWith("after");
       ways.set(

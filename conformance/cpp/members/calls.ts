@@ -76,6 +76,17 @@ function classesNeededBy(
       each.isDefinition && !each.template && all.outline.isOwn(each.piece.start) &&
       !found.has(each) && found.add(each)
     );
+    for (
+      const base of next.filter((each) =>
+        !all.interfaceOf([each]).some((member) => member.is === "function" && isConstructor(member))
+      )
+    ) {
+      next.push(
+        ...all.own().filter((each) => each.is === "class").filter((each) =>
+          !each.template && !found.has(each) && all.withBases([each]).has(base) && found.add(each)
+        ),
+      );
+    }
     methods = next.flatMap((each) => all.interfaceOf([each])).filter((each) =>
       each.is === "function"
     ).filter(isConstructor);
@@ -220,12 +231,15 @@ class CallWriter {
     const [declared] = this.all.classesOf(name);
     if (declared?.isPublic === false || /lambda|unnamed/.test(name)) return undefined;
     const stub = declared && !declared.template ? stubFor(this.all, declared) : undefined;
-    const alias = this.#alias(stub?.type ?? name);
+    const stream = name.match(/^std::basic_(i|o|io)stream<char(, std::char_traits<char> ?)?>$/)
+      ?.[1];
+    const alias = this.#alias(stub?.type ?? (stream ? "std::stringstream" : name));
     if (stub) this.calls.definitions[alias] = stub.definition;
-    const before = this.calls.all.length;
     const callable = (kind: string): Way => ours({ name: `testing::${kind}` })!;
     const ways: (Way | false | undefined)[] = ours(type)
       ? [ours(type)]
+      : stream
+      ? [text("", { verb: "", namesFiles: false })]
       : /function</.test(name)
       ? [callable(/function<void ?\(/.test(name) ? "Action" : "Callable")]
       : [
@@ -250,9 +264,23 @@ class CallWriter {
         this.#write(each, alias, depth);
       }
     }
-    const isMade = this.calls.all.slice(before).some(({ makes }) => makes === alias);
-    this.#makeable.set(name, isMade ? alias : undefined);
-    return isMade ? alias : undefined;
+    // A class that cannot be made by itself may have a derived one that can.
+    const derived = this.others.filter(({ method }) =>
+      isConstructor(method) && method.scope !== name
+    ).map(({ method }) => method.scope)
+      .filter((scope) =>
+        declared && this.all.withBases(this.all.classesOf(scope)).get(declared)?.isPublic
+      );
+    const made = this.calls.all.some(({ makes }) => makes === alias)
+      ? alias
+      : derived.values().map((name) =>
+        this.#make(
+          { ...type, name, fromNothing: false, fromText: false, fromElement: false },
+          depth,
+        )
+      ).find(Boolean);
+    this.#makeable.set(name, made);
+    return made;
   }
 
   /** The class that a static or free function makes: its result, or what it stores through its last parameter. */
@@ -532,9 +560,16 @@ export async function callsFor(
   form: Form,
 ): Promise<Calls> {
   const visible = all.interfaceOf(classes);
-  const functions = visible.filter((each) => each.is === "function").filter(({ name }) =>
-    name[0] !== "~"
-  );
+  // A class of ours that derives from the user's can call its protected constructors too.
+  const inherited = form.definition
+    ? all.membersOf(classes[0]!).filter((each) =>
+      each.access === "protected" && each.is === "function" && isConstructor(each) &&
+      !each.marks.includes("delete")
+    )
+    : [];
+  const functions = [...visible, ...inherited].filter((each) => each.is === "function").filter((
+    { name },
+  ) => name[0] !== "~");
   const family = [...all.withBases(classes).keys()];
   const ownerOf = (method: Method): Class =>
     family.find((each) => all.membersOf(each).includes(method))!;

@@ -67,6 +67,16 @@ const WORDS: Record<string, string> = {
   "+=": "append",
 };
 
+const SPECIAL: Record<string, string> = {
+  "$a0 = testing::constant($a1)": "copy assignment",
+  "$a0 = std::move($a1)": "move assignment",
+  "testing::constant($a0)": "copy constructor",
+  "std::move($a0)": "move constructor",
+};
+
+const specialOf = (call: Call): string | undefined =>
+  SPECIAL[call.arguments.every(({ role }) => role === "object") ? call.code : ""];
+
 class Search {
   readonly failures = new Map<string, Failure>();
   readonly coverage: Coverage = { programs: 0, discarded: 0, returned: [], reasons: {} };
@@ -308,6 +318,15 @@ class Search {
       unusual.at(-1) ?? withObjects.at(-1) ?? changing.at(-1) ?? own.at(-1);
   }
 
+  /** The special member to mend. A move that the class does not declare is a copy, and the compiler's copies are one fault. */
+  #standIn(special: string): string {
+    const declared = [...this.#subject.calls.values()].filter(({ overloads }) =>
+      overloads.length > 0
+    ).map(specialOf);
+    return [special, special.replace("move", "copy")].find((each) => declared.includes(each)) ??
+      "copy constructor";
+  }
+
   async #report(found: Faulty): Promise<void> {
     const { wanted } = this.settings;
     const isWanted = ({ rule, isDoubtful }: Stop): boolean =>
@@ -334,12 +353,7 @@ class Search {
       !!culprit.out && !call.hasReceiver && !call.arguments.some(({ role }) => role === "object") ||
       MEMBER.grows.test(plain(call.verb));
     const sign = call.verb.match(/^operator(\W+)$/)?.[1];
-    const special = {
-      "$a0 = testing::constant($a1)": "copy assignment",
-      "$a0 = std::move($a1)": "move assignment",
-      "testing::constant($a0)": "copy constructor",
-      "std::move($a0)": "move constructor",
-    }[call.arguments.every(({ role }) => role === "object") ? call.code : ""];
+    const special = specialOf(call);
     const member = special ??
       (call.makes === "Ptr" && !call.hasReceiver && !call.code.includes(`::${call.verb}`)
         ? "constructor"
@@ -377,7 +391,7 @@ class Search {
         ? declared ?? lines.allocatedAt
         : lines.at ?? lines.freedAt ?? lines.allocatedAt ?? declared,
       ...printCalls(driver.build, statements, stop),
-      cause: special ?? (member === "constructor" ? member : undefined),
+      cause: special && this.#standIn(special) || (member === "constructor" ? member : undefined),
     });
   }
 }
@@ -396,11 +410,12 @@ export async function searchCalls(
   return { failures: [...search.failures.values()], coverage: search.coverage };
 }
 
-/** Whether any object of the class holds something that we can see. */
-export function holdsSomething(driver: Driver): boolean {
+/** Whether any object of the class holds something that we can see, or `undefined` if none could be made. */
+export function holdsSomething(driver: Driver): boolean | undefined {
   const subject = new Subject(driver);
   const generator = new Generator(subject, new Random(1), true);
   let size: number;
+  let isMade = !!driver.build.rows.adopt;
   try {
     size = driver.run({ name: "size", operands: [] });
   } catch (error) {
@@ -418,6 +433,7 @@ export function holdsSomething(driver: Driver): boolean {
       generator.runProgram(generator.calls[index % generator.calls.length]!);
       // Each variable has a heap block of its own.
       const variables = [...program.variables.values()].filter(({ type }) => type === "Ptr").length;
+      isMade ||= variables > 0;
       const before = program.taken();
       program.endObjects();
       if (
@@ -430,5 +446,5 @@ export function holdsSomething(driver: Driver): boolean {
       if (stop.hung) generator.retired.add(generator.calls[index % generator.calls.length]!);
     }
   }
-  return false;
+  return isMade ? false : undefined;
 }

@@ -146,9 +146,9 @@ function bindingsOf(method: Method, hasElements: boolean): [Parameter, string][]
 const declare = ([{ name }, value]: [Parameter, string]): string =>
   value === "0" ? `constexpr int ${name} = 0;` : `using ${name} = ${value};`;
 
-/** Code that finds the class `owner` among the bases of `type`, and gives its template parameters their values. */
-function bind(owner: Class, type: string, id: number): string[] {
-  const [name, self] = [`::${fullName(owner)}`, `Self${id}`];
+/** Code that finds the class `owner`, which is spelt `name`, among the bases of `type`, and gives its template parameters their values. */
+function bind(owner: Class, name: string, type: string, id: number): string[] {
+  const self = `Self${id}`;
   if (!owner.template?.length && !owner.arguments) return [`using ${self} = ${name};`];
   const parameters = owner.template!.map((each, index) => ({
     ...each,
@@ -208,6 +208,9 @@ export async function resolve(
     for (; !all.isNamespace(namespace); namespace = namespace.replace(/(::)?\w+$/, "")) {
       outer.unshift(...all.classesOf(`::${namespace}`).slice(0, 1));
     }
+    const instance = outer[0]?.template && form.type.match(/^(.*>)::[\w:]+(<[^<>]*>)?$/)?.[1];
+    const spelt = (each: Class): string =>
+      instance ? fullName(each).replace(fullName(outer[0]!), instance) : `::${fullName(each)}`;
     const id = ++lastId;
     const lines: string[] = [];
     const wanted = methods.flatMap((method) =>
@@ -230,9 +233,10 @@ export async function resolve(
     const namespaces = [...namespace.split("::").filter(Boolean), `ownbench_probe${id}`];
     const source = [
       namespaces.map((name) => `namespace ${name} {`).join(" "),
-      ...owner ? bind(owner, type!, id) : [],
+      ...instance ? bind(outer[0]!, `::${fullName(outer[0]!)}`, instance, ++lastId) : [],
+      ...owner ? bind(owner, spelt(owner), type!, id) : [],
       `void self() ${selfLine}`,
-      ...outer.map((each, depth) => `struct Outer${depth} : ::${fullName(each)} {`),
+      ...outer.map((each, depth) => `struct Outer${depth} : ${spelt(each)} {`),
       `struct Probe${owner && owner.keyword !== "union" ? ` : Self${id}` : ""} {`,
       ...lines,
       "};".repeat(outer.length + 1) + "}".repeat(namespaces.length),

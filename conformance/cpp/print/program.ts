@@ -93,7 +93,7 @@ export function whole(
   const head = [
     ...header.macros.includes("NDEBUG") ? ["#undef NDEBUG"] : [],
     ...header.definesMain ? ["#define main header_main"] : [],
-    ...[header.path, header.fixtures ?? []].flat().map((path) => `#include "${path}"`),
+    ...[header.path, ...header.after].map((path) => `#include "${path}"`),
     ...given,
     ...undefining(header, text),
     ...header.macros.includes("NDEBUG") ? ["#undef NDEBUG"] : [],

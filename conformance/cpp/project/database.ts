@@ -27,7 +27,7 @@ export const CPP_ENDING = /\.(cc|cpp|cxx|c\+\+|cp|C|CPP)$/;
 const LAUNCHER = /^(ccache|sccache|distcc|icecc|buildcache)$/;
 /** Folders and files of tests, examples and other people's code. */
 const NOT_OURS =
-  /^(\..+|(unit_?)?test(s|ing|suite)?|g(oogle)?(test|mock)|bench(marks?)?|examples?|samples?|demos?|fuzz\w*|docs?|(third|3rd)[_-]?party|vendor(ed)?|extern(al)?s?|_?deps|subprojects|contrib|node_modules)$|^(test|mock)_?(?!s\b)\w*\.\w+$|[_.-](unit)?(tests?|mocks?)(_\w+)?\.\w+$/i;
+  /^(\..+|(unit_?)?test(s|ing|suite)?([_-]\w+)?|\w+[_-]tests?|g(oogle)?(test|mock)|bench(marks?)?|examples?|samples?|demos?|fuzz\w*|docs?|(third|3rd)[_-]?party|vendor(ed)?|extern(al)?s?|_?deps|subprojects|contrib|node_modules)$|^(test|mock)_?(?!s\b)\w*\.\w+$|[_.-](unit)?(tests?|mocks?)(_\w+)?\.\w+$/i;
 
 /** Whether a path, from the project's root, is that of a test, an example or bundled code. */
 export const isLeftOut = (path: string): boolean =>

@@ -2,6 +2,7 @@
  * What surrounds a header: its project's compile commands if `-p` names them, its sources, and the cache.
  *
  * - `database.ts` and `flags.ts` read the commands, and `libraries.ts` what they are linked with.
+ * - `companions.ts` finds the headers that go with one.
  * - `sources.ts` compiles and picks the sources that one class needs.
  * - `../find.ts` lists the classes of the project's headers.
  *
@@ -13,7 +14,8 @@ import type { LoadOptions } from "../../kind.ts";
 import { Cache } from "../build/cache.ts";
 import { type Compiler, findCompiler, forChecking } from "../build/compiler.ts";
 import { HEADER_ENDING, type HeaderOptions } from "../options.ts";
-import { CPP_ENDING, Database, includesOf, isLeftOut, textOf, type Unit } from "./database.ts";
+import { Companions } from "./companions.ts";
+import { CPP_ENDING, Database, includesOf, isLeftOut, type Unit } from "./database.ts";
 import { librariesOf, linkFilesIn } from "./libraries.ts";
 import { Sources } from "./sources.ts";
 
@@ -22,6 +24,7 @@ export class Project {
   readonly unitsByFile: ReadonlyMap<string, Unit>;
   readonly cache: Cache;
   readonly #compilers = new Map<string, Promise<Compiler>>();
+  #companions: Companions | undefined;
   #sources: Sources | undefined;
   #libraries: Promise<string[]> | undefined;
 
@@ -54,6 +57,13 @@ export class Project {
       .map((name) =>
         existsSync(resolve(dirname(unit!.file), name)) ? resolve(dirname(unit!.file), name) : name
       );
+  }
+
+  /** The headers of the project that complete the classes of `header`. */
+  includedAfter(header: string): string[] {
+    return this.database
+      ? (this.#companions ??= new Companions(this.headersIn([]))).of(header)
+      : [];
   }
 
   /** The sources that a class may be linked with: the project's, or without one those beside the `headers` that it reads. */
@@ -116,11 +126,7 @@ export class Project {
   headersIn(paths: readonly string[]): string[] {
     const walk = (path: string, isNamed: boolean): string[] => {
       const found = statSync(path, { throwIfNoEntry: false });
-      if (!found?.isDirectory()) {
-        return HEADER_ENDING.test(path) && /\b(class|struct|union)\b/.test(textOf(path))
-          ? [path]
-          : [];
-      }
+      if (!found?.isDirectory()) return HEADER_ENDING.test(path) ? [path] : [];
       const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) =>
         a.name < b.name ? -1 : 1
       );

@@ -65,7 +65,7 @@ function keyOf(symbol: string): string {
 function definitionsIn(file: string): Set<string> {
   const code = textOf(file).replace(/\/\*[^]*?\*\/|\/\/.*/g, "");
   const found = code.matchAll(
-    /(?:\b(\w+)(?:<[^<>;{}()]*>)?::)?(operator\b|~?\b\w+)[^\w;{}(]{0,4}\([^;{}]*\{/g,
+    /(?:\b(\w+)(?:<[^<>;{}()]*>)?::)?(operator\b|~?\b\w+)[^\w;{}(]{0,4}\([^;{}]*(?:\{|=\s*default)/g,
   );
   return new Set(
     [...found].flatMap(([, owner, name]) => owner ? [`${owner}::${name}`, `${owner}::`] : [name!]),

@@ -52,9 +52,36 @@ export function ownsSomething(all: Declarations, owner: Class): boolean {
   const hasDestructor = own.some((each) =>
     each.name[0] === "~" && !isEmpty(each) && (fields.length > 0 || !!each.piece.body)
   );
-  return hasDestructor || own.some((each) => isCopyOrMove(each) && each.isPublic) ||
+  const isDefaulted = members.some((each) =>
+    each.is === "function" && each.marks.includes("default") &&
+    (each.name[0] === "~" || isCopyOrMove(each))
+  );
+  return hasDestructor || isDefaulted && fields.some(({ type }) => /\bunique_ptr\s*</.test(type)) ||
+    own.some((each) => isCopyOrMove(each) && each.isPublic) ||
     fields.some(({ type }) => type.includes("*")) &&
       all.mentions(/\bnew\b|\b(m|c|re)alloc\b|\bstrdup\b/, [owner, ...all.definitionsOf(owner)]);
+}
+
+/** Whether no destructor of the class or its bases has a statement in it. `sources` is the code that it is linked with. */
+export function hasEmptyDestructor(
+  all: Declarations,
+  classes: readonly Class[],
+  sources: string,
+): boolean {
+  return classes.length > 0 && [...all.withBases(classes).keys()].every((owner) => {
+    const found = all.membersOf(owner).filter((each) => each.is === "function").find(({ name }) =>
+      name[0] === "~"
+    );
+    if (
+      !found || found.marks.includes("default") ||
+      owner.scope === "std" && /exception|error/.test(owner.name)
+    ) return true;
+    if (found.piece.body) return !all.mentions(/\S/, [found]);
+    const isEmpty = new RegExp(
+      `::\\s*${found.name}\\s*\\(\\s*\\)[\\w\\s]*(=\\s*default|\\{\\s*\\})`,
+    );
+    return isEmpty.test(sources) || all.mentions(isEmpty);
+  });
 }
 
 /** Whether the user, or an adapter, says which class to check. */

@@ -236,6 +236,17 @@ export class Declarations {
       );
   }
 
+  /** The aliases beside a class template that give all its arguments. */
+  aliasesOf(owner: Class): Declared[] {
+    return (this.#namespaces.get(owner.scope) ?? []).filter(({ text }) =>
+      /^(using|typedef)\b/.test(text) && text.includes(owner.name)
+    )
+      .flatMap((piece) => this.#parse(piece, owner.scope, false))
+      .filter((each) =>
+        each.is === "alias" && !each.template && withoutArguments(each.target) === owner.name
+      );
+  }
+
   /** The definitions of the members of `owner` that stand outside it. */
   definitionsOf(owner: Class): Pick<Declared, "piece">[] {
     const qualifies = new RegExp(`\\b${owner.name}\\s*(<[^(]*>)?\\s*::`);

@@ -25,15 +25,15 @@ export interface FoundClass {
   problem?: string;
 }
 
-/** Preprocesses and parses a header, and the fixtures that go with it. */
+/** Preprocesses and parses a header, and those that come after it. */
 export async function readHeader(
   compiler: Compiler,
-  { path, fixtures }: Pick<Header, "path" | "fixtures">,
+  { path, after }: Pick<Header, "path" | "after">,
 ): Promise<Reading> {
   const files = [
     "-include",
     compiler.asserts,
-    ...flagsFor({ path, fixtures }),
+    ...flagsFor({ path, after }),
     "-x",
     "c++",
     "/dev/null",
@@ -58,7 +58,7 @@ export async function readHeader(
   return {
     compiler,
     all,
-    header: { path, fixtures, macros, definesMain, definesNew, libraries: [] },
+    header: { path, after, macros, definesMain, definesNew, libraries: [] },
     inputs: { files: read, folders: compiler.searched },
   };
 }

@@ -146,10 +146,27 @@ export const cppKindRules: CppScenario[] = [
       "The class holds a heap block, a descriptor, a mapping or an element, so that a leak or a second release can be seen",
     source: sources.contract,
     requires: ["class form"],
-    run({ driver: { build: { holds, form, rows } }, build: { callers: [caller] }, ledger }) {
+    run(
+      {
+        driver: { build: { holds, form, rows } },
+        build: { callers: [caller], releasesNothing },
+        ledger,
+      },
+    ) {
       if (holds ? holds.bytes > 0 || holds.descriptors > 0 : rows.adopt) return;
       using driver = new Driver(caller!, ledger.calls.timeScale);
-      if (holdsSomething(driver)) return;
+      const found = holdsSomething(driver);
+      if (found) return;
+      if (found === undefined) {
+        throw new CannotDecide(
+          "no program could make one; give an expression that does with --make, or a function in --fixtures",
+        );
+      }
+      if (releasesNothing) {
+        return void (ledger.details = {
+          note: "its destructor is empty, and it holds nothing that can be seen",
+        });
+      }
       throw new CannotDecide(
         `it holds nothing that can be seen, no heap block, descriptor, mapping or element, so a leak or a second release would pass${
           form.make || form.arguments

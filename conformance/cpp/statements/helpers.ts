@@ -89,6 +89,7 @@ const INCLUDES: Record<string, RegExp> = {
   list: /std::list/,
   memory: /std::(unique_ptr|shared_ptr|allocator|addressof|make_unique|make_shared)/,
   new: /bad_alloc/,
+  sstream: /std::stringstream/,
   string: /std::string/,
   "sys/mman.h": /\bmunmap\(/,
   "sys/stat.h": /\bmkdir\(/,

@@ -122,6 +122,7 @@ async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedPr
   return await build(await findCompiler({ ...options, flags: { std, defines } }), {
     header: {
       path: await writeCppAdapter(name, options.scratch),
+      after: [],
       macros: [],
       definesMain: false,
       libraries,
