@@ -120,9 +120,8 @@ testWith(["g++"], "a header that cannot be checked exits 2 and names the cause",
     }`,
   });
   const mistakes = [
-    [{}, "two.h", /name the pointer with --type; its class templates are my::A, B$/],
+    [{}, "two.h", /name one with --type; its class templates are my::A, B$/],
     [{}, "two.h --type C", /--type C is not a class template/],
-    [{}, "two.h --type my::A", /my::A<T> cannot be constructed from a T\*/],
     [{}, "two.h --type A;", /--type takes a name/],
     [{}, "two.h --type B<int>", /holds nothing that can be seen.*give --make/],
     [{}, "kinds.h --type Watcher --base Watched", /does not own its object.*--observer/],

@@ -287,7 +287,7 @@ export class CppProgram {
     // A class may assert that it is not assigned to itself or swapped with itself. That ends the program on purpose.
     const [first, second] = statement.operands;
     const refusesItself = error instanceof ProgramEnded &&
-      error.message.startsWith("an assertion") &&
+      /^(an assertion|it aborted)/.test(error.message) &&
       !formOf(this.driver.build).seesObjects && first === second && row.operands.length === 2;
     if (refusesItself) throw new ProgramEnded(error.message, "terminated", error.log);
     if (error instanceof ProgramEnded && error.kind !== "terminated") {

@@ -4,7 +4,7 @@
  * under another name and then renamed, so an interruption or a second run never meets half of one.
  */
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -174,7 +174,7 @@ export class Cache {
       .sort((a, b) => b.mtimeMs - a.mtimeMs);
     let total = 0;
     for (const { path, size } of entries) {
-      if ((total += size) > mostBytes) Deno.remove(path).catch(() => {});
+      if ((total += size) > mostBytes) rmSync(path, { force: true });
     }
   }
 }

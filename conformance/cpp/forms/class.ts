@@ -64,7 +64,7 @@ export const anyClass: FormType = {
       };
     }
     const stub = !make && !type.includes("<") && classes[0] && stubFor(all, classes[0]);
-    if (stub) return { main: [{ ...form, ...stub }, form] };
+    if (stub) return { main: [{ ...form, type: stub.type, definition: stub.definition }, form] };
     // Before C++17, no function can return a class that cannot be moved. So we also try the constructor itself.
     const [, called, given] = make?.match(/^\s*([\w:]+)\s*[({](.*)[)}]\s*$/s) ?? [];
     const isConstructor = called && classes.length > 0 && all.classesOf(called)[0] === classes[0];

@@ -1,10 +1,8 @@
 /** Chooses the arguments of a class template that is no pointer. */
 import { PARAMETER, plain } from "../members/names.ts";
-import { fullName, type Parameter } from "../read/declarations.ts";
+import { isType } from "../read/names.ts";
+import { fullName } from "../read/declarations.ts";
 import type { Named } from "./form.ts";
-
-const isType = ({ type }: Parameter): boolean =>
-  !/\b(int|long|short|unsigned|bool|auto|\w+_t)$|^template/.test(type);
 
 /** Whether the class keeps its elements in raw memory, and never runs a constructor or a destructor there. */
 function isForPlainData({ all, classes }: Named): boolean {
@@ -31,7 +29,7 @@ export function instancesOf(named: Named, element: string = "testing::Element"):
   const takesSignature = classes.some((each) => /\(.*\)/.test(each.arguments?.[0] ?? ""));
   const wanted = parameters.filter((each, index) =>
     each.default === undefined ||
-    index === 0 && isType(each) &&
+    index === 0 && isType(each.type) &&
       /^(t|ty|tp|type|value|elem\w*|item)(type)?$/.test(plain(each.name ?? ""))
   );
   const instance = (element: string, signature: string, callable: string): string =>
@@ -39,7 +37,13 @@ export function instancesOf(named: Named, element: string = "testing::Element"):
       wanted.map((each, index) => {
         const name = plain(each.name ?? "");
         if (each.type.startsWith("template")) return "std::vector";
-        if (!isType(each)) return each.type === "bool" ? "false" : wanted.some(isType) ? "4" : "64";
+        if (!isType(each.type)) {
+          return each.type === "bool"
+            ? "false"
+            : wanted.some(({ type }) => isType(type))
+            ? "4"
+            : "64";
+        }
         if (takesSignature && index === 0 || PARAMETER.signature.test(name)) return signature;
         if (PARAMETER.callable.test(name)) return callable;
         if (PARAMETER.allocator.test(name)) return `std::allocator<${element}>`;

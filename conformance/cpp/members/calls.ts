@@ -250,7 +250,7 @@ class CallWriter {
           : type.fromElement && element,
         type.fromElements && !type.fromElement &&
         ((draft: Draft) => `${element(draft)}, ${element(draft)}`),
-        (type.fromNothing || !!stub) && (() => ""),
+        (type.fromNothing || stub?.hasDefaultConstructor) && (() => ""),
       ];
     for (const way of ways) if (way) this.#addMaker(alias, name, way);
     for (const each of this.others) {
@@ -586,7 +586,9 @@ export async function callsFor(
     ...needed.map((owner) => ({
       owner,
       methods: all.membersOf(owner).filter((each) => each.is === "function").filter((each) =>
-        each.isPublic && !each.marks.includes("delete") &&
+        (each.isPublic ||
+          each.access === "protected" && isConstructor(each) && stubFor(all, owner)) &&
+        !each.marks.includes("delete") &&
         (isConstructor(each) || isStatic(each) && MEMBER.makes.test(plain(each.name)))
       ),
     })),

@@ -15,6 +15,7 @@ import {
   type Method,
   type Parameter,
 } from "../read/declarations.ts";
+import { isType } from "../read/names.ts";
 import { PARAMETER, plain } from "./names.ts";
 
 /** Each is a constant expression of `P`, the parameter's type, and `B`, the same without its wrappers. */
@@ -182,9 +183,6 @@ function bind(owner: Class, name: string, type: string, id: number): string[] {
     ),
   ];
 }
-
-const isType = (type: string): boolean =>
-  /^(class|typename|[A-Z]\w*[a-z]|std::[a-z_]+(?<!_t))$/.test(type);
 
 /** The signatures of each group that `type` really has. A specialization that does not apply has none. */
 export async function resolve(

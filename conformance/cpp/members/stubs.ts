@@ -4,6 +4,7 @@ import type { Class, Declarations, Method } from "../read/declarations.ts";
 export interface Stub {
   type: string;
   definition: string;
+  hasDefaultConstructor: boolean;
 }
 
 /** The pure virtual functions of `owner` that no class on the way to it overrides. */
@@ -53,6 +54,10 @@ export function stubFor(all: Declarations, owner: Class): Stub | undefined {
   const namespaces = namespace.split("::").filter(Boolean);
   return {
     type: [...namespaces, name].join("::"),
+    hasDefaultConstructor: constructors!.length === 0 ||
+      constructors!.some(({ parameters }) =>
+        parameters.every((each) => each.default !== undefined)
+      ),
     definition: [
       `${namespaces.map((each) => `namespace ${each} { `).join("")}struct ${name} : ${base} {`,
       `  ${name}() = default;`,

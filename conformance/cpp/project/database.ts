@@ -80,7 +80,8 @@ export class Database {
       while (LAUNCHER.test(basename(words[0] ?? ""))) words.shift();
       const language = words.includes("-x")
         ? words[words.lastIndexOf("-x") + 1]!
-        : words.findLast((word) => /^-x./.test(word))?.slice(2);
+        : words.findLast((word) => /^-x(c(\+\+)?(-header)?|cuda|hip|assembler.*)$/.test(word))
+          ?.slice(2);
       return {
         directory,
         words,

@@ -46,7 +46,9 @@ export async function symbolsOf(
   return {
     defined: having(/[BCDRT]/),
     weak: having(/[VWu]/),
-    wanted: having(/U/).filter((name) => !/^(std::|__|operator )/.test(name)),
+    wanted: having(/U/).filter((name) =>
+      !/^(__|operator |(\S+ )?std::\S+$)/.test(name.replace(/\(.*/, "").replace(/<.*>/, ""))
+    ),
   };
 }
 
