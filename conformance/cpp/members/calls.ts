@@ -436,7 +436,8 @@ class CallWriter {
       verb === "release" && this.#has(MEMBER.counts) ||
       Object.values(POOL_VERBS).some(([, back]) => back.test(verb)) && given.length > 0 &&
         takesOnlyNumbers ||
-      spelt !== "" && !MEMBER.grows.test(verb) && !isPooled;
+      spelt !== "" && !MEMBER.grows.test(verb) && verb !== "set" && !isPooled ||
+      !isKnown && !isConst && this.#isHelper(method);
     const common = {
       hasReceiver: hasReceiver || undefined,
       isConst,
@@ -461,6 +462,7 @@ class CallWriter {
     }
     const returnsPointer = (result?.isPointer ?? /\*$/.test(method.result!)) &&
       !result?.isReference;
+    // A `reset` that a move calls on its source has to forget, and not free.
     const mayOwn = returnsPointer ||
       result?.isClass && result.isPlain && !result.isReference && !result.isIterator &&
         !/^std::/.test(result.name);
@@ -475,6 +477,7 @@ class CallWriter {
       givesNumber: result?.name === "int" && !result.isPointer || undefined,
       handsOut: draft.marks.handsOut ||
         MEMBER.givesUp.test(verb) && !(verb === "release" && this.#freesOnRelease(method)) ||
+        verb === "reset" && this.#isCalledBy(method, "&&", "\\w\\.") ||
         mayOwn && !MEMBER.lends.test(verb) || undefined,
       needs: MEMBER.needsElement.test(verb)
         ? "element"
@@ -488,6 +491,25 @@ class CallWriter {
         ? "something"
         : undefined,
     };
+  }
+
+  /** Whether another member calls `method`, straight after `before`. That member has a parameter whose type ends in `ending`. */
+  #isCalledBy({ name, scope }: Method, ending: string, before: string): boolean {
+    const callers = this.own.map(({ method }) => method).filter((each) =>
+      each.scope === scope && each.name !== name &&
+      (!ending || each.parameters[0]?.type.endsWith(ending))
+    );
+    return this.all.mentions(new RegExp(`${before}${RegExp.escape(name)}\\(`), callers);
+  }
+
+  /** In a class that hides nothing, a member that the others call may be meant only for them. */
+  #isHelper(method: Method): boolean {
+    const members = this.all.classesOf(`::${method.scope}`).flatMap((each) =>
+      this.all.membersOf(each)
+    );
+    const isStandard = /^(erase|remove|pop|operator)/.test(method.name);
+    return !isStandard && members.every(({ isPublic }) => isPublic) &&
+      this.#isCalledBy(method, "", "(?<![\\w.])");
   }
 
   /** A `release` that returns nothing, in a class that holds no callable, frees and does not give up. */

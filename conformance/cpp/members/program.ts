@@ -180,7 +180,8 @@ export class CallProgram {
     const hasSome = size === undefined ? state["it is empty"] === 0 || undefined : size > 0;
     const isSet = state["it is set"] === undefined ? undefined : state["it is set"] !== 0;
     const holds = call.needs === "element" ? hasSome ?? isSet : isSet ?? hasSome;
-    if (call.needs === "room" && state["it is full"]) return "no";
+    // A ring buffer may overwrite when it is full, and another class may forbid that.
+    if (call.needs === "room" && state["it is full"]) isSure = false;
     if ((call.needs === "element" || call.needs === "value") && holds === false) return "no";
     if (call.needs === "element" && !holds || call.needs === "something" && holds === false) {
       isSure = false;
@@ -341,7 +342,9 @@ export class CallProgram {
     const values = this.#valuesOf(variable);
     if (!values || values.join() === expected.join() || expected.includes(MOVED_FROM)) return;
     // Boost's containers say that they may read their own element after they have moved it.
-    const isWrong = !call.arguments.some(({ isElement }) => isElement) &&
+    const isExcused = this.subject.about.isInstalled &&
+      call.arguments.some(({ isElement }) => isElement);
+    const isWrong = !isExcused &&
       values.length === expected.length &&
       values.toSorted().join() !== expected.toSorted().join();
     const isBounded = values.length < expected.length && values.length >= sizeBefore!;

@@ -125,7 +125,7 @@ function choicesFor(
     ...isForwarded ? [`const ${ELEMENT}&`] : [],
     isPack ? "int" : "testing::Source",
     ...hasElements || isPack ? [] : ["int"],
-    ...isStored ? callables.slice(0, 1) : [],
+    ...isStored ? callables.slice(0, hasElements ? 1 : 2) : [],
   ];
 }
 
@@ -154,7 +154,8 @@ function bind(owner: Class, name: string, type: string, id: number): string[] {
   const parameters = owner.template!.map((each, index) => ({
     ...each,
     name: each.name ?? `Unnamed${index}`,
-  }));
+    // A specialization may have its pack anywhere, but the class below must have it last.
+  })).sort((a, b) => Number(!!a.isPack) - Number(!!b.isPack));
   const head = parameters.map(({ type, name, isPack }) => `${type}${isPack ? "..." : ""} ${name}`)
     .join(", ");
   const names = parameters.map(({ name, isPack }) => name + (isPack ? "..." : "")).join(", ");
