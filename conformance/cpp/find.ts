@@ -11,15 +11,19 @@ import { LoadError } from "../load_error.ts";
 import type { Inputs } from "./build/cache.ts";
 import { type Compiler, limitCompilers } from "./build/compiler.ts";
 import { requireSystem } from "./build/diagnose.ts";
-import type { Workplace } from "./build/workplace.ts";
+import { buildClass } from "./build/mod.ts";
+import { Workplace } from "./build/workplace.ts";
 import { excluder, HEADER_ENDING, type HeaderOptions } from "./options.ts";
 import { textOf } from "./project/database.ts";
 import { Project } from "./project/project.ts";
-import type { FoundClass, Reading } from "./read/header.ts";
+import {
+  classesOfHeader,
+  type FoundClass,
+  owningClassesOf,
+  readHeader,
+  type Reading,
+} from "./read/header.ts";
 import { shapeOf } from "./subject.ts";
-
-/** Loaded on demand, because the parser takes a moment to start, and a run that is all in the cache needs none. */
-const reader = (): Promise<typeof import("./read/header.ts")> => import("./read/header.ts");
 
 class Finder {
   readonly project: Project;
@@ -50,7 +54,7 @@ class Finder {
     const header = { path, after: [...after, ...this.#fixtures ? [this.#fixtures] : []] };
     return this.#recent.getOrInsertComputed(
       `${before} ${path} ${after}`,
-      async () => (await reader()).readHeader(await this.compilerFor(path, before), header),
+      async () => readHeader(await this.compilerFor(path, before), header),
     );
   }
 
@@ -74,7 +78,6 @@ class Finder {
       after: readonly string[],
     ): Promise<Prepared> => {
       const reading = await this.read(path, before, after);
-      const { buildClass, Workplace } = await import("./build/mod.ts");
       places.push(await Workplace.open(reading, project));
       const options = {
         ...own,
@@ -179,7 +182,7 @@ export async function findInHeader(source: string, options: LoadOptions): Promis
     isBuiltIn ? { preemptions, schedules, schedule, noCache } : given,
   );
   const path = isBuiltIn ? await writeCppAdapter(source, options.scratch) : source;
-  const classes = await (await reader()).classesOfHeader(await finder.read(path), finder.flags);
+  const classes = await classesOfHeader(await finder.read(path), finder.flags);
   const wanted = classes.filter(({ type }) => !type || !excluder(given.exclude)(type));
   if (wanted.length === 0) throw new LoadError("--exclude leaves none of its classes");
   // What a single class reads as it runs is not known, so only the verdicts of a project are kept.
@@ -223,7 +226,7 @@ export async function findInProject(
         const reading = await finder.read(path).catch(() =>
           finder.read(path, finder.project.includedBefore(path))
         );
-        return { value: (await reader()).owningClassesOf(reading), inputs: reading.inputs };
+        return { value: owningClassesOf(reading), inputs: reading.inputs };
       } catch (error) {
         if (!(error instanceof LoadError)) throw error;
         // The header may be for another system. It matters only if it seems to have a class that owns something.

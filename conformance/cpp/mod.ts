@@ -34,6 +34,7 @@ import { offeredRows, semanticsOf } from "./driver/build.ts";
 import { findInHeader, findInProject } from "./find.ts";
 import { formOf, statementsFor } from "./forms/mod.ts";
 import { HEADER_ENDING, HEADER_FLAGS, validateHeaderOptions } from "./options.ts";
+import { readHeader } from "./read/header.ts";
 import { cppKinds } from "./random_programs.ts";
 import { CPP_TOPICS } from "./scenarios/mod.ts";
 import { isFor } from "./statements/statement.ts";
@@ -90,7 +91,7 @@ export const cpp: Kind = {
   findTogether: findInProject,
   async filesOf({ target }) {
     const { compiler, sources, drivers: [main] } = buildOf(target);
-    const { inputs } = await (await import("./read/header.ts")).readHeader(compiler, main!.header);
+    const { inputs } = await readHeader(compiler, main!.header);
     return [...inputs.files, ...sources.map(({ file }) => file)];
   },
   profileOf(shape: CppShape) {

@@ -17,9 +17,7 @@ import { buildDriver } from "./build_driver.ts";
 import type { Compiler } from "./compiler.ts";
 import { requireHeader } from "./diagnose.ts";
 import type { Source } from "../project/sources.ts";
-import { ADDRESS, Workplace } from "./workplace.ts";
-
-export { Workplace };
+import { ADDRESS, type Workplace } from "./workplace.ts";
 
 /** All that the checking process needs to know of a class. */
 export interface CppBuild extends Description {

@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
 import { candidatesIn } from "../read/classes.ts";
 import { Declarations } from "../read/declarations.ts";
+import { startParser } from "../read/syntax.ts";
 import { planForms } from "./plan.ts";
+
+await startParser();
 
 const read = (code) => new Declarations(`# 1 "/my.h"\n${code}`);
 const planOf = (code, options = candidatesIn(read(code), "/my.h", "/")[0]) =>

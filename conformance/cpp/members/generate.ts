@@ -37,7 +37,9 @@ export class Generator {
   readonly #taken = new Map<string, number>();
   #program!: CallProgram;
   #lastVariable = 0;
-  #failures: number[] = [];
+  /** What fails in this program: an allocation at 1, an element at -1, or `close`. */
+  #failure: number | undefined;
+  readonly #passesElements: boolean;
   /** While we find out what a call takes over, the choice that its resources get. */
   #trial: { call: Call; choice: number; choices?: number[] } | undefined;
 
@@ -45,7 +47,11 @@ export class Generator {
     readonly subject: Subject,
     readonly random: Random,
     readonly mayBeDoubtful: boolean,
-  ) {}
+  ) {
+    this.#passesElements = /testing::[A-Z]/.test(
+      JSON.stringify([subject.driver.build.form.type, subject.about]),
+    );
+  }
 
   /** The calls on the class itself, as opposed to those that make its arguments. */
   get calls(): Call[] {
@@ -91,18 +97,16 @@ export class Generator {
   }
 
   start(program: CallProgram, withFailures: boolean): void {
-    const { throws } = this.subject.driver.build;
+    const { about, driver: { build: { throws } } } = this.subject;
     this.#program = program;
     this.#lastVariable = 0;
-    this.#failures = !withFailures
-      ? []
-      : this.subject.about.isInstalled && !this.mayBeDoubtful
-      ? [CLOSE_FAILS]
-      : [
-        ...throws === "all" ? [1, 1, 2, 3] : [],
-        ...throws === "nothing" ? [] : [-1, -1, -2, -3, -5, -9],
-        CLOSE_FAILS,
-      ];
+    const mayThrow = !about.isInstalled || this.mayBeDoubtful;
+    const kinds = [
+      ...mayThrow && throws === "all" ? [1, 1] : [],
+      ...mayThrow && throws !== "nothing" && this.#passesElements ? [-1, -1, -1] : [],
+      CLOSE_FAILS,
+    ];
+    this.#failure = withFailures ? this.random.pick(kinds) : undefined;
   }
 
   /** Runs calls of `focus` among a few others. Few kinds of call in one program meet more often than many do. */
@@ -243,16 +247,24 @@ export class Generator {
     const gives =
       call.arguments.some(({ role }, index) => role === "resource" && operands[index]) ||
       call.code.includes("new ");
-    const mayFail = depth === 0 && !gives && !this.spared.has(call) && random.oneIn(3);
-    const statement: Statement = {
-      name: call.name,
-      operands: operands as number[],
-      out: call.makes ? ++this.#lastVariable : undefined,
-      failAt: mayFail ? random.pick(this.#failures) : undefined,
-    };
-    if (!this.mayBeDoubtful && program.judge(call, statement) === "perhaps") {
-      statement.failAt = undefined;
+    const failure = depth === 0 && !gives && !this.spared.has(call) && random.oneIn(2)
+      ? this.#failure
+      : undefined;
+    // The first allocation or element fails, then the second, and so on until the call returns.
+    for (const count of [1, 2, 3, 4, 5, 7, 9, 17, 0]) {
+      const statement: Statement = {
+        name: call.name,
+        operands: operands as number[],
+        out: call.makes ? ++this.#lastVariable : undefined,
+        failAt: failure && failure * count || undefined,
+      };
+      if (!this.mayBeDoubtful && program.judge(call, statement) === "perhaps") {
+        statement.failAt = undefined;
+      }
+      if (program.run(statement, this.mayBeDoubtful)) return true;
+      const { threw, error } = program.statements.at(-1) ?? {};
+      if (!statement.failAt || failure === CLOSE_FAILS || !threw || error) break;
     }
-    return program.run(statement, this.mayBeDoubtful);
+    return false;
   }
 }

@@ -122,7 +122,7 @@ class Search {
         : wanted === "faults" || !call.isConst;
     const count = Math.max(
       // A few calls have few ways to meet.
-      Math.min(programs, Math.ceil(programs * generator.calls.filter(isFocus).length / 30)),
+      Math.min(programs, Math.ceil(programs * (10 + generator.calls.filter(isFocus).length) / 40)),
       (wanted === "faults" ? 3 : 1) * generator.calls.filter(isFocus).length,
     );
     for (
@@ -144,7 +144,7 @@ class Search {
       const { program, stop } = this.#attempt(false, (program) => {
         generator.start(
           program,
-          wanted !== "differences" && index >= all.length && random.oneIn(3),
+          wanted !== "differences" && index >= all.length && random.oneIn(2),
         );
         generator.runProgram(foci[index % foci.length]!);
       });

@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
 import { Declarations, fullName } from "./declarations.ts";
+import { startParser } from "./syntax.ts";
+
+await startParser();
 
 const read = (code) => new Declarations(`# 1 "/my.h"\n${code}`);
 const signature = ({ is, name, parameters, marks }) =>

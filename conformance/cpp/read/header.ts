@@ -8,6 +8,7 @@ import { flagsFor, type Header } from "../build/header.ts";
 import type { HeaderOptions } from "../options.ts";
 import { candidatesIn, isNamed, ownsSomething } from "./classes.ts";
 import { Declarations, fullName } from "./declarations.ts";
+import { startParser } from "./syntax.ts";
 
 export interface Reading {
   /** With all the user's flags. */
@@ -38,7 +39,10 @@ export async function readHeader(
     "c++",
     "/dev/null",
   ];
-  const { ok, stdout, stderr } = await compile(forChecking(compiler), ["-E", "-dD"], files);
+  const [{ ok, stdout, stderr }] = await Promise.all([
+    compile(forChecking(compiler), ["-E", "-dD"], files),
+    startParser(),
+  ]);
   if (!ok) {
     if (!stderr.includes(path)) await requireToolchain(compiler, "address,undefined");
     throw withErrors("it does not compile", stderr);

@@ -1,8 +1,6 @@
 /** Parses one C++ declaration with tree-sitter, into plain data. Types stay text, for the compiler to resolve. */
 import { readFileSync } from "node:fs";
-import { Language, type Node, Parser } from "web-tree-sitter";
-// Imported so that the grammar's package is installed. Only its .wasm file is used.
-import grammar from "tree-sitter-cpp/package.json" with { type: "json" };
+import type { Node, Parser } from "web-tree-sitter";
 
 export interface Parameter {
   /** Its type. For a template's parameter, what stands before the name, such as `class` or `int`. */
@@ -45,13 +43,20 @@ export type Syntax =
   | { is: "using"; name: string; target: string }
   | { is: "unparsed"; name: string };
 
-await Parser.init();
-const parser = new Parser();
-const wasm = new URL(import.meta.resolve("tree-sitter-cpp/tree-sitter-cpp.wasm"));
-parser.setLanguage(await Language.load(readFileSync(wasm)));
+let parser: Parser;
+let started: Promise<void> | undefined;
 
-/** The version of the grammar. */
-export const GRAMMAR: string = grammar.version;
+/** Must finish before the first {@linkcode parse}. It takes a moment, and the right to read files. */
+export function startParser(): Promise<void> {
+  return started ??= (async () => {
+    const { Language, Parser } = await import("web-tree-sitter");
+    // Only the grammar's .wasm file is used, but an import is what gets its package installed.
+    await import("tree-sitter-cpp/package.json", { with: { type: "json" } });
+    await Parser.init();
+    const wasm = new URL(import.meta.resolve("tree-sitter-cpp/tree-sitter-cpp.wasm"));
+    parser = new Parser().setLanguage(await Language.load(readFileSync(wasm)));
+  })();
+}
 
 const tidy = (text: string): string => text.replace(/\s+/g, " ").trim();
 const field = (node: Node | null | undefined, name: string): Node | undefined =>

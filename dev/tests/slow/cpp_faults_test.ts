@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { folderWith, ROOT, run, testWith } from "../../testing/run.ts";
-import { buildHeader } from "../../../conformance/cpp/build/mod.ts";
-import { findCompiler } from "../../../conformance/cpp/build/compiler.ts";
+import { findInHeader } from "../../../conformance/cpp/find.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
 import { RuleRunner } from "../../../conformance/rule_runner.ts";
 import { inThisProcess } from "../../../conformance/executor.ts";
@@ -11,6 +10,7 @@ import { isForKind, validate } from "../../../conformance/kinds.ts";
 import { subjectFor } from "../../../conformance/cpp/subject.ts";
 
 const FAULT = "OWNBENCH_TEST_FAULT";
+const CALLS = "generated-programs";
 
 /** For each header of dev/testing/cpp/, its faults: a rule that each fails, and what the failure says. */
 const FAULTS = {
@@ -119,6 +119,38 @@ const FAULTS = {
     "an assignment that never closes": ["copy-assignment", /each descriptor to be closed/],
     "an assignment that closes first": ["copy-assignment", /a descriptor is open/],
   },
+  "members.h --type Small": {
+    "a move that forgets its source's elements": [CALLS, /after move constructor.*stayed alive/],
+    "a push that reads its argument after it has grown": [
+      CALLS,
+      /after push_back.*(freed|destroyed)/,
+    ],
+    "an insert that reads its argument after it has shifted": [CALLS, /after insert, but it holds/],
+    "an erase that destroys nothing": [CALLS, /after erase/],
+    "a growth that leaks when a copy throws": [
+      CALLS,
+      /when an element throws.*allocated at \S+members\.h:\d+/,
+    ],
+  },
+  "members.h --type Maybe": {
+    "a converting assignment that builds over its value": [CALLS, /built over a live one/],
+    "a set that still claims its value when the new one throws": [
+      CALLS,
+      /after set when.*destroyed twice/,
+    ],
+  },
+  "members.h --type Task": {
+    "a large callable that is freed and not destroyed": [CALLS, /stayed alive/],
+  },
+  "members.h --type Mapped": {
+    "a move that loses the mapping": [CALLS, /after move assignment.*mapp/],
+    "an open that loses the last file": [CALLS, /after open.*descriptor/],
+    "a close that is tried again after it failed": [CALLS, /when close fails.*a second time/],
+  },
+  "members.h --type Arena": {
+    "blocks with no padding": [CALLS, /misaligned/],
+    "padding that is not counted": [CALLS, /overlap/],
+  },
   "locks.h": {
     "a shared lock around a write": ["threads-copy", /data race/],
     "two locks in either order": ["threads-release", /deadlock/],
@@ -138,6 +170,11 @@ const KINDS = {
   "kinds.h --type Com": "Com, a shared pointer",
   "kinds.h --type Always": "Always, a shared pointer, with no empty state",
   "kinds.h --type File": "File, a class that can be copied",
+  "members.h --type Small": "Small, a class that cannot be copied",
+  "members.h --type Maybe": "Maybe, a class that cannot be copied",
+  "members.h --type Task": "Task, a class that cannot be copied",
+  "members.h --type Mapped": "Mapped, a class that cannot be copied",
+  "members.h --type Arena": "Arena, a class that cannot be copied",
   "locks.h": "Locked, a shared pointer, with no empty state",
 };
 /** Switches of a header that are no fault, and the status that each gives a rule. */
@@ -173,17 +210,21 @@ async function runnerFor(line, scratch) {
     words.flatMap((word, i) => i % 2 ? [[words[i - 1].slice(2), word]] : []),
   );
   Deno.env.set(FAULT, "none");
-  const compiler = await findCompiler({ cwd: ROOT, scratch });
-  const build = await buildHeader(compiler, join(ROOT, "dev/testing/cpp", file), {
-    ...options,
-    schedules: 3000,
-  }, 1);
+  const flags = { ...options, schedules: 3000 };
+  const [found] = await findInHeader(join(ROOT, "dev/testing/cpp", file), {
+    cwd: ROOT,
+    scratch,
+    flags,
+    grants: [],
+    timeScale: 1,
+  });
+  const build = (await found.prepare()).target.data;
   assert.equal(build.kind, KINDS[line]);
   return async (fault, rules) => {
     Deno.env.set(FAULT, fault);
     const subject = subjectFor(build);
     const profile = validate(subject.shape());
-    const search = { seed: 1, runs: 30 };
+    const search = { seed: 1, runs: file === "members.h" ? 300 : 30 };
     const runner = new RuleRunner({ profile, target: { data: build } }, {
       search,
       largeMs: 1,
@@ -207,7 +248,7 @@ for (const [file, faults] of Object.entries(FAULTS)) {
       using folder = folderWith();
       const outcomesOf = await runnerFor(file, folder.path);
       const sound = await outcomesOf("none", RULES);
-      assert.ok(sound.length > 10);
+      assert.ok(sound.length > (file.startsWith("members") ? 2 : 10));
       assert.deepEqual(
         sound.filter(({ status }) => status === "fail" || status === "undecided"),
         [],
@@ -236,7 +277,10 @@ for (const [file, faults] of Object.entries(FAULTS)) {
           );
           assert.equal(status, "fail");
           assert.match(`${expected}, but ${happened}`, cause);
-          assert.ok(program.split("\n").length < (id.startsWith("threads") ? 110 : 60), program);
+          assert.ok(
+            program.split("\n").length < (id.startsWith("threads") || id === CALLS ? 110 : 60),
+            program,
+          );
 
           Deno.writeTextFileSync(folder.at("repro.cpp"), program);
           const [compile, execute] = build.split(" && ");
