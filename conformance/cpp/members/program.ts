@@ -140,6 +140,9 @@ export class CallProgram {
 
   /** Whether a correct program may make this call now. */
   judge(call: Call, { operands, failAt }: Statement): "yes" | "no" | "perhaps" {
+    const objects = (): number =>
+      [...this.variables.values()].filter(({ type }) => type === "Ptr").length;
+    if (call.makes === "Ptr" && objects() === this.#driver.build.atMost) return "no";
     // The standard's own containers leak if a move to another allocator throws, and Boost's if a comparison does.
     const hasAllocator = call.takesAllocator ||
       this.statements.some(({ name }) => this.subject.calls.get(name)?.takesAllocator);

@@ -33,8 +33,7 @@ const NOT_OURS =
 export const isLeftOut = (path: string): boolean =>
   path.split(sep).some((part) => part !== ".." && NOT_OURS.test(part));
 
-export const textOf = (path: string): string =>
-  existsSync(path) ? readFileSync(path, "latin1") : "";
+export const textOf = (path: string): string => existsSync(path) ? readFileSync(path, "utf8") : "";
 const stem = (path: string): string => basename(path, extname(path));
 
 /** The names in the `#include` lines of a file, in their order. */

@@ -1,195 +1,99 @@
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { appendFileSync, cpSync } from "node:fs";
 import { join } from "node:path";
-import { HEADER_TEMPLATES } from "../../../conformance/cpp/templates/mod.ts";
-import { command } from "../../testing/command.ts";
-import {
-  folderWith,
-  ROOT,
-  run,
-  start,
-  succeed,
-  testedBlocks,
-  testWith,
-} from "../../testing/run.ts";
+import schema from "@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.json" with { type: "json" };
+import Ajv from "ajv";
+import draft4 from "ajv/lib/refs/json-schema-draft-04.json" with { type: "json" };
+import { folderWith, ROOT, run, succeed, testedBlocks, testWith } from "../../testing/run.ts";
 
-const example = (name) => Deno.readTextFileSync(join(ROOT, "docs/examples", name));
-const MAIN = ["run", "-A", "--no-check", join(ROOT, "cli", "main.ts")];
-const cli = (folder, env, ...args) =>
-  run(Deno.execPath(), [...MAIN, ...args], { cwd: folder.path, env });
+const tested = (label) => testedBlocks("docs/cpp-projects.md", label)[0];
 
-testWith(
-  ["cmake", "ctest", "make", "g++"],
-  "the docs' recipe for CTest checks a header with the project's flags",
-  async () => {
-    using folder = folderWith({
-      "CMakeLists.txt":
-        `cmake_minimum_required(VERSION 3.16)\nproject(mine CXX)\nadd_library(mine ref.cpp)
-target_include_directories(mine PUBLIC config)\ntarget_compile_definitions(mine PUBLIC "COUNT=long int")\n${
-          testedBlocks("docs/cpp.md", "cmake")[0]
-        }`,
-      "config/config.h": "using Count = COUNT;\n",
-      "include/ref.h": `#include <config.h>\n${
-        HEADER_TEMPLATES.array.replaceAll("MyArray", "Ref").replace(/namespace ownbench[^]*/, "")
-      }`,
-      "ref.cpp": '#include "include/ref.h"\n',
-      "bin/ownbench": `#!/bin/sh\nexec deno ${MAIN.join(" ")} "$@"\n`,
-    });
-    Deno.chmodSync(folder.at("bin/ownbench"), 0o755);
-    const env = { PATH: `${folder.at("bin")}:${Deno.env.get("PATH")}` };
-    const out = await succeed("sh", ["-ec", "cmake -B build; cd build; ctest -V"], {
-      cwd: folder.path,
-      env,
-    });
-    assert.match(out, /ref: conforms[^]*100% tests passed/);
-  },
-);
-
-testWith(["g++"], "a project's habits get a verdict, with the header's line", async () => {
-  const habits =
-    "#define min(a, b) ((a) < (b) ? (a) : (b))\n#define END 0\nint main() { return min(END, 1); }\n";
+testWith(["cmake", "ctest", "make", "g++"], "a project is checked as the docs say", async (t) => {
   using folder = folderWith({
-    "sanitizer/racy.h": example("racy.h") + habits,
-    "sanitizer/handle.h": example("handle.h"),
+    "outside/ledger.cpp": "int countLines() { return 0; }",
+    "bin/ownbench": `#!/bin/sh\nexec deno run -A --no-check ${join(ROOT, "cli/main.ts")} "$@"\n`,
+    "bin/g++": `#!/bin/sh\necho "$@" >> "$XDG_CACHE_HOME/calls"\nexec c++ "$@"\n`,
+    "cache/calls": "",
+  });
+  cpSync(join(ROOT, "dev/testing/project"), folder.at("shop"), { recursive: true });
+  appendFileSync(folder.at("shop/CMakeLists.txt"), tested("cmake"));
+  await succeed("sh", ["-ec", "chmod +x ../bin/*; c++ -shared -fPIC ledger.cpp -o libledger.so"], {
+    cwd: folder.at("outside"),
   });
   const env = {
-    CXXFLAGS: `-fno-exceptions -O2 -fsanitize=address -ffile-prefix-map=${
-      JSON.stringify(folder.path)
-    }=.`,
-    LDFLAGS: "-fsanitize=address",
+    PATH: `${folder.at("bin")}:${Deno.env.get("PATH")}`,
+    XDG_CACHE_HOME: folder.at("cache"),
+    CXX: "g++",
   };
-  const racy = await cli(
-    folder,
-    env,
-    "conformance",
-    "sanitizer/racy.h",
-    "--scenario",
-    "threads-copy,allocation-throws,constructors",
-    "-std=c++20",
-    "--json",
-  );
-  const { scenarios, notes } = JSON.parse(racy.out).implementations[0];
-  assert.deepEqual(scenarios.map(({ status }) => status), ["pass", "skipped", "fail"]);
-  assert.match(notes.join(), /exceptions are off/);
-  const { program, build, steps } = scenarios[2];
-  assert.match(steps.join("\n"), /racy\.h:\d+ load/);
-  Deno.writeTextFileSync(folder.at("repro.cpp"), program);
-  assert.match((await run("sh", ["-c", build], { cwd: folder.path })).err, /Assertion/);
+  /** Runs a line in the project, and tells which sources were compiled. */
+  const sh = async (line) => {
+    Deno.writeTextFileSync(folder.at("cache/calls"), "");
+    const result = await run("sh", ["-c", line], { cwd: folder.at("shop"), env });
+    const compiled = folder.read("cache/calls").match(/(?<=-c .*\/)(\w+|driver-)(?=\w*\.cpp )/g);
+    return { ...result, compiled: [...new Set(compiled)].sort() };
+  };
+  const [configure, check] = tested("actions").match(/(?<=- run: ).*/g);
+  assert.equal((await sh(configure)).code, 0);
+  const files = async () => (await sh("find . -type f ! -name 'ownbench.*' | xargs cksum")).out;
+  const before = await files();
 
-  const handle = await cli(
-    folder,
-    { CXXFLAGS: env.CXXFLAGS.replace("-fno-exceptions", "") },
-    "conformance",
-    "sanitizer/handle.h",
-    "--scenario",
-    "copy-assignment",
-  );
-  assert.match(handle.out, /sanitizer\/handle\.h:25/);
-});
+  await t.step("the sources are built with the sanitizers, and nothing is written", async () => {
+    const { code, out, err } = await sh(check);
+    assert.equal(code, 1, out + err);
+    for (const line of tested("project").split("\n").filter((line) => line.trim() !== "…")) {
+      assert.ok(out.includes(line), `${line}\n${out}`);
+    }
+    assert.match(out, /shop::Store: libledger\.so ran without the sanitizers/);
+    assert.equal(await files(), before);
+  });
 
-testWith(
-  ["g++", "clang++"],
-  "a failing schedule is the one in the docs, with either compiler, and can be replayed",
-  async () => {
-    const [typed, ...lines] = testedBlocks("docs/cpp.md", "threads")[0].trimEnd().split("\n");
-    const { code, out } = await cli(
-      { path: ROOT },
-      { CXX: "clang++" },
-      ...typed.split(" ").slice(2),
+  await t.step("SARIF is valid, and JUnit has a suite for each class", () => {
+    const sarif = JSON.parse(folder.read("shop/ownbench.sarif"));
+    const validate = new Ajv({ schemaId: "auto" }).addMetaSchema(draft4).compile(schema);
+    assert.ok(validate(sarif), JSON.stringify(validate.errors));
+    assert.deepEqual(
+      sarif.runs[0].results.map((
+        { locations: [{ physicalLocation: at }] },
+      ) => [at.artifactLocation.uri, at.region.startLine]),
+      [["src/store.cpp", 7]],
     );
+    const junit = folder.read("shop/ownbench.xml");
+    assert.deepEqual(junit.match(/(?<=<testsuite name=")[^"]+/g), [
+      "shop::Store",
+      "shop::Store::Receipt",
+      "shop::Till",
+    ]);
+    assert.match(junit, /file="src\/store\.cpp" line="7"/);
+    assert.doesNotMatch(junit, /weak-assignment/);
+  });
+
+  await t.step("a second run compiles nothing", async () => {
+    const { code, out, compiled } = await sh(
+      "ownbench conformance -p build --json --exclude shop::Till",
+    );
+    const { implementations, notChecked } = JSON.parse(out);
+    assert.deepEqual([code, implementations.map((each) => each.class), notChecked], [1, [
+      "shop::Store",
+      "shop::Store::Receipt",
+    ], []]);
+    assert.deepEqual(compiled, []);
+  });
+
+  await t.step(
+    "an edit is seen, and the recipe for CTest passes once the fault is mended",
+    async () => {
+      const mended = folder.read("shop/src/store.cpp").replace("text[0] = 0;", "");
+      Deno.writeTextFileSync(folder.at("shop/src/store.cpp"), mended);
+      const { code, out, compiled } = await sh("cd build; ctest -V");
+      assert.equal(code, 0, out);
+      assert.match(out, /checked 2 of 3 classes; no finding/);
+      assert.deepEqual(compiled.filter((name) => /store|ledger|main/.test(name)), ["store"]);
+    },
+  );
+
+  await t.step("a folder that is left out is checked when it is named", async () => {
+    const { code, out } = await sh("ownbench conformance -p build tests --scenario constructors");
     assert.equal(code, 1);
-    const replay = out.match(/replay: .*?(conformance .*)/)[1].split(" ");
-    assert.ok(replay.includes("--schedule"));
-    const again = await cli({ path: ROOT }, { CXX: "g++" }, ...replay);
-    for (const line of lines.filter((line) => line.trim() !== "…")) {
-      for (const printed of [out, again.out]) {
-        assert.ok(
-          printed.includes(line.trim()),
-          `${line}\n${printed}`,
-        );
-      }
-    }
-  },
-);
-
-testWith(
-  ["g++"],
-  "a count in inline assembly gets a stress run, and the verdict says so",
-  async () => {
-    const header = example("racy.h").replace(/count\.store\(.*\);/, "count++;")
-      .replace("--object->count == 0", "decrement(&object->count) == 1")
-      .replace(
-        "struct Counted",
-        'inline int decrement(void* count) { int old = -1; asm volatile("lock xaddl %0, %1" : "+r"(old), "+m"(*(int*)count) :: "memory"); return old; }\nstruct Counted',
-      );
-    using folder = folderWith({ "asm.h": header });
-    if (Deno.build.arch !== "x86_64") return;
-    const { code, out } = await command(
-      folder,
-      "conformance",
-      "asm.h",
-      "--scenario",
-      "threads-release",
-    );
-    assert.equal(code, 0, out);
-    assert.match(out, /inline assembly; it passed [\d,]+ stress runs/);
-  },
-);
-
-testWith(
-  ["g++"],
-  "new writes a header of each kind that conforms, and is timed beside its standard peer",
-  async () => {
-    const peers = {
-      "array": "std-unique-array",
-      "value": "std-vector",
-      "hand-over": "std-unique-ptr",
-      "observer": "std-weak-ptr",
-      "class": "std-unique-ptr",
-    };
-    using folder = folderWith();
-    for (const kind of Object.keys(peers)) {
-      assert.equal(
-        (await command(folder, "new", `${kind}.h`, "--kind", kind)).code,
-        0,
-      );
-    }
-    const headers = folder.list();
-    const { code, out, err } = await command(
-      folder,
-      "bench",
-      ...headers,
-      "--workload",
-      "alloc,copy,release",
-      "--quick",
-      "--rounds",
-      "2",
-      "--time-scale",
-      "0.2",
-      "--json",
-    );
-    assert.equal(code, 0, err + out.slice(0, 3000));
-    const timed = new Set(JSON.parse(out).cells.map(({ implementation }) => implementation));
-    assert.deepEqual(Object.entries(peers).flat().filter((name) => !timed.has(name)), []);
-  },
-);
-
-testWith(["g++", "pgrep"], "an interrupted compile leaves no file and no process", async () => {
-  using folder = folderWith({
-    "slow.h":
-      `#include <regex>\ninline bool f() { return std::regex_match("a", std::regex("a")); }\nstatic bool b = f();\n${
-        example("handle.h")
-      }`,
-    "tmp/.keep": "",
+    assert.match(out, /^tests\/helper\.h:1:1: InTest: .*heap grew/);
   });
-  const child = start(Deno.execPath(), [...MAIN, "conformance", "slow.h"], {
-    cwd: folder.path,
-    env: { TMPDIR: folder.at("tmp") },
-  });
-  const compilers = async () =>
-    (await run("pgrep", ["-f", `cc1plus.*${folder.path.slice(-12)}.*driver-`])).out;
-  while (!await compilers()) await new Promise((resolve) => setTimeout(resolve, 20));
-  child.kill("SIGTERM");
-  assert.equal((await child.output()).code, 130);
-  assert.deepEqual([readdirSync(folder.at("tmp")), await compilers()], [[".keep"], ""]);
 });

@@ -1,0 +1,1 @@
+struct InTest { int* leaked = new int; ~InTest() { leaked = nullptr; } };
