@@ -142,9 +142,8 @@ class Finder {
           key,
           async () => {
             const value = await check();
-            // A missing library may be installed by the next run, and a slow machine may be faster.
-            const isLasting =
-              !/does not (link|start)|which does not compile|confine/.test(value.error ?? "") &&
+            // The next run may have a library that loads, or a machine that is less busy.
+            const isLasting = !/does not start|confine/.test(value.error ?? "") &&
               !value.scenarios.some(({ reason }) => /time|own process/.test(reason ?? ""));
             const inputs = isLasting && places.length > 0 ? this.#inputsOf(places) : undefined;
             for (const { folder } of places) await rm(folder, { recursive: true, maxRetries: 3 });
@@ -158,8 +157,9 @@ class Finder {
     };
   }
 
-  #inputsOf(places: readonly Workplace[]): Inputs {
-    const all = places.map((place) => place.inputs());
+  #inputsOf(places: readonly Workplace[]): Inputs | undefined {
+    const all = places.flatMap((place) => place.inputs() ?? []);
+    if (all.length < places.length) return undefined;
     // A fixture may open a file of the user's.
     const named = [...textOf(this.#fixtures ?? "").matchAll(/"([^"\n]{1,200})"/g)].map(([, name]) =>
       resolve(this.options.cwd, name!)

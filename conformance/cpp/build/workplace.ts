@@ -78,6 +78,7 @@ export class Workplace {
   readonly #linked = new Map<string, Set<ObjectFile>>();
   /** Set once a link has lacked a symbol, so that any source or library of the build may matter. */
   #linkFiles: string[] | undefined;
+  #isUnlinked = false;
   /** The libraries that have no sanitizer in them. */
   readonly unsanitized = new Set<string>();
 
@@ -177,6 +178,7 @@ export class Workplace {
         (symbols || this.project.database);
       if (result.ok || triesAll || !lacksSymbol) {
         for (const each of objects) linked.add(each);
+        this.#isUnlinked ||= !result.ok;
         if (result.ok && compiler.linkFlags.length + header.libraries.length > 0) {
           await this.#noteLibraries(binary);
         }
@@ -246,15 +248,22 @@ export class Workplace {
     return [...this.#linked.get(ADDRESS[0]!) ?? []];
   }
 
-  /** All that was read in order to build the programs here. */
-  inputs(): Inputs {
+  /** All that was read in order to build the programs here, if that is known. */
+  inputs(): Inputs | undefined {
+    const failed = [...this.#linkFiles ? this.sources.failures.values() : []].map(({ inputs }) =>
+      inputs
+    );
+    if (failed.includes(undefined) && this.#isUnlinked) return undefined;
     const all = [
+      ...failed.flatMap((inputs) => inputs ?? []),
       this.reading.inputs,
       ...[...this.#linked.values()].flatMap((objects) => [...objects].map(({ inputs }) => inputs)),
     ];
     const others = this.#linkFiles
       ? [
         ...this.#linkFiles,
+        // This changes when a library is installed.
+        "/etc/ld.so.cache",
         ...this.sources.files,
         join(this.project.database?.folder ?? "", "compile_commands.json"),
       ]

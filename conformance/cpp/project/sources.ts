@@ -75,8 +75,8 @@ function definitionsIn(file: string): Set<string> {
 }
 
 export class Sources {
-  /** For each source that did not compile, the first error. */
-  readonly failures = new Map<string, string>();
+  /** For each source that did not compile, the first error, and what it read if the compiler got that far. */
+  readonly failures = new Map<string, { error: string; inputs?: Inputs }>();
   readonly #objects = new Map<string, Promise<ObjectFile | undefined>>();
   /** For each set of flags, the compiled object that defines each symbol. */
   readonly #providers = new Map<string, Map<string, ObjectFile>>();
@@ -105,20 +105,18 @@ export class Sources {
           : [];
         const files = [...asserts, ...mainFlags(file), "-MD", "-MF", `${path}.d`, file, "-o", path];
         const { ok, stderr } = await compile(compiler, ["-c", ...SECTIONS, ...flags], files);
-        if (!ok) return this.failures.set(file, firstErrors(stderr, 1)[0]!), { value: undefined };
-        const rule = (await Deno.readTextFile(`${path}.d`)).replace(/^[^]*?: |\\\n/g, " ").replace(
-          /['"]/g,
-          "\\$&",
-        ).replaceAll("$$", "$");
+        const rule = textOf(`${path}.d`).replace(/^[^]*?: |\\\n/g, " ").replace(/['"]/g, "\\$&")
+          .replaceAll("$$", "$");
         const read = splitWords(rule).map((each) => resolve(compiler.cwd, each)).filter((each) =>
           each !== compiler.asserts
         );
+        if (!ok) await Deno.writeTextFile(path, "");
         return {
-          value: await symbolsOf(path),
-          inputs: { files: read, folders: compiler.searched },
+          value: ok ? await symbolsOf(path) : firstErrors(stderr, 1)[0]!,
+          inputs: read.length > 0 ? { files: read, folders: compiler.searched } : undefined,
         };
       }, path);
-      if (!value) return undefined;
+      if (typeof value === "string") return void this.failures.set(file, { error: value, inputs });
       const object = { file, compiler, path, inputs: inputs!, ...value };
       const providers = this.#providers.getOrInsertComputed(`${flags}`, () => new Map());
       const rank = ({ file }: ObjectFile): number => this.files.indexOf(file);
@@ -183,6 +181,6 @@ export class Sources {
     const file = symbols.flatMap((symbol) => this.#likelyFor(symbol)).find((each) =>
       this.failures.has(each)
     );
-    return file && `it needs ${file}, which does not compile:\n  ${this.failures.get(file)}`;
+    return file && `it needs ${file}, which does not compile:\n  ${this.failures.get(file)!.error}`;
   }
 }

@@ -69,13 +69,17 @@ testWith(["cmake", "ctest", "make", "g++"], "a project is checked as the docs sa
 
   await t.step("a second run compiles nothing", async () => {
     const { code, out, compiled } = await sh(
-      "ownbench conformance -p build --json --exclude shop::Till",
+      "ownbench conformance -p build --json",
     );
     const { implementations, notChecked } = JSON.parse(out);
-    assert.deepEqual([code, implementations.map((each) => each.class), notChecked], [1, [
+    assert.deepEqual([
+      code,
+      implementations.map((each) => each.class),
+      notChecked.map(({ name }) => name),
+    ], [1, [
       "shop::Store",
       "shop::Store::Receipt",
-    ], []]);
+    ], ["shop::Till"]]);
     assert.deepEqual(compiled, []);
   });
 
