@@ -42,6 +42,7 @@ export {
   OwnershipError,
   QueueFullError,
   ReleasedError,
+  ValidateTimeoutError,
 } from "./impls/errors.ts";
 export * from "./impls/handle_table.ts";
 export * from "./impls/intrusive.ts";

@@ -50,10 +50,10 @@ function deno(name: "deno" | "deno-stock"): Engine {
     v8Flags,
     admit: (target) => Promise.resolve(target),
     builtIn: (target) => target,
-    launch: ({ url }, needs) =>
+    launch: (target, needs) =>
       onDeno({
         entry: CHILD,
-        module: url,
+        module: target,
         v8Flags: name === "deno" ? [...v8Flags, `--max-old-space-size=${needs.memoryMb}`] : [],
         ...needs,
       }),
@@ -61,7 +61,11 @@ function deno(name: "deno" | "deno-stock"): Engine {
 }
 
 /** Bundles modules into `folder`, as Deno resolves their imports. Returns the cause if that fails. */
-async function bundle(urls: string[], folder: string): Promise<string | undefined> {
+async function bundle(
+  urls: string[],
+  folder: string,
+  importMap?: string,
+): Promise<string | undefined> {
   const paths = urls.map((url) => fileURLToPath(url));
   const cwd = dirname(paths[0]!);
   // Split, so that a module that is imported on demand is not wrapped in a function.
@@ -70,6 +74,7 @@ async function bundle(urls: string[], folder: string): Promise<string | undefine
     "--quiet",
     "--sloppy-imports",
     ...lockFlags(cwd),
+    ...importMap ? ["--import-map", importMap] : [],
     "--code-splitting",
     "--outdir",
     folder,
@@ -134,7 +139,7 @@ async function other(name: "node" | "bun", scratch: string, timeScale: number): 
       const folder = await Deno.makeTempDir({ dir: scratch });
       const file = fileURLToPath(target.url).replace(/^.*[/\\]|\.\w+$/g, "");
       const bundled = { url: pathToFileURL(join(folder, `${file}.js`)).href };
-      const cause = await bundle([target.url], folder) ?? await refusal(bundled);
+      const cause = await bundle([target.url], folder, target.importMap) ?? await refusal(bundled);
       return cause === undefined ? bundled : `${name} ${version} cannot run it: ${cause}`;
     },
   };

@@ -1,5 +1,6 @@
 /** The flags that `conformance` and `bench` share. */
-import { isFailureId, RULE_IDS } from "../conformance/rules.ts";
+import { isFailureId } from "../conformance/rule.ts";
+import { RULE_IDS } from "../conformance/rules.ts";
 import type { KnownFailure } from "../conformance/known_failures.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { UsageError } from "../sandbox/usage_error.ts";

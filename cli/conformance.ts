@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { GENERATED, RULE_IDS } from "../conformance/rules.ts";
+import { GENERATED } from "../conformance/rule.ts";
+import { RULE_IDS } from "../conformance/rules.ts";
 import { hasFinding, isSound, knownFor, markKnown } from "../conformance/known_failures.ts";
 import type { Outcome, Verdict } from "../conformance/outcome.ts";
 import { DEFAULT_SEARCH, type SearchOptions } from "../conformance/programs/search.ts";

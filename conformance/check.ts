@@ -7,7 +7,8 @@ import type { LoadedImplementation } from "./loaded_implementation.ts";
 import type { Outcome, RunResult, Verdict } from "./outcome.ts";
 import { isBinding } from "./profile.ts";
 import { DEFAULT_SEARCH } from "./programs/search.ts";
-import { BETWEEN_CALLS, GENERATED, type Rule, RULE_IDS, SCENARIOS } from "./rules.ts";
+import { BETWEEN_CALLS, GENERATED, type Rule } from "./rule.ts";
+import { RULE_IDS, SCENARIOS } from "./rules.ts";
 import { TimeBudget } from "./time_budget.ts";
 import { isForKind, kindOf } from "./kinds.ts";
 
@@ -37,7 +38,7 @@ class VerdictBuilder {
   constructor(readonly implementation: LoadedImplementation, readonly options: CheckOptions) {
     const extraRuns = Math.max(0, (options.search?.runs ?? 0) - DEFAULT_SEARCH.runs);
     const totalMs = WHOLE_CHECK_MS + EXTRA_PROGRAM_MS * extraRuns;
-    this.#runner = new RuleRunner(implementation, options);
+    this.#runner = new RuleRunner(kindOf(implementation.profile), implementation, options);
     this.#budget = new TimeBudget(totalMs, options.timeScale ?? 1);
   }
 

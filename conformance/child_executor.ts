@@ -35,7 +35,7 @@ export class ChildExecutor implements Executor, AsyncDisposable {
     const { implementation: { target, grants }, watchdog } = this;
     this.#sandbox = new Sandbox(onDeno({
       entry: siblingModule(import.meta.url, "./child"),
-      module: target.url,
+      module: target,
       // With one thread, the processor time does not depend on how many cores are free.
       v8Flags: [`--max-old-space-size=${MEMORY_MB}`, "--expose-gc", "--single-threaded-gc"],
       grants,
@@ -69,7 +69,7 @@ export class ChildExecutor implements Executor, AsyncDisposable {
       const hung = error.alarm === "spinning" || error.alarm === "blocked";
       const expected = "the implementation to return, and the process to go on";
       return {
-        violation: { expected, happened },
+        violation: { expected, happened, rule: hung ? "hang" : "crash" },
         stopped: hung ? "hung" : "crashed",
         spentMs: hung ? stallMs : 1000,
       };

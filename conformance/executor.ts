@@ -39,7 +39,11 @@ async function runPlainTask(task: Task, subject: Subject): Promise<RunResult> {
   if ("search" in task) return await subject.search?.(task.search) ?? {};
   if ("scenario" in task) {
     const scenario = subject.scenarios.find(({ id }) => id === task.scenario)!;
-    return await runScenario(scenario, subject, task);
+    // A subject that explains its failures has a whole program to show.
+    return await runScenario(scenario, subject, {
+      ...task,
+      logsSteps: task.explain === "program" && !subject.explain,
+    });
   }
   // Runs whatever the module has left for later. A fault in that ends the process.
   for (let round = 0; round < 10 && await fireAll(); round++) noteProgress();

@@ -93,24 +93,9 @@ export interface TimedProgram {
 /** What a run times beside the named implementations: their baseline, their usual peers, or all. */
 export type Peers = "baseline" | "usual" | "all";
 
-export interface Kind {
-  /** An implementation is of this kind if it has this runtime and one of these semantics. */
-  readonly runtime: Runtime;
+/** The part of a kind that running its rules takes. The suite loads only this. */
+export interface KindRules {
   readonly semantics: readonly AnySemantics[];
-  /** Built-in designs that are loaded as a plug-in is, through `find`. */
-  readonly builtIns?: readonly string[];
-  /** Whether a file with this name is one that `find` takes. */
-  recognises(path: string): boolean;
-  readonly flags?: Readonly<Record<string, KindFlag>>;
-  /** Throws `UsageError` unless its flags make sense for these sources. */
-  validateFlags?(sources: readonly string[], values: FlagValues): void;
-  readonly templates: Templates;
-  /** The implementations in a file, or the built-in design. Throws `LoadError` if there is none. */
-  find(source: string, options: LoadOptions): Candidate[] | Promise<Candidate[]>;
-  /** In place of `find`, the implementations of all the sources, if the flags make one whole of those. */
-  findTogether?(sources: readonly string[], options: LoadOptions): Promise<Candidate[] | undefined>;
-  /** The files that a plug-in is made of. */
-  filesOf(implementation: LoadedImplementation, options: LoadOptions): Promise<string[]>;
   /** Throws `ContractError` unless the shape is valid. */
   profileOf(shape: Shape): Profile;
 
@@ -126,6 +111,26 @@ export interface Kind {
   familiesFor(profile: Profile, target?: Target): Family[];
   /** A failing program as a module. Without this, the subject writes the program itself. */
   print?(steps: readonly ProgramStep[], importLine: string): string;
+}
+
+export interface Kind extends KindRules {
+  /** An implementation is of this kind if it has this runtime and one of its semantics. */
+  readonly runtime: Runtime;
+  /** Built-in designs that are loaded as a plug-in is, through `find`. */
+  readonly builtIns?: readonly string[];
+  /** Whether a file with this name is one that `find` takes. */
+  recognises(path: string): boolean;
+  readonly flags?: Readonly<Record<string, KindFlag>>;
+  /** Throws `UsageError` unless its flags make sense for these sources. */
+  validateFlags?(sources: readonly string[], values: FlagValues): void;
+  readonly templates: Templates;
+  /** The implementations in a file, or the built-in design. Throws `LoadError` if there is none. */
+  find(source: string, options: LoadOptions): Candidate[] | Promise<Candidate[]>;
+  /** In place of `find`, the implementations of all the sources, if the flags make one whole of those. */
+  findTogether?(sources: readonly string[], options: LoadOptions): Promise<Candidate[] | undefined>;
+  /** The files that a plug-in is made of. */
+  filesOf(implementation: LoadedImplementation, options: LoadOptions): Promise<string[]>;
+
   /** Finishes a verdict once all the rules have run. It may add fields, and take a failure back. */
   conclude?(verdict: Verdict, target: Target, timeScale: number): Promise<Verdict>;
   /** What a report says of the verdict beside its rules, and the flags that replay one failure. */

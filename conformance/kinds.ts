@@ -3,7 +3,7 @@ import { cpp } from "./cpp/mod.ts";
 import { handles } from "./handles/mod.ts";
 import type { Kind } from "./kind.ts";
 import { pools } from "./pools/mod.ts";
-import type { Needs, Profile } from "./profile.ts";
+import { isAbout, type Needs, type Profile } from "./profile.ts";
 import type { Shape } from "./shape.ts";
 
 export const KINDS: readonly Kind[] = [handles, pools, cpp];
@@ -26,12 +26,5 @@ export function validate(shape: Shape): Profile {
   return kindOf(shape).profileOf(shape);
 }
 
-/** Whether a rule or a workload is about this kind of plug-in at all. A verdict leaves the others out. */
-export function isForKind(
-  { runtime, semantics = ["shared"], listedWith }: Needs,
-  profile: Profile,
-): boolean {
-  if (listedWith && !profile.operations.includes(listedWith)) return false;
-  return (runtime ?? profile.runtime) === profile.runtime &&
-    semantics.some((each) => kindOf(profile).semantics.includes(each));
-}
+export const isForKind = (needs: Needs, profile: Profile): boolean =>
+  isAbout(needs, profile, kindOf(profile).semantics);

@@ -9,6 +9,8 @@ import { ServiceError } from "../sandbox/serve.ts";
 export interface Target {
   url: string;
   builtIn?: string;
+  /** The path of an import map that says what its `tsconfig.json` makes of its imports. */
+  importMap?: string;
   /** For a kind that is no module: what its `subjectFor` takes. `url` is then where that function is. */
   data?: unknown;
 }

@@ -1,7 +1,7 @@
 import type { Limit } from "../scenarios/support/call_tracker.ts";
 import type { Violation } from "../scenarios/support/violation.ts";
 import { isBinding, type Profile } from "./profile.ts";
-import type { Rule } from "./rules.ts";
+import type { Rule } from "./rule.ts";
 import type { ProgramStep } from "./programs/step.ts";
 
 /** How far a large scenario went, and what stopped it short. */
@@ -31,6 +31,8 @@ export interface RunResult extends
   violation?: Violation;
   /** Why it did not run to its end, through no fault that was seen. */
   undecided?: string;
+  /** Why it turned out not to apply. */
+  skipped?: string;
   /** Set if the violation was a hang, a crash or a promise that never settled, which all cost time. */
   stopped?: "hung" | "crashed" | "timed out";
   /** For a generated program, the steps that it took, up to the one that failed. */
@@ -111,6 +113,7 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
   if (undecided) {
     return { id, status: "undecided", reason: undecided, blocked, ...details, seconds };
   }
+  if (result.skipped) return { id, status: "skipped", reason: result.skipped };
   if (violation === undefined) {
     return { id, status: hazard ? "guarded" : "pass", reached, covered, ...details, seconds };
   }
@@ -120,7 +123,9 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
     status,
     title,
     source,
-    ...violation,
+    expected: violation.expected,
+    happened: violation.happened,
+    undeclared: violation.undeclared,
     location,
     after,
     program,
@@ -160,9 +165,7 @@ export function failuresOf({ scenarios }: Pick<Verdict, "scenarios">): Outcome[]
 /** A failure in a few lines: the rule, what was expected, what happened, and the rule's source. */
 export function explain(outcome: Outcome): string[] {
   const { id, title, expected, happened, source, program, build, replay, steps } = outcome;
-  const howToRun = build
-    ? `Save this as ${build.match(/\brepro\.\w+/)}, and run: ${build}`
-    : "Save this as a .js file and run it:";
+  const howToRun = `Save this as ${build?.match(/\brepro\.\w+/)}, and run: ${build}`;
   return [
     `${id}: ${title}`,
     `  expected: ${expected}`,
@@ -176,10 +179,10 @@ export function explain(outcome: Outcome): string[] {
 
 /** What failures with one cause have in common: an error's text, or a rule without its names. */
 export function causeOf(
-  { expected, happened = "", undeclared, program, cause }: Outcome,
+  { id, expected, happened = "", undeclared, program, cause }: Outcome,
 ): string {
   if (cause) return cause;
-  if (undeclared || (program && !/\bthrew /.test(happened))) return undeclared ?? "program";
+  if (undeclared || (program && !/\bthrew /.test(happened))) return undeclared ?? id;
   const error = happened.match(/\bthrew .*/s)?.[0];
   return error ?? `${expected?.replace(/^.* to /s, "")} ${happened}`.replace(/\d+/g, "N");
 }

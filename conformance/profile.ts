@@ -23,6 +23,17 @@ export type Needs = Pick<
   "runtime" | "semantics" | "disposal" | "requires" | "requiresOneOf" | "listedWith"
 >;
 
+/** Whether a rule or a workload is about the plug-in's kind at all, which has the semantics `ofKind`. A verdict leaves the others out. */
+export function isAbout(
+  { runtime, semantics = ["shared"], listedWith }: Needs,
+  profile: Profile,
+  ofKind: readonly AnySemantics[],
+): boolean {
+  if (listedWith && !profile.operations.includes(listedWith)) return false;
+  return (runtime ?? profile.runtime) === profile.runtime &&
+    semantics.some((each) => ofKind.includes(each));
+}
+
 /** Why a scenario or a workload does not apply, or `undefined` if it does. */
 export function whySkipped(
   needs: Needs,

@@ -1,11 +1,11 @@
 import { RUNTIMES } from "../sandbox/runtimes.ts";
 import type { Executor } from "./executor.ts";
-import { kindOf } from "./kinds.ts";
+import type { KindRules } from "./kind.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
 import { type Outcome, outcomeOf, type RunResult } from "./outcome.ts";
 import { isBinding, whySkipped } from "./profile.ts";
 import { DEFAULT_SEARCH, search, type SearchOptions } from "./programs/search.ts";
-import { BETWEEN_CALLS, GENERATED, type Rule } from "./rules.ts";
+import { BETWEEN_CALLS, GENERATED, type Rule } from "./rule.ts";
 
 export interface RunnerOptions {
   search?: SearchOptions;
@@ -28,6 +28,7 @@ const UNPROMISED_STALL_MS = 1500;
 /** Says which rules apply to one implementation, and runs them. The commands and the suite share it. */
 export class RuleRunner {
   constructor(
+    readonly kind: KindRules,
     readonly implementation:
       & Pick<LoadedImplementation, "profile" | "importLine">
       & Partial<LoadedImplementation>,
@@ -38,7 +39,7 @@ export class RuleRunner {
   skipped(rule: Rule): Outcome | undefined {
     const { profile } = this.implementation;
     const reason = isBinding(rule, profile) ? undefined : this.options.skipUnpromised;
-    const other = kindOf(profile).whyNot?.(rule, this.implementation);
+    const other = this.kind.whyNot?.(rule, this.implementation);
     const why = other
       ? { reason: other }
       : whySkipped(rule, profile) ?? (reason ? { reason } : undefined);
@@ -52,14 +53,12 @@ export class RuleRunner {
     if (rule === BETWEEN_CALLS) return await executor.run({ leftovers: true }, SMALL);
     if (rule === GENERATED) {
       const options = { ...this.options.search ?? DEFAULT_SEARCH, timeScale, importLine, target };
-      return await search(profile, executor, { ...options, limits: SMALL });
+      return await search(this.kind, profile, executor, { ...options, limits: SMALL });
     }
     const binding = isBinding(rule, profile);
     const { stallMs, totalMs } = rule.upTo ? LARGE : SMALL;
     const unpromisedStallMs = rule.upTo ? SMALL.stallMs : UNPROMISED_STALL_MS;
-    const atLeast = skipMinimumSize && binding
-      ? 0
-      : kindOf(profile).atLeast?.[rule.id] ?? rule.atLeast;
+    const atLeast = skipMinimumSize && binding ? 0 : this.kind.atLeast?.[rule.id] ?? rule.atLeast;
     return await executor.run(
       { scenario: rule.id, timeScale, largeMs, atLeast, explain: binding ? "program" : "location" },
       rule.limitsItself

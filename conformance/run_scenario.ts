@@ -1,11 +1,20 @@
-import process from "node:process";
-import { collect, collectAndFinalize, watchForFinalizers } from "../sandbox/garbage_collector.ts";
+import {
+  bytesInUse,
+  collect,
+  collectAndFinalize,
+  watchForFinalizers,
+} from "../sandbox/garbage_collector.ts";
 import { spentMs } from "../sandbox/progress.ts";
 import { describeThrown } from "../sandbox/thrown.ts";
 import { eventLoopTurn, fireAll, installClock, sleep, stopClock } from "../sandbox/fake_clock.ts";
 import { onUncaught } from "../sandbox/uncaught.ts";
 import { Ledger } from "../scenarios/support/ledger.ts";
-import { CannotDecide, TooLarge, ViolationError } from "../scenarios/support/violation.ts";
+import {
+  CannotDecide,
+  NotApplicable,
+  TooLarge,
+  ViolationError,
+} from "../scenarios/support/violation.ts";
 import type { CallOptions, Limit } from "../scenarios/support/call_tracker.ts";
 import { drive, type Steps } from "../scenarios/support/steps.ts";
 import type { RunResult } from "./outcome.ts";
@@ -25,6 +34,15 @@ const SIZES = [300, 1100, 5000, 17_500, 70_000, 280_000, 1_100_000];
 export const LARGE_MS = 5000;
 const LARGE_BYTES = 400 * 2 ** 20;
 
+/** `using`, for Node.js 20. */
+async function within<T>(held: (Disposable | undefined)[], body: () => Promise<T>): Promise<T> {
+  try {
+    return await body();
+  } finally {
+    for (const each of held) each?.[Symbol.dispose]();
+  }
+}
+
 async function runAtSize(
   scenario: Runnable,
   subject: Subject,
@@ -35,35 +53,42 @@ async function runAtSize(
   const { calls } = ledger;
   const note = (thrown: unknown, expected: string, happened: string): void => {
     if (thrown instanceof ViolationError) ledger.violation ??= thrown;
-    else if (!(thrown instanceof TooLarge)) {
-      ledger.note(expected, `${happened} ${describeThrown(thrown)}`);
+    if (!(thrown instanceof TooLarge)) {
+      ledger.note(expected, `${happened} ${describeThrown(thrown)}`, "unexpected-error");
     }
   };
-  using _stopped = subject.stopsClock && stopClock();
-  using finalizers = watchForFinalizers(subject.impl);
-  using _errors = onUncaught((error, where) => {
+  const stopped = subject.stopsClock && stopClock();
+  const finalizers = watchForFinalizers(subject.impl);
+  const errors = onUncaught((error, where) => {
     if (subject.mayThrowLater && calls.throws > 0 && !(error instanceof ViolationError)) return;
     note(error, "every error to have a caller", `it threw later, ${where}:`);
   });
-  try {
-    const result = drive(subject.run(scenario, { impl: ledger.impl, ledger, size }));
-    if (result instanceof Promise) await calls.runUntilSettled(result);
-  } catch (thrown) {
-    if (thrown instanceof CannotDecide) return { undecided: thrown.message };
-    note(thrown, "every call to return", "one threw");
-  }
-  ledger.over = true;
-  const { overdue } = ledger;
-  await fireAll();
-  if (overdue && ledger.disposal === "immediate") {
-    await calls.waitForDisposals();
-    if (!ledger.isAlive(overdue)) ledger.violation!.undeclared = "deferred";
-  }
-  if (finalizers.seen && !skipCollection) await collectAndFinalize();
+  const excuse = await within(
+    [errors, finalizers, stopped],
+    async (): Promise<RunResult | undefined> => {
+      try {
+        const result = drive(subject.run(scenario, { impl: ledger.impl, ledger, size }));
+        if (result instanceof Promise) await calls.runUntilSettled(result);
+      } catch (thrown) {
+        if (thrown instanceof CannotDecide) return { undecided: thrown.message };
+        if (thrown instanceof NotApplicable) return { skipped: thrown.message };
+        note(thrown, "every call to return", "one threw");
+      }
+      ledger.over = true;
+      const { overdue } = ledger;
+      await fireAll();
+      if (overdue && ledger.disposal === "immediate") {
+        await calls.waitForDisposals();
+        if (!ledger.isAlive(overdue)) ledger.violation!.undeclared = "deferred";
+      }
+      if (finalizers.seen && !skipCollection) await collectAndFinalize();
+    },
+  );
+  if (excuse) return excuse;
   if (ledger.violation === undefined || calls.limitReached) {
     return { covered: ledger.covered, details: ledger.details };
   }
-  const { expected, happened, undeclared, timedOut, evidence } = ledger.violation;
+  const { expected, happened, undeclared, rule, timedOut, evidence } = ledger.violation;
   const advice = {
     async: `; if that is meant, declare disposal: "async"`,
     deferred: ` until later; if that is meant, declare disposal: "deferred"`,
@@ -73,16 +98,13 @@ async function runAtSize(
       expected,
       happened: happened + (undeclared ? advice[undeclared] : ""),
       undeclared,
+      rule,
     },
+    steps: ledger.steps,
     stopped: timedOut && "timed out",
     evidence,
     details: ledger.details,
   };
-}
-
-function bytesInUse(): number {
-  const { heapUsed, external } = process.memoryUsage();
-  return heapUsed + external;
 }
 
 /** Runs a large scenario at growing sizes, for as long as the implementation can afford them. */
@@ -108,6 +130,7 @@ async function runAtGrowingSizes(
     // The smallest size is always run to its end: with less there would be no verdict.
     const ledger = new Ledger(subject.impl, subject.remote, {
       ...options,
+      logsSteps: options.logsSteps && done === 0,
       limitReached: done > 0 ? (calls) => limitReached(size, calls) : undefined,
     });
     const result = await runAtSize(scenario, subject, ledger, size, {
@@ -139,10 +162,17 @@ export async function runScenario(
 ): Promise<RunResult> {
   // A test runner's own timers are set by now, and must not be run early.
   await eventLoopTurn();
-  using _clock = installClock();
-  if (scenario.upTo) return await runAtGrowingSizes(scenario, subject, options);
-  const ledger = new Ledger(subject.impl, subject.remote, options);
-  return await runAtSize(scenario, subject, ledger, 0, options);
+  return await within(
+    [installClock()],
+    () =>
+      scenario.upTo ? runAtGrowingSizes(scenario, subject, options) : runAtSize(
+        scenario,
+        subject,
+        new Ledger(subject.impl, subject.remote, options),
+        0,
+        options,
+      ),
+  );
 }
 
 /**

@@ -13,13 +13,18 @@
  *
  * @module
  */
-import { RuleRunner } from "./rule_runner.ts";
+import { createRequire } from "node:module";
 import { inThisProcess } from "./executor.ts";
+import { handleRules } from "./handles/rules.ts";
+import { markKnown, unexpectedPasses } from "./known_failures.ts";
+import { unwrap } from "./load.ts";
 import { unknownChoice } from "./nearest.ts";
-import { explain } from "./outcome.ts";
+import { explain, failuresOf } from "./outcome.ts";
+import { poolRules } from "./pools/rules.ts";
+import { isAbout } from "./profile.ts";
 import { DEFAULT_SEARCH } from "./programs/search.ts";
-import { BETWEEN_CALLS, RULE_IDS, RULES } from "./rules.ts";
-import { isForKind, validate } from "./kinds.ts";
+import { BETWEEN_CALLS, GENERATED, isFailureId, type Rule } from "./rule.ts";
+import { RuleRunner } from "./rule_runner.ts";
 import { subjectOf } from "./subjects.ts";
 
 export type * from "../impls/contract.ts";
@@ -31,16 +36,32 @@ export type It = (name: string, test: () => Promise<void>) => unknown;
 export interface SuiteOptions {
   /** Groups the tests under the implementation's name. */
   describe?: (name: string, body: () => void) => unknown;
-  /** Registers a test. The default is `Deno.test`. Its `skip` or `ignore` is used if it has one. */
+  /** Registers a test. The default is that of the runner: Deno, Bun, Vitest, Jest, Mocha or `node:test`. Its `skip` or `ignore` is used if it has one. */
   it?: It & { skip?: It; ignore?: It };
   /** The seed of the generated programs. */
   seed?: number;
   /** How many programs to generate. */
   runs?: number;
-  /** Ids of scenarios that must fail. One that passes fails its test. */
+  /** Ids of scenarios, or of the form `generated-programs/RULE`, that must fail. One that passes fails its test. */
   knownFailures?: readonly string[];
   /** Multiplies the time that a large scenario may spend, and the wait for a promise. */
   timeScale?: number;
+}
+
+const RULES: Rule[] = [
+  ...[handleRules, poolRules].flatMap(({ topics }) => Object.values(topics).flat()),
+  GENERATED,
+];
+
+/** Most runners give a test 5 s. A large scenario stops well before that, but a slow plug-in may need longer for its least size. */
+const LARGE_MS = 1500;
+const TIMEOUT_MS = 120_000;
+
+function runnersIt(): NonNullable<SuiteOptions["it"]> {
+  // Vitest keeps its functions there even when it makes none of them global.
+  const { Deno, Bun, __vitest_index__: vitest, it } = Object(globalThis);
+  return Deno?.test ?? vitest?.it ?? it ??
+    createRequire(import.meta.url)(Bun ? "bun:test" : "node:test").it;
 }
 
 /** Skips from inside a test, through the context that `node:test`, Vitest or Mocha gives it. */
@@ -61,12 +82,15 @@ function skipFromInside(this: unknown, ...[context]: unknown[]): Promise<void> {
 export function conformanceSuite(implementation: object, options: SuiteOptions = {}): void {
   const { describe, knownFailures = [], timeScale = 1 } = options;
   const { seed = DEFAULT_SEARCH.seed, runs = DEFAULT_SEARCH.runs } = options;
-  const it: NonNullable<SuiteOptions["it"]> = options.it ?? Deno.test;
-  const subject = subjectOf(implementation);
-  const profile = validate(subject.shape());
-  const unknown = knownFailures.find((id) => !RULE_IDS.includes(id));
+  const it = options.it ?? runnersIt();
+  const subject = subjectOf(unwrap(implementation));
+  const shape = subject.shape();
+  const kind = shape.semantics === "pool" ? poolRules : handleRules;
+  const profile = kind.profileOf(shape);
+  const ids = [BETWEEN_CALLS, ...RULES].map(({ id }) => id);
+  const unknown = knownFailures.find((id) => !ids.includes(id) && !isFailureId(id));
   if (unknown !== undefined) {
-    throw new Error(`Cannot expect a failure: ${unknownChoice("scenario", unknown, RULE_IDS)}`);
+    throw new Error(`Cannot expect a failure: ${unknownChoice("scenario", unknown, ids)}`);
   }
   if (!Number.isInteger(runs) || runs < 1) {
     throw new RangeError(`Cannot generate ${runs} programs: runs must be a whole number from 1`);
@@ -76,15 +100,16 @@ export function conformanceSuite(implementation: object, options: SuiteOptions =
   }
 
   const importLine = `import impl from "./your-module.ts"; // seed ${seed}, ${runs} runs`;
-  const runner = new RuleRunner({ profile, importLine }, {
+  const runner = new RuleRunner(kind, { profile, importLine }, {
     search: { seed, runs },
     timeScale,
+    largeMs: LARGE_MS,
     skipUnpromised: "a hazard that is not promised",
     skipMinimumSize: true,
   });
   const executor = inThisProcess(subject);
   // Hazards go last, since one that fails may leave the implementation corrupt.
-  const rules = RULES.filter((rule) => rule !== BETWEEN_CALLS && isForKind(rule, profile))
+  const rules = RULES.filter((rule) => isAbout(rule, profile, kind.semantics))
     .sort((a, b) => Number(!!a.hazard) - Number(!!b.hazard));
   const register = (): void => {
     for (const rule of rules) {
@@ -98,12 +123,21 @@ export function conformanceSuite(implementation: object, options: SuiteOptions =
         );
         continue;
       }
-      it(name, async () => {
+      const test = async function (this: unknown): Promise<void> {
+        Object(this).timeout?.(TIMEOUT_MS);
         const outcome = runner.outcome(rule, await runner.run(rule, executor));
-        const [failed, known] = [outcome.status === "fail", knownFailures.includes(rule.id)];
-        if (failed && !known) throw new Error(explain(outcome).join("\n"));
-        if (known && !failed) throw new Error(`${rule.id} is a known failure, but passed`);
-      });
+        const verdict = markKnown({ name, conforms: null, scenarios: [outcome] }, knownFailures);
+        const failures = failuresOf(verdict).filter(({ known }) => !known);
+        if (failures.length > 0) throw new Error(failures.flatMap(explain).join("\n"));
+        const [passed] = unexpectedPasses(verdict);
+        if (passed) throw new Error(`${passed} is a known failure, but passed`);
+      };
+      // Mocha takes a time limit from within the test, and Deno has none. The other runners take it here.
+      Reflect.apply(it, undefined, [
+        name,
+        test,
+        ..."Deno" in globalThis ? [] : [TIMEOUT_MS * timeScale],
+      ]);
     }
   };
   if (describe) describe(profile.name, register);

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { DISPOSALS, GUARANTEES } from "../impls/contract.ts";
+import { DISPOSALS, type Guarantee } from "../impls/contract.ts";
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { ALL } from "../scenarios/support/operations.ts";
 import { unknownChoice } from "./nearest.ts";
@@ -26,18 +26,19 @@ function choice<const Choices extends readonly string[]>(
 
 const NAME_RULE = "name must be a string of 1 to 200 characters";
 
-const Declarations = v.object({
-  name: v.pipe(v.string(NAME_RULE), v.regex(/\S/, NAME_RULE), v.maxLength(200, NAME_RULE)),
-  semantics: choice("semantics", [...ALL, "pool"] as const),
-  disposal: v.optional(choice("disposal", DISPOSALS), "immediate"),
-  guarantees: v.optional(
-    v.array(
-      choice("guarantee", GUARANTEES),
-      `guarantees must be a list of ${GUARANTEES.join(", ")}`,
+const declarations = (guarantees: readonly Guarantee[]) =>
+  v.object({
+    name: v.pipe(v.string(NAME_RULE), v.regex(/\S/, NAME_RULE), v.maxLength(200, NAME_RULE)),
+    semantics: choice("semantics", [...ALL, "pool"] as const),
+    disposal: v.optional(choice("disposal", DISPOSALS), "immediate"),
+    guarantees: v.optional(
+      v.array(
+        choice("guarantee", guarantees),
+        `guarantees must be a list of ${guarantees.join(", ")}`,
+      ),
+      [],
     ),
-    [],
-  ),
-});
+  });
 
 export function misspelt(key: string, meant: string): ContractError {
   return new ContractError(
@@ -46,8 +47,15 @@ export function misspelt(key: string, meant: string): ContractError {
 }
 
 /** What every kind of plug-in says of itself. Throws {@linkcode ContractError} with the first fault. */
-export function declarationsOf(shape: Shape): Omit<Profile, "operations"> {
-  const parsed = v.safeParse(Declarations, { name: undefined, semantics: undefined, ...shape });
+export function declarationsOf(
+  shape: Shape,
+  guarantees: readonly Guarantee[],
+): Omit<Profile, "operations"> {
+  const parsed = v.safeParse(declarations(guarantees), {
+    name: undefined,
+    semantics: undefined,
+    ...shape,
+  });
   if (!parsed.success) throw new ContractError(parsed.issues[0].message);
   return { ...parsed.output, runtime: shape.runtime ?? JAVASCRIPT };
 }

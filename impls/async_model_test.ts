@@ -120,7 +120,7 @@ Deno.test("the async types together dispose each resource once, and only when no
     fc.tuple(fc.constantFrom(...Object.keys(COMMANDS), "settle", "borrow", "end"), fc.nat(20)),
     { maxLength: 40, size: "max" },
   );
-  const property = fc.property(settings, steps, async (settings, steps) => {
+  const property = fc.asyncProperty(settings, steps, async (settings, steps) => {
     const world = new World(settings);
     for (const [name, n] of steps) {
       COMMANDS[name](world, n);

@@ -1,20 +1,28 @@
 import { Alarm } from "./alarm.ts";
-import { type AsyncPoolOptions, type Settings, settingsOf } from "./async_pool_options.ts";
+import { type AsyncPoolOptions, type Settings, settingsOf, TIMES } from "./async_pool_options.ts";
 import { disposeAsync, requireAsyncDeletable } from "./async_shared.ts";
-import type { PoolImplementation, Resource } from "./contract.ts";
+import { capturePlace } from "./call_site.ts";
+import { type Call, CallsUnderWay, NO_CALL } from "./calls_under_way.ts";
+import { POOL_GUARANTEES, type PoolImplementation, type Resource } from "./contract.ts";
 import {
   AcquireTimeoutError,
   CreateTimeoutError,
   QueueFullError,
   ReleasedError,
   throwAll,
+  ValidateTimeoutError,
 } from "./errors.ts";
 import { printsAs } from "./inspect.ts";
+import { traceAt, tracing } from "./leaks.ts";
 import { type Entry, type Lender, type Loan, PoolLoan } from "./loan.ts";
 import { WaitQueue } from "./wait_queue.ts";
 
 /** After a `create` has failed, a refill waits this long, and twice as long after each further failure. */
 const BACK_OFF_MS = { first: 100, most: 30_000 };
+
+interface Create extends Call {
+  isRefill: boolean;
+}
 
 /**
  * A pool with a limit, for what takes time to make and to close, such as connections. Callers are
@@ -36,19 +44,25 @@ export class AsyncPool<T> implements AsyncDisposable {
   readonly #settings: Settings<T>;
   /** The one that has been idle longest comes first. */
   #idle: Entry<T>[] = [];
-  readonly #waiters = new WaitQueue<Loan<T>>(() => this.#supply());
+  readonly #waiters = new WaitQueue<Loan<T>>(() => (this.#abandon(true), this.#supply()));
   readonly #lender: Lender<T> = {
     takeBack: (entry) => this.#takeBack(entry),
     free: ({ value }) => this.#free(value),
   };
-  /** The creates that are under way, the oldest first. */
-  readonly #creates = new Set<{ deadline: number }>();
+  readonly #creates = new CallsUnderWay<Create>();
+  readonly #validations = new CallsUnderWay<Entry<T>>();
+  /** How many calls have begun. */
+  #calls = 0;
+  /** How many validations are newer than any that has ended or been abandoned. An older one may never end. */
+  #promptValidations = 0;
+  #promptFrom = 0;
+  /** A new signal costs more than a loan. So if `validate` has no parameter for one, each value keeps the same. */
+  readonly #takesSignal: boolean;
   /** The errors of deleters that had no caller and no handler. `close` throws them. */
   readonly #errors: unknown[] = [];
   /** Only a pool with a minimum or a time has one, and only such a pool reads the clock. */
   readonly #alarm: Alarm | undefined;
   #size = 0;
-  #validating = 0;
   #freeing = 0;
   #backOffMs = 0;
   #refillAt = 0;
@@ -61,9 +75,9 @@ export class AsyncPool<T> implements AsyncDisposable {
 
   /** A pool that starts to make its minimum. Throws `RangeError` or `TypeError` for an option that it cannot keep. */
   constructor(options: AsyncPoolOptions<T>) {
-    const { min, idleTimeout, acquireTimeout, createTimeout, maxLifetime } = this.#settings =
-      settingsOf(options);
-    if (min > 0 || Math.min(idleTimeout, acquireTimeout, createTimeout, maxLifetime) < Infinity) {
+    const settings = this.#settings = settingsOf(options);
+    this.#takesSignal = (settings.validate?.length ?? 0) > 1;
+    if (settings.min > 0 || TIMES.some((name) => settings[name] < Infinity)) {
       this.#alarm = new Alarm(() => this.#onAlarm());
       this.#supply();
     }
@@ -81,7 +95,7 @@ export class AsyncPool<T> implements AsyncDisposable {
 
   /** How many values are on loan. */
   get lent(): number {
-    return this.#kept - this.#idle.length - this.#validating;
+    return this.#kept - this.#idle.length - this.#validations.size;
   }
 
   /** How many values are being made. */
@@ -106,31 +120,32 @@ export class AsyncPool<T> implements AsyncDisposable {
     if (this.#closing) return Promise.reject(closedError());
     const isAtHand = this.#idle.length > 0 && this.#waiters.size === 0 &&
       !this.#settings.validate && !(this.#alarm && this.#isTooOld(this.#idle.at(-1)!));
-    return isAtHand
+    const loan = isAtHand
       ? Promise.resolve(new PoolLoan(this.#lender, this.#idle.pop()!))
       : this.#wait(signal);
+    if (!tracing.on) return loan;
+    const place = capturePlace(this.acquire);
+    return loan.then((loan) => (traceAt(loan as PoolLoan<T>, place), loan));
   }
 
   #wait(signal: AbortSignal | undefined): Promise<Loan<T>> {
     const { limit, maxWaiting, acquireTimeout } = this.#settings;
     const isFull = this.#idle.length === 0 && this.#size >= limit;
-    if (isFull && this.#waiters.size - this.#coming >= maxWaiting) {
+    if (isFull && this.#waiters.size - this.#creates.size - this.#validations.size >= maxWaiting) {
       return Promise.reject(
         new QueueFullError(
           `Cannot acquire a value: all are in use, and ${maxWaiting} callers may wait`,
         ),
       );
     }
-    const deadline = acquireTimeout < Infinity ? performance.now() + acquireTimeout : undefined;
-    const loan = this.#waiters.wait(signal, deadline);
-    if (deadline !== undefined) this.#alarm!.ringBy(deadline);
+    const loan = this.#waiters.wait(signal, this.#deadlineIn(acquireTimeout));
     this.#supply();
     return loan;
   }
 
   /**
-   * Rejects those who wait, and frees each value as its loan ends. Settles when all are gone. It
-   * rejects if a deleter has failed with no caller to tell: several errors come as an `AggregateError`.
+   * Rejects those who wait, aborts the calls that are under way, and frees each value as its loan ends.
+   * Settles when all are gone. It rejects if a deleter has failed with no caller to tell: several errors come as an `AggregateError`.
    */
   close(): Promise<void> {
     if (this.#closing) return this.#closing;
@@ -140,6 +155,12 @@ export class AsyncPool<T> implements AsyncDisposable {
     const error = closedError();
     while (this.#waiters.size > 0) this.#waiters.rejectFirst(error);
     for (const entry of this.#idle.splice(0)) this.#drop(entry);
+    for (const call of this.#creates.all()) call.controller!.abort(error);
+    for (const entry of this.#validations.all()) {
+      entry.controller!.abort(error);
+      // One that has outlasted its caller may never end.
+      if (entry.state === "abandoned") this.#validated(entry, false);
+    }
     this.#supply();
     return this.#closing;
   }
@@ -151,7 +172,7 @@ export class AsyncPool<T> implements AsyncDisposable {
 
   /** How many values are being made or validated, for those who wait. */
   get #coming(): number {
-    return this.#creates.size + this.#validating;
+    return this.#creates.awaited + this.#validations.awaited;
   }
 
   /** How many values have been made, and are not being freed. */
@@ -165,20 +186,44 @@ export class AsyncPool<T> implements AsyncDisposable {
 
   /** Called after every change. It is kept small, so that V8 inlines it. */
   #supply(): void {
-    if (this.#waiters.size > this.#validating) this.#serve();
+    if (this.#waiters.size > this.#promptValidations) this.#serve();
     if (this.#alarm) this.#keepTime(this.#alarm);
     if (this.#size === 0) this.#onEmpty?.();
   }
 
   /** Gets a value under way for each caller who has none coming, as far as the limit allows. */
   #serve(): void {
-    while (this.#waiters.size > this.#validating) {
-      const hasNoneComing = this.#waiters.size > this.#coming;
-      // With a minimum or a time, nobody waits for a create while a value is idle. It may be a slow refill.
-      if (this.#idle.length > 0 && (hasNoneComing || this.#alarm)) this.#reuse(this.#idle.pop()!);
-      else if (hasNoneComing && this.#size < this.#settings.limit) this.#make();
+    while (this.#waiters.size > this.#promptValidations) {
+      // Nobody waits for a create, or for a slow validation, while a value is idle.
+      if (this.#idle.length > 0) this.#reuse(this.#idle.pop()!);
+      else if (this.#waiters.size > this.#coming && this.#size < this.#settings.limit) {
+        this.#make(false);
+      } else break;
+    }
+  }
+
+  /** Stops counting on the oldest calls, while there are more calls than callers. They may never end. */
+  #abandon(hasCallerGivenUp: boolean): void {
+    while (this.#coming > this.#waiters.size) {
+      const [create, entry] = [this.#creates.oldestAwaited(), this.#validations.oldestAwaited()];
+      if (entry && !(create && create.order < entry.order)) {
+        this.#validations.abandon(entry);
+        this.#passOver(entry);
+      } else if (hasCallerGivenUp || !create!.isRefill) this.#creates.abandon(create!);
       else break;
     }
+  }
+
+  /** Takes this validation and all older ones out of those that are prompt. */
+  #passOver(entry: Entry<T>): void {
+    for (
+      let call: Call | undefined = entry;
+      call && call.order >= this.#promptFrom;
+      call = call.previous
+    ) {
+      this.#promptValidations--;
+    }
+    this.#promptFrom = Math.max(this.#promptFrom, entry.order + 1);
   }
 
   /** Refills to the minimum, and has the alarm keep the process alive only for someone who waits. */
@@ -191,32 +236,48 @@ export class AsyncPool<T> implements AsyncDisposable {
         alarm.ringBy(this.#refillAt);
         break;
       }
-      this.#make();
+      this.#make(true);
     }
-    if (this.#closing && this.#creates.size === 0) alarm.cancel();
+    if (this.#closing && this.#creates.size + this.#validations.size === 0) alarm.cancel();
     alarm.keepAlive(this.#waiters.size > 0 || this.#closing !== undefined);
   }
 
   #onAlarm(): void {
     const now = performance.now();
-    const { acquireTimeout, createTimeout } = this.#settings;
+    const { acquireTimeout, createTimeout, validateTimeout } = this.#settings;
     while (this.#waiters.firstDeadline <= now) {
       this.#waiters.rejectFirst(
         new AcquireTimeoutError(
           `Cannot acquire a value: none was free within ${acquireTimeout} ms`,
         ),
       );
+      this.#abandon(true);
     }
-    for (const create of this.#creates) {
-      if (create.deadline > now) break;
-      this.#createFailed(
-        create,
-        new CreateTimeoutError(`Cannot make a value: create took more than ${createTimeout} ms`),
+    const dueAt = ({ first }: { first?: Call }): number => first?.deadline ?? Infinity;
+    while (dueAt(this.#creates) <= now) {
+      const create = this.#creates.first!;
+      const error = new CreateTimeoutError(
+        `Cannot make a value: create took more than ${createTimeout} ms`,
       );
+      this.#createFailed(create, error);
+      create.controller!.abort(error);
     }
-    const [oldest] = this.#creates;
+    while (dueAt(this.#validations) <= now) {
+      const entry = this.#validations.first!;
+      const error = new ValidateTimeoutError(
+        `Cannot lend a value: validate took more than ${validateTimeout} ms`,
+      );
+      entry.controller!.abort(error);
+      this.#report(error);
+      this.#validated(entry, false);
+    }
     this.#alarm!.ringBy(
-      Math.min(this.#sweep(now), this.#waiters.firstDeadline, oldest?.deadline ?? Infinity),
+      Math.min(
+        this.#sweep(now),
+        this.#waiters.firstDeadline,
+        dueAt(this.#creates),
+        dueAt(this.#validations),
+      ),
     );
     this.#supply();
   }
@@ -234,8 +295,9 @@ export class AsyncPool<T> implements AsyncDisposable {
 
   /** Lends a value that is fit to lend, or keeps it if nobody waits any more. */
   #offer(entry: Entry<T>): void {
-    if (this.#waiters.size > 0) this.#waiters.resolveFirst(new PoolLoan(this.#lender, entry));
-    else this.#keep(entry);
+    if (this.#waiters.size === 0) return this.#keep(entry);
+    this.#waiters.resolveFirst(new PoolLoan(this.#lender, entry));
+    if (this.#coming > this.#waiters.size) this.#abandon(false);
   }
 
   #keep(entry: Entry<T>): void {
@@ -259,18 +321,24 @@ export class AsyncPool<T> implements AsyncDisposable {
     }
   }
 
-  async #make(): Promise<void> {
+  async #make(isRefill: boolean): Promise<void> {
     const { create, deleter, createTimeout, idleTimeout, maxLifetime } = this.#settings;
-    const attempt = { deadline: this.#alarm ? performance.now() + createTimeout : Infinity };
+    const controller = new AbortController();
+    const attempt: Create = {
+      ...NO_CALL,
+      controller,
+      order: this.#calls++,
+      deadline: this.#deadlineIn(createTimeout),
+      isRefill,
+    };
     this.#size++;
     this.#creates.add(attempt);
-    this.#alarm?.ringBy(attempt.deadline);
     try {
       // From a fresh stack, so that a create that throws at once does not nest with the next.
       await undefined;
-      const value = await create();
+      const value = await create(controller.signal);
       requireAsyncDeletable(value, deleter);
-      if (!this.#creates.delete(attempt)) {
+      if (!this.#creates.remove(attempt)) {
         return await this.#delete(value).catch((error) => this.#report(error, this.#errors));
       }
       const now = this.#alarm ? performance.now() : 0;
@@ -278,46 +346,66 @@ export class AsyncPool<T> implements AsyncDisposable {
       this.#refillAt = 0;
       // With one more, an idle value that only the minimum kept may go.
       this.#alarm?.ringBy(now + idleTimeout);
-      this.#offer({ value, expiresAt: now + maxLifetime, idleSince: now });
+      this.#offer({ ...NO_CALL, value, expiresAt: now + maxLifetime, idleSince: now });
     } catch (error) {
-      if (this.#creates.has(attempt)) this.#createFailed(attempt, error);
-      else this.#report(error);
+      if (attempt.state !== "over") this.#createFailed(attempt, error);
+      else this.#reportUnlessAborted(error, attempt);
     }
     this.#supply();
   }
 
-  #createFailed(attempt: { deadline: number }, error: unknown): void {
-    this.#creates.delete(attempt);
+  #deadlineIn(ms: number): number | undefined {
+    if (ms === Infinity) return undefined;
+    const deadline = performance.now() + ms;
+    this.#alarm!.ringBy(deadline);
+    return deadline;
+  }
+
+  #createFailed(attempt: Create, error: unknown): void {
+    this.#creates.remove(attempt);
     this.#size--;
     if (this.#waiters.size > this.#coming) this.#waiters.rejectFirst(error);
-    else this.#report(error);
+    else this.#reportUnlessAborted(error, attempt);
     if (!this.#alarm || performance.now() < this.#refillAt) return;
     this.#backOffMs = Math.min(BACK_OFF_MS.most, 2 * this.#backOffMs || BACK_OFF_MS.first);
     this.#refillAt = performance.now() + this.#backOffMs;
   }
 
   #reuse(entry: Entry<T>): void {
-    const { validate } = this.#settings;
+    const { validate, validateTimeout } = this.#settings;
     if (this.#isTooOld(entry)) return this.#drop(entry);
     if (validate === undefined) return this.#offer(entry);
-    this.#validating++;
+    const { signal } = entry.controller ??= new AbortController();
+    entry.order = this.#calls++;
+    entry.deadline = this.#deadlineIn(validateTimeout);
+    this.#validations.add(entry);
+    this.#promptValidations++;
     let verdict: ReturnType<typeof validate> = false;
     try {
-      verdict = validate(entry.value);
+      verdict = validate(entry.value, signal);
     } catch (error) {
       this.#report(error);
     }
     Promise.resolve(verdict).then(
       (isFit) => this.#validated(entry, isFit),
-      (error) => (this.#report(error), this.#validated(entry, false)),
+      (error) => (this.#reportUnlessAborted(error, entry), this.#validated(entry, false)),
     );
   }
 
   #validated(entry: Entry<T>, isFit: boolean): void {
-    this.#validating--;
+    if (entry.state === "over") return;
+    this.#passOver(entry);
+    this.#validations.remove(entry);
+    if (isFit && this.#takesSignal) entry.controller = undefined;
     if (isFit && !this.#isTooOld(entry)) this.#offer(entry);
     else this.#drop(entry);
     this.#supply();
+  }
+
+  /** A call that gives up because we have aborted it has nothing new to say. */
+  #reportUnlessAborted(error: unknown, { controller }: Call): void {
+    const reason = controller?.signal.reason;
+    if (!reason || ![error, Object(error).cause].includes(reason)) this.#report(error);
   }
 
   /** Gives an error to the handler, from a stack of its own, or else keeps it in `kept`. */
@@ -361,7 +449,8 @@ function closedError(): ReleasedError {
 export const asyncPool: PoolImplementation = {
   name: "async-pool",
   semantics: "pool",
-  settings: ["min", "idleTimeout", "acquireTimeout", "createTimeout"],
+  settings: ["min", "idleTimeout", "acquireTimeout", "createTimeout", "validateTimeout"],
+  guarantees: POOL_GUARANTEES,
   open({ max, destroy, validate, skipValidation, ...rest }) {
     const pool = new AsyncPool({
       ...rest,

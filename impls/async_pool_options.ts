@@ -4,12 +4,15 @@ import type { AsyncDeleter } from "./async_shared.ts";
 export interface AsyncPoolOptions<T> {
   /** The most values that may exist at once, those that are being made or freed included. */
   limit: number;
-  /** Makes a value. If it fails, the caller who has waited longest gets the error. */
-  create(): T | PromiseLike<T>;
+  /**
+   * Makes a value. If it fails, the caller who has waited longest gets the error. `signal` aborts if
+   * the call times out or the pool closes meanwhile, and never once the call has ended.
+   */
+  create(signal: AbortSignal): T | PromiseLike<T>;
   /** Frees a value, in place of its own dispose. */
   deleter?: AsyncDeleter<T>;
-  /** Asked before a value is lent again. If it gives false or throws, the value is freed. */
-  validate?(value: T): boolean | PromiseLike<boolean>;
+  /** Asked before a value is lent again. If it gives false or throws, the value is freed. `signal` is as for `create`. */
+  validate?(value: T, signal: AbortSignal): boolean | PromiseLike<boolean>;
   /** The pool makes this many values at once, and replaces any that it loses. The default is 0. */
   min?: number;
   /** A value above `min` is freed once it has been idle this long. */
@@ -21,6 +24,8 @@ export interface AsyncPoolOptions<T> {
    * limit. If it gives a value after all, that is freed.
    */
   createTimeout?: number;
+  /** A `validate` that takes longer counts as having given false, and `onError` gets a `ValidateTimeoutError`. */
+  validateTimeout?: number;
   /** A value that is this old is not lent again. It is freed when it is idle, and never during a loan. */
   maxLifetime?: number;
   /** How many callers may wait with no value on its way to them. One more gets a `QueueFullError`. */
@@ -32,7 +37,13 @@ export interface AsyncPoolOptions<T> {
   onError?(error: unknown): void;
 }
 
-const TIMES = ["idleTimeout", "acquireTimeout", "createTimeout", "maxLifetime"] as const;
+export const TIMES = [
+  "idleTimeout",
+  "acquireTimeout",
+  "createTimeout",
+  "validateTimeout",
+  "maxLifetime",
+] as const;
 
 export type Settings<T> =
   & AsyncPoolOptions<T>
@@ -45,6 +56,7 @@ export function settingsOf<T>(options: AsyncPoolOptions<T>): Settings<T> {
     idleTimeout = Infinity,
     acquireTimeout = Infinity,
     createTimeout = Infinity,
+    validateTimeout = Infinity,
     maxLifetime = Infinity,
   } = options;
   const settings = {
@@ -58,6 +70,7 @@ export function settingsOf<T>(options: AsyncPoolOptions<T>): Settings<T> {
     idleTimeout,
     acquireTimeout,
     createTimeout,
+    validateTimeout,
     maxLifetime,
   };
   const require = (

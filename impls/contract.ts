@@ -16,10 +16,15 @@ export const GUARANTEES = [
   "double-adopt",
   "deep-chain",
   "no-retention",
+  "using-a-handle",
+  "storage-only-grows",
 ] as const;
 
+/** The same for a pool with a limit. */
+export const POOL_GUARANTEES = ["pool-keeps-abort-listener", "pool-call-never-settles"] as const;
+
 /** A hazard that an implementation can promise to survive. */
-export type Guarantee = typeof GUARANTEES[number];
+export type Guarantee = typeof GUARANTEES[number] | typeof POOL_GUARANTEES[number];
 
 /** When a resource can go after its last release: within the call, later, or by a promise. */
 export const DISPOSALS = ["immediate", "deferred", "async"] as const;
@@ -186,6 +191,8 @@ export interface PoolSettings {
   acquireTimeout?: number;
   /** A `create` that takes longer counts as failed. */
   createTimeout?: number;
+  /** A `validate` that takes longer counts as having given false. */
+  validateTimeout?: number;
 }
 
 /** What the harness gives a {@linkcode PoolImplementation}. It decides when each call settles, and how. */
@@ -224,6 +231,8 @@ export interface PoolImplementation {
   readonly semantics: "pool";
   /** The settings that it honours. `open` then gets some of them in some programs. */
   readonly settings?: readonly (keyof PoolSettings)[];
+  /** The hazards that it promises to survive. */
+  readonly guarantees?: readonly Guarantee[];
   /** A new pool. */
   open(options: BoundedPoolOptions): BoundedPool;
 }

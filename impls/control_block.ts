@@ -305,7 +305,14 @@ class Observer<T> implements Weak<T> {
 export const controlBlock: Implementation<Shared<Resource>, Weak<Resource>> = {
   name: "control-block",
   semantics: "shared",
-  guarantees: ["double-release", "use-after-release", "deep-chain", "no-retention"],
+  guarantees: [
+    "double-release",
+    "use-after-release",
+    "deep-chain",
+    "no-retention",
+    "using-a-handle",
+    "storage-only-grows",
+  ],
   adopt: (resource) => Shared.adopt(resource),
   adoptWith: (resource, deleter) => Shared.adopt(resource, deleter),
   get: (handle) => handle.get(),

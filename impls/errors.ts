@@ -31,6 +31,9 @@ export class AcquireTimeoutError extends OwnershipError {}
 /** A pool's `create` took longer than its `createTimeout`. */
 export class CreateTimeoutError extends OwnershipError {}
 
+/** A pool's `validate` took longer than its `validateTimeout`. */
+export class ValidateTimeoutError extends OwnershipError {}
+
 /** A pool refused a caller, because `maxWaiting` others were already waiting. */
 export class QueueFullError extends OwnershipError {}
 
@@ -45,6 +48,7 @@ const classes = {
   CapacityError,
   AcquireTimeoutError,
   CreateTimeoutError,
+  ValidateTimeoutError,
   QueueFullError,
 };
 for (const [value, Class] of Object.entries(classes)) {

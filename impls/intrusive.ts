@@ -93,7 +93,7 @@ export class Intrusive {
 export const intrusive: Implementation<Ref<Resource>> = {
   name: "intrusive",
   semantics: "shared",
-  guarantees: ["double-adopt"],
+  guarantees: ["double-adopt", "storage-only-grows"],
   adopt: Intrusive.adopt,
   get: Intrusive.get,
   copy: Intrusive.copy,

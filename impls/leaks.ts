@@ -51,7 +51,7 @@ export function traceSwap(a: Traceable, b: Traceable): void {
 }
 
 /**
- * Records where each `Shared`, `Unique` and `AsyncShared` is made from now on, at the cost of a
+ * Records where each `Shared`, `Unique`, `AsyncShared` and `Loan` is made from now on, at the cost of a
  * stack trace each. Without a trace, they pay nothing.
  *
  * ```ts

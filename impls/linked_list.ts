@@ -123,7 +123,7 @@ export class Linked<T extends Disposable> implements Disposable {
 export const linkedList: Implementation<Linked<Resource>> = {
   name: "linked-list",
   semantics: "shared",
-  guarantees: ["deep-chain", "no-retention"],
+  guarantees: ["deep-chain", "no-retention", "using-a-handle", "storage-only-grows"],
   adopt: (resource) => Linked.adopt(resource),
   get: (handle) => handle.get(),
   copy: (handle) => handle.copy(),

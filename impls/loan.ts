@@ -1,3 +1,4 @@
+import type { Call } from "./calls_under_way.ts";
 import { ReleasedError } from "./errors.ts";
 import { ownerFields, printsAs } from "./inspect.ts";
 
@@ -11,8 +12,8 @@ export interface Loan<T> extends Disposable, AsyncDisposable {
   discard(): Promise<void>;
 }
 
-/** A value, with the times that its pool keeps for it. */
-export interface Entry<T> {
+/** A value, with the times that its pool keeps for it. It is also the record of the value's validation. */
+export interface Entry<T> extends Call {
   readonly value: T;
   readonly expiresAt: number;
   idleSince: number;
@@ -34,6 +35,10 @@ export class PoolLoan<T> implements Loan<T> {
   constructor(lender: Lender<T>, entry: Entry<T>) {
     this.#lender = lender;
     this.#entry = entry;
+  }
+
+  get isEmpty(): boolean {
+    return this.#lender === undefined;
   }
 
   get(): T {

@@ -98,7 +98,7 @@ export class Counted<T extends Disposable> implements Disposable {
 export const naiveRefcount: Implementation<Counted<Resource>> = {
   name: "naive-refcount",
   semantics: "shared",
-  guarantees: ["deep-chain", "no-retention"],
+  guarantees: ["deep-chain", "no-retention", "using-a-handle", "storage-only-grows"],
   adopt: (resource) => Counted.adopt(resource),
   get: (handle) => handle.get(),
   copy: (handle) => handle.copy(),

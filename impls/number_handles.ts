@@ -79,7 +79,13 @@ export function viewOf<Handle, Weak>(
 ): Omit<Implementation<Handle, Weak>, "name" | "adopt" | "get" | "copy" | "release"> {
   return {
     semantics: "shared",
-    guarantees: [...guarantees, "use-after-release", "deep-chain", "no-retention"],
+    guarantees: [
+      ...guarantees,
+      "use-after-release",
+      "deep-chain",
+      "no-retention",
+      "storage-only-grows",
+    ],
     useCount: (handle) => table.useCount(handle),
     assign(target, source) {
       table.get(target);

@@ -133,7 +133,7 @@ export class Pooled<T extends Disposable> implements Disposable {
 export const pooledRefcount: Implementation<Pooled<Resource>> = {
   name: "pooled-refcount",
   semantics: "shared",
-  guarantees: ["deep-chain", "no-retention"],
+  guarantees: ["deep-chain", "no-retention", "using-a-handle", "storage-only-grows"],
   adopt: (resource) => Pooled.adopt(resource),
   get: (handle) => handle.get(),
   copy: (handle) => handle.copy(),

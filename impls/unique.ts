@@ -158,7 +158,14 @@ export class Unique<T> implements Disposable {
 export const unique: Implementation<Unique<Resource>> = {
   name: "unique",
   semantics: "unique",
-  guarantees: ["double-release", "use-after-release", "deep-chain", "no-retention"],
+  guarantees: [
+    "double-release",
+    "use-after-release",
+    "deep-chain",
+    "no-retention",
+    "using-a-handle",
+    "storage-only-grows",
+  ],
   adopt: (resource) => Unique.adopt(resource),
   adoptWith: (resource, deleter) => Unique.adopt(resource, deleter),
   get: (handle) => handle.get(),

@@ -9,6 +9,8 @@ import {
   STATUSES,
   type Verdict,
 } from "../conformance/outcome.ts";
+import { type Guarantee, GUARANTEES, POOL_GUARANTEES } from "../impls/contract.ts";
+import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { plain } from "./escape.ts";
 import { matrix } from "./matrix.ts";
 import { terminalTable } from "./terminal.ts";
@@ -37,7 +39,10 @@ function failures(verdict: Verdict, verbose: boolean): string[][] {
   ];
   // A failure that comes with a whole program takes more room, so fewer of those are shown.
   const shown = causes.filter(([first], index) =>
-    verbose || (first!.build ? index < EXPLAINED / 2 : index < EXPLAINED || first!.program)
+    verbose ||
+    (first!.program
+      ? causes.slice(0, index).filter(([each]) => each!.program).length < EXPLAINED / 2
+      : index < EXPLAINED)
   );
   const paragraphs = shown.map(([first, ...same]) => {
     const [title, ...rest] = explain(first!);
@@ -104,13 +109,20 @@ function notOffered(scenarios: readonly Outcome[]): string[] {
 }
 
 function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: boolean): string[] {
-  const { scenarios, printed, kind } = verdict;
+  const { scenarios, printed, kind, runtime, guarantees = [] } = verdict;
   const having = (status: string): Outcome[] => scenarios.filter((o) => o.status === status);
   const byReason = (
     status: string,
   ): [string | undefined, Outcome[]][] => [...Map.groupBy(having(status), ({ reason }) => reason)];
   const unguarded = having("unguarded");
   const passes = unexpectedPasses(verdict);
+  const promisable = unguarded.map(({ id }) => id).filter((id) =>
+    runtime === JAVASCRIPT && [...GUARANTEES, ...POOL_GUARANTEES].includes(id as Guarantee)
+  );
+  // The id of the whole row hides nothing, so each rule that it covers is named.
+  const known = scenarios.flatMap(({ failures = [] }) =>
+    failures.filter(({ known }) => known).map(({ id }) => id)
+  );
   return [
     ...kind ? [`checked as ${kind}`] : [],
     ...kindOf(verdict).notesOn?.(verdict, !!verbose) ?? [],
@@ -120,6 +132,14 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
       : unguarded.length > 0
       ? [`unguarded: ${ids(unguarded, Infinity)}`]
       : [],
+    ...promisable.length > 0 && (alone || verbose)
+      ? [
+        `to make such a hazard a failure, promise it in the plug-in: guarantees: ${
+          JSON.stringify([...guarantees, ...promisable]).replaceAll(",", ", ")
+        }`,
+      ]
+      : [],
+    ...known.length > 0 ? [`known to fail: ${known.join(", ")}`] : [],
     ...alone ? notOffered(scenarios) : [],
     ...reach(scenarios, alone),
     ...byReason("undecided").map(([reason, same]) =>

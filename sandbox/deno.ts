@@ -7,8 +7,8 @@ import type { Launch } from "./sandbox.ts";
 export interface DenoOptions extends Pick<Launch, "memoryMb" | "watchdog"> {
   /** The URL of the module that serves requests. */
   entry: string;
-  /** The URL of the implementation, whose project decides what its imports mean. */
-  module: string;
+  /** The implementation. Its project decides what its imports mean, unless it has an import map. */
+  module: { url: string; importMap?: string };
   /** Permission flags that the user granted, such as `--allow-net`. */
   grants: readonly string[];
   v8Flags: readonly string[];
@@ -24,11 +24,12 @@ export function lockFlags(folder: string): string[] {
 export function onDeno(
   { entry, module, grants, v8Flags, memoryMb, watchdog }: DenoOptions,
 ): Launch {
-  const folder = dirname(fileURLToPath(module));
+  const folder = dirname(fileURLToPath(module.url));
   return {
     command: Deno.execPath(),
     args: [
       ...["run", "--quiet", "--no-prompt", "--no-check", "--sloppy-imports", ...lockFlags(folder)],
+      ...module.importMap ? ["--import-map", module.importMap] : [],
       ...["--allow-read", "--allow-env", "--allow-sys", ...grants],
       // Deno looks for deno.json and package.json from the main module's folder. So the child is a
       // preload that never returns, and the main module, which is never read, only marks that folder.

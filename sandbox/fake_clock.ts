@@ -84,11 +84,12 @@ export function installClock(): Disposable {
  */
 function dropLeftovers(): void {
   forgetCleared();
-  const kinds = Map.groupBy(
-    [...timers.keys()].filter((timer) => setWhileStopped.has(timer)),
-    (timer) => `${timer._idleTimeout} ${timer._onTimeout}`,
-  );
-  for (const alike of kinds.values()) for (const timer of alike.slice(2)) timers.delete(timer);
+  const counts = new Map<string, number>();
+  for (const timer of [...timers.keys()].filter((timer) => setWhileStopped.has(timer))) {
+    const kind = `${timer._idleTimeout} ${timer._onTimeout}`;
+    counts.set(kind, (counts.get(kind) ?? 0) + 1);
+    if (counts.get(kind)! > 2) timers.delete(timer);
+  }
 }
 
 /** Until the result is disposed, time goes by only when a timer is run, so a run can be repeated exactly. */

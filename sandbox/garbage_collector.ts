@@ -1,3 +1,4 @@
+import process from "node:process";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { eventLoopTurn } from "./fake_clock.ts";
@@ -14,6 +15,11 @@ export function collect(): void {
     gc = runInNewContext("gc");
   }
   gc!();
+}
+
+export function bytesInUse(): number {
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
 }
 
 /** Collects, and lets finalizers run. */

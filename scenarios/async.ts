@@ -16,13 +16,20 @@ const asyncRule = { source: sources.contract, disposal: "async" } as const;
 /** Virtual time that a held dispose takes: longer than a grace period, shorter than a timeout. */
 const HELD_MS = 250;
 
+/** `Promise.withResolvers`, for Node.js 20. */
+function withResolvers<T>(): PromiseWithResolvers<T> {
+  const made = {} as PromiseWithResolvers<T>;
+  made.promise = new Promise((resolve, reject) => Object.assign(made, { resolve, reject }));
+  return made;
+}
+
 /** A resource whose async dispose lasts until `finish`, and then throws `error` if there is one. */
 function slow(
   ledger: Ledger,
   name: string,
   error?: Error,
 ): { resource: Tracked; begun: Promise<void>; finish(): void } {
-  const [begun, finished] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
+  const [begun, finished] = [withResolvers<void>(), withResolvers<void>()];
   const fail = (): void => {
     if (error) throw error;
   };
@@ -136,7 +143,7 @@ export const asyncDisposal: Scenario[] = [{
   *run(context) {
     const { impl, ledger } = context;
     const [key, resource] = [ledger.key(), ledger.resource("the key's resource")];
-    const making = Promise.withResolvers<Tracked>();
+    const making = withResolvers<Tracked>();
     // The first caller lets go as soon as it can, perhaps before the others have heard.
     const first = started(function* () {
       yield impl.release(yield impl.acquire(key, () => making.promise as unknown as Resource));
@@ -160,7 +167,7 @@ export const asyncDisposal: Scenario[] = [{
   *run(context) {
     const { impl, ledger } = context;
     const [key, error] = [ledger.key(), new Error("make failed")];
-    const making = Promise.withResolvers<never>();
+    const making = withResolvers<never>();
     making.promise.catch(() => {});
     const callers = [
       started(() => impl.acquire(key, () => making.promise as unknown as Resource)),

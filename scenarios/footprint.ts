@@ -1,9 +1,10 @@
 /** Hazards that cost memory or time, and free nothing wrongly. */
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import type { Resource } from "../impls/contract.ts";
-import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
+import { bytesInUse, collect, collectAndFinalize } from "../sandbox/garbage_collector.ts";
+import { spentMs } from "../sandbox/progress.ts";
 import { excessGrowth, startTiming } from "./support/growth.ts";
-import { attempt } from "./support/violation.ts";
+import { attempt, NotApplicable } from "./support/violation.ts";
 import { ALL, type Context, DISPOSING, type Scenario } from "./support/scenario.ts";
 import { sources } from "./support/sources.ts";
 import { each, type Steps } from "./support/steps.ts";
@@ -98,6 +99,26 @@ function* costOf(
   return cost;
 }
 
+const CHURN_MS = 3500;
+
+/** The memory in use once that many more resources have come and gone. */
+function* bytesAfter({ impl, ledger }: Context, count: number): Steps<number> {
+  const few = ledger.disposal === "deferred" ? 250 : 10;
+  for (let done = 0; done < count; done += few) {
+    const owners = yield* each(
+      ledger.resources("resource", few),
+      (resource) => impl.adopt(resource),
+    );
+    const copies = impl.semantics === "shared"
+      ? yield* each(owners, (owner) => impl.copy(owner))
+      : [];
+    yield ledger.releaseAll([...owners, ...copies]);
+  }
+  yield collectAndFinalize();
+  collect();
+  return bytesInUse();
+}
+
 export const footprint: Scenario[] = [{
   id: "no-retention",
   runtime: JAVASCRIPT,
@@ -117,6 +138,38 @@ export const footprint: Scenario[] = [{
     context.ledger.fail(
       `${name} to be collected`,
       `it is still reachable, with ${kept.length} old handles kept`,
+    );
+  },
+}, {
+  id: "storage-only-grows",
+  runtime: JAVASCRIPT,
+  title: "A great many resources are adopted and released, few at a time, and memory keeps growing",
+  source: sources.contract,
+  semantics: ALL,
+  hazard: { promisedBy: "storage-only-grows" },
+  *run(context) {
+    const { ledger } = context;
+    const until = spentMs() + CHURN_MS * ledger.calls.timeScale;
+    const growths: number[] = [];
+    // Each round is longer than all before it, so a table that doubles grows in every one. A bounded cache stops.
+    for (
+      let count = 5000, before = yield* bytesAfter(context, 1000);
+      count <= 320_000;
+      count *= 2
+    ) {
+      const start = spentMs();
+      const after = yield* bytesAfter(context, count);
+      if (after - before < count && count > 5000) return;
+      growths.push((after - before) / count);
+      before = after;
+      if (3 * spentMs() - 2 * start > until) break;
+    }
+    if (growths.length < 4) {
+      throw new NotApplicable("it is too slow for growth to be told from a cache");
+    }
+    ledger.fail(
+      "memory to level off",
+      `it grew by ${Math.round(growths.at(-1)!)} bytes for each resource that came and went`,
     );
   },
 }, {

@@ -1,8 +1,9 @@
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
-import { attempt } from "./support/violation.ts";
+import { attempt, NotApplicable } from "./support/violation.ts";
 import {
   ALL,
   type Context,
+  DISPOSING,
   PAST_16_BITS,
   PAST_20_BITS,
   type Scenario,
@@ -10,7 +11,7 @@ import {
 import { sources } from "./support/sources.ts";
 import type { Steps } from "./support/steps.ts";
 import { expectChainReaches } from "./throwing.ts";
-import type { Tracked } from "./support/tracked.ts";
+import { Tracked } from "./support/tracked.ts";
 import { everyOriginAndTransfer, type Origin, origins } from "./support/origins_and_transfers.ts";
 
 /**
@@ -186,18 +187,20 @@ export const hazards: Scenario[] = [{
     }
     for (const handle of old) yield* expectStale(handle, "after the release");
     const limit = Error.stackTraceLimit;
-    using scope = new DisposableStack();
-    scope.defer(() => void (Error.stackTraceLimit = limit));
     Error.stackTraceLimit = 0;
-    for (let reuses = 1; reuses <= size; reuses++) {
-      const owner = yield impl.adopt(ledger.resource("a later occupant"));
-      // Throwing is slow, so everything is tried only where a counter is likely to wrap.
-      if ((reuses + 2) % 256 < 5 || (reuses + 2) % 1000 < 5 || old.includes(owner)) {
-        for (const handle of old) yield* expectStale(handle, `after ${reuses} reuses`);
-      } else if (size <= 70_000) {
-        yield ledger.expectThrows(`get after ${reuses} reuses`, () => impl.get(first));
+    try {
+      for (let reuses = 1; reuses <= size; reuses++) {
+        const owner = yield impl.adopt(ledger.resource("a later occupant"));
+        // Throwing is slow, so everything is tried only where a counter is likely to wrap.
+        if ((reuses + 2) % 256 < 5 || (reuses + 2) % 1000 < 5 || old.includes(owner)) {
+          for (const handle of old) yield* expectStale(handle, `after ${reuses} reuses`);
+        } else if (size <= 70_000) {
+          yield ledger.expectThrows(`get after ${reuses} reuses`, () => impl.get(first));
+        }
+        yield impl.release(owner);
       }
-      yield impl.release(owner);
+    } finally {
+      Error.stackTraceLimit = limit;
     }
     yield* withSpentHandles(context, function* (handle, which, gone) {
       if (gone) yield* expectStale(handle, `on an old handle ${which}`);
@@ -259,6 +262,36 @@ export const hazards: Scenario[] = [{
       for (const origin of others) yield* releaseChain(context, origin, length);
     }
     yield* releaseChain(context, plain!, context.size);
+  },
+}, {
+  id: "using-a-handle",
+  runtime: JAVASCRIPT,
+  title: "A handle that has a dispose of its own is disposed in place of release, as `using` does",
+  source: sources.contract,
+  semantics: DISPOSING,
+  hazard: { promisedBy: "using-a-handle" },
+  *run(context) {
+    const { impl, ledger } = context;
+    let isTried = false;
+    for (const key of [Symbol.dispose, Symbol.asyncDispose]) {
+      for (const { name, adopt, pass } of everyOriginAndTransfer(context)) {
+        const resource = ledger.resource(name);
+        const owners = [yield* pass(yield adopt(resource), resource)];
+        if (impl.semantics === "shared") owners.push(yield impl.copy(owners[0]));
+        for (const owner of owners.reverse()) {
+          ledger.expectAlive(resource);
+          const dispose = owner instanceof Tracked ? undefined : Object(owner)[key];
+          isTried ||= typeof dispose === "function";
+          yield typeof dispose === "function" ? dispose.call(owner) : impl.release(owner);
+          // A dispose that is not async cannot wait for one that is.
+          if (ledger.disposal !== "immediate" || key === Symbol.asyncDispose) {
+            yield ledger.calls.waitForDisposals();
+          }
+        }
+        ledger.expectDisposed(resource);
+      }
+    }
+    if (!isTried) throw new NotApplicable("its handles have no dispose of their own");
   },
 }, {
   id: "borrowed-adopt",

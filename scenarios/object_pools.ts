@@ -16,7 +16,7 @@ export function checkedPool(
   const [BLANK, LENT, RETURNED] = [0, 1, 7];
   const inner = impl.createPool(() => (hooks.make?.(), ledger.resource(own)), (object) => {
     if ((object as Tracked).name !== own) {
-      ledger.note(`${name} to reset its own objects`, "it reset another's");
+      ledger.note(`${name} to reset its own objects`, "it reset another's", "wrong-resource");
     }
     hooks.reset?.();
     (object as Tracked).payload = BLANK;
@@ -25,9 +25,11 @@ export function checkedPool(
     get() {
       ledger.calls.beforeCall();
       const object = inner.get() as Tracked;
-      if (object?.name !== own) ledger.fail(`${name} to lend ${own}`, `it lent ${object?.name}`);
+      if (object?.name !== own) {
+        ledger.fail(`${name} to lend ${own}`, `it lent ${object?.name}`, "wrong-resource");
+      }
       if (object.payload === LENT) {
-        ledger.fail("two takers to get two objects", "they got the same one");
+        ledger.fail("two takers to get two objects", "they got the same one", "lent-twice");
       }
       ledger.expectEqual("the field of a recycled object", object.payload, BLANK);
       ledger.expectAlive(object);

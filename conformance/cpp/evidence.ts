@@ -20,7 +20,12 @@ export interface Evidence {
 }
 
 export class CppViolation extends ViolationError {
-  constructor(expected: string, happened: string, override readonly evidence: Evidence = {}) {
-    super(expected, happened);
+  constructor(
+    expected: string,
+    happened: string,
+    override readonly evidence: Evidence = {},
+    rule?: string,
+  ) {
+    super(expected, happened, rule);
   }
 }

@@ -102,7 +102,7 @@ export class CppProgram {
       this.driver.flush(values);
     } catch (error) {
       if (!(error instanceof ProgramEnded || error instanceof StatementThrew)) throw error;
-      this.#fail(`${reads[values.length]!.name} to return`, error.message);
+      this.#fail("crash", `${reads[values.length]!.name} to return`, error.message);
     }
     this.#takeEvents();
     reads.forEach((statement, index) =>
@@ -211,20 +211,25 @@ export class CppProgram {
         : !(error instanceof StatementThrew);
       if (isOurs) throw error;
       const leak = { of: "bytes", repeats, times: repeats.at(-1)! } as const;
-      this.#fail("the same statements to work any number of times", (error as Error).message, {
-        leak,
-      });
+      this.#fail(
+        "crash",
+        "the same statements to work any number of times",
+        (error as Error).message,
+        {
+          leak,
+        },
+      );
     }
-    if (found) this.#fail(found.expected, found.happened, { leak: found.leak });
+    if (found) this.#fail("leak", found.expected, found.happened, { leak: found.leak });
   }
 
-  #fail(expected: string, happened: string, evidence?: Evidence): never {
+  #fail(rule: string, expected: string, happened: string, evidence?: Evidence): never {
     const { subject } = this.options;
     const { name: form } = this.driver.build.form;
     throw new CppViolation(expected + (subject ? `, in ${subject}` : ""), happened, {
       ...evidence,
       form,
-    });
+    }, rule);
   }
 
   /** A write has left no object with the old number. If there was another copy, the write changed that copy too. */
@@ -237,6 +242,7 @@ export class CppProgram {
     const read = { name: "operator->", operands: [other[0]], expected: [object] };
     if (this.driver.run(read) === object) return;
     this.#fail(
+      "shared-write",
       "a write through one copy to leave the others as they were",
       `${this.#doing} changed another`,
     );
@@ -291,12 +297,12 @@ export class CppProgram {
       !formOf(this.driver.build).seesObjects && first === second && row.operands.length === 2;
     if (refusesItself) throw new ProgramEnded(error.message, "terminated", error.log);
     if (error instanceof ProgramEnded && error.kind !== "terminated") {
-      this.#fail(`${row.name} to return`, error.message);
+      this.#fail("crash", `${row.name} to return`, error.message);
     }
     if (!(error instanceof StatementThrew)) throw error;
     const step = before.stepOf(statement, row);
     const mayRefuse = row.effect.mayThrow?.(step);
-    if (!error.injected && !mayRefuse) this.#fail(`${row.name} to return`, error.message);
+    if (!error.injected && !mayRefuse) this.#fail("crash", `${row.name} to return`, error.message);
     statement.threw = true;
     this.model = before;
     if (this.#created) before.create(step);
@@ -335,6 +341,7 @@ export class CppProgram {
     const known = this.model.objects.get(object);
     if (known === undefined) {
       this.#fail(
+        "wrong-free",
         "only objects that exist to be destroyed",
         `${this.#doing} destroyed something else`,
         object > 0 && object <= this.#lastObject
@@ -345,14 +352,25 @@ export class CppProgram {
     const { destroyed, times, deleter, loose } = known;
     const check = { counter: { object, name: "destroyed", value: destroyed } } as const;
     if (destroyed >= times) {
-      this.#fail("an object to be destroyed once", `${this.#doing} destroyed it again`, check);
+      this.#fail(
+        "second-dispose",
+        "an object to be destroyed once",
+        `${this.#doing} destroyed it again`,
+        check,
+      );
     }
     if (loose || this.model.ownersOf(object).least > 0) {
-      this.#fail("an object to live while it has an owner", `${this.#doing} destroyed it`, check);
+      this.#fail(
+        "early-dispose",
+        "an object to live while it has an owner",
+        `${this.#doing} destroyed it`,
+        check,
+      );
     }
     if ((deleter ?? ran) !== ran) {
       const check = { counter: { object, name: "deleterOf", value: deleter! } } as const;
       this.#fail(
+        "wrong-deleter",
         "an object to be freed by the deleter that it was given, and by no other",
         `${this.#doing} did otherwise`,
         check,
@@ -365,6 +383,7 @@ export class CppProgram {
       if (destroyed === times || loose || this.model.ownersOf(object).most > 0) continue;
       const check = { counter: { object, name: "destroyed", value: times } } as const;
       this.#fail(
+        "leak",
         "an object to be destroyed once it has no owner",
         `after ${this.#doing} it was not`,
         check,
@@ -380,6 +399,7 @@ export class CppProgram {
         !isObject ? String(each) : each === 0 ? "null" : `object ${each}`;
       const what = name === "contents" ? "the pointer to hold" : `${name} to give`;
       this.#fail(
+        "wrong-result",
         `${what} ${expected!.map(say).join(" or ")} after ${this.#doing}`,
         `it was ${say(value)}`,
       );

@@ -10,8 +10,11 @@ import { OverlappingCalls } from "./overlapping_calls.ts";
 /** The names that a generated program may use. */
 export const HELPER_NAMES = [
   ...["impl", "ledger", "overlap", "stage", "resource", "onDispose", "deleter", "key", "probe"],
-  ...["events", "expect", "attempt", "pool", "element", "fields"],
+  ...["events", "expectEvents", "expect", "attempt", "pool", "element", "fields"],
 ] as const;
+
+const count = (events: string[], event: string): number =>
+  events.filter((each) => each === event).length;
 
 export function helpersFor(context: Context): Record<typeof HELPER_NAMES[number], unknown> {
   const { impl, ledger } = context;
@@ -54,6 +57,23 @@ export function helpersFor(context: Context): Record<typeof HELPER_NAMES[number]
         if (name) log.push(`${name} ${owner === undefined ? "expired" : "locked"}`);
         if (owner !== undefined) yield impl.release(owner);
       },
+    /** Each event reads as `r1 disposed`. */
+    expectEvents(...expected: string[]): void {
+      const [missing, extra] = [[expected, log], [log, expected]].map(([some, others]) =>
+        some!.find((event) => count(some!, event) > count(others!, event))?.split(" ")
+      );
+      const [name, state] = missing ?? extra ?? [];
+      if (name === undefined) return;
+      if (!missing) ledger.fail(`${name} not to be ${state} yet`, "it was", "early-dispose");
+      const instead = log.find((event) => event.startsWith(`${name} `) && !expected.includes(event))
+        ?.split(" ")[1];
+      ledger.fail(
+        `${name} to be ${state}`,
+        `it was ${instead ?? "not"}`,
+        !instead ? "leak" : /^d/.test(instead) ? "wrong-deleter" : "wrong-lock",
+      );
+    },
+    // Programs that earlier versions printed compare this with a text.
     events: () => log.toSorted().join(", ") || "nothing",
     expect: ledger.expectEqual.bind(ledger),
     attempt,

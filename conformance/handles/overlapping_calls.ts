@@ -117,7 +117,11 @@ export class OverlappingCalls {
       for (const resource of this.#resources.keys()) ledger.expectDisposed(resource);
       const lost = this.#errors.find(({ reached }) => !reached);
       if (lost) {
-        ledger.fail(`the error "${lost.error.message}" to reach a caller`, "it reached none");
+        ledger.fail(
+          `the error "${lost.error.message}" to reach a caller`,
+          "it reached none",
+          "lost-error",
+        );
       }
     });
   }
@@ -152,7 +156,11 @@ export class OverlappingCalls {
     const resource: Tracked = ledger.resource(`resource ${made + 1}`, {
       onDispose: () => {
         if (this.#having("live").some((owner) => owner.resource === resource)) {
-          ledger.note(`${resource.name} to be alive`, "it was disposed while it had an owner");
+          ledger.note(
+            `${resource.name} to be alive`,
+            "it was disposed while it had an owner",
+            "early-dispose",
+          );
         }
         return stateOf(resource) === "disposing" ? this.#hold("dispose", resource) : undefined;
       },
@@ -167,6 +175,7 @@ export class OverlappingCalls {
       ledger.note(
         "make to be called only for a free key",
         `it was called while ${key} had a resource`,
+        "second-make",
       );
     }
     const resource = this.#resource(key);
@@ -179,7 +188,11 @@ export class OverlappingCalls {
     const own = this.#errors.filter((e) => e.of === of && carries(outcome.thrown, e.error));
     for (const entry of own) entry.reached = true;
     if (own.length > 0) return;
-    this.#context.ledger.fail(`${call} to succeed`, `it threw ${describeThrown(outcome.thrown)}`);
+    this.#context.ledger.fail(
+      `${call} to succeed`,
+      `it threw ${describeThrown(outcome.thrown)}`,
+      "unexpected-error",
+    );
   }
 
   #request(
@@ -217,10 +230,18 @@ export class OverlappingCalls {
     const expectedResource = expected?.() ?? (sameKey ? sameKey.resource : undefined);
     if (expectedResource) ledger.expectGives(owner.handle, expectedResource);
     else if (this.#resources.get(resource) !== owner.key) {
-      ledger.fail(`${name} to own a resource of ${owner.key}`, `it owns ${resource?.name}`);
+      ledger.fail(
+        `${name} to own a resource of ${owner.key}`,
+        `it owns ${resource?.name}`,
+        "wrong-resource",
+      );
     }
     if (!ledger.isAlive(resource)) {
-      ledger.fail(`${name} to own a live resource`, `the dispose of ${resource.name} had begun`);
+      ledger.fail(
+        `${name} to own a live resource`,
+        `the dispose of ${resource.name} had begun`,
+        "early-dispose",
+      );
     }
     Object.assign(owner, { resource, state: "live" });
   }

@@ -96,9 +96,15 @@ export function print(program: Program, profile: Profile): Line[] {
       lines.push(["line", `${wait}ledger.${expectation}(${args.join(", ")});`]);
     } else lines.push(["line", `${"out" in step ? `const ${step.out} = ` : ""}${call};`]);
     if (step.op === "onDispose") continue;
-    if (step.op === "lock") check("whether it locked", `${step.out} !== undefined`, then.locked);
+    if (step.op === "lock") {
+      check(
+        "the result of lock",
+        `${step.out} === undefined ? "none" : "an owner"`,
+        then.locked ? "an owner" : "none",
+      );
+    }
     if (!then.hasDeadCycle) {
-      check("what has happened", "events()", then.events.join(", ") || "nothing");
+      lines.push(["check", `expectEvents(${then.events.map((each) => `"${each}"`).join(", ")});`]);
     }
     for (const { name, gives, owners, payload } of then.handles) {
       check(`the resource of ${name}`, `impl.get(${name})?.name`, gives);

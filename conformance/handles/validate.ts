@@ -1,3 +1,4 @@
+import { GUARANTEES } from "../../impls/contract.ts";
 import { callsOf, OPERATIONS } from "../../scenarios/support/operations.ts";
 import { isMisspelling } from "../nearest.ts";
 import type { Profile } from "../profile.ts";
@@ -47,7 +48,7 @@ export function handleProfile(shape: Shape): Profile {
     );
   }
   refuseMisspellings(shape);
-  const declared = declarationsOf(shape);
+  const declared = declarationsOf(shape, GUARANTEES);
   const { semantics, disposal } = declared;
   if (semantics === "value" && disposal !== "immediate") {
     throw new ContractError(

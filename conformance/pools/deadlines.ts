@@ -39,7 +39,11 @@ export class Deadlines implements ResourceListener {
     else if (call === "destroy") {
       if (!this.callers.isClosing && resources.isSound(resource!)) this.#onExpiry(resource!);
     } else if (min && this.callers.hasNoUseForMore) {
-      ledger.note("the refill to stop at close", `it called create afterwards, at ${this.now}`);
+      ledger.note(
+        "the refill to stop at close",
+        `it called create afterwards, at ${this.now}`,
+        "refill-after-close",
+      );
     }
   }
 
@@ -74,6 +78,7 @@ export class Deadlines implements ResourceListener {
       ledger.note(
         `${overdue.name} to be destroyed within ${SWEEPS} idle time-outs of ${idleTimeout} ms`,
         `at ${this.now} it had been idle for ${now - since(overdue)} ms`,
+        "never-expires",
       );
     }
 
@@ -83,6 +88,7 @@ export class Deadlines implements ResourceListener {
       ledger.note(
         `the pool to keep its minimum of ${min} through expiry, or to replace what expires`,
         `a sweep left it with ${alive}, and at ${this.now} it had made no more`,
+        "below-minimum",
       );
     }
   }
@@ -106,6 +112,7 @@ export class Deadlines implements ResourceListener {
       ledger.note(
         `a sweep to leave ${resource.name} alone while it is being validated`,
         `it was destroyed at ${this.now}`,
+        "swept-while-validating",
       );
     } else if (
       released === undefined ? now - touched.at < idleTimeout - 1 : wasForLeaver || isValidating
@@ -114,6 +121,7 @@ export class Deadlines implements ResourceListener {
       ledger.note(
         `${resource.name} to be kept for the idle time-out of ${idleTimeout} ms after its last release`,
         `it was destroyed after ${now - released} ms, at ${this.now}`,
+        "expires-early",
       );
     }
     const wanted = Math.min(min, resources.alive().length);

@@ -1,5 +1,8 @@
 /** What published pools do differently. None of these is a failure. */
-import type { BoundedPool, Resource } from "../../impls/contract.ts";
+import { getEventListeners, setMaxListeners } from "node:events";
+import type { BoundedPool, BoundedPoolOptions, Resource } from "../../impls/contract.ts";
+import { ignoringErrors } from "../../scenarios/support/violation.ts";
+import { SETTINGS } from "./operations.ts";
 import { arrive, fill, poolRule } from "./scenarios.ts";
 import { excessGrowth, startTiming } from "../../scenarios/support/growth.ts";
 import { PooledResource } from "./resources.ts";
@@ -9,18 +12,21 @@ import type { PoolContext } from "./monitor.ts";
 
 const hazard = { hazard: {} };
 
+/** For a pool of one, whose calls all succeed at once. */
+const quickOptions: BoundedPoolOptions = {
+  max: 1,
+  create: () => Promise.resolve(new PooledResource("a resource")),
+  destroy: () => Promise.resolve(),
+  validate: () => Promise.resolve(true),
+};
+
 /** The time for `count` callers to queue at a full pool, for every other one to abort, and for the rest to be served. */
 async function costOfQueue(
   { ledger, design }: PoolContext,
   count: number,
   repeats: number,
 ): Promise<number> {
-  const pool: BoundedPool = design.open({
-    max: 1,
-    create: () => Promise.resolve(new PooledResource("a resource")),
-    destroy: () => Promise.resolve(),
-    validate: () => Promise.resolve(true),
-  });
+  const pool: BoundedPool = design.open({ ...quickOptions });
   const giveBack = (
     resource: Resource,
   ): unknown => (ledger.calls.beforeCall(), pool.release(resource));
@@ -43,6 +49,32 @@ async function costOfQueue(
   }
   await pool.close();
   return ms;
+}
+
+const CALLS = 300;
+
+/** Makes that many calls with one signal: some that are served at once, some that wait, and some that fail. */
+async function listenersAfter({ ledger, design }: PoolContext, calls: number): Promise<number> {
+  const { signal } = new AbortController();
+  setMaxListeners(0, signal);
+  for (const fails of [false, true]) {
+    const pool = design.open({
+      ...quickOptions,
+      create: () => fails ? Promise.reject(new Error("the create failed")) : quickOptions.create(),
+    });
+    const borrow = (): Promise<unknown> => {
+      ledger.calls.beforeCall();
+      return pool.acquireOrAbort!(signal).then((resource) => pool.release(resource), () => {});
+    };
+    // Some pools try a create again for as long as the caller waits.
+    const isAnswered = await Promise.race([borrow().then(() => true), ledger.calls.wait(1000)]);
+    for (let done = 0; isAnswered && done < calls / 2; done += 2) {
+      await Promise.all([borrow(), borrow()]);
+    }
+    ignoringErrors(() => pool.close());
+  }
+  await ledger.calls.wait(1000);
+  return getEventListeners(signal, "abort").length;
 }
 
 export const poolHazards: Scenario<PoolContext>[] = [
@@ -139,6 +171,65 @@ export const poolHazards: Scenario<PoolContext>[] = [
     },
     hazard,
   ),
+  poolRule(
+    "pool-call-never-settles",
+    "One create or validate never settles, while a resource is idle or a place is free",
+    [3],
+    async (pool, { ledger }) => {
+      for (const call of ["create", "validate"] as const) {
+        if (call === "validate") await pool.warmUp();
+        const [first] = arrive(pool, 1, `caller whose ${call} hangs`);
+        await pool.run();
+        const [stuck] = pool.resources.awaited(call);
+        const finishOthers = async (): Promise<void> => {
+          for (let rounds = 0; rounds < 10; rounds++) {
+            await pool.wait(20);
+            pool.resources.finishAll(stuck);
+            await pool.run();
+            for (const name of pool.having("served")) pool.release(name);
+          }
+        };
+        // If the first caller cannot leave, then one of all the callers may be left waiting.
+        pool.abort(first!);
+        await pool.pass(1.3 * (pool.settings.acquireTimeout ?? 0));
+        const mayWait = pool.stateOf(first!) === "waiting" ? 1 : 0;
+        const later = [1, 2, 3].map((number) => `caller ${number} after the ${call}`);
+        for (const name of later) {
+          pool.acquire(name);
+          await finishOthers();
+        }
+        const unserved = later.filter((name) => !pool.served.includes(name));
+        if (unserved.length > mayWait) {
+          ledger.fail(
+            `later callers to be served while one ${call} hangs`,
+            `${unserved.length} of 3 were not`,
+          );
+        }
+        await pool.finishAll();
+        for (const name of pool.having("served")) pool.release(name);
+      }
+    },
+    {
+      hazard: { promisedBy: "pool-call-never-settles" },
+      settings: [{ acquireTimeout: SETTINGS.acquireTimeout }],
+    },
+  ),
+  {
+    id: "pool-keeps-abort-listener",
+    title: "One signal is used for a great many calls that have all settled",
+    source: sources.contract,
+    semantics: ["pool"],
+    requires: ["acquireOrAbort"],
+    hazard: { promisedBy: "pool-keeps-abort-listener" },
+    *run(context) {
+      const left = (yield listenersAfter(context, CALLS)) as number;
+      if (left < CALLS / 10) return;
+      context.ledger.fail(
+        "a call that has settled to stop listening to its signal",
+        `${left} listeners were left after ${CALLS} calls`,
+      );
+    },
+  },
   {
     ...hazard,
     id: "pool-cost-grows-with-queue",

@@ -85,6 +85,12 @@ export class PoolMonitor {
     if (Object.keys(settings).length > 0) {
       this.resources.listener = this.#deadlines = new Deadlines(this.resources, this);
     }
+    ledger.calls.log?.clear();
+    this.resources.log(
+      `open(${
+        JSON.stringify({ max, ...settings }).replace(/"|(?<=[:,])/g, (each) => each ? "" : " ")
+      })`,
+    );
     this.#pool = design.open(this.resources.options);
   }
 
@@ -158,6 +164,7 @@ export class PoolMonitor {
     if (!caller?.controller || caller.controller.signal.aborted) return;
     if (caller.state === "waiting") caller.onTheWay = this.resources.inPoolsHands();
     this.departures++;
+    this.resources.log(`${name} aborts`);
     caller.controller.abort(new Error(`${name} gave up`));
   }
 
@@ -173,6 +180,7 @@ export class PoolMonitor {
   /** The misuse of a loan that has ended. The pool may refuse it in any way. */
   releaseAgain(name: string): void {
     const { resource } = this.#callers.get(name)!;
+    this.resources.log(`${name} releases ${resource!.name} again`);
     ignoringErrors(() => this.#pool.release(resource!));
   }
 
@@ -180,13 +188,16 @@ export class PoolMonitor {
   close(checksTiming: boolean = true): void {
     if (this.isClosing) return;
     this.#closing = "begun";
+    this.resources.log("close is called");
     this.#expectSuccess("close", () => this.#pool.close()).then(() => {
       this.#closing = "settled";
+      this.resources.log("  close settles");
       const left = checksTiming && this.resources.unfinished(false);
       if (left) {
         this.ledger.note(
           "close to settle only when every loan is back and every resource is destroyed",
-          `it settled while ${left}`,
+          `it settled while ${left[0]}`,
+          left[1],
         );
       }
     });
@@ -241,6 +252,7 @@ export class PoolMonitor {
       this.ledger.fail(
         "the pool to come to rest",
         "it went on calling create, validate or destroy for ever",
+        "never-rests",
       );
     }
     this.resources.hasFailedLately = false;
@@ -260,6 +272,11 @@ export class PoolMonitor {
   /** Lets just `ms` go by, with calls left pending. */
   pass(ms: number): Promise<void> {
     return this.#passWith(ms, () => this.run());
+  }
+
+  /** Lets up to `ms` go by, until the pool makes that call. */
+  async passUntil(call: Call, ms: number): Promise<void> {
+    await this.#passWith(ms, () => this.run(), () => this.resources.awaited(call).length > 0);
   }
 
   /** Lets `ms` go by, in which every call succeeds at once. */
@@ -297,11 +314,15 @@ export class PoolMonitor {
     await this.finishAll();
   }
 
-  async #passWith(ms: number, react: () => Promise<void>): Promise<void> {
+  async #passWith(ms: number, react: () => Promise<void>, isDone?: () => boolean): Promise<void> {
     const until = skippedTime() + ms;
     await react();
     // In strides, so that a deadline is seen to pass even if the pool has set no timer for it.
-    for (let timers = 0; timers < 10 * MOST_TIMERS && skippedTime() <= until; timers++) {
+    for (
+      let timers = 0;
+      timers < 10 * MOST_TIMERS && skippedTime() <= until && !isDone?.();
+      timers++
+    ) {
       const fired = advance(Math.min(until - skippedTime(), SETTINGS.createTimeout));
       await react();
       if (!fired && skippedTime() === until) return;
@@ -343,7 +364,11 @@ export class PoolMonitor {
         await this.#endLoans();
         if (allServed) break;
         if (attempt === "last") {
-          this.ledger.fail(`an idle pool to serve ${this.max} callers`, "it rejected one");
+          this.ledger.fail(
+            `an idle pool to serve ${this.max} callers`,
+            "it rejected one",
+            "lost-place",
+          );
         }
         await this.rest();
       }
@@ -351,10 +376,14 @@ export class PoolMonitor {
     }
     await this.#endLoans();
     const left = this.resources.unfinished();
-    if (left) this.ledger.fail("a closed pool to hold nothing", `${left}`);
+    if (left) this.ledger.fail("a closed pool to hold nothing", ...left);
     for (let rounds = 0; this.#deadlines && this.timersLeft > 0; rounds++) {
       if (rounds === 20) {
-        this.ledger.fail("no timer to keep repeating once close has settled", "one did");
+        this.ledger.fail(
+          "no timer to keep repeating once close has settled",
+          "one did",
+          "timer-after-close",
+        );
       }
       await fireAll();
       await this.finishAll();
@@ -398,6 +427,7 @@ export class PoolMonitor {
       this.ledger.note(
         `${oldest} to be rejected after ${acquireTimeout} ms`,
         `it was still waiting after ${waitedMs} ms, at ${deadlines.now}`,
+        "late-time-out",
       );
     }
     this.hasNoUseForMore = this.isClosing && !oldest;
@@ -406,25 +436,29 @@ export class PoolMonitor {
   }
 
   /** What the pool should have done by now, and what it has done instead, if it waits for nothing of ours. */
-  #owed(): [expected: string, happened: string] | undefined {
+  #owed(): [expected: string, happened: string, rule: string] | undefined {
     if ((this.isClosing ? this.resources.pending : this.resources.awaited()).length > 0) {
       return undefined;
     }
     const waiting = [...this.#callers.values()].filter(({ state }) => state === "waiting");
     const aborted = waiting.find(({ onTheWay }) => onTheWay);
-    if (aborted) return [`an abort to reject ${aborted.name}`, "it went on waiting"];
+    if (aborted) {
+      return [`an abort to reject ${aborted.name}`, "it went on waiting", "abort-ignored"];
+    }
     const { loans } = this.resources;
     if (this.isClosing && loans > 0) return undefined;
     if (this.isClosing && waiting[0]) {
       return [
         `${waiting[0].name}, who was waiting at close, to be served or rejected`,
         "it was never answered",
+        "waiter-forgotten-at-close",
       ];
     }
     if (this.#closing === "begun") {
       return [
         "close to settle once every loan is back",
-        `it never settled, and ${this.resources.unfinished() ?? "nothing was left"}`,
+        `it never settled, and ${this.resources.unfinished()?.[0] ?? "nothing was left"}`,
+        "close-never-settles",
       ];
     }
     if (!waiting[0] || loans >= this.max) return undefined;
@@ -433,6 +467,7 @@ export class PoolMonitor {
     return [
       `${waiting[0].name} to be served`,
       `it waited beside ${beside} (${loans} of ${this.max} on loan)`,
+      unused ? "waits-beside-idle" : "waits-beside-free-place",
     ];
   }
 
@@ -448,6 +483,7 @@ export class PoolMonitor {
       mayBeRefused: false,
     };
     this.#callers.set(name, caller);
+    this.resources.log(`${name} acquires`);
     // A pool with a bounded queue may refuse the newcomer, or one who has waited longer.
     if (ahead >= this.max) { for (const each of this.#callers.values()) each.mayBeRefused = true; }
     let promise: Promise<Resource>;
@@ -466,7 +502,7 @@ export class PoolMonitor {
     if (!this.#callers.has(caller.name)) return ignoringErrors(() => this.#pool.release(given));
     const resource = this.resources.lend(given, caller.name);
     if (resource && caller.onTheWay && !caller.onTheWay.includes(resource)) {
-      this.ledger.note(`an abort to reject ${caller.name}`, "it was served later");
+      this.ledger.note(`an abort to reject ${caller.name}`, "it was served later", "abort-ignored");
     }
     Object.assign(caller, { state: resource ? "served" : "done", resource });
     this.served.push(caller.name);
@@ -476,6 +512,7 @@ export class PoolMonitor {
     if (!this.#callers.has(caller.name)) return;
     const owed = this.#owed();
     caller.state = "rejected";
+    this.resources.log(`  ${caller.name} is rejected`);
     this.departures++;
     this.resources.events++;
     const waitedMs = skippedTime() - caller.since;
@@ -490,7 +527,7 @@ export class PoolMonitor {
       timedOut && owed && !mayPause &&
       skippedTime() - (this.#stuckSince ?? Infinity) >= waitedMs / 2
     ) {
-      this.ledger.note(owed[0], `${owed[1]} until it timed out, after ${waitedMs} ms`);
+      this.ledger.note(owed[0], `${owed[1]} until it timed out, after ${waitedMs} ms`, owed[2]);
       return;
     }
     const hasCause = timedOut || (!acquireTimeout && waitedMs >= LONG_WAIT_MS) || caller.onTheWay ||
@@ -501,6 +538,7 @@ export class PoolMonitor {
         `it was rejected${
           acquireTimeout ? ` after ${waitedMs} ms of its ${acquireTimeout}` : ""
         } with ${describeThrown(error)}`,
+        "needless-rejection",
       );
     }
   }
@@ -509,6 +547,7 @@ export class PoolMonitor {
     const caller = this.#callers.get(name);
     if (caller?.state !== "served") return;
     caller.state = "done";
+    this.resources.log(`${name} ${how}s ${caller.resource!.name}`);
     this.resources.takeBack(caller.resource!, how === "discard");
     this.#expectSuccess(how, () => this.#pool[how]!(caller.resource!));
   }
@@ -519,7 +558,11 @@ export class PoolMonitor {
       await call();
     } catch (error) {
       if (!this.resources.hasDestroyFailed) {
-        this.ledger.note(`${what} to succeed`, `it threw ${describeThrown(error)}`);
+        this.ledger.note(
+          `${what} to succeed`,
+          `it threw ${describeThrown(error)}`,
+          "unexpected-error",
+        );
       }
     }
   }

@@ -24,6 +24,7 @@ export const SETTINGS = {
   idleTimeout: 2000,
   acquireTimeout: 1500,
   createTimeout: 1000,
+  validateTimeout: 800,
 } satisfies Required<PoolSettings>;
 
 export const SETTING_NAMES = Object.keys(SETTINGS) as (keyof PoolSettings)[];

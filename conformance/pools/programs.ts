@@ -67,7 +67,17 @@ export function scheduleOf(
   ];
 }
 
-const WAITING = ["run", "ticks", "wait", "finishAll", "pass", "passBusily", "traffic", "warmUp"];
+const WAITING = [
+  "run",
+  "ticks",
+  "wait",
+  "finishAll",
+  "pass",
+  "passUntil",
+  "passBusily",
+  "traffic",
+  "warmUp",
+];
 /** Pools give up on a call by themselves too: tarn on a destroy after 5 s, and many on the others after 30 s. */
 const LONGEST_HELD_MS = { destroy: 4500, create: 15_000, validate: 15_000 };
 

@@ -22,9 +22,17 @@ interface State {
   phase: "alive" | "being destroyed" | "destroyed";
   borrower?: string;
   /** Why it must not be lent, if it is still alive. */
-  unfit?: "validate had failed it" | "validate had thrown" | "it had been discarded";
+  unfit?:
+    | "validate had failed it"
+    | "validate had thrown"
+    | "it had been discarded"
+    | "its validate had timed out";
   /** Set if its create had timed out. */
   isLate?: boolean;
+  /** When its validate timed out, if it is still pending. */
+  timedOutAt?: number;
+  /** What last happened to it. A leak is named after that, so that two causes of one do not pass for the same. */
+  last: "create" | "validate" | "release" | "discard";
 }
 
 /** Hears what happens to the resources. */
@@ -37,7 +45,7 @@ export interface ResourceListener {
 interface PendingCall {
   call: Call;
   resource?: PooledResource;
-  /** When it was made, on the fake clock, and for a create whether it has timed out since. */
+  /** When it was made, on the fake clock, and whether it has timed out since. */
   since: number;
   isLate?: true;
   resolve(value: unknown): void;
@@ -58,6 +66,7 @@ export class PoolResources {
   listener: ResourceListener | undefined;
   readonly #states = new Map<PooledResource, State>();
   #watching = true;
+  #loggedAt = skippedTime();
 
   /** `onActivity` hears of each call and each loan. */
   constructor(
@@ -75,15 +84,19 @@ export class PoolResources {
     };
   }
 
-  /** The pending calls that the pool still waits for. A create that has timed out counts as failed. */
+  /** The pending calls that the pool still waits for. One that has timed out counts as failed. */
   awaited(call?: Call): PendingCall[] {
-    const { createTimeout = Infinity } = this.settings;
+    const { createTimeout = Infinity, validateTimeout = Infinity } = this.settings;
+    const limits = { create: createTimeout, validate: validateTimeout, destroy: Infinity };
     for (const each of this.pending) {
-      if (each.call !== "create" || each.isLate || skippedTime() - each.since < createTimeout - 1) {
-        continue;
-      }
+      if (each.isLate || skippedTime() - each.since < limits[each.call] - 1) continue;
       each.isLate = this.hasFailedLately = this.hasEverFailed = true;
-      this.listener?.onSettled("create", undefined, false);
+      this.listener?.onSettled(each.call, each.resource, false);
+      const state = each.resource && this.#states.get(each.resource);
+      // Within a millisecond of its time-out, a call may count either way.
+      if (state) {
+        Object.assign(state, { timedOutAt: each.since + validateTimeout + 1, last: "validate" });
+      }
     }
     return this.pending.filter((each) => !each.isLate && (call ?? each.call) === each.call);
   }
@@ -98,7 +111,7 @@ export class PoolResources {
   /** Whether the pool has no reason but its age to destroy it. */
   isSound(resource: PooledResource): boolean {
     const state = this.#states.get(resource);
-    return state?.phase === "alive" && !state.unfit && !state.borrower;
+    return state?.phase === "alive" && !state.unfit && !state.timedOutAt && !state.borrower;
   }
 
   /** The resources that are alive, and that neither a borrower nor a pending call of ours has. */
@@ -108,16 +121,18 @@ export class PoolResources {
     ).map(([resource]) => resource);
   }
 
-  /** Something that a closed pool must not have, in words. `close` itself need not wait for what came late. */
-  unfinished(countsLate: boolean = true): string | undefined {
-    if (this.awaited("create").length > 0) return "a resource was being made";
-    for (const [{ name }, { phase, borrower, isLate }] of this.#states) {
-      if (borrower) return `${name} was on loan`;
+  /** Something that a closed pool must not have, in words and as the rule that it breaks. `close` itself need not wait for what came late. */
+  unfinished(countsLate: boolean = true): [happened: string, rule: string] | undefined {
+    if (this.awaited("create").length > 0) {
+      return ["a resource was being made", "close-skips-create"];
+    }
+    for (const [{ name }, { phase, borrower, isLate, last }] of this.#states) {
+      if (borrower) return [`${name} was on loan`, "close-skips-loan"];
       if (phase !== "destroyed" && (countsLate || !isLate)) {
         const late = isLate ? ", which arrived after its create had timed out," : "";
-        return `${name}${late} was ${
-          phase === "alive" ? "not destroyed" : "still being destroyed"
-        }`;
+        return phase === "alive"
+          ? [`${name}${late} was not destroyed`, `leak-after-${last}`]
+          : [`${name}${late} was still being destroyed`, "close-skips-destroy"];
       }
     }
     return undefined;
@@ -131,14 +146,17 @@ export class PoolResources {
       this.ledger.note(
         `${borrower} to get a resource from create`,
         `it got ${describeThrown(given)}`,
+        "wrong-resource",
       );
       return undefined;
     }
     const { name } = given as PooledResource;
+    this.log(`  ${borrower} gets ${name}`);
     if (state.borrower) {
       this.ledger.note(
         `${name} to have one borrower at a time`,
         `it was lent to ${borrower} while ${state.borrower} had it`,
+        "lent-twice",
       );
     }
     const unfit = state.phase === "alive" ? state.unfit : "its destroy had begun";
@@ -146,10 +164,12 @@ export class PoolResources {
       this.ledger.note(
         `${name} never to be lent again`,
         `it was lent to ${borrower} after ${unfit}`,
+        "lent-unfit",
       );
     }
     state.borrower = borrower;
     state.isLate = false;
+    state.timedOutAt = undefined;
     this.loans++;
     return given as PooledResource;
   }
@@ -157,6 +177,7 @@ export class PoolResources {
   takeBack(resource: PooledResource, discarded: boolean): void {
     const state = this.#states.get(resource)!;
     state.borrower = undefined;
+    state.last = discarded ? "discard" : "release";
     if (discarded) state.unfit = "it had been discarded";
     this.loans--;
     this.listener?.onReturned(resource, discarded);
@@ -173,7 +194,18 @@ export class PoolResources {
       : undefined;
     this.listener?.onSettled(call, made ?? held.resource, outcome === "succeeds");
     const state = held.resource && this.#states.get(held.resource);
+    this.log(
+      `${call}${held.resource ? `(${held.resource.name})` : ""} ${
+        made ? `gives ${made.name}` : outcome
+      }`,
+    );
     if (call === "destroy" && state) state.phase = "destroyed";
+    if (call === "validate" && state) {
+      state.last = call;
+      if (skippedTime() > (state.timedOutAt ?? Infinity)) {
+        state.unfit = "its validate had timed out";
+      }
+    }
     if (outcome === "succeeds") {
       // A validate that threw gave no answer, so a pool may ask again.
       if (state?.unfit === "validate had thrown") state.unfit = undefined;
@@ -193,10 +225,16 @@ export class PoolResources {
     else held.resolve(false);
   }
 
-  /** Lets every pending call succeed. Returns whether there was one. */
-  finishAll(): boolean {
-    const calls = this.pending.map(({ call }) => call);
-    for (const call of calls) this.settle(call, 0, "succeeds");
+  /** Lets every pending call succeed, but for `stuck`. Returns whether there was one. */
+  finishAll(stuck?: PendingCall): boolean {
+    const calls = this.pending.filter((each) => each !== stuck);
+    for (const held of calls) {
+      this.settle(
+        held.call,
+        this.pending.filter(({ call }) => call === held.call).indexOf(held),
+        "succeeds",
+      );
+    }
     return calls.length > 0;
   }
 
@@ -206,6 +244,14 @@ export class PoolResources {
     this.finishAll();
   }
 
+  log(step: string): void {
+    const { log } = this.ledger.calls;
+    const waitedMs = Math.round(skippedTime() - this.#loggedAt);
+    this.#loggedAt += waitedMs;
+    if (waitedMs > 0) log?.add(`${waitedMs} ms go by`);
+    log?.add(step);
+  }
+
   #noteActivity(): void {
     this.events++;
     this.onActivity();
@@ -213,7 +259,7 @@ export class PoolResources {
 
   #newResource(isLate?: boolean): PooledResource {
     const resource = new PooledResource(`resource ${this.#states.size + 1}`);
-    this.#states.set(resource, { phase: "alive", isLate });
+    this.#states.set(resource, { phase: "alive", isLate, last: "create" });
     if (isLate && this.#watching) {
       eventLoopTurn().then(() => {
         const count = this.alive().length + this.awaited("create").length;
@@ -221,6 +267,7 @@ export class PoolResources {
         this.ledger.note(
           `${resource.name}, which arrived after its create had timed out, to be kept within the limit of ${this.max} or destroyed`,
           `the pool was left with ${count}`,
+          "over-limit",
         );
       });
     }
@@ -229,6 +276,7 @@ export class PoolResources {
 
   #hold<T>(call: Call, resource?: PooledResource): Promise<T> {
     this.#noteActivity();
+    this.log(`  the pool calls ${call}${resource ? `(${resource.name})` : ""}`);
     if (call !== "destroy") this.listener?.onCall(call, resource);
     return new Promise((resolve, reject) => {
       this.pending.push({
@@ -257,6 +305,7 @@ export class PoolResources {
         this.ledger.note(
           `the pool to keep to its limit of ${this.max}`,
           `it called create with ${alive} alive and ${inTheMaking} being made`,
+          "over-limit",
         );
       });
     }
@@ -266,18 +315,25 @@ export class PoolResources {
   #destroy(resource: PooledResource): Promise<void> {
     const state = this.#states.get(resource);
     if (!this.#watching) return Promise.resolve();
+    this.awaited();
     this.listener?.onCall("destroy", resource);
     if (state === undefined) {
       this.ledger.note(
         "destroy to get a resource from create",
         `it got ${describeThrown(resource)}`,
+        "wrong-resource",
       );
     } else if (state.phase !== "alive") {
-      this.ledger.note(`${resource.name} to be destroyed once`, "it was destroyed again");
+      this.ledger.note(
+        `${resource.name} to be destroyed once`,
+        "it was destroyed again",
+        "second-destroy",
+      );
     } else if (state.borrower) {
       this.ledger.note(
         `${resource.name} to live while it is on loan`,
         `it was destroyed while ${state.borrower} had it`,
+        "early-destroy",
       );
     } else state.phase = "being destroyed";
     return this.#hold("destroy", resource);

@@ -6,7 +6,7 @@ import type { PoolContext, PoolMonitor } from "./monitor.ts";
 import { SETTING_NAMES, SETTINGS } from "./operations.ts";
 import { arrive, fill, poolRule } from "./scenarios.ts";
 
-const { idleTimeout, acquireTimeout, createTimeout } = SETTINGS;
+const { idleTimeout, acquireTimeout, createTimeout, validateTimeout } = SETTINGS;
 const LONG_MS = (SWEEPS + 2) * idleTimeout;
 
 /** A rule that needs the settings in `requires`, and is tried with each of `settings`. */
@@ -156,6 +156,24 @@ export const settingRules: Scenario<PoolContext>[] = [
       }
     },
     withSettings(["createTimeout"], { createTimeout }),
+  ),
+  poolRule(
+    "pool-validate-times-out",
+    "A validate that takes too long counts as having given false, whatever it gives later",
+    [1, 2],
+    async (pool) => {
+      await pool.warmUp();
+      const [caller] = arrive(pool, 1);
+      await pool.pass(1.3 * validateTimeout);
+      // The pool needs nothing but this to serve the caller.
+      for (const call of ["destroy", "create"] as const) {
+        pool.finish(call);
+        await pool.run();
+      }
+      await pool.finishAll();
+      pool.release(caller!);
+    },
+    withSettings(["validateTimeout"], { validateTimeout }),
   ),
   poolRule(
     "pool-create-outlives-close",

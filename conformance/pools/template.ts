@@ -12,17 +12,18 @@ interface Options<Resource> {
 
 function open<Resource>({ max, create, destroy }: Options<Resource>) {
   const idle: Resource[] = [];
-  const waiters: PromiseWithResolvers<Resource>[] = [];
+  const waiters: { resolve(resource: Resource): void; reject(error: unknown): void }[] = [];
   let size = 0; // all that count against max, from before create until after destroy
   let making = 0;
-  let closed: PromiseWithResolvers<void> | undefined;
+  let closed: Promise<void> | undefined;
+  let onEmpty = () => {};
 
   /** Runs after every change, so that nobody waits beside an idle resource or a free place. */
   function update(): void {
     while (waiters.length > 0 && idle.length > 0) waiters.shift()!.resolve(idle.pop()!);
     while (waiters.length > making && size < max) make();
     if (closed) for (const resource of idle.splice(0)) drop(resource);
-    if (size === 0) closed?.resolve();
+    if (size === 0) onEmpty();
   }
 
   async function make(): Promise<void> {
@@ -47,10 +48,10 @@ function open<Resource>({ max, create, destroy }: Options<Resource>) {
   return {
     acquire(): Promise<Resource> {
       if (closed) return Promise.reject(new Error("The pool is closed"));
-      const waiter = Promise.withResolvers<Resource>();
-      waiters.push(waiter);
-      update();
-      return waiter.promise;
+      return new Promise((resolve, reject) => {
+        waiters.push({ resolve, reject });
+        update();
+      });
     },
 
     release(resource: Resource): void {
@@ -60,10 +61,10 @@ function open<Resource>({ max, create, destroy }: Options<Resource>) {
 
     /** Settles when every loan is back and every resource has been destroyed. */
     close(): Promise<void> {
-      closed ??= Promise.withResolvers();
+      closed ??= new Promise((resolve) => onEmpty = resolve);
       for (const waiter of waiters.splice(0)) waiter.reject(new Error("The pool is closed"));
       update();
-      return closed.promise;
+      return closed;
     },
 
     // Each optional operation that you add brings its scenarios: discard, acquireOrAbort.

@@ -17,14 +17,11 @@ export function poolSettings({ settings = [], members }: PoolShape): string[] {
 }
 
 /** The methods that a valid pool offers. */
-export function poolOperations({ opened, guarantees }: PoolShape): string[] {
+export function poolOperations({ opened }: PoolShape): string[] {
   if (opened === undefined) {
     throw new ContractError("a pool needs a function open({ max, create, destroy, validate })");
   }
   if (typeof opened === "string") throw new ContractError(`open threw ${opened}`);
-  if (Array.isArray(guarantees) && guarantees.length > 0) {
-    throw new ContractError("the guarantees are for pointers, and a pool has none");
-  }
   const { kind, members } = opened;
   if (kind !== "object") {
     throw new ContractError(

@@ -8,7 +8,7 @@ import type { Steps } from "../../scenarios/support/steps.ts";
 import type { Subject } from "../subject.ts";
 import { subjectOf } from "../subjects.ts";
 import type { ProgramStep } from "./step.ts";
-import { unwrap } from "../load.ts";
+import { type Target, unwrap } from "../load.ts";
 import type { RunResult } from "../outcome.ts";
 import { type RunOptions, runScenario } from "../run_scenario.ts";
 
@@ -31,6 +31,15 @@ export async function runProgram(impl: object, body: (helpers: never) => unknown
     body(subject.helpers!(context) as never) as Steps<void>;
   const { violation } = await runScenario({ run }, subject, { skipCollection: true });
   if (violation) throw new Error(`expected ${violation.expected}, but ${violation.happened}`);
+}
+
+/** How to run a printed program for this plug-in. Node.js needs help with TypeScript. */
+export function commandToRun({ url = ".ts", importMap }: Partial<Target> = {}): string {
+  const isPlain = ![url, import.meta.url].some((each) => /\.[cm]?tsx?$/.test(each)) && !importMap;
+  const onDeno = importMap
+    ? ""
+    : `  # or: deno run -A ${isPlain ? "" : "--sloppy-imports "}repro.mjs`;
+  return `${isPlain ? "node" : "npx tsx"} repro.mjs${onDeno}`;
 }
 
 /** The lines as a module. They are what ran, so it fails in the same way. */

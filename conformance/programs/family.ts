@@ -8,6 +8,8 @@ export interface Family {
   /** The kinds of choice, each repeated by its weight. The simplest come first. */
   kinds: readonly string[];
   choices: fc.Arbitrary<Choice[]>;
+  /** Programs that always run, before the random ones. */
+  fixed?: ProgramStep[][];
   stepsFor(choices: readonly Choice[]): ProgramStep[];
   /** Whether a step that was taken can be left out, with the rest still a valid program. */
   canDrop?(step: ProgramStep): boolean;

@@ -1,11 +1,14 @@
+/** Runs generated programs. It goes on after a failure, and shows each broken rule by one short program. */
 import * as fc from "fast-check";
 import type { Limits } from "../../sandbox/protocol.ts";
-import type { Target } from "../load.ts";
 import type { Executor } from "../executor.ts";
-import type { RunResult } from "../outcome.ts";
+import type { KindRules } from "../kind.ts";
+import type { Target } from "../load.ts";
+import type { Failure, RunResult } from "../outcome.ts";
 import type { Profile } from "../profile.ts";
+import { GENERATED } from "../rule.ts";
+import { commandToRun } from "./execute.ts";
 import type { Family } from "./family.ts";
-import { kindOf } from "../kinds.ts";
 import { reduce, type Reduction } from "./reduce.ts";
 import type { Choice, ProgramStep } from "./step.ts";
 
@@ -25,16 +28,22 @@ interface Settings extends SearchOptions {
   limits: Required<Limits>;
 }
 
-/** What the programs may spend on average, and what shrinking may spend in all. */
+/** What the programs may spend on average, and what shrinking the first failure may spend. Later ones get less. */
 const PROGRAM_MS = 20;
 const SHRINK_MS = 3000;
-/** A failure that is being shrunk need not wait as long for a promise. */
-const SHRINKING_TIME_SCALE = 0.02;
+/** Once something has failed, we need not wait as long for a promise. */
+const HASTY_TIME_SCALE = 0.02;
+/** One fault may break many rules, and each takes time to show. A hang takes seconds each time. */
+const MOST_FAILURES = 8;
+const MOST_HANGS = 2;
 
-interface Failure {
+interface Failing {
   steps: readonly ProgramStep[];
   result: RunResult;
 }
+
+const ruleOf = ({ violation }: RunResult): string | undefined =>
+  violation && (violation.rule ?? "wrong-result");
 
 function simplerChoices(kinds: readonly string[], [kind, first, second]: Choice): Choice[] {
   const earlier = new Set(kinds.slice(0, Math.max(0, kinds.indexOf(kind))));
@@ -47,166 +56,168 @@ function simplerChoices(kinds: readonly string[], [kind, first, second]: Choice)
   ];
 }
 
-/** The programs of one family, run on one implementation. */
-class Search {
-  /** How many programs passed. */
-  passed = 0;
-  spentMs = 0;
-
-  constructor(readonly family: Family, readonly executor: Executor, readonly settings: Settings) {}
-
-  /** The smallest failing program that is found. With `isolate`, no failure taints the next try. */
-  async find(numRuns: number, isolate: boolean): Promise<Failure | undefined> {
-    const { family, settings: { seed, timeScale } } = this;
-    const until = this.spentMs + Math.max(100, numRuns) * PROGRAM_MS * timeScale;
-    let found: [Failure, Choice[]] | undefined;
-    this.passed = 0;
-    const property = fc.property(family.choices, async (choices) => {
-      if (this.spentMs >= until) return true;
-      const steps = family.stepsFor(choices);
-      const result = await this.#run(steps, "searching");
-      if (result.violation || result.undecided) found = [{ steps, result }, choices];
-      else this.passed++;
-      return found === undefined;
-    });
-    await fc.assert(property, { seed, numRuns, endOnFailure: true }).catch((error) => {
-      if (found === undefined) throw error.cause ?? error;
-    });
-    return found &&
-      await this.#shrink(...found, family.stepsFor, isolate, {
-        simpler: (choice) => simplerChoices(family.kinds, choice),
-      });
-  }
-
-  /** The failure cut down to what is needed to show it, if it shows in a fresh implementation. */
-  async confirm(failure: Failure): Promise<Failure | undefined> {
-    const { canDrop } = this.family;
-    const taken = failure.result.taken?.length ? failure.result.taken : [...failure.steps];
-    const short = canDrop &&
-      await this.#shrink({ ...failure, steps: taken }, taken, (steps) => steps, false, { canDrop });
-    for (const steps of short ? [short.steps, taken] : [taken]) {
-      await this.executor.reset?.();
-      const result = await this.#run(steps, "showing");
-      if (result.violation) return { steps, result };
+/** The fixed programs of a family, and then `count` random ones with the choices that they were made from. */
+function* programsOf(
+  family: Family,
+  count: number,
+  seed: number,
+): Generator<[ProgramStep[], Choice[]?]> {
+  for (const steps of family.fixed ?? []) yield [steps];
+  for (let done = 0; done < count; done += 1000) {
+    const batch = { seed: seed + 7919 * done, numRuns: Math.min(1000, count - done) };
+    for (const choices of fc.sample(family.choices, batch)) {
+      yield [family.stepsFor(choices), choices];
     }
-    return undefined;
+  }
+}
+
+class Search {
+  /** By the rule that each breaks. With `needsHistory`, it does not fail in a fresh process. */
+  readonly failures = new Map<string, Failing & { needsHistory?: true }>();
+  undecided: string | undefined;
+  /** How many programs there are, and how many of them ran. */
+  readonly reach = { size: 0, of: 0 };
+  spentMs = 0;
+  #hangs = 0;
+  /** Whether a program has failed in this process, and so may have left the implementation corrupt. */
+  #isTainted = false;
+
+  constructor(readonly executor: Executor, readonly settings: Settings) {}
+
+  async run(family: Family): Promise<void> {
+    const { seed, runs, timeScale } = this.settings;
+    const count = Math.ceil(runs * family.share);
+    const total = count + (family.fixed?.length ?? 0);
+    const allowedMs = Math.max(100, total) * PROGRAM_MS * timeScale;
+    let usedMs = 0;
+    this.reach.of += total;
+    for (const [steps, choices] of programsOf(family, count, seed)) {
+      const hasFailed = this.failures.size > 0;
+      const isEnough = this.failures.size >= MOST_FAILURES || this.#hangs >= MOST_HANGS;
+      if (isEnough || this.undecided || usedMs >= allowedMs / (hasFailed ? 4 : 1)) return;
+      const wasTainted = this.#isTainted;
+      let result = await this.#run(steps, hasFailed);
+      usedMs += result.spentMs!;
+      this.reach.size++;
+      if (!hasFailed) this.undecided = result.undecided;
+      if (this.#isNew(result) && wasTainted) result = await this.#runFresh(steps);
+      if (this.#isNew(result)) await this.#report({ steps, result }, family, choices);
+    }
   }
 
-  /** Reduces `items`, from which `stepsFor` made the program that failed. */
+  #isNew(result: RunResult): boolean {
+    return !!result.violation && !this.failures.has(ruleOf(result)!);
+  }
+
+  /** Cuts the failure down to what is needed to show it in a fresh implementation. */
+  async #report(found: Failing, family: Family, choices: Choice[] | undefined): Promise<void> {
+    const rule = ruleOf(found.result)!;
+    // A hang is too slow to provoke again for the sake of a shorter program.
+    if (found.result.stopped === "hung") return void this.failures.set(rule, found);
+    // A failure may leave the implementation corrupt, and so mislead the shrinking. Then each try needs a new process.
+    for (const isolates of this.executor.reset ? [false, true] : [false]) {
+      const simpler = (choice: Choice): Choice[] => simplerChoices(family.kinds, choice);
+      const fewer = choices
+        ? await this.#shrink(found, choices, family.stepsFor, isolates, { simpler })
+        : found;
+      const taken = fewer.result.taken?.length ? fewer.result.taken : [...fewer.steps];
+      const { canDrop } = family;
+      const short = canDrop &&
+        await this.#shrink({ ...fewer, steps: taken }, taken, (steps) => steps, isolates, {
+          canDrop,
+        });
+      for (const steps of short ? [short.steps, taken] : [taken]) {
+        const result = await this.#runFresh(steps, "program");
+        if (ruleOf(result) === rule) return void this.failures.set(rule, { steps, result });
+      }
+      if (ruleOf(await this.#runFresh(found.steps)) !== rule) break;
+    }
+    if (this.failures.size === 0) this.failures.set(rule, { ...found, needsHistory: true });
+  }
+
+  /** Reduces `items`, from which `stepsFor` made the program that failed. The same rule must stay broken. */
   async #shrink<T>(
-    failure: Failure,
+    failing: Failing,
     items: T[],
     stepsFor: (items: T[]) => ProgramStep[],
-    isolate: boolean,
+    isolates: boolean,
     rules: Pick<Reduction<T>, "canDrop" | "simpler">,
-  ): Promise<Failure> {
-    const until = this.spentMs + SHRINK_MS * this.settings.timeScale;
-    if (isolate) await this.executor.reset?.();
+  ): Promise<Failing> {
+    const until = this.spentMs + SHRINK_MS * this.settings.timeScale / (1 + 2 * this.failures.size);
     await reduce(items, {
       ...rules,
-      hasTime: () => this.spentMs < until && !isCostly(failure.result),
+      hasTime: () => this.spentMs < until,
       attempt: async (fewer) => {
+        if (isolates && this.#isTainted) await this.#reset();
         const steps = stepsFor(fewer);
-        const result = await this.#run(steps, "shrinking");
-        if (!result.violation) return undefined;
-        failure = { steps, result };
-        if (isolate) await this.executor.reset?.();
+        const result = await this.#run(steps, true);
+        if (ruleOf(result) !== ruleOf(failing.result)) return undefined;
+        failing = { steps, result };
         return fewer;
       },
     });
-    return failure;
+    return failing;
+  }
+
+  async #reset(): Promise<void> {
+    await this.executor.reset?.();
+    this.#isTainted = false;
+  }
+
+  async #runFresh(program: readonly ProgramStep[], explain?: "program"): Promise<RunResult> {
+    await this.#reset();
+    return await this.#run(program, false, explain);
   }
 
   async #run(
     program: readonly ProgramStep[],
-    purpose: "searching" | "shrinking" | "showing",
+    isHasty: boolean,
+    explain?: "program",
   ): Promise<RunResult> {
-    const timeScale = this.settings.timeScale *
-      (purpose === "shrinking" ? SHRINKING_TIME_SCALE : 1);
-    const explain = purpose === "showing" ? "program" : undefined;
+    const timeScale = this.settings.timeScale * (isHasty ? HASTY_TIME_SCALE : 1);
     const result = await this.executor.run({ program, timeScale, explain }, this.settings.limits);
     this.spentMs += result.spentMs;
+    this.#isTainted ||= !!result.violation;
+    if (result.stopped === "hung") this.#hangs++;
     return result;
   }
 }
 
-/** Too slow to provoke again for the sake of a shorter program. */
-function isCostly({ stopped, undecided }: RunResult): boolean {
-  return stopped === "hung" || undecided !== undefined;
-}
-
-/** Runs generated programs against their models, and shrinks the first that disagrees. */
-async function searchFamilies(
-  profile: Profile,
-  executor: Executor,
-  settings: Settings,
-): ReturnType<Executor["run"]> {
-  const kind = kindOf(profile);
-  let size = 0;
-  let of = 0;
-  let spentMs = 0;
-  for (const family of kind.familiesFor(profile, settings.target)) {
-    const programs = new Search(family, executor, settings);
-    const count = Math.ceil(settings.runs * family.share);
-    const found = await programs.find(count, false);
-    if (found === undefined) {
-      size += programs.passed;
-      of += count;
-      spentMs += programs.spentMs;
-      continue;
-    }
-    let shown = isCostly(found.result) ? found : await programs.confirm(found);
-    if (shown === undefined && executor.reset) {
-      // An early failure left the implementation corrupt, and misled the shrinking.
-      await executor.reset();
-      const isolated = await programs.find(count, true);
-      shown = isolated && await programs.confirm(isolated);
-    }
-    const { steps, result } = shown ?? found;
-    spentMs += programs.spentMs;
-    if (!kind.print) return { ...result, spentMs };
-    const caveat = shown
-      ? ""
-      : "// This fails only after the programs before it: replay the run.\n";
-    const program = caveat + kind.print(steps, settings.importLine);
-    return { violation: result.violation, undecided: result.undecided, program, spentMs };
-  }
-  return { reached: size < of ? { size, of, limit: "time" } : undefined, spentMs };
-}
-
 /** Runs the programs of each family, and then those that the subject generates by itself. */
 export async function search(
+  kind: KindRules,
   profile: Profile,
   executor: Executor,
   settings: Settings,
 ): ReturnType<Executor["run"]> {
-  const { seed, runs } = settings;
-  const first = await searchFamilies(profile, executor, settings);
+  const { seed, runs, target, importLine } = settings;
+  const programs = new Search(executor, settings);
+  for (const family of kind.familiesFor(profile, target)) await programs.run(family);
   const own = await executor.run({ search: { seed, runs } }, { stallMs: 0, totalMs: 0 });
-  const { violation, program, build, location } = first;
   const failures = [
-    ...violation ? [{ id: "model", ...violation, program, build, location }] : [],
+    ...[...programs.failures].map(([id, { steps, result, needsHistory }]): Failure => {
+      const { violation, program, build, location } = result;
+      const { expected, happened, undeclared } = violation!;
+      const caveat = needsHistory
+        ? "// This fails only after the programs before it: replay the run.\n"
+        : "";
+      const shown = kind.print
+        ? { program: caveat + kind.print(steps, importLine), build: commandToRun(target) }
+        : { program, build, location };
+      return { id, expected, happened, undeclared, ...shown };
+    }),
     ...own.failures ?? [],
-  ]
-    .map((each) => ({ ...each, id: `generated-programs/${each.id}` }));
-  const spentMs = first.spentMs + own.spentMs;
-  if (failures.length === 0) {
-    return {
-      ...own,
-      ...first,
-      undecided: first.undecided ?? own.undecided,
-      failures: undefined,
-      spentMs,
-    };
+  ].map((each) => ({ ...each, id: `${GENERATED.id}/${each.id}` }));
+  const common = { details: own.details, spentMs: programs.spentMs + own.spentMs };
+  const [first] = failures;
+  if (first) {
+    const { program, build, location } = first;
+    return { ...common, violation: first, program, build, location, failures };
   }
-  const { id: _, expected, happened, ...shown } = failures[0]!;
+  const { reach } = programs;
   return {
-    ...first,
-    ...shown,
-    violation: { expected, happened },
-    undecided: undefined,
-    failures,
-    details: own.details,
-    spentMs,
+    ...common,
+    undecided: programs.undecided ?? own.undecided,
+    reached: reach.size < reach.of ? { ...reach, limit: "time" } : undefined,
   };
 }

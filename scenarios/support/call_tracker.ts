@@ -3,6 +3,7 @@ import { throwAll } from "../../impls/errors.ts";
 import { eventLoopTurn, fireAll, fireNext, sleep } from "../../sandbox/fake_clock.ts";
 import { counters, noteProgress, PROGRESS } from "../../sandbox/progress.ts";
 import { type Action, perform } from "./steps.ts";
+import { StepLog } from "./step_log.ts";
 import { TooLarge, ViolationError } from "./violation.ts";
 
 /** What can stop a large scenario short of its full size. */
@@ -13,6 +14,8 @@ export interface CallOptions {
   timeScale?: number;
   /** Real time to wait for deferred disposal, if it depends on a timer that the fake clock missed. */
   realWaitMs?: number;
+  /** Whether to log the steps, for a failure to show. */
+  logsSteps?: boolean;
   /** Says which limit has been reached, if any. It is asked now and then, with the calls so far. */
   limitReached?(calls: number): Limit | undefined;
 }
@@ -34,6 +37,9 @@ export class CallTracker {
   throws = 0;
   /** Set once the scenario has turned out too large. */
   limitReached: Limit | undefined;
+  /** The last operation that was called and that is not a mere read. */
+  lastChange: string | undefined;
+  readonly log: StepLog | undefined;
   readonly #impl: AnyImplementation;
   readonly #options: CallOptions;
   readonly #pending = new Set<{ call: string }>();
@@ -46,6 +52,7 @@ export class CallTracker {
   constructor(impl: AnyImplementation, options: CallOptions) {
     this.#impl = impl;
     this.#options = options;
+    this.log = options.logsSteps ? new StepLog() : undefined;
   }
 
   get timeScale(): number {
@@ -165,6 +172,7 @@ export class CallTracker {
     const error = new ViolationError(
       `the promise of ${first} to settle`,
       `it never settled${more}`,
+      "never-settles",
     );
     error.timedOut = true;
     return error;

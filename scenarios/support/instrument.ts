@@ -26,7 +26,10 @@ export function instrument(impl: AnyImplementation, calls: CallTracker): AnyImpl
 
   function wrapMethod(owner: Methods, key: string, label: string, traits: Traits): Methods[string] {
     const mayWait = disposal === "async" && !traits.neverAsync;
-    const checked = (result: unknown): unknown => {
+    const isRead = key === "get" || key === "useCount";
+    const givesHandle = traits.returnsHandle || /^(weak\.(create|lock)|openRegion)/.test(label);
+    const checked = (result: unknown, name?: (handle: unknown) => void): unknown => {
+      if (givesHandle) name?.(result);
       if (traits.returnsHandle && result === undefined) {
         throw new ViolationError(`${label} to return a handle`, "it returned undefined");
       }
@@ -34,11 +37,15 @@ export function instrument(impl: AnyImplementation, calls: CallTracker): AnyImpl
     };
     const call = (...args: unknown[]): unknown => {
       calls.beforeCall();
+      if (!isRead) calls.lastChange = label;
+      const name = calls.log?.addCall(label, args);
       const result = owner[key]!(...args) as Partial<Promise<unknown>> | undefined;
       if (mayWait && typeof result?.then === "function") {
-        return calls.track(describeCall(label, args[0]), Promise.resolve(result)).then(checked);
+        return calls.track(describeCall(label, args[0]), Promise.resolve(result)).then((handle) =>
+          checked(handle, name)
+        );
       }
-      if (!(result instanceof Promise)) return checked(result);
+      if (!(result instanceof Promise)) return checked(result, name);
       result.catch(() => {});
       const error = new ViolationError(
         `${label} to finish before it returns`,

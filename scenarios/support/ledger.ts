@@ -40,6 +40,8 @@ export class Ledger implements DisposalListener {
   readonly disposes: boolean;
   /** The first broken rule. It is kept here too, since an implementation may swallow an error. */
   violation: ViolationError | undefined;
+  /** What led to the first broken rule, if the steps are logged. */
+  steps: string[] | undefined;
   /** The resource that should have gone, if that is the broken rule. */
   overdue: Tracked | undefined;
   /** How many the implementation took before it refused one more, in a large scenario. */
@@ -100,9 +102,14 @@ export class Ledger implements DisposalListener {
 
   disposing(resource: Tracked, before: State): boolean {
     const { name } = resource;
-    if (!this.disposes) this.note("a value never to be disposed", `${name} was disposed`);
-    else if (before === "spared") this.note(`${name} to be alive`, "it was disposed");
-    else if (before !== "alive") this.note(`${name} to be disposed once`, "it was disposed again");
+    this.calls.log?.add(`  ${name} is disposed`);
+    if (!this.disposes) {
+      this.note("a value never to be disposed", `${name} was disposed`, "early-dispose");
+    } else if (before === "spared") {
+      this.note(`${name} to be alive`, "it was disposed", "early-dispose");
+    } else if (before !== "alive") {
+      this.note(`${name} to be disposed once`, "it was disposed again", "second-dispose");
+    }
     if (before !== "alive") return false;
     noteProgress();
     this.calls.disposals++;
@@ -114,18 +121,23 @@ export class Ledger implements DisposalListener {
   }
 
   /** Records a broken rule and goes on. */
-  note(expected: string, happened: string): ViolationError {
-    return this.violation ??= new ViolationError(expected, happened);
+  note(expected: string, happened: string, rule?: string): ViolationError {
+    this.steps ??= this.calls.log?.lines;
+    return this.violation ??= new ViolationError(expected, happened, rule);
   }
 
-  fail(expected: string, happened: string): never {
-    throw this.note(expected, happened);
+  fail(expected: string, happened: string, rule?: string): never {
+    throw this.note(expected, happened, rule);
   }
 
   expectEqual(what: string, actual: unknown, expected: unknown): void {
-    if (actual !== expected) {
-      this.fail(`${what} to be ${expected}`, `it was ${describeThrown(actual)}`);
-    }
+    if (actual === expected) return;
+    const after = this.calls.lastChange?.replace(".", "-");
+    this.fail(
+      `${what} to be ${expected}`,
+      `it was ${describeThrown(actual)}`,
+      `wrong-result${after ? `-after-${after}` : ""}`,
+    );
   }
 
   isAlive(resource: Tracked): boolean {
@@ -134,7 +146,9 @@ export class Ledger implements DisposalListener {
   }
 
   expectAlive(resource: Tracked): void {
-    if (!this.isAlive(resource)) this.fail(`${resource.name} to be alive`, "it was disposed");
+    if (!this.isAlive(resource)) {
+      this.fail(`${resource.name} to be alive`, "it was disposed", "early-dispose");
+    }
   }
 
   /** Expects `resource` to be alive now and for good, whatever a finalizer makes of it. */
@@ -153,6 +167,7 @@ export class Ledger implements DisposalListener {
     this.fail(
       `${resource.name} to be disposed`,
       state === "disposing" ? "the call settled before the dispose had finished" : "it was not",
+      "leak",
     );
   }
 
@@ -163,7 +178,7 @@ export class Ledger implements DisposalListener {
     const other = got?.name === resource.name
       ? "another like it"
       : got?.name ?? describeThrown(got);
-    this.fail(`get to give ${resource.name}`, `it gave ${other}`);
+    this.fail(`get to give ${resource.name}`, `it gave ${other}`, "wrong-resource");
   }
 
   /** Applies only where `useCount` is offered; the disposals show the count of the others. */
@@ -216,12 +231,16 @@ export class Ledger implements DisposalListener {
   expectThrows(what: string, action: Action, ...errors: unknown[]): unknown {
     return after(attempt(action), (result) => {
       const outcome = result as Thrown;
-      if (outcome === undefined) this.fail(`${what} to throw`, "it returned");
+      if (outcome === undefined) this.fail(`${what} to throw`, "it returned", "lost-error");
       // `undefined` and `null` say nothing but that there was an error, and any throw says that.
       for (const error of errors.filter((error) => error !== undefined && error !== null)) {
         if (carries(outcome.thrown, error)) continue;
         const wanted = error instanceof Error ? `"${error.message}"` : describeThrown(error);
-        this.fail(`${what} to throw ${wanted}`, `it threw ${describeThrown(outcome.thrown)}`);
+        this.fail(
+          `${what} to throw ${wanted}`,
+          `it threw ${describeThrown(outcome.thrown)}`,
+          "lost-error",
+        );
       }
     });
   }

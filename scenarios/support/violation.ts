@@ -6,6 +6,8 @@ export interface Violation {
   happened: string;
   /** The kind of disposal that the implementation seems to have, and did not declare. */
   undeclared?: "deferred" | "async";
+  /** Among the rules that generated programs can break, the id of this one. */
+  rule?: string;
 }
 
 /** A broken rule, thrown to end the scenario. */
@@ -16,7 +18,7 @@ export class ViolationError extends Error implements Violation {
   /** What the subject needs in order to explain it later. */
   evidence?: unknown;
 
-  constructor(readonly expected: string, readonly happened: string) {
+  constructor(readonly expected: string, readonly happened: string, readonly rule?: string) {
     super(`expected ${expected}, but ${happened}`);
   }
 }
@@ -26,6 +28,9 @@ export class TooLarge extends Error {}
 
 /** Ends a scenario that cannot say whether its rule holds. The message says why. */
 export class CannotDecide extends Error {}
+
+/** Ends a scenario that turns out not to be about this implementation. The message says why. */
+export class NotApplicable extends Error {}
 
 /** What an action threw. `undefined` stands for one that returned. */
 export type Thrown = { thrown: unknown } | undefined;
@@ -47,5 +52,5 @@ export function attempt(action: Action): Thrown | Promise<Thrown> {
 
 /** Calls `action`, and drops whatever it throws or its promise rejects with. */
 export function ignoringErrors(action: () => unknown): void {
-  Promise.try(action).catch(() => {});
+  (async () => await action())().catch(() => {});
 }

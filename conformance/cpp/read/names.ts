@@ -8,4 +8,4 @@ export function withoutArguments(type: string): string {
 
 /** Whether a template's parameter that is declared as `kind` stands for a type. A concept is told by its name. */
 export const isType = (kind: string): boolean =>
-  /^(class|typename|[A-Z]\w*[a-z]|std::[a-z_]+(?<!_t))$/.test(kind);
+  /^((class|typename)( \w+)?|[A-Z]\w*[a-z]|std::[a-z_]+(?<!_t))$/.test(kind);

@@ -6,7 +6,7 @@ import { CPP } from "../../../sandbox/runtimes.ts";
 import { RuleRunner } from "../../../conformance/rule_runner.ts";
 import { inThisProcess } from "../../../conformance/executor.ts";
 import { RULES } from "../../../conformance/rules.ts";
-import { isForKind, validate } from "../../../conformance/kinds.ts";
+import { isForKind, kindOf, validate } from "../../../conformance/kinds.ts";
 import { subjectFor } from "../../../conformance/cpp/subject.ts";
 
 const FAULT = "OWNBENCH_TEST_FAULT";
@@ -225,7 +225,7 @@ async function runnerFor(line, scratch) {
     const subject = subjectFor(build);
     const profile = validate(subject.shape());
     const search = { seed: 1, runs: file === "members.h" ? 300 : 30 };
-    const runner = new RuleRunner({ profile, target: { data: build } }, {
+    const runner = new RuleRunner(kindOf(profile), { profile, target: { data: build } }, {
       search,
       largeMs: 1,
       skipMinimumSize: fault === "none",

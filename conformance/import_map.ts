@@ -1,0 +1,64 @@
+/** Deno does not follow the `paths` and `baseUrl` of a `tsconfig.json`, so a plug-in gets an import map that does. */
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { createPathsMatcher, getTsconfig } from "get-tsconfig";
+import { LoadError } from "./load_error.ts";
+
+const SPECIFIER = /\b(?:from|import)\s*\(?\s*["']([^"'\n]+)["']/g;
+const ENDINGS = [".ts", ".tsx", ".mts", ".js", ".jsx", ".mjs", ".json"];
+
+/** The file that TypeScript takes `path` for. */
+function fileFor(path: string): string | undefined {
+  const candidates = [
+    path.replace(/\.([cm]?)js(x?)$/, ".$1ts$2"),
+    path,
+    ...[path, join(path, "index")].flatMap((stem) => ENDINGS.map((ending) => stem + ending)),
+  ];
+  return candidates.find((each) =>
+    !each.endsWith(".d.ts") && existsSync(each) && statSync(each).isFile()
+  );
+}
+
+/** Whether a `deno.json` says what the imports in this folder mean. */
+function hasDenoImports(folder: string): boolean {
+  const config = ["deno.json", "deno.jsonc"].map((name) => join(folder, name)).find(existsSync);
+  if (config) return /"(imports|importMap)"\s*:/.test(readFileSync(config, "utf8"));
+  return !existsSync(join(folder, "package.json")) && dirname(folder) !== folder &&
+    hasDenoImports(dirname(folder));
+}
+
+/** Writes the import map for a module into `scratch`, if the module needs one, and gives its path. */
+export async function importMapFor(module: string, scratch: string): Promise<string | undefined> {
+  if (hasDenoImports(dirname(module))) return undefined;
+  const configs = new Map<string, unknown>();
+  const scopes: Record<string, Record<string, string>> = {};
+  const files = new Set([module]);
+  for (const file of files) {
+    let matcher: ReturnType<typeof createPathsMatcher> = null;
+    let problem: Error | undefined;
+    try {
+      const config = getTsconfig(dirname(file), "tsconfig.json", configs);
+      matcher = config && createPathsMatcher(config);
+    } catch (error) {
+      problem = error as Error;
+    }
+    for (const [, specifier] of readFileSync(file, "utf8").matchAll(SPECIFIER)) {
+      const isRelative = specifier!.startsWith(".");
+      // A broken tsconfig.json matters only to an import that no package can have.
+      if (problem && /^(@\/|~)/.test(specifier!)) {
+        throw new LoadError(`its tsconfig.json cannot be read: ${problem.message}`);
+      }
+      const paths = isRelative ? [resolve(dirname(file), specifier!)] : matcher?.(specifier!) ?? [];
+      const found = paths.map(fileFor).find(Boolean);
+      if (found && !found.includes("/node_modules/")) files.add(found);
+      if (found && !isRelative) {
+        (scopes[pathToFileURL(file).href] ??= {})[specifier!] = pathToFileURL(found).href;
+      }
+    }
+  }
+  if (Object.keys(scopes).length === 0) return undefined;
+  const path = await Deno.makeTempFile({ dir: scratch, suffix: ".json" });
+  await Deno.writeTextFile(path, JSON.stringify({ scopes }));
+  return path;
+}
