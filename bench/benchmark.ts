@@ -1,7 +1,6 @@
 import { dirname } from "node:path";
 import { compareVersions } from "./analysis/against.ts";
 import { analyse } from "./analysis/analyse.ts";
-import { BETWEEN_RUNS } from "./analysis/estimate.ts";
 import { openQuestions } from "./analysis/open_questions.ts";
 import { FORMAT, type Result } from "./analysis/result.ts";
 import { EngineError, openEngine } from "./engine.ts";
@@ -155,6 +154,16 @@ async function run(
       openQuestions(processes, { implementations: beforeTiming }, options.schedule.goal, versions),
   }, sample);
 
+  // A built-in design is known to conform, so its failure on a user's workload is the workload's.
+  for (const [{ role, profile }, { workload, crash }] of timings.failures) {
+    const file = workloads.find(({ id }) => id === workload)?.file;
+    if (file && role !== "plug-in") {
+      throw new UsageError(
+        `cannot time the workload ${file}: on ${profile.name}, it ${crash.message}`,
+      );
+    }
+  }
+
   const folders = [
     scratch,
     options.cwd,
@@ -192,8 +201,7 @@ async function run(
       startsThread: CPP in matrix.versions || undefined,
       grants: options.grants.map((grant) => grant.replace(/^--|=.*/gs, "")),
     },
-    betweenRuns: BETWEEN_RUNS,
-    workloads: workloads.map(({ id, operation }) => ({ id, operation })),
+    workloads: workloads.map(({ id, operation, digest }) => ({ id, operation, digest })),
     implementations,
     skipped: withoutFolders([...ours.skipped, ...matrix.skipped, ...timings.skipped], folders),
     against: versions && compareVersions(analysis.cells, versions, options.threshold),

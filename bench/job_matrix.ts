@@ -12,7 +12,7 @@ import type { Engine } from "./engine.ts";
 import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
 import { buildGo } from "./native/go.ts";
 import { buildPrograms, type NativeBuild } from "./native/worker.ts";
-import type { Job } from "./scheduler/job.ts";
+import { isBaseline, type Job } from "./scheduler/job.ts";
 import type { Timings } from "./scheduler/rounds.ts";
 import { isSound } from "../conformance/known_failures.ts";
 import type { Verdict } from "../conformance/outcome.ts";
@@ -105,8 +105,15 @@ export async function jobMatrixOf(
       else if (reason) skipped.push({ implementation: name, workload: workload.id, reason });
     }
   }
+  // A baseline with nothing to set against it is not worth its time.
+  const hasDesign = ({ workload, implementation: { profile } }: Job): boolean =>
+    jobs.some((job) =>
+      job.workload === workload && !isBaseline(job) &&
+      job.implementation.profile.runtime === profile.runtime
+    );
+  const isOnlyBaselines = jobs.every(isBaseline);
   return {
-    jobs,
+    jobs: jobs.filter((job) => isOnlyBaselines || options.claims || hasDesign(job)),
     skipped: [...skipped, ...builds.flatMap((build) => build.skipped)],
     versions: Object.assign({}, ...builds.map(({ versions }) => versions)),
   };

@@ -33,6 +33,8 @@ export interface ResolvedOptions extends Readonly<Required<Defaulted>>, LoadOpti
   readonly workloadModules: readonly string[];
   readonly against?: string;
   readonly peers: Peers;
+  /** Whether the user named the implementations. */
+  readonly areNamed: boolean;
   /** Whether the thread designs take part. */
   readonly threads: boolean;
   /** Set if the choice of workloads was left to us. */
@@ -153,6 +155,7 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
       : needed,
     workloads: chosen,
     workloadModules,
+    areNamed: named.length > 0,
     usualWorkloads: asked.length === 0 && mode !== "full",
     threads: named.length === 0 || (asked.length > 0 && !named.every(isNative)),
     seed: options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0]!,

@@ -47,7 +47,7 @@ export function inJavaScript(
     cannotRun: waits && timer === "mitata"
       ? "mitata cannot leave an idle wait off the clock"
       : undefined,
-    startWorker({ heavy, semantics, module }) {
+    startWorker({ heavy, semantics, module, isAsync }) {
       // A pool sets timers that never fire, and the fake clock would charge it for each.
       const skipsWaits = waits && !semantics?.includes("pool");
       const [memoryMb, stallMs] = heavy ? [4096, 60_000] : [1024, 6000];
@@ -63,7 +63,7 @@ export function inJavaScript(
           await (loaded ??= sandbox.ask("load", { target, skipsWaits }, loadLimits(timeScale)));
           return await sandbox.ask(
             call,
-            { ...argument, mitata, module, stockFlags: engine.name !== "deno" },
+            { ...argument, mitata, module, isAsync, stockFlags: engine.name !== "deno" },
             limits,
           );
         },
@@ -111,7 +111,8 @@ export function canRun(
     : role !== "threads" && isForKind(workload, profile);
   if (!isAlike) return { runs: false };
   const waits = !workload.anyDisposal && profile.disposal !== "immediate";
-  const obstacle = cannotRun ?? (waits ? "only for immediate disposal" : undefined);
+  const obstacle = cannotRun ??
+    (waits ? "only for immediate disposal" : undefined);
   if (role === "floor") return { runs: !obstacle && !workload.noBaseline };
   const reason = obstacle ?? whySkipped(workload, profile)?.reason;
   return { runs: !reason, reason };

@@ -1,9 +1,13 @@
 /** Loads the workload modules that the user named, and refuses one that misuses its handles. */
-import { statSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { readFileSync, statSync } from "node:fs";
 import { basename } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { LoadOptions } from "../conformance/kind.ts";
+import { importMapFor } from "../conformance/import_map.ts";
 import { pathOf } from "../conformance/load_named.ts";
+import { POOL_OPERATIONS } from "../conformance/pools/operations.ts";
+import type { Trial } from "./worker/trial.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import type { AnyImplementation } from "../impls/contract.ts";
 import { BASELINES, builtInTarget, designs, loadBuiltIn } from "../impls/registry.ts";
@@ -17,8 +21,21 @@ import type { Workload } from "./workload.ts";
 import { familyOf } from "./workloads/ids.ts";
 import { workloads } from "./workloads/mod.ts";
 
+/** Deferred and async designs run a workload that is not async only if they were named. */
+type Options = LoadOptions & { areNamed: boolean };
+
 const ENDING = /\.[cm]?[jt]s$/;
-const NAMES = [...new Set(Object.keys(OPERATIONS).flatMap((name) => [name, ...callsOf(name)]))];
+const OF_HANDLES = Object.keys(OPERATIONS).flatMap((name) => [name, ...callsOf(name)]);
+const NAMES = [...new Set([...OF_HANDLES, ...Object.keys(POOL_OPERATIONS)])];
+
+/** No operation on a handle takes less. A loop that only counts does. */
+const LEAST_NS = 0.8;
+
+/** The same for the same text, wherever the files are. */
+function digestOf(files: readonly string[]): string {
+  const each = files.map((file) => createHash("sha256").update(readFileSync(file)).digest("hex"));
+  return createHash("sha256").update(each.sort().join()).digest("hex").slice(0, 16);
+}
 
 /** Whether a value of `--workload` is a path, and not an id. */
 export function isWorkloadModule(name: string): boolean {
@@ -44,7 +61,7 @@ async function designFor(requires: readonly string[]): Promise<string | undefine
   return undefined;
 }
 
-async function loadOne(argument: string, engine: Engine, options: LoadOptions): Promise<Workload> {
+async function loadOne(argument: string, engine: Engine, options: Options): Promise<Workload> {
   const path = pathOf(argument, options.cwd);
   const id = basename(path).replace(ENDING, "");
   const refusal = (cause: string): UsageError =>
@@ -55,7 +72,10 @@ async function loadOne(argument: string, engine: Engine, options: LoadOptions): 
   if (workloads.some((each) => familyOf(each.id) === id || each.group === id)) {
     throw refusal(`a built-in workload has the name "${id}"; rename the file`);
   }
-  const target = { url: pathToFileURL(path).href };
+  const target = {
+    url: pathToFileURL(path).href,
+    importMap: await importMapFor(path, options.scratch),
+  };
   const deno = await openEngine("deno", options.scratch, options);
   await using child = new Sandbox(
     deno.launch(target, { grants: options.grants, memoryMb: 1024, watchdog: true }),
@@ -65,6 +85,7 @@ async function loadOne(argument: string, engine: Engine, options: LoadOptions): 
       throw error instanceof Crash ? refusal(`it ${error.message}`) : error;
     });
 
+  const files = await ask<string[]>("listModules", target);
   const { operation, requires = [] } = await ask<Omit<UserWorkload, "prepare">>(
     "describeWorkload",
     target,
@@ -72,7 +93,7 @@ async function loadOne(argument: string, engine: Engine, options: LoadOptions): 
   if (!Array.isArray(requires)) throw refusal(`requires must be a list, such as ["copy"]`);
   const unknown = requires.find((name) => !NAMES.includes(name));
   if (unknown !== undefined) throw refusal(unknownChoice("operation", String(unknown), NAMES));
-  const design = await designFor(requires);
+  const design = await designFor(requires.filter((name) => OF_HANDLES.includes(name)));
   if (design === undefined) {
     throw refusal(
       `no built-in design that disposes offers all of ${
@@ -81,7 +102,7 @@ async function loadOne(argument: string, engine: Engine, options: LoadOptions): 
     );
   }
   await ask("load", { target: builtInTarget(design) });
-  const fault = await ask<string | undefined>("tryWorkload", target);
+  const { fault, isForPools, isAsync, usesDesign } = await ask<Trial>("tryWorkload", target);
   if (fault) throw refusal(`it ${fault}`);
 
   const module = await engine.admit(target);
@@ -89,11 +110,18 @@ async function loadOne(argument: string, engine: Engine, options: LoadOptions): 
   return {
     id,
     operation: typeof operation === "string" ? operation : `one operation of ${basename(path)}`,
-    semantics: ALL,
+    semantics: isForPools ? ["pool"] : ALL,
     requires: requires as OperationName[],
-    noBaseline: offersAll(await loadBuiltIn(BASELINES.immediate) as AnyImplementation, requires)
+    // The baseline of pools has no limit and destroys nothing, which a user's traffic may rely on.
+    noBaseline: !isForPools &&
+        offersAll(await loadBuiltIn(BASELINES.immediate) as AnyImplementation, requires)
       ? undefined
       : true,
+    anyDisposal: isAsync || isForPools || options.areNamed || undefined,
+    isAsync,
+    file: argument,
+    digest: digestOf(files.length > 0 ? files : [path]),
+    leastNs: usesDesign ? LEAST_NS : Infinity,
     module,
     prepare: async (impl, counter) => await (await loadUserWorkload(module)).prepare(impl, counter),
   };
@@ -102,7 +130,7 @@ async function loadOne(argument: string, engine: Engine, options: LoadOptions): 
 export async function loadUserWorkloads(
   paths: readonly string[],
   engine: Engine,
-  options: LoadOptions,
+  options: Options,
 ): Promise<Workload[]> {
   const loaded: Workload[] = [];
   for (const path of new Set(paths)) {

@@ -65,3 +65,54 @@ Deno.test("a workload that misuses its handles, or is not one, is refused with t
   );
   assert.match((await madeUpBench(folder, "--workload", "./none.ts")).err, /no such file/);
 });
+
+const QUICKLY = ["--quick", "--rounds", "2", "--json"];
+const moduleOf = (body) =>
+  `export default { requires: [], async prepare(impl, { newResource }) { ${body} } };`;
+
+Deno.test("a workload that starts to leak late is blamed by its file", async () => {
+  using folder = folderWith({
+    "late.js": moduleOf(`let runs = 0;
+      return { run() { const made = impl.adopt(newResource()); if (++runs < 50) impl.release(made); } };`),
+  });
+  const { code, err } = await madeUpBench(folder, "intrusive", "--workload", "late.js");
+  assert.equal(code, 2);
+  assert.match(
+    err,
+    /workload late\.js: it is sound for its first runs, and then leaks: .* late\.js:2/,
+  );
+});
+
+Deno.test("async designs and pools run one's own workloads, and an empty loop is flagged and not ranked", async () => {
+  using folder = folderWith({
+    "empty.js": moduleOf("return { operations: 9, run() {} };"),
+    "awaits.js": moduleOf(
+      "return { async run() { await impl.release(await impl.adopt(newResource())); } };",
+    ),
+    "traffic.js": moduleOf(`const [destroy, validate] = [async () => {}, async () => true];
+      const pool = impl.open({ max: 2, create: async () => newResource(), destroy, validate });
+      return { async run() { pool.release(await pool.acquire()); }, finish: () => pool.close() };`),
+  });
+  const workloads = ["empty.js", "awaits.js", "traffic.js"].flatMap((file) => ["--workload", file]);
+  const { code, out, err } = await command(
+    folder,
+    "bench",
+    "async-shared",
+    "async-pool",
+    ...workloads,
+    ...QUICKLY,
+  );
+  assert.equal(code, 0, err);
+  const { cells, workloads: timed } = JSON.parse(out);
+  assert.deepEqual(
+    cells.filter((cell) => cell.implementation !== "raw-async").map((
+      { implementation, workload, rank, flags },
+    ) => [implementation, workload, rank, flags.includes("optimized-away")]),
+    [
+      ["async-shared", "empty", undefined, true],
+      ["async-shared", "awaits", 1, false],
+      ["async-pool", "traffic", 1, false],
+    ],
+  );
+  assert.equal(new Set(timed.map(({ digest }) => digest)).size, 3);
+});

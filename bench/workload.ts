@@ -40,6 +40,13 @@ export interface Workload {
   readonly mayVanish?: true;
   /** For a user's workload, its module in a form that the engine loads. */
   readonly module?: Target;
+  /** For a user's workload: the argument that named it, and a digest of its files. */
+  readonly file?: string;
+  readonly digest?: string;
+  /** For a user's workload: whether its run returns a promise. */
+  readonly isAsync?: boolean;
+  /** A time below this is flagged, since the work cannot have been done in it. */
+  readonly leastNs?: number;
   prepare(impl: Complete, counter: DisposalCounter): PreparedWorkload | Promise<PreparedWorkload>;
 }
 
@@ -107,8 +114,13 @@ export class DisposalCounter {
 
   /** Expects exactly `count` disposals since the last call, or none under value semantics. */
   expect(count: number): void {
-    expectSame("disposals", disposals.count - this.#seen, this.disposes ? count : 0);
+    expectSame("disposals", this.since, this.disposes ? count : 0);
     this.#seen = disposals.count;
+  }
+
+  /** The disposals since the last check. */
+  get since(): number {
+    return disposals.count - this.#seen;
   }
 
   /** Disregards the disposals so far. */

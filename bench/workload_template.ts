@@ -25,6 +25,7 @@ export default {
       operations: SPRITES, // how many one run does
 
       // Only this is timed, again and again. An optional setUp and tearDown run around each call.
+      // Each may be async. For an async design, await its calls; for a pool, start with impl.open(…).
       run(): void {
         for (let i = 0; i < SPRITES; i++) frame[i] = impl.copy(textures[i % 16]);
         for (let i = 0; i < SPRITES; i++) impl.release(frame[i]);

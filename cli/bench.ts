@@ -40,9 +40,9 @@ function exitCode({ partial, implementations, against, skipped }: Result): numbe
   const refused = skipped.some(({ implementation, workload }) =>
     !workload && implementations.some(({ name }) => name === implementation)
   );
-  return refused || against?.changes.length === 0 || !implementations.every(isSound)
-    ? EXIT.error
-    : EXIT.ok;
+  const undecided = against &&
+    (against.changes.length === 0 || against.changes.some((c) => c.verdict === "undecided"));
+  return refused || undecided || !implementations.every(isSound) ? EXIT.error : EXIT.ok;
 }
 
 /** A test passes a `sample` that makes its figures up. */

@@ -49,7 +49,12 @@ export const compare: Command = {
     }
     // Exit code 0 would tell a CI job that nothing got slower.
     if (comparison.compared === 0) {
-      throw new UsageError("the two runs have no cell in common, apart from the baseline's");
+      const changed = comparison.changedWorkloads.join(", ");
+      throw new UsageError(
+        changed
+          ? `nothing could be compared, since the workload changed: ${changed}`
+          : "the two runs have no cell in common, apart from the baseline's",
+      );
     }
     return EXIT.ok;
   },

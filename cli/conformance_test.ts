@@ -289,7 +289,7 @@ Deno.test("new --pool writes a pool that conforms, and bench times it on loans",
   );
   assert.match(
     checked.out,
-    /^my-pool: conforms.*\n(.*\n)? {2}skipped for lack of: acquireOrAbort \(4\)$/m,
+    /^my-pool: conforms.*\n(.*\n)? {2}skipped for lack of: acquireOrAbort \(5\)$/m,
   );
   const { code, out } = await madeUpBench(
     folder,

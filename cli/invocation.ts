@@ -24,7 +24,12 @@ export function userPath(path: string): string {
 
 /** What this user types to run a command. */
 export function invocation(command: string): string {
-  if (import.meta.url.endsWith(".js")) return `deno run -A npm:@ownbench/ownbench/cli ${command}`;
+  if (import.meta.url.endsWith(".js")) {
+    const program = Deno.env.has("OWNBENCH_NPX")
+      ? "npx ownbench"
+      : "deno run -A npm:@ownbench/ownbench/cli";
+    return `${program} ${command}`;
+  }
   if (!viaTask()) return `ownbench ${command}`;
   const inside = (userPath(".") + sep).startsWith(ROOT + sep);
   return `deno task ${inside ? "" : `--config ${quoted(join(ROOT, "deno.json"))} `}${command}`;

@@ -49,6 +49,15 @@ export function parseResult(text: string, name: string): Result {
       }`,
     );
   }
+  // A file of cells alone is read as it is. One that a run wrote has a record for each name.
+  const { implementations, cells, startedAt, flags } = parsed.output;
+  const names = new Set(implementations.map(({ name }) => name));
+  const unlisted = cells.find(({ implementation }) => !names.has(implementation));
+  if (unlisted && (startedAt || flags)) {
+    throw refuse(
+      `it is damaged at implementations: ${unlisted.implementation} has cells, and is not listed`,
+    );
+  }
   const seen = new Set<string>();
   for (const { implementation, workload } of parsed.output.cells) {
     const key = JSON.stringify([implementation, workload]);

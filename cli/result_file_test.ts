@@ -40,6 +40,10 @@ Deno.test("a file that cannot be read is refused with the cause", async () => {
     "not valid JSON": "<html>",
     "not an ownbench result": '{"results":[]}',
     "may come from conformance": '{"format":1,"implementations":[]}',
+    "damaged at implementations": JSON.stringify({
+      ...JSON.parse(text),
+      implementations: undefined,
+    }),
     "newer format 2": '{"format":2}',
     "damaged at cells.0.nsPerOp": file({ ...cell, nsPerOp: "2" }),
     "damaged at cells.0.high": file({ ...cell, high: 1e308 }),

@@ -61,5 +61,8 @@ conformanceSuite(intrusive, { describe, it, runs: 20, timeScale: 0.02 });
 Deno.test("a pool's generated schedule shrinks to a few steps that a person can read", async () => {
   const message = (await failures(poolWith({}, "no wake-up after a destroy"), { only }))[only];
   const steps = message.match(/monitor\.\w+\(/g);
-  assert.ok(steps.length <= 8 && /monitor\.acquire\w*\("caller \d+"\)/.test(message), message);
+  assert.ok(
+    steps.length <= 8 && /monitor\.acquire\w*\("[\w ]*caller[\w ]*"\)/.test(message),
+    message,
+  );
 });

@@ -405,7 +405,10 @@ export class AsyncPool<T> implements AsyncDisposable {
   /** A call that gives up because we have aborted it has nothing new to say. */
   #reportUnlessAborted(error: unknown, { controller }: Call): void {
     const reason = controller?.signal.reason;
-    if (!reason || ![error, Object(error).cause].includes(reason)) this.#report(error);
+    const { cause, name } = Object(error);
+    if (!reason || (error !== reason && cause !== reason && name !== "AbortError")) {
+      this.#report(error);
+    }
   }
 
   /** Gives an error to the handler, from a stack of its own, or else keeps it in `kept`. */

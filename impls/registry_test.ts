@@ -5,7 +5,8 @@ import { designs, peers } from "./registry.ts";
 const COUNTED = "adopt get release copy assign useCount";
 const WEAK = "weak weak.create weak.lock weak.release weak.lockOrThrow";
 const STALE = "double-release use-after-release";
-const BOUNDED = "deep-chain no-retention";
+const BOUNDED = "deep-chain no-retention storage-only-grows";
+const OBJECTS = "deep-chain no-retention using-a-handle storage-only-grows";
 const TABLE = `${COUNTED} ${WEAK} openRegion`;
 const SHARED =
   `${COUNTED} ${WEAK} move adoptWith alias fromUnique fromUnique.adopt fromUnique.share`;
@@ -13,14 +14,14 @@ const ASYNC = "adopt get release copy move useCount adoptWith";
 
 /** Semantics, guarantees and operations. Dropping an operation would silently skip its scenarios. */
 const OFFERS = {
-  "naive-refcount": ["shared", BOUNDED, COUNTED],
-  "pooled-refcount": ["shared", BOUNDED, COUNTED],
+  "naive-refcount": ["shared", OBJECTS, COUNTED],
+  "pooled-refcount": ["shared", OBJECTS, COUNTED],
   "intrusive": [
     "shared",
-    "double-adopt",
+    "double-adopt storage-only-grows",
     `${COUNTED} precounted precounted.detach precounted.attach`,
   ],
-  "linked-list": ["shared", BOUNDED, COUNTED],
+  "linked-list": ["shared", OBJECTS, COUNTED],
   "arena": ["shared", `use-after-release ${BOUNDED}`, TABLE],
   "handle-table": ["shared", `${STALE} ${BOUNDED}`, TABLE],
   "cycle-collecting": [
@@ -28,21 +29,21 @@ const OFFERS = {
     `use-after-release ${BOUNDED}`,
     `${TABLE} cycles cycles.link cycles.collect`,
   ],
-  "control-block": ["shared", `${STALE} ${BOUNDED}`, SHARED],
+  "control-block": ["shared", `${STALE} ${OBJECTS}`, SHARED],
   "checked": [
     "shared",
-    `${STALE} double-adopt ${BOUNDED}`,
+    `${STALE} double-adopt ${OBJECTS}`,
     `${COUNTED} ${WEAK} move adoptWith alias markBorrowed`,
   ],
-  "shared-map": ["shared", `${STALE} ${BOUNDED}`, `${SHARED} acquire`],
-  "async-shared": ["shared", `${STALE} ${BOUNDED}`, ASYNC],
-  "async-shared-map": ["shared", `${STALE} ${BOUNDED}`, `${ASYNC} acquire`],
+  "shared-map": ["shared", `${STALE} ${OBJECTS}`, `${SHARED} acquire`],
+  "async-shared": ["shared", `${STALE} ${OBJECTS}`, ASYNC],
+  "async-shared-map": ["shared", `${STALE} ${OBJECTS}`, `${ASYNC} acquire`],
   "async-pool": [
     "pool",
-    "",
-    "acquire release close acquireOrAbort discard settings min idleTimeout acquireTimeout createTimeout",
+    "pool-keeps-abort-listener pool-call-never-settles",
+    "acquire release close acquireOrAbort discard settings min idleTimeout acquireTimeout createTimeout validateTimeout",
   ],
-  "unique": ["unique", `${STALE} ${BOUNDED}`, "adopt get release move adoptWith surrender"],
+  "unique": ["unique", `${STALE} ${OBJECTS}`, "adopt get release move adoptWith surrender"],
   "value": ["value", "", "adopt get release copy assign createSlice createPool"],
   "isograph": ["shared", STALE, "adopt get release copy adoptWith"],
   "hazae41-box": ["shared", "", "adopt get release copy adoptWith useCount"],

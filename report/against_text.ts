@@ -14,6 +14,12 @@ function conclusion({ against, partial }: Result): string {
     }.`;
   }
   if (lost.length > 0) return `${name} no longer runs ${lost.join(", ")}.`;
+  const open = changes.filter(({ verdict }) => verdict === "undecided");
+  if (open.length > 0) {
+    return `Undecided: this run cannot tell whether ${name} got slower on ${
+      open.map(({ workload }) => workload).join(", ")
+    }. Give it more time with --minutes.`;
+  }
   return `${name} has no clear slowdown of more than ${thresholdPercent}%${
     partial ? " in this interrupted run" : ""
   }.`;

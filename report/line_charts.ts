@@ -1,7 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import { median } from "simple-statistics";
 import { series } from "../bench/analysis/fit.ts";
-import { recordOf, type Result } from "../bench/analysis/result.ts";
+import { combine, fromCell, intervalOf } from "../bench/analysis/estimate.ts";
+import { LIFETIME } from "../bench/workloads/ids.ts";
+import { findCell, recordOf, type Result } from "../bench/analysis/result.ts";
 import type { Chart } from "./document.ts";
 import { COLOURS, draw, fileSuffix, logScale, short } from "./plot.ts";
 import { recordsOn, runtimeName } from "./sections/common.ts";
@@ -126,8 +128,15 @@ export function listAndCountChart(result: Result): Chart[] {
       )
     );
   if (pair === undefined) return [];
+  // The claim's test at one copy is on the hot paths, since Boost's experiment takes even numbers.
+  const atOneCopy = (name: string): Line["points"] => {
+    const cells = LIFETIME.flatMap((id) => findCell(result.cells, name, id) ?? []);
+    if (cells.length < LIFETIME.length) return [];
+    const { value, low, high } = intervalOf(combine(cells.map((cell) => [1, fromCell(cell)])));
+    return [{ x: 1, y: value, low, high }];
+  };
   const lines = pair.map((name, index) => ({
-    ...lineOf(result, name, "boost"),
+    points: [...atOneCopy(name), ...lineOf(result, name, "boost").points],
     name: index === 0 ? "list of owners" : "count",
   }));
   const title = `${

@@ -1,5 +1,5 @@
 /** The files behind `results/`, from the top of the checkout. The first run is the main one, on stock Deno. */
 export const PUBLISHED = {
-  runs: ["published", "node", "bun", "deno-tuned"].map((name) => `results/${name}.json`),
+  runs: ["published", "node", "bun"].map((name) => `results/${name}.json`),
   board: "results/scoreboard/board.json",
 };

@@ -37,10 +37,10 @@ async function outcome(scenario, impl, options) {
 /** A hazard that no guarantee covers can only be found unguarded. */
 const caught = ({ hazard }) => hazard && !hazard.promisedBy ? "unguarded" : "fail";
 
-for (const [fault, { fails, because, make }] of Object.entries(broken)) {
+for (const [fault, { fails, because, make, options }] of Object.entries(broken)) {
   Deno.test(`${fails} rejects: ${fault}`, async () => {
     const scenario = scenarios.find(({ id }) => id === fails);
-    const { status, expected, happened } = await outcome(scenario, make());
+    const { status, expected, happened } = await outcome(scenario, make(), options);
     assert.equal(status, caught(scenario));
     const said = `expected ${expected}, but ${happened}`;
     assert.ok(said.includes(because), said);

@@ -1,4 +1,4 @@
-import { type Sampled, summarize } from "./cells.ts";
+import { type Sampled, summarize, type WorkloadLimits } from "./cells.ts";
 import { claims, targets } from "./claims.ts";
 import { crossovers, fitBoost } from "./fit.ts";
 import { judge } from "./judge.ts";
@@ -14,7 +14,7 @@ export type Analysis = Pick<
 export function analyse(
   sampled: readonly Sampled[],
   run: Pick<Result, "implementations">,
-  workloads: readonly { id: string; mayVanish?: boolean }[],
+  workloads: readonly WorkloadLimits[],
 ): Analysis {
   const sound = sampled.filter((process) => isSound(recordOf(run, process.implementation)));
   const { cells, referenceNs } = summarize(sound, run, workloads);

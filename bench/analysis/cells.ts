@@ -1,6 +1,8 @@
 import { median } from "simple-statistics";
-import { fromValues, intervalOf } from "./estimate.ts";
-import { pairedRatio, timesByRound } from "./paired.ts";
+import type { Workload } from "../workload.ts";
+import { intervalOf } from "./estimate.ts";
+import { pairedEstimate, pairedRatio } from "./paired.ts";
+import { withStates } from "./states.ts";
 import {
   baselineKeyOf,
   baselineOf,
@@ -34,13 +36,21 @@ export function mainInterval(
   return ratio && cell.nsPerOp / ratio.value >= IMPLAUSIBLE_NS ? ratio : cell;
 }
 
-function flagsOf(cell: Cell, record: ImplementationRecord, mayVanish: boolean): Flag[] {
+/** What the analysis needs to know of a workload. */
+export type WorkloadLimits = Pick<Workload, "id" | "mayVanish" | "leastNs">;
+
+function flagsOf(
+  cell: Cell,
+  record: ImplementationRecord,
+  { mayVanish, leastNs = IMPLAUSIBLE_NS }: WorkloadLimits,
+): Flag[] {
   const toBaseline = record.role === "floor" ? undefined : cell.ratioToFloor;
-  const vanished = cell.nsPerOp < IMPLAUSIBLE_NS || (toBaseline !== undefined && (
-    // Owning cannot cost much less than not owning, though copying a small value can.
-    (toBaseline.high < 0.5 && record.semantics !== "value") ||
-    (mayVanish && toBaseline.value < 1.42)
-  ));
+  const vanished = cell.nsPerOp < (record.role === "floor" ? IMPLAUSIBLE_NS : leastNs) ||
+    (toBaseline !== undefined && (
+      // Owning cannot cost much less than not owning, though copying a small value can.
+      (toBaseline.high < 0.5 && record.semantics !== "value") ||
+      (!!mayVanish && toBaseline.value < 1.42)
+    ));
   return [
     ...isNoisy(mainInterval(cell, record)) ? ["noisy" as const] : [],
     ...vanished ? ["optimized-away" as const] : [],
@@ -55,18 +65,8 @@ function medianMetrics(processes: Cell["processes"]): Cell["metrics"] {
   );
 }
 
-function cellOf(own: Sampled[]): Cell {
-  const { implementation, workload } = own[0]!;
-  const processes = own.map(({ round, samples, reference, slowdown, metrics }) => ({
-    round,
-    samples,
-    reference,
-    ...slowdown && { slowdown },
-    metrics,
-  }));
-  const { value: nsPerOp, low, high } = intervalOf(
-    fromValues([...timesByRound({ processes }).values()]),
-  );
+function cellOf({ implementation, workload }: Sampled, processes: Cell["processes"]): Cell {
+  const { value: nsPerOp, low, high } = intervalOf(pairedEstimate([{ processes }])!);
   return {
     implementation,
     workload,
@@ -80,6 +80,16 @@ function cellOf(own: Sampled[]): Cell {
   };
 }
 
+/** The cells of the implementations that were sampled together. */
+function cellsOf(together: Sampled[][]): Cell[] {
+  const processes = together.map((own) =>
+    own.map(({ round, samples, reference, slowdown, metrics }) => (
+      { round, samples, reference, ...slowdown && { slowdown }, metrics }
+    ))
+  );
+  return withStates(processes).map((own, index) => cellOf(together[index]![0]!, own));
+}
+
 /**
  * Gives a cell its ratio to the baseline. A cell may have run in only some of the baseline's rounds,
  * when the machine was faster or slower, so its time becomes the baseline's time times that ratio.
@@ -91,11 +101,11 @@ function compareWithBaseline(baseline: Cell, cell: Cell): void {
   for (const field of ["nsPerOp", "low", "high"] as const) cell[field] *= shift;
 }
 
-/** Turns processes into cells. Each process counts once, and every comparison is within rounds. */
+/** Turns processes into cells. Every comparison is between rounds that the two cells shared. */
 export function summarize(
   sampled: readonly Sampled[],
   run: Pick<Result, "implementations">,
-  workloads: readonly { id: string; mayVanish?: boolean }[],
+  workloads: readonly WorkloadLimits[],
 ): Pick<Result, "cells" | "referenceNs"> {
   const record = (of: { implementation: string }): ImplementationRecord =>
     recordOf(run, of.implementation);
@@ -106,24 +116,27 @@ export function summarize(
       ) => [runtime, median(processes.map(({ reference }) => median(reference)))]),
   );
   const byWorkload = Map.groupBy(sampled, ({ workload }) => workload);
-  const cells = workloads.flatMap(({ id, mayVanish = false }) => {
-    const byName = Map.groupBy(byWorkload.get(id) ?? [], ({ implementation }) => implementation);
-    const column = run.implementations.flatMap(({ name, error }) =>
-      byName.has(name) && !error ? [cellOf(byName.get(name)!)] : []
+  const cells = workloads.flatMap((workload) => {
+    const byName = Map.groupBy(byWorkload.get(workload.id) ?? [], (p) => p.implementation);
+    const timed = run.implementations.filter(({ name, error }) => byName.has(name) && !error);
+    const made = [...Map.groupBy(timed, ({ runtime }) => runtime).values()].flatMap((records) =>
+      cellsOf(records.map(({ name }) => byName.get(name)!))
     );
+    const column = timed.map(({ name }) => made.find((cell) => cell.implementation === name)!);
     for (const cell of column) {
       const own = record(cell);
-      const alike = column.filter((other) =>
-        other !== cell && baselineKeyOf(record(other)) === baselineKeyOf(own)
-      );
       const baseline = baselineOf({ ...run, cells: column }, cell);
       if (baseline) compareWithBaseline(baseline, cell);
       if (own.role === "floor") cell.ratioToFloor = { value: 1, low: 1, high: 1 };
-      cell.flags = flagsOf(cell, own, mayVanish);
-      if (UNRANKED_ROLES.includes(own.role)) continue;
-      const rivals = alike.filter((other) =>
-        record(other).semantics === own.semantics && !UNRANKED_ROLES.includes(record(other).role)
-      )
+      cell.flags = flagsOf(cell, own, workload);
+    }
+    const ranked = column.filter((cell) =>
+      !UNRANKED_ROLES.includes(record(cell).role) && !cell.flags.includes("optimized-away")
+    );
+    const groupOf = (cell: Cell): string =>
+      `${baselineKeyOf(record(cell))} ${record(cell).semantics}`;
+    for (const cell of ranked) {
+      const rivals = ranked.filter((other) => other !== cell && groupOf(other) === groupOf(cell))
         .map((rival) => ({
           name: rival.implementation,
           low: 0,
@@ -138,4 +151,21 @@ export function summarize(
     return column;
   });
   return { cells, referenceNs };
+}
+
+/** Whether a run's figures come from the present analysis. Earlier releases saved no `states`. */
+export const hasStates = ({ cells }: Pick<Result, "cells">): boolean =>
+  cells.some(({ processes }) => processes[0]?.states !== undefined);
+
+/** A saved run with its cells worked out again from their samples, if it has them all. */
+export function analysedAgain(run: Result): Result {
+  const isWhole = run.cells.every(({ implementation, processes }) =>
+    processes.length > 0 && run.implementations.includes(recordOf(run, implementation))
+  );
+  if (!isWhole) return run;
+  const sampled = run.cells.flatMap(({ implementation, workload, processes }) =>
+    processes.map((process) => ({ ...process, reference: [1], implementation, workload }))
+  );
+  const workloads = [...new Set(run.cells.map(({ workload }) => workload))].map((id) => ({ id }));
+  return { ...run, cells: summarize(sampled, run, workloads).cells };
 }

@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { madeUp, near } from "../../dev/testing/made_up.ts";
-import { typical } from "./paired.ts";
 
 const column = (result, field) => result.cells.map((cell) => cell[field]);
 
@@ -41,9 +40,8 @@ Deno.test("a slow spell that all share leaves ratios, ranks and flags alone", ()
     b: { copy: weather(10.5) },
     raw: { copy: weather(2) },
   });
-  // What is left is the variation between runs, which these rounds cannot show.
-  near(result.cells[0].ratioToFloor.low, 5 / 1.046, 0.01);
-  near(result.cells[0].ratioToFloor.high, 5 * 1.046, 0.01);
+  near(result.cells[0].ratioToFloor.low, 5, 0.01);
+  near(result.cells[0].ratioToFloor.high, 5, 0.01);
   assert.deepEqual(column(result, "rank"), [1, 2, undefined]);
   assert.deepEqual(column(result, "flags"), [[], [], ["noisy"]]);
 });
@@ -71,5 +69,34 @@ Deno.test("each kind of disposal has its own baseline and ranks", () => {
   );
 });
 
-Deno.test("an outlying sample does not move a process's figure", () =>
-  near(typical([10, 10, 900, 10, 0.1]), 10));
+/** Twelve rounds of twenty samples. `ns(round, pass)` gives each design's sample. */
+function ratioIn(designs) {
+  const samples = (ns) =>
+    Array.from(
+      { length: 12 },
+      (_, round) => Array.from({ length: 20 }, (_, pass) => ns(round, pass)),
+    );
+  const times = Object.entries(designs).map(([name, ns]) => [name, { copy: samples(ns) }]);
+  return madeUp(Object.fromEntries(times)).cells[0].ratioToFloor.value;
+}
+
+Deno.test("a ratio does not follow the share of the run in which the machine was busy", () => {
+  const [seldom, mostly] = [4, 16].map((busyPasses) => {
+    const slowedBy = (ns, factor) => (round, pass) =>
+      ns * ((round + pass) % 20 < busyPasses ? factor : 1);
+    return ratioIn({ a: slowedBy(10, 1.5), b: slowedBy(20, 1.6), raw: slowedBy(1, 2.1) });
+  });
+  near(seldom, mostly);
+  near(seldom, 10 * Math.sqrt(1.5 / 2.1));
+});
+
+Deno.test("a design's collections count in full, and the machine's interruptions do not", () => {
+  for (const [every, factor] of [[20, 11], [10, 3], [5, 1.5], [2, 4]]) {
+    const collects = (round, pass) => (round + pass) % every === 0 ? 10 * factor : 10;
+    for (const others of [{}, { b: () => 20, c: () => 30, d: () => 5 }]) {
+      const truth = 10 * (1 + (factor - 1) / every);
+      near(ratioIn({ a: collects, ...others, raw: () => 1 }) / truth, 1, 0.03);
+    }
+  }
+  near(ratioIn({ a: (round, pass) => round % 6 + pass === 0 ? 900 : 10, raw: () => 1 }), 10);
+});

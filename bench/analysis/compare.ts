@@ -1,4 +1,5 @@
-import { changeAmongRivals, changeOf, driftOf } from "./change.ts";
+import { analysedAgain, hasStates } from "./cells.ts";
+import { changeOf, driftOf } from "./change.ts";
 import {
   type Cell,
   engineOf,
@@ -16,7 +17,8 @@ export interface Change {
   newNs: number;
   /** New over old, with the machine's drift taken out. */
   ratio: Interval;
-  verdict: "slower" | "faster" | "within noise";
+  /** Only `--against` says "undecided". */
+  verdict: "slower" | "faster" | "within noise" | "undecided";
   /** Slower, and by more than the threshold. */
   regression: boolean;
   /** Set if the new run timed it despite a known failure. */
@@ -39,6 +41,8 @@ export interface Comparison {
   broken: string[];
   /** Cells of the old run that the new one was asked for, and has no figure for. */
   missing: Key[];
+  /** Workloads of the user's whose files differ between the runs. Their cells are not compared. */
+  changedWorkloads: string[];
   warnings: string[];
 }
 
@@ -126,7 +130,20 @@ function askedAgain(cells: Key[], old: Result, next: Result): Key[] {
   });
 }
 
-export function compare(old: Result, next: Result, thresholdPercent: number): Comparison {
+function changedWorkloads(old: Result, next: Result): string[] {
+  const before = new Map(old.workloads.map((workload) => [workload.id, workload]));
+  return next.workloads.filter(({ id, digest, operation }) => {
+    const was = before.get(id);
+    // Earlier releases saved no digest.
+    return was && digest && (was.digest ? was.digest !== digest : was.operation !== operation);
+  }).map(({ id }) => id);
+}
+
+export function compare(first: Result, second: Result, thresholdPercent: number): Comparison {
+  const [old, next] = [first, second].map((run) =>
+    hasStates(first) === hasStates(second) || hasStates(run) ? run : analysedAgain(run)
+  ) as [Result, Result];
+  const changed = changedWorkloads(old, next);
   const twin = (cell: Cell, other: Result): Cell | undefined =>
     findCell(other.cells, cell.implementation, cell.workload);
   const only = (side: Result, other: Result): Key[] =>
@@ -134,7 +151,7 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
       .map(({ implementation, workload }) => ({ implementation, workload }));
   const pairs = next.cells.flatMap((after): [Cell, Cell][] => {
     const before = twin(after, old);
-    return before ? [[before, after]] : [];
+    return before && !changed.includes(after.workload) ? [[before, after]] : [];
   });
   const runtimeOf = ({ implementation }: Cell): string => recordOf(next, implementation).runtime;
   const drift = Object.fromEntries(
@@ -146,10 +163,7 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
   const changes = pairs.map((pair): Change => {
     const [before, after] = pair;
     const { implementation, workload } = after;
-    const overall = changeOf([old, next], pair, drift[runtimeOf(after)]!, confidence);
-    const isUnclear = overall.low <= 1 && overall.high >= 1;
-    const interval = isUnclear && changeAmongRivals([old, next], pair, pairs, confidence) ||
-      overall;
+    const interval = changeOf([old, next], pair, drift[runtimeOf(after)]!, confidence);
     const { verdict, regression } = judgeChange(interval, thresholdPercent);
     return {
       implementation,
@@ -178,6 +192,13 @@ export function compare(old: Result, next: Result, thresholdPercent: number): Co
     onlyNew: only(next, old),
     broken,
     missing: askedAgain(onlyOld, old, next),
-    warnings: [...differences(old, next), ...largeDrifts(drift)],
+    changedWorkloads: changed,
+    warnings: [
+      ...changed.map((id) =>
+        `The workload ${id} changed between the runs, so its times are not compared.`
+      ),
+      ...differences(old, next),
+      ...largeDrifts(drift),
+    ],
   };
 }

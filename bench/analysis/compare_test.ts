@@ -125,16 +125,21 @@ Deno.test("runs on two engines get a warning", () => {
   assert.match(compare(old, onBun, 10).warnings[0], /their engine: "deno", then "bun"/);
 });
 
-Deno.test("among several designs a smaller slowdown is found, and a gain of the others is blamed on nobody", () => {
-  const run = (own, others) =>
-    madeUp({
-      a: { copy: own },
-      ...Object.fromEntries([..."bcdefg"].map((name) => [name, { copy: others }])),
-      raw: { copy: 1 },
-    }, { flags, spread: 0.001 });
-  assert.deepEqual(verdicts(compare(run(10, 10), run(10.9, 10), 5)), [["slower", true]]);
-  // A slow spell can move one design this far from the others.
-  assert.deepEqual(verdicts(compare(run(10, 10), run(10.7, 10), 5)), [["within noise", false]]);
-  assert.deepEqual(verdicts(compare(run(10, 10), run(10.9, 10.9), 5)), [["within noise", false]]);
-  assert.deepEqual(verdicts(compare(run(10, 10), run(10, 8), 5)), [["within noise", false]]);
+Deno.test("a workload whose files changed is named, and not compared", () => {
+  const run = (ns, digest) =>
+    madeUp({ a: { frame: ns, copy: 1 } }, { workloads: [{ id: "frame", operation: "x", digest }] });
+  const { changes, warnings, changedWorkloads } = compare(run(10, "1"), run(30, "2"), 10);
+  assert.deepEqual([changes.map((c) => c.workload), changedWorkloads], [["copy"], ["frame"]]);
+  assert.deepEqual(warnings, [
+    "The workload frame changed between the runs, so its times are not compared.",
+  ]);
+  assert.ok(compare(run(10, "1"), run(30, "1"), 10).changes[0].regression);
+});
+
+Deno.test("a file of an earlier release is analysed again before it meets one of this release", () => {
+  const next = madeUp({ a: { copy: 10 }, raw: { copy: 1 } }, { flags });
+  const earlier = structuredClone(next);
+  for (const { processes } of earlier.cells) for (const each of processes) delete each.states;
+  earlier.cells[0].nsPerOp = 5;
+  near(compare(earlier, next, 10).changes[0].ratio.value, 1);
 });

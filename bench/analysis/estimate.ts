@@ -1,4 +1,4 @@
-import { bisect, mean, sampleStandardDeviation, sum } from "simple-statistics";
+import { bisect, sum, variance } from "simple-statistics";
 import type { Cell, Interval } from "./result.ts";
 
 /** A quantity, its standard error, and the degrees of freedom behind that error. */
@@ -35,20 +35,34 @@ export function tMultiplier(df: number, confidence: number = 0.95): number {
   return multipliers.get(key)!;
 }
 
-/** The geometric mean of independent, positive values. Noise in timing multiplies. */
-export function fromValues(values: number[]): Estimate {
-  // Through logarithms: the product of a hundred slow processes' times overflows.
-  const logs = values.map(Math.log);
-  const value = Math.exp(mean(logs));
+/** The rounds are left out in up to this many blocks, and then again in a few long ones. */
+const MOST_BLOCKS = 20;
+const FEW_BLOCKS = 5;
+
+/**
+ * A positive `statistic` of the rounds, with the error that leaving out each block of them in turn
+ * shows. Long blocks show a drift that neighbouring rounds share, so the larger of two errors counts.
+ */
+export function jackknife<T>(rounds: T[], statistic: (some: T[]) => number): Estimate {
+  const value = statistic(rounds);
   // One process says nothing of the spread. This makes the interval a factor of ten each way.
-  if (values.length === 1) return { value, error: value * Math.LN10 / tMultiplier(1), df: 1 };
-  const relative = sampleStandardDeviation(logs) / Math.sqrt(values.length);
-  return { value, error: value * relative, df: values.length - 1 };
+  if (rounds.length === 1) return { value, error: value * Math.LN10 / tMultiplier(1), df: 1 };
+  const errorIn = (blocks: number): number => {
+    const blockOf = (index: number): number => Math.floor(index * blocks / rounds.length);
+    const logs = Array.from(
+      { length: blocks },
+      (_, block) => Math.log(statistic(rounds.filter((_, index) => blockOf(index) !== block))),
+    );
+    return value * Math.sqrt((blocks - 1) * variance(logs));
+  };
+  const blocks = Math.min(rounds.length, MOST_BLOCKS);
+  const drift = errorIn(Math.min(blocks, FEW_BLOCKS));
+  return { value, error: Math.max(errorIn(blocks), drift), df: blocks - 1 };
 }
 
 /** The estimate behind a cell's published interval. */
 export function fromCell({ nsPerOp, low, high, processes }: Cell): Estimate {
-  const df = processes.length > 0 ? Math.max(1, processes.length - 1) : 200;
+  const df = processes.length > 0 ? Math.max(1, Math.min(processes.length, MOST_BLOCKS) - 1) : 200;
   return {
     value: nsPerOp,
     error: nsPerOp * (Math.log(high) - Math.log(low)) / (2 * tMultiplier(df)),
@@ -61,12 +75,12 @@ export function combine(
   terms: readonly (readonly [weight: number, estimate: Estimate])[],
 ): Estimate {
   const variances = terms.map(([weight, { error }]) => (weight * error) ** 2);
-  const variance = sum(variances);
+  const total = sum(variances);
   const spread = sum(terms.map(([, { df }], index) => variances[index]! ** 2 / df));
   return {
     value: sum(terms.map(([weight, { value }]) => weight * value)),
-    error: Math.sqrt(variance),
-    df: spread > 0 ? variance ** 2 / spread : 200,
+    error: Math.sqrt(total),
+    df: spread > 0 ? total ** 2 / spread : 200,
   };
 }
 
@@ -76,29 +90,8 @@ export function ratio(over: Estimate, under: Estimate): Estimate {
   return { value, error: value * error, df };
 }
 
-/**
- * How much a ratio of two designs varies from one run to the next, as a relative standard deviation.
- * A slow spell of the machine slows designs by different amounts, and all the rounds of a run share
- * its spells, so they cannot show this. `deno task calibrate runs` measures it.
- */
-export const BETWEEN_RUNS = 0.023;
-
-/** The half-width, on a log scale, below which no number of rounds brings a ratio's 95% interval. */
-export const NARROWEST: number = tMultiplier(Infinity) * BETWEEN_RUNS;
-
-/**
- * The interval of a positive estimate, symmetric on a log scale. `unseen` is a further relative
- * error that the estimate's own data cannot show.
- */
-export function intervalOf(
-  { value, error, df }: Estimate,
-  confidence: number = 0.95,
-  unseen: number = 0,
-): Interval {
-  const width = Math.hypot(
-    tMultiplier(df, confidence) * error / value,
-    tMultiplier(Infinity, confidence) * unseen,
-  );
-  const factor = Math.exp(Math.min(50, width));
+/** The interval of a positive estimate, symmetric on a log scale. */
+export function intervalOf({ value, error, df }: Estimate, confidence: number = 0.95): Interval {
+  const factor = Math.exp(Math.min(50, tMultiplier(df, confidence) * error / value));
   return { value, low: value / factor, high: value * factor };
 }

@@ -1,7 +1,6 @@
 import { evidenceOf, judge } from "./judge.ts";
 import { mainInterval, type Sampled, summarize } from "./cells.ts";
 import { claims, targets } from "./claims.ts";
-import { NARROWEST } from "./estimate.ts";
 import { pairedRatio } from "./paired.ts";
 import { findCell, type Interval, type Judged, recordOf, type Result } from "./result.ts";
 
@@ -14,15 +13,9 @@ export interface Need {
   noisy: boolean;
 }
 
-/**
- * Whether a test is open, and more rounds could close it. They do not narrow the error between runs,
- * so they cannot if the true ratio is surely within that of the bar.
- */
-function canBeDecided(
-  { verdict, above, ratio: { value, low, high } }: Judged["tests"][number],
-): boolean {
-  const ownWidth = Math.sqrt(Math.max(0, (Math.log(high / low) / 2) ** 2 - NARROWEST ** 2));
-  return verdict === "inconclusive" && Math.abs(Math.log(value / above)) + ownWidth > NARROWEST;
+/** A ratio that is known to 2% and is still open is as good as on its bar, so more rounds would not settle it. */
+function canBeDecided({ verdict, ratio: { low, high } }: Judged["tests"][number]): boolean {
+  return verdict === "inconclusive" && high / low > 1.02 ** 2;
 }
 
 /** The cells behind a claim that are flagged noisy. */

@@ -19,6 +19,8 @@ const Process = v.looseObject({
   samples: v.pipe(v.array(positive), v.nonEmpty()),
   reference: v.array(positive),
   slowdown: v.optional(positive),
+  /** A letter for each sample: see states.ts. */
+  states: text,
   metrics: numbers,
 });
 
@@ -114,7 +116,7 @@ const Against = v.looseObject({
     oldNs: positive,
     newNs: positive,
     ratio: IntervalSchema,
-    verdict: v.picklist(["slower", "faster", "within noise"]),
+    verdict: v.picklist(["slower", "faster", "within noise", "undecided"]),
     regression: v.boolean(),
   })),
   /** Workloads that only the old version has a figure for. */
@@ -150,11 +152,15 @@ export const ResultSchema = v.looseObject({
     startsThread: v.optional(v.boolean()),
     grants: v.array(v.string()),
   })),
-  /** The relative standard deviation between runs that the intervals of ratios allow for. */
+  /** In a file with no `states`: the relative standard deviation that its intervals of ratios allow for. */
   betweenRuns: v.optional(positive),
   /** The reference loop's typical time in this run, for each runtime.  */
   referenceNs: v.optional(v.record(v.string(), positive), {}),
-  workloads: v.optional(v.array(v.looseObject({ id: v.string(), operation: v.string() })), []),
+  /** `digest` is that of the files of a user's workload. */
+  workloads: v.optional(
+    v.array(v.looseObject({ id: v.string(), operation: v.string(), digest: text })),
+    [],
+  ),
   implementations: v.optional(v.array(ImplementationRecord), []),
   skipped: v.optional(
     v.array(v.looseObject({ implementation: v.string(), workload: text, reason: v.string() })),

@@ -33,6 +33,7 @@ const Library = v.object({
   /** For C++, what it was checked as. */
   kind: v.optional(v.string()),
   threadSafe: v.optional(v.boolean()),
+  members: v.optional(v.object({ called: v.number(), of: v.number() })),
   /** For a pool: the settings that it was given, and whether it called `validate` when those were on. */
   settings: v.optional(v.array(v.string())),
   validates: v.optional(v.boolean()),
@@ -52,3 +53,8 @@ export const ScoreboardSchema = v.object({
 
 /** How published libraries fare: what `results/scoreboard/board.json` holds. */
 export type Scoreboard = v.InferOutput<typeof ScoreboardSchema>;
+
+/** Whether a row is timed. In C++ only pointers are, and not values, containers or other classes. */
+export function isPointer({ kind }: Scoreboard["libraries"][number]): boolean {
+  return kind === undefined || /pointer|array|observer/.test(kind);
+}

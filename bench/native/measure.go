@@ -20,8 +20,11 @@ var began = time.Now()
 
 func now() float64 { return float64(time.Since(began)) }
 
+// What reading the clock costs: the least of all readings.
+var clock = math.Inf(1)
+
 func sample(t prepared, ms float64) float64 {
-	until, timed, clock, batches := now()+ms*1e6, 0.0, math.Inf(1), 0.0
+	until, timed, batches := now()+ms*1e6, 0.0, 0.0
 	for end := 0.0; end < until; batches++ {
 		if t.setUp != nil {
 			t.setUp()

@@ -1,9 +1,8 @@
 /**
- * One round of a heavy workload. A pass over all the designs would outlast a slow spell of the machine,
+ * One round of a heavy workload. A pass over all the designs would outlast a change in the machine's load,
  * so they go two at a time, and one baseline process stays to be sampled between each two.
  */
-import { chunk } from "simple-statistics";
-import { typical } from "../analysis/paired.ts";
+import { chunk, mean } from "simple-statistics";
 import { type Attempt, isBaseline, type Job } from "./job.ts";
 import { finishJobs, pinJobs, type RunningJob, startJobs, trim } from "./running_job.ts";
 import type { Schedule } from "./schedule.ts";
@@ -53,7 +52,7 @@ export async function sampleHeavy(processes: Job[][], { warmUpMs }: Schedule): P
   const whole = baseline?.attempt;
   const attempts = [...beside].flatMap(([{ attempt }, near]): Attempt | [] => {
     if (!(attempt && "measured" in attempt && whole && "measured" in whole)) return attempt ?? [];
-    const slowdown = trim(typical(near) / typical(whole.measured.samples));
+    const slowdown = near.length > 0 ? trim(mean(near) / mean(whole.measured.samples)) : 1;
     return { ...attempt, measured: { ...attempt.measured, slowdown } };
   });
   return whole ? [whole, ...attempts] : attempts;

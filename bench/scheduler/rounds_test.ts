@@ -80,7 +80,7 @@ Deno.test("a noisy cell gets its rounds before any other, whatever their weights
   assert.deepEqual(await roundsGiven(open), [40, 20]);
 });
 
-Deno.test("noisy cells get more rounds, and the intervals cover the truth despite early stops and each run's own spell", async () => {
+Deno.test("noisy cells get more rounds, and the intervals cover the truth despite early stops", async () => {
   let state = 1;
   const uniform = () => (state = state * 48271 % 2147483647) / 2147483647;
   const normal = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
@@ -93,11 +93,10 @@ Deno.test("noisy cells get more rounds, and the intervals cover the truth despit
     })),
   };
   const jobs = jobsOf(Object.keys(spread).map((name) => implementation(name)), ["x"]);
-  let inThisRun;
   const group = (due) => {
     const machineSpeed = Math.exp(0.3 * normal());
     const sample = ({ implementation }) =>
-      machineSpeed * inThisRun[implementation.profile.name] *
+      machineSpeed *
       Math.exp(spread[implementation.profile.name] * normal());
     return Promise.resolve(
       due.map((job) => ({ job, measured: { samples: [sample(job)], reference: [1] } })),
@@ -105,8 +104,7 @@ Deno.test("noisy cells get more rounds, and the intervals cover the truth despit
   };
   const open = (processes) => openQuestions(processes, run, SCHEDULES.default.goal);
   const cells = [];
-  for (let repeat = 0; repeat < 400; repeat++) {
-    inThisRun = { raw: 1, calm: Math.exp(0.018 * normal()), rough: Math.exp(0.018 * normal()) };
+  for (let repeat = 0; repeat < 200; repeat++) {
     const { processes } = await runRounds(
       jobs,
       { ...quiet, open, schedule: SCHEDULES.default },

@@ -1,5 +1,4 @@
 import { shuffle } from "simple-statistics";
-import { NARROWEST } from "../analysis/estimate.ts";
 
 /** How long a run measures. */
 export interface Schedule {
@@ -18,10 +17,7 @@ export interface Schedule {
   largeMs: number;
 }
 
-/** The width of an interval whose rounds add `own` to the error between runs. */
-const goalFor = (own: number): number => Math.expm1(Math.hypot(own, NARROWEST));
-
-const SAMPLING = { warmUpMs: 12, samples: 10, sampleMs: 1.5 };
+const SAMPLING = { warmUpMs: 12, samples: 20, sampleMs: 1.5 };
 
 export const SCHEDULES: Readonly<Record<"quick" | "default" | "against" | "full", Schedule>> = {
   quick: {
@@ -29,19 +25,19 @@ export const SCHEDULES: Readonly<Record<"quick" | "default" | "against" | "full"
     samples: 5,
     min: 2,
     max: 10,
-    goal: goalFor(0.088),
+    goal: 0.1,
     budgetMs: 17_500,
     largeMs: 200,
   },
-  default: { ...SAMPLING, min: 3, max: 60, goal: goalFor(0.028), budgetMs: 66_000, largeMs: 1500 },
-  against: { ...SAMPLING, min: 6, max: 200, goal: goalFor(0.023), budgetMs: 54_000, largeMs: 600 },
+  default: { ...SAMPLING, min: 3, max: 60, goal: 0.025, budgetMs: 66_000, largeMs: 1500 },
+  against: { ...SAMPLING, min: 6, max: 200, goal: 0.025, budgetMs: 54_000, largeMs: 600 },
   // Most of a full run's processes time one workload, and take longer to start than to sample.
   full: {
     ...SAMPLING,
     samples: 25,
     min: 3,
     max: 120,
-    goal: goalFor(0.078),
+    goal: 0.08,
     budgetMs: 1_180_000,
     largeMs: 5000,
   },

@@ -8,10 +8,13 @@ export type Sampler = (prepared: PreparedWorkload, ms: number) => Promise<number
 // Taken before a plug-in can replace it.
 const now = performance.now.bind(performance);
 
+/** What reading the clock costs: the least of all readings, since an interruption of one must not come off the work. */
+let clock = Infinity;
+
 /** The mean of the batches, less what reading the clock costs and any wait for a timer. */
 export async function clockSample(prepared: PreparedWorkload, ms: number): Promise<number> {
   const until = now() + ms;
-  let [timed, clock, batches, end] = [0, Infinity, 0, 0];
+  let [timed, least, batches, end] = [0, clock, 0, 0];
   do {
     let pending = prepared.setUp?.();
     if (pending instanceof Promise) await pending;
@@ -24,11 +27,11 @@ export async function clockSample(prepared: PreparedWorkload, ms: number): Promi
     timed += end - start - (idle.ms - idleBefore);
     pending = prepared.tearDown?.();
     if (pending instanceof Promise) await pending;
-    // The least of the readings, since an interruption of one must not come off the work.
-    clock = Math.min(clock, start - before);
+    least = Math.min(least, start - before);
     batches++;
     noteProgress();
   } while (end < until);
+  clock = least;
   return Math.max(1e-3, 1e6 * (timed / batches - clock) / prepared.operations);
 }
 

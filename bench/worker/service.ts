@@ -4,8 +4,9 @@ import { collect } from "../../sandbox/garbage_collector.ts";
 import { installClock } from "../../sandbox/fake_clock.ts";
 import type { Complete } from "../../scenarios/support/scenario.ts";
 import { clockSample, referenceNs, type Sampler, undisturbed } from "./sample.ts";
-import { tryWorkload } from "./trial.ts";
-import { loadUserWorkload } from "./user_workload.ts";
+import { listModules } from "../../conformance/list_modules.ts";
+import { type Trial, tryWorkload } from "./trial.ts";
+import { givesPromises, loadUserWorkload } from "./user_workload.ts";
 import { mitataSampler } from "./mitata.ts";
 import { touchYoungGeneration, waitForHeapToStopGrowing, warmUp } from "./warm_up.ts";
 import {
@@ -26,6 +27,7 @@ export interface Preparation {
   mitata?: string;
   /** For a user's workload. */
   module?: Target;
+  isAsync?: boolean;
 }
 
 /** The workload's time and the reference loop's, in nanoseconds per operation. */
@@ -53,13 +55,16 @@ export const service = {
   },
   /** What a user's workload says of itself. */
   describeWorkload: loadUserWorkload,
-  /** Runs it once on the implementation that is loaded. Returns what is wrong with it, if anything is. */
-  tryWorkload: (module: Target): Promise<string | undefined> =>
-    tryWorkload(module, impl as Complete),
+  listModules,
+  /** Tries it on the implementation that is loaded. */
+  tryWorkload: (module: Target): Promise<Trial> => tryWorkload(module, impl as Complete),
   /** Sets a workload up and warms it. Returns why this engine cannot run it, if it cannot. */
   async prepare(
-    { workload: id, warmUpMs, stockFlags, mitata, module }: Preparation,
+    { workload: id, warmUpMs, stockFlags, mitata, module, isAsync }: Preparation,
   ): Promise<string | undefined> {
+    if (module && !isAsync && await givesPromises(impl as Complete)) {
+      return "its handles come as promises, so the workload's run must be async and await them";
+    }
     const workload: Workload = module
       ? { id, operation: id, prepare: (await loadUserWorkload(module)).prepare }
       : workloads.find((workload) => workload.id === id)!;

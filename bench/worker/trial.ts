@@ -1,10 +1,14 @@
-/** Runs a user's workload once on a design that is wrapped in checks, to find a leak or a second release. */
+/** Tries a user's workload on a built-in design, to find its own faults and what it is for. */
+import { designs } from "../../impls/registry.ts";
+import type { BoundedPoolOptions, PoolImplementation, Resource } from "../../impls/contract.ts";
 import type { Target } from "../../conformance/load.ts";
 import { describeThrown } from "../../sandbox/thrown.ts";
 import { ServiceError } from "../../sandbox/serve.ts";
 import { type Method, OPERATIONS } from "../../scenarios/support/operations.ts";
 import type { Complete } from "../../scenarios/support/scenario.ts";
 import { DisposalCounter } from "../workload.ts";
+import { noteProgress } from "../../sandbox/progress.ts";
+import { awaitAll } from "./wait.ts";
 import { loadUserWorkload } from "./user_workload.ts";
 
 /** The argument that each call spends. */
@@ -29,6 +33,8 @@ class Checks {
   readonly live = new Set<Token>();
   /** The first misuse. It is kept here, since the workload may catch the error. */
   fault: string | undefined;
+  calls = 0;
+  opensPool = false;
 
   constructor(readonly module: Target) {}
 
@@ -66,7 +72,41 @@ class Checks {
       name: design.name,
       semantics: design.semantics,
       ...Object.fromEntries(members),
-    } as Complete;
+      open: () => {
+        this.opensPool = true;
+        throw new Error("this is no pool");
+      },
+    } as unknown as Complete;
+  }
+
+  /** A pool design that notes each loan. The pool itself refuses a second release. */
+  aroundPool(design: PoolImplementation): Complete {
+    const open = (options: BoundedPoolOptions): object => {
+      const pool = design.open(options);
+      const loans = new Map<Resource, Token>();
+      const lending =
+        (acquire: (signal: AbortSignal) => Promise<Resource>) =>
+        async (signal: AbortSignal): Promise<Resource> => {
+          const line = this.lineOf();
+          this.calls++;
+          const resource = await acquire.call(pool, signal);
+          loans.set(resource, new Token(resource, line));
+          this.live.add(loans.get(resource)!);
+          return resource;
+        };
+      const ending = (end: (resource: Resource) => unknown) => (resource: Resource): unknown => {
+        this.live.delete(loans.get(resource)!);
+        return end.call(pool, resource);
+      };
+      return {
+        acquire: lending(pool.acquire),
+        acquireOrAbort: lending(pool.acquireOrAbort!),
+        release: ending(pool.release),
+        discard: ending(pool.discard!),
+        close: () => pool.close(),
+      };
+    };
+    return { ...design, open } as unknown as Complete;
   }
 
   #fail(fault: string): never {
@@ -85,6 +125,7 @@ class Checks {
   ): typeof call {
     return (...args) => {
       const line = this.lineOf();
+      this.calls++;
       parameters?.split(", ").forEach((parameter, index) => {
         const token = args[index];
         if (token instanceof Token && token.spentAt) {
@@ -133,34 +174,85 @@ class Checks {
   }
 }
 
-/** What is wrong with the workload, to follow "it", if anything is. */
-export async function tryWorkload(module: Target, design: Complete): Promise<string | undefined> {
-  const checks = new Checks(module);
-  try {
-    const workload = await loadUserWorkload(module);
-    const prepared = await workload.prepare(
-      checks.around(design, workload.requires ?? []),
-      new DisposalCounter(true),
-    );
-    // More than once, since a timed process runs it many times.
-    for (let batch = 0; batch < 3; batch++) {
+export interface Trial {
+  /** What is wrong with the workload, to follow "it". */
+  fault?: string;
+  isForPools?: boolean;
+  isAsync?: boolean;
+  /** Whether `run` calls the design at all. */
+  usesDesign?: boolean;
+}
+
+/** A timed process runs a workload for less than this. */
+const LONG_RUN_MS = 600;
+
+/** Runs the workload while `goesOn`, and finishes it. */
+async function tryOn(
+  design: Complete,
+  checks: Checks,
+  goesOn: (runs: number) => boolean,
+): Promise<Trial> {
+  const trial: Trial = {};
+  let runs = 0;
+  const go = async (): Promise<void> => {
+    const workload = await loadUserWorkload(checks.module);
+    const prepared = await workload.prepare(design, new DisposalCounter(true));
+    for (; goesOn(runs); runs++) {
       await prepared.setUp?.();
-      await prepared.run();
+      const before = checks.calls;
+      const pending = prepared.run();
+      trial.isAsync ||= pending instanceof Promise;
+      await pending;
+      trial.usesDesign ||= checks.calls > before;
       await prepared.tearDown?.();
+      noteProgress();
     }
-    await Promise.resolve(prepared.finish()).finally(() => {
-      const [first] = checks.live;
-      if (first) {
-        checks.fault ??=
-          `leaks: the handle that it makes at ${first.madeAt} is never released (${checks.live.size} in all)`;
-      }
-    });
+    await prepared.finish();
+  };
+  let problem;
+  try {
+    // A pool waits for ever for a loan that was never given back.
+    await awaitAll([go()], () => runs + checks.calls);
   } catch (error) {
-    if (error instanceof ServiceError) return error.message;
-    const isCount = /expected \d+ disposals/.test(String(error));
-    checks.fault ??= isCount
+    if (error instanceof ServiceError) return { fault: error.message };
+    problem = /expected \d+ disposals/.test(String(error))
       ? `leaves a resource undisposed, or disposes one itself: ${(error as Error).message}`
       : `threw ${describeThrown(error)} at ${checks.lineOf(error)}`;
+    if (!/expected \d+ disposals|never settled/.test(String(error))) checks.fault ??= problem;
   }
-  return checks.fault;
+  const [first] = checks.live;
+  const leak = first &&
+    `leaks: the handle that it makes at ${first.madeAt} is never released (${checks.live.size} in all)`;
+  return { ...trial, fault: checks.fault ?? leak ?? problem };
+}
+
+/**
+ * A few runs behind the checks, which are slow, and then a long one without them. If only the long
+ * one fails, the checks get some more time to find the line.
+ */
+export async function tryWorkload(module: Target, handles: Complete): Promise<Trial> {
+  const { requires = [] } = await loadUserWorkload(module);
+  let pools: PoolImplementation | undefined;
+  const checked = async (goesOn: (runs: number) => boolean): Promise<Trial> => {
+    const checks = new Checks(module);
+    const design = pools ? checks.aroundPool(pools) : checks.around(handles, requires);
+    const trial = await tryOn(design, checks, goesOn);
+    if (!checks.opensPool) return { ...trial, isForPools: !!pools };
+    pools = await designs["async-pool"]!() as unknown as PoolImplementation;
+    return checked(goesOn);
+  };
+  const forMs = (ms: number): () => boolean => {
+    const until = performance.now() + ms;
+    return () => performance.now() < until;
+  };
+  const trial = await checked((runs) => runs < 3);
+  if (trial.fault) return trial;
+  const { fault } = await tryOn(
+    (pools ?? handles) as Complete,
+    new Checks(module),
+    forMs(LONG_RUN_MS),
+  );
+  if (!fault) return trial;
+  const late = (await checked(forMs(4 * LONG_RUN_MS))).fault ?? fault;
+  return { fault: `is sound for its first runs, and then ${late}` };
 }

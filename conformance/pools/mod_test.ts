@@ -22,7 +22,7 @@ Deno.test("a sound pool passes with every setting, and one that lists none gets 
     timed.conforms,
     plain.conforms,
     timed.scenarios.length - plain.scenarios.length,
-  ], [true, true, 13]);
+  ], [true, true, 14]);
 });
 
 Deno.test("a fault that needs time to pass shrinks to a short program that shows its times, and fails by itself", async () => {
@@ -50,4 +50,32 @@ Deno.test("an unknown setting is refused with the nearest name", async () => {
   const { code, err } = await command(folder, "conformance", "pool.js");
   assert.equal(code, 2);
   assert.match(err, /idleTimout.*idleTimeout/);
+});
+
+Deno.test("two bugs are both reported, and each can be marked as known alone", async () => {
+  using folder = folderWith({
+    "two.js": plugIn("counts idleness from creation and loses a late resource"),
+  });
+  const args = ["two.js", "--scenario", "generated-programs", "--runs", "100"];
+  const [{ failures }] = (await verdictOf(folder, ...args)).scenarios;
+  const ids = failures.map(({ id }) => id);
+  assert.ok(ids.length >= 2 && new Set(ids).size === ids.length, ids.join());
+  assert.ok(failures.every(({ id, program }) => /^generated-programs\/./.test(id) && program));
+  const exitWith = async (known) =>
+    (await command(folder, "conformance", ...args, ...known.flatMap((id) => ["--expect-fail", id])))
+      .code;
+  assert.deepEqual(await Promise.all([ids.slice(1), ids].map(exitWith)), [1, 0]);
+});
+
+Deno.test("a close that does not wait for a sweep's destroy is found with no random program", async () => {
+  using folder = folderWith({ "pool.js": plugIn("closes beside a sweep's destroy") });
+  const { scenarios: [{ failures }] } = await verdictOf(
+    folder,
+    "pool.js",
+    "--scenario",
+    "generated-programs",
+    "--runs",
+    "1",
+  );
+  assert.match(failures[0].id, /close/);
 });

@@ -3,7 +3,7 @@ import { analyse } from "../../bench/analysis/analyse.ts";
 import { ResultSchema } from "../../bench/analysis/result.ts";
 
 /**
- * A result from made-up times: `{ design: { workload: ns, or the ns of each process } }`. A single
+ * A result from made-up times: `{ design: { workload: ns, or the ns or the samples of each process } }`. A single
  * figure becomes six processes within `spread` of it, in an order that differs from cell to cell.
  */
 export function madeUp(times, { spread = 0.01, records = {}, reference = 1, ...fields } = {}) {
@@ -21,7 +21,7 @@ export function madeUp(times, { spread = 0.01, records = {}, reference = 1, ...f
     Object.entries(byWorkload).flatMap(([workload, ns]) =>
       (Array.isArray(ns) ? ns : (cell++, signs()).map((sign) => ns * (1 + spread) ** sign))
         .map((time, i) => (
-          { implementation, workload, round: i + 1, samples: [time], reference: [reference] }
+          { implementation, workload, round: i + 1, samples: [time].flat(), reference: [reference] }
         ))
     )
   );

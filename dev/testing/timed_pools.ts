@@ -1,11 +1,13 @@
-/** A pool that honours every setting. `fault` names its one fault, if it has one. */
+import { POOL_GUARANTEES } from "../../impls/contract.ts";
+
+/** A pool that honours its settings. `fault` names its faults, joined by "and". */
 export function timedPoolWith(fault = "") {
-  const has = (name) => fault === name;
+  const has = (name) => fault.split(" and ").includes(name);
   const open = (
     { max, create, destroy, validate, min = 0, idleTimeout, acquireTimeout, createTimeout },
   ) => {
     const [idle, waiters, checking, since] = [[], [], new Set(), new Map()];
-    let [size, making, ending] = [0, 0, 0];
+    let [size, making, ending, swept] = [0, 0, 0, 0];
     let closed;
     const sweeper = idleTimeout && setInterval(sweep, idleTimeout / 4);
     const end = (resource) => destroy(resource).catch(() => {});
@@ -19,7 +21,8 @@ export function timedPoolWith(fault = "") {
       }
       for (const resource of idle.filter(isOld)) {
         if (size - making - (has("counts what it destroys") ? 0 : ending) > min) {
-          drop(idle.splice(idle.indexOf(resource), 1)[0]);
+          swept += Number(has("closes beside a sweep's destroy"));
+          drop(idle.splice(idle.indexOf(resource), 1)[0]).then(() => swept = 0);
         }
       }
     }
@@ -74,7 +77,7 @@ export function timedPoolWith(fault = "") {
         closed.refilled = make();
       }
       if (closed) idle.splice(0).forEach(drop);
-      if (size === 0) closed?.resolve();
+      if (size <= swept) closed?.resolve();
     }
 
     return {
@@ -116,8 +119,16 @@ export function timedPoolWith(fault = "") {
   return {
     name: "timed",
     semantics: "pool",
-    settings: ["min", "idleTimeout", "acquireTimeout", "createTimeout"],
-    open,
+    settings: ["min", "idleTimeout", "acquireTimeout", "createTimeout"]
+      .concat(has("ignores validateTimeout") ? ["validateTimeout"] : []),
+    open(options) {
+      const pool = open(options);
+      if (!has("keeps its abort listeners")) return pool;
+      const acquireOrAbort = (
+        signal,
+      ) => (signal.addEventListener("abort", () => {}), pool.acquire());
+      return { ...pool, acquireOrAbort };
+    },
   };
 }
 
@@ -135,6 +146,9 @@ export const brokenTimedPools = Object.fromEntries([
   ["loses a late resource", "pool-create-outlives-close", "was not destroyed"],
   ["keeps sweeping after close", "pool-timers-stop-at-close", "keep repeating"],
   ["leaves a caller's timer pending", "pool-leaves-no-timer", "pending timers"],
+  ["ignores validateTimeout", "pool-validate-times-out", ""],
+  ["", "pool-call-never-settles", "later callers to be served"],
+  ["keeps its abort listeners", "pool-keeps-abort-listener", "listeners were left"],
   ["", "pool-fills-to-minimum", "with no caller yet"],
   ["", "pool-refills-after-loss", "after a discard"],
 ].map((
@@ -142,5 +156,8 @@ export const brokenTimedPools = Object.fromEntries([
 ) => [`a pool that ${fault || "is lazy"}, for ${fails}`, {
   fails,
   because,
-  make: () => timedPoolWith(fault),
+  make: () => ({
+    ...timedPoolWith(fault),
+    guarantees: POOL_GUARANTEES.filter((id) => id === fails),
+  }),
 }]));

@@ -1,18 +1,10 @@
 // Measures the instrument with real runs. Exits 1 if a check misses its bar.
 import { join } from "node:path";
-import {
-  combinations,
-  geometricMean,
-  mean,
-  median,
-  sampleCorrelation,
-  sampleVariance,
-} from "simple-statistics";
-import { summarize } from "../../bench/analysis/cells.ts";
+import { combinations, geometricMean, median, sampleStandardDeviation } from "simple-statistics";
+import { analysedAgain, summarize } from "../../bench/analysis/cells.ts";
 import { compare } from "../../bench/analysis/compare.ts";
-import { BETWEEN_RUNS } from "../../bench/analysis/estimate.ts";
 import { openQuestions } from "../../bench/analysis/open_questions.ts";
-import { pairedRatio, timesByRound } from "../../bench/analysis/paired.ts";
+import { pairedRatio } from "../../bench/analysis/paired.ts";
 import { type Cell, findCell, type Interval, type Result } from "../../bench/analysis/result.ts";
 import { builtInTarget } from "../../impls/registry.ts";
 import { baselineFor, inJavaScript } from "../../bench/timed_implementation.ts";
@@ -57,32 +49,24 @@ function agreements(before: Cell[], after: Cell[]): boolean[] {
   });
 }
 
-/** How much each ratio varies between runs beyond what its rounds show, and how it follows the machine's speed. */
+/** The standard deviation of each ratio to the baseline between runs. */
 function reportBetweenRuns(runs: Result[]): void {
-  const figures = overBaseline(runs[0]!.cells).map(({ implementation, workload }) => {
-    const each = runs.map(({ cells }) => {
-      const [own, raw] = [implementation, "raw"].map((name) =>
-        timesByRound(findCell(cells, name, workload)!)
-      );
-      const logs = [...own!].map(([round, ns]) => Math.log(ns / raw!.get(round)!));
-      return { ratio: mean(logs), error: sampleVariance(logs) / logs.length };
-    });
-    const ratios = each.map(({ ratio }) => ratio);
-    return {
-      variance: sampleVariance(ratios) - mean(each.map(({ error }) => error)),
-      correlation: sampleCorrelation(
-        ratios,
-        runs.map(({ cells }) => findCell(cells, "raw", workload)!.nsPerOp),
+  const spreads = overBaseline(runs[0]!.cells).map(({ implementation, workload }) =>
+    Math.exp(sampleStandardDeviation(
+      runs.map(({ cells }) =>
+        Math.log(findCell(cells, implementation, workload)!.ratioToFloor!.value)
       ),
-    };
-  });
-  const between = Math.sqrt(Math.max(0, mean(figures.map(({ variance }) => variance))));
-  const correlation = median(figures.map(({ correlation }) => correlation)).toFixed(2);
+    ))
+  );
+  const states = runs.map(({ cells }) =>
+    cells.flatMap((c) => c.processes.map((p) => p.states)).join("")
+  );
+  const busy = states.map((all) => Math.round(100 * all.replace(/[^b]/g, "").length / all.length));
   report(
-    between <= 1.25 * BETWEEN_RUNS,
-    `ratios vary by ${percent(1 + between)} between runs, and ${
-      percent(1 + BETWEEN_RUNS)
-    } is allowed for; their median correlation with the baseline's time is ${correlation}`,
+    median(spreads) <= 1.02,
+    `a ratio varies between runs by ${percent(median(spreads))} in the median cell, and ${
+      percent(Math.max(...spreads))
+    } in the worst; ${Math.min(...busy)}% to ${Math.max(...busy)}% of a run's samples were busy`,
   );
 }
 
@@ -99,22 +83,13 @@ function slowed(run: Result, cell: Cell, factor: number): Result {
 
 /** Runs that were saved are analysed again, so that they can judge a change to the analysis. */
 function reportOnRuns(saved: Result[]): void {
-  const runs = saved.map((run): Result => ({
-    ...run,
-    ...summarize(
-      run.cells.flatMap(({ implementation, workload, processes }) =>
-        processes.map((p) => ({ ...p, implementation, workload }))
-      ),
-      run,
-      run.workloads,
-    ),
-  }));
+  const runs = saved.map(analysedAgain);
   const widths = runs.flatMap(({ cells }) => overBaseline(cells)).map(({ ratioToFloor }) =>
     halfWidth(ratioToFloor!)
   );
   const longest = Math.max(...runs.map(({ seconds }) => seconds!));
   report(
-    longest <= 90,
+    longest <= 90 && median(widths) <= 1.04,
     `a default run took up to ${longest} s: ±${percent(median(widths))} in the median cell, ±${
       percent(Math.max(...widths))
     } in the worst`,

@@ -3,19 +3,12 @@ import { cpSync, readdirSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import { ROOT, userPath } from "../../cli/invocation.ts";
 import { VERSION } from "../../cli/version.ts";
-import { runTool } from "../../sandbox/children.ts";
+import { packAmended } from "./tarball.ts";
 
 const HARNESS_ONLY = /_test\.ts$|^(cpp|peers|variants|registry\.ts|baselines\.ts)$/;
 
 const out = resolve(userPath(Deno.args[0] ?? "ownbench-types.tgz"));
 const folder = await Deno.makeTempDir();
-
-async function run(tool: string, ...args: string[]): Promise<void> {
-  const output = await runTool(tool, args, { cwd: folder });
-  if (!output?.ok) {
-    throw new Error(`Cannot pack the types: ${output?.stderr ?? `${tool} is not installed`}`);
-  }
-}
 
 /** deno pack leaves `#private` out, and without it one class passes for another with the same methods. */
 function restorePrivate(declarations: string): void {
@@ -52,18 +45,16 @@ try {
     join(folder, "deno.json"),
     JSON.stringify({ name: "@ownbench/types", version: VERSION, exports: "./mod.ts" }),
   );
-  await run(Deno.execPath(), "pack", "-o", "plain.tgz");
-  await run("tar", "-xzf", "plain.tgz");
-  // deno pack drops such a line from the source. Without it, a user would have to set `lib`.
-  const types = join(folder, "package", "mod.d.ts");
-  await Deno.writeTextFile(
-    types,
-    `/// <reference lib="esnext.disposable" />\n${await Deno.readTextFile(types)}`,
-  );
-  restorePrivate(join(folder, "package", "impls"));
-  await Deno.writeTextFile(join(folder, "package", "README.md"), readme());
-  await run("tar", "-czf", out, "package");
-  console.log(`Wrote ${out}`);
+  await packAmended(folder, out, (unpacked) => {
+    // deno pack drops such a line from the source. Without it, a user would have to set `lib`.
+    const types = join(unpacked, "mod.d.ts");
+    Deno.writeTextFileSync(
+      types,
+      `/// <reference lib="esnext.disposable" />\n${Deno.readTextFileSync(types)}`,
+    );
+    restorePrivate(join(unpacked, "impls"));
+    Deno.writeTextFileSync(join(unpacked, "README.md"), readme());
+  });
 } finally {
   await Deno.remove(folder, { recursive: true });
 }

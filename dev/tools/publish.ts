@@ -1,6 +1,6 @@
 // Renews results/, or only the parts that are named. Each part is saved outside the tracked tree, so
 // the commit stays clean, and a run that was cut off goes on from the part that it had reached.
-// Usage: deno task publish-results [board] [published] [node] [bun] [deno-tuned]
+// Usage: deno task publish-results [board] [published] [node] [bun]
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { noisyEvidence } from "../../bench/analysis/open_questions.ts";
@@ -63,7 +63,7 @@ for (const path of files) {
   if (existsSync(unfinished)) await Deno.remove(unfinished);
   const bench = path === PUBLISHED.runs[0]
     ? ["--engine", "deno-stock", "--native", "--minutes", "55"]
-    : ["--engine", partOf(path).replace("-tuned", ""), "--claims", "--minutes", "4"];
+    : ["--engine", partOf(path), "--claims", "--minutes", "4"];
   await task(
     ...path === PUBLISHED.board
       ? ["scoreboard"]

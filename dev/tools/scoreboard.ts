@@ -5,10 +5,11 @@
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import * as v from "valibot";
-import { type Scoreboard, ScoreboardSchema } from "../../bench/analysis/scoreboard.ts";
+import { isPointer, type Scoreboard, ScoreboardSchema } from "../../bench/analysis/scoreboard.ts";
 import { ROOT } from "../../cli/invocation.ts";
 import { readBoard } from "../../cli/result_file.ts";
-import type { Verdict } from "../../conformance/outcome.ts";
+import type { CppVerdict } from "../../conformance/cpp/conclude.ts";
+import { failuresOf, type Verdict } from "../../conformance/outcome.ts";
 import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { loadNamed, verdictsFor } from "../../conformance/load_named.ts";
@@ -100,7 +101,7 @@ function rowOf(
   const { name, runtime, semantics, disposal, error, scenarios } = verdict;
   const having = (status: string): string[] =>
     scenarios.filter((o) => o.status === status).map(({ id }) => id);
-  const failed = [...having("fail"), ...having("undecided")].sort();
+  const failed = [...failuresOf(verdict).map(({ id }) => id), ...having("undecided")].sort();
   const sorted = failures.flatMap((f) => f.scenarios).sort();
   if (error || failed.join() !== sorted.join()) {
     unsorted.push(
@@ -115,7 +116,10 @@ function rowOf(
       ...failed.filter((id) => verdict.guarantees!.some((g) => g === id)),
     ],
   };
-  const rules = passed + failed.filter((id) => !hazards.unguarded.includes(id)).length;
+  const rules = passed +
+    [...having("fail"), ...having("undecided")].filter((id) => !hazards.unguarded.includes(id))
+      .length;
+  const { members } = verdict as CppVerdict;
   return {
     name,
     package: source,
@@ -131,6 +135,7 @@ function rowOf(
     noisy: [],
     kind: verdict.kind,
     threadSafe: verdict.threadSafe,
+    members: members && { called: members.called, of: members.of },
     settings: semantics === "pool"
       ? SETTING_NAMES.filter((each) => verdict.operations!.includes(each))
       : undefined,
@@ -152,12 +157,15 @@ const bugs = new Map(
   ),
 );
 await inParallel([...bugs], ([program, shows]) => confirmBug(program, shows, scratch.path));
-const loaded = await loadNamed([...implementations, ...checking ? [] : ["async-pool"]], {
-  cwd,
-  scratch: scratch.path,
-  grants: [],
-  timeScale: 1,
-});
+const loading = { cwd, scratch: scratch.path, grants: [], timeScale: 1 };
+const loaded = [
+  ...await inParallel(
+    libraries,
+    async ({ adapter, type }) =>
+      (await loadNamed([`./adapters/${adapter}`], { ...loading, flags: { type } }))[0]!,
+  ),
+  ...checking ? [] : await loadNamed(["async-pool"], loading),
+];
 const knownFailures = libraries.flatMap(({ failures = [] }, index) => {
   const result = loaded[index]!;
   const implementation = "error" in result ? result.fileName : result.implementation.profile.name;
@@ -168,13 +176,14 @@ const verdicts = await verdictsFor(
   knownFailures,
   () => ({ search: DEFAULT_SEARCH, largeMs: 300 }),
 );
+if (Deno.env.get("DUMP")) Deno.writeTextFileSync(Deno.env.get("DUMP")!, JSON.stringify(verdicts));
 const rows = libraries.map((library, index) => rowOf(library, versions[index]!, verdicts[index]!));
 if (unsorted.length > 0) refuse(unsorted.join("\n"));
 
 if (checking) {
   const board = await readBoard();
-  // Whether a cost grows is a matter of timing, so it may go either way near its limit. And Debian
-  // updates its packages.
+  // Whether a cost grows is a matter of timing, so it may go either way near its limit. So may the
+  // members that a search reaches in its time. And Debian updates its packages.
   const gist = (row: typeof rows[number] | undefined): string =>
     JSON.stringify(
       row &&
@@ -183,6 +192,7 @@ if (checking) {
           ratios: {},
           noisy: [],
           validates: undefined,
+          members: undefined,
           version: "",
         },
       (_, value) =>
@@ -210,15 +220,22 @@ if (checking) {
   });
   await writeBoard({ ...board, libraries: renewed, verdictsCommit: await currentCommit() });
 } else {
+  // The workloads are those of a pointer, so a time on them says little of any other class.
+  const isTimed = (_: unknown, index: number): boolean =>
+    !libraries[index] || isPointer(rows[index]!);
   const options = {
     implementations,
     workloads: [...LIFETIME, "loan"],
     cwd,
     engine: "deno-stock",
     onNote: console.error,
-    rounds: 10,
+    mode: "full",
+    minutes: 8,
   } as const;
-  const run = await benchmark(options, undefined, { loaded, verdicts });
+  const run = await benchmark(options, undefined, {
+    loaded: loaded.filter(isTimed),
+    verdicts: verdicts.filter(isTimed),
+  });
   const singleThreaded: Scoreboard["singleThreaded"] = { ratios: {}, noisy: [] };
   for (const cell of run.cells) {
     const { implementation, workload, metrics } = cell;

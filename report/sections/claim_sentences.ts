@@ -1,7 +1,7 @@
 /** Each claim as a sentence, with its verdict and one figure. */
-import type { Judged, Result } from "../../bench/analysis/result.ts";
+import type { Interval, Judged, Result } from "../../bench/analysis/result.ts";
 import { sources } from "../../scenarios/support/sources.ts";
-import { figure } from "../document.ts";
+import { figure, range } from "../document.ts";
 import {
   conditions,
   decisive,
@@ -60,9 +60,62 @@ export function claimSentences(result: Result): string[] {
   return all.map((judgement) => sentence(judgement, namesPlace));
 }
 
+/** A ratio as a reader would say it. */
+function inWords({ value }: Interval): string {
+  if (value < 1) return `takes ${Math.round(100 * (1 - value))}% less time than`;
+  return value < 1.5
+    ? `takes ${Math.round(100 * (value - 1))}% longer than`
+    : `takes ${value.toFixed(1)} times as long as`;
+}
+
+/** Where the list is clearly the faster, and how it does with the most copies. */
+function listFinding({ tests }: Judged): string {
+  const firstLoss = tests.findIndex(({ ratio }) => ratio.high >= 1);
+  const wins = firstLoss < 0 ? tests : tests.slice(0, firstLoss);
+  const { ratio, condition } = tests.at(-1)!;
+  const start = wins.length > 0 ? `beats a count up to ${wins.at(-1)!.condition}, and ` : "";
+  return `A linked list of owners ${start}${inWords(ratio)} a count at ${condition}`;
+}
+
+const FINDINGS = new Map<string, (claim: Judged) => string>([
+  ["linked-gains-too-little", listFinding],
+  [
+    "linked-costly-with-threads",
+    ({ tests }) =>
+      `Made thread safe with a lock, the list ${
+        tests.map(({ ratio, condition }, index) =>
+          `${inWords(ratio)} ${index === 0 ? "an atomic count" : "the count"} on ${condition}`
+        ).join(", and ")
+      }`,
+  ],
+  [
+    "weak-support-costs-everyone",
+    ({ ratio, verdict }) =>
+      verdict === "holds"
+        ? `A pointer that supports weak references ${
+          inWords(ratio)
+        } one that does not, even if it uses none`
+        : `Support for weak references has no clear cost to those who use none: the ratio is ${
+          range(ratio)
+        }`,
+  ],
+  [
+    "checking-costs",
+    ({ ratio }) => `A pointer that checks for misuse ${inWords(ratio)} a plain one`,
+  ],
+]);
+
+/** What was found on one of the FAQ's questions, in plain words. */
+function finding(judgement: Judgement): string {
+  const { claim, where, isNoisy } = judgement;
+  const say = FINDINGS.get(claim.id.replace(/-cpp$/, ""));
+  if (!say || claim.tests.length === 0) return sentence(judgement, true);
+  return `${say(claim)} (${where}${isNoisy ? ", a noisy figure" : ""}).`;
+}
+
 /** The FAQ's claims, each where it was first judged: in C++ if that ran. */
 export function faqSentences(runs: readonly Result[]): string[] {
   return [...judgedClaims(runs).values()].flatMap(([first]) =>
-    first!.claim.source === sources.boost ? sentence(first!, true) : []
+    first!.claim.source === sources.boost ? finding(first!) : []
   );
 }

@@ -112,39 +112,43 @@ export function ranking(result: Result): Section[] {
 export function timings(result: Result): Section[] {
   const operations = new Map(result.workloads.map(({ id, operation }) => [id, operation]));
   const shown = isRanked(result) ? HOT_PATHS : [];
-  const tables = workloadsOf(result).filter((id) => !shown.includes(id)).flatMap((id) => {
-    const groups = Map.groupBy(
-      cellsOn(result, [id]),
-      (cell) => groupOf(recordOf(result, cell.implementation), result),
-    );
-    const rows = [...groups].flatMap(([group, cells]) =>
-      cells.sort((a, b) => a.nsPerOp - b.nsPerOp).map((cell): Entry[] => {
-        const record = recordOf(result, cell.implementation);
-        const toBaseline = record.role === "floor" ? undefined : cell.ratioToFloor;
-        return [
-          rowNameOf(record),
-          group,
-          numberEntry(cell.nsPerOp),
-          toBaseline ? { text: figure(toBaseline.value), sort: toBaseline.value } : "",
-          { text: toBaseline ? range(toBaseline) : `${range(cell)} ns`, sort: cell.low },
-          rankOf(cell),
-          [
-            ...cell.flags,
-            ...cell.tiedWith.length > 0 ? [`tied with ${cell.tiedWith.join(", ")}`] : [],
-          ].join("; "),
-        ];
-      })
-    );
-    const columns = [
-      "design",
-      "ranked among",
-      "ns/op",
-      "× baseline",
-      "95% interval",
-      "rank",
-      "notes",
-    ];
-    return table(columns, rows, operations.has(id) ? `${id}: ${operations.get(id)}` : id);
-  });
+  const hasDesign = (id: string): boolean =>
+    cellsOn(result, [id]).some((cell) => recordOf(result, cell.implementation).role !== "floor");
+  const tables = workloadsOf(result).filter((id) => !shown.includes(id) && hasDesign(id)).flatMap(
+    (id) => {
+      const groups = Map.groupBy(
+        cellsOn(result, [id]),
+        (cell) => groupOf(recordOf(result, cell.implementation), result),
+      );
+      const rows = [...groups].flatMap(([group, cells]) =>
+        cells.sort((a, b) => a.nsPerOp - b.nsPerOp).map((cell): Entry[] => {
+          const record = recordOf(result, cell.implementation);
+          const toBaseline = record.role === "floor" ? undefined : cell.ratioToFloor;
+          return [
+            rowNameOf(record),
+            group,
+            numberEntry(cell.nsPerOp),
+            toBaseline ? { text: figure(toBaseline.value), sort: toBaseline.value } : "",
+            { text: toBaseline ? range(toBaseline) : `${range(cell)} ns`, sort: cell.low },
+            rankOf(cell),
+            [
+              ...cell.flags,
+              ...cell.tiedWith.length > 0 ? [`tied with ${cell.tiedWith.join(", ")}`] : [],
+            ].join("; "),
+          ];
+        })
+      );
+      const columns = [
+        "design",
+        "ranked among",
+        "ns/op",
+        "× baseline",
+        "95% interval",
+        "rank",
+        "notes",
+      ];
+      return table(columns, rows, operations.has(id) ? `${id}: ${operations.get(id)}` : id);
+    },
+  );
   return section("Timings", "", tables);
 }

@@ -6,6 +6,7 @@ import {
   intervalOf,
   ratio,
 } from "../../bench/analysis/estimate.ts";
+import { hasStates } from "../../bench/analysis/cells.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
 import {
   baselineKeyOf,
@@ -30,10 +31,10 @@ export function lifetimeParts(result: Result, semantics?: string): string {
   return partsOf(result, semantics).join(" + ");
 }
 
-/** The time of the cells `over` against that of `under`, within rounds if the run was paired. */
+/** The time of the cells `over` against that of `under`, in the rounds that they shared. An earlier release's file gives it by its saved intervals. */
 export function ratioOf(result: Result, over: Cell[], under: Cell[]): Interval {
   const total = (cells: Cell[]): Estimate => combine(cells.map((cell) => [1, fromCell(cell)]));
-  return (result.flags?.turns ? pairedRatio(over, under) : undefined) ??
+  return (hasStates(result) ? pairedRatio(over, under) : undefined) ??
     intervalOf(ratio(total(over), total(under)));
 }
 

@@ -1,3 +1,4 @@
+import { hasStates } from "../../bench/analysis/cells.ts";
 import type { Flag } from "../../bench/analysis/cells.ts";
 import { engineOf, processorOf, type Result } from "../../bench/analysis/result.ts";
 import { familyOf } from "../../bench/workloads/ids.ts";
@@ -107,6 +108,8 @@ function factsOf(result: Result): string[] {
   return facts.filter((fact): fact is string => !!fact);
 }
 
+const BY_STATE =
+  "Each round starts a fresh process for each implementation, and they are sampled for a few milliseconds each, one running at a time. Samples from moments when the machine was quiet and when it was busy count equally, whatever their shares. Each 95% interval comes from leaving out a tenth of the rounds at a time. Cells with a wide interval or an open verdict get more rounds.";
 const PAIRED =
   "Each round starts a fresh process for each implementation, and they are sampled for a few milliseconds each, one running at a time. Every ratio is taken within a round, and its 95% interval is Student's t over the rounds. Cells with a wide interval or an open verdict get more rounds.";
 const UNPAIRED =
@@ -115,7 +118,7 @@ const UNPAIRED =
 export function method(runs: readonly Result[]): Section[] {
   const names = runNames(runs);
   return section("Method and machine", "", [
-    ...new Set(runs.map(({ flags }) => flags?.turns ? PAIRED : UNPAIRED)),
+    ...new Set(runs.map((run) => hasStates(run) ? BY_STATE : run.flags?.turns ? PAIRED : UNPAIRED)),
     ...runs.flatMap((
       run,
       index,

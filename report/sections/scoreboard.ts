@@ -1,4 +1,4 @@
-import type { Scoreboard } from "../../bench/analysis/scoreboard.ts";
+import { isPointer, type Scoreboard } from "../../bench/analysis/scoreboard.ts";
 import { LIFETIME } from "../../bench/workloads/ids.ts";
 import { CPP } from "../../sandbox/runtimes.ts";
 import {
@@ -50,7 +50,7 @@ function kindEntry(
 
 function libraryRows(libraries: Library[], workloads: readonly string[]): Entry[][] {
   return libraries.map((library): Entry[] => {
-    const { name, version, passed, rules, guarded, unguarded } = library;
+    const { name, version, passed, rules, guarded, unguarded, members } = library;
     const kinds = [...new Set(library.failures.map(({ kind }) => kind))];
     return [
       { text: name, note: `${library.package} ${version}` },
@@ -62,6 +62,7 @@ function libraryRows(libraries: Library[], workloads: readonly string[]): Entry[
         note: kinds.length > 0 ? `known failure: ${kinds.join(", ")}` : undefined,
       },
       { text: `${guarded.length} of ${guarded.length + unguarded.length}`, sort: guarded.length },
+      ...library.runtime === CPP ? [members ? `${members.called} of ${members.of}` : ""] : [],
       ...ratioEntries(library, workloads),
     ];
   });
@@ -72,19 +73,33 @@ const columnsFor = (
 ): string[] => ["library", "kind", "rules passed", "hazards guarded", ...workloads];
 
 function cppTable(libraries: Library[], { singleThreaded }: Scoreboard): Table[] {
-  const rows = libraryRows(libraries, LIFETIME);
+  const rows = libraryRows(libraries.filter(isPointer), LIFETIME);
   if (singleThreaded) {
     const name = {
       text: "std_shared_ptr, single-threaded",
       note: "before a second thread starts, libstdc++ uses no atomics",
     };
-    rows.splice(1, 0, [name, "shared pointer", "", "", ...ratioEntries(singleThreaded, LIFETIME)]);
+    rows.splice(1, 0, [
+      name,
+      "shared pointer",
+      "",
+      "",
+      "",
+      ...ratioEntries(singleThreaded, LIFETIME),
+    ]);
   }
-  return table(
-    columnsFor(LIFETIME),
-    rows,
-    "C++, in a process that has started a thread, with times over a raw pointer's",
-  );
+  return [
+    ...table(
+      columnsFor(["members called", ...LIFETIME]),
+      rows,
+      "C++ pointers, in a process that has started a thread, with times over a raw pointer's",
+    ),
+    ...table(
+      columnsFor(["members called"]),
+      libraryRows(libraries.filter((each) => !isPointer(each)), []),
+      "Other C++ classes, which are checked and not timed",
+    ),
+  ];
 }
 
 function poolTable(pools: Library[]): Table[] {
@@ -120,12 +135,17 @@ function failureLists(libraries: Library[]): Section["blocks"] {
   });
 }
 
-/** The first sentence about the first bug of each library, for the README. */
+/** The README shows these, and links to the rest. */
+const FEATURED = ["poco_auto_ptr", "glibmm_ref_ptr", "generic-pool", "pg-pool", "koota"];
+
+/** The first sentence about the first bug of a few libraries. */
 export function bugTable({ libraries }: Scoreboard): Table[] {
-  const rows = libraries.flatMap(({ package: source, version, failures }) => {
-    const bug = failures.find(({ kind }) => kind === "bug");
-    return bug ? [[`${source} ${version}`, bug.what.split(/(?<=\.) /)[0]!]] : [];
-  });
+  const rows = libraries.filter(({ name }) => FEATURED.includes(name)).flatMap(
+    ({ package: source, version, failures }) => {
+      const bug = failures.find(({ kind }) => kind === "bug");
+      return bug ? [[`${source} ${version}`, bug.what.split(/(?<=\.) /)[0]!]] : [];
+    },
+  );
   return table(["library", "bug"], rows);
 }
 

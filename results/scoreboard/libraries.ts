@@ -6,6 +6,8 @@ export interface Library {
   adapter: string;
   /** Its npm package, or for a C++ header its Debian package. */
   package: string;
+  /** For an adapter that only includes a header, the class to check. */
+  type?: string;
   failures?: Scoreboard["libraries"][number]["failures"];
 }
 
@@ -439,7 +441,18 @@ export const libraries: Library[] = [
   { adapter: "android_unique_fd.h", package: "android-libbase-dev" },
   { adapter: "kj_auto_close_fd.h", package: "libcapnp-dev" },
   { adapter: "absl_cord.h", package: "libabsl-dev" },
-  { adapter: "absl_inlined_vector.h", package: "libabsl-dev" },
-  { adapter: "llvm_small_vector.h", package: "llvm-14-dev" },
+  { adapter: "absl_inlined_vector.h", package: "libabsl-dev", type: "absl::InlinedVector" },
+  { adapter: "absl_fixed_array.h", package: "libabsl-dev", type: "absl::FixedArray" },
+  { adapter: "absl_any_invocable.h", package: "libabsl-dev", type: "absl::AnyInvocable" },
+  { adapter: "llvm_small_vector.h", package: "llvm-14-dev", type: "llvm::SmallVector" },
+  { adapter: "llvm_bump_allocator.h", package: "llvm-14-dev", type: "llvm::BumpPtrAllocator" },
+  { adapter: "std_vector.h", package: "libstdc++6", type: "std::vector" },
+  { adapter: "std_function.h", package: "libstdc++6", type: "std::function" },
+  { adapter: "std_variant.h", package: "libstdc++6", type: "std::variant" },
+  { adapter: "boost_small_vector.h", package: "libboost-dev", type: "boost::container::small_vector" },
+  { adapter: "boost_circular_buffer.h", package: "libboost-dev", type: "boost::circular_buffer" },
+  { adapter: "boost_any.h", package: "libboost-dev", type: "boost::any" },
+  { adapter: "boost_object_pool.h", package: "libboost-dev", type: "boost::object_pool" },
+  { adapter: "qt_byte_array.h", package: "qtbase5-dev", type: "QByteArray" },
   { adapter: "poco_buffer.h", package: "libpoco-dev" },
 ];

@@ -25,7 +25,9 @@ static void nothing() {}
 
 template <class SetUp, class Run, class TearDown>
 double sample(double ms, int operations, SetUp setUp, Run run, TearDown tearDown) {
-  double until = now() + ms * 1e6, timed = 0, clock = 1e9, end;
+  // What reading the clock costs: the least of all readings.
+  static double clock = 1e9;
+  double until = now() + ms * 1e6, timed = 0, end;
   long batches = 0;
   do {
     setUp();

@@ -23,6 +23,32 @@ function growing(release) {
 }
 
 export const shipped = {
+  "a table that never reuses a slot": {
+    fails: "storage-only-grows",
+    because: "expected memory to level off",
+    options: { timeScale: 10 },
+    make: () => ({
+      ...growing(({ counts, values }, slot) => {
+        if (--counts[slot] === 0) dispose(values.splice(slot, 1, undefined)[0]);
+      }),
+      guarantees: ["storage-only-grows"],
+    }),
+  },
+  "a handle whose own dispose frees what others hold": {
+    fails: "using-a-handle",
+    because: "to be alive",
+    make() {
+      const design = counted();
+      const withDispose = (handle) =>
+        Object.assign(handle, { [Symbol.dispose]: () => dispose(design.get(handle)) });
+      return {
+        ...design,
+        guarantees: ["using-a-handle"],
+        adopt: (resource) => withDispose(design.adopt(resource)),
+        copy: (handle) => withDispose(design.copy(handle)),
+      };
+    },
+  },
   "a queue with room for one nested disposal": {
     fails: "dispose-releases-children",
     because: "expected child 1 to be disposed, but it was not",

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { otherEngines } from "../../testing/engines.ts";
 import { folderWith, ROOT, succeed, testedBlocks, testWith, which } from "../../testing/run.ts";
 
 const tested = (page, label) => testedBlocks(page, label).join("");
@@ -60,32 +61,50 @@ testWith(
 
 testWith(
   ["git", "npm"],
-  "the packed tarball runs its commands, Workers, suite and types",
-  async () => {
+  "the package runs its command with Node.js alone, and its suite under each runner",
+  async (t) => {
+    const suite = tested("docs/your-own-implementation.md", "suite");
     using folder = folderWith({
-      "my-project/my-pointer_test.ts": tested("docs/your-own-implementation.md", "suite"),
-      "my-project/types_test.ts": `
+      "my-project/my-pointer.test.mjs": suite.replace("my-pointer.ts", "plain.mjs"),
+      "my-project/plain.mjs": tested("README.md", "recipe"),
+      "my-project/typed/my-pointer.test.ts": suite.replace("./", "../"),
+      "my-project/types.check.ts": `
       import { Shared } from "@ownbench/ownbench";
       using owner = Shared.adopt(7, () => {});
       // @ts-expect-error: this is an error only if the types came along.
       owner.get() satisfies string;`,
     });
     await snapshot(folder.at("ownbench"));
-    const out = await sh(tested("README.md", "package"), folder.path);
-    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +(tuned Deno|1)/m);
-    assert.match(folder.read("my-project/site/index.html"), /my-pointer/);
-    const threads =
-      "deno run -A npm:@ownbench/ownbench/cli bench --quick --rounds 2 --workload threads/two-apart";
+    const [pack, ...rest] = tested("README.md", "package").split("\n");
+    await sh(pack, folder.path);
+    const engines = await otherEngines();
+    const withoutDeno = `PATH=${engines.node20}:/usr/bin:/bin; if command -v deno; then exit 1; fi`;
+    const out = await sh([withoutDeno, ...rest].join("\n"), folder.path);
+    assert.match(out, /npx ownbench conformance[^]*^my-pointer: conforms/m);
+    const project = folder.at("my-project");
+    await sh("npm install --no-audit --no-fund vitest@4.1.12", project);
+
+    const path = (bin) => ({ PATH: bin + delimiter + Deno.env.get("PATH") });
+    for (
+      const [script, bin, passed] of [
+        ["node --test my-pointer.test.mjs", engines.node20, /pass [1-9]\d[^]*fail 0/],
+        ["node --test my-pointer.test.mjs", engines.node24, /pass [1-9]\d[^]*fail 0/],
+        ["npx vitest run typed", engines.node20, /Tests +[1-9]\d passed/],
+        ["bun test typed 2>&1", engines.bun, /[1-9]\d pass[^]* 0 fail/],
+        ["deno test typed types.check.ts", "", /[1-9]\d passed.* 0 failed/],
+      ]
+    ) await t.step(script, async () => assert.match(await sh(script, project, path(bin)), passed));
+
+    const cli = "deno run -A npm:@ownbench/ownbench/cli";
+    const bench = "bench ./my-pointer.ts --quick --rounds 2 --workload copy,threads/two-apart";
     assert.match(
-      await sh(`${threads}; deno test`, folder.at("my-project")),
-      /atomic-count[^]*\| 0 failed/,
+      await sh(`${cli} ${bench} --out run.json; ${cli} report run.json`, project),
+      /atomic-count/,
     );
+    assert.match(folder.read("my-project/ownbench-report/index.html"), /my-pointer/);
     if (!which("g++")) return;
-    const cpp = tested("docs/cpp.md", "cpp").replaceAll(
-      "ownbench ",
-      "deno run -A npm:@ownbench/ownbench/cli ",
-    );
+    const cpp = tested("docs/cpp.md", "cpp").replaceAll("ownbench ", "npx ownbench ");
     const brief = `${cpp.trimEnd()} --scenario copy-assignment`;
-    assert.match(await sh(brief, folder.at("my-project")), /^my_pointer: no failure.*1 pass/m);
+    assert.match(await sh(brief, project), /^my_pointer: no failure.*1 pass/m);
   },
 );

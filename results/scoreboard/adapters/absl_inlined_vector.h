@@ -1,9 +1,2 @@
 #pragma once
 #include <absl/container/inlined_vector.h>
-#include <cassert>
-
-namespace ownbench {
-using Owner = absl::InlinedVector<int, 2>;
-inline Owner make() { return Owner(16, 7); }
-inline void use(const Owner& owner) { assert(owner.size() == 16 && owner[15] == 7); }
-}

@@ -20,7 +20,10 @@ export default {
       acquire: () => pool.acquire().promise,
       acquireOrAbort(signal) {
         const request = pool.acquire();
-        signal.addEventListener("abort", () => request.abort());
+        const abort = () => request.abort();
+        const stopListening = () => signal.removeEventListener("abort", abort);
+        signal.addEventListener("abort", abort);
+        request.promise.then(stopListening, stopListening);
         return request.promise;
       },
       release: (resource) => pool.release(resource),

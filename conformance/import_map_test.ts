@@ -1,0 +1,24 @@
+import assert from "node:assert/strict";
+import { command } from "../dev/testing/command.ts";
+import { folderWith, plugIn } from "../dev/testing/run.ts";
+
+Deno.test("a plug-in's imports follow paths, baseUrl and extends in its tsconfig.json", async () => {
+  using folder = folderWith({
+    "package.json": "{}",
+    "base.json": `{ // shared
+      "compilerOptions": { "baseUrl": "src", "paths": { "@lib/*": ["missing/*", "lib/*"], }, }, }`,
+    "tsconfig.json": '{ "extends": "./base.json" /* all of it */ }',
+    "src/lib/index_of.ts": 'export { default } from "lib/design";',
+    "src/lib/design.ts": plugIn("mapped"),
+    "test/plugin.ts": 'export { default } from "@lib/index_of";',
+  });
+  const { code, out, err } = await command(
+    folder,
+    "conformance",
+    "test/plugin.ts",
+    "--scenario",
+    "last-owner-disposes",
+  );
+  assert.equal(code, 0, out + err);
+  assert.match(out, /^mapped: no failure/m);
+});

@@ -1,0 +1,2 @@
+#pragma once
+#include <absl/container/fixed_array.h>

@@ -1,0 +1,2 @@
+#pragma once
+#include <boost/circular_buffer.hpp>

@@ -1,0 +1,2 @@
+#pragma once
+#include <boost/pool/object_pool.hpp>

@@ -1,0 +1,2 @@
+#pragma once
+#include <boost/container/small_vector.hpp>
