@@ -56,5 +56,5 @@ export type Scoreboard = v.InferOutput<typeof ScoreboardSchema>;
 
 /** Whether a row is timed. In C++ only pointers are, and not values, containers or other classes. */
 export function isPointer({ kind }: Scoreboard["libraries"][number]): boolean {
-  return kind === undefined || /pointer|array|observer/.test(kind);
+  return kind === undefined || /, (a (shared |unique )?pointer|an observer)/.test(kind);
 }

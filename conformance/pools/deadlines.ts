@@ -125,7 +125,8 @@ export class Deadlines implements ResourceListener {
       );
     }
     const wanted = Math.min(min, resources.alive().length);
-    if (this.#hasHadMin && resources.alive().length <= min) {
+    // After a create has failed or come late, we cannot tell which resources the pool counts.
+    if (this.#hasHadMin && !resources.hasEverFailed && resources.alive().length <= min) {
       this.#short = { wanted: Math.max(wanted, this.#short?.wanted ?? 0), since: now };
     }
   }

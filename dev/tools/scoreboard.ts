@@ -212,6 +212,7 @@ if (checking) {
 } else if (keepingTimes) {
   const board = await readBoard();
   const renewed = rows.map((row) => {
+    if (!isPointer(row)) return row;
     const { ratios, noisy, validates } = board.libraries.find(({ name, version }) =>
       name === row.name && version === row.version
     ) ??
@@ -230,7 +231,7 @@ if (checking) {
     engine: "deno-stock",
     onNote: console.error,
     mode: "full",
-    minutes: 8,
+    minutes: 12,
   } as const;
   const run = await benchmark(options, undefined, {
     loaded: loaded.filter(isTimed),

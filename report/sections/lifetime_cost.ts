@@ -6,8 +6,7 @@ import {
   intervalOf,
   ratio,
 } from "../../bench/analysis/estimate.ts";
-import { hasStates } from "../../bench/analysis/cells.ts";
-import { pairedRatio } from "../../bench/analysis/paired.ts";
+import { pairedEstimate } from "../../bench/analysis/paired.ts";
 import {
   baselineKeyOf,
   type Cell,
@@ -31,11 +30,14 @@ export function lifetimeParts(result: Result, semantics?: string): string {
   return partsOf(result, semantics).join(" + ");
 }
 
-/** The time of the cells `over` against that of `under`, in the rounds that they shared. An earlier release's file gives it by its saved intervals. */
+/** The time of the cells `over` against that of `under`, in the rounds that they shared. */
 export function ratioOf(result: Result, over: Cell[], under: Cell[]): Interval {
   const total = (cells: Cell[]): Estimate => combine(cells.map((cell) => [1, fromCell(cell)]));
-  return (hasStates(result) ? pairedRatio(over, under) : undefined) ??
-    intervalOf(ratio(total(over), total(under)));
+  const paired = result.flags?.turns ? pairedEstimate(over, under) : undefined;
+  if (!paired) return intervalOf(ratio(total(over), total(under)));
+  // A file of an earlier release says what its other intervals allow for between runs.
+  const allowance = { value: 0, error: paired.value * (result.betweenRuns ?? 0), df: 200 };
+  return intervalOf(combine([[1, paired], [1, allowance]]));
 }
 
 /** The life of `over` against the same parts of that of `under`. */

@@ -81,7 +81,7 @@ export const libraries: Library[] = [
     adapter: "monaco_refcollection.js",
     package: "monaco-editor-core",
     failures: [{
-      scenarios: ["key-is-free-after-dispose", "acquire-during-dispose", "generated-programs"],
+      scenarios: ["key-is-free-after-dispose", "acquire-during-dispose", "generated-programs/wrong-result-after-acquire"],
       kind: "bug",
       what:
         "During a destroy, and for good after one that threw, acquire gives the destroyed object. The class is internal to the editor, and has no documentation.",
@@ -98,7 +98,7 @@ export const libraries: Library[] = [
         "A destroyed entity is taken for a live one after 256 reuses, since a generation has 8 bits. Its README says that every entity is unique.",
       program: "bugs/koota_generation_wraps.js",
     }, {
-      scenarios: ["generated-programs"],
+      scenarios: ["generated-programs/lost-error"],
       kind: "adapter",
       what:
         "The adapter disposes in an onRemove listener, and an entity stays alive if a listener throws. The README makes no promise about that.",
@@ -108,7 +108,7 @@ export const libraries: Library[] = [
     adapter: "quickjs_lifetime.js",
     package: "quickjs-emscripten-core",
     failures: [{
-      scenarios: ["double-release", "use-after-release", "generated-programs"],
+      scenarios: ["double-release", "use-after-release", "generated-programs/lost-error", "generated-programs/second-dispose"],
       kind: "bug",
       what:
         "If a Lifetime's disposer throws, the value can still be read, and a second dispose frees it again. Its docs say that disposal prevents access.",
@@ -121,7 +121,7 @@ export const libraries: Library[] = [
     adapter: "generic_pool.js",
     package: "generic-pool",
     failures: [{
-      scenarios: ["generated-programs"],
+      scenarios: ["generated-programs/leak-after-create", "generated-programs/leak-after-release", "generated-programs/leak-after-validate"],
       kind: "bug",
       what:
         "A resource that is being validated for a caller who times out is never destroyed by drain and clear.",
@@ -132,7 +132,7 @@ export const libraries: Library[] = [
     adapter: "tarn.js",
     package: "tarn",
     failures: [{
-      scenarios: ["generated-programs"],
+      scenarios: ["generated-programs/never-expires"],
       kind: "bug",
       what:
         "Until a first loan, the idle time-out does not apply, so a resource made for a caller who timed out is kept.",
@@ -147,7 +147,7 @@ export const libraries: Library[] = [
         "pool-close-answers-waiters",
         "pool-close-during-create",
         "pool-refill-keeps-to-the-limit",
-        "generated-programs",
+        "generated-programs/waiter-forgotten-at-close",
       ],
       kind: "bug",
       what: "A caller that is waiting when the pool ends is never answered.",
@@ -156,18 +156,22 @@ export const libraries: Library[] = [
       scenarios: [
         "pool-close-waits-for-destroys",
         "pool-close-survives-failed-destroy",
-        "pool-timers-stop-at-close",
+        "pool-timers-stop-at-close", "generated-programs/close-skips-destroy",
       ],
       kind: "bug",
       what: "The promise of end resolves while clients are still disconnecting.",
       program: "bugs/pg_pool_early_end.js",
+    }, {
+      scenarios: ["generated-programs/close-skips-create", "generated-programs/over-limit"],
+      kind: "adapter",
+      what: "The pool ends a client whose connect has timed out, and the adapter cannot cancel the create behind that client.",
     }],
   },
   {
     adapter: "sequelize_pool.js",
     package: "sequelize-pool",
     failures: [{
-      scenarios: ["generated-programs"],
+      scenarios: ["generated-programs/close-skips-destroy"],
       kind: "weaker",
       what: "Shutting the pool down does not wait for a destroy that a borrower began earlier.",
       program: "bugs/sequelize_pool_early_end.js",
@@ -177,16 +181,21 @@ export const libraries: Library[] = [
     adapter: "lightning_pool.js",
     package: "lightning-pool",
     failures: [{
-      scenarios: ["pool-close-during-create", "pool-close-during-validate", "generated-programs"],
+      scenarios: ["pool-close-during-create", "pool-close-during-validate", "generated-programs/waiter-forgotten-at-close"],
       kind: "bug",
       what:
         "A caller whose resource is being made or validated when the pool closes is never answered.",
       program: "bugs/lightning_pool_forgotten_caller.js",
     }, {
-      scenarios: ["pool-keeps-its-minimum"],
+      scenarios: ["pool-keeps-its-minimum", "generated-programs/below-minimum"],
       kind: "bug",
       what: "With a slow destroy, sweeps take the pool below its minimum, and it stays there.",
       program: "bugs/lightning_pool_below_min.js",
+    }, {
+      scenarios: ["generated-programs/over-limit"],
+      kind: "bug",
+      what: "With a minimum, after a create has failed, the pool can make more than its maximum.",
+      program: "bugs/lightning_pool_over_limit.js",
     }],
   },
   { adapter: "databases_pool.js", package: "@databases/connection-pool" },
@@ -194,13 +203,13 @@ export const libraries: Library[] = [
     adapter: "neo4j_pool.js",
     package: "neo4j-driver-core",
     failures: [{
-      scenarios: ["pool-failed-create-wakes-next"],
+      scenarios: ["pool-failed-create-wakes-next", "generated-programs/waits-beside-free-place"],
       kind: "bug",
       what:
         "After a create has failed, the next caller times out beside a free place. The class is internal to the driver.",
       program: "bugs/neo4j_pool_waiter_after_failure.js",
     }, {
-      scenarios: ["pool-failed-destroy-frees-place", "generated-programs"],
+      scenarios: ["pool-failed-destroy-frees-place", "generated-programs/waits-beside-idle"],
       kind: "bug",
       what:
         "A caller that comes just before a release times out beside the idle resource. It also stalls with 1,000 callers waiting, and so has no times.",
@@ -209,7 +218,7 @@ export const libraries: Library[] = [
       scenarios: [
         "pool-close-answers-waiters",
         "pool-close-survives-failed-destroy",
-        "pool-close-waits-for-loans",
+        "pool-close-waits-for-loans", "generated-programs/close-skips-create", "generated-programs/close-skips-destroy", "generated-programs/close-skips-loan", "generated-programs/leak-after-create", "generated-programs/leak-after-release", "generated-programs/leak-after-validate",
         "pool-close-during-create",
         "pool-close-during-validate",
       ],
@@ -222,7 +231,7 @@ export const libraries: Library[] = [
     adapter: "effect_pool.js",
     package: "effect",
     failures: [{
-      scenarios: ["generated-programs"],
+      scenarios: ["generated-programs/waits-beside-free-place"],
       kind: "bug",
       what: "After a create has failed, a caller can be left waiting beside a free place.",
       program: "bugs/effect_pool_waiter_after_failure.js",
@@ -244,14 +253,14 @@ export const libraries: Library[] = [
         "assign-from-owned-successor",
         "copy-assignment",
         "conversion-to-base",
-        "generated-programs",
+        "generated-programs/wrong-result",
       ],
       kind: "bug",
       what: "Poco::AutoPtr reads freed memory on a = a->next.",
       program: "bugs/poco_auto_ptr_next.cpp",
       shows: USE_AFTER_FREE,
     }, {
-      scenarios: ["move-assignment"],
+      scenarios: ["move-assignment", "generated-programs/crash"],
       kind: "bug",
       what: "It does so on a = std::move(a->next) too.",
       program: "bugs/poco_auto_ptr_move.cpp",
@@ -262,7 +271,7 @@ export const libraries: Library[] = [
     adapter: "poco_shared_ptr.h",
     package: "libpoco-dev",
     failures: [{
-      scenarios: ["move-assignment", "generated-programs"],
+      scenarios: ["move-assignment", "generated-programs/crash"],
       kind: "bug",
       what: "Poco::SharedPtr reads freed memory on a = std::move(a->next).",
       program: "bugs/poco_shared_ptr_move.cpp",
@@ -278,7 +287,7 @@ export const libraries: Library[] = [
         "copy-assignment",
         "move-assignment",
         "from-owned-raw-pointer",
-        "generated-programs",
+        "generated-programs/crash", "generated-programs/wrong-result",
       ],
       kind: "bug",
       what: "cxxtools::SmartPtr reads freed memory on a = a->next.",
@@ -316,7 +325,7 @@ export const libraries: Library[] = [
         "swap",
         "conversion-to-base",
         "standard-containers",
-        "generated-programs",
+        "generated-programs/crash",
       ],
       kind: "bug",
       what: "With DeepCopy, copying an empty Loki::SmartPtr calls Clone on null.",
@@ -350,7 +359,7 @@ export const libraries: Library[] = [
         "assign-from-owned-successor",
         "copy-assignment",
         "move-assignment",
-        "generated-programs",
+        "generated-programs/crash", "generated-programs/wrong-result",
       ],
       kind: "bug",
       what: "wxSharedPtr reads freed memory on a = a->next.",
@@ -372,7 +381,7 @@ export const libraries: Library[] = [
         "copy-assignment",
         "copy-construction",
         "from-owned-raw-pointer",
-        "generated-programs",
+        "generated-programs/wrong-result",
         "move-assignment",
         "move-construction",
         "moved-from-is-usable",
@@ -394,7 +403,7 @@ export const libraries: Library[] = [
     adapter: "glibmm_ref_ptr.h",
     package: "libglibmm-2.4-dev",
     failures: [{
-      scenarios: ["move-assignment", "generated-programs"],
+      scenarios: ["move-assignment", "generated-programs/leak"],
       kind: "bug",
       what: "Glib::RefPtr leaks its object on a = std::move(a).",
       program: "bugs/glibmm_self_move.cpp",
@@ -428,7 +437,7 @@ export const libraries: Library[] = [
         "conversion-to-base",
         "copy-assignment",
         "from-owned-raw-pointer",
-        "generated-programs",
+        "generated-programs/early-dispose",
       ],
       kind: "bug",
       what: "opencascade::handle reads freed memory on a = a->next.",

@@ -70,7 +70,7 @@ const TEXTS = [
 
 const choice = (choices: string[], more?: Partial<Argument>): Way => (draft) =>
   draft.add({ role: "choice", choices, ...more });
-const constant = (code: string): string => `testing::constant(${code})`;
+const asConst = (code: string): string => `testing::asConst(${code})`;
 export const element: Way = (draft) => `${ELEMENT}(${draft.add({ role: "value" })})`;
 
 export function text(
@@ -243,7 +243,7 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
 function object(type: Type, { verb, has }: Surroundings): Way[] {
   const maySelf = /^(operator=|swap)$/.test(verb) ||
     MEMBER.takesOwnText.test(verb) && has(/^cstr$/) || undefined;
-  const copied: Way = (draft) => constant(draft.add({ role: "object", maySelf }));
+  const copied: Way = (draft) => asConst(draft.add({ role: "object", maySelf }));
   const moved: Way = (draft) => `std::move(${draft.add({ role: "object", isMoved: true })})`;
   if (!type.isReference) return type.isRvalue ? [moved] : [copied, moved];
   if (type.isConst) return [copied];
@@ -262,7 +262,7 @@ function value(type: Type, name: string, around: Surroundings): Way[] {
         const index = draft.add({ role: "index", of: 0, isElement: true });
         // The standard does not forbid it here, but does not plainly allow it either.
         if (verb === "resize") draft.doubting("");
-        return constant(around.has(/^begin$/) ? `*testing::nth($a0, ${index})` : `$a0[${index}]`);
+        return asConst(around.has(/^begin$/) ? `*testing::nth($a0, ${index})` : `$a0[${index}]`);
       }]
       : [];
   if (type.isInteger || type.isFloat || type.isEnum) {
@@ -282,7 +282,7 @@ function value(type: Type, name: string, around: Surroundings): Way[] {
   const isKept = type.isReference &&
     (!type.isConst || !MEMBER.grows.test(verb) && !MEMBER.isAlwaysLegal.test(verb));
   if (temporary && !isKept) {
-    return [type.isReference ? (draft) => constant(temporary(draft)) : temporary, ...own];
+    return [type.isReference ? (draft) => asConst(temporary(draft)) : temporary, ...own];
   }
   const made = around.makeable(type);
   if (!made) return own;
@@ -296,7 +296,7 @@ function value(type: Type, name: string, around: Surroundings): Way[] {
       draft.marks.handsOut = true;
     }
     return type.isReference
-      ? type.isConst ? constant(variable) : variable
+      ? type.isConst ? asConst(variable) : variable
       : `std::move(${variable})`;
   }, ...own];
 }

@@ -127,7 +127,7 @@ class CallWriter {
       overloads: {},
       readers: [...readers, [
         "it equals",
-        "static_cast<bool>(testing::constant($p) == testing::constant($q))",
+        "static_cast<bool>(testing::asConst($p) == testing::asConst($q))",
       ]],
       hasElements,
       isSequence: this.#has(/^push(back|front)$/) && form.type.includes(ELEMENT),
@@ -355,7 +355,7 @@ class CallWriter {
     return (draft) => {
       const variable = draft.add({ role: "variable", type: alias });
       return type.isReference
-        ? type.isConst ? `testing::constant(${variable})` : variable
+        ? type.isConst ? `testing::asConst(${variable})` : variable
         : `std::move(${variable})`;
     };
   }
@@ -409,7 +409,7 @@ class CallWriter {
     const self = marks.includes("&&")
       ? "std::move($a0)"
       : isConst
-      ? "testing::constant($a0)"
+      ? "testing::asConst($a0)"
       : "$a0";
     const sign = name.match(/^operator([^\w ]+)$/)?.[1];
     const call = name.startsWith("operator ") && !/^operator (new|delete)/.test(name)
@@ -552,7 +552,7 @@ class CallWriter {
     if (given !== undefined) this.#addMaker("Ptr", "make", () => given);
     if (form.factory) this.#addMaker("Ptr", "make", () => `::ownbench::make<${ELEMENT}>(1)`);
     this.#addMaker("Ptr", "constructor", () => "");
-    this.#addMaker("Ptr", "copy constructor", (draft) => `testing::constant(${other()(draft)})`);
+    this.#addMaker("Ptr", "copy constructor", (draft) => `testing::asConst(${other()(draft)})`);
     this.#addMaker(
       "Ptr",
       "move constructor",
@@ -560,7 +560,7 @@ class CallWriter {
     );
     for (
       const [verb, code, more] of [
-        ["operator=", "$a0 = testing::constant($a1)", { maySelf: true }],
+        ["operator=", "$a0 = testing::asConst($a1)", { maySelf: true }],
         ["operator=", "$a0 = std::move($a1)", { isMoved: true }],
       ] as const
     ) {

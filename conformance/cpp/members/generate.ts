@@ -4,6 +4,19 @@ import { type Call, END } from "./call.ts";
 import { MEMBER, plain } from "./names.ts";
 import { CallProgram, Stop, type Subject } from "./program.ts";
 
+type Argument = Call["arguments"][number];
+
+/** A call that is being tried with this `choice` for each resource, except the one that is `lent`. */
+interface Trial {
+  call: Call;
+  choice: number;
+  choices?: number[];
+  lent?: Argument;
+}
+
+const keyOf = (call: Call, choices: unknown, argument: Argument): string =>
+  `${call.name} ${choices} ${call.arguments.indexOf(argument)}`;
+
 /** A seeded source of random numbers. */
 export class Random {
   constructor(private state: number) {}
@@ -41,7 +54,7 @@ export class Generator {
   #failure: number | undefined;
   readonly #passesElements: boolean;
   /** While we find out what a call takes over, the choice that its resources get. */
-  #trial: { call: Call; choice: number; choices?: number[] } | undefined;
+  #trial: Trial | undefined;
 
   constructor(
     readonly subject: Subject,
@@ -70,12 +83,17 @@ export class Generator {
       const resources = call.arguments.filter(({ role }) => role === "resource");
       const hasChoices = call.arguments.some(({ role }) => role === "choice");
       for (let round = 0; round < (hasChoices ? 6 : 1); round++) {
-        const trial = this.#trial = { call, choice: 0, choices: undefined as number[] | undefined };
+        const trial: Trial = this.#trial = { call, choice: 0 };
         const isRefused = (): boolean => /bad-free|mismatch|had not opened/.test(this.#try(call));
         if (!isRefused()) continue;
         const most = Math.min(...resources.map(({ choices }) => choices!.length));
         for (trial.choice = 1; trial.choice < most && isRefused();) trial.choice++;
-        if (trial.choice < most) this.#taken.set(`${call.name} ${trial.choices}`, trial.choice);
+        if (trial.choice === most) continue;
+        // The refusal may have been about another argument, or another call, so each is lent alone.
+        for (const argument of resources) {
+          trial.lent = argument;
+          if (isRefused()) this.#taken.set(keyOf(call, trial.choices, argument), trial.choice);
+        }
       }
       const isTaken = this.#taken.keys().some((key) => key.startsWith(`${call.name} `));
       if (!isTaken && resources.some(({ mustBeTaken }) => mustBeTaken)) this.retired.add(call);
@@ -223,9 +241,11 @@ export class Generator {
       each(["choice"], (argument) => wanted.shift() ?? random.below(argument.choices!.length)) &&
       each(
         ["resource"],
-        ({ mustBeTaken }) =>
-          trial?.choice ?? this.#taken.get(`${call.name} ${choices()}`) ??
-            (mustBeTaken ? undefined : 0),
+        (argument) =>
+          trial
+            ? (trial.lent === argument ? 0 : trial.choice)
+            : this.#taken.get(keyOf(call, choices(), argument)) ??
+              (argument.mustBeTaken ? undefined : 0),
       ) &&
       each(["value"], () => 1 + random.below(random.oneIn(2) ? 9 : 99)) &&
       each(["number"], ({ numbers }) => random.pick(numbers!)) &&

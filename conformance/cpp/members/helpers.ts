@@ -91,7 +91,7 @@ namespace testing {`,
   "Action": callable("Action", "void"),
   "Function": `template <class F> struct Function;
 template <class R, class... A> struct Function<R(A...)> { static R call(A...) { return R(); } };`,
-  "constant": "template <class T> const T& constant(const T& value) { return value; }",
+  "asConst": "template <class T> const T& asConst(const T& value) { return value; }",
   "nth": `template <class C> auto nth(C& all, int index) -> decltype(all.begin()) {
   auto each = all.begin();
   while (index-- > 0) ++each;

@@ -257,7 +257,7 @@ export class CallProgram {
     const target = made[0] ?? operands[0]!;
     if (returned && expected) this.#compare(call, target, expected, sizeBefore);
     if (
-      returned && this.compares && /^(\$a0 = )?testing::constant\(\$a\d\)$/.test(call.code) &&
+      returned && this.compares && /^(\$a0 = )?testing::asConst\(\$a\d\)$/.test(call.code) &&
       objects.at(-1)
     ) {
       this.#expectEqual(target, objects.at(-1)!);

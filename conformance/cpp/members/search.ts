@@ -68,9 +68,9 @@ const WORDS: Record<string, string> = {
 };
 
 const SPECIAL: Record<string, string> = {
-  "$a0 = testing::constant($a1)": "copy assignment",
+  "$a0 = testing::asConst($a1)": "copy assignment",
   "$a0 = std::move($a1)": "move assignment",
-  "testing::constant($a0)": "copy constructor",
+  "testing::asConst($a0)": "copy constructor",
   "std::move($a0)": "move constructor",
 };
 

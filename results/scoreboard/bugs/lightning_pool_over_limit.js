@@ -1,0 +1,15 @@
+// After a create has failed, its retry and the next caller's create run at once, past the maximum.
+import assert from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Pool } from "lightning-pool";
+
+let [calls, made] = [0, 0];
+const create = () =>
+  ++calls === 1 ? Promise.reject(new Error("refused")) : sleep(100).then(() => ({ id: ++made }));
+const pool = new Pool({ create, destroy() {} }, { max: 1, min: 1 });
+pool.on("error", () => {});
+await pool.acquire().catch(() => {});
+pool.acquire().catch(() => {});
+await sleep(400);
+assert.equal(made, 2);
+await pool.close(0);
