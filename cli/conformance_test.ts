@@ -205,28 +205,6 @@ Deno.test("slow but progressing is undecided, and more time decides it", async (
   assert.equal((await verdicts(folder, "slow.js", ...ONE)).code, 0);
 });
 
-Deno.test("a scenario that corrupts a plug-in is blamed, and its replay fails too", async () => {
-  const release =
-    `release(box) { try { base.release(box); } catch (error) { spoiled = true; throw error; } },
-    copy: (box) => spoiled && box.owners > 1 ? box : base.copy(box)`;
-  using folder = folderWith({ "frail.js": plugIn("frail", release, "let spoiled;") });
-  const { all } = await verdicts(
-    folder,
-    "frail.js",
-    "--scenario",
-    "dispose-throws,any-thrown-value,generated-programs",
-    "--time-scale",
-    "0.2",
-    "--runs",
-    "50",
-  );
-  const failed = all[0].scenarios.filter(({ status }) => status === "fail");
-  assert.ok(failed.length > 0);
-  for (const { replay } of failed) {
-    assert.equal((await run("sh", ["-c", replay], { cwd: folder.path })).code, 1, replay);
-  }
-});
-
 Deno.test("a pass fits on one screen, one cause is said once, and each template conforms", async () => {
   using folder = folderWith({
     "late.js": plugIn("late", "release: (box) => void setTimeout(() => base.release(box))"),

@@ -31,6 +31,8 @@ interface Settings extends SearchOptions {
 /** What the programs may spend on average, and what shrinking the first failure may spend. Later ones get less. */
 const PROGRAM_MS = 20;
 const SHRINK_MS = 3000;
+/** What a new process counts as, since the time of a program leaves that out. */
+const RESTART_MS = 50;
 /** Once something has failed, we need not wait as long for a promise. */
 const HASTY_TIME_SCALE = 0.02;
 /** One fault may break many rules, and each takes time to show. A hang takes seconds each time. */
@@ -100,7 +102,10 @@ class Search {
       usedMs += result.spentMs!;
       this.reach.size++;
       if (!hasFailed) this.undecided = result.undecided;
-      if (this.#isNew(result) && wasTainted) result = await this.#runFresh(steps);
+      if (this.#isNew(result) && wasTainted) {
+        result = await this.#runFresh(steps);
+        usedMs += RESTART_MS;
+      }
       if (this.#isNew(result)) await this.#report({ steps, result }, family, choices);
     }
   }
@@ -143,12 +148,15 @@ class Search {
     isolates: boolean,
     rules: Pick<Reduction<T>, "canDrop" | "simpler">,
   ): Promise<Failing> {
-    const until = this.spentMs + SHRINK_MS * this.settings.timeScale / (1 + 2 * this.failures.size);
+    let until = this.spentMs + SHRINK_MS * this.settings.timeScale / (1 + 2 * this.failures.size);
     await reduce(items, {
       ...rules,
       hasTime: () => this.spentMs < until,
       attempt: async (fewer) => {
-        if (isolates && this.#isTainted) await this.#reset();
+        if (isolates && this.#isTainted) {
+          await this.#reset();
+          until -= RESTART_MS * this.settings.timeScale / 2;
+        }
         const steps = stepsFor(fewer);
         const result = await this.#run(steps, true);
         if (ruleOf(result) !== ruleOf(failing.result)) return undefined;

@@ -9,10 +9,9 @@ import { readPublished } from "../../cli/result_file.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { judgedClaims } from "../../report/sections/verdicts.ts";
 import { siteFiles, withHeadline } from "../../report/site.ts";
-import { folderWith, ROOT, testedBlocks, testWith } from "../testing/run.ts";
+import { folderWith, ROOT, testedBlocks } from "../testing/run.ts";
 import { scenarioReference, withTables } from "../tools/reference.ts";
 import { failures } from "../testing/failures.ts";
-import { command } from "../testing/command.ts";
 
 const read = (path) => Deno.readTextFileSync(join(ROOT, path));
 const published = await readPublished();
@@ -50,16 +49,6 @@ Deno.test("each recipe conforms", async () => {
     Deno.writeTextFileSync(path, code.replace("@ownbench/ownbench", library));
     const { default: impl } = await import(pathToFileURL(path).href);
     assert.deepEqual(await failures(impl, { runs: 50 }), {}, impl.name);
-  }
-});
-
-testWith(["g++"], "the README's transcript is what the command prints", async () => {
-  const [typed, ...lines] = testedBlocks("README.md", "transcript")[0].trimEnd().split("\n");
-  const { code, out } = await command({ path: ROOT }, ...typed.split(" ").slice(3));
-  assert.equal(code, 1);
-  const printed = out.replaceAll(`${ROOT}/`, "").replace(/\s+/g, " ");
-  for (const line of lines.filter((line) => line.trim() !== "…")) {
-    assert.ok(printed.includes(line.trim().replace(/\s+/g, " ")), line);
   }
 });
 

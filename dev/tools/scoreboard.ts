@@ -176,7 +176,6 @@ const verdicts = await verdictsFor(
   knownFailures,
   () => ({ search: DEFAULT_SEARCH, largeMs: 300 }),
 );
-if (Deno.env.get("DUMP")) Deno.writeTextFileSync(Deno.env.get("DUMP")!, JSON.stringify(verdicts));
 const rows = libraries.map((library, index) => rowOf(library, versions[index]!, verdicts[index]!));
 if (unsorted.length > 0) refuse(unsorted.join("\n"));
 

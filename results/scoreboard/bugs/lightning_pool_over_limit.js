@@ -1,4 +1,4 @@
-// After a create has failed, its retry and the next caller's create run at once, past the maximum.
+// After a create has failed, the refill and the next caller's create run at once, past the maximum.
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Pool } from "lightning-pool";
@@ -9,6 +9,7 @@ const create = () =>
 const pool = new Pool({ create, destroy() {} }, { max: 1, min: 1 });
 pool.on("error", () => {});
 await pool.acquire().catch(() => {});
+await sleep(20);
 pool.acquire().catch(() => {});
 await sleep(400);
 assert.equal(made, 2);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { command } from "../dev/testing/command.ts";
-import { folderWith, ROOT, run, task, testWith } from "../dev/testing/run.ts";
+import { command } from "../../testing/command.ts";
+import { folderWith, ROOT, run, task, testedBlocks, testWith } from "../../testing/run.ts";
 
 const fixture = (name) => Deno.readTextFileSync(join(ROOT, "dev/testing/cpp", name));
 const MAIN = ["run", "-A", join(ROOT, "cli", "main.ts")];
@@ -146,5 +146,15 @@ testWith(["g++"], "a header that cannot be checked exits 2 and names the cause",
       await (env.CXX ? cli(folder, env, ...args) : command(folder, ...args));
     assert.equal(code, 2, line);
     assert.match(err.trim() || out, cause);
+  }
+});
+
+testWith(["g++"], "the manual's transcript is what the command prints", async () => {
+  const [typed, ...lines] = testedBlocks("docs/cpp.md", "transcript")[0].trimEnd().split("\n");
+  const { code, out } = await command({ path: ROOT }, ...typed.split(" ").slice(2));
+  assert.equal(code, 1);
+  const printed = out.replaceAll(`${ROOT}/`, "").replace(/\s+/g, " ");
+  for (const line of lines.filter((line) => line.trim() !== "…")) {
+    assert.ok(printed.includes(line.trim().replace(/\s+/g, " ")), line);
   }
 });

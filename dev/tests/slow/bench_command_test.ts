@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { designs, SPECIALISTS } from "../impls/registry.ts";
-import { bench, MAIN, SHORT, timed } from "../dev/testing/bench.ts";
-import { folderWith, plugIn, ROOT, run, start, testWith } from "../dev/testing/run.ts";
-import { siteFiles } from "../report/site.ts";
-import { command, madeUpBench } from "../dev/testing/command.ts";
+import { designs, SPECIALISTS } from "../../../impls/registry.ts";
+import { bench, MAIN, SHORT, timed } from "../../testing/bench.ts";
+import { folderWith, plugIn, ROOT, run, start, testWith } from "../../testing/run.ts";
+import { siteFiles } from "../../../report/site.ts";
+import { command, madeUpBench } from "../../testing/command.ts";
 
 Deno.test("with no name, bench times every design, judges claims, and saves what it prints", async () => {
   using folder = folderWith();
