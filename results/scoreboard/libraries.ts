@@ -81,7 +81,11 @@ export const libraries: Library[] = [
     adapter: "monaco_refcollection.js",
     package: "monaco-editor-core",
     failures: [{
-      scenarios: ["key-is-free-after-dispose", "acquire-during-dispose", "generated-programs/wrong-result-after-acquire"],
+      scenarios: [
+        "key-is-free-after-dispose",
+        "acquire-during-dispose",
+        "generated-programs/wrong-result-after-acquire",
+      ],
       kind: "bug",
       what:
         "During a destroy, and for good after one that threw, acquire gives the destroyed object. The class is internal to the editor, and has no documentation.",
@@ -108,7 +112,12 @@ export const libraries: Library[] = [
     adapter: "quickjs_lifetime.js",
     package: "quickjs-emscripten-core",
     failures: [{
-      scenarios: ["double-release", "use-after-release", "generated-programs/lost-error", "generated-programs/second-dispose"],
+      scenarios: [
+        "double-release",
+        "use-after-release",
+        "generated-programs/lost-error",
+        "generated-programs/second-dispose",
+      ],
       kind: "bug",
       what:
         "If a Lifetime's disposer throws, the value can still be read, and a second dispose frees it again. Its docs say that disposal prevents access.",
@@ -121,7 +130,11 @@ export const libraries: Library[] = [
     adapter: "generic_pool.js",
     package: "generic-pool",
     failures: [{
-      scenarios: ["generated-programs/leak-after-create", "generated-programs/leak-after-release", "generated-programs/leak-after-validate"],
+      scenarios: [
+        "generated-programs/leak-after-create",
+        "generated-programs/leak-after-release",
+        "generated-programs/leak-after-validate",
+      ],
       kind: "bug",
       what:
         "A resource that is being validated for a caller who times out is never destroyed by drain and clear.",
@@ -156,7 +169,8 @@ export const libraries: Library[] = [
       scenarios: [
         "pool-close-waits-for-destroys",
         "pool-close-survives-failed-destroy",
-        "pool-timers-stop-at-close", "generated-programs/close-skips-destroy",
+        "pool-timers-stop-at-close",
+        "generated-programs/close-skips-destroy",
       ],
       kind: "bug",
       what: "The promise of end resolves while clients are still disconnecting.",
@@ -164,7 +178,8 @@ export const libraries: Library[] = [
     }, {
       scenarios: ["generated-programs/close-skips-create", "generated-programs/over-limit"],
       kind: "adapter",
-      what: "The pool ends a client whose connect has timed out, and the adapter cannot cancel the create behind that client.",
+      what:
+        "The pool ends a client whose connect has timed out, and the adapter cannot cancel the create behind that client.",
     }],
   },
   {
@@ -181,7 +196,11 @@ export const libraries: Library[] = [
     adapter: "lightning_pool.js",
     package: "lightning-pool",
     failures: [{
-      scenarios: ["pool-close-during-create", "pool-close-during-validate", "generated-programs/waiter-forgotten-at-close"],
+      scenarios: [
+        "pool-close-during-create",
+        "pool-close-during-validate",
+        "generated-programs/waiter-forgotten-at-close",
+      ],
       kind: "bug",
       what:
         "A caller whose resource is being made or validated when the pool closes is never answered.",
@@ -218,7 +237,13 @@ export const libraries: Library[] = [
       scenarios: [
         "pool-close-answers-waiters",
         "pool-close-survives-failed-destroy",
-        "pool-close-waits-for-loans", "generated-programs/close-skips-create", "generated-programs/close-skips-destroy", "generated-programs/close-skips-loan", "generated-programs/leak-after-create", "generated-programs/leak-after-release", "generated-programs/leak-after-validate",
+        "pool-close-waits-for-loans",
+        "generated-programs/close-skips-create",
+        "generated-programs/close-skips-destroy",
+        "generated-programs/close-skips-loan",
+        "generated-programs/leak-after-create",
+        "generated-programs/leak-after-release",
+        "generated-programs/leak-after-validate",
         "pool-close-during-create",
         "pool-close-during-validate",
       ],
@@ -287,7 +312,8 @@ export const libraries: Library[] = [
         "copy-assignment",
         "move-assignment",
         "from-owned-raw-pointer",
-        "generated-programs/crash", "generated-programs/wrong-result",
+        "generated-programs/crash",
+        "generated-programs/wrong-result",
       ],
       kind: "bug",
       what: "cxxtools::SmartPtr reads freed memory on a = a->next.",
@@ -359,7 +385,8 @@ export const libraries: Library[] = [
         "assign-from-owned-successor",
         "copy-assignment",
         "move-assignment",
-        "generated-programs/crash", "generated-programs/wrong-result",
+        "generated-programs/crash",
+        "generated-programs/wrong-result",
       ],
       kind: "bug",
       what: "wxSharedPtr reads freed memory on a = a->next.",
@@ -458,7 +485,11 @@ export const libraries: Library[] = [
   { adapter: "std_vector.h", package: "libstdc++6", type: "std::vector" },
   { adapter: "std_function.h", package: "libstdc++6", type: "std::function" },
   { adapter: "std_variant.h", package: "libstdc++6", type: "std::variant" },
-  { adapter: "boost_small_vector.h", package: "libboost-dev", type: "boost::container::small_vector" },
+  {
+    adapter: "boost_small_vector.h",
+    package: "libboost-dev",
+    type: "boost::container::small_vector",
+  },
   { adapter: "boost_circular_buffer.h", package: "libboost-dev", type: "boost::circular_buffer" },
   { adapter: "boost_any.h", package: "libboost-dev", type: "boost::any" },
   { adapter: "boost_object_pool.h", package: "libboost-dev", type: "boost::object_pool" },
