@@ -63,7 +63,9 @@ testWith(
   ["g++", "clang++"],
   "a failing schedule is the one in the docs, with either compiler, and can be replayed",
   async () => {
-    const [typed, ...lines] = testedBlocks("docs/cpp-threads.md", "threads")[0].trimEnd().split("\n");
+    const [typed, ...lines] = testedBlocks("docs/cpp-threads.md", "threads")[0].trimEnd().split(
+      "\n",
+    );
     const { code, out } = await cli(
       { path: ROOT },
       { CXX: "clang++" },
