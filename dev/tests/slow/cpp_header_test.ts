@@ -280,3 +280,33 @@ inline void addRow(Db& db) { db.run("add a row"); }\n}`,
     assert.deepEqual(members.notCalled, [{ name: "drop()", reason: "it is excluded" }]);
   },
 );
+
+testWith(
+  ["g++"],
+  "a range constructor hides no copy, and an unused void* is not taken over",
+  async () => {
+    using folder = folderWith({
+      "box.h": `#include <vector>
+      template <class T> class Box {
+        std::vector<T> items;
+       public:
+        Box() : items(3) {}
+        Box(const Box& other) : items(other.items) {}
+        template <class It> Box(It first, It last) : items(first, last) {}
+        void push_back(const T& item) { items.push_back(item); }
+      };`,
+      "text.h": `class Text {
+        char* letters;
+       public:
+        explicit Text(char* taken, void* = nullptr) : letters(taken) {}
+        Text(const Text&) = delete;
+        Text& operator=(const Text&) = delete;
+        ~Text() { delete[] letters; }
+      };`,
+    });
+    const { out } = await command(folder, "conformance", "box.h", "text.h", "--json");
+    const [box, text] = JSON.parse(out).implementations;
+    assert.match(box.kind, /can be copied/);
+    assert.deepEqual([box.conforms, text.conforms], [true, true]);
+  },
+);
