@@ -87,7 +87,7 @@ Deno.test("a ratio does not follow the share of the run in which the machine was
     return ratioIn({ a: slowedBy(10, 1.5), b: slowedBy(20, 1.6), raw: slowedBy(1, 2.1) });
   });
   near(seldom, mostly);
-  near(seldom, 10 * Math.sqrt(1.5 / 2.1));
+  near(seldom, 10);
 });
 
 Deno.test("a design's collections count in full, and the machine's interruptions do not", () => {

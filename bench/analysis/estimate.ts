@@ -56,7 +56,9 @@ export function jackknife<T>(rounds: T[], statistic: (some: T[]) => number): Est
     return value * Math.sqrt((blocks - 1) * variance(logs));
   };
   const blocks = Math.min(rounds.length, MOST_BLOCKS);
-  const drift = errorIn(Math.min(blocks, FEW_BLOCKS));
+  const few = Math.min(blocks, FEW_BLOCKS);
+  // Fewer blocks leave fewer degrees of freedom, so the same error means a wider interval.
+  const drift = errorIn(few) * tMultiplier(few - 1) / tMultiplier(blocks - 1);
   return { value, error: Math.max(errorIn(blocks), drift), df: blocks - 1 };
 }
 

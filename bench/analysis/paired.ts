@@ -1,6 +1,6 @@
 import { type Estimate, intervalOf, jackknife } from "./estimate.ts";
 import type { Cell, Interval } from "./result.ts";
-import { figuresOf, type ProcessFigures, timeOf, withStates } from "./states.ts";
+import { figuresOf, type ProcessFigures, timeOf } from "./states.ts";
 
 /** What the rounds of a cell are. */
 export type Rounds = Pick<Cell, "processes">;
@@ -8,11 +8,8 @@ export type Rounds = Pick<Cell, "processes">;
 const figures = new WeakMap<Rounds, Map<number, ProcessFigures>>();
 
 function byRound(cell: Rounds): Map<number, ProcessFigures> {
-  if (cell.processes.length === 0) return new Map();
   if (!figures.has(cell)) {
-    // A file of an earlier release has no states, but its pauses can still be told.
-    const processes = cell.processes[0]?.states ? cell.processes : withStates([cell.processes])[0]!;
-    figures.set(cell, new Map(processes.map((p) => [p.round, figuresOf(p)])));
+    figures.set(cell, new Map(cell.processes.map((p) => [p.round, figuresOf(p)])));
   }
   return figures.get(cell)!;
 }

@@ -18,7 +18,7 @@ import { readResult } from "../../cli/result_file.ts";
 import { bareProfile } from "../../conformance/profile.ts";
 
 const USAGE =
-  "Usage: deno task calibrate default|runs|twins|timer|against ...\n       deno task calibrate RUN.json RUN.json ...\n\nExample:\n  deno task calibrate twins timer";
+  "Usage: deno task calibrate default|runs|twins|timer|against|collections ...\n       deno task calibrate RUN.json RUN.json ...\n\nExample:\n  deno task calibrate twins timer";
 
 const folder = await Deno.makeTempDir();
 let missed = false;
@@ -221,9 +221,9 @@ async function timer(): Promise<void> {
   );
 }
 
-/** Writes `naive-refcount`, making a second copy in `extra` of every 128 calls. */
-async function plugIn(file: string, extra: number): Promise<string> {
-  const path = join(folder, file);
+/** Writes `naive-refcount` as a plug-in, which runs `code` at the start of each copy. */
+async function plugIn(name: string, code: string): Promise<string> {
+  const path = join(folder, `${name}.js`);
   await Deno.writeTextFile(
     path,
     `import { naiveRefcount as design } from "${new URL(
@@ -233,9 +233,9 @@ async function plugIn(file: string, extra: number): Promise<string> {
     const spare = design.adopt(new DisposableStack());
     const kept = Array(1024).fill(spare);
     const state = { calls: 0 };
-    export default { ...design, name: "mine", copy(handle) {
-      const call = state.calls = (state.calls + 1) & 1023;
-      if ((call & 127) < ${extra}) kept[call] = design.copy(spare);
+    export default { ...design, name: "${name}", copy(handle) {
+      const call = state.calls = (state.calls + 1) & 0xffffff;
+      ${code}
       return design.copy(handle);
     } };`,
   );
@@ -244,10 +244,12 @@ async function plugIn(file: string, extra: number): Promise<string> {
 
 async function against(): Promise<void> {
   // The old version does some extra work too, so that both take the same paths.
+  const copyingTwice = (of128: number): string =>
+    `if ((call & 127) < ${of128}) kept[call & 1023] = design.copy(spare);`;
   const [old, same, slower] = [
-    await plugIn("old.js", 1),
-    await plugIn("same.js", 1),
-    await plugIn("slower.js", 14),
+    await plugIn("old", copyingTwice(1)),
+    await plugIn("same", copyingTwice(1)),
+    await plugIn("slower", copyingTwice(14)),
   ];
   let longest = 0;
   const repeat = async (
@@ -279,6 +281,36 @@ async function against(): Promise<void> {
   );
 }
 
+/** What a planted collection adds to each copy, on average. */
+const PLANTED_NS = 10;
+
+/** Plants a pause of known cost, frequent and short or rare and long, and looks for that cost in the figure. */
+async function collections(): Promise<void> {
+  const periods = [2 ** 14, 2 ** 16, 2 ** 18, 2 ** 20];
+  const pausing = (period: number, ns: number): Promise<string> =>
+    plugIn(
+      `every-${period}-${ns}`,
+      `if ((call & ${period - 1}) === 0) {
+        for (const end = performance.now() + ${period * ns / 1e6}; performance.now() < end;);
+      }`,
+    );
+  const implementations = await Promise.all([
+    pausing(periods[0]!, 0),
+    ...periods.map((period) => pausing(period, PLANTED_NS)),
+  ]);
+  const { cells } = await benchmark({ implementations, workloads: ["copy"] });
+  const [plain, ...planted] = cells.map(({ nsPerOp }) => nsPerOp);
+  periods.forEach((period, index) => {
+    const added = planted[index]! - plain!;
+    report(
+      apart(added / PLANTED_NS) <= 1.25 && added > 0,
+      `a pause in one copy of ${period} costs ${PLANTED_NS} ns a copy, and adds ${
+        added.toFixed(1)
+      } ns to ${plain!.toFixed(1)}`,
+    );
+  });
+}
+
 const CHECKS = new Map(
   Object.entries({
     default: () => defaultRuns(1),
@@ -286,6 +318,7 @@ const CHECKS = new Map(
     twins,
     timer,
     against,
+    collections,
   }),
 );
 const areFiles = Deno.args.length > 0 && Deno.args.every((name) => name.endsWith(".json"));

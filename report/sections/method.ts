@@ -109,7 +109,7 @@ function factsOf(result: Result): string[] {
 }
 
 const BY_STATE =
-  "Each round starts a fresh process for each implementation, and they are sampled for a few milliseconds each, one running at a time. Samples from moments when the machine was quiet and when it was busy count equally, whatever their shares. Each 95% interval comes from leaving out a tenth of the rounds at a time. Cells with a wide interval or an open verdict get more rounds.";
+  "Each round starts a fresh process for each implementation, and they are sampled for a few milliseconds each, one running at a time. Only the samples from moments when the machine was quiet count, and the designs that were sampled together show which those were. Each 95% interval comes from leaving out some of the rounds at a time (the jackknife). Cells with a wide interval or an open verdict get more rounds.";
 const PAIRED =
   "Each round starts a fresh process for each implementation, and they are sampled for a few milliseconds each, one running at a time. Every ratio is taken within a round, and its 95% interval is Student's t over the rounds. Cells with a wide interval or an open verdict get more rounds.";
 const UNPAIRED =
