@@ -87,7 +87,9 @@ function cellsOf(together: Sampled[][]): Cell[] {
       { round, samples, reference, ...slowdown && { slowdown }, metrics }
     ))
   );
-  return withStates(processes).map((own, index) => cellOf(together[index]![0]!, own));
+  return withStates(together[0]![0]!.workload, processes).map((own, index) =>
+    cellOf(together[index]![0]!, own)
+  );
 }
 
 /**

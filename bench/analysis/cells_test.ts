@@ -100,3 +100,14 @@ Deno.test("a design's collections count in full, and the machine's interruptions
   }
   near(ratioIn({ a: (round, pass) => round % 6 + pass === 0 ? 900 : 10, raw: () => 1 }), 10);
 });
+
+Deno.test("the few moments in which two threads failed to contend are not taken for the quiet ones", () => {
+  const contending = (ns) =>
+    Array.from({ length: 12 }, () => Array.from({ length: 20 }, (_, pass) => pass < 2 ? 50 : ns));
+  const { cells } = madeUp({
+    count: { "threads/two-contended": contending(140) },
+    list: { "threads/two-contended": contending(340) },
+  });
+  near(cells[0].nsPerOp, 131);
+  near(cells[1].nsPerOp, 311);
+});

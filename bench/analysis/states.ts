@@ -6,6 +6,7 @@
  * The designs on one workload are sampled back to back, so together they show the state of that moment.
  */
 import { mean, quantile, sum } from "simple-statistics";
+import { familyOf } from "../workloads/ids.ts";
 import type { Cell } from "./result.ts";
 
 /** The letters of a process's `states`. */
@@ -26,9 +27,10 @@ const slownessOf = (logs: number[]): number =>
   logs.length > 1 ? (sum(logs) - Math.max(...logs)) / (logs.length - 1) : 0;
 
 /** The same processes, each with its `states`. `column` has those of each design that was sampled together. */
-export function withStates(column: readonly Processes[]): Processes[] {
-  // The designs of a heavy workload take turns, so they share no moments.
-  if (column.flat().some(({ slowdown }) => slowdown)) {
+export function withStates(workload: string, column: readonly Processes[]): Processes[] {
+  // The designs of a heavy workload take turns, so they share no moments. Threads that should contend
+  // are fastest when one of them is not running, so their fast samples are the wrong ones.
+  if (column.flat().some(({ slowdown }) => slowdown) || familyOf(workload) === "threads") {
     return column.map((own) => own.map((p) => ({ ...p, states: QUIET.repeat(p.samples.length) })));
   }
   /** For each round and pass: the log of each design's sample over its fast one. */

@@ -36,10 +36,10 @@ export interface Sample {
   reference: number;
 }
 
-/** How many steps a process may spend, in all, on waiting for its heap to stop growing. */
-const MOST_GROWTH_STEPS = 500;
+/** How long a process may spend, in all, on waiting for its heap to stop growing. */
+const MOST_GROWTH_MS = 400;
 
-let growthStepsLeft = 0;
+let growthMsLeft = 0;
 let impl: AnyImplementation;
 let sampler: Sampler = clockSample;
 const preparedWorkloads = new Map<
@@ -84,7 +84,7 @@ export const service = {
       touchYoungGeneration();
       for (let pass = 0; pass < 20; pass++) referenceNs();
     }
-    growthStepsLeft = stockFlags ? MOST_GROWTH_STEPS : 0;
+    growthMsLeft = stockFlags ? MOST_GROWTH_MS : 0;
     const step = (): Promise<number> => clockSample(prepared, 1);
     await (workload.heavy ? step() : warmUp(step, stockFlags ? 4 * warmUpMs : warmUpMs));
     return undefined;
@@ -95,9 +95,9 @@ export const service = {
     if (workload.sharesProcess) counter.skip();
     // Another process has just used the caches and the branch predictor, so warm them up again.
     if (!workload.heavy) {
-      growthStepsLeft = await waitForHeapToStopGrowing(
+      growthMsLeft = await waitForHeapToStopGrowing(
         () => clockSample(prepared, ms / 3),
-        growthStepsLeft,
+        growthMsLeft,
       );
     }
     const sample = await undisturbed(() => sampler(prepared, ms));

@@ -1,5 +1,6 @@
 /** Brings a process to the state that it would stay in. */
 import process from "node:process";
+import { cpuMs } from "../../sandbox/progress.ts";
 
 /** Runs the workload briefly, and gives nanoseconds per operation. */
 type Step = () => Promise<number>;
@@ -32,17 +33,19 @@ const { resourceUsage } = process;
 const FEW_PAGES = 8;
 
 /**
- * Takes a step, and up to `stepsLeft` more while the heap grows: its new pages can cost ten times the
- * work. Returns how many of those are left.
+ * Takes a step, and more while the heap grows, because its new pages can cost ten times the work.
+ * The further steps may take `msLeft` of processor time. Returns how much of that is left.
  */
 export async function waitForHeapToStopGrowing(
   step: Step,
-  stepsLeft: number,
+  msLeft: number,
   pages: () => number = () => resourceUsage().minorPageFault,
+  clock: () => number = cpuMs,
 ): Promise<number> {
-  for (;; stepsLeft--) {
-    const before = pages();
+  for (;;) {
+    const [pagesBefore, start] = [pages(), clock()];
     await step();
-    if (stepsLeft === 0 || pages() - before <= FEW_PAGES) return stepsLeft;
+    if (msLeft <= 0 || pages() - pagesBefore <= FEW_PAGES) return msLeft;
+    msLeft -= clock() - start;
   }
 }

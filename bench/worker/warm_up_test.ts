@@ -14,11 +14,18 @@ Deno.test("a warm-up goes on past a late compilation, and ends even if the times
 });
 
 Deno.test("a growing heap is waited out, as far as the patience goes", async () => {
-  for (const [growing, patience, steps, left] of [[0, 9, 1, 9], [4, 9, 5, 5], [99, 9, 10, 0]]) {
+  for (
+    const [growing, patience, steps, left] of [[0, 18, 1, 18], [4, 18, 5, 10], [99, 18, 10, 0]]
+  ) {
     let taken = 0;
     const pages = () => 100 * Math.min(taken, growing);
     assert.equal(
-      await waitForHeapToStopGrowing(() => Promise.resolve(++taken), patience, pages),
+      await waitForHeapToStopGrowing(
+        () => Promise.resolve(++taken),
+        patience,
+        pages,
+        () => 2 * taken,
+      ),
       left,
     );
     assert.equal(taken, steps);
