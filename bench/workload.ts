@@ -34,6 +34,8 @@ export interface Workload {
   readonly anyDisposal?: true;
   /** One `run` is long enough to be a sample by itself, major collections included. */
   readonly heavy?: true;
+  /** The length of a sample, if the usual one is too short to hold a fair share of the collections. */
+  readonly sampleMs?: number;
   /** It is about threads, so it is not held to one core. */
   readonly threaded?: true;
   /** The compiler is free to remove the work: a time near the baseline is flagged. */

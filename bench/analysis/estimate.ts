@@ -35,7 +35,7 @@ export function tMultiplier(df: number, confidence: number = 0.95): number {
   return multipliers.get(key)!;
 }
 
-/** The rounds are left out in up to this many blocks, and then again in a few long ones. */
+/** The rounds are left out in up to this many blocks, and then again in long ones: √n of them, or at least five. */
 const MOST_BLOCKS = 20;
 const FEW_BLOCKS = 5;
 
@@ -56,7 +56,7 @@ export function jackknife<T>(rounds: T[], statistic: (some: T[]) => number): Est
     return value * Math.sqrt((blocks - 1) * variance(logs));
   };
   const blocks = Math.min(rounds.length, MOST_BLOCKS);
-  const few = Math.min(blocks, FEW_BLOCKS);
+  const few = Math.min(blocks, Math.max(FEW_BLOCKS, Math.floor(Math.sqrt(rounds.length))));
   // Fewer blocks leave fewer degrees of freedom, so the same error means a wider interval.
   const drift = errorIn(few) * tMultiplier(few - 1) / tMultiplier(blocks - 1);
   return { value, error: Math.max(errorIn(blocks), drift), df: blocks - 1 };

@@ -82,13 +82,16 @@ export function figuresOf({ samples, states, slowdown = 1 }: Processes[number]):
 }
 
 /**
- * A cell's mean time on a quiet machine. Slow samples count as they do in the middle third of the
- * processes: a design's collections come in most of its processes, and the machine's interruptions in few.
+ * A cell's mean time on a quiet machine. A process's slow samples may add half as much again as they do in the middle
+ * third of the processes. A design's collections come in most processes, and the machine's interruptions in few.
  */
 export function timeOf(processes: readonly ProcessFigures[]): number {
-  const typical = sum(processes.map(({ logNs, weight }) => logNs * weight)) /
-    sum(processes.map(({ weight }) => weight));
-  return Math.exp(typical + middleMean(processes.map(({ logTail, weight }) => [logTail, weight])));
+  const usual = middleMean(processes.map(({ logTail, weight }) => [logTail, weight]));
+  const most = usual + Math.abs(usual) / 2;
+  const logs = processes.map(({ logNs, logTail, weight }) =>
+    weight * (logNs + Math.min(logTail, most))
+  );
+  return Math.exp(sum(logs) / sum(processes.map(({ weight }) => weight)));
 }
 
 /** The mean without the lowest and the highest third. Unlike a median, it moves smoothly, which the jackknife needs. */

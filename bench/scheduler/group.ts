@@ -21,7 +21,8 @@ async function sampleTogether(
     const order = shuffled(running, ({ job }) => keyOf(job), seed, pass);
     // The implementations on one workload are what gets compared, so they are sampled back to back.
     for (const each of [...Map.groupBy(order, ({ job }) => job.workload).values()].flat()) {
-      if (each.spentMs <= 50 * samples * sampleMs) await each.sample(sampleMs);
+      if (each.spentMs > 50 * samples * sampleMs) continue;
+      await each.sample(each.job.workload.sampleMs ?? sampleMs);
     }
   }
   await finishJobs(running);

@@ -62,6 +62,7 @@ function slices<T>(layout: string, kind: { build(): T; sum(slice: T): number }):
     } a slice of 100,000 ${layout} (structs of four fields), per element`,
     only: ["value"],
     group: "slice",
+    sampleMs: built ? undefined : 20,
     prepare() {
       const ready = built ? build() : undefined;
       let sum = 0;
