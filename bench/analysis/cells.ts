@@ -2,11 +2,12 @@ import { median } from "simple-statistics";
 import type { Workload } from "../workload.ts";
 import { intervalOf } from "./estimate.ts";
 import { pairedEstimate, pairedRatio } from "./paired.ts";
-import { withStates } from "./states.ts";
+import { momentsKeyOf, withStates } from "./states.ts";
 import {
   baselineKeyOf,
   baselineOf,
   type Cell,
+  findCell,
   type ImplementationRecord,
   type Interval,
   recordOf,
@@ -80,14 +81,15 @@ function cellOf({ implementation, workload }: Sampled, processes: Cell["processe
   };
 }
 
-/** The cells of the implementations that were sampled together. */
-function cellsOf(together: Sampled[][]): Cell[] {
+/** The cells whose samples were taken back to back. */
+function cellsOf(sampled: Sampled[]): Cell[] {
+  const together = [...Map.groupBy(sampled, (p) => `${p.implementation}\n${p.workload}`).values()];
   const processes = together.map((own) =>
     own.map(({ round, samples, reference, slowdown, metrics }) => (
       { round, samples, reference, ...slowdown && { slowdown }, metrics }
     ))
   );
-  return withStates(together[0]![0]!.workload, processes).map((own, index) =>
+  return withStates(sampled[0]!.workload, processes).map((own, index) =>
     cellOf(together[index]![0]!, own)
   );
 }
@@ -117,14 +119,12 @@ export function summarize(
         [runtime, processes],
       ) => [runtime, median(processes.map(({ reference }) => median(reference)))]),
   );
-  const byWorkload = Map.groupBy(sampled, ({ workload }) => workload);
+  const sound = run.implementations.filter(({ error }) => !error);
+  const made = [
+    ...Map.groupBy(sampled, (p) => `${record(p).runtime} ${momentsKeyOf(p.workload)}`).values(),
+  ].flatMap(cellsOf);
   const cells = workloads.flatMap((workload) => {
-    const byName = Map.groupBy(byWorkload.get(workload.id) ?? [], (p) => p.implementation);
-    const timed = run.implementations.filter(({ name, error }) => byName.has(name) && !error);
-    const made = [...Map.groupBy(timed, ({ runtime }) => runtime).values()].flatMap((records) =>
-      cellsOf(records.map(({ name }) => byName.get(name)!))
-    );
-    const column = timed.map(({ name }) => made.find((cell) => cell.implementation === name)!);
+    const column = sound.flatMap(({ name }) => findCell(made, name, workload.id) ?? []);
     for (const cell of column) {
       const own = record(cell);
       const baseline = baselineOf({ ...run, cells: column }, cell);

@@ -111,3 +111,16 @@ Deno.test("the few moments in which two threads failed to contend are not taken 
   near(cells[0].nsPerOp, 131);
   near(cells[1].nsPerOp, 311);
 });
+
+Deno.test("workloads that have one design each show one another when the machine was busy", () => {
+  const busyAtTimes = (ns) =>
+    Array.from(
+      { length: 12 },
+      (_, round) => Array.from({ length: 20 }, (_, pass) => pass < round ? 2 * ns : ns),
+    );
+  const { cells } = madeUp({
+    value: { "slice/values": busyAtTimes(5), "slice/pointers": busyAtTimes(20) },
+  });
+  near(cells[0].nsPerOp, 5);
+  near(cells[1].nsPerOp, 20);
+});

@@ -22,6 +22,14 @@ const FAST = 0.1;
 
 type Processes = Cell["processes"];
 
+/** The workloads of each of these families have few designs, and are sampled as one group. */
+const SAMPLED_AS_ONE = ["pass", "pool", "slice"];
+
+/** The cells of workloads with the same key show one another the machine's state. */
+export function momentsKeyOf(workload: string): string {
+  return SAMPLED_AS_ONE.includes(familyOf(workload)) ? familyOf(workload) : workload;
+}
+
 /** The slowest design is left out, so that its own collection does not pass for a busy machine. */
 const slownessOf = (logs: number[]): number =>
   logs.length > 1 ? (sum(logs) - Math.max(...logs)) / (logs.length - 1) : 0;

@@ -67,6 +67,7 @@ const passing = SIZES.map((fields): Workload => ({
   operation:
     `pass a struct of ${fields} fields, which exists already, to a function that reads one`,
   only: ["value", "raw", "intrusive", "control-block"],
+  group: "pass",
   prepare(impl, counter) {
     const owner = impl.adopt(new (structOf(fields))(1));
     // Several functions at one call site are not inlined, which would leave nothing to pass.

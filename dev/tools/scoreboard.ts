@@ -230,7 +230,7 @@ if (checking) {
     engine: "deno-stock",
     onNote: console.error,
     mode: "full",
-    minutes: 9,
+    minutes: 8,
   } as const;
   const run = await benchmark(options, undefined, {
     loaded: loaded.filter(isTimed),
