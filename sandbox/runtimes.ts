@@ -14,12 +14,25 @@ interface RuntimeTraits {
   largeMs?: number;
   /** One worker can time several workloads. */
   sharesProcesses?: true;
+  /** How many workers may be alive at once, which bounds the memory. Only those are sampled back to back. */
+  workersAtOnce: number;
   /** The threads to hold to one core. Helper threads stay free, but Go moves the program among them. */
   pinnedThreads: "main" | "all";
 }
 
 export const RUNTIMES: Readonly<Record<Runtime, RuntimeTraits>> = {
-  [JAVASCRIPT]: { language: "JavaScript", sharesProcesses: true, pinnedThreads: "main" },
-  [CPP]: { language: "C++", isolatesScenarios: true, largeMs: 300, pinnedThreads: "main" },
-  [GO]: { language: "Go", pinnedThreads: "all" },
+  [JAVASCRIPT]: {
+    language: "JavaScript",
+    sharesProcesses: true,
+    workersAtOnce: 36,
+    pinnedThreads: "main",
+  },
+  [CPP]: {
+    language: "C++",
+    isolatesScenarios: true,
+    largeMs: 300,
+    workersAtOnce: 200,
+    pinnedThreads: "main",
+  },
+  [GO]: { language: "Go", workersAtOnce: 36, pinnedThreads: "all" },
 };

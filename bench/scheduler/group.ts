@@ -6,9 +6,6 @@ import { type Attempt, type Job, keyOf } from "./job.ts";
 import { finishJobs, pinJobs, startJobs } from "./running_job.ts";
 import { type Schedule, shuffled } from "./schedule.ts";
 
-/** How many processes may be alive at once, which bounds the memory. */
-const AT_ONCE = 36;
-
 async function sampleTogether(
   processes: Job[][],
   { warmUpMs, samples, sampleMs }: Schedule,
@@ -44,13 +41,13 @@ export async function runGroup(
     ([job]) => job!.implementation.profile.runtime,
   );
   const attempts: Attempt[] = [];
-  for (const processes of runtimes.values()) {
+  for (const [runtime, processes] of runtimes) {
     if (jobs[0]!.workload.heavy) {
       attempts.push(...await sampleHeavy(processes, schedule));
       continue;
     }
-    const size = Math.ceil(processes.length / Math.ceil(processes.length / AT_ONCE));
-    for (const some of chunk(processes, size)) {
+    const batches = Math.ceil(processes.length / RUNTIMES[runtime].workersAtOnce);
+    for (const some of chunk(processes, Math.ceil(processes.length / batches))) {
       attempts.push(...await sampleTogether(some, schedule, seed));
     }
   }

@@ -48,6 +48,12 @@ Deno.test("workloads share a process only where they and the runtime allow it", 
   }
 });
 
+Deno.test("all the C++ pointers of a scoreboard are sampled together, with their baseline", async () => {
+  const { seen, jobs } = workers(Array.from({ length: 45 }, (_, index) => `p${index}`), "c++");
+  await runGroup(jobs({ id: "alloc" }, { id: "copy" }, { id: "release" }), schedule, 1);
+  assert.equal(seen.most, 135);
+});
+
 const heavy = { id: "x", heavy: true };
 
 Deno.test("a heavy workload has two processes alive at most, besides its one baseline", async () => {
