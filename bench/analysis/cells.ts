@@ -1,6 +1,6 @@
 import { median } from "simple-statistics";
 import type { Workload } from "../workload.ts";
-import { intervalOf } from "./estimate.ts";
+import { intervalOf, tMultiplier } from "./estimate.ts";
 import { pairedEstimate, pairedRatio } from "./paired.ts";
 import { momentsKeyOf, withStates } from "./states.ts";
 import {
@@ -23,6 +23,16 @@ export type Flag = "noisy" | "optimized-away";
 const NOISY = 1.22;
 export const isNoisy = ({ low, high }: Pick<Interval, "low" | "high">): boolean =>
   high / low > NOISY;
+
+/** How many more of its `rounds` a noisy interval needs, if its error falls with their square root. */
+export function roundsShort({ low, high }: Pick<Interval, "low" | "high">, rounds: number): number {
+  const widthAt = (n: number): number => tMultiplier(n - 1) / Math.sqrt(n);
+  const wanted = widthAt(rounds) * Math.log(NOISY) / Math.log(high / low);
+  let more = 1;
+  while (more < 1000 && widthAt(rounds + more) > wanted) more++;
+  return more;
+}
+
 /** Under half a processor cycle. */
 const IMPLAUSIBLE_NS = 0.1;
 

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { roundsShort } from "./cells.ts";
 import { madeUp, near } from "../../dev/testing/made_up.ts";
 
 const column = (result, field) => result.cells.map((cell) => cell[field]);
@@ -21,6 +22,11 @@ Deno.test("noisy and optimized-away cells are flagged", () => {
     raw: { copy: 1 },
   });
   assert.deepEqual(column(result, "flags"), [[], ["noisy"], ["optimized-away"], []]);
+});
+
+Deno.test("an interval of twice the width allowed needs a few more rounds after 3, and three times as many after 30", () => {
+  const interval = { low: 1 / 1.22, high: 1.22 };
+  assert.deepEqual([3, 30].map((rounds) => roundsShort(interval, rounds)), [2, 83]);
 });
 
 Deno.test("what does not conform gets no cell, unless its failure is known", () => {

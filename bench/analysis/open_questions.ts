@@ -1,5 +1,5 @@
 import { evidenceOf, judge } from "./judge.ts";
-import { mainInterval, type Sampled, summarize } from "./cells.ts";
+import { mainInterval, roundsShort, type Sampled, summarize } from "./cells.ts";
 import { claims, targets } from "./claims.ts";
 import { pairedRatio } from "./paired.ts";
 import { findCell, type Interval, type Judged, recordOf, type Result } from "./result.ts";
@@ -10,7 +10,8 @@ const VERDICT = 5;
 /** How much a cell needs more rounds. */
 export interface Need {
   weight: number;
-  noisy: boolean;
+  /** For a noisy cell, about how many more rounds it will stay so. */
+  roundsShort?: number;
 }
 
 /** A ratio that is known to 2% and is still open is as good as on its bar, so more rounds would not settle it. */
@@ -42,10 +43,13 @@ export function openQuestions(
   const { cells } = summarize(sampled, run, workloads.map((id) => ({ id })));
   const isWide = ({ low, high }: Pick<Interval, "low" | "high">): boolean =>
     high / low > (1 + goal) ** 2;
-  const entry = ([name, workload]: [string, string], weight: number): [string, Need] => [
-    `${name}\n${workload}`,
-    { weight, noisy: !!findCell(cells, name, workload)?.flags.includes("noisy") },
-  ];
+  const entry = ([name, workload]: [string, string], weight: number): [string, Need] => {
+    const cell = findCell(cells, name, workload);
+    const short = cell?.flags.includes("noisy")
+      ? roundsShort(mainInterval(cell, recordOf(run, name)), cell.processes.length)
+      : undefined;
+    return [`${name}\n${workload}`, { weight, roundsShort: short }];
+  };
   if (versions) {
     return new Map(workloads.flatMap((workload) => {
       const [now, was] = versions.map((name) => findCell(cells, name, workload));

@@ -38,7 +38,7 @@ const slownessOf = (logs: number[]): number =>
 export function withStates(workload: string, column: readonly Processes[]): Processes[] {
   // The designs of a heavy workload take turns, so they share no moments. Threads that should contend
   // are fastest when one of them is not running, so their fast samples are the wrong ones.
-  if (column.flat().some(({ slowdown }) => slowdown) || familyOf(workload) === "threads") {
+  if (column.flat().some(({ slowdown }) => slowdown) || workload === "threads/two-contended") {
     return column.map((own) => own.map((p) => ({ ...p, states: QUIET.repeat(p.samples.length) })));
   }
   /** For each round and pass: the log of each design's sample over its fast one. */

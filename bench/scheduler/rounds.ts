@@ -1,3 +1,4 @@
+import { sum } from "simple-statistics";
 import type { Need } from "../analysis/open_questions.ts";
 import { Interrupted } from "../../sandbox/children.ts";
 import type { Crash } from "../../sandbox/sandbox.ts";
@@ -49,7 +50,8 @@ class Group {
   /** The time that its last round took, and that time divided among the round's jobs. */
   costMs = 0;
   cellMs = 0;
-  hasNoisyCell = false;
+  /** How many noisy cells a millisecond of its next round is likely to steady, by their weights. */
+  gain = 0;
   readonly #precision = new Map<Job, Precision>();
   /** The greatest weight that each job has had. It keeps that while it is being confirmed. */
   readonly #weights = new Map<Job, number>();
@@ -78,7 +80,9 @@ class Group {
   }
 
   review(open: Map<string, Need>): void {
-    this.hasNoisyCell = this.jobs.some((job) => open.get(keyOf(job))?.noisy);
+    const needs = this.jobs.flatMap((job) => open.get(keyOf(job)) ?? []);
+    this.gain = sum(needs.map(({ weight, roundsShort = Infinity }) => weight / roundsShort)) /
+      (this.costMs || 1);
     for (const job of this.jobs) {
       const weight = open.get(keyOf(job))?.weight ?? 1;
       this.#weights.set(job, Math.max(this.#weights.get(job) ?? 1, weight));
@@ -97,15 +101,15 @@ class Group {
 }
 
 /**
- * First every group gets its least rounds. Then, while time lasts, the groups with a noisy cell go before
- * the rest, and cheap cells get more rounds than expensive ones.
+ * First every group gets its least rounds. Then, while time lasts, the groups with noisy cells go before
+ * the rest, by what they stand to gain. Among the rest, cheap cells get more rounds than expensive ones.
  */
 function nextGroup(groups: Group[], schedule: Schedule, leftMs: number): Group | undefined {
   const due = groups.filter((group) => group.due(schedule).length > 0);
   const behind = due.filter(({ round }) => round < schedule.min);
   if (behind.length > 0) return behind.reduce((a, b) => b.round < a.round ? b : a);
   return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) =>
-    Number(b.hasNoisyCell) - Number(a.hasNoisyCell) ||
+    b.gain - a.gain ||
     a.weightedTimeSoFar(schedule) - b.weightedTimeSoFar(schedule)
   )[0];
 }

@@ -76,8 +76,19 @@ Deno.test("the time that is left is shared by weight", async () => {
 
 Deno.test("a noisy cell gets its rounds before any other, whatever their weights", async () => {
   const open = (processes) =>
-    new Map([["a\nx", { weight: 1, noisy: processes.length < 40 }], ["a\ny", { weight: 5 }]]);
+    new Map([["a\nx", { weight: 1, roundsShort: processes.length < 40 ? 9 : undefined }], ["a\ny", {
+      weight: 5,
+    }]]);
   assert.deepEqual(await roundsGiven(open), [40, 20]);
+});
+
+Deno.test("a noisy cell that more rounds will hardly help waits for one that they will", async () => {
+  const open = (processes) =>
+    new Map([
+      ["a\nx", { weight: 1, roundsShort: 500 }],
+      ["a\ny", { weight: 1, roundsShort: processes.length < 50 ? 5 : undefined }],
+    ]);
+  assert.deepEqual(await roundsGiven(open), [10, 50]);
 });
 
 Deno.test("noisy cells get more rounds, and the intervals cover the truth despite early stops", async () => {

@@ -44,7 +44,7 @@ for (const workload of [...others, ...containers(3000)]) {
   if (!workload.only || workload.only.includes("control-block")) {
     Deno.test(`${workload.id} refuses a leak`, () =>
       assert.rejects(twoBatches(workload, leaky()), /expected \d+ disposals, and saw 0/));
-  } else if (!workload.id.startsWith("pool/") && !workload.threaded) {
+  } else if (!/^(pool|threads)\//.test(workload.id)) {
     Deno.test(`${workload.id} refuses a batch that did no work`, async () => {
       const prepared = await workload.prepare(value, new DisposalCounter(false));
       assert.throws(() => prepared.tearDown(), /as the sum, and saw 0/);

@@ -11,7 +11,7 @@ function threaded(id: string, how: string, theirs?: number): Workload {
     id: `threads/${id}`,
     operation: `copy and release, ${how}`,
     only: THREAD_DESIGNS,
-    threaded: true,
+    threaded: theirs === undefined ? undefined : true,
     async prepare({ name }) {
       const design = name as ThreadDesign;
       const buffer = ownersBuffer(2, 4);
