@@ -62,8 +62,8 @@ for (const path of files) {
   const unfinished = join(folder, "unfinished.json");
   if (existsSync(unfinished)) await Deno.remove(unfinished);
   const bench = path === PUBLISHED.runs[0]
-    ? ["--engine", "deno-stock", "--native", "--minutes", "35"]
-    : ["--engine", partOf(path), "--claims", "--minutes", "13"];
+    ? ["--engine", "deno-stock", "--native", "--minutes", "44"]
+    : ["--engine", partOf(path), "--claims", "--minutes", "10"];
   await task(
     ...path === PUBLISHED.board
       ? ["scoreboard"]
