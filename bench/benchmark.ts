@@ -92,26 +92,29 @@ async function loadCppDesigns(
   };
 }
 
-/** Implementations that the caller has loaded and checked already. */
-interface Checked {
-  loaded: LoadResult[];
-  verdicts: Verdict[];
+/** What the caller has done already. */
+interface Done {
+  /** The implementations, and their verdicts. */
+  loaded?: LoadResult[];
+  verdicts?: Verdict[];
+  /** A run of the same code with the same options, which this one adds rounds to. */
+  earlier?: Result;
 }
 
 async function run(
   options: ResolvedOptions,
   sample?: typeof runGroup,
-  checked?: Checked,
+  { earlier, ...checked }: Done = {},
 ): Promise<Result> {
   const { scratch } = options;
   using stopwatch = new Stopwatch();
-  const startedAt = new Date().toISOString();
+  const startedAt = earlier?.startedAt ?? new Date().toISOString();
   const engine = await openEngine(options.engine, scratch, options).catch((error) => {
     throw error instanceof EngineError ? new UsageError(error.message) : error;
   });
   const [commit, machine] = [await currentCommit(), await describeMachine()];
   const own = await loadUserWorkloads(options.workloadModules, engine, options);
-  const named = checked?.loaded ?? await load(options);
+  const named = checked.loaded ?? await load(options);
   const profiles = named.flatMap((result) =>
     "error" in result ? [] : result.implementation.profile
   );
@@ -122,7 +125,7 @@ async function run(
     options.onNote("Checking conformance");
   }
   const plugIns = loaded.filter(({ path }) => path).length;
-  const verdicts = checked?.verdicts ?? await verdictsFor(
+  const verdicts = checked.verdicts ?? await verdictsFor(
     loaded,
     options.against ? forBothVersions(options.knownFailures, named) : options.knownFailures,
     (s) => checkOptions(s, options, plugIns),
@@ -148,6 +151,9 @@ async function run(
   const timings = await runRounds(versions?.some((name) => !timed.has(name)) ? [] : matrix.jobs, {
     schedule: options.schedule,
     seed: options.seed,
+    earlier: earlier?.cells.flatMap(({ implementation, workload, processes }) =>
+      processes.map((process) => ({ ...process, implementation, workload }))
+    ),
     onProgress: options.onProgress,
     stopwatch,
     open: (processes) =>
@@ -178,7 +184,7 @@ async function run(
   return {
     format: FORMAT,
     startedAt,
-    seconds: Math.round(stopwatch.ms / 100) / 10,
+    seconds: Math.round(stopwatch.ms / 100 + 10 * (earlier?.seconds ?? 0)) / 10,
     partial: timings.interrupted,
     rounds: timings.rounds,
     seed: options.seed,
@@ -213,10 +219,10 @@ async function run(
 export async function benchmark(
   given: BenchmarkOptions = {},
   sample?: typeof runGroup,
-  checked?: Checked,
+  done?: Done,
 ): Promise<Result> {
   const unfit = unfitDeno();
   if (unfit) throw new UsageError(unfit);
   await using scratch = await scratchFolder();
-  return await run(resolveOptions(given, scratch.path), sample, checked);
+  return await run(resolveOptions(given, scratch.path), sample, done);
 }

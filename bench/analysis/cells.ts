@@ -24,12 +24,15 @@ const NOISY = 1.22;
 export const isNoisy = ({ low, high }: Pick<Interval, "low" | "high">): boolean =>
   high / low > NOISY;
 
-/** How many more of its `rounds` a noisy interval needs, if its error falls with their square root. */
+/**
+ * How many more of its `rounds` a noisy interval needs, if its error falls with their square root. One stray round among
+ * few can make an interval of any width, and a few more mend that, so the answer is at most the square of `rounds`.
+ */
 export function roundsShort({ low, high }: Pick<Interval, "low" | "high">, rounds: number): number {
   const widthAt = (n: number): number => tMultiplier(n - 1) / Math.sqrt(n);
   const wanted = widthAt(rounds) * Math.log(NOISY) / Math.log(high / low);
   let more = 1;
-  while (more < 1000 && widthAt(rounds + more) > wanted) more++;
+  while (more < rounds ** 2 && widthAt(rounds + more) > wanted) more++;
   return more;
 }
 

@@ -29,6 +29,10 @@ Deno.test("an interval of twice the width allowed needs a few more rounds after 
   assert.deepEqual([3, 30].map((rounds) => roundsShort(interval, rounds)), [2, 83]);
 });
 
+Deno.test("a cell with one stray round in three is not taken for hopeless", () => {
+  assert.equal(roundsShort({ low: 0.05, high: 24 }, 3), 9);
+});
+
 Deno.test("what does not conform gets no cell, unless its failure is known", () => {
   const failure = { id: "x", status: "fail" };
   const records = {

@@ -1,10 +1,11 @@
+import { HOT_PATHS, isNamedIn } from "../workloads/ids.ts";
 import { evidenceOf, judge } from "./judge.ts";
 import { mainInterval, roundsShort, type Sampled, summarize } from "./cells.ts";
 import { claims, targets } from "./claims.ts";
 import { pairedRatio } from "./paired.ts";
 import { findCell, type Interval, type Judged, recordOf, type Result } from "./result.ts";
 
-/** An open verdict is worth this many times the rounds of a wide interval. */
+/** An open verdict is worth this many times the rounds of a wide interval. So is a noisy cell that readers will quote. */
 const VERDICT = 5;
 
 /** How much a cell needs more rounds. */
@@ -28,9 +29,19 @@ export function noisyEvidence(
     .filter(([name, workload]) => findCell(cells, name, workload)?.flags.includes("noisy"));
 }
 
+/** The noisy cells that a verdict, the advice or the chart of copies rests on. */
+export function noisyAndQuoted(run: Pick<Result, "cells">): [string, string][] {
+  const isQuoted = (id: string): boolean => isNamedIn([...HOT_PATHS, "boost"], { id });
+  return [
+    ...claims.flatMap(({ id }) => noisyEvidence(run, id)),
+    ...run.cells.filter(({ flags, workload }) => flags.includes("noisy") && isQuoted(workload))
+      .map(({ implementation, workload }): [string, string] => [implementation, workload]),
+  ];
+}
+
 /**
  * The cells that more rounds would help: those whose interval is wider than
- * `goal` either way, and those behind a verdict that is open or rests on a noisy cell. With two
+ * `goal` either way, those behind an open verdict, and the noisy ones that are quoted. With two
  * `versions`, only the ratio between them is asked for.
  */
 export function openQuestions(
@@ -68,7 +79,7 @@ export function openQuestions(
     claim.tests.map((test) => ({ ...claim, tests: [test] }))
   )
     .filter((claim) => !claim.notJudged && judge([claim], cells)[0]?.tests.some(canBeDecided));
-  const noisy = claims.flatMap(({ id }) => noisyEvidence({ cells }, id));
+  const noisy = noisyAndQuoted({ cells });
   return new Map([
     ...wide.map(({ implementation, workload }) => entry([implementation, workload], 1)),
     ...[...undecided.flatMap(evidenceOf), ...noisy].map((cell) => entry(cell, VERDICT)),

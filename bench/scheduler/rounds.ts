@@ -28,6 +28,8 @@ export interface Timings {
 export interface RoundOptions {
   schedule: Schedule;
   seed: number;
+  /** The processes of a run that this one goes on from. */
+  earlier?: readonly Process[];
   stopwatch: { readonly ms: number; readonly pauses: number };
   /** The cells of one group that more rounds would help, by name, newline and workload. */
   open(processes: readonly Process[]): Map<string, Need>;
@@ -50,7 +52,9 @@ class Group {
   /** The time that its last round took, and that time divided among the round's jobs. */
   costMs = 0;
   cellMs = 0;
-  /** How many noisy cells a millisecond of its next round is likely to steady, by their weights. */
+  /** The greatest weight among its noisy cells. */
+  priority = 0;
+  /** How many noisy cells a millisecond of its next round is likely to steady. */
   gain = 0;
   readonly #precision = new Map<Job, Precision>();
   /** The greatest weight that each job has had. It keeps that while it is being confirmed. */
@@ -79,10 +83,21 @@ class Group {
     return this.round * this.cellMs / Math.max(...weights);
   }
 
+  /** Takes over its share of an earlier run, in which the jobs that need no more rounds have had theirs. */
+  goOnFrom(earlier: readonly Process[], open: RoundOptions["open"]): void {
+    const keys = new Set(this.jobs.map(keyOf));
+    this.processes.push(...earlier.filter((p) => keys.has(`${p.implementation}\n${p.workload}`)));
+    if (this.processes.length === 0) return;
+    this.round = Math.max(...this.processes.map(({ round }) => round));
+    for (const job of this.jobs) this.#precision.set(job, { state: "settled" });
+    this.review(open(this.processes));
+  }
+
   review(open: Map<string, Need>): void {
-    const needs = this.jobs.flatMap((job) => open.get(keyOf(job)) ?? []);
-    this.gain = sum(needs.map(({ weight, roundsShort = Infinity }) => weight / roundsShort)) /
-      (this.costMs || 1);
+    const noisy = this.jobs.flatMap((job) => open.get(keyOf(job)) ?? [])
+      .filter(({ roundsShort }) => roundsShort);
+    this.priority = Math.max(0, ...noisy.map(({ weight }) => weight));
+    this.gain = sum(noisy.map(({ roundsShort }) => 1 / roundsShort!)) / (this.costMs || 1);
     for (const job of this.jobs) {
       const weight = open.get(keyOf(job))?.weight ?? 1;
       this.#weights.set(job, Math.max(this.#weights.get(job) ?? 1, weight));
@@ -102,14 +117,14 @@ class Group {
 
 /**
  * First every group gets its least rounds. Then, while time lasts, the groups with noisy cells go before
- * the rest, by what they stand to gain. Among the rest, cheap cells get more rounds than expensive ones.
+ * the rest, by their weight and then by what they stand to gain. Among the rest, cheap cells get more rounds than expensive ones.
  */
 function nextGroup(groups: Group[], schedule: Schedule, leftMs: number): Group | undefined {
   const due = groups.filter((group) => group.due(schedule).length > 0);
   const behind = due.filter(({ round }) => round < schedule.min);
   if (behind.length > 0) return behind.reduce((a, b) => b.round < a.round ? b : a);
   return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) =>
-    b.gain - a.gain ||
+    b.priority - a.priority || b.gain - a.gain ||
     a.weightedTimeSoFar(schedule) - b.weightedTimeSoFar(schedule)
   )[0];
 }
@@ -120,14 +135,15 @@ export async function runRounds(
   options: RoundOptions,
   run: typeof runGroup = runGroup,
 ): Promise<Timings> {
-  const { schedule, seed, stopwatch, onProgress } = options;
+  const { schedule, seed, stopwatch, onProgress, earlier } = options;
   const groups = [...Map.groupBy(jobs, ({ workload }) => workload.group ?? workload.id).values()]
     .map(
       (jobs) => new Group(jobs),
     );
+  if (earlier) groups.forEach((group) => group.goOnFrom(earlier, options.open));
   const timings: Timings = {
-    processes: [],
-    rounds: 0,
+    processes: groups.flatMap(({ processes }) => processes),
+    rounds: Math.max(0, ...groups.map(({ round }) => round)),
     interrupted: false,
     failures: new Map(),
     skipped: [],

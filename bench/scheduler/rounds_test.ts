@@ -58,15 +58,18 @@ Deno.test("a round that a pause falls in is repeated, and the earlier ones are k
 });
 
 /** The rounds that x and y get, of the 60 that there is time for. */
-async function roundsGiven(open) {
+async function roundsGiven(open, earlier) {
   const stopwatch = { ms: 0, pauses: 0 };
   const group = (due) => {
     stopwatch.ms++;
     return Promise.resolve(due.map((job) => ({ job, measured: { samples: [1], reference: [1] } })));
   };
-  const options = { ...quiet, stopwatch, open, schedule: { ...SCHEDULES.full, budgetMs: 61 } };
+  const schedule = { ...SCHEDULES.full, budgetMs: 61 };
+  const options = { ...quiet, stopwatch, open, earlier, schedule };
   const { processes } = await runRounds(jobsOf([implementation("a")], ["x", "y"]), options, group);
-  return ["x", "y"].map((id) => processes.filter((p) => p.workload === id).length);
+  return ["x", "y"].map((id) =>
+    new Set(processes.filter((p) => p.workload === id).map((p) => p.round)).size
+  );
 }
 
 Deno.test("the time that is left is shared by weight", async () => {
@@ -89,6 +92,23 @@ Deno.test("a noisy cell that more rounds will hardly help waits for one that the
       ["a\ny", { weight: 1, roundsShort: processes.length < 50 ? 5 : undefined }],
     ]);
   assert.deepEqual(await roundsGiven(open), [10, 50]);
+});
+
+Deno.test("a noisy cell behind a verdict goes before one that would be steady sooner", async () => {
+  const open = (processes) =>
+    new Map([
+      ["a\nx", { weight: 5, roundsShort: processes.length < 50 ? 500 : undefined }],
+      ["a\ny", { weight: 1, roundsShort: 5 }],
+    ]);
+  assert.deepEqual(await roundsGiven(open), [50, 10]);
+});
+
+Deno.test("a run that goes on from another keeps its rounds, and adds to those of the noisy cells", async () => {
+  const earlier = ["x", "y"].flatMap((workload) =>
+    [1, 2, 3, 4].map((round) => ({ implementation: "a", workload, round, samples: [1] }))
+  );
+  const open = () => new Map([["a\ny", { weight: 1, roundsShort: 5 }]]);
+  assert.deepEqual(await roundsGiven(open, earlier), [4, 64]);
 });
 
 Deno.test("noisy cells get more rounds, and the intervals cover the truth despite early stops", async () => {

@@ -36,7 +36,7 @@ export const SCHEDULES: Readonly<Record<"quick" | "default" | "against" | "full"
     ...SAMPLING,
     samples: 25,
     min: 3,
-    max: 120,
+    max: 240,
     goal: 0.08,
     budgetMs: 1_180_000,
     largeMs: 5000,
