@@ -106,7 +106,7 @@ export function canRun(
   if (workloads) return { runs: workloads.includes(workload.id) };
   if (workload.only) return { runs: role !== "plug-in" && workload.only.includes(profile.name) };
   // The async baseline stands for a pool too.
-  const isAlike = role === "floor"
+  const isAlike = role === "floor" && profile.semantics !== "pool"
     ? !workload.semantics?.includes("pool") || profile.disposal === "async"
     : role !== "threads" && isForKind(workload, profile);
   if (!isAlike) return { runs: false };

@@ -12,13 +12,12 @@ import type { CppVerdict } from "../../conformance/cpp/conclude.ts";
 import { failuresOf, type Verdict } from "../../conformance/outcome.ts";
 import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
-import { loadNamed, verdictsFor } from "../../conformance/load_named.ts";
+import { loadNamed, type LoadResult, verdictsFor } from "../../conformance/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
 import { currentCommit } from "../../bench/environment.ts";
 import { isNoisy } from "../../bench/analysis/cells.ts";
 import { SETTING_NAMES } from "../../conformance/pools/operations.ts";
-import { pairedRatio } from "../../bench/analysis/paired.ts";
-import { findCell, processorOf } from "../../bench/analysis/result.ts";
+import { processorOf } from "../../bench/analysis/result.ts";
 import { LIFETIME } from "../../bench/workloads/ids.ts";
 import { compile, findCompiler } from "../../conformance/cpp/build/compiler.ts";
 import { inParallel, runTool } from "../../sandbox/children.ts";
@@ -164,7 +163,12 @@ const loaded = [
     async ({ adapter, type }) =>
       (await loadNamed([`./adapters/${adapter}`], { ...loading, flags: { type } }))[0]!,
   ),
-  ...checking ? [] : await loadNamed(["async-pool"], loading),
+  // Our own pool is the baseline of the other pools, so that it runs in each of their rounds.
+  ...(checking ? [] : await loadNamed(["async-pool"], loading)).map((result): LoadResult =>
+    "error" in result
+      ? refuse(result.error)
+      : { ...result, implementation: { ...result.implementation, role: "floor" } }
+  ),
 ];
 const knownFailures = libraries.flatMap(({ failures = [] }, index) => {
   const result = loaded[index]!;
@@ -230,7 +234,7 @@ if (checking) {
     engine: "deno-stock",
     onNote: console.error,
     mode: "full",
-    minutes: 8,
+    minutes: 14,
   } as const;
   const run = await benchmark(options, undefined, {
     loaded: loaded.filter(isTimed),
@@ -242,8 +246,7 @@ if (checking) {
     const row = rows.find(({ name }) => name === implementation);
     const figures = implementation === "std-shared-ptr-single-threaded" ? singleThreaded : row;
     if (figures === undefined) continue;
-    const ourPool = findCell(run.cells, "async-pool", workload);
-    figures.ratios[workload] = (ourPool ? pairedRatio([cell], [ourPool]) : cell.ratioToFloor)!;
+    figures.ratios[workload] = cell.ratioToFloor!;
     if (isNoisy(figures.ratios[workload])) figures.noisy.push(workload);
     if (row && workload.endsWith("-with-settings")) row.validates = !!metrics?.validates;
   }
