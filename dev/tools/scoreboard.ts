@@ -1,7 +1,7 @@
-// Checks and times the libraries of results/scoreboard/, and writes its board.json. With --check it times
-// nothing, and exits 1 unless the verdicts are those on the board and each bug still shows. It then takes
-// the names of adapters, such as tarn, to check only those. With --keep-times it writes new verdicts
-// beside the times that the board has.
+// Checks and times the libraries of results/scoreboard/, and writes its board.json. The names of adapters,
+// such as tarn, limit it to those, and the other rows stay. With --check it times nothing, and exits 1
+// unless the verdicts are those on the board and each bug still shows. With --keep-times it writes new
+// verdicts beside the times that the board has.
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import * as v from "valibot";
@@ -14,7 +14,7 @@ import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { loadNamed, type LoadResult, verdictsFor } from "../../conformance/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
-import { currentCommit } from "../../bench/environment.ts";
+import { currentCommit, describeMachine } from "../../bench/environment.ts";
 import { isNoisy } from "../../bench/analysis/cells.ts";
 import { SETTING_NAMES } from "../../conformance/pools/operations.ts";
 import { processorOf } from "../../bench/analysis/result.ts";
@@ -141,8 +141,16 @@ function rowOf(
   };
 }
 
-if (names.length > 0 && (!checking || libraries.length !== names.length)) {
-  refuse("names go with --check, and must be those of adapters");
+if (names.length > 0 && (keepingTimes || libraries.length !== names.length)) {
+  refuse("names must be those of adapters, and do not go with --keep-times");
+}
+const [startedAt, cpu] = [new Date().toISOString(), processorOf(await describeMachine())];
+/** The board whose other rows stay. */
+const kept = names.length > 0 && !checking ? await readBoard() : undefined;
+if (kept && (kept.cpu !== cpu || kept.deno !== Deno.version.deno)) {
+  refuse(
+    `the board is from ${kept.cpu} and Deno ${kept.deno}, so renew all of it: name no adapter`,
+  );
 }
 await deno("install", "--frozen", "--quiet");
 for (const [name, flags] of Object.entries(environmentFor(libraries.map((each) => each.package)))) {
@@ -224,45 +232,60 @@ if (checking) {
   });
   await writeBoard({ ...board, libraries: renewed, verdictsCommit: await currentCommit() });
 } else {
-  // The workloads are those of a pointer, so a time on them says little of any other class.
-  const isTimed = (_: unknown, index: number): boolean =>
-    !libraries[index] || isPointer(rows[index]!);
-  const options = {
-    implementations,
-    workloads: [...LIFETIME, "loan"],
-    cwd,
-    engine: "deno-stock",
-    onNote: console.error,
-    mode: "full",
-    minutes: 14,
-  } as const;
-  const run = await benchmark(options, undefined, {
-    loaded: loaded.filter(isTimed),
-    verdicts: verdicts.filter(isTimed),
-  });
-  const singleThreaded: Scoreboard["singleThreaded"] = { ratios: {}, noisy: [] };
-  for (const cell of run.cells) {
-    const { implementation, workload, metrics } = cell;
-    const row = rows.find(({ name }) => name === implementation);
-    const figures = implementation === "std-shared-ptr-single-threaded" ? singleThreaded : row;
-    if (figures === undefined) continue;
-    figures.ratios[workload] = cell.ratioToFloor!;
-    if (isNoisy(figures.ratios[workload])) figures.noisy.push(workload);
-    if (row && workload.endsWith("-with-settings")) row.validates = !!metrics?.validates;
+  let singleThreaded = kept?.singleThreaded;
+  // The pools have their own time, so that a pointer that stays noisy cannot use it up.
+  for (const arePools of [false, true]) {
+    const isTimed = (_: unknown, index: number): boolean => {
+      const row = rows[index];
+      // The workloads are those of a pointer, so a time on them says little of any other class.
+      return row ? isPointer(row) && (row.semantics === "pool") === arePools : arePools;
+    };
+    if (!rows.some(isTimed)) continue;
+    const run = await benchmark(
+      {
+        implementations: implementations.filter(isTimed),
+        workloads: arePools ? ["loan"] : LIFETIME,
+        cwd,
+        engine: "deno-stock",
+        onNote: console.error,
+        mode: "full",
+        minutes: 7,
+      },
+      undefined,
+      { loaded: loaded.filter(isTimed), verdicts: verdicts.filter(isTimed) },
+    );
+    if (run.partial) refuse("the run was cut off");
+    for (const [name, cells] of Map.groupBy(run.cells, ({ implementation }) => implementation)) {
+      const figures = {
+        ratios: Object.fromEntries(cells.map((cell) => [cell.workload, cell.ratioToFloor!])),
+        noisy: cells.filter((cell) => isNoisy(cell.ratioToFloor!)).map((cell) => cell.workload),
+      };
+      if (name === "std-shared-ptr-single-threaded") singleThreaded = figures;
+      const withSettings = cells.findLast(({ workload }) => workload.endsWith("-with-settings"));
+      const row = rows.find((each) => each.name === name);
+      if (row) {
+        Object.assign(
+          row,
+          figures,
+          withSettings && { validates: !!withSettings.metrics?.validates },
+        );
+      }
+    }
+    // A library's bug can stop a workload. Its cell is then empty.
+    for (const { name, scenarios } of run.implementations) {
+      for (const { happened, reason } of scenarios.filter(({ id }) => id.startsWith("workload"))) {
+        console.error(`warning: not timed: ${name}: ${happened ?? reason}`);
+      }
+    }
   }
-  const untimed = run.implementations.flatMap(({ name, scenarios }) =>
-    scenarios.filter(({ id }) => id.startsWith("workload")).map((o) =>
-      `${name}: ${o.happened ?? o.reason}`
-    )
-  );
-  // A library's bug can stop a workload. Its cell is then empty.
-  for (const each of untimed) console.error(`warning: not timed: ${each}`);
+  // A renewed row keeps its place, and a new one goes last.
+  const byName = new Map([...kept?.libraries ?? [], ...rows].map((row) => [row.name, row]));
   await writeBoard({
-    startedAt: run.startedAt!,
-    commit: run.commit,
-    cpu: processorOf(run.machine!),
+    startedAt,
+    commit: await currentCommit(),
+    cpu,
     deno: Deno.version.deno,
-    libraries: rows,
+    libraries: [...byName.values()],
     singleThreaded,
   });
 }
