@@ -3,8 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { processorOf } from "../../bench/analysis/result.ts";
-import { noisyEvidence } from "../../bench/analysis/open_questions.ts";
-import { HOT_PATHS, isNamedIn } from "../../bench/workloads/ids.ts";
+import { noisyAndQuoted, noisyEvidence } from "../../bench/analysis/open_questions.ts";
 import { readPublished } from "../../cli/result_file.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { judgedClaims } from "../../report/sections/verdicts.ts";
@@ -67,15 +66,24 @@ Deno.test("the published runs and the board come from clean commits on one proce
   assert.equal(runs[0].engine.name, "deno-stock");
 });
 
-Deno.test("at most a tenth of the main run's cells are noisy, and no verdict, advice or chart rests on one", () => {
-  const [run] = published.runs;
-  const noisy = run.cells.filter(({ flags }) => flags.includes("noisy"));
-  assert.ok(noisy.length <= run.cells.length / 10, `${noisy.length} are noisy`);
-  assert.deepEqual(run.claims.flatMap(({ id }) => noisyEvidence(run, id)), []);
-  assert.deepEqual(
-    noisy.filter(({ workload }) => isNamedIn([...HOT_PATHS, "boost"], { id: workload })),
-    [],
-  );
+const noisyIn = ({ cells }) => cells.filter(({ flags }) => flags.includes("noisy"));
+
+for (const run of published.runs) {
+  Deno.test(`at most a tenth of the cells on ${run.engine.name} are noisy, and no verdict rests on one`, () => {
+    assert.ok(noisyIn(run).length <= run.cells.length / 10, `${noisyIn(run).length} are noisy`);
+    assert.deepEqual(run.claims.flatMap(({ id }) => noisyEvidence(run, id)), []);
+  });
+}
+
+Deno.test("at most a tenth of the scoreboard's times are noisy", () => {
+  const rows = [...published.board.libraries, published.board.singleThreaded];
+  const noisy = rows.flatMap(({ noisy }) => noisy);
+  const all = rows.flatMap(({ ratios }) => Object.keys(ratios));
+  assert.ok(noisy.length <= all.length / 10, `${noisy.length} of ${all.length} are noisy`);
+});
+
+Deno.test("no advice or chart rests on a noisy cell", () => {
+  assert.deepEqual(noisyAndQuoted(published.runs[0]), []);
 });
 
 Deno.test("every link in the docs leads to a file", () => {
