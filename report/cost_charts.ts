@@ -27,7 +27,8 @@ export function costChart(result: Result, runtime: Runtime): Chart[] {
     Math.min(1, ...rows.map((r) => r.low)),
     Math.max(2, ...rows.map((r) => r.high)),
   ];
-  const marginTop = columns.length > 0 ? 78 : 10;
+  // The names of the guarantees slant, and each has a column of dots.
+  const marginTop = 10 + 5 * Math.max(0, ...columns.map((name) => name.length));
   const title = `${runtimeName(runtime, result)}: time of ${
     lifetimeParts(result)
   }, over a plain reference's`;
@@ -39,7 +40,7 @@ export function costChart(result: Result, runtime: Runtime): Chart[] {
         height: marginTop + 42 + 22 * rows.length,
         marginTop,
         marginLeft: Math.min(200, 14 + 6.6 * Math.max(...rows.map(({ label }) => label.length))),
-        marginRight: columns.length > 0 ? 108 : 15,
+        marginRight: 15 + 19 * columns.length,
         marginBottom: 40,
         x: {
           ...logScale(low / 1.1, high * (high / low) ** 0.2),

@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { processorOf } from "../../bench/analysis/result.ts";
 import { noisyAndQuoted, noisyEvidence } from "../../bench/analysis/open_questions.ts";
 import { readPublished } from "../../cli/result_file.ts";
+import { GUARANTEES } from "../../impls/contract.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { judgedClaims } from "../../report/sections/verdicts.ts";
 import { siteFiles, withHeadline } from "../../report/site.ts";
@@ -34,6 +35,16 @@ Deno.test("results/ and the README's findings match the published runs (deno tas
     /<!-- headline -->\n\n- [^]*list-and-count\.svg[^]*<!-- bugs -->\n\n\| library \|/,
   );
   assert.equal(readme, withHeadline(readme, published));
+});
+
+Deno.test("the chart of the hot paths has room for each guarantee's dots", () => {
+  const svg = siteFiles(published).get("hot-paths-v8.svg");
+  const columns = [
+    ...svg.matchAll(/translate\(([\d.]+),[\d.]+\)"[^>]*>\s*<circle[^>]* cx="([\d.]+)"/g),
+  ]
+    .map(([, shift, x]) => Number(shift) + Number(x));
+  assert.ok(columns.length >= GUARANTEES.length);
+  assert.ok(Math.max(...columns) + 5 <= Number(svg.match(/ width="(\d+)"/)[1]));
 });
 
 Deno.test("each recipe conforms", async () => {
