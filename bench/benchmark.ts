@@ -1,6 +1,7 @@
 import { dirname } from "node:path";
 import { compareVersions } from "./analysis/against.ts";
 import { analyse } from "./analysis/analyse.ts";
+import { sampledIn } from "./analysis/cells.ts";
 import { openQuestions } from "./analysis/open_questions.ts";
 import { FORMAT, type Result } from "./analysis/result.ts";
 import { EngineError, openEngine } from "./engine.ts";
@@ -151,9 +152,7 @@ async function run(
   const timings = await runRounds(versions?.some((name) => !timed.has(name)) ? [] : matrix.jobs, {
     schedule: options.schedule,
     seed: options.seed,
-    earlier: earlier?.cells.flatMap(({ implementation, workload, processes }) =>
-      processes.map((process) => ({ ...process, implementation, workload }))
-    ),
+    earlier: earlier && sampledIn(earlier),
     onProgress: options.onProgress,
     stopwatch,
     open: (processes) =>

@@ -17,6 +17,16 @@ import {
 /** One process's measurement of one cell. */
 export type Sampled = Cell["processes"][number] & { implementation: string; workload: string };
 
+export const cellKeyOf = (of: Pick<Sampled, "implementation" | "workload">): string =>
+  `${of.implementation}\n${of.workload}`;
+
+/** The measurements that a run's cells were made from. */
+export function sampledIn({ cells }: Pick<Result, "cells">): Sampled[] {
+  return cells.flatMap(({ implementation, workload, processes }) =>
+    processes.map((process) => ({ ...process, implementation, workload }))
+  );
+}
+
 export type Flag = "noisy" | "optimized-away";
 
 /** An interval wider than this, from end to end, is more than about 10% either way. */
@@ -96,7 +106,7 @@ function cellOf({ implementation, workload }: Sampled, processes: Cell["processe
 
 /** The cells whose samples were taken back to back. */
 function cellsOf(sampled: Sampled[]): Cell[] {
-  const together = [...Map.groupBy(sampled, (p) => `${p.implementation}\n${p.workload}`).values()];
+  const together = [...Map.groupBy(sampled, cellKeyOf).values()];
   const processes = together.map((own) =>
     own.map(({ round, samples, reference, slowdown, metrics }) => (
       { round, samples, reference, ...slowdown && { slowdown }, metrics }
@@ -178,9 +188,7 @@ export function analysedAgain(run: Result): Result {
     processes.length > 0 && run.implementations.includes(recordOf(run, implementation))
   );
   if (!isWhole) return run;
-  const sampled = run.cells.flatMap(({ implementation, workload, processes }) =>
-    processes.map((process) => ({ ...process, reference: [1], implementation, workload }))
-  );
+  const sampled = sampledIn(run).map((process) => ({ ...process, reference: [1] }));
   const workloads = [...new Set(run.cells.map(({ workload }) => workload))].map((id) => ({ id }));
   return { ...run, cells: summarize(sampled, run, workloads).cells };
 }

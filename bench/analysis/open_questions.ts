@@ -1,6 +1,6 @@
 import { HOT_PATHS, isNamedIn } from "../workloads/ids.ts";
 import { evidenceOf, judge } from "./judge.ts";
-import { mainInterval, roundsShort, type Sampled, summarize } from "./cells.ts";
+import { cellKeyOf, mainInterval, roundsShort, type Sampled, summarize } from "./cells.ts";
 import { claims, targets } from "./claims.ts";
 import { pairedRatio } from "./paired.ts";
 import { findCell, type Interval, type Judged, recordOf, type Result } from "./result.ts";
@@ -59,7 +59,7 @@ export function openQuestions(
     const short = cell?.flags.includes("noisy")
       ? roundsShort(mainInterval(cell, recordOf(run, name)), cell.processes.length)
       : undefined;
-    return [`${name}\n${workload}`, { weight, roundsShort: short }];
+    return [cellKeyOf({ implementation: name, workload }), { weight, roundsShort: short }];
   };
   if (versions) {
     return new Map(workloads.flatMap((workload) => {

@@ -1,4 +1,5 @@
 import type { Crash } from "../../sandbox/sandbox.ts";
+import { cellKeyOf } from "../analysis/cells.ts";
 import type { TimedImplementation } from "../timed_implementation.ts";
 import type { Workload } from "../workload.ts";
 
@@ -23,7 +24,7 @@ export type Attempt =
   & ({ measured: Measurement } | { skipped: string } | { crash: Crash });
 
 export function keyOf({ implementation, workload }: Job): string {
-  return `${implementation.profile.name}\n${workload.id}`;
+  return cellKeyOf({ implementation: implementation.profile.name, workload: workload.id });
 }
 
 export function isBaseline({ implementation }: Job): boolean {

@@ -1,4 +1,5 @@
 import { sum } from "simple-statistics";
+import { cellKeyOf } from "../analysis/cells.ts";
 import type { Need } from "../analysis/open_questions.ts";
 import { Interrupted } from "../../sandbox/children.ts";
 import type { Crash } from "../../sandbox/sandbox.ts";
@@ -86,7 +87,7 @@ class Group {
   /** Takes over its share of an earlier run, in which the jobs that need no more rounds have had theirs. */
   goOnFrom(earlier: readonly Process[], open: RoundOptions["open"]): void {
     const keys = new Set(this.jobs.map(keyOf));
-    this.processes.push(...earlier.filter((p) => keys.has(`${p.implementation}\n${p.workload}`)));
+    this.processes.push(...earlier.filter((p) => keys.has(cellKeyOf(p))));
     if (this.processes.length === 0) return;
     this.round = Math.max(...this.processes.map(({ round }) => round));
     for (const job of this.jobs) this.#precision.set(job, { state: "settled" });

@@ -17,7 +17,7 @@ import { benchmark } from "../../bench/benchmark.ts";
 import { currentCommit, describeMachine } from "../../bench/environment.ts";
 import { isNoisy } from "../../bench/analysis/cells.ts";
 import { SETTING_NAMES } from "../../conformance/pools/operations.ts";
-import { processorOf } from "../../bench/analysis/result.ts";
+import { type Cell, processorOf } from "../../bench/analysis/result.ts";
 import { LIFETIME } from "../../bench/workloads/ids.ts";
 import { compile, findCompiler } from "../../conformance/cpp/build/compiler.ts";
 import { inParallel, runTool } from "../../sandbox/children.ts";
@@ -141,6 +141,17 @@ function rowOf(
   };
 }
 
+function timesOf(
+  cells: Cell[],
+): Pick<Scoreboard["libraries"][number], "ratios" | "noisy" | "validates"> {
+  const withSettings = cells.findLast(({ workload }) => workload.endsWith("-with-settings"));
+  return {
+    ratios: Object.fromEntries(cells.map((cell) => [cell.workload, cell.ratioToFloor!])),
+    noisy: cells.filter((cell) => isNoisy(cell.ratioToFloor!)).map((cell) => cell.workload),
+    validates: withSettings && !!withSettings.metrics?.validates,
+  };
+}
+
 if (names.length > 0 && (keepingTimes || libraries.length !== names.length)) {
   refuse("names must be those of adapters, and do not go with --keep-times");
 }
@@ -191,6 +202,37 @@ const verdicts = await verdictsFor(
 const rows = libraries.map((library, index) => rowOf(library, versions[index]!, verdicts[index]!));
 if (unsorted.length > 0) refuse(unsorted.join("\n"));
 
+async function timed(which: "pointers" | "pools"): Promise<Cell[]> {
+  const arePools = which === "pools";
+  const isTimed = (_: unknown, index: number): boolean => {
+    const row = rows[index];
+    // The workloads are those of a pointer, so a time on them says little of any other class.
+    return row ? isPointer(row) && (row.semantics === "pool") === arePools : arePools;
+  };
+  if (!rows.some(isTimed)) return [];
+  const options = {
+    implementations: implementations.filter(isTimed),
+    workloads: arePools ? ["loan"] : LIFETIME,
+    cwd,
+    engine: "deno-stock",
+    onNote: console.error,
+    mode: "full",
+    minutes: 7,
+  } as const;
+  const run = await benchmark(options, undefined, {
+    loaded: loaded.filter(isTimed),
+    verdicts: verdicts.filter(isTimed),
+  });
+  if (run.partial) refuse("the run was cut off");
+  // A library's bug can stop a workload. Its cell is then empty.
+  for (const { name, scenarios } of run.implementations) {
+    for (const { happened, reason } of scenarios.filter(({ id }) => id.startsWith("workload"))) {
+      console.error(`warning: not timed: ${name}: ${happened ?? reason}`);
+    }
+  }
+  return run.cells;
+}
+
 if (checking) {
   const board = await readBoard();
   // Whether a cost grows is a matter of timing, so it may go either way near its limit. So may the
@@ -232,60 +274,20 @@ if (checking) {
   });
   await writeBoard({ ...board, libraries: renewed, verdictsCommit: await currentCommit() });
 } else {
-  let singleThreaded = kept?.singleThreaded;
+  const commit = await currentCommit();
   // The pools have their own time, so that a pointer that stays noisy cannot use it up.
-  for (const arePools of [false, true]) {
-    const isTimed = (_: unknown, index: number): boolean => {
-      const row = rows[index];
-      // The workloads are those of a pointer, so a time on them says little of any other class.
-      return row ? isPointer(row) && (row.semantics === "pool") === arePools : arePools;
-    };
-    if (!rows.some(isTimed)) continue;
-    const run = await benchmark(
-      {
-        implementations: implementations.filter(isTimed),
-        workloads: arePools ? ["loan"] : LIFETIME,
-        cwd,
-        engine: "deno-stock",
-        onNote: console.error,
-        mode: "full",
-        minutes: 7,
-      },
-      undefined,
-      { loaded: loaded.filter(isTimed), verdicts: verdicts.filter(isTimed) },
-    );
-    if (run.partial) refuse("the run was cut off");
-    for (const [name, cells] of Map.groupBy(run.cells, ({ implementation }) => implementation)) {
-      const figures = {
-        ratios: Object.fromEntries(cells.map((cell) => [cell.workload, cell.ratioToFloor!])),
-        noisy: cells.filter((cell) => isNoisy(cell.ratioToFloor!)).map((cell) => cell.workload),
-      };
-      if (name === "std-shared-ptr-single-threaded") singleThreaded = figures;
-      const withSettings = cells.findLast(({ workload }) => workload.endsWith("-with-settings"));
-      const row = rows.find((each) => each.name === name);
-      if (row) {
-        Object.assign(
-          row,
-          figures,
-          withSettings && { validates: !!withSettings.metrics?.validates },
-        );
-      }
-    }
-    // A library's bug can stop a workload. Its cell is then empty.
-    for (const { name, scenarios } of run.implementations) {
-      for (const { happened, reason } of scenarios.filter(({ id }) => id.startsWith("workload"))) {
-        console.error(`warning: not timed: ${name}: ${happened ?? reason}`);
-      }
-    }
-  }
+  const cells = [...await timed("pointers"), ...await timed("pools")];
+  const cellsOf = Map.groupBy(cells, ({ implementation }) => implementation);
+  const renewed = rows.map((row) => ({ ...row, ...timesOf(cellsOf.get(row.name) ?? []) }));
+  const single = cellsOf.get("std-shared-ptr-single-threaded");
   // A renewed row keeps its place, and a new one goes last.
-  const byName = new Map([...kept?.libraries ?? [], ...rows].map((row) => [row.name, row]));
+  const byName = new Map([...kept?.libraries ?? [], ...renewed].map((row) => [row.name, row]));
   await writeBoard({
     startedAt,
-    commit: await currentCommit(),
+    commit,
     cpu,
     deno: Deno.version.deno,
     libraries: [...byName.values()],
-    singleThreaded,
+    singleThreaded: single ? timesOf(single) : kept?.singleThreaded,
   });
 }
