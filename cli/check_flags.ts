@@ -1,7 +1,7 @@
 /** The flags that `conformance` and `bench` share. */
 import { isFailureId } from "../conformance/rule.ts";
 import { RULE_IDS } from "../conformance/rules.ts";
-import type { KnownFailure } from "../conformance/known_failures.ts";
+import { type KnownFailure, NOT_CHECKED } from "../conformance/known_failures.ts";
 import { unknownChoice } from "../conformance/nearest.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments, Command } from "./command.ts";
@@ -23,7 +23,10 @@ export const CHECK_FLAGS: Command["flags"] = {
     multiple: true,
     help: "a known failure; it is a finding if it passes",
   },
-  "known-failures": { value: "FILE", help: "the same from a file: ID or NAME: ID on each line" },
+  "known-failures": {
+    value: "FILE",
+    help: "the same from a file: ID, NAME: ID or NAME: not-checked on each line",
+  },
   "time-scale": { value: "N", help: "multiplies every time limit, for slow code (1)" },
   "jobs": {
     value: "N",
@@ -42,7 +45,7 @@ function knownFailure(entry: string, where: string): KnownFailure {
   const colon = entry.lastIndexOf(":");
   const implementation = colon < 0 ? undefined : entry.slice(0, colon).trim();
   const id = entry.slice(colon + 1).trim();
-  return { id: isFailureId(id) ? id : requireId(id, where), implementation };
+  return { id: isFailureId(id) || id === NOT_CHECKED ? id : requireId(id, where), implementation };
 }
 
 async function knownFailuresOf(args: Arguments): Promise<KnownFailure[]> {

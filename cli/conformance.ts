@@ -6,21 +6,34 @@ import type { Outcome, Verdict } from "../conformance/outcome.ts";
 import { DEFAULT_SEARCH, type SearchOptions } from "../conformance/programs/search.ts";
 import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
-import { projectText } from "../report/project_text.ts";
+import {
+  classText,
+  INTERRUPTED,
+  type LeftOut,
+  projectText,
+  resultOf,
+} from "../report/project_text.ts";
 import { toSarif } from "../report/sarif.ts";
-import { inParallel } from "../sandbox/children.ts";
+import { inParallel, Interrupted } from "../sandbox/children.ts";
 import { VERSION } from "./version.ts";
 import { toJunit } from "../report/junit.ts";
-import { BUILT_IN_NAMES, findNamed, loadAll, verdictFor } from "../conformance/load_named.ts";
+import {
+  BUILT_IN_NAMES,
+  findNamed,
+  type Found,
+  loadAll,
+  verdictFor,
+} from "../conformance/load_named.ts";
 import { Sandbox } from "../sandbox/sandbox.ts";
 import { clearProgress, showLine } from "./progress.ts";
 import { scratchFolder } from "../sandbox/scratch.ts";
 import { CHECK_FLAGS, checkSettings, requireId } from "./check_flags.ts";
-import { type Command, EXIT, sayLines } from "./command.ts";
+import { type Command, EXIT, say, sayLines } from "./command.ts";
 import { meansFolder, replaceFile, requireReplaceable } from "./outputs.ts";
 import { quoted } from "../sandbox/shell_words.ts";
 import { invocation, userPath } from "./invocation.ts";
 import { flagArguments } from "../conformance/flags.ts";
+import type { LoadOptions } from "../conformance/kind.ts";
 import { kindOf } from "../conformance/kinds.ts";
 
 /** The arguments that run a failed scenario again, with those that it needs before it. */
@@ -28,6 +41,32 @@ function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): 
   const ids = ["--scenario", [...after, id].join()];
   if (id === GENERATED.id) return [...ids, "--seed", String(seed), "--runs", String(runs)];
   return after.length > 8 ? [] : ids;
+}
+
+/** Gives each failure the command that finds it again. That command has the same grants, and so is as confined. */
+function addReplays(
+  verdict: Verdict,
+  { argument, flags }: Found,
+  { flags: given, grants, timeScale }: Omit<LoadOptions, "scratch">,
+  search: SearchOptions,
+): void {
+  for (const outcome of verdict.scenarios.filter(({ status }) => status === "fail")) {
+    const words = [
+      argument,
+      ...flagArguments({ ...given, ...flags, ...kindOf(verdict).replayFlags?.(outcome) }),
+      ...grants,
+      ...timeScale === 1 ? [] : ["--time-scale", String(timeScale)],
+      ...selection(outcome, search),
+    ];
+    outcome.replay = `${invocation("conformance")} ${words.map(quoted).join(" ")}`;
+  }
+}
+
+function exitCode(verdicts: readonly Verdict[]): number {
+  if (verdicts.some(hasFinding)) return EXIT.finding;
+  const isSettled = verdicts.length > 0 &&
+    verdicts.every((each) => isSound(each) || each.isAccepted);
+  return isSettled ? EXIT.ok : EXIT.error;
 }
 
 /** Where a report goes, if it is asked for. Another kind of file there is refused before any work is done. */
@@ -76,7 +115,7 @@ export const conformance: Command = {
       runs: args.integer("runs", 1, 10_000_000) ?? DEFAULT_SEARCH.runs,
     };
     const settings = await checkSettings(args);
-    const { timeScale, grants, knownFailures, jobs, cwd } = settings;
+    const { timeScale, knownFailures, jobs, cwd } = settings;
     const [junit, sarif] = await Promise.all([
       outputPath(
         args.text("junit"),
@@ -88,7 +127,13 @@ export const conformance: Command = {
     ]);
     await using scratch = await scratchFolder();
     Sandbox.onProgress = showLine;
-    const options = { ...settings, scratch: scratch.path, onStep: showLine };
+    const leftOut: LeftOut[] = [];
+    const options: LoadOptions = {
+      ...settings,
+      scratch: scratch.path,
+      onStep: showLine,
+      onLeftOut: (name, why) => leftOut.push({ noun: "header", name, why }),
+    };
     const found = await findNamed(args.positionals, options, Object.keys(designs)).finally(
       clearProgress,
     );
@@ -101,57 +146,73 @@ export const conformance: Command = {
 
     const startedAt = new Date();
     const isSeveral = named.length < found.length;
-    let done = 0;
-    const verdicts = await inParallel(found, async (each): Promise<Verdict> => {
+    const text = { selected: only !== undefined, verbose: args.has("verbose"), cwd };
+    const verdictOn = async (each: Found): Promise<Verdict> => {
       const rules = { only, search, timeScale };
       const check = async (known: typeof knownFailures): Promise<Verdict> =>
         await verdictFor(loaded.get(each) ?? await each.load(), known, rules);
       if (each.name === undefined) return { ...await check(knownFailures), file: each.argument };
       const verdict = await (each.around?.(rules, () => check([])) ?? check([]));
-      showLine(`Checked ${++done} of ${found.length} classes`);
       const { name, declaredAt } = each;
       return markKnown({ declaredAt, ...verdict, name }, knownFor(name, knownFailures));
-    }, isSeveral ? jobs : Math.min(2, jobs!)).finally(clearProgress);
-    verdicts.forEach((verdict, index) => {
-      const { argument, flags } = found[index]!;
-      for (const outcome of verdict.scenarios.filter(({ status }) => status === "fail")) {
-        const words = [
-          argument,
-          ...flagArguments({
-            ...settings.flags,
-            ...flags,
-            ...kindOf(verdict).replayFlags?.(outcome),
-          }),
-          ...grants,
-          ...timeScale === 1 ? [] : ["--time-scale", String(timeScale)],
-          ...selection(outcome, search),
-        ];
-        outcome.replay = `${invocation("conformance")} ${words.map(quoted).join(" ")}`;
+    };
+    /** What is left out has `undefined`. */
+    const known = new Map<Found, Verdict | undefined>();
+    const isInterrupted = await inParallel(found, async (each) => {
+      const verdict = await verdictOn(each);
+      if (each.isOutsideBuild && !hasFinding(verdict) && !isSound(verdict)) {
+        const why = "with no verdict, in headers that the configured build does not use";
+        leftOut.push({ noun: "class", name: verdict.name, why });
+        return void known.set(each, undefined);
       }
-    });
+      known.set(each, verdict);
+      addReplays(verdict, each, settings, search);
+      clearProgress();
+      if (isSeveral && !args.has("json")) console.log("%s", classText(verdict, text));
+      else if (found.length > 1 && verdict.declaredAt) say(`${verdict.name}: ${resultOf(verdict)}`);
+      if (isSeveral) showLine(`Checked ${known.size} of ${found.length} classes`);
+    }, isSeveral ? jobs : Math.min(2, jobs!)).then(() => false, (error) => {
+      if (error instanceof Interrupted) return true;
+      throw error;
+    }).finally(clearProgress);
 
+    const verdicts = found.flatMap((each): Verdict | Verdict[] => {
+      const { name = each.argument, declaredAt } = each;
+      const unfinished = { name, declaredAt, conforms: null, error: INTERRUPTED, scenarios: [] };
+      return known.has(each) ? known.get(each) ?? [] : unfinished;
+    });
     const unloaded = verdicts.filter(({ error }) => error !== undefined);
-    const singles = verdicts.filter((_, index) => found[index]!.name === undefined);
-    const text = { selected: only !== undefined, verbose: args.has("verbose"), cwd };
     if (args.has("json")) {
       const implementations = verdicts.filter((each) =>
-        singles.includes(each) || !unloaded.includes(each)
+        each.file !== undefined || !unloaded.includes(each)
       );
       const notChecked = unloaded.map(({ name, error }) => ({ name, reason: error }));
       console.log(
         "%s",
         JSON.stringify(
-          { format: 1, ...search, selected: only, implementations, notChecked },
+          {
+            format: 1,
+            ...search,
+            selected: only,
+            implementations,
+            notChecked,
+            leftOut: leftOut.length > 0
+              ? leftOut.map(({ name, why }) => ({ name, reason: why }))
+              : undefined,
+          },
           null,
           2,
         ),
       );
-    } else if (isSeveral) console.log("%s", projectText(verdicts, text));
-    else if (unloaded.length < verdicts.length) console.log("%s", conformanceText(verdicts, text));
+    } else if (isSeveral) {
+      console.log("\n%s", projectText(verdicts, leftOut, { ...text, isInterrupted }));
+    } else if (unloaded.length < verdicts.length) {
+      console.log("%s", conformanceText(verdicts, text));
+    }
+    // Half a report must not take the place of a whole one.
+    if (isInterrupted) throw new Interrupted();
     if (junit) await replaceFile(junit, toJunit(verdicts, startedAt, text));
     if (sarif) await replaceFile(sarif, toSarif(verdicts, cwd, VERSION));
-    if (singles.some(({ error }) => error !== undefined)) return EXIT.error;
-    if (verdicts.some(hasFinding)) return EXIT.finding;
-    return singles.every(isSound) && verdicts.some(isSound) ? EXIT.ok : EXIT.error;
+    return exitCode(verdicts);
   },
 };

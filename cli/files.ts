@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { UsageError } from "../sandbox/usage_error.ts";
 
 /** A full run takes about 1 MiB. */
@@ -10,12 +11,7 @@ export function causeOf(error: unknown): string {
     .toLowerCase();
 }
 
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
-  return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
-}
-
-/** A text file in UTF-8 or UTF-16, with or without a byte-order mark. `name` is for messages. */
+/** A text file, in UTF-8 unless it starts with a byte-order mark. `name` is for messages. */
 export async function readText(path: string, name: string): Promise<string> {
   const refuse = (cause: string): UsageError => new UsageError(`cannot read ${name}: ${cause}`);
   const chunks: Uint8Array<ArrayBuffer>[] = [];
@@ -31,11 +27,8 @@ export async function readText(path: string, name: string): Promise<string> {
   } catch (error) {
     throw error instanceof UsageError ? error : refuse(causeOf(error));
   }
-  const bytes = await new Blob(chunks).bytes();
-  try {
-    // `stream` lets a character that was cut in half pass, for the caller to report as truncation.
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes, { stream: true });
-  } catch {
-    throw refuse("it is not UTF-8 or UTF-16 text");
-  }
+  const reader = new FileReader();
+  reader.readAsText(new Blob(chunks));
+  await once(reader, "loadend");
+  return reader.result as string;
 }

@@ -4,12 +4,12 @@ import { blamed, culprits } from "./blame.ts";
 import { RuleRunner, type RunnerOptions } from "./rule_runner.ts";
 import { ChildExecutor } from "./child_executor.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
-import type { Outcome, RunResult, Verdict } from "./outcome.ts";
+import { type Outcome, type RunResult, type Verdict, whyUndecided } from "./outcome.ts";
 import { isBinding } from "./profile.ts";
 import { DEFAULT_SEARCH } from "./programs/search.ts";
 import { BETWEEN_CALLS, GENERATED, type Rule } from "./rule.ts";
 import { RULE_IDS, SCENARIOS } from "./rules.ts";
-import { TimeBudget } from "./time_budget.ts";
+import { pastDeadline, TimeBudget } from "./time_budget.ts";
 import { isForKind, kindOf } from "./kinds.ts";
 
 /** Without `search`, no programs are generated. */
@@ -146,6 +146,20 @@ class VerdictBuilder {
   }
 }
 
+/** Signals, with the reason in words, once the implementation's time by the clock is up. More programs get more time. */
+function deadlineOf(
+  { deadlineMs }: LoadedImplementation,
+  { search }: CheckOptions,
+): Disposable & { signal: AbortSignal } {
+  const controller = new AbortController();
+  const ms = Math.min(
+    2 ** 31 - 1,
+    (deadlineMs ?? 0) * Math.max(1, (search?.runs ?? 0) / DEFAULT_SEARCH.runs),
+  );
+  const timer = ms && setTimeout(() => controller.abort(pastDeadline("its check", ms)), ms);
+  return { signal: controller.signal, [Symbol.dispose]: () => clearTimeout(timer) };
+}
+
 /** Runs the rules in two child processes. It gives a verdict whatever the implementation does. */
 export async function checkImplementation(
   implementation: LoadedImplementation,
@@ -155,8 +169,9 @@ export async function checkImplementation(
   const wanted = (rule: Rule): boolean =>
     options.only?.includes(rule.id) ?? isForKind(rule, implementation.profile);
   const run = new VerdictBuilder(implementation, options);
-  await using main = new ChildExecutor(implementation, timeScale, isolate);
-  await using spare = new ChildExecutor(implementation, timeScale, isolate);
+  using deadline = deadlineOf(implementation, options);
+  await using main = new ChildExecutor(implementation, timeScale, isolate, deadline.signal);
+  await using spare = new ChildExecutor(implementation, timeScale, isolate, deadline.signal);
   const isRisky = ({ hazard, upTo, limitsItself }: Rule): boolean =>
     !!hazard || !!limitsItself || (isolate && !!upTo);
   const ordinary = SCENARIOS.filter((rule) => wanted(rule) && !isRisky(rule));
@@ -181,8 +196,24 @@ export async function checkImplementation(
 
   const { profile, target } = implementation;
   const scenarios = RULE_IDS.flatMap((id) => run.outcomes.get(id) ?? []);
-  const found = { ...profile, conforms: null, scenarios, printed: main.printed ?? spare.printed };
+  const found: Verdict = {
+    ...profile,
+    conforms: null,
+    scenarios,
+    printed: main.printed ?? spare.printed,
+  };
+  const late: string | undefined = deadline.signal.reason;
   const verdict = await kindOf(profile).conclude?.(found, target, timeScale) ?? found;
-  const has = (status: string): boolean => verdict.scenarios.some((each) => each.status === status);
-  return { ...verdict, conforms: has("fail") ? false : has("undecided") ? null : true };
+  // Our own designs are checked all together, and a scenario is seldom for each of them.
+  const isUntried = ["plug-in", "native"].includes(implementation.role) &&
+    scenarios.every(({ status }) => status === "skipped");
+  const undecided = [
+    ...late ? [late] : verdict.undecided ?? [],
+    ...isUntried
+      ? ["none of the selected scenarios applies to it; choose others, or leave --scenario out"]
+      : [],
+  ];
+  const whole = { ...verdict, undecided: undecided.length > 0 ? undecided : undefined };
+  const fails = verdict.scenarios.some(({ status }) => status === "fail");
+  return { ...whole, conforms: fails ? false : whyUndecided(whole).length > 0 ? null : true };
 }

@@ -18,7 +18,11 @@ export class ChildExecutor implements Executor, AsyncDisposable {
     readonly implementation: Pick<LoadedImplementation, "target" | "grants">,
     readonly timeScale: number,
     readonly watchdog: boolean = true,
-  ) {}
+    /** Ends the task that is running, and leaves it and all later ones undecided, with its reason. */
+    readonly deadline?: AbortSignal,
+  ) {
+    deadline?.addEventListener("abort", () => this.#sandbox?.[Symbol.asyncDispose]());
+  }
 
   /** Starts a fresh child. Throws {@linkcode Crash} if the implementation does not load. */
   load(): Promise<Shape> {
@@ -52,6 +56,10 @@ export class ChildExecutor implements Executor, AsyncDisposable {
   /** The child's result. If the child ends instead of answering, that is the violation. */
   async run(task: Task, limits: Required<Limits>): ReturnType<Executor["run"]> {
     const [stallMs, totalMs] = [limits.stallMs * this.timeScale, limits.totalMs * this.timeScale];
+    const isLate = (): boolean => !!this.deadline?.aborted;
+    const late = (): ReturnType<Executor["run"]> =>
+      Promise.resolve({ undecided: this.deadline!.reason, spentMs: 0 });
+    if (isLate()) return late();
     try {
       if (this.#sandbox === undefined) await this.load();
       const before = this.#sandbox!.spentMs;
@@ -60,6 +68,7 @@ export class ChildExecutor implements Executor, AsyncDisposable {
     } catch (error) {
       await this.reset();
       if (!(error instanceof Crash)) throw error;
+      if (isLate()) return late();
       const happened = `it ${error.message}`;
       if (error.alarm === "slow") return { undecided: happened, spentMs: totalMs };
       // Such an implementation runs in a process of its own, so the fault in this one is ours.

@@ -3,6 +3,7 @@
  * `mod.ts` is a {@linkcode Kind}, which the commands use, and whose `subject.ts` is the part that
  * runs beside the plug-in.
  */
+import type { Command } from "../sandbox/sandbox.ts";
 import type { Runtime } from "../sandbox/runtimes.ts";
 import type { AnySemantics } from "../scenarios/support/operations.ts";
 import type { Scenario } from "../scenarios/support/scenario.ts";
@@ -44,12 +45,14 @@ export interface LoadOptions {
   readonly jobs?: number;
   /** Hears how a long piece of work is going. */
   onStep?(line: string): void;
+  /** Hears of each file of a project that is not checked. `why` follows the words "3 headers". */
+  onLeftOut?(path: string, why: string): void;
   /** For an old version: the old copy of a folder in the work tree, if it has one. */
   relocate?(folder: string): string | undefined;
 }
 
 /** What a child process needs to load an implementation. */
-export interface Prepared extends Pick<LoadedImplementation, "target" | "grants"> {
+export interface Prepared extends Pick<LoadedImplementation, "target" | "grants" | "deadlineMs"> {
   /** Its shape, if that is known without a child process. */
   shape?: Shape;
 }
@@ -62,6 +65,8 @@ export interface Candidate {
   /** For one of several, its own file if that is not the source that was named, and its `file:line`. */
   source?: string;
   declaredAt?: string;
+  /** Set if the build of its project does not use it. It then needs no verdict. */
+  isOutsideBuild?: boolean;
   /** Runs `check`, which loads and checks it, unless the verdict for these `settings` is known. */
   around?(settings: unknown, check: () => Promise<Verdict>): Promise<Verdict>;
   /** Makes it ready to load. Throws `LoadError` if it cannot. */
@@ -87,7 +92,15 @@ export interface TimedProgram {
   /** Its workloads, by id, family or group. */
   timedOn: readonly string[];
   /** Throws `LoadError` if it cannot be built. */
-  build(): Promise<{ binary: string; toolchain: string }>;
+  build(): Promise<NativeProgram>;
+}
+
+export interface NativeProgram {
+  toolchain: string;
+  /** How to start it. Run it once without `isTimed`, which gives it a copy of each file that it writes. */
+  command(args: string[], isTimed: boolean): Command;
+  /** Why its times are not to be trusted, if confinement has got in its way so far. */
+  interference(): string | undefined;
 }
 
 /** What a run times beside the named implementations: their baseline, their usual peers, or all. */

@@ -1,4 +1,7 @@
-import type { Outcome, Verdict } from "./outcome.ts";
+import { type Outcome, type Verdict, whyUndecided } from "./outcome.ts";
+
+/** In place of a scenario's id, this accepts that an implementation has no verdict. */
+export const NOT_CHECKED = "not-checked";
 
 /** A scenario that is expected to fail, for one implementation or for all. */
 export interface KnownFailure {
@@ -29,11 +32,11 @@ export function markKnown(verdict: Verdict, ids: readonly string[]): Verdict {
       ...absent.length > 0 && { absent },
     };
   });
-  return { ...verdict, scenarios };
+  return { ...verdict, scenarios, ...ids.includes(NOT_CHECKED) && { isAccepted: true } };
 }
 
 /** What these functions need of a verdict, fresh or saved. */
-type Marked = Pick<Verdict, "error" | "scenarios">;
+type Marked = Pick<Verdict, "error" | "undecided" | "scenarios">;
 
 /** The ids that are listed as known failures and ran without failing. */
 export function unexpectedPasses({ scenarios }: Marked): string[] {
@@ -44,9 +47,9 @@ export function unexpectedPasses({ scenarios }: Marked): string[] {
 }
 
 /** Whether it has no failure but the listed ones, and nothing undecided. Only then is it timed. */
-export function isSound({ error, scenarios }: Marked): boolean {
-  return error === undefined &&
-    scenarios.every(({ status, known }) => status === "fail" ? known : status !== "undecided");
+export function isSound(verdict: Marked): boolean {
+  return whyUndecided(verdict).length === 0 &&
+    verdict.scenarios.every(({ status, known }) => status !== "fail" || known);
 }
 
 /** Whether a scenario failed that is not listed, or a listed one passed. */

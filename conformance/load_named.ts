@@ -180,7 +180,11 @@ export async function verdictFor(
   options: CheckOptions,
 ): Promise<Verdict> {
   if ("error" in result) {
-    return { name: result.argument, conforms: false, error: result.error, scenarios: [] };
+    const { argument: name, error, fileName } = result;
+    const known = [name, fileName.replace(/\.\w+$/, "")].flatMap((each) =>
+      knownFor(each, failures)
+    );
+    return markKnown({ name, conforms: false, error, scenarios: [] }, known);
   }
   const known = knownFor(result.implementation.profile.name, failures);
   return markKnown(await checkImplementation(result.implementation, { ...options, known }), known);

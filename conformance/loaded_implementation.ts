@@ -14,6 +14,8 @@ export interface LoadedImplementation {
   target: Target;
   /** Permission flags that its child processes get. */
   grants: readonly string[];
+  /** By the clock, how long its check may take, if no other limit is sure to end that. */
+  deadlineMs?: number;
   /** The line that gives a pasted program this implementation as `impl`. */
   importLine: string;
 }

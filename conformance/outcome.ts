@@ -95,6 +95,10 @@ export interface Verdict extends Partial<Omit<Profile, "name">> {
   /** `null` if nothing failed but something is undecided. */
   conforms: boolean | null;
   scenarios: Outcome[];
+  /** Why it has no verdict, apart from what its rules say. */
+  undecided?: string[];
+  /** Whether the user accepts that it has no verdict. */
+  isAccepted?: boolean;
   /** The argument that it was loaded from, and for a class the `file:line` of its declaration. */
   file?: string;
   declaredAt?: string;
@@ -102,6 +106,15 @@ export interface Verdict extends Partial<Omit<Profile, "name">> {
   error?: string;
   /** The first line that it printed, if it printed. */
   printed?: string;
+}
+
+/** Each reason why a check decided less than it should have. */
+export function whyUndecided(
+  { error, undecided = [], scenarios }: Pick<Verdict, "error" | "undecided" | "scenarios">,
+): string[] {
+  if (error !== undefined) return [error];
+  const rows = scenarios.filter(({ status }) => status === "undecided");
+  return [...new Set([...undecided, ...rows.map(({ reason }) => reason!)])];
 }
 
 export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outcome {

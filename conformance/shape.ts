@@ -1,4 +1,4 @@
-import { offers, OPERATIONS } from "../scenarios/support/operations.ts";
+import { OPERATIONS } from "../scenarios/support/operations.ts";
 import type { Runtime } from "../sandbox/runtimes.ts";
 
 /** What a module exports, as plain data that can leave the process that loaded it. */
@@ -64,7 +64,7 @@ export function shapeOf(exported: unknown): Shape {
   return {
     kind,
     members,
-    offered: Object.keys(OPERATIONS).filter((name) => offers(object, name)),
+    offered: Object.keys(OPERATIONS).filter((name) => object[name] !== undefined),
     name: plain(name),
     semantics: plain(semantics),
     // Anything else by that name is the plug-in's own.

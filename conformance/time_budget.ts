@@ -3,6 +3,11 @@ import type { RunResult } from "./outcome.ts";
 /** After this much time has gone to hangs and crashes, more scenarios would mostly repeat them. */
 const MOST_LOST_MS = 7000;
 
+export const pastDeadline = (what: string, deadlineMs: number): string =>
+  `${what} did not end within ${
+    Math.round(deadlineMs / 1000)
+  } s; give it longer with a larger --time-scale`;
+
 /** The time that the whole check of one implementation may spend. */
 export class TimeBudget {
   #leftMs: number;

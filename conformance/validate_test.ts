@@ -30,6 +30,7 @@ const refused = [
   [pool({ release: undefined }), /what open returns has no release/],
   [pool({ dicsard: noop }), /did you mean "discard"/],
   [{ ...pool(), open: () => Promise.resolve() }, /open must return an object at once/],
+  [counted({ cycles: 3 }), /cycles must be of type object/],
   [counted({ move: true }), /move must be of type function/],
   [counted({ copy: undefined }), /it has no copy/],
   [sole({ disposal: "asnyc" }), /nearest: async/],
@@ -50,8 +51,7 @@ Deno.test("validate lets a plug-in have helpers and state of its own", () => {
     counts: new Int32Array(4),
     _asign: noop,
     move: undefined,
-    cycles: 3,
-    settle: noop,
+    _cycles: 3,
     settled: noop,
     acquired: [],
   });

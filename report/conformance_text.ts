@@ -1,4 +1,9 @@
-import { hasFinding, unexpectedPasses } from "../conformance/known_failures.ts";
+import {
+  hasFinding,
+  isSound,
+  NOT_CHECKED,
+  unexpectedPasses,
+} from "../conformance/known_failures.ts";
 import { kindOf } from "../conformance/kinds.ts";
 import {
   causeOf,
@@ -8,6 +13,7 @@ import {
   type Outcome,
   STATUSES,
   type Verdict,
+  whyUndecided,
 } from "../conformance/outcome.ts";
 import { type Guarantee, GUARANTEES, POOL_GUARANTEES } from "../impls/contract.ts";
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
@@ -75,7 +81,11 @@ function headline(verdict: Verdict, selected: boolean): string {
   const finding = conforms === null
     ? "UNDECIDED"
     : !conforms
-    ? hasFinding(verdict) ? "DOES NOT CONFORM" : "fails only what is known"
+    ? hasFinding(verdict)
+      ? "DOES NOT CONFORM"
+      : isSound(verdict)
+      ? "fails only what is known"
+      : "UNDECIDED"
     : selected
     ? "no failure in the selected scenarios"
     : "conforms";
@@ -108,8 +118,15 @@ function notOffered(scenarios: readonly Outcome[]): string[] {
   return skipped.length > 0 ? [`skipped for lack of: ${operations.join(", ")}`] : [];
 }
 
+/** What to say of an implementation that the user has listed as `not-checked`. */
+export function acceptance(verdict: Verdict): string {
+  return whyUndecided(verdict).length > 0
+    ? "the known failures accept that it has no verdict"
+    : `it has a verdict now, so take ${NOT_CHECKED} off the known failures`;
+}
+
 function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: boolean): string[] {
-  const { scenarios, printed, kind, runtime, guarantees = [] } = verdict;
+  const { scenarios, printed, kind, runtime, guarantees = [], undecided = [] } = verdict;
   const having = (status: string): Outcome[] => scenarios.filter((o) => o.status === status);
   const byReason = (
     status: string,
@@ -142,11 +159,13 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
     ...known.length > 0 ? [`known to fail: ${known.join(", ")}`] : [],
     ...alone ? notOffered(scenarios) : [],
     ...reach(scenarios, alone),
+    ...undecided.map((reason) => `undecided: ${reason}`),
     ...byReason("undecided").map(([reason, same]) =>
       `undecided, ${ids(same, 3)}: ${reason}${
         /\btime$/.test(reason!) ? "; give it longer with --time-scale 4" : ""
       }`
     ),
+    ...verdict.isAccepted ? [acceptance(verdict)] : [],
     ...passes.length > 0
       ? [`UNEXPECTED PASS, to take off the known failures: ${passes.join(", ")}`]
       : [],

@@ -26,10 +26,10 @@ function element(
   return [kind, `<${kind} message="${markup(message)}">${lines.map(markup).join("\n")}</${kind}>`];
 }
 
-function detail(outcome: Outcome): [Kind, string] | undefined {
+function detail(outcome: Outcome, noVerdict: Kind): [Kind, string] | undefined {
   const { status, known, reason, expected, happened } = outcome;
   if (status === "skipped") return element("skipped", reason!);
-  if (status === "undecided") return element("error", `undecided: ${reason}`);
+  if (status === "undecided") return element(noVerdict, `undecided: ${reason}`);
   if (known && status === "fail") return element("skipped", `known failure: ${happened}`);
   if (known) return element("failure", "listed as a known failure, but it did not fail");
   if (status === "unguarded") return element("skipped", `unguarded, and not promised: ${happened}`);
@@ -48,25 +48,28 @@ function secondsOf(outcomes: readonly Outcome[]): string {
 }
 
 function suite(verdict: Verdict, timestamp: string, { selected, cwd = "/" }: JunitOptions): string {
-  const { name, error, disposal, declaredAt } = verdict;
+  const { name, error, undecided, isAccepted, disposal, declaredAt } = verdict;
   const scenarios = verdict.scenarios.filter((outcome) => selected || isRelevant(outcome));
   const place = (location?: string): string => {
     const { file, line } = placeOf(verdict, location, cwd);
     return declaredAt ? ` file="${markup(file)}" line="${line}"` : "";
   };
-  const cases = error === undefined
-    ? scenarios.map((outcome) => ({
+  const noVerdict = isAccepted ? "skipped" : "error";
+  const whole = error ?? undecided?.map((reason) => `undecided: ${reason}`).join("\n");
+  const cases = [
+    ...scenarios.map((outcome) => ({
       id: outcome.id,
       location: outcome.location,
       time: secondsOf([outcome]),
-      detail: detail(outcome),
-    }))
-    : [{
-      id: "load",
+      detail: detail(outcome, noVerdict),
+    })),
+    ...whole === undefined ? [] : [{
+      id: error === undefined ? "verdict" : "load",
       location: undefined,
       time: secondsOf([]),
-      detail: element(declaredAt ? "skipped" : "error", error),
-    }];
+      detail: element(noVerdict, whole),
+    }],
+  ];
   const count = (kind: Kind): number => cases.filter((c) => c.detail?.[0] === kind).length;
   const counts = `tests="${cases.length}" failures="${count("failure")}" errors="${
     count("error")

@@ -1,11 +1,16 @@
-/** The report on several C++ classes: each finding as a compiler would print it, and then a table. */
-import { hasFinding, unexpectedPasses } from "../conformance/known_failures.ts";
+/** The report on several C++ classes: each result with its findings as a compiler would print them, and at the end a table. */
+import {
+  hasFinding,
+  isSound,
+  NOT_CHECKED,
+  unexpectedPasses,
+} from "../conformance/known_failures.ts";
 import type { CppVerdict } from "../conformance/cpp/conclude.ts";
-import type { Outcome } from "../conformance/outcome.ts";
-import { conformanceText, type TextOptions } from "./conformance_text.ts";
+import { whyUndecided } from "../conformance/outcome.ts";
+import { acceptance, conformanceText, type TextOptions } from "./conformance_text.ts";
 import { table } from "./document.ts";
 import { plain } from "./escape.ts";
-import { type Finding, findingsOf, placeOf } from "./findings.ts";
+import { type Finding, findingsOf, placeOf, shortPath } from "./findings.ts";
 import { terminalTable } from "./terminal.ts";
 
 /** Our elements are the same in every program that has them, and most of its length. */
@@ -29,29 +34,59 @@ function paragraph(
   ];
 }
 
-function resultOf(verdict: CppVerdict): string {
+export const INTERRUPTED = "the run was interrupted before its check had ended";
+
+export function resultOf(verdict: CppVerdict): string {
   if (verdict.error !== undefined) return "not checked";
   if (hasFinding(verdict)) return "DOES NOT CONFORM";
-  return verdict.conforms === null
-    ? "undecided"
-    : verdict.conforms
-    ? "conforms"
-    : "fails only what is known";
+  if (!isSound(verdict)) return "undecided";
+  return verdict.conforms ? "conforms" : "fails only what is known";
 }
 
+type Options = TextOptions & { cwd: string; isInterrupted?: boolean };
+
+/** A file or a class that a project's check left out. `why` follows the words "3 headers" or "3 classes". */
+export interface LeftOut {
+  noun: "header" | "class";
+  name: string;
+  why: string;
+}
+
+const lines = (all: string[]): string => all.map(plain).join("\n");
+
+/** What is printed of one class as soon as it is known. */
+export function classText(verdict: CppVerdict, { cwd, verbose = false }: Options): string {
+  const hazards = verdict.scenarios.filter(({ status, program }) =>
+    status === "unguarded" && program
+  );
+  const findings = [
+    ...findingsOf(verdict, cwd).filter(({ failure }) => !failure.known),
+    ...findingsOf(verdict, cwd, hazards),
+  ];
+  return lines([
+    `${verdict.name}: ${resultOf(verdict)}`,
+    ...findings.flatMap((each) => [...paragraph(each, verbose), ""]),
+  ]);
+}
+
+function leftOutLines(leftOut: readonly LeftOut[], { cwd, verbose }: Options): string[] {
+  return [...Map.groupBy(leftOut, ({ why }) => why)].flatMap(([why, all]) => {
+    const { noun } = all[0]!;
+    const count = `${all.length} ${noun}${all.length === 1 ? "" : noun === "class" ? "es" : "s"}`;
+    return [
+      `left out: ${count} ${why}${verbose ? ":" : "; --verbose names them"}`,
+      ...verbose ? all.map(({ name }) => `  ${shortPath(name, cwd)}`).sort() : [],
+    ];
+  });
+}
+
+/** What is printed once all the classes are done. */
 export function projectText(
   verdicts: readonly CppVerdict[],
-  options: TextOptions & { cwd: string },
+  leftOut: readonly LeftOut[],
+  options: Options,
 ): string {
   const { cwd, verbose = false } = options;
-  const having = ({ scenarios }: CppVerdict, status: string): Outcome[] =>
-    scenarios.filter((each) => each.status === status);
-  const hazardsOf = (verdict: CppVerdict): Outcome[] =>
-    having(verdict, "unguarded").filter(({ program }) => program);
-  const findings = verdicts.flatMap((verdict) => [
-    ...findingsOf(verdict, cwd).filter(({ failure }) => !failure.known),
-    ...findingsOf(verdict, cwd, hazardsOf(verdict)),
-  ]);
   const rows = verdicts.map((verdict) => {
     const { file, line } = placeOf(verdict, undefined, cwd);
     const { name, members } = verdict;
@@ -62,12 +97,12 @@ export function projectText(
       `${file}:${line}`,
     ];
   });
-  const lacks = verdicts.flatMap((verdict) => {
-    const reason = verdict.error ??
-      (verdict.conforms === null ? having(verdict, "undecided")[0]?.reason : undefined);
+  const lacks = verdicts.filter(({ error }) => error !== INTERRUPTED).flatMap((verdict) => {
+    const [reason] = hasFinding(verdict) ? [] : whyUndecided(verdict);
     const passes = unexpectedPasses(verdict);
     return [
       ...reason ? `${verdict.name}: ${reason.replaceAll(`${cwd}/`, "")}`.split("\n") : [],
+      ...verdict.isAccepted ? [`${verdict.name}: ${acceptance(verdict)}`] : [],
       ...passes.length > 0
         ? [`${verdict.name}: UNEXPECTED PASS, to take off the known failures: ${passes.join(", ")}`]
         : [],
@@ -82,16 +117,13 @@ export function projectText(
     .map(([note, { 0: first, length }]) =>
       `${first!.name}${length > 1 ? ` and ${length - 1} more` : ""}: ${note}`
     );
-  const checked = verdicts.filter(({ error, conforms }) =>
-    error === undefined && conforms !== null
-  );
+  const unchecked = verdicts.filter((each) => !hasFinding(each) && !isSound(each));
+  const unaccepted = unchecked.filter(({ isAccepted }) => !isAccepted);
   const failing = verdicts.filter(hasFinding).length;
-  const total = `checked ${checked.length} of ${verdicts.length} classes; ${
+  const total = `checked ${verdicts.length - unchecked.length} of ${verdicts.length} classes; ${
     failing === 0 ? "no finding" : `${failing} ${failing === 1 ? "does" : "do"} not conform`
   }${verbose ? "" : ". --verbose names the members that were not called."}`;
-  const lines = (all: string[]): string => all.map(plain).join("\n");
   return [
-    ...findings.map((each) => lines(paragraph(each, verbose))),
     verbose
       ? conformanceText(verdicts.filter(({ error }) => error === undefined), {
         ...options,
@@ -103,6 +135,16 @@ export function projectText(
     ),
     lines(lacks),
     verbose ? "" : lines(notes),
-    total,
+    lines([
+      ...leftOutLines(leftOut, options),
+      total,
+      ...unaccepted.length > 0 && !options.isInterrupted
+        ? [
+          `To accept a class with no verdict, put "${
+            unaccepted[0]!.name
+          }: ${NOT_CHECKED}" in a file, and give that to --known-failures.`,
+        ]
+        : [],
+    ]),
   ].filter(Boolean).join("\n\n");
 }

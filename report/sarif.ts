@@ -1,7 +1,7 @@
 /** The findings as SARIF 2.1.0, which code scanning reads. */
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Verdict } from "../conformance/outcome.ts";
+import { type Verdict, whyUndecided } from "../conformance/outcome.ts";
 import { type Finding, findingsOf, placeOf } from "./findings.ts";
 
 /** In a message, braces mark an argument and brackets a link. */
@@ -46,8 +46,7 @@ export function toSarif(verdicts: readonly Verdict[], cwd: string, version: stri
     };
   });
   const toolExecutionNotifications = verdicts.flatMap((verdict) => {
-    const reason = verdict.error ??
-      verdict.scenarios.find(({ status }) => status === "undecided")?.reason;
+    const [reason] = whyUndecided(verdict);
     if (reason === undefined) return [];
     return [{
       level: "warning",

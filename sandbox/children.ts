@@ -41,21 +41,50 @@ function throwIfStopped(): void {
   if (stopped) throw new Interrupted();
 }
 
+interface ToolOptions extends Deno.CommandOptions {
+  /** The tool is killed after this long by the clock, or once it has printed this much. */
+  deadlineMs?: number;
+  mostBytes?: number;
+}
+
+interface ToolResult extends Pick<Deno.CommandStatus, "signal"> {
+  ok: boolean;
+  stdout: string;
+  stderr: string;
+  /** The limit for which it was killed. */
+  past?: "deadline" | "size";
+}
+
 /** Runs a tool to its end. Returns `undefined` if it is not installed. */
 export async function runTool(
   command: string,
   args: string[],
-  options: Deno.CommandOptions = {},
-): Promise<{ ok: boolean; stdout: string; stderr: string } | undefined> {
+  { deadlineMs, mostBytes = Infinity, ...options }: ToolOptions = {},
+): Promise<ToolResult | undefined> {
+  let child: Deno.ChildProcess;
   try {
-    const output = await spawn(command, { args, stdin: "null", ...options }).output();
-    await throwIfInterrupted(output);
-    const text = (bytes: Uint8Array): string => new TextDecoder().decode(bytes).trim();
-    return { ok: output.success, stdout: text(output.stdout), stderr: text(output.stderr) };
+    child = spawn(command, { args, stdin: "null", ...options });
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return undefined;
     throw error;
   }
+  let past: ToolResult["past"];
+  const stop = (limit: ToolResult["past"]): void => (past ??= limit, kill(child));
+  const timer = deadlineMs && setTimeout(() => stop("deadline"), deadlineMs);
+  const textOf = async (stream: ReadableStream<Uint8Array<ArrayBuffer>>): Promise<string> => {
+    let text = "";
+    for await (const part of stream.pipeThrough(new TextDecoderStream())) {
+      if ((text += part).length > mostBytes) return stop("size"), "";
+    }
+    return text.trim();
+  };
+  const [status, stdout, stderr] = await Promise.all([
+    child.status,
+    textOf(child.stdout),
+    textOf(child.stderr),
+  ]).finally(() => clearTimeout(timer));
+  await throwIfInterrupted(status);
+  return { ok: status.success && !past, signal: status.signal, stdout, stderr, past };
 }
 
 /** `work` on each item, `jobs` at a time. */

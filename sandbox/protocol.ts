@@ -33,10 +33,14 @@ export interface Request {
 /** Why the watchdog ends a child. */
 export type Alarm = "memory" | "spinning" | "blocked" | "slow";
 
-/** `fatal` completes the sentence "it ...". It ends the child, as an alarm does. */
-export type Reply = { value?: unknown; spentMs?: number } | { fatal: string } | { alarm: Alarm } | {
-  progress: string;
-};
+export type Reply =
+  | { value?: unknown; spentMs?: number }
+  /** This completes the sentence "it ...". It ends the child, as an alarm does. */
+  | { fatal: string }
+  | { alarm: Alarm }
+  | { progress: string }
+  /** From a child that another program has started for us: the process that does the work. */
+  | { pid: number };
 
 /** The argument that tells an entry module that it was started as a child, and not merely imported. */
 export const CHILD_MARK = "--ownbench-child";

@@ -9,11 +9,15 @@ export class Crash extends Error {
   }
 }
 
-/** How to start a child that speaks the protocol. */
-export interface Launch {
+export interface Command {
   command: string;
   args: string[];
+  cwd?: string;
   env?: Record<string, string>;
+}
+
+/** How to start a child that speaks the protocol. */
+export interface Launch extends Command {
   memoryMb: number;
   /** Whether it gets a watchdog, without which it has no limit on time. */
   watchdog: boolean;
@@ -35,15 +39,16 @@ export class Sandbox implements AsyncDisposable {
   readonly #token = crypto.randomUUID();
   readonly #closing = new AbortController();
   readonly #streams: Promise<unknown>;
+  #pid: number | undefined;
   #stderr = "";
   #crash: string | undefined;
   #alarm: Alarm | undefined;
   #ended = false;
   #answer: ((reply?: { value: unknown }) => void) | undefined;
 
-  constructor({ command, args, env, memoryMb, watchdog }: Launch) {
+  constructor({ command, args, cwd, env, memoryMb, watchdog }: Launch) {
     this.#memoryMb = memoryMb;
-    this.#child = spawn(command, { args, stdin: "piped", env: { NO_COLOR: "1", ...env } });
+    this.#child = spawn(command, { args, cwd, stdin: "piped", env: { NO_COLOR: "1", ...env } });
     this.#child.status.then(() => (this.#ended = true, this.#answer?.()));
     this.#input = this.#child.stdin.getWriter();
     let unread = "";
@@ -56,7 +61,7 @@ export class Sandbox implements AsyncDisposable {
   }
 
   get pid(): number {
-    return this.#child.pid;
+    return this.#pid ?? this.#child.pid;
   }
 
   /** The child's answer. Throws {@linkcode Crash} if it ends instead, or goes past `limits`. */
@@ -130,6 +135,7 @@ export class Sandbox implements AsyncDisposable {
       const reply: Reply = JSON.parse(json);
       if ("fatal" in reply) this.#end(reply.fatal);
       else if ("progress" in reply) Sandbox.onProgress?.(reply.progress);
+      else if ("pid" in reply) this.#pid = reply.pid;
       else if ("alarm" in reply) this.#alarm = reply.alarm;
       else {
         this.spentMs += reply.spentMs ?? 0;

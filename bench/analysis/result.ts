@@ -63,6 +63,7 @@ const ImplementationRecord = v.looseObject({
   conforms: v.optional(v.nullable(v.boolean())),
   scenarios: v.optional(v.array(SavedOutcome), []),
   error: text,
+  undecided: v.optional(v.array(v.string())),
   printed: text,
   threadSafe: v.optional(v.boolean()),
 });

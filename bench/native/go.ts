@@ -55,7 +55,8 @@ export async function buildGo(scratch: string, wanted: readonly string[]): Promi
       role,
       workloads: idsOf(families),
       // With one thread, Go's collector works on the clock, and not during another process's sample.
-      startWorker: ({ id }) => nativeWorker(binary, [name, id], { GOMAXPROCS: "1", GOGC: "100" }),
+      startWorker: ({ id }) =>
+        nativeWorker({ command: binary, args: [name, id], env: { GOMAXPROCS: "1", GOGC: "100" } }),
     })),
     skipped: [],
     versions: { [GO]: (await runTool("go", ["version"]))!.stdout },

@@ -1,6 +1,6 @@
-import { Sandbox } from "../../sandbox/sandbox.ts";
+import { type Command, Crash, Sandbox } from "../../sandbox/sandbox.ts";
 import type { TimedImplementation, TimingWorker } from "../timed_implementation.ts";
-import type { TimedProgram } from "../../conformance/kind.ts";
+import type { NativeProgram, TimedProgram } from "../../conformance/kind.ts";
 import { LoadError } from "../../conformance/load_error.ts";
 import { inParallel } from "../../sandbox/children.ts";
 import type { Workload } from "../workload.ts";
@@ -16,16 +16,37 @@ export interface NativeBuild {
 
 /** A native program that speaks the child's side of sandbox/protocol.ts. */
 export function nativeWorker(
-  command: string,
-  args: string[],
-  env?: Record<string, string>,
+  command: Command,
+  interference?: NativeProgram["interference"],
 ): TimingWorker {
-  const sandbox = new Sandbox({ command, args, env, memoryMb: 0, watchdog: false });
+  const sandbox = new Sandbox({ ...command, memoryMb: 0, watchdog: false });
+  // A crash as "slow" leaves the implementation undecided, and with no time.
+  const requireUndisturbed = (): void => {
+    const reason = interference?.();
+    if (reason) throw new Crash(`was not timed, because ${reason}`, "slow");
+  };
   return {
-    pid: sandbox.pid,
-    ask: (call, argument) => sandbox.ask(call, argument, { stallMs: 0 }),
+    get pid(): number {
+      return sandbox.pid;
+    },
+    async ask<T>(call: string, argument: object): Promise<T> {
+      const answer = await sandbox.ask<T>(call, argument, { stallMs: 0 }).catch((error) => {
+        if (error instanceof Crash) requireUndisturbed();
+        throw error;
+      });
+      if (call !== "sample") requireUndisturbed();
+      return answer;
+    },
     [Symbol.asyncDispose]: () => sandbox[Symbol.asyncDispose](),
   };
+}
+
+/** Runs a workload briefly, with no timing. If it goes wrong, it will again when it is timed. */
+async function rehearse(command: Command): Promise<void> {
+  await using worker = nativeWorker(command);
+  await worker.ask("prepare", { warmUpMs: 0 }).catch((error) => {
+    if (!(error instanceof Crash)) throw error;
+  });
 }
 
 /** How long one request may take before it counts as a hang. */
@@ -42,9 +63,13 @@ export function buildPrograms(
     const workloads = wanted.filter((each) => isNamedIn(timedOn, each)).map(({ id }) => id);
     if (workloads.length === 0) return nothing;
     try {
-      const { binary, toolchain } = await build();
+      const { command, interference, toolchain } = await build();
       const seconds = String(Math.ceil(HANG_SECONDS * timeScale));
-      const startWorker = ({ id }: Workload): TimingWorker => nativeWorker(binary, [id, seconds]);
+      for (const id of role === "plug-in" ? workloads : workloads.slice(0, 1)) {
+        await rehearse(command([id, seconds], false));
+      }
+      const startWorker = ({ id }: Workload): TimingWorker =>
+        nativeWorker(command([id, seconds], true), interference);
       return {
         ...nothing,
         implementations: [{ profile, role, workloads, startWorker }],

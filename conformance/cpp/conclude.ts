@@ -1,9 +1,13 @@
-/** Finishes the verdict on a class: confirms each failure, and says which members were called. */
+/** Finishes the verdict on a class: confirms each failure, and says whether a pass is earned. */
 import { inParallel } from "../../sandbox/children.ts";
 import { type Failure, type Outcome, type Verdict, withFailures } from "../outcome.ts";
 import type { CppBuild } from "./build/mod.ts";
+import { interferenceIn } from "./confinement/record.ts";
 import { doubtOf } from "./confirm.ts";
+import { formOf } from "./forms/mod.ts";
+import { EXCLUDED } from "./members/call.ts";
 import type { Coverage } from "./members/search.ts";
+import { GENERATED } from "../rule.ts";
 
 /** What a verdict on a C++ class has beside the usual fields. */
 export interface CppVerdict extends Verdict {
@@ -13,6 +17,8 @@ export interface CppVerdict extends Verdict {
   /** The names of the members of which no overload was called. */
   untried?: string[];
   notes?: string[];
+  /** Set if a search would have gone further with more time. */
+  isCutShort?: true;
 }
 
 /** The rule that tries each special member. A fault in one is found by that rule and by generated calls. */
@@ -45,7 +51,9 @@ function membersOf(
       (reasons[name]
         ? `it never returned: ${reasons[name]}`
         : coverages.find(({ unable }) => unable)?.unable) ??
-      (coverages.length > 0
+      (coverages.some(({ waiting }) => waiting.includes(name))
+        ? "the search ended before its turn"
+        : coverages.length > 0
         ? "no program reached a state in which it may be called"
         : "no call was generated in this run"),
   }));
@@ -64,8 +72,11 @@ function withCoverage(
   outcome: Outcome,
   { programs, discarded, unable, isOutOfTime }: Coverage,
 ): Outcome {
-  if (outcome.status !== "pass" || unable) return outcome;
+  if (outcome.status !== "pass") return outcome;
   const { id, seconds } = outcome;
+  if (unable) {
+    return { id, status: "undecided", reason: `no member was called, because ${unable}`, seconds };
+  }
   const all = `${programs.toLocaleString("en")} programs of calls`;
   if (discarded > programs / 2) {
     const reason =
@@ -79,6 +90,34 @@ function withCoverage(
     ...outcome,
     covered: `${all}${short}${discarded > 0 ? `; ${discarded} were discarded` : ""}`,
   };
+}
+
+const someOf = (names: readonly string[]): string =>
+  names.slice(0, 3).join("; ") + (names.length > 3 ? ` and ${names.length - 3} more` : "");
+
+/** Why the generated calls tried too little for a pass. */
+function shortfallsOf(
+  build: CppBuild,
+  { called, of, notCalled }: NonNullable<CppVerdict["members"]>,
+  coverages: readonly Coverage[],
+): string[] {
+  const waiting = coverages.flatMap((each) => each.waiting);
+  if (waiting.length > 0) {
+    const cause = coverages.some(({ isOutOfTime }) => isOutOfTime)
+      ? ["time ran out", "give it longer with --time-scale 4"]
+      : ["it had too many failures", "mend some, or leave their members out with --exclude"];
+    return [`${cause[0]} before each member had its turn (${someOf(waiting)}); ${cause[1]}`];
+  }
+  if (!build.hasListedMembers && !formOf(build.drivers[0]!).seesObjects) {
+    return [
+      "its members could not be listed, so none was called; name the class itself with --type",
+    ];
+  }
+  // The user has said that an excluded member is not to count.
+  const wanted = of - notCalled.filter(({ reason }) => reason === EXCLUDED).length;
+  return 2 * called >= wanted ? [] : [
+    `only ${called} of its ${wanted} public members returned, which is fewer than half; show how it is used with --fixtures, or leave members out with --exclude`,
+  ];
 }
 
 export async function conclude(
@@ -111,13 +150,18 @@ export async function conclude(
         ? `${each.cause} ${each.id.match(/-when-.*|$/)}`
         : each.id);
   }
-  const doubts = new Map<Failure, string | undefined>();
+  const interference = interferenceIn(build.drivers[0]!.confinement);
+  // A failure with a program stands if that program fails with nothing refused. One without cannot show that.
+  const doubts = new Map<Failure, string | undefined>(
+    all.map((each) => [each, interference && `it may fail only because ${interference}`]),
+  );
   await inParallel([
     ...Map.groupBy(all.filter(({ program }) => program), ({ cause }) => cause).values(),
   ], async (same) => {
-    const { confinedWith } = (ofCalls.includes(same[0]!) ? build.callers : build.drivers)[0]!;
-    const doubt = await doubtOf(same[0]!, build, confinedWith, timeScale);
-    for (const each of same) doubts.set(each, doubt);
+    const doubt = await doubtOf(same[0]!, build, timeScale);
+    for (const each of same) {
+      doubts.set(each, doubt && `a stand-alone program with the same steps ${doubt}`);
+    }
   });
   const scenarios = outcomes.map((outcome): Outcome => {
     if (!failed.includes(outcome)) return outcome;
@@ -125,10 +169,9 @@ export async function conclude(
     const confirmed = own.filter((each) => !doubts.get(each));
     if (confirmed.length > 0) return outcome.failures ? withFailures(outcome, confirmed) : outcome;
     const { expected, happened, program, build } = own[0]!;
-    const reason =
-      `we expected ${expected}, and in our driver ${happened}; but a stand-alone program with the same steps ${
-        doubts.get(own[0]!)
-      }`;
+    const reason = `we expected ${expected}, and in our driver ${happened}; but ${
+      doubts.get(own[0]!)
+    }`;
     return {
       id: outcome.id,
       status: "undecided",
@@ -138,15 +181,26 @@ export async function conclude(
       seconds: outcome.seconds,
     };
   });
-  const unable = coverages.find((each) => each.unable)?.unable;
-  if (unable) notes.push(`no member was called, because ${unable}`);
+  const { members, untried } = membersOf(build, coverages);
+  // With --scenario, and for `bench`, the members are not asked for.
+  const generated = scenarios.find(({ id, status }) => id === GENERATED.id && status !== "skipped");
+  const undecided = interference
+    ? [interference]
+    : generated && generated.status !== "undecided"
+    ? shortfallsOf(build, members!, coverages)
+    : [];
+  const isCutShort = !!generated?.reached ||
+    coverages.some(({ isOutOfTime, hasHung }) => isOutOfTime || hasHung);
   return {
     ...verdict,
     scenarios,
+    undecided: undecided.length > 0 ? undecided : undefined,
     class: build.class,
     declaredAt: build.declaredAt,
-    ...membersOf(build, coverages),
+    members,
+    untried,
     notes,
+    isCutShort: isCutShort || undefined,
   };
 }
 

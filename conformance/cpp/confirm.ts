@@ -5,13 +5,14 @@ import { splitWords } from "../../sandbox/shell_words.ts";
 import type { Failure } from "../outcome.ts";
 import { firstErrors, runCompiler } from "./build/compiler.ts";
 import type { CppBuild } from "./build/mod.ts";
-import { Launch } from "./driver/launch.ts";
+import { Launch } from "./confinement/launch.ts";
+import { withNewRecord } from "./confinement/mod.ts";
+import { interferenceIn } from "./confinement/record.ts";
 
 /** Why the program does not show the failure, if it does not. */
 export async function doubtOf(
   { id, program, build: command }: Partial<Failure>,
   { compiler, supervisor, explorer, drivers }: CppBuild,
-  confinedWith: readonly string[] | undefined,
   timeScale: number,
 ): Promise<string | undefined> {
   const binary = await Deno.makeTempFile({ dir: dirname(supervisor), prefix: "repro-" });
@@ -29,12 +30,20 @@ export async function doubtOf(
     ours.get(word) ?? (inputs.includes(word) ? [] : word)
   );
   const built = await runCompiler(compiler, args);
+  if (built.isCutShort) return `was not built (${firstErrors(built.stderr)[0]})`;
   if (id === "members-compile") return built.ok ? "compiles" : undefined;
   if (!built.ok) {
     return `does not build (${firstErrors(built.stderr)[0]!.replace(binary, "repro")})`;
   }
-  const { options } = new Launch({ binary, cwd: compiler.cwd, confinedWith }, timeScale);
-  const [start, ...rest] = [...words.includes("-fsanitize=thread") ? explorer!.prefix : [], binary];
-  const ran = await runTool(start!, rest, { ...options, stdout: "piped", stderr: "piped" });
-  return ran!.ok ? "does not fail" : undefined;
+  const confinement = withNewRecord(drivers[0]!.confinement);
+  const { command: start, args: rest, ...options } = new Launch({ binary, confinement }, timeScale)
+    .command([], {
+      prefix: words.includes("-fsanitize=thread") ? explorer!.prefix : [],
+      deadlineMs: compiler.deadlineMs,
+    });
+  const { ok, signal } = (await runTool(start, rest, options))!;
+  if (ok || signal) return ok ? "does not fail" : "was killed from outside";
+  // A class may well crash, or leak, only because a call that always works for its users was refused.
+  const interference = interferenceIn(confinement);
+  return interference && `may fail only because ${interference}`;
 }

@@ -18,6 +18,7 @@ export interface Description {
    * call it, or `null` if generated calls may.
    */
   overloads: Record<string, string | true | null>;
+  hasListedMembers: boolean;
   notes: string[];
 }
 
@@ -64,8 +65,9 @@ export function describe(
   return {
     class: className,
     kind: `${className}, ${formOf(main).describe(main)}${forms && `, with ${forms}`}`,
-    declaredAt: place && `${resolve(main.cwd, place.file)}:${place.line}`,
+    declaredAt: place && `${resolve(main.confinement.cwd, place.file)}:${place.line}`,
     overloads,
+    hasListedMembers: classes.length > 0,
     notes: [
       ...notes,
       ...classes.length > 0

@@ -1,18 +1,24 @@
 /** Finds the classes to check in a header or in a whole project, and says how each is built and remembered. */
 import { existsSync, statSync } from "node:fs";
-import { rm } from "node:fs/promises";
 import { basename, relative, resolve } from "node:path";
 import { CPP_DESIGNS, writeCppAdapter } from "../../impls/cpp/registry.ts";
 import { inParallel } from "../../sandbox/children.ts";
 import { siblingModule } from "../../sandbox/protocol.ts";
 import { UsageError } from "../../sandbox/usage_error.ts";
+import { CannotDecide } from "../../scenarios/support/violation.ts";
+import { removeFolder } from "../../sandbox/scratch.ts";
 import type { Candidate, LoadOptions, Prepared } from "../kind.ts";
 import { LoadError } from "../load_error.ts";
+import { whyUndecided } from "../outcome.ts";
 import type { Inputs } from "./build/cache.ts";
-import { type Compiler, limitCompilers } from "./build/compiler.ts";
+import { type Compiler, limitCompilers, variable } from "./build/compiler.ts";
 import { requireSystem } from "./build/diagnose.ts";
 import { buildClass } from "./build/mod.ts";
 import { Workplace } from "./build/workplace.ts";
+import { confine } from "./confinement/mod.ts";
+import { interferenceIn } from "./confinement/record.ts";
+import type { CppVerdict } from "./conclude.ts";
+import { deadlineFor, PastLimit } from "./limits.ts";
 import { excluder, HEADER_ENDING, type HeaderOptions } from "./options.ts";
 import { textOf } from "./project/database.ts";
 import { Project } from "./project/project.ts";
@@ -24,6 +30,9 @@ import {
   type Reading,
 } from "./read/header.ts";
 import { shapeOf } from "./subject.ts";
+
+const SEEMS_TO_OWN =
+  /~\s*\w+\s*\(|\boperator\s*=\s*\(|\b(new|malloc|calloc|realloc|strdup|unique_ptr)\b/;
 
 class Finder {
   readonly project: Project;
@@ -61,7 +70,8 @@ class Finder {
   /** What decides the result for a header, beside the content of files. */
   async keyFor(path: string): Promise<unknown> {
     const { command, flags, linkFlags, identity } = await this.compilerFor(path);
-    return [path, command, flags, linkFlags, identity, this.#fixtures];
+    const libraries = ["LIBRARY_PATH", "LD_LIBRARY_PATH"].map(variable);
+    return [path, command, flags, linkFlags, identity, libraries, this.#fixtures];
   }
 
   /** One class of the header at `path`. With `isFound`, it is one of several. */
@@ -78,26 +88,28 @@ class Finder {
       after: readonly string[],
     ): Promise<Prepared> => {
       const reading = await this.read(path, before, after);
-      places.push(await Workplace.open(reading, project));
+      const place = await Workplace.open(reading, project);
+      places.push(place);
       const options = {
         ...own,
         ...Object.fromEntries(Object.entries(flags).filter(([, value]) => value !== undefined)),
       };
-      const data = await buildClass(places.at(-1)!, {
-        name,
-        ...reading,
-        options,
-        isFound,
-        grants,
-        timeScale,
-      });
-      // The child runs the driver. That is native code, so narrower rights would protect nothing.
-      const url = siblingModule(import.meta.url, "./subject");
-      return {
-        target: { url, data },
-        grants: ["--allow-run", "--allow-write"],
-        shape: shapeOf(data),
-      };
+      try {
+        const data = await buildClass(place, { name, ...reading, options, isFound, timeScale });
+        // A user who asks for more schedules is shown their progress, and gets all of them.
+        const isLong = data.explorer?.showsProgress;
+        return {
+          target: { url: siblingModule(import.meta.url, "./subject"), data },
+          // These are for our own child process, which starts the launcher.
+          grants: ["--allow-run", "--allow-write"],
+          shape: shapeOf(data),
+          deadlineMs: isLong ? undefined : deadlineFor(timeScale),
+        };
+      } catch (error) {
+        if (!(error instanceof LoadError || error instanceof CannotDecide)) throw error;
+        const interference = interferenceIn(place.confinement);
+        throw new LoadError(interference ? `${error.message}\n  ${interference}` : error.message);
+      }
     };
     /** With each set of other headers in turn, until the header compiles. */
     const prepare = async (): Promise<Prepared> => {
@@ -131,6 +143,7 @@ class Finder {
         const key = [
           "verdict",
           await this.keyFor(path),
+          project.includedBefore(path),
           project.includedAfter(path),
           own,
           flags,
@@ -142,11 +155,9 @@ class Finder {
           key,
           async () => {
             const value = await check();
-            // The next run may have a library that loads, or a machine that is less busy.
-            const isLasting = !/does not start|confine/.test(value.error ?? "") &&
-              !value.scenarios.some(({ reason }) => /time|own process/.test(reason ?? ""));
-            const inputs = isLasting && places.length > 0 ? this.#inputsOf(places) : undefined;
-            for (const { folder } of places) await rm(folder, { recursive: true, maxRetries: 3 });
+            // What a class does with the network, or outside its folder, leaves no record.
+            const inputs = grants.length === 0 ? lastingInputs(value, places) : undefined;
+            for (const { folder } of places) await removeFolder(folder);
             return { value, inputs };
           },
           undefined,
@@ -156,19 +167,18 @@ class Finder {
       },
     };
   }
+}
 
-  #inputsOf(places: readonly Workplace[]): Inputs | undefined {
-    const all = places.flatMap((place) => place.inputs() ?? []);
-    if (all.length < places.length) return undefined;
-    // A fixture may open a file of the user's.
-    const named = [...textOf(this.#fixtures ?? "").matchAll(/"([^"\n]{1,200})"/g)].map(([, name]) =>
-      resolve(this.options.cwd, name!)
-    );
-    return {
-      files: [...new Set([...all.flatMap(({ files }) => files), ...named])],
-      folders: [...new Set(all.flatMap(({ folders }) => folders))],
-    };
-  }
+/** What a verdict rests on, if it may be kept. One that was cut short may come out differently on a machine that is less busy. */
+function lastingInputs(verdict: CppVerdict, places: readonly Workplace[]): Inputs | undefined {
+  const isLasting = verdict.error === undefined
+    ? !verdict.isCutShort && whyUndecided(verdict).length === 0
+    // Nothing was run, so the error is the compiler's or the linker's.
+    : places.every(({ confinement }) => !existsSync(confinement.record));
+  const all = places.flatMap((place) => place.inputs() ?? []);
+  if (!isLasting || all.length === 0 || all.length < places.length) return undefined;
+  const merged = (key: keyof Inputs): string[] => [...new Set(all.flatMap((each) => each[key]))];
+  return { headers: merged("headers"), folders: merged("folders"), others: merged("others") };
 }
 
 /** The classes of a header or of a built-in design. Throws {@linkcode LoadError} if it has none. */
@@ -185,7 +195,7 @@ export async function findInHeader(source: string, options: LoadOptions): Promis
   const classes = await classesOfHeader(await finder.read(path), finder.flags);
   const wanted = classes.filter(({ type }) => !type || !excluder(given.exclude)(type));
   if (wanted.length === 0) throw new LoadError("--exclude leaves none of its classes");
-  // What a single class reads as it runs is not known, so only the verdicts of a project are kept.
+  // A user who names a header wants to see it checked, so only the verdicts of a project are kept.
   return wanted.map((each) => ({
     ...finder.candidate(path, each, classes.length > 1),
     around: undefined,
@@ -212,50 +222,69 @@ export async function findInProject(
   }
   await requireSystem(options.scratch);
   const finder = new Finder(options, flags);
-  const headers = finder.project.headersIn(paths).filter((path) =>
-    path !== resolve(options.cwd, flags.fixtures ?? ".") &&
-    /\b(class|struct|union)\b/.test(textOf(path))
-  );
+  const { database, headers: all, cache } = finder.project;
+  const { own, leftOut } = all.sort(paths);
+  for (const path of leftOut) {
+    options.onLeftOut?.(path, "taken for tests, examples or bundled code");
+  }
+  const headers = own.filter((path) => path !== resolve(options.cwd, flags.fixtures ?? "."));
+  // A system that cannot confine is reported once, and not for each class.
+  await confine(await finder.compilerFor(headers[0] ?? database!.root), cache, options.grants);
   let done = 0;
   const found = await inParallel(headers, async (path): Promise<Candidate[]> => {
-    const { value } = await finder.project.cache.remember<FoundClass[]>([
+    const { value } = await cache.remember<FoundClass[]>([
       "classes",
       await finder.keyFor(path),
+      finder.project.includedBefore(path),
     ], async () => {
       try {
-        const reading = await finder.read(path).catch(() =>
-          finder.read(path, finder.project.includedBefore(path))
+        const reading = await finder.read(path).catch((error) =>
+          error instanceof PastLimit
+            ? Promise.reject(error)
+            : finder.read(path, finder.project.includedBefore(path))
         );
         return { value: owningClassesOf(reading), inputs: reading.inputs };
       } catch (error) {
         if (!(error instanceof LoadError)) throw error;
         // The header may be for another system. It matters only if it seems to have a class that owns something.
         const problem = error.message.split("\n").slice(0, 2).join("\n");
-        const type = relative(finder.project.database!.root, path);
-        return {
-          value: /~\w+\s*\(|\boperator\s*=\s*\(|\bnew\b/.test(textOf(path))
-            ? [{ type, line: 1, problem }]
-            : [],
-        };
+        const type = relative(database!.root, path);
+        if (error instanceof PastLimit || SEEMS_TO_OWN.test(textOf(path))) {
+          return { value: [{ type, line: 1, problem }] };
+        }
+        options.onLeftOut?.(
+          path,
+          "that cannot be compiled, with no sign of a class that owns something",
+        );
+        return { value: [] };
       }
     });
     options.onStep?.(`Reading headers: ${++done} of ${headers.length}`);
     const isWanted = ({ type }: FoundClass): boolean =>
       !excluder(flags.exclude)(type) &&
       (!flags.type || flags.type.replace(/^::|<.*/g, "") === type);
-    return value.filter(isWanted).map((each) => finder.candidate(path, each, true));
+    return value.filter(isWanted).map((each) => ({
+      ...finder.candidate(path, each, true),
+      isOutsideBuild: paths.length === 0 && !all.isInBuild(path),
+    }));
   }, options.jobs);
-  const all = found.flat();
-  if (all.length === 0) {
+  const classes = found.flat();
+  if (classes.length === 0) {
     throw new LoadError(
       `no class that owns something was found in ${headers.length} header${
         headers.length === 1 ? "" : "s"
-      } under ${names.join(", ") || finder.project.database!.root}`,
+      } under ${names.join(", ") || database!.root}${
+        leftOut.length > 0
+          ? `; ${leftOut.length} more were taken for tests, examples or bundled code, such as ${
+            relative(options.cwd, leftOut[0]!)
+          }, so name their folder to check them`
+          : ""
+      }`,
     );
   }
   // Two programs of one project may each have a class of the same name.
-  for (const same of Map.groupBy(all, ({ name }) => name).values()) {
+  for (const same of Map.groupBy(classes, ({ name }) => name).values()) {
     for (const each of same.slice(1)) each.name += ` (${each.source})`;
   }
-  return all;
+  return classes;
 }

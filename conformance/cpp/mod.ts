@@ -92,7 +92,7 @@ export const cpp: Kind = {
   async filesOf({ target }) {
     const { compiler, sources, drivers: [main] } = buildOf(target);
     const { inputs } = await readHeader(compiler, main!.header);
-    return [...inputs.files, ...sources.map(({ file }) => file)];
+    return [...inputs.headers, ...sources.map(({ file }) => file)];
   },
   profileOf(shape: CppShape) {
     const { build, build: { kind } } = shape;

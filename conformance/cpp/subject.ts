@@ -33,19 +33,19 @@ export function shapeOf(build: CppBuild): CppShape {
 }
 
 export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
-  const driver = new Driver(build.drivers[0]!, timeScale, true);
+  const driver = new Driver(build.drivers[0]!, timeScale, { tellsOfPrinting: true });
   const drivers = new Map([[driver.build.form.name, driver]]);
   const driverFor: CppContext["driverFor"] = (name) => {
     const other = drivers.getOrInsertComputed(
       name,
-      () => new Driver(build.drivers.find(({ form }) => form.name === name)!, timeScale),
+      () => new Driver(build.drivers.find(({ form }) => form.name === name)!, timeScale, {}),
     );
     other.hangMs = driver.hangMs;
     return other;
   };
   let callers: Driver[] | undefined;
   const search: CppContext["searchCalls"] = (settings) =>
-    searchCalls(callers ??= build.callers.map((each) => new Driver(each, timeScale)), settings);
+    searchCalls(callers ??= build.callers.map((each) => new Driver(each, timeScale, {})), settings);
   const { impl, adapter } = cppImplementation(build.name, driver);
   const handles = handleSubject(impl);
   return {

@@ -9,8 +9,8 @@ import { OverlappingCalls } from "./overlapping_calls.ts";
 
 /** The names that a generated program may use. */
 export const HELPER_NAMES = [
-  ...["impl", "ledger", "overlap", "stage", "resource", "onDispose", "deleter", "key", "probe"],
-  ...["events", "expectEvents", "expect", "attempt", "pool", "element", "fields"],
+  ...["impl", "ledger", "overlap", "resource", "onDispose", "deleter", "key", "probe"],
+  ...["expectEvents", "expect", "attempt", "pool", "element", "fields"],
 ] as const;
 
 const count = (events: string[], event: string): number =>
@@ -43,8 +43,6 @@ export function helpersFor(context: Context): Record<typeof HELPER_NAMES[number]
     impl,
     ledger,
     overlap,
-    // Its name in the programs that version 0.2 printed, which people may have saved.
-    stage: overlap,
     resource,
     onDispose: (of: Tracked, ...more: Action[]) =>
       actions.set(of, [...actions.get(of) ?? [], ...more]),
@@ -73,8 +71,6 @@ export function helpersFor(context: Context): Record<typeof HELPER_NAMES[number]
         !instead ? "leak" : /^d/.test(instead) ? "wrong-deleter" : "wrong-lock",
       );
     },
-    // Programs that earlier versions printed compare this with a text.
-    events: () => log.toSorted().join(", ") || "nothing",
     expect: ledger.expectEqual.bind(ledger),
     attempt,
     pool: (name: string) => checkedPool(context, name),

@@ -14,12 +14,9 @@ function namesLike(key: string, { members, disposal }: Shape): string[] {
     return Object.keys(methods).filter((name) => isMisspelling(method, name))
       .map((name) => `${group}.${name}`);
   }
-  const operations = Object.entries(OPERATIONS).filter(([, { methods, isMeant }]) => {
-    const fits = methods
-      ? Object.keys(methods).some((name) => `${key}.${name}` in members)
-      : type === "function";
-    return fits && (isMeant?.(type, disposal) ?? true);
-  }).map(([name]) => name);
+  const operations = Object.entries(OPERATIONS).filter(([, { methods }]) =>
+    methods ? Object.keys(methods).some((name) => `${key}.${name}` in members) : type === "function"
+  ).filter(([, operation]) => (operation.disposal ?? disposal) === disposal).map(([name]) => name);
   const fields = type === "string" ? ["semantics"] : type === "array" ? ["guarantees"] : [];
   return [...fields, ...operations].filter((name) => isMisspelling(key, name));
 }

@@ -8,13 +8,12 @@ import type {
   Resource,
 } from "../../impls/contract.ts";
 import { ignoringErrors } from "../../scenarios/support/violation.ts";
-import type { Choice } from "../programs/step.ts";
 import type { Subject } from "../subject.ts";
 import { poolHazards } from "./hazards.ts";
 import { type PoolContext, PoolMonitor } from "./monitor.ts";
 import { POOL_OPERATIONS } from "./operations.ts";
 import { settingRules } from "./settings_rules.ts";
-import { runSchedule, scheduleOf } from "./programs.ts";
+import { runSchedule } from "./programs.ts";
 
 export interface PoolShape extends Shape {
   /** The shape of what `open` returns, or what it threw. */
@@ -74,9 +73,6 @@ export function poolSubject(impl: AnyImplementation): Subject {
     helpers: (context) => ({
       openPool: (max: number, settings?: PoolSettings) =>
         PoolMonitor.open(context as PoolContext, max, settings),
-      // Version 0.2 printed a call of this for a program that it could not shorten.
-      explorePool: (max: number, choices: Choice[]) =>
-        runSchedule(context as PoolContext, scheduleOf([["open", max - 1, 0], ...choices]), []),
     }),
   };
 }

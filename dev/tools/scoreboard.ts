@@ -77,7 +77,7 @@ async function confirmBug(
 ): Promise<void> {
   if (shows === undefined) return await deno("run", "--quiet", "--allow-env", program);
   const binary = await Deno.makeTempFile({ dir: scratch });
-  const built = await compile(await findCompiler({ cwd, scratch }), [
+  const built = await compile(await findCompiler({ cwd, scratch, timeScale: 1 }), [
     `-fsanitize=${shows.startsWith("Thread") ? "thread" : "address"}`,
   ], [
     program,
@@ -102,9 +102,10 @@ function rowOf(
     scenarios.filter((o) => o.status === status).map(({ id }) => id);
   const failed = [...failuresOf(verdict).map(({ id }) => id), ...having("undecided")].sort();
   const sorted = failures.flatMap((f) => f.scenarios).sort();
-  if (error || failed.join() !== sorted.join()) {
+  const problem = error ?? verdict.undecided?.[0];
+  if (problem || failed.join() !== sorted.join()) {
     unsorted.push(
-      `${name}: ${error ?? `it fails [${failed}], and libraries.ts explains [${sorted}]`}`,
+      `${name}: ${problem ?? `it fails [${failed}], and libraries.ts explains [${sorted}]`}`,
     );
   }
   const passed = having("pass").length;

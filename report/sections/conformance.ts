@@ -7,16 +7,21 @@ import { knownFailuresOf } from "./common.ts";
 /** Who was not timed, and why. */
 export function reasonsNotTimed({ implementations }: Result): string[] {
   return implementations.filter((record) => !isSound(record)).flatMap(
-    ({ name, error, scenarios }) => {
+    ({ name, error, undecided, scenarios }) => {
       if (error !== undefined) {
         return [`${name} could not be loaded: ${error.replace(/\s*\n\s*/g, " ")}`];
       }
       const failed = scenarios.filter(({ status, known }) => status === "fail" && !known);
       if (failed.length === 0) {
+        if (undecided?.length) return [`${name} is undecided: ${undecided[0]}.`];
         const { id, reason = "no reason was recorded" } = scenarios.find(({ status }) =>
           status === "undecided"
         )!;
-        return [`${name} is undecided in ${id}: ${reason}. Give it longer with --time-scale.`];
+        return [
+          `${name} is undecided in ${id}: ${reason}.${
+            /--[a-z]/.test(reason) ? "" : " Give it longer with --time-scale."
+          }`,
+        ];
       }
       const [{ id, expected = "a pass", happened = "it failed", source }, ...others] = failed as [
         typeof failed[0],

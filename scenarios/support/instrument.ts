@@ -1,6 +1,6 @@
 import type { AnyImplementation } from "../../impls/contract.ts";
 import type { CallTracker } from "./call_tracker.ts";
-import { type Method, offers, OPERATIONS } from "./operations.ts";
+import { type Method, OPERATIONS } from "./operations.ts";
 import { ViolationError } from "./violation.ts";
 
 type Traits = Partial<Method>;
@@ -70,7 +70,7 @@ export function instrument(impl: AnyImplementation, calls: CallTracker): AnyImpl
   const source = impl as unknown as Methods;
   const wrapped: Record<string, unknown> = { name, semantics, disposal, guarantees };
   for (const [key, operation] of Object.entries(OPERATIONS)) {
-    if (!offers(source, key)) continue;
+    if (source[key] === undefined) continue;
     wrapped[key] = operation.methods
       ? wrapGroup(source[key], key, operation.methods)
       : wrapMethod(source, key, key, operation);

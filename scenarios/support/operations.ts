@@ -22,11 +22,8 @@ export interface Operation extends Partial<Method> {
   actsLike?: "adopt" | "copy" | "move";
   /** How often the generator picks such an operation, where 7 is the most. The default is 1. */
   weight?: number;
-  /**
-   * For a name that joined the contract after version 0.1, when plug-ins were free to use it for
-   * something else: whether a member that has this type is meant as the operation.
-   */
-  isMeant?(type: string, disposal: unknown): boolean;
+  /** The only kind of disposal under which it is called, if there is one. */
+  disposal?: "deferred";
 }
 
 export interface Method {
@@ -166,10 +163,8 @@ const TABLE: Record<Member, Operation> = {
     parameters: "key, make",
     effect: "an owner of the resource under `key`, or of a new one from `make`",
     returnsHandle: true,
-    isMeant: (type) => type === "function",
   },
   cycles: {
-    isMeant: (type) => type === "object" || type === "function",
     methods: {
       link: {
         parameters: "owner, member",
@@ -186,7 +181,7 @@ const TABLE: Record<Member, Operation> = {
   settle: {
     parameters: "",
     effect: "under deferred disposal, does now whatever disposal is waiting",
-    isMeant: (_type, disposal) => disposal === "deferred",
+    disposal: "deferred",
   },
 };
 
@@ -197,15 +192,6 @@ export type AnySemantics = Semantics | "pool" | "observer";
 
 /** The name of an operation that a scenario or a workload can require. */
 export type OperationName = Member | "weak.lockOrThrow";
-
-/** Whether `impl` has the operation, and not merely something of its own by that name. */
-export function offers(impl: Record<string, unknown>, name: string): boolean {
-  const { isMeant, methods } = OPERATIONS[name]!;
-  const member = impl[name];
-  if (member === undefined || isMeant === undefined) return member !== undefined;
-  return isMeant(typeof member, impl.disposal) &&
-    (!methods || Object.keys(methods).some((method) => method in Object(member)));
-}
 
 /** Whether the hazards and the generator use the operation, or `group.method`, under `semantics`. */
 export function isUsedUnder(semantics: AnySemantics, name: string): boolean {

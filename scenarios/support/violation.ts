@@ -36,7 +36,7 @@ export class NotApplicable extends Error {}
 export type Thrown = { thrown: unknown } | undefined;
 
 function caught(thrown: unknown): Thrown {
-  if (thrown instanceof ViolationError || thrown instanceof TooLarge) throw thrown;
+  if ([ViolationError, TooLarge, CannotDecide].some((type) => thrown instanceof type)) throw thrown;
   return { thrown };
 }
 

@@ -1,7 +1,7 @@
 /** Builds the driver for one form of a class, leaving out the statements that turn out not to compile. */
 import { LoadError } from "../../load_error.ts";
 import type { DriverBuild } from "../driver/build.ts";
-import { Driver, ProgramEnded, UNCONFINED } from "../driver/driver.ts";
+import { Driver, ProgramEnded } from "../driver/driver.ts";
 import { FACTS, rowsNamedIn, statementsSource } from "../driver/source.ts";
 import type { Form } from "../forms/form.ts";
 import { formOf, statementsFor } from "../forms/mod.ts";
@@ -149,10 +149,7 @@ function describe(build: DriverBuild, rows: number, timeScale: number): number[]
     return Array.from({ length: FACTS.length + rows }, (_, index) => driver.measure("fact", index));
   } catch (error) {
     if (!(error instanceof ProgramEnded)) throw error;
-    const said = error.log.match(/error while loading.*/)?.[0] ?? error.message;
-    throw new LoadError(
-      said === UNCONFINED ? said : `a program that includes it does not start: ${said}`,
-    );
+    throw new LoadError(`a program that includes it does not start: ${error.message}`);
   }
 }
 
@@ -161,7 +158,6 @@ export async function buildDriver(
   place: Workplace,
   form: Form,
   timeScale: number,
-  confinedWith: readonly string[] | undefined,
   first?: Promise<DriverBuild>,
 ): Promise<DriverBuild> {
   const binary = await Deno.makeTempFile({ dir: place.folder, prefix: "driver-" });
@@ -171,12 +167,11 @@ export async function buildDriver(
     header: place.header,
     form,
     binary,
-    cwd: place.compiler.cwd,
+    confinement: place.confinement,
     rows: {},
     broken: builder.broken,
     leftOut: [...builder.leftOut],
     errors: builder.errors,
-    confinedWith,
     copying: "none",
     threadSafe: false,
     throws: "nothing",

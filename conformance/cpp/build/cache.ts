@@ -4,21 +4,63 @@
  * under another name and then renamed, so an interruption or a second run never meets half of one.
  */
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync, type Stats, statSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { fileURLToPath } from "node:url";
+import { variable } from "./compiler.ts";
 
 const MOST_BYTES = 2 ** 30;
 /** A library this large is known by its size and its time, and not read. */
 const LARGE_BYTES = 2 ** 24;
 
+/** The name of an entry, or of its draft. Any other file in the folder is not ours to remove. */
+const ENTRY = /^[\da-f]{40}(\.|$)/;
+
 const hashOf = (data: string | Uint8Array): string =>
   createHash("sha256").update(data).digest("hex").slice(0, 40);
 
-/** What a result was made from: files that were read, and the folders in which headers were looked for. */
+/** What a result was made from. */
 export interface Inputs {
-  files: string[];
+  /** The headers and sources that were read, and the folders in which headers were looked for. */
+  headers: string[];
   folders: string[];
+  /** Any other path that was read or looked for. A folder that was listed ends in a slash. */
+  others: string[];
+}
+
+/** A program may have looked for any path, such as one that leads through a file. */
+function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function hashOfPath(path: string): string {
+  const found = statOf(path);
+  try {
+    if (found?.isDirectory() && path.endsWith(sep)) {
+      return hashOf(readdirSync(path).sort().join(sep));
+    }
+    if (!found?.isFile()) return found ? "not a file" : "";
+    return found.size > LARGE_BYTES
+      ? `${found.size} ${found.mtimeMs} ${found.ctimeMs}`
+      : hashOf(readFileSync(path));
+  } catch {
+    return "unreadable";
+  }
+}
+
+/** The names by which a header may have been included, and those that it looks for itself. */
+function namesFor(header: string): string[] {
+  const parts = header.split(sep);
+  const text = statOf(header)?.isFile() ? readFileSync(header, "latin1") : "";
+  return [
+    ...parts.slice(1).map((_, index) => parts.slice(index + 1).join(sep)),
+    ...[...text.matchAll(/(?:__has_include\w*\s*\(|#\s*include\w*(?=\s*.\.))\s*["<]([^">\n]+)/g)]
+      .map(([, name]) => name!),
+  ];
 }
 
 /** A hash of ownbench's own code, so that no result outlives a change to it. */
@@ -35,7 +77,8 @@ function ownVersion(): string {
 
 export class Cache {
   readonly #startedMs = Date.now();
-  readonly #contents = new Map<string, { hash: string; probes: string[] }>();
+  readonly #hashes = new Map<string, string>();
+  readonly #names = new Map<string, string[]>();
   readonly #listings = new Map<string, Set<string>>();
   #version: string | undefined;
   /** About how much has been written since the cache was last cut to size. The first write does that. */
@@ -46,10 +89,7 @@ export class Cache {
 
   /** The user's cache, if we may use one. */
   static open(isWanted: boolean): Cache {
-    const [own, home] = ["XDG_CACHE_HOME", "HOME"].map((variable) =>
-      isWanted && Deno.permissions.querySync({ name: "env", variable }).state === "granted" &&
-      Deno.env.get(variable)
-    );
+    const [own, home] = ["XDG_CACHE_HOME", "HOME"].map((name) => isWanted && variable(name));
     const folder = own
       ? join(own, "ownbench")
       : home
@@ -63,43 +103,34 @@ export class Cache {
     }
   }
 
-  #contentOf(file: string): { hash: string; probes: string[] } {
-    return this.#contents.getOrInsertComputed(file, () => {
-      const found = statSync(file, { throwIfNoEntry: false });
-      if (!found?.isFile()) return { hash: "", probes: [] };
-      if (found.size > LARGE_BYTES) return { hash: `${found.size} ${found.mtimeMs}`, probes: [] };
-      const bytes = readFileSync(file);
-      const probes = [...bytes.toString("latin1").matchAll(/__has_include\w*\s*\(\s*["<]([^">]+)/g)]
-        .map(([, name]) => name!);
-      return { hash: hashOf(bytes), probes };
-    });
-  }
-
   #has(folder: string, name: string): boolean {
     const names = this.#listings.getOrInsertComputed(
       folder,
-      () => new Set(existsSync(folder) ? readdirSync(folder) : []),
+      () => new Set(statOf(folder)?.isDirectory() ? [".", "..", ...readdirSync(folder)] : []),
     );
     const first = name.split(sep)[0]!;
     return names.has(first) && (first === name || existsSync(join(folder, name)));
   }
 
   /** Changes if a file does, or if a new header appears that would be found in place of one, or by `__has_include`. */
-  #fingerprint({ files, folders }: Inputs, aboutFile: (file: string) => unknown): string {
-    const names = new Set(files.flatMap((file) => [
-      ...[1, 2, 3].map((count) => file.split(sep).slice(-count).join(sep)),
-      ...this.#contentOf(file).probes,
-    ]));
+  #fingerprint(
+    { headers, folders, others }: Inputs,
+    aboutFile: (file: string) => unknown,
+  ): string {
+    const names = new Set(
+      headers.flatMap((file) => this.#names.getOrInsertComputed(file, namesFor)),
+    );
     const searched = new Set([
       ...folders,
-      ...files.filter((file) => !file.startsWith("/usr/")).map((file) => dirname(file)),
+      ...headers.filter((file) => !file.startsWith("/usr/")).map((file) => dirname(file)),
     ]);
     const present = [...searched].map((folder) =>
       [...names].filter((name) => this.#has(folder, name))
     );
-    return hashOf(
-      JSON.stringify([files.map((file) => [this.#contentOf(file).hash, aboutFile(file)]), present]),
-    );
+    const contents = [...headers, ...others].map((
+      file,
+    ) => [this.#hashes.getOrInsertComputed(file, hashOfPath), aboutFile(file)]);
+    return hashOf(JSON.stringify([contents, present]));
   }
 
   /**
@@ -133,9 +164,12 @@ export class Cache {
     }
     const made = await make();
     // A file that was saved during this run may have been read before or after that.
-    const isSettled = made.inputs?.files.every((each) =>
-      !(statSync(each, { throwIfNoEntry: false })?.mtimeMs! > this.#startedMs)
-    );
+    const isSettled = made.inputs &&
+      [...made.inputs.headers, ...made.inputs.others].every((each) => {
+        const found = statOf(each);
+        return !found || found.ctimeMs <= this.#startedMs ||
+          !found.isFile() && !each.endsWith(sep);
+      });
     if (isSettled) {
       await this.#write(
         path,
@@ -163,7 +197,9 @@ export class Cache {
 
   /** Removes the entries that were used longest ago, until the rest fit. */
   prune(mostBytes: number = MOST_BYTES): void {
-    const entries = readdirSync(this.folder!).map((name) => join(this.folder!, name))
+    const entries = readdirSync(this.folder!).filter((name) => ENTRY.test(name)).map((name) =>
+      join(this.folder!, name)
+    )
       .flatMap((path) =>
         [statSync(path, { throwIfNoEntry: false }) ?? []].flat().map(({ size, mtimeMs }) => ({
           path,

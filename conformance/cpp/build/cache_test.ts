@@ -7,11 +7,18 @@ Deno.test("an entry is used until something that went into it changes", async ()
     "cache/.keep": "",
     "first/.keep": "",
     "second/a.h": "#if __has_include(<option.h>)",
+    "second/a/b/c/d/config.h": "",
+    "data/input.txt": "",
   });
-  const inputs = { files: [folder.at("second/a.h")], folders: ["first", "second"].map(folder.at) };
+  const inputs = {
+    headers: ["second/a.h", "second/a/b/c/d/config.h"].map(folder.at),
+    folders: ["first", "second"].map(folder.at),
+    others: ["data/input.txt", "libmissing.a", "data/", "data/input.txt/inside"].map(folder.at),
+  };
+  Deno.mkdirSync(folder.at("first/a/b/c/d"), { recursive: true });
   let made = 0;
   const isMadeAgain = async (key = "key") => {
-    await new Promise((resolve) => setTimeout(resolve, 3));
+    await new Promise((resolve) => setTimeout(resolve, 10));
     const before = made;
     const make = () => Promise.resolve({ value: ++made, inputs });
     return (await new Cache(folder.at("cache")).remember(key, make)).value > before;
@@ -23,7 +30,11 @@ Deno.test("an entry is used until something that went into it changes", async ()
     const [path, text] of [
       ["first/a.h", "found in place of the other"],
       ["first/option.h", ""],
+      ["first/a/b/c/d/config.h", "found in place of the other, by a long name"],
       ["second/a.h", "edited"],
+      ["data/input.txt", "edited"],
+      ["libmissing.a", ""],
+      ["data/new in a listing", ""],
       [entry(), "cut short"],
     ]
   ) {
@@ -34,9 +45,10 @@ Deno.test("an entry is used until something that went into it changes", async ()
   assert.deepEqual([await isMadeAgain(), await isMadeAgain("other flags")], [false, true]);
 });
 
-Deno.test("the entries that were used longest ago make room", () => {
-  using folder = folderWith({ old: "1234", new: "1234" });
-  Deno.utimeSync(folder.at("old"), 1, 1);
+Deno.test("the entries that were used longest ago make room, and no other file does", () => {
+  const [old, recent] = ["a", "b"].map((digit) => digit.repeat(40));
+  using folder = folderWith({ [old]: "1234", [recent]: "1234", "notes.txt": "1234" });
+  for (const name of [old, "notes.txt"]) Deno.utimeSync(folder.at(name), 1, 1);
   new Cache(folder.path).prune(6);
-  assert.deepEqual(folder.list(), ["new"]);
+  assert.deepEqual(folder.list(), [recent, "notes.txt"]);
 });

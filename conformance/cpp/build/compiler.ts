@@ -8,6 +8,8 @@ import type { LoadOptions } from "../../kind.ts";
 import type { HeaderOptions } from "../options.ts";
 import type { Unit } from "../project/database.ts";
 import { PATH_FLAG, TAKES_NEXT } from "../project/flags.ts";
+import { deadlineFor, MOST_PREPROCESSED_MB } from "../limits.ts";
+import { pastDeadline } from "../../time_budget.ts";
 import { LoadError } from "../../load_error.ts";
 
 export interface Compiler {
@@ -28,17 +30,21 @@ export interface Compiler {
   cwd: string;
   /** Where it keeps its temporary files, so that an interrupted build leaves none behind. */
   scratch: string;
+  /** How long one run of it may take. */
+  deadlineMs: number;
 }
 
-/** Each of our builds picks its own sanitizers, and a timed one has none. */
-const isNotSanitizer = (word: string): boolean =>
-  !/^-(f(no-)?sanitize|(static|shared)-lib\w*san)/.test(word);
+/** Each of our builds picks its own sanitizers, and none may leave a file in the user's folder. */
+const isUsable = (word: string): boolean =>
+  !/^-(f(no-)?sanitize|(static|shared)-lib\w*san|M(M?D|P)$|-?save-temps)/.test(word);
 
-function wordsOf(variable: string): string[] {
-  // A script that calls benchmark() may have been given only the variables that JavaScript needs.
-  const allowed = Deno.permissions.querySync({ name: "env", variable }).state === "granted";
-  return splitWords(allowed && Deno.env.get(variable) || "").filter(isNotSanitizer);
+/** A script that calls benchmark() may have been given only the variables that JavaScript needs. */
+export function variable(name: string): string {
+  const { state } = Deno.permissions.querySync({ name: "env", variable: name });
+  return state === "granted" && Deno.env.get(name) || "";
 }
+
+const wordsOf = (name: string): string[] => splitWords(variable(name)).filter(isUsable);
 
 /** All the user's flags. For an old version, the old copy of each folder of headers is searched first. */
 function flagsFor(
@@ -65,7 +71,7 @@ function flagsFor(
   return [...relocated, ...flags];
 }
 
-type CompilerOptions = Pick<LoadOptions, "cwd" | "scratch" | "flags" | "relocate">;
+type CompilerOptions = Pick<LoadOptions, "cwd" | "scratch" | "flags" | "relocate" | "timeScale">;
 
 /** Asks the compiler about itself. A flag of the project's that it does not know, being another's, is dropped. */
 async function examined(compiler: Compiler, droppable: readonly string[]): Promise<Compiler> {
@@ -110,12 +116,16 @@ async function examined(compiler: Compiler, droppable: readonly string[]): Promi
 /** The compiler that `CXX` names, or else that of the project's `unit`, or else any. Throws {@linkcode LoadError} if there is none. */
 export async function findCompiler(options: CompilerOptions, unit?: Unit): Promise<Compiler> {
   const { cwd, scratch } = options;
+  const deadlineMs = deadlineFor(options.timeScale);
   const given = wordsOf("CXX");
   const usual = [unit?.command ?? [], "g++", "clang++", "c++"].flat().map((name) => [name]);
   const asserts = join(scratch, "asserts.h");
   if (!existsSync(asserts)) Deno.writeTextFileSync(asserts, "#undef NDEBUG\n");
   for (const command of given.length > 0 ? [given] : usual) {
-    const asked = await runTool(command[0]!, [...command.slice(1), "--version"], { cwd });
+    const asked = await runTool(command[0]!, [...command.slice(1), "--version"], {
+      cwd,
+      deadlineMs,
+    });
     if (!asked?.ok) continue;
     return await examined({
       command,
@@ -128,6 +138,7 @@ export async function findCompiler(options: CompilerOptions, unit?: Unit): Promi
       asserts,
       cwd,
       scratch,
+      deadlineMs,
     }, unit?.flags ?? []);
   }
   const cause = given.length > 0
@@ -142,6 +153,31 @@ export function forChecking(compiler: Compiler): Compiler {
     /^-(DNDEBUG(=|$)|O|s$|g(\d|gdb|dwarf|split|line|z|$)|flto|fomit-frame|f(file|debug)-(prefix-map|compilation-dir)|Wl,(-s|--strip-\w+)$)/;
   const kept = (flags: string[]): string[] => flags.filter((flag) => !hides.test(flag));
   return { ...compiler, flags: kept(compiler.flags), linkFlags: kept(compiler.linkFlags) };
+}
+
+/** The compiler for our own sources, with only the flags that choose the target and the standard library. */
+export function forOwnCode(compiler: Compiler): Compiler {
+  const all = compiler.flags;
+  const isOwnLibrary = (at: number): boolean =>
+    all.includes("-nostdinc++") && /^-(cxx-)?isystem/.test(all[at] ?? "");
+  const flags = all.filter((flag, at) =>
+    /^-(m(?!llvm)|stdlib=|nostdinc\+\+|f(PI[CE]|pi[ce]|pack-struct)|-(sysroot|target|gcc-toolchain)=)/
+        .test(flag) && !TAKES_NEXT.test(all[at - 1] ?? "") ||
+    isOwnLibrary(at) || isOwnLibrary(at - 1) && all[at - 1]!.endsWith("isystem")
+  );
+  const linkFlags = compiler.linkFlags.filter((flag) =>
+    /^-(L.|B.|Wl,-rpath[,=][^,]+$|stdlib=|fuse-ld=|lc\+\+(abi)?$)/.test(flag)
+  );
+  return { ...compiler, flags, linkFlags, defaults: ["-std=c++17"] };
+}
+
+/** A new folder in `scratch` with `files` in it. */
+export async function buildFolder(scratch: string, files: Record<string, string>): Promise<string> {
+  const folder = await Deno.makeTempDir({ dir: scratch, prefix: "build-" });
+  for (const [name, text] of Object.entries(files)) {
+    await Deno.writeTextFile(join(folder, name), text);
+  }
+  return folder;
 }
 
 /** The arguments of one build. The user's flags come after `flags`, and so override them. */
@@ -169,6 +205,9 @@ export interface Compiled {
   ok: boolean;
   stdout: string;
   stderr: string;
+  ms: number;
+  /** Set if the compiler was stopped, or ran out of memory. Then it has said nothing about the code. */
+  isCutShort: boolean;
 }
 
 export function compile(
@@ -185,11 +224,34 @@ export async function runCompiler(compiler: Compiler, given: readonly string[]):
   const args = [...given, "-w", "-fdiagnostics-color=never", ...unlimited];
   const env = { LC_ALL: "C", TMPDIR: compiler.scratch };
   using _slot = await compilers.take();
-  const result =
-    (await runTool(compiler.command[0]!, args, { cwd: compiler.cwd, env, detached: true }))!;
-  if (!result.ok && result.stderr.includes("No space left on device")) throw unfitFolder("is full");
-  return result;
+  const { cwd, deadlineMs } = compiler;
+  const start = performance.now();
+  const { ok, stdout, stderr, past, signal } = (await runTool(compiler.command[0]!, args, {
+    cwd,
+    env,
+    detached: true,
+    deadlineMs,
+    mostBytes: MOST_PREPROCESSED_MB * 2 ** 20,
+  }))!;
+  if (!ok && stderr.includes("No space left on device")) throw unfitFolder("is full");
+  const cause = past === "deadline"
+    ? pastDeadline("the compiler", deadlineMs)
+    : past
+    ? `with all that it includes, it is larger than the limit of ${MOST_PREPROCESSED_MB} MB`
+    : !ok && (signal || WAS_KILLED.test(stderr)) &&
+      "the compiler was killed, or ran out of memory; try --jobs 1";
+  return {
+    ok,
+    stdout,
+    stderr: cause ? `error: ${cause}` : stderr,
+    ms: performance.now() - start,
+    isCutShort: !!cause,
+  };
 }
+
+/** How GCC and clang say that the program which does their work was killed. */
+const WAS_KILLED =
+  /^\S+ (fatal error: \w+ signal terminated|error: unable to execute command: (Killed|Terminated)|out of memory)|^virtual memory exhausted/m;
 
 export const unfitFolder = (cause: string): UsageError =>
   new UsageError(`the temporary folder ${cause}; set TMPDIR to another folder`);

@@ -5,6 +5,7 @@ import type { DriverBuild } from "../driver/build.ts";
 import type { Form } from "../forms/form.ts";
 import { formOf } from "../forms/mod.ts";
 import { type Plan, planForms } from "../forms/plan.ts";
+import { PastLimit } from "../limits.ts";
 import { callsFor } from "../members/calls.ts";
 import type { Call } from "../members/call.ts";
 import type { HeaderOptions } from "../options.ts";
@@ -32,7 +33,7 @@ export interface CppBuild extends Description {
   supervisor: string;
   /** The forms that the rules run on. The main one comes first. */
   drivers: DriverBuild[];
-  /** The drivers that have calls of members, each confined. The first has all the calls. */
+  /** The drivers that have calls of members. The first has all the calls. */
   callers: DriverBuild[];
   /** For a class that claims to be thread safe. */
   explorer?: ExplorerBuild;
@@ -46,7 +47,6 @@ export interface Order {
   options: HeaderOptions;
   /** Set if we picked the class from among several. */
   isFound?: boolean;
-  grants: readonly string[];
   timeScale: number;
 }
 
@@ -84,22 +84,20 @@ class ClassBuilder {
   }
 
   async #build(planned: Form): Promise<Built> {
-    const { place, plan, order: { grants, timeScale, isFound } } = this;
+    const { place, plan, order: { timeScale } } = this;
     const hasCalls = !formOf({ form: planned }).seesObjects;
     const form = hasCalls
       ? {
         ...planned,
         calls: await callsFor(place, plan.named, planned).catch(async (error) => {
-          await requireHeader(place, planned);
+          if (!(error instanceof PastLimit)) await requireHeader(place, planned);
           throw error;
         }),
       }
       : planned;
-    // Only a class that the user has named runs freely, and only in the rules about its copies and moves.
-    const isFree = !isFound && !(hasCalls && plan.named.isTemplate);
-    const first = buildDriver(place, form, timeScale, isFree ? undefined : grants);
+    const first = buildDriver(place, form, timeScale);
     const variants = variantsOf(form).map((each) =>
-      orError(buildDriver(place, each, timeScale, grants, first))
+      orError(buildDriver(place, each, timeScale, first))
     );
     await Promise.allSettled([first, ...variants]);
     const build = await first;
@@ -149,7 +147,7 @@ class ClassBuilder {
 
 /** Throws {@linkcode LoadError} if the class cannot be checked at all. */
 export async function buildClass(place: Workplace, order: Order): Promise<CppBuild> {
-  const { name, compiler, all, options, isFound, grants, timeScale } = order;
+  const { name, compiler, all, options, isFound, timeScale } = order;
   const plan = await Promise.try(planForms, all, options, place.header.path, compiler.cwd, isFound)
     .catch(async (error) => {
       // A mistake in the header may be what hid its class.
@@ -182,6 +180,8 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
   await Promise.allSettled([...both, place.settle()]);
   const [[main, explorer], extras] = await Promise.all(both);
 
+  // A form that ran out of time must not pass for one that does not compile.
+  place.requireFinished();
   const used = [main];
   const notes = explorer && !explorer.unfit
     ? [
@@ -212,10 +212,7 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
   const builds = used.flatMap(({ build, variants }) => [build, ...variants]);
   for (const build of builds) build.command = place.reproCommand(ADDRESS);
   const drivers = builds.filter((build) => build === main.build || formOf(build).asExtra);
-  const callers = builds.filter(({ form }) => form.calls).map((build) => ({
-    ...build,
-    confinedWith: grants,
-  }));
+  const callers = builds.filter(({ form }) => form.calls);
   const supervisor = await place.own("supervisor");
   return {
     name,

@@ -1,8 +1,12 @@
 /** The folder in which the programs for one header are built, and the parts that they share. */
-import { statSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { basename, delimiter, join, resolve } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
-import { TAKES_NEXT } from "../project/flags.ts";
+import { LoadError } from "../../load_error.ts";
+import type { Confinement } from "../confinement/launch.ts";
+import { confine } from "../confinement/mod.ts";
+import { pathsReadIn } from "../confinement/record.ts";
+import { pastDeadline } from "../../time_budget.ts";
+import { CPP_ENDING } from "../project/database.ts";
 import type { Project } from "../project/project.ts";
 import {
   mainFlags,
@@ -14,7 +18,7 @@ import {
 import type { Reading } from "../read/header.ts";
 import type { Inputs } from "./cache.ts";
 // Imported, not read, so that `deno pack` takes them along.
-import confine from "../driver/confine.h" with { type: "text" };
+import ownFork from "../confinement/own_fork.h" with { type: "text" };
 import resources from "../driver/resources.h" with { type: "text" };
 import driver from "../driver/driver.cpp" with { type: "text" };
 import leaks from "../driver/leaks.h" with { type: "text" };
@@ -24,10 +28,14 @@ import supervisorHeader from "../driver/supervisor.h" with { type: "text" };
 import tables from "../driver/tables.h" with { type: "text" };
 import {
   argumentsFor,
+  buildFolder,
   compile,
   type Compiled,
   type Compiler,
+  firstErrors,
   forChecking,
+  forOwnCode,
+  variable,
   withErrors,
 } from "./compiler.ts";
 import { flagsFor, type Header } from "./header.ts";
@@ -36,16 +44,9 @@ export const ADDRESS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=a
 export const THREAD = ["-fsanitize=thread"];
 // A source may replace operator new, as our driver does.
 export const PROJECT_LINK = ["-Wl,--gc-sections", "-Wl,--allow-multiple-definition"];
+const OF_THE_TOOLCHAIN =
+  /^(ld-|S?crt\w*\.o|lib[a-z]*san_preinit\.o|libclang_rt\.|lib([a-z]*san|c|c_nonshared|m|mvec|dl|rt|util|resolv|pthread|atomic|unwind|ssp\w*|gcc\w*|(std)?c\+\+\w*)\.(so|a))/;
 const DEBUG = ["-O0", "-g1", "-gdwarf-4", "-fno-omit-frame-pointer"];
-
-/** A new folder in `scratch` with `files` in it. */
-export async function buildFolder(scratch: string, files: Record<string, string>): Promise<string> {
-  const folder = await Deno.makeTempDir({ dir: scratch, prefix: "build-" });
-  for (const [name, text] of Object.entries(files)) {
-    await Deno.writeTextFile(join(folder, name), text);
-  }
-  return folder;
-}
 
 /** How a stand-alone `repro.cpp` is built. */
 export interface ReproCommand {
@@ -58,7 +59,7 @@ export interface ReproCommand {
 }
 
 const OWN_FILES = {
-  "confine.h": confine,
+  "own_fork.h": ownFork,
   "driver.cpp": driver,
   "leaks.h": leaks,
   "resources.h": resources,
@@ -79,6 +80,11 @@ export class Workplace {
   /** Set once a link has lacked a symbol, so that any source or library of the build may matter. */
   #linkFiles: string[] | undefined;
   #isUnlinked = false;
+  /** The files that the linker has read, apart from our own. */
+  readonly #libraries = new Set<string>();
+  /** What the compilers have taken for this class alone, and why the class cannot be built any further. */
+  #spentMs = 0;
+  #stopped: string | undefined;
   /** The libraries that have no sanitizer in them. */
   readonly unsanitized = new Set<string>();
 
@@ -86,15 +92,37 @@ export class Workplace {
     readonly reading: Reading,
     readonly project: Project,
     readonly folder: string,
+    readonly confinement: Confinement,
   ) {
     this.compiler = forChecking(reading.compiler);
     this.header = structuredClone(reading.header);
-    const own = reading.inputs.files.filter((file) => !file.startsWith("/usr/"));
+    const own = reading.inputs.headers.filter((file) => !file.startsWith("/usr/"));
     this.sources = project.sourcesFor(own, this.compiler.linkFlags);
   }
 
   static async open(reading: Reading, project: Project): Promise<Workplace> {
-    return new Workplace(reading, project, await buildFolder(reading.compiler.scratch, OWN_FILES));
+    const { compiler } = reading;
+    const confinement = await confine(compiler, project.cache, project.options.grants);
+    const folder = await buildFolder(compiler.scratch, OWN_FILES);
+    return new Workplace(reading, project, folder, confinement);
+  }
+
+  /** Throws {@linkcode LoadError} if a compiler was cut short, or if the class has used up its time. */
+  requireFinished(): void {
+    if (this.#stopped) throw new LoadError(this.#stopped);
+  }
+
+  async #run(flags: readonly string[], files: readonly string[]): Promise<Compiled> {
+    const { compiler } = this;
+    if (this.#spentMs > compiler.deadlineMs) {
+      this.#stopped ??= pastDeadline("its build", compiler.deadlineMs);
+    }
+    this.requireFinished();
+    const result = await compile(compiler, flags, files);
+    this.#spentMs += result.ms;
+    if (result.isCutShort) this.#stopped ??= firstErrors(result.stderr)[0];
+    this.requireFinished();
+    return result;
   }
 
   /** The object file of one of our own sources, which never include the header. */
@@ -104,21 +132,12 @@ export class Workplace {
         string,
         string,
       ];
-      // Only the flags that choose the target and the standard library.
-      const all = this.compiler.flags;
-      const isOwnLibrary = (at: number): boolean =>
-        all.includes("-nostdinc++") && /^-(cxx-)?isystem/.test(all[at] ?? "");
-      const flags = all.filter((flag, at) =>
-        /^-(m(?!llvm)|stdlib=|nostdinc\+\+|f(PI[CE]|pi[ce]|pack-struct)|-(sysroot|target|gcc-toolchain)=)/
-            .test(flag) && !TAKES_NEXT.test(all[at - 1] ?? "") ||
-        isOwnLibrary(at) || isOwnLibrary(at - 1) && all[at - 1]!.endsWith("isystem")
-      );
-      const compiler = { ...this.compiler, flags, defaults: ["-std=c++17"] };
+      const compiler = forOwnCode(this.compiler);
       const key = [
         name,
         compiler.command,
         compiler.version,
-        flags,
+        compiler.flags,
         name === "explorer" && this.header.libraries,
       ];
       await this.project.cache.remember(key, async () => {
@@ -130,7 +149,7 @@ export class Workplace {
         if (!built.ok) {
           throw withErrors("ownbench's driver cannot be built with this compiler", built.stderr);
         }
-        return { value: null, inputs: { files: [], folders: [] } };
+        return { value: null, inputs: { headers: [], folders: [], others: [] } };
       }, output);
       return output;
     });
@@ -140,8 +159,7 @@ export class Workplace {
   async compile(code: string, flags: readonly string[], output?: string): Promise<Compiled> {
     const source = `${output ?? join(this.folder, crypto.randomUUID())}.cpp`;
     await Deno.writeTextFile(source, `${code}\n`);
-    return await compile(
-      this.compiler,
+    return await this.#run(
       output ? ["-c", ...flags, ...DEBUG] : ["-fsyntax-only", ...flags],
       [
         ...["-include", this.compiler.asserts, ...flagsFor(this.header), source],
@@ -173,7 +191,15 @@ export class Workplace {
         ...objects.map(({ path }) => path),
         ...objects.length > 0 ? PROJECT_LINK : [],
       ];
-      const result = await compile(compiler, flags, [...files, "-o", binary, ...header.libraries]);
+      // With --trace, the linker names each file that it reads. Some name an archive's member too.
+      const result = await this.#run(flags, [
+        ...[...files, "-o", binary, "-Wl,--trace"],
+        ...header.libraries,
+      ]);
+      for (const line of result.stdout.split("\n")) {
+        const file = resolve(compiler.cwd, line.replace(/^\((.*)\).*|\(.*\)$/, "$1"));
+        if (line && !file.startsWith(compiler.scratch)) this.#libraries.add(file);
+      }
       const lacksSymbol = /undefined (reference|symbol)/.test(result.stderr) &&
         (symbols || this.project.database);
       if (result.ok || triesAll || !lacksSymbol) {
@@ -193,54 +219,28 @@ export class Workplace {
   async #noteLibraries(binary: string): Promise<void> {
     const { stdout = "" } = await runTool("readelf", ["-d", binary]) ?? {};
     const shared = [...stdout.matchAll(/NEEDED.*\[(.*)\]/g)].map(([, name]) => basename(name!));
-    for (
-      const name of [
-        ...shared,
-        ...this.#libraryFiles().filter((file) => /\.[ao]$/.test(file)).map((file) =>
-          basename(file)
-        ),
-      ]
-    ) {
-      if (
-        !/^(ld-|lib([a-z]*san|c|m|dl|rt|resolv|pthread|atomic|unwind|gcc_s|(std)?c\+\+\w*)\.(so|a))/
-          .test(name)
-      ) this.unsanitized.add(name);
+    const archives = [...this.#libraries].filter((file) => /\.[ao]$/.test(file));
+    for (const name of [...shared, ...archives.map((file) => basename(file))]) {
+      if (!OF_THE_TOOLCHAIN.test(name)) this.unsanitized.add(name);
     }
   }
 
-  /** The files that the linker's flags name. */
-  #libraryFiles(): string[] {
-    const { compiler } = this;
-    const words = [...compiler.linkFlags, ...this.header.libraries];
-    const folders = words.flatMap((word, at) =>
-      word === "-L" ? words[at + 1]! : word.match(/^-L(.+)/)?.[1] ?? []
-    );
-    const files: string[] = [];
-    for (const word of words) {
-      const names = word.startsWith("-l:")
-        ? [word.slice(3)]
-        : word.startsWith("-l")
-        ? [`lib${word.slice(2)}.so`, `lib${word.slice(2)}.a`]
-        : [];
-      const paths = word.startsWith("-")
-        ? folders.flatMap((folder) => names.map((name) => join(folder, name)))
-        : [word];
-      const usual = [
-        "/usr/local/lib",
-        `/usr/lib/${Deno.build.arch}-linux-gnu`,
-        "/usr/lib64",
-        "/usr/lib",
-      ];
-      const found = [
-        ...paths,
-        ...usual.flatMap((folder) => names.map((name) => join(folder, name))),
-      ]
-        .map((path) => resolve(compiler.cwd, path)).find((path) =>
-          statSync(path, { throwIfNoEntry: false })?.isFile()
-        );
-      if (found) files.push(found);
-    }
-    return files;
+  /** The files that the linker would take for an `-l`, if they were there. */
+  #libraryCandidates(): string[] {
+    const { linkFlags, cwd } = this.compiler;
+    const words = [...linkFlags, ...this.header.libraries];
+    const valuesOf = (flag: string): string[] =>
+      words.flatMap((word, at) =>
+        word === flag ? words[at + 1] ?? [] : word.startsWith(flag) ? word.slice(2) : []
+      );
+    const folders = [
+      ...valuesOf("-L"),
+      ...variable("LIBRARY_PATH").split(delimiter),
+      "/usr/local/lib",
+    ];
+    return valuesOf("-l")
+      .flatMap((name) => name[0] === ":" ? name.slice(1) : [`lib${name}.so`, `lib${name}.a`])
+      .flatMap((name) => folders.map((folder) => resolve(cwd, folder, name)));
   }
 
   /** The project's sources that the drivers were linked with. */
@@ -248,8 +248,13 @@ export class Workplace {
     return [...this.#linked.get(ADDRESS[0]!) ?? []];
   }
 
-  /** All that was read in order to build the programs here, if that is known. */
+  /** All that was read in order to build and run the programs here, if that is known. */
   inputs(): Inputs | undefined {
+    const { linkFlags, scratch } = this.compiler;
+    // Nothing tells us which headers a source in LDFLAGS includes.
+    if (this.#stopped || linkFlags.some((flag) => /\.c$/.test(flag) || CPP_ENDING.test(flag))) {
+      return undefined;
+    }
     const failed = [...this.#linkFiles ? this.sources.failures.values() : []].map(({ inputs }) =>
       inputs
     );
@@ -269,8 +274,12 @@ export class Workplace {
       ]
       : [];
     return {
-      files: [...all.flatMap(({ files }) => files), ...others, ...this.#libraryFiles()],
+      headers: all.flatMap(({ headers }) => headers),
       folders: all.flatMap(({ folders }) => folders),
+      others: [
+        ...[...others, ...this.#libraries, ...this.#libraryCandidates()],
+        ...pathsReadIn(this.confinement).filter((path) => !path.startsWith(scratch)),
+      ],
     };
   }
 

@@ -1,7 +1,7 @@
 /** A driver that has been built, and what was found out about its class. */
 import type { Header } from "../build/header.ts";
 import type { ReproCommand } from "../build/workplace.ts";
-import type { Launchable } from "./launch.ts";
+import type { Launchable } from "../confinement/launch.ts";
 import type { Form } from "../forms/form.ts";
 import { statementsFor } from "../forms/mod.ts";
 import { move, moveAssign } from "../statements/effects.ts";

@@ -1,12 +1,12 @@
 // The fixed part of the driver: a process that runs statements on a class, as driver.ts asks over
-// the FIFOs "commands" and "replies". Each program gets a fresh process, so a crash or a leak reaches no other.
+// standard input and output. Each program gets a fresh process, so a crash or a leak reaches no other.
 #include "leaks.h"
+#include "own_fork.h"
 #include "resources.h"
 #include "tables.h"
 #include <exception>
 #include <new>
 #include <fcntl.h>
-#include <poll.h>
 #include <signal.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -18,11 +18,11 @@ namespace ownbench_harness {
 // These numbers are those of driver.ts. A command from 0 upward is the row of a statement.
 enum Request { END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7, TRACK = -8, LOST = -9, FACT = -10, PAGES = -11, ELEMENTS = -12 };
 enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, LIMIT, TERMINATED, ENDED };
-constexpr int CLOSE_FAILS = 1000;
-struct BatchHeader { int program, words, patienceMs, megabytes; };
+constexpr int CLOSE_FAILS = 1000, NEXT_PROGRAM = 0x7e5c7e5c;
+struct BatchHeader { int words, patienceMs, megabytes; };
 
 // Replies wait in shared memory, so that another process can send them if the program crashes.
-struct Outbox { int program, hasReachedMain, count, words[4096]; };
+struct Outbox { int isForking, count, words[4096]; };
 static Outbox* outbox;
 static int commandsFd, repliesFd;
 static bool repeating;
@@ -30,16 +30,20 @@ static long pagesAtStart;
 // Batches are stacked up in a table, since the size of the heap is being watched.
 static int* nextBatch;
 
+// Another thread may end the program at any point. It may then lose replies, but none is sent twice or in part.
 static void flushReplies() {
-  if (write(repliesFd, outbox->words, sizeof(int) * outbox->count) < 0) _exit(0);
-  outbox->count = 0;
+  const int count = __atomic_exchange_n(&outbox->count, 0, __ATOMIC_SEQ_CST);
+  const char* at = reinterpret_cast<char*>(outbox->words);
+  for (long left = sizeof(int) * count, sent; left > 0; at += sent, left -= sent) {
+    while ((sent = write(repliesFd, at, left)) < 0) if (errno != EINTR) _exit(0);
+  }
 }
 
 static void reply(Reply kind, int value) {
   if (repeating && kind != THREW && kind != TERMINATED) return;
-  outbox->words[outbox->count++] = kind;
-  outbox->words[outbox->count++] = value;
   if (outbox->count == 4096) flushReplies();
+  outbox->words[outbox->count] = kind, outbox->words[outbox->count + 1] = value;
+  __atomic_add_fetch(&outbox->count, 2, __ATOMIC_SEQ_CST);
 }
 
 static void noteProgress() { watched->progress = (watched->progress + 1) & 0xffffff; }
@@ -101,6 +105,7 @@ static bool run(const Command& command) {
 static void readAll(void* into, std::size_t bytes) {
   for (char* at = static_cast<char*>(into); bytes > 0;) {
     ssize_t got = read(commandsFd, at, bytes);
+    if (got < 0 && errno == EINTR) continue;
     if (got <= 0) _exit(0);
     at += got, bytes -= got;
   }
@@ -130,8 +135,6 @@ static void serve() {
     struct Taken { int* start; ~Taken() { nextBatch = start; } } taken = {words};
     nextBatch += header.words;
     readAll(words, sizeof(int) * header.words);
-    // The batch may be for a program that has crashed meanwhile.
-    if (header.program != outbox->program) continue;
     watched->patienceMs = header.patienceMs, watched->megabytes = header.megabytes, watched->isBusy = true;
     const Command *command = reinterpret_cast<Command*>(words), *last = reinterpret_cast<Command*>(words + header.words);
     for (bool going = true; going && command != last; command = command->next()) {
@@ -155,52 +158,42 @@ static void runProgram() {
     usual();
   });
   isWatching = watchesResources, pagesAtStart = mappedPages;
-  confineProgram();
   serve();
 }
 
-static int openAbove(const char* folder, const char* name, int flags) {
-  char path[4200];
-  std::snprintf(path, sizeof path, "%s/%s", folder, name);
-  int low = open(path, flags), high = fcntl(low, F_DUPFD_CLOEXEC, OUR_DESCRIPTORS + 10);
-  return high < 0 ? low : (close(low), high);
-}
-
-void beforeFirstStart(const char* folder) {
-  commandsFd = openAbove(folder, "commands", O_RDONLY);
-  repliesFd = openAbove(folder, "replies", O_WRONLY);
+void beforeFirstStart() {
+  commandsFd = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, OUR_DESCRIPTORS + 10);
+  repliesFd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, OUR_DESCRIPTORS + 10);
+  close(STDIN_FILENO), open("/dev/null", O_RDONLY);
   outbox = newTable<Outbox>(1, MAP_SHARED), nextBatch = newTable<int>(1 << 25);
   variables = newTable<Variable>(1 << 25), objects = newTable<Object>(1 << 25), listening = newTable<bool>(1 << 25);
 }
 
-// The process that sends these replies ends once nobody reads them any more.
+// The program may have died in the middle of a batch, so all is skipped up to the word with which driver.ts answers.
+// The process that calls this ends once nobody is there any more.
 static void tellOfEnd(int status) {
   watched->isBusy = false;
   if (watched->limit) reply(LIMIT, watched->limit);
   reply(ENDED, status);
-  outbox->program++, watched->limit = WITHIN_LIMITS;
+  watched->limit = WITHIN_LIMITS;
   flushReplies();
+  for (int word = 0; word != NEXT_PROGRAM;) readAll(&word, sizeof word);
 }
 
-bool afterEnd(int status) {
-  tellOfEnd(status);
-  pollfd commands = {commandsFd, POLLIN, 0};
-  bool startsAgain = outbox->hasReachedMain && poll(&commands, 1, -1) > 0 && commands.revents & POLLIN;
-  outbox->hasReachedMain = false;
-  return startsAgain;
-}
+// The process that forks the programs runs none of them. If it dies, we cannot tell what it had said, and give up.
+bool afterEnd(int status) { return !outbox->isForking && (tellOfEnd(status), true); }
 
 static void driverMain() {
-  outbox->hasReachedMain = true;
   std::fflush(stdout), std::setvbuf(stdout, nullptr, _IONBF, 0);
   if (watchesResources) noteOpenDescriptors();
   // A fork would lose the threads that static initializers have started. The supervisor then starts each program afresh.
   if (threadCountOf(getpid()) > 1) runProgram();
+  outbox->isForking = true;
   for (int status; ; tellOfEnd(status)) {
     watched->isBusy = false;
-    pid_t child = fork();
+    pid_t child = ownFork();
     if (child == 0) watched->pid = getpid(), prctl(PR_SET_PDEATHSIG, SIGKILL), runProgram();
-    if (child < 0 || waitpid(child, &status, 0) < 0) return;
+    while (child < 0 || waitpid(child, &status, 0) < 0) if (errno != EINTR) return;
   }
 }
 }

@@ -1,9 +1,12 @@
 /** Runs statements in a driver process, synchronously, over two FIFOs. driver.cpp is the other end. */
+import { closeSync, openSync, readSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { noteProgress } from "../../../sandbox/progress.ts";
+import { CannotDecide } from "../../../scenarios/support/violation.ts";
+import { Launch, NEVER_RETURNED } from "../confinement/launch.ts";
+import { deadlineFor } from "../limits.ts";
 import type { CppSemantics, Statement, StatementType } from "../statements/statement.ts";
 import { type DriverBuild, offeredRows, semanticsOf } from "./build.ts";
-import { Launch, NEVER_RETURNED } from "./launch.ts";
 import { causeIn } from "./sanitizer_report.ts";
 
 /** The program ended. The message is the second half of a sentence: "expected X, but MESSAGE". */
@@ -17,9 +20,6 @@ export class ProgramEnded extends Error {
     super(message);
   }
 }
-
-export const UNCONFINED =
-  "this kernel cannot confine it, for lack of Landlock or seccomp; --allow-write --allow-net --allow-run runs it all the same";
 
 /** A statement threw. `injected` is set if we made it throw. */
 export class StatementThrew extends Error {
@@ -38,6 +38,7 @@ export type Listener = (event: Event, object: number, deleter: number) => void;
 
 // As in driver.cpp.
 const [END, RETURN, LISTEN, REPEAT] = [-1, -2, -3, -4];
+const NEXT_PROGRAM = 0x7e5c7e5c;
 const MEASURES = {
   bytes: -5,
   descriptors: -6,
@@ -68,6 +69,21 @@ const request = (code: number, operand: number = 0): number[] => [code, 0, 0, 0,
 /** How much of a program is kept, to show it if it fails. */
 const MOST_RECORDED = 3000;
 
+/** Both ends of a FIFO. To open one end alone would wait for the other, and for ever if the driver has died. */
+function endsOf(fifo: string): [read: number, write: number] {
+  const both = openSync(fifo, "r+");
+  const ends: [number, number] = [openSync(fifo, "r"), openSync(fifo, "w")];
+  closeSync(both);
+  return ends;
+}
+
+interface DriverOptions {
+  /** Whether to print the first line that the class prints, so that the verdict can mention it. */
+  tellsOfPrinting?: boolean;
+  /** When to end the driver, whatever it is doing. Leave it out only in a process that has a deadline itself. */
+  deadlineMs?: number;
+}
+
 export class Driver implements Disposable {
   /** The statements of the current program, or `undefined` once there are too many. */
   trace: Statement[] | undefined = [];
@@ -79,14 +95,13 @@ export class Driver implements Disposable {
   #deleter = 0;
   #rows: ReturnType<typeof offeredRows>;
   readonly launch: Launch;
-  readonly #commands: Deno.FsFile;
-  readonly #replies: Deno.FsFile;
+  readonly #commands: number;
+  readonly #replies: number;
   readonly #inbox = new Int32Array(16_384);
   readonly #listening = new Set<number>();
   #read = 0;
   #filled = 0;
   #queue: number[] = [];
-  #program = 0;
   #used = false;
   #listener: Listener = () => {};
   /** The objects whose destructors are waiting for us, innermost last. */
@@ -96,16 +111,25 @@ export class Driver implements Disposable {
   constructor(
     readonly build: DriverBuild,
     timeScale: number = 1,
-    readonly tellsOfPrinting: boolean = false,
+    readonly options: DriverOptions = { deadlineMs: deadlineFor(timeScale) },
   ) {
     this.#rows = offeredRows(build);
     this.launch = new Launch(build, timeScale);
     this.scaleLimits(timeScale);
     const fifos = ["commands", "replies"].map((name) => join(this.launch.folder, name));
     new Deno.Command("mkfifo", { args: fifos }).outputSync();
-    new Deno.Command(build.binary, this.launch.options).spawn().unref();
-    this.#commands = Deno.openSync(fifos[0]!, { write: true });
-    this.#replies = Deno.openSync(fifos[1]!);
+    const [stdin, commands, replies, stdout] = fifos.flatMap(endsOf) as [
+      number,
+      number,
+      number,
+      number,
+    ];
+    [this.#commands, this.#replies] = [commands, replies];
+    const { command, ...rest } = this.launch.command([], options);
+    // Deno takes a descriptor here, as `node:child_process` needs, though its types do not say so.
+    const streams = { stdin, stdout, stderr: "null" } as unknown as Deno.CommandOptions;
+    new Deno.Command(command, { ...rest, ...streams }).spawn().unref();
+    [stdin, stdout].forEach((each) => closeSync(each));
   }
 
   get rows(): StatementType[] {
@@ -136,8 +160,8 @@ export class Driver implements Disposable {
 
   /** The driver process ends when it finds the FIFOs closed. */
   [Symbol.dispose](): void {
-    this.#commands.close();
-    this.#replies.close();
+    closeSync(this.#commands);
+    closeSync(this.#replies);
   }
 
   /** Ends the current program, and starts an empty one in a fresh process. */
@@ -146,8 +170,8 @@ export class Driver implements Disposable {
     if (this.#used && !this.ended) {
       this.#write(request(END));
       while (this.#next()[0] !== "ended");
-      this.#program++;
-      if (this.tellsOfPrinting) this.#notePrinted();
+      if (this.options.tellsOfPrinting) this.#notePrinted();
+      this.#send([NEXT_PROGRAM]);
     }
     if (this.#used) this.launch.clearLog();
     this.#listening.clear();
@@ -276,21 +300,24 @@ export class Driver implements Disposable {
 
   #write(commands: number[]): void {
     this.#used = true;
-    const header = [
-      this.#program,
-      commands.length,
-      Math.ceil(this.hangMs),
-      this.#megabytes,
-    ];
-    const bytes = new Uint8Array(Int32Array.from(header.concat(commands)).buffer);
+    this.#send([commands.length, Math.ceil(this.hangMs), this.#megabytes].concat(commands));
+  }
+
+  #send(words: number[]): void {
+    const bytes = new Uint8Array(Int32Array.from(words).buffer);
     try {
       for (let sent = 0; sent < bytes.length;) {
-        sent += this.#commands.writeSync(bytes.subarray(sent));
+        sent += writeSync(this.#commands, bytes.subarray(sent));
       }
     } catch (error) {
-      // The driver has died before main, and its last replies say how.
-      if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+      // The driver has died, which the next read finds out.
+      if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;
     }
+  }
+
+  #died(): CannotDecide {
+    const said = this.launch.log().trim().split("\n")[0]!.replace(`${this.build.binary}: `, "");
+    return new CannotDecide(`the program that runs it has died${said && `: ${said}`}`);
   }
 
   #next(): [reply: typeof REPLIES[number], value: number] {
@@ -298,8 +325,8 @@ export class Driver implements Disposable {
       const bytes = new Uint8Array(this.#inbox.buffer);
       let got = 0;
       do {
-        const more = this.#replies.readSync(bytes.subarray(got));
-        if (more === null) throw new Error("Cannot run the C++ driver: it has ended");
+        const more = readSync(this.#replies, bytes.subarray(got));
+        if (more === 0) throw this.#died();
         got += more;
       } while (got % 8 !== 0);
       this.#read = 0;
@@ -309,7 +336,6 @@ export class Driver implements Disposable {
     return [REPLIES[this.#inbox[this.#read++]!]!, this.#inbox[this.#read++]!];
   }
 
-  /** Prints the first line that the pointer printed, so that the verdict can mention it. */
   #notePrinted(): void {
     const line = this.#printed
       ? undefined
@@ -326,8 +352,8 @@ export class Driver implements Disposable {
   }
 
   #end(kind: ProgramEnded["kind"], status: number): ProgramEnded {
-    this.#program++;
     const log = this.launch.log();
+    this.#send([NEXT_PROGRAM]);
     const exit = status & 127
       ? `it was killed by signal ${status & 127}`
       : `it ended the process with exit code ${status >> 8}`;
@@ -335,8 +361,6 @@ export class Driver implements Disposable {
       ? NEVER_RETURNED
       : kind === "grew"
       ? `it took more than ${this.#megabytes} MB (an endless allocation?)`
-      : log.includes("ownbench: unconfined")
-      ? UNCONFINED
       : causeIn(log) ?? exit;
     return this.ended = new ProgramEnded(cause, kind, log);
   }

@@ -1,12 +1,11 @@
 // Limits a program's time, memory and output from outside, so that no timer or signal of ours
-// disturbs the user's code. Every program that we run is linked with this file.
+// disturbs the user's code. Every program that we check a class with is linked with this file.
 //
 // Before any static initializer has run, the process forks. The child goes on to be the program, and
-// the parent watches it. OWNBENCH_FOLDER says where the child's output goes, and OWNBENCH_PATIENCE
-// how many milliseconds the child may spend with no progress. If OWNBENCH_WRITES is set, the child is
-// confined: it may write only to those paths, and OWNBENCH_MAY says what else the user has allowed.
+// the parent watches it. All that the child prints goes to standard error, which is the log.
+// OWNBENCH_PATIENCE says how many milliseconds the child may spend with no progress.
 #include "supervisor.h"
-#include "confine.h"
+#include "own_fork.h"
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -42,7 +41,7 @@ static Usage usageOf(int pid) {
     text[length > 0 ? length : 0] = 0;
     char state, *fields = std::strrchr(text, ')');
     if (!fields || std::sscanf(fields, ") %c %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %ld", &state, &pages) != 2) continue;
-    usage.threads++, usage.isWaiting &= state == 'S', usage.megabytes = pages * (getpagesize() / 1024) / 1024;
+    usage.threads++, usage.isWaiting &= state == 'S' || state == 'T' || state == 'Z', usage.megabytes = pages * (getpagesize() / 1024) / 1024;
   }
   if (tasks) closedir(tasks);
   clockid_t clock;
@@ -80,45 +79,22 @@ static const char* setting(char** environment, const char* name) {
   return "";
 }
 
-static bool isConfined, mayRun;
-
-[[noreturn]] static void refuseToRun() {
-  std::fprintf(stderr, "\nownbench: unconfined\n");
-  _exit(1);
-}
-
-void confineProgram() {
-  if (isConfined && !mayRun && !allowOnlyThreadsAndOwnSignals()) refuseToRun();
-}
-
-static void confine(char** environment) {
-  const char *paths = setting(environment, "OWNBENCH_WRITES="), *may = setting(environment, "OWNBENCH_MAY=");
-  bool mayWrite = std::strstr(may, "write");
-  isConfined = *paths, mayRun = std::strstr(may, "run");
-  if (!isConfined) return;
-  if (!(mayWrite || writeOnlyIn(paths)) || !allowOnlyHarmlessCalls(mayWrite, std::strstr(may, "net"), mayRun)) refuseToRun();
-  if (!afterEnd) confineProgram();
-}
-
 static void supervise(int, char**, char** environment) {
-  const char* folder = setting(environment, "OWNBENCH_FOLDER=");
-  char path[4200];
-  std::snprintf(path, sizeof path, "%s/log", folder);
-  int log = open(path, O_WRONLY | O_CREAT | O_APPEND, 0600), status;
+  const int log = STDERR_FILENO;
+  int status;
   watched = newTable<Watched>(1, MAP_SHARED);
-  if (beforeFirstStart) beforeFirstStart(folder);
+  if (beforeFirstStart) beforeFirstStart();
   sigset_t ending, usual;
   sigemptyset(&ending), sigaddset(&ending, SIGCHLD), sigprocmask(SIG_BLOCK, &ending, &usual);
   do {
     watched->isBusy = true, watched->limit = WITHIN_LIMITS, watched->megabytes = 2048;
     watched->patienceMs = std::atoi(setting(environment, "OWNBENCH_PATIENCE="));
-    pid_t child = fork();
+    pid_t child = ownFork();
     if (child < 0) _exit(1);
     if (child == 0) {
       watched->pid = getpid();
       prctl(PR_SET_PDEATHSIG, SIGKILL), sigprocmask(SIG_SETMASK, &usual, nullptr);
-      dup2(log, 1), dup2(log, 2), syscall(SYS_close, log);
-      return confine(environment);
+      return void(dup2(log, STDOUT_FILENO));
     }
     for (timespec tick = {0, TICK_MS * 1000000}; waitpid(child, &status, WNOHANG) == 0;) {
       if (sigtimedwait(&ending, nullptr, &tick) > 0) continue;

@@ -15,14 +15,12 @@ struct Watched {
 extern Watched* watched;
 
 // A program may define these. The supervisor calls them in its own process.
-[[gnu::weak]] void beforeFirstStart(const char* folder);
+[[gnu::weak]] void beforeFirstStart();
 [[gnu::weak]] void onTick();
 // Returns whether to start the program again.
 [[gnu::weak]] bool afterEnd(int status);
 
 int threadCountOf(int pid);
-// Completes the confinement, if that is asked for. A program that starts again calls this in each process that runs calls.
-void confineProgram();
 
 // Memory that a sanitizer does not count as allocated, and that the search for leaks does not read.
 template <class T> T* newTable(std::size_t length, int sharing = MAP_PRIVATE) {

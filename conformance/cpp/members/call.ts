@@ -107,6 +107,8 @@ export type Reader =
   | "its element"
   | "it equals";
 
+/** Why an overload that `--exclude` names has no call. */
+export const EXCLUDED = "it is excluded";
 export const BLOCK = "Block";
 /** Ends a variable of any type. */
 export const END = "end of a variable";

@@ -2,6 +2,7 @@
 import { withErrors } from "../build/compiler.ts";
 import type { Workplace } from "../build/workplace.ts";
 import type { Form, Named } from "../forms/form.ts";
+import { MOST_MEMBERS, PastLimit } from "../limits.ts";
 import { type Class, type Declarations, fullName, type Method } from "../read/declarations.ts";
 import {
   Draft,
@@ -13,7 +14,7 @@ import {
   type Way,
   waysFor,
 } from "./arguments.ts";
-import { BLOCK, type Call, type Calls, type Reader } from "./call.ts";
+import { BLOCK, type Call, type Calls, EXCLUDED, type Reader } from "./call.ts";
 import { MEMBER, plain, POOL_VERBS } from "./names.ts";
 import { type Group, resolve, type Signature, type Type } from "./signatures.ts";
 import { isModelled } from "../forms/members.ts";
@@ -526,7 +527,7 @@ class CallWriter {
       const { method } = signature;
       if (form.modelled && !isMaker(signature) && isModelled(method, form.modelled)) continue;
       const reason = this.isExcluded(method)
-        ? "it is excluded"
+        ? EXCLUDED
         : /^operator (new|delete)/.test(method.name)
         ? "it is an allocation function"
         : this.#write(signature, isMaker(signature) ? "Ptr" : undefined, 0);
@@ -582,6 +583,11 @@ export async function callsFor(
   form: Form,
 ): Promise<Calls> {
   const visible = all.interfaceOf(classes);
+  if (visible.length > MOST_MEMBERS) {
+    throw new PastLimit(
+      `it has ${visible.length} public members, and the limit is ${MOST_MEMBERS}`,
+    );
+  }
   // A class of ours that derives from the user's can call its protected constructors too.
   const inherited = form.definition
     ? all.membersOf(classes[0]!).filter((each) =>

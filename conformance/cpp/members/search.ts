@@ -43,6 +43,10 @@ export interface Coverage {
   returned: string[];
   reasons: Record<string, string>;
   isOutOfTime?: true;
+  /** Whether a call was given up for taking too long. */
+  hasHung?: true;
+  /** The overloads around which no program was made, because the search ended first. */
+  waiting: string[];
   /** Why no program could start, if none could. */
   unable?: string;
 }
@@ -50,6 +54,8 @@ export interface Coverage {
 /** A statement may take this long. A slower one is discarded, and its call is not made again. */
 const HANG_MS = 400;
 const SEARCH_MS = 8000;
+/** The search takes up to this many times as long, if that is what it needs to give each call one turn. */
+const OVERTIME = 4;
 const SHRINK_MS = 1500;
 const MOST_FAILURES = 10;
 
@@ -79,7 +85,13 @@ const specialOf = (call: Call): string | undefined =>
 
 class Search {
   readonly failures = new Map<string, Failure>();
-  readonly coverage: Coverage = { programs: 0, discarded: 0, returned: [], reasons: {} };
+  readonly coverage: Coverage = {
+    programs: 0,
+    discarded: 0,
+    returned: [],
+    reasons: {},
+    waiting: [],
+  };
   /** The calls that a failure has been blamed on, each with whether it was made to fail. */
   readonly #blamed = new Set<string>();
   readonly #returned = new Set<string>();
@@ -88,9 +100,18 @@ class Search {
   /** For each call, how many programs it has ended, and how many it has been in without ending them. */
   #scores = new Map<Call, { ended: number; survived: number }>();
 
+  readonly #start = performance.now();
+
   constructor(readonly settings: SearchSettings) {}
 
-  async run(driver: Driver, programs: number, until: number): Promise<void> {
+  #hasTime(factor: number): boolean {
+    const { timeScale, programs } = this.settings;
+    return performance.now() - this.#start <
+      factor * SEARCH_MS * timeScale * Math.max(1, programs / 600);
+  }
+
+  /** `isFirst` is set for the driver that has all the calls. */
+  async run(driver: Driver, programs: number, isFirst: boolean): Promise<void> {
     const { seed, timeScale, wanted } = this.settings;
     driver.scaleLimits(timeScale, HANG_MS);
     const random = new Random(seed + this.coverage.programs);
@@ -125,6 +146,10 @@ class Search {
       Math.min(programs, Math.ceil(programs * (10 + generator.calls.filter(isFocus).length) / 40)),
       (wanted === "faults" ? 3 : 1) * generator.calls.filter(isFocus).length,
     );
+    const hadTurn = new Set<Call>();
+    const waiting = (): Call[] =>
+      generator.calls.filter((call) => isFocus(call) && !hadTurn.has(call));
+    const mustFinish = isFirst && wanted === "faults";
     for (
       let index = 0;
       index < count && this.failures.size < (wanted === "faults" ? MOST_FAILURES : 1);
@@ -138,20 +163,29 @@ class Search {
         ...all.filter(({ isConst }) => !isConst),
       ];
       if (foci.length === 0) break;
-      if (performance.now() > until) this.coverage.isOutOfTime = true;
+      const [next] = waiting();
+      if (!this.#hasTime(next && mustFinish ? OVERTIME : 1)) this.coverage.isOutOfTime = true;
       if (this.coverage.isOutOfTime) break;
+      const focus = next ?? foci[index % foci.length]!;
+      hadTurn.add(focus);
       noteProgress();
       const { program, stop } = this.#attempt(false, (program) => {
         generator.start(
           program,
-          wanted !== "differences" && index >= all.length && random.oneIn(2),
+          wanted !== "differences" && !next && random.oneIn(2),
         );
-        generator.runProgram(foci[index % foci.length]!);
+        generator.runProgram(focus);
       });
       this.#note(program?.statements ?? [], stop);
       if (stop?.rule) await this.#report({ statements: program!.statements, stop });
     }
     this.coverage.returned = [...this.#returned];
+    if (!mustFinish) return;
+    const served = new Set([...hadTurn].flatMap(({ overloads }) => overloads));
+    const unserved = waiting().flatMap(({ overloads, verb }) =>
+      overloads.length > 0 ? overloads : verb
+    );
+    this.coverage.waiting = [...new Set(unserved).difference(served)];
   }
 
   #attempt(
@@ -184,6 +218,7 @@ class Search {
         else if (each.error) this.coverage.reasons[overload] ??= each.error;
       }
     }
+    if (stop?.hung) this.coverage.hasHung = true;
     // An exception of ours that meets noexcept ends the program, as it should.
     if (stop?.message === "") return;
     this.coverage.programs++;
@@ -402,10 +437,8 @@ export async function searchCalls(
   settings: SearchSettings,
 ): Promise<{ failures: Failure[]; coverage: Coverage }> {
   const search = new Search(settings);
-  const until = performance.now() +
-    SEARCH_MS * settings.timeScale * Math.max(1, settings.programs / 600);
   for (const [index, driver] of drivers.entries()) {
-    await search.run(driver, Math.ceil(settings.programs / (index === 0 ? 1 : 5)), until);
+    await search.run(driver, Math.ceil(settings.programs / (index === 0 ? 1 : 5)), index === 0);
   }
   return { failures: [...search.failures.values()], coverage: search.coverage };
 }

@@ -56,6 +56,9 @@ const MAY_THROW =
   `int constructionsLeft;  // the construction or copy that takes this from 1 to 0 throws
 inline void mayThrow() { if (constructionsLeft > 0 && --constructionsLeft == 0) throw std::exception(); }`;
 
+const NOT_CONFINED =
+  "// This program is not confined: it runs with your rights. Run it in a folder that you can lose.";
+
 export function mainFor(leak: Pick<Leak, "of" | "times"> | undefined): string {
   if (!leak) return "int main() { repro::run(); }";
   const measure = {
@@ -104,7 +107,7 @@ export function whole(
     ? "TSAN_OPTIONS=halt_on_error=1:detect_deadlocks=0"
     : "ASAN_OPTIONS=detect_leaks=0:hard_rss_limit_mb=2048";
   return {
-    program: `${head.join("\n")}\n\n${text}\n`,
+    program: `${NOT_CONFINED}\n${head.join("\n")}\n\n${text}\n`,
     build: `${
       [...command.before, command.words].map((words) => words.map(quoted).join(" ")).join(" && ")
     } && ${options} ./repro`,

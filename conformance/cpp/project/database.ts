@@ -4,7 +4,9 @@ import { basename, dirname, extname, join, resolve, sep } from "node:path";
 import * as v from "valibot";
 import { splitWords } from "../../../sandbox/shell_words.ts";
 import { LoadError } from "../../load_error.ts";
+import { MOST_PREPROCESSED_MB } from "../limits.ts";
 import { flagsIn } from "./flags.ts";
+import { partOf } from "./layout.ts";
 
 const Entries = v.array(v.object({
   directory: v.string(),
@@ -21,19 +23,21 @@ export interface Unit {
   /** The project's compiler, if it is known. */
   command?: string;
   flags: string[];
+  /** Equal for the sources of one library or program, as far as the path of their object files shows. */
+  target?: string;
 }
 
 export const CPP_ENDING = /\.(cc|cpp|cxx|c\+\+|cp|C|CPP)$/;
 const LAUNCHER = /^(ccache|sccache|distcc|icecc|buildcache)$/;
-/** Folders and files of tests, examples and other people's code. */
-const NOT_OURS =
-  /^(\..+|(unit_?)?test(s|ing|suite)?([_-]\w+)?|\w+[_-]tests?|g(oogle)?(test|mock)|bench(marks?)?|examples?|samples?|demos?|fuzz\w*|docs?|(third|3rd)[_-]?party|vendor(ed)?|extern(al)?s?|_?deps|subprojects|contrib|node_modules)$|^(test|mock)_?(?!s\b)\w*\.\w+$|[_.-](unit)?(tests?|mocks?)(_\w+)?\.\w+$/i;
 
-/** Whether a path, from the project's root, is that of a test, an example or bundled code. */
-export const isLeftOut = (path: string): boolean =>
-  path.split(sep).some((part) => part !== ".." && NOT_OURS.test(part));
+/** The text of a source file, or nothing if it is missing, or too large for us to look into. */
+export function textOf(path: string): string {
+  const found = statSync(path, { throwIfNoEntry: false });
+  return found?.isFile() && found.size <= MOST_PREPROCESSED_MB * 2 ** 20
+    ? readFileSync(path, "utf8")
+    : "";
+}
 
-export const textOf = (path: string): string => existsSync(path) ? readFileSync(path, "utf8") : "";
 const stem = (path: string): string => basename(path, extname(path));
 
 /** The names in the `#include` lines of a file, in their order. */
@@ -95,14 +99,17 @@ export class Database {
         { output, file },
       ) => [basename(output!).slice(0, -4), file]),
     );
-    const units = all.flatMap(({ directory, words, language, file }): Unit[] => {
+    const units = all.flatMap(({ directory, words, language, file, output }): Unit[] => {
       const isC = language ? language === "c" : file.endsWith(".c");
       const isSource = isC || (language ? language === "c++" : CPP_ENDING.test(file));
       if (!isSource || /cmake_pch\./.test(file) || /^nvcc/.test(basename(words[0] ?? ""))) {
         return [];
       }
       const command = words[0]?.includes("/") ? resolve(directory, words[0]) : words[0];
-      return [{ file, isC, command, flags: flagsIn(words.slice(1), file, directory, precompiled) }];
+      const flags = flagsIn(words.slice(1), file, directory, precompiled);
+      // CMake and Meson give each target a folder for its objects.
+      const target = resolve(directory, output ?? "").match(/^.*\.(dir|p)\//)?.[0] ?? dirname(file);
+      return [{ file, isC, command, flags, target }];
     });
     this.units = [...Map.groupBy(units, ({ file }) => file).values()].map(([first]) => first!);
     if (this.units.every(({ isC }) => isC)) {
@@ -112,8 +119,7 @@ export class Database {
   }
 
   #findRoot(): string {
-    const read = (name: string): string =>
-      existsSync(join(this.folder, name)) ? readFileSync(join(this.folder, name), "utf8") : "";
+    const read = (name: string): string => textOf(join(this.folder, name));
     const said = read("CMakeCache.txt").match(/^CMAKE_HOME_DIRECTORY:\w+=(.*)/m)?.[1] ??
       JSON.parse(read("meson-info/meson-info.json") || "{}").directories?.source;
     if (said && existsSync(said)) return said;
@@ -157,7 +163,7 @@ export class Database {
       return nearness < 0
         ? Infinity
         : 2000 * Number(stem(unit.file) === stem(header)) + 3000 * Number(includers.has(unit)) +
-          500 * Number(!isLeftOut(unit.file.slice(this.root.length))) + nearness;
+          500 * Number(partOf(unit.file.slice(this.root.length)) === "own") + nearness;
     };
     return this.units.filter(({ isC }) => !isC).map((unit) => ({ unit, score: scoreOf(unit) }))
       .reduce((a, b) => b.score > a.score ? b : a).unit;

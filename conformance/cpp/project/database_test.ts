@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { folderWith } from "../../../dev/testing/run.ts";
-import { Database, isLeftOut } from "./database.ts";
+import { Database } from "./database.ts";
 
 /** A database with these entries, in a folder that also has `files`. */
 function databaseOf(entries, files = {}) {
@@ -77,12 +77,6 @@ Deno.test("a header gets the command of the C++ source that is most like it", ()
     ["app/user.cpp", "src/pool.cpp", "lib/wrong.cpp"].map(folder.at),
   );
   assert.equal(unitFor("lib/ref.h").command, "clang++");
-});
-
-Deno.test("tests, examples and bundled code are told by their paths", () => {
-  const out = ["tests/a.h", "src/test_lib/a.h", "third_party/a.h", "a_test.h", "util/testutil.h"];
-  const kept = ["src/a.h", "include/latest.h", "contest/a.h", "include/external_buffer.h"];
-  assert.deepEqual([...out, ...kept].filter(isLeftOut), out);
 });
 
 Deno.test("a missing or damaged list of commands is refused with the cause", () => {

@@ -2,20 +2,23 @@
  * What surrounds a header: its project's compile commands if `-p` names them, its sources, and the cache.
  *
  * - `database.ts` and `flags.ts` read the commands, and `libraries.ts` what they are linked with.
+ * - `headers.ts` and `layout.ts` tell its own headers from those of tests, examples and bundled code.
  * - `companions.ts` finds the headers that go with one.
  * - `sources.ts` compiles and picks the sources that one class needs.
  * - `../find.ts` lists the classes of the project's headers.
  *
  * @module
  */
-import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, extname, join, relative, resolve } from "node:path";
 import type { LoadOptions } from "../../kind.ts";
 import { Cache } from "../build/cache.ts";
 import { type Compiler, findCompiler, forChecking } from "../build/compiler.ts";
-import { HEADER_ENDING, type HeaderOptions } from "../options.ts";
+import type { HeaderOptions } from "../options.ts";
 import { Companions } from "./companions.ts";
-import { CPP_ENDING, Database, includesOf, isLeftOut, type Unit } from "./database.ts";
+import { CPP_ENDING, Database, includesOf, type Unit } from "./database.ts";
+import { Headers } from "./headers.ts";
+import { partOf } from "./layout.ts";
 import { librariesOf, linkFilesIn } from "./libraries.ts";
 import { Sources } from "./sources.ts";
 
@@ -25,6 +28,7 @@ export class Project {
   readonly cache: Cache;
   readonly #compilers = new Map<string, Promise<Compiler>>();
   #companions: Companions | undefined;
+  #headers: Headers | undefined;
   #sources: Sources | undefined;
   #libraries: Promise<string[]> | undefined;
 
@@ -41,7 +45,7 @@ export class Project {
     const given = unit &&
       { ...unit, flags: [...unit.flags, ...before.flatMap((name) => ["-include", name])] };
     return this.#compilers.getOrInsertComputed(
-      JSON.stringify(given && { ...given, file: "" }),
+      JSON.stringify(given && { ...given, file: "", target: "" }),
       () => findCompiler({ ...this.options, flags: this.flags }, given),
     );
   }
@@ -62,7 +66,7 @@ export class Project {
   /** The headers of the project that complete the classes of `header`. */
   includedAfter(header: string): string[] {
     return this.database
-      ? (this.#companions ??= new Companions(this.headersIn([]))).of(header)
+      ? (this.#companions ??= new Companions(this.headers.sort([]).own)).of(header)
       : [];
   }
 
@@ -94,14 +98,9 @@ export class Project {
     };
     if (database) {
       // Bundled code is linked too, so only tests and examples are left for last.
-      const isTest = (file: string): boolean =>
-        isLeftOut(
-          relative(database.root, file).replace(
-            /party|vendor|extern|deps|subprojects|contrib/gi,
-            "x",
-          ),
-        );
-      return this.#sources ??= make(database.units, (file) => !isTest(file));
+      const isSpare = (file: string): boolean =>
+        ["own", "bundled"].includes(partOf(relative(database.root, file)));
+      return this.#sources ??= make(database.units, isSpare);
     }
     const beside = headers.flatMap((header) =>
       [".cpp", ".cc", ".cxx", ".c"].map((ending) =>
@@ -122,28 +121,8 @@ export class Project {
       : { flags: [], files: [] };
   }
 
-  /** The headers in these files and folders, or else in the project. Tests and bundled code below them are left out. */
-  headersIn(paths: readonly string[]): string[] {
-    const walk = (path: string, isNamed: boolean): string[] => {
-      const found = statSync(path, { throwIfNoEntry: false });
-      if (!found?.isDirectory()) return HEADER_ENDING.test(path) ? [path] : [];
-      const entries = readdirSync(path, { withFileTypes: true }).sort((a, b) =>
-        a.name < b.name ? -1 : 1
-      );
-      // Another build folder, or a library that is bundled with its own licence or repository.
-      const isForeign = entries.some(({ name }) =>
-        /^(CMakeCache\.txt|meson-info|\.git|LICEN[CS]E.*|COPYING.*)$/.test(name)
-      );
-      if (!isNamed && isForeign) return [];
-      return entries.filter((each) =>
-        !isLeftOut(each.name) && !(each.isSymbolicLink() && !HEADER_ENDING.test(each.name))
-      )
-        .flatMap(({ name }) => walk(join(path, name), false));
-    };
-    return [
-      ...new Set(
-        (paths.length > 0 ? paths : [this.database!.root]).flatMap((path) => walk(path, true)),
-      ),
-    ];
+  /** Only a project with a database has these. */
+  get headers(): Headers {
+    return this.#headers ??= new Headers(this.database!);
   }
 }

@@ -29,9 +29,10 @@ export interface ObjectFile extends Source {
 /** The flags that let the linker drop the functions that no call reaches, with whatever those lack. */
 export const SECTIONS = ["-ffunction-sections", "-fdata-sections"];
 
+export const hasMain = (file: string): boolean => /\bint\s+main\s*\(/.test(textOf(file));
+
 /** A source that has the project's `main` may hold a class too. That function is renamed, and never called. */
-export const mainFlags = (file: string): string[] =>
-  /\bint\s+main\s*\(/.test(textOf(file)) ? ["-Dmain=unused_main"] : [];
+export const mainFlags = (file: string): string[] => hasMain(file) ? ["-Dmain=unused_main"] : [];
 
 export async function symbolsOf(
   path: string,
@@ -104,7 +105,11 @@ export class Sources {
           ? ["-include", compiler.asserts]
           : [];
         const files = [...asserts, ...mainFlags(file), "-MD", "-MF", `${path}.d`, file, "-o", path];
-        const { ok, stderr } = await compile(compiler, ["-c", ...SECTIONS, ...flags], files);
+        const { ok, stderr, isCutShort } = await compile(
+          compiler,
+          ["-c", ...SECTIONS, ...flags],
+          files,
+        );
         const rule = textOf(`${path}.d`).replace(/^[^]*?: |\\\n/g, " ").replace(/['"]/g, "\\$&")
           .replaceAll("$$", "$");
         const read = splitWords(rule).map((each) => resolve(compiler.cwd, each)).filter((each) =>
@@ -113,7 +118,9 @@ export class Sources {
         if (!ok) await Deno.writeTextFile(path, "");
         return {
           value: ok ? await symbolsOf(path) : firstErrors(stderr, 1)[0]!,
-          inputs: read.length > 0 ? { files: read, folders: compiler.searched } : undefined,
+          inputs: read.length > 0 && !isCutShort
+            ? { headers: read, folders: compiler.searched, others: [] }
+            : undefined,
         };
       }, path);
       if (typeof value === "string") return void this.failures.set(file, { error: value, inputs });

@@ -1,10 +1,12 @@
 /** Reads a header with the user's preprocessor, and lists the classes in it that are to be checked. */
+import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { LoadError } from "../../load_error.ts";
 import type { Inputs } from "../build/cache.ts";
 import { compile, type Compiler, forChecking, withErrors } from "../build/compiler.ts";
 import { requireToolchain } from "../build/diagnose.ts";
 import { flagsFor, type Header } from "../build/header.ts";
+import { MOST_HEADER_MB, PastLimit } from "../limits.ts";
 import type { HeaderOptions } from "../options.ts";
 import { candidatesIn, isNamed, ownsSomething } from "./classes.ts";
 import { Declarations, fullName } from "./declarations.ts";
@@ -26,11 +28,18 @@ export interface FoundClass {
   problem?: string;
 }
 
+function requireSmall(path: string): void {
+  if (statSync(path).size > MOST_HEADER_MB * 2 ** 20) {
+    throw new PastLimit(`it is larger than the limit of ${MOST_HEADER_MB} MB`);
+  }
+}
+
 /** Preprocesses and parses a header, and those that come after it. */
 export async function readHeader(
   compiler: Compiler,
   { path, after }: Pick<Header, "path" | "after">,
 ): Promise<Reading> {
+  requireSmall(path);
   const files = [
     "-include",
     compiler.asserts,
@@ -39,10 +48,11 @@ export async function readHeader(
     "c++",
     "/dev/null",
   ];
-  const [{ ok, stdout, stderr }] = await Promise.all([
+  const [{ ok, stdout, stderr, isCutShort }] = await Promise.all([
     compile(forChecking(compiler), ["-E", "-dD"], files),
     startParser(),
   ]);
+  if (isCutShort) throw new PastLimit(stderr.replace("error: ", ""));
   if (!ok) {
     if (!stderr.includes(path)) await requireToolchain(compiler, "address,undefined");
     throw withErrors("it does not compile", stderr);
@@ -63,7 +73,7 @@ export async function readHeader(
     compiler,
     all,
     header: { path, after, macros, definesMain, definesNew, libraries: [] },
-    inputs: { files: read, folders: compiler.searched },
+    inputs: { headers: read, folders: compiler.searched, others: [] },
   };
 }
 

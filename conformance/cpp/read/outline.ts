@@ -4,6 +4,7 @@
  * nobody asks about, and a declaration that it cannot parse does not spoil the next.
  */
 import { Buffer } from "node:buffer";
+import { MOST_NESTING, PastLimit } from "../limits.ts";
 
 export interface Place {
   file: string;
@@ -22,6 +23,7 @@ export interface Piece {
 const LITERAL = String
   .raw`R"(\w*)\([^]*?\)\1"|"(?:\\.|[^"\\\n])*"|\b\d[\w.]*'[\w.']*|'(?:\\.|[^'\\\n])*'`;
 const BRACKETS = new RegExp(`${LITERAL}|[{}()]`, "g");
+const NESTING = new RegExp(String.raw`${LITERAL}|<[<=]|->|&&|\|\||[{}()[\]<>;?]`, "g");
 const STOPS = new RegExp(
   String.raw`${LITERAL}|[{}();]|\[\[|\b(?:public|protected|private)\s*:(?!:)|` +
     String.raw`\b(?:__attribute__|alignas|__asm__|noexcept|throw|explicit)\s*\(`,
@@ -60,6 +62,27 @@ export class Outline {
       }
       return " ".repeat(directive.length);
     });
+    this.#requireShallow();
+  }
+
+  /** Deep nesting would overflow the stack of the parser, or of the compiler. */
+  #requireShallow(): void {
+    // For each open bracket, how many lists of template arguments were open outside it.
+    const outside: number[] = [];
+    let angles = 0;
+    for (const { 0: token, index } of this.code.matchAll(NESTING)) {
+      if (token === "<") angles++;
+      else if (token === ">") angles = Math.max(0, angles - 1);
+      // A `<` that is still open here was a comparison.
+      else if (/^(;|&&|\|\||\?)$/.test(token)) angles = 0;
+      else if (/^[{([]$/.test(token)) outside.push(angles), angles = 0;
+      else if (/^[})\]]$/.test(token)) angles = outside.pop() ?? 0;
+      if (Math.max(outside.length, angles) <= MOST_NESTING) continue;
+      const { file, line } = this.placeOf(index);
+      throw new PastLimit(
+        `at ${file}:${line}, its brackets are nested deeper than the limit of ${MOST_NESTING}`,
+      );
+    }
   }
 
   /** Every file that was read. */

@@ -6,7 +6,8 @@ import { withErrors } from "../build/compiler.ts";
 import { requireToolchain } from "../build/diagnose.ts";
 import { type ReproCommand, THREAD, type Workplace } from "../build/workplace.ts";
 import type { DriverBuild } from "../driver/build.ts";
-import { Launch } from "../driver/launch.ts";
+import { Launch, type Launchable } from "../confinement/launch.ts";
+import { deadlineFor } from "../limits.ts";
 import { statementsSource } from "../driver/source.ts";
 import { statementsFor } from "../forms/mod.ts";
 import type { HeaderOptions } from "../options.ts";
@@ -15,10 +16,8 @@ import explorer from "./explorer.cpp" with { type: "text" };
 import scheduler from "./scheduler.h" with { type: "text" };
 import { wrapFlags, wrappersFor, wrappersSource } from "./wrappers.ts";
 
-export interface ExplorerBuild {
-  binary: string;
-  cwd: string;
-  /** The words that go before the binary, or before a stand-alone program. */
+export interface ExplorerBuild extends Launchable {
+  /** The words that go before the command that starts it, or a stand-alone program. */
   prefix: string[];
   /** Why threads cannot be checked here, if they cannot. */
   unfit?: string;
@@ -79,12 +78,11 @@ async function prefixFor(build: ExplorerBuild, timeScale: number): Promise<strin
   let said = "";
   for (const prefix of [["setarch", "-R"], []]) {
     const launch = new Launch(build, timeScale);
-    const [command, ...args] = [...prefix, build.binary, "/dev/null", "stress", "0"];
-    const ran = await runTool(command!, args, {
-      ...launch.options,
-      stdout: "piped",
-      stderr: "piped",
+    const { command, args, ...options } = launch.command(["/dev/null", "stress", "0"], {
+      prefix,
+      deadlineMs: deadlineFor(timeScale),
     });
+    const ran = await runTool(command, args, options);
     if (ran?.stdout.includes('"end":"passed"')) return prefix;
     const lines = `${ran?.stderr ?? ""}${launch.log()}`.split("\n");
     said = lines.find((line) => /Sanitizer/.test(line)) ?? lines[0]!;
@@ -102,7 +100,7 @@ export async function buildExplorer(
   const binary = join(place.folder, "threads");
   const build: ExplorerBuild = {
     binary,
-    cwd: driver.cwd,
+    confinement: driver.confinement,
     prefix: [],
     hasAssembly: ASSEMBLY.test(outline.ownCode),
     preemptions: Number(preemptions ?? DEFAULT.preemptions),

@@ -274,7 +274,7 @@ static void printStatus(const char* end) {
   std::fflush(stdout);
 }
 
-void beforeFirstStart(const char*) {
+void beforeFirstStart() {
   status = newTable<Status>(1, MAP_SHARED), trace = newTable<Trace>(1, MAP_SHARED);
   status->finishedStage = -1;
 }

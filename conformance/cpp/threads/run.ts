@@ -11,12 +11,13 @@
  * @module
  */
 import { join } from "node:path";
+import { spawn } from "../../../sandbox/children.ts";
 import { sleep } from "../../../sandbox/fake_clock.ts";
 import { noteProgress } from "../../../sandbox/progress.ts";
 import { tellProgress } from "../../../sandbox/serve.ts";
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
 import type { DriverBuild } from "../driver/build.ts";
-import { Launch, NEVER_RETURNED } from "../driver/launch.ts";
+import { Launch, NEVER_RETURNED } from "../confinement/launch.ts";
 import { causeIn } from "../driver/sanitizer_report.ts";
 import { COPY, type Statement } from "../statements/statement.ts";
 import type { ExplorerBuild } from "./build.ts";
@@ -235,14 +236,13 @@ class Explorer {
     args: string[],
     options: string = "",
   ): Promise<{ report: Report; failure?: ThreadFailure }> {
-    const { binary, prefix, showsProgress } = this.build;
+    const { prefix, showsProgress } = this.build;
     const launch = new Launch(this.build, this.timeScale);
     const file = join(launch.folder, "programs");
     Deno.writeTextFileSync(file, encoded(this.driver, programs));
-    launch.options.env!.TSAN_OPTIONS += options;
-    const [command, ...words] = [...prefix, binary, file, ...args];
-    const child = new Deno.Command(command!, { ...launch.options, args: words, stdout: "piped" })
-      .spawn();
+    const { command, ...start } = launch.command([file, ...args], { prefix });
+    start.env.TSAN_OPTIONS += options;
+    const child = spawn(command, { ...start, stdin: "null", stderr: "null" });
     let printed = "";
     const lastReport = (): Report | undefined =>
       JSON.parse([...printed.matchAll(/^ownbench: (\{.*\})\n/gm)].at(-1)?.[1] ?? "null") ??

@@ -105,6 +105,7 @@ static void startMeasuring(int seconds) {
   readLine(line);
   token = field(line, "token").substr(1);
   token.resize(token.find('"'));
+  send("{\"pid\":" + std::to_string(getpid()) + "}");
   static const std::string hung = token + "{\"fatal\":\"never returned (an endless loop, or a deadlock?)\"}\n";
   signal(SIGALRM, [](int) {
     if ((secondsLeft = secondsLeft - 1) <= 0) _exit(write(repliesFd, hung.data(), hung.size()) != 0);

@@ -12,17 +12,28 @@ import type { LoadOptions, Peers, TimedProgram } from "../../kind.ts";
 import type { LoadedImplementation } from "../../loaded_implementation.ts";
 import { bareProfile } from "../../profile.ts";
 import { LoadError } from "../../load_error.ts";
-import { compile, type Compiler, findCompiler, firstErrors } from "../build/compiler.ts";
+import {
+  buildFolder,
+  compile,
+  type Compiler,
+  findCompiler,
+  firstErrors,
+} from "../build/compiler.ts";
+import { Cache } from "../build/cache.ts";
+import { type Confinement, Launch } from "../confinement/launch.ts";
+import { confine, withNewRecord } from "../confinement/mod.ts";
+import { interferenceIn } from "../confinement/record.ts";
 import { flagsFor, withNames } from "../build/header.ts";
 import type { CppBuild } from "../build/mod.ts";
 import { inParallel } from "../../../sandbox/children.ts";
 import { mainFlags, SECTIONS, type Source } from "../project/sources.ts";
-import { buildFolder, PROJECT_LINK } from "../build/workplace.ts";
+import { PROJECT_LINK } from "../build/workplace.ts";
 import { type DriverBuild, offeredRows, semanticsOf } from "../driver/build.ts";
 import { formOf } from "../forms/mod.ts";
 import type { HeaderOptions } from "../options.ts";
 import { DELETER, testObjects } from "../test_objects.ts";
 // Imported, not read, so that `deno pack` takes them along.
+import ownFork from "../confinement/own_fork.h" with { type: "text" };
 import measure from "./measure.h" with { type: "text" };
 import workloads from "./workloads.cpp" with { type: "text" };
 
@@ -77,10 +88,14 @@ function sourceFor({ header, form, copying, holds, adopt, singleThreaded = false
 
 async function build(
   compiler: Compiler,
+  confinement: Confinement,
   timed: Timed,
   advice: string = "",
 ): ReturnType<TimedProgram["build"]> {
-  const folder = await buildFolder(compiler.scratch, { "workloads.cpp": sourceFor(timed) });
+  const folder = await buildFolder(compiler.scratch, {
+    "workloads.cpp": sourceFor(timed),
+    "own_fork.h": ownFork,
+  });
   const binary = join(folder, "workloads");
   const objects = await inParallel(
     [...timed.sources?.entries() ?? []],
@@ -105,8 +120,13 @@ async function build(
     ...timed.header.libraries,
   ];
   const { ok, stderr } = await compile(compiler, FLAGS, [...flagsFor(timed.header), ...files]);
-  if (ok) return { binary, toolchain: [compiler.version, ...compiler.flags].join(" ") };
-  throw new LoadError(`it does not build (${firstErrors(stderr)[0]})${advice}`);
+  if (!ok) throw new LoadError(`it does not build (${firstErrors(stderr)[0]})${advice}`);
+  const launch = new Launch({ binary, confinement });
+  return {
+    command: (args, isTimed) => launch.command(args, { isTimed }),
+    interference: () => interferenceIn(confinement),
+    toolchain: [compiler.version, ...compiler.flags].join(" "),
+  };
 }
 
 async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedProgram["build"]> {
@@ -118,8 +138,10 @@ async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedPr
     package: needed,
     singleThreaded,
   } = CPP_PEERS[name]!;
-  const { std, defines }: HeaderOptions = options.flags ?? {};
-  return await build(await findCompiler({ ...options, flags: { std, defines } }), {
+  const { std, defines, noCache }: HeaderOptions = options.flags ?? {};
+  const compiler = await findCompiler({ ...options, flags: { std, defines } });
+  // A peer is ours, but CXXFLAGS and LDFLAGS can bring the user's code into it.
+  return await build(compiler, await confine(compiler, Cache.open(!noCache), options.grants), {
     header: {
       path: await writeCppAdapter(name, options.scratch),
       after: [],
@@ -182,7 +204,7 @@ export function timedPrograms(
         if (adopt === undefined) {
           throw new LoadError("it has no default constructor, so give --make to time it");
         }
-        return build(buildOf(each).compiler, {
+        return build(buildOf(each).compiler, withNewRecord(mainOf(each).confinement), {
           ...mainOf(each),
           adopt,
           sources: buildOf(each).sources,

@@ -2,6 +2,7 @@
 // programs.ts puts the class's names in front, with the OWNBENCH_ macros for its kind.
 // Usage: workloads WORKLOAD SECONDS
 #include "measure.h"
+#include "own_fork.h"
 #include <atomic>
 #include <condition_variable>
 #include <memory>
@@ -166,7 +167,7 @@ static std::string heapMetrics() {
 #if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
   constexpr int COUNT = 50000;
   auto* bytes = static_cast<double*>(mmap(nullptr, 2 * sizeof(double), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0));
-  if (fork() == 0) {
+  if (ownFork() == 0) {
     alarm(10);
     auto perOwner = [] { return double(mallinfo2().uordblks + mallinfo2().hblkhd) / COUNT; };
     P *owners = newSlots(COUNT), *copies = newSlots(COUNT);

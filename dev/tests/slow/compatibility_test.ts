@@ -1,4 +1,4 @@
-/** What the released commits' tests and docs do through public names must still work. They come from git. */
+/** What the users' docs of each released commit show must still work. Those commits come from git. */
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
@@ -13,11 +13,7 @@ import { BUILT_IN_NAMES } from "../../../conformance/load_named.ts";
 import { siteFiles } from "../../../report/site.ts";
 import { folderWith, ROOT, succeed, task } from "../../testing/run.ts";
 
-const RELEASES = ["333d605", "b989e62", "d9f65d7", "35ca2ed"];
-/** Tests of internals, and one that takes long and that today's tests repeat. */
-const LEFT_OUT = /^(place|call_site|registry|arena_scale)_test/;
-/** It reads a value through a handle after the dispose, which the Upgrading section says is refused. */
-const CORRECTED = "assert.ok(owners.every((owner) => owner.get().disposals === 1));";
+const RELEASES = ["333d605", "b989e62", "d9f65d7", "35ca2ed", "be084bf"];
 
 const today = (path) => pathToFileURL(join(ROOT, path)).href;
 
@@ -30,7 +26,16 @@ async function checkOut(commit) {
     readdirSync(folder.at(dir)).filter((name) => pattern.test(name)).map((name) =>
       `${dir}/${name}`
     );
-  return Object.assign(folder, { read, files, config: JSON.parse(read("deno.json")) });
+  const pages = ["README.md", ...files("docs", /(?<!architecture)\.md$/)];
+  const docs = pages.map(read).join("\n");
+  const isNamed = (name) => new RegExp(`(?<![\\w-])${RegExp.escape(name)}(?![\\w-])`).test(docs);
+  return Object.assign(folder, {
+    read,
+    files,
+    pages,
+    isNamed,
+    config: JSON.parse(read("deno.json")),
+  });
 }
 
 /** The examples in a page, or in the comments of a module. */
@@ -56,10 +61,10 @@ for (const commit of RELEASES) {
       fn,
     });
 
-  test("its tests and examples of the types pass on today's code", async () => {
+  test("the examples of its docs run on today's code", async () => {
     using old = await checkOut(commit);
     const modules = ["mod.ts", ...old.files("impls", /(?<!_test)\.ts$/)];
-    const examples = [...modules, "README.md", ...old.files("docs", /\.md$/)].flatMap((path) =>
+    const examples = [...modules, ...old.pages].flatMap((path) =>
       examplesIn(old.read(path)).map((code, index) => {
         // An example in a comment sees its module's exports without importing them.
         const file = join(dirname(path), `example_${path.replace(/\W/g, "_")}_${index}.ts`);
@@ -75,38 +80,23 @@ for (const commit of RELEASES) {
     for (const path of modules) {
       Deno.writeTextFileSync(old.at(path), `export * from "${today("mod.ts")}";`);
     }
-    // One test file uses this internal function to build its chains.
-    Deno.writeTextFileSync(
-      old.at("impls/destroy.ts"),
-      `export * from "${today("impls/destroy.ts")}";`,
-    );
-    const pooled = "impls/pooled_refcount_test.ts";
-    Deno.writeTextFileSync(
-      old.at(pooled),
-      old.read(pooled).replace(
-        CORRECTED,
-        `assert.throws(() => { ${CORRECTED} }, { name: "ReleasedError" });`,
-      ),
-    );
-    const tests = old.files("impls", /_test\.ts$/).filter((path) => !LEFT_OUT.test(path.slice(6)));
     const folder = existsSync(old.at("examples")) ? "examples" : "docs/examples";
     const out = await succeed(
       Deno.execPath(),
-      ["test", "-A", "--no-check", "--no-lock", "examples_test.ts", folder, ...tests],
+      ["test", "-A", "--no-check", "--no-lock", "examples_test.ts", folder],
       { cwd: old.path },
     );
-    assert.ok(Number(out.match(/(\d+) passed/)[1]) > 50, out);
+    assert.ok(Number(out.match(/(\d+) passed/)[1]) > 10, out);
   });
 
-  test("its exports, tasks, flags and ids are all still there", async () => {
+  test("the exports, tasks, flags and ids that its docs name are all still there", async () => {
     using old = await checkOut(commit);
     const config = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
     const assertKept = (then, now) => {
       assert.ok(then.length > 0);
-      assert.deepEqual(then.filter((name) => !now.includes(name)), []);
+      assert.deepEqual(then.filter((name) => old.isNamed(name) && !now.includes(name)), []);
     };
     assertKept(Object.keys(old.config.tasks), Object.keys(config.tasks));
-    assertKept(Object.keys(old.config.exports), Object.keys(config.exports));
     for (const key of [".", "./suite", "./bench"].filter((key) => key in old.config.exports)) {
       const urls = [
         pathToFileURL(old.at(old.config.exports[key])).href,

@@ -84,16 +84,25 @@ testWith(["cmake", "ctest", "make", "g++"], "a project is checked as the docs sa
   });
 
   await t.step(
-    "an edit is seen, and the recipe for CTest passes once the fault is mended",
+    "an edit is seen, and the recipe for CTest still fails for a class with no verdict",
     async () => {
       const mended = folder.read("shop/src/store.cpp").replace("text[0] = 0;", "");
       Deno.writeTextFileSync(folder.at("shop/src/store.cpp"), mended);
       const { code, out, compiled } = await sh("cd build; ctest -V");
-      assert.equal(code, 0, out);
+      assert.notEqual(code, 0, out);
       assert.match(out, /checked 2 of 3 classes; no finding/);
       assert.deepEqual(compiled.filter((name) => /store|ledger|main/.test(name)), ["store"]);
     },
   );
+
+  await t.step("the known failures accept that class", async () => {
+    const accept = `ownbench conformance -p build --known-failures ../known`;
+    for (const [entry, wanted] of [["shop::Store: not-checked", 2], [tested("accept"), 0]]) {
+      Deno.writeTextFileSync(folder.at("known"), entry.replace(/^.*Receipt.*/m, ""));
+      const { code, out } = await sh(accept);
+      assert.equal(code, wanted, out);
+    }
+  });
 
   await t.step("a folder that is left out is checked when it is named", async () => {
     const { code, out } = await sh("ownbench conformance -p build tests --scenario constructors");

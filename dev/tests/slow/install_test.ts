@@ -1,32 +1,11 @@
 import assert from "node:assert/strict";
-import { cpSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { delimiter } from "node:path";
 import { pathToFileURL } from "node:url";
 import { otherEngines } from "../../testing/engines.ts";
-import { folderWith, ROOT, succeed, testedBlocks, testWith, which } from "../../testing/run.ts";
+import { followReadme, sh, snapshot } from "../../testing/readme.ts";
+import { folderWith, testedBlocks, testWith, which } from "../../testing/run.ts";
 
 const tested = (page, label) => testedBlocks(page, label).join("");
-
-const sh = (script, cwd, env) => succeed("sh", ["-ec", script], { cwd, env });
-
-/** A repository with the files of this checkout as they are now. */
-async function snapshot(path) {
-  const listed = await succeed("git", [
-    "ls-files",
-    "-z",
-    "--cached",
-    "--others",
-    "--exclude-standard",
-  ]);
-  const deleted = (await succeed("git", ["ls-files", "-z", "--deleted"])).split("\0");
-  for (const file of listed.split("\0").filter((name) => !deleted.includes(name))) {
-    cpSync(join(ROOT, file), join(path, file));
-  }
-  await sh(
-    "git init -q; git add -A; git -c user.name=test -c user.email=test commit -qm test",
-    path,
-  );
-}
 
 testWith(
   ["git"],
@@ -42,7 +21,10 @@ testWith(
     await sh(tested("README.md", "global"), folder.path, env);
     const pages = ["docs/your-own-implementation.md", "docs/publishing.md"];
     const script = pages.map((page) => tested(page, "walkthrough")).join("");
-    const out = await sh(`${script}ownbench report`, folder.at("work"), env);
+    const [out] = await Promise.all([
+      sh(`${script}ownbench report`, folder.at("work"), env),
+      followReadme("ownbench", folder.at("readme"), env),
+    ]);
     assert.match(out, /^my-pointer: conforms[^]*^my-pointer +(tuned Deno|1)[^]*within noise/m);
     const made = [
       ".keep",
@@ -83,6 +65,7 @@ testWith(
     assert.match(out, /npx ownbench conformance[^]*^my-pointer: conforms/m);
     const project = folder.at("my-project");
     await sh("npm install --no-audit --no-fund vitest@4.1.12", project);
+    await t.step("the README's commands", () => followReadme("npx ownbench", `${project}/readme`));
 
     const path = (bin) => ({ PATH: bin + delimiter + Deno.env.get("PATH") });
     for (

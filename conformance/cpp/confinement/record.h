@@ -1,0 +1,17 @@
+// The file in which the launcher says what happened. record.ts reads it, and lists the kinds of entry.
+#pragma once
+#include <set>
+#include <string>
+#include <unistd.h>
+
+namespace {
+
+int recordFd;
+
+// Several launchers add to one file, so an entry is one write. Each of its three fields ends in a zero byte.
+void record(const std::string& kind, const std::string& subject, const std::string& grant = "") {
+  static std::set<std::string> written;
+  const std::string entry = kind + '\0' + subject + '\0' + grant + '\0';
+  if (written.insert(entry).second) (void)!write(recordFd, entry.data(), entry.size());
+}
+}
