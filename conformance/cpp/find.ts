@@ -284,6 +284,7 @@ export async function findInProject(
   }
   // Two programs of one project may each have a class of the same name.
   for (const same of Map.groupBy(classes, ({ name }) => name).values()) {
+    same.sort((a, b) => Number(a.isOutsideBuild) - Number(b.isOutsideBuild));
     for (const each of same.slice(1)) each.name += ` (${each.source})`;
   }
   return classes;

@@ -15,6 +15,7 @@
  * 7. For a failure, `reproduce.ts` shrinks the statements that ran, and `print/` writes them as a
  *    program that needs nothing of ours. `conclude.ts` has that program built and run.
  *
+ * Each of these programs is started by `confinement/`, and `limits.ts` has the limits on size and time.
  * `members/` calls the members that no statement knows, which for any class but a pointer is most of
  * the check. `threads/` checks a class that claims to be thread safe, and `timing/` builds what `bench` runs.
  *

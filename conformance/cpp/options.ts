@@ -135,7 +135,7 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
   },
 };
 
-export const HEADER_ENDING = /\.(h|hh|hpp|hxx)$/i;
+export const HEADER_ENDING = /\.(h|hh|hpp|hxx|h\+\+)$/i;
 
 export function validateHeaderOptions(sources: readonly string[], options: HeaderOptions): void {
   const isFolder = (name: string): boolean => !/\.[cm]?[jt]sx?$/.test(name);
@@ -150,7 +150,7 @@ export function validateHeaderOptions(sources: readonly string[], options: Heade
     throw new UsageError(
       `${
         short ? `-${short}` : `--${flag}`
-      } is for a C++ header, whose name ends in .h, .hh, .hpp or .hxx`,
+      } is for a C++ header, whose name ends in .h, .hh, .hpp, .hxx or .h++`,
     );
   }
   if (options.observer && (options.type || options.weak || options.make)) {
