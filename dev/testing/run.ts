@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
+import { homedir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { ROOT } from "../../cli/invocation.ts";
 
@@ -25,13 +26,17 @@ export function folderWith(files = {}) {
   };
 }
 
+/** Deno's own cache. A test that gives ownbench a new `XDG_CACHE_HOME` must not make Deno download everything again. */
+const DENO_DIR = Deno.env.get("DENO_DIR") ??
+  join(Deno.env.get("XDG_CACHE_HOME") ?? join(homedir(), ".cache"), "deno");
+
 /** Starts a program as if typed in `cwd`, with this Deno first on the path. */
 export function start(command, args, { cwd = ROOT, env = {} } = {}) {
   const PATH = [dirname(Deno.execPath()), env.PATH ?? Deno.env.get("PATH")].join(delimiter);
   return new Deno.Command(command, {
     args,
     cwd,
-    env: { NO_COLOR: "1", INIT_CWD: cwd, ...env, PATH },
+    env: { NO_COLOR: "1", INIT_CWD: cwd, DENO_DIR, ...env, PATH },
     stdin: "null",
     stdout: "piped",
     stderr: "piped",

@@ -9,6 +9,9 @@ import { hasMain } from "./sources.ts";
 /** A folder with one of these is another build folder, or a library that is bundled with its licence or repository. */
 const MARKS_FOREIGN = /^(CMakeCache\.txt|meson-info|\.git|LICEN[CS]E.*|COPYING.*)$/;
 
+/** No header in these folders is anybody's code. */
+const TOOLS_OWN = [".git", "CMakeFiles"];
+
 const isIn = (path: string, folder: string): boolean => (path + sep).startsWith(folder + sep);
 
 interface Listed {
@@ -25,7 +28,7 @@ function list(top: string): Listed[] {
     isForeign ||= folder !== top && entries.some(({ name }) => MARKS_FOREIGN.test(name));
     return entries.flatMap((entry): Listed[] => {
       const path = join(folder, entry.name);
-      if (entry.isSymbolicLink() && !existsSync(path) || entry.name === ".git") return [];
+      if (entry.isSymbolicLink() && !existsSync(path) || TOOLS_OWN.includes(entry.name)) return [];
       const found = entry.isSymbolicLink() ? statSync(path) : entry;
       if (found.isFile()) {
         const part = isForeign ? "bundled" : partOf(relative(top, path));

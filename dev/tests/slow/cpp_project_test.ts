@@ -107,6 +107,6 @@ testWith(["cmake", "ctest", "make", "g++"], "a project is checked as the docs sa
   await t.step("a folder that is left out is checked when it is named", async () => {
     const { code, out } = await sh("ownbench conformance -p build tests --scenario constructors");
     assert.equal(code, 1);
-    assert.match(out, /^tests\/helper\.h:1:1: InTest: .*heap grew/);
+    assert.match(out, /^tests\/helper\.h:1:1: InTest: .*heap grew/m);
   });
 });

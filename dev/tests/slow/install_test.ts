@@ -7,26 +7,40 @@ import { folderWith, testedBlocks, testWith, which } from "../../testing/run.ts"
 
 const tested = (page, label) => testedBlocks(page, label).join("");
 
-testWith(
-  ["git"],
-  "a global install follows the docs, and writes only where it is run",
-  async () => {
-    using folder = folderWith({ "work/.keep": "" });
-    await snapshot(folder.at("origin"));
-    const env = {
-      REPOSITORY: pathToFileURL(folder.at("origin")).href,
-      DENO_INSTALL_ROOT: folder.at("root"),
-      PATH: folder.at("root/bin") + delimiter + Deno.env.get("PATH"),
-    };
-    await sh(tested("README.md", "global"), folder.path, env);
+/** Installs the command as the README says, and gives the environment that finds it. */
+async function installGlobally(folder) {
+  const env = {
+    REPOSITORY: pathToFileURL(folder.at("origin")).href,
+    DENO_INSTALL_ROOT: folder.at("root"),
+    PATH: folder.at("root/bin") + delimiter + Deno.env.get("PATH"),
+  };
+  await sh(tested("README.md", "global"), folder.path, env);
+  return env;
+}
+
+testWith(["git", "npm"], "ownbench installs and runs as the docs say", async (t) => {
+  const suite = tested("docs/your-own-implementation.md", "suite");
+  using folder = folderWith({
+    "work/.keep": "",
+    "my-project/my-pointer.test.mjs": suite.replace("my-pointer.ts", "plain.mjs"),
+    "my-project/plain.mjs": tested("README.md", "recipe"),
+    "my-project/typed/my-pointer.test.ts": suite.replace("./", "../"),
+    "my-project/types.check.ts": `
+      import { Shared } from "@ownbench/ownbench";
+      using owner = Shared.adopt(7, () => {});
+      // @ts-expect-error: this is an error only if the types came along.
+      owner.get() satisfies string;`,
+  });
+  await snapshot(folder.at("origin"));
+  const [env, engines] = await Promise.all([installGlobally(folder), otherEngines()]);
+  const project = folder.at("my-project");
+
+  await t.step("a global install follows the manual, and writes only where it is run", async () => {
     const pages = ["docs/your-own-implementation.md", "docs/publishing.md"];
     const script = pages.map((page) => tested(page, "walkthrough")).join("");
-    const [out] = await Promise.all([
-      sh(`${script}ownbench report`, folder.at("work"), env),
-      followReadme("ownbench", folder.at("readme"), env),
-    ]);
+    const out = await sh(`${script}ownbench report`, folder.at("work"), env);
     assert.match(out, /^my-pointer: conforms[^]*^my-pointer +(tuned Deno|1)[^]*within noise/m);
-    const made = [
+    assert.deepEqual(folder.list("work"), [
       ".keep",
       "first.json",
       "junit.xml",
@@ -35,59 +49,49 @@ testWith(
       "ownbench-report",
       "ownbench-results",
       "site",
-    ];
-    assert.deepEqual(folder.list("work"), made);
+    ]);
     assert.equal(await sh("git status --porcelain --ignored", folder.at("ownbench")), "");
-  },
-);
+  });
 
-testWith(
-  ["git", "npm"],
-  "the package runs its command with Node.js alone, and its suite under each runner",
-  async (t) => {
-    const suite = tested("docs/your-own-implementation.md", "suite");
-    using folder = folderWith({
-      "my-project/my-pointer.test.mjs": suite.replace("my-pointer.ts", "plain.mjs"),
-      "my-project/plain.mjs": tested("README.md", "recipe"),
-      "my-project/typed/my-pointer.test.ts": suite.replace("./", "../"),
-      "my-project/types.check.ts": `
-      import { Shared } from "@ownbench/ownbench";
-      using owner = Shared.adopt(7, () => {});
-      // @ts-expect-error: this is an error only if the types came along.
-      owner.get() satisfies string;`,
-    });
-    await snapshot(folder.at("ownbench"));
+  await t.step("the package runs its command with Node.js alone", async () => {
     const [pack, ...rest] = tested("README.md", "package").split("\n");
     await sh(pack, folder.path);
-    const engines = await otherEngines();
     const withoutDeno = `PATH=${engines.node20}:/usr/bin:/bin; if command -v deno; then exit 1; fi`;
     const out = await sh([withoutDeno, ...rest].join("\n"), folder.path);
     assert.match(out, /npx ownbench conformance[^]*^my-pointer: conforms/m);
-    const project = folder.at("my-project");
     await sh("npm install --no-audit --no-fund vitest@4.1.12", project);
-    await t.step("the README's commands", () => followReadme("npx ownbench", `${project}/readme`));
+  });
 
-    const path = (bin) => ({ PATH: bin + delimiter + Deno.env.get("PATH") });
-    for (
-      const [script, bin, passed] of [
-        ["node --test my-pointer.test.mjs", engines.node20, /pass [1-9]\d[^]*fail 0/],
-        ["node --test my-pointer.test.mjs", engines.node24, /pass [1-9]\d[^]*fail 0/],
-        ["npx vitest run typed", engines.node20, /Tests +[1-9]\d passed/],
-        ["bun test typed 2>&1", engines.bun, /[1-9]\d pass[^]* 0 fail/],
-        ["deno test typed types.check.ts", "", /[1-9]\d passed.* 0 failed/],
-      ]
-    ) await t.step(script, async () => assert.match(await sh(script, project, path(bin)), passed));
+  // These run together, since `bench` takes its time by the clock.
+  await t.step("the README's commands work in a new clone, and through both installs", async () => {
+    const emptyCaches = { DENO_DIR: folder.at("deno"), XDG_CACHE_HOME: folder.at("cache") };
+    await Promise.all([
+      followReadme("deno task", folder.at("origin"), emptyCaches),
+      followReadme("ownbench", folder.at("readme"), env),
+      followReadme("npx ownbench", `${project}/readme`),
+    ]);
+  });
 
-    const cli = "deno run -A npm:@ownbench/ownbench/cli";
-    const bench = "bench ./my-pointer.ts --quick --rounds 2 --workload copy,threads/two-apart";
-    assert.match(
-      await sh(`${cli} ${bench} --out run.json; ${cli} report run.json`, project),
-      /atomic-count/,
-    );
-    assert.match(folder.read("my-project/ownbench-report/index.html"), /my-pointer/);
-    if (!which("g++")) return;
-    const cpp = tested("docs/cpp.md", "cpp").replaceAll("ownbench ", "npx ownbench ");
-    const brief = `${cpp.trimEnd()} --scenario copy-assignment`;
-    assert.match(await sh(brief, project), /^my_pointer: no failure.*1 pass/m);
-  },
-);
+  const path = (bin) => ({ PATH: bin + delimiter + Deno.env.get("PATH") });
+  for (
+    const [script, bin, passed] of [
+      ["node --test my-pointer.test.mjs", engines.node20, /pass [1-9]\d[^]*fail 0/],
+      ["node --test my-pointer.test.mjs", engines.node24, /pass [1-9]\d[^]*fail 0/],
+      ["npx vitest run typed", engines.node20, /Tests +[1-9]\d passed/],
+      ["bun test typed 2>&1", engines.bun, /[1-9]\d pass[^]* 0 fail/],
+      ["deno test typed types.check.ts", "", /[1-9]\d passed.* 0 failed/],
+    ]
+  ) await t.step(script, async () => assert.match(await sh(script, project, path(bin)), passed));
+
+  const cli = "deno run -A npm:@ownbench/ownbench/cli";
+  const bench = "bench ./my-pointer.ts --quick --rounds 2 --workload copy,threads/two-apart";
+  assert.match(
+    await sh(`${cli} ${bench} --out run.json; ${cli} report run.json`, project),
+    /atomic-count/,
+  );
+  assert.match(folder.read("my-project/ownbench-report/index.html"), /my-pointer/);
+  if (!which("g++")) return;
+  const cpp = tested("docs/cpp.md", "cpp").replaceAll("ownbench ", "npx ownbench ");
+  const brief = `${cpp.trimEnd()} --scenario copy-assignment`;
+  assert.match(await sh(brief, project), /^my_pointer: no failure.*1 pass/m);
+});
