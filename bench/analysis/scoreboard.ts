@@ -26,6 +26,8 @@ const Library = v.object({
   guarded: v.array(v.string()),
   unguarded: v.array(v.string()),
   failures: v.array(Failure),
+  /** Why it has no verdict, if it has none. */
+  undecided: v.optional(v.string()),
   /** Its time on each workload, over that of the baseline of its kind, or for a pool that of AsyncPool. */
   ratios: v.record(v.string(), IntervalSchema),
   /** The workloads on which that ratio is uncertain by more than about 10%. */

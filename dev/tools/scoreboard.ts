@@ -93,7 +93,7 @@ const unsorted: string[] = [];
 
 /** A library's row, without its times. */
 function rowOf(
-  { package: source, failures = [] }: Library,
+  { package: source, failures = [], undecided }: Library,
   version: string,
   verdict: Verdict,
 ): Scoreboard["libraries"][number] {
@@ -102,7 +102,8 @@ function rowOf(
     scenarios.filter((o) => o.status === status).map(({ id }) => id);
   const failed = [...failuresOf(verdict).map(({ id }) => id), ...having("undecided")].sort();
   const sorted = failures.flatMap((f) => f.scenarios).sort();
-  const problem = error ?? verdict.undecided?.[0];
+  const problem = error ??
+    (undecided ? !verdict.undecided && "it has a verdict now" : verdict.undecided?.[0]);
   if (problem || failed.join() !== sorted.join()) {
     unsorted.push(
       `${name}: ${problem ?? `it fails [${failed}], and libraries.ts explains [${sorted}]`}`,
@@ -131,6 +132,7 @@ function rowOf(
     rules,
     ...hazards,
     failures,
+    undecided,
     ratios: {},
     noisy: [],
     kind: verdict.kind,

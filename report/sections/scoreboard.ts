@@ -50,7 +50,7 @@ function kindEntry(
 
 function libraryRows(libraries: Library[], workloads: readonly string[]): Entry[][] {
   return libraries.map((library): Entry[] => {
-    const { name, version, passed, rules, guarded, unguarded, members } = library;
+    const { name, version, passed, rules, guarded, unguarded, members, undecided } = library;
     const kinds = [...new Set(library.failures.map(({ kind }) => kind))];
     return [
       { text: name, note: `${library.package} ${version}` },
@@ -58,8 +58,10 @@ function libraryRows(libraries: Library[], workloads: readonly string[]): Entry[
       {
         text: `${passed} of ${rules}`,
         sort: passed / rules,
-        tone: kinds.includes("bug") ? "bad" : kinds.length > 0 ? "unsure" : "good",
-        note: kinds.length > 0 ? `known failure: ${kinds.join(", ")}` : undefined,
+        tone: kinds.includes("bug") ? "bad" : kinds.length > 0 || undecided ? "unsure" : "good",
+        note: kinds.length > 0
+          ? `known failure: ${kinds.join(", ")}`
+          : undecided && `undecided: ${undecided}`,
       },
       { text: `${guarded.length} of ${guarded.length + unguarded.length}`, sort: guarded.length },
       ...library.runtime === CPP ? [members ? `${members.called} of ${members.of}` : ""] : [],

@@ -8,6 +8,8 @@ export interface Library {
   package: string;
   /** For an adapter that only includes a header, the class to check. */
   type?: string;
+  /** Why too little of it is tried for a verdict. */
+  undecided?: string;
   failures?: Scoreboard["libraries"][number]["failures"];
 }
 
@@ -492,7 +494,12 @@ export const libraries: Library[] = [
   },
   { adapter: "boost_circular_buffer.h", package: "libboost-dev", type: "boost::circular_buffer" },
   { adapter: "boost_any.h", package: "libboost-dev", type: "boost::any" },
-  { adapter: "boost_object_pool.h", package: "libboost-dev", type: "boost::object_pool" },
+  {
+    adapter: "boost_object_pool.h",
+    package: "libboost-dev",
+    type: "boost::object_pool",
+    undecided: "most of its members are overloads of construct that our elements cannot take",
+  },
   { adapter: "qt_byte_array.h", package: "qtbase5-dev", type: "QByteArray" },
   { adapter: "poco_buffer.h", package: "libpoco-dev" },
 ];

@@ -37,7 +37,11 @@ inline bool sawTheFile = std::ifstream("kept").good() || (std::abort(), false);
 inline std::ofstream emptied("kept");
 inline int removed = std::remove("kept too");
 struct Counted {
+#ifdef FAULT
+  int count = 0;
+#else
   std::atomic<int> count{0};
+#endif
   virtual ~Counted() {}
 };
 template <class T> class Ptr {
@@ -46,11 +50,7 @@ template <class T> class Ptr {
   explicit Ptr(T* raw) : object(raw) { ++object->count; }
   Ptr(const Ptr& other) : Ptr(other.object) {}
   Ptr& operator=(const Ptr&) = delete;
-#ifdef FAULT
-  ~Ptr() { if (--object->count, object->count == 0) delete object; }
-#else
   ~Ptr() { if (--object->count == 0) delete object; }
-#endif
   T* operator->() const { return object; }
 };
 namespace ownbench {
@@ -124,7 +124,17 @@ testWith(["g++"], "a static initialiser reads the user's files, and changes none
 
   await t.step("in bench", async () => {
     const { code, text } = await safely(
-      [...OWNBENCH, "bench", "ptr.h", "--workload", "copy", "--out", "result.json"],
+      [
+        ...OWNBENCH,
+        "bench",
+        "ptr.h",
+        "--workload",
+        "copy",
+        "--rounds",
+        "2",
+        "--out",
+        "result.json",
+      ],
     );
     assert.equal(code, 0, text);
     const { cells } = JSON.parse(folder.read("result.json"));
