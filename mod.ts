@@ -23,14 +23,19 @@
 export type * from "./impls/contract.ts";
 export { Arena, arena, type ArenaHandle, type ArenaWeak } from "./impls/arena.ts";
 export * from "./impls/async_pool.ts";
-export type { AsyncPoolOptions } from "./impls/async_pool_options.ts";
+export type { AsyncPoolOptions, DisposeOrDeleter, Disposes } from "./impls/async_pool_options.ts";
 export type { Loan } from "./impls/loan.ts";
 export { type AsyncDeleter, AsyncShared, asyncShared } from "./impls/async_shared.ts";
 export * from "./impls/async_shared_map.ts";
 export * from "./impls/checked.ts";
 export * from "./impls/control_block.ts";
 export * from "./impls/cycle_collector.ts";
-export { type Deleter, noDelete } from "./impls/deleter.ts";
+export {
+  type Deleter,
+  type HasDisposeOrDeleter,
+  noDelete,
+  type OptionsFor,
+} from "./impls/deleter.ts";
 export {
   AcquireTimeoutError,
   BorrowedError,

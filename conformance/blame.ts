@@ -1,4 +1,3 @@
-import type { Violation } from "../scenarios/support/violation.ts";
 import type { RunResult } from "./outcome.ts";
 
 /**
@@ -21,9 +20,11 @@ export async function culprits<T>(
 }
 
 /** The result of a scenario that passed, but left the implementation so that `victim` then failed. */
-export function blamed(victim: string, { expected, happened }: Violation): RunResult {
+export function blamed(victim: string, { violation, steps = [] }: RunResult): RunResult {
+  const { expected, happened } = violation!;
   return {
     after: [victim],
+    steps: [`… all of this scenario, and then in ${victim}:`, ...steps],
     violation: {
       expected: "the implementation to go on working afterwards",
       happened:

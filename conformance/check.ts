@@ -84,7 +84,11 @@ class VerdictBuilder {
     if (!this.#isToRun(BETWEEN_CALLS)) return;
     const result = await this.#run(BETWEEN_CALLS, child);
     const after = result.violation && history.length > 0 ? idsOf(history) : undefined;
-    this.#record(BETWEEN_CALLS, { ...result, after });
+    const steps = [
+      after ? "the scenarios that the replay names have run" : "the module is imported",
+      "its timers and finalizers run",
+    ];
+    this.#record(BETWEEN_CALLS, { ...result, after, steps });
   }
 
   /** If it is not to run, records why. */
@@ -140,8 +144,8 @@ class VerdictBuilder {
     const alone = await runAfter([]);
     if (alone.violation || rule.hazard) return alone;
     const needed = await culprits(history, async (some) => !!(await runAfter(some)).violation);
-    if (needed.length > 1) return { ...result, after: idsOf(needed) };
-    this.#record(needed[0]!, blamed(rule.id, result.violation!));
+    if (needed.length > 1) return { ...result, after: idsOf(needed), cause: undefined };
+    this.#record(needed[0]!, blamed(rule.id, result));
     return alone;
   }
 }

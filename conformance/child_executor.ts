@@ -7,6 +7,8 @@ import type { RunResult } from "./outcome.ts";
 import type { Shape } from "./shape.ts";
 
 const MEMORY_MB = 640;
+/** How long to wait for a scenario that has hung once already. */
+const KNOWN_HANG_MS = 500;
 
 /** Runs tasks in a child process, which is started on demand and replaced on `reset`. */
 export class ChildExecutor implements Executor, AsyncDisposable {
@@ -79,10 +81,22 @@ export class ChildExecutor implements Executor, AsyncDisposable {
       const expected = "the implementation to return, and the process to go on";
       return {
         violation: { expected, happened, rule: hung ? "hang" : "crash" },
+        steps: error.steps ?? await this.#stepsOfCrash(task, limits),
         stopped: hung ? "hung" : "crashed",
         spentMs: hung ? stallMs : 1000,
       };
     }
+  }
+
+  /** A child that died took its steps with it, so another runs the scenario and tells of each as it goes. */
+  async #stepsOfCrash(task: Task, limits: Required<Limits>): Promise<string[] | undefined> {
+    if (!("scenario" in task) || task.explain !== "program" || task.tellsSteps) return undefined;
+    const { steps } = await this.run({ ...task, tellsSteps: true }, {
+      ...limits,
+      stallMs: Math.min(limits.stallMs, KNOWN_HANG_MS),
+    });
+    await this.reset();
+    return steps;
   }
 
   async reset(): Promise<void> {

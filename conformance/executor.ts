@@ -2,6 +2,7 @@ import { fireAll, sleep } from "../sandbox/fake_clock.ts";
 import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
 import { noteProgress, spentMs } from "../sandbox/progress.ts";
 import type { Limits } from "../sandbox/protocol.ts";
+import { tellSteps } from "../sandbox/serve.ts";
 import type { RunResult } from "./outcome.ts";
 import { execute } from "./programs/execute.ts";
 import { measureRealWait, type RunOptions, runScenario } from "./run_scenario.ts";
@@ -19,6 +20,8 @@ export type Task =
 interface TaskOptions extends RunOptions {
   /** What the subject is to add to a failure. That takes time, so we ask only for what will be shown. */
   explain?: "location" | "program";
+  /** Whether to tell the parent of each step, since the process is expected to die. */
+  tellsSteps?: boolean;
 }
 
 /** Runs tasks on one implementation: in this process for a test runner, or in a child for a command. */
@@ -40,10 +43,9 @@ async function runPlainTask(task: Task, subject: Subject): Promise<RunResult> {
   if ("scenario" in task) {
     const scenario = subject.scenarios.find(({ id }) => id === task.scenario)!;
     // A subject that explains its failures has a whole program to show.
-    return await runScenario(scenario, subject, {
-      ...task,
-      logsSteps: task.explain === "program" && !subject.explain,
-    });
+    const isLogged = task.explain === "program" && !subject.explain;
+    const log = isLogged ? { tell: task.tellsSteps ? tellSteps : undefined } : undefined;
+    return await runScenario(scenario, subject, { ...task, log });
   }
   // Runs whatever the module has left for later. A fault in that ends the process.
   for (let round = 0; round < 10 && await fireAll(); round++) noteProgress();

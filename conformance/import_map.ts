@@ -2,7 +2,13 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { createPathsMatcher, getTsconfig } from "get-tsconfig";
+import {
+  createFilesMatcher,
+  createPathsMatcher,
+  getTsconfig,
+  parseTsconfig,
+  type TsConfigResult,
+} from "get-tsconfig";
 import { LoadError } from "./load_error.ts";
 
 const SPECIFIER = /\b(?:from|import)\s*\(?\s*["']([^"'\n]+)["']/g;
@@ -18,6 +24,21 @@ function fileFor(path: string): string | undefined {
   return candidates.find((each) =>
     !each.endsWith(".d.ts") && existsSync(each) && statSync(each).isFile()
   );
+}
+
+/** The project that `file` belongs to: `config`, or one of its `references`, as in Vite's template. */
+function projectOf(file: string, config: TsConfigResult): TsConfigResult | undefined {
+  const projects = new Map([[config.path, config]]);
+  for (const project of projects.values()) {
+    if (createFilesMatcher(project)(file)) return project;
+    for (const reference of project.config.references ?? []) {
+      const named = resolve(dirname(project.path), reference.path);
+      const path = named.endsWith(".json") ? named : join(named, "tsconfig.json");
+      if (!projects.has(path)) projects.set(path, { path, config: parseTsconfig(path) });
+    }
+  }
+  // A plug-in is often beside the code that it wraps, and so in no project.
+  return [...projects.values()].find(createPathsMatcher);
 }
 
 /** Whether a `deno.json` says what the imports in this folder mean. */
@@ -38,7 +59,8 @@ export async function importMapFor(module: string, scratch: string): Promise<str
     let matcher: ReturnType<typeof createPathsMatcher> = null;
     let problem: Error | undefined;
     try {
-      const config = getTsconfig(dirname(file), "tsconfig.json", configs);
+      const nearest = getTsconfig(dirname(file), "tsconfig.json", configs);
+      const config = nearest && (projectOf(file, nearest) ?? nearest);
       matcher = config && createPathsMatcher(config);
     } catch (error) {
       problem = error as Error;

@@ -22,3 +22,26 @@ Deno.test("a plug-in's imports follow paths, baseUrl and extends in its tsconfig
   assert.equal(code, 0, out + err);
   assert.match(out, /^mapped: no failure/m);
 });
+
+Deno.test("they follow its references too, to the project that has the file", async () => {
+  const project = (folder, include) =>
+    JSON.stringify({ compilerOptions: { paths: { "@/*": [`./${folder}/*`] } }, include });
+  using folder = folderWith({
+    "package.json": "{}",
+    "tsconfig.json":
+      '{ "files": [], "references": [{ "path": "./tsconfig.node.json" }, { "path": "./tsconfig.app.json" }] }',
+    "tsconfig.node.json": project("tools", ["tools"]),
+    "tsconfig.app.json": project("src", ["src"]),
+    "tools/design.ts": plugIn("of-the-tools"),
+    "src/design.ts": plugIn("of-the-app"),
+    "src/plugin.ts": 'export { default } from "@/design";',
+  });
+  const { out, err } = await command(
+    folder,
+    "conformance",
+    "src/plugin.ts",
+    "--scenario",
+    "last-owner-disposes",
+  );
+  assert.match(out + err, /^of-the-app: no failure/m);
+});

@@ -24,6 +24,7 @@ export interface RunResult extends
     | "covered"
     | "failures"
     | "steps"
+    | "cause"
   > {
   /** The size at which a large scenario failed. */
   failedAt?: number;
@@ -79,7 +80,7 @@ export interface Outcome extends Partial<Violation> {
   steps?: string[];
   /** For the generated programs, each rule that they broke. The outcome's own fields are those of the first. */
   failures?: Failure[];
-  /** Equal for failures that have one cause, where the kind can tell. */
+  /** Equal for failures that are known to have one cause. */
   cause?: string;
   /** The command that finds the failure again. */
   replay?: string;
@@ -121,7 +122,7 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
   const { id, title, source, hazard } = rule;
   const { violation, undecided, reached, after, program, build, location, blocked, spentMs } =
     result;
-  const { covered, details, steps } = result;
+  const { covered, details, steps, cause } = result;
   const seconds = spentMs === undefined ? undefined : Math.round(spentMs) / 1000;
   if (undecided) {
     return { id, status: "undecided", reason: undecided, blocked, ...details, seconds };
@@ -146,6 +147,7 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
     failures: result.failures,
     ...details,
     steps,
+    cause,
     seconds,
   };
 }
@@ -190,12 +192,5 @@ export function explain(outcome: Outcome): string[] {
   ];
 }
 
-/** What failures with one cause have in common: an error's text, or a rule without its names. */
-export function causeOf(
-  { id, expected, happened = "", undeclared, program, cause }: Outcome,
-): string {
-  if (cause) return cause;
-  if (undeclared || (program && !/\bthrew /.test(happened))) return undeclared ?? id;
-  const error = happened.match(/\bthrew .*/s)?.[0];
-  return error ?? `${expected?.replace(/^.* to /s, "")} ${happened}`.replace(/\d+/g, "N");
-}
+/** What failures with one cause have in common. Like messages are no evidence of that. */
+export const causeOf = ({ id, cause, undeclared }: Outcome): string => cause ?? undeclared ?? id;

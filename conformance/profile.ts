@@ -9,6 +9,7 @@ export interface Profile {
   runtime: Runtime;
   semantics: AnySemantics;
   disposal: Disposal;
+  disposeErrors?: "thrown" | "reported";
   guarantees: Guarantee[];
   /** What it offers, with a group's members as `weak.lock`. A kind may add names of its own. */
   operations: string[];

@@ -61,6 +61,8 @@ async function runAtSize(
   const finalizers = watchForFinalizers(subject.impl);
   const errors = onUncaught((error, where) => {
     if (subject.mayThrowLater && calls.throws > 0 && !(error instanceof ViolationError)) return;
+    // Where the error of a dispose goes has rules of its own, and says nothing about a hazard.
+    if ((scenario.hazard || !ledger.throwsErrors) && calls.isFromDispose(error)) return;
     note(error, "every error to have a caller", `it threw later, ${where}:`);
   });
   const excuse = await within(
@@ -100,7 +102,9 @@ async function runAtSize(
       undeclared,
       rule,
     },
-    steps: ledger.steps,
+    steps: ledger.steps?.lines,
+    // Two failures are known to have one cause only if the very same steps led to both.
+    cause: undeclared ?? (ledger.steps?.whole && `${rule ?? expected}: ${ledger.steps.whole}`),
     stopped: timedOut && "timed out",
     evidence,
     details: ledger.details,
@@ -130,7 +134,7 @@ async function runAtGrowingSizes(
     // The smallest size is always run to its end: with less there would be no verdict.
     const ledger = new Ledger(subject.impl, subject.remote, {
       ...options,
-      logsSteps: options.logsSteps && done === 0,
+      log: options.log && { ...options.log, isBrief: done > 0 },
       limitReached: done > 0 ? (calls) => limitReached(size, calls) : undefined,
     });
     const result = await runAtSize(scenario, subject, ledger, size, {

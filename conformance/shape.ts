@@ -8,6 +8,7 @@ export interface Shape {
   name?: unknown;
   semantics?: unknown;
   disposal?: unknown;
+  disposeErrors?: unknown;
   guarantees?: unknown;
   /** The kind of each property. The methods of a property go by `property.method`. */
   members: Record<string, string>;
@@ -60,7 +61,7 @@ export function shapeOf(exported: unknown): Shape {
       if (typeof method === "function") members[`${key}.${inner}`] = "function";
     }
   }
-  const { name, semantics, disposal, guarantees } = object;
+  const { name, semantics, disposal, disposeErrors, guarantees } = object;
   return {
     kind,
     members,
@@ -69,6 +70,7 @@ export function shapeOf(exported: unknown): Shape {
     semantics: plain(semantics),
     // Anything else by that name is the plug-in's own.
     disposal: typeof disposal === "string" ? disposal : undefined,
+    disposeErrors: typeof disposeErrors === "string" ? disposeErrors : undefined,
     guarantees: plain(guarantees),
   };
 }

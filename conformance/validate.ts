@@ -31,6 +31,7 @@ const declarations = (guarantees: readonly Guarantee[]) =>
     name: v.pipe(v.string(NAME_RULE), v.regex(/\S/, NAME_RULE), v.maxLength(200, NAME_RULE)),
     semantics: choice("semantics", [...ALL, "pool"] as const),
     disposal: v.optional(choice("disposal", DISPOSALS), "immediate"),
+    disposeErrors: v.optional(choice("disposeErrors", ["thrown", "reported"])),
     guarantees: v.optional(
       v.array(
         choice("guarantee", guarantees),
@@ -57,5 +58,10 @@ export function declarationsOf(
     ...shape,
   });
   if (!parsed.success) throw new ContractError(parsed.issues[0].message);
-  return { ...parsed.output, runtime: shape.runtime ?? JAVASCRIPT };
+  const { disposeErrors, ...declared } = parsed.output;
+  return {
+    ...declared,
+    ...disposeErrors && { disposeErrors },
+    runtime: shape.runtime ?? JAVASCRIPT,
+  };
 }

@@ -1,5 +1,5 @@
 import type { Implementation, Resource } from "./contract.ts";
-import { type Deleter, undeletable } from "./deleter.ts";
+import { type Deleter, type OptionsFor, undeletable } from "./deleter.ts";
 import { destroy } from "./destroy.ts";
 import { CapacityError, orExpired } from "./errors.ts";
 import { printsAs } from "./inspect.ts";
@@ -53,7 +53,7 @@ export class Arena<T = Disposable> {
   }
 
   /** An empty arena. Throws `RangeError` for a limit that it cannot keep. */
-  constructor(options: ArenaOptions<T> = {}) {
+  constructor(...[options = {}]: OptionsFor<T, ArenaOptions<T>>) {
     const { deleter, limit, maxHandle } = resolveOptions(options, "arena");
     this.#slots.start(limit, maxHandle);
     this.#limit = limit;

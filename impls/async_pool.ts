@@ -1,5 +1,11 @@
 import { Alarm } from "./alarm.ts";
-import { type AsyncPoolOptions, type Settings, settingsOf, TIMES } from "./async_pool_options.ts";
+import {
+  type AsyncPoolOptions,
+  type DisposeOrDeleter,
+  type Settings,
+  settingsOf,
+  TIMES,
+} from "./async_pool_options.ts";
 import { disposeAsync, requireAsyncDeletable } from "./async_shared.ts";
 import { capturePlace } from "./call_site.ts";
 import { type Call, CallsUnderWay, NO_CALL } from "./calls_under_way.ts";
@@ -74,7 +80,7 @@ export class AsyncPool<T> implements AsyncDisposable {
   }
 
   /** A pool that starts to make its minimum. Throws `RangeError` or `TypeError` for an option that it cannot keep. */
-  constructor(options: AsyncPoolOptions<T>) {
+  constructor(options: AsyncPoolOptions<T> & DisposeOrDeleter<T>) {
     const settings = this.#settings = settingsOf(options);
     this.#takesSignal = (settings.validate?.length ?? 0) > 1;
     if (settings.min > 0 || TIMES.some((name) => settings[name] < Infinity)) {

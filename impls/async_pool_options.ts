@@ -37,6 +37,14 @@ export interface AsyncPoolOptions<T> {
   onError?(error: unknown): void;
 }
 
+/** Options must have a deleter, unless what they create has a dispose of its own. */
+export type DisposeOrDeleter<T> =
+  | { deleter: AsyncDeleter<T> }
+  | { create(signal: AbortSignal): Disposes | PromiseLike<Disposes> };
+
+/** A value with either kind of dispose. */
+export type Disposes = AsyncDisposable | Disposable;
+
 export const TIMES = [
   "idleTimeout",
   "acquireTimeout",

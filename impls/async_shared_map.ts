@@ -7,6 +7,7 @@ import {
 } from "./async_shared.ts";
 import type { AsyncImplementation, AsyncResource } from "./contract.ts";
 import { capturePlace } from "./call_site.ts";
+import type { OptionsFor } from "./deleter.ts";
 import { printsAs } from "./inspect.ts";
 import { traceAt, tracing } from "./leaks.ts";
 
@@ -41,7 +42,13 @@ export class AsyncSharedMap<K, T> {
   }
 
   /** An empty map. `deleter` is awaited to free each value, in place of its own dispose. */
-  constructor({ deleter }: { deleter?: AsyncDeleter<T> } = {}) {
+  constructor(
+    ...[{ deleter } = {}]: OptionsFor<
+      T,
+      { deleter?: AsyncDeleter<T> },
+      AsyncDisposable | Disposable
+    >
+  ) {
     if (deleter !== undefined) requireAsyncDeletable(undefined, deleter);
     this.#deleter = deleter;
   }

@@ -88,6 +88,8 @@ export interface Implementation<Handle, Weak = never> {
   readonly semantics: Semantics;
   /** When a resource goes. For `"async"`, see {@linkcode AsyncImplementation}. */
   readonly disposal?: Disposal;
+  /** Where the error of a dispose goes: to the caller, or to some other place such as a log. The default is "thrown". */
+  readonly disposeErrors?: "thrown" | "reported";
   /** For "deferred": does now whatever disposal is waiting, as the end of a frame would. */
   settle?(): void | Promise<void>;
 
@@ -155,8 +157,11 @@ export interface Implementation<Handle, Weak = never> {
 export interface AsyncResource extends Resource, AsyncDisposable {}
 
 /** A design whose disposal takes time. Calls on different handles may overlap. */
-export interface AsyncImplementation<Handle, Weak = never>
-  extends Pick<Implementation<Handle, Weak>, "name" | "guarantees" | "useCount" | "move" | "weak"> {
+export interface AsyncImplementation<Handle, Weak = never> extends
+  Pick<
+    Implementation<Handle, Weak>,
+    "name" | "guarantees" | "disposeErrors" | "useCount" | "move" | "weak"
+  > {
   /** Which rules apply. */
   readonly semantics: "shared" | "unique";
   /** What sets it apart from an {@linkcode Implementation}. */

@@ -1,6 +1,6 @@
 import { Arena, evict } from "./arena.ts";
 import type { Implementation, Resource } from "./contract.ts";
-import { type Deleter, requireDeletable, runDeleter } from "./deleter.ts";
+import { type Deleter, type OptionsFor, requireDeletable, runDeleter } from "./deleter.ts";
 import { continueAfterDisposals, disposalsWait } from "./destroy.ts";
 import { disposalErrors, orExpired, throwAll } from "./errors.ts";
 import { componentsBelow, Node, ownsOnlyItself, type Share } from "./link_graph.ts";
@@ -45,7 +45,7 @@ export class CycleCollector<T = Disposable> {
   }
 
   /** An empty collector. Throws `RangeError` for a limit that it cannot keep. */
-  constructor(options: ArenaOptions<T> = {}) {
+  constructor(...[options = {}]: OptionsFor<T, ArenaOptions<T>>) {
     const { deleter, ...limits } = resolveOptions(options, "collector");
     this.#deleter = deleter;
     this.#nodes = new Arena({ ...limits, deleter: (node) => this.#free(node) });

@@ -1,6 +1,19 @@
 /** Frees a value, in place of its own dispose. A promise from it is not awaited: see `AsyncShared`. */
 export type Deleter<T> = (value: T) => void;
 
+/**
+ * Fits a list of no or one argument if `T` is an `Own`, and otherwise fits none. Unlike a plain
+ * conditional type, this also works where `T` is a type parameter that extends `Own`.
+ */
+export type HasDisposeOrDeleter<T, Own> = {
+  length: keyof (T extends Own ? Record<0 | 1, T> : 0 extends 1 & T ? Record<0 | 1, T> : unknown);
+};
+
+/** The arguments of a constructor whose `Options` must have a deleter, unless `T` has a dispose of its own. */
+export type OptionsFor<T, Options, Own = Disposable> =
+  | [options: Options & { deleter: object }]
+  | [options?: Options] & HasDisposeOrDeleter<T, Own>;
+
 /** The deleter that does nothing, to lend an object that is owned elsewhere. */
 export function noDelete(): void {}
 

@@ -11,7 +11,7 @@ import {
 } from "./number_handles.ts";
 import { Region } from "./region.ts";
 import { Slots } from "./slots.ts";
-import { type Deleter, undeletable } from "./deleter.ts";
+import { type Deleter, type OptionsFor, undeletable } from "./deleter.ts";
 import { destroy } from "./destroy.ts";
 
 /** One owner of a value in a {@linkcode HandleTable}. It means something only to that table. */
@@ -60,7 +60,7 @@ export class HandleTable<T = Disposable> {
   }
 
   /** An empty table. Throws `RangeError` for a limit that it cannot keep. */
-  constructor(options: ArenaOptions<T> = {}) {
+  constructor(...[options = {}]: OptionsFor<T, ArenaOptions<T>>) {
     const { deleter, limit, maxHandle } = resolveOptions(options, "table");
     this.#deleter = deleter;
     this.#limit = limit;

@@ -7,8 +7,13 @@ import { printsAs } from "./inspect.ts";
 export interface PoolOptions<T> {
   /** The most idle objects to keep. The default is 1,024. */
   limit?: number;
-  /** Frees each object that the pool drops. Without one, those are left to the collector. */
+  /** Frees each object that the pool drops. The default is its own dispose, if it has one. */
   deleter?: Deleter<T>;
+}
+
+/** An async dispose is started, and not awaited. */
+function disposeIfAble(object: Partial<Disposable & AsyncDisposable>): void {
+  (object[Symbol.dispose] ?? object[Symbol.asyncDispose])?.call(object);
 }
 
 /**
@@ -30,7 +35,7 @@ export class Pool<T extends object> implements Disposable {
   readonly #idle: T[] = [];
   readonly #make: () => T;
   readonly #reset: (object: T) => void;
-  readonly #deleter: Deleter<T> | undefined;
+  readonly #deleter: Deleter<T>;
   #limit: number;
   #isResetting = false;
 
@@ -52,7 +57,7 @@ export class Pool<T extends object> implements Disposable {
     this.#make = make;
     this.#reset = reset;
     this.#limit = Math.floor(limit);
-    this.#deleter = deleter;
+    this.#deleter = deleter ?? disposeIfAble;
   }
 
   /** How many objects are idle. */
@@ -99,7 +104,7 @@ export class Pool<T extends object> implements Disposable {
     }
     // The reset may have filled the pool, or disposed it.
     if (this.#idle.length < this.#limit) this.#idle.push(object);
-    else if (this.#deleter) destroy(object, this.#deleter);
+    else destroy(object, this.#deleter);
   }
 
   /** A reset may put back the next object of a long chain, so these nest on a bounded stack as disposals do. */
@@ -110,7 +115,7 @@ export class Pool<T extends object> implements Disposable {
   #drop(objects: T[], errors: unknown[]): void {
     for (const object of objects) {
       try {
-        if (this.#deleter) destroy(object, this.#deleter);
+        destroy(object, this.#deleter);
       } catch (error) {
         errors.push(error);
       }

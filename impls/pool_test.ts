@@ -24,3 +24,15 @@ Deno.test("Pool frees what it drops, what it cannot blank and what it still hold
   pool.put({ n: 4 });
   assert.deepEqual([freed, pool.size], [[1, 3, 2, 4], 0]);
 });
+
+Deno.test("with no deleter, a pool disposes what it drops", () => {
+  const disposed = [];
+  const object = (name, key = Symbol.dispose) => ({ [key]: () => disposed.push(name) });
+  const pool = new Pool(() => ({}), () => {}, 2);
+  [object("idle"), {}, object("spare"), object("async", Symbol.asyncDispose)].forEach((each) =>
+    pool.put(each)
+  );
+  assert.deepEqual(disposed, ["spare", "async"]);
+  pool[Symbol.dispose]();
+  assert.deepEqual(disposed, ["spare", "async", "idle"]);
+});

@@ -1,6 +1,6 @@
 import type { Implementation, Resource } from "./contract.ts";
 import { controlBlock, Shared, type Weak } from "./control_block.ts";
-import { type Deleter, requireDeletable, runDeleter } from "./deleter.ts";
+import { type Deleter, type OptionsFor, requireDeletable, runDeleter } from "./deleter.ts";
 import { OwnershipError } from "./errors.ts";
 import { printsAs } from "./inspect.ts";
 import { trace, tracing } from "./leaks.ts";
@@ -31,7 +31,7 @@ export class SharedMap<K, T> {
   }
 
   /** An empty map. `deleter` frees each value, in place of its own dispose. */
-  constructor({ deleter }: { deleter?: Deleter<T> } = {}) {
+  constructor(...[{ deleter } = {}]: OptionsFor<T, { deleter?: Deleter<T> }>) {
     if (deleter !== undefined) requireDeletable(undefined as T, deleter);
     this.#deleter = deleter;
   }

@@ -1,4 +1,5 @@
 import type { Implementation, Resource } from "./contract.ts";
+import { noDelete } from "./deleter.ts";
 import { Pool } from "./pool.ts";
 import { type Cloneable, Slice } from "./slice.ts";
 
@@ -53,5 +54,5 @@ export const value: Implementation<Struct<Resource>> = {
   release() {},
   assign: (_target, source) => Value.copy(source),
   createSlice: (elements, capacity) => Slice.from(elements, capacity),
-  createPool: (make, reset) => new Pool(make, reset),
+  createPool: (make, reset) => new Pool(make, reset, { deleter: noDelete }),
 };

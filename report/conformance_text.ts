@@ -29,8 +29,8 @@ export interface TextOptions {
   onlySummaries?: boolean;
 }
 
-/** One fault tends to show in several ways. The first few say the most. */
-const EXPLAINED = 4;
+/** Once failures have taken this many lines, the rest get one each. */
+const MOST_LINES = 200;
 
 function ids(outcomes: readonly Outcome[], most: number): string {
   const rest = outcomes.length - most;
@@ -43,24 +43,20 @@ function failures(verdict: Verdict, verbose: boolean): string[][] {
   const causes = [
     ...Map.groupBy(failuresOf(verdict).filter(({ known }) => !known), causeOf).values(),
   ];
-  // A failure that comes with a whole program takes more room, so fewer of those are shown.
-  const shown = causes.filter(([first], index) =>
-    verbose ||
-    (first!.program
-      ? causes.slice(0, index).filter(([each]) => each!.program).length < EXPLAINED / 2
-      : index < EXPLAINED)
-  );
-  const paragraphs = shown.map(([first, ...same]) => {
+  const explained = causes.map(([first, ...same]) => {
     const [title, ...rest] = explain(first!);
     const also = same.length > 0
       ? [`  the same cause fails ${ids(same, verbose ? Infinity : 6)}`]
       : [];
     return [`${name} fails ${title}`, ...rest, ...also];
   });
-  const others = causes.filter((cause) => !shown.includes(cause))
-    .map((same) =>
-      `${name} fails ${ids(same, 3)}: expected ${same[0]!.expected}, but ${same[0]!.happened}`
-    );
+  const paragraphs = explained.filter((_, index) =>
+    verbose || explained.slice(0, index).flat().length < MOST_LINES
+  );
+  const others = causes.slice(paragraphs.length).map((same) =>
+    `${name} fails ${ids(same, 3)}: expected ${same[0]!.expected}, but ${same[0]!.happened}`
+  );
+  if (others.length > 0) others.push("--verbose gives the steps or the program of each of these.");
   const hazards = scenarios.filter(({ status, program }) => status === "unguarded" && program).map(
     (outcome) => {
       const [title, ...rest] = explain(outcome);
@@ -72,7 +68,11 @@ function failures(verdict: Verdict, verbose: boolean): string[][] {
 
 function headline(verdict: Verdict, selected: boolean): string {
   const { name, conforms, scenarios } = verdict;
-  const relevant = scenarios.filter((o) => selected || isRelevant(o));
+  // The row of the generated programs stands for each rule that they broke.
+  const relevant = [
+    ...scenarios.filter((o) => o.status !== "fail" && (selected || isRelevant(o))),
+    ...failuresOf(verdict),
+  ];
   relevant.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
   const counts = [
     ...Map.groupBy(relevant, (o) => o.known && o.status === "fail" ? "known to fail" : o.status),
@@ -142,6 +142,9 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
   );
   return [
     ...kind ? [`checked as ${kind}`] : [],
+    ...verdict.disposeErrors === "reported"
+      ? ["it says that it reports the error of a dispose, so where that error goes is not checked"]
+      : [],
     ...kindOf(verdict).notesOn?.(verdict, !!verbose) ?? [],
     ...scenarios.flatMap(({ id, covered }) => covered ? [`${id}: ${covered}`] : []),
     ...verbose || selected

@@ -39,6 +39,7 @@ export type Reply =
   | { fatal: string }
   | { alarm: Alarm }
   | { progress: string }
+  | { steps: string[] }
   /** From a child that another program has started for us: the process that does the work. */
   | { pid: number };
 

@@ -4,7 +4,8 @@ import type { Alarm, Handshake, Limits, Reply, Request } from "./protocol.ts";
 
 /** The child ended or was ended. The message completes the sentence "it ...". */
 export class Crash extends Error {
-  constructor(message: string, readonly alarm?: Alarm) {
+  /** `steps` are the last that it told of. */
+  constructor(message: string, readonly alarm?: Alarm, readonly steps?: string[]) {
     super(message);
   }
 }
@@ -43,6 +44,7 @@ export class Sandbox implements AsyncDisposable {
   #stderr = "";
   #crash: string | undefined;
   #alarm: Alarm | undefined;
+  #steps: string[] | undefined;
   #ended = false;
   #answer: ((reply?: { value: unknown }) => void) | undefined;
 
@@ -76,7 +78,7 @@ export class Sandbox implements AsyncDisposable {
     const status = await this.#child.status;
     await this.#stopReading();
     await throwIfInterrupted(status);
-    throw new Crash(this.#cause(status, limits), this.#alarm);
+    throw new Crash(this.#cause(status, limits), this.#alarm, this.#steps);
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -135,6 +137,7 @@ export class Sandbox implements AsyncDisposable {
       const reply: Reply = JSON.parse(json);
       if ("fatal" in reply) this.#end(reply.fatal);
       else if ("progress" in reply) Sandbox.onProgress?.(reply.progress);
+      else if ("steps" in reply) this.#steps = reply.steps;
       else if ("pid" in reply) this.#pid = reply.pid;
       else if ("alarm" in reply) this.#alarm = reply.alarm;
       else {

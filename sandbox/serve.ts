@@ -32,6 +32,9 @@ function send(token: string, reply: Reply): void {
 /** Has the parent show how a long piece of work is going. Outside a child it does nothing. */
 export let tellProgress: (line: string) => void = () => {};
 
+/** Tells the parent what the last steps were, in case this process dies. */
+export let tellSteps: (steps: string[]) => void = () => {};
+
 async function* readLines(): AsyncGenerator<string, undefined> {
   const decoder = new TextDecoder();
   let rest = "";
@@ -65,6 +68,7 @@ export async function serve(service: Service): Promise<never> {
     return exit(1);
   };
   tellProgress = (progress) => send(token, { progress });
+  tellSteps = (steps) => send(token, { steps });
   onUncaught((error, where) => die(`threw later, ${where}: ${describeThrown(error)}`));
   const watchdog = watch && await startWatchdog(token, watch);
   silenceConsole();

@@ -10,8 +10,8 @@ export function describeThrown(thrown: unknown): string {
   }
 }
 
-/** Whether `thrown` is `original`, or wraps it as a `cause`, in `errors` or by suppression. */
-export function carries(thrown: unknown, original: unknown): boolean {
+/** `thrown`, and all that it wraps as a `cause`, in `errors` or by suppression. */
+export function unwrapped(thrown: unknown): Set<unknown> {
   const found = new Set([thrown]);
   for (const value of found) {
     if (Object(value) !== value) continue;
@@ -19,5 +19,9 @@ export function carries(thrown: unknown, original: unknown): boolean {
     for (const key of ["cause", "error", "suppressed"]) if (key in wrapper) found.add(wrapper[key]);
     if (Array.isArray(wrapper.errors)) { for (const inner of wrapper.errors) found.add(inner); }
   }
-  return found.has(original);
+  return found;
+}
+
+export function carries(thrown: unknown, original: unknown): boolean {
+  return unwrapped(thrown).has(original);
 }

@@ -65,7 +65,7 @@ export const asyncDisposal: Scenario[] = [{
         yield ledger.calls.wait(HELD_MS);
         if (release.settled) ledger.expectDisposed(resource);
         finish();
-        yield error ? ledger.expectThrows("release", () => release.result, error) : release.result;
+        yield error ? ledger.expectReaches("release", () => release.result, error) : release.result;
         ledger.expectDisposed(resource);
       }
     }
@@ -129,7 +129,9 @@ export const asyncDisposal: Scenario[] = [{
         slows[index]!.finish();
       }
       for (const [i, { result }] of releases.entries()) {
-        yield errors[i] ? ledger.expectThrows(`release ${i + 1}`, () => result, errors[i]) : result;
+        yield errors[i]
+          ? ledger.expectReaches(`release ${i + 1}`, () => result, errors[i])
+          : result;
         ledger.expectDisposed(slows[i]!.resource);
       }
     }

@@ -69,11 +69,13 @@ export const scale: Scenario[] = [{
       ? [impl.weak.create(first)]
       : [];
     yield impl.release(first);
-    for (let reuses = 0; reuses < size; reuses++) {
+    for (let reuses = 1; reuses <= size; reuses++) {
       const resource = ledger.resource("a later occupant");
       const owner = yield impl.adopt(resource);
       ledger.expectGives(owner, resource);
-      for (const observer of observers) yield ledger.expectExpired(observer);
+      for (const observer of observers) {
+        yield ledger.expectExpired(observer, `after ${reuses} reuses`);
+      }
       yield impl.release(owner);
       ledger.expectDisposed(resource);
     }
@@ -95,11 +97,16 @@ export const scale: Scenario[] = [{
     });
     yield release(yield ledger.expectLocks(observers[0], resource));
     yield ledger.releaseLast(owner, resource);
+    let reuses = 0;
     // Whenever a count of observers that has wrapped reaches zero, its storage is free too early.
     for (const [left, observer] of observers.reverse().entries()) {
       const probe = (observers.length - left) % 256 === 0 || left === observers.length - 1;
       const next = probe ? [yield impl.adopt(ledger.resource("the next occupant"))] : [];
-      yield ledger.expectExpired(observer);
+      reuses += next.length;
+      yield ledger.expectExpired(
+        observer,
+        `after ${reuses} reuses, with ${left} of ${observers.length} observers released`,
+      );
       impl.weak.release(observer);
       if (probe) yield ledger.releaseAll(next);
     }

@@ -46,6 +46,11 @@ export const throwing: Scenario[] = [{
   source: sources.contract,
   semantics: DISPOSING,
   *run({ impl, ledger }) {
+    const first = yield impl.adopt(ledger.faulty(new Error("the dispose failed")));
+    if (!(yield attempt(() => impl.release(first))) && ledger.throwsErrors) {
+      const advice = `if it reports such errors elsewhere, declare disposeErrors: "reported"`;
+      ledger.fail("release to throw", `it returned; ${advice}`, "lost-error");
+    }
     // Often enough to show a depth counter or a free list that an error leaves wrong.
     for (const later of ledger.resources("later resource", 300)) {
       const error = new Error("the dispose failed");

@@ -115,7 +115,9 @@ export class OverlappingCalls {
     return Promise.all(this.#calls).then(async () => {
       if (ledger.disposal === "deferred") await ledger.calls.waitForDisposals();
       for (const resource of this.#resources.keys()) ledger.expectDisposed(resource);
-      const lost = this.#errors.find(({ reached }) => !reached);
+      const lost = this.#errors.find(({ of, reached }) =>
+        !reached && (ledger.throwsErrors || typeof of === "string")
+      );
       if (lost) {
         ledger.fail(
           `the error "${lost.error.message}" to reach a caller`,

@@ -63,6 +63,20 @@ function expression(step: Step, wait: string): string {
   }
 }
 
+/** The operation that a step calls, where the step has another name. */
+const OPERATION_OF: Partial<Record<Step["op"], string>> = {
+  adoptInRegion: "region.adopt",
+  closeRegion: "region.close",
+  link: "cycles.link",
+  collect: "cycles.collect",
+  lock: "weak.lock",
+  lockOrThrow: "weak.lockOrThrow",
+  forget: "weak.release",
+  releaseAgain: "release",
+  getStale: "get",
+  adoptBorrowed: "adopt",
+};
+
 function callback(code: string): string {
   if (code.includes("yield ")) return `function* () { ${code}; }`;
   return code.startsWith("throw ") ? `() => { ${code}; }` : `() => void (${code})`;
@@ -92,7 +106,7 @@ export function print(program: Program, profile: Profile): Line[] {
     const call = expression(step, wait);
     if (then.throws) {
       const expectation = then.errors.length > 0 ? "expectReaches" : "expectThrows";
-      const args = [`"${step.op}"`, callback(call), ...then.errors];
+      const args = [`"${OPERATION_OF[step.op] ?? step.op}"`, callback(call), ...then.errors];
       lines.push(["line", `${wait}ledger.${expectation}(${args.join(", ")});`]);
     } else lines.push(["line", `${"out" in step ? `const ${step.out} = ` : ""}${call};`]);
     if (step.op === "onDispose") continue;

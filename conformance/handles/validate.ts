@@ -17,17 +17,22 @@ function namesLike(key: string, { members, disposal }: Shape): string[] {
   const operations = Object.entries(OPERATIONS).filter(([, { methods }]) =>
     methods ? Object.keys(methods).some((name) => `${key}.${name}` in members) : type === "function"
   ).filter(([, operation]) => (operation.disposal ?? disposal) === disposal).map(([name]) => name);
-  const fields = type === "string" ? ["semantics"] : type === "array" ? ["guarantees"] : [];
+  const fields = type === "string"
+    ? ["semantics", "disposeErrors"]
+    : type === "array"
+    ? ["guarantees"]
+    : [];
   return [...fields, ...operations].filter((name) => isMisspelling(key, name));
 }
 
 /** A misspelt optional operation would otherwise skip its scenarios, and pass. */
 function refuseMisspellings(shape: Shape): void {
-  const { members, offered, guarantees, semantics } = shape;
+  const { members, offered, guarantees, semantics, disposeErrors } = shape;
   const present = new Set([
     ...offered.flatMap((name) => [name, ...callsOf(name).filter((call) => call in members)]),
     ...guarantees ? ["guarantees"] : [],
     ...semantics ? ["semantics"] : [],
+    ...disposeErrors ? ["disposeErrors"] : [],
   ]);
   for (const key of Object.keys(members)) {
     if (present.has(key) || /(^|\.)_/.test(key)) continue;

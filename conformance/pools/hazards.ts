@@ -62,9 +62,14 @@ async function listenersAfter({ ledger, design }: PoolContext, calls: number): P
       ...quickOptions,
       create: () => fails ? Promise.reject(new Error("the create failed")) : quickOptions.create(),
     });
+    ledger.calls.log?.add(`a pool is opened, whose create ${fails ? "fails" : "succeeds"}`);
     const borrow = (): Promise<unknown> => {
       ledger.calls.beforeCall();
-      return pool.acquireOrAbort!(signal).then((resource) => pool.release(resource), () => {});
+      ledger.calls.log?.addCall("acquireOrAbort", ["the one signal"]);
+      return pool.acquireOrAbort!(signal).then((resource) => {
+        ledger.calls.log?.addCall("release", ["the resource"]);
+        return pool.release(resource);
+      }, () => {});
     };
     // Some pools try a create again for as long as the caller waits.
     const isAnswered = await Promise.race([borrow().then(() => true), ledger.calls.wait(1000)]);

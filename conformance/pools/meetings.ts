@@ -73,6 +73,10 @@ const EVENTS: Part[] = [
 export function meetings(offered: readonly string[]): ProgramStep[][] {
   const isPossible = ({ settings = {}, needs }: Part): boolean =>
     [...Object.keys(settings), needs ?? []].flat().every((name) => offered.includes(name));
+  const asOffered = ([type, ...args]: ProgramStep): ProgramStep => [
+    type === "acquireOrAbort" && !offered.includes(type) ? "acquire" : type,
+    ...args,
+  ];
   return CAUSES.filter(isPossible).flatMap((cause) =>
     EVENTS.filter(isPossible).flatMap((event) => {
       const { call } = cause;
@@ -87,7 +91,7 @@ export function meetings(offered: readonly string[]): ProgramStep[][] {
       return [1, 2].flatMap((max) =>
         ends.map((end): ProgramStep[] => [
           Object.keys(settings).length > 0 ? ["open", max, settings] : ["open", max],
-          ...cause.steps,
+          ...cause.steps.map(asOffered),
           ...event.steps,
           end,
           RUN,

@@ -2,8 +2,9 @@ import type { AnyImplementation } from "../../impls/contract.ts";
 import { throwAll } from "../../impls/errors.ts";
 import { eventLoopTurn, fireAll, fireNext, sleep } from "../../sandbox/fake_clock.ts";
 import { counters, noteProgress, PROGRESS } from "../../sandbox/progress.ts";
+import { describeThrown, unwrapped } from "../../sandbox/thrown.ts";
 import { type Action, perform } from "./steps.ts";
-import { StepLog } from "./step_log.ts";
+import { type LogOptions, StepLog } from "./step_log.ts";
 import { TooLarge, ViolationError } from "./violation.ts";
 
 /** What can stop a large scenario short of its full size. */
@@ -14,8 +15,8 @@ export interface CallOptions {
   timeScale?: number;
   /** Real time to wait for deferred disposal, if it depends on a timer that the fake clock missed. */
   realWaitMs?: number;
-  /** Whether to log the steps, for a failure to show. */
-  logsSteps?: boolean;
+  /** How to log the steps, for a failure to show. Without it, they are not logged. */
+  log?: LogOptions;
   /** Says which limit has been reached, if any. It is asked now and then, with the calls so far. */
   limitReached?(calls: number): Limit | undefined;
 }
@@ -46,13 +47,16 @@ export class CallTracker {
   /** The rest of each dispose that an async implementation called by its synchronous method. */
   #unawaited: Promise<unknown>[] = [];
   #calls = 0;
+  /** What the disposes have thrown. An error can keep its resource alive, so those are held weakly. */
+  readonly #errors = new WeakSet<object>();
+  readonly #thrownValues = new Set<unknown>();
   /** Above 0 within a dispose or `withoutWaiting`, where a release must return at once. */
   #nesting = 0;
 
   constructor(impl: AnyImplementation, options: CallOptions) {
     this.#impl = impl;
     this.#options = options;
-    this.log = options.logsSteps ? new StepLog() : undefined;
+    this.log = options.log && new StepLog(options.log);
   }
 
   get timeScale(): number {
@@ -97,6 +101,19 @@ export class CallTracker {
     }
   }
 
+  /** Whether `error` is what one of the scenario's disposes threw, or wraps that. */
+  isFromDispose(error: unknown): boolean {
+    return [...unwrapped(error)].some((each) =>
+      this.#errors.has(each as object) || this.#thrownValues.has(each)
+    );
+  }
+
+  #noteThrown(error: unknown): void {
+    if (Object(error) === error) this.#errors.add(error as object);
+    else this.#thrownValues.add(error);
+    this.log?.add(`  the dispose throws ${describeThrown(error)}`);
+  }
+
   /** Runs what a scenario wants done in a dispose. With `awaited` false, nobody waits for its end. */
   withinDispose(action: Action, awaited: boolean): unknown {
     let result: unknown;
@@ -106,13 +123,14 @@ export class CallTracker {
     } catch (error) {
       if (error instanceof TooLarge) return undefined;
       this.throws++;
+      this.#noteThrown(error);
       throw error;
     } finally {
       this.#nesting--;
     }
-    if (result instanceof Promise && !awaited) {
-      result.catch(() => {});
-      this.#unawaited.push(result);
+    if (result instanceof Promise) {
+      result.catch((error) => this.#noteThrown(error));
+      if (!awaited) this.#unawaited.push(result);
     }
     return result;
   }

@@ -13,6 +13,7 @@ import {
   stateOf,
   Tracked,
 } from "./tracked.ts";
+import type { StepLog } from "./step_log.ts";
 import { instrument } from "./instrument.ts";
 
 let keys = 0;
@@ -38,10 +39,12 @@ export class Ledger implements DisposalListener {
   readonly disposal: Disposal;
   /** False for value semantics, where nothing is ever disposed. */
   readonly disposes: boolean;
+  /** Whether the error of a dispose must reach a caller. Deferred disposal has none, and a plug-in may say that it reports them. */
+  readonly throwsErrors: boolean;
   /** The first broken rule. It is kept here too, since an implementation may swallow an error. */
   violation: ViolationError | undefined;
   /** What led to the first broken rule, if the steps are logged. */
-  steps: string[] | undefined;
+  steps: Pick<StepLog, "lines" | "whole"> | undefined;
   /** The resource that should have gone, if that is the broken rule. */
   overdue: Tracked | undefined;
   /** How many the implementation took before it refused one more, in a large scenario. */
@@ -62,6 +65,7 @@ export class Ledger implements DisposalListener {
       ? impl.disposal
       : "immediate";
     this.disposes = impl.semantics !== "value";
+    this.throwsErrors = this.disposal !== "deferred" && impl.disposeErrors !== "reported";
   }
 
   offers(operation: keyof AnyImplementation): boolean {
@@ -102,7 +106,7 @@ export class Ledger implements DisposalListener {
 
   disposing(resource: Tracked, before: State): boolean {
     const { name } = resource;
-    this.calls.log?.add(`  ${name} is disposed`);
+    this.calls.log?.add("  ", resource, " is disposed");
     if (!this.disposes) {
       this.note("a value never to be disposed", `${name} was disposed`, "early-dispose");
     } else if (before === "spared") {
@@ -122,7 +126,8 @@ export class Ledger implements DisposalListener {
 
   /** Records a broken rule and goes on. */
   note(expected: string, happened: string, rule?: string): ViolationError {
-    this.steps ??= this.calls.log?.lines;
+    const { log } = this.calls;
+    this.steps ??= log && { lines: log.lines, whole: log.whole };
     return this.violation ??= new ViolationError(expected, happened, rule);
   }
 
@@ -220,10 +225,11 @@ export class Ledger implements DisposalListener {
     });
   }
 
-  expectExpired(weak: unknown): unknown {
+  /** `when` says how far the scenario has come, if that matters. */
+  expectExpired(weak: unknown, when: string = "once the last owner has gone"): unknown {
     return after(this.impl.weak.lock(weak), (handle) => {
       if (handle === undefined) return;
-      this.fail("lock to give undefined once the last owner has gone", "it gave something else");
+      this.fail(`lock to give undefined ${when}`, "it gave a handle");
     });
   }
 
@@ -245,10 +251,8 @@ export class Ledger implements DisposalListener {
     });
   }
 
-  /** The same for the errors of disposes, which under deferred disposal have no caller to reach. */
+  /** The same for the errors of disposes, where those must reach a caller. */
   expectReaches(what: string, action: Action, ...errors: unknown[]): unknown {
-    return this.disposal === "deferred"
-      ? attempt(action)
-      : this.expectThrows(what, action, ...errors);
+    return this.throwsErrors ? this.expectThrows(what, action, ...errors) : attempt(action);
   }
 }

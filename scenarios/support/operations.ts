@@ -4,7 +4,10 @@
  */
 import type { AnyImplementation, Semantics } from "../../impls/contract.ts";
 
-type Member = Exclude<keyof AnyImplementation, "name" | "semantics" | "guarantees" | "disposal">;
+type Member = Exclude<
+  keyof AnyImplementation,
+  "name" | "semantics" | "guarantees" | "disposal" | "disposeErrors"
+>;
 
 /** A method such as `move`, or a group of methods such as `weak`. */
 export interface Operation extends Partial<Method> {

@@ -3,61 +3,134 @@ import { Tracked } from "./tracked.ts";
 
 /** How many of the last steps a failure shows. */
 const SHOWN = 16;
-/** After this many, the last few explain nothing, and the names of all the handles would pass for a leak. */
-const MOST = 5000;
+/** After this many steps handles get no names, since so many names would pass for a leak. */
+const MOST_NAMED = 5000;
 /** These change nothing, so only the very last one is worth a line. */
-const READS = /^(get|useCount)\(/;
+const READS = ["get", "useCount"];
 
-/** What a scenario has done so far, as lines to print with its failure. It keeps no handle alive. */
-export class StepLog {
-  #lines: { text: string }[] = [];
-  #isCut = false;
+/** Text, or a resource by its name and by the order in which the resources came. */
+type Part = string | { name: string; number: number };
+
+interface Step {
+  /** The operation, if the step is a call of the implementation. Its parts are then its arguments. */
+  call?: string;
+  parts: Part[];
+  result?: Part;
+}
+
+/** The names of handles of one kind. It keeps none of them alive. */
+class Names {
   readonly #objects = new WeakMap<object, string>();
   readonly #primitives = new Map<unknown, string>();
-  #handles = 0;
-
   #count = 0;
 
+  constructor(readonly prefix: string) {}
+
+  of(handle: unknown): string | undefined {
+    return this.#objects.get(handle as object) ?? this.#primitives.get(handle);
+  }
+
+  give(handle: unknown): void {
+    if (this.of(handle)) return;
+    const name = `${this.prefix}${++this.#count}`;
+    if (Object(handle) === handle) this.#objects.set(handle as object, name);
+    else this.#primitives.set(handle, name);
+  }
+}
+
+export interface LogOptions {
+  /** Gives handles no names, for a large scenario. */
+  isBrief?: boolean;
+  /** Hears the lines before each call, for a process that may not live to tell them. */
+  tell?(lines: string[]): void;
+}
+
+/** What a scenario has done so far, as lines to print with its failure. */
+export class StepLog {
+  #steps: Step[] = [];
+  /** How often each operation was called in the steps that are no longer shown. */
+  #earlier: Map<string | undefined, number> = new Map();
+  #count = 0;
+  readonly #owners = new Names("h");
+  readonly #observers = new Names("w");
+  readonly #numbers = new WeakMap<Tracked, number>();
+  #resources = 0;
+
+  constructor(readonly options: LogOptions = {}) {}
+
   get lines(): string[] | undefined {
-    if (this.#count > MOST || this.#lines.length === 0) return undefined;
-    return [...this.#isCut ? ["…"] : [], ...this.#lines.map(({ text }) => text)];
+    if (this.#steps.length === 0) return undefined;
+    const calls = [...this.#earlier].filter(([call]) => call).map(([call, times]) =>
+      `${call} ${times === 1 ? "once" : `${times.toLocaleString("en")} times`}`
+    );
+    const earlier = calls.length > 0 ? `… ${calls.join(", ")}, and then:` : "…";
+    return [...this.#earlier.size > 0 ? [earlier] : [], ...this.#text(({ name }) => name)];
+  }
+
+  /** Equal for two scenarios that took the very same steps, whatever they call their resources. */
+  get whole(): string | undefined {
+    const isWhole = this.#steps.length > 0 && this.#earlier.size === 0 && this.#isNaming;
+    return isWhole ? this.#text(({ number }) => `r${number}`).join("; ") : undefined;
   }
 
   /** Starts afresh, since what came before no longer matters. */
   clear(): void {
-    this.#lines = [];
-    this.#isCut = false;
+    this.#steps = [];
+    this.#earlier = new Map();
     this.#count = 0;
   }
 
-  add(text: string): { text: string } {
-    this.#count++;
-    if (READS.test(this.#lines.at(-1)?.text ?? "")) this.#lines.pop();
-    if (this.#lines.push({ text }) > SHOWN) this.#isCut = !!this.#lines.shift();
-    return this.#lines.at(-1)!;
+  add(...parts: (string | Tracked)[]): void {
+    this.#push({ parts: parts.map((each) => each instanceof Tracked ? this.#partOf(each) : each) });
   }
 
   /** Adds a call of the implementation. The function that it returns takes the handle that the call gave. */
-  addCall(label: string, args: readonly unknown[]): ((handle: unknown) => void) | undefined {
-    if (this.#count > MOST) return undefined;
-    const line = this.add(`${label}(${args.map((each) => this.#nameOf(each)).join(", ")})`);
+  addCall(call: string, args: readonly unknown[]): (handle: unknown) => void {
+    const takes = call.startsWith("weak.") && call !== "weak.create"
+      ? this.#observers
+      : this.#owners;
+    const step: Step = { call, parts: args.map((each) => this.#partOf(each, takes)) };
+    this.#push(step);
     return (handle) => {
-      if (handle !== undefined && !(handle instanceof Tracked) && !this.#known(handle)) {
-        const name = `h${++this.#handles}`;
-        if (Object(handle) === handle) this.#objects.set(handle as object, name);
-        else this.#primitives.set(handle, name);
-      }
-      line.text = `${this.#nameOf(handle)} = ${line.text}`;
+      const gives = call === "weak.create" ? this.#observers : this.#owners;
+      if (handle !== undefined && this.#isNaming) gives.give(handle);
+      step.result = this.#partOf(handle, gives);
     };
   }
 
-  #known(value: unknown): string | undefined {
-    return this.#objects.get(value as object) ?? this.#primitives.get(value);
+  get #isNaming(): boolean {
+    return !this.options.isBrief && this.#count <= MOST_NAMED;
   }
 
-  #nameOf(value: unknown): string {
-    if (value instanceof Tracked) return value.name.replace(/,$/, "");
-    return this.#known(value) ??
-      (typeof value === "function" ? "a function" : describeThrown(value).slice(0, 40));
+  #push(step: Step): void {
+    this.#count++;
+    if (READS.includes(this.#steps.at(-1)?.call!)) this.#steps.pop();
+    if (this.#steps.push(step) > SHOWN) {
+      const { call } = this.#steps.shift()!;
+      this.#earlier.set(call, (this.#earlier.get(call) ?? 0) + 1);
+    }
+    if (this.#count <= MOST_NAMED) this.options.tell?.(this.lines!);
+    else if (this.#count % 1024 === 0) this.options.tell?.([...this.lines!, "…"]);
+  }
+
+  #partOf(value: unknown, names: Names = this.#owners): Part {
+    if (value instanceof Tracked) {
+      if (this.#isNaming && !this.#numbers.has(value)) this.#numbers.set(value, ++this.#resources);
+      return { name: value.name, number: this.#numbers.get(value)! };
+    }
+    if (typeof value === "function") return names.of(value) ?? "a function";
+    return names.of(value) ??
+      (Object(value) === value ? "a handle" : describeThrown(value).slice(0, 40));
+  }
+
+  #text(nameOf: (resource: Exclude<Part, string>) => string): string[] {
+    const text = (part: Part): string => typeof part === "string" ? part : nameOf(part);
+    // A resource's name may end in a comma, to fit into a sentence.
+    const bare = (part: Part): string => text(part).replace(/,$/, "");
+    return this.#steps.map(({ call, parts, result }) =>
+      call
+        ? `${result ? `${bare(result)} = ` : ""}${call}(${parts.map(bare).join(", ")})`
+        : parts.map(text).join("")
+    );
   }
 }

@@ -59,6 +59,9 @@ testWith(["git", "npm"], "ownbench installs and runs as the docs say", async (t)
     const withoutDeno = `PATH=${engines.node20}:/usr/bin:/bin; if command -v deno; then exit 1; fi`;
     const out = await sh([withoutDeno, ...rest].join("\n"), folder.path);
     assert.match(out, /npx ownbench conformance[^]*^my-pointer: conforms/m);
+    const [, map] = folder.read("my-project/node_modules/@ownbench/ownbench/impls/arena.js")
+      .match(/sourceMappingURL=.*base64,(.*)/);
+    assert.deepEqual(JSON.parse(atob(map)).sources, ["arena.ts"]);
     await sh("npm install --no-audit --no-fund vitest@4.1.12", project);
   });
 
