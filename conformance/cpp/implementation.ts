@@ -6,7 +6,7 @@ import * as effects from "./statements/effects.ts";
 import type { Statement } from "./statements/statement.ts";
 import type { CallTracker } from "../../scenarios/support/call_tracker.ts";
 import { hasAction, type Tracked } from "../../scenarios/support/tracked.ts";
-import { TooLarge, ViolationError } from "../../scenarios/support/violation.ts";
+import { CannotDecide, TooLarge, ViolationError } from "../../scenarios/support/violation.ts";
 import type { Remote } from "../../scenarios/support/ledger.ts";
 
 /** Up to this size, a scenario's calls are sent one by one, so that a fault is seen at its own call. */
@@ -149,6 +149,9 @@ class Adapter implements Remote {
       }
       if (error instanceof ProgramEnded && error.kind === "grew" && this.#batching) {
         throw new TooLarge(this.#calls!.limitReached = "memory");
+      }
+      if (error instanceof ProgramEnded && error.kind === "locked") {
+        throw new CannotDecide(error.message);
       }
       if (!(error instanceof ProgramEnded || error instanceof StatementThrew)) throw error;
       throw new ViolationError(`${this.#batching ? "every call" : name} to return`, error.message);

@@ -1,3 +1,4 @@
+import { CannotDecide } from "../../scenarios/support/violation.ts";
 import { type Driver, type Event, ProgramEnded, StatementThrew } from "./driver/driver.ts";
 import { CppViolation, type Evidence } from "./evidence.ts";
 import { formOf } from "./forms/mod.ts";
@@ -296,6 +297,9 @@ export class CppProgram {
       /^(an assertion|it aborted)/.test(error.message) &&
       !formOf(this.driver.build).seesObjects && first === second && row.operands.length === 2;
     if (refusesItself) throw new ProgramEnded(error.message, "terminated", error.log);
+    if (error instanceof ProgramEnded && error.kind === "locked") {
+      throw new CannotDecide(error.message);
+    }
     if (error instanceof ProgramEnded && error.kind !== "terminated") {
       this.#fail("crash", `${row.name} to return`, error.message);
     }

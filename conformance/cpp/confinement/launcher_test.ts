@@ -144,13 +144,14 @@ testWith(["g++", "gcc"], "the launcher", async (t) => {
   });
 
   await t.step("says what was read, and keeps its deadline", async () => {
-    const { read, refused } = await launch("read data read missing list sub wait -", {
+    const { read, refused } = await launch("read data read missing list sub remove ../app wait -", {
       deadlineMs: 1000,
     });
     assert.deepEqual(read.filter((path) => path[0] === "@"), [
       "@/app/data",
       "@/app/missing",
       "@/app/sub/",
+      "@/app/../app/",
     ]);
     assert.match(refused, /past the deadline/);
   });

@@ -111,8 +111,10 @@ class Monitor {
       if (use.effect == OPEN) return judgeOpen(given, use.flags == NONE ? O_WRONLY | O_CREAT | O_TRUNC : flags);
       const bool follows = use.followsLink && !(flags & AT_SYMLINK_NOFOLLOW);
       all.push_back({use.effect, copy.resolve(given, request.pid, follows, use.effect == CHANGE || (use.effect == LOOK && !follows))});
-      noteRead(given, false);
       const Resolved& at = all.back().second;
+      // Whether a folder can be removed or replaced depends on what is in it.
+      struct stat about;
+      noteRead(given, (use.effect == REMOVE || use.effect == REPLACE) && lstat(at.path.c_str(), &about) == 0 && S_ISDIR(about.st_mode));
       if (use.effect == CHANGE && !at.exists) return {use.path == NONE ? EBADF : ENOENT};
       if (use.effect == LOOK || at.isLost || at.isNameless || (use.effect == CREATE && at.exists) || (use.effect == REMOVE && !at.exists)) return GO_ON;
     }

@@ -13,8 +13,8 @@ import { causeIn } from "./sanitizer_report.ts";
 export class ProgramEnded extends Error {
   constructor(
     message: string,
-    /** "terminated" means that an exception which we threw met `noexcept`. That is no fault. */
-    readonly kind: "crashed" | "hung" | "grew" | "terminated",
+    /** "terminated" means that an exception which we threw met `noexcept`, and "locked" that it waited for a lock on a file. Neither is a fault. */
+    readonly kind: "crashed" | typeof LIMITS[number] | "terminated",
     readonly log: string,
   ) {
     super(message);
@@ -62,6 +62,8 @@ const REPLIES = [
   "terminated",
   "ended",
 ] as const;
+/** As in supervisor.h. */
+const LIMITS = ["hung", "grew", "locked"] as const;
 /** A batch must fit in a pipe, or the driver and we could each wait for the other to read. */
 const BATCH_WORDS = 12_000;
 const MEMORY_MB = 1024;
@@ -222,7 +224,7 @@ export class Driver implements Disposable {
       if (reply === "done") break;
       if (reply === "result") values.push(value);
       else if (reply === "threw") failure = this.#threw(value !== 0);
-      else if (reply === "limit") end = value === 1 ? "hung" : "grew";
+      else if (reply === "limit") end = LIMITS[value - 1]!;
       else if (reply === "terminated") end = reply;
       else if (reply === "state") this.#deleter = value;
       else if (reply === "ended") throw this.#end(end, value);
@@ -359,6 +361,8 @@ export class Driver implements Disposable {
       : `it ended the process with exit code ${status >> 8}`;
     const cause = kind === "hung"
       ? NEVER_RETURNED
+      : kind === "locked"
+      ? "it waited for a lock on a file, which another of our objects may hold; give each object a file of its own with --make or --fixtures"
       : kind === "grew"
       ? `it took more than ${this.#megabytes} MB (an endless allocation?)`
       : causeIn(log) ?? exit;

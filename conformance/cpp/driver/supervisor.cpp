@@ -52,6 +52,15 @@ static Usage usageOf(int pid) {
 
 int threadCountOf(int pid) { return usageOf(pid).threads; }
 
+// /proc/PID/syscall starts with the number of the call that the process is in.
+static bool waitsForFileLock(int pid) {
+  char path[64], text[16] = "";
+  std::snprintf(path, sizeof path, "/proc/%d/syscall", pid);
+  const int file = open(path, O_RDONLY);
+  const int call = read(file, text, sizeof text - 1) > 0 ? std::atoi(text) : -1;
+  return syscall(SYS_close, file), call == SYS_flock || call == SYS_fcntl;
+}
+
 // Counts processor time and the program's own waiting, so a busy or paused machine is not taken for a hang.
 static void judge() {
   static int seenPid, seenProgress, ticksSinceAbort;
@@ -68,7 +77,7 @@ static void judge() {
   bool grew = usage.megabytes > watched->megabytes;
   if (!watched->isBusy || (!grew && usage.cpuMs - cpuMsAtProgress + waitedMs < watched->patienceMs)) return;
   // On this signal the sanitizer prints where the program is.
-  watched->limit = grew ? GREW : HUNG, ticksSinceAbort = 0;
+  watched->limit = grew ? GREW : waitsForFileLock(pid) ? WAITS_FOR_FILE_LOCK : HUNG, ticksSinceAbort = 0;
   syscall(SYS_tgkill, pid, pid, SIGABRT);
 }
 

@@ -5,7 +5,7 @@
 
 namespace ownbench_harness {
 
-enum Limit { WITHIN_LIMITS, HUNG, GREW };
+enum Limit { WITHIN_LIMITS, HUNG, GREW, WAITS_FOR_FILE_LOCK };
 
 struct Watched {
   // The process to watch. While it is busy, it must add to `progress` or it counts as hung.

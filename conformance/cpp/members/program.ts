@@ -279,7 +279,7 @@ export class CallProgram {
       if (!(error instanceof ProgramEnded)) throw error;
       const [rule, isDoubtful] =
         ruleBrokenBy(error, this.#driver.build.binary, this.#passesPointers) ?? [];
-      const hung = error.kind === "hung" || error.kind === "grew";
+      const hung = error.kind !== "crashed" && error.kind !== "terminated";
       throw new Stop(error.kind === "terminated" ? "" : error.message, {
         rule,
         isDoubtful,

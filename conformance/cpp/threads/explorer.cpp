@@ -285,7 +285,7 @@ void onTick() {
 }
 
 bool afterEnd(int) {
-  printStatus(watched->limit == HUNG ? "stuck" : watched->limit == GREW ? "grew" : status->isDone ? "passed" : "failed");
+  printStatus(watched->limit == GREW ? "grew" : watched->limit ? "stuck" : status->isDone ? "passed" : "failed");
   return false;
 }
 }

@@ -34,9 +34,11 @@ const many = (count, member) => Array.from({ length: count }, (_, n) => member(n
 
 testWith(["g++"], "a class of which too little was tried is undecided", async () => {
   using folder = folderWith(project(
-    "#include <cstdlib>\n#include <thread>\n#include <unistd.h>\nstruct Opaque;\n" +
+    "#include <cstdlib>\n#include <fcntl.h>\n#include <sys/file.h>\n#include <thread>\n#include <unistd.h>\nstruct Opaque;\n" +
       owner("Shy", `Shy() {}\n${many(3, (n) => `void take${n}(Opaque&) {}`)}`) +
       owner("Slow", `Slow() { usleep(50000); }\n${many(150, (n) => `void set${n}() {}`)}`) +
+      `class Lock { int fd = open("lock", O_CREAT | O_RDWR, 0600); Lock(Lock&); void operator=(Lock&);
+      public: Lock() { flock(fd, LOCK_EX); } ~Lock() { close(fd); } };` +
       // Its thread ends the program at any moment, also while we are writing to it.
       owner(
         "Abrupt",
@@ -48,6 +50,7 @@ testWith(["g++"], "a class of which too little was tried is undecided", async ()
   assert.equal(code, 2, text);
   assert.match(text, /Shy: .*only 1 of its 4 public members returned.*--fixtures/);
   assert.match(text, /Slow: .*time ran out before each member had its turn.*--time-scale/);
+  assert.match(text, /Lock: .*waited for a lock on a file.*--make/);
   assert.match(text, /^Abrupt +(conforms|undecided)/m);
 });
 
