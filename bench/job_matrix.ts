@@ -35,7 +35,10 @@ export interface JobMatrix {
 
 type MatrixOptions =
   & LoadOptions
-  & Pick<ResolvedOptions, "implementations" | "peers" | "threads" | "claims" | "timer" | "onNote">;
+  & Pick<
+    ResolvedOptions,
+    "implementations" | "peers" | "threads" | "onlyEvidence" | "timer" | "onNote"
+  >;
 
 /** The native programs of a run: those of `sound`, and what they are compared with. */
 async function nativeBuilds(
@@ -99,7 +102,7 @@ export async function jobMatrixOf(
   for (const workload of workloads) {
     for (const implementation of [...own, ...added]) {
       const { role, profile: { name } } = implementation;
-      if (options.claims && role !== "floor" && !isKeptForClaims(workload.id, name)) continue;
+      if (options.onlyEvidence && role !== "floor" && !isKeptForClaims(workload.id, name)) continue;
       const { runs, reason } = canRun(implementation, workload);
       if (runs) jobs.push({ implementation, workload });
       else if (reason) skipped.push({ implementation: name, workload: workload.id, reason });
@@ -113,7 +116,7 @@ export async function jobMatrixOf(
     );
   const isOnlyBaselines = jobs.every(isBaseline);
   return {
-    jobs: jobs.filter((job) => isOnlyBaselines || options.claims || hasDesign(job)),
+    jobs: jobs.filter((job) => isOnlyBaselines || options.onlyEvidence || hasDesign(job)),
     skipped: [...skipped, ...builds.flatMap((build) => build.skipped)],
     versions: Object.assign({}, ...builds.map(({ versions }) => versions)),
   };

@@ -2,7 +2,7 @@ import type { HeaderOptions } from "../conformance/cpp/options.ts";
 
 export type { HeaderOptions };
 
-/** Where the timed processes run. `deno` has the V8 flags that make runs repeat. */
+/** Where the timed processes run. `deno-stock` is Deno as it comes, and `deno` has V8 flags that make runs repeat. */
 export type EngineName = "deno" | "deno-stock" | "node" | "bun";
 
 /** A figure with its 95% interval. */
@@ -31,7 +31,7 @@ export interface Progress {
 export interface BenchmarkOptions extends HeaderOptions {
   /** Names of built-in designs and paths of plug-ins. The default is the built-in designs. */
   implementations?: readonly string[];
-  /** Ids, families or the paths of workload modules. The default is the hot paths, with `boost` for C++ and `loan` for a pool, or for a full run all. */
+  /** Ids, families or the paths of workload modules. The default is the hot paths, with what the FAQ's claims need if no implementation is named, with `boost` for C++ and `loan` for a pool, or for a full run all. */
   workloads?: readonly string[];
   /** How long to measure, and for `full` on what. */
   mode?: "quick" | "default" | "full";
@@ -45,7 +45,7 @@ export interface BenchmarkOptions extends HeaderOptions {
   minutes?: number;
   /** Shuffles the order of the samples. The default is random. */
   seed?: number;
-  /** Where the timed processes run. */
+  /** Where the timed processes run. The default is `deno-stock`. */
   engine?: EngineName;
   /** What takes the samples. */
   timer?: "clock" | "mitata";

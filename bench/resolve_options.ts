@@ -2,7 +2,7 @@ import { isKeptForClaims } from "./analysis/evidence.ts";
 import { ENGINES } from "./engine.ts";
 import { type Schedule, SCHEDULES } from "./scheduler/schedule.ts";
 import type { Workload } from "./workload.ts";
-import { familyOf, HOT_PATHS, isNamedIn } from "./workloads/ids.ts";
+import { familyOf, FOR_FAQ, HOT_PATHS, isNamedIn } from "./workloads/ids.ts";
 import { isWorkloadModule } from "./user_workloads.ts";
 import { workloads } from "./workloads/mod.ts";
 import { RULE_IDS } from "../conformance/rules.ts";
@@ -37,7 +37,9 @@ export interface ResolvedOptions extends Readonly<Required<Defaulted>>, LoadOpti
   readonly areNamed: boolean;
   /** Whether the thread designs take part. */
   readonly threads: boolean;
-  /** Set if the choice of workloads was left to us. */
+  /** Whether, beyond the hot paths, only the cells that a verdict rests on are timed. */
+  readonly onlyEvidence: boolean;
+  /** Set if the choice of workloads was left to the kinds of implementation. */
   readonly usualWorkloads: boolean;
 }
 
@@ -73,7 +75,7 @@ export function workloadsFor(
 function validateOptions(options: BenchmarkOptions): void {
   const {
     mode,
-    engine = "deno",
+    engine,
     timer,
     knownFailures = [],
     rounds = 2,
@@ -112,7 +114,7 @@ function validateOptions(options: BenchmarkOptions): void {
   if (timer === "mitata" && (options.native || options.implementations?.some(isNative))) {
     throw new UsageError("mitata cannot time native programs: leave out --timer or --native");
   }
-  if (timer === "mitata" && engine !== "deno") {
+  if (timer === "mitata" && engine !== undefined && engine !== "deno") {
     throw new UsageError(
       `mitata's own garbage distorts the times on ${engine}: leave out --timer or --engine`,
     );
@@ -121,9 +123,11 @@ function validateOptions(options: BenchmarkOptions): void {
 
 export function resolveOptions(options: BenchmarkOptions, scratch: string): ResolvedOptions {
   validateOptions(options);
-  const { implementations: named = [], workloads: asked = [], mode = "default", rounds, against } =
+  const { implementations: named = [], mode = "default", claims = false, rounds, against } =
     options;
-  const { claims = false } = options;
+  const { workloads: given = [] } = options;
+  const judgesFaq = named.length === 0 && given.length === 0 && mode === "default";
+  const asked = judgesFaq ? [...HOT_PATHS, ...FOR_FAQ.workloads] : given;
   const [workloadModules, ids] = [
     asked.filter(isWorkloadModule),
     asked.filter((name) => !isWorkloadModule(name)),
@@ -133,9 +137,10 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
   if (claims && (chosen.length === 0 || workloadModules.length > 0)) {
     throw new UsageError(`no verdict rests on ${asked.join(" or ")}: leave out --claims`);
   }
-  const everyone = mode === "full"
-    ? Object.keys({ ...designs, ...peers, ...variants })
-    : Object.keys(designs).filter((name) => asked.length > 0 || !SPECIALISTS.includes(name));
+  const everyone = mode === "full" ? Object.keys({ ...designs, ...peers, ...variants }) : [
+    ...Object.keys(designs).filter((name) => given.length > 0 || !SPECIALISTS.includes(name)),
+    ...judgesFaq ? FOR_FAQ.variants : [],
+  ];
   // With no names, whoever has no part in the chosen workloads is not even checked.
   const needed = everyone.filter((name) =>
     workloadModules.length > 0 || chosen.some(({ only }) => only?.includes(name) ?? true)
@@ -161,7 +166,8 @@ export function resolveOptions(options: BenchmarkOptions, scratch: string): Reso
     seed: options.seed ?? crypto.getRandomValues(new Uint32Array(1))[0]!,
     native: options.native ?? false,
     claims,
-    engine: options.engine ?? "deno",
+    onlyEvidence: claims || judgesFaq,
+    engine: options.engine ?? (options.timer === "mitata" ? "deno" : "deno-stock"),
     timer: options.timer ?? "clock",
     threshold: options.threshold ?? DEFAULT_THRESHOLD,
     knownFailures: options.knownFailures ?? [],

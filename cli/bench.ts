@@ -49,7 +49,7 @@ function exitCode({ partial, implementations, against, skipped }: Result): numbe
 export const benchCommand = (sample?: typeof runGroup): Command => ({
   usage: "[NAME, MODULE or HEADER ...] [flags]",
   summary:
-    "Checks, then times. With no name, times the built-in designs on alloc, copy, release and release-shared.",
+    "Checks, then times. With no name, judges Boost's FAQ, and times the built-in designs on alloc, copy, release and release-shared.",
   flags: {
     workload: {
       value: "W",
@@ -65,7 +65,7 @@ export const benchCommand = (sample?: typeof runGroup): Command => ({
       value: "PERCENT",
       help: `with --against, exit 1 on a clear slowdown of more than this (${DEFAULT_THRESHOLD})`,
     },
-    engine: { value: "E", help: `where to time: ${ENGINES.join(", ")} (deno)` },
+    engine: { value: "E", help: `where to time: ${ENGINES.join(", ")} (deno-stock)` },
     timer: { value: "T", help: "what takes the samples: clock or mitata (clock)" },
     rounds: { value: "N", help: "exactly this many rounds, however long they take" },
     minutes: { value: "N", help: "measure for up to this long, if the intervals need it" },

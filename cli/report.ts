@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readdirSync } from "node:fs";
+import { join, relative } from "node:path";
 import { PUBLISHED } from "../report/published.ts";
 import { SIGNATURE, siteFiles, withHeadline } from "../report/site.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
@@ -37,6 +37,13 @@ export const report: Command = {
       ? join(ROOT, "results")
       : userPath(args.text("out") ?? "ownbench-report");
     const files = siteFiles(sources);
+    // The page links to the programs that show the libraries' bugs.
+    if (names.length === 0 && !rebuilding) {
+      for (const name of readdirSync(join(ROOT, PUBLISHED.bugs))) {
+        const text = await Deno.readTextFile(join(ROOT, PUBLISHED.bugs, name));
+        files.set(join(relative("results", PUBLISHED.bugs), name), text);
+      }
+    }
     for (const name of files.keys()) {
       await requireReplaceable(join(folder, name), "part of a report", SIGNATURE);
     }

@@ -31,7 +31,7 @@ export function costChart(result: Result, runtime: Runtime): Chart[] {
   const marginTop = 10 + 5 * Math.max(0, ...columns.map((name) => name.length));
   const title = `${runtimeName(runtime, result)}: time of ${
     lifetimeParts(result)
-  }, over a plain reference's`;
+  }, over the baseline's`;
   return [
     draw(
       `hot-paths-${fileSuffix(runtime)}.svg`,
@@ -44,7 +44,7 @@ export function costChart(result: Result, runtime: Runtime): Chart[] {
         marginBottom: 40,
         x: {
           ...logScale(low / 1.1, high * (high / low) ** 0.2),
-          label: "times the plain reference (log scale)",
+          label: "times the baseline (log scale)",
           labelAnchor: "center",
           labelArrow: "none",
         },

@@ -1,8 +1,23 @@
+import { isNoisy } from "../bench/analysis/cells.ts";
 import type { Interval } from "../bench/analysis/result.ts";
 
 type Tone = "good" | "bad" | "unsure";
 
 export type Gauge = Interval & { bar: number; tone: Tone };
+
+/** What a table says below itself, for each of these that one of its entries uses. */
+const TERMS = {
+  "baseline": "The baseline is a plain reference that owns nothing, timed in the same rounds.",
+  "range": "A range is a 95% interval.",
+  "noisy": "A noisy figure is uncertain by over 10%.",
+  "optimized away":
+    "Optimized away means that the compiler has probably removed the work, so the time is not its cost.",
+};
+
+export type Term = keyof typeof TERMS;
+
+/** Text that may lead somewhere. Only ownbench's own data gives an `href`. */
+export type Phrase = string | { text: string; href: string };
 
 /** A table cell. All text is plain: each output format escapes it. */
 export type Entry = string | {
@@ -15,6 +30,8 @@ export type Entry = string | {
   tone?: Tone;
   /** A picture of the figure, for a format that can draw. */
   gauge?: Gauge;
+  href?: string;
+  terms?: Term[];
 };
 
 export interface Table {
@@ -33,7 +50,10 @@ export interface Chart {
   svg: string;
 }
 
-export type Block = string | Table | Chart | { kind: "list"; items: string[] };
+/** An item of a list. With an `id`, a link can lead to it. */
+export type Item = string | { id?: string; lead?: string; phrases: Phrase[] };
+
+export type Block = string | Table | Chart | { kind: "list"; items: Item[] };
 
 /** What every format renders. */
 export interface Section {
@@ -48,7 +68,7 @@ export function table(columns: string[], rows: Entry[][], caption?: string): Tab
   return rows.length > 0 ? [{ kind: "table", caption, columns, rows }] : [];
 }
 
-export function list(items: string[]): Block[] {
+export function list(items: Item[]): Block[] {
   return items.length > 0 ? [{ kind: "list", items }] : [];
 }
 
@@ -61,6 +81,18 @@ export function section(title: string, introduction: string, content: Block[]): 
 
 export function fieldsOf(entry: Entry): Exclude<Entry, string> {
   return typeof entry === "string" ? { text: entry } : entry;
+}
+
+/** `lead` is the start of the item, which a format may make stand out. */
+export function partsOf(item: Item): Exclude<Item, string> {
+  return typeof item === "string" ? { phrases: [item] } : item;
+}
+
+/** What the words and the ranges in a table mean. */
+export function legendOf({ rows }: Pick<Table, "rows">): string {
+  const used = new Set(rows.flat().flatMap((entry) => fieldsOf(entry).terms ?? []));
+  return Object.entries(TERMS).filter(([term]) => used.has(term as Term)).map(([, text]) => text)
+    .join(" ");
 }
 
 export function isNumeric({ rows }: Table, column: number): boolean {
@@ -83,6 +115,17 @@ export function numberEntry(value: number | undefined, unit: string = ""): Entry
   return value === undefined ? "" : { text: figure(value) + unit, sort: value };
 }
 
-export function intervalEntry(interval: Interval, unit: string = ""): Exclude<Entry, string> {
-  return { text: figure(interval.value) + unit, note: range(interval), sort: interval.value };
+/** A figure with its range. It is called noisy only if that very range is wide. */
+export function intervalEntry(
+  interval: Interval,
+  unit: string = "",
+  ...terms: Term[]
+): Exclude<Entry, string> {
+  const marks = [...isNoisy(interval) ? ["noisy" as const] : [], ...terms];
+  return {
+    text: figure(interval.value) + unit,
+    note: [range(interval), ...marks.filter((term) => term !== "baseline")].join(", "),
+    sort: interval.value,
+    terms: ["range", ...marks],
+  };
 }

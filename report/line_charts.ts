@@ -1,9 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { median } from "simple-statistics";
 import { series } from "../bench/analysis/fit.ts";
-import { combine, fromCell, intervalOf } from "../bench/analysis/estimate.ts";
-import { LIFETIME } from "../bench/workloads/ids.ts";
-import { findCell, recordOf, type Result } from "../bench/analysis/result.ts";
+import { recordOf, type Result } from "../bench/analysis/result.ts";
 import type { Chart } from "./document.ts";
 import { COLOURS, draw, fileSuffix, logScale, short } from "./plot.ts";
 import { recordsOn, runtimeName } from "./sections/common.ts";
@@ -72,6 +70,7 @@ function lineChart(
     height: HEIGHT,
     marginTop: 30,
     marginBottom: 40,
+    marginLeft: 18 + 7.5 * Math.max(3, Math.round(domain[1]).toLocaleString("en").length),
     marginRight: 165,
     x: {
       type: scale.log ? "log" : "linear",
@@ -128,15 +127,8 @@ export function listAndCountChart(result: Result): Chart[] {
       )
     );
   if (pair === undefined) return [];
-  // The claim's test at one copy is on the hot paths, since Boost's experiment takes even numbers.
-  const atOneCopy = (name: string): Line["points"] => {
-    const cells = LIFETIME.flatMap((id) => findCell(result.cells, name, id) ?? []);
-    if (cells.length < LIFETIME.length) return [];
-    const { value, low, high } = intervalOf(combine(cells.map((cell) => [1, fromCell(cell)])));
-    return [{ x: 1, y: value, low, high }];
-  };
   const lines = pair.map((name, index) => ({
-    points: [...atOneCopy(name), ...lineOf(result, name, "boost").points],
+    points: lineOf(result, name, "boost").points,
     name: index === 0 ? "list of owners" : "count",
   }));
   const title = `${

@@ -3,14 +3,24 @@ import {
   type Entry,
   fieldsOf,
   isNumeric,
+  legendOf,
+  partsOf,
+  type Phrase,
   type Section,
   type Table,
 } from "./document.ts";
 import { markdown } from "./escape.ts";
 
+/** A link within the page has nothing to lead to, since Markdown gives an item no id. */
+function phrase(given: Phrase): string {
+  const { text, href } = fieldsOf(given);
+  const space = text.match(/^ */)![0];
+  return href && !href.startsWith("#") ? `[${markdown(text)}](${href})` : space + markdown(text);
+}
+
 function row(entries: readonly Entry[]): string {
-  const texts = entries.map(fieldsOf).map(({ text, note }) =>
-    markdown(note ? `${text} (${note})` : text)
+  const texts = entries.map(fieldsOf).map(({ text, note, href }) =>
+    href && !note ? phrase({ text, href }) : markdown(note ? `${text} (${note})` : text)
   );
   return `| ${texts.join(" | ")} |`;
 }
@@ -20,12 +30,17 @@ function markdownTable(table: Table): string {
     table.columns.map((_, i) => isNumeric(table, i) ? "---:" : "---").join(" | ")
   } |`;
   const caption = table.caption ? [`**${markdown(table.caption)}**`, ""] : [];
-  return [...caption, row(table.columns), rule, ...table.rows.map(row)].join("\n");
+  const lines = [...caption, row(table.columns), rule, ...table.rows.map(row)];
+  return [lines.join("\n"), legendOf(table)].filter(Boolean).join("\n\n");
 }
 
 function render(block: Block): string {
   if (typeof block === "string") return markdown(block);
-  if (block.kind === "list") return block.items.map((item) => `- ${markdown(item)}`).join("\n");
+  if (block.kind === "list") {
+    return block.items.map(partsOf).map(({ lead, phrases }) =>
+      `- ${lead ? `**${markdown(lead)}**` : ""}${phrases.map(phrase).join("")}`
+    ).join("\n");
+  }
   return block.kind === "table"
     ? markdownTable(block)
     : `![${markdown(block.title)}](${block.file})`;
@@ -35,7 +50,11 @@ export function markdownBlocks(blocks: readonly Block[]): string {
   return blocks.map(render).join("\n\n");
 }
 
-export function toMarkdown(title: string, sections: readonly Section[]): string {
+export function toMarkdown(
+  title: string,
+  sections: readonly Section[],
+  introduction: string[] = [],
+): string {
   const parts = sections.flatMap((s) => [`## ${markdown(s.title)}`, ...s.blocks.map(render)]);
-  return `${[`# ${markdown(title)}`, ...parts].join("\n\n")}\n`;
+  return `${[`# ${markdown(title)}`, ...introduction.map(markdown), ...parts].join("\n\n")}\n`;
 }

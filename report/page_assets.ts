@@ -7,12 +7,12 @@ export const STYLE = `
 }
 body { margin: 0 auto; max-width: 68rem; padding: 1rem; background: var(--paper); color: var(--ink);
   font: 16px/1.5 system-ui, sans-serif; }
-header { display: flex; flex-wrap: wrap; align-items: baseline; gap: 0 2rem; }
+header p { margin: .25rem 0; }
 h1 { margin: 0; font-size: 1.6rem; }
 h2 { margin: 2.5rem 0 .5rem; font-size: 1.35rem; }
 h3, figcaption { margin: 1.25rem 0 .25rem; font-size: 1rem; font-weight: 600; }
 p, ul { max-width: 46rem; overflow-wrap: anywhere; }
-nav { display: flex; flex-wrap: wrap; gap: .1rem 1rem; font-size: .9rem; }
+nav { display: flex; flex-wrap: wrap; gap: .1rem 1rem; margin-top: 1rem; font-size: .9rem; }
 a { color: var(--link); }
 figure { display: inline-block; vertical-align: top; margin: 0 1rem 0 0; width: min(100%, 32rem); }
 figure svg { width: 100%; height: auto; }
@@ -20,7 +20,10 @@ figure svg { width: 100%; height: auto; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
 th, td { padding: .35rem .6rem; border-bottom: 1px solid var(--line); text-align: left; vertical-align: top; }
 thead th { border-bottom-width: 2px; vertical-align: bottom; }
-tbody th { font-weight: 500; min-width: 7.5rem; max-width: 26rem; overflow-wrap: anywhere; }
+tbody th { font-weight: 500; min-width: 7.5rem; max-width: 26rem; }
+.whole { white-space: nowrap; } .long { overflow-wrap: anywhere; }
+.legend { margin: -.6rem 0 1rem; color: var(--faint); font-size: .82rem; }
+li:target { outline: 2px solid var(--link); outline-offset: 3px; }
 tr > :first-child { position: sticky; left: 0; background: var(--paper); padding-left: 0; }
 td:not([data-sort], [class]) { min-width: 4rem; }
 td[data-sort], .number { text-align: right; }
@@ -33,13 +36,20 @@ button::after { content: "\\a0↕"; color: var(--faint); }
 [aria-sort=ascending] button::after { content: "\\a0↑"; }
 [aria-sort=descending] button::after { content: "\\a0↓"; }
 .good { color: var(--good); } .bad { color: var(--bad); font-weight: 600; } .unsure { color: var(--unsure); }
-#what-we-found h2 { margin-top: 1rem; } #what-we-found li { margin-bottom: .35rem; }
+section:first-child h2 { margin-top: 1rem; } li { margin-bottom: .35rem; }
+td a { color: inherit; }
 details { border-bottom: 1px solid var(--line); } summary { padding: .5rem 0; cursor: pointer; font-weight: 600; }
-.verdicts { width: 100%; } .verdicts td { min-width: 7rem; font-weight: 500; } .verdicts tbody th { width: 30%; overflow-wrap: normal; }
+.verdicts { width: 100%; } .verdicts td { min-width: 7rem; font-weight: 500; } .verdicts tbody th { width: 30%; }
 .gauged { display: flex; align-items: center; justify-content: space-between; gap: .5rem; }
 .gauge { flex: none; width: 7.5rem; fill: currentColor; stroke: currentColor; }
 .track { stroke: var(--line); } .bar { stroke: var(--ink); } .span { stroke-width: 1.5; }
-@media (max-width: 30rem) { body { font-size: 15px; } table { font-size: .82rem; } th, td { padding: .3rem .4rem; } }
+@media (max-width: 30rem) {
+  body { font-size: 15px; } table { font-size: .82rem; } th, td { padding: .3rem .4rem; }
+  .verdicts thead, .verdicts td:empty { display: none; }
+  .verdicts tr { display: grid; grid-template-columns: 1fr 1fr; padding: .3rem 0; border-bottom: 1px solid var(--line); }
+  .verdicts tbody th { grid-column: span 2; width: auto; font-weight: 600; } .verdicts th, .verdicts td { border: 0; padding-left: 0; }
+  .verdicts td::before { content: attr(data-label); display: block; color: var(--faint); font-weight: 400; }
+}
 `;
 
 /** Sorts a table by the column whose heading was clicked. Empty cells go last either way. */

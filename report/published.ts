@@ -2,4 +2,5 @@
 export const PUBLISHED = {
   runs: ["published", "node", "bun"].map((name) => `results/${name}.json`),
   board: "results/scoreboard/board.json",
+  bugs: "results/scoreboard/bugs",
 };

@@ -2,31 +2,40 @@ import type { Scoreboard } from "../bench/analysis/scoreboard.ts";
 import type { Result } from "../bench/analysis/result.ts";
 import { costChart } from "./cost_charts.ts";
 import { toCsv } from "./csv.ts";
-import { type Block, list, type Section, section } from "./document.ts";
+import { type Block, type Section, section } from "./document.ts";
 import { toHtml } from "./html.ts";
 import { copyCharts, listAndCountChart, structCharts } from "./line_charts.ts";
 import { markdownBlocks, toMarkdown } from "./markdown.ts";
 import { standalone } from "./plot.ts";
 import { advice } from "./sections/advice.ts";
-import { faqSentences } from "./sections/claim_sentences.ts";
 import { runNames } from "./sections/common.ts";
 import { conformance, notRanked } from "./sections/conformance.ts";
 import { copies, thenAndNow } from "./sections/copies.ts";
+import { FAQ_TITLE, faqAnswers } from "./sections/faq.ts";
 import { otherWorkloads } from "./sections/families.ts";
 import { hotPathTables } from "./sections/hot_paths.ts";
 import { memory } from "./sections/memory.ts";
 import { cautions, interruption, method } from "./sections/method.ts";
+import { plugInSummary } from "./sections/plug_in_summary.ts";
 import { bugTable, scoreboard } from "./sections/scoreboard.ts";
 import { sideBySide } from "./sections/side_by_side.ts";
 import { valueSize } from "./sections/values.ts";
-import { comparisons, legendOf, otherClaims, rules, verdictTable } from "./sections/verdicts.ts";
+import {
+  comparisons,
+  meaningOfMarks,
+  otherClaims,
+  rules,
+  verdictTable,
+} from "./sections/verdicts.ts";
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 
 const TITLE = "ownbench results";
+const INTRODUCTION =
+  "ownbench checks and times ways of owning a resource, such as a reference count, a linked list of owners and an arena, in C++, JavaScript and Go.";
 
-/** How each file of a report starts, in this release and in earlier ones. */
+/** How each file of a report can be told, in this release and in earlier ones. */
 export const SIGNATURE: RegExp =
-  /^(# ownbench results\r?\n|implementation,workload,nsPerOp,|<svg [^>]*color="#1c2127"|<!doctype html>[^]*<title>ownbench results<)/;
+  /^(# ownbench results\r?\n|implementation,workload,nsPerOp,|<svg [^>]*color="#1c2127"|<!doctype html>[^]*<title>ownbench results<|\/\/ From ownbench's scoreboard)/;
 
 /** What a report is made from. The charts and the full tables are those of the first run. */
 export interface Sources {
@@ -35,7 +44,7 @@ export interface Sources {
 }
 
 function findings({ runs }: Sources): Block[] {
-  return [...listAndCountChart(runs[0]!), ...list(faqSentences(runs))];
+  return [...faqAnswers(runs), ...listAndCountChart(runs[0]!)];
 }
 
 /** What a reader sees first, then the full tables, and then how the runs were made. */
@@ -48,15 +57,19 @@ function sectionsOf(sources: Sources): Section[] {
     );
   const faq = verdictTable(runs, true);
   const lead = findings(sources);
+  const own = plugInSummary(result);
   const costs = costChart(result, JAVASCRIPT);
   const together = sideBySide(runs);
   const [libraries, ...libraryDetails] = scoreboard(board);
+  const needs = advice(result);
+  const isAboutOwn = own.length > 0 || needs.length === 0;
   const open = [
-    section("What we found", "", lead.length > 0 ? lead : costs),
-    section("The claims of Boost's FAQ", legendOf(faq), faq),
-    advice(result).map((s) => ({ ...s, blocks: [...s.blocks, ...lead.length > 0 ? costs : []] })),
     ofEach(interruption),
     ofEach(notRanked),
+    section("What this run found", "", isAboutOwn ? [...own, ...costs] : []),
+    section(FAQ_TITLE, "", lead),
+    section("The FAQ's claims on each runtime", meaningOfMarks(faq), faq),
+    needs.map((s) => ({ ...s, blocks: [...s.blocks, ...isAboutOwn ? [] : costs] })),
     otherClaims(runs),
     libraries ?? [],
     together.lifetimeCosts,
@@ -90,8 +103,8 @@ export function siteFiles(sources: Sources): Map<string, string> {
     typeof block === "object" && block.kind === "chart"
   );
   return new Map([
-    ["index.html", toHtml(TITLE, sections)],
-    ["tables.md", toMarkdown(TITLE, sections)],
+    ["index.html", toHtml(TITLE, sections, INTRODUCTION)],
+    ["tables.md", toMarkdown(TITLE, sections, [INTRODUCTION])],
     ["cells.csv", toCsv(sources.runs)],
     ...charts.map((chart): [string, string] => [chart.file, standalone(chart)]),
   ]);
@@ -100,7 +113,7 @@ export function siteFiles(sources: Sources): Map<string, string> {
 /** `readme` with the tables between its markers brought up to date. */
 export function withHeadline(readme: string, sources: Sources): string {
   const parts = {
-    headline: findings(sources).toReversed().map((block) =>
+    headline: findings(sources).map((block) =>
       typeof block === "object" && block.kind === "chart"
         ? { ...block, file: `results/${block.file}` }
         : block

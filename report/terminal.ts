@@ -1,4 +1,12 @@
-import { type Block, fieldsOf, isNumeric, type Section, type Table } from "./document.ts";
+import {
+  type Block,
+  fieldsOf,
+  isNumeric,
+  legendOf,
+  partsOf,
+  type Section,
+  type Table,
+} from "./document.ts";
 import { plain } from "./escape.ts";
 
 const WIDTH = 100;
@@ -43,13 +51,22 @@ export function terminalTable(table: Table, fits: boolean = false): string {
 
 function render(block: Block): string[] {
   if (typeof block === "string") return [wrap(block)];
-  if (block.kind === "list") return [block.items.map((item) => `- ${wrap(item, "  ")}`).join("\n")];
-  return block.kind === "table" ? [terminalTable(block, true)] : [];
+  if (block.kind !== "list") return block.kind === "table" ? [terminalTable(block, true)] : [];
+  const items = block.items.map(partsOf).map(({ lead = "", phrases }) =>
+    lead + phrases.map((each) => fieldsOf(each).text).join("")
+  );
+  return [items.map((item) => `- ${wrap(item, "  ")}`).join("\n")];
 }
 
 export function toTerminal(sections: readonly Section[]): string {
-  return sections.flatMap((
-    { title, blocks },
-  ) => [`== ${plain(title)} ==`, ...blocks.flatMap(render)])
-    .join("\n\n");
+  return sections.flatMap(({ title, blocks }) => {
+    // The tables of a section are close together, so they share one legend.
+    const rows = blocks.flatMap((block) =>
+      typeof block === "object" && block.kind === "table" ? block.rows : []
+    );
+    return [
+      `== ${plain(title)} ==`,
+      ...[...blocks, legendOf({ rows })].filter(Boolean).flatMap(render),
+    ];
+  }).join("\n\n");
 }

@@ -82,10 +82,10 @@ function flagsOf(
 }
 
 function medianMetrics(processes: Cell["processes"]): Cell["metrics"] {
-  const names = Object.keys(processes[0]!.metrics ?? {});
+  const names = [...new Set(processes.flatMap(({ metrics = {} }) => Object.keys(metrics)))];
   if (names.length === 0) return undefined;
   return Object.fromEntries(
-    names.map((name) => [name, median(processes.map((p) => p.metrics![name]!))]),
+    names.map((name) => [name, median(processes.flatMap((p) => p.metrics?.[name] ?? []))]),
   );
 }
 

@@ -4,7 +4,7 @@ import type { Claim, Test } from "./judge.ts";
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 /** A difference counts from 5%. With no margin, two equal costs could never refute "costs more". */
-const MARGIN = 1.05;
+export const MARGIN = 1.05;
 
 /** What "noticeably" is taken to mean. */
 const NOTICEABLE = 1.25;

@@ -32,7 +32,8 @@ const Library = v.object({
   ratios: v.record(v.string(), IntervalSchema),
   /** The workloads on which that ratio is uncertain by more than about 10%. */
   noisy: v.optional(v.array(v.string()), []),
-  /** For C++, what it was checked as. */
+  /** For C++, its name in its library, and what it was checked as. */
+  class: v.optional(v.string()),
   kind: v.optional(v.string()),
   threadSafe: v.optional(v.boolean()),
   members: v.optional(v.object({ called: v.number(), of: v.number() })),

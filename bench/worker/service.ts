@@ -16,6 +16,8 @@ import {
   Unsupported,
   type Workload,
 } from "../workload.ts";
+import { HOT_PATHS } from "../workloads/ids.ts";
+import { allocationOf } from "./allocation.ts";
 import { workloads } from "../workloads/mod.ts";
 
 export interface Preparation {
@@ -107,6 +109,7 @@ export const service = {
   async finish({ workload: id }: { workload: string }): Promise<Record<string, number> | void> {
     const { workload, prepared, counter } = preparedWorkloads.get(id)!;
     if (workload.sharesProcess) counter.skip();
-    return await prepared.finish();
+    const allocation = HOT_PATHS.includes(id) ? await allocationOf(prepared) : undefined;
+    return await prepared.finish() ?? allocation;
   },
 };

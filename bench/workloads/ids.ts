@@ -1,8 +1,13 @@
 /** The three hot paths that make up a handle's lifetime. Designs are compared on their sum. */
 export const LIFETIME: readonly string[] = ["alloc", "copy", "release"];
 
-/** The workloads of a default run. */
 export const HOT_PATHS: readonly string[] = [...LIFETIME, "release-shared"];
+
+/** What a default run adds to the hot paths, so that it can judge each claim of Boost's FAQ. */
+export const FOR_FAQ = {
+  workloads: ["boost/32", "threads/one", "threads/two-contended"],
+  variants: ["naive-with-weak"],
+};
 
 /** `boost` for `boost/8`. */
 export function familyOf(id: string): string {

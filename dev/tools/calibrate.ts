@@ -135,7 +135,7 @@ const TWINNED = ["intrusive", "naive-refcount", "control-block"];
 /** Each of a few designs under two names, with the rounds of a default run. `timer` times the second. */
 async function twinRun(seed: number, timer: "clock" | "mitata", budgetMs: number): Promise<Cell[]> {
   const settings = { timeScale: 1, timer: "clock" } as const;
-  const engine = await openEngine("deno", folder, settings);
+  const engine = await openEngine(timer === "mitata" ? "deno" : "deno-stock", folder, settings);
   const twins = TWINNED.flatMap((design) =>
     ["a", "b"].map((twin) =>
       inJavaScript(

@@ -120,7 +120,7 @@ function rowOf(
   const rules = passed +
     [...having("fail"), ...having("undecided")].filter((id) => !hazards.unguarded.includes(id))
       .length;
-  const { members } = verdict as CppVerdict;
+  const { members, class: className } = verdict as CppVerdict;
   return {
     name,
     package: source,
@@ -135,6 +135,7 @@ function rowOf(
     undecided,
     ratios: {},
     noisy: [],
+    class: className,
     kind: verdict.kind,
     threadSafe: verdict.threadSafe,
     members: members && { called: members.called, of: members.of },

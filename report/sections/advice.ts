@@ -7,7 +7,7 @@ import { lifetimeCosts, lifetimeParts, lifetimeRatio } from "./lifetime_cost.ts"
 
 /** The type behind each row that is not named after it. */
 const TYPES = new Map([
-  ["control-block", "Shared (control-block)"],
+  ["control-block", "Shared"],
   ["cycle-collecting", "CycleCollector"],
   ["naive-refcount", "Counted"],
   ["pooled-refcount", "Pooled"],
@@ -16,7 +16,8 @@ const TYPES = new Map([
 
 function typeOf({ name, role }: ImplementationRecord): string {
   if (role !== "design") return name;
-  return TYPES.get(name) ?? name.replace(/(?:^|-)(.)/g, (_, letter) => letter.toUpperCase());
+  const type = TYPES.get(name) ?? name.replace(/(?:^|-)(.)/g, (_, letter) => letter.toUpperCase());
+  return type.toLowerCase() === name ? type : `${type} (${name})`;
 }
 
 function shared(...needs: string[]): (record: ImplementationRecord) => boolean {
@@ -54,7 +55,6 @@ function best(
 }
 
 export function advice(result: Result): Section[] {
-  const cheapest = best(result, shared());
   const rows = NEEDS.flatMap(([need, fits]): Entry[][] => {
     // Without a key, SharedMap's handles are Shared's own, so it is no second answer.
     const serves = (record: ImplementationRecord): boolean =>
@@ -63,20 +63,20 @@ export function advice(result: Result): Section[] {
     if (pick === undefined) return [];
     const next = best(result, (other) => other !== pick && serves(other));
     const tied = next && (lifetimeRatio(result, next, pick)?.low ?? Infinity) <= 1;
-    const ratio = cheapest && pick !== cheapest && lifetimeRatio(result, pick, cheapest);
+    const { overBaseline } = lifetimeCosts(result).find(({ record }) => record === pick)!;
     return [[
       need,
       `${typeOf(pick)}${tied ? ` or ${typeOf(next)}` : ""}`,
-      ratio ? intervalEntry(ratio, "×") : { text: pick === cheapest ? "1×" : "", sort: 1 },
+      intervalEntry(overBaseline, "×", "baseline"),
     ]];
   });
   return section(
     "Which design for which need",
     `The fastest on ${runtimeName(JAVASCRIPT, result)}, by ${
       lifetimeParts(result)
-    }. Two are named if they tie.`,
+    }. One owner makes no copy. Two are named if they tie.`,
     lifetimeCosts(result).length > 1
-      ? table(["you need", "use", "time over the cheapest sharing"], rows)
+      ? table(["you need", "use", "time over the baseline"], rows)
       : [],
   );
 }

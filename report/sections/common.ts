@@ -5,7 +5,8 @@ import {
   recordOf,
   type Result,
 } from "../../bench/analysis/result.ts";
-import { type Entry, figure, range } from "../document.ts";
+import { mainInterval } from "../../bench/analysis/cells.ts";
+import { type Entry, intervalEntry, type Term } from "../document.ts";
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 const NAMES = new Map(Object.entries({
@@ -78,17 +79,19 @@ export function groupOf(record: ImplementationRecord, result: Result): string {
   );
 }
 
-export function rankOf({ rank, tiedWith }: Cell): string {
-  return rank === undefined ? "" : `${rank}${tiedWith.length > 0 ? "=" : ""}`;
-}
+const vanished = ({ flags }: Cell): Term[] =>
+  flags.includes("optimized-away") ? ["optimized away"] : [];
 
 export function timeEntry(cell: Cell | undefined): Entry {
-  if (cell === undefined) return "";
-  return {
-    text: figure(cell.nsPerOp),
-    note: [range(cell), ...cell.flags].join(", "),
-    sort: cell.nsPerOp,
-  };
+  return cell ? intervalEntry({ ...cell, value: cell.nsPerOp }, "", ...vanished(cell)) : "";
+}
+
+/** A cell's time over the baseline's. That means nothing where the baseline's work was optimized away. */
+export function ratioEntry(cell: Cell, record: ImplementationRecord): Entry | undefined {
+  if (!cell.ratioToFloor || record.role === "floor") return undefined;
+  return mainInterval(cell, record) === cell.ratioToFloor
+    ? intervalEntry(cell.ratioToFloor, "×", "baseline", ...vanished(cell))
+    : { text: "no ratio", note: "baseline optimized away", terms: ["baseline", "optimized away"] };
 }
 
 export function guaranteesOf({ guarantees, conforms }: ImplementationRecord): string {

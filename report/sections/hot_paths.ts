@@ -1,4 +1,6 @@
+import { isNoisy } from "../../bench/analysis/cells.ts";
 import {
+  type Cell,
   findCell,
   type ImplementationRecord,
   recordOf,
@@ -8,10 +10,9 @@ import { HOT_PATHS, LIFETIME } from "../../bench/workloads/ids.ts";
 import {
   type Block,
   type Entry,
+  fieldsOf,
   figure,
   intervalEntry,
-  numberEntry,
-  range,
   type Section,
   section,
   table,
@@ -21,13 +22,23 @@ import {
   groupOf,
   guaranteesOf,
   hasWorkload,
-  rankOf,
+  ratioEntry,
   recordsOn,
   rowNameOf,
   timeEntry,
   workloadsOf,
 } from "./common.ts";
+import { ranksOf } from "../ranks.ts";
 import { allLifetimeCosts, lifetimeParts, lifetimeRatio } from "./lifetime_cost.ts";
+
+/** The bytes that one operation allocates, if they were counted. */
+export const bytesOf = (cell: Cell | undefined): number | undefined =>
+  cell?.metrics?.bytesAllocated;
+
+function timeAndBytes(cell: Cell | undefined): Entry {
+  const [entry, bytes] = [fieldsOf(timeEntry(cell)), bytesOf(cell)];
+  return bytes === undefined ? entry : { ...entry, note: `${entry.note}; allocates ${bytes} B` };
+}
 
 export function hotPathTables(result: Result, charts: Block[]): Section[] {
   const paths = HOT_PATHS.filter((id) => hasWorkload(result, id));
@@ -40,8 +51,10 @@ export function hotPathTables(result: Result, charts: Block[]): Section[] {
       const checked = members.some(({ conforms }) => conforms !== undefined);
       const rows = members.sort((a, b) => cost(a) - cost(b)).map((record): Entry[] => [
         rowNameOf(record),
-        lifetimeCosts.has(record.name) ? intervalEntry(lifetimeCosts.get(record.name)!, "×") : "",
-        ...paths.map((id) => timeEntry(findCell(result.cells, record.name, id))),
+        lifetimeCosts.has(record.name)
+          ? intervalEntry(lifetimeCosts.get(record.name)!, "×", "baseline")
+          : "",
+        ...paths.map((id) => timeAndBytes(findCell(result.cells, record.name, id))),
         ...checked ? [guaranteesOf(record)] : [],
       ]);
       return table(
@@ -57,9 +70,9 @@ export function hotPathTables(result: Result, charts: Block[]): Section[] {
     });
   return section(
     "Hot paths",
-    `Nanoseconds per operation, with 95% intervals. A lifetime is ${
+    `Nanoseconds per operation. A life is ${
       lifetimeParts(result) || LIFETIME.join(" + ")
-    }, and has no copy for a unique pointer. The baseline is a plain reference with the same runtime and kind of disposal.`,
+    }, and has no copy for a unique pointer. Each runtime and kind of disposal has a baseline of its own.`,
     tables.length > 0 ? [...charts, ...tables] : [],
   );
 }
@@ -69,43 +82,46 @@ function isRanked(result: Result): boolean {
   return LIFETIME.every((id) => hasWorkload(result, id)) && allLifetimeCosts(result).length > 0;
 }
 
+/** A time in a terminal, which has no room for its range. */
+function shortTime(cell: Cell | undefined): Entry {
+  if (cell === undefined) return "";
+  const [isMarked, bytes] = [isNoisy(cell) || cell.flags.includes("optimized-away"), bytesOf(cell)];
+  const size = bytes === undefined ? "" : ` ${String(bytes).padStart(3)} B`;
+  return { text: `${isMarked ? "*" : ""}${figure(cell.nsPerOp)}${size}`, sort: cell.nsPerOp };
+}
+
 /** The hot paths in one table that fits a terminal, the fastest first. */
 export function ranking(result: Result): Section[] {
   if (!isRanked(result)) return [];
   const paths = HOT_PATHS.filter((id) => hasWorkload(result, id));
-  const costs = allLifetimeCosts(result);
-  const rowOf = (record: ImplementationRecord): Entry[] => {
-    const [group, own] = [groupOf(record, result), costs.find((cost) => cost.record === record)];
-    const rivals = costs.filter((cost) => cost !== own && groupOf(cost.record, result) === group)
-      .flatMap((cost) => lifetimeRatio(result, record, cost.record) ?? []);
-    const rank = 1 + rivals.filter(({ low }) => low > 1).length;
-    const isTied = rivals.some(({ low, high }) => low <= 1 && high >= 1);
-    return [
-      rowNameOf(record),
-      own && record.role !== "variant" ? `${rank}${isTied ? "=" : ""}` : "",
-      own ? intervalEntry(own.overBaseline) : "",
-      ...paths.map((id): Entry => {
-        const cell = findCell(result.cells, record.name, id);
-        return cell
-          ? { text: (cell.flags.length > 0 ? "*" : "") + figure(cell.nsPerOp), sort: cell.nsPerOp }
-          : "";
-      }),
-    ];
-  };
-  const records = new Set([...costs.map(({ record }) => record), ...recordsOn(result, paths)]);
-  const groups = Map.groupBy(records, (record) => groupOf(record, result));
-  const hasFlags = cellsOn(result, paths).some(({ flags }) => flags.length > 0);
-  return section(
-    "Hot paths",
-    `× baseline is ${
-      lifetimeParts(result)
-    } over a plain reference's, with its 95% interval, and = marks a tie. The rest is ns/op.${
-      hasFlags ? " * marks a flagged cell." : ""
-    }`,
-    [...groups].flatMap(([group, members]) =>
-      table(["design", "rank", "× baseline", ...paths], members.map(rowOf), group)
-    ),
+  const costs = new Map(allLifetimeCosts(result).map((cost) => [cost.record, cost.overBaseline]));
+  const records = new Set([...costs.keys(), ...recordsOn(result, paths)]);
+  const tables = [...Map.groupBy(records, (record) => groupOf(record, result))].flatMap(
+    ([group, members]) => {
+      const ranks = ranksOf(
+        members.filter((record) => costs.has(record) && record.role !== "variant"),
+        (record, other) => lifetimeRatio(result, record, other)!.low > 1,
+      );
+      const rows = members.map((record, index): Entry[] => [
+        rowNameOf(record),
+        ranks[index] ?? "",
+        costs.has(record) ? intervalEntry(costs.get(record)!, "", "baseline") : "",
+        ...paths.map((id) => shortTime(findCell(result.cells, record.name, id))),
+      ]);
+      return table(["design", "rank", "× baseline", ...paths], rows, group);
+    },
   );
+  const cells = cellsOn(result, paths);
+  const introduction = [
+    `× baseline is the time of ${lifetimeParts(result)} over the baseline's, and = marks a tie.`,
+    cells.some((cell) => bytesOf(cell) !== undefined)
+      ? "Each operation has its nanoseconds and the bytes that it allocates. Those of alloc include the resource."
+      : "Each operation has its nanoseconds.",
+    cells.some(isNoisy) && "* marks a time that is uncertain by over 10%.",
+    cells.some(({ flags }) => flags.includes("optimized-away")) &&
+    "* marks a time whose work was optimized away.",
+  ];
+  return section("Hot paths", introduction.filter(Boolean).join(" "), tables);
 }
 
 /** One narrow table for each workload that is not in the ranking, as a terminal needs. */
@@ -116,36 +132,38 @@ export function timings(result: Result): Section[] {
     cellsOn(result, [id]).some((cell) => recordOf(result, cell.implementation).role !== "floor");
   const tables = workloadsOf(result).filter((id) => !shown.includes(id) && hasDesign(id)).flatMap(
     (id) => {
+      const cells = cellsOn(result, [id]).sort((a, b) => a.nsPerOp - b.nsPerOp);
+      const hasBytes = cells.some((cell) => bytesOf(cell) !== undefined);
       const groups = Map.groupBy(
-        cellsOn(result, [id]),
+        cells,
         (cell) => groupOf(recordOf(result, cell.implementation), result),
       );
-      const rows = [...groups].flatMap(([group, cells]) =>
-        cells.sort((a, b) => a.nsPerOp - b.nsPerOp).map((cell): Entry[] => {
+      const inOrder = [...groups].sort(([, [a]], [, [b]]) => Number(!a!.rank) - Number(!b!.rank));
+      const rows = inOrder.flatMap(([group, members]) => {
+        const ranked = members.filter(({ rank }) => rank);
+        const ranks = ranksOf(
+          ranked,
+          (cell, other) => !cell.tiedWith.includes(other.implementation),
+        );
+        return members.map((cell): Entry[] => {
           const record = recordOf(result, cell.implementation);
-          const toBaseline = record.role === "floor" ? undefined : cell.ratioToFloor;
           return [
             rowNameOf(record),
             group,
-            numberEntry(cell.nsPerOp),
-            toBaseline ? { text: figure(toBaseline.value), sort: toBaseline.value } : "",
-            { text: toBaseline ? range(toBaseline) : `${range(cell)} ns`, sort: cell.low },
-            rankOf(cell),
-            [
-              ...cell.flags,
-              ...cell.tiedWith.length > 0 ? [`tied with ${cell.tiedWith.join(", ")}`] : [],
-            ].join("; "),
+            ranks[ranked.indexOf(cell)] ?? "",
+            timeEntry(cell),
+            ratioEntry(cell, record) ?? "",
+            ...hasBytes ? [{ text: `${bytesOf(cell) ?? ""}`, sort: bytesOf(cell) }] : [],
           ];
-        })
-      );
+        });
+      });
       const columns = [
         "design",
         "ranked among",
-        "ns/op",
-        "× baseline",
-        "95% interval",
         "rank",
-        "notes",
+        "ns",
+        "over the baseline",
+        ...hasBytes ? ["bytes"] : [],
       ];
       return table(columns, rows, operations.has(id) ? `${id}: ${operations.get(id)}` : id);
     },

@@ -1,4 +1,4 @@
-import { hasStates } from "../../bench/analysis/cells.ts";
+import { hasStates, isNoisy } from "../../bench/analysis/cells.ts";
 import type { Flag } from "../../bench/analysis/cells.ts";
 import { engineOf, processorOf, type Result } from "../../bench/analysis/result.ts";
 import { familyOf } from "../../bench/workloads/ids.ts";
@@ -7,9 +7,9 @@ import { runNames } from "./common.ts";
 
 const ADVICE: Record<Flag, string> = {
   "noisy":
-    "the interval is wider than about 10% either way. Stop other work on the machine, and give those cells more time with --workload, and --minutes or --rounds.",
+    "are noisy. Before you quote one, stop other work on the machine, and give it more time with --workload, and --minutes or --rounds.",
   "optimized-away":
-    "the compiler has probably removed some or all of the work. Do not quote the time as the cost of a handle that a program keeps: see the copy workload for that.",
+    "were optimized away. Do not quote such a time as the cost of a handle that a program keeps: see the copy workload for that.",
 };
 
 /** One line for those who missed the same workloads for the same reason. */
@@ -40,10 +40,10 @@ function skips({ cells, skipped }: Result): string[] {
 /** What a reader must know before quoting a number. */
 export function cautions(result: Result, more: string[] = []): Section[] {
   const flagged = Object.entries(ADVICE).flatMap(([flag, advice]) => {
-    const count = result.cells.filter(({ flags }) => flags.includes(flag)).length;
-    return count > 0
-      ? [`${count} of ${result.cells.length} cells are flagged ${flag}: ${advice}`]
-      : [];
+    const count = result.cells.filter((cell) =>
+      flag === "noisy" ? isNoisy(cell) : cell.flags.includes(flag)
+    ).length;
+    return count > 0 ? [`${count} of ${result.cells.length} times ${advice}`] : [];
   });
   const printing = result.implementations.filter(({ printed }) => printed)
     .map(({ name, printed }) => `${name} prints ("${printed}"), and its times include the calls.`);

@@ -1,13 +1,16 @@
 import {
   baselineKeyOf,
+  baselineOf,
   findCell,
   type ImplementationRecord,
   type Interval,
   type Result,
 } from "../../bench/analysis/result.ts";
+import { HOT_PATHS } from "../../bench/workloads/ids.ts";
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 import { figure, range } from "../document.ts";
-import { cellsOn, nameOf, workloadsOf } from "./common.ts";
+import { cellsOn, joined, nameOf, workloadsOf } from "./common.ts";
+import { bytesOf } from "./hot_paths.ts";
 import { allLifetimeCosts, lifetimeParts, lifetimeRatio, ratioOf } from "./lifetime_cost.ts";
 
 /** The built-in design that makes the same promises, if there is one of its kind. */
@@ -29,6 +32,33 @@ function times(ratio: Interval): string {
   return `${figure(ratio.value)} times as long (${range(ratio)})`;
 }
 
+/** One design is near another if neither takes over this many times as long. */
+const NEAR = 1.5;
+
+/** Where a design's time goes: the hot path that adds most to the baseline's, and those that allocate more. */
+function whySlow(result: Result, { name }: ImplementationRecord): string[] {
+  const paths = HOT_PATHS.flatMap((id) => {
+    const cell = findCell(result.cells, name, id);
+    const baseline = cell && baselineOf(result, cell);
+    if (!baseline) return [];
+    return { id, ns: cell.nsPerOp - baseline.nsPerOp, bytes: bytesOf(cell)! - bytesOf(baseline)! };
+  });
+  const [worst] = paths.toSorted((a, b) => b.ns - a.ns);
+  const allocating = paths.filter(({ bytes }) => bytes > 0);
+  return [
+    ...paths.length > 1 && worst!.ns > 0
+      ? [`Its ${worst!.id} adds the most, ${figure(worst!.ns)} ns.`]
+      : [],
+    ...allocating.length > 0
+      ? [
+        `Beyond the baseline's, ${
+          joined(allocating.map(({ id, bytes }) => `its ${id} allocates ${bytes} bytes`))
+        }.`,
+      ]
+      : [],
+  ];
+}
+
 /** Where each plug-in pool stands: against AsyncPool if that ran, and otherwise against the baseline. */
 function poolSummaries(result: Result): string[] {
   const pools = result.implementations.filter(({ role, semantics }) =>
@@ -48,8 +78,8 @@ function poolSummaries(result: Result): string[] {
   ).filter(Boolean);
 }
 
-/** Where each plug-in stands, and what to do next. `invocation` gives the way to type a command. */
-export function plugInSummary(result: Result, invocation: (command: string) => string): string[] {
+/** Where each plug-in stands. With `invocation`, the way to type a command, it also says what to do next. */
+export function plugInSummary(result: Result, invocation?: (command: string) => string): string[] {
   const all = allLifetimeCosts(result);
   const pointers = all.filter(({ record }) => record.role === "plug-in").map(
     ({ record, overBaseline }) => {
@@ -64,6 +94,7 @@ export function plugInSummary(result: Result, invocation: (command: string) => s
         `On ${lifetimeParts(result, record.semantics)}, ${nameOf(record)} takes ${
           times(overBaseline)
         } as the baseline.`,
+        ...whySlow(result, record),
       ];
       const unguarded = record.scenarios.filter(({ status }) => status === "unguarded").map((
         { id },
@@ -74,23 +105,29 @@ export function plugInSummary(result: Result, invocation: (command: string) => s
         const how = ratio.low <= 1 && ratio.high >= 1
           ? "the two tie"
           : `yours takes ${times(ratio)}`;
-        sentences.push(`The nearest design in this run is ${design.name}, and ${how}.`);
-      } else if (rival) {
         sentences.push(
-          `The nearest built-in design is ${rival}: add that name to the command to time the two together.`,
+          Math.max(ratio.value, 1 / ratio.value) <= NEAR
+            ? `The nearest design in this run is ${design.name}, and ${how}.`
+            : `No design in this run comes near it: beside ${design.name}, ${how}.`,
+        );
+      } else if (rival && invocation) {
+        sentences.push(
+          `To time it beside a built-in design that promises as much, add ${rival} to the command.`,
         );
       }
       if (unguarded.length > 0) sentences.push(`It is unguarded against ${unguarded.join(", ")}.`);
       const noisy = cellsOn(result, workloadsOf(result)).some((c) =>
         c.implementation === record.name && c.flags.includes("noisy")
       );
-      sentences.push(
-        noisy && result.flags?.mode === "quick"
-          ? "Next, run without --quick for narrower intervals."
-          : `Next, run ${
-            invocation("conformance")
-          } on it for the generated programs, and guard its speed in CI with --against.`,
-      );
+      if (invocation) {
+        sentences.push(
+          noisy && result.flags?.mode === "quick"
+            ? "Next, run without --quick for narrower intervals."
+            : `Next, run ${
+              invocation("conformance")
+            } on it for the generated programs, and guard its speed in CI with --against.`,
+        );
+      }
       return sentences.join(" ");
     },
   );

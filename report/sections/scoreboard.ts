@@ -4,6 +4,7 @@ import { CPP } from "../../sandbox/runtimes.ts";
 import {
   type Entry,
   intervalEntry,
+  type Item,
   list,
   type Section,
   section,
@@ -20,14 +21,47 @@ const KINDS = {
   adapter: "A limit of our adapter",
 };
 
+/** A row's verdict, by the first kind of failure that it has. */
+const VERDICTS = {
+  bug: "has a bug",
+  weaker: "is weaker",
+  choice: "differs by choice",
+  adapter: "is held back by our adapter",
+};
+
+/** Where the programs that show the failures are, from the report's folder. */
+export const PROGRAMS_FOLDER = "scoreboard";
+
 function ratioEntries(
-  { ratios, noisy }: Pick<Library, "ratios" | "noisy">,
+  { ratios, semantics }: Pick<Library, "ratios"> & Partial<Library>,
   workloads: readonly string[],
 ): Entry[] {
-  return workloads.map((id) => {
-    const entry = ratios[id] && intervalEntry(ratios[id], "×");
-    return entry ? { ...entry, note: entry.note + (noisy.includes(id) ? ", noisy" : "") } : "";
-  });
+  // A pool is set against AsyncPool, and not against the baseline.
+  const terms = semantics === "pool" ? [] : ["baseline" as const];
+  return workloads.map((id) => ratios[id] ? intervalEntry(ratios[id], "×", ...terms) : "");
+}
+
+/** A class by its own name. Where several rows have that name, the adapter's tells them apart. */
+function titleOf(library: Library, all: readonly Library[]): string {
+  const isShared = all.some((other) => other !== library && other.class === library.class);
+  return library.class ? library.class + (isShared ? ` (${library.name})` : "") : library.name;
+}
+
+const anchorOf = ({ name }: Library, index: number): string => `${name}-${index + 1}`;
+
+function verdictEntry(library: Library): Entry {
+  const { failures, undecided } = library;
+  const kinds = failures.map(({ kind }) => kind);
+  const kind = (Object.keys(VERDICTS) as typeof kinds).find((each) => kinds.includes(each));
+  if (kind === undefined) {
+    return undecided ? { text: "undecided", tone: "unsure" } : { text: "conforms", tone: "good" };
+  }
+  const bugs = kinds.filter((each) => each === "bug").length;
+  return {
+    text: bugs > 1 ? `has ${bugs} bugs` : VERDICTS[kind],
+    tone: bugs > 0 ? "bad" : "unsure",
+    href: `#${anchorOf(library, kinds.indexOf(kind))}`,
+  };
 }
 
 function kindEntry(
@@ -50,21 +84,17 @@ function kindEntry(
 
 function libraryRows(libraries: Library[], workloads: readonly string[]): Entry[][] {
   return libraries.map((library): Entry[] => {
-    const { name, version, passed, rules, guarded, unguarded, members, undecided } = library;
-    const kinds = [...new Set(library.failures.map(({ kind }) => kind))];
+    const { version, passed, rules, guarded, unguarded, members } = library;
+    const called = members
+      ? { text: `${members.called} of ${members.of}`, sort: members.called }
+      : "";
     return [
-      { text: name, note: `${library.package} ${version}` },
+      { text: titleOf(library, libraries), note: `${library.package} ${version}` },
+      verdictEntry(library),
       kindEntry(library),
-      {
-        text: `${passed} of ${rules}`,
-        sort: passed / rules,
-        tone: kinds.includes("bug") ? "bad" : kinds.length > 0 || undecided ? "unsure" : "good",
-        note: kinds.length > 0
-          ? `known failure: ${kinds.join(", ")}`
-          : undecided && `undecided: ${undecided}`,
-      },
+      { text: `${passed} of ${rules}`, sort: passed / rules },
       { text: `${guarded.length} of ${guarded.length + unguarded.length}`, sort: guarded.length },
-      ...library.runtime === CPP ? [members ? `${members.called} of ${members.of}` : ""] : [],
+      ...library.runtime === CPP ? [called] : [],
       ...ratioEntries(library, workloads),
     ];
   });
@@ -72,17 +102,18 @@ function libraryRows(libraries: Library[], workloads: readonly string[]): Entry[
 
 const columnsFor = (
   workloads: readonly string[],
-): string[] => ["library", "kind", "rules passed", "hazards guarded", ...workloads];
+): string[] => ["library", "verdict", "kind", "rules passed", "hazards guarded", ...workloads];
 
 function cppTable(libraries: Library[], { singleThreaded }: Scoreboard): Table[] {
   const rows = libraryRows(libraries.filter(isPointer), LIFETIME);
   if (singleThreaded) {
     const name = {
-      text: "std_shared_ptr, single-threaded",
+      text: "std::shared_ptr, single-threaded",
       note: "before a second thread starts, libstdc++ uses no atomics",
     };
     rows.splice(1, 0, [
       name,
+      "",
       "shared pointer",
       "",
       "",
@@ -94,7 +125,7 @@ function cppTable(libraries: Library[], { singleThreaded }: Scoreboard): Table[]
     ...table(
       columnsFor(["members called", ...LIFETIME]),
       rows,
-      "C++ pointers, in a process that has started a thread, with times over a raw pointer's",
+      "C++ pointers, in a process that has started a thread, with times over the baseline's",
     ),
     ...table(
       columnsFor(["members called"]),
@@ -115,26 +146,32 @@ function poolTable(pools: Library[]): Table[] {
     mode,
   ) => [`${mode}, one caller`, `${mode}, 1,000 waiting`]);
   return table(
-    columnsFor(columns).with(1, "settings"),
+    columnsFor(columns).with(2, "settings"),
     libraryRows(pools, workloads),
     "Pools on the real clock, with times over AsyncPool's",
   );
 }
 
 function failureLists(libraries: Library[]): Section["blocks"] {
-  return Object.entries(KINDS).flatMap(([kind, heading]) => {
-    const items = libraries.flatMap(({ name, failures }) =>
-      failures.filter((failure) => failure.kind === kind).map(({ what, scenarios, program }) => {
+  const lists = Object.entries(KINDS).flatMap(([kind, heading]) => {
+    const items = libraries.flatMap((library) =>
+      library.failures.flatMap(({ kind: own, what, scenarios, program }, index): Item[] => {
         const ids = scenarios.length > 3
           ? `${scenarios[0]} and ${scenarios.length - 1} more`
           : scenarios.join(", ");
-        return `${name}: ${what} (${ids}${
-          program ? `; shown by results/scoreboard/${program}` : ""
-        })`;
+        const link = { text: "A program shows it.", href: `${PROGRAMS_FOLDER}/${program}` };
+        return own !== kind ? [] : [{
+          id: anchorOf(library, index),
+          lead: `${titleOf(library, libraries)}:`,
+          phrases: [` ${what} It fails ${ids}.`, ...program ? [" ", link] : []],
+        }];
       })
     );
     return items.length > 0 ? [`${heading}:`, ...list(items)] : [];
   });
+  const undecided = libraries.filter((each) => each.undecided)
+    .map((each) => `${titleOf(each, libraries)} is undecided, because ${each.undecided}.`);
+  return [...lists, ...undecided];
 }
 
 /** The README shows these, and links to the rest. */
@@ -145,7 +182,8 @@ export function bugTable({ libraries }: Scoreboard): Table[] {
   const rows = libraries.filter(({ name }) => FEATURED.includes(name)).flatMap(
     ({ package: source, version, failures }) => {
       const bug = failures.find(({ kind }) => kind === "bug");
-      return bug ? [[`${source} ${version}`, bug.what.split(/(?<=\.) /)[0]!]] : [];
+      const href = `results/${PROGRAMS_FOLDER}/${bug?.program}`;
+      return bug ? [[{ text: `${source} ${version}`, href }, bug.what.split(/(?<=\.) /)[0]!]] : [];
     },
   );
   return table(["library", "bug"], rows);
@@ -160,8 +198,8 @@ export function scoreboard(board: Scoreboard | undefined): Section[] {
       runtime === CPP ? "cpp" : semantics === "pool" ? "pools" : "pointers",
   );
   const hazards = libraries.map((
-    { name, guarded, unguarded },
-  ) => [name, guarded.join(", "), unguarded.join(", ")]);
+    each,
+  ) => [titleOf(each, libraries), each.guarded.join(", "), each.unguarded.join(", ")]);
   return [
     ...section(
       "Published libraries",
@@ -171,7 +209,7 @@ export function scoreboard(board: Scoreboard | undefined): Section[] {
         ...table(
           columnsFor(LIFETIME),
           libraryRows(pointers, LIFETIME),
-          `JavaScript on Deno ${deno}, with times over those of a plain reference with the same kind of disposal`,
+          `JavaScript on Deno ${deno}, with times over those of the baseline with the same kind of disposal`,
         ),
         ...poolTable(pools),
         ...failureLists(libraries),

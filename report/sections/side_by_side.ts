@@ -1,65 +1,75 @@
 import { findCell, type Result } from "../../bench/analysis/result.ts";
-import { intervalEntry, type Section, section, table } from "../document.ts";
-import { isImmediate, nameOf, recordsOn, runNames, workloadsOf } from "./common.ts";
-import { allLifetimeCosts, lifetimeParts } from "./lifetime_cost.ts";
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
+import { type Entry, intervalEntry, type Section, section, table } from "../document.ts";
+import {
+  isImmediate,
+  nameOf,
+  ratioEntry,
+  recordsOn,
+  runNames,
+  runtimeName,
+  workloadsOf,
+} from "./common.ts";
+import { allLifetimeCosts, lifetimeParts } from "./lifetime_cost.ts";
+
+/** A table with a column for each run that has entries, if at least two do. */
+function across(
+  runs: readonly Result[],
+  runtime: string,
+  entriesOf: (run: Result) => [design: string, Entry][],
+  caption?: string,
+): Section["blocks"] {
+  const names = runtime === JAVASCRIPT
+    ? runNames(runs)
+    : runs.map((run, index) => `${runtimeName(runtime, run)}, run ${index + 1}`);
+  const columns = runs.map((run, index) => ({ name: names[index]!, own: new Map(entriesOf(run)) }))
+    .filter(({ own }) => own.size > 0);
+  const designs = new Set(columns.flatMap(({ own }) => [...own.keys()]));
+  return columns.length < 2 ? [] : table(
+    ["design", ...columns.map(({ name }) => name)],
+    [...designs].map((design) => [design, ...columns.map(({ own }) => own.get(design) ?? "")]),
+    caption,
+  );
+}
 
 /** Several runs, by their ratios to the baseline. Nanoseconds would compare their machines. */
 export function sideBySide(
   runs: readonly Result[],
 ): { lifetimeCosts: Section[]; workloads: Section[] } {
-  if (runs.length < 2) return { lifetimeCosts: [], workloads: [] };
-  const columns = ["design", ...runNames(runs)];
-  const inRuns = <T>(items: (run: Result) => [string, T][]): [string, (T | undefined)[]][] => {
-    const maps = runs.map((run) => new Map(items(run)));
-    return [...new Set(maps.flatMap((map) => [...map.keys()]))].map((
-      key,
-    ) => [key, maps.map((map) => map.get(key))]);
-  };
-  type Ratios = [string, Parameters<typeof intervalEntry>[0]][];
-  const ratios = (items: (run: Result) => Ratios, caption?: string): Section["blocks"] =>
-    table(
-      columns,
-      inRuns(items).map(([name, found]) => [
-        name,
-        ...found.map((ratio) => ratio ? intervalEntry(ratio, "×") : ""),
-      ]),
-      caption,
-    );
-
   const sameParts = runs.every((run) => lifetimeParts(run) === lifetimeParts(runs[0]!));
-  const lifetimeCosts = !sameParts
-    ? []
-    : ratios((run) =>
+  const lifetimeCosts = across(
+    runs,
+    JAVASCRIPT,
+    (run) =>
       allLifetimeCosts(run).filter(({ record }) =>
-        record.runtime === JAVASCRIPT && record.role !== "variant"
-      )
-        .map(({ record, overBaseline }) => [
-          nameOf(record) + (isImmediate(record) ? "" : `, over the ${record.disposal} baseline`),
-          overBaseline,
-        ])
-    );
-  const common = inRuns((run) => workloadsOf(run).map((id) => [id, true])).filter(([, found]) =>
-    found.filter(Boolean).length > 1
+        sameParts && record.runtime === JAVASCRIPT && record.role !== "variant"
+      ).map(({ record, overBaseline }) => [
+        nameOf(record) + (isImmediate(record) ? "" : `, over the ${record.disposal} baseline`),
+        intervalEntry(overBaseline, "×", "baseline"),
+      ]),
   );
-  const workloads = common.flatMap(([id]) =>
-    ratios((run) =>
-      recordsOn(run, [id]).flatMap((record): Ratios => {
-        const ratio = findCell(run.cells, record.name, id)!.ratioToFloor;
-        return ratio && record.role !== "floor" ? [[nameOf(record), ratio]] : [];
-      }), id)
+  const runtimes = new Set([
+    JAVASCRIPT,
+    ...runs.flatMap(({ implementations }) => implementations.map(({ runtime }) => runtime)),
+  ]);
+  const workloads = [...new Set(runs.flatMap(workloadsOf))].flatMap((id) =>
+    [...runtimes].flatMap((runtime) =>
+      across(runs, runtime, (run) =>
+        recordsOn(run, [id]).flatMap((record): [string, Entry][] => {
+          const entry = ratioEntry(findCell(run.cells, record.name, id)!, record);
+          return entry && record.runtime === runtime ? [[nameOf(record), entry]] : [];
+        }), id)
+    )
   );
   return {
     lifetimeCosts: section(
       "The runs side by side",
-      `Each design's time on ${
-        lifetimeParts(runs[0]!)
-      }, over that of a plain reference in the same run.`,
+      `Each design's time on ${lifetimeParts(runs[0]!)}, over the baseline's in the same run.`,
       lifetimeCosts,
     ),
     workloads: section(
       "Each workload side by side",
-      "Each time is over that of a plain reference in the same run.",
+      "Each time is over the baseline's in the same run.",
       workloads,
     ),
   };

@@ -1,6 +1,6 @@
 import type { Judged, Result } from "../../bench/analysis/result.ts";
 import { claims } from "../../bench/analysis/claims.ts";
-import { noisyEvidence } from "../../bench/analysis/open_questions.ts";
+import { isNoisy } from "../../bench/analysis/cells.ts";
 import { sources } from "../../scenarios/support/sources.ts";
 import {
   type Entry,
@@ -22,7 +22,7 @@ const TONES = { "holds": "good", "does not hold": "bad", "inconclusive": "unsure
 export interface Judgement {
   where: string;
   claim: Judged;
-  /** Whether a cell behind it is flagged noisy. */
+  /** Whether a ratio that it quotes has a wide interval. */
   isNoisy: boolean;
 }
 
@@ -42,7 +42,7 @@ export function judgedClaims(runs: readonly Result[]): Map<string, Judgement[]> 
       return {
         where: claim.runtime === JAVASCRIPT ? names[index]! : native,
         claim,
-        isNoisy: noisyEvidence(run, claim.id).length > 0,
+        isNoisy: !whyNotJudged(claim) && quotedTests(claim).some(({ ratio }) => isNoisy(ratio)),
       };
     })
   );
@@ -57,6 +57,12 @@ type Test = Judged["tests"][number];
 export function decisive({ tests, ratio, verdict }: Judged): Test {
   return tests.find((test) => test.ratio.value === ratio.value) ??
     { label: "not recorded", above: 1, ratio, verdict };
+}
+
+/** The tests whose figures stand for a claim: those at both ends of its conditions, or the one that decided it. */
+function quotedTests(claim: Judged): Test[] {
+  const { tests } = claim;
+  return tests[0]?.condition ? [...new Set([tests[0], tests.at(-1)!])] : [decisive(claim)];
 }
 
 /** For a test of "costs more" that found no difference, the most that one could be, in percent. */
@@ -79,7 +85,7 @@ const MEANINGS = {
 };
 
 /** What the marks that `tables` use mean. */
-export function legendOf(tables: readonly Table[]): string {
+export function meaningOfMarks(tables: readonly Table[]): string {
   const cells = tables.flatMap(({ rows }) => rows.flatMap((row) => row.slice(1))).map(fieldsOf);
   const marks = Object.entries(MEANINGS).filter(([mark]) =>
     cells.some(({ text }) => text.startsWith(mark))
@@ -87,13 +93,11 @@ export function legendOf(tables: readonly Table[]): string {
   return [
     marks.length > 0 && `${marks.map((mark) => mark.join(" ")).join("; ")}.`,
     "Each figure is a ratio of times.",
-    cells.some(({ note }) => note?.includes("noisy")) &&
-    "Noisy: a time behind it is uncertain by over 10%.",
   ].filter(Boolean).join(" ");
 }
 
 /** Why a claim has no verdict, if it has none. A saved run may have given it one. */
-export function whyNotJudged({ id }: Judged): string | undefined {
+function whyNotJudged({ id }: Judged): string | undefined {
   return claims.find((claim) => claim.id === id)?.notJudged;
 }
 
@@ -111,7 +115,7 @@ function withCondition({ ratio, condition }: Test): string {
 }
 
 /** The conditions under which a claim's tests have the verdict `wanted`, after `word`. */
-export function conditions({ tests }: Judged, wanted: Test["verdict"], word: string): string[] {
+function conditions({ tests }: Judged, wanted: Test["verdict"], word: string): string[] {
   const own = tests.filter((test) => test.verdict === wanted);
   const are = (some: Test[]): boolean => own.length > 1 && some.every((test) => own.includes(test));
   if (are(tests.slice(0, own.length))) return [`${word} up to ${own.at(-1)!.condition}`];
@@ -122,7 +126,7 @@ export function conditions({ tests }: Judged, wanted: Test["verdict"], word: str
 /** A claim that was tried under several conditions: its figures at both ends, and where it turns. */
 function varyingEntry(claim: Judged): Entry {
   const { tests, verdict, dependsOn } = claim;
-  const ends = [...new Set([tests[0]!, tests.at(-1)!])].map(withCondition).join(", ");
+  const ends = quotedTests(claim).map(withCondition).join(", ");
   const isMixed = new Set(tests.map((test) => test.verdict)).size > 1;
   if (!isMixed) return { text: `${MARKS[verdict]} ${ends}`, tone: TONES[verdict] };
   const parts = dependsOn
@@ -143,7 +147,7 @@ function verdictEntry(claim: Judged): Entry {
   return small === undefined
     ? {
       text: `${MARKS[verdict]} ${ratio}`,
-      note: verdict === "inconclusive" ? range(test.ratio) : undefined,
+      ...verdict === "inconclusive" && { note: range(test.ratio), terms: ["range"] },
       tone: TONES[verdict],
     }
     : { text: `≈ ${ratio}`, note: `under ${small}%`, tone: "unsure" };
@@ -151,7 +155,9 @@ function verdictEntry(claim: Judged): Entry {
 
 function judgementEntry({ claim, isNoisy }: Judgement): Entry {
   const entry = fieldsOf(verdictEntry(claim));
-  return isNoisy ? { ...entry, note: [entry.note, "noisy"].filter(Boolean).join("; ") } : entry;
+  if (!isNoisy) return entry;
+  const { note, terms = [] } = entry;
+  return { ...entry, note: note ? `${note}; noisy` : "noisy", terms: [...terms, "noisy"] };
 }
 
 /** A row for each claim of the FAQ, or for each of the others, and a column for each place that it was tried. */
@@ -175,7 +181,9 @@ export function otherClaims(runs: readonly Result[]): Section[] {
   const tables = verdictTable(runs, false);
   return section(
     "Other claims",
-    `From Boost's timings of 2000, and from other documents on C++ and Go. ${legendOf(tables)}`,
+    `From Boost's timings of 2000, and from other documents on C++ and Go. ${
+      meaningOfMarks(tables)
+    }`,
     tables,
   );
 }

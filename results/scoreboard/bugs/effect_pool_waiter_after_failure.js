@@ -1,4 +1,7 @@
+// From ownbench's scoreboard, for effect 4.1.5.
 // After a create has failed, a caller is left waiting although a place is free.
+// With that package installed, run: deno run -A effect_pool_waiter_after_failure.js
+// An assertion fails if the bug has been mended.
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Effect, Pool, Scope } from "effect";
@@ -27,4 +30,7 @@ for (let round = 0; round < 10; round++) {
   for (const create of creates) create.resolve({});
 }
 assert.equal(answered, 2);
+console.log(
+  "The bug is there. After a create has failed, a caller is left waiting although a place is free.",
+);
 Deno.exit(0);

@@ -1,4 +1,7 @@
+// From ownbench's scoreboard, for lightning-pool 4.14.0.
 // After a create has failed, the refill and the next caller's create run at once, past the maximum.
+// With that package installed, run: deno run -A lightning_pool_over_limit.js
+// An assertion fails if the bug has been mended.
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Pool } from "lightning-pool";
@@ -14,3 +17,6 @@ pool.acquire().catch(() => {});
 await sleep(400);
 assert.equal(made, 2);
 await pool.close(0);
+console.log(
+  "The bug is there. After a create has failed, the refill and the next caller's create run at once, past the maximum.",
+);

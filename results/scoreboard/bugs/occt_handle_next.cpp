@@ -1,4 +1,7 @@
-// Assignment lets go of the old object before it counts the new one.
+// From ownbench's scoreboard, for libocct-foundation-dev 7.6.3.
+// On Debian 12, run: g++ -g -fsanitize=address -isystem /usr/include/opencascade occt_handle_next.cpp -lTKernel && ./a.out
+// It says what the bug is, and then fails with "heap-use-after-free".
+#include <cstdio>
 #include <Standard_Type.hxx>
 
 struct Node : Standard_Transient {
@@ -10,6 +13,7 @@ struct Node : Standard_Transient {
 };
 
 int main() {
+  std::fputs("Assignment lets go of the old object before it counts the new one.\n", stderr);
   opencascade::handle<Node> head(new Node);
   head->next = new Node;
   head = head->next;

@@ -1,4 +1,4 @@
-// Gives a pointer a new object while every allocation fails, and says whether the object is still alive.
+// From ownbench's scoreboard. Gives a pointer a new object while every allocation fails, and says whether the object is still alive.
 #include <cstdio>
 #include <new>
 

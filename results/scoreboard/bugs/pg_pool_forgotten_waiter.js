@@ -1,4 +1,7 @@
+// From ownbench's scoreboard, for pg-pool 3.14.0.
 // A caller that is waiting when the pool ends is never served and never rejected.
+// With that package installed, run: deno run -A pg_pool_forgotten_waiter.js
+// An assertion fails if the bug has been mended.
 import assert from "node:assert/strict";
 import { EventEmitter } from "node:events";
 import { setTimeout } from "node:timers/promises";
@@ -16,3 +19,6 @@ client.release();
 await ended;
 
 assert.equal(await Promise.race([waiter, setTimeout(200, "still waiting")]), "still waiting");
+console.log(
+  "The bug is there. A caller that is waiting when the pool ends is never served and never rejected.",
+);

@@ -1,4 +1,7 @@
+// From ownbench's scoreboard, for sequelize-pool 8.0.1.
 // Draining and destroying the pool resolves while an earlier `destroy` is still under way.
+// With that package installed, run: deno run -A sequelize_pool_early_end.js
+// An assertion fails if the bug has been mended.
 import assert from "node:assert/strict";
 import { setTimeout } from "node:timers/promises";
 import { Pool } from "sequelize-pool";
@@ -16,3 +19,6 @@ await pool.drain();
 await pool.destroyAllNow();
 
 assert.equal(open, 1);
+console.log(
+  "The bug is there. Draining and destroying the pool resolves while an earlier destroy is still under way.",
+);

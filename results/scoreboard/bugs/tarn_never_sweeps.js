@@ -1,4 +1,7 @@
+// From ownbench's scoreboard, for tarn 3.1.2.
 // Sweeps begin with the first loan, so a resource made for a caller who has timed out stays for good.
+// With that package installed, run: deno run -A tarn_never_sweeps.js
+// An assertion fails if the bug has been mended.
 import assert from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Pool } from "tarn";
@@ -15,3 +18,6 @@ const pool = new Pool({
 await pool.acquire().promise.catch(() => {});
 await sleep(400);
 assert.equal(pool.numFree(), 1);
+console.log(
+  "The bug is there. Sweeps begin with the first loan, so a resource made for a caller who has timed out stays for good.",
+);
