@@ -1,7 +1,8 @@
 import { HOT_PATHS, isNamedIn } from "../workloads/ids.ts";
+import { sources } from "../../scenarios/support/sources.ts";
 import { evidenceOf, judge } from "./judge.ts";
 import { cellKeyOf, mainInterval, roundsShort, type Sampled, summarize } from "./cells.ts";
-import { claims, targets } from "./claims.ts";
+import { claims, MARGIN, targets } from "./claims.ts";
 import { pairedRatio } from "./paired.ts";
 import { findCell, type Interval, type Judged, recordOf, type Result } from "./result.ts";
 
@@ -13,10 +14,21 @@ export interface Need {
   weight: number;
   /** For a noisy cell, about how many more rounds it will stay so. */
   roundsShort?: number;
+  /** Set if an answer to the FAQ waits for it. */
+  isUrgent?: boolean;
 }
 
+type Test = Judged["tests"][number];
+
+/** No run can show that a cost is nothing at all. It can show that the cost is too small to count. */
+export const isNegligible = ({ verdict, above, ratio }: Test): boolean =>
+  verdict === "inconclusive" && above === 1 && ratio.high < MARGIN;
+
+export const isOpen = (test: Test): boolean =>
+  test.verdict === "inconclusive" && !isNegligible(test);
+
 /** A ratio that is known to 2% and is still open is as good as on its bar, so more rounds would not settle it. */
-function canBeDecided({ verdict, ratio: { low, high } }: Judged["tests"][number]): boolean {
+function canBeDecided({ verdict, ratio: { low, high } }: Test): boolean {
   return verdict === "inconclusive" && high / low > 1.02 ** 2;
 }
 
@@ -54,12 +66,20 @@ export function openQuestions(
   const { cells } = summarize(sampled, run, workloads.map((id) => ({ id })));
   const isWide = ({ low, high }: Pick<Interval, "low" | "high">): boolean =>
     high / low > (1 + goal) ** 2;
-  const entry = ([name, workload]: [string, string], weight: number): [string, Need] => {
+  const entry = (
+    [name, workload]: [string, string],
+    weight: number,
+    isUrgent?: true,
+  ): [string, Need] => {
     const cell = findCell(cells, name, workload);
     const short = cell?.flags.includes("noisy")
       ? roundsShort(mainInterval(cell, recordOf(run, name)), cell.processes.length)
       : undefined;
-    return [cellKeyOf({ implementation: name, workload }), { weight, roundsShort: short }];
+    return [cellKeyOf({ implementation: name, workload }), {
+      weight,
+      roundsShort: short,
+      ...isUrgent && { isUrgent },
+    }];
   };
   if (versions) {
     return new Map(workloads.flatMap((workload) => {
@@ -83,5 +103,9 @@ export function openQuestions(
   return new Map([
     ...wide.map(({ implementation, workload }) => entry([implementation, workload], 1)),
     ...[...undecided.flatMap(evidenceOf), ...noisy].map((cell) => entry(cell, VERDICT)),
+    ...undecided.filter((claim) =>
+      claim.source === sources.boost && judge([claim], cells)[0]!.tests.some(isOpen)
+    )
+      .flatMap(evidenceOf).map((cell) => entry(cell, VERDICT, true)),
   ]);
 }

@@ -43,6 +43,9 @@ export interface RoundOptions {
  */
 const confirmedAt = (round: number): number => round + Math.min(round + 2, 8);
 
+/** While some cells of a group are urgent, the others take part in only one round of this many. */
+const ALL_IN_ONE_OF = 3;
+
 /** A job is open until its interval looks narrow enough. It is then confirmed over a few more rounds. */
 type Precision = { state: "open" | "settled" } | { state: "confirming"; lastRound: number };
 
@@ -57,6 +60,7 @@ class Group {
   priority = 0;
   /** How many noisy cells a millisecond of its next round is likely to steady. */
   gain = 0;
+  #urgent: Job[] = [];
   readonly #precision = new Map<Job, Precision>();
   /** The greatest weight that each job has had. It keeps that while it is being confirmed. */
   readonly #weights = new Map<Job, number>();
@@ -67,7 +71,10 @@ class Group {
   due(schedule: Schedule): Job[] {
     if (this.round >= schedule.max) return [];
     if (this.round < schedule.min) return this.jobs;
-    const open = this.jobs.filter((job) => this.#precision.get(job)?.state !== "settled");
+    const urgent = this.#urgent.filter((job) => this.jobs.includes(job));
+    const open = urgent.length > 0 && this.round % ALL_IN_ONE_OF !== 0
+      ? urgent
+      : this.jobs.filter((job) => this.#precision.get(job)?.state !== "settled");
     return this.jobs.filter((job) =>
       open.some(({ implementation }) =>
         isBaseline(job)
@@ -97,6 +104,7 @@ class Group {
   review(open: Map<string, Need>): void {
     const noisy = this.jobs.flatMap((job) => open.get(keyOf(job)) ?? [])
       .filter(({ roundsShort }) => roundsShort);
+    this.#urgent = this.jobs.filter((job) => open.get(keyOf(job))?.isUrgent);
     this.priority = Math.max(0, ...noisy.map(({ weight }) => weight));
     this.gain = sum(noisy.map(({ roundsShort }) => 1 / roundsShort!)) / (this.costMs || 1);
     for (const job of this.jobs) {
@@ -124,7 +132,10 @@ function nextGroup(groups: Group[], schedule: Schedule, leftMs: number): Group |
   const due = groups.filter((group) => group.due(schedule).length > 0);
   const behind = due.filter(({ round }) => round < schedule.min);
   if (behind.length > 0) return behind.reduce((a, b) => b.round < a.round ? b : a);
-  return due.filter(({ costMs }) => 1.2 * costMs < leftMs).sort((a, b) =>
+  return due.filter((group) => 1.2 * group.cellMs * group.due(schedule).length < leftMs).sort((
+    a,
+    b,
+  ) =>
     b.priority - a.priority || b.gain - a.gain ||
     a.weightedTimeSoFar(schedule) - b.weightedTimeSoFar(schedule)
   )[0];

@@ -29,7 +29,7 @@ export const SCHEDULES: Readonly<Record<"quick" | "default" | "against" | "full"
     budgetMs: 17_500,
     largeMs: 200,
   },
-  default: { ...SAMPLING, min: 3, max: 60, goal: 0.025, budgetMs: 80_000, largeMs: 1500 },
+  default: { ...SAMPLING, min: 3, max: 60, goal: 0.025, budgetMs: 110_000, largeMs: 1500 },
   against: { ...SAMPLING, min: 6, max: 200, goal: 0.025, budgetMs: 54_000, largeMs: 600 },
   // Most of a full run's processes time one workload, and take longer to start than to sample.
   full: {

@@ -1,6 +1,6 @@
 /** The claims of Boost's FAQ as questions, each with a plain answer. `bench`, the page and the README all use these words. */
 import { isNoisy } from "../../bench/analysis/cells.ts";
-import { MARGIN } from "../../bench/analysis/claims.ts";
+import { isNegligible, isOpen } from "../../bench/analysis/open_questions.ts";
 import type { Judged, Result } from "../../bench/analysis/result.ts";
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 import { type Block, figure, list, range } from "../document.ts";
@@ -32,12 +32,6 @@ const QUESTIONS = [{
 
 type Test = Judged["tests"][number];
 type Answer = "Yes" | "No" | "It depends" | "This run cannot tell";
-
-/** No run can show that a cost is nothing at all. It can show that the cost is too small to count. */
-const isNegligible = ({ verdict, above, ratio }: Test): boolean =>
-  verdict === "inconclusive" && above === 1 && ratio.high < MARGIN;
-
-const isOpen = (test: Test): boolean => test.verdict === "inconclusive" && !isNegligible(test);
 
 function answerOf({ tests }: Judged): Answer {
   const holds = tests.filter((test) => !isOpen(test)).map(({ verdict }) => verdict === "holds");

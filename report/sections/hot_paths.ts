@@ -133,6 +133,7 @@ export function timings(result: Result): Section[] {
   const tables = workloadsOf(result).filter((id) => !shown.includes(id) && hasDesign(id)).flatMap(
     (id) => {
       const cells = cellsOn(result, [id]).sort((a, b) => a.nsPerOp - b.nsPerOp);
+      const hasRatios = cells.some(({ ratioToFloor }) => ratioToFloor);
       const hasBytes = cells.some((cell) => bytesOf(cell) !== undefined);
       const groups = Map.groupBy(
         cells,
@@ -152,7 +153,7 @@ export function timings(result: Result): Section[] {
             group,
             ranks[ranked.indexOf(cell)] ?? "",
             timeEntry(cell),
-            ratioEntry(cell, record) ?? "",
+            ...hasRatios ? [ratioEntry(cell, record) ?? ""] : [],
             ...hasBytes ? [{ text: `${bytesOf(cell) ?? ""}`, sort: bytesOf(cell) }] : [],
           ];
         });
@@ -162,7 +163,7 @@ export function timings(result: Result): Section[] {
         "ranked among",
         "rank",
         "ns",
-        "over the baseline",
+        ...hasRatios ? ["over the baseline"] : [],
         ...hasBytes ? ["bytes"] : [],
       ];
       return table(columns, rows, operations.has(id) ? `${id}: ${operations.get(id)}` : id);
