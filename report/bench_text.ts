@@ -1,4 +1,6 @@
 import { engineOf, type Result } from "../bench/analysis/result.ts";
+import { isOpen } from "../bench/analysis/open_questions.ts";
+import { sources } from "../scenarios/support/sources.ts";
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { list, type Section, section } from "./document.ts";
 import { advice } from "./sections/advice.ts";
@@ -21,6 +23,8 @@ function faq(result: Result, invocation: (command: string) => string): Section[]
   const answers = faqAnswers([result]);
   const { mode, native } = result.flags ?? {};
   const more = [
+    result.claims.some(({ source, tests }) => source === sources.boost && tests.some(isOpen)) &&
+    "--minutes gives an open question more time.",
     !native && `For the answers in C++, run ${invocation("bench")} --native.`,
     mode !== "full" &&
     `For every number of copies, and the claims of other documents, run ${

@@ -53,12 +53,14 @@ function htmlTable(table: Table): string {
   const rows = table.rows.map((row) =>
     `<tr>${row.map((entry, i) => cell(entry, i, table)).join("")}</tr>`
   );
-  return `${table.caption ? `<h3>${markup(table.caption)}</h3>` : ""}
+  return `${table.caption ? `<h3>${markup(table.caption)}</h3>` : ""}${
+    legend && `<p class="legend">${legend}</p>`
+  }
 <div class="scroll" tabindex="0"><table${table.unsorted ? ' class="verdicts"' : ""}><thead><tr>${
     heads.join("")
   }</tr></thead><tbody>
 ${rows.join("\n")}
-</tbody></table></div>${legend && `\n<p class="legend">${legend}</p>`}`;
+</tbody></table></div>`;
 }
 
 function listItem(item: Item): string {

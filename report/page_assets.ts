@@ -22,7 +22,7 @@ th, td { padding: .35rem .6rem; border-bottom: 1px solid var(--line); text-align
 thead th { border-bottom-width: 2px; vertical-align: bottom; }
 tbody th { font-weight: 500; min-width: 7.5rem; max-width: 26rem; }
 .whole { white-space: nowrap; } .long { overflow-wrap: anywhere; }
-.legend { margin: -.6rem 0 1rem; color: var(--faint); font-size: .82rem; }
+.legend { margin: 0 0 .25rem; color: var(--faint); font-size: .82rem; }
 li:target { outline: 2px solid var(--link); outline-offset: 3px; }
 tr > :first-child { position: sticky; left: 0; background: var(--paper); padding-left: 0; }
 td:not([data-sort], [class]) { min-width: 4rem; }
@@ -37,7 +37,7 @@ button::after { content: "\\a0↕"; color: var(--faint); }
 [aria-sort=descending] button::after { content: "\\a0↓"; }
 .good { color: var(--good); } .bad { color: var(--bad); font-weight: 600; } .unsure { color: var(--unsure); }
 section:first-child h2 { margin-top: 1rem; } li { margin-bottom: .35rem; }
-td a { color: inherit; }
+td a { color: inherit; } td.bad a { white-space: nowrap; }
 details { border-bottom: 1px solid var(--line); } summary { padding: .5rem 0; cursor: pointer; font-weight: 600; }
 .verdicts { width: 100%; } .verdicts td { min-width: 7rem; font-weight: 500; } .verdicts tbody th { width: 30%; }
 .gauged { display: flex; align-items: center; justify-content: space-between; gap: .5rem; }

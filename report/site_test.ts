@@ -8,6 +8,7 @@ import { comparisonSections } from "./comparison.ts";
 import { conformanceText } from "./conformance_text.ts";
 import { toJunit } from "./junit.ts";
 import { toMarkdown } from "./markdown.ts";
+import { ranksOf } from "./ranks.ts";
 import { siteFiles } from "./site.ts";
 import * as fc from "fast-check";
 import { UsageError } from "../sandbox/usage_error.ts";
@@ -19,7 +20,7 @@ Deno.test("one plug-in on one workload makes a page with no empty section", () =
   const result = madeUp({ mine: { copy: 3 }, raw: { copy: 1 } }, {
     records: { mine: { role: "plug-in" } },
   });
-  assert.deepEqual(headings(result), ["What we found", "Hot paths", "Full tables"]);
+  assert.deepEqual(headings(result), ["What this run found", "Hot paths", "Full tables"]);
 });
 
 Deno.test("a file with only the required fields, or with no cell, makes every output", () => {
@@ -77,7 +78,6 @@ Deno.test("a plug-in's name and error stay text in every format", () => {
 });
 
 Deno.test("the answers follow the data, and several runs stand side by side", () => {
-  const life = (ns) => ({ alloc: ns, copy: ns, release: ns });
   const run = (checked, engine) =>
     madeUp({ "control-block": life(10), "checked": life(checked), "raw": life(2) }, {
       spread: 0.001,
@@ -86,7 +86,7 @@ Deno.test("the answers follow the data, and several runs stand side by side", ()
     });
   const text = siteFiles({ runs: [run(30, "deno"), run(10.03, "bun")] }).get("tables.md");
   assert.match(text, /costs more than a plain one .* \| ✓ 3.00× \| ≈ 1.00× \(under \d%\) \|/);
-  assert.match(text, /to catch a stale handle \| Checked \| 3.00×/);
+  assert.match(text, /to catch a stale handle \| Checked \| 15.0×/);
   assert.match(text, /^\| checked \| 15.0× .* \| 5.0\d× /m);
 });
 
@@ -98,11 +98,6 @@ Deno.test("a claim that holds under one condition and not another says where it 
   assert.match(
     siteFiles({ runs: [result] }).get("tables.md"),
     /\| ◐ 1.30× at 1 thread, 3.00× at 2 contending threads \(fails at 1 thread; holds at 2 contending threads\) \|/,
-  );
-  assert.ok(
-    benchText(result).replace(/\s+/g, " ").includes(
-      "“A linked list is expensive to make thread safe” holds at 2 contending threads only: there, a locked list takes 3.00 times as long as an atomic count.",
-    ),
   );
 });
 
@@ -173,4 +168,85 @@ Deno.test("no file that passes validation gives a crash or NaN", async () => {
     { seed: 1, numRuns: 150 },
   );
   assert.ok(opened > 30);
+});
+
+const life = (ns) => ({ alloc: ns, copy: ns, release: ns });
+const printed = (result) => benchText(result, String).replace(/\s+/g, " ");
+
+Deno.test("bench opens with the FAQ's answers, and none rests on an open test", () => {
+  const answers = (list, withWeak) =>
+    printed(madeUp({
+      "naive-refcount": { ...life(10), "boost/32": 100 },
+      "linked-list": { ...life(list), "boost/32": 200 },
+      "naive-with-weak": life(withWeak),
+      "control-block": life(10),
+      "checked": life(30),
+      "atomic-count": { "threads/one": 10, "threads/two-contended": 10 },
+      "locked-list": { "threads/one": 11, "threads/two-contended": 12 },
+      "raw": life(2),
+    }, { spread: 0.005 }));
+  const mixed = answers(5, 10);
+  assert.match(mixed, /^== Is Boost's shared_ptr FAQ right\? == In part\./);
+  for (
+    const answer of [
+      "or faster? It depends. The list takes 0.50 times as long as a count with 1 copy, and 2.00 times with 32 copies.",
+      "thread safe? No. A locked list takes 1.10 times",
+      "who use none? No. A pointer with it takes at most 1% longer",
+      "slower? Yes. It takes 3.00 times",
+      "in C++, run bench --native.",
+    ]
+  ) assert.ok(mixed.includes(answer), `${answer}\n${mixed}`);
+  const open = answers(9, [8, 12, 9, 11, 10, 13]);
+  assert.match(
+    open,
+    /Yes\. The list takes 2\.00 times as long as a count with 32 copies\. This run cannot tell with 1 copy/,
+  );
+  assert.match(open, /who use none\? This run cannot tell\. .* [\d.]+–[\d.]+ times/);
+});
+
+Deno.test("ranks never go back, though ties are not transitive", () => {
+  assert.deepEqual(
+    ranksOf([10, 20, 21, 22, 23, 40], (time, other) => time - other > 1),
+    ["1", "2=", "2=", "4=", "4=", "6"],
+  );
+});
+
+Deno.test("a slow plug-in is told what it allocates, and no far design is called near", () => {
+  const summary = (copy) => {
+    const result = madeUp({ mine: { ...life(4), copy }, arena: life(4), raw: life(2) }, {
+      records: { mine: { role: "plug-in" } },
+    });
+    for (const cell of result.cells) {
+      const isAllocating = cell.implementation === "mine" && cell.workload === "copy";
+      cell.metrics = { bytesAllocated: isAllocating ? 184 : 0 };
+    }
+    assert.equal(headings(result)[0], "What this run found");
+    return printed(result);
+  };
+  assert.match(
+    summary(200),
+    /copy adds the most.*its copy allocates 184 bytes.*No design in this run comes near.* 200 184 B/,
+  );
+  assert.doesNotMatch(summary(200), /nearest/);
+  assert.match(summary(5), /The nearest design in this run is arena/);
+});
+
+Deno.test("side by side, a vanished baseline gives no ratio, and C++ is not put under Deno", () => {
+  const cpp = { runtime: "c++" };
+  const run = (more) =>
+    madeUp({ arena: { access: 6 }, raw: { access: 0.02 }, ...more }, {
+      records: { loki: cpp, "cpp-raw": { ...cpp, role: "floor" } },
+    });
+  const text = siteFiles({ runs: [run({ loki: { access: 2 }, "cpp-raw": { access: 1 } }), run()] })
+    .get("tables.md").match(/## Each workload side by side[^#]*/)[0];
+  assert.match(text, /\| arena \| no ratio \(baseline optimized away\)/);
+  assert.doesNotMatch(text, /loki/);
+});
+
+Deno.test("a figure is noisy only if its own range is wide", () => {
+  // The machine's speed varies, so the times are uncertain and their ratio is not.
+  const speeds = [1, 2, 1.5, 3, 1, 2.5];
+  const times = (ns) => life(speeds.map((speed) => ns * speed));
+  const rows = siteFiles({ runs: [madeUp({ arena: times(4), raw: times(2) })] }).get("tables.md");
+  assert.match(rows, /^\| arena \| 2\.00× \(2\.00–2\.00\) \| [\d.]+ \([\d.–]+, noisy\)/m);
 });

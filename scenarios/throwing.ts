@@ -51,6 +51,7 @@ export const throwing: Scenario[] = [{
       const advice = `if it reports such errors elsewhere, declare disposeErrors: "reported"`;
       ledger.fail("release to throw", `it returned; ${advice}`, "lost-error");
     }
+    yield ledger.expectWorking();
     // Often enough to show a depth counter or a free list that an error leaves wrong.
     for (const later of ledger.resources("later resource", 300)) {
       const error = new Error("the dispose failed");

@@ -32,7 +32,7 @@ Deno.test("results/ and the README's findings match the published runs (deno tas
   const readme = read("README.md");
   assert.match(
     readme,
-    /<!-- headline -->\n\n- [^]*list-and-count\.svg[^]*<!-- bugs -->\n\n\| library \|/,
+    /<!-- headline -->\n\n[^]*list-and-count\.svg[^]*<!-- bugs -->\n\n\| library \|/,
   );
   assert.equal(readme, withHeadline(readme, published));
 });
@@ -100,6 +100,8 @@ Deno.test("no advice or chart rests on a noisy cell", () => {
 Deno.test("every link in the docs leads to a file", () => {
   const pages = [
     "README.md",
+    "CHANGELOG.md",
+    "results/tables.md",
     ...readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md")).map((name) =>
       `docs/${name}`
     ),

@@ -70,7 +70,7 @@ export function smallDifference({ verdict, ratio, above }: Test): number | undef
   const most = Math.max(ratio.high, 1 / ratio.low);
   const isSmall = verdict !== "holds" && above >= 1 && above < 1.1 && most <= 1.1;
   return isSmall && (above === 1 ? verdict === "inconclusive" : most < above)
-    ? Math.ceil(100 * (most - 1))
+    ? Math.ceil(100 * ((above === 1 ? ratio.high : most) - 1))
     : undefined;
 }
 
@@ -111,7 +111,7 @@ export function failingPart({ id, tests }: Judged): string | undefined {
 }
 
 function withCondition({ ratio, condition }: Test): string {
-  return `${figure(ratio.value)}× at ${condition}`;
+  return `${isNoisy(ratio) ? range(ratio) : figure(ratio.value)}× at ${condition}`;
 }
 
 /** The conditions under which a claim's tests have the verdict `wanted`, after `word`. */
@@ -157,7 +157,7 @@ function judgementEntry({ claim, isNoisy }: Judgement): Entry {
   const entry = fieldsOf(verdictEntry(claim));
   if (!isNoisy) return entry;
   const { note, terms = [] } = entry;
-  return { ...entry, note: note ? `${note}; noisy` : "noisy", terms: [...terms, "noisy"] };
+  return { ...entry, note: note ? `${note}; noisy` : "noisy", terms: [...terms, "range", "noisy"] };
 }
 
 /** A row for each claim of the FAQ, or for each of the others, and a column for each place that it was tried. */

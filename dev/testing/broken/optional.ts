@@ -174,7 +174,7 @@ export const optional = {
   ),
   "observers outlive a region": slip(
     "region-ends-every-handle",
-    "once the last owner has gone, but it gave something else",
+    "once the last owner has gone, but it gave a handle",
     () =>
       regions(() => ({}), (arena) => ({
         weak: {

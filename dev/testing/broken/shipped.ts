@@ -83,8 +83,7 @@ export const shipped = {
   },
   "a count that falls only after the dispose": {
     fails: "dispose-locks-itself",
-    because:
-      "expected lock to give undefined once the last owner has gone, but it gave something else",
+    because: "expected lock to give undefined once the last owner has gone, but it gave a handle",
     make: () =>
       counted({
         release({ block }) {
@@ -118,8 +117,7 @@ export const shipped = {
   },
   "a weak handle that locks until the queue reaches its resource": {
     fails: "dispose-locks-released-child",
-    because:
-      "expected lock to give undefined once the last owner has gone, but it gave something else",
+    because: "expected lock to give undefined once the last owner has gone, but it gave a handle",
     make() {
       const gone = new WeakSet();
       return queued({
@@ -163,8 +161,7 @@ export const shipped = {
   },
   "a 16-bit generation, seen by a weak handle": {
     fails: "slot-reuse",
-    because:
-      "expected lock to give undefined once the last owner has gone, but it gave something else",
+    because: "expected lock to give undefined once the last owner has gone, but it gave a handle",
     make: () => slotted({ generations: 2 ** 16 }),
   },
   "a 16-bit generation, seen by a stale handle": {
@@ -179,8 +176,7 @@ export const shipped = {
   },
   "a weak handle that finds its slot's next occupant": {
     fails: "weak-ignores-next-occupant",
-    because:
-      "expected lock to give undefined once the last owner has gone, but it gave something else",
+    because: "expected lock to give undefined once the last owner has gone, but it gave a handle",
     make: () => slotted({ generations: 1 }),
   },
   "an unlink that mends only the forward link": {

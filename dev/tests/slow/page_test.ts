@@ -21,8 +21,8 @@ testWith(
       const url = pathToFileURL(folder.at("site/index.html")).href;
       await page.goto(url);
       assert.deepEqual(await page.locator("h2").allTextContents(), [
-        "What we found",
-        "The claims of Boost's FAQ",
+        "Is Boost's shared_ptr FAQ right?",
+        "The FAQ's claims on each runtime",
         "Which design for which need",
         "Other claims",
         "Published libraries",
@@ -30,6 +30,20 @@ testWith(
         "Full tables",
       ]);
       assert.equal(await page.evaluate("document.documentElement.scrollWidth"), 360);
+
+      const verdictsEnd = await page.evaluate(`Math.max(...[
+        ...document.querySelectorAll("#published-libraries td:nth-child(2), .verdicts td"),
+      ].map((cell) => cell.getBoundingClientRect().right))`);
+      assert.ok(verdictsEnd <= 360, `a verdict ends at ${verdictsEnd}`);
+      await page.evaluate(
+        "document.querySelectorAll('details').forEach((each) => each.open = true)",
+      );
+      const clipped = await page.evaluate(
+        `[...document.querySelectorAll("figure text")].filter((text) =>
+        text.getBoundingClientRect().left < text.closest("svg").getBoundingClientRect().left - 1
+      ).map((text) => text.textContent)`,
+      );
+      assert.deepEqual(clipped, []);
 
       for (const [colorScheme, sign] of [["light", 1], ["dark", -1]]) {
         await page.emulateMedia({ colorScheme });
@@ -41,7 +55,6 @@ testWith(
         assert.ok(inks.every((ink) => sign * (paper - ink) > 150), colorScheme);
       }
 
-      await page.locator("#hot-paths summary").click();
       const table = page.locator("#hot-paths table").first();
       for (const sign of [1, -1]) {
         await table.getByRole("button", { name: "copy" }).click();
