@@ -1,12 +1,10 @@
-import { compare as compareRuns } from "../bench/analysis/compare.ts";
+import { compare as compareRuns, DEFAULT_THRESHOLD } from "../bench/analysis/compare.ts";
 import { comparisonSections } from "../report/comparison.ts";
 import { toMarkdown } from "../report/markdown.ts";
 import { toTerminal } from "../report/terminal.ts";
 import { type Command, EXIT } from "./command.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { readResult } from "./result_file.ts";
-
-const DEFAULT_THRESHOLD = 10;
 
 export const compare: Command = {
   usage: "OLD.json NEW.json [flags]",

@@ -36,7 +36,7 @@ export function comparisonSections(comparison: Comparison): Section[] {
       "Changes",
       `Each change leaves out the machine's drift (${
         drifts.join(", ")
-      }), by way of the baseline in the same rounds where there is one. The intervals hold together with 95% confidence.`,
+      }), by way of the baseline in the same rounds where there is one. Each interval allows for the number of cells, and for what differs between runs.`,
       table(
         ["implementation", "workload", "old ns", "new ns", "change", "interval", "verdict"],
         changes.map((
@@ -58,6 +58,13 @@ export function comparisonSections(comparison: Comparison): Section[] {
         count("within noise")
       } within noise. ` +
       `${regressions} beyond the threshold of ${thresholdPercent}%.`,
+      ...count("doubtful") > 0
+        ? [
+          `${
+            count("doubtful")
+          } doubtful: slower by more than the threshold, but two separate runs cannot tell that from noise. bench MODULE --against OLD times both versions in one run, and can.`,
+        ]
+        : [],
       ...list([
         ...broken.map((name) => `No longer conforms: ${name}`),
         ...lone("Asked for again, and has no figure now", missing),

@@ -191,7 +191,7 @@ Deno.test("bench opens with the FAQ's answers, and none rests on an open test", 
     const answer of [
       "or faster? It depends. The list takes 0.50 times as long as a count with 1 copy, and 2.00 times with 32 copies.",
       "thread safe? No. A locked list takes 1.10 times",
-      "who use none? No. A pointer with it takes at most 1% longer",
+      "none is used? No. A pointer with it takes 1.00 times",
       "slower? Yes. It takes 3.00 times",
       "in C++, run bench --native.",
     ]
@@ -201,7 +201,7 @@ Deno.test("bench opens with the FAQ's answers, and none rests on an open test", 
     open,
     /Yes\. The list takes 2\.00 times as long as a count with 32 copies\. This run cannot tell with 1 copy/,
   );
-  assert.match(open, /who use none\? This run cannot tell\. .* [\d.]+–[\d.]+ times/);
+  assert.match(open, /none is used\? This run cannot tell\. .* [\d.]+–[\d.]+ times/);
 });
 
 Deno.test("ranks never go back, though ties are not transitive", () => {
@@ -247,6 +247,12 @@ Deno.test("a figure is noisy only if its own range is wide", () => {
   // The machine's speed varies, so the times are uncertain and their ratio is not.
   const speeds = [1, 2, 1.5, 3, 1, 2.5];
   const times = (ns) => life(speeds.map((speed) => ns * speed));
-  const rows = siteFiles({ runs: [madeUp({ arena: times(4), raw: times(2) })] }).get("tables.md");
+  const rows = siteFiles({
+    runs: [
+      madeUp({ arena: times(4), raw: times(2) }, {
+        flags: { mode: "default", sliceMs: 30, turns: 20, v8: [], native: false, grants: [] },
+      }),
+    ],
+  }).get("tables.md");
   assert.match(rows, /^\| arena \| 2\.00× \(2\.00–2\.00\) \| [\d.]+ \([\d.–]+, noisy\)/m);
 });

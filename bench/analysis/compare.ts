@@ -17,8 +17,8 @@ export interface Change {
   newNs: number;
   /** New over old, with the machine's drift taken out. */
   ratio: Interval;
-  /** Only `--against` says "undecided". */
-  verdict: "slower" | "faster" | "within noise" | "undecided";
+  /** "doubtful" is slower by more than the threshold, but not clearly. Only `--against` says "undecided". */
+  verdict: "slower" | "faster" | "within noise" | "doubtful" | "undecided";
   /** Slower, and by more than the threshold. */
   regression: boolean;
   /** Set if the new run timed it despite a known failure. */
@@ -46,14 +46,20 @@ export interface Comparison {
   warnings: string[];
 }
 
+/** In percent. */
+export const DEFAULT_THRESHOLD = 10;
+
 /** Virtual machines give one name to several processors. A drift past this may be a change of one. */
 const OTHER_MACHINE = 1.3;
+
+/** Two runs of the same code differ by more than the rounds of either show, so each interval is widened by this factor. */
+const BETWEEN_RUNS = 1.05;
 
 /** What a ratio of new over old shows. A regression is a clear slowdown of more than the threshold. */
 export function judgeChange(
   { value, low, high }: Interval,
   thresholdPercent: number,
-): Pick<Change, "verdict" | "regression"> {
+): { verdict: "slower" | "faster" | "within noise"; regression: boolean } {
   const verdict = low > 1 ? "slower" : high < 1 ? "faster" : "within noise";
   return { verdict, regression: verdict === "slower" && value > 1 + thresholdPercent / 100 };
 }
@@ -163,17 +169,20 @@ export function compare(first: Result, second: Result, thresholdPercent: number)
   const changes = pairs.map((pair): Change => {
     const [before, after] = pair;
     const { implementation, workload } = after;
-    const interval = changeOf([old, next], pair, drift[runtimeOf(after)]!, confidence);
+    const { value, low, high } = changeOf([old, next], pair, drift[runtimeOf(after)]!, confidence);
+    const interval = { value, low: low / BETWEEN_RUNS, high: high * BETWEEN_RUNS };
     const { verdict, regression } = judgeChange(interval, thresholdPercent);
+    // A baseline is not code under test.
+    const isTested = recordOf(next, implementation).role !== "floor";
+    const isDoubtful = isTested && verdict === "within noise" && value > 1 + thresholdPercent / 100;
     return {
       implementation,
       workload,
       oldNs: before.nsPerOp,
       newNs: after.nsPerOp,
       ratio: interval,
-      verdict,
-      // A baseline is not code under test.
-      regression: regression && recordOf(next, implementation).role !== "floor",
+      verdict: isDoubtful ? "doubtful" : verdict,
+      regression: regression && isTested,
       knownFailure: isExcused(recordOf(next, implementation)) || undefined,
     };
   });

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { madeUp, near } from "../../dev/testing/made_up.ts";
+import { comparisonSections } from "../../report/comparison.ts";
+import { toTerminal } from "../../report/terminal.ts";
 import { compare } from "./compare.ts";
 
 const baseline = { raw: { alloc: 5, copy: 1 } };
@@ -18,6 +20,15 @@ Deno.test("a change is slower, faster or within noise, and a regression past the
   ]);
   near(comparison.changes[0].ratio.value, 1.25);
   assert.ok(!compare(old, next, 30).changes.some(({ regression }) => regression));
+});
+
+Deno.test("a change that separate runs cannot tell from noise is doubtful, and no regression", () => {
+  const next = madeUp({ a: { alloc: [10, 15, 11, 14, 12, 13], copy: 10.4 }, ...baseline }, {
+    spread: 0.001,
+  });
+  const comparison = compare(old, next, 3);
+  assert.deepEqual(verdicts(comparison), [["doubtful", false], ["doubtful", false]]);
+  assert.match(toTerminal(comparisonSections(comparison)), /2 doubtful[^]*--against/);
 });
 
 Deno.test("a slower machine is drift, whether the reference loop or the baseline shows it", () => {
@@ -72,13 +83,15 @@ Deno.test("a baseline that got faster on one workload makes no regression", () =
 });
 
 Deno.test("more cells widen each interval", () => {
+  const steady = madeUp({ a: { copy: 9 } }, { spread: 0 });
   const width = (count) => {
     const result = madeUp({
       a: Object.fromEntries(Array.from({ length: count }, (_, i) => [i, 9])),
     });
-    return compare(result, result, 10).changes[0].ratio.high;
+    return compare(result, result, 10).changes[0].ratio.high -
+      compare(steady, steady, 10).changes[0].ratio.high;
   };
-  assert.ok(width(100) - 1 > 1.5 * (width(1) - 1));
+  assert.ok(width(100) > 1.5 * width(1));
 });
 
 Deno.test("what differs between the runs is listed", () => {

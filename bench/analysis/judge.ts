@@ -1,5 +1,5 @@
 import { pairedRatio } from "./paired.ts";
-import { type Cell, findCell, type Judged } from "./result.ts";
+import { type Cell, findCell, type Interval, type Judged } from "./result.ts";
 
 /** The sum of one implementation's times on some workloads. */
 export type Cost = readonly [implementation: string, ...workloads: string[]];
@@ -51,6 +51,10 @@ function labelOf({ over: [a, ...aWork], under: [b, ...bWork] }: Test): string {
   return a === b ? `${first} ÷ ${second}, on ${a}` : `${a} ÷ ${b}, on ${first}`;
 }
 
+export function verdictOn({ low, high }: Interval, above: number): Judged["verdict"] {
+  return low > above ? "holds" : high < above ? "does not hold" : "inconclusive";
+}
+
 /** The verdict on each claim whose cells are all there. */
 export function judge(claims: readonly Claim[], cells: readonly Cell[]): Judged[] {
   return claims.flatMap(({ tests: rules, varies, ...claim }) => {
@@ -59,11 +63,7 @@ export function judge(claims: readonly Claim[], cells: readonly Cell[]): Judged[
       const interval = over && under && pairedRatio(over, under);
       if (!interval) return [];
       const { above, condition } = test;
-      const verdict = interval.low > above
-        ? "holds"
-        : interval.high < above
-        ? "does not hold"
-        : "inconclusive";
+      const verdict = verdictOn(interval, above);
       return [{ label: labelOf(test), condition, above, ratio: interval, verdict }];
     });
     if (tests.length < (varies ? 1 : rules.length)) return [];

@@ -1,6 +1,6 @@
 import { HOT_PATHS, isNamedIn } from "../workloads/ids.ts";
 import { sources } from "../../scenarios/support/sources.ts";
-import { evidenceOf, judge } from "./judge.ts";
+import { type Claim, evidenceOf, judge, verdictOn } from "./judge.ts";
 import { cellKeyOf, mainInterval, roundsShort, type Sampled, summarize } from "./cells.ts";
 import { claims, MARGIN, targets } from "./claims.ts";
 import { pairedRatio } from "./paired.ts";
@@ -20,12 +20,11 @@ export interface Need {
 
 type Test = Judged["tests"][number];
 
-/** No run can show that a cost is nothing at all. It can show that the cost is too small to count. */
-export const isNegligible = ({ verdict, above, ratio }: Test): boolean =>
-  verdict === "inconclusive" && above === 1 && ratio.high < MARGIN;
+/** A test as the FAQ's questions put it. No run can show that a cost is nothing at all, so they ask whether it is over the margin. */
+export const answerTo = ({ above, ratio }: Test): Test["verdict"] =>
+  verdictOn(ratio, above === 1 ? MARGIN : above);
 
-export const isOpen = (test: Test): boolean =>
-  test.verdict === "inconclusive" && !isNegligible(test);
+export const isOpen = (test: Test): boolean => answerTo(test) === "inconclusive";
 
 /** A ratio that is known to 2% and is still open is as good as on its bar, so more rounds would not settle it. */
 function canBeDecided({ verdict, ratio: { low, high } }: Test): boolean {
@@ -95,17 +94,17 @@ export function openQuestions(
       ? cell.flags.includes("noisy")
       : isWide(mainInterval(cell, record));
   });
-  const undecided = [...claims, ...targets].flatMap((claim) =>
-    claim.tests.map((test) => ({ ...claim, tests: [test] }))
-  )
-    .filter((claim) => !claim.notJudged && judge([claim], cells)[0]?.tests.some(canBeDecided));
+  const openBy = (isStillOpen: (test: Test) => boolean): Claim[] =>
+    [...claims, ...targets].flatMap((claim) =>
+      claim.tests.map((test) => ({ ...claim, tests: [test] }))
+    )
+      .filter((claim) => !claim.notJudged && judge([claim], cells)[0]?.tests.some(isStillOpen));
+  const undecided = openBy(canBeDecided);
+  const unanswered = openBy(isOpen).filter(({ source }) => source === sources.boost);
   const noisy = noisyAndQuoted({ cells });
   return new Map([
     ...wide.map(({ implementation, workload }) => entry([implementation, workload], 1)),
     ...[...undecided.flatMap(evidenceOf), ...noisy].map((cell) => entry(cell, VERDICT)),
-    ...undecided.filter((claim) =>
-      claim.source === sources.boost && judge([claim], cells)[0]!.tests.some(isOpen)
-    )
-      .flatMap(evidenceOf).map((cell) => entry(cell, VERDICT, true)),
+    ...unanswered.flatMap(evidenceOf).map((cell) => entry(cell, VERDICT, true)),
   ]);
 }

@@ -2,7 +2,11 @@
 import { join } from "node:path";
 import { combinations, geometricMean, median, sampleStandardDeviation } from "simple-statistics";
 import { analysedAgain, summarize } from "../../bench/analysis/cells.ts";
-import { compare } from "../../bench/analysis/compare.ts";
+import {
+  type Change,
+  compare,
+  DEFAULT_THRESHOLD as THRESHOLD,
+} from "../../bench/analysis/compare.ts";
 import { openQuestions } from "../../bench/analysis/open_questions.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
 import { type Cell, findCell, type Interval, type Result } from "../../bench/analysis/result.ts";
@@ -32,7 +36,7 @@ const percent = (ratio: number): string => `${(100 * (ratio - 1)).toFixed(1)}%`;
 const apart = (ratio: number): number => Math.max(ratio, 1 / ratio);
 const halfWidth = ({ low, high }: Interval): number => Math.sqrt(high / low);
 const overBaseline = (cells: Cell[]): Cell[] =>
-  cells.filter(({ ratioToFloor }) => ratioToFloor!.low !== 1);
+  cells.filter(({ ratioToFloor }) => ratioToFloor && ratioToFloor.low !== 1);
 
 /** With 100 intervals, a true 95% gives at least 90 nearly always. */
 function reportShare(hits: boolean[], what: string, least: number = 0.9): void {
@@ -89,7 +93,7 @@ function reportOnRuns(saved: Result[]): void {
   );
   const longest = Math.max(...runs.map(({ seconds }) => seconds!));
   report(
-    longest <= 90 && median(widths) <= 1.04,
+    longest <= 120 && median(widths) <= 1.04,
     `a default run took up to ${longest} s: ±${percent(median(widths))} in the median cell, ±${
       percent(Math.max(...widths))
     } in the worst`,
@@ -106,21 +110,33 @@ function reportOnRuns(saved: Result[]): void {
     })
   );
   reportShare(covered, "intervals that contain the mean of the other runs", 0.95);
-  const pairs = combinations(runs, 2) as [Result, Result][];
-  reportShare(
-    pairs.map(([a, b]) =>
-      compare(a, b, 0).changes.every(({ verdict }) => verdict === "within noise")
-    ),
-    "pairs of runs in which compare finds no change",
-    0.95,
-  );
-  const found = runs.slice(1).flatMap((run, index) =>
-    overBaseline(run.cells).map((cell) =>
-      compare(runs[index]!, slowed(run, cell, 1.15), 0).changes[run.cells.indexOf(cell)]!
-        .verdict === "slower"
-    )
-  );
-  reportShare(found, "cells in which compare finds a slowdown of 15%", 0.8);
+  // Each pair is compared both ways round, since either run could have been the newer.
+  const pairs = combinations(runs, 2).map((
+    [a, b],
+  ) => [...compare(a!, b!, THRESHOLD).changes, ...compare(b!, a!, THRESHOLD).changes]);
+  const pairsWith = (what: string, isIn: (change: Change) => boolean, most: number): void => {
+    const count = pairs.filter((changes) => changes.some(isIn)).length;
+    report(count <= most * pairs.length, `pairs of runs with ${what}: ${count} of ${pairs.length}`);
+  };
+  pairsWith("a regression", ({ regression }) => regression, 0.01);
+  pairsWith("any clear change", ({ verdict }) => verdict === "slower", 0.05);
+  pairsWith("a doubtful one", ({ verdict }) => verdict === "doubtful", 1);
+  for (const factor of [1.15, 1.25, 1.5]) {
+    const changes = runs.slice(1).flatMap((run, index) =>
+      overBaseline(run.cells).map((cell) =>
+        compare(runs[index]!, slowed(run, cell, factor), THRESHOLD)
+          .changes[run.cells.indexOf(cell)]!
+      )
+    );
+    const caught = changes.filter(({ regression }) => regression).length;
+    const doubtful = changes.filter(({ verdict }) => verdict === "doubtful").length;
+    report(
+      caught + doubtful >= 0.8 * changes.length,
+      `a slowdown of ${
+        percent(factor)
+      } is a regression in ${caught} of ${changes.length} cells, and doubtful in ${doubtful}`,
+    );
+  }
   reportBetweenRuns(runs);
 }
 

@@ -1,6 +1,6 @@
 /** The claims of Boost's FAQ as questions, each with a plain answer. `bench`, the page and the README all use these words. */
 import { isNoisy } from "../../bench/analysis/cells.ts";
-import { isNegligible, isOpen } from "../../bench/analysis/open_questions.ts";
+import { answerTo, isOpen } from "../../bench/analysis/open_questions.ts";
 import type { Judged, Result } from "../../bench/analysis/result.ts";
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 import { type Block, figure, list, range } from "../document.ts";
@@ -20,7 +20,7 @@ const QUESTIONS = [{
   under: "an atomic count",
 }, {
   id: "weak-support-costs-everyone",
-  question: "Does support for weak references slow down those who use none?",
+  question: "Does support for weak references cost over 5%, even if none is used?",
   over: "A pointer with it",
   under: "one without",
 }, {
@@ -34,7 +34,7 @@ type Test = Judged["tests"][number];
 type Answer = "Yes" | "No" | "It depends" | "This run cannot tell";
 
 function answerOf({ tests }: Judged): Answer {
-  const holds = tests.filter((test) => !isOpen(test)).map(({ verdict }) => verdict === "holds");
+  const holds = tests.filter((test) => !isOpen(test)).map((test) => answerTo(test) === "holds");
   if (new Set(holds).size > 1) return "It depends";
   return holds.length === 0 ? "This run cannot tell" : holds[0] ? "Yes" : "No";
 }
@@ -47,10 +47,6 @@ function evidenceOf({ tests }: Judged, { over, under }: typeof QUESTIONS[number]
   const decided = tests.filter((test) => !isOpen(test));
   const quoted = decided.length > 0 ? decided : tests;
   const [first, last] = [quoted[0]!, quoted.at(-1)!];
-  if (isNegligible(first)) {
-    const most = Math.ceil(100 * (first.ratio.high - 1));
-    return `${over} takes at most ${most}% longer than ${under}.`;
-  }
   const times = (test: Test): string =>
     `${isOpen(test) || isNoisy(test.ratio) ? range(test.ratio) : figure(test.ratio.value)} times`;
   const other = last === first ? "" : `, and ${times(last)}${whenOf(last)}`;
@@ -79,7 +75,9 @@ export function faqAnswers(runs: readonly Result[]): Block[] {
   const isMixed = answers.has("It depends") || answers.has("Yes") && answers.has("No");
   const overall = isMixed ? "In part. " : isWhole ? `${[...answers][0]}. ` : "";
   return answered.length === 0 ? [] : [
-    `${overall}The FAQ says yes to each question below. These are the answers ${joined(places)}.`,
+    `${overall}Each question is one of its claims, and yes means that the claim holds. These are the answers ${
+      joined(places)
+    }.`,
     ...list(answered.map(({ about, judgement, answer }) => ({
       lead: `${about.question} ${answer}${places.length > 1 ? `, ${placeOf(judgement)}` : ""}.`,
       phrases: [` ${evidenceOf(judgement.claim, about)}`],
