@@ -2,6 +2,7 @@ import { dirname } from "node:path";
 import { compareVersions } from "./analysis/against.ts";
 import { analyse } from "./analysis/analyse.ts";
 import { sampledIn } from "./analysis/cells.ts";
+import { BETWEEN_RUNS } from "./analysis/estimate.ts";
 import { openQuestions } from "./analysis/open_questions.ts";
 import { FORMAT, type Result } from "./analysis/result.ts";
 import { EngineError, openEngine } from "./engine.ts";
@@ -179,7 +180,11 @@ async function run(
     records(loaded, verdicts, matrix.jobs, timings.failures),
     folders,
   );
-  const analysis = analyse(timings.processes, { implementations }, workloads);
+  const analysis = analyse(
+    timings.processes,
+    { implementations, betweenRuns: BETWEEN_RUNS },
+    workloads,
+  );
   return {
     format: FORMAT,
     startedAt,
@@ -206,6 +211,7 @@ async function run(
       startsThread: CPP in matrix.versions || undefined,
       grants: options.grants.map((grant) => grant.replace(/^--|=.*/gs, "")),
     },
+    betweenRuns: BETWEEN_RUNS,
     workloads: workloads.map(({ id, operation, digest }) => ({ id, operation, digest })),
     implementations,
     skipped: withoutFolders([...ours.skipped, ...matrix.skipped, ...timings.skipped], folders),

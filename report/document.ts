@@ -9,12 +9,16 @@ export type Gauge = Interval & { bar: number; tone: Tone };
 const TERMS = {
   "baseline": "The baseline is a plain reference that owns nothing, timed in the same rounds.",
   "range": "A range is a 95% interval.",
+  "time": "That of a time holds for its run alone, since a machine's speed changes between runs.",
   "noisy": "A noisy figure is uncertain by over 10%.",
   "optimized away":
     "Optimized away means that the compiler has probably removed the work, so the time is not its cost.",
 };
 
 export type Term = keyof typeof TERMS;
+
+/** These also stand beside the figure itself. */
+const MARKED: Term[] = ["noisy", "optimized away"];
 
 /** Text that may lead somewhere. Only ownbench's own data gives an `href`. */
 export type Phrase = string | { text: string; href: string };
@@ -124,7 +128,7 @@ export function intervalEntry(
   const marks = [...isNoisy(interval) ? ["noisy" as const] : [], ...terms];
   return {
     text: figure(interval.value) + unit,
-    note: [range(interval), ...marks.filter((term) => term !== "baseline")].join(", "),
+    note: [range(interval), ...marks.filter((term) => MARKED.includes(term))].join(", "),
     sort: interval.value,
     terms: ["range", ...marks],
   };

@@ -13,7 +13,7 @@ export type Analysis = Pick<
 /** Everything that follows from the raw samples. A failure that is not a known one leaves no cell. */
 export function analyse(
   sampled: readonly Sampled[],
-  run: Pick<Result, "implementations">,
+  run: Pick<Result, "implementations" | "betweenRuns">,
   workloads: readonly WorkloadLimits[],
 ): Analysis {
   const sound = sampled.filter((process) => isSound(recordOf(run, process.implementation)));

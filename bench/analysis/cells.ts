@@ -1,6 +1,6 @@
 import { median } from "simple-statistics";
 import type { Workload } from "../workload.ts";
-import { intervalOf, tMultiplier } from "./estimate.ts";
+import { intervalOf, tMultiplier, widened } from "./estimate.ts";
 import { pairedEstimate, pairedRatio } from "./paired.ts";
 import { momentsKeyOf, withStates } from "./states.ts";
 import {
@@ -121,9 +121,10 @@ function cellsOf(sampled: Sampled[]): Cell[] {
  * Gives a cell its ratio to the baseline. A cell may have run in only some of the baseline's rounds,
  * when the machine was faster or slower, so its time becomes the baseline's time times that ratio.
  */
-function compareWithBaseline(baseline: Cell, cell: Cell): void {
-  const ratio = cell.ratioToFloor = pairedRatio([cell], [baseline]);
+function compareWithBaseline(baseline: Cell, cell: Cell, betweenRuns?: number): void {
+  const ratio = pairedRatio([cell], [baseline]);
   if (ratio === undefined) return;
+  cell.ratioToFloor = widened(ratio, betweenRuns);
   const shift = baseline.nsPerOp * ratio.value / cell.nsPerOp;
   for (const field of ["nsPerOp", "low", "high"] as const) cell[field] *= shift;
 }
@@ -131,7 +132,7 @@ function compareWithBaseline(baseline: Cell, cell: Cell): void {
 /** Turns processes into cells. Every comparison is between rounds that the two cells shared. */
 export function summarize(
   sampled: readonly Sampled[],
-  run: Pick<Result, "implementations">,
+  run: Pick<Result, "implementations" | "betweenRuns">,
   workloads: readonly WorkloadLimits[],
 ): Pick<Result, "cells" | "referenceNs"> {
   const record = (of: { implementation: string }): ImplementationRecord =>
@@ -151,7 +152,7 @@ export function summarize(
     for (const cell of column) {
       const own = record(cell);
       const baseline = baselineOf({ ...run, cells: column }, cell);
-      if (baseline) compareWithBaseline(baseline, cell);
+      if (baseline) compareWithBaseline(baseline, cell, run.betweenRuns);
       if (own.role === "floor") cell.ratioToFloor = { value: 1, low: 1, high: 1 };
       cell.flags = flagsOf(cell, own, workload);
     }

@@ -52,8 +52,8 @@ export const DEFAULT_THRESHOLD = 10;
 /** Virtual machines give one name to several processors. A drift past this may be a change of one. */
 const OTHER_MACHINE = 1.3;
 
-/** Two runs of the same code differ by more than the rounds of either show, so each interval is widened by this factor. */
-const BETWEEN_RUNS = 1.05;
+/** Of so many cells, one now and then differs between two runs by more than its intervals say. So each is widened by this factor. */
+const SAFETY = 1.05;
 
 /** What a ratio of new over old shows. A regression is a clear slowdown of more than the threshold. */
 export function judgeChange(
@@ -170,7 +170,7 @@ export function compare(first: Result, second: Result, thresholdPercent: number)
     const [before, after] = pair;
     const { implementation, workload } = after;
     const { value, low, high } = changeOf([old, next], pair, drift[runtimeOf(after)]!, confidence);
-    const interval = { value, low: low / BETWEEN_RUNS, high: high * BETWEEN_RUNS };
+    const interval = { value, low: low / SAFETY, high: high * SAFETY };
     const { verdict, regression } = judgeChange(interval, thresholdPercent);
     // A baseline is not code under test.
     const isTested = recordOf(next, implementation).role !== "floor";

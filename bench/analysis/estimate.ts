@@ -97,3 +97,12 @@ export function intervalOf({ value, error, df }: Estimate, confidence: number = 
   const factor = Math.exp(Math.min(50, tMultiplier(df, confidence) * error / value));
   return { value, low: value / factor, high: value * factor };
 }
+
+/** The relative standard deviation of a ratio to the baseline that shows only between runs. `deno task calibrate runs` checks it. */
+export const BETWEEN_RUNS = 0.013;
+
+/** A 95% interval that also allows for an independent error of this relative size. */
+export function widened({ value, high }: Interval, error: number = 0): Interval {
+  const factor = Math.exp(Math.hypot(Math.log(high / value), 1.96 * error));
+  return { value, low: value / factor, high: value * factor };
+}

@@ -153,7 +153,7 @@ export const ResultSchema = v.looseObject({
     startsThread: v.optional(v.boolean()),
     grants: v.array(v.string()),
   })),
-  /** In a file with no `states`: the relative standard deviation that its intervals of ratios allow for. */
+  /** The relative standard deviation between runs that its ratios to the baseline allow for. */
   betweenRuns: v.optional(positive),
   /** The reference loop's typical time in this run, for each runtime.  */
   referenceNs: v.optional(v.record(v.string(), positive), {}),

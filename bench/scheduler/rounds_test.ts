@@ -149,3 +149,18 @@ Deno.test("noisy cells get more rounds, and the intervals cover the truth despit
   const covered = cells.filter(({ ratioToFloor: { low, high } }) => low <= 1 && high >= 1).length;
   assert.ok(covered >= 0.935 * cells.length, `${covered} of ${cells.length}`);
 });
+
+Deno.test("while one cell is urgent, the others of its group run in one round of three", async () => {
+  const ask = (call) => call === "sample" ? { sample: 1, reference: 1 } : undefined;
+  const jobs = jobsOf(["urgent", "other", "raw"].map((name) => implementation(name, ask)), ["x"]);
+  const open = () =>
+    new Map([["urgent\nx", { weight: 5, isUrgent: true }], ["other\nx", { weight: 1 }]]);
+  const { processes } = await runRounds(jobs, {
+    ...quiet,
+    open,
+    schedule: { ...exactly(3), max: 9 },
+  });
+  const roundsOf = (name) => processes.filter((p) => p.implementation === name).map((p) => p.round);
+  assert.deepEqual(roundsOf("other"), [1, 2, 3, 4, 7]);
+  assert.deepEqual([roundsOf("urgent").length, roundsOf("raw").length], [9, 9]);
+});

@@ -39,7 +39,7 @@ const LIBRARY = {
 
 /** For each command, what it prints and the programs that it needs. */
 const EXPECTED = {
-  "bench": [/^intrusive +\d/m],
+  "bench": [/FAQ right[^]*(\?\s+(Yes|No|It\s+depends|This\s+run)[^]*){4}^intrusive +\d.* 40 B/m],
   "new my-pointer": [/my-pointer\.ts/],
   "conformance ./my-pointer.ts": [/^my-pointer: conforms/m],
   "conformance ./buffer.h": [/^buffer: conforms/m, "g++"],

@@ -7,6 +7,7 @@ import {
   compare,
   DEFAULT_THRESHOLD as THRESHOLD,
 } from "../../bench/analysis/compare.ts";
+import { BETWEEN_RUNS } from "../../bench/analysis/estimate.ts";
 import { openQuestions } from "../../bench/analysis/open_questions.ts";
 import { pairedRatio } from "../../bench/analysis/paired.ts";
 import { type Cell, findCell, type Interval, type Result } from "../../bench/analysis/result.ts";
@@ -85,9 +86,22 @@ function slowed(run: Result, cell: Cell, factor: number): Result {
   };
 }
 
+/** `runs` has the same figures for each run. The true one is taken to be the mean of the other runs. */
+function reportCoverage(runs: Interval[][], what: string, least: number = 0.95): void {
+  const covered = runs.flatMap((run) =>
+    run.map(({ low, high }, index) => {
+      const mean = geometricMean(
+        runs.filter((other) => other !== run).map((other) => other[index]!.value),
+      );
+      return low <= mean && mean <= high;
+    })
+  );
+  reportShare(covered, `intervals of ${what} that contain the mean of the other runs`, least);
+}
+
 /** Runs that were saved are analysed again, so that they can judge a change to the analysis. */
 function reportOnRuns(saved: Result[]): void {
-  const runs = saved.map(analysedAgain);
+  const runs = saved.map((run) => analysedAgain({ ...run, betweenRuns: BETWEEN_RUNS }));
   const widths = runs.flatMap(({ cells }) => overBaseline(cells)).map(({ ratioToFloor }) =>
     halfWidth(ratioToFloor!)
   );
@@ -99,17 +113,19 @@ function reportOnRuns(saved: Result[]): void {
     } in the worst`,
   );
   if (runs.length === 1) return;
-  // The true ratio is taken to be the mean of the other runs.
-  const covered = runs.flatMap((run) =>
-    overBaseline(run.cells).map(({ implementation, workload, ratioToFloor }) => {
-      const others = runs.filter((other) => other !== run).map(({ cells }) =>
-        findCell(cells, implementation, workload)!.ratioToFloor!.value
-      );
-      return ratioToFloor!.low <= geometricMean(others) &&
-        geometricMean(others) <= ratioToFloor!.high;
-    })
+  reportCoverage(
+    runs.map(({ cells }) => overBaseline(cells).map(({ ratioToFloor }) => ratioToFloor!)),
+    "a ratio to the baseline",
   );
-  reportShare(covered, "intervals that contain the mean of the other runs", 0.95);
+  reportCoverage(
+    runs.map(({ claims }) => claims.flatMap(({ tests }) => tests.map(({ ratio }) => ratio))),
+    "a claim's ratio",
+  );
+  reportCoverage(
+    runs.map(({ cells }) => cells.map((cell) => ({ ...cell, value: cell.nsPerOp }))),
+    "a time, which hold for one run alone,",
+    0,
+  );
   // Each pair is compared both ways round, since either run could have been the newer.
   const pairs = combinations(runs, 2).map((
     [a, b],
@@ -314,7 +330,7 @@ async function collections(): Promise<void> {
     pausing(periods[0]!, 0),
     ...periods.map((period) => pausing(period, PLANTED_NS)),
   ]);
-  const { cells } = await benchmark({ implementations, workloads: ["copy"] });
+  const { cells } = await benchmark({ implementations, workloads: ["copy"], engine: "deno" });
   const [plain, ...planted] = cells.map(({ nsPerOp }) => nsPerOp);
   periods.forEach((period, index) => {
     const added = planted[index]! - plain!;
@@ -330,7 +346,7 @@ async function collections(): Promise<void> {
 const CHECKS = new Map(
   Object.entries({
     default: () => defaultRuns(1),
-    runs: () => defaultRuns(20),
+    runs: () => defaultRuns(16),
     twins,
     timer,
     against,

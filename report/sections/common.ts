@@ -83,7 +83,7 @@ const vanished = ({ flags }: Cell): Term[] =>
   flags.includes("optimized-away") ? ["optimized away"] : [];
 
 export function timeEntry(cell: Cell | undefined): Entry {
-  return cell ? intervalEntry({ ...cell, value: cell.nsPerOp }, "", ...vanished(cell)) : "";
+  return cell ? intervalEntry({ ...cell, value: cell.nsPerOp }, "", "time", ...vanished(cell)) : "";
 }
 
 /** A cell's time over the baseline's. That means nothing where the baseline's work was optimized away. */

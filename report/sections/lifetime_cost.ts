@@ -5,6 +5,7 @@ import {
   fromCell,
   intervalOf,
   ratio,
+  widened,
 } from "../../bench/analysis/estimate.ts";
 import { pairedEstimate } from "../../bench/analysis/paired.ts";
 import {
@@ -35,9 +36,7 @@ export function ratioOf(result: Result, over: Cell[], under: Cell[]): Interval {
   const total = (cells: Cell[]): Estimate => combine(cells.map((cell) => [1, fromCell(cell)]));
   const paired = result.flags?.turns ? pairedEstimate(over, under) : undefined;
   if (!paired) return intervalOf(ratio(total(over), total(under)));
-  // A file of an earlier release says what its other intervals allow for between runs.
-  const allowance = { value: 0, error: paired.value * (result.betweenRuns ?? 0), df: 200 };
-  return intervalOf(combine([[1, paired], [1, allowance]]));
+  return widened(intervalOf(paired), result.betweenRuns);
 }
 
 /** The life of `over` against the same parts of that of `under`. */

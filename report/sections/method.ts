@@ -102,7 +102,7 @@ function factsOf(result: Result): string[] {
       seed ?? "?"
     }`,
     result.betweenRuns &&
-    `The intervals of ratios allow for ${figure(100 * result.betweenRuns)}% between runs`,
+    `The ratios to the baseline allow for ${figure(100 * result.betweenRuns)}% between runs`,
     commit && `Commit: ${commit}`,
   ];
   return facts.filter((fact): fact is string => !!fact);

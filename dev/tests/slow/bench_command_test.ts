@@ -78,8 +78,25 @@ Deno.test("a short check still goes deeper than the stack, and past 16 bits", as
 Deno.test("the table has intervals, the baseline and ranks", async () => {
   using folder = folderWith();
   const { out } = await madeUpBench(folder, "arena", "--workload", "copy", ...SHORT);
-  assert.match(out, /ns\/op +× baseline +95% interval +rank/);
-  assert.match(out, /^arena +tuned Deno, shared +[\d.]+ +[\d.]+ +[\d.]+–[\d.,]+ +1/m);
+  assert.match(out, /rank +ns +over the baseline/);
+  assert.match(out, /^arena +Deno, shared +1 +[\d.]+ \([\d.]+–.*\) +[\d.]+× \(/m);
+});
+
+Deno.test("with no name, bench is on stock Deno, and judges the FAQ's four claims", async () => {
+  using folder = folderWith();
+  const { engine, claims } = JSON.parse((await madeUpBench(folder, "--rounds", "2", "--json")).out);
+  assert.equal(engine.name, "deno-stock");
+  assert.deepEqual(
+    claims.slice(0, 4).map((
+      { id, tests },
+    ) => [id, ...tests.flatMap(({ condition }) => condition ?? [])]),
+    [
+      ["linked-gains-too-little", "1 copy", "32 copies"],
+      ["linked-costly-with-threads", "1 thread", "2 contending threads"],
+      ["weak-support-costs-everyone"],
+      ["checking-costs"],
+    ],
+  );
 });
 
 Deno.test("--claims times what a verdict rests on, with its baseline, and nothing else", async () => {
@@ -164,7 +181,7 @@ Deno.test("each kind of disposal is timed over its own baseline, idle waits apar
   assert.equal(code, 0, out);
   assert.match(
     out,
-    /^liar \(known failure\) +tuned Deno, shared[^]*liar \(known failure\) takes [\d.]+ times/m,
+    /liar \(known failure\) takes [\d.]+ times[^]*^liar \(known failure\) +Deno, shared/m,
   );
   const result = JSON.parse(folder.read(join("runs", folder.list("runs")[0])));
   assert.deepEqual(timed(result), [

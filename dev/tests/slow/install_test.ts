@@ -39,7 +39,7 @@ testWith(["git", "npm"], "ownbench installs and runs as the docs say", async (t)
     const pages = ["docs/your-own-implementation.md", "docs/publishing.md"];
     const script = pages.map((page) => tested(page, "walkthrough")).join("");
     const out = await sh(`${script}ownbench report`, folder.at("work"), env);
-    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +(tuned Deno|1)[^]*within noise/m);
+    assert.match(out, /^my-pointer: conforms[^]*^my-pointer +(Deno|1)[^]*within noise/m);
     assert.deepEqual(folder.list("work"), [
       ".keep",
       "first.json",
