@@ -142,7 +142,7 @@ export const shipped = {
   },
   "a queue that an error leaves busy": {
     fails: "dispose-throws",
-    because: "expected later resource 1 to be disposed, but it was not",
+    because: "expected a later resource to be disposed, but it was not",
     make() {
       const queue = [];
       return counted({
@@ -161,7 +161,7 @@ export const shipped = {
   },
   "a 16-bit generation, seen by a weak handle": {
     fails: "slot-reuse",
-    because: "expected lock to give undefined once the last owner has gone, but it gave a handle",
+    because: "expected lock to give undefined after 65536 reuses, but it gave a handle",
     make: () => slotted({ generations: 2 ** 16 }),
   },
   "a 16-bit generation, seen by a stale handle": {
