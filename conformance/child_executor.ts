@@ -4,11 +4,13 @@ import { Crash, Sandbox } from "../sandbox/sandbox.ts";
 import type { Executor, Task } from "./executor.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
 import type { RunResult } from "./outcome.ts";
+import { LARGE_MS } from "./run_scenario.ts";
 import type { Shape } from "./shape.ts";
 
 const MEMORY_MB = 640;
 /** How long to wait for a scenario that has hung once already. */
 const KNOWN_HANG_MS = 500;
+const SLOWER_WITH_LOG = 4;
 
 /** Runs tasks in a child process, which is started on demand and replaced on `reset`. */
 export class ChildExecutor implements Executor, AsyncDisposable {
@@ -66,7 +68,9 @@ export class ChildExecutor implements Executor, AsyncDisposable {
       if (this.#sandbox === undefined) await this.load();
       const before = this.#sandbox!.spentMs;
       const result = await this.#sandbox!.ask<RunResult>("run", task, { stallMs, totalMs });
-      return { ...result, spentMs: this.#sandbox!.spentMs - before };
+      const spentMs = this.#sandbox!.spentMs - before;
+      const needsSteps = result.failedAt && !result.steps && !this.implementation.target.data;
+      return { ...result, ...needsSteps && { steps: await this.#stepsOf(task, limits) }, spentMs };
     } catch (error) {
       await this.reset();
       if (!(error instanceof Crash)) throw error;
@@ -81,20 +85,25 @@ export class ChildExecutor implements Executor, AsyncDisposable {
       const expected = "the implementation to return, and the process to go on";
       return {
         violation: { expected, happened, rule: hung ? "hang" : "crash" },
-        steps: error.steps ?? await this.#stepsOfCrash(task, limits),
+        steps: error.steps ??
+          await this.#stepsOf(task, {
+            ...limits,
+            stallMs: Math.min(limits.stallMs, KNOWN_HANG_MS),
+          }),
         stopped: hung ? "hung" : "crashed",
         spentMs: hung ? stallMs : 1000,
       };
     }
   }
 
-  /** A child that died took its steps with it, so another runs the scenario and tells of each as it goes. */
-  async #stepsOfCrash(task: Task, limits: Required<Limits>): Promise<string[] | undefined> {
+  /** A child that died took its steps with it, and a large scenario logs none. So a new child runs it again, and tells of each. */
+  async #stepsOf(task: Task, limits: Required<Limits>): Promise<string[] | undefined> {
     if (!("scenario" in task) || task.explain !== "program" || task.tellsSteps) return undefined;
-    const { steps } = await this.run({ ...task, tellsSteps: true }, {
-      ...limits,
-      stallMs: Math.min(limits.stallMs, KNOWN_HANG_MS),
-    });
+    await this.reset();
+    const { steps } = await this.run(
+      { ...task, tellsSteps: true, largeMs: SLOWER_WITH_LOG * LARGE_MS },
+      { ...limits, totalMs: SLOWER_WITH_LOG * limits.totalMs },
+    );
     await this.reset();
     return steps;
   }

@@ -20,7 +20,7 @@ export type Task =
 interface TaskOptions extends RunOptions {
   /** What the subject is to add to a failure. That takes time, so we ask only for what will be shown. */
   explain?: "location" | "program";
-  /** Whether to tell the parent of each step, since the process is expected to die. */
+  /** Whether to log at every size, and tell the parent of each step in case the process dies. */
   tellsSteps?: boolean;
 }
 

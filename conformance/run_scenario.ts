@@ -134,7 +134,8 @@ async function runAtGrowingSizes(
     // The smallest size is always run to its end: with less there would be no verdict.
     const ledger = new Ledger(subject.impl, subject.remote, {
       ...options,
-      log: options.log && { ...options.log, isBrief: done > 0 },
+      // Logging doubles the time, so past the smallest size it is done only when a failure is run again.
+      log: done === 0 ? options.log : options.log?.tell && { ...options.log, isBrief: true },
       limitReached: done > 0 ? (calls) => limitReached(size, calls) : undefined,
     });
     const result = await runAtSize(scenario, subject, ledger, size, {

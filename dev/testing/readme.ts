@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { ROOT, run, succeed, testedBlocks, which } from "./run.ts";
+import { ROOT, run, start, succeed, testedBlocks, which } from "./run.ts";
 
 export const sh = (script, cwd, env) => succeed("sh", ["-ec", script], { cwd, env });
 
@@ -46,8 +46,22 @@ const EXPECTED = {
   "conformance -p build": [/^Buffer +conforms +2 of 2/m, "g++", "cmake", "make"],
 };
 
-/** Runs each command in `cwd`, with `prefix` in place of `deno task`. */
-export async function followReadme(prefix, cwd, env) {
+/** Starts `bench`, and presses Ctrl-C after its first round. It then prints and saves what it has. */
+async function firstRoundOf(line, options) {
+  // The command gets a process group of its own, as it does in a terminal.
+  const child = start("setsid", ["sh", "-c", `trap : INT; ${line}`], options);
+  const out = new Response(child.stdout).text();
+  let err = "";
+  for await (const text of child.stderr.pipeThrough(new TextDecoderStream())) {
+    if (!/Round 1 /.test(err) && /Round 1 /.test(err + text)) Deno.kill(-child.pid, "SIGINT");
+    err += text;
+  }
+  assert.equal((await child.status).code, 130, err);
+  assert.match(await out + err, /^intrusive +\d.* 40 B[^]*Saved the finished rounds/m);
+}
+
+/** Runs each command in `cwd`, with `prefix` in place of `deno task`. With `isHasty`, `bench` gets one round. */
+export async function followReadme(prefix, cwd, env, isHasty = false) {
   mkdirSync(join(cwd, "one"), { recursive: true });
   writeFileSync(join(cwd, "buffer.h"), BUFFER);
   for (const [name, text] of Object.entries(LIBRARY)) writeFileSync(join(cwd, "one", name), text);
@@ -59,6 +73,10 @@ export async function followReadme(prefix, cwd, env) {
   for (const command of commands) {
     const [printed, ...needs] = EXPECTED[command];
     if (!needs.every(which)) continue;
+    if (isHasty && command === "bench") {
+      await firstRoundOf(`${prefix} ${command}`, { cwd, env });
+      continue;
+    }
     if (needs.includes("cmake")) {
       await sh("cmake -S one -B build -DCMAKE_EXPORT_COMPILE_COMMANDS=ON", cwd);
     }

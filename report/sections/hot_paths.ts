@@ -32,8 +32,10 @@ import { ranksOf } from "../ranks.ts";
 import { allLifetimeCosts, lifetimeParts, lifetimeRatio } from "./lifetime_cost.ts";
 
 /** The bytes that one operation allocates, if they were counted. */
-export const bytesOf = (cell: Cell | undefined): number | undefined =>
-  cell?.metrics?.bytesAllocated;
+export function bytesOf(cell: Cell | undefined): number | undefined {
+  const bytes = cell?.metrics?.bytesAllocated;
+  return bytes && Math.round(bytes);
+}
 
 function timeAndBytes(cell: Cell | undefined): Entry {
   const [entry, bytes] = [fieldsOf(timeEntry(cell)), bytesOf(cell)];

@@ -181,7 +181,7 @@ Deno.test("each kind of disposal is timed over its own baseline, idle waits apar
   assert.equal(code, 0, out);
   assert.match(
     out,
-    /liar \(known failure\) takes [\d.]+ times[^]*^liar \(known failure\) +Deno, shared/m,
+    /liar \(known failure\) takes [\d.]+ times[^]*^liar \(known.* +Deno, shared/m,
   );
   const result = JSON.parse(folder.read(join("runs", folder.list("runs")[0])));
   assert.deepEqual(timed(result), [

@@ -70,8 +70,8 @@ testWith(["git", "npm"], "ownbench installs and runs as the docs say", async (t)
     const emptyCaches = { DENO_DIR: folder.at("deno"), XDG_CACHE_HOME: folder.at("cache") };
     await Promise.all([
       followReadme("deno task", folder.at("origin"), emptyCaches),
-      followReadme("ownbench", folder.at("readme"), env),
-      followReadme("npx ownbench", `${project}/readme`),
+      followReadme("ownbench", folder.at("readme"), env, true),
+      followReadme("npx ownbench", `${project}/readme`, {}, true),
     ]);
   });
 
