@@ -84,3 +84,28 @@ Deno.test("the fixed programs of a pool use only what it offers", () => {
   assert.ok(steps.includes("acquire"));
   assert.deepEqual(steps.filter((type) => /abort|discard/i.test(type)), []);
 });
+
+Deno.test("so may one whose disposal is async", async () => {
+  const source = plugIn(
+    "logging",
+    `disposal: "async", disposeErrors: "reported",
+    async release(box) { if (--box.owners === 0) await box.resource[Symbol.asyncDispose]().catch(() => {}); }`,
+  );
+  const { code, out } = await check(source, `${ABOUT_ERRORS},overlapping-releases`);
+  assert.equal(code, 0, out);
+});
+
+Deno.test("steps show what happens inside a dispose, and say how often a call is repeated", async () => {
+  assert.match(
+    (await check(SLOT, "dispose-locks-itself")).out,
+    /^ {4}release\(h1\)\n {6}the resource is disposed\n {8}h1 = weak\.lock/m,
+  );
+  const narrow = plugIn(
+    "narrow",
+    "copy: (box) => (box.owners = Math.min(255, box.owners + 1), box)",
+  );
+  assert.match(
+    (await check(narrow, "many-owners")).out,
+    /release\(h1\), 255 times\n.* is disposed/,
+  );
+});

@@ -70,7 +70,10 @@ export class AsyncShared<T> implements AsyncDisposable {
   }
 
   /** The first owner of a value that has an async or a plain dispose. */
-  static adopt<T extends AsyncDisposable | Disposable>(value: T): AsyncShared<T>;
+  static adopt<T extends AsyncDisposable | Disposable>(
+    value: T,
+    deleter?: AsyncDeleter<T>,
+  ): AsyncShared<T>;
   /** The first owner of any value, which `deleter` frees. */
   static adopt<T>(value: T, deleter: AsyncDeleter<T>): AsyncShared<T>;
   static adopt<T>(value: T, deleter?: AsyncDeleter<T>): AsyncShared<T> {

@@ -80,7 +80,7 @@ export class Shared<T> implements Disposable {
   }
 
   /** The first owner of a disposable value. */
-  static adopt<T extends Disposable>(value: T): Shared<T>;
+  static adopt<T extends Disposable>(value: T, deleter?: Deleter<T>): Shared<T>;
   /** The first owner of any value, which `deleter` frees. */
   static adopt<T>(value: T, deleter: Deleter<T>): Shared<T>;
   static adopt<T>(value: T, deleter?: Deleter<T>): Shared<T> {

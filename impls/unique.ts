@@ -57,7 +57,7 @@ export class Unique<T> implements Disposable {
   }
 
   /** The owner of a disposable value. */
-  static adopt<T extends Disposable>(value: T): Unique<T>;
+  static adopt<T extends Disposable>(value: T, deleter?: Deleter<T>): Unique<T>;
   /** The owner of any value, which `deleter` frees. */
   static adopt<T>(value: T, deleter: Deleter<T>): Unique<T>;
   static adopt<T>(value: T, deleter?: Deleter<T>): Unique<T> {

@@ -16,7 +16,7 @@ import {
   whyUndecided,
 } from "../conformance/outcome.ts";
 import { type Guarantee, GUARANTEES, POOL_GUARANTEES } from "../impls/contract.ts";
-import { JAVASCRIPT } from "../sandbox/runtimes.ts";
+import { CPP, JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { plain } from "./escape.ts";
 import { matrix } from "./matrix.ts";
 import { terminalTable } from "./terminal.ts";
@@ -29,8 +29,8 @@ export interface TextOptions {
   onlySummaries?: boolean;
 }
 
-/** Once failures have taken this many lines, the rest get one each. */
-const MOST_LINES = 200;
+/** A C++ program is long. Once those have taken this many lines, the other failures get one each. */
+const MOST_LINES = 100;
 
 function ids(outcomes: readonly Outcome[], most: number): string {
   const rest = outcomes.length - most;
@@ -51,12 +51,12 @@ function failures(verdict: Verdict, verbose: boolean): string[][] {
     return [`${name} fails ${title}`, ...rest, ...also];
   });
   const paragraphs = explained.filter((_, index) =>
-    verbose || explained.slice(0, index).flat().length < MOST_LINES
+    verbose || verdict.runtime !== CPP || explained.slice(0, index).flat().length < MOST_LINES
   );
   const others = causes.slice(paragraphs.length).map((same) =>
     `${name} fails ${ids(same, 3)}: expected ${same[0]!.expected}, but ${same[0]!.happened}`
   );
-  if (others.length > 0) others.push("--verbose gives the steps or the program of each of these.");
+  if (others.length > 0) others.push("--verbose gives the program of each of these.");
   const hazards = scenarios.filter(({ status, program }) => status === "unguarded" && program).map(
     (outcome) => {
       const [title, ...rest] = explain(outcome);

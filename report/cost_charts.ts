@@ -35,7 +35,9 @@ export function costChart(result: Result, runtime: Runtime): Chart[] {
   return [
     draw(
       `hot-paths-${fileSuffix(runtime)}.svg`,
-      columns.length > 0 ? `${title}. Dots on the right are guarantees.` : title,
+      columns.length > 0
+        ? `${title}. A filled dot on the right is a guarantee that it gives.`
+        : title,
       {
         height: marginTop + 42 + 22 * rows.length,
         marginTop,

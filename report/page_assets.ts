@@ -16,7 +16,9 @@ nav { display: flex; flex-wrap: wrap; gap: .1rem 1rem; margin-top: 1rem; font-si
 a { color: var(--link); }
 figure { display: inline-block; vertical-align: top; margin: 0 1rem 0 0; width: min(100%, 32rem); }
 figure svg { width: 100%; height: auto; }
-.scroll { overflow-x: auto; margin-bottom: 1rem; }
+.scroll { overflow-x: auto; margin-bottom: 1rem;
+  background: linear-gradient(to left, var(--paper) 40%, transparent) right / 2.5rem 100% no-repeat local,
+    linear-gradient(to left, var(--line), transparent) right / 1rem 100% no-repeat scroll; }
 table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
 th, td { padding: .35rem .6rem; border-bottom: 1px solid var(--line); text-align: left; vertical-align: top; }
 thead th { border-bottom-width: 2px; vertical-align: bottom; }

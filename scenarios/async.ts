@@ -92,7 +92,7 @@ export const asyncDisposal: Scenario[] = [{
       attempt(() => result)
     ))) as Thrown[];
     ledger.expectDisposed(resource);
-    if (!outcomes.some((outcome) => carries(outcome?.thrown, error))) {
+    if (ledger.throwsErrors && !outcomes.some((outcome) => carries(outcome?.thrown, error))) {
       ledger.fail("one of the releases to reject with the error of the dispose", "none did");
     }
   },

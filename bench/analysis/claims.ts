@@ -185,7 +185,7 @@ export const claims: readonly Claim[] = [
     ) => [
       {
         ...costsMore(pooled, linked, ["boost/2"]),
-        otherwise: "linked does not win with few copies",
+        otherwise: "linked does not beat a pooled count with few copies",
       },
       {
         ...costsMore(linked, pooled, ["boost/32"]),

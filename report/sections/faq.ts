@@ -27,7 +27,7 @@ const QUESTIONS = [{
   id: "checking-costs",
   question: "Is a pointer that checks for misuse slower?",
   over: "It",
-  under: "a plain one",
+  under: "the same pointer with no checks",
 }];
 
 type Test = Judged["tests"][number];

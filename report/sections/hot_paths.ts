@@ -39,7 +39,9 @@ export function bytesOf(cell: Cell | undefined): number | undefined {
 
 function timeAndBytes(cell: Cell | undefined): Entry {
   const [entry, bytes] = [fieldsOf(timeEntry(cell)), bytesOf(cell)];
-  return bytes === undefined ? entry : { ...entry, note: `${entry.note}; allocates ${bytes} B` };
+  return bytes === undefined
+    ? entry
+    : { ...entry, note: `${entry.note}; allocates ${bytes}\u00a0B` };
 }
 
 export function hotPathTables(result: Result, charts: Block[]): Section[] {

@@ -73,7 +73,8 @@ function poolSummaries(result: Result): string[] {
       const [ratio, other] = design && design !== own
         ? [ratioOf(result, [own], [design]), "async-pool"]
         : [own.ratioToFloor, "the baseline"];
-      return [`On ${id}, ${nameOf(record)} takes ${times(ratio)} as ${other}.`];
+      const tie = ratio.low <= 1 && ratio.high >= 1 ? ", which is a tie" : "";
+      return [`On ${id}, ${nameOf(record)} takes ${times(ratio)} as ${other}${tie}.`];
     }).join(" ")
   ).filter(Boolean);
 }

@@ -160,6 +160,11 @@ function judgementEntry({ claim, isNoisy }: Judgement): Entry {
   return { ...entry, note: note ? `${note}; noisy` : "noisy", terms: [...terms, "range", "noisy"] };
 }
 
+function measureOf({ measure, tests }: Judged): string {
+  const bars = [...new Set(tests.map(({ above }) => figure(above)))].join(", then ");
+  return [measure, bars && `it holds if clearly over ${bars}`].filter(Boolean).join("; ");
+}
+
 /** A row for each claim of the FAQ, or for each of the others, and a column for each place that it was tried. */
 export function verdictTable(runs: readonly Result[], ofFaq: boolean): Table[] {
   const judged = [...judgedClaims(runs)].filter(([, [first]]) =>
@@ -168,7 +173,7 @@ export function verdictTable(runs: readonly Result[], ofFaq: boolean): Table[] {
   const judgements = judged.flatMap(([, own]) => own).sort(nativeFirst);
   const places = [...new Set(judgements.map(({ where }) => where))];
   const rows = judged.map(([statement, own]): Entry[] => [
-    { text: statement, note: whyNotJudged(own[0]!.claim) ?? own[0]!.claim.measure },
+    { text: statement, note: whyNotJudged(own[0]!.claim) ?? measureOf(own[0]!.claim) },
     ...places.map((place) => {
       const judgement = own.find(({ where }) => where === place);
       return judgement ? judgementEntry(judgement) : "";

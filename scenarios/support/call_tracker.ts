@@ -119,7 +119,7 @@ export class CallTracker {
     let result: unknown;
     this.#nesting++;
     try {
-      result = perform(action);
+      result = this.log ? this.log.nested(() => perform(action)) : perform(action);
     } catch (error) {
       if (error instanceof TooLarge) return undefined;
       this.throws++;

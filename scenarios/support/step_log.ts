@@ -5,6 +5,7 @@ import { Tracked } from "./tracked.ts";
 const SHOWN = 16;
 /** After this many steps handles get no names, since so many names would pass for a leak. */
 const MOST_NAMED = 5000;
+const MOST_INDENTED = 6;
 /** These change nothing, so only the very last one is worth a line. */
 const READS = ["get", "useCount"];
 
@@ -16,7 +17,14 @@ interface Step {
   call?: string;
   parts: Part[];
   result?: Part;
+  /** How many disposes it happened inside, and how often it happened in a row. */
+  depth: number;
+  times: number;
 }
+
+const isSame = (a: Step, b: Step): boolean =>
+  a.call === b.call && a.depth === b.depth &&
+  JSON.stringify([a.parts, a.result]) === JSON.stringify([b.parts, b.result]);
 
 /** The names of handles of one kind. It keeps none of them alive. */
 class Names {
@@ -47,6 +55,8 @@ export interface LogOptions {
 
 /** What a scenario has done so far, as lines to print with its failure. */
 export class StepLog {
+  /** How many disposes are under way. */
+  #depth = 0;
   #steps: Step[] = [];
   /** How often each operation was called in the steps that are no longer shown. */
   #earlier: Map<string | undefined, number> = new Map();
@@ -80,8 +90,22 @@ export class StepLog {
     this.#count = 0;
   }
 
+  /** Runs what a dispose does, whose steps are then indented. */
+  nested<T>(action: () => T): T {
+    this.#depth++;
+    try {
+      return action();
+    } finally {
+      this.#depth--;
+    }
+  }
+
   add(...parts: (string | Tracked)[]): void {
-    this.#push({ parts: parts.map((each) => each instanceof Tracked ? this.#partOf(each) : each) });
+    this.#push({
+      depth: this.#depth,
+      times: 1,
+      parts: parts.map((each) => each instanceof Tracked ? this.#partOf(each) : each),
+    });
   }
 
   /** Adds a call of the implementation. The function that it returns takes the handle that the call gave. */
@@ -89,7 +113,12 @@ export class StepLog {
     const takes = call.startsWith("weak.") && call !== "weak.create"
       ? this.#observers
       : this.#owners;
-    const step: Step = { call, parts: args.map((each) => this.#partOf(each, takes)) };
+    const step: Step = {
+      call,
+      depth: this.#depth,
+      times: 1,
+      parts: args.map((each) => this.#partOf(each, takes)),
+    };
     this.#push(step);
     return (handle) => {
       const gives = call === "weak.create" ? this.#observers : this.#owners;
@@ -105,9 +134,11 @@ export class StepLog {
   #push(step: Step): void {
     this.#count++;
     if (READS.includes(this.#steps.at(-1)?.call!)) this.#steps.pop();
+    const [before, last] = this.#steps.slice(-2);
+    if (last && isSame(before!, last)) before!.times += this.#steps.pop()!.times;
     if (this.#steps.push(step) > SHOWN) {
-      const { call } = this.#steps.shift()!;
-      this.#earlier.set(call, (this.#earlier.get(call) ?? 0) + 1);
+      const { call, times } = this.#steps.shift()!;
+      this.#earlier.set(call, (this.#earlier.get(call) ?? 0) + times);
     }
     if (this.#count <= MOST_NAMED) this.options.tell?.(this.lines!);
     else if (this.#count % 1024 === 0) this.options.tell?.([...this.lines!, "…"]);
@@ -127,10 +158,12 @@ export class StepLog {
     const text = (part: Part): string => typeof part === "string" ? part : nameOf(part);
     // A resource's name may end in a comma, to fit into a sentence.
     const bare = (part: Part): string => text(part).replace(/,$/, "");
-    return this.#steps.map(({ call, parts, result }) =>
-      call
+    return this.#steps.map(({ call, parts, result, depth, times }) => {
+      const line = call
         ? `${result ? `${bare(result)} = ` : ""}${call}(${parts.map(bare).join(", ")})`
-        : parts.map(text).join("")
-    );
+        : parts.map(text).join("");
+      const repeats = times > 1 ? `, ${times.toLocaleString("en")} times` : "";
+      return "    ".repeat(Math.min(depth, MOST_INDENTED)) + line + repeats;
+    });
   }
 }
