@@ -59,7 +59,9 @@ export class ChildExecutor implements Executor, AsyncDisposable {
 
   /** The child's result. If the child ends instead of answering, that is the violation. */
   async run(task: Task, limits: Required<Limits>): ReturnType<Executor["run"]> {
-    const [stallMs, totalMs] = [limits.stallMs * this.timeScale, limits.totalMs * this.timeScale];
+    // Where the implementation has a process of its own, that has its own limits, and this one only waits for it.
+    const stallMs = this.implementation.target.data ? 0 : limits.stallMs * this.timeScale;
+    const totalMs = limits.totalMs * this.timeScale;
     const isLate = (): boolean => !!this.deadline?.aborted;
     const late = (): ReturnType<Executor["run"]> =>
       Promise.resolve({ undecided: this.deadline!.reason, spentMs: 0 });

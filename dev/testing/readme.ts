@@ -60,8 +60,11 @@ async function firstRoundOf(line, options) {
   assert.match(await out + err, /^intrusive +\d.* 40 B[^]*Saved the finished rounds/m);
 }
 
-/** Runs each command in `cwd`, with `prefix` in place of `deno task`. With `isHasty`, `bench` gets one round. */
-export async function followReadme(prefix, cwd, env, isHasty = false) {
+/**
+ * Runs each command in `cwd`, with `prefix` in place of `deno task`. For an install, `bench` gets one
+ * round, and the commands about my-pointer are left to the install's own instructions, which have them too.
+ */
+export async function followReadme(prefix, cwd, env, isInstall = false) {
   mkdirSync(join(cwd, "one"), { recursive: true });
   writeFileSync(join(cwd, "buffer.h"), BUFFER);
   for (const [name, text] of Object.entries(LIBRARY)) writeFileSync(join(cwd, "one", name), text);
@@ -73,7 +76,8 @@ export async function followReadme(prefix, cwd, env, isHasty = false) {
   for (const command of commands) {
     const [printed, ...needs] = EXPECTED[command];
     if (!needs.every(which)) continue;
-    if (isHasty && command === "bench") {
+    if (isInstall && command.includes("my-pointer")) continue;
+    if (isInstall && command === "bench") {
       await firstRoundOf(`${prefix} ${command}`, { cwd, env });
       continue;
     }

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { folderWith, plugIn, succeed, task, testWith } from "../../testing/run.ts";
 
-const SHORT = ["--quick", "--rounds", "5", "--workload", "copy"];
+// Other tests keep the cores busy, and tuned Deno does not wait for a compiler on another thread.
+const SHORT = ["--engine", "deno", "--quick", "--rounds", "5", "--workload", "copy"];
 const SLOW =
   "copy(box) { for (let i = 0; i < 40; i++) box.sum = Math.sin(i + box.owners); return base.copy(box); }";
 

@@ -47,7 +47,6 @@ testWith(["git", "npm"], "ownbench installs and runs as the docs say", async (t)
       "known-failures.txt",
       "my-pointer.ts",
       "ownbench-report",
-      "ownbench-results",
       "site",
     ]);
     assert.equal(await sh("git status --porcelain --ignored", folder.at("ownbench")), "");
