@@ -5,7 +5,7 @@ type Tone = "good" | "bad" | "unsure";
 
 export type Gauge = Interval & { bar: number; tone: Tone };
 
-/** What a table says below itself, for each of these that one of its entries uses. */
+/** What a table says beside itself, for each of these that one of its entries uses. */
 const TERMS = {
   "baseline": "The baseline is a plain reference that owns nothing, timed in the same rounds.",
   "range": "A range is a 95% interval.",

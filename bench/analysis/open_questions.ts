@@ -94,11 +94,11 @@ export function openQuestions(
       ? cell.flags.includes("noisy")
       : isWide(mainInterval(cell, record));
   });
+  const judged = [...claims, ...targets].filter(({ notJudged }) => !notJudged)
+    .flatMap((claim) => claim.tests.map((test) => ({ ...claim, tests: [test] })))
+    .map((claim) => ({ claim, tests: judge([claim], cells)[0]?.tests ?? [] }));
   const openBy = (isStillOpen: (test: Test) => boolean): Claim[] =>
-    [...claims, ...targets].flatMap((claim) =>
-      claim.tests.map((test) => ({ ...claim, tests: [test] }))
-    )
-      .filter((claim) => !claim.notJudged && judge([claim], cells)[0]?.tests.some(isStillOpen));
+    judged.filter(({ tests }) => tests.some(isStillOpen)).map(({ claim }) => claim);
   const undecided = openBy(canBeDecided);
   const unanswered = openBy(isOpen).filter(({ source }) => source === sources.boost);
   const noisy = noisyAndQuoted({ cells });
