@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import type { Target } from "../conformance/load.ts";
+import type { Target } from "../conformance/loading/load.ts";
 import { runTool } from "../sandbox/children.ts";
 import { lockFlags, onDeno } from "../sandbox/deno.ts";
 import { CHILD_MARK, loadLimits, siblingModule } from "../sandbox/protocol.ts";

@@ -9,21 +9,21 @@ import {
   type TimedImplementation,
 } from "./timed_implementation.ts";
 import type { Engine } from "./engine.ts";
-import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
+import type { LoadedImplementation } from "../conformance/loading/loaded_implementation.ts";
 import { buildGo } from "./native/go.ts";
 import { buildPrograms, type NativeBuild } from "./native/worker.ts";
 import { isBaseline, type Job } from "./scheduler/job.ts";
 import type { Timings } from "./scheduler/rounds.ts";
-import { isSound } from "../conformance/known_failures.ts";
-import type { Verdict } from "../conformance/outcome.ts";
+import { isSound } from "../conformance/verdict/known_failures.ts";
+import type { Verdict } from "../conformance/verdict/outcome.ts";
 import { sources } from "../scenarios/support/sources.ts";
-import type { LoadResult } from "../conformance/load_named.ts";
+import type { LoadResult } from "../conformance/loading/load_named.ts";
 import type { ResolvedOptions } from "./resolve_options.ts";
-import { kindOf } from "../conformance/kinds.ts";
+import { kindOf } from "../conformance/kinds/kinds.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { JAVASCRIPT } from "../sandbox/runtimes.ts";
-import type { LoadOptions } from "../conformance/kind.ts";
-import { KINDS } from "../conformance/kinds.ts";
+import type { LoadOptions } from "../conformance/kinds/kind.ts";
+import { KINDS } from "../conformance/kinds/kinds.ts";
 import type { Workload } from "./workload.ts";
 
 export interface JobMatrix {

@@ -1,11 +1,11 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { basename, relative } from "node:path";
-import { findIn, type LoadResult, pathOf } from "../conformance/load_named.ts";
-import type { LoadedImplementation } from "../conformance/loaded_implementation.ts";
-import { kindOf } from "../conformance/kinds.ts";
+import { findIn, type LoadResult, pathOf } from "../conformance/loading/load_named.ts";
+import type { LoadedImplementation } from "../conformance/loading/loaded_implementation.ts";
+import { kindOf } from "../conformance/kinds/kinds.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { type Checkout, checkOut, CheckoutError, isOwnSource, oldPath } from "./old_checkout.ts";
-import type { LoadOptions } from "../conformance/kind.ts";
+import type { LoadOptions } from "../conformance/kinds/kind.ts";
 
 /** Refuses an old version that is partly today's, since a slowdown in that part would go unseen. */
 async function requireAllOld(

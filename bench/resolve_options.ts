@@ -5,16 +5,16 @@ import type { Workload } from "./workload.ts";
 import { familyOf, FOR_FAQ, HOT_PATHS, isNamedIn } from "./workloads/ids.ts";
 import { isWorkloadModule } from "./user_workloads.ts";
 import { workloads } from "./workloads/mod.ts";
-import { RULE_IDS } from "../conformance/rules.ts";
-import { unknownChoice } from "../conformance/nearest.ts";
+import { RULE_IDS } from "../conformance/kinds/rules.ts";
+import { unknownChoice } from "../conformance/loading/nearest.ts";
 import { BASELINES, designs, peers, SPECIALISTS, variants } from "../impls/registry.ts";
-import type { Profile } from "../conformance/profile.ts";
+import type { Profile } from "../conformance/verdict/profile.ts";
 import type { BenchmarkOptions, HeaderOptions } from "./options.ts";
-import { kindOf } from "../conformance/kinds.ts";
+import { kindOf } from "../conformance/kinds/kinds.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
-import { flagValues } from "../conformance/flags.ts";
-import type { LoadOptions, Peers } from "../conformance/kind.ts";
-import { kindOfSource } from "../conformance/kinds.ts";
+import { flagValues } from "../conformance/kinds/flags.ts";
+import type { LoadOptions, Peers } from "../conformance/kinds/kind.ts";
+import { kindOfSource } from "../conformance/kinds/kinds.ts";
 
 export const FAMILIES: string[] = [...new Set(workloads.map(({ id }) => familyOf(id)))];
 

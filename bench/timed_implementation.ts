@@ -1,6 +1,6 @@
-import { bareProfile, type Profile, whySkipped } from "../conformance/profile.ts";
+import { bareProfile, type Profile, whySkipped } from "../conformance/verdict/profile.ts";
 import { loadLimits } from "../sandbox/protocol.ts";
-import type { LoadedImplementation, Role } from "../conformance/loaded_implementation.ts";
+import type { LoadedImplementation, Role } from "../conformance/loading/loaded_implementation.ts";
 import type { Disposal } from "../impls/contract.ts";
 import { Sandbox } from "../sandbox/sandbox.ts";
 import { BASELINES, builtInTarget, THREAD_DESIGNS } from "../impls/registry.ts";
@@ -9,7 +9,7 @@ import type { Workload } from "./workload.ts";
 import { HOT_PATHS } from "./workloads/ids.ts";
 // Imported here so that it is installed and locked; a child loads it by its resolved URL.
 import "mitata";
-import { isForKind } from "../conformance/kinds.ts";
+import { isForKind } from "../conformance/kinds/kinds.ts";
 
 /** A live process. `ask` throws `Crash` if it goes wrong. */
 export interface TimingWorker extends AsyncDisposable {

@@ -1,4 +1,4 @@
-import type { Target } from "../conformance/load.ts";
+import type { Target } from "../conformance/loading/load.ts";
 import type { Resource } from "../impls/contract.ts";
 import type { AnySemantics, OperationName } from "../scenarios/support/operations.ts";
 import type { Complete } from "../scenarios/support/scenario.ts";

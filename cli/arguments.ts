@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { unknownChoice } from "../conformance/nearest.ts";
+import { unknownChoice } from "../conformance/loading/nearest.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments, Command } from "./command.ts";
 import { invocation } from "./invocation.ts";

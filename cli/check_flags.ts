@@ -1,14 +1,14 @@
 /** The flags that `conformance` and `bench` share. */
-import { isFailureId } from "../conformance/rule.ts";
-import { RULE_IDS } from "../conformance/rules.ts";
-import { type KnownFailure, NOT_CHECKED } from "../conformance/known_failures.ts";
-import { unknownChoice } from "../conformance/nearest.ts";
+import { isFailureId } from "../conformance/verdict/rule.ts";
+import { RULE_IDS } from "../conformance/kinds/rules.ts";
+import { type KnownFailure, NOT_CHECKED } from "../conformance/verdict/known_failures.ts";
+import { unknownChoice } from "../conformance/loading/nearest.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments, Command } from "./command.ts";
 import { readText } from "./files.ts";
 import { userPath } from "./invocation.ts";
-import type { LoadOptions } from "../conformance/kind.ts";
-import { flagValues, KIND_FLAGS } from "../conformance/flags.ts";
+import type { LoadOptions } from "../conformance/kinds/kind.ts";
+import { flagValues, KIND_FLAGS } from "../conformance/kinds/flags.ts";
 
 const GRANT_FLAGS: Command["flags"] = {
   "allow-net": { help: "let plug-ins use the network (=HOSTS narrows it)" },

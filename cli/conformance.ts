@@ -1,9 +1,10 @@
 import { join } from "node:path";
-import { GENERATED } from "../conformance/rule.ts";
-import { RULE_IDS } from "../conformance/rules.ts";
-import { hasFinding, isSound, knownFor, markKnown } from "../conformance/known_failures.ts";
-import type { Outcome, Verdict } from "../conformance/outcome.ts";
-import { DEFAULT_SEARCH, type SearchOptions } from "../conformance/programs/search.ts";
+import { GENERATED } from "../conformance/verdict/rule.ts";
+import { RULE_IDS } from "../conformance/kinds/rules.ts";
+import { hasFinding, isSound, knownFor, markKnown } from "../conformance/verdict/known_failures.ts";
+import type { Outcome, Verdict } from "../conformance/verdict/outcome.ts";
+import { DEFAULT_SEARCH } from "../conformance/programs/search.ts";
+import type { SearchOptions } from "../scenarios/support/scenario.ts";
 import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
 import {
@@ -23,7 +24,7 @@ import {
   type Found,
   loadAll,
   verdictFor,
-} from "../conformance/load_named.ts";
+} from "../conformance/loading/load_named.ts";
 import { Sandbox } from "../sandbox/sandbox.ts";
 import { clearProgress, showLine } from "./progress.ts";
 import { scratchFolder } from "../sandbox/scratch.ts";
@@ -32,9 +33,9 @@ import { type Command, EXIT, say, sayLines } from "./command.ts";
 import { meansFolder, replaceFile, requireReplaceable } from "./outputs.ts";
 import { quoted } from "../sandbox/shell_words.ts";
 import { invocation, userPath } from "./invocation.ts";
-import { flagArguments } from "../conformance/flags.ts";
-import type { LoadOptions } from "../conformance/kind.ts";
-import { kindOf } from "../conformance/kinds.ts";
+import { flagArguments } from "../conformance/kinds/flags.ts";
+import type { LoadOptions } from "../conformance/kinds/kind.ts";
+import { kindOf } from "../conformance/kinds/kinds.ts";
 
 /** The arguments that run a failed scenario again, with those that it needs before it. */
 function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): string[] {

@@ -1,4 +1,4 @@
-import { unknownChoice } from "../conformance/nearest.ts";
+import { unknownChoice } from "../conformance/loading/nearest.ts";
 import { Interrupted } from "../sandbox/children.ts";
 import { help, parse } from "./arguments.ts";
 import { type Command, EXIT, say } from "./command.ts";

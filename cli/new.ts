@@ -5,8 +5,8 @@ import { causeOf } from "./files.ts";
 import { quoted } from "../sandbox/shell_words.ts";
 import { invocation, userPath } from "./invocation.ts";
 import { WORKLOAD_TEMPLATE } from "../bench/workload_template.ts";
-import type { Templates } from "../conformance/kind.ts";
-import { KINDS } from "../conformance/kinds.ts";
+import type { Templates } from "../conformance/kinds/kind.ts";
+import { KINDS } from "../conformance/kinds/kinds.ts";
 
 const WORKLOAD: Templates = {
   flags: { workload: { help: "write a workload for bench, in place of a plug-in" } },

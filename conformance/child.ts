@@ -6,5 +6,5 @@
 import { isChild } from "../sandbox/protocol.ts";
 
 if (isChild()) {
-  await (await import("../sandbox/serve.ts")).serve((await import("./service.ts")).service);
+  await (await import("../sandbox/serve.ts")).serve((await import("./running/service.ts")).service);
 }

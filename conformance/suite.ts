@@ -14,18 +14,18 @@
  * @module
  */
 import { createRequire } from "node:module";
-import { inThisProcess } from "./executor.ts";
+import { inThisProcess } from "./running/executor.ts";
 import { handleRules } from "./handles/rules.ts";
-import { markKnown, unexpectedPasses } from "./known_failures.ts";
-import { unwrap } from "./load.ts";
-import { unknownChoice } from "./nearest.ts";
-import { explain, failuresOf } from "./outcome.ts";
+import { markKnown, unexpectedPasses } from "./verdict/known_failures.ts";
+import { unwrap } from "./loading/load.ts";
+import { unknownChoice } from "./loading/nearest.ts";
+import { explain, failuresOf } from "./verdict/outcome.ts";
 import { poolRules } from "./pools/rules.ts";
-import { isAbout } from "./profile.ts";
+import { isAbout } from "./verdict/profile.ts";
 import { DEFAULT_SEARCH } from "./programs/search.ts";
-import { BETWEEN_CALLS, GENERATED, isFailureId, type Rule } from "./rule.ts";
-import { RuleRunner } from "./rule_runner.ts";
-import { subjectOf } from "./subjects.ts";
+import { BETWEEN_CALLS, GENERATED, isFailureId, type Rule } from "./verdict/rule.ts";
+import { RuleRunner } from "./running/rule_runner.ts";
+import { subjectOf } from "./kinds/subjects.ts";
 
 export type * from "../impls/contract.ts";
 

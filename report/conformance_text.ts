@@ -3,8 +3,8 @@ import {
   isSound,
   NOT_CHECKED,
   unexpectedPasses,
-} from "../conformance/known_failures.ts";
-import { kindOf } from "../conformance/kinds.ts";
+} from "../conformance/verdict/known_failures.ts";
+import { kindOf } from "../conformance/kinds/kinds.ts";
 import {
   causeOf,
   explain,
@@ -14,7 +14,7 @@ import {
   STATUSES,
   type Verdict,
   whyUndecided,
-} from "../conformance/outcome.ts";
+} from "../conformance/verdict/outcome.ts";
 import { type Guarantee, GUARANTEES, POOL_GUARANTEES } from "../impls/contract.ts";
 import { CPP, JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { plain } from "./escape.ts";

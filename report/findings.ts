@@ -1,7 +1,7 @@
 /** The failures of a verdict as a compiler would give them: one for each cause, at a place in the source. */
 import { existsSync, readFileSync } from "node:fs";
 import { isAbsolute, relative, resolve } from "node:path";
-import { causeOf, failuresOf, type Outcome, type Verdict } from "../conformance/outcome.ts";
+import { causeOf, failuresOf, type Outcome, type Verdict } from "../conformance/verdict/outcome.ts";
 
 export interface Finding {
   file: string;

@@ -4,7 +4,7 @@ import {
   isRelevant,
   type Outcome,
   type Verdict,
-} from "../conformance/outcome.ts";
+} from "../conformance/verdict/outcome.ts";
 import { placeOf } from "./findings.ts";
 import { markup } from "./escape.ts";
 

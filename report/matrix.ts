@@ -1,4 +1,4 @@
-import type { Outcome, Verdict } from "../conformance/outcome.ts";
+import type { Outcome, Verdict } from "../conformance/verdict/outcome.ts";
 import { type Entry, type Table, table } from "./document.ts";
 
 const TONES = {

@@ -4,9 +4,9 @@ import {
   isSound,
   NOT_CHECKED,
   unexpectedPasses,
-} from "../conformance/known_failures.ts";
+} from "../conformance/verdict/known_failures.ts";
 import type { CppVerdict } from "../conformance/cpp/conclude.ts";
-import { whyUndecided } from "../conformance/outcome.ts";
+import { whyUndecided } from "../conformance/verdict/outcome.ts";
 import { acceptance, conformanceText, type TextOptions } from "./conformance_text.ts";
 import { table } from "./document.ts";
 import { plain } from "./escape.ts";

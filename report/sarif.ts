@@ -1,7 +1,7 @@
 /** The findings as SARIF 2.1.0, which code scanning reads. */
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type Verdict, whyUndecided } from "../conformance/outcome.ts";
+import { type Verdict, whyUndecided } from "../conformance/verdict/outcome.ts";
 import { type Finding, findingsOf, placeOf } from "./findings.ts";
 
 /** In a message, braces mark an argument and brackets a link. */

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { profileOf } from "../dev/testing/failures.ts";
-import { outcomeOf } from "../conformance/outcome.ts";
-import { whySkipped } from "../conformance/profile.ts";
-import { runScenario } from "../conformance/run_scenario.ts";
+import { outcomeOf } from "../conformance/verdict/outcome.ts";
+import { whySkipped } from "../conformance/verdict/profile.ts";
+import { runScenario } from "../conformance/running/run_scenario.ts";
 import { documents } from "../dev/testing/broken/documents.ts";
 import { optional } from "../dev/testing/broken/optional.ts";
 import { shipped } from "../dev/testing/broken/shipped.ts";
@@ -11,8 +11,8 @@ import { waiting } from "../dev/testing/broken/waiting.ts";
 import { brokenPools } from "../dev/testing/pools.ts";
 import { brokenTimedPools } from "../dev/testing/timed_pools.ts";
 import { CPP } from "../sandbox/runtimes.ts";
-import { SCENARIOS as scenarios } from "../conformance/rules.ts";
-import { subjectOf } from "../conformance/subjects.ts";
+import { SCENARIOS as scenarios } from "../conformance/kinds/rules.ts";
+import { subjectOf } from "../conformance/kinds/subjects.ts";
 
 const broken = {
   ...documents,

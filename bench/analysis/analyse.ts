@@ -3,7 +3,7 @@ import { claims, targets } from "./claims.ts";
 import { crossovers, fitBoost } from "./fit.ts";
 import { judge } from "./judge.ts";
 import { recordOf, type Result } from "./result.ts";
-import { isSound } from "../../conformance/known_failures.ts";
+import { isSound } from "../../conformance/verdict/known_failures.ts";
 
 export type Analysis = Pick<
   Result,

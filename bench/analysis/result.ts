@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { type Outcome, STATUSES } from "../../conformance/outcome.ts";
+import { type Outcome, STATUSES } from "../../conformance/verdict/outcome.ts";
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 
 /** The newest format that this release reads, and the one that it writes. */

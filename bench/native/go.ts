@@ -6,7 +6,7 @@ import { familyOf, HOT_PATHS } from "../workloads/ids.ts";
 import measure from "./measure.go" with { type: "text" };
 import values from "./values.go" with { type: "text" };
 import { type NativeBuild, nativeWorker } from "./worker.ts";
-import { bareProfile } from "../../conformance/profile.ts";
+import { bareProfile } from "../../conformance/verdict/profile.ts";
 
 const SHARED_FAMILIES = [...HOT_PATHS, "pass", "struct"];
 

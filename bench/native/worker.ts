@@ -1,7 +1,7 @@
 import { type Command, Crash, Sandbox } from "../../sandbox/sandbox.ts";
 import type { TimedImplementation, TimingWorker } from "../timed_implementation.ts";
-import type { NativeProgram, TimedProgram } from "../../conformance/kind.ts";
-import { LoadError } from "../../conformance/load_error.ts";
+import type { NativeProgram, TimedProgram } from "../../conformance/kinds/kind.ts";
+import { LoadError } from "../../conformance/loading/load_error.ts";
 import { inParallel } from "../../sandbox/children.ts";
 import type { Workload } from "../workload.ts";
 import { isNamedIn } from "../workloads/ids.ts";

@@ -1,10 +1,10 @@
-import { load, type Target } from "../../conformance/load.ts";
+import { load, type Target } from "../../conformance/loading/load.ts";
 import type { AnyImplementation } from "../../impls/contract.ts";
 import { collect } from "../../sandbox/garbage_collector.ts";
 import { installClock } from "../../sandbox/fake_clock.ts";
 import type { Complete } from "../../scenarios/support/scenario.ts";
 import { clockSample, referenceNs, type Sampler, undisturbed } from "./sample.ts";
-import { listModules } from "../../conformance/list_modules.ts";
+import { listModules } from "../../conformance/loading/list_modules.ts";
 import { type Trial, tryWorkload } from "./trial.ts";
 import { givesPromises, loadUserWorkload } from "./user_workload.ts";
 import { mitataSampler } from "./mitata.ts";

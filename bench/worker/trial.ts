@@ -1,7 +1,7 @@
 /** Tries a user's workload on a built-in design, to find its own faults and what it is for. */
 import { designs } from "../../impls/registry.ts";
 import type { BoundedPoolOptions, PoolImplementation, Resource } from "../../impls/contract.ts";
-import type { Target } from "../../conformance/load.ts";
+import type { Target } from "../../conformance/loading/load.ts";
 import { describeThrown } from "../../sandbox/thrown.ts";
 import { ServiceError } from "../../sandbox/serve.ts";
 import { type Method, OPERATIONS } from "../../scenarios/support/operations.ts";

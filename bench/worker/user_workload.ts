@@ -1,5 +1,5 @@
 /** A user's workload module, inside a child process. */
-import { load, type Target } from "../../conformance/load.ts";
+import { load, type Target } from "../../conformance/loading/load.ts";
 import { ServiceError } from "../../sandbox/serve.ts";
 import type { Complete } from "../../scenarios/support/scenario.ts";
 import { disposals, Item, type PreparedWorkload, type Workload } from "../workload.ts";

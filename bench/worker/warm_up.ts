@@ -3,7 +3,7 @@ import process from "node:process";
 import { cpuMs } from "../../sandbox/progress.ts";
 
 /** Runs the workload briefly, and gives nanoseconds per operation. */
-type Step = () => Promise<number>;
+type TimedBatch = () => Promise<number>;
 
 /** A step this many times as slow as the fastest was compiling, or ran code that waits for that. */
 const UNSTEADY = 3;
@@ -12,7 +12,7 @@ const UNSTEADY = 3;
  * Takes `steps` steps, and up to five times as many until the latest are steady. They are counted,
  * so that a pause of the process cannot pass for a warm-up.
  */
-export async function warmUp(step: Step, steps: number): Promise<void> {
+export async function warmUp(step: TimedBatch, steps: number): Promise<void> {
   const times: number[] = [];
   const isSteady = (): boolean =>
     Math.max(...times.slice(-Math.ceil(2 * steps / 3))) < UNSTEADY * Math.min(...times);
@@ -37,7 +37,7 @@ const FEW_PAGES = 8;
  * The further steps may take `msLeft` of processor time. Returns how much of that is left.
  */
 export async function waitForHeapToStopGrowing(
-  step: Step,
+  step: TimedBatch,
   msLeft: number,
   pages: () => number = () => resourceUsage().minorPageFault,
   clock: () => number = cpuMs,

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { profileOf } from "../../dev/testing/failures.ts";
-import { whySkipped } from "../../conformance/profile.ts";
+import { whySkipped } from "../../conformance/verdict/profile.ts";
 import { poolWith } from "../../dev/testing/pools.ts";
 import { arena, asyncPool, controlBlock, cycleCollecting, Pool, unique, value } from "../../mod.ts";
 import { counted } from "../../dev/testing/sound.ts";

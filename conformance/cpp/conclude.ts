@@ -1,13 +1,13 @@
 /** Finishes the verdict on a class: confirms each failure, and says whether a pass is earned. */
 import { inParallel } from "../../sandbox/children.ts";
-import { type Failure, type Outcome, type Verdict, withFailures } from "../outcome.ts";
+import { type Failure, type Outcome, type Verdict, withFailures } from "../verdict/outcome.ts";
 import type { CppBuild } from "./build/mod.ts";
 import { interferenceIn } from "./confinement/record.ts";
 import { doubtOf } from "./confirm.ts";
 import { formOf } from "./forms/mod.ts";
 import { EXCLUDED } from "./members/call.ts";
 import type { Coverage } from "./members/search.ts";
-import { GENERATED } from "../rule.ts";
+import { GENERATED } from "../verdict/rule.ts";
 
 /** What a verdict on a C++ class has beside the usual fields. */
 export interface CppVerdict extends Verdict {

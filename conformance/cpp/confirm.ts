@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import { runTool } from "../../sandbox/children.ts";
 import { splitWords } from "../../sandbox/shell_words.ts";
-import type { Failure } from "../outcome.ts";
+import type { Failure } from "../verdict/outcome.ts";
 import { firstErrors, runCompiler } from "./build/compiler.ts";
 import type { CppBuild } from "./build/mod.ts";
 import { Launch } from "./confinement/launch.ts";

@@ -1,6 +1,6 @@
 /** A broken rule of C++, with what a stand-alone program needs in order to show it. */
 import { ViolationError } from "../../scenarios/support/violation.ts";
-import type { Failure } from "../outcome.ts";
+import type { Failure } from "../verdict/outcome.ts";
 import type { Form } from "./forms/form.ts";
 import type { Leak } from "./storage.ts";
 import type { ThreadFailure } from "./threads/run.ts";

@@ -1,5 +1,5 @@
 /** The limits that make every check of C++ end. docs/cpp-checks.md states them. */
-import { LoadError } from "../load_error.ts";
+import { LoadError } from "../loading/load_error.ts";
 
 /** A header is past one of these limits. */
 export class PastLimit extends LoadError {}

@@ -1,5 +1,5 @@
 /** What a user can say about a header, beside its path. */
-import type { KindFlag } from "../kind.ts";
+import type { KindFlag } from "../kinds/kind.ts";
 import { UsageError } from "../../sandbox/usage_error.ts";
 
 /** The options for a C++ header. An adapter header needs none of the names. */

@@ -2,7 +2,7 @@
  * Finds out what kind of class a driver has, by watching a few short programs. The compiler cannot
  * say whether a copy shares, clones or takes its object, or whether a null pointer is refused.
  */
-import { LoadError } from "../load_error.ts";
+import { LoadError } from "../loading/load_error.ts";
 import { type Copying, type DriverBuild, offeredRows, semanticsOf } from "./driver/build.ts";
 import { Driver, ProgramEnded, StatementThrew } from "./driver/driver.ts";
 import { formOf } from "./forms/mod.ts";

@@ -9,7 +9,7 @@ import type { ExplorerBuild } from "./threads/build.ts";
 import { printThreads } from "./print/threads.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
 import { CppProgram } from "./program.ts";
-import type { RunResult } from "../outcome.ts";
+import type { RunResult } from "../verdict/outcome.ts";
 import { printProgram, type StandAlone } from "./print/program.ts";
 import { reduce } from "../programs/reduce.ts";
 

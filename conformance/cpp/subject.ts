@@ -1,8 +1,8 @@
 import { CPP } from "../../sandbox/runtimes.ts";
 import { handleSubject } from "../handles/subject.ts";
 import type { Choice } from "../programs/step.ts";
-import type { Shape } from "../shape.ts";
-import type { Subject } from "../subject.ts";
+import type { Shape } from "../loading/shape.ts";
+import type { Subject } from "../kinds/subject.ts";
 import type { CppBuild } from "./build/mod.ts";
 import { Driver } from "./driver/driver.ts";
 import { cppImplementation } from "./implementation.ts";

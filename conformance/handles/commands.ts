@@ -3,7 +3,7 @@ import type { Semantics } from "../../impls/contract.ts";
 import { JAVASCRIPT, type Runtime } from "../../sandbox/runtimes.ts";
 import { callsOf, DISPOSING, OPERATIONS } from "../../scenarios/support/operations.ts";
 import { Model, type ModelResource } from "./model.ts";
-import type { Profile } from "../profile.ts";
+import type { Profile } from "../verdict/profile.ts";
 import { type Adoption, namer, type Step } from "./step.ts";
 
 /** The state of a program under construction. */

@@ -1,5 +1,5 @@
 /** Programs over several pools and slices. Neither touches ownership, so they have a model apart. */
-import type { Profile } from "../profile.ts";
+import type { Profile } from "../verdict/profile.ts";
 import { type Line, namer } from "./step.ts";
 import { type Choice, pick } from "../programs/step.ts";
 

@@ -1,5 +1,5 @@
 import { isUsedUnder } from "../../scenarios/support/operations.ts";
-import type { Profile } from "../profile.ts";
+import type { Profile } from "../verdict/profile.ts";
 import { type Command, COMMANDS, Draft, type Operands } from "./commands.ts";
 import type { Program, Step } from "./step.ts";
 import { type Choice, pick, weighted } from "../programs/step.ts";

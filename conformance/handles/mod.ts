@@ -8,9 +8,9 @@
  * @module
  */
 import { DISPOSALS } from "../../impls/contract.ts";
-import type { Kind } from "../kind.ts";
-import { modules } from "../modules.ts";
-import { oneOf } from "../nearest.ts";
+import type { Kind } from "../kinds/kind.ts";
+import { modules } from "../loading/modules.ts";
+import { oneOf } from "../loading/nearest.ts";
 import { handleRules } from "./rules.ts";
 import { template } from "./template.ts";
 

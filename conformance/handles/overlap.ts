@@ -1,4 +1,4 @@
-import type { Profile } from "../profile.ts";
+import type { Profile } from "../verdict/profile.ts";
 import { type Line, namer } from "./step.ts";
 import { type Choice, pick } from "../programs/step.ts";
 

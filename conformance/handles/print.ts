@@ -1,4 +1,4 @@
-import type { Profile } from "../profile.ts";
+import type { Profile } from "../verdict/profile.ts";
 import type { Line, Program, Step } from "./step.ts";
 
 /** `wait` goes before a call whose result may have to be awaited. */

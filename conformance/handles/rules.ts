@@ -1,7 +1,7 @@
 import { topics } from "../../scenarios/mod.ts";
 import { ALL } from "../../scenarios/support/operations.ts";
-import type { KindRules } from "../kind.ts";
-import type { Profile } from "../profile.ts";
+import type { KindRules } from "../kinds/kind.ts";
+import type { Profile } from "../verdict/profile.ts";
 import { asModule } from "../programs/execute.ts";
 import { choicesOf, type Family } from "../programs/family.ts";
 import type { ProgramStep } from "../programs/step.ts";

@@ -1,7 +1,7 @@
 import { scenarios } from "../../scenarios/mod.ts";
 import type { AnyImplementation } from "../../impls/contract.ts";
-import { shapeOf } from "../shape.ts";
-import type { Subject } from "../subject.ts";
+import { shapeOf } from "../loading/shape.ts";
+import type { Subject } from "../kinds/subject.ts";
 import { HELPER_NAMES, helpersFor } from "./helpers.ts";
 
 const GeneratorFunction = function* () {}.constructor as FunctionConstructor;

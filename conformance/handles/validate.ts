@@ -1,9 +1,9 @@
 import { GUARANTEES } from "../../impls/contract.ts";
 import { callsOf, OPERATIONS } from "../../scenarios/support/operations.ts";
-import { isMisspelling } from "../nearest.ts";
-import type { Profile } from "../profile.ts";
-import type { Shape } from "../shape.ts";
-import { ContractError, declarationsOf, misspelt } from "../validate.ts";
+import { isMisspelling } from "../loading/nearest.ts";
+import type { Profile } from "../verdict/profile.ts";
+import type { Shape } from "../loading/shape.ts";
+import { ContractError, declarationsOf, misspelt } from "../loading/validate.ts";
 
 /** The names in the contract that `key`, a member or `group.method`, could be a slip for. */
 function namesLike(key: string, { members, disposal }: Shape): string[] {

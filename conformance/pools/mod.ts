@@ -6,8 +6,8 @@
  *
  * @module
  */
-import type { Kind } from "../kind.ts";
-import { modules } from "../modules.ts";
+import type { Kind } from "../kinds/kind.ts";
+import { modules } from "../loading/modules.ts";
 import { poolRules } from "./rules.ts";
 import { poolTemplate } from "./template.ts";
 

@@ -4,7 +4,7 @@ import type { PoolSettings } from "../../impls/contract.ts";
 import { skippedTime, timeToTimers } from "../../sandbox/fake_clock.ts";
 import { SETTING_NAMES, SETTINGS } from "./operations.ts";
 import type { Call } from "./resources.ts";
-import type { Profile } from "../profile.ts";
+import type { Profile } from "../verdict/profile.ts";
 import { type Choice, pick, type ProgramStep, weighted } from "../programs/step.ts";
 
 /** The kinds of step, each repeated by its weight. The simplest come first. */
@@ -95,12 +95,12 @@ export function printSchedule(steps: readonly ProgramStep[]): string[] {
   return [...lines, "yield monitor.end();"];
 }
 
-type Step = [method: keyof PoolMonitor, ...args: (string | number)[]];
+type MonitorCall = [method: keyof PoolMonitor, ...args: (string | number)[]];
 
 /** Published pools differ when these meet in one turn of the event loop, so the hazards have those cases. */
 const RACES = [["abort", "end of validate"], ["close", "failed destroy"]];
 
-function raceEventOf([method, call]: Step): string {
+function raceEventOf([method, call]: MonitorCall): string {
   if (method === "invalidate" || call === "validate") return "end of validate";
   return method === "fail" && call === "destroy" ? "failed destroy" : method;
 }
@@ -110,7 +110,7 @@ function stepFor(
   pool: PoolMonitor,
   [kind, first]: Choice,
   newName: () => string,
-): Step | undefined {
+): MonitorCall | undefined {
   const { pending } = pool.resources;
   const held = pick(pending, first);
   const place = (call: Call): number => pending.filter((each) => each.call === call).indexOf(held);
@@ -166,7 +166,7 @@ export async function runSchedule(
   );
   let callers = 0;
   const thisTurn = new Set<string>();
-  const take = (step: Step): unknown => {
+  const take = (step: MonitorCall): unknown => {
     const [method, ...args] = step;
     if (WAITING.includes(method) && method !== "ticks") thisTurn.clear();
     taken.push(step);
@@ -174,7 +174,7 @@ export async function runSchedule(
   };
   for (const [type, ...args] of steps) {
     if (type !== "pick") {
-      const result = take([type, ...args] as Step);
+      const result = take([type, ...args] as MonitorCall);
       if (result instanceof Promise) await result;
       continue;
     }

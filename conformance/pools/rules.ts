@@ -1,11 +1,11 @@
 import * as fc from "fast-check";
 import { POOL_GUARANTEES } from "../../impls/contract.ts";
-import type { KindRules } from "../kind.ts";
+import type { KindRules } from "../kinds/kind.ts";
 import { asModule } from "../programs/execute.ts";
-import type { Profile } from "../profile.ts";
+import type { Profile } from "../verdict/profile.ts";
 import { choicesOf, type Family } from "../programs/family.ts";
 import type { Choice } from "../programs/step.ts";
-import { declarationsOf } from "../validate.ts";
+import { declarationsOf } from "../loading/validate.ts";
 import { poolHazards } from "./hazards.ts";
 import { meetings } from "./meetings.ts";
 import { SETTING_NAMES } from "./operations.ts";

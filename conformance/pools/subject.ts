@@ -1,5 +1,5 @@
 import { describeThrown } from "../../sandbox/thrown.ts";
-import { properties, type Shape, shapeOf, typeOf } from "../shape.ts";
+import { properties, type Shape, shapeOf, typeOf } from "../loading/shape.ts";
 import { poolScenarios } from "./scenarios.ts";
 import type {
   AnyImplementation,
@@ -8,7 +8,7 @@ import type {
   Resource,
 } from "../../impls/contract.ts";
 import { ignoringErrors } from "../../scenarios/support/violation.ts";
-import type { Subject } from "../subject.ts";
+import type { Subject } from "../kinds/subject.ts";
 import { poolHazards } from "./hazards.ts";
 import { type PoolContext, PoolMonitor } from "./monitor.ts";
 import { POOL_OPERATIONS } from "./operations.ts";

@@ -1,5 +1,5 @@
-import { isMisspelling, unknownChoice } from "../nearest.ts";
-import { ContractError, misspelt } from "../validate.ts";
+import { isMisspelling, unknownChoice } from "../loading/nearest.ts";
+import { ContractError, misspelt } from "../loading/validate.ts";
 import { POOL_OPERATIONS, SETTING_NAMES } from "./operations.ts";
 import type { PoolShape } from "./subject.ts";
 

@@ -5,12 +5,12 @@
  */
 import type { Context } from "../../scenarios/support/scenario.ts";
 import type { Steps } from "../../scenarios/support/steps.ts";
-import type { Subject } from "../subject.ts";
-import { subjectOf } from "../subjects.ts";
+import type { Subject } from "../kinds/subject.ts";
+import { subjectOf } from "../kinds/subjects.ts";
 import type { ProgramStep } from "./step.ts";
-import { type Target, unwrap } from "../load.ts";
-import type { RunResult } from "../outcome.ts";
-import { type RunOptions, runScenario } from "../run_scenario.ts";
+import { type Target, unwrap } from "../loading/load.ts";
+import type { RunResult } from "../verdict/outcome.ts";
+import { type RunOptions, runScenario } from "../running/run_scenario.ts";
 
 /** Runs a generated program in this process. */
 export async function execute(

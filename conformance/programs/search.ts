@@ -1,21 +1,17 @@
 /** Runs generated programs. It goes on after a failure, and shows each broken rule by one short program. */
 import * as fc from "fast-check";
 import type { Limits } from "../../sandbox/protocol.ts";
-import type { Executor } from "../executor.ts";
-import type { KindRules } from "../kind.ts";
-import type { Target } from "../load.ts";
-import type { Failure, RunResult } from "../outcome.ts";
-import type { Profile } from "../profile.ts";
-import { GENERATED } from "../rule.ts";
+import type { SearchOptions } from "../../scenarios/support/scenario.ts";
+import type { Executor } from "../running/executor.ts";
+import type { KindRules } from "../kinds/kind.ts";
+import type { Target } from "../loading/load.ts";
+import type { Failure, RunResult } from "../verdict/outcome.ts";
+import type { Profile } from "../verdict/profile.ts";
+import { GENERATED } from "../verdict/rule.ts";
 import { commandToRun } from "./execute.ts";
 import type { Family } from "./family.ts";
 import { reduce, type Reduction } from "./reduce.ts";
 import type { Choice, ProgramStep } from "./step.ts";
-
-export interface SearchOptions {
-  seed: number;
-  runs: number;
-}
 
 export const DEFAULT_SEARCH: SearchOptions = { seed: 1, runs: 300 };
 
@@ -201,7 +197,7 @@ export async function search(
   const { seed, runs, target, importLine } = settings;
   const programs = new Search(executor, settings);
   for (const family of kind.familiesFor(profile, target)) await programs.run(family);
-  const own = await executor.run({ search: { seed, runs } }, { stallMs: 0, totalMs: 0 });
+  const own = await executor.run({ generate: { seed, runs } }, { stallMs: 0, totalMs: 0 });
   const failures = [
     ...[...programs.failures].map(([id, { steps, result, needsHistory }]): Failure => {
       const { violation, program, build, location } = result;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { validate } from "../../conformance/kinds.ts";
-import { subjectOf } from "../../conformance/subjects.ts";
+import { validate } from "../../conformance/kinds/kinds.ts";
+import { subjectOf } from "../../conformance/kinds/subjects.ts";
 import { conformanceSuite } from "../../conformance/suite.ts";
 
 function testsOf(impl, options) {

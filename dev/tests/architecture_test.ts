@@ -53,7 +53,7 @@ Deno.test("no module imports itself, directly or through others", () => {
       "cli/bench.ts",
       "cli/conformance.ts",
       "cli/report.ts",
-      "conformance/service.ts",
+      "conformance/running/service.ts",
       "conformance/cpp/subject.ts",
       "bench/worker/service.ts",
     ]

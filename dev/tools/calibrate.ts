@@ -20,7 +20,7 @@ import { Stopwatch } from "../../bench/scheduler/stopwatch.ts";
 import { hotPaths } from "../../bench/workloads/hot_paths.ts";
 import { benchmark } from "../../bench/benchmark.ts";
 import { readResult } from "../../cli/result_file.ts";
-import { bareProfile } from "../../conformance/profile.ts";
+import { bareProfile } from "../../conformance/verdict/profile.ts";
 
 const USAGE =
   "Usage: deno task calibrate default|runs|twins|timer|against|collections ...\n       deno task calibrate RUN.json RUN.json ...\n\nExample:\n  deno task calibrate twins timer";

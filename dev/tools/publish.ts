@@ -13,8 +13,8 @@ import type { BenchmarkOptions } from "../../bench/options.ts";
 import { ROOT } from "../../cli/invocation.ts";
 import { clearProgress, showProgress } from "../../cli/progress.ts";
 import { readResult, serializeResult } from "../../cli/result_file.ts";
-import { isSound } from "../../conformance/known_failures.ts";
-import { unknownChoice } from "../../conformance/nearest.ts";
+import { isSound } from "../../conformance/verdict/known_failures.ts";
+import { unknownChoice } from "../../conformance/loading/nearest.ts";
 import { PUBLISHED } from "../../report/published.ts";
 import { runTool } from "../../sandbox/children.ts";
 

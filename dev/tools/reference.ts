@@ -1,6 +1,6 @@
 // Writes the parts of the docs that come from the code: the scenarios, the operations and the hazards.
-import { BETWEEN_CALLS, GENERATED } from "../../conformance/rule.ts";
-import { TOPICS } from "../../conformance/rules.ts";
+import { BETWEEN_CALLS, GENERATED } from "../../conformance/verdict/rule.ts";
+import { TOPICS } from "../../conformance/kinds/rules.ts";
 import { markdown } from "../../report/escape.ts";
 import { CPP } from "../../sandbox/runtimes.ts";
 import { ALL, OPERATIONS } from "../../scenarios/support/operations.ts";

@@ -9,10 +9,10 @@ import { isPointer, type Scoreboard, ScoreboardSchema } from "../../bench/analys
 import { ROOT } from "../../cli/invocation.ts";
 import { readBoard } from "../../cli/result_file.ts";
 import type { CppVerdict } from "../../conformance/cpp/conclude.ts";
-import { failuresOf, type Verdict } from "../../conformance/outcome.ts";
+import { failuresOf, type Verdict } from "../../conformance/verdict/outcome.ts";
 import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";
-import { loadNamed, type LoadResult, verdictsFor } from "../../conformance/load_named.ts";
+import { loadNamed, type LoadResult, verdictsFor } from "../../conformance/loading/load_named.ts";
 import { benchmark } from "../../bench/benchmark.ts";
 import { currentCommit, describeMachine } from "../../bench/environment.ts";
 import { isNoisy } from "../../bench/analysis/cells.ts";

@@ -1,7 +1,7 @@
 import type { Result } from "../../bench/analysis/result.ts";
 import { list, type Section, section } from "../document.ts";
 import { matrix } from "../matrix.ts";
-import { isSound, unexpectedPasses } from "../../conformance/known_failures.ts";
+import { isSound, unexpectedPasses } from "../../conformance/verdict/known_failures.ts";
 import { knownFailuresOf } from "./common.ts";
 
 /** Who was not timed, and why. */

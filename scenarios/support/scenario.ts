@@ -9,11 +9,19 @@ export type Complete = Required<AnyImplementation> & {
   weak: Required<NonNullable<AnyImplementation["weak"]>>;
 };
 
+/** The values of `--seed` and `--runs`. */
+export interface SearchOptions {
+  seed: number;
+  runs: number;
+}
+
 export interface Context {
   impl: Complete;
   ledger: Ledger;
   /** For a large scenario, how large it is to be this time. */
   size: number;
+  /** For a scenario that generates programs of its own. */
+  search?: SearchOptions;
 }
 
 /** One rule, and the steps that test it. */
@@ -28,7 +36,7 @@ export interface Scenario<C extends Context = Context> {
   readonly disposal?: Disposal;
   /** The one runtime that the rule is about. The default is every one. */
   readonly runtime?: Runtime;
-  /** Operations of the contract, or for C++ the names of statements. All must be offered. */
+  /** Operations of the contract, or for C++ the names of its operations. All must be offered. */
   readonly requires?: readonly string[];
   readonly requiresOneOf?: readonly string[];
   /** Without this operation, a verdict does not even list the rule. */
@@ -37,7 +45,7 @@ export interface Scenario<C extends Context = Context> {
    * Marks a misuse. Surviving it is `guarded`; not surviving is `unguarded`, or a failure if the
    * implementation names the guarantee or offers the operation in `promisedBy`.
    */
-  readonly hazard?: { readonly promisedBy?: Guarantee | OperationName };
+  readonly hazard?: { readonly promisedBy?: Guarantee | OperationName | "--strict" };
   /** Marks a large scenario. It is run at growing sizes, up to this one if time and memory allow. */
   readonly upTo?: number;
   /** The size at which the common faults show. Even a check that has to be short goes this far. */

@@ -12,7 +12,7 @@ const READS = ["get", "useCount"];
 /** Text, or a resource by its name and by the order in which the resources came. */
 type Part = string | { name: string; number: number };
 
-interface Step {
+interface LoggedCall {
   /** The operation, if the step is a call of the implementation. Its parts are then its arguments. */
   call?: string;
   parts: Part[];
@@ -22,7 +22,7 @@ interface Step {
   times: number;
 }
 
-const isSame = (a: Step, b: Step): boolean =>
+const isSame = (a: LoggedCall, b: LoggedCall): boolean =>
   a.call === b.call && a.depth === b.depth &&
   JSON.stringify([a.parts, a.result]) === JSON.stringify([b.parts, b.result]);
 
@@ -57,7 +57,7 @@ export interface LogOptions {
 export class StepLog {
   /** How many disposes are under way. */
   #depth = 0;
-  #steps: Step[] = [];
+  #steps: LoggedCall[] = [];
   /** How often each operation was called in the steps that are no longer shown. */
   #earlier: Map<string | undefined, number> = new Map();
   #count = 0;
@@ -113,7 +113,7 @@ export class StepLog {
     const takes = call.startsWith("weak.") && call !== "weak.create"
       ? this.#observers
       : this.#owners;
-    const step: Step = {
+    const step: LoggedCall = {
       call,
       depth: this.#depth,
       times: 1,
@@ -131,7 +131,7 @@ export class StepLog {
     return !this.options.isBrief && this.#count <= MOST_NAMED;
   }
 
-  #push(step: Step): void {
+  #push(step: LoggedCall): void {
     this.#count++;
     if (READS.includes(this.#steps.at(-1)?.call!)) this.#steps.pop();
     const [before, last] = this.#steps.slice(-2);

@@ -1,5 +1,5 @@
 /** Builds the driver for one form of a class, leaving out the statements that turn out not to compile. */
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import { Driver, ProgramEnded } from "../driver/driver.ts";
 import { FACTS, rowsNamedIn, statementsSource } from "../driver/source.ts";

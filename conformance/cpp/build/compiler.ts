@@ -4,13 +4,13 @@ import { join, resolve } from "node:path";
 import { runTool, Slots } from "../../../sandbox/children.ts";
 import { splitWords } from "../../../sandbox/shell_words.ts";
 import { UsageError } from "../../../sandbox/usage_error.ts";
-import type { LoadOptions } from "../../kind.ts";
+import type { LoadOptions } from "../../kinds/kind.ts";
 import type { HeaderOptions } from "../options.ts";
 import type { Unit } from "../project/database.ts";
 import { PATH_FLAG, TAKES_NEXT } from "../project/flags.ts";
 import { deadlineFor, MOST_PREPROCESSED_MB } from "../limits.ts";
-import { pastDeadline } from "../../time_budget.ts";
-import { LoadError } from "../../load_error.ts";
+import { pastDeadline } from "../../running/time_budget.ts";
+import { LoadError } from "../../loading/load_error.ts";
 
 export interface Compiler {
   /** The program, with any words that `CXX` has after it. */

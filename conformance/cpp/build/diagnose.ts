@@ -1,7 +1,7 @@
 /** Finds out why a header cannot be built, in terms of the user's files and not of our driver. */
 import { join } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import type { Form } from "../forms/form.ts";
 import { formOf } from "../forms/mod.ts";
 import { compile, type Compiler, unfitFolder, withErrors } from "./compiler.ts";

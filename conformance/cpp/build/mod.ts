@@ -1,5 +1,5 @@
 /** From a class to its drivers: builds each form of it, and probes what each does. */
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import { describe, type Description } from "../describe.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import type { Form } from "../forms/form.ts";

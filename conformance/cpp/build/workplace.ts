@@ -1,11 +1,11 @@
 /** The folder in which the programs for one header are built, and the parts that they share. */
 import { basename, delimiter, join, resolve } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import type { Confinement } from "../confinement/launch.ts";
 import { confine } from "../confinement/mod.ts";
 import { pathsReadIn } from "../confinement/record.ts";
-import { pastDeadline } from "../../time_budget.ts";
+import { pastDeadline } from "../../running/time_budget.ts";
 import { CPP_ENDING } from "../project/database.ts";
 import type { Project } from "../project/project.ts";
 import {

@@ -6,7 +6,7 @@
  */
 import { join } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import type { Cache } from "../build/cache.ts";
 import { buildFolder, compile, type Compiler, forOwnCode, withErrors } from "../build/compiler.ts";
 import { type Confinement, Launch } from "./launch.ts";

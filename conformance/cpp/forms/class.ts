@@ -7,7 +7,7 @@ import type { FormType } from "./form.ts";
 import { instancesOf } from "./instances.ts";
 import { statementsOf } from "../members/call.ts";
 import { stubFor } from "../members/stubs.ts";
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 
 const ADOPT: Step = ["adopt", 1, 1];
 

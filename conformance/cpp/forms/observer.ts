@@ -1,5 +1,5 @@
 /** A pointer that does not own its object, and becomes null when the object dies. */
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import { conversions } from "../statements/conversions.ts";
 import { fromOwnedPointers } from "../statements/intrusive.ts";
 import { basics, readers, resets } from "../statements/pointers.ts";

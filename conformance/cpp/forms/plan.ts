@@ -1,5 +1,5 @@
 /** Decides which class of a header is checked, and asks each form whether the class has it. */
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import { excluder, type HeaderOptions } from "../options.ts";
 import { hasFunction, isTemplate, listed, ownClasses } from "../read/classes.ts";
 import { type Declarations, fullName } from "../read/declarations.ts";

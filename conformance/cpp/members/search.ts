@@ -12,7 +12,7 @@
  * @module
  */
 import { noteProgress } from "../../../sandbox/progress.ts";
-import type { Failure } from "../../outcome.ts";
+import type { Failure } from "../../verdict/outcome.ts";
 import { reduce } from "../../programs/reduce.ts";
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
 import { type Driver, ProgramEnded } from "../driver/driver.ts";

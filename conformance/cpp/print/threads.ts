@@ -1,6 +1,6 @@
 /** Writes a failing schedule as a table, and as a program that forces it. */
 import { basename } from "node:path";
-import type { RunResult } from "../../outcome.ts";
+import type { RunResult } from "../../verdict/outcome.ts";
 import { type DriverBuild, offeredRows } from "../driver/build.ts";
 import { lineAmong, symbolize } from "../driver/sanitizer_report.ts";
 import { formOf } from "../forms/mod.ts";

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve, sep } from "node:path";
 import * as v from "valibot";
 import { splitWords } from "../../../sandbox/shell_words.ts";
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import { MOST_PREPROCESSED_MB } from "../limits.ts";
 import { flagsIn } from "./flags.ts";
 import { partOf } from "./layout.ts";

@@ -11,7 +11,7 @@
  */
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, extname, join, relative, resolve } from "node:path";
-import type { LoadOptions } from "../../kind.ts";
+import type { LoadOptions } from "../../kinds/kind.ts";
 import { Cache } from "../build/cache.ts";
 import { type Compiler, findCompiler, forChecking } from "../build/compiler.ts";
 import type { HeaderOptions } from "../options.ts";

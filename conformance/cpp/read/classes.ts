@@ -1,6 +1,6 @@
 /** Picks out the classes of a header that are worth checking. */
 import { resolve } from "node:path";
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import type { HeaderOptions } from "../options.ts";
 import {
   type Class,

@@ -1,7 +1,7 @@
 /** Reads a header with the user's preprocessor, and lists the classes in it that are to be checked. */
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import type { Inputs } from "../build/cache.ts";
 import { compile, type Compiler, forChecking, withErrors } from "../build/compiler.ts";
 import { requireToolchain } from "../build/diagnose.ts";

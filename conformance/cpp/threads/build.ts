@@ -1,7 +1,7 @@
 /** Builds the explorer: the statements of a driver under ThreadSanitizer, with the scheduler. */
 import { join } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
-import { LoadError } from "../../load_error.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import { withErrors } from "../build/compiler.ts";
 import { requireToolchain } from "../build/diagnose.ts";
 import { type ReproCommand, THREAD, type Workplace } from "../build/workplace.ts";

@@ -8,10 +8,10 @@ import {
   writeCppAdapter,
 } from "../../../impls/cpp/registry.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
-import type { LoadOptions, Peers, TimedProgram } from "../../kind.ts";
-import type { LoadedImplementation } from "../../loaded_implementation.ts";
-import { bareProfile } from "../../profile.ts";
-import { LoadError } from "../../load_error.ts";
+import type { LoadOptions, Peers, TimedProgram } from "../../kinds/kind.ts";
+import type { LoadedImplementation } from "../../loading/loaded_implementation.ts";
+import { bareProfile } from "../../verdict/profile.ts";
+import { LoadError } from "../../loading/load_error.ts";
 import {
   buildFolder,
   compile,

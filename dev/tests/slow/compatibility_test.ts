@@ -7,9 +7,9 @@ import { pathToFileURL } from "node:url";
 import { claims, targets } from "../../../bench/analysis/claims.ts";
 import { workloads } from "../../../bench/workloads/mod.ts";
 import { readResult } from "../../../cli/result_file.ts";
-import { RULE_IDS } from "../../../conformance/rules.ts";
+import { RULE_IDS } from "../../../conformance/kinds/rules.ts";
 import { CPP_PEERS } from "../../../impls/cpp/registry.ts";
-import { BUILT_IN_NAMES } from "../../../conformance/load_named.ts";
+import { BUILT_IN_NAMES } from "../../../conformance/loading/load_named.ts";
 import { siteFiles } from "../../../report/site.ts";
 import { folderWith, ROOT, succeed, task } from "../../testing/run.ts";
 

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { folderWith, ROOT, run, testWith } from "../../testing/run.ts";
 import { findInHeader } from "../../../conformance/cpp/find.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
-import { RuleRunner } from "../../../conformance/rule_runner.ts";
-import { inThisProcess } from "../../../conformance/executor.ts";
-import { RULES } from "../../../conformance/rules.ts";
-import { isForKind, kindOf, validate } from "../../../conformance/kinds.ts";
+import { RuleRunner } from "../../../conformance/running/rule_runner.ts";
+import { inThisProcess } from "../../../conformance/running/executor.ts";
+import { RULES } from "../../../conformance/kinds/rules.ts";
+import { isForKind, kindOf, validate } from "../../../conformance/kinds/kinds.ts";
 import { subjectFor } from "../../../conformance/cpp/subject.ts";
 
 const FAULT = "OWNBENCH_TEST_FAULT";

@@ -1,5 +1,5 @@
-import { OPERATIONS } from "../scenarios/support/operations.ts";
-import type { Runtime } from "../sandbox/runtimes.ts";
+import { OPERATIONS } from "../../scenarios/support/operations.ts";
+import type { Runtime } from "../../sandbox/runtimes.ts";
 
 /** What a module exports, as plain data that can leave the process that loaded it. */
 export interface Shape {

@@ -1,8 +1,8 @@
-import type { Limit } from "../scenarios/support/call_tracker.ts";
-import type { Violation } from "../scenarios/support/violation.ts";
+import type { Limit } from "../../scenarios/support/call_tracker.ts";
+import type { Violation } from "../../scenarios/support/violation.ts";
 import { isBinding, type Profile } from "./profile.ts";
 import type { Rule } from "./rule.ts";
-import type { ProgramStep } from "./programs/step.ts";
+import type { ProgramStep } from "../programs/step.ts";
 
 /** How far a large scenario went, and what stopped it short. */
 export interface Reach {

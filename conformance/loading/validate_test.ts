@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { profileOf } from "../dev/testing/failures.ts";
-import { counted, sole } from "../dev/testing/sound.ts";
-import { callsOf, OPERATIONS } from "../scenarios/support/operations.ts";
+import { profileOf } from "../../dev/testing/failures.ts";
+import { counted, sole } from "../../dev/testing/sound.ts";
+import { callsOf, OPERATIONS } from "../../scenarios/support/operations.ts";
 
 const noop = () => {};
 const pool = (methods) => ({

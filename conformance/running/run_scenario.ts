@@ -3,22 +3,29 @@ import {
   collect,
   collectAndFinalize,
   watchForFinalizers,
-} from "../sandbox/garbage_collector.ts";
-import { spentMs } from "../sandbox/progress.ts";
-import { describeThrown } from "../sandbox/thrown.ts";
-import { eventLoopTurn, fireAll, installClock, sleep, stopClock } from "../sandbox/fake_clock.ts";
-import { onUncaught } from "../sandbox/uncaught.ts";
-import { Ledger } from "../scenarios/support/ledger.ts";
+} from "../../sandbox/garbage_collector.ts";
+import { spentMs } from "../../sandbox/progress.ts";
+import { describeThrown } from "../../sandbox/thrown.ts";
+import {
+  eventLoopTurn,
+  fireAll,
+  installClock,
+  sleep,
+  stopClock,
+} from "../../sandbox/fake_clock.ts";
+import { onUncaught } from "../../sandbox/uncaught.ts";
+import { Ledger } from "../../scenarios/support/ledger.ts";
 import {
   CannotDecide,
   NotApplicable,
   TooLarge,
   ViolationError,
-} from "../scenarios/support/violation.ts";
-import type { CallOptions, Limit } from "../scenarios/support/call_tracker.ts";
-import { drive, type Steps } from "../scenarios/support/steps.ts";
-import type { RunResult } from "./outcome.ts";
-import type { Runnable, Subject } from "./subject.ts";
+} from "../../scenarios/support/violation.ts";
+import type { CallOptions, Limit } from "../../scenarios/support/call_tracker.ts";
+import type { SearchOptions } from "../../scenarios/support/scenario.ts";
+import { drive, type Steps } from "../../scenarios/support/steps.ts";
+import type { RunResult } from "../verdict/outcome.ts";
+import type { Runnable, Subject } from "../kinds/subject.ts";
 
 export interface RunOptions extends Omit<CallOptions, "limitReached"> {
   /** The time that a large scenario may spend, before `timeScale`. */
@@ -27,6 +34,7 @@ export interface RunOptions extends Omit<CallOptions, "limitReached"> {
   atLeast?: number;
   /** Leaves out the collection at the end. */
   skipCollection?: boolean;
+  search?: SearchOptions;
 }
 
 /** The sizes of a large scenario. Each is just past a power of two at which a field could wrap. */
@@ -48,7 +56,7 @@ async function runAtSize(
   subject: Subject,
   ledger: Ledger,
   size: number,
-  { skipCollection }: RunOptions,
+  { skipCollection, search }: RunOptions,
 ): Promise<RunResult> {
   const { calls } = ledger;
   const note = (thrown: unknown, expected: string, happened: string): void => {
@@ -69,7 +77,7 @@ async function runAtSize(
     [errors, finalizers, stopped],
     async (): Promise<RunResult | undefined> => {
       try {
-        const result = drive(subject.run(scenario, { impl: ledger.impl, ledger, size }));
+        const result = drive(subject.run(scenario, { impl: ledger.impl, ledger, size, search }));
         if (result instanceof Promise) await calls.runUntilSettled(result);
       } catch (thrown) {
         if (thrown instanceof CannotDecide) return { undecided: thrown.message };

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { command } from "../dev/testing/command.ts";
-import { folderWith, plugIn } from "../dev/testing/run.ts";
+import { command } from "../../dev/testing/command.ts";
+import { folderWith, plugIn } from "../../dev/testing/run.ts";
 
 Deno.test("a plug-in's imports follow paths, baseUrl and extends in its tsconfig.json", async () => {
   using folder = folderWith({

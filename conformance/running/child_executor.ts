@@ -1,11 +1,11 @@
-import { onDeno } from "../sandbox/deno.ts";
-import { type Limits, loadLimits, siblingModule } from "../sandbox/protocol.ts";
-import { Crash, Sandbox } from "../sandbox/sandbox.ts";
+import { onDeno } from "../../sandbox/deno.ts";
+import { type Limits, loadLimits, siblingModule } from "../../sandbox/protocol.ts";
+import { Crash, Sandbox } from "../../sandbox/sandbox.ts";
 import type { Executor, Task } from "./executor.ts";
-import type { LoadedImplementation } from "./loaded_implementation.ts";
-import type { RunResult } from "./outcome.ts";
+import type { LoadedImplementation } from "../loading/loaded_implementation.ts";
+import type { RunResult } from "../verdict/outcome.ts";
 import { LARGE_MS } from "./run_scenario.ts";
-import type { Shape } from "./shape.ts";
+import type { Shape } from "../loading/shape.ts";
 
 const MEMORY_MB = 640;
 /** How long to wait for a scenario that has hung once already. */
@@ -42,7 +42,7 @@ export class ChildExecutor implements Executor, AsyncDisposable {
     await this.reset();
     const { implementation: { target, grants }, watchdog } = this;
     this.#sandbox = new Sandbox(onDeno({
-      entry: siblingModule(import.meta.url, "./child"),
+      entry: siblingModule(import.meta.url, "../child"),
       module: target,
       // With one thread, the processor time does not depend on how many cores are free.
       v8Flags: [`--max-old-space-size=${MEMORY_MB}`, "--expose-gc", "--single-threaded-gc"],

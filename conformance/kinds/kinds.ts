@@ -1,10 +1,10 @@
-import { JAVASCRIPT } from "../sandbox/runtimes.ts";
-import { cpp } from "./cpp/mod.ts";
-import { handles } from "./handles/mod.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
+import { cpp } from "../cpp/mod.ts";
+import { handles } from "../handles/mod.ts";
 import type { Kind } from "./kind.ts";
-import { pools } from "./pools/mod.ts";
-import { isAbout, type Needs, type Profile } from "./profile.ts";
-import type { Shape } from "./shape.ts";
+import { pools } from "../pools/mod.ts";
+import { isAbout, type Needs, type Profile } from "../verdict/profile.ts";
+import type { Shape } from "../loading/shape.ts";
 
 export const KINDS: readonly Kind[] = [handles, pools, cpp];
 

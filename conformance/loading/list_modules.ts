@@ -1,6 +1,6 @@
 import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
-import { eventLoopTurn } from "../sandbox/fake_clock.ts";
+import { eventLoopTurn } from "../../sandbox/fake_clock.ts";
 import { load, type Target } from "./load.ts";
 
 /** Loads a module, and gives the path of each file that this brought in. */

@@ -1,4 +1,4 @@
-import type { RunResult } from "./outcome.ts";
+import type { RunResult } from "../verdict/outcome.ts";
 
 /** After this much time has gone to hangs and crashes, more scenarios would mostly repeat them. */
 const MOST_LOST_MS = 7000;

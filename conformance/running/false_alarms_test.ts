@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { Checked, linkedList } from "../mod.ts";
-import { HABITS, poolWith } from "../dev/testing/pools.ts";
-import { failures } from "../dev/testing/failures.ts";
-import { byValue, counted, dispose, queued, slotted, sole } from "../dev/testing/sound.ts";
-import { asynchronous, deferring, keyed, reviving } from "../dev/testing/waiting.ts";
+import { Checked, linkedList } from "../../mod.ts";
+import { HABITS, poolWith } from "../../dev/testing/pools.ts";
+import { failures } from "../../dev/testing/failures.ts";
+import { byValue, counted, dispose, queued, slotted, sole } from "../../dev/testing/sound.ts";
+import { asynchronous, deferring, keyed, reviving } from "../../dev/testing/waiting.ts";
 
 class FourOperations {
   name = "four-operations";

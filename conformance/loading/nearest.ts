@@ -1,5 +1,5 @@
 import { closest, distance } from "fastest-levenshtein";
-import { UsageError } from "../sandbox/usage_error.ts";
+import { UsageError } from "../../sandbox/usage_error.ts";
 
 const fold = (word: string): string => word.toLowerCase().replace(/[-_]/g, "");
 const letters = (word: string): string => [...word].sort().join("");

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
-import type { AnyImplementation } from "../impls/contract.ts";
-import { describeThrown } from "../sandbox/thrown.ts";
-import { ServiceError } from "../sandbox/serve.ts";
+import type { AnyImplementation } from "../../impls/contract.ts";
+import { describeThrown } from "../../sandbox/thrown.ts";
+import { ServiceError } from "../../sandbox/serve.ts";
 
 /** Where an implementation is: a module's default export, or a name for its `loadBuiltIn`. */
 export interface Target {

@@ -1,5 +1,5 @@
 /** The flags that the kinds bring, between the command line and the options of `benchmark()`. */
-import { UsageError } from "../sandbox/usage_error.ts";
+import { UsageError } from "../../sandbox/usage_error.ts";
 import type { FlagValues, KindFlag } from "./kind.ts";
 import { KINDS } from "./kinds.ts";
 

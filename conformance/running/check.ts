@@ -1,16 +1,16 @@
 /** A whole check as the commands do it: which rule runs in which child process, and in what order. */
-import { RUNTIMES } from "../sandbox/runtimes.ts";
+import { RUNTIMES } from "../../sandbox/runtimes.ts";
 import { blamed, culprits } from "./blame.ts";
 import { RuleRunner, type RunnerOptions } from "./rule_runner.ts";
 import { ChildExecutor } from "./child_executor.ts";
-import type { LoadedImplementation } from "./loaded_implementation.ts";
-import { type Outcome, type RunResult, type Verdict, whyUndecided } from "./outcome.ts";
-import { isBinding } from "./profile.ts";
-import { DEFAULT_SEARCH } from "./programs/search.ts";
-import { BETWEEN_CALLS, GENERATED, type Rule } from "./rule.ts";
-import { RULE_IDS, SCENARIOS } from "./rules.ts";
+import type { LoadedImplementation } from "../loading/loaded_implementation.ts";
+import { type Outcome, type RunResult, type Verdict, whyUndecided } from "../verdict/outcome.ts";
+import { isBinding } from "../verdict/profile.ts";
+import { DEFAULT_SEARCH } from "../programs/search.ts";
+import { BETWEEN_CALLS, GENERATED, type Rule } from "../verdict/rule.ts";
+import { RULE_IDS, SCENARIOS } from "../kinds/rules.ts";
 import { pastDeadline, TimeBudget } from "./time_budget.ts";
-import { isForKind, kindOf } from "./kinds.ts";
+import { isForKind, kindOf } from "../kinds/kinds.ts";
 
 /** Without `search`, no programs are generated. */
 export interface CheckOptions extends RunnerOptions {

@@ -1,8 +1,8 @@
 /** What the command says of a failure must be true, and must be enough to act on. */
 import assert from "node:assert/strict";
-import { command } from "../dev/testing/command.ts";
-import { folderWith, plugIn } from "../dev/testing/run.ts";
-import { meetings } from "./pools/meetings.ts";
+import { command } from "../../dev/testing/command.ts";
+import { folderWith, plugIn } from "../../dev/testing/run.ts";
+import { meetings } from "../pools/meetings.ts";
 
 async function check(source, scenarios, ...flags) {
   using folder = folderWith({ "design.js": source });

@@ -1,7 +1,7 @@
-import type { Disposal, Guarantee } from "../impls/contract.ts";
-import { JAVASCRIPT, type Runtime, RUNTIMES } from "../sandbox/runtimes.ts";
-import type { AnySemantics } from "../scenarios/support/operations.ts";
-import type { Scenario } from "../scenarios/support/scenario.ts";
+import type { Disposal, Guarantee } from "../../impls/contract.ts";
+import { JAVASCRIPT, type Runtime, RUNTIMES } from "../../sandbox/runtimes.ts";
+import type { AnySemantics } from "../../scenarios/support/operations.ts";
+import type { Scenario } from "../../scenarios/support/scenario.ts";
 
 /** What a valid implementation says of itself. */
 export interface Profile {

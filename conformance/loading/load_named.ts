@@ -1,22 +1,22 @@
 import { statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { builtInTarget, designs, loadBuiltIn, peers, variants } from "../impls/registry.ts";
-import { checkImplementation, type CheckOptions } from "./check.ts";
-import { type KnownFailure, knownFor, markKnown } from "./known_failures.ts";
+import { builtInTarget, designs, loadBuiltIn, peers, variants } from "../../impls/registry.ts";
+import { checkImplementation, type CheckOptions } from "../running/check.ts";
+import { type KnownFailure, knownFor, markKnown } from "../verdict/known_failures.ts";
 import { unknownChoice } from "./nearest.ts";
-import type { Verdict } from "./outcome.ts";
-import { ChildExecutor } from "./child_executor.ts";
+import type { Verdict } from "../verdict/outcome.ts";
+import { ChildExecutor } from "../running/child_executor.ts";
 import type { LoadedImplementation } from "./loaded_implementation.ts";
 import { LoadError } from "./load_error.ts";
 import { ContractError } from "./validate.ts";
-import { inParallel } from "../sandbox/children.ts";
-import { Crash } from "../sandbox/sandbox.ts";
-import { UsageError } from "../sandbox/usage_error.ts";
-import { kindOfSource, KINDS, validate } from "./kinds.ts";
-import { validateFlags } from "./flags.ts";
-import type { Candidate, LoadOptions } from "./kind.ts";
-import { subjectOf } from "./subjects.ts";
+import { inParallel } from "../../sandbox/children.ts";
+import { Crash } from "../../sandbox/sandbox.ts";
+import { UsageError } from "../../sandbox/usage_error.ts";
+import { kindOfSource, KINDS, validate } from "../kinds/kinds.ts";
+import { validateFlags } from "../kinds/flags.ts";
+import type { Candidate, LoadOptions } from "../kinds/kind.ts";
+import { subjectOf } from "../kinds/subjects.ts";
 
 export const BUILT_IN_NAMES: string[] = [
   ...Object.keys({ ...designs, ...peers, ...variants }),

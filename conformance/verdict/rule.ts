@@ -1,8 +1,8 @@
 /** What a rule is, and the two rules that every kind has beside its scenarios. */
-import { JAVASCRIPT } from "../sandbox/runtimes.ts";
-import { ALL } from "../scenarios/support/operations.ts";
-import type { Scenario } from "../scenarios/support/scenario.ts";
-import { sources } from "../scenarios/support/sources.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
+import { ALL } from "../../scenarios/support/operations.ts";
+import type { Scenario } from "../../scenarios/support/scenario.ts";
+import { sources } from "../../scenarios/support/sources.ts";
 
 /** One row of a verdict: a scenario, or one of the two checks below. */
 export type Rule = Omit<Scenario, "run">;

@@ -1,9 +1,9 @@
-import { installClock } from "../sandbox/fake_clock.ts";
+import { installClock } from "../../sandbox/fake_clock.ts";
 import { runTask, type Task } from "./executor.ts";
-import { listModules } from "./list_modules.ts";
-import type { Target } from "./load.ts";
-import type { Subject } from "./subject.ts";
-import { loadSubject } from "./subjects.ts";
+import { listModules } from "../loading/list_modules.ts";
+import type { Target } from "../loading/load.ts";
+import type { Subject } from "../kinds/subject.ts";
+import { loadSubject } from "../kinds/subjects.ts";
 
 let subject: Subject;
 

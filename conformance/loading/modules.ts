@@ -1,9 +1,9 @@
 /** What the two kinds of plug-in that are JavaScript modules share. */
 import { pathToFileURL } from "node:url";
-import { JAVASCRIPT } from "../sandbox/runtimes.ts";
-import { ChildExecutor } from "./child_executor.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
+import { ChildExecutor } from "../running/child_executor.ts";
 import { importMapFor } from "./import_map.ts";
-import type { Kind } from "./kind.ts";
+import type { Kind } from "../kinds/kind.ts";
 
 export const modules: Pick<Kind, "runtime" | "recognises" | "find" | "filesOf"> = {
   runtime: JAVASCRIPT,

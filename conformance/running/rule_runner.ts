@@ -1,11 +1,12 @@
-import { RUNTIMES } from "../sandbox/runtimes.ts";
+import { RUNTIMES } from "../../sandbox/runtimes.ts";
+import type { SearchOptions } from "../../scenarios/support/scenario.ts";
 import type { Executor } from "./executor.ts";
-import type { KindRules } from "./kind.ts";
-import type { LoadedImplementation } from "./loaded_implementation.ts";
-import { type Outcome, outcomeOf, type RunResult } from "./outcome.ts";
-import { isBinding, whySkipped } from "./profile.ts";
-import { DEFAULT_SEARCH, search, type SearchOptions } from "./programs/search.ts";
-import { BETWEEN_CALLS, GENERATED, type Rule } from "./rule.ts";
+import type { KindRules } from "../kinds/kind.ts";
+import type { LoadedImplementation } from "../loading/loaded_implementation.ts";
+import { type Outcome, outcomeOf, type RunResult } from "../verdict/outcome.ts";
+import { isBinding, whySkipped } from "../verdict/profile.ts";
+import { DEFAULT_SEARCH, search } from "../programs/search.ts";
+import { BETWEEN_CALLS, GENERATED, type Rule } from "../verdict/rule.ts";
 
 export interface RunnerOptions {
   search?: SearchOptions;
@@ -60,7 +61,14 @@ export class RuleRunner {
     const unpromisedStallMs = rule.upTo ? SMALL.stallMs : UNPROMISED_STALL_MS;
     const atLeast = skipMinimumSize && binding ? 0 : this.kind.atLeast?.[rule.id] ?? rule.atLeast;
     return await executor.run(
-      { scenario: rule.id, timeScale, largeMs, atLeast, explain: binding ? "program" : "location" },
+      {
+        scenario: rule.id,
+        timeScale,
+        largeMs,
+        atLeast,
+        search: this.options.search,
+        explain: binding ? "program" : "location",
+      },
       rule.limitsItself
         ? { stallMs: 0, totalMs: 0 }
         : { stallMs: binding ? stallMs : unpromisedStallMs, totalMs },

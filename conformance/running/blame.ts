@@ -1,4 +1,4 @@
-import type { RunResult } from "./outcome.ts";
+import type { RunResult } from "../verdict/outcome.ts";
 
 /**
  * For a scenario that fails only after others in one process: the fewest of those, in `history`,

@@ -1,5 +1,5 @@
 import type { Target } from "./load.ts";
-import type { Profile } from "./profile.ts";
+import type { Profile } from "../verdict/profile.ts";
 
 /**
  * Why an implementation is in a run. Claims are never judged on a plug-in, whatever its name.

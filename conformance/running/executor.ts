@@ -1,19 +1,19 @@
-import { fireAll, sleep } from "../sandbox/fake_clock.ts";
-import { collectAndFinalize } from "../sandbox/garbage_collector.ts";
-import { noteProgress, spentMs } from "../sandbox/progress.ts";
-import type { Limits } from "../sandbox/protocol.ts";
-import { tellSteps } from "../sandbox/serve.ts";
-import type { RunResult } from "./outcome.ts";
-import { execute } from "./programs/execute.ts";
+import { fireAll, sleep } from "../../sandbox/fake_clock.ts";
+import { collectAndFinalize } from "../../sandbox/garbage_collector.ts";
+import { noteProgress, spentMs } from "../../sandbox/progress.ts";
+import type { Limits } from "../../sandbox/protocol.ts";
+import { tellSteps } from "../../sandbox/serve.ts";
+import type { RunResult } from "../verdict/outcome.ts";
+import { execute } from "../programs/execute.ts";
 import { measureRealWait, type RunOptions, runScenario } from "./run_scenario.ts";
-import type { SearchOptions } from "./programs/search.ts";
-import type { ProgramStep } from "./programs/step.ts";
-import type { Subject } from "./subject.ts";
+import type { SearchOptions } from "../../scenarios/support/scenario.ts";
+import type { ProgramStep } from "../programs/step.ts";
+import type { Subject } from "../kinds/subject.ts";
 
 /** One piece of a check, as plain data that can go to another process. */
 export type Task =
   & TaskOptions
-  & ({ scenario: string } | { program: readonly ProgramStep[] } | { search: SearchOptions } | {
+  & ({ scenario: string } | { program: readonly ProgramStep[] } | { generate: SearchOptions } | {
     leftovers: true;
   });
 
@@ -39,7 +39,7 @@ export async function runTask(task: Task, subject: Subject): Promise<RunResult> 
 
 async function runPlainTask(task: Task, subject: Subject): Promise<RunResult> {
   if ("program" in task) return await execute(task.program, subject, task);
-  if ("search" in task) return await subject.search?.(task.search) ?? {};
+  if ("generate" in task) return await subject.search?.(task.generate) ?? {};
   if ("scenario" in task) {
     const scenario = subject.scenarios.find(({ id }) => id === task.scenario)!;
     // A subject that explains its failures has a whole program to show.

@@ -1,9 +1,9 @@
 import * as v from "valibot";
-import { DISPOSALS, type Guarantee } from "../impls/contract.ts";
-import { JAVASCRIPT } from "../sandbox/runtimes.ts";
-import { ALL } from "../scenarios/support/operations.ts";
+import { DISPOSALS, type Guarantee } from "../../impls/contract.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
+import { ALL } from "../../scenarios/support/operations.ts";
 import { unknownChoice } from "./nearest.ts";
-import type { Profile } from "./profile.ts";
+import type { Profile } from "../verdict/profile.ts";
 import type { Shape } from "./shape.ts";
 
 /** A module's export is not an `Implementation`. */

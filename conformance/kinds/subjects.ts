@@ -1,8 +1,8 @@
 /** Picks the subject for each kind of plug-in. A child process loads this in place of kinds.ts. */
-import type { AnyImplementation } from "../impls/contract.ts";
-import { handleSubject } from "./handles/subject.ts";
-import { load, type Target } from "./load.ts";
-import { poolSubject } from "./pools/subject.ts";
+import type { AnyImplementation } from "../../impls/contract.ts";
+import { handleSubject } from "../handles/subject.ts";
+import { load, type Target } from "../loading/load.ts";
+import { poolSubject } from "../pools/subject.ts";
 import type { Subject } from "./subject.ts";
 
 /** The subject for whatever a module exports, valid or not. */

@@ -1,7 +1,7 @@
 /** The rules of all the kinds. */
-import type { Scenario } from "../scenarios/support/scenario.ts";
+import type { Scenario } from "../../scenarios/support/scenario.ts";
 import { KINDS } from "./kinds.ts";
-import { BETWEEN_CALLS, GENERATED, type Rule } from "./rule.ts";
+import { BETWEEN_CALLS, GENERATED, type Rule } from "../verdict/rule.ts";
 
 /** The scenarios of every kind, by topic. */
 export const TOPICS: Readonly<Record<string, readonly Scenario[]>> = Object.assign(

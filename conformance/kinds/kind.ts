@@ -3,17 +3,17 @@
  * `mod.ts` is a {@linkcode Kind}, which the commands use, and whose `subject.ts` is the part that
  * runs beside the plug-in.
  */
-import type { Command } from "../sandbox/sandbox.ts";
-import type { Runtime } from "../sandbox/runtimes.ts";
-import type { AnySemantics } from "../scenarios/support/operations.ts";
-import type { Scenario } from "../scenarios/support/scenario.ts";
-import type { LoadedImplementation, Role } from "./loaded_implementation.ts";
-import type { Target } from "./load.ts";
-import type { Outcome, Verdict } from "./outcome.ts";
-import type { Needs, Profile } from "./profile.ts";
-import type { Family } from "./programs/family.ts";
-import type { ProgramStep } from "./programs/step.ts";
-import type { Shape } from "./shape.ts";
+import type { Command } from "../../sandbox/sandbox.ts";
+import type { Runtime } from "../../sandbox/runtimes.ts";
+import type { AnySemantics } from "../../scenarios/support/operations.ts";
+import type { Scenario } from "../../scenarios/support/scenario.ts";
+import type { LoadedImplementation, Role } from "../loading/loaded_implementation.ts";
+import type { Target } from "../loading/load.ts";
+import type { Outcome, Verdict } from "../verdict/outcome.ts";
+import type { Needs, Profile } from "../verdict/profile.ts";
+import type { Family } from "../programs/family.ts";
+import type { ProgramStep } from "../programs/step.ts";
+import type { Shape } from "../loading/shape.ts";
 
 /** A flag of `conformance` and `bench` that belongs to one kind. */
 export interface KindFlag {

@@ -1,11 +1,10 @@
-import type { AnyImplementation } from "../impls/contract.ts";
-import type { Remote } from "../scenarios/support/ledger.ts";
-import type { Context, Scenario } from "../scenarios/support/scenario.ts";
-import type { Steps } from "../scenarios/support/steps.ts";
-import type { RunResult } from "./outcome.ts";
-import type { ProgramStep } from "./programs/step.ts";
-import type { SearchOptions } from "./programs/search.ts";
-import type { Shape } from "./shape.ts";
+import type { AnyImplementation } from "../../impls/contract.ts";
+import type { Remote } from "../../scenarios/support/ledger.ts";
+import type { Context, Scenario, SearchOptions } from "../../scenarios/support/scenario.ts";
+import type { Steps } from "../../scenarios/support/steps.ts";
+import type { RunResult } from "../verdict/outcome.ts";
+import type { ProgramStep } from "../programs/step.ts";
+import type { Shape } from "../loading/shape.ts";
 
 export type Runnable = Pick<Scenario, "run" | "hazard" | "upTo">;
 
