@@ -128,7 +128,9 @@ export function conformanceSuite(implementation: object, options: SuiteOptions =
         const outcome = runner.outcome(rule, await runner.run(rule, executor));
         const verdict = markKnown({ name, conforms: null, scenarios: [outcome] }, knownFailures);
         const failures = failuresOf(verdict).filter(({ known }) => !known);
-        if (failures.length > 0) throw new Error(failures.flatMap(explain).join("\n"));
+        if (failures.length > 0) {
+          throw new Error(failures.flatMap((each) => explain(each)).join("\n"));
+        }
         const [passed] = unexpectedPasses(verdict);
         if (passed) throw new Error(`${passed} is a known failure, but passed`);
       };

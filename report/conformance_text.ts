@@ -44,7 +44,7 @@ function failures(verdict: Verdict, verbose: boolean): string[][] {
     ...Map.groupBy(failuresOf(verdict).filter(({ known }) => !known), causeOf).values(),
   ];
   const explained = causes.map(([first, ...same]) => {
-    const [title, ...rest] = explain(first!);
+    const [title, ...rest] = explain(first!, verdict.runtime);
     const also = same.length > 0
       ? [`  the same cause fails ${ids(same, verbose ? Infinity : 6)}`]
       : [];
@@ -59,7 +59,7 @@ function failures(verdict: Verdict, verbose: boolean): string[][] {
   if (others.length > 0) others.push("--verbose gives the program of each of these.");
   const hazards = scenarios.filter(({ status, program }) => status === "unguarded" && program).map(
     (outcome) => {
-      const [title, ...rest] = explain(outcome);
+      const [title, ...rest] = explain(outcome, verdict.runtime);
       return [`${name} is unguarded against ${title}`, ...rest];
     },
   );

@@ -26,7 +26,11 @@ function element(
   return [kind, `<${kind} message="${markup(message)}">${lines.map(markup).join("\n")}</${kind}>`];
 }
 
-function detail(outcome: Outcome, noVerdict: Kind): [Kind, string] | undefined {
+function detail(
+  outcome: Outcome,
+  noVerdict: Kind,
+  { runtime }: Verdict,
+): [Kind, string] | undefined {
   const { status, known, reason, expected, happened } = outcome;
   if (status === "skipped") return element("skipped", reason!);
   if (status === "undecided") return element(noVerdict, `undecided: ${reason}`);
@@ -37,7 +41,9 @@ function detail(outcome: Outcome, noVerdict: Kind): [Kind, string] | undefined {
     return element(
       "failure",
       `expected ${expected}, but ${happened}`,
-      failuresOf({ scenarios: [outcome] }).filter(({ known }) => !known).flatMap(explain),
+      failuresOf({ scenarios: [outcome] }).filter(({ known }) => !known).flatMap((each) =>
+        explain(each, runtime)
+      ),
     );
   }
   return undefined;
@@ -61,7 +67,7 @@ function suite(verdict: Verdict, timestamp: string, { selected, cwd = "/" }: Jun
       id: outcome.id,
       location: outcome.location,
       time: secondsOf([outcome]),
-      detail: detail(outcome, noVerdict),
+      detail: detail(outcome, noVerdict, verdict),
     })),
     ...whole === undefined ? [] : [{
       id: error === undefined ? "verdict" : "load",

@@ -5,7 +5,7 @@ import {
   NOT_CHECKED,
   unexpectedPasses,
 } from "../conformance/verdict/known_failures.ts";
-import type { CppVerdict } from "../conformance/cpp/conclude.ts";
+import type { CppVerdict } from "../conformance/cpp/verdict/conclude.ts";
 import { whyUndecided } from "../conformance/verdict/outcome.ts";
 import { acceptance, conformanceText, type TextOptions } from "./conformance_text.ts";
 import { table } from "./document.ts";
@@ -13,19 +13,15 @@ import { plain } from "./escape.ts";
 import { type Finding, findingsOf, placeOf, shortPath } from "./findings.ts";
 import { terminalTable } from "./terminal.ts";
 
-/** Our elements are the same in every program that has them, and most of its length. */
-const HELPERS = /^struct Tracked/m;
-
 function paragraph(
   { file, line, column, message, failure, alsoFails }: Finding,
   verbose: boolean,
 ): string[] {
-  const { id, program = "", build, replay, status } = failure;
-  const body = program.match(/^void run\(\) \{\n[^]*?\n\}$/m)?.[0];
-  const isFolded = !verbose && body && HELPERS.test(program);
+  const { id, program = "", build, excerpt, replay, status } = failure;
+  const isFolded = !verbose && excerpt;
   return [
     `${file}:${line}:${column}: ${status === "fail" ? "" : "hazard: "}${message} [${id}]`,
-    ...(isFolded ? body : program).trimEnd().split("\n").filter(Boolean).map((each) =>
+    ...(isFolded ? excerpt : program).trimEnd().split("\n").filter(Boolean).map((each) =>
       `    ${each}`
     ),
     ...build && !isFolded ? [`  Save this as repro.cpp, and run: ${build}`] : [],

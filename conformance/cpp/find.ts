@@ -11,13 +11,14 @@ import type { Candidate, LoadOptions, Prepared } from "../kinds/kind.ts";
 import { LoadError } from "../loading/load_error.ts";
 import { whyUndecided } from "../verdict/outcome.ts";
 import type { Inputs } from "./build/cache.ts";
-import { type Compiler, limitCompilers, variable } from "./build/compiler.ts";
+import { type Compiler, DoesNotCompile, limitCompilers, variable } from "./build/compiler.ts";
 import { requireSystem } from "./build/diagnose.ts";
 import { buildClass } from "./build/mod.ts";
 import { Workplace } from "./build/workplace.ts";
 import { confine } from "./confinement/mod.ts";
 import { interferenceIn } from "./confinement/record.ts";
-import type { CppVerdict } from "./conclude.ts";
+import type { CppVerdict } from "./verdict/conclude.ts";
+import { SIGNS } from "./guesses.ts";
 import { deadlineFor, PastLimit } from "./limits.ts";
 import { excluder, HEADER_ENDING, type HeaderOptions } from "./options.ts";
 import { textOf } from "./project/database.ts";
@@ -30,9 +31,6 @@ import {
   type Reading,
 } from "./read/header.ts";
 import { shapeOf } from "./subject.ts";
-
-const SEEMS_TO_OWN =
-  /~\s*\w+\s*\(|\boperator\s*=\s*\(|\b(new|malloc|calloc|realloc|strdup|unique_ptr)\b/;
 
 class Finder {
   readonly project: Project;
@@ -124,9 +122,7 @@ class Finder {
         try {
           return await build(each![0]!, each![1]!);
         } catch (error) {
-          if (!(error instanceof LoadError && /^it does not compile/.test(error.message))) {
-            throw error;
-          }
+          if (!(error instanceof DoesNotCompile)) throw error;
           errors.push(error);
         }
       }
@@ -186,10 +182,10 @@ export async function findInHeader(source: string, options: LoadOptions): Promis
   await requireSystem(options.scratch);
   const isBuiltIn = Object.hasOwn(CPP_DESIGNS, source);
   const given: HeaderOptions = options.flags ?? {};
-  const { preemptions, schedules, schedule, noCache } = given;
+  const { preemptions, schedules, schedule, noCache, strict } = given;
   const finder = new Finder(
     options,
-    isBuiltIn ? { preemptions, schedules, schedule, noCache } : given,
+    isBuiltIn ? { preemptions, schedules, schedule, noCache, strict } : given,
   );
   const path = isBuiltIn ? await writeCppAdapter(source, options.scratch) : source;
   const classes = await classesOfHeader(await finder.read(path), finder.flags);
@@ -249,7 +245,7 @@ export async function findInProject(
         // The header may be for another system. It matters only if it seems to have a class that owns something.
         const problem = error.message.split("\n").slice(0, 2).join("\n");
         const type = relative(database!.root, path);
-        if (error instanceof PastLimit || SEEMS_TO_OWN.test(textOf(path))) {
+        if (error instanceof PastLimit || SIGNS.mayOwn.code.test(textOf(path))) {
           return { value: [{ type, line: 1, problem }] };
         }
         options.onLeftOut?.(

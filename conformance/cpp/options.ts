@@ -26,6 +26,8 @@ export interface HeaderOptions {
   exclude?: readonly string[];
   /** A header of functions that make and use the classes. */
   fixtures?: string;
+  /** Makes the hazard `exception-safety` a failure. */
+  strict?: boolean;
   /** Builds and checks everything again, and keeps nothing. */
   noCache?: boolean;
   /** For a thread-safe class, the most preemptions in a schedule. */
@@ -111,6 +113,10 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
     value: "FILE",
     help: "a header of your own functions that make and use the classes",
   },
+  "strict": {
+    option: "strict",
+    help: "fail a C++ class whose fault needs a bad_alloc or a throwing element",
+  },
   "no-cache": { option: "noCache", help: "build and check all C++ again, and keep nothing" },
   "preemptions": {
     option: "preemptions",
@@ -141,7 +147,7 @@ export function validateHeaderOptions(sources: readonly string[], options: Heade
   const isFolder = (name: string): boolean => !/\.[cm]?[jt]sx?$/.test(name);
   const isForThreads = (flag: string): boolean => /^(sched|pre)/.test(flag);
   for (const [flag, { option, short }] of Object.entries(HEADER_FLAGS)) {
-    const applies = flag === "no-cache" ||
+    const applies = flag === "no-cache" || flag === "strict" ||
       !!options.buildPath && (sources.length === 0 || sources.some(isFolder)) ||
       sources.some((name) =>
         HEADER_ENDING.test(name) || (name.startsWith("cpp-") && isForThreads(flag))

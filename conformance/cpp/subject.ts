@@ -1,18 +1,17 @@
 import { CPP } from "../../sandbox/runtimes.ts";
+import { CannotDecide } from "../../scenarios/support/violation.ts";
 import { handleSubject } from "../handles/subject.ts";
-import type { Choice } from "../programs/step.ts";
-import type { Shape } from "../loading/shape.ts";
 import type { Subject } from "../kinds/subject.ts";
+import type { Shape } from "../loading/shape.ts";
 import type { CppBuild } from "./build/mod.ts";
+import type { DriverBuild } from "./driver/build.ts";
 import { Driver } from "./driver/driver.ts";
-import { cppImplementation } from "./implementation.ts";
-import { searchCalls } from "./members/search.ts";
-import type { Evidence } from "./evidence.ts";
 import { formOf } from "./forms/mod.ts";
-import { runChoices } from "./random_programs.ts";
-import { explainFailure } from "./reproduce.ts";
+import { type Found, search, type SearchSettings } from "./program/search.ts";
+import { cppImplementation } from "./scenarios/contract.ts";
 import { CPP_TOPICS } from "./scenarios/mod.ts";
 import type { CppContext } from "./scenarios/states.ts";
+import { Explainer } from "./verdict/explain.ts";
 
 export interface CppShape extends Shape {
   build: CppBuild;
@@ -34,20 +33,24 @@ export function shapeOf(build: CppBuild): CppShape {
 
 export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
   const driver = new Driver(build.drivers[0]!, timeScale, { tellsOfPrinting: true });
-  const drivers = new Map([[driver.build.form.name, driver]]);
-  const driverFor: CppContext["driverFor"] = (name) => {
-    const other = drivers.getOrInsertComputed(
-      name,
-      () => new Driver(build.drivers.find(({ form }) => form.name === name)!, timeScale, {}),
+  const others = new Map<DriverBuild, Driver>();
+  /** A driver beside the main one, whose prints are not shown. A search may drop operations, so it gets its own list. */
+  const another = (each: DriverBuild): Driver =>
+    others.getOrInsertComputed(
+      each,
+      () => new Driver({ ...each, operations: { ...each.operations } }, timeScale, {}),
     );
+  const driverFor: CppContext["driverFor"] = (name) => {
+    if (name === driver.build.form.name) return driver;
+    const other = another(build.drivers.find(({ form }) => form.name === name)!);
     other.hangMs = driver.hangMs;
     return other;
   };
-  let callers: Driver[] | undefined;
-  const search: CppContext["searchCalls"] = (settings) =>
-    searchCalls(callers ??= build.callers.map((each) => new Driver(each, timeScale, {})), settings);
+  const searchIn = (forms: DriverBuild[], settings: SearchSettings): Promise<Found> =>
+    search(forms.map(another), build.callers.map(another), settings);
   const { impl, adapter } = cppImplementation(build.name, driver);
   const handles = handleSubject(impl);
+  const explainer = new Explainer(driver, build.explorer, () => adapter.calls);
   return {
     impl,
     remote: adapter,
@@ -55,13 +58,14 @@ export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
     shape: (): CppShape => ({ ...handles.shape(), runtime: CPP, build }),
     *run(scenario, context) {
       const restart = (): void => adapter.begin(context.ledger.calls, context.size);
+      const searchMembers: CppContext["searchMembers"] = (settings) => searchIn([], settings);
       const cppContext: CppContext = {
         ...context,
         build,
         driver,
         driverFor,
         restart,
-        searchCalls: search,
+        searchMembers,
       };
       restart();
       yield* meetsContract(build)
@@ -69,31 +73,20 @@ export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
         : scenario.run(cppContext) ?? [];
       adapter.flush();
     },
-    *runSteps(steps, context, taken) {
-      const [[type, form] = [], ...picks] = steps;
-      if (type !== "form") return yield* handles.runSteps(steps, context, taken);
-      const inForm = { ...context as CppContext, driver: driverFor(form as "object") };
-      runChoices(inForm, picks.map(([, ...choice]) => choice as Choice));
+    runSteps: handles.runSteps,
+    async search(options) {
+      try {
+        const { failures, coverage } = await searchIn(build.drivers, {
+          ...options,
+          timeScale,
+          wanted: "faults",
+        });
+        return { failures, details: { coverage } };
+      } catch (error) {
+        if (error instanceof CannotDecide) return { undecided: error.message };
+        throw error;
+      }
     },
-    async search({ seed, runs }) {
-      if (build.callers.length === 0) return {};
-      const { failures, coverage } = await search({
-        seed,
-        programs: 2 * runs,
-        timeScale,
-        wanted: "faults",
-      });
-      return { failures, details: { coverage } };
-    },
-    explain(failure, wanted, timeScale) {
-      const { form }: Evidence = failure.evidence ?? {};
-      return explainFailure(
-        form ? driverFor(form) : driver,
-        build.explorer,
-        failure,
-        wanted,
-        timeScale,
-      );
-    },
+    explain: (...failure) => explainer.explain(...failure),
   };
 }

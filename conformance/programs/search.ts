@@ -200,17 +200,18 @@ export async function search(
   const own = await executor.run({ generate: { seed, runs } }, { stallMs: 0, totalMs: 0 });
   const failures = [
     ...[...programs.failures].map(([id, { steps, result, needsHistory }]): Failure => {
-      const { violation, program, build, location } = result;
+      const { violation, program, build, excerpt, location, cause } = result;
       const { expected, happened, undeclared } = violation!;
       const caveat = needsHistory
         ? "// This fails only after the programs before it: replay the run.\n"
         : "";
       const shown = kind.print
         ? { program: caveat + kind.print(steps, importLine), build: commandToRun(target) }
-        : { program, build, location };
+        : { program, build, excerpt, location, cause };
       return { id, expected, happened, undeclared, ...shown };
     }),
-    ...own.failures ?? [],
+    // Both may have broken one rule, and an id must name only one failure.
+    ...own.failures?.filter(({ id }) => !programs.failures.has(id)) ?? [],
   ].map((each) => ({ ...each, id: `${GENERATED.id}/${each.id}` }));
   const common = { details: own.details, spentMs: programs.spentMs + own.spentMs };
   const [first] = failures;

@@ -1,3 +1,4 @@
+import { CPP, type Runtime } from "../../sandbox/runtimes.ts";
 import type { Limit } from "../../scenarios/support/call_tracker.ts";
 import type { Violation } from "../../scenarios/support/violation.ts";
 import { isBinding, type Profile } from "./profile.ts";
@@ -19,6 +20,7 @@ export interface RunResult extends
     | "after"
     | "program"
     | "build"
+    | "excerpt"
     | "location"
     | "blocked"
     | "covered"
@@ -47,7 +49,7 @@ export interface RunResult extends
 /** One of the several rules that generated programs can break. */
 export type Failure =
   & Violation
-  & Pick<Outcome, "id" | "program" | "build" | "location" | "known" | "cause">;
+  & Pick<Outcome, "id" | "program" | "build" | "excerpt" | "location" | "known" | "cause">;
 
 export const STATUSES = ["pass", "fail", "skipped", "guarded", "unguarded", "undecided"] as const;
 
@@ -72,6 +74,8 @@ export interface Outcome extends Partial<Violation> {
   program?: string;
   /** The command that runs that program, once it is saved under the name that the command has. */
   build?: string;
+  /** If most of that program is our helpers, the part that has its calls. */
+  excerpt?: string;
   /** The `file:line` of the plug-in at which the fault was seen. */
   location?: string;
   /** What a pass covers, such as how many schedules were tried. */
@@ -122,7 +126,7 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
   const { id, title, source, hazard } = rule;
   const { violation, undecided, reached, after, program, build, location, blocked, spentMs } =
     result;
-  const { covered, details, steps, cause } = result;
+  const { covered, details, steps, cause, excerpt } = result;
   const seconds = spentMs === undefined ? undefined : Math.round(spentMs) / 1000;
   if (undecided) {
     return { id, status: "undecided", reason: undecided, blocked, ...details, seconds };
@@ -144,6 +148,7 @@ export function outcomeOf(rule: Rule, profile: Profile, result: RunResult): Outc
     after,
     program,
     build,
+    excerpt,
     failures: result.failures,
     ...details,
     steps,
@@ -158,8 +163,8 @@ export const isRelevant = ({ status, missing }: Outcome): boolean =>
 
 /** The outcome with these failures, the first of which it shows. */
 export function withFailures(outcome: Outcome, failures: Failure[]): Outcome {
-  const { expected, happened, program, build, location, cause } = failures[0]!;
-  return { ...outcome, expected, happened, program, build, location, cause, failures };
+  const { expected, happened, program, build, excerpt, location, cause } = failures[0]!;
+  return { ...outcome, expected, happened, program, build, excerpt, location, cause, failures };
 }
 
 /** Each failure of a verdict: a row that fails, or each rule that a row's programs broke. */
@@ -169,6 +174,7 @@ export function failuresOf({ scenarios }: Pick<Verdict, "scenarios">): Outcome[]
       ...row,
       program: undefined,
       build: undefined,
+      excerpt: undefined,
       location: undefined,
       cause: undefined,
       known: undefined,
@@ -178,9 +184,9 @@ export function failuresOf({ scenarios }: Pick<Verdict, "scenarios">): Outcome[]
 }
 
 /** A failure in a few lines: the rule, what was expected, what happened, and the rule's source. */
-export function explain(outcome: Outcome): string[] {
+export function explain(outcome: Outcome, runtime?: Runtime): string[] {
   const { id, title, expected, happened, source, program, build, replay, steps } = outcome;
-  const howToRun = `Save this as ${build?.match(/\brepro\.\w+/)}, and run: ${build}`;
+  const howToRun = `Save this as repro.${runtime === CPP ? "cpp" : "mjs"}, and run: ${build}`;
   return [
     `${id}: ${title}`,
     `  expected: ${expected}`,

@@ -24,6 +24,8 @@ export const BETWEEN_CALLS: Rule = {
   semantics: EVERY_KIND,
 };
 
-/** Whether `id` names one of the rules that generated programs can break, as `generated-programs/RULE`. */
+export const EXCEPTION_SAFETY = "exception-safety";
+
+/** Whether `id` names one of the several failures of a search, as in `generated-programs/RULE`. */
 export const isFailureId = (id: string): boolean =>
-  new RegExp(`^${GENERATED.id}/[\\w-]+$`).test(id);
+  new RegExp(`^(${GENERATED.id}|${EXCEPTION_SAFETY})/[\\w-]+$`).test(id);

@@ -8,7 +8,7 @@ import * as v from "valibot";
 import { isPointer, type Scoreboard, ScoreboardSchema } from "../../bench/analysis/scoreboard.ts";
 import { ROOT } from "../../cli/invocation.ts";
 import { readBoard } from "../../cli/result_file.ts";
-import type { CppVerdict } from "../../conformance/cpp/conclude.ts";
+import type { CppVerdict } from "../../conformance/cpp/verdict/conclude.ts";
 import { failuresOf, type Verdict } from "../../conformance/verdict/outcome.ts";
 import { DEFAULT_SEARCH } from "../../conformance/programs/search.ts";
 import { PUBLISHED } from "../../report/published.ts";

@@ -24,7 +24,9 @@ export interface CppDesign {
   includes: string[];
   /** The pointer to a `T`. */
   pointer: string;
-  /** More for namespace ownbench. */
+  /** For namespace ownbench: the definition of its `make`, that of its `Base`, and anything else. */
+  make?: string;
+  base?: string;
   more?: string;
   /** The Debian package that it needs, besides a compiler. */
   package?: string;
@@ -84,7 +86,7 @@ export const CPP_PEERS: Readonly<Record<string, CppDesign>> = {
   "std-make-shared": {
     ...std,
     threadSafe,
-    more: "template <class T> Pointer<T> make(int key) { return std::make_shared<T>(key); }",
+    make: "template <class T> Pointer<T> make(int key) { return std::make_shared<T>(key); }",
   },
   "std-unique-ptr": { ...std, pointer: "std::unique_ptr<T>", copying: "none" },
   "std-unique-array": { ...std, pointer: "std::unique_ptr<T[]>", form: "array", copying: "none" },
@@ -99,14 +101,14 @@ export const CPP_PEERS: Readonly<Record<string, CppDesign>> = {
   "std-vector": {
     includes: ["<vector>"],
     pointer: "std::vector<T>",
-    more: "template <class T> Pointer<T> make(int key) { return Pointer<T>(1); }",
+    make: "template <class T> Pointer<T> make(int key) { return Pointer<T>(1); }",
     copying: "deep",
     timedOn: ["hot paths"],
   },
   "std-weak-ptr": {
     includes: ['"peers/weak_observer.h"'],
     pointer: "WeakObserver<T>",
-    more: "using Base = WeaklyObserved;",
+    base: "using Base = WeaklyObserved;",
     form: "observer",
     copying: "observes",
     threadSafe,
@@ -127,7 +129,7 @@ export const CPP_PEERS: Readonly<Record<string, CppDesign>> = {
     ...boost,
     includes: ["<boost/intrusive_ptr.hpp>", "<boost/smart_ptr/intrusive_ref_counter.hpp>"],
     pointer: "boost::intrusive_ptr<T>",
-    more:
+    base:
       "template <class T> using Base = boost::intrusive_ref_counter<T, boost::thread_unsafe_counter>;",
   },
   "boost-shared-ptr-checked": {
@@ -165,11 +167,13 @@ export async function writeCppAdapter(
   name: string,
   scratch: string,
 ): Promise<string> {
-  const { includes, pointer, more = "" } = CPP_DESIGNS[name] ?? CPP_PEERS[name]!;
+  const { includes, pointer, make, base, more } = CPP_DESIGNS[name] ?? CPP_PEERS[name]!;
   const folder = await Deno.makeTempDir({ dir: scratch, prefix: "design-" });
   const adapter = [
     ...includes.map((file) => `#include ${file}`),
-    `namespace ownbench {\ntemplate <class T> using Pointer = ${pointer};\n${more}\n}\n`,
+    `namespace ownbench {\ntemplate <class T> using Pointer = ${pointer};\n${
+      [base, make, more].join("\n")
+    }\n}\n`,
   ].join("\n");
   for (const [file, text] of Object.entries({ ...FILES, [`${name}.h`]: adapter })) {
     await Deno.mkdir(dirname(join(folder, file)), { recursive: true });

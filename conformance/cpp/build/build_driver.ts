@@ -1,13 +1,14 @@
-/** Builds the driver for one form of a class, leaving out the statements that turn out not to compile. */
+/** Builds the driver for one form of a class, leaving out the operations that turn out not to compile. */
 import { LoadError } from "../../loading/load_error.ts";
-import type { DriverBuild } from "../driver/build.ts";
+import { ADOPT } from "../api/pointers/define.ts";
+import type { DriverBuild, Numbered } from "../driver/build.ts";
 import { Driver, ProgramEnded } from "../driver/driver.ts";
-import { FACTS, rowsNamedIn, statementsSource } from "../driver/source.ts";
 import type { Form } from "../forms/form.ts";
-import { formOf, statementsFor } from "../forms/mod.ts";
-import type { StatementType } from "../statements/statement.ts";
+import { formOf, operationsFor } from "../forms/mod.ts";
+import { driverSource, FACTS, rowsNamedIn } from "../source/driver.ts";
 import { firstErrors, withErrors } from "./compiler.ts";
-import { requireHeader, requireToolchain } from "./diagnose.ts";
+import { requireToolchain } from "./diagnose.ts";
+import { requireHeader } from "./require_header.ts";
 import { ADDRESS, type Workplace } from "./workplace.ts";
 
 /** An undefined symbol that no library could have: a member of a template, for one of our types. */
@@ -24,11 +25,15 @@ class DriverBuilder {
   readonly errors: DriverBuild["errors"] = {};
   /** Why the first way to make one did not compile. Another way may. */
   adoptErrors: string | undefined;
-  readonly rows: readonly StatementType[];
+  readonly rows: readonly Numbered[];
   #diagnosed = false;
 
   constructor(readonly place: Workplace, readonly form: Form, readonly binary: string) {
-    this.rows = statementsFor(form);
+    this.rows = operationsFor(form).map((each, row) => ({ ...each, row }));
+  }
+
+  without(rows: ReadonlySet<number>): Numbered[] {
+    return this.rows.filter(({ row }) => !rows.has(row));
   }
 
   /** `first` is the driver with the usual elements, if this one only repeats its calls with others. */
@@ -45,7 +50,7 @@ class DriverBuilder {
       await this.#leaveOutCause(errors);
       // A compiler reports a broken function once, however many rows need it. Each further pass would find only one more.
       const groups = [...this.leftOut].map((row) => this.#groupOf(row, !!first));
-      const offered = first && (await first).rows;
+      const offered = first && (await first).operations;
       for (const [row, { name }] of this.rows.entries()) {
         const group = this.#groupOf(row, !!first);
         if (
@@ -57,17 +62,13 @@ class DriverBuilder {
 
   /** For the call of a member: what it shares with the calls that are likely to fail if it does. */
   #groupOf(row: number, isRough: boolean): string | undefined {
-    const { name, code } = this.rows[row]!;
-    const call = this.form.calls?.all.find((each) => each.name === name);
-    if (!call?.hasReceiver) return call?.name;
-    const types = [
-      ...new Set(code.match(/testing::[A-Z]\w*|testing::constant(?!\(\$a0)|initializer_list/g)),
-      ...call.arguments.flatMap(({ type }) => type ?? []),
-    ];
-    return isRough ? call.verb : `${call.verb} ${types.sort()}`;
+    const { name, member, parameters } = this.rows[row]!;
+    if (!member?.hasReceiver) return member && name;
+    const types = [...member.passes, ...parameters.flatMap(({ type }) => type ?? [])];
+    return isRough ? member.name : `${member.name} ${types.sort()}`;
   }
 
-  /** Why the class cannot be checked, if a statement that it must have does not compile. */
+  /** Why the class cannot be checked, if an operation that it must have does not compile. */
   unusable(missing: string, errors: string): LoadError {
     return withErrors(formOf(this).advice(this.form, missing, true), errors);
   }
@@ -75,7 +76,12 @@ class DriverBuilder {
   /** What the compiler says, if it fails. */
   async #errors(leftOut: ReadonlySet<number>): Promise<string | undefined> {
     const { place, form, binary } = this;
-    const source = statementsSource(place.header, form, leftOut, !place.header.definesNew);
+    const source = driverSource(
+      place.header,
+      form,
+      this.without(leftOut),
+      !place.header.definesNew,
+    );
     const compiled = await place.compile(source, FLAGS, binary);
     const { ok, stderr } = compiled.ok ? await place.link(binary, [], "driver", FLAGS) : compiled;
     return ok ? undefined : stderr;
@@ -117,12 +123,13 @@ class DriverBuilder {
     for (const each of [row, ...named.filter((other) => rows[other]!.offer.optional)]) {
       this.leftOut.add(each);
       const from = Math.max(0, errors.search(new RegExp(`^.*ownbench_row_${each}\\D`, "m")));
-      this.errors[each] = firstErrors(errors.slice(from), 1)[0]!.replace(/^.*?error: /, "");
+      const message = firstErrors(errors.slice(from), 1)[0]!.replace(/^.*?error: /, "");
+      this.errors[rows[each]!.name] ??= { message, isOfLinker: isUndefined };
     }
     const error = firstErrors(errors)[0]!.replace(`${place.folder}/`, "");
-    if (name === "adopt") this.adoptErrors ??= errors;
+    if (name === ADOPT) this.adoptErrors ??= errors;
     else if (!optional && !this.broken.some((known) => known.error === error)) {
-      this.broken.push({ row, error });
+      this.broken.push({ operation: rows[row]!, error });
     }
   }
 
@@ -142,11 +149,11 @@ class DriverBuilder {
   }
 }
 
-/** Starts the driver, and asks for its facts and then for whether each of that many rows is offered. */
+/** Starts the driver, and asks for its facts and then for whether each of that many operations is offered. */
 function describe(build: DriverBuild, rows: number, timeScale: number): number[] {
   using driver = new Driver(build, timeScale);
   try {
-    return Array.from({ length: FACTS.length + rows }, (_, index) => driver.measure("fact", index));
+    return Array.from({ length: FACTS.length + rows }, (_, index) => driver.ask("fact", index));
   } catch (error) {
     if (!(error instanceof ProgramEnded)) throw error;
     throw new LoadError(`a program that includes it does not start: ${error.message}`);
@@ -168,33 +175,33 @@ export async function buildDriver(
     form,
     binary,
     confinement: place.confinement,
-    rows: {},
+    operations: {},
     broken: builder.broken,
-    leftOut: [...builder.leftOut],
     errors: builder.errors,
     copying: "none",
     threadSafe: false,
     throws: "nothing",
     command: place.reproCommand(ADDRESS),
   };
+  const compiled = builder.without(builder.leftOut);
   const [baseIsTemplate, threadSafe, exceptions, ...offered] = describe(
     build,
-    builder.rows.length,
+    compiled.length,
     timeScale,
   );
-  const rows = Object.fromEntries(
-    builder.rows.flatMap(({ name }, row) => offered[row] ? [[name, { row }]] : []),
+  const operations = Object.fromEntries(
+    compiled.filter((_, at) => offered[at]).map((each) => [each.name, each]),
   );
   const isGiven = form.make !== undefined || form.arguments !== undefined;
-  const missing = [...formOf(build).required, ...isGiven ? ["adopt"] : []].find((name) =>
-    !rows[name]
+  const missing = [...formOf(build).required, ...isGiven ? [ADOPT] : []].find((name) =>
+    !operations[name]
   );
   if (missing) {
     throw builder.adoptErrors
       ? builder.unusable(missing, builder.adoptErrors)
       : new LoadError(formOf(build).advice(form, missing, false));
   }
-  if (form.weak && !rows["lock()"] && builder.broken.length === 0) {
+  if (form.weak && !operations["lock()"] && builder.broken.length === 0) {
     throw new LoadError(
       `${
         form.weak.slice(2)
@@ -204,7 +211,7 @@ export async function buildDriver(
   return {
     ...build,
     form: baseIsTemplate ? { ...form, base: `${form.base}<T>` } : form,
-    rows,
+    operations,
     threadSafe: !!threadSafe,
     throws: exceptions ? place.header.definesNew ? "constructors" : "all" : "nothing",
   };

@@ -279,3 +279,10 @@ export function firstErrors(stderr: string, most: number = 3): string[] {
 export function withErrors(cause: string, stderr: string): LoadError {
   return new LoadError([`${cause}:`, ...firstErrors(stderr).map((line) => `  ${line}`)].join("\n"));
 }
+
+/** The header does not compile by itself. It may with others of its project around it. */
+export class DoesNotCompile extends LoadError {
+  constructor(stderr: string) {
+    super(withErrors("it does not compile", stderr).message);
+  }
+}

@@ -1,12 +1,8 @@
-/** Finds out why a header cannot be built, in terms of the user's files and not of our driver. */
+/** Finds out why this system or its compiler cannot build a driver. */
 import { join } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
 import { LoadError } from "../../loading/load_error.ts";
-import type { Form } from "../forms/form.ts";
-import { formOf } from "../forms/mod.ts";
 import { compile, type Compiler, unfitFolder, withErrors } from "./compiler.ts";
-import { givenClass } from "./header.ts";
-import type { Workplace } from "./workplace.ts";
 
 /** Throws unless this system can run C++ programs from the folder `scratch`. */
 export async function requireSystem(scratch: string): Promise<void> {
@@ -51,31 +47,4 @@ export async function requireToolchain(
     } are missing (-fsanitize=${sanitizers}); on Debian, run: apt-get install ${packages}`,
     sanitized.stderr,
   );
-}
-
-/** Throws if the header does not compile by itself, or lacks a name that `form` has. */
-export async function requireHeader(place: Workplace, form?: Form): Promise<void> {
-  const require = async (code: string, cause: string): Promise<void> => {
-    const { ok, stderr } = await place.compile(code, []);
-    if (!ok) throw withErrors(cause, stderr);
-  };
-  await require("", "it does not compile");
-  if (!form) return;
-  const { type, weak, make } = form;
-  if (!formOf({ form }).seesObjects) {
-    const cause = make
-      ? `${make} does not make a ${type}`
-      : type.includes("testing::")
-      ? "it does not take our elements; give its arguments with --type, as in 'Name<int>'"
-      : `${type} is not a class`;
-    return await require(givenClass(place.header, form, "given_class::Owner").join("\n"), cause);
-  }
-  for (const each of weak ? [type, weak] : [type]) {
-    await require(
-      `struct Deleter; template <class T> using OwnbenchProbe = ${each};`,
-      `${
-        each.replace(/^::|<.*/g, "")
-      } is not a class template that takes one type; an adapter header can give its other arguments`,
-    );
-  }
 }

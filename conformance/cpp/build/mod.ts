@@ -1,23 +1,26 @@
 /** From a class to its drivers: builds each form of it, and probes what each does. */
 import { LoadError } from "../../loading/load_error.ts";
-import { describe, type Description } from "../describe.ts";
+import { membersOf } from "../api/members/mod.ts";
+import { isConstMember, passesOneOf } from "../api/operation.ts";
+import { ADOPT, COPY } from "../api/pointers/define.ts";
 import type { DriverBuild } from "../driver/build.ts";
+import { Driver } from "../driver/driver.ts";
 import type { Form } from "../forms/form.ts";
 import { formOf } from "../forms/mod.ts";
 import { type Plan, planForms } from "../forms/plan.ts";
+import { Prober, WrongKind } from "../forms/probe.ts";
+import { SIGNS } from "../guesses.ts";
 import { PastLimit } from "../limits.ts";
-import { callsFor } from "../members/calls.ts";
-import type { Call } from "../members/call.ts";
 import type { HeaderOptions } from "../options.ts";
-import { probe, type Probed } from "../probe.ts";
 import { textOf } from "../project/database.ts";
+import type { Source } from "../project/sources.ts";
 import { hasEmptyDestructor } from "../read/classes.ts";
 import type { Declarations } from "../read/declarations.ts";
 import { buildExplorer, type ExplorerBuild } from "../threads/build.ts";
 import { buildDriver } from "./build_driver.ts";
 import type { Compiler } from "./compiler.ts";
-import { requireHeader } from "./diagnose.ts";
-import type { Source } from "../project/sources.ts";
+import { describe, type Description } from "./describe.ts";
+import { requireHeader } from "./require_header.ts";
 import { ADDRESS, type Workplace } from "./workplace.ts";
 
 /** All that the checking process needs to know of a class. */
@@ -37,6 +40,8 @@ export interface CppBuild extends Description {
   callers: DriverBuild[];
   /** For a class that claims to be thread safe. */
   explorer?: ExplorerBuild;
+  /** Whether `--strict` was given. */
+  isStrict: boolean;
 }
 
 /** One class to build. */
@@ -51,7 +56,12 @@ export interface Order {
 }
 
 /** A form that has been built, with the drivers for its further kinds of element. */
-type Built = Probed & { variants: DriverBuild[] };
+interface Built {
+  build: DriverBuild;
+  /** Whether the class can own an object and free it. */
+  works: boolean;
+  variants: DriverBuild[];
+}
 
 const orError = <T>(work: Promise<T>): Promise<T | LoadError> =>
   work.catch((error) => {
@@ -59,23 +69,30 @@ const orError = <T>(work: Promise<T>): Promise<T | LoadError> =>
     throw error;
   });
 
-const copiesElements = ({ code }: Call): boolean =>
-  /testing::constant\((?!\$a0\)[.[])|initializer_list|\.begin\(\), /.test(code);
-
 /** The same class with elements that only move, and with ones whose move is a copy. Only calls that change it are worth repeating. */
-function variantsOf({ type, base, factory, element, calls }: Form): Form[] {
+function variantsOf({ type, base, factory, element, members }: Form): Form[] {
   if (!element) return [];
-  const changing = calls!.all.filter(({ isConst }) => !isConst);
+  const changing = members!.operations.filter((each) => !isConstMember(each));
   return (["only moves", "move is a copy"] as const).map((element) => {
-    const all = changing.filter((call) => element !== "only moves" || !copiesElements(call));
-    return { name: "members", type, base, factory, element, calls: { ...calls!, all } };
+    const operations = changing.filter((each) =>
+      element !== "only moves" || !passesOneOf(each, ["copy", "list", "range"])
+    );
+    return { name: "members", type, base, factory, element, members: { ...members!, operations } };
   });
+}
+
+/** Leaves the build with only the operations that apply to its class. Throws {@linkcode LoadError} if that does not have the form. */
+function probe(built: DriverBuild, timeScale: number): Omit<Built, "variants"> {
+  const build = { ...built, operations: { ...built.operations } };
+  using driver = new Driver(build, timeScale);
+  const prober = new Prober(driver);
+  const works = formOf(build).probe(prober);
+  prober.keepWhatApplies();
+  return { build, works };
 }
 
 class ClassBuilder {
   readonly #attempts = new Map<Form, Promise<Built | LoadError>>();
-  /** The errors that say what the user is to do, so that no other form is to be tried. */
-  readonly #final = new Set<LoadError>();
 
   constructor(readonly place: Workplace, readonly plan: Plan, readonly order: Order) {}
 
@@ -85,62 +102,56 @@ class ClassBuilder {
 
   async #build(planned: Form): Promise<Built> {
     const { place, plan, order: { timeScale } } = this;
-    const hasCalls = !formOf({ form: planned }).seesObjects;
-    const form = hasCalls
-      ? {
-        ...planned,
-        calls: await callsFor(place, plan.named, planned).catch(async (error) => {
-          if (!(error instanceof PastLimit)) await requireHeader(place, planned);
-          throw error;
-        }),
-      }
-      : planned;
+    const members = formOf({ form: planned }).isForAnyClass &&
+      await membersOf(place, plan.named, planned).catch(async (error) => {
+        if (!(error instanceof PastLimit)) await requireHeader(place, planned);
+        throw error;
+      });
+    const form = { ...planned, members };
     const first = buildDriver(place, form, timeScale);
     const variants = variantsOf(form).map((each) =>
       orError(buildDriver(place, each, timeScale, first))
     );
     await Promise.allSettled([first, ...variants]);
     const build = await first;
-    try {
-      const others = (await Promise.all(variants)).filter((each): each is DriverBuild =>
-        !(each instanceof LoadError)
-      );
-      return { ...probe(build, timeScale), variants: others };
-    } catch (error) {
-      if (
-        error instanceof LoadError && !form.isGuess && !hasCalls && !error.message.includes("T*")
-      ) this.#final.add(error);
-      throw error;
-    }
+    const others = (await Promise.all(variants)).filter((each): each is DriverBuild =>
+      !(each instanceof LoadError)
+    );
+    return { ...probe(build, timeScale), variants: others };
   }
 
   /** A pointer that counts by COM's names or Boost's needs a base that has them. If the user names none, it gets ours. */
   async chooseBase(): Promise<void> {
-    const { named, choices, extras } = this.plan;
-    const [form] = choices;
-    const counts = named.all.mentions(/\b(intrusive_ptr_release|Release)\s*\(/);
-    if (!counts || !form || form.base || !formOf({ form }).seesObjects) return;
+    const { named, pointers, extras } = this.plan;
+    const [form] = pointers;
+    if (!form || form.base || !named.all.mentions(SIGNS.countsInObject.code)) return;
     const code =
       `namespace ownbench_probe { struct T { virtual ~T(); }; struct Deleter { void operator()(T*) const; };
       using P = ${form.type}; void end(P* p) { p->~P(); } }`;
     if ((await this.place.compile(code, [])).ok) return;
-    for (const each of [...choices, ...extras]) each.base = "Counted";
+    for (const each of [...pointers, ...this.plan.classes, ...extras]) each.base = "Counted";
   }
 
-  /** The first choice that works. A pointer that builds and does not work is a finding, unless it was only a guess. */
+  /** The first form that works. A pointer that builds and does not work is a finding, unless it was only a guess. */
   async main(): Promise<Built> {
+    const { pointers, classes, extras } = this.plan;
     const errors: LoadError[] = [];
     let faulty: Built | undefined;
-    for (const form of this.plan.choices) {
-      if (faulty && (this.plan.extras.includes(form) || !formOf({ form }).seesObjects)) break;
+    for (const form of pointers) {
+      if (faulty && extras.includes(form)) break;
       const result = await this.attempt(form);
-      if (!(result instanceof LoadError)) {
-        if (result.works) return result;
-        if (!form.isGuess) faulty ??= result;
-      } else if (this.#final.has(result)) throw result;
-      else if (!form.isGuess || !formOf({ form }).seesObjects) errors.push(result);
+      if (!(result instanceof LoadError) && result.works) return result;
+      if (form.isGuess) continue;
+      if (result instanceof WrongKind) throw result;
+      if (result instanceof LoadError) errors.push(result);
+      else faulty ??= result;
     }
     if (faulty) return faulty;
+    for (const form of classes) {
+      const result = await this.attempt(form);
+      if (!(result instanceof LoadError)) return result;
+      errors.push(result);
+    }
     throw errors[0] ?? new LoadError(`${this.plan.className} does not compile for a plain class T`);
   }
 }
@@ -161,19 +172,18 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
     await based;
     const main = await builder.main();
     const { build } = main;
-    const isClaimed = build.threadSafe && build.rows["copy constructor"] && build.rows.adopt;
+    const isClaimed = build.threadSafe && build.operations[COPY] && build.operations[ADOPT];
     return [
       main,
       isClaimed ? await buildExplorer(place, build, all, options, timeScale) : undefined,
     ];
   };
-  const [first] = plan.choices;
-  const isPointer = first && formOf({ form: first }).seesObjects && !first.isGuess;
+  const isPointer = plan.pointers[0] && !plan.pointers[0].isGuess;
   const mainAndExplorer = withExplorer();
   const extraForms = async (): Promise<(Built | LoadError)[]> => {
     await Promise.all([runtime, based]);
     // The extra forms of what is surely a pointer are built while its main form is.
-    if (!isPointer && !formOf((await mainAndExplorer)[0].build).seesObjects) return [];
+    if (!isPointer && (await mainAndExplorer)[0].build.form.members) return [];
     return await Promise.all(plan.extras.map((form) => builder.attempt(form)));
   };
   const both = [mainAndExplorer, extraForms()] as const;
@@ -188,8 +198,8 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
       "threads ran one at a time, so what weak memory may reorder is judged only as far as ThreadSanitizer does",
     ]
     : [];
-  const { asExtra, seesObjects } = formOf(main.build);
-  for (const [index, extra] of seesObjects ? extras.entries() : []) {
+  const { asExtra } = formOf(main.build);
+  for (const [index, extra] of main.build.form.members ? [] : extras.entries()) {
     const form = plan.extras[index]!;
     if (asExtra && formOf({ form }).asExtra) continue;
     if (!(extra instanceof LoadError) && (extra.works || !form.isGuess)) used.push(extra);
@@ -212,7 +222,7 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
   const builds = used.flatMap(({ build, variants }) => [build, ...variants]);
   for (const build of builds) build.command = place.reproCommand(ADDRESS);
   const drivers = builds.filter((build) => build === main.build || formOf(build).asExtra);
-  const callers = builds.filter(({ form }) => form.calls);
+  const callers = builds.filter(({ form }) => form.members);
   const supervisor = await place.own("supervisor");
   return {
     name,
@@ -228,6 +238,7 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
     drivers,
     callers,
     explorer,
+    isStrict: !!options.strict,
     ...describe(plan, drivers, callers[0], notes),
   };
 }

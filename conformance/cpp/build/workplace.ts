@@ -22,6 +22,7 @@ import ownFork from "../confinement/own_fork.h" with { type: "text" };
 import resources from "../driver/resources.h" with { type: "text" };
 import driver from "../driver/driver.cpp" with { type: "text" };
 import leaks from "../driver/leaks.h" with { type: "text" };
+import results from "../driver/results.h" with { type: "text" };
 import runtime from "../driver/runtime.h" with { type: "text" };
 import supervisor from "../driver/supervisor.cpp" with { type: "text" };
 import supervisorHeader from "../driver/supervisor.h" with { type: "text" };
@@ -38,7 +39,7 @@ import {
   variable,
   withErrors,
 } from "./compiler.ts";
-import { flagsFor, type Header } from "./header.ts";
+import { flagsFor, type Header, type ReproCommand } from "./header.ts";
 
 export const ADDRESS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 export const THREAD = ["-fsanitize=thread"];
@@ -48,21 +49,12 @@ const OF_THE_TOOLCHAIN =
   /^(ld-|S?crt\w*\.o|lib[a-z]*san_preinit\.o|libclang_rt\.|lib([a-z]*san|c|c_nonshared|m|mvec|dl|rt|util|resolv|pthread|atomic|unwind|ssp\w*|gcc\w*|(std)?c\+\+\w*)\.(so|a))/;
 const DEBUG = ["-O0", "-g1", "-gdwarf-4", "-fno-omit-frame-pointer"];
 
-/** How a stand-alone `repro.cpp` is built. */
-export interface ReproCommand {
-  /** The commands that compile the sources with flags of their own, and then the one that builds the program. */
-  before: string[][];
-  words: string[];
-  /** The words that stand for the project's code, and our own object files for the same. */
-  inputs: string[];
-  objects: string[];
-}
-
 const OWN_FILES = {
   "own_fork.h": ownFork,
   "driver.cpp": driver,
   "leaks.h": leaks,
   "resources.h": resources,
+  "results.h": results,
   "runtime.h": runtime,
   "supervisor.cpp": supervisor,
   "supervisor.h": supervisorHeader,
@@ -302,6 +294,7 @@ export class Workplace {
       mainFlags(file).length === 0 && `${wordsOf(own, [], [])}` === `${wordsOf(compiler, [], [])}`;
     const inputs = linked.map((each, index) => isAlike(each) ? each.file : `repro-${index + 1}.o`);
     return {
+      sanitizer: flags === THREAD ? "thread" : "address",
       before: linked.flatMap(({ file, compiler }, index) =>
         inputs[index] === file
           ? []

@@ -1,8 +1,9 @@
-// The fixed part of the driver: a process that runs statements on a class, as driver.ts asks over
+// The fixed part of the driver: a process that runs operations on a class, as driver.ts asks over
 // standard input and output. Each program gets a fresh process, so a crash or a leak reaches no other.
 #include "leaks.h"
 #include "own_fork.h"
 #include "resources.h"
+#include "results.h"
 #include "tables.h"
 #include <exception>
 #include <new>
@@ -15,8 +16,11 @@
 
 namespace ownbench_harness {
 
-// These numbers are those of driver.ts. A command from 0 upward is the row of a statement.
-enum Request { END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7, TRACK = -8, LOST = -9, FACT = -10, PAGES = -11, ELEMENTS = -12 };
+// These numbers are those of driver.ts. A command from 0 upward is the row of an operation.
+enum Request {
+  END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7, TRACK = -8, LOST = -9, FACT = -10,
+  PAGES = -11, ELEMENTS = -12, UNFREED_RESULTS = -13, OPEN_RESULTS = -14, FORGET_RESULTS = -15, LINKED = -16,
+};
 enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, LIMIT, TERMINATED, ENDED };
 constexpr int CLOSE_FAILS = 1000, NEXT_PROGRAM = 0x7e5c7e5c;
 struct BatchHeader { int words, patienceMs, megabytes; };
@@ -80,20 +84,20 @@ void beforeConstruction() {
   if (untilFailure < 0 && ++untilFailure == 0) injected = true, throw std::exception();
 }
 
-// Returns false if the statement threw.
+// Returns false if the call threw.
 static bool run(const Command& command) {
   closeFails = command.failAt == CLOSE_FAILS, untilFailure = command.failAt;
-  injecting = command.failAt != 0;
+  injecting = command.failAt != 0, recentCount = 0;
   noteProgress();
   bool returned = false;
   try {
-    reply(RESULT, runStatement(command));
+    reply(RESULT, runOperation(command));
     returned = true;
   } catch (const std::exception& error) {
     if (!injected) std::fprintf(stderr, "\nownbench: threw %s\n", error.what());
   } catch (...) {
   }
-  // A statement that is repeated with a failure threw the first time, so no later one uses its variable.
+  // A call that is repeated with a failure threw the first time, so no later one uses its variable.
   bool mayThrow = repeating && injecting;
   closeFails = false, untilFailure = 0;
   if (mayThrow && returned && command.out) endVariable(command.out);
@@ -120,7 +124,14 @@ static void answer(const Command& request) {
   if (request.row == ELEMENTS) reply(RESULT, liveElements());
   if (request.row == OBJECTS) reply(RESULT, objects[request.operand(0)].copies);
   if (request.row == TRACK) trackBlocks(), reply(RESULT, 0);
-  if (request.row == LOST) watched->isBusy = false, addThreadRoots(), reply(RESULT, hasLostBlocks(request.operand(0)));
+  if (request.row == UNFREED_RESULTS) reply(RESULT, unfreedResults());
+  if (request.row == OPEN_RESULTS) reply(RESULT, openResults());
+  if (request.row == FORGET_RESULTS) reply(RESULT, excusedCount = settled = 0);
+  if (request.row == LINKED) reply(RESULT, areLinked(request.operand(0), request.operand(1)));
+  if (request.row == LOST) {
+    watched->isBusy = false, addThreadRoots();
+    reply(RESULT, std::min<std::size_t>(INT_MAX, lostBytes(request.operand(0), {Address(excused), Address(excused + excusedCount)})));
+  }
   if (request.row == FACT) reply(RESULT, description[request.operand(0)]);
 }
 
@@ -142,6 +153,7 @@ static void serve() {
       if (command->row == REPEAT) {
         repeating = true;
         for (int round = 0; round < command->operand(0); round++) {
+          settleResults();
           for (const Command* each = command->next(); going && each != last; each = each->next()) going = run(*each);
         }
         repeating = going = false;
@@ -157,7 +169,7 @@ static void runProgram() {
     if (injected) reply(TERMINATED, 0), _exit(0);
     usual();
   });
-  isWatching = watchesResources, pagesAtStart = mappedPages;
+  isWatching = true, pagesAtStart = mappedPages;
   serve();
 }
 
@@ -185,7 +197,7 @@ bool afterEnd(int status) { return !outbox->isForking && (tellOfEnd(status), tru
 
 static void driverMain() {
   std::fflush(stdout), std::setvbuf(stdout, nullptr, _IONBF, 0);
-  if (watchesResources) noteOpenDescriptors();
+  noteOpenDescriptors(), startWatchingResults();
   // A fork would lose the threads that static initializers have started. The supervisor then starts each program afresh.
   if (threadCountOf(getpid()) > 1) runProgram();
   outbox->isForking = true;

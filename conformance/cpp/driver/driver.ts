@@ -1,28 +1,28 @@
-/** Runs statements in a driver process, synchronously, over two FIFOs. driver.cpp is the other end. */
+/** Runs calls in a driver process, synchronously, over two FIFOs. driver.cpp is the other end. */
 import { closeSync, openSync, readSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { noteProgress } from "../../../sandbox/progress.ts";
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
 import { Launch, NEVER_RETURNED } from "../confinement/launch.ts";
 import { deadlineFor } from "../limits.ts";
-import type { CppSemantics, Statement, StatementType } from "../statements/statement.ts";
-import { type DriverBuild, offeredRows, semanticsOf } from "./build.ts";
-import { causeIn } from "./sanitizer_report.ts";
+import type { Call, TracedCall } from "../program/program.ts";
+import type { DriverBuild } from "./build.ts";
+import { diagnose, type Diagnosis } from "./sanitizer_report.ts";
 
 /** The program ended. The message is the second half of a sentence: "expected X, but MESSAGE". */
 export class ProgramEnded extends Error {
   constructor(
-    message: string,
+    readonly diagnosis: Diagnosis,
     /** "terminated" means that an exception which we threw met `noexcept`, and "locked" that it waited for a lock on a file. Neither is a fault. */
     readonly kind: "crashed" | typeof LIMITS[number] | "terminated",
     readonly log: string,
   ) {
-    super(message);
+    super(diagnosis.message);
   }
 }
 
-/** A statement threw. `injected` is set if we made it throw. */
-export class StatementThrew extends Error {
+/** A call threw. `injected` is set if we made it throw. */
+export class CallThrew extends Error {
   constructor(message: string, readonly injected: boolean) {
     super(message);
   }
@@ -32,14 +32,14 @@ export type Event = "created" | "destroyed" | "deleted";
 
 /**
  * Hears what happens to objects. After `listen(object)`, that object's destructor waits for the
- * listener, which may run statements. `deleter` is the state of the `Deleter` that ran, or 0.
+ * listener, which may make calls. `deleter` is the state of the `Deleter` that ran, or 0.
  */
 export type Listener = (event: Event, object: number, deleter: number) => void;
 
 // As in driver.cpp.
 const [END, RETURN, LISTEN, REPEAT] = [-1, -2, -3, -4];
 const NEXT_PROGRAM = 0x7e5c7e5c;
-const MEASURES = {
+const QUESTIONS = {
   bytes: -5,
   descriptors: -6,
   objects: -7,
@@ -48,7 +48,14 @@ const MEASURES = {
   fact: -10,
   pages: -11,
   elements: -12,
+  "unfreed results": -13,
+  "open results": -14,
+  "forget results": -15,
+  linked: -16,
 };
+export type Question = keyof typeof QUESTIONS;
+/** What a call's `failAt` is if `close` is to fail, and one that is never reached but lets the call throw. */
+const [CLOSE_FAILS, MAY_THROW] = [1000, 999];
 const REPLIES = [
   "result",
   "threw",
@@ -67,9 +74,16 @@ const LIMITS = ["hung", "grew", "locked"] as const;
 /** A batch must fit in a pipe, or the driver and we could each wait for the other to read. */
 const BATCH_WORDS = 12_000;
 const MEMORY_MB = 1024;
-const request = (code: number, operand: number = 0): number[] => [code, 0, 0, 0, 1, operand];
-/** How much of a program is kept, to show it if it fails. */
-const MOST_RECORDED = 3000;
+const request = (
+  code: number,
+  ...operands: number[]
+): number[] => [code, 0, 0, 0, operands.length, ...operands];
+
+function failAtOf({ fails }: Call): number {
+  return fails
+    ? { allocation: fails.nth, construction: -fails.nth, close: CLOSE_FAILS }[fails.what]
+    : 0;
+}
 
 /** Both ends of a FIFO. To open one end alone would wait for the other, and for ever if the driver has died. */
 function endsOf(fifo: string): [read: number, write: number] {
@@ -87,15 +101,16 @@ interface DriverOptions {
 }
 
 export class Driver implements Disposable {
-  /** The statements of the current program, or `undefined` once there are too many. */
-  trace: Statement[] | undefined = [];
+  /** Hears what happens to the objects of the current program. */
+  listener: Listener = () => {};
+  /** Set if the process holds nothing of the last program, so that the next can run in it too. */
+  isReusable = false;
   /** Why the current program is over, if it is. */
   ended: ProgramEnded | undefined;
-  /** How long one statement may take. */
+  /** How long one call may take. */
   hangMs = 1000;
   #megabytes = MEMORY_MB;
   #deleter = 0;
-  #rows: ReturnType<typeof offeredRows>;
   readonly launch: Launch;
   readonly #commands: number;
   readonly #replies: number;
@@ -105,9 +120,6 @@ export class Driver implements Disposable {
   #filled = 0;
   #queue: number[] = [];
   #used = false;
-  #listener: Listener = () => {};
-  /** The objects whose destructors are waiting for us, innermost last. */
-  #destroying: number[] = [];
   #printed = false;
 
   constructor(
@@ -115,7 +127,6 @@ export class Driver implements Disposable {
     timeScale: number = 1,
     readonly options: DriverOptions = { deadlineMs: deadlineFor(timeScale) },
   ) {
-    this.#rows = offeredRows(build);
     this.launch = new Launch(build, timeScale);
     this.scaleLimits(timeScale);
     const fifos = ["commands", "replies"].map((name) => join(this.launch.folder, name));
@@ -134,25 +145,12 @@ export class Driver implements Disposable {
     [stdin, stdout].forEach((each) => closeSync(each));
   }
 
-  get rows(): StatementType[] {
-    return [...this.#rows.values()];
+  /** The end of what the current program has printed. */
+  log(): string {
+    return this.launch.log();
   }
 
-  /** The row that runs the statement called `name`, if the pointer offers it. */
-  typeOf(name: string): StatementType | undefined {
-    return this.#rows.get(name);
-  }
-
-  get semantics(): CppSemantics {
-    return semanticsOf(this.build.copying);
-  }
-
-  /** Takes up a change to the rows of the build. */
-  refresh(): void {
-    this.#rows = offeredRows(this.build);
-  }
-
-  /** Sets the limits on one statement. A class whose objects are large gets room for a program's worth. */
+  /** Sets the limits on one call. A class whose objects are large gets room for a program's worth. */
   scaleLimits(timeScale: number, hangMs: number = 1000): void {
     this.hangMs = Math.max(200, hangMs * timeScale);
     this.#megabytes = Math.ceil(
@@ -167,7 +165,7 @@ export class Driver implements Disposable {
   }
 
   /** Ends the current program, and starts an empty one in a fresh process. */
-  restart(listener: Listener): void {
+  restart(): void {
     this.#queue = [];
     if (this.#used && !this.ended) {
       this.#write(request(END));
@@ -177,11 +175,9 @@ export class Driver implements Disposable {
     }
     if (this.#used) this.launch.clearLog();
     this.#listening.clear();
-    this.trace = [];
     this.ended = undefined;
     this.#used = false;
-    this.#listener = listener;
-    this.#destroying = [];
+    this.isReusable = false;
   }
 
   /** Has the destructor or the deleter of `object` wait while the listener runs. */
@@ -190,29 +186,26 @@ export class Driver implements Disposable {
     this.#queue.push(...request(LISTEN, object));
   }
 
-  /** Whether some destructor will call back. If so, no statement may wait in a batch. */
+  /** Whether some destructor will call back. If so, no call may wait in a batch. */
   get isListening(): boolean {
     return this.#listening.size > 0;
   }
 
-  /** Runs the statement now, and gives its value. */
-  run(statement: Statement): number {
-    try {
-      this.#enqueue(statement);
-      return this.flush().at(-1) ?? 0;
-    } finally {
-      // The statements that ran inside its destructors are recorded first, because a replay sets them up first.
-      this.#record(statement);
+  /** Makes the calls now, as {@linkcode Driver.flush} does. */
+  run(calls: readonly Call[], values: number[] = []): number[] {
+    for (const call of calls) this.runLater(call);
+    return this.flush(values);
+  }
+
+  /** Makes the call with the next batch. */
+  runLater(call: Call): void {
+    for (let step = 0; step < (call.times ?? 1); step++) {
+      if (this.#queue.length >= BATCH_WORDS) this.flush();
+      this.#queue.push(...this.#encode(call, failAtOf(call), step));
     }
   }
 
-  /** Runs the statement with the next batch. */
-  runLater(statement: Statement): void {
-    this.#record(statement);
-    this.#enqueue(statement);
-  }
-
-  /** Runs what is queued, and adds each value to `values`. Throws {@linkcode ProgramEnded} or {@linkcode StatementThrew}. */
+  /** Runs what is queued, and adds each value to `values`. Throws {@linkcode ProgramEnded} or {@linkcode CallThrew}. */
   flush(values: number[] = []): number[] {
     if (this.ended) throw this.ended;
     if (this.#queue.length === 0) return [];
@@ -234,69 +227,49 @@ export class Driver implements Disposable {
     return values;
   }
 
-  /** Runs `statements` that many times more, natively. */
-  repeat(times: number, statements: readonly Statement[]): void {
+  /** Makes the calls that many times more, natively. One that threw may throw again. */
+  repeat(times: number, trace: readonly TracedCall[]): void {
+    const encoded = trace.flatMap((call) => {
+      // Later calls rely on the variable that a call has made, and on what a specified one has done.
+      const mustReturn = call.result || this.build.operations[call.name]!.effect;
+      return this.#encode(
+        call,
+        call.threw ? failAtOf(call) || MAY_THROW : mustReturn ? 0 : failAtOf(call),
+      );
+    });
     this.flush();
-    this.#queue.push(
-      ...request(REPEAT, times),
-      ...statements.flatMap((statement) => this.#encode(statement)),
-    );
+    this.#queue.push(...request(REPEAT, times), ...encoded);
     this.flush();
   }
 
   /** The bytes on the heap, the open descriptors, the objects with one number, and so on. */
-  measure(what: keyof typeof MEASURES, operand: number = 0): number {
-    this.flush();
-    this.#queue.push(...request(MEASURES[what], operand));
-    return this.flush()[0]!;
+  ask(question: Question, ...operands: number[]): number {
+    return this.askAll([question], ...operands)[0]!;
   }
 
-  measureAll(all: readonly (keyof typeof MEASURES)[]): number[] {
+  askAll(questions: readonly Question[], ...operands: number[]): number[] {
     this.flush();
-    this.#queue.push(...all.flatMap((what) => request(MEASURES[what])));
+    this.#queue.push(...questions.flatMap((each) => request(QUESTIONS[each], ...operands)));
     return this.flush();
   }
 
-  #record(statement: Statement): void {
-    statement.during = this.#destroying.at(-1);
-    if (this.trace && this.trace.push(statement) > MOST_RECORDED) this.trace = undefined;
-  }
-
-  /** `step` counts through the variables of a statement that makes or ends many. */
-  #encode(statement: Statement, step: number = 0): number[] {
-    const { name, out = 0, inside = 0, failAt = 0, operands } = statement;
-    const stepped = out || !step ? operands : [operands[0]! + step];
-    return [
-      this.#rows.get(name)!.row,
-      out && out + step,
-      inside,
-      failAt,
-      operands.length,
-      ...stepped,
-    ];
-  }
-
-  #enqueue(statement: Statement): void {
-    for (let step = 0; step < (statement.times ?? 1); step++) {
-      if (this.#queue.length >= BATCH_WORDS) this.flush();
-      this.#queue.push(...this.#encode(statement, step));
-    }
+  /** `step` counts through the variables of a call that makes or ends many. */
+  #encode(
+    { name, result = 0, inside = 0, operands }: Call,
+    failAt: number,
+    step: number = 0,
+  ): number[] {
+    const { row } = this.build.operations[name]!;
+    const stepped = result || !step ? operands : [operands[0]! + step];
+    return [row, result && result + step, inside, failAt, operands.length, ...stepped];
   }
 
   #dispatch(event: Event, object: number): void {
-    const deleter = event === "deleted" ? this.#deleter : 0;
-    if (event === "created" || !this.#listening.delete(object)) {
-      return this.#listener(event, object, deleter);
-    }
-    this.#next();
-    const outer = this.#destroying;
-    this.#destroying = [...outer, object];
-    try {
-      this.#listener(event, object, deleter);
-      this.flush();
-    } finally {
-      this.#destroying = outer;
-    }
+    const isAwaited = event !== "created" && this.#listening.delete(object);
+    if (isAwaited) this.#next();
+    this.listener(event, object, event === "deleted" ? this.#deleter : 0);
+    if (!isAwaited) return;
+    this.flush();
     this.#write(request(RETURN));
   }
 
@@ -348,9 +321,9 @@ export class Driver implements Disposable {
     this.#printed ||= line !== undefined;
   }
 
-  #threw(injected: boolean): StatementThrew {
+  #threw(injected: boolean): CallThrew {
     const what = [...this.launch.log().matchAll(/^ownbench: threw (.*)/gm)].at(-1)?.[1];
-    return new StatementThrew(`it threw ${what ?? "an exception"}`, injected);
+    return new CallThrew(`it threw ${what ?? "an exception"}`, injected);
   }
 
   #end(kind: ProgramEnded["kind"], status: number): ProgramEnded {
@@ -359,13 +332,16 @@ export class Driver implements Disposable {
     const exit = status & 127
       ? `it was killed by signal ${status & 127}`
       : `it ended the process with exit code ${status >> 8}`;
-    const cause = kind === "hung"
+    const limit = kind === "hung"
       ? NEVER_RETURNED
       : kind === "locked"
       ? "it waited for a lock on a file, which another of our objects may hold; give each object a file of its own with --make or --fixtures"
-      : kind === "grew"
-      ? `it took more than ${this.#megabytes} MB (an endless allocation?)`
-      : causeIn(log) ?? exit;
-    return this.ended = new ProgramEnded(cause, kind, log);
+      : kind === "grew" && `it took more than ${this.#megabytes} MB (an endless allocation?)`;
+    const found = limit ? undefined : diagnose(log);
+    return this.ended = new ProgramEnded(
+      found ?? { cause: "other", message: limit || exit },
+      kind,
+      log,
+    );
   }
 }

@@ -1,6 +1,7 @@
 // Tells a leak from a cache. A block that the program can still reach from a global or a
 // thread_local is kept on purpose. Like LeakSanitizer, this takes any word that looks like a pointer
 // for one, but it works with ThreadSanitizer too, and needs no ptrace.
+#pragma once
 #include "supervisor.h"
 #include <algorithm>
 #include <cstdint>
@@ -25,7 +26,7 @@ using Address = std::uintptr_t;
 struct Range { Address start, end; };
 constexpr std::size_t MOST_BLOCKS = 1 << 22;
 
-// The blocks that were allocated since trackBlocks(), and the memory that is still to be searched.
+// The blocks that were allocated since trackBlocks().
 static Address* tracked;
 static std::size_t trackedCount;
 static Range threadRoots[400];
@@ -79,47 +80,70 @@ static void printAllocation(Address block) {
   std::fprintf(stderr, "\n");
 }
 
-// Whether blocks were lost in the `runs` since trackBlocks(), and if so prints where the largest was
-// allocated. A stale pointer may hide a block or a cache may lose sight of one, so most must be lost.
-static bool hasLostBlocks(long runs) {
-  Address* last = std::remove_if(tracked, tracked + std::min(trackedCount, MOST_BLOCKS), [](Address each) { return !sizeOfBlock(each); });
-  std::sort(tracked, last);
-  last = std::unique(tracked, last);
-  Address* reached = newTable<Address>(2 * MOST_BLOCKS);  // a hash set
-  auto slotOf = [&](Address block) -> Address& {
+template <class Visit> static void eachWord(Range range, Visit visit) {
+  for (Address at = (range.start + 7) & ~Address(7); at + sizeof at <= range.end; at += sizeof at) {
+    if (*reinterpret_cast<Address*>(at) >= 1 << 16) visit(*reinterpret_cast<Address*>(at));
+  }
+}
+
+// The heap blocks that can be reached from some ranges of memory.
+class Reach {
+ public:
+  explicit Reach(Range root) { add(root); }
+  Reach(const Reach&) = delete;
+  ~Reach() { munmap(reached, 2 * MOST_BLOCKS * sizeof(Address)), munmap(pending, MOST_BLOCKS * sizeof(Range)); }
+  void add(Range root) { *next++ = root; }
+  bool has(Address block) { return slotOf(block); }
+
+  // `startOf` sees each word, and gives the start of the block that it points into.
+  template <class StartOf> void walk(StartOf startOf) {
+    for (std::size_t found = 0; next != pending && found < MOST_BLOCKS / 2;) {
+      eachWord(*--next, [&](Address word) {
+        const Address block = startOf(word);
+        const std::size_t size = sizeOfBlock(block);
+        if (size && !slotOf(block) && ++found < MOST_BLOCKS / 2) slotOf(block) = block, add({block, block + size});
+      });
+    }
+  }
+
+ private:
+  Address& slotOf(Address block) {
     std::size_t at = block / 16 % (2 * MOST_BLOCKS);
     while (reached[at] && reached[at] != block) at = (at + 1) % (2 * MOST_BLOCKS);
     return reached[at];
-  };
-  Range *const pending = newTable<Range>(MOST_BLOCKS), *next = std::copy(threadRoots, threadRoots + threadRootCount, pending);
+  }
+  Address* const reached = newTable<Address>(2 * MOST_BLOCKS);  // a hash set
+  Range *const pending = newTable<Range>(MOST_BLOCKS), *next = pending;
+};
+
+// The bytes that were lost in the `runs` since trackBlocks(), apart from what `excused` leads to. It prints where the
+// largest block was allocated. A stale pointer may hide a block or a cache may lose sight of one, so most must be lost.
+static std::size_t lostBytes(long runs, Range excused = {}) {
+  Address* last = std::remove_if(tracked, tracked + std::min(trackedCount, MOST_BLOCKS), [](Address each) { return !sizeOfBlock(each); });
+  std::sort(tracked, last);
+  last = std::unique(tracked, last);
+  Reach reach(excused);
+  for (int each = 0; each < threadRootCount; each++) reach.add(threadRoots[each]);
   eachSegment([&](const dl_phdr_info& info, const ElfW(Phdr)& segment) {
     Address start = info.dlpi_addr + segment.p_vaddr;
-    if (segment.p_type == PT_LOAD && segment.p_flags & PF_W) *next++ = {start, start + segment.p_memsz};
+    if (segment.p_type == PT_LOAD && segment.p_flags & PF_W) reach.add({start, start + segment.p_memsz});
   });
   void* keyed[PTHREAD_KEYS_MAX];
   for (int key = 0; key < PTHREAD_KEYS_MAX; key++) keyed[key] = pthread_getspecific(key);
-  *next++ = {Address(keyed), Address(keyed + PTHREAD_KEYS_MAX)};
-  for (std::size_t found = 0; next != pending && found < MOST_BLOCKS / 2;) {
-    Range range = *--next;
-    for (Address at = (range.start + 7) & ~Address(7); at + sizeof at <= range.end; at += sizeof at) {
-      Address block = *reinterpret_cast<Address*>(at);
-      if (block < 1 << 16) continue;
-      Address* above = std::upper_bound(tracked, last, block);
-      if (above != tracked && block < above[-1] + sizeOfBlock(above[-1])) block = above[-1];
-      std::size_t size = sizeOfBlock(block);
-      if (size && !slotOf(block) && ++found < MOST_BLOCKS / 2) slotOf(block) = block, *next++ = {block, block + size};
-    }
-  }
+  reach.add({Address(keyed), Address(keyed + PTHREAD_KEYS_MAX)});
+  reach.walk([&](Address word) {
+    Address* above = std::upper_bound(tracked, last, word);
+    return above != tracked && word < above[-1] + sizeOfBlock(above[-1]) ? above[-1] : word;
+  });
+  std::size_t bytes = 0;
   long lost = 0;
   Address largest = 0;
   for (Address* each = tracked; each != last; each++) {
-    if (slotOf(*each)) continue;
-    lost++;
+    if (reach.has(*each)) continue;
+    lost++, bytes += sizeOfBlock(*each);
     if (!largest || sizeOfBlock(*each) > sizeOfBlock(largest)) largest = *each;
   }
-  bool isLeak = 2 * lost > std::min<long>(last - tracked, runs);
-  if (isLeak) printAllocation(largest);
-  munmap(reached, 2 * MOST_BLOCKS * sizeof(Address)), munmap(pending, MOST_BLOCKS * sizeof(Range));
-  return isLeak;
+  if (2 * lost <= std::min<long>(last - tracked, runs)) return 0;
+  return printAllocation(largest), bytes;
 }
 }

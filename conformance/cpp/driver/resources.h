@@ -1,4 +1,5 @@
 // Watches a program's descriptors and mappings, by taking the place of the C library's functions.
+#pragma once
 #include <cerrno>
 #include <cstdarg>
 #include <cstdio>
@@ -38,8 +39,9 @@ int openDescriptors() {
   return open;
 }
 
-[[noreturn]] static void stopAt(const char* fault, const char* what, long which) {
-  std::fprintf(stderr, "\nownership fault: %s\nownbench: %s %ld\n", fault, what, which);
+// sanitizer_report.ts reads the cause.
+[[noreturn]] static void stopAt(const char* cause, const char* fault) {
+  std::fprintf(stderr, "\nownership fault (%s): %s\n", cause, fault);
   std::abort();
 }
 
@@ -49,8 +51,8 @@ static void beforeClose(int descriptor) {
   if (!isAnothers && isOpen(descriptor)) return void(wasClosed[descriptor] = true);
   // A class that holds a great many descriptors gets numbers among ours.
   if (descriptor >= OUR_DESCRIPTORS + 20 && isOpen(descriptor)) return;
-  bool isSecond = !isAnothers && wasClosed[descriptor];
-  stopAt(isSecond ? "it closed a descriptor a second time" : "it closed a descriptor that it had not opened", "descriptor", descriptor);
+  if (!isAnothers && wasClosed[descriptor]) stopAt("second-close", "it closed a descriptor a second time");
+  stopAt("foreign-close", "it closed a descriptor that it had not opened");
 }
 
 // As on Linux, a close that fails has closed the descriptor all the same.
@@ -68,7 +70,7 @@ int fclose(FILE* file) {
   static auto usual = reinterpret_cast<int (*)(FILE*)>(dlsym(RTLD_NEXT, "fclose"));
   static FILE* volatile given;
   given = file;
-  if (isWatching && given && __asan_address_is_poisoned(file)) stopAt("it closed a FILE a second time", "file", 0);
+  if (isWatching && given && __asan_address_is_poisoned(file)) stopAt("second-close", "it closed a FILE a second time");
   if (given) beforeClose(fileno(file));
   return afterClose(usual(file));
 }
@@ -93,7 +95,7 @@ void* mremap(void* old, std::size_t oldBytes, std::size_t bytes, int flags, ...)
 int munmap(void* start, std::size_t bytes) noexcept {
   unsigned char isResident;
   bool isGone = long(start) > 0 && bytes > 0 && mincore(start, 1, &isResident) != 0 && errno == ENOMEM;
-  if (isWatching && isGone) stopAt("it unmapped memory a second time", "mapping", 0);
+  if (isWatching && isGone) stopAt("second-unmap", "it unmapped memory a second time");
   int result = syscall(SYS_munmap, start, bytes);
   if (result == 0 && start) mappedPages -= pagesIn(bytes);
   return result;

@@ -1,4 +1,4 @@
-// What the generated statements need from the process that runs them: driver.cpp, or for threads
+// What the generated operations need from the process that runs them: driver.cpp, or for threads
 // explorer.cpp. Those two never include the user's header, so its names and flags cannot break them.
 #pragma once
 #include <cstddef>
@@ -13,10 +13,9 @@ struct Command {
 };
 
 // The generated part defines these.
-int runStatement(const Command& command);
-// The facts that build_driver.ts asks for, and then whether each row is offered.
+int runOperation(const Command& command);
+// The facts that build_driver.ts asks for, and then whether each operation is offered.
 extern const bool description[];
-extern const bool watchesResources;
 int liveElements();
 
 // The member of each object that reports its end. Copies of an object share its number, which
@@ -45,6 +44,7 @@ struct MayThrow {
 // The storage of a variable that is being constructed. It is given back if the constructor throws.
 struct NewVariable {
   const Command& command;
+  std::size_t size;
   void* place;
 
   NewVariable(const Command& command, std::size_t size, std::size_t alignment);
@@ -57,6 +57,10 @@ void* variableAt(int number);
 void* objectAt(int id);
 void endVariable(int number);
 int openDescriptors();
+// These say that the caller may have to free a value. results.h explains.
+void excuse(const volatile void* value, std::size_t size, bool isContainer);
+void excuseContents(int variable);
+void excuseUnlessKept(const volatile void* result, int variable, bool mayUnlinkItself);
 // Each of these throws when it reaches the allocation or construction at which the command is to fail.
 void beforeAllocation();
 void beforeConstruction();

@@ -1,11 +1,12 @@
 // The variables and objects of a program, by number. driver.cpp and explorer.cpp both include this.
+#pragma once
 #include "runtime.h"
 #include <cstdlib>
 
 namespace ownbench_harness {
 
 // Each variable has a heap block of its own or lives in an object, so any use after its end is caught.
-struct Variable { void *place, *object; Tally* holder; void (*destroy)(void*); };
+struct Variable { void *place, *object; Tally* holder; void (*destroy)(void*); std::size_t size; };
 struct Object { Tally* latest; int copies; };
 static Variable* variables;
 static Object* objects;
@@ -27,7 +28,7 @@ void endVariable(int number) {
 
 static Tally* holderOf(const Command& command) { return command.inside ? objects[command.inside].latest : nullptr; }
 
-NewVariable::NewVariable(const Command& command, std::size_t size, std::size_t alignment) : command(command) {
+NewVariable::NewVariable(const Command& command, std::size_t size, std::size_t alignment) : command(command), size(size) {
   Tally* holder = holderOf(command);
   place = holder && size <= sizeof holder->room && alignment <= 16 ? holder->room : aligned_alloc(alignment, size);
 }
@@ -37,7 +38,7 @@ NewVariable::~NewVariable() {
 }
 
 void NewVariable::keep(void (*destroy)(void*), void* object) {
-  variables[command.out] = {place, object ? object : place, holderOf(command), destroy};
+  variables[command.out] = {place, object ? object : place, holderOf(command), destroy, size};
   if (command.inside) holderOf(command)->member = command.out;
   place = nullptr;
 }

@@ -1,26 +1,37 @@
 /** Any other class. We cannot see what it holds, so the model only says which variables can be used. */
-import type { Prober, Step } from "../probe.ts";
-import { copiesAndMoves } from "../statements/common.ts";
-import { adopt, empty, end } from "../statements/effects.ts";
-import { COPY, does, EMPTY, makes, notEmpty, reads } from "../statements/statement.ts";
-import type { FormType } from "./form.ts";
-import { instancesOf } from "./instances.ts";
-import { statementsOf } from "../members/call.ts";
-import { stubFor } from "../members/stubs.ts";
 import { LoadError } from "../../loading/load_error.ts";
+import { stubFor } from "../api/members/stubs.ts";
+import { CHECKED, typeMadeBy, variablesTakenBy } from "../api/operation.ts";
+import { copiesAndMoves, destructor } from "../api/pointers/common.ts";
+import { ADOPT, COPY, EMPTY, makes, NOT_EMPTY, reads } from "../api/pointers/define.ts";
+import type { DriverBuild } from "../driver/build.ts";
+import type { Cause } from "../driver/sanitizer_report.ts";
+import { withoutArguments } from "../read/names.ts";
+import { elementOf } from "./form.ts";
+import type { FormType } from "./form_type.ts";
+import { instancesOf } from "./instances.ts";
+import { drop, FIRST_OWNER, type Prober, type ShortCall } from "./probe.ts";
 
-const ADOPT: Step = ["adopt", 1, 1];
+/** No setting up would have prevented these. */
+const BAD_FREES: (Cause | undefined)[] = [
+  "use-after-free",
+  "double-free",
+  "bad-free",
+  "second-close",
+  "second-unmap",
+  "mismatch",
+];
 
 /** Finds how much one more object takes. The first may set up what all of them share. */
 function measure(prober: Prober): void {
   const { build, driver } = prober;
-  const taken = (): number[] => [driver.measure("bytes"), driver.measure("descriptors")];
-  if (!prober.runs(ADOPT)) return;
-  const isSingle = !prober.runs(ADOPT, ["adopt", 2, 2]) && prober.wasRefused(2);
+  const taken = (): number[] => driver.askAll(["bytes", "descriptors"]);
+  if (!prober.runs(FIRST_OWNER)) return;
+  const isSingle = !prober.runs(FIRST_OWNER, [ADOPT, 2, 2]) && prober.wasRefused(2);
   if (isSingle) build.atMost = 1;
-  prober.runs(ADOPT, ...isSingle ? [["destructor", 0, 1] as Step] : []);
+  prober.runs(FIRST_OWNER, ...isSingle ? [drop(1)] : []);
   const before = taken();
-  if (!prober.goesOn(["adopt", 2, 2], ["size", 0])) return;
+  if (!prober.goesOn([ADOPT, 2, 2], ["size", 0])) return;
   const [bytes, descriptors] = taken().map((now, index) => now - before[index]!) as [
     number,
     number,
@@ -32,22 +43,45 @@ function measure(prober: Prober): void {
 
 /** Whether a class that copies from a non-const has given up what it held, once its copy has ended. */
 function handsOver(prober: Prober): boolean {
-  const held = (...steps: Step[]): number =>
-    prober.runs(ADOPT, ...steps)
-      ? prober.driver.measure("bytes") + prober.driver.measure("descriptors")
+  const held = (...calls: ShortCall[]): number =>
+    prober.runs(FIRST_OWNER, ...calls)
+      ? prober.driver.ask("bytes") + prober.driver.ask("descriptors")
       : NaN;
-  return prober.driver.typeOf(COPY)!.code === "$p" &&
-    held([COPY, 2, 1], ["destructor", 0, 2]) < held();
+  return prober.build.operations[COPY]!.parameters[0]!.mode === "mutate" &&
+    held([COPY, 2, 1], drop(2)) < held();
+}
+
+/** Throws {@linkcode LoadError} unless some operation makes an object from nothing. */
+function requireMaker({ operations, errors, form }: DriverBuild): void {
+  const makesOne = Object.values(operations).some((each) =>
+    (each.member || each.name === ADOPT) && typeMadeBy(each) === CHECKED &&
+    variablesTakenBy(each).length === 0
+  );
+  if (makesOne) return;
+  const unlinked = Object.values(errors).find(({ isOfLinker }) => isOfLinker);
+  if (unlinked) {
+    throw new LoadError(`it does not link; name its libraries in LDFLAGS:\n  ${unlinked.message}`);
+  }
+  const [name, { reason = "" } = {}] =
+    Object.entries(form.members!.overloads).find(([, { member, reason }]) =>
+      reason && member === withoutArguments(form.type).split("::").at(-1)
+    ) ?? [];
+  throw new LoadError(
+    `ownbench finds no way to make one${
+      name ? ` (for ${name}, ${reason})` : ""
+    }; give an expression that makes one with --make, or a function in --fixtures`,
+  );
 }
 
 export const anyClass: FormType = {
+  isForAnyClass: true,
   recognise(named) {
     const { all, isTemplate, isPointer, isFound, type, make, classes } = named;
     const form = {
       name: "class",
       type,
       isGuess: isFound,
-      element: type.includes("testing::") ? "copies" : undefined,
+      element: elementOf(type),
       uses: all.declaredIn("ownbench", "use").length > 0,
     } as const;
     if (isTemplate) {
@@ -59,7 +93,7 @@ export const anyClass: FormType = {
           ...form,
           type,
           uses: false,
-          element: type.includes("testing::") ? "copies" : undefined,
+          element: elementOf(type),
         })),
       };
     }
@@ -70,20 +104,23 @@ export const anyClass: FormType = {
     const isConstructor = called && classes.length > 0 && all.classesOf(called)[0] === classes[0];
     return { main: [{ ...form, make }, ...isConstructor ? [{ ...form, arguments: given }] : []] };
   },
-  statements: ({ make, arguments: given = make ? "make()" : "", uses, calls }) => [
-    makes("Ptr", "adopt", given, adopt),
-    does("destructor", "drop($p)", end),
-    ...copiesAndMoves,
-    ...given ? [makes("Ptr", EMPTY, "", empty, { optional: true })] : [],
-    ...uses
-      ? [reads("use()", "(ownbench::use(constant($p)), 1)", () => 1, { precondition: notEmpty })]
-      : [],
-    reads("size", "sizeof(Ptr)", () => undefined, { byName: true }),
-    reads("a descriptor is open", "((void)$p, openDescriptors() > 0)", () => 1, {
-      precondition: notEmpty,
-      byName: true,
+  operations: ({ make, arguments: given = make ? "given_class::make()" : "", uses, members }) => [
+    {
+      ...makes(CHECKED, ADOPT, given, "adopt", { creates: { isHidden: true }, isFavoured: true }),
+      // The user's arguments are plain C++, and the number is only for the model.
+      code: given,
+      parameters: [{ role: "new object", mode: "value" }],
+    },
+    destructor,
+    ...copiesAndMoves.map((each) => ({ ...each, mayRefuseSelf: true as const })),
+    ...given ? [makes(CHECKED, EMPTY, "", "empty", { optional: true })] : [],
+    ...uses ? [reads("use()", "(ownbench::use(constant($p)), 1)", 1, NOT_EMPTY)] : [],
+    reads("size", "sizeof(Ptr)", "anything", { onlyFor: "scenarios" }),
+    reads("a descriptor is open", "((void)$p, openDescriptors() > 0)", 1, {
+      ...NOT_EMPTY,
+      onlyFor: "scenarios",
     }),
-    ...calls ? statementsOf(calls) : [],
+    ...members?.operations ?? [],
   ],
   required: ["destructor"],
   advice: ({ type }, missing, doesNotCompile) =>
@@ -94,28 +131,10 @@ export const anyClass: FormType = {
     const { build, build: { form } } = prober;
     // A default constructor may refuse to run. In a class that we picked, it may also need something set up first.
     const isRefused = !form.make && form.arguments === undefined &&
-      !prober.runs(ADOPT, ["destructor", 0, 1]) &&
-      (prober.wasRefused(1) ||
-        form.isGuess && !/free|second time/.test(prober.error?.message ?? ""));
-    if (isRefused) delete build.rows.adopt;
-    if (
-      !prober.has("adopt") &&
-      !form.calls?.all.some(({ name, makes, arguments: all }) =>
-        makes === "Ptr" && prober.has(name) && all.every(({ role }) => role !== "object")
-      )
-    ) {
-      const why = Object.values(build.errors).find((error) => error.includes("undefined")) ??
-        Object.entries(form.calls?.overloads ?? {}).filter(([name, reason]) =>
-          reason && name.startsWith(form.type.replace(/<.*/, "").replace(/.*::/, "") + "(")
-        ).map(([name, reason]) => `for ${name}, ${reason}`)[0];
-      throw new LoadError(
-        why?.includes("undefined")
-          ? `it does not link; name its libraries in LDFLAGS:\n  ${why}`
-          : `ownbench finds no way to make one${
-            why ? ` (${why})` : ""
-          }; give an expression that makes one with --make, or a function in --fixtures`,
-      );
-    }
+      !prober.runs(FIRST_OWNER, drop(1)) &&
+      (prober.wasRefused(1) || form.isGuess && !BAD_FREES.includes(prober.cause));
+    if (isRefused) delete build.operations[ADOPT];
+    requireMaker(build);
     measure(prober);
     if (prober.has(COPY)) {
       build.copying = prober.has("adopt") && handsOver(prober) ? "hands over" : "deep";
@@ -130,9 +149,7 @@ export const anyClass: FormType = {
         ? "hands over when it is copied"
         : "can be copied"
     }`,
-  seesObjects: false,
   meetsContract: false,
-  nests: false,
   timing: {
     object: "nullptr",
     freed: -1,

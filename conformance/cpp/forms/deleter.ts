@@ -1,8 +1,18 @@
 /** A pointer whose second template parameter is its deleter. */
-import { conversions, derivedWithDeleter } from "../statements/conversions.ts";
-import * as pointers from "../statements/pointers.ts";
-import type { Form, FormType } from "./form.ts";
-import { isBareTemplate, needsSecondType, object, pointerLook, pointerParts } from "./object.ts";
+import { conversions, derivedWithDeleter } from "../api/pointers/conversions.ts";
+import { ADOPT, OBJECT } from "../api/pointers/define.ts";
+import * as pointers from "../api/pointers/pointers.ts";
+import { suggests } from "../guesses.ts";
+import type { Form } from "./form.ts";
+import type { FormType } from "./form_type.ts";
+import {
+  constructs,
+  isBareTemplate,
+  needsSecondType,
+  object,
+  pointerLook,
+  pointerParts,
+} from "./object.ts";
 
 export const deleter: FormType = {
   ...object,
@@ -20,23 +30,23 @@ export const deleter: FormType = {
       weak: undefined,
       clones: false,
       isGuess: needsSecondType(named) && pointerLook(named) === "perhaps" ||
-        !/delet|^_?(D|Dp|Del)\b/i.test(`${second.name} ${second.default}`),
+        ![second.name, second.default].some((each) => suggests(each ?? "", "deleter")),
     };
     return needsSecondType(named) ? { main: [form] } : { main: [], extra: [form] };
   },
-  statements: () =>
+  operations: () =>
     [
-      pointers.adoptsWithDeleter,
+      pointers.withDeleter(ADOPT, OBJECT),
       derivedWithDeleter,
-      ...pointers.basics,
-      ...pointers.readers,
-      ...pointers.resets,
+      ...pointers.basics(OBJECT),
+      ...pointers.readers(OBJECT),
+      ...pointers.resets(OBJECT),
       ...pointers.releases,
-      ...pointers.deleters,
+      ...pointers.deleters(OBJECT),
       ...conversions,
-    ].filter(({ effect }) => !effect.creates?.byFactory),
+    ].filter(({ creates }) => !creates?.byFactory),
   probe: (prober) => object.probe(prober) && prober.sawDeleter,
   asExtra: "its deleter parameter",
-  traits: undefined,
+  traits: constructs,
   hasDeleter: true,
 };

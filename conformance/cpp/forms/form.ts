@@ -1,10 +1,15 @@
 /** A form is one way to use a class. Each form has a module here, and gets a driver of its own. */
-import type { DriverBuild } from "../driver/build.ts";
-import type { Calls } from "../members/call.ts";
-import type { ElementKind } from "../members/helpers.ts";
-import type { Prober } from "../probe.ts";
+import type { Members } from "../api/members/common.ts";
 import type { Class, Declarations } from "../read/declarations.ts";
-import type { CppSemantics, StatementType } from "../statements/statement.ts";
+
+export type ElementKind = "copies" | "only moves" | "move is a copy";
+
+/** `type` for objects of the class `object`. */
+export const spelt = (type: string, object: string): string => type.replace(/\bT\b/g, object);
+
+/** The usual kind of element, if the class has one of our types among its arguments. */
+export const elementOf = (type: string): ElementKind | undefined =>
+  type.includes("testing::") ? "copies" : undefined;
 
 /** One form of one class, as plain data. */
 export interface Form {
@@ -29,10 +34,10 @@ export interface Form {
   definition?: string;
   /** Whether the adapter has a template `make`. */
   factory?: boolean;
-  /** For a pointer, the members that its model calls, and that so need no call here. */
+  /** For a pointer, the members that its specified operations call, and that so need no other. */
   modelled?: string[];
-  /** The calls of its members, once the compiler has resolved them. */
-  calls?: Calls;
+  /** Its members, once the compiler has resolved them. */
+  members?: Members;
   /** Set if the form is only a guess. It is then dropped in silence unless it works. */
   isGuess?: boolean;
 }
@@ -55,33 +60,4 @@ export interface Named extends Pick<Form, "weak" | "base" | "make"> {
   has(name: string): boolean;
   /** The type for objects of the class `argument`. */
   of(argument: string): string;
-}
-
-export interface FormType {
-  /** The ways in which the class may have this form: as its main form, and beside another. */
-  recognise(named: Named): { main: Form[]; extra?: Form[] };
-  statements(form: Form): readonly StatementType[];
-  /** The statements that the class must offer, and what to tell the user if one does not compile. */
-  required: readonly string[];
-  advice(form: Form, missing: string, doesNotCompile: boolean): string;
-  /** Watches short programs to find what a copy does. Returns whether the class can own and free an object. */
-  probe(prober: Prober): boolean;
-  /** The kind of class, in words. For a form beside the main one, `asExtra`. */
-  describe(build: DriverBuild): string;
-  asExtra?: string;
-  /** What a rule can require of this form, beside the names of its statements. */
-  traits?(build: DriverBuild): string[];
-
-  /** Whether the class is given our objects, so that we see when they are destroyed. */
-  seesObjects: boolean;
-  /** Whether the scenarios of JavaScript handles run on it too. */
-  meetsContract: boolean;
-  /** Whether a pointer can be the member of an object. */
-  nests: boolean;
-  /** Whether every object is freed by a `Deleter`, and whether by `delete[]`. */
-  hasDeleter?: true;
-  isArray?: true;
-
-  /** For `bench`: the expression for a new object, how many an owner frees, and the standard's classes for the same job. */
-  timing: { object: string; freed: number; peers(semantics: CppSemantics): string[] };
 }

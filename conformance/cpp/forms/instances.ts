@@ -1,5 +1,5 @@
 /** Chooses the arguments of a class template that is no pointer. */
-import { PARAMETER, plain } from "../members/names.ts";
+import { SIGNS, suggests } from "../guesses.ts";
 import { isType } from "../read/names.ts";
 import { fullName } from "../read/declarations.ts";
 import type { Named } from "./form.ts";
@@ -9,9 +9,8 @@ function isForPlainData({ all, classes }: Named): boolean {
   const code = [...all.withBases(classes).keys()].flatMap((
     each,
   ) => [each, ...all.definitionsOf(each)]);
-  const copiesBits = all.mentions(/\b(mem(cpy|move)|(re|m|c)alloc)\b/, code);
-  return copiesBits &&
-    !all.mentions(/\bnew\s*\(|(\.|->)\s*~|[cC]onstruct|[dD]estroy|uninitialized_/, code);
+  return all.mentions(SIGNS.copiesBits.code, code) &&
+    !all.mentions(SIGNS.buildsElements.code, code);
 }
 
 /** The class with all its arguments. The first of these that compiles is checked. */
@@ -30,12 +29,12 @@ export function instancesOf(named: Named, element: string = "testing::Element"):
   const wanted = parameters.filter((each, index) =>
     each.default === undefined ||
     index === 0 && isType(each.type) &&
-      /^(t|ty|tp|type|value|elem\w*|item)(type)?$/.test(plain(each.name ?? ""))
+      suggests(each.name ?? "", "element")
   );
   const instance = (element: string, signature: string, callable: string): string =>
     of(
       wanted.map((each, index) => {
-        const name = plain(each.name ?? "");
+        const { name = "" } = each;
         if (each.type.startsWith("template")) return "std::vector";
         if (!isType(each.type)) {
           return each.type === "bool"
@@ -44,10 +43,10 @@ export function instancesOf(named: Named, element: string = "testing::Element"):
             ? "4"
             : "64";
         }
-        if (takesSignature && index === 0 || PARAMETER.signature.test(name)) return signature;
-        if (PARAMETER.callable.test(name)) return callable;
-        if (PARAMETER.allocator.test(name)) return `std::allocator<${element}>`;
-        if (PARAMETER.character.test(name)) return "char";
+        if (takesSignature && index === 0 || suggests(name, "signature")) return signature;
+        if (suggests(name, "callable")) return callable;
+        if (suggests(name, "allocator")) return `std::allocator<${element}>`;
+        if (suggests(name, "character")) return "char";
         return each.isPack && index === 0
           ? `${element}, ${element === "int" ? "char" : "int"}`
           : each.isPack
@@ -62,7 +61,7 @@ export function instancesOf(named: Named, element: string = "testing::Element"):
     : [usual, plainOne];
   // A parameter whose own members are used is no element. The project may have an alias that gives it a value.
   const needsMore = wanted.some(({ name, default: given }) =>
-    name && !given && !PARAMETER.allocator.test(plain(name)) &&
+    name && !given && !suggests(name, "allocator") &&
     (all.mentions(new RegExp(`\\b${name}\\s*::`), classes) ||
       parameters.some((each) => each.default?.includes(`${name}::`)))
   );

@@ -1,25 +1,14 @@
 /**
- * A driver with nothing but calls of members. A pointer gets one if it has members that the model does not
- * know, and a template gets one for each further kind of element.
+ * A driver with nothing but calls of members. A pointer gets one if it has members that no specified
+ * operation calls, and a template gets one for each further kind of element.
  */
-import { statementsOf } from "../members/call.ts";
-import { calledBy } from "../statements/statement.ts";
-import type { Method } from "../read/declarations.ts";
+import { isModelled } from "../api/members/overloads.ts";
+import { membersCalledBy } from "../api/operation.ts";
+import { destructor } from "../api/pointers/common.ts";
 import { anyClass } from "./class.ts";
-import type { FormType } from "./form.ts";
+import type { FormType } from "./form_type.ts";
 import { instancesOf } from "./instances.ts";
 import { object, pointerLook, pointerParts } from "./object.ts";
-
-/** Whether the model of pointers tries this function. `called` has the names in the model's statements. */
-export function isModelled(
-  { name, result, parameters }: Method,
-  called: readonly string[],
-): boolean {
-  if (result === undefined) {
-    return parameters.filter((each) => each.default === undefined).length < 2;
-  }
-  return called.includes(name) || /^operator([=!<>]=?|->|\*|\[\]| .*)$/.test(name);
-}
 
 export const members: FormType = {
   ...anyClass,
@@ -29,9 +18,7 @@ export const members: FormType = {
       return { main: [] };
     }
     const form = { ...pointerParts(named), name: "object", type: "" } as const;
-    const called = object.statements({ ...form, getters: [] }).flatMap((row) =>
-      calledBy(row, "Ptr")
-    );
+    const called = membersCalledBy(object.operations({ ...form, getters: [] }));
     const functions = all.interfaceOf(classes).filter((each) => each.is === "function");
     // A holder that is made from a value has conversions and ways to throw that the model does not try.
     const adopts = functions.some(({ result, parameters }) =>
@@ -55,7 +42,7 @@ export const members: FormType = {
       }],
     };
   },
-  statements: ({ calls }) => statementsOf(calls!),
+  operations: ({ members }) => [destructor, ...members!.operations],
   required: [],
   probe: () => true,
 };

@@ -1,9 +1,10 @@
-import { calledBy, type StatementType } from "../statements/statement.ts";
+import { CHECKED, type Operation } from "../api/operation.ts";
 import { array } from "./array.ts";
 import { anyClass } from "./class.ts";
 import { members } from "./members.ts";
 import { deleter } from "./deleter.ts";
-import type { Form, FormType } from "./form.ts";
+import type { Form } from "./form.ts";
+import type { FormType } from "./form_type.ts";
 import { object } from "./object.ts";
 import { observer } from "./observer.ts";
 
@@ -19,15 +20,10 @@ export const FORMS: Record<Form["name"], FormType> = {
 
 export const formOf = ({ form }: { form: Form }): FormType => FORMS[form.name];
 
-const known = new WeakMap<Form, readonly StatementType[]>();
-
-/** Every statement that a class of this form might offer. */
-export function statementsFor(form: Form): readonly StatementType[] {
+/** Every operation that a class of this form might offer. */
+export function operationsFor(form: Form): Operation[] {
   // A static function can be called on a pointer too, but it does nothing to that pointer.
-  const callsStatic = (row: StatementType): boolean =>
-    calledBy(row, "Ptr").some((name) => form.statics?.includes(name));
-  return known.getOrInsertComputed(
-    form,
-    () => FORMS[form.name].statements(form).filter((row) => !callsStatic(row)),
+  return FORMS[form.name].operations(form).filter(({ calls = [] }) =>
+    !calls.some(({ type, name }) => type === CHECKED && form.statics?.includes(name))
   );
 }

@@ -1,13 +1,13 @@
 /** A pointer to one object: shared, unique or a value. The other forms of pointer start from this one. */
-import { conversions } from "../statements/conversions.ts";
-import { counts, fromOwnedPointers } from "../statements/intrusive.ts";
-import * as pointers from "../statements/pointers.ts";
-import { EMPTY } from "../statements/statement.ts";
-import { weakPointers } from "../statements/weak.ts";
-import type { Form, FormType, Named } from "./form.ts";
-
-/** Members that have rows of their own, or that give the object up. */
-const NOT_ACCESSORS = /^(get|data|release|take|detach|leak|operator\b.*)$/i;
+import { conversions } from "../api/pointers/conversions.ts";
+import { ADOPT, EMPTY, OBJECT } from "../api/pointers/define.ts";
+import { counts, fromOwnedPointers } from "../api/pointers/intrusive.ts";
+import * as pointers from "../api/pointers/pointers.ts";
+import { weakPointers } from "../api/pointers/weak.ts";
+import { type DriverBuild, semanticsOf } from "../driver/build.ts";
+import { SIGNS, suggests } from "../guesses.ts";
+import type { Form, Named } from "./form.ts";
+import type { FormType } from "./form_type.ts";
 
 /** What the forms of a pointer have in common. */
 export function pointerParts({ all, classes, base, weak }: Named): Omit<Form, "name" | "type"> {
@@ -21,7 +21,7 @@ export function pointerParts({ all, classes, base, weak }: Named): Omit<Form, "n
   return {
     base,
     weak,
-    clones: all.mentions(/(->|\.)[cC]lone\s*\(\s*\)/) && !clashes,
+    clones: all.mentions(SIGNS.clones.code) && !clashes,
     getters: namesOf(members.filter(({ parameters }) => parameters.every((each) => each.default))),
     statics: namesOf(functions).filter((name) => !namesOf(members).includes(name)),
   };
@@ -52,6 +52,24 @@ export function pointerLook(
     : undefined;
 }
 
+export function describePointer({ copying, operations }: DriverBuild, more: string = ""): string {
+  const kind = {
+    "none": "a unique pointer",
+    "shares": "a shared pointer",
+    "hands over": "a pointer that hands its object over when it is copied",
+    "deep": "a value with deep copies",
+    "on write": "a value that is copied on write",
+    "observes": "an observer",
+  }[copying];
+  return kind + more + (operations[EMPTY] ? "" : ", with no empty state");
+}
+
+/** The trait of a pointer that runs the constructors of its objects. */
+export const constructs = ({ copying, operations }: DriverBuild): string[] =>
+  semanticsOf(copying) === "value" || operations[ADOPT]!.creates!.byFactory
+    ? ["an object that the class constructs"]
+    : [];
+
 export const object: FormType = {
   recognise(named) {
     const { isObserver, has, classes } = named;
@@ -68,28 +86,30 @@ export const object: FormType = {
       }
       : { main: [] };
   },
-  statements: ({ getters = [] }) => [
-    ...pointers.basics,
-    ...pointers.readers,
-    ...pointers.resets,
+  operations: ({ getters = [] }) => [
+    ...pointers.basics(OBJECT),
+    ...pointers.readers(OBJECT),
+    ...pointers.resets(OBJECT),
     ...pointers.releases,
-    ...pointers.deleters,
+    ...pointers.deleters(OBJECT),
     ...pointers.objectExtras,
     ...pointers.overAligned,
     ...fromOwnedPointers,
     ...counts,
     ...weakPointers,
     ...conversions,
-    ...pointers.marks,
-    ...pointers.writes(getters.filter((name) => !NOT_ACCESSORS.test(name))),
+    ...pointers.marks(OBJECT),
+    ...pointers.writes(OBJECT, getters.filter((name) => !suggests(name, "isNoAccessor"))),
     ...pointers.valueExtras,
   ],
   required: ["destructor", "adopt", "operator->"],
-  advice({ type, base, getters }, missing, doesNotCompile) {
+  advice({ name, type, base, getters }, missing, doesNotCompile) {
     const said = type.slice(2);
     if (doesNotCompile) {
       const hint = base
         ? ""
+        : name === "observer"
+        ? " (an observer needs --base)"
         : " (an intrusive pointer needs --base, and an observer --observer too)";
       return `${said} does not compile for a plain class T${hint}`;
     }
@@ -111,20 +131,12 @@ export const object: FormType = {
     if (prober.build.copying === "shares") prober.findCount();
     return works;
   },
-  describe({ copying, rows }) {
-    const kind = {
-      "none": "a unique pointer",
-      "shares": "a shared pointer",
-      "hands over": "a pointer that hands its object over when it is copied",
-      "deep": "a value with deep copies",
-      "on write": "a value that is copied on write",
-      "observes": "an observer",
-    }[copying];
-    return kind + (rows[EMPTY] ? "" : ", with no empty state");
-  },
-  // std::auto_ptr deletes before it stores, so for other kinds that order is only a hazard.
-  traits: ({ copying }) => copying === "none" ? ["a plain unique pointer"] : [],
-  seesObjects: true,
+  describe: (build) => describePointer(build),
+  traits: (build) => [
+    ...constructs(build),
+    // std::auto_ptr deletes before it stores, so for other kinds that order is only a hazard.
+    ...build.copying === "none" ? ["a plain unique pointer"] : [],
+  ],
   meetsContract: true,
   nests: true,
   timing: {

@@ -1,11 +1,12 @@
 /** A pointer that does not own its object, and becomes null when the object dies. */
-import { LoadError } from "../../loading/load_error.ts";
-import { conversions } from "../statements/conversions.ts";
-import { fromOwnedPointers } from "../statements/intrusive.ts";
-import { basics, readers, resets } from "../statements/pointers.ts";
-import { isFor } from "../statements/statement.ts";
-import type { FormType } from "./form.ts";
+import { isFor } from "../api/operation.ts";
+import { conversions } from "../api/pointers/conversions.ts";
+import { fromOwnedPointers } from "../api/pointers/intrusive.ts";
+import { basics, readers, resets } from "../api/pointers/pointers.ts";
+import { OBJECT } from "../api/pointers/define.ts";
+import type { FormType } from "./form_type.ts";
 import { object, pointerParts } from "./object.ts";
+import { WrongKind } from "./probe.ts";
 
 export const observer: FormType = {
   ...object,
@@ -20,15 +21,13 @@ export const observer: FormType = {
       }]
       : [],
   }),
-  statements: () =>
-    [...basics, ...readers, ...resets, ...fromOwnedPointers, ...conversions]
-      .filter((row) => !row.effect.creates?.byFactory && isFor(row, "observer")),
-  advice: (...lack) =>
-    object.advice(...lack).replace(/\(an intrusive.*/, "(an observer needs --base)"),
+  operations: () =>
+    [...basics(OBJECT), ...readers(OBJECT), ...resets(OBJECT), ...fromOwnedPointers, ...conversions]
+      .filter((each) => !each.creates?.byFactory && isFor(each, "observer")),
   probe(prober) {
     if (prober.freesWithOwner()) {
       const type = prober.build.form.type.slice(2);
-      throw new LoadError(
+      throw new WrongKind(
         `${type} destroys its object, so it is an owner and no observer: name it with --type, or as ownbench::Pointer`,
       );
     }
@@ -38,6 +37,7 @@ export const observer: FormType = {
     return works;
   },
   describe: () => "an observer",
+  traits: undefined,
   meetsContract: false,
   timing: { object: "observed(key)", freed: 0, peers: () => ["std-weak-ptr"] },
 };

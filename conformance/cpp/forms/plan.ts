@@ -1,5 +1,6 @@
 /** Decides which class of a header is checked, and asks each form whether the class has it. */
 import { LoadError } from "../../loading/load_error.ts";
+import { BASE_FUNCTION } from "../guesses.ts";
 import { excluder, type HeaderOptions } from "../options.ts";
 import { hasFunction, isTemplate, listed, ownClasses } from "../read/classes.ts";
 import { type Declarations, fullName } from "../read/declarations.ts";
@@ -12,8 +13,9 @@ export interface Plan {
   /** The qualified name of the class itself. */
   className: string;
   named: Named;
-  /** The first of these that works is the main form. */
-  choices: Form[];
+  /** The first of these that works is the main form: as a pointer, or failing that as any class. */
+  pointers: Form[];
+  classes: Form[];
   /** Forms that the class seems to have as well. */
   extras: Form[];
 }
@@ -57,11 +59,9 @@ export function planForms(
     );
   }
   // The header's own base, if the pointer counts through functions that take one.
+  const { name: addRef } = BASE_FUNCTION;
   const counted = classes.find(({ scope, name }) =>
-    [
-      ...all.declaredIn(scope, "intrusive_ptr_add_ref"),
-      ...all.declaredIn(fullName({ scope, name }), "intrusive_ptr_add_ref"),
-    ]
+    [...all.declaredIn(scope, addRef), ...all.declaredIn(fullName({ scope, name }), addRef)]
       .some((each) =>
         each.is === "function" &&
         withoutArguments(each.parameters[0]?.type ?? "").replace(/.*::/, "") === name
@@ -96,12 +96,13 @@ export function planForms(
     named.type = instance + type.slice(outer.length);
     named.of = (argument) => `${named.type}<${argument}>`;
   }
-  const forms = Object.values(FORMS).map((form) => form.recognise(named));
+  const forms = Object.values(FORMS).map((form) => ({ ...form, ...form.recognise(named) }));
   return {
     className: given.type ?? given.observer ??
       (named.classes[0] ? fullName(named.classes[0]) : type),
     named,
-    choices: forms.flatMap(({ main }) => main),
+    pointers: forms.flatMap(({ main, isForAnyClass }) => isForAnyClass ? [] : main),
+    classes: forms.flatMap(({ main, isForAnyClass }) => isForAnyClass ? main : []),
     extras: forms.flatMap(({ extra = [] }) => extra),
   };
 }

@@ -10,8 +10,8 @@ const read = (code) => new Declarations(`# 1 "/my.h"\n${code}`);
 const planOf = (code, options = candidatesIn(read(code), "/my.h", "/")[0]) =>
   planForms(read(code), options, "/my.h", "/");
 const formsOf = (code, options) => {
-  const { choices, extras } = planOf(code, options);
-  return [choices[0], ...extras].map(({ name, type }) => `${name} ${type}`);
+  const { pointers, classes, extras } = planOf(code, options);
+  return [pointers[0] ?? classes[0], ...extras].map(({ name, type }) => `${name} ${type}`);
 };
 const POINTER = "template <class T> class Ref { public: Ref(T*); T* operator->() const; };";
 
@@ -25,7 +25,7 @@ Deno.test("the only candidate of a header needs no flag", () => {
     "class File",
   ]);
   assert.equal(
-    planOf(`${POINTER} template <class T> struct Weak { Ref<T> lock(); };`).choices[0].weak,
+    planOf(`${POINTER} template <class T> struct Weak { Ref<T> lock(); };`).pointers[0].weak,
     "::Weak<T>",
   );
   const several = read(`${POINTER} class File { int fd; public: ~File(); };`);

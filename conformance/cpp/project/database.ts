@@ -3,6 +3,7 @@ import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, extname, join, resolve, sep } from "node:path";
 import * as v from "valibot";
 import { splitWords } from "../../../sandbox/shell_words.ts";
+import { suggests } from "../guesses.ts";
 import { LoadError } from "../../loading/load_error.ts";
 import { MOST_PREPROCESSED_MB } from "../limits.ts";
 import { flagsIn } from "./flags.ts";
@@ -131,9 +132,7 @@ export class Database {
       root = dirname(root);
     }
     // The headers may be beside the only folder that has sources.
-    return /^(src|source|sources|lib|tests?)$/.test(basename(root)) && root !== this.folder
-      ? dirname(root)
-      : root;
+    return suggests(basename(root), "sourceFolder") && root !== this.folder ? dirname(root) : root;
   }
 
   /** The C++ sources that include `header` themselves. */

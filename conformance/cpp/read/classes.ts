@@ -1,6 +1,7 @@
 /** Picks out the classes of a header that are worth checking. */
 import { resolve } from "node:path";
 import { LoadError } from "../../loading/load_error.ts";
+import { SIGNS, suggests } from "../guesses.ts";
 import type { HeaderOptions } from "../options.ts";
 import {
   type Class,
@@ -18,7 +19,7 @@ export const hasFunction = (all: Declarations, type: string, name: string): bool
 export function ownClasses(all: Declarations, path: string, cwd: string): Declared[] {
   const outer = all.own().filter((each) =>
     all.isNamespace(each.scope) &&
-    !/(^|::)(ownbench|details?|impl|internal|std)(::|$)/.test(each.scope)
+    !each.scope.split("::").some((name) => suggests(name, "hiddenNamespace"))
   );
   const own = outer.filter((each) => resolve(cwd, all.placeOf(each).file) === path);
   return [...Map.groupBy(own.length > 0 ? own : outer, fullName).values()].map(([first]) => first!);
@@ -59,7 +60,7 @@ export function ownsSomething(all: Declarations, owner: Class): boolean {
   return hasDestructor || isDefaulted && fields.some(({ type }) => /\bunique_ptr\s*</.test(type)) ||
     own.some((each) => isCopyOrMove(each) && each.isPublic) ||
     fields.some(({ type }) => type.includes("*")) &&
-      all.mentions(/\bnew\b|\b(m|c|re)alloc\b|\bstrdup\b/, [owner, ...all.definitionsOf(owner)]);
+      all.mentions(SIGNS.allocatesMemory.code, [owner, ...all.definitionsOf(owner)]);
 }
 
 /** Whether no destructor of the class or its bases has a statement in it. `sources` is the code that it is linked with. */
@@ -74,7 +75,7 @@ export function hasEmptyDestructor(
     );
     if (
       !found || found.marks.includes("default") ||
-      owner.scope === "std" && /exception|error/.test(owner.name)
+      owner.scope === "std" && suggests(owner.name, "exception")
     ) return true;
     if (found.piece.body) return !all.mentions(/\S/, [found]);
     const isEmpty = new RegExp(
@@ -113,7 +114,7 @@ export function candidatesIn(all: Declarations, path: string, cwd: string): Head
     !hasFunction(all, fullName(each), `~${each.name}`) ||
     all.mentions(new RegExp(`\\b${each.name}\\b`), classes.filter((other) => other !== each));
   const isPlain = (each: Declared): boolean =>
-    each.is === "class" && (each.bases.some(({ type }) => /error|exception/i.test(type)) ||
+    each.is === "class" && (each.bases.some(({ type }) => suggests(type, "exception")) ||
       each.keyword !== "class" && functionsOf(each).every(({ result }) => result));
   const candidates = classes.filter((each) =>
     pointers.length > 0

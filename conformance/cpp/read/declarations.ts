@@ -1,4 +1,5 @@
 /** The declarations that a header brings in. Each is parsed when it is first asked for. */
+import { suggests } from "../guesses.ts";
 import { withoutArguments } from "./names.ts";
 import { Outline, type Piece, type Place } from "./outline.ts";
 import { type ClassSyntax, type FunctionSyntax, parse, type Syntax } from "./syntax.ts";
@@ -20,6 +21,10 @@ export type Method = Declared<FunctionSyntax>;
 
 export const fullName = ({ scope, name }: Pick<Declared, "scope" | "name">): string =>
   scope ? `${scope}::${name}` : name;
+
+/** Whether it belongs to the standard library. Where its header lies says nothing, since any library can be installed. */
+export const isStandard = ({ scope, name }: Pick<Declared, "scope" | "name">): boolean =>
+  scope ? suggests(scope.split("::")[0]!, "standardNamespace") : /^_[_A-Z]/.test(name);
 
 const DECLARES_TYPE = /\b(class|struct|union|enum|typedef|using|namespace)\b/;
 
@@ -190,6 +195,22 @@ export class Declarations {
       }
     }
     return found;
+  }
+
+  /** The classes that derive from `base`, in any namespace but the standard's, or beside it in a class. */
+  derivedFrom(base: Class): Class[] {
+    const outer = [...this.#namespaces].filter(([scope]) => !isStandard({ scope, name: "" }))
+      .flatMap(([scope, pieces]) =>
+        pieces.filter(({ text, body }) =>
+          body && text.includes(base.name) && DECLARES_TYPE.test(text)
+        )
+          .flatMap((piece) => this.#parse(piece, scope, false))
+      );
+    const beside = this.isNamespace(base.scope) ? [] : this.classesOf(`::${base.scope}`);
+    return [...outer, ...beside.flatMap((each) => this.membersOf(each))]
+      .filter((each) => each.is === "class")
+      .filter((each) => each.name !== base.name && this.withBases([each]).has(base))
+      .flatMap((each) => [each, ...each.template ? [] : this.derivedFrom(each)]);
   }
 
   /** The functions that a user of `classes` can call, with inherited ones, and what could not be parsed. */

@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { LoadError } from "../../loading/load_error.ts";
 import type { Inputs } from "../build/cache.ts";
-import { compile, type Compiler, forChecking, withErrors } from "../build/compiler.ts";
+import { compile, type Compiler, DoesNotCompile, forChecking } from "../build/compiler.ts";
 import { requireToolchain } from "../build/diagnose.ts";
 import { flagsFor, type Header } from "../build/header.ts";
 import { MOST_HEADER_MB, PastLimit } from "../limits.ts";
@@ -55,7 +55,7 @@ export async function readHeader(
   if (isCutShort) throw new PastLimit(stderr.replace("error: ", ""));
   if (!ok) {
     if (!stderr.includes(path)) await requireToolchain(compiler, "address,undefined");
-    throw withErrors("it does not compile", stderr);
+    throw new DoesNotCompile(stderr);
   }
   const all = new Declarations(stdout);
   const definesNew = all.declaredIn("", "operator new").some((each) =>
@@ -134,6 +134,6 @@ export async function classesOfHeader(
       "c++",
       "/dev/null",
     ]);
-    throw ok ? error : withErrors("it does not compile", stderr);
+    throw ok ? error : new DoesNotCompile(stderr);
   }
 }

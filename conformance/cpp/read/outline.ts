@@ -98,6 +98,7 @@ export class Outline {
     ).join("");
   }
 
+  /** Whether the offset is in a file that is no system header. */
   isOwn(at: number): boolean {
     return !!this.#marks.findLast(({ start }) => start <= at)?.isOwn;
   }

@@ -2,14 +2,13 @@
 import { sources } from "../../../scenarios/support/sources.ts";
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
 import { Driver } from "../driver/driver.ts";
-import { holdsSomething } from "../members/search.ts";
-import { write } from "../statements/effects.ts";
-import { cppKinds } from "../random_programs.ts";
+import { holdsSomething } from "../program/holdings.ts";
+import { specifiedOperations } from "../program/search.ts";
 import { cppRule, memberRule } from "./members.ts";
 import { read } from "./memory.ts";
 import { type CppScenario, inEveryState, runProgram } from "./states.ts";
 
-/** A rule that every statement has its effect in one form of the class. */
+/** A rule that every operation has its effect in one form of the class. */
 function formRule(id: string, form: "array" | "deleter", title: string): CppScenario {
   return {
     ...cppRule,
@@ -18,7 +17,7 @@ function formRule(id: string, form: "array" | "deleter", title: string): CppScen
     requires: [`${form} form`],
     run(context) {
       const driver = context.driverFor(form);
-      inEveryState({ ...context, driver }, [...new Set(cppKinds(driver.build))]);
+      inEveryState({ ...context, driver }, specifiedOperations(driver).map(({ name }) => name));
     },
   };
 }
@@ -59,21 +58,25 @@ export const cppKindRules: CppScenario[] = [
     id: "writes-stay-apart",
     title: "A write through one copy of a value, by any accessor, never shows in another",
     run(context) {
-      for (const { name } of context.driver.rows.filter(({ effect }) => effect === write)) {
+      for (
+        const { name } of specifiedOperations(context.driver).filter(({ effect }) =>
+          effect === "write"
+        )
+      ) {
         for (const copy of ["copy constructor", "copy assignment"]) {
           for (const writer of [0, 1]) {
             runProgram(
               context,
-              { subject: `${name} after a ${copy}`, observe: false },
+              { about: `${name} after a ${copy}`, observes: "at the end" },
               (program) => {
-                const source = program.run("adopt");
-                const target = copy === "copy assignment" ? program.run("adopt") : undefined;
+                const source = program.call("adopt");
+                const target = copy === "copy assignment" ? program.call("adopt") : undefined;
                 const both = [
                   source,
-                  program.run(copy, target ? [target, source] : [source]) ?? target,
+                  program.call(copy, target ? [target, source] : [source]) ?? target,
                 ];
-                program.run(name, [both[writer]]);
-                program.observe(both[1 - writer]);
+                program.call(name, [both[writer]]);
+                program.ownership.observe(both[1 - writer]);
               },
             );
           }
@@ -89,8 +92,8 @@ export const cppKindRules: CppScenario[] = [
     hazard: {},
     run(context) {
       runProgram(context, {}, (program) => {
-        const copy = program.run("copy constructor", [program.run("constructor from Derived*")]);
-        program.run("write through operator->", [copy]);
+        const copy = program.call("copy constructor", [program.call("constructor from Derived*")]);
+        program.call("write through operator->", [copy]);
         if (!read(program, "dynamic type", copy)) {
           context.ledger.fail("the copy to be a Derived too", "it has only the base");
         }
@@ -106,7 +109,7 @@ export const cppKindRules: CppScenario[] = [
     hazard: {},
     run(context) {
       runProgram(context, {}, (program) => {
-        if (read(program, "a copy made while a reference is held", program.run("adopt"))) return;
+        if (read(program, "a copy made while a reference is held", program.call("adopt"))) return;
         context.ledger.fail(
           "the write to stay out of the copy",
           "the copy shares the object that the reference is to",
@@ -124,17 +127,17 @@ export const cppKindRules: CppScenario[] = [
       // Each of four leaves in turn, since a list may lose its head, its middle or its tail.
       for (const leaver of [0, 1, 2, 3, 4]) {
         runProgram(context, {}, (program) => {
-          const [first, other] = [program.run("adopt"), program.run("adopt")];
-          const object = program.objectOf(first);
+          const [first, other] = [program.call("adopt"), program.call("adopt")];
+          const object = program.ownership.objectOf(first);
           const all = [
             first,
-            program.run("copy constructor", [first]),
-            program.run("adopt existing", [object]),
-            program.run("adopt existing", [object]),
+            program.call("copy constructor", [first]),
+            program.call("adopt existing", [object]),
+            program.call("adopt existing", [object]),
           ];
-          program.release(all[leaver]);
-          program.run("delete", [object]);
-          for (const observer of [...all, other]) program.run("contents", [observer]);
+          program.end(all[leaver]);
+          program.call("delete", [object]);
+          for (const observer of [...all, other]) program.call("contents", [observer]);
         });
       }
     },
@@ -148,12 +151,12 @@ export const cppKindRules: CppScenario[] = [
     requires: ["class form"],
     run(
       {
-        driver: { build: { holds, form, rows } },
+        driver: { build: { holds, form, operations } },
         build: { callers: [caller], releasesNothing },
         ledger,
       },
     ) {
-      if (holds ? holds.bytes > 0 || holds.descriptors > 0 : rows.adopt) return;
+      if (holds ? holds.bytes > 0 || holds.descriptors > 0 : operations.adopt) return;
       using driver = new Driver(caller!, ledger.calls.timeScale);
       const found = holdsSomething(driver);
       if (found) return;

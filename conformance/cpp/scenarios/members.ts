@@ -1,14 +1,12 @@
-/** The effects and postconditions of a C++ pointer's members. The model checks each statement. */
-import { statementsFor } from "../forms/mod.ts";
-import * as effects from "../statements/effects.ts";
-import { isFor } from "../statements/statement.ts";
-import { SHARES } from "../statements/intrusive.ts";
+/** The effects and postconditions of a C++ pointer's members. The model checks each call. */
+import { isFor, moves } from "../api/operation.ts";
+import { SHARES } from "../api/pointers/intrusive.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
 import { type CppScenario, inEveryState, runProgram } from "./states.ts";
 import { ALL } from "../../../scenarios/support/scenario.ts";
 import { sources } from "../../../scenarios/support/sources.ts";
 import { semanticsOf } from "../driver/build.ts";
-import { CppViolation } from "../evidence.ts";
+import { CppViolation } from "../verdict/evidence.ts";
 
 export const cppRule = {
   source: sources.standard,
@@ -16,11 +14,11 @@ export const cppRule = {
   semantics: [...ALL, "observer"],
 } as const;
 
-/** A rule that each of `statements` has its effect, whatever its operands hold. It applies if any is offered. */
+/** A rule that each of `operations` has its effect, whatever its operands hold. It applies if any is offered. */
 export function memberRule(
   id: string,
   title: string,
-  statements: string[],
+  operations: string[],
   source: string = sources.standard,
 ): CppScenario {
   return {
@@ -28,8 +26,8 @@ export function memberRule(
     id,
     title,
     source,
-    requiresOneOf: statements,
-    run: (context) => void inEveryState(context, statements),
+    requiresOneOf: operations,
+    run: (context) => void inEveryState(context, operations),
   };
 }
 
@@ -40,19 +38,19 @@ export const cppMembers: CppScenario[] = [
     ...cppRule,
     id: "members-compile",
     title: "Every member that the pointer declares compiles and links when it is used",
-    run({ build }) {
+    run({ build, driverFor }) {
       for (const { form, broken, copying } of build.drivers) {
-        const rows = statementsFor(form);
         // A class that hands over may declare a copy from a const, and refuse it only when it is used.
-        const relevant = broken.filter(({ row }) =>
-          isFor(rows[row]!, semanticsOf(copying)) &&
-          !([effects.copy, effects.assign].includes(rows[row]!.effect) && copying === "hands over")
+        const relevant = broken.filter(({ operation }) =>
+          isFor(operation, semanticsOf(copying)) &&
+          !(copying === "hands over" && ["copy", "assign"].includes(operation.effect!) &&
+            !moves(operation))
         );
         if (relevant.length === 0) continue;
         throw new CppViolation(
-          `${relevant.map(({ row }) => rows[row]!.name).join(" and ")} to compile`,
+          `${relevant.map(({ operation }) => operation.name).join(" and ")} to compile`,
           relevant.map(({ error }) => error).join("\n"),
-          { brokenRow: relevant[0]!.row, form: form.name },
+          { driver: driverFor(form.name), broken: relevant[0]!.operation },
         );
       }
     },
@@ -92,8 +90,8 @@ export const cppMembers: CppScenario[] = [
     requiresOneOf: COPY_ASSIGNMENTS,
     run(context) {
       inEveryState(context, COPY_ASSIGNMENTS, (program, name, operands) => {
-        program.run(name, operands);
-        if (operands[0] === operands[1]) program.run("a descriptor is open", [operands[0]]);
+        program.call(name, operands);
+        if (operands[0] === operands[1]) program.call("a descriptor is open", [operands[0]]);
       });
     },
   },
@@ -120,13 +118,11 @@ export const cppMembers: CppScenario[] = [
           "move constructor",
         ]
       ) {
-        runProgram(context, { subject: `${next} after a move` }, (program) => {
-          const source = program.run("adopt");
-          program.run("move constructor", [source]);
-          program.run(
-            next,
-            /assignment|swap/.test(next) ? [source, program.run("adopt")] : [source],
-          );
+        const takesTwo = context.driver.build.operations[next]?.parameters[1]?.role === "variable";
+        runProgram(context, { about: `${next} after a move` }, (program) => {
+          const source = program.call("adopt");
+          program.call("move constructor", [source]);
+          program.call(next, takesTwo ? [source, program.call("adopt")] : [source]);
         });
       }
     },
@@ -243,8 +239,10 @@ export const cppMembers: CppScenario[] = [
         "weak reset()",
       ];
       inEveryState(context, names, (program, name, operands) => {
-        program.run(name, operands);
-        for (const operand of operands) program.run("contents", [program.run("lock()", [operand])]);
+        program.call(name, operands);
+        for (const operand of operands) {
+          program.call("contents", [program.call("lock()", [operand])]);
+        }
       });
     },
   },

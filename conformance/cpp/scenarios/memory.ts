@@ -1,29 +1,33 @@
 /** A C++ pointer's own memory, and what its members may rely on while a destructor runs. */
 import { cppRule } from "./members.ts";
 import { ASSIGNMENTS, type CppContext, type CppScenario, runProgram } from "./states.ts";
-import type { CppProgram } from "../program.ts";
-import { REPEATS } from "../storage.ts";
-import * as effects from "../statements/effects.ts";
+import { variablesTakenBy } from "../api/operation.ts";
+import { COPY, MOVE, WEAK } from "../api/pointers/define.ts";
+import { semanticsOf } from "../driver/build.ts";
+import type { Runner } from "../program/runner.ts";
+import { REPEATS } from "../oracles/leaks.ts";
 import { DISPOSING } from "../../../scenarios/support/scenario.ts";
 import { sources } from "../../../scenarios/support/sources.ts";
 
 const RESETS = ["reset()", "reset(T*)", "assignment of nullptr"];
 
 /** Runs `name` on `target`, with a new owner as the source if it takes one. */
-function change(program: CppProgram, name: string, target: number | undefined): void {
-  program.run(name, ASSIGNMENTS.includes(name) ? [target, program.run("adopt")] : [target]);
+function change(program: Runner, name: string, target: number | undefined): void {
+  program.call(name, ASSIGNMENTS.includes(name) ? [target, program.call("adopt")] : [target]);
 }
 
 /** Changes a pointer that is the only owner of the object that it lives in. */
 function expectSurvivesOwnEnd(context: CppContext, names: string[]): void {
   for (const name of names) {
     runProgram(context, {
-      subject: `${name} on a member that owns its own object`,
+      about: `${name} on a member that owns its own object`,
       selfDestroying: true,
     }, (program) => {
-      const owner = program.run("adopt");
-      const member = program.run("move constructor", [owner], { inside: program.objectOf(owner) });
-      program.release(owner);
+      const owner = program.call("adopt");
+      const member = program.call("move constructor", [owner], {
+        inside: program.ownership.objectOf(owner),
+      });
+      program.end(owner);
       change(program, name, member);
     });
   }
@@ -34,10 +38,13 @@ function expectChangesFirst(context: CppContext, names: string[]): void {
   for (const name of names) {
     runProgram(
       context,
-      { subject: `${name}, as the old object's destructor sees it` },
+      { about: `${name}, as the old object's destructor sees it` },
       (program) => {
-        const owner = program.run("adopt");
-        program.onDestroy(program.objectOf(owner), () => program.observe(owner));
+        const owner = program.call("adopt");
+        program.onDestroy(
+          program.ownership.objectOf(owner),
+          () => program.ownership.observe(owner),
+        );
         change(program, name, owner);
       },
     );
@@ -45,32 +52,31 @@ function expectChangesFirst(context: CppContext, names: string[]): void {
 }
 
 /** Runs a read whose result the model does not judge, and gives that result. */
-export function read(program: CppProgram, name: string, variable: number | undefined): number {
-  return program.driver.run({ name, operands: [variable!] });
+export function read(program: Runner, name: string, variable: number | undefined): number {
+  return program.read([{ name, operands: [variable!] }])[0]!;
 }
 
-/** Runs each statement that may allocate or construct, with each of its first few such steps failing. */
-function expectSurvivesFailure(context: CppContext, what: "allocation" | "constructor"): void {
-  const fallible = context.driver.rows.filter(({ name, effect, byName }) =>
-    !byName &&
-    (what === "constructor" && context.driver.semantics !== "value"
-      ? effect.creates?.byFactory
-      : (effect.creates && effect !== effects.create) ||
-        /^(copy|move) (constructor|assignment)$|^weak pointer$/.test(name))
+const MAY_ALLOCATE = [COPY, MOVE, "copy assignment", "move assignment", WEAK];
+
+/** Runs each operation that may allocate or construct, with each of its first few such steps failing. */
+function expectSurvivesFailure(context: CppContext, what: "allocation" | "construction"): void {
+  const { operations, copying } = context.driver.build;
+  const fallible = Object.values(operations).filter(({ name, effect, creates, onlyFor }) =>
+    onlyFor !== "scenarios" &&
+    (what === "construction" && semanticsOf(copying) !== "value"
+      ? creates?.byFactory
+      : creates && effect !== "create" || MAY_ALLOCATE.includes(name))
   );
-  for (const row of fallible) {
-    for (let step = 1, threw = true; threw && step <= 8; step++) {
+  for (const operation of fallible) {
+    const { name, effect } = operation;
+    for (let nth = 1, threw = true; threw && nth <= 8; nth++) {
       threw = false;
-      runProgram(context, { subject: `${row.name}, when ${what} ${step} throws` }, (program) => {
-        const operands = row.operands.filter(({ type }) => type === "Ptr").map(() =>
-          program.run("adopt")
-        );
+      runProgram(context, { about: `${name}, when ${what} ${nth} throws` }, (program) => {
+        const operands = variablesTakenBy(operation).map(() => program.call("adopt")!);
         // A write to a value copies its object only if that is shared.
-        if (row.effect === effects.write) program.run("copy constructor", operands);
-        const statements = program.driver.trace!.length;
-        program.run(row.name, operands, { failAt: what === "allocation" ? step : -step });
-        threw = "threw" in (program.driver.trace![statements] ?? {});
-        program.run("adopt");
+        if (effect === "write") program.call(COPY, operands);
+        threw = !!program.run(program.numbered(name, operands, { fails: { what, nth } }))?.threw;
+        program.call("adopt");
       });
     }
   }
@@ -84,7 +90,7 @@ export const cppMemory: CppScenario[] = [{
   title:
     "If an allocation throws, the object that was being adopted is destroyed, and nothing else is lost",
   semantics: ["shared", "unique", "value"],
-  requires: ["exceptions", "the usual operator new"],
+  requires: ["operator->", "exceptions", "the usual operator new"],
   run: (context) => void expectSurvivesFailure(context, "allocation"),
 }, {
   ...cppRule,
@@ -93,13 +99,13 @@ export const cppMemory: CppScenario[] = [{
     "If the object's constructor throws in a factory or a copy, its storage is freed and its destructor is not run",
   semantics: ["shared", "unique", "value"],
   requires: ["exceptions", "an object that the class constructs"],
-  run: (context) => void expectSurvivesFailure(context, "constructor"),
+  run: (context) => void expectSurvivesFailure(context, "construction"),
 }, {
   ...cppRule,
   id: "over-aligned-type",
   title: "A factory or a copy puts an object where its type's alignment requires",
   requires: ["over-aligned object"],
-  run: (context) => void runProgram(context, {}, (program) => program.run("over-aligned object")),
+  run: (context) => void runProgram(context, {}, (program) => program.call("over-aligned object")),
 }, {
   ...cppRule,
   id: "own-storage-is-freed",
@@ -107,12 +113,12 @@ export const cppMemory: CppScenario[] = [{
   run(context) {
     runProgram(context, {
       repeats: context.driver.build.holds ? REPEATS.quick : REPEATS.thorough,
-      observe: false,
+      observes: "at the end",
     }, (program) => {
-      const owner = program.run("adopt");
-      program.run("copy constructor", [owner]);
-      program.run("weak pointer", [owner]);
-      program.run("empty pointer");
+      const owner = program.call("adopt");
+      program.call("copy constructor", [owner]);
+      program.call("weak pointer", [owner]);
+      program.call("empty pointer");
     });
   },
 }, {
@@ -149,10 +155,10 @@ export const cppMemory: CppScenario[] = [{
   hazard: {},
   run(context) {
     runProgram(context, {}, (program) => {
-      const target = program.run("adopt");
-      const old = program.objectOf(target)!;
+      const target = program.call("adopt");
+      const old = program.ownership.objectOf(target)!;
       change(program, "move assignment", target);
-      if (program.model.objects.get(old)!.destroyed > 0) return;
+      if (program.ownership.model.objects.get(old)!.destroyed > 0) return;
       context.ledger.fail(
         "the old object to be destroyed",
         "the source has it, so a = std::move(a->next) leaks",
@@ -167,9 +173,11 @@ export const cppMemory: CppScenario[] = [{
   hazard: {},
   run(context) {
     runProgram(context, {}, (program) => {
-      const owner = program.run("adopt");
-      program.run("move assignment", [owner, owner]);
-      if (program.model.variables.get(owner!)!.holds.some(({ object }) => object !== 0)) return;
+      const owner = program.call("adopt");
+      program.call("move assignment", [owner, owner]);
+      if (program.ownership.model.variables.get(owner!)!.holds.some(({ object }) => object !== 0)) {
+        return;
+      }
       context.ledger.fail("it to keep its object", "it is empty");
     });
   },
@@ -183,7 +191,7 @@ export const cppMemory: CppScenario[] = [{
     runProgram(context, {}, (program) => {
       context.ledger.expectEqual(
         "the count",
-        read(program, "use_count()", program.run("empty pointer")),
+        read(program, "use_count()", program.call("empty pointer")),
         0,
       );
     });
@@ -196,10 +204,10 @@ export const cppMemory: CppScenario[] = [{
   requiresOneOf: ["copy of an object"],
   hazard: {},
   run(context) {
-    runProgram(context, { subject: "a pointer to a copy of an object" }, (program) => {
-      const owner = program.run("adopt");
-      program.run("copy constructor", [owner]);
-      program.run("copy of an object", [program.objectOf(owner)]);
+    runProgram(context, { about: "a pointer to a copy of an object" }, (program) => {
+      const owner = program.call("adopt");
+      program.call("copy constructor", [owner]);
+      program.call("copy of an object", [program.ownership.objectOf(owner)]);
     });
   },
 }, {
@@ -209,7 +217,7 @@ export const cppMemory: CppScenario[] = [{
   source: sources.boost,
   hazard: {},
   run({ ledger, driver }) {
-    if (!driver.typeOf("implicit conversion to T*")) return;
+    if (!driver.build.operations["implicit conversion to T*"]) return;
     ledger.fail("only get() to give the raw pointer", "the pointer converts to it");
   },
 }];

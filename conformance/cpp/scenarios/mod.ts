@@ -1,4 +1,4 @@
-import { cppCallHazards } from "./calls.ts";
+import { cppSearchHazards } from "./searches.ts";
 import { cppMembers } from "./members.ts";
 import { cppKindRules } from "./kinds.ts";
 import { cppMemory } from "./memory.ts";
@@ -9,6 +9,6 @@ export const CPP_TOPICS: Record<string, CppScenario[]> = {
   "C++ members": cppMembers,
   "C++ arrays, deleters, values, observers and other classes": cppKindRules,
   "C++ memory and re-entry": cppMemory,
-  "C++ calls of every member": cppCallHazards,
+  "C++ calls of every member": cppSearchHazards,
   "C++ threads": cppThreads,
 };

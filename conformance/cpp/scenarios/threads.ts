@@ -1,5 +1,5 @@
 /** The rules for a class that claims `thread_safe`. threads/run.ts says how they are checked. */
-import { CppViolation } from "../evidence.ts";
+import { CppViolation } from "../verdict/evidence.ts";
 import type { Topic } from "../threads/programs.ts";
 import { checkThreads, type ThreadFailure } from "../threads/run.ts";
 import { cppRule } from "./members.ts";

@@ -1,15 +1,15 @@
-/** Builds the explorer: the statements of a driver under ThreadSanitizer, with the scheduler. */
+/** Builds the explorer: the operations of a driver under ThreadSanitizer, with the scheduler. */
 import { join } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
 import { LoadError } from "../../loading/load_error.ts";
 import { withErrors } from "../build/compiler.ts";
 import { requireToolchain } from "../build/diagnose.ts";
-import { type ReproCommand, THREAD, type Workplace } from "../build/workplace.ts";
+import type { ReproCommand } from "../build/header.ts";
+import { THREAD, type Workplace } from "../build/workplace.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import { Launch, type Launchable } from "../confinement/launch.ts";
 import { deadlineFor } from "../limits.ts";
-import { statementsSource } from "../driver/source.ts";
-import { statementsFor } from "../forms/mod.ts";
+import { driverSource } from "../source/driver.ts";
 import type { HeaderOptions } from "../options.ts";
 import type { Declarations } from "../read/declarations.ts";
 import explorer from "./explorer.cpp" with { type: "text" };
@@ -55,14 +55,15 @@ async function link(place: Workplace, driver: DriverBuild, binary: string): Prom
   for (const [name, text] of Object.entries(files)) {
     await Deno.writeTextFile(join(folder, name), text);
   }
-  const form = { ...driver.form, calls: undefined };
-  // No thread runs these rows, and they take long to compile.
-  const slow = statementsFor(form).flatMap(({ code }, row) =>
-    /ThroughVector|ThroughContainers|Aligned/.test(code) ? row : []
-  );
-  const rows = statementsSource(header, form, new Set([...driver.leftOut, ...slow]), false);
+  // The driver has shown which operations the class offers. Some that no thread runs take long to compile.
+  const operations = Object.values(driver.operations)
+    .filter(({ effect, onlyFor, parameters }) =>
+      effect && onlyFor !== "one thread" && (parameters.length > 0 || effect !== "none")
+    )
+    .map((each) => ({ ...each, offer: {} }));
+  const generated = driverSource(header, driver.form, operations, false);
   const [compiled] = await Promise.all([
-    place.compile(rows, THREAD, binary),
+    place.compile(generated, THREAD, binary),
     place.own("explorer"),
   ]);
   const { ok, stderr } = compiled.ok

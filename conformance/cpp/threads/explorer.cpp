@@ -115,7 +115,7 @@ static void* work(void* number) {
     if (isScheduled) recordStep();
     else for (__atomic_add_fetch(&arrived, 1, __ATOMIC_RELAXED); __atomic_load_n(&arrived, __ATOMIC_RELAXED) < threadCount;) __real_syscall(SYS_sched_yield);
     for (int i = 0; i < program->length; i++) {
-      if (program->statements[i].thread == self) results[i] = runStatement(program->statements[i].command);
+      if (program->statements[i].thread == self) results[i] = runOperation(program->statements[i].command);
     }
     __tsan_release(&ended[self]);
     me.done = true;
@@ -150,7 +150,7 @@ static bool runOnce(bool isSerial) {
   for (int& function : trace->pending) function = -1;
   status->statement = -1;
   for (int i = 0; i < program->length; i++) {
-    if (program->statements[i].thread == BEFORE) runStatement(program->statements[i].command);
+    if (program->statements[i].thread == BEFORE) runOperation(program->statements[i].command);
   }
   for (int each = 1; each <= threadCount; each++) {
     Thread& thread = threads[each];
@@ -170,7 +170,7 @@ static bool runOnce(bool isSerial) {
     int thread = i < program->length ? program->statements[i].thread : AFTER;
     if (thread == AFTER) observe(outcome, destroyed, "destroyed", isSerial);
     if (thread == BEFORE || i == program->length) continue;
-    observe(outcome, thread == AFTER ? runStatement(program->statements[i].command) : results[i] * program->statements[i].isJudged, "value", isSerial);
+    observe(outcome, thread == AFTER ? runOperation(program->statements[i].command) : results[i] * program->statements[i].isJudged, "value", isSerial);
   }
   if (isSerial && program->serialCount < 6) program->serial[program->serialCount++] = outcome;
   return __sanitizer_get_current_allocated_bytes() > bytesBefore;
@@ -186,7 +186,7 @@ static void runAndRepeat(bool isSerial) {
     if (!runOnce(false)) return;
   }
   addThreadRoots();
-  if (hasLostBlocks(100)) failWith("leak");
+  if (lostBytes(100)) failWith("leak");
   status->hasCache = ++cachesSeen > 3;
 }
 

@@ -1,20 +1,19 @@
 /**
- * The programs that the explorer runs, made from the statements that a class offers. Each thread
- * does one operation, on variables of its own that hold objects which the threads share.
+ * The programs that the explorer runs, made from the operations that a class offers. Each thread
+ * makes one call, on variables of its own that hold objects which the threads share.
  */
-import { type DriverBuild, offeredRows, semanticsOf } from "../driver/build.ts";
-import { CppModel } from "../model.ts";
-import { DESTRUCTORS } from "../statements/common.ts";
-import * as effects from "../statements/effects.ts";
 import {
-  COPY,
-  DERIVED,
-  isVariable,
+  destructorOf,
+  type Operation,
   overwrites,
-  type Statement,
-  type StatementType,
-  WEAK,
-} from "../statements/statement.ts";
+  type Reading,
+  typeMadeBy,
+} from "../api/operation.ts";
+import { COPY, DERIVED, WEAK } from "../api/pointers/define.ts";
+import { type DriverBuild, semanticsOf } from "../driver/build.ts";
+import { allows, apply, modelFor } from "../oracles/effects.ts";
+import type { Model } from "../oracles/model.ts";
+import type { Call } from "../program/program.ts";
 
 /** Which rule a program belongs to. */
 export type Topic = "copy" | "release" | "lock" | "write";
@@ -23,31 +22,32 @@ export interface ThreadProgram {
   /** 0 for two threads, and 1 for three. All of one stage is searched before the next. */
   stage: number;
   threads: number;
-  before: Statement[];
+  before: Call[];
   /** Those of the threads, each with its `thread`. */
-  during: Statement[];
-  after: Statement[];
+  during: Call[];
+  after: Call[];
 }
 
 /** What an operand holds: one of the two shared objects, or one that only its thread knows. */
 type Holding = "A" | "B" | "own";
 
-interface Operation {
-  row: StatementType;
+/** What one thread does. */
+interface Action {
+  operation: Operation;
   operands: Holding[];
   /** A variable that the thread ends straight afterwards. */
   thenEnds?: "source" | "result";
 }
 
 interface Plan {
-  operations: Operation[];
+  actions: Action[];
   /** Whether the main thread keeps an owner of each shared object throughout. */
   keepsOwner: boolean;
   /** Leaves the objects alone, so that only the class's own memory is used. */
   untouched?: true;
 }
 
-/** The main operations. They are also tried on three threads, and two in a row on one thread. */
+/** The main operations. They are also tried on three threads, and two in a operation on one thread. */
 const CORE = [
   COPY,
   "destructor",
@@ -58,30 +58,38 @@ const CORE = [
   "write through operator->",
 ];
 /** Reads that look at the count. The others look only at the variable, which no other thread has. */
-const COUNT_READS = ["use_count()", "unique()", "expired()", "weak use_count()"];
+const COUNT_READS: Operation["reads"][] = [
+  "use count",
+  "is unique",
+  "is expired",
+] satisfies Reading[];
 
-const variablesOf = ({ operands }: StatementType): string[] =>
-  operands.filter(isVariable).map(({ type }) => type);
-const locks = ({ effect }: StatementType): boolean => effect.apply === effects.lock.apply;
+const variablesOf = ({ parameters }: Operation): string[] =>
+  parameters.flatMap(({ type }) => type ?? []);
+const locks = ({ effect }: Operation): boolean => effect === "lock" || effect === "lock or throw";
 
-function isOperation(row: StatementType): boolean {
-  if (
-    row.byName || row.offer.constOf || row.name.includes("non-const") ||
-    row.operands.some(({ type }) => type === "object")
-  ) return false;
-  if (row.effect === effects.none) return COUNT_READS.includes(row.name);
-  if ([effects.surrender, effects.detach, effects.addShare].includes(row.effect)) return false;
-  return variablesOf(row).length > 0 || row.name === "adopt";
+function isForThreads(operation: Operation): boolean {
+  const { name, effect, reads, onlyFor, offer, parameters } = operation;
+  if (!effect || onlyFor || offer.constOf || parameters.some(({ role }) => role === "object")) {
+    return false;
+  }
+  if (effect === "none") return COUNT_READS.includes(reads);
+  if (["surrender", "detach", "add share"].includes(effect)) return false;
+  return variablesOf(operation).length > 0 || name === "adopt";
 }
 
-function topicOf({ operations }: Plan): Topic {
-  if (operations.some(({ row }) => row.effect === effects.write)) return "write";
-  if (operations.some(({ row }) => row.makes === "Weak" || variablesOf(row).includes("Weak"))) {
+function topicOf({ actions }: Plan): Topic {
+  if (actions.some(({ operation }) => operation.effect === "write")) return "write";
+  if (
+    actions.some(({ operation }) =>
+      typeMadeBy(operation) === "Weak" || variablesOf(operation).includes("Weak")
+    )
+  ) {
     return "lock";
   }
-  const releases = ({ row, operands, thenEnds }: Operation): boolean =>
-    !!thenEnds || (overwrites(row) && operands[0] !== "own");
-  return operations.some(releases) ? "release" : "copy";
+  const releases = ({ operation, operands, thenEnds }: Action): boolean =>
+    !!thenEnds || (overwrites(operation) && operands[0] !== "own");
+  return actions.some(releases) ? "release" : "copy";
 }
 
 /** Each way to take `count` of the items, where order does not matter and one may come again. */
@@ -92,132 +100,143 @@ function combinations<T>(items: readonly T[], count: number): T[][] {
   );
 }
 
-function operationsOf(rows: readonly StatementType[]): Operation[] {
+function actionsOf(operations: readonly Operation[]): Action[] {
   const holdings: Holding[][][] = [[[]], [["A"]], [["own", "A"], ["A", "own"]]];
-  return rows.flatMap((row) => {
-    const ways = holdings[variablesOf(row).length]!;
+  return operations.flatMap((operation) => {
+    const ways = holdings[variablesOf(operation).length]!;
     // Two threads that free objects of their own may meet in a shared pool of counts.
-    return [...ways, ...row.name === "destructor" ? [["own"] as Holding[]] : []].map((
+    return [...ways, ...operation.name === "destructor" ? [["own"] as Holding[]] : []].map((
       operands,
-    ) => ({ row, operands }));
+    ) => ({ operation, operands }));
   });
 }
 
-function plansFor(rows: readonly StatementType[]): Plan[] {
-  const all = operationsOf(rows.filter(isOperation));
-  const core = all.filter(({ row, operands }) => CORE.includes(row.name) && operands.includes("A"));
-  const inARow = core.filter(({ row }) => row.makes).flatMap((operation) =>
-    (["source", "result"] as const).map((thenEnds) => ({ ...operation, thenEnds }))
+function plansFor(operations: readonly Operation[]): Plan[] {
+  const all = actionsOf(operations.filter(isForThreads));
+  const core = all.filter(({ operation, operands }) =>
+    CORE.includes(operation.name) && operands.includes("A")
   );
-  const binary = rows.filter((row) => isOperation(row) && variablesOf(row).length === 2);
+  const inARow = core.filter(({ operation }) => typeMadeBy(operation)).flatMap((action) =>
+    (["source", "result"] as const).map((thenEnds) => ({ ...action, thenEnds }))
+  );
+  const binary = operations.filter((operation) =>
+    isForThreads(operation) && variablesOf(operation).length === 2
+  );
   const lists = [
     ...combinations([...core, ...all.filter((each) => !core.includes(each))], 2),
     ...combinations(binary, 2).map((
       [a, b],
-    ): Operation[] => [{ row: a!, operands: ["A", "B"] }, { row: b!, operands: ["B", "A"] }]),
+    ): Action[] => [{ operation: a!, operands: ["A", "B"] }, {
+      operation: b!,
+      operands: ["B", "A"],
+    }]),
     ...inARow.flatMap((first, index) =>
       [...core, ...inARow.slice(index)].map((second) => [first, second])
     ),
     ...combinations(core, 3),
   ];
-  return lists.flatMap((operations): Plan[] => {
-    const observes = operations.some(({ row }) => locks(row) || row.name === "expired()");
-    return (observes ? [false, true] : [false]).map((keepsOwner) => ({ operations, keepsOwner }));
+  return lists.flatMap((actions): Plan[] => {
+    const observes = actions.some(({ operation }) =>
+      locks(operation) || operation.name === "expired()"
+    );
+    return (observes ? [false, true] : [false]).map((keepsOwner) => ({ actions, keepsOwner }));
   });
 }
 
 class ProgramBuilder {
-  readonly statements: Statement[] = [];
-  readonly #model: CppModel;
+  readonly calls: Call[] = [];
+  readonly #model: Model;
   /** The variables that may or may not be empty. */
   readonly #locked = new Set<number>();
   #variables = 0;
   #objects = 0;
   #isValid = true;
 
-  constructor(readonly build: DriverBuild, readonly rows: ReadonlyMap<string, StatementType>) {
-    this.#model = new CppModel(build);
+  constructor(readonly build: DriverBuild) {
+    this.#model = modelFor(build);
   }
 
   /** The program, unless the class lacks something that it needs. */
-  programFor({ operations, keepsOwner, untouched }: Plan): ThreadProgram | undefined {
-    const wanted = operations.flatMap(({ row, operands }) =>
-      operands.map((holding, index) => ({ holding, type: variablesOf(row)[index]! }))
+  programFor({ actions, keepsOwner, untouched }: Plan): ThreadProgram | undefined {
+    const wanted = actions.flatMap(({ operation, operands }) =>
+      operands.map((holding, index) => ({ holding, type: variablesOf(operation)[index]! }))
     );
     const roots = new Map(
       [...new Set(wanted.map(({ holding }) => holding))].filter((holding) => holding !== "own").map(
         (holding) => {
           const isDerived =
             wanted.some((each) => each.holding === holding && each.type === "DerivedPtr") ||
-            operations.some(({ row }) => row.effect.needsDerived);
+            actions.some(({ operation }) => operation.effect === "static cast");
           return [holding as Holding, this.#add(isDerived ? DERIVED : "adopt")];
         },
       ),
     );
-    const operands = operations.map(({ row, operands }) =>
-      operands.map((holding, index) => this.#holder(variablesOf(row)[index]!, roots.get(holding)))
+    const operands = actions.map(({ operation, operands }) =>
+      operands.map((holding, index) =>
+        this.#holder(variablesOf(operation)[index]!, roots.get(holding))
+      )
     );
     if (!keepsOwner) { for (const root of roots.values()) this.#end(root); }
-    const before = this.statements.splice(0);
+    const before = this.calls.splice(0);
 
-    operations.forEach(({ row, thenEnds }, index) => {
+    actions.forEach(({ operation, thenEnds }, index) => {
       const [thread, own] = [index + 1, operands[index]!];
       for (const variable of untouched ? [] : own) this.#use(variable, thread);
       const out = this.#add(
-        row.name,
+        operation.name,
         own,
         thread,
-        !!row.effect.mayThrow && !keepsOwner,
+        operation.effect === "lock or throw" && !keepsOwner,
       );
-      if (locks(row)) {
+      if (locks(operation)) {
         this.#locked.add(out);
-        this.statements.push({ name: "use if locked", operands: [out, thread], thread });
+        this.calls.push({ name: "use if locked", operands: [out, thread], thread });
       }
       if (thenEnds) this.#end(thenEnds === "source" ? own[0]! : out, thread);
     });
-    const during = this.statements.splice(0);
+    const during = this.calls.splice(0);
     this.#finish();
-    const threads = operations.length;
+    const threads = actions.length;
     return this.#isValid
-      ? { stage: threads - 2, threads, before, during, after: this.statements }
+      ? { stage: threads - 2, threads, before, during, after: this.calls }
       : undefined;
   }
 
-  /** Adds a statement that the program needs, and gives the variable that it makes. */
+  /** Adds a call that the program needs, and gives the variable that it makes. */
   #add(name: string, given: number[] = [], thread?: number, mayThrow: boolean = false): number {
-    const row = this.rows.get(name);
-    const statement = {
+    const operation = this.build.operations[name];
+    const call = {
       name,
       thread,
-      operands: row?.effect.creates ? [...given, ++this.#objects] : given,
-      out: row?.makes ? ++this.#variables : undefined,
+      operands: operation?.creates ? [...given, ++this.#objects] : given,
+      result: operation && typeMadeBy(operation) ? ++this.#variables : undefined,
     };
-    this.#isValid &&= !!row && !mayThrow && this.#model.allows(statement, row);
+    this.#isValid &&= !!operation && !mayThrow && allows(this.#model, call, operation);
     if (!this.#isValid) return 0;
-    this.#model.apply(statement, row!);
-    this.statements.push(statement);
-    return statement.out ?? 0;
+    apply(this.#model, call, operation!);
+    this.calls.push(call);
+    return call.result ?? 0;
   }
 
   /** Adds a read, if the class has it and the variable is fit for it. */
   #look(name: string, variable: number, thread?: number): void {
-    const row = this.rows.get(name);
-    const statement = { name, thread, operands: name === "use" ? [variable, thread!] : [variable] };
-    if (row && !this.#locked.has(variable) && this.#model.allows(statement, row)) {
-      this.statements.push(statement);
+    const operation = this.build.operations[name];
+    const call = { name, thread, operands: name === "use" ? [variable, thread!] : [variable] };
+    if (operation && !this.#locked.has(variable) && allows(this.#model, call, operation)) {
+      this.calls.push(call);
     }
   }
 
   #use(variable: number, thread: number): void {
     const read = {
       shared: "use",
-      value: this.rows.has("use()") ? "use()" : "operator->",
+      value: "use()" in this.build.operations ? "use()" : "operator->",
     }[semanticsOf(this.build.copying) as string];
     if (read) this.#look(read, variable, thread);
   }
 
   #end(variable: number, thread?: number): void {
-    this.#add(DESTRUCTORS[this.#model.variables.get(variable)?.type ?? "Ptr"]!, [variable], thread);
+    this.#add(destructorOf(this.#model.variables.get(variable)?.type ?? "Ptr"), [variable], thread);
   }
 
   /** A new variable that holds the object of `root`, or with none an object of its own. */
@@ -251,7 +270,7 @@ class ProgramBuilder {
       this.#look("expired()", variable);
       if (this.#model.variables.get(variable)!.holds.length === 1) {
         const locked = this.#add("lock()", [variable]);
-        this.statements.push({ name: "contents", operands: [locked] });
+        this.calls.push({ name: "contents", operands: [locked] });
         this.#end(locked);
       }
       this.#end(variable);
@@ -260,19 +279,14 @@ class ProgramBuilder {
   }
 }
 
-function built(
-  build: DriverBuild,
-  plans: (rows: Map<string, StatementType>) => Plan[],
-): ThreadProgram[] {
-  const rows = offeredRows(build);
-  return plans(rows).flatMap((plan) => new ProgramBuilder(build, rows).programFor(plan) ?? []);
-}
+const built = (build: DriverBuild, plans: Plan[]): ThreadProgram[] =>
+  plans.flatMap((plan) => new ProgramBuilder(build).programFor(plan) ?? []);
 
 /** The programs of one rule, the simplest first. The order is the same on every run. */
 export function programsFor(build: DriverBuild, topic: Topic): ThreadProgram[] {
   return built(
     build,
-    (rows) => plansFor([...rows.values()]).filter((plan) => topicOf(plan) === topic),
+    plansFor(Object.values(build.operations)).filter((plan) => topicOf(plan) === topic),
   );
 }
 
@@ -280,14 +294,13 @@ export function programsFor(build: DriverBuild, topic: Topic): ThreadProgram[] {
 export function countingPrograms(build: DriverBuild, names: readonly string[]): ThreadProgram[] {
   return built(
     build,
-    (rows) =>
-      operationsOf(names.flatMap((name) => rows.get(name) ?? [])).filter(({ operands }) =>
-        operands.includes("A")
-      )
-        .map((operation) => ({
-          operations: [operation, operation],
-          keepsOwner: true,
-          untouched: true,
-        })),
+    actionsOf(names.flatMap((name) => build.operations[name] ?? [])).filter(({ operands }) =>
+      operands.includes("A")
+    )
+      .map((action) => ({
+        actions: [action, action],
+        keepsOwner: true,
+        untouched: true,
+      })),
   );
 }

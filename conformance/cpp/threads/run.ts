@@ -1,12 +1,12 @@
 /**
  * Checks a thread-safe class by trying every order of its steps, as CHESS and loom do.
  *
- * 1. `programs.ts` makes small programs for two and three threads from the class's statements.
- * 2. `build.ts` links those statements, under ThreadSanitizer, with `explorer.cpp`. `wrappers.ts`
+ * 1. `programs.ts` makes small programs for two and three threads from the class's operations.
+ * 2. `build.ts` links those operations, under ThreadSanitizer, with `explorer.cpp`. `wrappers.ts`
  *    sends each atomic operation and lock through `scheduler.h`, which runs one thread at a time.
  * 3. The explorer runs each program with no preemption, which shows the outcomes that are allowed,
  *    and then under every schedule with one, and with two. It stops at the first that fails.
- * 4. This file reads its report, and `print/threads.ts` writes the table and the program.
+ * 4. This file reads its report, and `print.ts` writes the table and the program.
  *
  * @module
  */
@@ -18,8 +18,9 @@ import { tellProgress } from "../../../sandbox/serve.ts";
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import { Launch, NEVER_RETURNED } from "../confinement/launch.ts";
-import { causeIn } from "../driver/sanitizer_report.ts";
-import { COPY, type Statement } from "../statements/statement.ts";
+import { diagnose } from "../driver/sanitizer_report.ts";
+import { COPY } from "../api/pointers/define.ts";
+import type { Call } from "../program/program.ts";
 import type { ExplorerBuild } from "./build.ts";
 import { countingPrograms, programsFor, type ThreadProgram, type Topic } from "./programs.ts";
 
@@ -43,7 +44,7 @@ interface Report {
   bound: number;
   /** The last stage and bound that it searched to the end. */
   finished: [stage: number, bound: number];
-  /** The index of the statement whose outcome is wrong, or -1 if the threads had not ended. */
+  /** The index of the call whose outcome is wrong, or -1 if the threads had not ended. */
   statement: number;
   sawNoStep: number;
   /** Whether the class has threads of its own, and whether it keeps blocks in a cache. */
@@ -70,25 +71,25 @@ export interface ThreadFailure
 /** How many runs a stress test has in all. */
 const STRESS_RUNS = 6000;
 
-export const statementsOf = (
+export const callsOf = (
   { before, during, after }: ThreadProgram,
-): Statement[] => [...before, ...during, ...after];
+): Call[] => [...before, ...during, ...after];
 
-function encoded({ rows }: DriverBuild, programs: readonly ThreadProgram[]): string {
+function encoded({ operations }: DriverBuild, programs: readonly ThreadProgram[]): string {
   const lines = programs.map((program) => {
-    const all = statementsOf(program).map((statement) => {
-      const { name, out = 0, thread = 0, operands: [first = 0, second = 0] } = statement;
+    const all = callsOf(program).map((call) => {
+      const { name, result = 0, thread = 0, operands: [first = 0, second = 0] } = call;
+      const { row, reads } = operations[name]!;
       // The standard calls a count approximate while other threads change it.
-      const isJudged = !thread || !/use_count|unique/.test(name);
+      const isJudged = !thread || reads !== "use count" && reads !== "is unique";
       return [
-        program.after.includes(statement) ? -1 : thread,
+        program.after.includes(call) ? -1 : thread,
         Number(isJudged),
-        rows[name]!.row,
-        out,
+        row,
+        result,
         first,
         second,
-      ]
-        .join(" ");
+      ].join(" ");
     });
     return [program.stage, program.threads, all.length, ...all].join(" ");
   });
@@ -104,7 +105,12 @@ export function wrongCount(
   return [object, right[0]! >> object & 1];
 }
 
-function causeOf(report: Report, program: ThreadProgram, log: string): string {
+function causeOf(
+  { operations }: DriverBuild,
+  report: Report,
+  program: ThreadProgram,
+  log: string,
+): string {
   const { end, fault, value, right, statement } = report;
   if (end === "stuck") return NEVER_RETURNED;
   if (end === "grew") return "it took more than 2048 MB (an endless allocation?)";
@@ -114,12 +120,11 @@ function causeOf(report: Report, program: ThreadProgram, log: string): string {
       : "an object was destroyed while it had an owner (a lost count)";
   }
   if (fault === "value") {
-    const name = statementsOf(program)[statement]!.name.replace(
-      /^(use if locked|contents)$/,
-      "lock()",
-    );
+    const { name: own, reads } = operations[callsOf(program)[statement]!.name]!;
+    // These two only look at what a lock gave.
+    const name = ["use if locked", "contents"].includes(own) ? "lock()" : own;
     const say = (each: number): string =>
-      /lock\(|->/.test(name)
+      reads === "object"
         ? each > 0 ? `object ${each}` : each ? "a destroyed object" : "null"
         : String(each);
     return `${name} gave ${say(value)}, where any serial order gives ${
@@ -133,7 +138,7 @@ function causeOf(report: Report, program: ThreadProgram, log: string): string {
     "twice": "an object was destroyed twice",
     "double free": "it freed memory twice",
     "freed": "it used memory that had been freed",
-    "": causeIn(log) ?? "it ended the process",
+    "": diagnose(log)?.message ?? "it ended the process",
   }[fault];
 }
 
@@ -271,7 +276,10 @@ class Explorer {
     }
     if (report.end === "passed") return { report };
     const program = programs[report.program]!;
-    return { report, failure: { ...report, program, log, cause: causeOf(report, program, log) } };
+    return {
+      report,
+      failure: { ...report, program, log, cause: causeOf(this.driver, report, program, log) },
+    };
   }
 }
 

@@ -23,15 +23,19 @@ import { Cache } from "../build/cache.ts";
 import { type Confinement, Launch } from "../confinement/launch.ts";
 import { confine, withNewRecord } from "../confinement/mod.ts";
 import { interferenceIn } from "../confinement/record.ts";
-import { flagsFor, withNames } from "../build/header.ts";
+import { flagsFor } from "../build/header.ts";
+import { type Operation, withArguments } from "../api/operation.ts";
+import { ADOPT, ARRAY, OBJECT } from "../api/pointers/define.ts";
+import { firstOwners } from "../api/pointers/pointers.ts";
+import { withNames } from "../source/names.ts";
 import type { CppBuild } from "../build/mod.ts";
 import { inParallel } from "../../../sandbox/children.ts";
 import { mainFlags, SECTIONS, type Source } from "../project/sources.ts";
 import { PROJECT_LINK } from "../build/workplace.ts";
-import { type DriverBuild, offeredRows, semanticsOf } from "../driver/build.ts";
+import { type DriverBuild, semanticsOf } from "../driver/build.ts";
 import { formOf } from "../forms/mod.ts";
 import type { HeaderOptions } from "../options.ts";
-import { DELETER, testObjects } from "../test_objects.ts";
+import { DELETER, testObjects } from "../source/test_objects.ts";
 // Imported, not read, so that `deno pack` takes them along.
 import ownFork from "../confinement/own_fork.h" with { type: "text" };
 import measure from "./measure.h" with { type: "text" };
@@ -42,25 +46,22 @@ const FLAGS = ["-O2", "-falign-loops=64", "-DNDEBUG"];
 
 /** What the workloads need to know of a class. */
 interface Timed extends Pick<DriverBuild, "header" | "form" | "copying" | "holds"> {
-  /** The code of its statement "adopt". */
-  adopt: string;
+  /** How a first owner is made. */
+  adopt: Operation;
   singleThreaded?: boolean;
   sources?: readonly Source[];
 }
 
 function sourceFor({ header, form, copying, holds, adopt, singleThreaded = false }: Timed): string {
   const semantics = semanticsOf(copying);
-  const made = /new Node\(\$n\)|newArray\(\$n\)/;
+  const { fromNode, byFactory } = adopt.creates!;
   const { timing } = formOf({ form });
   const macros = {
-    PREPARE: made.test(adopt) ? timing.object : "nullptr",
-    ADOPT: adopt.replace(made, "node").replaceAll("$n", "key").replace("<Ptr>", "<P>").replace(
-      /^make\(/,
-      "given_class::make(",
-    ),
+    PREPARE: fromNode ? timing.object : "nullptr",
+    ADOPT: withArguments(fromNode ?? adopt.code, () => "key"),
     COPIES: semantics !== "unique",
     // The objects that a first owner frees, or -1 if that is not known.
-    OBJECTS: semantics === "value" || adopt.startsWith("Node(") ? -1 : timing.freed,
+    OBJECTS: semantics === "value" || byFactory === "copy" ? -1 : timing.freed,
     // Fewer at a time, if they hold descriptors or much memory.
     WINDOW: holds && (holds.descriptors > 0 || holds.bytes > 100_000) ? 64 : 1024,
     SINGLE_THREADED: singleThreaded,
@@ -133,7 +134,8 @@ async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedPr
   const {
     form = "object",
     copying = "shares",
-    more = "",
+    base,
+    make,
     libraries = [],
     package: needed,
     singleThreaded,
@@ -152,10 +154,12 @@ async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedPr
     form: {
       name: form,
       type: "::ownbench::Pointer<T>",
-      base: more.includes("Base") ? "::ownbench::Base" : undefined,
+      base: base ? "::ownbench::Base" : undefined,
     },
     copying,
-    adopt: more.includes(" make(") ? "ownbench::make<Node>($n)" : "new Node($n)",
+    adopt: firstOwners(form === "array" ? ARRAY : OBJECT).find(({ creates }) =>
+      !!creates!.byFactory === !!make
+    )!,
     singleThreaded,
   }, needed && `; on Debian, run: apt-get install ${needed}`);
 }
@@ -200,7 +204,7 @@ export function timedPrograms(
       role: each.role,
       timedOn: each.role === "plug-in" ? timedOn(each) : timedOnFor(each.profile.name),
       build() {
-        const adopt = offeredRows(mainOf(each)).get("adopt")?.code;
+        const adopt = mainOf(each).operations[ADOPT];
         if (adopt === undefined) {
           throw new LoadError("it has no default constructor, so give --make to time it");
         }

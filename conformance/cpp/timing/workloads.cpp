@@ -27,6 +27,7 @@ OWNBENCH_OBJECTS_GO_HERE
 template <class Q> Q attached(Node* node) { Q owner; owner.Attach(node); return owner; }
 
 using P = Pointer<Node>;
+using Ptr = P;  // as operations spell it
 using Copies = std::integral_constant<bool, OWNBENCH_COPIES>;
 using Assigns = std::integral_constant<bool, Copies::value && std::is_assignable<P&, P&>::value>;
 

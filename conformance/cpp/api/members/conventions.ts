@@ -1,0 +1,163 @@
+/** What a member needs, and who owns its result, as far as its declaration and its class tell. */
+import { type GuessId, suggests } from "../../guesses.ts";
+import type { Declarations, Method } from "../../read/declarations.ts";
+import type { Member, Precondition, Result } from "../operation.ts";
+import { isStatic } from "./overloads.ts";
+import type { Signature, Type } from "./signatures.ts";
+
+type Pair = NonNullable<Member["pool"]>;
+
+/** The guesses for a pool's members: one hands a block out, and the other takes it back. */
+const PAIRS: Record<Pair, { out: GuessId; back: GuessId }> = {
+  memory: { out: "allocates", back: "deallocates" },
+  object: { out: "constructs", back: "destroys" },
+  loan: { out: "loans", back: "endsLoan" },
+};
+
+export class Conventions {
+  /** The names of the members that need an object. */
+  readonly names: string[];
+  /** For each pair whose first member the class has, the pair whose second member goes with that. */
+  readonly pairs = new Map<Pair, Pair | undefined>();
+
+  /** `own` are all the public members, and `usable` those that are not excluded. */
+  constructor(
+    readonly all: Declarations,
+    readonly own: readonly Signature[],
+    usable: readonly Signature[],
+  ) {
+    const members = usable.filter(({ method }) => !isStatic(method));
+    this.names = [...new Set(members.map(({ method }) => method.name))];
+    const having = (side: "out" | "back", fits: (signature: Signature) => unknown): Pair[] =>
+      (Object.keys(PAIRS) as Pair[]).filter((pair) =>
+        members.some((each) => suggests(each.method.name, PAIRS[pair][side]) && fits(each))
+      );
+    const out = having("out", ({ result }) => result?.isPointer);
+    const back = having("back", ({ parameters }) => parameters[0]?.resolved?.isPointer);
+    for (const pair of out) {
+      const partner = back.includes(pair)
+        ? pair
+        : out.length === 1 && back.length === 1
+        ? back[0]
+        : undefined;
+      if (partner || pair !== "loan") this.pairs.set(pair, partner);
+    }
+  }
+
+  has(id: GuessId): boolean {
+    return this.names.some((name) => suggests(name, id));
+  }
+
+  /** The pair in which a member of this name hands a block out, or takes one back. */
+  pairOf(name: string, side: "out" | "back"): Pair | undefined {
+    return [...this.pairs].find(([out, back]) => {
+      const pair = side === "out" ? out : back;
+      return pair && suggests(name, PAIRS[pair][side]);
+    })?.[0];
+  }
+
+  /** What must hold before a call with the first `count` parameters. */
+  preconditionsOf(
+    { method, parameters, explicit }: Signature,
+    count: number,
+    hasReceiver: boolean,
+  ): Precondition[] {
+    const is = (id: GuessId): boolean => suggests(method.name, id);
+    const isConst = method.marks.includes("const");
+    const isKnown = is("grows") || is("isAlwaysLegal");
+    const takesOnlyNumbers = parameters.slice(0, count).every(({ resolved }) =>
+      resolved?.isInteger && !resolved.isValue
+    );
+    const isProtocol = is("hasUnknownPrecondition") && !(is("dropsElements") && count > 0) ||
+      is("releases") && this.has("counts") ||
+      Object.values(PAIRS).some(({ back }) => is(back)) && count > 0 && takesOnlyNumbers ||
+      explicit.length > 0 && !is("grows") && !is("takesAnyType") ||
+      !isKnown && !isConst && this.#isHelper(method);
+    const [state] = ([
+      ["element", is("needsElement")],
+      ["value", is("needsValue")],
+      ["nothing yet", is("initializes")],
+      ["room", is("grows")],
+      ["something", !isKnown && takesOnlyNumbers],
+    ] as const).find(([, applies]) => applies) ?? [];
+    return [...isProtocol ? ["unknown" as const] : [], ...state && hasReceiver ? [state] : []];
+  }
+
+  /** Whether the member may leave what its object holds to the caller, without returning it. */
+  givesUp({ method, result }: Signature): boolean {
+    if (suggests(method.name, "resets")) return this.#isCalledBy(method, "&&", "\\w\\.");
+    // A `release` that returns nothing frees, unless the caller can have taken the handle first.
+    const frees = suggests(method.name, "releases") && method.result === "void" &&
+      !this.has("givesHandle");
+    return suggests(method.name, "givesUp") && !frees && !result?.isPointer;
+  }
+
+  /** Who owns what a member returns, if that can be something to free. */
+  resultOf({ method, result }: Signature, hasReceiver: boolean): Result | undefined {
+    if (!result) {
+      return /\*$/.test(method.result ?? "") ? { owner: "unknown", shape: "anything" } : undefined;
+    }
+    if (result.isReference || result.isRvalue || result.isIterator && !result.isPointer) {
+      return undefined;
+    }
+    if (!result.isPointer) {
+      // An int may be a descriptor.
+      if (result.name === "int") return { owner: "unknown", shape: "data" };
+      if (!result.isClass || result.isSmartPointer || result.isChecked && !result.isPlain) {
+        return undefined;
+      }
+      const shape = result.isPlain
+        ? "anything"
+        : result.name.includes("*")
+        ? "container"
+        : undefined;
+      return shape && { owner: "unknown", shape };
+    }
+    if (suggests(method.name, "lends")) return { owner: { parameter: 0 } };
+    const isData = (result.isInteger || result.isFloat) && !result.isOutPointer;
+    const mayBeKept = hasReceiver && this.#mayOwn(method, result);
+    return {
+      owner: "unknown",
+      shape: isData ? "data" : "anything",
+      mayBeKept: !mayBeKept
+        ? undefined
+        : isData || result.isPlain
+        ? "always"
+        : "unless it points back",
+    };
+  }
+
+  /** If an object keeps what it returns, and the caller has no way to give that back or to free it, the object owns it. */
+  #mayOwn({ name }: Method, pointee: Type): boolean {
+    const declared = this.all.classesOf(pointee.name);
+    const isKnown = pointee.isClass
+      ? declared[0]?.isDefinition
+      : pointee.isInteger || pointee.isFloat;
+    const takesItBack = this.own.some(({ method, parameters }) =>
+      suggests(method.name, "takesBack") &&
+      parameters.some(({ resolved }) => resolved?.isPointer || resolved?.name === pointee.name)
+    );
+    return !!isKnown && !takesItBack && !pointee.isOutPointer &&
+      !suggests(name, "takesOut") && !suggests(name, "givesUp") &&
+      !this.all.interfaceOf(declared).some((each) => suggests(each.name, "freesItself"));
+  }
+
+  /** Whether another member calls `method`, straight after `before`. That member has a parameter whose type ends in `ending`. */
+  #isCalledBy({ name, scope }: Method, ending: string, before: string): boolean {
+    const callers = this.own.map(({ method }) => method).filter((each) =>
+      each.scope === scope && each.name !== name &&
+      (!ending || each.parameters[0]?.type.endsWith(ending))
+    );
+    return this.all.mentions(new RegExp(`${before}${RegExp.escape(name)}\\(`), callers);
+  }
+
+  /** In a class that hides nothing, a member that the others call may be meant only for them. */
+  #isHelper(method: Method): boolean {
+    const members = this.all.classesOf(`::${method.scope}`).flatMap((each) =>
+      this.all.membersOf(each)
+    );
+    return !suggests(method.name, "isPublicByCustom") &&
+      members.every(({ isPublic }) => isPublic) &&
+      this.#isCalledBy(method, "", "(?<![\\w.])");
+  }
+}

@@ -1,0 +1,104 @@
+// Keeps the results whose owner we do not know. The search for leaks starts from these too, so a
+// value that the caller may have to free is excused, with what it points to, and nothing else is.
+#include "leaks.h"
+#include "resources.h"
+#include "tables.h"
+
+extern "C" void* __asan_region_is_poisoned(void*, std::size_t);
+
+namespace ownbench_harness {
+
+constexpr std::size_t MOST_RECENT = 1024;
+
+// The excused words. Those from `settled` upward belong to the run that is under way.
+static Address* excused;
+static std::size_t excusedCount, settled;
+// For each excused word, whether it is a new block that its maker kept a pointer to.
+static bool* wasKept;
+// The first blocks that the running call has allocated.
+static Address* recent;
+static std::size_t recentCount;
+
+static void startWatchingResults() {
+  excused = newTable<Address>(MOST_BLOCKS), wasKept = newTable<bool>(MOST_BLOCKS), recent = newTable<Address>(MOST_RECENT);
+  __sanitizer_install_malloc_and_free_hooks([](const volatile void* block, std::size_t) {
+    std::size_t index = __atomic_fetch_add(&recentCount, 1, __ATOMIC_RELAXED);
+    if (index < MOST_RECENT) recent[index] = Address(block);
+  }, [](const volatile void*) {});
+}
+
+static bool isRecent(Address block) { return std::count(recent, recent + std::min(recentCount, MOST_RECENT), block) > 0; }
+static Range storageOf(int variable) { return {Address(variables[variable].place), Address(variables[variable].place) + variables[variable].size}; }
+static bool isIn(Range range, Address word) { return word >= range.start && word < range.end; }
+
+static void excuseWord(Address word, bool isKept = false) {
+  if (word && excusedCount < MOST_BLOCKS) wasKept[excusedCount] = isKept, excused[excusedCount++] = word;
+}
+
+void excuse(const volatile void* value, std::size_t size, bool isContainer) {
+  for (std::size_t at = 0; at < size; at += sizeof(Address)) {
+    Address word = 0;
+    for (std::size_t i = 0; i < sizeof word && at + i < size; i++) ((char*)&word)[i] = ((const volatile char*)value)[at + i];
+    excuseWord(word);
+  }
+  // A container frees its own blocks, and with them our only way to what it pointed to.
+  if (isContainer) Reach({Address(value), Address(value) + size}).walk([](Address word) { return excuseWord(sizeOfBlock(word) ? word : 0), word; });
+}
+
+void excuseContents(int variable) { excuse(variables[variable].place, variables[variable].size, true); }
+
+// An object that keeps two new blocks which it has returned is taken to own them. One alone may only be "the last".
+void excuseUnlessKept(const volatile void* result, int variable, bool mayUnlinkItself) {
+  const Address block = Address(result);
+  const Range owner = storageOf(variable);
+  bool isNew = sizeOfBlock(block) && isRecent(block);
+  if (isNew && mayUnlinkItself) {
+    eachWord({block, block + sizeOfBlock(block)}, [&](Address word) { isNew &= !isIn(owner, word) && (!sizeOfBlock(word) || isRecent(word)); });
+  }
+  if (!isNew) return excuseWord(block);
+  Reach kept(owner);
+  kept.walk([](Address word) { return word; });
+  if (!kept.has(block)) return excuseWord(block);
+  bool isOwned = false;
+  for (std::size_t each = settled; each < excusedCount; each++) {
+    if (wasKept[each] && (!excused[each] || kept.has(excused[each]))) isOwned = true, excused[each] = 0;
+  }
+  if (!isOwned) excuseWord(block, true);
+}
+
+// Whether two variables point to each other, or to one block.
+static bool areLinked(int one, int other) {
+  bool isLinked = false;
+  Reach first(storageOf(one));
+  first.walk([&](Address word) { return isLinked |= isIn(storageOf(other), word), word; });
+  Reach(storageOf(other)).walk([&](Address word) { return isLinked |= isIn(storageOf(one), word) || first.has(word), word; });
+  return isLinked;
+}
+
+static bool isUnfreed(Address word) { return word >> 32 && !(word >> 47) && !__asan_region_is_poisoned((void*)word, 1); }
+
+// Forgets the words of the last run that point to freed memory, before the heap uses that again.
+static void settleResults() {
+  excusedCount = settled = std::remove_if(excused + settled, excused + excusedCount, [](Address word) { return !isUnfreed(word); }) - excused;
+}
+
+// How many excused words point to memory that is neither freed nor static.
+static int unfreedResults() {
+  return std::count_if(excused, excused + excusedCount, [](Address word) {
+    bool isStatic = false;
+    eachSegment([&](const dl_phdr_info& info, const ElfW(Phdr)& segment) {
+      isStatic |= isIn({info.dlpi_addr + segment.p_vaddr, info.dlpi_addr + segment.p_vaddr + segment.p_memsz}, word);
+    });
+    return !isStatic && isUnfreed(word);
+  });
+}
+
+// How many open descriptors are among the excused words. A word has room for two.
+static int openResults() {
+  bool isGiven[OUR_DESCRIPTORS] = {};
+  for (const int* each = (int*)excused; each != (int*)(excused + excusedCount); each++) {
+    if (*each >= FIRST_DESCRIPTOR && *each < OUR_DESCRIPTORS) isGiven[*each] = isOpen(*each);
+  }
+  return std::count(isGiven, isGiven + OUR_DESCRIPTORS, true);
+}
+}

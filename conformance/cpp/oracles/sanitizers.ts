@@ -1,0 +1,73 @@
+/** Judges the end of a process. It tells a fault of ownership from the other ends, which may be a broken precondition. */
+import { CannotDecide } from "../../../scenarios/support/violation.ts";
+import type { Operation } from "../api/operation.ts";
+import { type CallThrew, ProgramEnded } from "../driver/driver.ts";
+import { type Cause, linesIn } from "../driver/sanitizer_report.ts";
+import { type Fault, type FaultKind, Stop, type TracedCall } from "../program/program.ts";
+import type { Oracle, Watched } from "./oracle.ts";
+
+const FAULTS: Partial<Record<Cause, [FaultKind, isDoubtful?: true]>> = {
+  "element-lifetime": ["element-lifetime"],
+  // A class may be meant only for elements that can be moved with memcpy.
+  "relocated-element": ["element-lifetime", true],
+  "bad-block": ["block"],
+  "misaligned-element": ["block"],
+  // We may have taken a block for larger than the pool meant it to be.
+  "poisoned-block": ["block", true],
+  "second-close": ["second-free"],
+  "second-unmap": ["second-free"],
+  "double-free": ["second-free"],
+  "use-after-free": ["use-after-free"],
+};
+
+export class Sanitizers implements Oracle {
+  #passesAddresses = false;
+  #mayBeRefused = false;
+
+  constructor(readonly program: Watched) {}
+
+  before({ operands: [first, second] }: TracedCall, { member, mayRefuseSelf }: Operation): void {
+    this.#passesAddresses ||= !!member?.passes.includes("address");
+    this.#mayBeRefused = !!mayRefuseSelf && first === second;
+  }
+
+  after(): void {
+    this.#mayBeRefused = false;
+  }
+
+  /** How the program ends, now that `what` has not returned. */
+  judge(error: ProgramEnded | CallThrew, what: string): Stop {
+    const { message: why } = error;
+    const ended = error instanceof ProgramEnded ? error : undefined;
+    const { kind = "crashed", diagnosis, log } = ended ?? {};
+    const expected = `${what} to return`;
+    const isOnPurpose = kind === "terminated" ||
+      this.#mayBeRefused && diagnosis?.cause === "assertion";
+    if (isOnPurpose) return new Stop({ discarded: { why, kind: "on purpose" } });
+    if (this.program.isSpecified) {
+      if (kind === "locked") throw new CannotDecide(why);
+      const symptom = kind === "crashed" ? why : kind;
+      const fault: Fault = { kind: "crash", expected, happened: why, symptom, after: what };
+      return new Stop({ fault, diagnosis, log, isAtLimit: kind !== "crashed" });
+    }
+    const [faultKind, isDoubtful] = ended && this.#faultIn(ended) || [];
+    return new Stop({
+      diagnosis,
+      log,
+      isAtLimit: kind !== "crashed",
+      ...faultKind
+        ? { fault: { kind: faultKind, expected, happened: why, isDoubtful } }
+        : { discarded: { why, kind: "precondition" } },
+    });
+  }
+
+  #faultIn({ diagnosis: { cause, freed }, log }: ProgramEnded): typeof FAULTS[Cause] {
+    if (cause !== "bad-free" && cause !== "mismatch") return FAULTS[cause];
+    // The class may have taken a pointer that we only lent it, or that we allocated in another way than it expects.
+    if (freed === "lent memory") return undefined;
+    const isItsOwn = freed === "a global" ||
+      freed === "the inside of a block" && !this.#passesAddresses ||
+      linesIn(log, this.program.driver.build.binary).allocatedAt;
+    return isItsOwn ? ["wrong-free"] : undefined;
+  }
+}

@@ -1,0 +1,349 @@
+/**
+ * Searches for faults with generated programs. It shrinks each faulty one, reports each cause once,
+ * and goes on without the member that is to blame.
+ *
+ * A program has either specified operations or calls of members. In the first sort, any crash is a
+ * fault. In the second, an end that is no fault of ownership may be a broken precondition, so the
+ * program is discarded.
+ */
+import { noteProgress } from "../../../sandbox/progress.ts";
+import type { SearchOptions } from "../../../scenarios/support/scenario.ts";
+import type { Failure } from "../../verdict/outcome.ts";
+import { EQUALS } from "../api/members/common.ts";
+import {
+  isConstMember,
+  isRead,
+  type Operation,
+  passesOneOf,
+  type SpecialMember,
+  TEST_TYPES,
+} from "../api/operation.ts";
+import { ADOPT } from "../api/pointers/define.ts";
+import type { Driver } from "../driver/driver.ts";
+import { linesIn, locationOf, placesText } from "../driver/sanitizer_report.ts";
+import { REPEATS } from "../oracles/leaks.ts";
+import { type Blame, blame, culpritOf } from "./blame.ts";
+import { Generator } from "./generate.ts";
+import { printProgram } from "./print.ts";
+import { type Execution, type Fallible, throwsOnPurpose } from "./program.ts";
+import { Random } from "./random.ts";
+import { execute, type RunOptions } from "./runner.ts";
+import { type Faulty, isFaulty, isSameFault, replay, shrink } from "./shrink.ts";
+
+/** What to look for. Each but the first is a hazard. */
+export type Wanted = "faults" | "doubtful faults" | "differences" | "faults after exceptions";
+
+export interface SearchSettings extends SearchOptions {
+  wanted: Wanted;
+  timeScale: number;
+  /** The search ends once it has this many. */
+  mostFailures?: number;
+}
+
+/** What a search has tried of a class's members. */
+export interface Coverage {
+  programs: number;
+  discarded: number;
+  /** The overloads that returned, and for each other one why it did not. */
+  returned: string[];
+  reasons: Record<string, string>;
+  isOutOfTime?: true;
+  /** Whether a call was given up for taking too long. */
+  hasHung?: true;
+  /** The overloads around which no program was made, because the search ended first. */
+  waiting: string[];
+  /** Why no program could start, if none could. */
+  unable?: string;
+}
+
+export interface FoundFailure extends Failure {
+  /** Set if a member is to blame: the special member to mend, if it is one. */
+  member?: { special?: SpecialMember };
+}
+
+export interface Found {
+  failures: FoundFailure[];
+  coverage: Coverage;
+}
+
+/** How long one call may take. A member that is slower is not called again. */
+const HANG_MS = { specified: 1000, member: 400 };
+const SEARCH_MS = 8000;
+/** The search takes up to this many times as long, if that is what it needs to give each member one turn. */
+const OVERTIME = 4;
+const SHRINK_MS = 1500;
+const MOST_FAILURES = 10;
+
+export const specifiedOperations = ({ build }: Driver): Operation[] =>
+  Object.values(build.operations).filter((each) =>
+    each.effect && !isRead(each) && (each.onlyFor ?? "one thread") === "one thread"
+  );
+
+export const memberOperations = ({ build }: Driver): Operation[] =>
+  Object.values(build.operations).filter(({ member }) => member);
+
+const IS_FOCUS: Record<Wanted, (operation: Operation) => boolean> = {
+  "faults": () => true,
+  "doubtful faults": ({ requires = [], member, parameters }) =>
+    requires.some((each) => each !== "room") || !!member!.pool ||
+    parameters.some(({ of, mayLink }) => of !== undefined || mayLink),
+  "differences": (each) => !isConstMember(each),
+  "faults after exceptions": () => true,
+};
+
+class Search implements Found {
+  readonly failures: FoundFailure[] = [];
+  readonly coverage: Coverage = {
+    programs: 0,
+    discarded: 0,
+    returned: [],
+    reasons: {},
+    waiting: [],
+  };
+  /** What has been reported: causes, and operations with whether each was made to fail. */
+  readonly #reported = new Set<string>();
+  readonly #returned = new Set<string>();
+  /** For each operation, how many programs it has ended, and how many it has been in without ending them. */
+  readonly #scores = new Map<Operation, { ended: number; survived: number }>();
+  readonly #options: RunOptions;
+  #driver!: Driver;
+  #generator!: Generator;
+  #start = 0;
+
+  constructor(readonly settings: SearchSettings) {
+    const { wanted } = settings;
+    this.#options = {
+      mayReuse: true,
+      mayBeDoubtful: wanted === "doubtful faults",
+      compares: wanted === "differences",
+      repeats: REPEATS.brief,
+    };
+  }
+
+  /** Gives the programs that follow a time limit of their own. */
+  restartClock(): void {
+    this.#start = performance.now();
+  }
+
+  #hasTime(factor: number): boolean {
+    const { timeScale, runs } = this.settings;
+    return performance.now() - this.#start <
+      factor * SEARCH_MS * timeScale * Math.max(1, runs / 300);
+  }
+
+  /** What can be made to fail, each repeated by its weight. */
+  #fallibles(): Fallible[] {
+    const { throws, form } = this.#driver.build;
+    const { wanted } = this.settings;
+    if (wanted !== "faults after exceptions") return wanted === "faults" ? ["close"] : [];
+    const hasElements = !!form.element ||
+      this.#generator.all.some((each) => passesOneOf(each, TEST_TYPES));
+    return [
+      ...throws === "all" ? Array(2).fill("allocation") : [],
+      ...throws !== "nothing" && hasElements ? Array(3).fill("construction") : [],
+    ];
+  }
+
+  /** Runs about that many programs of `operations`. With `mustFinish`, each gets a turn even if that takes longer. */
+  async run(
+    driver: Driver,
+    operations: Operation[],
+    programs: number,
+    mustFinish: boolean,
+  ): Promise<void> {
+    const { coverage, settings: { seed, timeScale, wanted, mostFailures = MOST_FAILURES } } = this;
+    const areSpecified = !!operations[0]?.effect;
+    const random = new Random(seed + coverage.programs);
+    const generator = this.#generator = new Generator(
+      driver,
+      operations,
+      random,
+      !!this.#options.mayBeDoubtful,
+    );
+    this.#driver = driver;
+    driver.scaleLimits(timeScale, areSpecified ? HANG_MS.specified : HANG_MS.member);
+    const { fault, discarded } = execute(driver, {}, () => {});
+    if (fault ?? discarded) return void (coverage.unable = fault?.happened ?? discarded!.why);
+    for (const each of operations) {
+      if (this.#reported.has(`${each.name} false`)) generator.retired.add(each);
+      if (this.#reported.has(`${each.name} true`)) generator.spared.add(each);
+    }
+    generator.findWhatIsTaken();
+    const fallibles = areSpecified ? [] : this.#fallibles();
+    const foci = (): Operation[] => generator.operations.filter(IS_FOCUS[wanted]);
+    const count = Math.max(
+      // A few operations have few ways to meet.
+      Math.min(programs, Math.ceil(programs * (10 + foci().length) / 40)),
+      (wanted === "faults" && !areSpecified ? 3 : 1) * foci().length,
+    );
+    const hadTurn = new Set<Operation>();
+    for (let index = 0; index < count && this.failures.length < mostFailures; index++) {
+      const all = foci();
+      const next = all.find((each) => !hadTurn.has(each));
+      // A const member seldom has a fault of ownership, so it gets one turn in three.
+      const changing = all.filter((each) => !isConstMember(each));
+      const turns = [...all, ...changing, ...changing];
+      const focus = next ?? turns[index % turns.length];
+      if (!focus) break;
+      if (!this.#hasTime(next && mustFinish ? OVERTIME : 1)) {
+        coverage.isOutOfTime = true;
+        break;
+      }
+      hadTurn.add(focus);
+      noteProgress();
+      const fails = wanted === "faults after exceptions" || !next && random.oneIn(4);
+      const execution = execute(
+        driver,
+        { ...this.#options, skipsElements: wanted !== "differences" && random.oneIn(2) },
+        (runner) => generator.generate(runner, focus, fails ? random.pick(fallibles) : undefined),
+      );
+      if (!areSpecified) this.#note(execution);
+      if (isFaulty(execution)) await this.#report(execution, areSpecified);
+      // Each hang takes seconds, and the first has been reported.
+      if (areSpecified && execution.isAtLimit) break;
+    }
+    coverage.returned = [...this.#returned];
+    if (!mustFinish) return;
+    const overloadsOf = ({ member }: Operation): string[] =>
+      member!.overloads.length > 0 ? member!.overloads : [member!.name];
+    const served = new Set([...hadTurn].flatMap(overloadsOf));
+    coverage.waiting = [...new Set(foci().flatMap(overloadsOf)).difference(served)];
+  }
+
+  /** Counts a program of members, and retires the operations that end most programs that they are in. */
+  #note({ trace, fault, discarded, diagnosis, isAtLimit }: Execution): void {
+    const { coverage } = this;
+    const { operations } = this.#driver.build;
+    const last = trace.at(-1);
+    const endedIn = diagnosis || discarded ? last : undefined;
+    for (const call of trace) {
+      for (const overload of operations[call.name]?.member?.overloads ?? []) {
+        if (call === endedIn) coverage.reasons[overload] = fault?.happened ?? discarded!.why;
+        else if (!call.threw) this.#returned.add(overload);
+        else if (!call.threw.isInjected) coverage.reasons[overload] ??= call.threw.message;
+      }
+    }
+    if (isAtLimit) coverage.hasHung = true;
+    if (discarded?.kind === "on purpose") return;
+    coverage.programs++;
+    if (discarded) coverage.discarded++;
+    // If a destructor or a read ended it, any call that made or changed that object may be the cause.
+    const involved = !discarded
+      ? trace
+      : last && operations[last.name]?.member
+      ? [last]
+      : trace.filter((
+        { name, result, operands },
+      ) =>
+        result === last?.operands[0] ||
+        operands[0] === last?.operands[0] && operations[name] && !isConstMember(operations[name])
+      );
+    for (const operation of new Set(involved.flatMap(({ name }) => operations[name] ?? []))) {
+      const score = this.#scores.getOrInsert(operation, { ended: 0, survived: 0 });
+      if (discarded) score.ended += isAtLimit ? 3 : 1;
+      else score.survived++;
+      if (score.ended >= 3 && (isAtLimit || score.ended > score.survived)) {
+        this.#generator.retired.add(operation);
+      }
+    }
+  }
+
+  #isWanted({ fault: { kind, isDoubtful = false }, trace }: Faulty): boolean {
+    const { wanted } = this.settings;
+    if (wanted === "differences") return kind === "copy-differs" && !isDoubtful;
+    return isDoubtful === (wanted === "doubtful faults") &&
+      trace.some(throwsOnPurpose) === (wanted === "faults after exceptions");
+  }
+
+  /** The shrunk program, if its fault stands up to a closer look. */
+  async #confirm(found: Faulty): Promise<Faulty | undefined> {
+    const [driver, options] = [this.#driver, this.#options];
+    const best = await shrink(driver, found, SHRINK_MS * this.settings.timeScale, options);
+    if (!best) return undefined;
+    // If the program crashes even when nothing is made to fail, it has broken a precondition.
+    const sound = best.trace.map((call) => ({ ...call, fails: undefined }));
+    if (best.trace.some(({ fails }) => fails) && replay(driver, sound, options).discarded) {
+      return undefined;
+    }
+    if (!best.fault.repetition) return best;
+    // Only a long run tells a leak from a cache that we cannot see into.
+    const longer = replay(driver, best.trace, { ...options, repeats: REPEATS.quick });
+    return isFaulty(longer) && isSameFault(longer.fault, best.fault) ? longer : undefined;
+  }
+
+  async #report(found: Faulty, isSpecified: boolean): Promise<void> {
+    const { build } = this.#driver;
+    if (isSpecified && this.#reported.has(found.fault.kind)) return;
+    const faulty = this.#isWanted(found) ? await this.#confirm(found) : undefined;
+    const culprit = culpritOf(build, faulty ?? found);
+    if (!isSpecified) this.#avoid(faulty ?? found, culprit, !!faulty);
+    if (!faulty || !this.#isWanted(faulty) || !isSpecified && !culprit) return;
+
+    const { kind, expected, happened } = faulty.fault;
+    const lines = linesIn(faulty.log ?? "", build.binary);
+    const location = locationOf(lines);
+    const { key, special, ...named }: Blame = culprit
+      ? blame(build, faulty, culprit, lines)
+      : { key: kind, id: kind, expected, location, cause: location };
+    const keys = [key, ...culprit ? [`${culprit.name} ${!!culprit.fails}`] : []];
+    if (keys.some((each) => this.#reported.has(each))) return;
+    for (const each of keys) this.#reported.add(each);
+    let { id } = named;
+    for (let nth = 2; this.failures.some((each) => each.id === id); nth++) {
+      id = `${named.id}-${nth}`;
+    }
+    this.failures.push({
+      ...named,
+      id,
+      happened: happened + placesText(lines),
+      ...printProgram(build, faulty),
+      member: culprit && { special },
+    });
+  }
+
+  /** Keeps later programs from running into the same fault. One that was not `confirmed` counts as a discarded program. */
+  #avoid(
+    { trace, fault }: Faulty,
+    culprit: Execution["trace"][number] | undefined,
+    confirmed: boolean,
+  ): void {
+    // With no object of the class in the program, the fault is that of an argument's class.
+    const call = culprit ?? trace.find(({ result }) => result);
+    if (!call) return;
+    if (confirmed) {
+      this.#generator[call.fails ? "spared" : "retired"].add(
+        this.#driver.build.operations[call.name]!,
+      );
+    } else {
+      const discarded = { why: fault.happened, kind: "precondition" } as const;
+      this.#note({ trace: trace.slice(0, trace.indexOf(call) + 1), discarded });
+    }
+  }
+}
+
+/**
+ * Searches with the specified operations of each of `forms`, and then with the members of each of
+ * `callers`. The first of each list gets most of the programs.
+ */
+export async function search(
+  forms: readonly Driver[],
+  callers: readonly Driver[],
+  settings: SearchSettings,
+): Promise<Found> {
+  const { runs, wanted } = settings;
+  const found = new Search(settings);
+  found.restartClock();
+  for (const [index, driver] of forms.filter(({ build }) => build.operations[ADOPT]).entries()) {
+    // The calls of a class's members try its copies and moves too.
+    const share = index === 0 && !driver.build.form.members ? 1 : 1 / 4;
+    await found.run(driver, specifiedOperations(driver), Math.ceil(runs * share), false);
+  }
+  found.restartClock();
+  for (const [index, driver] of callers.entries()) {
+    const { operations, form } = driver.build;
+    if (wanted === "differences" && !operations[EQUALS] && !form.members!.sequence) continue;
+    const programs = Math.ceil(2 * runs / (index === 0 ? 1 : 5));
+    await found.run(driver, memberOperations(driver), programs, index === 0 && wanted === "faults");
+  }
+  return { failures: found.failures, coverage: found.coverage };
+}

@@ -1,0 +1,110 @@
+/** Cuts a faulty program down to the calls that are needed to show its fault. */
+import { noteProgress } from "../../../sandbox/progress.ts";
+import { reduce } from "../../programs/reduce.ts";
+import { CHECKED, isRead, typeMadeBy, variablesTakenBy } from "../api/operation.ts";
+import { CONTENTS } from "../api/pointers/define.ts";
+import type { Driver } from "../driver/driver.ts";
+import type { Call, Execution, Fault, Program } from "./program.ts";
+import { execute, type RunOptions } from "./runner.ts";
+
+export type Faulty = Execution & { fault: Fault };
+
+export const isFaulty = (execution: Execution): execution is Faulty => !!execution.fault;
+
+/** Runs a program again in a fresh process, with no reads but its own. */
+export function replay(driver: Driver, program: Program, options: RunOptions = {}): Execution {
+  noteProgress();
+  return execute(driver, {
+    ...options,
+    mayReuse: false,
+    skipsElements: false,
+    observes: "never",
+    // Only a unique pointer must survive a call that destroys the pointer itself.
+    selfDestroying: driver.build.copying === "none",
+  }, (runner) => runner.replay(program));
+}
+
+export const isSameFault = (fault: Fault, like: Fault): boolean =>
+  fault.kind === like.kind && fault.symptom === like.symptom &&
+  (like.isDoubtful || !fault.isDoubtful);
+
+/** The shortest program that is found in `ms` to have the same fault, or `undefined` if a fresh process has none. */
+export async function shrink(
+  driver: Driver,
+  found: Faulty,
+  ms: number,
+  options: RunOptions = {},
+): Promise<Faulty | undefined> {
+  const { operations } = driver.build;
+  const until = performance.now() + ms;
+  const hasTime = (): boolean => performance.now() < until;
+  let best = found;
+  const attempt = (program: Call[]): Call[] | undefined => {
+    const execution = replay(driver, program, options);
+    if (!isFaulty(execution) || !isSameFault(execution.fault, best.fault)) return undefined;
+    best = execution;
+    return best.trace.length < program.length ? best.trace : program;
+  };
+  // A hang takes too long to provoke again and again.
+  if (found.isAtLimit) return found;
+  let program = attempt(found.trace)!;
+  if (!program) return undefined;
+  const tryInstead = (fewer: Call[]): boolean =>
+    !!(hasTime() && fewer.length < program.length && (fewer = attempt(fewer)!) &&
+      (program = fewer));
+
+  // Most calls only look, and usually only the last of those matters.
+  const looks = ({ name }: Call): boolean => name !== CONTENTS && isRead(operations[name]!);
+  const lastLook = program.findLast(looks);
+  tryInstead(program.filter((each) => !looks(each))) ||
+    tryInstead(program.filter((each) => !looks(each) || each === lastLook));
+  // All the calls of one operation often go together, which the reducer would find only slowly.
+  for (const name of new Set(program.map(({ name }) => name))) {
+    tryInstead(program.filter((each) => each.name !== name));
+  }
+  // A copy or a move is often no better than the object that it was made from.
+  for (
+    const { name, operands, result } of program.filter(({ name }) =>
+      typeMadeBy(operations[name]!) === CHECKED
+    )
+  ) {
+    const source = operands[variablesTakenBy(operations[name]!)[0]!];
+    const renamed = (call: Call): Call => ({
+      ...call,
+      operands: call.operands.map((each, index) =>
+        each === result && variablesTakenBy(operations[call.name]!).includes(index) ? source! : each
+      ),
+    });
+    if (source) tryInstead(program.filter((each) => each.result !== result).map(renamed));
+  }
+
+  const simpler = (call: Call): Call[] => [
+    ...call.fails ? [{ ...call, fails: undefined }] : [],
+    ...call.inside ? [{ ...call, inside: undefined }] : [],
+    ...operations[call.name]!.parameters.flatMap(({ role, numbers }, index) => {
+      const least = role === "element"
+        ? 1
+        : ["index", "position", "count"].includes(role)
+        ? 0
+        : numbers?.[0];
+      return least === undefined || least === call.operands[index]
+        ? []
+        : [{ ...call, operands: call.operands.with(index, least) }];
+    }),
+  ];
+  await reduce(program, { attempt, hasTime, simpler });
+
+  // With the arguments declared first, they outlive the objects, and the program needs no `new` and `delete`.
+  const isArgument = ({ name }: Call): boolean => {
+    const { member, result } = operations[name]!;
+    return !!member && !member.hasReceiver && (result?.type ?? CHECKED) !== CHECKED;
+  };
+  const { trace } = best;
+  if (trace.some(isArgument)) {
+    attempt([
+      ...trace.filter(isArgument),
+      ...trace.filter((each) => !isArgument(each)),
+    ]);
+  }
+  return best;
+}

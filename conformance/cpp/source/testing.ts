@@ -1,0 +1,173 @@
+/**
+ * The C++ that calls of members use as arguments: elements, callables, buffers, files and blocks.
+ * The driver and a stand-alone program get the same text, and only the entries that they mention.
+ */
+
+import type { ElementKind } from "../forms/form.ts";
+import { TEXTS } from "../guesses.ts";
+
+/** The value of an element that has been moved from. */
+export const MOVED_FROM = -1;
+
+const SPECIAL_MEMBERS: Record<ElementKind, string> = {
+  "copies": `Element(const Element& other) : Tracked(other.copied()) {}
+  Element(Element&& other) noexcept : Tracked(other.moved()) {}
+  Element& operator=(const Element& other) { return set(other.copied()), *this; }
+  Element& operator=(Element&& other) noexcept { return set(other.moved()), *this; }`,
+  "only moves": `Element(Element&& other) noexcept : Tracked(other.moved()) {}
+  Element& operator=(Element&& other) noexcept { return set(other.moved()), *this; }`,
+  "move is a copy": `Element(const Element& other) : Tracked(other.copied()) {}
+  Element& operator=(const Element& other) { return set(other.copied()), *this; }`,
+};
+
+const callable = (name: string, result: string, padding: string = ""): string =>
+  `struct ${name} {
+  Element state;${padding}
+  template <class... A> ${result} operator()(A&&...) const { return ${result}(state.get() < 0); }
+};`;
+
+export interface HelperOptions {
+  element?: ElementKind;
+  /** What an element derives from, for an intrusive pointer. */
+  base?: string;
+  /** The definition of `mayThrow`, which the driver and a stand-alone program count down in their own ways. */
+  mayThrow: string;
+}
+
+/** Each entry comes after those that it uses. */
+const helpersFor = (
+  { element = "copies", base, mayThrow }: HelperOptions,
+  converts: boolean,
+): Record<string, string> => ({
+  "check": `inline void check(bool holds, const char* cause, const char* fault) {
+  if (!holds) std::fprintf(stderr, "\\nownership fault (%s): %s\\n", cause, fault), std::abort();
+}`,
+  "mayThrow": mayThrow,
+  "Tracked|liveCount": `// Each element that is alive has its address in this table.
+const void* live[1 << 16];
+int liveCount, lastSlot;
+bool wasRelocated;
+struct Tracked {
+  int value;
+  unsigned short slot;
+  mutable const void* home;
+  explicit Tracked(int value) : value(value) {
+    require(live[slot] != this, "an element was built over a live one");
+    assert(liveCount < 60000);
+    do slot = ++lastSlot; while (live[slot]);
+    live[slot] = home = this, liveCount++;
+  }
+  ~Tracked() { requireLive("an element was destroyed twice, or was never built"), live[slot] = nullptr, liveCount--; }
+  int get() const { return requireLive("an element was used after it was destroyed, or before it was built"), value; }
+  void set(int to) { get(), value = to; }
+  int copied() const { return mayThrow(), get(); }
+  int moved() { int was = get(); return value = ${MOVED_FROM}, was; }
+  static void require(bool holds, const char* fault) { check(holds || !wasRelocated, "relocated-element", "an element was copied bit by bit"), check(holds, "element-lifetime", fault); }
+  void requireLive(const char* fault) const {
+    if (home && home != this && live[slot] == home) live[slot] = home = this, wasRelocated = true;
+    require(live[slot] == this, fault);
+  }
+};`,
+  "Source": `struct Source : Tracked {  // converts to an Element
+  explicit Source(int value = 0) : Tracked(value) {}
+  Source(const Source& other) : Tracked(other.copied()) {}
+  Source& operator=(const Source& other) { return set(other.copied()), *this; }
+};`,
+  "Element": `struct Element : ${base ? `${base}, ` : ""}Tracked {
+  Element() : Tracked((mayThrow(), 0)) {}
+  explicit Element(int value) : Tracked(value) {}
+  ${converts ? "Element(const Source& source) : Tracked(source.copied()) {}\n  " : ""}${
+    SPECIAL_MEMBERS[element]
+  }
+  bool operator==(const Element& other) const { return get() == other.get(); }
+  bool operator!=(const Element& other) const { return get() != other.get(); }
+  bool operator<(const Element& other) const { return get() < other.get(); }
+  friend std::size_t hash_value(const Element& element) { return element.get(); }
+};
+}
+namespace std { template <> struct hash<testing::Element> { size_t operator()(const testing::Element& e) const { return e.get(); } }; }
+namespace testing {`,
+  "Callable": callable("Callable", "int"),
+  "LargeCallable": callable("LargeCallable", "int", "\n  char padding[200];"),
+  "Action": callable("Action", "void"),
+  "Function": `template <class F> struct Function;
+template <class R, class... A> struct Function<R(A...)> { static R call(A...) { return R(); } };`,
+  "asConst": "template <class T> const T& asConst(const T& value) { return value; }",
+  "nth": `template <class C> auto nth(C& all, int index) -> decltype(all.begin()) {
+  auto each = all.begin();
+  while (index-- > 0) ++each;
+  return each;
+}`,
+  "countOf":
+    `template <class C> auto countOf(C& all) -> decltype(void(all.begin() != all.end()), 0) {
+  int count = 0;
+  for (auto each = all.begin(); each != all.end() && count < 100000; ++each) count++;
+  return count;
+}`,
+  "lent": `// Memory that the class may use, and must not free.
+template <class T, int N> T* lent() { static T lentMemory[N]; return lentMemory; }`,
+  "buffer": `// The same for a buffer, which an object may keep for itself.
+template <class T, bool isForMember> T* buffer() { static T lentMemory[32][8192]; static int last; return lentMemory[++last % 32]; }`,
+  "withText":
+    `template <class T> T* withText(T* bytes) { return std::strcpy((char*)bytes, "some text"), bytes; }`,
+  "slot|filled": `template <class T> T** slot() { static T* pointer; return &pointer; }
+template <class T> T* filled() { T* pointer = *slot<T>(); return *slot<T>() = nullptr, pointer; }`,
+  "scratchFile": `inline const char* scratchFile() {
+  static const char text[8192] = ${JSON.stringify(TEXTS.file)};
+  int file = open("repro-file", O_WRONLY | O_CREAT, 0600);
+  return (void)!write(file, text, sizeof text), syscall(SYS_close, file), "repro-file";
+}`,
+  "newPath": `inline const char* newPath() { return std::remove("repro-new"), "repro-new"; }`,
+  "scratchFolder":
+    `inline const char* scratchFolder() { return mkdir("repro-folder", 0700), "repro-folder"; }`,
+  "newDescriptor": "inline int newDescriptor() { return open(scratchFile(), O_RDWR); }",
+  "lentDescriptor": `inline int lentDescriptor() {
+  static int first = newDescriptor(), lentOne = fcntl(first, F_DUPFD, 500), closed = syscall(SYS_close, first);
+  return lentOne;
+}`,
+  "lentFile":
+    `inline FILE* lentFile() { static FILE* file = fdopen(lentDescriptor(), "r+"); return file; }`,
+  "Block|forgetBlocks":
+    `// Memory that a pool has handed out. No other block may overlap it until it is taken back.
+struct Block {
+  char* start;
+  std::size_t count, size, alignment;
+  Block* next = all();
+  Block(const volatile void* block, std::size_t count, std::size_t each, std::size_t alignment)
+    : start((char*)block), count(count), size(count * each), alignment(alignment) {
+    check(std::size_t(start) % alignment == 0, "bad-block", "a block is misaligned");
+    for (Block* other = all(); start && size && other; other = other->next) {
+      check(!other->start || !other->size || start + size <= other->start || other->start + other->size <= start, "bad-block", "two blocks overlap");
+    }
+    check(!start || !__asan_region_is_poisoned(start, size), "poisoned-block", "a block lies outside the memory of its pool");
+    all() = this;
+  }
+  Block(const Block&) = delete;
+  ~Block() { Block** link = &all(); while (*link != this) link = &(*link)->next; *link = next; }
+  template <class T> T* take() { void* block = start; return start = nullptr, static_cast<T*>(block); }
+  static Block*& all() { static Block* newest; return newest; }
+};
+inline void forgetBlocks() { for (Block* each = Block::all(); each; each = each->next) each->start = nullptr; }`,
+});
+
+/** The helpers that `code` mentions, with those that they need, in the namespace `testing`. */
+export function testingHelpersOf(code: string, options: HelperOptions): string {
+  const needed: string[] = [];
+  const mentioned = (code.match(/(?<=\btesting::)\w+/g) ?? []).join(" ");
+  for (
+    const [names, text] of Object.entries(helpersFor(options, code.includes("testing::Source")))
+      .toReversed()
+  ) {
+    if (
+      new RegExp(`\\b(${names})\\b`).test([mentioned, ...needed].join(" ").replace(/\/\/.*/g, "\n"))
+    ) {
+      needed.unshift(text);
+    }
+  }
+  const text = needed.join("\n");
+  const sanitizer = text.includes("__asan_")
+    ? 'extern "C" void* __asan_region_is_poisoned(void*, std::size_t);\n'
+    : "";
+  return text &&
+    `${sanitizer}namespace testing {\n${text}\n}`.replace("\nnamespace testing {\n}", "");
+}
