@@ -28,6 +28,7 @@ import type { Target } from "../loading/load.ts";
 import { oneOf } from "../loading/nearest.ts";
 import type { CppBuild } from "./build/mod.ts";
 import { conclude, notesOn } from "./verdict/conclude.ts";
+import { doubtOf } from "./verdict/confirm.ts";
 import { semanticsOf } from "./driver/build.ts";
 import { findInHeader, findInProject } from "./find.ts";
 import { formOf, operationsFor } from "./forms/mod.ts";
@@ -137,7 +138,8 @@ export const cpp: Kind = {
     meetsContract(buildOf(target))
       ? handles.familiesFor(profile).map((family) => ({ ...family, share: family.share / 2 }))
       : [],
-  conclude: (verdict, target, timeScale) => conclude(verdict, buildOf(target), timeScale),
+  conclude: (verdict, target, timeScale) =>
+    conclude(verdict, buildOf(target), (failure) => doubtOf(failure, buildOf(target), timeScale)),
   notesOn,
   replayFlags: (outcome) => ({ schedule: Reflect.get(outcome, "schedule") }),
   usualWorkloads: ["hot paths", "boost"],

@@ -39,12 +39,13 @@ Deno.test("no module imports itself, directly or through others", () => {
   const visit = (file, path) => {
     assert.ok(!path.includes(file), [...path, file].join(" -> "));
     if (done.has(file)) return;
-    for (
-      const [, specifier] of read(file).matchAll(
-        /^(?:import|export) (?!type )[^;]* from "(\.[^"]+\.ts)"/gm,
-      )
-    ) {
-      visit(join(file, "..", specifier), [...path, file]);
+    const imports = read(file).matchAll(/^(?:import|export) (type )?[^;]* from "(\.[^"]+\.ts)"/gm);
+    for (const [, isType, specifier] of imports) {
+      // In conformance/, not even types may form a circle.
+      const next = join(file, "..", specifier);
+      if (!isType || [file, next].every((each) => each.startsWith("conformance"))) {
+        visit(next, [...path, file]);
+      }
     }
     done.add(file);
   };

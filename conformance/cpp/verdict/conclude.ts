@@ -3,7 +3,7 @@ import { inParallel } from "../../../sandbox/children.ts";
 import { type Outcome, type Verdict, withFailures } from "../../verdict/outcome.ts";
 import type { CppBuild } from "../build/mod.ts";
 import { interferenceIn } from "../confinement/record.ts";
-import { type CppFailure, doubtOf } from "./confirm.ts";
+import type { CppFailure } from "./confirm.ts";
 import { EXCLUDED } from "../api/members/common.ts";
 import type { SpecialMember } from "../api/operation.ts";
 import type { Coverage } from "../program/search.ts";
@@ -134,10 +134,11 @@ function shortfallsOf(
   ];
 }
 
+/** `doubtOf` says why the stand-alone program of a failure does not show it, if it does not. */
 export async function conclude(
   verdict: Verdict,
   build: CppBuild,
-  timeScale: number,
+  doubtOf: (failure: CppFailure) => Promise<string | undefined>,
 ): Promise<CppVerdict> {
   const coverages: Coverage[] = [];
   const notes = [...build.notes];
@@ -161,7 +162,7 @@ export async function conclude(
   await inParallel([
     ...Map.groupBy(all.filter(({ program }) => program), ({ cause, id }) => cause ?? id).values(),
   ], async (same) => {
-    const doubt = await doubtOf(same[0]!, build, timeScale);
+    const doubt = await doubtOf(same[0]!);
     for (const each of same) {
       doubts.set(each, doubt && `a stand-alone program with the same steps ${doubt}`);
     }

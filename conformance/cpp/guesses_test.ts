@@ -1,0 +1,135 @@
+import assert from "node:assert/strict";
+import { GUESSES, sequenceMemberOf, SIGNS, suggests, wordsOf } from "./guesses.ts";
+
+/** For each guess, names that it holds for, and after the slash names that it does not. */
+const EXAMPLES = {
+  grows: "push_back PushFront pushback tryEmplace realloc operator+= / pushed address operator+",
+  fills: "open loadFile set_name / settle opened",
+  isAlwaysLegal: "clear isEmpty cbegin operator== / clearance operator<",
+  needsElement: "front popBack takeFirst / populate frontier",
+  needsValue: "operator* operator-> value / values operator+",
+  initializes: "init Initialize setup init_from / initialSize",
+  hasUnknownPrecondition:
+    "AddRef unref free freeAll deallocate setSizeUnchecked / freeSpace free_bytes refresh constructive",
+  dropsElements: "drop / dropped",
+  counts: "AddRef retain / refresh",
+  releases: "Release / released",
+  resets: "reset / resetAll",
+  givesHandle: "fd native_handle / getName",
+  givesUp: "release detachBuffer setAutoDelete take_ownership / isOwner downer released",
+  lends: "data c_str operator[] / database",
+  takesOut: "pop nextToken tryDequeue / addItem ready",
+  takesBack: "removeChild insertAfter deallocate / record afterburner",
+  freesItself: "Release unref / released",
+  copies: "clone operator+ / cloned",
+  makes: "createFrom Open / opener newest",
+  isPublicByCustom: "erase operator= / grow",
+  takesAnyType: "set / setAll",
+  indexes: "operator[] removeAt / inserted",
+  sets: "setLimit / settle",
+  takesIterators: "erase insert_after / erased",
+  removes: "extract / insert",
+  erases: "erase / erase_after",
+  replaces: "replace / replaced",
+  splices: "splice / merge",
+  actsAfter: "insert_after / rafter",
+  erasesAfter: "erase_after / erase",
+  takesOwnElement: "push_back emplace / assign",
+  resizes: "resize / reserve",
+  takesOwnText: "append operator+= / find",
+  assigns: "operator= / operator==",
+  swaps: "Swap / swapped",
+  changesAnother: "merge / compare",
+  opensFiles: "LoadFile fopen / profile payload",
+  takesHandle: "attach / add",
+  givesSize: "size GetCount / resize",
+  saysEmpty: "isEmpty / makeEmpty",
+  saysFull: "full / fullName",
+  saysSet: "is_open has_value / opens",
+  isSequence: "push_back / push",
+  isContainer: "resize / reset",
+  isNoAccessor: "Get operator* / edit",
+  allocates: "Alloc aligned_alloc allocateBytes / allocator",
+  deallocates: "deallocate freeBlock / freeze",
+  constructs: "createBody / newest",
+  destroys: "DestroyBody / deleter",
+  loans: "acquire checkOut / getName",
+  endsLoan: "giveBack put / puts",
+  index: "i startPos idx2 offset / purpose cutoff",
+  end: "last / blend",
+  length: "n buflen numBytes size / silent account",
+  value: "key newValue / interval",
+  alignment: "alignment / malign",
+  flags: "open_flags mode / model",
+  descriptor: "fd sockfd inFd / fdct",
+  handle: "id nodeHandle / handler",
+  path: "filename FilePath url / profile",
+  folder: "outDir dirname / direction",
+  fileMode: "mode / model",
+  query: "sql aQuery / sqlite",
+  isSentinel: "COLOR_COUNT kMax / APPEND Blast",
+  iterator: "InputIt const_iterator _Iter / Literal",
+  callable: "F _Compare Predicate / Border Fraction",
+  signature: "Sig Signature / Signed",
+  allocator: "_Alloc Allocator / Mallocs",
+  character: "CharT / Chart",
+  element: "T _Tp value_type / Traits",
+  deleter: "D std::default_delete<T> / Policy",
+  text: "std::basic_string<char> QString StringView / Structure Context",
+  pathType: "std::filesystem::path / Sympathy",
+  holdsFile: "FileLock MappedFile basic_mmap ofstream / Block Bitmap Profile",
+  promisingTag: "boost::container::ordered_range_t default_init_t / unordered_map",
+  exception: "std::runtime_error / Terror",
+  hiddenNamespace: "detail / detailed",
+  standardNamespace: "std __gnu_cxx / stdx boost",
+  bundledFolder: "third_party 3rdparty _deps / depot",
+  testFolder: "tests unit_test api-tests fuzz / fuzzy contest",
+  exampleFolder: "samples doc / sampler",
+  testFileWord: "test mocks / testimony",
+  sourceFolder: "src / srcs2",
+  mayMoveOwnElement: "boost / llvm",
+};
+
+Deno.test("every guess has a reason, and holds for just the names that it should", () => {
+  assert.deepEqual(Object.keys(EXAMPLES), Object.keys(GUESSES));
+  const wrong = Object.entries(EXAMPLES).flatMap(([id, examples]) => {
+    assert.match(GUESSES[id].reason, /\.$/);
+    const [yes, no] = examples.split(" / ").map((names) => names.split(" "));
+    return [...yes, ...no].filter((name) => suggests(name, id) !== yes.includes(name)).map((name) =>
+      `${id}: ${name}`
+    );
+  });
+  assert.deepEqual(wrong, []);
+  assert.ok(
+    suggests("operator const char*", "lends") && suggests("operator bool", "isAlwaysLegal"),
+  );
+});
+
+Deno.test("every sign is found in the code that it is about, and in no other", () => {
+  const examples = {
+    takesArrays: "typename sp_element<T>::type",
+    countsInObject: "p->Release();",
+    clones: "p->Clone()",
+    copiesBits: "memcpy(a, b, n)",
+    buildsElements: "new (at) T",
+    allocatesMemory: "strdup(name)",
+    mayOwn: "~File();",
+  };
+  for (const [id, { code }] of Object.entries(SIGNS)) {
+    assert.deepEqual([code.test(examples[id]), code.test("int renewed = Released + cloned;")], [
+      true,
+      false,
+    ], id);
+  }
+});
+
+Deno.test("a name is cut into words in any style", () => {
+  for (const name of ["readXMLFile", "ReadXmlFile", "_read_xml_file_"]) {
+    assert.deepEqual(wordsOf(name), ["read", "xml", "file"]);
+  }
+  assert.deepEqual(["PushBack", "emplace", "push"].map(sequenceMemberOf), [
+    "push_back",
+    "insert",
+    undefined,
+  ]);
+});

@@ -1,0 +1,144 @@
+import assert from "node:assert/strict";
+import { classForm, FakeDriver, fakePointer } from "../../../dev/testing/fake_driver.ts";
+import { search } from "./search.ts";
+
+const settings = (wanted) => ({ wanted, seed: 1, runs: 30, timeScale: 1 });
+
+/** A class that holds one block, with these members besides. */
+function box(members, behaviours, others = "") {
+  const form = classForm(`${others}\nclass Box { public: Box(); ~Box(); ${members} };`);
+  return new FakeDriver(form, {
+    "constructor": (process) => ({ block: process.allocate() }),
+    "destructor": (process, { block }) => process.free(block),
+    ...behaviours,
+  });
+}
+
+const found = (driver, wanted = "faults") => search([], [driver], settings(wanted));
+const idsIn = async (...given) => (await found(...given)).failures.map(({ id }) => id).sort();
+const callsOf = ({ program }) =>
+  program.match(/void run\(\) \{\n([^]*?)\n\}/)[1].trim().split(/\n\s*/);
+
+const refill = (process, it) => void (it.block = process.allocate());
+const renew = (process, it) => {
+  const block = process.allocate();
+  process.free(it.block), it.block = block;
+};
+
+Deno.test("a sound class has no finding of any sort, and its members count as called", async () => {
+  for (const wanted of ["faults", "doubtful faults", "differences", "faults after exceptions"]) {
+    assert.deepEqual(await idsIn(box("void open();", { open: renew }), wanted), []);
+  }
+  const { coverage } = await found(box("void open();", { open: renew }));
+  assert.deepEqual([coverage.returned.sort(), coverage.discarded], [["Box()", "open()"], 0]);
+});
+
+Deno.test("each fault is reported once, named after its member, with a short program", async () => {
+  const { failures } = await found(box("void open(); void close(); void touch();", {
+    open: refill,
+    close: (process, it) => process.free(it.block),
+    touch() {},
+  }));
+  assert.deepEqual(failures.map((each) => [each.id, callsOf(each)]).sort(), [
+    ["leak-in-open", ["Box a1{};", "a1.open();"]],
+    ["second-free-in-close", ["Box a1{};", "a1.close();"]],
+  ]);
+});
+
+Deno.test("a free of a global is a wrong-free, and a free of what we lent is not", async () => {
+  const freeing = (name) =>
+    box("void clear();", {
+      clear: (process) =>
+        process.crash(
+          `ERROR: AddressSanitizer: attempting free on address\n is located 0 bytes inside of global variable '${name}'`,
+        ),
+    });
+  assert.deepEqual(await idsIn(freeing("table")), ["wrong-free-in-clear"]);
+  assert.deepEqual(await idsIn(freeing("lentMemory")), []);
+});
+
+Deno.test("an assertion discards a program, and its member is given up with the reason", async () => {
+  const { failures, coverage } = await found(box("void flush();", {
+    flush: (process) => process.crash("Assertion `isOpen' failed"),
+  }));
+  assert.deepEqual([failures, coverage.reasons], [[], {
+    "flush()": "an assertion failed: isOpen",
+  }]);
+  assert.ok(coverage.discarded > 0 && coverage.discarded < coverage.programs / 2);
+});
+
+Deno.test("a fault that needs a call with an unknown precondition is only doubtful", async () => {
+  const driver = box("void destroy();", { destroy: (process, it) => process.free(it.block) });
+  assert.deepEqual(await idsIn(driver), []);
+  assert.deepEqual(await idsIn(driver, "doubtful faults"), ["second-free-in-destroy"]);
+});
+
+Deno.test("a fault that needs an exception is found only by the search for those", async () => {
+  const driver = box("void open();", {
+    open: (process, it) => (process.free(it.block), refill(process, it)),
+  });
+  assert.deepEqual(await idsIn(driver), []);
+  const { failures: [failure] } = await found(driver, "faults after exceptions");
+  assert.equal(failure.id, "second-free-in-open-when-an-allocation-throws");
+  assert.match(callsOf(failure)[1], /^allocationsLeft = 1; try \{ a1.open\(\); \}/);
+  assert.deepEqual(
+    await idsIn(box("void open();", { open: refill }), "faults after exceptions"),
+    [],
+  );
+});
+
+Deno.test("a result with an unknown owner excuses itself, and no other block", async () => {
+  const give = (process) => process.allocate();
+  assert.deepEqual(await idsIn(box("char* describe();", { describe: give })), []);
+  const { failures: [failure] } = await found(box("char* describe();", {
+    describe: (process) => (process.allocate(), give(process)),
+  }));
+  assert.equal(failure.id, "leak-in-describe");
+  assert.match(failure.program, /<= before \+ 4000 \* 1\)/);
+});
+
+Deno.test("an argument of another class casts doubt only once it is linked, and never on a leak", async () => {
+  const taking = (record) =>
+    box(
+      "void record(Account* it);",
+      { record, Account: () => ({}) },
+      "struct Account { ~Account(); };",
+    );
+  const freeing = (process, it) => process.free(it.block);
+  const linked = (rest) => (process, it, account) => (it.account = account, rest(process, it));
+  assert.deepEqual(await idsIn(taking(linked(refill))), ["leak-in-record"]);
+  assert.deepEqual(await idsIn(taking(freeing)), ["second-free-in-record"]);
+  assert.deepEqual(await idsIn(taking(linked(freeing))), []);
+  assert.deepEqual(await idsIn(taking(linked(freeing)), "doubtful faults"), [
+    "second-free-in-record",
+  ]);
+});
+
+Deno.test("no element is taken from an empty sequence, and a wrong one is seen", async () => {
+  const list = (pushed) =>
+    new FakeDriver(
+      classForm(
+        "template <class T> struct List { void push_back(const T&); void pop_back(); int size() const; T& operator[](int); };",
+      ),
+      {
+        "constructor": () => [],
+        "destructor"() {},
+        "push_back": (_, all, value) => void all.push(pushed(value)),
+        "pop_back": (_, all) => void assert.notEqual(all.pop(), undefined),
+        "its size": (_, all) => all.length,
+        "its element": (_, all, index) => all[index],
+      },
+    );
+  assert.deepEqual(await idsIn(list((value) => value)), []);
+  assert.deepEqual(await idsIn(list(() => 100)), ["contents-in-push_back"]);
+});
+
+Deno.test("the same search finds the faults of a pointer, each under its kind", async () => {
+  const idsOf = async (changes) =>
+    (await search([fakePointer(changes)], [], settings("faults"))).failures.map(({ id }) => id);
+  assert.deepEqual(await idsOf(), []);
+  assert.deepEqual(
+    await idsOf(() => ({ "reset()": (process) => process.crash("Assertion `0' failed") })),
+    ["crash"],
+  );
+});
