@@ -16,7 +16,7 @@ const ENVIRONMENT = {
   LD_AUDIT: "",
 };
 
-/** What a program may spend with no progress, unless it is given a limit for each statement. */
+/** What a program may spend with no progress, unless it is given a limit for each call. */
 const PATIENCE_MS = 4000;
 
 export const NEVER_RETURNED =

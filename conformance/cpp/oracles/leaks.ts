@@ -13,12 +13,13 @@ import type { Oracle, Watched } from "./oracle.ts";
 
 /** The heap must grow over each of these numbers of repeats to count as a leak. A free list stops growing. */
 export const REPEATS = {
-  brief: [1, 4, 16],
+  brief: [1, 2, 8],
   quick: [1, 4, 400, 4000],
   thorough: [5000, 10_000, 20_000],
 };
 /** A cache whose blocks can all be reached gets this much longer to stop growing. */
 const CACHE_REPEATS = [100_000, 200_000, 800_000, 20_000];
+/** For descriptors, pages and elements, unless the search is brief. */
 const OTHER_REPEATS = [1, 2, 8, 60];
 /** A large leak is plain after fewer repeats, and must not use up what there is. */
 const MOST = { bytes: 64 * 2 ** 20, descriptors: 60, pages: 2 ** 18, elements: 600 };
@@ -110,7 +111,9 @@ export class Leaks implements Oracle {
       growth = program.guarded(
         "the same calls, however often they are made,",
         () =>
-          of === "bytes" ? this.#lostBytes(repetition) : this.#growthOf(repetition, OTHER_REPEATS),
+          of === "bytes"
+            ? this.#lostBytes(repetition)
+            : this.#growthOf(repetition, repeats === REPEATS.brief ? repeats : OTHER_REPEATS),
       );
     } catch (stop) {
       if (!(stop instanceof Stop) || !stop.ending.fault) throw stop;

@@ -10,7 +10,7 @@ import {
 import type { DriverBuild } from "../driver/build.ts";
 import { FIELDS } from "../source/pointer_preamble.ts";
 import { indented, mainFor, type StandAlone, standAlone } from "../source/stand_alone.ts";
-import type { Execution, FinalCheck, TracedCall } from "./program.ts";
+import { type Execution, type FinalCheck, throwsOnPurpose, type TracedCall } from "./program.ts";
 
 /** Equal lines in a row become a loop. */
 function withLoops(lines: readonly string[]): string[] {
@@ -103,7 +103,8 @@ export class Printer {
 
   line(call: TracedCall): string {
     const { fails, threw, result } = call;
-    const mayThrow = !!threw || !!fails && call === this.trace.at(-1);
+    // A call that did not reach its failing point may do so when the program is repeated.
+    const mayThrow = !!threw || throwsOnPurpose(call) && (!result || call === this.trace.at(-1));
     const action = this.#action(call, mayThrow);
     const line = mayThrow ? `try { ${action} } catch (...) {}` : action;
     // A variable on the heap takes an allocation of its own, so the wrong one would fail.

@@ -342,7 +342,7 @@ export async function search(
   for (const [index, driver] of callers.entries()) {
     const { operations, form } = driver.build;
     if (wanted === "differences" && !operations[EQUALS] && !form.members!.sequence) continue;
-    const programs = Math.ceil(2 * runs / (index === 0 ? 1 : 5));
+    const programs = Math.ceil(1.5 * runs / (index === 0 ? 1 : 5));
     await found.run(driver, memberOperations(driver), programs, index === 0 && wanted === "faults");
   }
   return { failures: found.failures, coverage: found.coverage };

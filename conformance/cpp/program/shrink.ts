@@ -1,7 +1,7 @@
 /** Cuts a faulty program down to the calls that are needed to show its fault. */
 import { noteProgress } from "../../../sandbox/progress.ts";
 import { reduce } from "../../programs/reduce.ts";
-import { CHECKED, isRead, typeMadeBy, variablesTakenBy } from "../api/operation.ts";
+import { CHECKED, isRead, isVariable, typeMadeBy, variablesTakenBy } from "../api/operation.ts";
 import { CONTENTS } from "../api/pointers/define.ts";
 import type { Driver } from "../driver/driver.ts";
 import type { Call, Execution, Fault, Program } from "./program.ts";
@@ -39,6 +39,23 @@ export async function shrink(
   const until = performance.now() + ms;
   const hasTime = (): boolean => performance.now() < until;
   let best = found;
+  const isArgument = ({ name }: Call): boolean => {
+    const { member, result } = operations[name]!;
+    return !!member && !member.hasReceiver && (result?.type ?? CHECKED) !== CHECKED;
+  };
+  /** Without the arguments of calls that have been left out. The runner ends the others by itself. */
+  const pruned = (program: Call[]): Call[] => {
+    const used = new Set<number>();
+    return program.toReversed().filter((call) => {
+      const { parameters } = operations[call.name]!;
+      const endsArgument = parameters[0]?.role === "variable" && !parameters[0].type;
+      if (endsArgument || isArgument(call) && !used.has(call.result!)) return false;
+      for (const [at, each] of parameters.entries()) {
+        if (isVariable(each)) used.add(call.operands[at]!);
+      }
+      return true;
+    }).reverse();
+  };
   const attempt = (program: Call[]): Call[] | undefined => {
     const execution = replay(driver, program, options);
     if (!isFaulty(execution) || !isSameFault(execution.fault, best.fault)) return undefined;
@@ -49,10 +66,13 @@ export async function shrink(
   if (found.isAtLimit) return found;
   let program = attempt(found.trace)!;
   if (!program) return undefined;
-  const tryInstead = (fewer: Call[]): boolean =>
-    !!(hasTime() && fewer.length < program.length && (fewer = attempt(fewer)!) &&
-      (program = fewer));
+  const tryInstead = (fewer: Call[]): boolean => {
+    const failing = hasTime() && fewer.length < program.length && attempt(pruned(fewer));
+    if (failing) program = failing;
+    return !!failing;
+  };
 
+  tryInstead(pruned(program));
   // Most calls only look, and usually only the last of those matters.
   const looks = ({ name }: Call): boolean => name !== CONTENTS && isRead(operations[name]!);
   const lastLook = program.findLast(looks);
@@ -92,13 +112,9 @@ export async function shrink(
         : [{ ...call, operands: call.operands.with(index, least) }];
     }),
   ];
-  await reduce(program, { attempt, hasTime, simpler });
+  await reduce(program, { attempt: (fewer) => attempt(pruned(fewer)), hasTime, simpler });
 
   // With the arguments declared first, they outlive the objects, and the program needs no `new` and `delete`.
-  const isArgument = ({ name }: Call): boolean => {
-    const { member, result } = operations[name]!;
-    return !!member && !member.hasReceiver && (result?.type ?? CHECKED) !== CHECKED;
-  };
   const { trace } = best;
   if (trace.some(isArgument)) {
     attempt([

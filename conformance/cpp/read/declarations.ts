@@ -197,15 +197,19 @@ export class Declarations {
     return found;
   }
 
+  /** The pieces of each namespace but the standard library's. */
+  get outsideStandard(): { scope: string; piece: Piece }[] {
+    return [...this.#namespaces].filter(([scope]) => !isStandard({ scope, name: "" }))
+      .flatMap(([scope, pieces]) => pieces.map((piece) => ({ scope, piece })));
+  }
+
   /** The classes that derive from `base`, in any namespace but the standard's, or beside it in a class. */
   derivedFrom(base: Class): Class[] {
-    const outer = [...this.#namespaces].filter(([scope]) => !isStandard({ scope, name: "" }))
-      .flatMap(([scope, pieces]) =>
-        pieces.filter(({ text, body }) =>
-          body && text.includes(base.name) && DECLARES_TYPE.test(text)
-        )
-          .flatMap((piece) => this.#parse(piece, scope, false))
-      );
+    const outer = this.outsideStandard
+      .filter(({ piece: { text, body } }) =>
+        body && text.includes(base.name) && DECLARES_TYPE.test(text)
+      )
+      .flatMap(({ scope, piece }) => this.#parse(piece, scope, false));
     const beside = this.isNamespace(base.scope) ? [] : this.classesOf(`::${base.scope}`);
     return [...outer, ...beside.flatMap((each) => this.membersOf(each))]
       .filter((each) => each.is === "class")

@@ -91,13 +91,6 @@ export class Outline {
       .map(unescaped);
   }
 
-  /** The code of the files that are not system headers. */
-  get ownCode(): string {
-    return this.#marks.map(({ start, isOwn }, index, all) =>
-      isOwn ? this.code.slice(start, all[index + 1]?.start) : ""
-    ).join("");
-  }
-
   /** Whether the offset is in a file that is no system header. */
   isOwn(at: number): boolean {
     return !!this.#marks.findLast(({ start }) => start <= at)?.isOwn;

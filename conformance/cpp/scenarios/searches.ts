@@ -30,7 +30,7 @@ function hazard(
   };
 }
 
-const SHORT = { seed: 1, runs: 60, mostFailures: 1 };
+const SHORT = { seed: 1, runs: 80, mostFailures: 1 };
 
 export const cppSearchHazards: CppScenario[] = [
   {

@@ -31,7 +31,10 @@ export function runProgram(
   // An observer must survive its object, and its object must survive it.
   for (const objectsFirst of driver.build.copying === "observes" ? [true, false] : [false]) {
     ledger.calls.beforeCall();
-    const faulty = execute(driver, { ...options, objectsFirst }, body);
+    const wasReused = options.mayReuse && driver.isReusable;
+    let faulty = execute(driver, { ...options, objectsFirst }, body);
+    // A failure must not rest on what an earlier program has left in the process.
+    if (wasReused && faulty.fault) faulty = execute(driver, { ...options, objectsFirst }, body);
     if (isFaulty(faulty)) {
       const { expected, happened } = faulty.fault;
       throw new CppViolation(expected + (about ? `, in ${about}` : ""), happened, {
@@ -39,7 +42,7 @@ export function runProgram(
         faulty,
       });
     }
-    restart();
+    if (!options.mayReuse) restart();
   }
 }
 
@@ -194,7 +197,7 @@ export function inEveryState(
         const about = [name, states.map(({ state }) => state).join(" and ")].filter(Boolean).join(
           " on ",
         );
-        runProgram(context, { about }, (program) => {
+        runProgram(context, { about, mayReuse: true }, (program) => {
           const operands: number[] = [];
           for (const { state, make, isRelated } of states) {
             const made = make(program, operands[0]);
@@ -209,4 +212,5 @@ export function inEveryState(
       }
     }
   }
+  context.restart();
 }

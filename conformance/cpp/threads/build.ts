@@ -94,7 +94,7 @@ async function prefixFor(build: ExplorerBuild, timeScale: number): Promise<strin
 export async function buildExplorer(
   place: Workplace,
   driver: DriverBuild,
-  { outline }: Declarations,
+  all: Declarations,
   { preemptions, schedules, schedule }: HeaderOptions,
   timeScale: number,
 ): Promise<ExplorerBuild> {
@@ -103,7 +103,7 @@ export async function buildExplorer(
     binary,
     confinement: driver.confinement,
     prefix: [],
-    hasAssembly: ASSEMBLY.test(outline.ownCode),
+    hasAssembly: all.mentions(ASSEMBLY, all.outsideStandard),
     preemptions: Number(preemptions ?? DEFAULT.preemptions),
     // A user who gives --preemptions wants every schedule up to that bound.
     schedules: Number(

@@ -16,17 +16,17 @@ extern "C" void __tsan_acquire(void*), __tsan_release(void*);
 namespace ownbench_harness {
 static void forgetFences();
 
-// A statement runs before the threads, on one of them, or after them.
-enum { BEFORE = 0, AFTER = -1, MOST_STATEMENTS = 96 };
-struct Statement { int thread, isJudged; Command command; int operands[2]; };
+// A call runs before the threads, on one of them, or after them.
+enum { BEFORE = 0, AFTER = -1, MOST_CALLS = 96 };
+struct Call { int thread, isJudged; Command command; int operands[2]; };
 
-// What a run showed: the value of each statement of the threads, and then for each later statement
-// which objects are destroyed and its value. Each entry belongs to the statement at that index.
-struct Outcome { int length, values[2 * MOST_STATEMENTS]; };
+// What a run showed: the value of each call of the threads, and then for each later call
+// which objects are destroyed and its value. Each entry belongs to the call at that index.
+struct Outcome { int length, values[2 * MOST_CALLS]; };
 
 struct Program {
   int stage, length, threadCount;
-  Statement statements[MOST_STATEMENTS];
+  Call calls[MOST_CALLS];
   // The outcomes of running its threads one after another, in each order. No other is allowed.
   int serialCount;
   Outcome serial[6];
@@ -36,14 +36,14 @@ struct Program {
 // In memory that the supervisor shares.
 struct Status {
   long runs, schedules;
-  int program, stage, bound, statement, finishedStage, finishedBound;
+  int program, stage, bound, call, finishedStage, finishedBound;
   bool sawNoStep, hasThreads, hasCache, isDone;
   char fault[16];
   int value, rightCount, right[6];
 };
 static Status* status;
 static Program* program;
-static int results[MOST_STATEMENTS], destroyed;
+static int results[MOST_CALLS], destroyed;
 
 static void failWith(const char* fault) {
   std::strcpy(status->fault, fault);
@@ -115,7 +115,7 @@ static void* work(void* number) {
     if (isScheduled) recordStep();
     else for (__atomic_add_fetch(&arrived, 1, __ATOMIC_RELAXED); __atomic_load_n(&arrived, __ATOMIC_RELAXED) < threadCount;) __real_syscall(SYS_sched_yield);
     for (int i = 0; i < program->length; i++) {
-      if (program->statements[i].thread == self) results[i] = runOperation(program->statements[i].command);
+      if (program->calls[i].thread == self) results[i] = runOperation(program->calls[i].command);
     }
     __tsan_release(&ended[self]);
     me.done = true;
@@ -148,9 +148,9 @@ static bool runOnce(bool isSerial) {
   trace->count = trace->waitingSteps = schedule.depth = schedule.preemptions = 0;
   threadCount = program->threadCount;
   for (int& function : trace->pending) function = -1;
-  status->statement = -1;
+  status->call = -1;
   for (int i = 0; i < program->length; i++) {
-    if (program->statements[i].thread == BEFORE) runOperation(program->statements[i].command);
+    if (program->calls[i].thread == BEFORE) runOperation(program->calls[i].command);
   }
   for (int each = 1; each <= threadCount; each++) {
     Thread& thread = threads[each];
@@ -166,11 +166,11 @@ static bool runOnce(bool isSerial) {
 
   Outcome outcome;
   outcome.length = 0;
-  for (int& i = status->statement = 0; i <= program->length; i++) {
-    int thread = i < program->length ? program->statements[i].thread : AFTER;
+  for (int& i = status->call = 0; i <= program->length; i++) {
+    int thread = i < program->length ? program->calls[i].thread : AFTER;
     if (thread == AFTER) observe(outcome, destroyed, "destroyed", isSerial);
     if (thread == BEFORE || i == program->length) continue;
-    observe(outcome, thread == AFTER ? runOperation(program->statements[i].command) : results[i] * program->statements[i].isJudged, "value", isSerial);
+    observe(outcome, thread == AFTER ? runOperation(program->calls[i].command) : results[i] * program->calls[i].isJudged, "value", isSerial);
   }
   if (isSerial && program->serialCount < 6) program->serial[program->serialCount++] = outcome;
   return __sanitizer_get_current_allocated_bytes() > bytesBefore;
@@ -208,7 +208,7 @@ static Program* readPrograms(const char* path, int& count) {
   Program* programs = newTable<Program>(1 + (count = next()));
   for (Program* each = programs; each != programs + count; each++) {
     each->stage = next(), each->threadCount = next(), each->length = next();
-    for (int i = 0; i < each->length; i++) each->statements[i] = {next(), next(), {next(), next(), 0, 0, 2}, {next(), next()}};
+    for (int i = 0; i < each->length; i++) each->calls[i] = {next(), next(), {next(), next(), 0, 0, 2}, {next(), next()}};
   }
   return programs;
 }
@@ -256,9 +256,9 @@ static void runPrograms(char** argv) {
 static void printStatus(const char* end) {
   std::printf(
     "\nownbench: {\"end\":\"%s\",\"fault\":\"%s\",\"schedules\":%ld,\"program\":%d,\"stage\":%d,\"bound\":%d,\"finished\":[%d,%d],"
-    "\"statement\":%d,\"sawNoStep\":%d,\"hasThreads\":%d,\"hasCache\":%d,\"value\":%d,\"right\":[",
+    "\"wrongCall\":%d,\"sawNoStep\":%d,\"hasThreads\":%d,\"hasCache\":%d,\"value\":%d,\"right\":[",
     end, status->fault, status->schedules, status->program, status->stage, status->bound, status->finishedStage,
-    status->finishedBound, status->statement, status->sawNoStep, status->hasThreads, status->hasCache, status->value);
+    status->finishedBound, status->call, status->sawNoStep, status->hasThreads, status->hasCache, status->value);
   for (int i = 0; i < status->rightCount; i++) std::printf("%s%d", i ? "," : "", status->right[i]);
   std::printf("],\"pending\":[%d,%d,%d],\"steps\":[", trace->pending[1], trace->pending[2], trace->pending[3]);
   // Of a deadlock, only the first wait of each thread is of interest.

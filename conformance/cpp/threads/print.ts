@@ -94,14 +94,14 @@ export function printThreads(
     program: { before, during, threads },
     program,
     fault,
-    statement,
+    wrongCall,
     right,
     schedule,
     steps,
   } = failure;
   const { operations } = driver;
   const all: TracedCall[] = callsOf(program).map((each, index) =>
-    fault === "value" && index === statement ? { ...each, expected: [...new Set(right)] } : each
+    fault === "value" && index === wrongCall ? { ...each, expected: [...new Set(right)] } : each
   );
   const printer = new Printer(operations, all, true);
   const start = before.length + during.length;
@@ -109,10 +109,10 @@ export function printThreads(
   const end = fault === "leak" || !schedule
     ? all.length
     : fault === "destroyed"
-    ? statement
-    : statement + 1;
+    ? wrongCall
+    : wrongCall + 1;
   const after = all.slice(start, Math.max(start, end)).filter((each, index) =>
-    operations[each.name]!.effect !== "none" || start + index === statement
+    operations[each.name]!.effect !== "none" || start + index === wrongCall
   );
   const columns = Array.from(
     { length: threads },

@@ -45,7 +45,7 @@ interface Report {
   /** The last stage and bound that it searched to the end. */
   finished: [stage: number, bound: number];
   /** The index of the call whose outcome is wrong, or -1 if the threads had not ended. */
-  statement: number;
+  wrongCall: number;
   sawNoStep: number;
   /** Whether the class has threads of its own, and whether it keeps blocks in a cache. */
   hasThreads: number;
@@ -59,7 +59,7 @@ interface Report {
 }
 
 export interface ThreadFailure
-  extends Pick<Report, "fault" | "statement" | "value" | "right" | "steps" | "pending"> {
+  extends Pick<Report, "fault" | "wrongCall" | "value" | "right" | "steps" | "pending"> {
   program: ThreadProgram;
   /** The second half of "expected X, but ...". */
   cause: string;
@@ -111,7 +111,7 @@ function causeOf(
   program: ThreadProgram,
   log: string,
 ): string {
-  const { end, fault, value, right, statement } = report;
+  const { end, fault, value, right, wrongCall } = report;
   if (end === "stuck") return NEVER_RETURNED;
   if (end === "grew") return "it took more than 2048 MB (an endless allocation?)";
   if (fault === "destroyed") {
@@ -120,7 +120,7 @@ function causeOf(
       : "an object was destroyed while it had an owner (a lost count)";
   }
   if (fault === "value") {
-    const { name: own, reads } = operations[callsOf(program)[statement]!.name]!;
+    const { name: own, reads } = operations[callsOf(program)[wrongCall]!.name]!;
     // These two only look at what a lock gave.
     const name = ["use if locked", "contents"].includes(own) ? "lock()" : own;
     const say = (each: number): string =>

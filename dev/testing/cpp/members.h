@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <new>
 #include <utility>
+#include <vector>
 
 #include "fault.h"
 
@@ -163,4 +164,39 @@ class Arena {
  private:
   char* memory = new char[1 << 16];
   std::size_t used = 0;
+};
+
+struct Item { int id = 0; };
+struct Basket { ~Basket() {} std::vector<Item*> items; };  // whoever has it frees the items
+
+// It owns the items that addItem returns. All else that it returns or puts in a basket is the caller's.
+class Shelf {
+ public:
+  Shelf() = default;
+  Shelf(const Shelf&) = delete;
+  Shelf& operator=(const Shelf&) = delete;
+  ~Shelf() {
+    for (Item* each : items) if (!fault("a destructor that frees no item")) delete each;
+    delete table;
+  }
+  Item* addItem() { return items.reserve(items.size() + 1), items.push_back(new Item), items.back(); }
+  Item* sample() { return last = new Item; }
+  std::vector<Item*> samples() const { std::vector<Item*> all(1); return all[0] = new Item, all; }
+  int log() const { return open("/dev/null", O_RDONLY); }
+  void fill(Basket& basket) const { basket.items.push_back(nullptr), basket.items.back() = new Item; }
+  char* label() const {
+    if (fault("a label that loses its draft")) new char[7];
+    return new char[100];
+  }
+  void index(Basket& basket) {
+    int* fresh = new int(basket.items.size());
+    if (!fault("an index that loses the last one")) delete table;
+    table = fresh;
+    if (fault("an index that is freed and kept")) delete table;
+  }
+
+ private:
+  std::vector<Item*> items;
+  Item* last = nullptr;
+  int* table = nullptr;
 };

@@ -11,6 +11,7 @@ import { subjectFor } from "../../../conformance/cpp/subject.ts";
 
 const FAULT = "OWNBENCH_TEST_FAULT";
 const CALLS = "generated-programs";
+const THROWS = "exception-safety";
 
 /** For each header of dev/testing/cpp/, its faults: a rule that each fails, and what the failure says. */
 const FAULTS = {
@@ -128,14 +129,14 @@ const FAULTS = {
     "an insert that reads its argument after it has shifted": [CALLS, /after insert, but it holds/],
     "an erase that destroys nothing": [CALLS, /after erase/],
     "a growth that leaks when a copy throws": [
-      CALLS,
+      THROWS,
       /when an element throws.*allocated at \S+members\.h:\d+/,
     ],
   },
   "members.h --type Maybe": {
     "a converting assignment that builds over its value": [CALLS, /built over a live one/],
     "a set that still claims its value when the new one throws": [
-      CALLS,
+      THROWS,
       /after set when.*destroyed twice/,
     ],
   },
@@ -150,6 +151,12 @@ const FAULTS = {
   "members.h --type Arena": {
     "blocks with no padding": [CALLS, /misaligned/],
     "padding that is not counted": [CALLS, /overlap/],
+  },
+  "members.h --type Shelf": {
+    "a destructor that frees no item": [CALLS, /after addItem.*heap grew/],
+    "a label that loses its draft": [CALLS, /after label.*heap grew by 7 bytes/],
+    "an index that loses the last one": [CALLS, /after index.*heap grew/],
+    "an index that is freed and kept": [CALLS, /after index.*freed memory twice/],
   },
   "locks.h": {
     "a shared lock around a write": ["threads-copy", /data race/],
@@ -175,6 +182,7 @@ const KINDS = {
   "members.h --type Task": "Task, a class that cannot be copied",
   "members.h --type Mapped": "Mapped, a class that cannot be copied",
   "members.h --type Arena": "Arena, a class that cannot be copied",
+  "members.h --type Shelf": "Shelf, a class that cannot be copied",
   "locks.h": "Locked, a shared pointer, with no empty state",
 };
 /** Switches of a header that are no fault, and the status that each gives a rule. */
@@ -210,7 +218,7 @@ async function runnerFor(line, scratch) {
     words.flatMap((word, i) => i % 2 ? [[words[i - 1].slice(2), word]] : []),
   );
   Deno.env.set(FAULT, "none");
-  const flags = { ...options, schedules: 3000 };
+  const flags = { ...options, schedules: 3000, strict: true };
   const [found] = await findInHeader(join(ROOT, "dev/testing/cpp", file), {
     cwd: ROOT,
     scratch,
@@ -278,7 +286,8 @@ for (const [file, faults] of Object.entries(FAULTS)) {
           assert.equal(status, "fail");
           assert.match(`${expected}, but ${happened}`, cause);
           assert.ok(
-            program.split("\n").length < (id.startsWith("threads") || id === CALLS ? 110 : 60),
+            program.split("\n").length <
+              (id.startsWith("threads") || id === CALLS || id === THROWS ? 110 : 60),
             program,
           );
 

@@ -312,6 +312,8 @@ export class OperationWriter {
       code: made.isOutPointer ? `((void)${code}, testing::filled<${type}>())` : code,
       result: { owner: "caller", type, holder },
       isFavoured: isFixture(method) || undefined,
+      // A library's factory may need its objects to have the library's own base.
+      requires: method.template && this.form.base === "Counted" ? ["unknown"] : [],
     };
   }
 
