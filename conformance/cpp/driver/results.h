@@ -13,14 +13,15 @@ constexpr std::size_t MOST_RECENT = 1024;
 // The excused words. Those from `settled` upward belong to the run that is under way.
 static Address* excused;
 static std::size_t excusedCount, settled;
-// For each excused word, whether it is a new block that its maker kept a pointer to.
-static bool* wasKept;
+// For each excused word that is a new block which its object kept a pointer to, the operation that returned it.
+constexpr int NOT_KEPT = -1;
+static int* keptBy;
 // The first blocks that the running call has allocated.
 static Address* recent;
 static std::size_t recentCount;
 
 static void startWatchingResults() {
-  excused = newTable<Address>(MOST_BLOCKS), wasKept = newTable<bool>(MOST_BLOCKS), recent = newTable<Address>(MOST_RECENT);
+  excused = newTable<Address>(MOST_BLOCKS), keptBy = newTable<int>(MOST_BLOCKS), recent = newTable<Address>(MOST_RECENT);
   __sanitizer_install_malloc_and_free_hooks([](const volatile void* block, std::size_t) {
     std::size_t index = __atomic_fetch_add(&recentCount, 1, __ATOMIC_RELAXED);
     if (index < MOST_RECENT) recent[index] = Address(block);
@@ -31,8 +32,8 @@ static bool isRecent(Address block) { return std::count(recent, recent + std::mi
 static Range storageOf(int variable) { return {Address(variables[variable].place), Address(variables[variable].place) + variables[variable].size}; }
 static bool isIn(Range range, Address word) { return word >= range.start && word < range.end; }
 
-static void excuseWord(Address word, bool isKept = false) {
-  if (word && excusedCount < MOST_BLOCKS) wasKept[excusedCount] = isKept, excused[excusedCount++] = word;
+static void excuseWord(Address word, int row = NOT_KEPT) {
+  if (word && excusedCount < MOST_BLOCKS) keptBy[excusedCount] = row, excused[excusedCount++] = word;
 }
 
 void excuse(const volatile void* value, std::size_t size, bool isContainer) {
@@ -47,10 +48,10 @@ void excuse(const volatile void* value, std::size_t size, bool isContainer) {
 
 void excuseContents(int variable) { excuse(variables[variable].place, variables[variable].size, true); }
 
-// An object that keeps two new blocks which it has returned is taken to own them. One alone may only be "the last".
-void excuseUnlessKept(const volatile void* result, int variable, bool mayUnlinkItself) {
+// An object that keeps two new blocks which one operation has returned is taken to own them. One alone may only be "the last".
+void excuseUnlessKept(const volatile void* result, const Command& command, bool mayUnlinkItself) {
   const Address block = Address(result);
-  const Range owner = storageOf(variable);
+  const Range owner = storageOf(command.operand(0));
   bool isNew = sizeOfBlock(block) && isRecent(block);
   if (isNew && mayUnlinkItself) {
     eachWord({block, block + sizeOfBlock(block)}, [&](Address word) { isNew &= !isIn(owner, word) && (!sizeOfBlock(word) || isRecent(word)); });
@@ -61,9 +62,9 @@ void excuseUnlessKept(const volatile void* result, int variable, bool mayUnlinkI
   if (!kept.has(block)) return excuseWord(block);
   bool isOwned = false;
   for (std::size_t each = settled; each < excusedCount; each++) {
-    if (wasKept[each] && (!excused[each] || kept.has(excused[each]))) isOwned = true, excused[each] = 0;
+    if (keptBy[each] == command.row && (!excused[each] || kept.has(excused[each]))) isOwned = true, excused[each] = 0;
   }
-  if (!isOwned) excuseWord(block, true);
+  if (!isOwned) excuseWord(block, command.row);
 }
 
 // Whether two variables point to each other, or to one block.

@@ -60,7 +60,7 @@ int openDescriptors();
 // These say that the caller may have to free a value. results.h explains.
 void excuse(const volatile void* value, std::size_t size, bool isContainer);
 void excuseContents(int variable);
-void excuseUnlessKept(const volatile void* result, int variable, bool mayUnlinkItself);
+void excuseUnlessKept(const volatile void* result, const Command& command, bool mayUnlinkItself);
 // Each of these throws when it reaches the allocation or construction at which the command is to fail.
 void beforeAllocation();
 void beforeConstruction();

@@ -58,7 +58,7 @@ function actionOf(
   const excuses = [
     ...owner !== "unknown" ? [] : [
       mayBeKept
-        ? `excuseUnlessKept(${value}, command.operand(0), ${mayBeKept !== "always"});`
+        ? `excuseUnlessKept(${value}, command, ${mayBeKept !== "always"});`
         : `excuse(__builtin_addressof(${value}), sizeof ${value}, ${shape === "container"});`,
     ],
     ...outputs.map((each) => `excuse(${each}, sizeof(void*), false);`),

@@ -181,7 +181,7 @@ class Shelf {
   }
   Item* addItem() { return items.reserve(items.size() + 1), items.push_back(new Item), items.back(); }
   Item* sample() { return last = new Item; }
-  std::vector<Item*> samples() const { std::vector<Item*> all(1); return all[0] = new Item, all; }
+  std::vector<Item*> samples() const { std::vector<Item*> all(1); all[0] = new Item; return all; }
   int log() const { return open("/dev/null", O_RDONLY); }
   void fill(Basket& basket) const { basket.items.push_back(nullptr), basket.items.back() = new Item; }
   char* label() const {
