@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { GENERATED } from "../conformance/verdict/rule.ts";
+import { EXCEPTION_SAFETY, GENERATED } from "../conformance/verdict/rule.ts";
 import { RULE_IDS } from "../conformance/kinds/rules.ts";
 import { hasFinding, isSound, knownFor, markKnown } from "../conformance/verdict/known_failures.ts";
 import type { Outcome, Verdict } from "../conformance/verdict/outcome.ts";
@@ -40,7 +40,8 @@ import { kindOf } from "../conformance/kinds/kinds.ts";
 /** The arguments that run a failed scenario again, with those that it needs before it. */
 function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): string[] {
   const ids = ["--scenario", [...after, id].join()];
-  if (id === GENERATED.id) return [...ids, "--seed", String(seed), "--runs", String(runs)];
+  const isRandom = id === GENERATED.id || id === EXCEPTION_SAFETY;
+  if (isRandom) return [...ids, "--seed", String(seed), "--runs", String(runs)];
   return after.length > 8 ? [] : ids;
 }
 

@@ -203,6 +203,16 @@ const MEMBERS = {
     names: "push_back insert resize append",
     reason: "A template with `operator[]` and one of these is no pointer to an array.",
   },
+  locks: { names: "lock", reason: "A template with this member is a weak pointer, or has one." },
+  unlocks: {
+    names: "unlock",
+    reason: "A template that has this too is a lock, and no weak pointer.",
+  },
+  isSized: {
+    names: "size",
+    reason:
+      "A template with a size may only view or copy its elements, so it need not be a pointer.",
+  },
   isNoAccessor: {
     names: "get data release take detach leak operator.*",
     reason:
@@ -305,6 +315,10 @@ const TYPES = {
   holdsFile: {
     names: "*_(file|[io]?f?stream|db|database|lock|m?map|mapped|mapping)_*",
     reason: "The text that the constructor of such a class takes is a path.",
+  },
+  rawPointer: {
+    names: "*_pointer_*",
+    reason: "A constructor that takes such a type takes a raw pointer over.",
   },
   promisingTag: {
     names: "*_(ordered|sorted|unsafe|no_init|adopt|unchecked)_* *_init_t",

@@ -34,11 +34,11 @@ export function shapeOf(build: CppBuild): CppShape {
 export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
   const driver = new Driver(build.drivers[0]!, timeScale, { tellsOfPrinting: true });
   const others = new Map<DriverBuild, Driver>();
-  /** A driver beside the main one, whose prints are not shown. A search may drop operations, so it gets its own list. */
+  /** A driver beside the main one, whose prints are not shown. */
   const another = (each: DriverBuild): Driver =>
     others.getOrInsertComputed(
       each,
-      () => new Driver({ ...each, operations: { ...each.operations } }, timeScale, {}),
+      () => new Driver(each, timeScale, {}),
     );
   const driverFor: CppContext["driverFor"] = (name) => {
     if (name === driver.build.form.name) return driver;

@@ -50,6 +50,7 @@ class Process {
 export class FakeDriver {
   listener = () => {};
   isReusable = false;
+  brokenReaders = new Set();
   process = new Process(this);
 
   /** `behaviours` go by the name of an operation, or of its member. Each gets the process and the arguments. */

@@ -105,6 +105,8 @@ export class Driver implements Disposable {
   listener: Listener = () => {};
   /** Set if the process holds nothing of the last program, so that the next can run in it too. */
   isReusable = false;
+  /** The readers that have crashed on a sound object. */
+  readonly brokenReaders = new Set<string>();
   /** Why the current program is over, if it is. */
   ended: ProgramEnded | undefined;
   /** How long one call may take. */

@@ -2,7 +2,8 @@
 import { ARRAY, NOT_EMPTY, reads } from "../api/pointers/define.ts";
 import * as pointers from "../api/pointers/pointers.ts";
 import { weakPointers } from "../api/pointers/weak.ts";
-import { SIGNS, suggests } from "../guesses.ts";
+import { SIGNS } from "../guesses.ts";
+import { adoptsPointer } from "../read/classes.ts";
 import type { Form } from "./form.ts";
 import type { FormType } from "./form_type.ts";
 import {
@@ -18,16 +19,12 @@ import {
 export const array: FormType = {
   ...object,
   recognise(named) {
-    const { all, isTemplate, isObserver, classes, has, of } = named;
-    const isContainer = !named.isPointer &&
-      all.interfaceOf(classes).some(({ name }) => suggests(name, "isContainer"));
+    const { all, isTemplate, isObserver, classes, has, hasOneThat, of } = named;
+    const isContainer = !named.isPointer && hasOneThat("isContainer");
     if (!isTemplate || isObserver || isContainer || needsSecondType(named)) return { main: [] };
     // A class with a size may only view its array, or copy it.
-    const isGuess = !named.isPointer && (named.isFound || has("size"));
-    const takesPointer = named.isPointer ||
-      all.interfaceOf(classes).some((each) =>
-        each.is === "function" && !each.result && /\*|pointer/.test(each.parameters[0]?.type ?? "")
-      );
+    const isGuess = !named.isPointer && (named.isFound || hasOneThat("isSized"));
+    const takesPointer = named.isPointer || adoptsPointer(all, classes);
     const parts = { ...pointerParts(named), name: "array", isGuess } as const;
     const takesArrays = classes.some((each) => /\[ ?\]$/.test(each.arguments?.[0] ?? "")) ||
       all.mentions(SIGNS.takesArrays.code, [

@@ -1,5 +1,6 @@
 /** A form is one way to use a class. Each form has a module here, and gets a driver of its own. */
 import type { Members } from "../api/members/common.ts";
+import type { GuessId } from "../guesses.ts";
 import type { Class, Declarations } from "../read/declarations.ts";
 
 export type ElementKind = "copies" | "only moves" | "move is a copy";
@@ -58,6 +59,8 @@ export interface Named extends Pick<Form, "weak" | "base" | "make"> {
   classes: Class[];
   /** Whether it has a public function of this name. */
   has(name: string): boolean;
+  /** Whether the guess holds for one of those. */
+  hasOneThat(id: GuessId): boolean;
   /** The type for objects of the class `argument`. */
   of(argument: string): string;
 }

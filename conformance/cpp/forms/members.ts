@@ -5,6 +5,7 @@
 import { isModelled } from "../api/members/overloads.ts";
 import { membersCalledBy } from "../api/operation.ts";
 import { destructor } from "../api/pointers/common.ts";
+import { adoptsPointer } from "../read/classes.ts";
 import { anyClass } from "./class.ts";
 import type { FormType } from "./form_type.ts";
 import { instancesOf } from "./instances.ts";
@@ -21,9 +22,7 @@ export const members: FormType = {
     const called = membersCalledBy(object.operations({ ...form, getters: [] }));
     const functions = all.interfaceOf(classes).filter((each) => each.is === "function");
     // A holder that is made from a value has conversions and ways to throw that the model does not try.
-    const adopts = functions.some(({ result, parameters }) =>
-      !result && /\*|pointer/i.test(parameters[0]?.type ?? "")
-    );
+    const adopts = adoptsPointer(all, classes);
     if (functions.length === 0 || adopts && functions.every((each) => isModelled(each, called))) {
       return { main: [] };
     }

@@ -42,12 +42,14 @@ export function needsSecondType({ all, type, classes }: Named): boolean {
 
 /** Whether the class is surely a pointer to one object, or may be one. */
 export function pointerLook(
-  { isTemplate, isPointer, isFound, has, classes }: Named,
+  { isTemplate, isPointer, isFound, has, hasOneThat, classes }: Named,
 ): "sure" | "perhaps" | undefined {
   if (!isTemplate) return undefined;
-  if (isPointer || classes.length === 0 || has("lock") && !has("unlock") && !isFound) return "sure";
+  if (
+    isPointer || classes.length === 0 || hasOneThat("locks") && !hasOneThat("unlocks") && !isFound
+  ) return "sure";
   if (has("operator->")) return isFound ? "perhaps" : "sure";
-  return has("operator*") || has("get") && !has("operator[]") && !has("size")
+  return has("operator*") || has("get") && !has("operator[]") && !hasOneThat("isSized")
     ? "perhaps"
     : undefined;
 }
@@ -114,7 +116,7 @@ export const object: FormType = {
       return `${said} does not compile for a plain class T${hint}`;
     }
     if (missing === "destructor") return `${said} has no public destructor`;
-    if (getters?.includes("lock")) {
+    if (getters?.some((each) => suggests(each, "locks"))) {
       return `${said} is a weak pointer, so name it with --weak, and its owner with --type`;
     }
     const advice = `to check it as any other class, give all its arguments, as in --type '${

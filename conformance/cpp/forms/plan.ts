@@ -2,7 +2,7 @@
 import { LoadError } from "../../loading/load_error.ts";
 import { BASE_FUNCTION } from "../guesses.ts";
 import { excluder, type HeaderOptions } from "../options.ts";
-import { hasFunction, isTemplate, listed, ownClasses } from "../read/classes.ts";
+import { hasFunction, hasFunctionThat, isTemplate, listed, ownClasses } from "../read/classes.ts";
 import { type Declarations, fullName } from "../read/declarations.ts";
 import { withoutArguments } from "../read/names.ts";
 import type { Form, Named } from "./form.ts";
@@ -85,6 +85,7 @@ export function planForms(
         ? "::ownbench::make()"
         : undefined),
     has: (name) => hasFunction(all, type, name),
+    hasOneThat: (id) => hasFunctionThat(all, type, id),
     of: (argument) => type.includes("<") ? qualified(type) : `${qualified(type)}<${argument}>`,
   };
   // A class inside a template needs that template's arguments.

@@ -4,7 +4,7 @@
  * rules that we do not know, and a second free or a use after free may be our doing. A leak cannot
  * be, since what the argument holds at its end is excused.
  */
-import { CHECKED, type Operation } from "../api/operation.ts";
+import type { Operation } from "../api/operation.ts";
 import type { Fault, TracedCall } from "../program/program.ts";
 import type { Oracle, Watched } from "./oracle.ts";
 
@@ -23,7 +23,7 @@ export class Links implements Oracle {
     const { program } = this;
     this.#isEndingArgument = false;
     for (const [index, { mayLink }] of parameters.entries()) {
-      if (!mayLink || parameters[0]!.type !== CHECKED) continue;
+      if (!mayLink) continue;
       this.#isLinked ||= !!program.guarded(
         "the program",
         () => program.driver.ask("linked", operands[0]!, operands[index]!),

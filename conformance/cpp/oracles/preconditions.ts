@@ -37,13 +37,13 @@ export class Preconditions implements Oracle {
 
   /** Makes reads that are no part of the program. A reader that crashes on a sound object is not used again. */
   peek(name: string, operands: readonly number[][]): number[] | undefined {
-    const { program, program: { driver: { build: { operations } } } } = this;
-    if (!operations[name]) return undefined;
+    const { program, program: { driver: { build, brokenReaders } } } = this;
+    if (!build.operations[name] || brokenReaders.has(name)) return undefined;
     try {
       return program.read(operands.map((operands) => ({ name, operands })));
     } catch (stop) {
       const isSound = !program.isDoubtful && !program.trace.some(({ threw }) => threw);
-      if (stop instanceof Stop && stop.ending.discarded && isSound) delete operations[name];
+      if (stop instanceof Stop && stop.ending.discarded && isSound) brokenReaders.add(name);
       throw stop;
     }
   }

@@ -45,7 +45,7 @@ export function culpritOf(
   { trace, fault }: Faulty,
 ): TracedCall | undefined {
   const having = (calls: TracedCall[], test: (operation: Operation) => unknown): TracedCall[] =>
-    calls.filter(({ name }) => operations[name] && test(operations[name]));
+    calls.filter(({ name }) => test(operations[name]!));
   const own = having(
     trace,
     (each) => each.member && (each.member.hasReceiver || typeMadeBy(each) === CHECKED),

@@ -8,6 +8,7 @@
  */
 import { noteProgress } from "../../../sandbox/progress.ts";
 import type { SearchOptions } from "../../../scenarios/support/scenario.ts";
+import { NotApplicable } from "../../../scenarios/support/violation.ts";
 import type { Failure } from "../../verdict/outcome.ts";
 import { EQUALS } from "../api/members/common.ts";
 import {
@@ -36,8 +37,8 @@ export type Wanted = "faults" | "doubtful faults" | "differences" | "faults afte
 export interface SearchSettings extends SearchOptions {
   wanted: Wanted;
   timeScale: number;
-  /** The search ends once it has this many. */
-  mostFailures?: number;
+  /** Set for a hazard that is no failure. One example of that is enough, and not every member needs a turn. */
+  isBrief?: boolean;
 }
 
 /** What a search has tried of a class's members. */
@@ -91,6 +92,18 @@ const IS_FOCUS: Record<Wanted, (operation: Operation) => boolean> = {
   "faults after exceptions": () => true,
 };
 
+/** What a search makes fail, each repeated by its weight. */
+function falliblesOf(driver: Driver, wanted: Wanted): Fallible[] {
+  const { throws, form } = driver.build;
+  if (wanted !== "faults after exceptions") return wanted === "faults" ? ["close"] : [];
+  const hasElements = !!form.element ||
+    memberOperations(driver).some((each) => passesOneOf(each, TEST_TYPES));
+  return [
+    ...throws === "all" ? Array(2).fill("allocation") : [],
+    ...throws !== "nothing" && hasElements ? Array(3).fill("construction") : [],
+  ];
+}
+
 class Search implements Found {
   readonly failures: FoundFailure[] = [];
   readonly coverage: Coverage = {
@@ -131,19 +144,6 @@ class Search implements Found {
       factor * SEARCH_MS * timeScale * Math.max(1, runs / 300);
   }
 
-  /** What can be made to fail, each repeated by its weight. */
-  #fallibles(): Fallible[] {
-    const { throws, form } = this.#driver.build;
-    const { wanted } = this.settings;
-    if (wanted !== "faults after exceptions") return wanted === "faults" ? ["close"] : [];
-    const hasElements = !!form.element ||
-      this.#generator.all.some((each) => passesOneOf(each, TEST_TYPES));
-    return [
-      ...throws === "all" ? Array(2).fill("allocation") : [],
-      ...throws !== "nothing" && hasElements ? Array(3).fill("construction") : [],
-    ];
-  }
-
   /** Runs about that many programs of `operations`. With `mustFinish`, each gets a turn even if that takes longer. */
   async run(
     driver: Driver,
@@ -151,7 +151,7 @@ class Search implements Found {
     programs: number,
     mustFinish: boolean,
   ): Promise<void> {
-    const { coverage, settings: { seed, timeScale, wanted, mostFailures = MOST_FAILURES } } = this;
+    const { coverage, settings: { seed, timeScale, wanted, isBrief } } = this;
     const areSpecified = !!operations[0]?.effect;
     const random = new Random(seed + coverage.programs);
     const generator = this.#generator = new Generator(
@@ -169,7 +169,7 @@ class Search implements Found {
       if (this.#reported.has(`${each.name} true`)) generator.spared.add(each);
     }
     generator.findWhatIsTaken();
-    const fallibles = areSpecified ? [] : this.#fallibles();
+    const fallibles = areSpecified ? [] : falliblesOf(driver, wanted);
     const foci = (): Operation[] => generator.operations.filter(IS_FOCUS[wanted]);
     const count = Math.max(
       // A few operations have few ways to meet.
@@ -177,7 +177,11 @@ class Search implements Found {
       (wanted === "faults" && !areSpecified ? 3 : 1) * foci().length,
     );
     const hadTurn = new Set<Operation>();
-    for (let index = 0; index < count && this.failures.length < mostFailures; index++) {
+    for (
+      let index = 0;
+      index < count && this.failures.length < (isBrief ? 1 : MOST_FAILURES);
+      index++
+    ) {
       const all = foci();
       const next = all.find((each) => !hadTurn.has(each));
       // A const member seldom has a fault of ownership, so it gets one turn in three.
@@ -217,7 +221,7 @@ class Search implements Found {
     const last = trace.at(-1);
     const endedIn = diagnosis || discarded ? last : undefined;
     for (const call of trace) {
-      for (const overload of operations[call.name]?.member?.overloads ?? []) {
+      for (const overload of operations[call.name]!.member?.overloads ?? []) {
         if (call === endedIn) coverage.reasons[overload] = fault?.happened ?? discarded!.why;
         else if (!call.threw) this.#returned.add(overload);
         else if (!call.threw.isInjected) coverage.reasons[overload] ??= call.threw.message;
@@ -230,15 +234,15 @@ class Search implements Found {
     // If a destructor or a read ended it, any call that made or changed that object may be the cause.
     const involved = !discarded
       ? trace
-      : last && operations[last.name]?.member
+      : last && operations[last.name]!.member
       ? [last]
       : trace.filter((
         { name, result, operands },
       ) =>
         result === last?.operands[0] ||
-        operands[0] === last?.operands[0] && operations[name] && !isConstMember(operations[name])
+        operands[0] === last?.operands[0] && !isConstMember(operations[name]!)
       );
-    for (const operation of new Set(involved.flatMap(({ name }) => operations[name] ?? []))) {
+    for (const operation of new Set(involved.map(({ name }) => operations[name]!))) {
       const score = this.#scores.getOrInsert(operation, { ended: 0, survived: 0 });
       if (discarded) score.ended += isAtLimit ? 3 : 1;
       else score.survived++;
@@ -330,7 +334,10 @@ export async function search(
   callers: readonly Driver[],
   settings: SearchSettings,
 ): Promise<Found> {
-  const { runs, wanted } = settings;
+  const { runs, wanted, isBrief } = settings;
+  if (wanted === "faults after exceptions" && falliblesOf(callers[0]!, wanted).length === 0) {
+    throw new NotApplicable("nothing that it uses can be made to throw");
+  }
   const found = new Search(settings);
   found.restartClock();
   for (const [index, driver] of forms.filter(({ build }) => build.operations[ADOPT]).entries()) {
@@ -343,7 +350,7 @@ export async function search(
     const { operations, form } = driver.build;
     if (wanted === "differences" && !operations[EQUALS] && !form.members!.sequence) continue;
     const programs = Math.ceil(1.5 * runs / (index === 0 ? 1 : 5));
-    await found.run(driver, memberOperations(driver), programs, index === 0 && wanted === "faults");
+    await found.run(driver, memberOperations(driver), programs, index === 0 && !isBrief);
   }
   return { failures: found.failures, coverage: found.coverage };
 }

@@ -1,7 +1,7 @@
 /** Picks out the classes of a header that are worth checking. */
 import { resolve } from "node:path";
 import { LoadError } from "../../loading/load_error.ts";
-import { SIGNS, suggests } from "../guesses.ts";
+import { type GuessId, SIGNS, suggests } from "../guesses.ts";
 import type { HeaderOptions } from "../options.ts";
 import {
   type Class,
@@ -14,6 +14,17 @@ import { withoutArguments } from "./names.ts";
 
 export const hasFunction = (all: Declarations, type: string, name: string): boolean =>
   all.interfaceOf(all.classesOf(type)).some((each) => each.name === name);
+
+/** Whether the guess holds for one of the public functions of `type`. */
+export const hasFunctionThat = (all: Declarations, type: string, id: GuessId): boolean =>
+  all.interfaceOf(all.classesOf(type)).some(({ name }) => suggests(name, id));
+
+/** Whether one of these constructors takes a raw pointer first. */
+export const adoptsPointer = (all: Declarations, classes: readonly Class[]): boolean =>
+  all.interfaceOf(classes).some((each) => {
+    const type = each.is === "function" && !each.result && each.parameters[0]?.type;
+    return type && (type.includes("*") || suggests(type, "rawPointer"));
+  });
 
 /** The outer classes of the header itself, or if it only includes others, theirs. */
 export function ownClasses(all: Declarations, path: string, cwd: string): Declared[] {
@@ -99,12 +110,15 @@ export function candidatesIn(all: Declarations, path: string, cwd: string): Head
       isTemplate(each) && names.some((name) => hasFunction(all, fullName(each), name))
     );
   const pointers = having("operator->", "operator[]").filter((each) =>
-    hasFunction(all, fullName(each), "operator->") || !hasFunction(all, fullName(each), "size")
+    hasFunction(all, fullName(each), "operator->") ||
+    !hasFunctionThat(all, fullName(each), "isSized")
   );
   const weak = pointers.length === 0
     ? []
-    : having("lock").filter((each) =>
-      !pointers.includes(each) && !hasFunction(all, fullName(each), "unlock")
+    : classes.filter((each) =>
+      isTemplate(each) && !pointers.includes(each) &&
+      hasFunctionThat(all, fullName(each), "locks") &&
+      !hasFunctionThat(all, fullName(each), "unlocks")
     );
   const functionsOf = (each: Declared) =>
     each.is === "class" ? all.membersOf(each).filter((member) => member.is === "function") : [];

@@ -30,7 +30,7 @@ function hazard(
   };
 }
 
-const SHORT = { seed: 1, runs: 80, mostFailures: 1 };
+const SHORT = { seed: 1, runs: 80, isBrief: true };
 
 export const cppSearchHazards: CppScenario[] = [
   {
@@ -41,7 +41,7 @@ export const cppSearchHazards: CppScenario[] = [
         wanted: "faults after exceptions",
         seed,
         runs: runs / 2,
-        mostFailures: isStrict ? undefined : 1,
+        isBrief: !isStrict,
       }),
     ),
     requires: ["calls", "exceptions"],

@@ -90,7 +90,10 @@ function withCoverage(
   if (unable) {
     return { id, status: "undecided", reason: `no member was called, because ${unable}`, seconds };
   }
-  if (programs === 0) return outcome;
+  if (programs === 0) {
+    const covered = "time ran out before all its programs had run (--time-scale goes further)";
+    return isOutOfTime ? { ...outcome, covered } : outcome;
+  }
   const all = `${programs.toLocaleString("en")} programs of calls`;
   if (discarded > programs / 2) {
     const reason =
