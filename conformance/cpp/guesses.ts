@@ -75,7 +75,7 @@ const MEMBERS = {
     reason: "If a move calls `source.reset()`, assume that `reset` gives up ownership.",
   },
   givesHandle: {
-    names: "get fd handle native_handle",
+    names: "get data fd handle native_handle",
     reason: "If the caller can get the handle first, a `release` that returns nothing gives it up.",
   },
   givesUp: {
@@ -90,7 +90,8 @@ const MEMBERS = {
     reason: "In the standard's classes, these return a pointer that the object goes on owning.",
   },
   takesOut: {
-    names: `*_(pop|next|read|take|dequeue|receive|recv|fetch|poll|remove|extract|clone|copy|dup)_*`,
+    names:
+      `*_(pop|next|read|scan|lex|take|dequeue|receive|recv|fetch|poll|remove|extract|clone|copy|dup)_*`,
     reason:
       "A queue may still have the address of what it has handed out, so that says nothing about who owns it.",
   },

@@ -1,4 +1,5 @@
 import { type Outcome, type Verdict, whyUndecided } from "./outcome.ts";
+import { EXCEPTION_SAFETY } from "./rule.ts";
 
 /** In place of a scenario's id, this accepts that an implementation has no verdict. */
 export const NOT_CHECKED = "not-checked";
@@ -41,6 +42,8 @@ type Marked = Pick<Verdict, "error" | "undecided" | "scenarios">;
 /** The ids that are listed as known failures and ran without failing. */
 export function unexpectedPasses({ scenarios }: Marked): string[] {
   return scenarios.filter(({ status }) => status !== "skipped" && status !== "undecided")
+    // What is listed for a run with --strict is still there in a run without.
+    .filter(({ id, status }) => id !== EXCEPTION_SAFETY || status !== "unguarded")
     .flatMap((
       { id, status, known, absent = [] },
     ) => [...known && status !== "fail" ? [id] : [], ...absent]);

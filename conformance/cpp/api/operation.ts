@@ -77,8 +77,11 @@ export interface Result {
   type?: string;
   /** Set if `code` gives a pointer to the variable's object: the smart pointer that is to hold it. */
   holder?: string;
-  /** What a result with an unknown owner is. Only "data" cannot hold an element or a descriptor. */
-  shape?: "data" | "anything" | "container";
+  /**
+   * What a result with an unknown owner is. "data" holds no element and no descriptor, and a "stream"
+   * holds one descriptor. An "object" has a destructor, and a "container" is an object of raw pointers.
+   */
+  shape?: "data" | "stream" | "anything" | "object" | "container";
   /** Whether the receiver owns such results if it is seen to keep them. One with a destructor may also unlink itself. */
   mayBeKept?: "always" | "unless it points back";
 }

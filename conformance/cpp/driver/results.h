@@ -36,17 +36,35 @@ static void excuseWord(Address word, int row = NOT_KEPT) {
   if (word && excusedCount < MOST_BLOCKS) keptBy[excusedCount] = row, excused[excusedCount++] = word;
 }
 
-void excuse(const volatile void* value, std::size_t size, bool isContainer) {
+void excuse(const volatile void* value, std::size_t size) {
   for (std::size_t at = 0; at < size; at += sizeof(Address)) {
     Address word = 0;
     for (std::size_t i = 0; i < sizeof word && at + i < size; i++) ((char*)&word)[i] = ((const volatile char*)value)[at + i];
     excuseWord(word);
   }
-  // A container frees its own blocks, and with them our only way to what it pointed to.
-  if (isContainer) Reach({Address(value), Address(value) + size}).walk([](Address word) { return excuseWord(sizeOfBlock(word) ? word : 0), word; });
 }
 
-void excuseContents(int variable) { excuse(variables[variable].place, variables[variable].size, true); }
+// An object frees its own blocks, and with them our only way to what they pointed to. So all are excused at once.
+void excuseDeeply(const volatile void* value, std::size_t size, int sharesWith) {
+  const std::size_t first = excusedCount;
+  excuse(value, size);
+  const std::size_t ownWords = excusedCount;
+  Reach reach({Address(value), Address(value) + size});
+  reach.walk([&](Address word) {
+    if (!sizeOfBlock(word) || reach.has(word)) return word;
+    for (const int* each = (int*)word; Address(each + 1) <= word + sizeOfBlock(word); each++) {
+      if (*each >= FIRST_DESCRIPTOR && *each < OUR_DESCRIPTORS) excuseWord(*each);
+    }
+    return excuseWord(word), word;
+  });
+  if (!sharesWith || excusedCount == ownWords) return;
+  // What the result shares with its maker is counted by the two, and is not the caller's to free.
+  Reach shared(storageOf(sharesWith));
+  shared.walk([](Address word) { return word; });
+  for (std::size_t each = first; each < excusedCount; each++) if (shared.has(excused[each])) excused[each] = 0;
+}
+
+void excuseContents(int variable) { excuseDeeply(variables[variable].place, variables[variable].size, 0); }
 
 // An object that keeps two new blocks which one operation has returned is taken to own them. One alone may only be "the last".
 void excuseUnlessKept(const volatile void* result, const Command& command, bool mayUnlinkItself) {

@@ -58,7 +58,8 @@ void* objectAt(int id);
 void endVariable(int number);
 int openDescriptors();
 // These say that the caller may have to free a value. results.h explains.
-void excuse(const volatile void* value, std::size_t size, bool isContainer);
+void excuse(const volatile void* value, std::size_t size);
+void excuseDeeply(const volatile void* value, std::size_t size, int sharesWith);
 void excuseContents(int variable);
 void excuseUnlessKept(const volatile void* result, const Command& command, bool mayUnlinkItself);
 // Each of these throws when it reaches the allocation or construction at which the command is to fail.

@@ -44,6 +44,7 @@ export class Leaks implements Oracle {
   /** What the results with an unknown owner may hold, beside heap blocks. The driver keeps the results themselves. */
   readonly #mayHold = new Set<Measure>();
   #hasUnfreedResults = false;
+  #streams = 0;
   /** The arguments that a member has been allowed to change. It may have left something there for the caller to free. */
   readonly #filled = new Set<number>();
 
@@ -71,7 +72,8 @@ export class Leaks implements Oracle {
     if (endsFilled) this.program.read([{ name: EXCUSE_CONTENTS, operands }], true);
     const isUnknown = result?.owner === "unknown";
     if (isUnknown) this.#mayHold.add("pages");
-    if (endsFilled || outputs || isUnknown && result.shape !== "data") {
+    if (isUnknown && result.shape === "stream") this.#streams++;
+    else if (endsFilled || outputs || isUnknown && result.shape !== "data") {
       for (const each of MEASURES) this.#mayHold.add(each);
     }
   }
@@ -88,7 +90,7 @@ export class Leaks implements Oracle {
       of !== "bytes" && unfreed && this.#mayHold.has(of)
         ? Infinity
         : of === "descriptors"
-        ? open!
+        ? open! + Math.min(this.#streams, unfreed!)
         : 0;
     const growth = (of: Measure): number => {
       const index = MEASURES.indexOf(of);

@@ -63,7 +63,9 @@ export function culpritOf(
   return own.findLast(({ fails, threw }) => fails || threw) ??
     (fault.check && changing.at(-1)) ??
     (isStale ? copies.at(-1) : undefined) ??
-    unusual.at(-1) ?? withObjects.at(-1) ?? changing.at(-1) ?? own.at(-1);
+    unusual.at(-1) ?? withObjects.at(-1) ??
+    // If a leak needs a const member, that member has caused it.
+    (fault.kind === "leak" ? undefined : changing.at(-1)) ?? own.at(-1);
 }
 
 export interface Blame {

@@ -6,12 +6,6 @@ import { COUNTED, helpersOf, includesFor } from "./helpers.ts";
 import type { Preamble } from "./preamble.ts";
 import { testingHelpersOf } from "./testing.ts";
 
-/** In our own programs, the driver says when an element is to throw. */
-const DRIVER_THROWS = `}
-namespace ownbench_harness { [[gnu::weak]] void beforeConstruction(); }
-namespace testing {
-inline void mayThrow() { if (ownbench_harness::beforeConstruction) ownbench_harness::beforeConstruction(); }`;
-
 /**
  * The class, how to make one, and the helpers that it and `code` mention. These lines come straight
  * after the header, so that the user's words keep their macros and do not meet our names.
@@ -20,7 +14,7 @@ export function givenClass(
   header: Header,
   form: Form,
   code: string,
-  mayThrow: string = DRIVER_THROWS,
+  mayThrow?: string,
 ): string[] {
   const { type, make, element, base, definition = "" } = form;
   const own = code.includes("given_class::")
@@ -32,7 +26,7 @@ export function givenClass(
     ]
     : [];
   const all = `${own.join()} ${code}`;
-  const helpers = testingHelpersOf(all, {
+  const helpers = testingHelpersOf(`${all} ${definition}`, {
     element,
     base: base && spelt(base, "Element"),
     mayThrow,

@@ -46,7 +46,7 @@ function asCpp(code: string, parameters: readonly Parameter[]): string {
 
 /** The lines that make the call, and hand each result whose owner is unknown to the search for leaks. */
 function actionOf(
-  { name, code: given, parameters, result, outputs = [], reads, effect }: Operation,
+  { name, code: given, parameters, result, outputs = [], reads, effect, member }: Operation,
 ): string[] {
   const code = asCpp(given, parameters);
   if (effect === "end") return ["return endVariable(command.operand(0)), 0;"];
@@ -55,13 +55,18 @@ function actionOf(
   const { type, holder, owner, shape, mayBeKept } = result ?? {};
   const made = holder ?? type;
   const value = made ? "made->start" : "result";
+  const whole = `__builtin_addressof(${value}), sizeof ${value}`;
   const excuses = [
     ...owner !== "unknown" ? [] : [
       mayBeKept
         ? `excuseUnlessKept(${value}, command, ${mayBeKept !== "always"});`
-        : `excuse(__builtin_addressof(${value}), sizeof ${value}, ${shape === "container"});`,
+        : shape === "object" || shape === "container"
+        ? `excuseDeeply(${whole}, ${
+          shape === "object" && member?.hasReceiver ? "command.operand(0)" : 0
+        });`
+        : `excuse(${whole});`,
     ],
-    ...outputs.map((each) => `excuse(${each}, sizeof(void*), false);`),
+    ...outputs.map((each) => `excuse(${each}, sizeof(void*));`),
   ];
   if (!made) {
     return [`${owner === "unknown" ? "auto&& result = " : ""}${code};`, ...excuses, "return 0;"];

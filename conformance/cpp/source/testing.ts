@@ -23,16 +23,35 @@ const SPECIAL_MEMBERS: Record<ElementKind, string> = {
 const callable = (name: string, result: string, padding: string = ""): string =>
   `struct ${name} {
   Element state;${padding}
-  template <class... A> ${result} operator()(A&&...) const { return ${result}(state.get() < 0); }
+  template <class... A> ${result} operator()(A&&... all) const { return received(all...), ${result}(state.get() < 0); }
 };`;
 
 export interface HelperOptions {
   element?: ElementKind;
   /** What an element derives from, for an intrusive pointer. */
   base?: string;
-  /** The definition of `mayThrow`, which the driver and a stand-alone program count down in their own ways. */
-  mayThrow: string;
+  /** The definition of `mayThrow` in a stand-alone program. Without one, the helpers are for a program of our own. */
+  mayThrow?: string;
 }
+
+/** In our own programs, the driver says when an element is to throw. */
+const DRIVER_THROWS = `}
+namespace ownbench_harness { [[gnu::weak]] void beforeConstruction(); }
+namespace testing {
+inline void mayThrow() { if (ownbench_harness::beforeConstruction) ownbench_harness::beforeConstruction(); }`;
+
+/** A callback of ours may have been meant to free a pointer that it is given, so that pointer is no leak. */
+const DRIVER_RECEIVES = `}
+namespace ownbench_harness { [[gnu::weak]] void excuse(const volatile void*, std::size_t); }
+namespace testing {
+template <class A> void receivedOne(const A& it, std::true_type) { if (ownbench_harness::excuse) ownbench_harness::excuse(&it, sizeof it); }
+template <class A> void receivedOne(const A&, std::false_type) {}
+inline void received() {}
+template <class A, class... More> void received(const A& first, const More&... more) {
+  using Pointee = typename std::remove_pointer<A>::type;
+  receivedOne(first, std::integral_constant<bool, std::is_pointer<A>::value && !std::is_const<Pointee>::value>());
+  received(more...);
+}`;
 
 /** Each entry comes after those that it uses. */
 const helpersFor = (
@@ -42,7 +61,8 @@ const helpersFor = (
   "check": `inline void check(bool holds, const char* cause, const char* fault) {
   if (!holds) std::fprintf(stderr, "\\nownership fault (%s): %s\\n", cause, fault), std::abort();
 }`,
-  "mayThrow": mayThrow,
+  "mayThrow": mayThrow ?? DRIVER_THROWS,
+  "received": mayThrow ? "template <class... A> void received(const A&...) {}" : DRIVER_RECEIVES,
   "Tracked|liveCount": `// Each element that is alive has its address in this table.
 const void* live[1 << 16];
 int liveCount, lastSlot;
@@ -91,7 +111,7 @@ namespace testing {`,
   "LargeCallable": callable("LargeCallable", "int", "\n  char padding[200];"),
   "Action": callable("Action", "void"),
   "Function": `template <class F> struct Function;
-template <class R, class... A> struct Function<R(A...)> { static R call(A...) { return R(); } };`,
+template <class R, class... A> struct Function<R(A...)> { static R call(A... all) { return received(all...), R(); } };`,
   "asConst": "template <class T> const T& asConst(const T& value) { return value; }",
   "nth": `template <class C> auto nth(C& all, int index) -> decltype(all.begin()) {
   auto each = all.begin();
@@ -106,8 +126,13 @@ template <class R, class... A> struct Function<R(A...)> { static R call(A...) { 
 }`,
   "lent": `// Memory that the class may use, and must not free.
 template <class T, int N> T* lent() { static T lentMemory[N]; return lentMemory; }`,
-  "buffer": `// The same for a buffer, which an object may keep for itself.
-template <class T, bool isForMember> T* buffer() { static T lentMemory[32][8192]; static int last; return lentMemory[++last % 32]; }`,
+  "buffer":
+    `// The same for a buffer, which an object may keep for itself. With "back", it is one that was given before.
+template <class T, bool isForMember> T* buffer(int back = -1) {
+  static T lentMemory[32][8192];
+  static unsigned last;
+  return lentMemory[(back < 0 ? ++last : last - back) % 32];
+}`,
   "withText":
     `template <class T> T* withText(T* bytes) { return std::strcpy((char*)bytes, "some text"), bytes; }`,
   "slot|filled": `template <class T> T** slot() { static T* pointer; return &pointer; }

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cstddef>
+#include <cstdio>
 #include <new>
 #include <utility>
 #include <vector>
@@ -169,7 +170,9 @@ class Arena {
 struct Item { int id = 0; };
 struct Basket { ~Basket() {} std::vector<Item*> items; };  // whoever has it frees the items
 
-// It owns the items that addItem returns. All else that it returns or puts in a basket is the caller's.
+struct Receipt { std::vector<int> files; Item* item; };
+
+// It owns the items that addItem returns. All else that it returns or hands over is the caller's.
 class Shelf {
  public:
   Shelf() = default;
@@ -183,6 +186,10 @@ class Shelf {
   Item* sample() { return last = new Item; }
   std::vector<Item*> samples() const { std::vector<Item*> all(1); all[0] = new Item; return all; }
   int log() const { return open("/dev/null", O_RDONLY); }
+  void logTo(int* first, int& second) const { *first = log(), second = log(); }
+  Receipt receipt() const { Receipt it{std::vector<int>(1), nullptr}; it.item = new Item, it.files[0] = log(); return it; }
+  void offer(void (*take)(Item*)) const { take(new Item); }
+  std::FILE* stream() const { return fault("a stream that loses a descriptor") && log(), std::fopen("/dev/null", "r"); }
   void fill(Basket& basket) const { basket.items.push_back(nullptr), basket.items.back() = new Item; }
   char* label() const {
     if (fault("a label that loses its draft")) new char[7];

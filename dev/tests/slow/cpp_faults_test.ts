@@ -155,6 +155,7 @@ const FAULTS = {
   "members.h --type Shelf": {
     "a destructor that frees no item": [CALLS, /after addItem.*heap grew/],
     "a label that loses its draft": [CALLS, /after label.*heap grew by 7 bytes/],
+    "a stream that loses a descriptor": [CALLS, /after stream.*1 more descriptor/],
     "an index that loses the last one": [CALLS, /after index.*heap grew/],
     "an index that is freed and kept": [CALLS, /after index.*freed memory twice/],
   },

@@ -3,7 +3,7 @@ import { type GuessId, suggests, TEXTS, withoutPrefix } from "../../guesses.ts";
 import { type Parameter, TEST_TYPES } from "../operation.ts";
 import type { OperationBuilder, Way } from "./builder.ts";
 import { BLOCK } from "./common.ts";
-import { ELEMENT, type Signature, type Type } from "./signatures.ts";
+import { ELEMENT, mayBeHandle, type Signature, type Type } from "./signatures.ts";
 
 /** What the choice depends on, beside the parameter. */
 export interface Surroundings {
@@ -203,7 +203,15 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
       lengths: [BUFFER, BUFFER, BUFFER, 1],
       isExact: true,
     });
-    return [type.name === "void" ? (builder) => `static_cast<void*>(${way(builder)})` : way];
+    if (type.name === "void") return [(builder) => `static_cast<void*>(${way(builder)})`];
+    return [(builder) => {
+      // The member may store a descriptor or a handle there. Each such parameter gets the next buffer.
+      const earlier = builder.outputs.length;
+      if (mayBeHandle(type) && !type.isConst) {
+        builder.outputs.push(`testing::buffer<${cell}, ${hasReceiver}>(${earlier})`);
+      }
+      return way(builder);
+    }];
   }
   const made = around.makeable(type);
   const stub = made && made !== it ? made : undefined;
@@ -251,7 +259,8 @@ function value(type: Type, name: string, around: Surroundings): Way[] {
     : [];
   if (type.isInteger || type.isFloat || type.isEnum) {
     if (type.isReference && !type.isConst) {
-      return [() => `*testing::lent<${alias(type.name)}, 1>()`];
+      const lent = `testing::lent<${alias(type.name)}, 1>()`;
+      return [(builder) => (mayBeHandle(type) && builder.outputs.push(lent), `*${lent}`)];
     }
     if (type.isFloat) return [() => `static_cast<${type.name}>(1.5)`, ...own];
     if (type.isInteger) return [...integer(type, name, false, around), ...own];

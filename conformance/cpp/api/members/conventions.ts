@@ -1,9 +1,10 @@
 /** What a member needs, and who owns its result, as far as its declaration and its class tell. */
 import { type GuessId, suggests } from "../../guesses.ts";
-import type { Declarations, Method } from "../../read/declarations.ts";
+import { hasEmptyDestructor } from "../../read/classes.ts";
+import { type Class, type Declarations, isStandard, type Method } from "../../read/declarations.ts";
 import type { Member, Precondition, Result } from "../operation.ts";
 import { isStatic } from "./overloads.ts";
-import type { Signature, Type } from "./signatures.ts";
+import { mayBeHandle, type Signature, type Type } from "./signatures.ts";
 
 type Pair = NonNullable<Member["pool"]>;
 
@@ -101,29 +102,27 @@ export class Conventions {
       return undefined;
     }
     if (!result.isPointer) {
-      // An int may be a descriptor.
-      if (result.name === "int") return { owner: "unknown", shape: "data" };
+      if (mayBeHandle(result)) return { owner: "unknown", shape: "data" };
       if (!result.isClass || result.isSmartPointer || result.isChecked && !result.isPlain) {
         return undefined;
       }
-      const shape = result.isPlain
-        ? "anything"
-        : result.name.includes("*")
-        ? "container"
-        : undefined;
-      return shape && { owner: "unknown", shape };
+      return {
+        owner: "unknown",
+        shape: result.isPlain ? "anything" : result.name.includes("*") ? "container" : "object",
+      };
     }
-    if (suggests(method.name, "lends")) return { owner: { parameter: 0 } };
+    const declared = this.all.classesOf(result.name);
+    const canBeFreed = this.#canBeFreed(declared);
+    if (suggests(method.name, "lends") && !canBeFreed) return { owner: { parameter: 0 } };
+    if (result.name === "_IO_FILE") return { owner: "unknown", shape: "stream" };
     const isData = (result.isInteger || result.isFloat) && !result.isOutPointer;
-    const mayBeKept = hasReceiver && this.#mayOwn(method, result);
+    const mayBeKept = hasReceiver && !canBeFreed && this.#mayOwn(method, result);
+    const mayUnlink = !isData && !result.isPlain &&
+      !(result.isChecked && hasEmptyDestructor(this.all, declared, ""));
     return {
       owner: "unknown",
       shape: isData ? "data" : "anything",
-      mayBeKept: !mayBeKept
-        ? undefined
-        : isData || result.isPlain
-        ? "always"
-        : "unless it points back",
+      mayBeKept: !mayBeKept ? undefined : mayUnlink ? "unless it points back" : "always",
     };
   }
 
@@ -138,8 +137,20 @@ export class Conventions {
       parameters.some(({ resolved }) => resolved?.isPointer || resolved?.name === pointee.name)
     );
     return !!isKnown && !takesItBack && !pointee.isOutPointer &&
-      !suggests(name, "takesOut") && !suggests(name, "givesUp") &&
-      !this.all.interfaceOf(declared).some((each) => suggests(each.name, "freesItself"));
+      !suggests(name, "takesOut") && !suggests(name, "givesUp");
+  }
+
+  /** Whether the class has a member, or a function beside it, with which a caller gives one up. */
+  #canBeFreed(declared: readonly Class[]): boolean {
+    const [{ name = "", scope = "" } = {}] = declared;
+    const word = new RegExp(`\\b${name}\\b`);
+    const outside = name && this.all.isNamespace(scope) && !isStandard({ name, scope })
+      ? this.all.functionsIn(scope, word)
+      : [];
+    return this.all.interfaceOf(declared).some((each) => suggests(each.name, "freesItself")) ||
+      outside.some(({ name, parameters: [first] }) =>
+        suggests(name, "takesBack") && word.test(first?.type ?? "")
+      );
   }
 
   /** Whether another member calls `method`, straight after `before`. That member has a parameter whose type ends in `ending`. */

@@ -50,6 +50,10 @@ const FACTS = {
 /** A type as the compiler sees it. `name` is without const, references, pointers and wrappers. */
 export type Type = { name: string } & Record<keyof typeof FACTS, boolean>;
 
+/** An int may be a descriptor, and a long an address. */
+export const mayBeHandle = ({ isInteger, name }: Type): boolean =>
+  isInteger && /\b(int|long)\b/.test(name);
+
 const PRELUDE = `#include <initializer_list>
 #include <type_traits>
 #include <utility>

@@ -46,10 +46,16 @@ export function stubFor(all: Declarations, owner: Class): Stub | undefined {
     const body = /&$/.test(result!)
       ? "std::abort();"
       : `using Result = ${result}; return Result();`;
-    const list = parameters.map(({ type }) => type).join(", ");
+    const pointers = parameters.flatMap(({ type }, index) =>
+      type.endsWith("*") ? `pointer${index}` : []
+    );
+    const list = parameters.map(({ type }, index) =>
+      type.endsWith("*") ? `${type} pointer${index}` : type
+    ).join(", ");
+    const keeps = pointers.length > 0 ? `::testing::received(${pointers.join(", ")}); ` : "";
     return `  ${result} ${name}(${list})${
       marks.includes("const") ? " const" : ""
-    } noexcept override { ${body} }`;
+    } noexcept override { ${keeps}${body} }`;
   });
   const namespaces = namespace.split("::").filter(Boolean);
   return {

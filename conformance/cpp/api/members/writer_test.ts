@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { classForm } from "../../../../dev/testing/fake_driver.ts";
 
 const OTHERS =
-  "struct Item { int id; }; struct Node { ~Node(); }; struct Counted { void Release(); };";
+  "struct Item { int id; }; struct Node { ~Node(); }; struct Counted { void Release(); }; struct Job {}; void job_free(Job*);";
 
 /** The first operation of the member `name`, in a class with these members. */
 function operationOf(name, members) {
@@ -43,6 +43,7 @@ Deno.test("an operation says who owns its result", () => {
   assert.equal(ownerOf("addNode", "Node* addNode();"), "unless it points back");
   assert.equal(ownerOf("addItem", "Item* addItem(); void removeItem(Item*);"), "unknown");
   assert.equal(ownerOf("addCounted", "Counted* addCounted();"), "unknown");
+  assert.equal(ownerOf("get", "Job* get(int);"), "unknown");
   assert.equal(ownerOf("nextItem", "Item* nextItem();"), "unknown");
 });
 
