@@ -31,7 +31,7 @@ export function shapeOf(build: CppBuild): CppShape {
   };
 }
 
-export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
+export function subjectFor(build: CppBuild, timeScale: number = 1): Subject & Disposable {
   const driver = new Driver(build.drivers[0]!, timeScale, { tellsOfPrinting: true });
   const others = new Map<DriverBuild, Driver>();
   /** A driver beside the main one, whose prints are not shown. */
@@ -88,5 +88,8 @@ export function subjectFor(build: CppBuild, timeScale: number = 1): Subject {
       }
     },
     explain: (...failure) => explainer.explain(...failure),
+    [Symbol.dispose]() {
+      for (const each of [driver, ...others.values()]) each[Symbol.dispose]();
+    },
   };
 }

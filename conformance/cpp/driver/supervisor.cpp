@@ -65,6 +65,8 @@ static bool waitsForFileLock(int pid) {
 static void judge() {
   static int seenPid, seenProgress, ticksSinceAbort;
   static long cpuMsAtProgress, waitedMs;
+  // A driver that waits for its next call needs no watching, and reading /proc takes time.
+  if (!watched->isBusy && !watched->limit) return void(seenPid = 0);
   int pid = watched->pid;
   Usage usage = usageOf(pid);
   if (pid != seenPid || watched->progress != seenProgress || !watched->isBusy) cpuMsAtProgress = usage.cpuMs, waitedMs = 0;

@@ -231,7 +231,8 @@ async function runnerFor(line, scratch) {
   assert.equal(build.kind, KINDS[line]);
   return async (fault, rules) => {
     Deno.env.set(FAULT, fault);
-    const subject = subjectFor(build);
+    // A search of members ends when its time is up, which must not happen on a busy machine.
+    using subject = subjectFor(build, file === "members.h" ? 4 : 1);
     const profile = validate(subject.shape());
     const search = { seed: 1, runs: file === "members.h" ? 300 : 30 };
     const runner = new RuleRunner(kindOf(profile), { profile, target: { data: build } }, {
