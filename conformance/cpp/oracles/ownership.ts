@@ -49,8 +49,8 @@ export class Ownership implements Oracle {
     return variable && this.model.contentsOf(variable).object || undefined;
   }
 
-  #follows({ operands }: Call, { effect }: Operation): boolean {
-    return !!effect && (effect !== "end" || this.model.variables.has(operands[0]!));
+  #follows({ operands }: Call, { effect }: Operation, model = this.model): boolean {
+    return !!effect && (effect !== "end" || model.variables.has(operands[0]!));
   }
 
   allows(call: Call, operation: Operation): Answer {
@@ -102,9 +102,7 @@ export class Ownership implements Oracle {
 
   after(call: TracedCall, operation: Operation): void {
     const before = this.#earlier.pop()!;
-    const isFollowed = operation.effect &&
-      (operation.effect !== "end" || before.variables.has(call.operands[0]!));
-    if (!isFollowed) return;
+    if (!this.#follows(call, operation, before)) return;
     if (call.threw) this.#undo(new ModelCall(before, call, operation), call.threw);
     else if (operation.effect === "write" && this.#destroyed.length > 0) {
       this.#checkOtherCopy(before, call);

@@ -10,6 +10,7 @@ import {
   type Operation,
   overwrites,
   passesOneOf,
+  type Precondition,
   variablesTakenBy,
 } from "../api/operation.ts";
 import { type Call, Stop, throwsOnPurpose, type TracedCall } from "../program/program.ts";
@@ -109,7 +110,7 @@ export class Preconditions implements Oracle {
     return !!this.program.driver.build.form.members?.hasElements;
   }
 
-  #holds(precondition: NonNullable<Operation["requires"]>[number], receiver: number): Answer {
+  #holds(precondition: Precondition, receiver: number): Answer {
     const sure = (isSure: unknown): Answer => isSure ? "yes" : "perhaps";
     const { wasChanged } = this.#states.get(receiver) ?? {};
     const hasSome = (): boolean | undefined => {

@@ -34,7 +34,7 @@ const LETTERS: Partial<Record<Parameter["role"], string>> = {
  * The elements that the receiver, or the new object, should hold after the call, if the model knows.
  * `before` gives those of any object of the class.
  */
-export function elementsAfter(
+function elementsAfter(
   operation: Operation,
   operands: readonly number[],
   before: (variable: number) => number[] | undefined,

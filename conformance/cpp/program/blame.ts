@@ -110,12 +110,13 @@ export function blame(
     : isBasic
     ? `${fault.kind} ${fault.symptom} ${lines.at ?? lines.allocatedAt}`
     : special ?? name;
+  const mended = special && toMend(build, special);
   return {
     id: `${fault.kind}-in-${word}${when}`.replace(/[^\w-]+/g, "-"),
     expected: `${EXPECTED[fault.kind]}, after ${special ?? name}${when}`,
     location: isLeak && !isBasic ? declared ?? lines.allocatedAt : locationOf(lines) ?? declared,
     key: `${!!culprit.fails} ${where}`,
-    special: special && toMend(build, special),
-    cause: isCopyOrMove ? toMend(build, special) + when : undefined,
+    special: mended,
+    cause: isCopyOrMove ? mended + when : undefined,
   };
 }

@@ -26,7 +26,7 @@ import { REPEATS } from "../oracles/leaks.ts";
 import { type Blame, blame, culpritOf } from "./blame.ts";
 import { Generator } from "./generate.ts";
 import { printProgram } from "./print.ts";
-import { type Execution, type Fallible, throwsOnPurpose } from "./program.ts";
+import { type Execution, type Fallible, throwsOnPurpose, type TracedCall } from "./program.ts";
 import { Random } from "./random.ts";
 import { execute, type RunOptions } from "./runner.ts";
 import { type Faulty, isFaulty, isSameFault, replay, shrink } from "./shrink.ts";
@@ -308,7 +308,7 @@ class Search implements Found {
   /** Keeps later programs from running into the same fault. One that was not `confirmed` counts as a discarded program. */
   #avoid(
     { trace, fault }: Faulty,
-    culprit: Execution["trace"][number] | undefined,
+    culprit: TracedCall | undefined,
     confirmed: boolean,
   ): void {
     // With no object of the class in the program, the fault is that of an argument's class.

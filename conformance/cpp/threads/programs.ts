@@ -47,7 +47,7 @@ interface Plan {
   untouched?: true;
 }
 
-/** The main operations. They are also tried on three threads, and two in a operation on one thread. */
+/** The main operations. They are also tried on three threads, and two in a row on one thread. */
 const CORE = [
   COPY,
   "destructor",

@@ -1,5 +1,5 @@
 /** The operations that go with the members of any class: those that end variables, and those that oracles use. */
-import { suggests } from "../../guesses.ts";
+import { type GuessId, suggests } from "../../guesses.ts";
 import {
   ARGUMENT_DESTRUCTOR,
   CHECKED,
@@ -57,7 +57,7 @@ const reader = (reads: keyof typeof READERS, code: string): Operation => ({
 
 /** The ways to read the state of an object that has members of these names. The first that compiles is used. */
 export function readersFor(names: readonly string[]): Operation[] {
-  const named = (id: Parameters<typeof suggests>[1], reads: keyof typeof READERS): Operation[] =>
+  const named = (id: GuessId, reads: keyof typeof READERS): Operation[] =>
     names.filter((name) => suggests(name, id)).map((name) => reader(reads, `$0.${name}()`));
   const ifHas = (name: string, ...way: Parameters<typeof reader>): Operation[] =>
     names.includes(name) ? [reader(...way)] : [];
