@@ -39,8 +39,7 @@ function answerOf({ tests }: Judged): Answer {
   return holds.length === 0 ? "This run cannot tell" : holds[0] ? "Yes" : "No";
 }
 
-const whenOf = ({ condition = "" }: Test): string =>
-  condition && ` ${condition.includes("thread") ? "on" : "with"} ${condition}`;
+const whenOf = ({ condition = "" }: Test): string => condition && ` with ${condition}`;
 
 /** The figures at both ends of what was tried. Only an answer that is open quotes a test that is. */
 function evidenceOf({ tests }: Judged, { over, under }: typeof QUESTIONS[number]): string {

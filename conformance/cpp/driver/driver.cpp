@@ -21,7 +21,7 @@ enum Request {
   END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7, TRACK = -8, LOST = -9, FACT = -10,
   PAGES = -11, ELEMENTS = -12, UNFREED_RESULTS = -13, OPEN_RESULTS = -14, FORGET_RESULTS = -15, LINKED = -16,
 };
-enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, LIMIT, TERMINATED, ENDED };
+enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, LIMIT, TERMINATED, ENDED, CHECK_FAILED };
 constexpr int CLOSE_FAILS = 1000, NEXT_PROGRAM = 0x7e5c7e5c;
 struct BatchHeader { int words, patienceMs, megabytes; };
 
@@ -44,11 +44,14 @@ static void flushReplies() {
 }
 
 static void reply(Reply kind, int value) {
-  if (repeating && kind != THREW && kind != TERMINATED) return;
+  if (repeating && kind != THREW && kind != TERMINATED && kind != CHECK_FAILED) return;
   if (outbox->count == 4096) flushReplies();
   outbox->words[outbox->count] = kind, outbox->words[outbox->count + 1] = value;
   __atomic_add_fetch(&outbox->count, 2, __ATOMIC_SEQ_CST);
 }
+
+// On the abort, the sanitizer prints where the program is.
+void stopAt(int check) { reply(CHECK_FAILED, check), std::abort(); }
 
 static void noteProgress() { watched->progress = (watched->progress + 1) & 0xffffff; }
 

@@ -7,6 +7,7 @@ import { Launch, NEVER_RETURNED } from "../confinement/launch.ts";
 import { deadlineFor } from "../limits.ts";
 import type { Call, TracedCall } from "../program/program.ts";
 import type { DriverBuild } from "./build.ts";
+import { CHECKS } from "./checks.ts";
 import { diagnose, type Diagnosis } from "./sanitizer_report.ts";
 
 /** The program ended. The message is the second half of a sentence: "expected X, but MESSAGE". */
@@ -68,6 +69,7 @@ const REPLIES = [
   "limit",
   "terminated",
   "ended",
+  "check failed",
 ] as const;
 /** As in supervisor.h. */
 const LIMITS = ["hung", "grew", "locked"] as const;
@@ -214,6 +216,7 @@ export class Driver implements Disposable {
     this.#write(this.#queue.splice(0));
     let failure: Error | undefined;
     let end: ProgramEnded["kind"] = "crashed";
+    let failed: Diagnosis | undefined;
     for (;;) {
       const [reply, value] = this.#next();
       if (reply === "done") break;
@@ -222,7 +225,10 @@ export class Driver implements Disposable {
       else if (reply === "limit") end = LIMITS[value - 1]!;
       else if (reply === "terminated") end = reply;
       else if (reply === "state") this.#deleter = value;
-      else if (reply === "ended") throw this.#end(end, value);
+      else if (reply === "check failed") {
+        const [cause, message] = Object.values(CHECKS)[value]!;
+        failed = { cause, message };
+      } else if (reply === "ended") throw this.#end(end, value, failed);
       else this.#dispatch(reply as Event, value);
     }
     if (failure) throw failure;
@@ -328,7 +334,7 @@ export class Driver implements Disposable {
     return new CallThrew(`it threw ${what ?? "an exception"}`, injected);
   }
 
-  #end(kind: ProgramEnded["kind"], status: number): ProgramEnded {
+  #end(kind: ProgramEnded["kind"], status: number, failed?: Diagnosis): ProgramEnded {
     const log = this.launch.log();
     this.#send([NEXT_PROGRAM]);
     const exit = status & 127
@@ -339,7 +345,7 @@ export class Driver implements Disposable {
       : kind === "locked"
       ? "it waited for a lock on a file, which another of our objects may hold; give each object a file of its own with --make or --fixtures"
       : kind === "grew" && `it took more than ${this.#megabytes} MB (an endless allocation?)`;
-    const found = limit ? undefined : diagnose(log);
+    const found = limit ? undefined : failed ?? diagnose(log);
     return this.ended = new ProgramEnded(
       found ?? { cause: "other", message: limit || exit },
       kind,

@@ -39,11 +39,9 @@ int openDescriptors() {
   return open;
 }
 
-// sanitizer_report.ts reads the cause.
-[[noreturn]] static void stopAt(const char* cause, const char* fault) {
-  std::fprintf(stderr, "\nownership fault (%s): %s\n", cause, fault);
-  std::abort();
-}
+// The first entries of checks.ts.
+enum Check { CLOSED_TWICE, FILE_CLOSED_TWICE, CLOSED_ANOTHERS, UNMAPPED_TWICE };
+[[noreturn]] void stopAt(int check);
 
 static void beforeClose(int descriptor) {
   if (!isWatching || (descriptor < 0 && descriptor > -4096)) return;
@@ -51,8 +49,8 @@ static void beforeClose(int descriptor) {
   if (!isAnothers && isOpen(descriptor)) return void(wasClosed[descriptor] = true);
   // A class that holds a great many descriptors gets numbers among ours.
   if (descriptor >= OUR_DESCRIPTORS + 20 && isOpen(descriptor)) return;
-  if (!isAnothers && wasClosed[descriptor]) stopAt("second-close", "it closed a descriptor a second time");
-  stopAt("foreign-close", "it closed a descriptor that it had not opened");
+  if (!isAnothers && wasClosed[descriptor]) stopAt(CLOSED_TWICE);
+  stopAt(CLOSED_ANOTHERS);
 }
 
 // As on Linux, a close that fails has closed the descriptor all the same.
@@ -70,7 +68,7 @@ int fclose(FILE* file) {
   static auto usual = reinterpret_cast<int (*)(FILE*)>(dlsym(RTLD_NEXT, "fclose"));
   static FILE* volatile given;
   given = file;
-  if (isWatching && given && __asan_address_is_poisoned(file)) stopAt("second-close", "it closed a FILE a second time");
+  if (isWatching && given && __asan_address_is_poisoned(file)) stopAt(FILE_CLOSED_TWICE);
   if (given) beforeClose(fileno(file));
   return afterClose(usual(file));
 }
@@ -95,7 +93,7 @@ void* mremap(void* old, std::size_t oldBytes, std::size_t bytes, int flags, ...)
 int munmap(void* start, std::size_t bytes) noexcept {
   unsigned char isResident;
   bool isGone = long(start) > 0 && bytes > 0 && mincore(start, 1, &isResident) != 0 && errno == ENOMEM;
-  if (isWatching && isGone) stopAt("second-unmap", "it unmapped memory a second time");
+  if (isWatching && isGone) stopAt(UNMAPPED_TWICE);
   int result = syscall(SYS_munmap, start, bytes);
   if (result == 0 && start) mappedPages -= pagesIn(bytes);
   return result;

@@ -1,16 +1,10 @@
 /** Reads what a sanitizer wrote when it ended a program. */
 import { existsSync } from "node:fs";
 import { basename, dirname, normalize } from "node:path";
+import type { Check, CHECKS } from "./checks.ts";
 
-/** The first seven are found by checks of our own, which print them: in resources.h, and in source/testing.ts. */
 export type Cause =
-  | "second-close"
-  | "foreign-close"
-  | "second-unmap"
-  | "element-lifetime"
-  | "relocated-element"
-  | "bad-block"
-  | "poisoned-block"
+  | typeof CHECKS[Check][0]
   | "assertion"
   | "use-after-free"
   | "double-free"
@@ -53,8 +47,6 @@ function freedIn(log: string): Diagnosis["freed"] {
 
 /** What went wrong, or `undefined` if the log does not say. */
 export function diagnose(log: string): Diagnosis | undefined {
-  const [, own, said] = log.match(/^ownership fault \(([\w-]+)\): (.*)/m) ?? [];
-  if (own) return { cause: own as Cause, message: said! };
   const assertion = log.match(/Assertion [`'](.*)' failed/)?.[1];
   if (assertion) return { cause: "assertion", message: `an assertion failed: ${assertion}` };
   // AddressSanitizer fills new heap blocks with this.

@@ -10,7 +10,6 @@ Deno.test("a log gives the cause as data, and a message for the user", () => {
     "==7==ERROR: AddressSanitizer: heap-buffer-overflow on address": "other",
     "x: a.h:1: f(): Assertion `p' failed.\n==7==ERROR: AddressSanitizer: ABRT": "assertion",
     "terminate called after throwing an instance of 'int'": "assertion",
-    "\nownership fault (second-close): it closed a FILE a second time\n": "second-close",
     "a.h:1: runtime error: constructor call on misaligned address 0x1 for type 'testing::Element'":
       "misaligned-element",
     "a.h:1: runtime error: member call on misaligned address 0xbebebebe for type 'testing::Element'":

@@ -79,3 +79,20 @@ Deno.test("unions, typedef struct, and nested and out-of-line classes are found,
   ]);
   assert.deepEqual(all.interfaceOf(all.classesOf("Mine")).map(signature), ["f()"]);
 });
+
+Deno.test("a library's macros count wherever its header lies, and the C library's never do", () => {
+  const macrosWith = (flags) => [
+    ...new Declarations(`# 1 "/my.h"
+# 1 "/usr/include/lib/lib.h" 1${flags}
+#define check(x) x
+# 1 "/usr/include/errno.h" 1 3 4
+# 1 "/usr/include/other.h" 1 3 4
+#define errno 0
+# 2 "/usr/include/errno.h" 2 3 4
+# 3 "/usr/include/lib/lib.h" 2${flags}
+#define slot int
+# 2 "/my.h" 2
+`).outline.macros,
+  ];
+  assert.deepEqual([macrosWith(""), macrosWith(" 3 4")], [["check", "slot"], ["check", "slot"]]);
+});

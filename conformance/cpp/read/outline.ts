@@ -32,6 +32,18 @@ const STOPS = new RegExp(
 /** After the braces of these, the declaration goes on with the names that it declares. */
 const NAMES_FOLLOW = /^\s*(\w+\s+)*(struct|class|union|enum)\b[^(]*$/;
 
+/** The headers of C++, of C, of POSIX and of the compiler. What these include belongs to them. */
+const STANDARD_HEADER = new RegExp(
+  `/(c\\+\\+|gcc|clang)/|/include/([\\w-]+-linux-\\w+/)?((sys|bits|linux|asm|net|netinet|arpa)/|(${
+    `aio alloca assert byteswap complex ctype dirent dlfcn elf endian err errno execinfo fcntl features fenv
+    fnmatch getopt glob grp iconv ifaddrs inttypes langinfo libgen libintl limits link locale malloc math memory
+    mqueue netdb poll pthread pwd regex sched semaphore setjmp signal spawn stdint stdio stdlib string strings
+    syscall syslog termios threads time uchar ucontext unistd utime wchar wctype`.split(/\s+/).join(
+      "|",
+    )
+  })\\.h$)`,
+);
+
 /** The preprocessor writes a path as a C string, with octal escapes for its UTF-8 bytes. */
 function unescaped(path: string): string {
   const bytes = Buffer.from(path).toString("latin1").replace(
@@ -44,21 +56,26 @@ function unescaped(path: string): string {
 export class Outline {
   /** The code, with its directives blanked out. */
   readonly code: string;
-  /** The macros of the files that are not system headers, and `min` and `max` from any. */
+  /** The macros of all files but those of the C and C++ libraries, and `min` and `max` from any. */
   readonly macros = new Set<string>();
   readonly #marks: { start: number; file: string; line: number; isOwn: boolean }[] = [];
 
   /** Takes the output of `-E -dD`. */
   constructor(preprocessed: string) {
+    // For each file that is being included, whether it is part of the C or the C++ library.
+    const open: boolean[] = [];
     this.code = preprocessed.replace(/^[ \t]*#.*/gm, (directive, start) => {
       const [, line, path, flags] = directive.match(/^# (\d+) "(.*)"(.*)/) ?? [];
       const [, verb, name] = directive.match(/^#(define|undef) (\w+)/) ?? [];
       if (path) {
         const isOwn = !flags!.includes("3") && path !== "<built-in>";
+        if (flags!.includes("1")) open.push(!isOwn && (open.at(-1) || STANDARD_HEADER.test(path)));
+        if (flags!.includes("2")) open.pop();
         this.#marks.push({ start, file: path, line: Number(line), isOwn });
       } else if (verb === "undef") this.macros.delete(name!);
-      else if (name && (/^(min|max)$/.test(name) || this.#marks.at(-1)?.isOwn && name[0] !== "_")) {
-        this.macros.add(name);
+      else if (name && name[0] !== "_") {
+        const isStandard = open.at(-1) || this.#marks.at(-1)?.file === "<built-in>";
+        if (!isStandard || /^(min|max)$/.test(name)) this.macros.add(name);
       }
       return " ".repeat(directive.length);
     });

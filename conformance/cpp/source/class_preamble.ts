@@ -2,7 +2,8 @@
 import { CHECKED } from "../api/operation.ts";
 import { type Header, undefining } from "../build/header.ts";
 import { type Form, spelt } from "../forms/form.ts";
-import { COUNTED, helpersOf, includesFor } from "./helpers.ts";
+import { COUNTED, helpersOf } from "./helpers.ts";
+import { includesFor, symbolsIn } from "./symbols.ts";
 import type { Preamble } from "./preamble.ts";
 import { testingHelpersOf } from "./testing.ts";
 
@@ -17,7 +18,7 @@ export function givenClass(
   mayThrow?: string,
 ): string[] {
   const { type, make, element, base, definition = "" } = form;
-  const own = code.includes("given_class::")
+  const own = symbolsIn(code).has("given_class")
     ? [
       "namespace given_class {",
       `using Owner = ${type};`,
@@ -35,7 +36,7 @@ export function givenClass(
   return [
     ...helpers ? undefining({ ...header, definesMain: false }, helpers) : [],
     ...includesFor([helpers, definition, ...own].join("\n")),
-    ...[...counted, helpers, all.includes(type.replace(/^::/, "")) ? definition : ""].filter(
+    ...[...counted, helpers, symbolsIn(all).has(type.replace(/^::/, "")) ? definition : ""].filter(
       Boolean,
     ),
     ...own,

@@ -11,7 +11,8 @@ import type { Header } from "../build/header.ts";
 import type { Numbered } from "../driver/build.ts";
 import runtime from "../driver/runtime.h" with { type: "text" };
 import type { Form } from "../forms/form.ts";
-import { helpersOf, includesFor } from "./helpers.ts";
+import { helpersOf } from "./helpers.ts";
+import { includesFor } from "./symbols.ts";
 import { preambleOf, withNames } from "./names.ts";
 
 /** What the driver says of the class before it says which operations are offered. */

@@ -1,4 +1,5 @@
-/** The functions that specified operations call, and the standard headers that generated C++ needs. A program gets only those that it mentions. */
+/** The functions that specified operations call. */
+import { symbolsIn } from "./symbols.ts";
 
 const HELPERS: Readonly<Record<string, string>> = {
   constant: "template <class T> const T& constant(const T& value) { return value; }",
@@ -52,8 +53,8 @@ template <class P> bool areAligned(const P& a, const P& b, const P& c) {
 
 /** The helpers that `code` calls. */
 export function helpersOf(code: string): string[] {
-  return Object.entries(HELPERS).filter(([name]) => new RegExp(`(?<!::)\\b${name}[(<)]`).test(code))
-    .map(([, text]) => text);
+  const symbols = symbolsIn(code);
+  return Object.keys(HELPERS).filter((name) => symbols.has(name)).map((name) => HELPERS[name]!);
 }
 
 /** The base for a pointer that counts by COM's names or Boost's, if the user names none. */
@@ -72,40 +73,3 @@ export const COUNTED = `struct Counted {
   friend void intrusive_ptr_release(const Counted* object) { object->Release(); }
   mutable unsigned count = 0;
 };`;
-
-/** Each standard header, and the text that shows that a program needs it. */
-const INCLUDES: Record<string, RegExp> = {
-  algorithm: /std::sort/,
-  cassert: /\bassert\(/,
-  cstddef: /std::size_t/,
-  cstdio: /\b(fopen|fclose|fdopen|fprintf|remove|tmpfile|popen)\(/,
-  cstdlib: /\b([mc]alloc|mkstemp|abort)\(/,
-  cstring: /\bstr(dup|cpy)\(/,
-  cerrno: /EBUSY|EIO/,
-  "dlfcn.h": /\bdlsym\(/,
-  exception: /std::exception/,
-  "fcntl.h": /\b(open|fcntl)\(/,
-  functional: /std::function|std::hash/,
-  typeindex: /struct hash</,
-  initializer_list: /std::initializer_list/,
-  list: /std::list/,
-  memory: /std::(unique_ptr|shared_ptr|allocator|addressof|make_unique|make_shared)/,
-  new: /bad_alloc/,
-  sstream: /std::stringstream/,
-  string: /std::string/,
-  "sys/mman.h": /\bmunmap\(/,
-  "sys/stat.h": /\bmkdir\(/,
-  "sys/socket.h": /\bsocket\(/,
-  "sys/syscall.h": /\bSYS_/,
-  thread: /std::thread|this_thread/,
-  "unistd.h": /\b(dup|pipe|alarm|syscall)\(/,
-  utility: /std::(move|swap|exchange|forward)/,
-  type_traits: /std::(enable_if|is_)/,
-  vector: /std::vector/,
-};
-
-export function includesFor(code: string): string[] {
-  return Object.entries(INCLUDES).filter(([, sign]) => sign.test(code)).map(([name]) =>
-    `#include <${name}>`
-  );
-}

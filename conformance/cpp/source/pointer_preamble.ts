@@ -5,6 +5,7 @@ import { spelt } from "../forms/form.ts";
 import type { Program } from "../program/program.ts";
 import { COUNTED, helpersOf } from "./helpers.ts";
 import type { Preamble } from "./preamble.ts";
+import { hasOneOf, symbolsIn } from "./symbols.ts";
 import { block, DELETER, testObjects } from "./test_objects.ts";
 
 /** In a stand-alone program, the field of a `Node` that holds a variable of each type. */
@@ -27,8 +28,8 @@ function declarations(build: DriverBuild, program: Program, code: string): strin
   const helpers = helpersOf(code);
   const objects = 1 + Math.max(0, ...objectsOf(build, program));
   const threaded = program.some(({ thread }) => thread);
-  const uses = (words: string): boolean =>
-    new RegExp(`\\b(${words})\\b`).test([code, type, ...helpers].join());
+  const symbols = symbolsIn(code, type, ...helpers);
+  const uses = (names: string): boolean => hasOneOf(symbols, names);
   const ifUsed = (words: string, ...lines: string[]): string[] => uses(words) ? lines : [];
   const isValue = semanticsOf(build.copying) === "value";
   // A pointer that is made from a T copies that T too.
@@ -67,16 +68,16 @@ function declarations(build: DriverBuild, program: Program, code: string): strin
   ];
   return [
     ...base === "Counted" ? [COUNTED] : [],
-    `struct Node;${uses("Derived|DerivedPtr") ? " struct Derived;" : ""}`,
+    `struct Node;${uses("Derived DerivedPtr") ? " struct Derived;" : ""}`,
     ...ifUsed(
-      "Deleter|deleterOf",
+      "Deleter deleterOf",
       `int deleterOf[${objects}];  // the state of the deleter that freed each object`,
       DELETER,
     ),
     `using Ptr = ${spelt(type, "Node")};`,
     ...ifUsed("Weak", `using Weak = ${spelt(weak ?? "", "Node")};`),
     ...ifUsed("DerivedPtr", `using DerivedPtr = ${spelt(type, "Derived")};`),
-    ...ifUsed("Pointer(?=<[A-Z]\\w*>\\()", `template <class T> using Pointer = ${type};`),
+    ...symbolsIn(code).has("Pointer") ? [`template <class T> using Pointer = ${type};`] : [],
     ...ifUsed("WeakPointer", `template <class T> using WeakPointer = ${weak};`),
     ...ifUsed("nodes", `Node* nodes[${objects}];`),
     ...isCopied

@@ -4,8 +4,8 @@ import { type ReproCommand, undefining } from "../build/header.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import type { Cause } from "../driver/sanitizer_report.ts";
 import type { Program, Repetition } from "../program/program.ts";
-import { includesFor } from "./helpers.ts";
 import { preambleOf } from "./names.ts";
+import { includesFor, symbolsIn } from "./symbols.ts";
 
 export interface StandAlone {
   program: string;
@@ -105,8 +105,9 @@ export function standAlone(
   const own = preamble.inProgram(build, program, lines);
   const run = ["void run() {", ...indented(own.lines), "}"].join("\n");
   const body = [own.declarations.join("\n"), run].filter(Boolean).join("\n\n");
+  const symbols = symbolsIn(body, main);
   const needed = Object.entries(GLOBALS)
-    .filter(([name]) => name === NEEDED_FOR[cause] || (body + main).includes(name))
+    .filter(([name]) => name === NEEDED_FOR[cause] || symbols.has(name))
     .map(([, text]) => text);
   const text = [...own.globals, ...globals, ...needed, `namespace repro {\n${body}\n}`, main].join(
     "\n\n",

@@ -69,7 +69,7 @@ export function testObjects(
     ...inside.map((line) => `  ${line}`),
     "};",
     ...ifUsed(
-      "Derived|DerivedPtr",
+      "Derived DerivedPtr",
       "struct Padding { virtual ~Padding() {} long words[3] = {}; };  // gives the Node in a Derived another address",
       `struct Derived : Padding, Node { ${derived("Derived")} };`,
     ),

@@ -3,8 +3,10 @@
  * The driver and a stand-alone program get the same text, and only the entries that they mention.
  */
 
+import { type Check, CHECKS } from "../driver/checks.ts";
 import type { ElementKind } from "../forms/form.ts";
 import { TEXTS } from "../guesses.ts";
+import { hasOneOf, symbolsIn } from "./symbols.ts";
 
 /** The value of an element that has been moved from. */
 export const MOVED_FROM = -1;
@@ -53,17 +55,25 @@ template <class A, class... More> void received(const A& first, const More&... m
   received(more...);
 }`;
 
-/** Each entry comes after those that it uses. */
+const DRIVER_CHECKS = `}
+namespace ownbench_harness { [[gnu::weak]] void stopAt(int); }
+namespace testing {
+using Fault = int;
+inline void check(bool holds, Fault fault) { if (!holds) ownbench_harness::stopAt(fault); }`;
+
+const PROGRAM_CHECKS = `using Fault = const char*;
+inline void check(bool holds, Fault fault) { if (!holds) std::fprintf(stderr, "%s\\n", fault), std::abort(); }`;
+
+/** Each entry comes after those that it uses. A driver knows a fault by its number, and a stand-alone program says it in words. */
 const helpersFor = (
   { element = "copies", base, mayThrow }: HelperOptions,
   converts: boolean,
+  fault = (id: Check) => mayThrow ? JSON.stringify(CHECKS[id][1]) : Object.keys(CHECKS).indexOf(id),
 ): Record<string, string> => ({
-  "check": `inline void check(bool holds, const char* cause, const char* fault) {
-  if (!holds) std::fprintf(stderr, "\\nownership fault (%s): %s\\n", cause, fault), std::abort();
-}`,
+  "check": mayThrow ? PROGRAM_CHECKS : DRIVER_CHECKS,
   "mayThrow": mayThrow ?? DRIVER_THROWS,
   "received": mayThrow ? "template <class... A> void received(const A&...) {}" : DRIVER_RECEIVES,
-  "Tracked|liveCount": `// Each element that is alive has its address in this table.
+  "Tracked liveCount": `// Each element that is alive has its address in this table.
 const void* live[1 << 16];
 int liveCount, lastSlot;
 bool wasRelocated;
@@ -72,18 +82,20 @@ struct Tracked {
   unsigned short slot;
   mutable const void* home;
   explicit Tracked(int value) : value(value) {
-    require(live[slot] != this, "an element was built over a live one");
+    require(live[slot] != this, ${fault("builtOver")});
     assert(liveCount < 60000);
     do slot = ++lastSlot; while (live[slot]);
     live[slot] = home = this, liveCount++;
   }
-  ~Tracked() { requireLive("an element was destroyed twice, or was never built"), live[slot] = nullptr, liveCount--; }
-  int get() const { return requireLive("an element was used after it was destroyed, or before it was built"), value; }
+  ~Tracked() { requireLive(${fault("destroyedTwice")}), live[slot] = nullptr, liveCount--; }
+  int get() const { return requireLive(${fault("usedWhenDead")}), value; }
   void set(int to) { get(), value = to; }
   int copied() const { return mayThrow(), get(); }
   int moved() { int was = get(); return value = ${MOVED_FROM}, was; }
-  static void require(bool holds, const char* fault) { check(holds || !wasRelocated, "relocated-element", "an element was copied bit by bit"), check(holds, "element-lifetime", fault); }
-  void requireLive(const char* fault) const {
+  static void require(bool holds, Fault fault) { check(holds || !wasRelocated, ${
+    fault("relocated")
+  }), check(holds, fault); }
+  void requireLive(Fault fault) const {
     if (home && home != this && live[slot] == home) live[slot] = home = this, wasRelocated = true;
     require(live[slot] == this, fault);
   }
@@ -135,7 +147,7 @@ template <class T, bool isForMember> T* buffer(int back = -1) {
 }`,
   "withText":
     `template <class T> T* withText(T* bytes) { return std::strcpy((char*)bytes, "some text"), bytes; }`,
-  "slot|filled": `template <class T> T** slot() { static T* pointer; return &pointer; }
+  "slot filled": `template <class T> T** slot() { static T* pointer; return &pointer; }
 template <class T> T* filled() { T* pointer = *slot<T>(); return *slot<T>() = nullptr, pointer; }`,
   "scratchFile": `inline const char* scratchFile() {
   static const char text[8192] = ${JSON.stringify(TEXTS.file)};
@@ -152,19 +164,21 @@ template <class T> T* filled() { T* pointer = *slot<T>(); return *slot<T>() = nu
 }`,
   "lentFile":
     `inline FILE* lentFile() { static FILE* file = fdopen(lentDescriptor(), "r+"); return file; }`,
-  "Block|forgetBlocks":
-    `// Memory that a pool has handed out. No other block may overlap it until it is taken back.
+  "Block forgetBlocks": `extern "C" void* __asan_region_is_poisoned(void*, std::size_t);
+// Memory that a pool has handed out. No other block may overlap it until it is taken back.
 struct Block {
   char* start;
   std::size_t count, size, alignment;
   Block* next = all();
   Block(const volatile void* block, std::size_t count, std::size_t each, std::size_t alignment)
     : start((char*)block), count(count), size(count * each), alignment(alignment) {
-    check(std::size_t(start) % alignment == 0, "bad-block", "a block is misaligned");
+    check(std::size_t(start) % alignment == 0, ${fault("misaligned")});
     for (Block* other = all(); start && size && other; other = other->next) {
-      check(!other->start || !other->size || start + size <= other->start || other->start + other->size <= start, "bad-block", "two blocks overlap");
+      check(!other->start || !other->size || start + size <= other->start || other->start + other->size <= start, ${
+    fault("overlap")
+  });
     }
-    check(!start || !__asan_region_is_poisoned(start, size), "poisoned-block", "a block lies outside the memory of its pool");
+    check(!start || !__asan_region_is_poisoned(start, size), ${fault("outsidePool")});
     all() = this;
   }
   Block(const Block&) = delete;
@@ -175,24 +189,18 @@ struct Block {
 inline void forgetBlocks() { for (Block* each = Block::all(); each; each = each->next) each->start = nullptr; }`,
 });
 
-/** The helpers that `code` mentions, with those that they need, in the namespace `testing`. */
+/** The helpers that `code` refers to, with those that they need, in the namespace `testing`. */
 export function testingHelpersOf(code: string, options: HelperOptions): string {
   const needed: string[] = [];
-  const mentioned = (code.match(/(?<=\btesting::)\w+/g) ?? []).join(" ");
-  for (
-    const [names, text] of Object.entries(helpersFor(options, code.includes("testing::Source")))
-      .toReversed()
-  ) {
-    if (
-      new RegExp(`\\b(${names})\\b`).test([mentioned, ...needed].join(" ").replace(/\/\/.*/g, "\n"))
-    ) {
-      needed.unshift(text);
-    }
+  const symbols = new Set(
+    [...symbolsIn(code)].flatMap((name) => name.startsWith("testing::") ? name.slice(9) : []),
+  );
+  const helpers = helpersFor(options, symbols.has("Source"));
+  for (const [names, text] of Object.entries(helpers).toReversed()) {
+    if (!hasOneOf(symbols, names)) continue;
+    needed.unshift(text);
+    for (const name of symbolsIn(text)) symbols.add(name);
   }
   const text = needed.join("\n");
-  const sanitizer = text.includes("__asan_")
-    ? 'extern "C" void* __asan_region_is_poisoned(void*, std::size_t);\n'
-    : "";
-  return text &&
-    `${sanitizer}namespace testing {\n${text}\n}`.replace("\nnamespace testing {\n}", "");
+  return text && `namespace testing {\n${text}\n}`.replace("\nnamespace testing {\n}", "");
 }
