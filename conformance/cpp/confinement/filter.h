@@ -31,7 +31,7 @@ class Filter {
   void decide(unsigned result) { code.push_back(BPF_STMT(BPF_RET | BPF_K, result)); }
 
 public:
-  // The calls of another architecture have other numbers.
+  // System call numbers differ between architectures, so send any call from another architecture to the monitor.
   Filter() {
     load(offsetof(seccomp_data, arch));
     code.push_back(BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, ARCHITECTURE, 1, 0)), decide(ASK);
@@ -42,19 +42,21 @@ public:
     for (unsigned call : calls) skipUnless(BPF_JEQ, call, 1), decide(result);
   }
 
-  // The same for one call whose argument, within `mask`, equals one of `values`, or with BPF_JSET has a bit of one.
+  // Like give(), but for one call, and only if its argument, masked with `mask`, equals one of `values`. With BPF_JSET,
+  // the argument need only share a bit with one of them.
   void giveIf(unsigned result, int call, int argument, std::initializer_list<unsigned> values, unsigned short test = BPF_JEQ, unsigned mask = ~0u) {
     load(offsetof(seccomp_data, nr)), skipUnless(BPF_JEQ, call, 2 + 2 * values.size());
     load(offsetof(seccomp_data, args) + 8 * argument), code.push_back(BPF_STMT(BPF_ALU | BPF_AND | BPF_K, mask));
     for (unsigned value : values) skipUnless(test, value, 1), decide(result);
   }
 
-  // Without SPEC_ALLOW, some kernels slow all of the program's code down, to guard against attacks on speculation.
+  // Without SPEC_ALLOW, some kernels turn on a Spectre mitigation that slows the whole program down.
   int install() {
     decide(ASK);
     sock_fprog program = {(unsigned short)code.size(), code.data()};
     const unsigned flags = SECCOMP_FILTER_FLAG_NEW_LISTENER | SECCOMP_FILTER_FLAG_SPEC_ALLOW;
-    // From Linux 5.19, this keeps a signal from interrupting a call while it is judged.
+    // SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV (Linux 5.19) keeps a non-fatal signal from interrupting a call that the
+    // monitor is checking.
     const unsigned waitKillable = 1 << 5;
     const int listener = syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags | waitKillable, &program);
     return listener >= 0 ? listener : syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, flags, &program);
@@ -71,11 +73,12 @@ int installFilter(const Grants& grants, bool isTimed) {
   for (const PathUse& use : PATH_USES) {
     if (!grants.write && use.effect == OPEN && use.flags != NONE) {
       filter.giveIf(ASK, use.call, use.flags, {UNNAMED}, BPF_JSET);
-      // Older versions of Landlock let an open truncate a file, as long as it does not ask to write.
+      // Before version 3, Landlock lets open(O_RDONLY | O_TRUNC) truncate any file, so the monitor must check that
+      // call.
       if (isTimed && landlockVersion() < 3) filter.giveIf(ALLOW, use.call, use.flags, {O_WRONLY, O_RDWR}, BPF_JEQ, O_ACCMODE), filter.giveIf(ASK, use.call, use.flags, {O_TRUNC}, BPF_JSET);
     }
     if (grants.write || (isTimed && use.effect != CHANGE)) filter.give(ALLOW, {use.call});
-    // This is how fstat is called.
+    // The C library implements fstat() with AT_EMPTY_PATH, and fstat() looks up no path.
     else if (use.effect == LOOK && use.flags != NONE) filter.giveIf(ALLOW, use.call, use.flags, {AT_EMPTY_PATH});
   }
   filter.giveIf(ASK, SYS_prctl, 0, {ownbench_harness::ANNOUNCE_FORK});
@@ -84,11 +87,11 @@ int installFilter(const Grants& grants, bool isTimed) {
   filter.giveIf(ALLOW, SYS_ioctl, 1, {FIONREAD, FIONBIO, FIOCLEX, FIONCLEX, TCGETS, TIOCGWINSZ, TIOCGPGRP});
   filter.giveIf(ALLOW, SYS_clone, 0, {CLONE_THREAD}, BPF_JSET);
   for (int call : SCHEDULING) filter.giveIf(ALLOW, call, 0, {0});
-  // A socket that is never bound or connected is only a descriptor.
+  // Creating a socket is harmless. Binding and connecting it are checked separately.
   filter.giveIf(ALLOW, SYS_socket, 0, {AF_UNIX, AF_INET, AF_INET6});
   filter.giveIf(ALLOW, SYS_setsockopt, 1, {SOL_SOCKET, 6 /* TCP */});
   filter.giveIf(ALLOW, SYS_sendto, 5, {0});
-  // The flags of clone3 are in memory, where a filter cannot see them. On this error the C library uses clone.
+  // clone3 passes its flags in memory, which a filter cannot read. ENOSYS makes the C library fall back to clone.
   filter.give(SECCOMP_RET_ERRNO | ENOSYS, {CLONE3});
   return filter.install();
 }

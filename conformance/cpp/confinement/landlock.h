@@ -1,4 +1,4 @@
-// Has the kernel refuse every write outside given files and folders. It needs no root.
+// Uses Landlock to make the kernel refuse writes outside the given files and folders. This does not need root.
 #pragma once
 #include <cstdint>
 #include <fcntl.h>
@@ -14,10 +14,10 @@ namespace {
 enum { CREATE_RULESET = 444, ADD_RULE, RESTRICT_SELF };
 enum : std::uint64_t { WRITE_FILE = 1 << 1, CHANGE_FOLDER = 0x1ff0, MAKE_DEVICE = 0x840, REFER = 1 << 13, TRUNCATE = 1 << 14 };
 
-// Devices that keep nothing of what is written to them.
+// Devices that store nothing, so writing to them is always allowed.
 const std::vector<std::string> SINKS = {"/dev/null", "/dev/zero", "/dev/full"};
 
-// Version 1 refuses every move between folders, and before version 3 a truncation is not judged at all.
+// The version matters: 1 refuses every move between folders, and 1 and 2 do not check truncation.
 long landlockVersion() { return syscall(CREATE_RULESET, nullptr, 0, 1); }
 
 bool writeOnlyIn(std::vector<std::string> paths) {

@@ -1,14 +1,15 @@
 // Starts a program that has the user's code in it, and keeps that code from doing harm.
 //
-// The kernel does the confining, from before the program is loaded. Landlock (landlock.h) lets it
-// write only in given folders. A seccomp filter (filter.h) lets the harmless system calls through,
-// and stops each of the others until this process has judged it (monitor.h). So we know what was
+// The kernel enforces the limits, which are in place before the program is loaded. Landlock (landlock.h) allows writes
+// only in given folders. A seccomp filter (filter.h) lets harmless system calls through, and pauses any other until
+// this process allows or refuses it (monitor.h). That lets us record what was refused and what was read (record.h), and
+// copy a file just before it is written (scratch_copy.h).
 // refused and what was read (record.h), and can copy a file just before it is written (scratch_copy.h).
 //
 // Usage: launcher FOLDER RECORD [OPTION ...] -- PROGRAM [ARGUMENT ...]
 //   --allow-write[=PATH], --allow-net, --allow-run   as the user gave them
 //   --deadline=MS   ends the program after this long
-//   --timed         leaves to Landlock the calls that it can judge alone, since stopping them takes time
+//   --timed         lets Landlock alone check the calls that it can, because asking the monitor is slow
 // Unless the program is timed, its standard error is added to FOLDER/log.
 #include "filter.h"
 #include "landlock.h"
@@ -57,14 +58,14 @@ long nowMs() {
   return now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
-// Whoever started ownbench may have left a file open for writing, and Landlock judges only new opens.
+// Closes inherited descriptors. One may be open for writing, and Landlock checks a file only when it is opened.
 void closeInherited() {
   for (const std::string& name : namesIn("/proc/self/fd")) {
     if (std::atoi(name.c_str()) > 2) close(std::atoi(name.c_str()));
   }
 }
 
-// Moves into the scratch copy, and sends there the writes that programs usually make outside their folder.
+// Changes directory into the scratch copy, and redirects HOME and TMPDIR, because programs often write there.
 void enter(ScratchCopy& copy, const std::string& folder) {
   const char* home = std::getenv("HOME");
   char real[PATH_MAX];
@@ -75,7 +76,7 @@ void enter(ScratchCopy& copy, const std::string& folder) {
   if (chdir(cwd.c_str()) != 0) giveUp("the scratch copy " + cwd);
 }
 
-// Returns the descriptor on which the stopped calls arrive, or -1 if the user has allowed everything.
+// Confines the calling process. Returns the seccomp listener, or -1 if the user has allowed everything.
 int confine(const Options& options, const std::vector<std::string>& writable) {
   const Grants& grants = options.grants;
   if (grants.write && grants.net && grants.run) return -1;
@@ -90,7 +91,8 @@ int confine(const Options& options, const std::vector<std::string>& writable) {
   return listener;
 }
 
-// The two processes share their descriptors until the program starts, which is how we get the listener.
+// Starts the program in a confined child. CLONE_FILES shares the descriptor table until the child calls exec, so the
+// parent can use the seccomp listener that the child creates.
 pid_t start(const Options& options, const std::vector<std::string>& writable, const sigset_t& mask, int& listener) {
   int ready[2];
   if (pipe2(ready, O_CLOEXEC) != 0) giveUp("pipe");
@@ -110,7 +112,7 @@ pid_t start(const Options& options, const std::vector<std::string>& writable, co
   giveUp("exec");
 }
 
-// Ends as the program did, once all that it started is gone too.
+// Kills the program's process group, then exits with the program's status.
 [[noreturn]] void endWith(pid_t child) {
   int status = 0;
   kill(-child, SIGKILL), waitpid(child, &status, 0);
@@ -119,7 +121,7 @@ pid_t start(const Options& options, const std::vector<std::string>& writable, co
 }
 
 int main(int count, char** words) {
-  // The check of the kernel runs the launcher itself as its program.
+  // To test whether this kernel can confine a program, mod.ts has the launcher run itself with no arguments.
   if (count == 1) return 0;
   sigset_t ending, usual;
   sigemptyset(&ending);

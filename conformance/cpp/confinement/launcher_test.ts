@@ -1,4 +1,7 @@
-/** The launcher by itself, around a small program that does what its arguments say. */
+/**
+ * Tests the launcher alone, with a small C program that performs the actions named in its
+ * arguments.
+ */
 import assert from "node:assert/strict";
 import { cpSync, statSync } from "node:fs";
 import { folderWith, run, succeed, testWith } from "../../../dev/testing/run.ts";
@@ -42,7 +45,10 @@ int main(int count, char** words) {
   }
 }`;
 
-/** With LANDLOCK set, the launcher is told that the kernel has that version, and asks for no more than it offers. */
+/**
+ * Simulates an older kernel: if LANDLOCK is set, the launcher's query for the Landlock version
+ * returns that value.
+ */
 const OLD_LANDLOCK = `#include <cstdlib>
 extern "C" long __real_syscall(long, long, long, long, long, long, long);
 extern "C" long __wrap_syscall(long call, long a, long b, long c, long d, long e, long f) {
@@ -59,7 +65,10 @@ testWith(["g++", "gcc"], "the launcher", async (t) => {
     "gcc program.c -o program; g++ -std=c++17 launcher.cpp old.cpp -Wl,--wrap=syscall -o launcher";
   await succeed("sh", ["-ec", build], { cwd: tools.path });
 
-  /** Runs the program in a new folder, which is @ in `line` and in the grants. */
+  /**
+   * Runs the program in a new folder. In `line` and in the grants, `@` stands for that folder's
+   * path.
+   */
   async function launch(line, { grants = [], env, ...options } = {}) {
     using user = folderWith(FILES);
     Deno.symlinkSync(user.at("app/sub"), user.at("app/absolute"));

@@ -1,6 +1,6 @@
 /**
- * Keeps the user's C++ from doing harm. Every program that has any of it is started by `launch.ts`,
- * through the launcher that this file builds. `record.ts` says what the launcher refused.
+ * Keeps the user's C++ from doing harm. `launch.ts` starts every program that contains user code
+ * through the launcher that this file builds. `record.ts` reports what the launcher refused.
  *
  * @module
  */
@@ -11,7 +11,7 @@ import type { Cache } from "../build/cache.ts";
 import { buildFolder, compile, type Compiler, forOwnCode, withErrors } from "../build/compiler.ts";
 import { type Confinement, Launch } from "./launch.ts";
 import { interferenceIn } from "./record.ts";
-// Imported, not read, so that `deno pack` takes them along.
+// These are imported as text, not read from disk, so that `deno pack` includes them.
 import filter from "./filter.h" with { type: "text" };
 import landlock from "./landlock.h" with { type: "text" };
 import launcher from "./launcher.cpp" with { type: "text" };
@@ -34,7 +34,7 @@ const FILES = {
   "system_calls.h": systemCalls,
 };
 
-/** By the scratch folder of a run. */
+/** The launcher's path, keyed by the run's scratch folder, so that each run builds it once. */
 const launchers = new Map<string, Promise<string>>();
 
 async function buildLauncher(given: Compiler, cache: Cache): Promise<string> {
@@ -50,7 +50,9 @@ async function buildLauncher(given: Compiler, cache: Cache): Promise<string> {
   return binary;
 }
 
-/** The same confinement with a record of its own, so that what happens under it can be told apart. */
+/**
+ * Copies a confinement with a new record file, so that its refusals do not mix with the original's.
+ */
 export function withNewRecord(confinement: Confinement): Confinement {
   return { ...confinement, record: `${confinement.launcher}-${crypto.randomUUID()}` };
 }

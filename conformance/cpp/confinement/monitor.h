@@ -1,7 +1,7 @@
-// Judges the system calls that the filter has stopped, and records each that it refuses.
+// Allows or refuses each system call that the seccomp filter has paused, and records the refusals.
 //
-// A call that would fail anyway, such as the removal of a file that is not there, is no refusal: the
-// program meets the same error as it would without us. Landlock still judges each write that goes on.
+// A call that would fail anyway, such as removing a missing file, does not count as refused: the program gets the same
+// error as it would unconfined. Landlock still checks each write that we allow.
 #pragma once
 #include "filter.h"
 #include "record.h"
@@ -15,7 +15,7 @@
 
 namespace {
 
-// What becomes of a stopped call: it goes on, it fails with `error`, or it returns a copy of our `descriptor`.
+// The reply to a paused call: continue it, fail it with `error`, or return a duplicate of our `descriptor`.
 struct Answer {
   int error = 0, descriptor = -1;
 };
@@ -41,7 +41,7 @@ class Monitor {
   long answered = 0, refused = 0;
 
   Answer refuse(const std::string& kind, const std::string& subject = "", const std::string& grant = "") {
-    // A class that makes up names could be refused a million different ones.
+    // Record only the first 100 refusals, because a class that generates file names could cause millions.
     if (refused++ < 100) record(kind, subject, grant);
     return {kind == "write" ? EACCES : EPERM};
   }
@@ -58,7 +58,7 @@ class Monitor {
     return process_vm_readv(request.pid, &ours, 1, theirs, 2, 0);
   }
 
-  // The path of a call as an absolute one, or nothing if its address is bad.
+  // The call's path argument as an absolute path, or "" if the argument is empty or cannot be read.
   std::string pathOf(const PathUse& use) const {
     char text[PATH_MAX + 1] = {};
     if (use.path != NONE && argument(use.path) && peek(argument(use.path), text, PATH_MAX) < 0) return "";
@@ -68,14 +68,15 @@ class Monitor {
     return *text ? targetOf(inProc("cwd")) + '/' + text : "";
   }
 
-  // The cache must know what a verdict rests on. A folder that is listed ends in a slash.
+  // Records a path that the program read, because a cached verdict is stale once that path changes. A listed folder
+  // gets a trailing slash.
   void noteRead(const std::string& given, bool isListed) {
     const std::string path = copy.original(given);
     if (!isInAny(path, {folder, "/proc", "/sys", "/dev"})) record("read", path + (isListed ? "/" : ""));
   }
 
   Answer judgeWrite(const std::string& path, const std::string& needed) {
-    // If the user may not write there either, the call goes on to meet the system's own error.
+    // If the user has no write permission there either, let the call through, so that it fails with the usual error.
     if (isInAny(needed, writable) || faccessat(AT_FDCWD, needed.c_str(), W_OK, AT_EACCESS) != 0) return GO_ON;
     return refuse("write", path, needed);
   }
@@ -84,7 +85,7 @@ class Monitor {
     const bool writes = flags & (O_ACCMODE | O_TRUNC), follows = !(flags & O_NOFOLLOW) && (~flags & (O_CREAT | O_EXCL));
     const Resolved at = copy.resolve(given, request.pid, follows, writes || !follows);
     if (flags & UNNAMED) {
-      // A file with no name can as well be in our folder. This is what tmpfile() opens.
+      // tmpfile() opens an unnamed file (O_TMPFILE). Its location does not matter, so create it in our folder.
       if (!at.exists || isInAny(at.path, writable)) return GO_ON;
       const int descriptor = open(folder.c_str(), flags, 0600);
       return descriptor < 0 ? judgeWrite(at.path, at.path) : Answer{0, descriptor};
@@ -94,7 +95,7 @@ class Monitor {
     if (at.isLost || at.isNameless) return GO_ON;
     if (!at.exists) return flags & O_CREAT ? judgeWrite(at.path, parentOf(at.path)) : GO_ON;
     if (!writes || (flags & O_CREAT && flags & O_EXCL) || isInAny(at.path, SINKS)) return GO_ON;
-    // This is how one thread names another, and nothing depends on the name.
+    // pthread_setname_np writes to this file to name another thread. The name does not matter, so hand it /dev/null.
     if (isIn(at.path, "/proc") && at.path == parentOf(at.path) + "/comm") return {0, open("/dev/null", O_RDWR)};
     struct stat about;
     return lstat(at.path.c_str(), &about) == 0 && (S_ISDIR(about.st_mode) || S_ISLNK(about.st_mode)) ? GO_ON : judgeWrite(at.path, at.path);
@@ -147,12 +148,13 @@ class Monitor {
       return refuse("network", host + (" port " + std::to_string(ntohs(address.v4.sin_port))));
     }
     const std::string path = family == AF_UNIX ? address.local.sun_path : "";
-    // The C library looks for a cache of names before it reads /etc/passwd, and seldom finds one.
+    // glibc tries the nscd socket before it reads /etc/passwd. That socket is usually missing, so do not count this as
+    // a refusal.
     if (call == SYS_connect && path[0] == '/' && access(path.c_str(), F_OK) != 0) return {ENOENT};
     return refuse("network", path);
   }
 
-  // A process may signal and schedule itself, its threads and what it has started.
+  // Whether `target` is the calling process, one of its threads or a descendant. It may signal and schedule those.
   bool isOwn(int target) const {
     const int caller = statusOf(request.pid, "Tgid");
     int each = target > 0 ? statusOf(target, "Tgid") : -1;
@@ -167,7 +169,7 @@ class Monitor {
     if (call != SYS_execve) return refuse("run");
     const std::string given = pathOf({call, LOOK, NONE, 0, NONE, true});
     if (given.empty() && answered == 0) return record("unconfined", std::string("process_vm_readv: ") + std::strerror(errno)), Answer{EPERM};
-    // A sanitizer may start the program again, with another layout of memory.
+    // Allow the first exec, and a re-exec of the same program, which a sanitizer may do to change the memory layout.
     const bool isStart = int(request.pid) == first && (given == program || given == "/proc/self/exe");
     return isStart ? GO_ON : refuse("run", given);
   }
@@ -202,7 +204,8 @@ public:
     // This fails if the caller has been killed meanwhile.
     if (ioctl(listener, SECCOMP_IOCTL_NOTIF_RECV, &request) != 0) return;
     const Answer answer = judge();
-    // Each answer takes microseconds, which a timing must not include. Starting up needs only a few.
+    // Each reply takes microseconds, which would distort a timing. Start-up needs only a few, so report a timed program
+    // that reaches 100.
     if (++answered == 100 && isTimed) record("slowed", "");
     seccomp_notif_resp response = {request.id, 0, -answer.error, answer.error ? 0 : unsigned(SECCOMP_USER_NOTIF_FLAG_CONTINUE)};
     if (answer.descriptor >= 0) {

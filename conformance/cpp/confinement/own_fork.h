@@ -1,4 +1,5 @@
-// Lets our own code fork inside a confined program. The launcher refuses any fork that was not announced like this.
+// Lets ownbench's own code fork inside a confined program. ownFork() first announces the fork with a prctl call.
+// Without --allow-run, the launcher refuses any fork that was not announced.
 #pragma once
 #include <cerrno>
 #include <sys/prctl.h>
@@ -6,7 +7,7 @@
 
 namespace ownbench_harness {
 
-// An option that prctl does not have.
+// Not a real prctl option: the kernel rejects it, but the launcher sees the call first.
 constexpr unsigned ANNOUNCE_FORK = 0x6f776e62;
 
 inline pid_t ownFork() {

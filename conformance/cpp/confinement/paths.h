@@ -25,7 +25,7 @@ std::string joined(const std::string& folder, const std::string& name) { return 
 
 std::string parentOf(const std::string& path) { return path.rfind('/') == 0 ? "/" : path.substr(0, path.rfind('/')); }
 
-// The text of a symbolic link, or nothing if `path` is no link.
+// The target of a symbolic link, or "" if `path` is not a link.
 std::string targetOf(const std::string& path) {
   char target[PATH_MAX];
   const long length = readlink(path.c_str(), target, sizeof target);

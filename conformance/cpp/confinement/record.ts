@@ -1,4 +1,6 @@
-/** Reads what the launcher has recorded of a class's programs, and says it in words. record.h writes it. */
+/**
+ * Reads the launcher's record file, which record.h writes, and turns it into messages for the user.
+ */
 import { existsSync, readFileSync } from "node:fs";
 import { quoted } from "../../../sandbox/shell_words.ts";
 import type { Confinement } from "./launch.ts";
@@ -30,7 +32,7 @@ const REFUSALS = {
   "call": ({ subject }: Entry) => [`making system call ${subject}`, ALL_GRANTS],
 };
 
-/** The other reasons why a program did not run as it would have for the user. */
+/** Messages for the other ways in which a confined run can differ from a normal one. */
 const MISHAPS = {
   "unconfined": ({ subject }: Entry) =>
     `this system cannot confine C++ (${subject}), so none of it was run; ${ALL_GRANTS} runs it with your own rights`,
@@ -49,7 +51,10 @@ function entriesOf({ record }: Confinement): Entry[] {
   ) => ({ kind, subject, grant } as Entry));
 }
 
-/** Why what the programs did proves nothing, if confinement got in their way. */
+/**
+ * Explains how confinement interfered with the programs, if it did. Their results then prove
+ * nothing.
+ */
 export function interferenceIn(confinement: Confinement): string | undefined {
   const entries = entriesOf(confinement);
   const refusals = entries.flatMap((entry) =>

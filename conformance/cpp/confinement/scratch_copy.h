@@ -1,8 +1,9 @@
-// The copy of the user's files in which a program runs, so that its relative paths work and harm nothing.
+// A copy-on-write view of the user's files. The program runs inside it, so relative paths work but cannot change the
+// originals.
 //
-// It stands for the whole file system: /home/me/app is ROOT/home/me/app. It starts as symbolic links
-// to the real things, and a link gives way to a copy just before the program could tell the difference.
-// So a large folder costs little, and `../data` is there too.
+// It mirrors the whole file system: /home/me/app is ROOT/home/me/app. Each entry starts as a symbolic link to the
+// original, and we replace the link with a copy just before the program could tell the difference. So a large folder
+// costs little, and a path such as `../data` works too.
 #pragma once
 #include "paths.h"
 #include <cstdio>
@@ -12,21 +13,21 @@
 
 namespace {
 
-// Where a path leads.
+// The result of resolving a path.
 struct Resolved {
   std::string path;
   bool exists = false;
-  // Set if a folder on the way is missing, so that any call fails by itself.
+  // Set if a parent folder is missing or the links loop. Any call on the path then fails without our help.
   bool isLost = false;
-  // Set for a pipe, a socket or a deleted file, which only a descriptor leads to.
+  // Set for a pipe, a socket or a deleted file, which can be reached only through a descriptor.
   bool isNameless = false;
 };
 
 class ScratchCopy {
-  // Our links start with this, which tells them from the program's own.
+  // The targets of our links start with this, so that we can tell them from links that the program makes.
   const std::string mark = "/./";
   const std::string root;
-  // What the user lets the program write is never copied.
+  // The paths given with --allow-write. They are never copied, so that writes reach the originals.
   const std::vector<std::string> granted;
   long long bytesLeft = 1 << 28;
 
@@ -66,10 +67,10 @@ public:
 
   bool contains(const std::string& path) const { return isIn(path, root); }
 
-  // The user's path for one of the copy. Any other path stays as it is.
+  // Maps a path inside the copy back to the original. Any other path is returned unchanged.
   std::string original(const std::string& path) const { return path == root ? "/" : contains(path) ? path.substr(root.size()) : path; }
 
-  // The copy of one of the user's folders. A program that ran here before may have removed it.
+  // Returns the path of `folder` inside the copy, and creates it if needed: an earlier program may have removed it.
   std::string open(const std::string& folder) {
     if (isInAny(folder, granted)) return folder;
     if (mkdir(root.c_str(), 0700) == 0) linkEntries("/", root);
@@ -78,16 +79,17 @@ public:
       end = folder.find('/', at + 1);
       const std::string real = folder.substr(0, end);
       path = root + real;
-      // Under /dev too, as /dev/shm is an ordinary place to work.
+      // copyUp() skips /dev, so expand it here: the working folder may be under /dev/shm.
       if (real == "/dev" && !targetOf(path).empty() && unlink(path.c_str()) == 0 && mkdir(path.c_str(), 0700) == 0) linkEntries(real, path);
-      // A folder that cannot be listed has no link yet.
+      // If the parent could not be listed, this folder has no link yet, so make one.
       (void)!symlink((mark + real.substr(1)).c_str(), path.c_str());
       copyUp(path, false);
     }
     return path;
   }
 
-  // A listing gives the type of each entry, so a link would show. That is let pass in a very large folder.
+  // Replaces our links in `folder` with copies, because readdir() would report them as links. To limit the cost, this
+  // skips files of 1 MiB or more, and folders with over 2000 entries.
   void copyEntries(const std::string& folder) {
     const std::vector<std::string> names = contains(folder) ? namesIn(folder) : std::vector<std::string>();
     struct stat about;
@@ -97,7 +99,7 @@ public:
     }
   }
 
-  // Follows an absolute path as the kernel will for the process `pid`, and copies each folder on the way.
+  // Resolves an absolute path as the kernel will for process `pid`, and copies each folder along the path.
   Resolved resolve(std::string rest, int pid, bool followsLast, bool copiesFile) {
     Resolved at = {"/", true};
     for (int links = 0; rest.find_first_not_of('/') != std::string::npos;) {

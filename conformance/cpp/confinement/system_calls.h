@@ -1,4 +1,5 @@
-// What each system call can do. One that is in no list here is refused, unless the user allows everything.
+// System calls, grouped by what they can do. An unlisted call is refused, unless filter.h or monitor.h has a rule for
+// it or the user allows everything.
 #pragma once
 #include <string>
 #include <sys/syscall.h>
@@ -8,7 +9,7 @@ namespace {
 
 struct Grants {
   bool write = false, net = false, run = false;
-  // What --allow-write=PATHS names.
+  // The paths given with --allow-write=PATH.
   std::vector<std::string> paths;
 };
 
@@ -54,17 +55,19 @@ const std::vector<int> PROCESSES = {
 const std::vector<int> SIGNALS = {SYS_kill, SYS_tkill, SYS_tgkill, SYS_rt_sigqueueinfo, SYS_rt_tgsigqueueinfo};
 const std::vector<int> SCHEDULING = {SYS_sched_setaffinity, SYS_sched_setscheduler, SYS_sched_setparam, SYS_sched_setattr, SYS_prlimit64};
 
-// What these make outlasts the program, as a file does.
+// Shared memory, semaphores and message queues outlive the program, as files do, so they need --allow-write.
 const std::vector<int> SHARED_MEMORY = {
   SYS_shmget, SYS_shmat, SYS_shmdt, SYS_shmctl, SYS_semget, SYS_semop, SYS_semtimedop, SYS_semctl, SYS_msgget, SYS_msgsnd, SYS_msgrcv,
   SYS_msgctl, SYS_mq_open, SYS_mq_unlink, SYS_mq_timedsend, SYS_mq_timedreceive, SYS_mq_notify, SYS_mq_getsetattr,
 };
 
-// What a call does with a path. Landlock judges all but CHANGE, which is of a file's length, mode, owner or times.
+// What a call does with a path. CHANGE sets a file's length, mode, owner, times or extended attributes. Landlock does
+// not fully cover CHANGE, so the monitor checks it even in a timed program.
 enum Effect { LOOK, OPEN, CREATE, REMOVE, REPLACE, CHANGE };
 constexpr int NONE = -1;
 
-// Where among its arguments a call has a path, the descriptor that the path starts from, and its flags. A call with two paths has two rows.
+// How a system call uses a path. `descriptor`, `path` and `flags` are argument indexes, or NONE. A relative path starts
+// from the descriptor. A call with two paths has two rows.
 struct PathUse {
   int call;
   Effect effect;
@@ -80,7 +83,7 @@ const std::vector<PathUse> PATH_USES = {
   {SYS_unlinkat, REMOVE, 0, 1, NONE, false},
   {SYS_renameat, REMOVE, 0, 1, NONE, false}, {SYS_renameat, REPLACE, 2, 3, NONE, false},
   {SYS_renameat2, REMOVE, 0, 1, NONE, false}, {SYS_renameat2, REPLACE, 2, 3, NONE, false},
-  // A second name for a file needs the same rights as a move does.
+  // A hard link needs the same rights as a rename.
   {SYS_linkat, REMOVE, 0, 1, NONE, false}, {SYS_linkat, CREATE, 2, 3, NONE, false},
   {SYS_truncate, CHANGE, NONE, 0, NONE, true}, {SYS_utimensat, CHANGE, 0, 1, 3, true},
   {SYS_fchmod, CHANGE, 0, NONE, NONE, true}, {SYS_fchmodat, CHANGE, 0, 1, NONE, true}, {FCHMODAT2, CHANGE, 0, 1, 3, true},

@@ -17,18 +17,18 @@ import scheduler from "./scheduler.h" with { type: "text" };
 import { wrapFlags, wrappersFor, wrappersSource } from "./wrappers.ts";
 
 export interface ExplorerBuild extends Launchable {
-  /** The words that go before the command that starts it, or a stand-alone program. */
+  /** A command prefix, such as `setarch -R`, for running the explorer or a stand-alone program. */
   prefix: string[];
   /** Why threads cannot be checked here, if they cannot. */
   unfit?: string;
   /** Whether the header synchronises in inline assembly, which neither we nor the sanitizer see. */
   hasAssembly: boolean;
   preemptions: number;
-  /** The most schedules for each rule. */
+  /** The maximum number of schedules to try for each rule. */
   schedules: number;
   /** One schedule to replay. */
   schedule?: string;
-  /** Whether the user asked for a longer search, and so is told how it goes. */
+  /** Whether to print progress. This is on if the user gave `--preemptions` or `--schedules`. */
   showsProgress: boolean;
   /** How to build a stand-alone `repro.cpp`. */
   command: ReproCommand;
@@ -55,7 +55,8 @@ async function link(place: Workplace, driver: DriverBuild, binary: string): Prom
   for (const [name, text] of Object.entries(files)) {
     await Deno.writeTextFile(join(folder, name), text);
   }
-  // The driver has shown which operations the class offers. Some that no thread runs take long to compile.
+  // The driver has already found which operations the class offers, so do not probe again. Leave
+  // out the ones that thread programs never use, because some are slow to compile.
   const operations = Object.values(driver.operations)
     .filter(({ effect, onlyFor, parameters }) =>
       effect && onlyFor !== "one thread" && (parameters.length > 0 || effect !== "none")
@@ -74,7 +75,10 @@ async function link(place: Workplace, driver: DriverBuild, binary: string): Prom
   throw withErrors("it does not build with ThreadSanitizer", stderr);
 }
 
-/** ThreadSanitizer refuses some layouts of memory. It often starts once addresses are not random. */
+/**
+ * Finds a command prefix under which the explorer starts. ThreadSanitizer aborts on some memory
+ * layouts, and turning off address randomisation with `setarch -R` often avoids them.
+ */
 async function prefixFor(build: ExplorerBuild, timeScale: number): Promise<string[]> {
   let said = "";
   for (const prefix of [["setarch", "-R"], []]) {

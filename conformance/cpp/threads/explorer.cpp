@@ -1,8 +1,8 @@
-// Runs programs under every schedule up to a number of preemptions, and judges what comes of each.
+// Runs test programs under every schedule with up to a given number of preemptions, and checks each outcome.
 // Usage: explorer PROGRAMS search PREEMPTIONS SCHEDULES
 //        explorer PROGRAMS replay ORDER
 //        explorer PROGRAMS stress ROUNDS
-// It prints lines of JSON, which run.ts reads: now and then its progress, and at last the result.
+// It prints lines of JSON for run.ts: periodic progress reports, then the result.
 #include "leaks.h"
 #include "tables.h"
 #include "scheduler.h"
@@ -20,20 +20,20 @@ static void forgetFences();
 enum { BEFORE = 0, AFTER = -1, MOST_CALLS = 96 };
 struct Call { int thread, isJudged; Command command; int operands[2]; };
 
-// What a run showed: the value of each call of the threads, and then for each later call
-// which objects are destroyed and its value. Each entry belongs to the call at that index.
+// The values observed in one run, in order: the result of each call on a thread, then for each later call a bitmask of
+// the destroyed objects and the call's result, and last the final bitmask.
 struct Outcome { int length, values[2 * MOST_CALLS]; };
 
 struct Program {
   int stage, length, threadCount;
   Call calls[MOST_CALLS];
-  // The outcomes of running its threads one after another, in each order. No other is allowed.
+  // The outcomes of running the threads one after another, in each order. Every other schedule must match one of them.
   int serialCount;
   Outcome serial[6];
   bool isExhausted;
 };
 
-// In memory that the supervisor shares.
+// Kept in shared memory, so that the supervisor process can report it even after a crash.
 struct Status {
   long runs, schedules;
   int program, stage, bound, call, finishedStage, finishedBound;
@@ -60,12 +60,13 @@ static void onDestroyed(int id) {
   if (__atomic_fetch_or(&destroyed, 1 << id, __ATOMIC_RELAXED) & 1 << id) status->value = id, failWith("twice");
 }
 
-// The heap blocks of this run. ThreadSanitizer sees no second free, and no atomic operation on freed memory.
+// The heap blocks of this run. We track them because ThreadSanitizer misses double frees, and atomic operations on
+// freed memory.
 struct Block { const volatile char *start, *end; bool isFree; };
 static Block blocks[1000];
 static int blockCount;
 
-// aligned_alloc and its like call no hook, so they may have given the block out again unseen.
+// aligned_alloc and similar functions skip the malloc hook, so ask the allocator whether it has reused the block.
 static bool isFree(const Block& block) { return block.isFree && __sanitizer_get_allocated_size(block.start) == 0; }
 
 static void onMalloc(const volatile void* start, std::size_t size) {
@@ -92,14 +93,15 @@ static void beforeStep(const void* address) {
   }
 }
 
-// With the scheduler off, a yield now and then widens the gaps between atomic operations.
+// In a stress run, yield at random before an atomic operation or a lock, so that the threads interleave in more ways.
 static void disturb() {
   static thread_local unsigned random = self;
   random = random * 1664525 + 1013904223;
   if (random >> 30 == 0) __real_syscall(SYS_sched_yield);
 }
 
-// Through these variables we tell ThreadSanitizer that the threads start after the set-up, and end before the rest.
+// We release and acquire these addresses to tell ThreadSanitizer that the threads start after the BEFORE calls, and
+// finish before the AFTER calls.
 static char started, ended[THREADS + 1];
 static int arrived, finished;
 
@@ -124,7 +126,7 @@ static void* work(void* number) {
   }
 }
 
-// Adds a value to the outcome, and fails unless some serial order began in the same way.
+// Appends a value to the outcome, and fails unless the outcome so far is a prefix of some serial outcome.
 static void observe(Outcome& outcome, int value, const char* fault, bool isSerial) {
   int at = outcome.length++;
   outcome.values[at] = value;
@@ -140,7 +142,7 @@ static void observe(Outcome& outcome, int value, const char* fault, bool isSeria
   failWith(fault);
 }
 
-// Returns whether the heap is larger afterwards.
+// Runs the program once, and returns whether the heap grew.
 static bool runOnce(bool isSerial) {
   watched->progress = ++status->runs;
   std::size_t bytesBefore = __sanitizer_get_current_allocated_bytes();
@@ -176,7 +178,8 @@ static bool runOnce(bool isSerial) {
   return __sanitizer_get_current_allocated_bytes() > bytesBefore;
 }
 
-// A leak grows every time that its schedule is run, and its blocks cannot be reached. A cache's can.
+// Runs the schedule, and repeats it if the heap grew, to tell a leak from a cache. A leak grows on every run and leaves
+// unreachable blocks, while a cache's blocks stay reachable.
 static void runAndRepeat(bool isSerial) {
   static int cachesSeen;
   if (!runOnce(isSerial) || !isScheduled || cachesSeen > 3) return;
@@ -190,7 +193,8 @@ static void runAndRepeat(bool isSerial) {
   status->hasCache = ++cachesSeen > 3;
 }
 
-// Tries the schedules that have just `bound` preemptions. Returns false if the budget ran out.
+// Tries the schedules with up to `bound` preemptions. Only those with exactly `bound` count against the budget, since
+// earlier passes counted the rest. Returns false if the budget ran out.
 static bool explore(int bound, long budget) {
   schedule.bound = bound, schedule.planned = 0, schedule.wasBounded = false;
   do {
@@ -230,7 +234,7 @@ static void runPrograms(char** argv) {
   Program* programs = readPrograms(argv[1], count);
   variables = newTable<Variable>(256), objects = newTable<Object>(256);
   bool stresses = !std::strcmp(argv[2], "stress");
-  // On one core, a hand-over need not wake another.
+  // Only one thread runs at a time, so pin them all to one core: a switch is faster if it need not wake another core.
   cpu_set_t cores;
   CPU_ZERO(&cores);
   CPU_SET(sched_getcpu(), &cores);
@@ -238,7 +242,7 @@ static void runPrograms(char** argv) {
   for (std::intptr_t each = 1; each <= THREADS; each++) {
     pthread_t thread;
     pthread_create(&thread, nullptr, work, reinterpret_cast<void*>(each));
-    // Each is waiting before the next starts, so that what it allocates is not taken for the program's.
+    // Wait until the thread has started up, so that its start-up allocations are not counted as the program's.
     while (!__atomic_load_n(&threads[each].stackTop, __ATOMIC_RELAXED)) __real_syscall(SYS_sched_yield);
   }
   __sanitizer_install_malloc_and_free_hooks(onMalloc, onFree);
@@ -261,7 +265,7 @@ static void printStatus(const char* end) {
     status->finishedBound, status->call, status->sawNoStep, status->hasThreads, status->hasCache, status->value);
   for (int i = 0; i < status->rightCount; i++) std::printf("%s%d", i ? "," : "", status->right[i]);
   std::printf("],\"pending\":[%d,%d,%d],\"steps\":[", trace->pending[1], trace->pending[2], trace->pending[3]);
-  // Of a deadlock, only the first wait of each thread is of interest.
+  // A deadlock ends in thousands of repeated waiting steps. Print only the first of them.
   long count = std::strcmp(end, "failed") ? 0 : trace->count - (trace->waitingSteps > 100 ? trace->waitingSteps - 1 : 0);
   for (long i = 0; i < count && i < MOST_STEPS; i++) {
     std::printf("%s[%d,%d", i ? "," : "", trace->steps[i].thread, trace->steps[i].function);

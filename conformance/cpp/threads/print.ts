@@ -1,4 +1,4 @@
-/** Writes a failing schedule as a table, and as a program that forces it. */
+/** Prints a failing schedule as a table, and as a stand-alone program that reproduces it. */
 import { basename } from "node:path";
 import type { RunResult } from "../../verdict/outcome.ts";
 import type { DriverBuild } from "../driver/build.ts";
@@ -11,7 +11,7 @@ import type { ExplorerBuild } from "./build.ts";
 import { callsOf, type ThreadFailure, wrongCount } from "./run.ts";
 import { wrapFlags, type Wrapper, wrappersFor, wrappersSource } from "./wrappers.ts";
 
-/** A longer table is no help to read. The program still has the whole order. */
+/** A longer table is too hard to read. The stand-alone program still has the whole schedule. */
 const MOST_ROWS = 60;
 
 function table(
@@ -105,7 +105,7 @@ export function printThreads(
   );
   const printer = new Printer(operations, all, true);
   const start = before.length + during.length;
-  // What comes after the fault is left out, and so are the reads that were right.
+  // Leave out the calls after the fault, and the reads that returned the right value.
   const end = fault === "leak" || !schedule
     ? all.length
     : fault === "destroyed"
@@ -120,7 +120,8 @@ export function printThreads(
   );
   const [object, times] = fault === "destroyed" || fault === "twice" ? wrongCount(failure) : [];
   const isRepeated = !schedule || fault === "leak";
-  // In a stress run, any of the serial outcomes may come first. So only the end can be checked.
+  // A stress run may produce any of the serial outcomes, so check only that each object is
+  // destroyed once.
   const ends = schedule
     ? []
     : objectsOf(driver, all).map((object) =>
@@ -148,7 +149,8 @@ export function printThreads(
     return { ...standAlone(driver, all, lines, main, { globals: [NO_BATON] }), excerpt: undefined };
   }
   const wrappers = wrappersFor(driver.header.libraries);
-  // A thread must also stop at the call that it had not yet made.
+  // Also wrap the calls that were pending at the failure, so that the threads stop there in the
+  // replay too.
   const called = new Set(
     [...steps.map(([, index]) => index), ...failure.pending].flatMap((index) =>
       index < 0 ? [] : [wrappers[index]!.symbol, ...wrappers[index]!.uses ?? []]
@@ -160,7 +162,7 @@ export function printThreads(
     ...used.length > 0 ? [wrappersSource(used, () => "step()")] : [],
   ];
   const main = mainFor(fault === "leak" ? { of: "bytes", times: 200 } : undefined);
-  // The table leaves out the calls that only touch the object.
+  // The table leaves out reads, unless they are about the pointer itself, such as its use count.
   const isShown = ({ name }: TracedCall): boolean => {
     const { effect, reads } = operations[name]!;
     return effect !== "none" || typeof reads === "string" && reads !== "object";

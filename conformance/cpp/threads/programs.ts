@@ -1,6 +1,6 @@
 /**
- * The programs that the explorer runs, made from the operations that a class offers. Each thread
- * makes one call, on variables of its own that hold objects which the threads share.
+ * Generates the explorer's test programs from the operations that a class offers. Each thread tests
+ * one operation on its own variables, which point to objects that the threads share.
  */
 import {
   destructorOf,
@@ -19,11 +19,13 @@ import type { Call } from "../program/program.ts";
 export type Topic = "copy" | "release" | "lock" | "write";
 
 export interface ThreadProgram {
-  /** 0 for two threads, and 1 for three. All of one stage is searched before the next. */
+  /**
+   * 0 for two threads, and 1 for three. The explorer finishes one stage before it starts the next.
+   */
   stage: number;
   threads: number;
   before: Call[];
-  /** Those of the threads, each with its `thread`. */
+  /** The calls that run on the threads. Each has its `thread` set. */
   during: Call[];
   after: Call[];
 }
@@ -35,7 +37,7 @@ type Holding = "A" | "B" | "own";
 interface Action {
   operation: Operation;
   operands: Holding[];
-  /** A variable that the thread ends straight afterwards. */
+  /** Which variable the thread destroys right after the call, if any. */
   thenEnds?: "source" | "result";
 }
 
@@ -43,11 +45,17 @@ interface Plan {
   actions: Action[];
   /** Whether the main thread keeps an owner of each shared object throughout. */
   keepsOwner: boolean;
-  /** Leaves the objects alone, so that only the class's own memory is used. */
+  /**
+   * If set, the threads do not use the objects, so they touch only the class's own memory, such as
+   * its count.
+   */
   untouched?: true;
 }
 
-/** The main operations. They are also tried on three threads, and two in a row on one thread. */
+/**
+ * The most important operations. They are also tried on three threads, and followed by a destructor
+ * on the same thread.
+ */
 const CORE = [
   COPY,
   "destructor",
@@ -57,7 +65,10 @@ const CORE = [
   "weak destructor",
   "write through operator->",
 ];
-/** Reads that look at the count. The others look only at the variable, which no other thread has. */
+/**
+ * The reads that use the shared count. Other reads use only the thread's own variable, so they
+ * cannot race.
+ */
 const COUNT_READS: Operation["reads"][] = [
   "use count",
   "is unique",
@@ -92,7 +103,7 @@ function topicOf({ actions }: Plan): Topic {
   return actions.some(releases) ? "release" : "copy";
 }
 
-/** Each way to take `count` of the items, where order does not matter and one may come again. */
+/** All combinations of `count` items, with repetition. */
 function combinations<T>(items: readonly T[], count: number): T[][] {
   if (count === 0) return [[]];
   return items.flatMap((item, index) =>
@@ -104,7 +115,8 @@ function actionsOf(operations: readonly Operation[]): Action[] {
   const holdings: Holding[][][] = [[[]], [["A"]], [["own", "A"], ["A", "own"]]];
   return operations.flatMap((operation) => {
     const ways = holdings[variablesOf(operation).length]!;
-    // Two threads that free objects of their own may meet in a shared pool of counts.
+    // Also destroy unshared objects: two threads can still race if the class takes its counts from
+    // a shared pool.
     return [...ways, ...operation.name === "destructor" ? [["own"] as Holding[]] : []].map((
       operands,
     ) => ({ operation, operands }));
@@ -146,7 +158,10 @@ function plansFor(operations: readonly Operation[]): Plan[] {
 class ProgramBuilder {
   readonly calls: Call[] = [];
   readonly #model: Model;
-  /** The variables that may or may not be empty. */
+  /**
+   * The results of locking a weak pointer on a thread. Whether they are empty depends on the
+   * schedule.
+   */
   readonly #locked = new Set<number>();
   #variables = 0;
   #objects = 0;
@@ -156,7 +171,9 @@ class ProgramBuilder {
     this.#model = modelFor(build);
   }
 
-  /** The program, unless the class lacks something that it needs. */
+  /**
+   * Builds the program for a plan, or returns undefined if the class cannot make one of its calls.
+   */
   programFor({ actions, keepsOwner, untouched }: Plan): ThreadProgram | undefined {
     const wanted = actions.flatMap(({ operation, operands }) =>
       operands.map((holding, index) => ({ holding, type: variablesOf(operation)[index]! }))
@@ -202,7 +219,10 @@ class ProgramBuilder {
       : undefined;
   }
 
-  /** Adds a call that the program needs, and gives the variable that it makes. */
+  /**
+   * Adds a required call, and returns the variable that it creates. If the call is not possible,
+   * the whole program is dropped.
+   */
   #add(name: string, given: number[] = [], thread?: number, mayThrow: boolean = false): number {
     const operation = this.build.operations[name];
     const call = {
@@ -218,7 +238,7 @@ class ProgramBuilder {
     return call.result ?? 0;
   }
 
-  /** Adds a read, if the class has it and the variable is fit for it. */
+  /** Adds a read, if the class offers it and it is valid on this variable. */
   #look(name: string, variable: number, thread?: number): void {
     const operation = this.build.operations[name];
     const call = { name, thread, operands: name === "use" ? [variable, thread!] : [variable] };
@@ -239,7 +259,10 @@ class ProgramBuilder {
     this.#add(destructorOf(this.#model.variables.get(variable)?.type ?? "Ptr"), [variable], thread);
   }
 
-  /** A new variable that holds the object of `root`, or with none an object of its own. */
+  /**
+   * Adds a variable that points to the same object as `root`, or to a new object if `root` is
+   * undefined.
+   */
   #holder(type: string, root: number | undefined): number {
     if (root === undefined) {
       return type === "Weak"
@@ -256,7 +279,9 @@ class ProgramBuilder {
     return this.#add(names[type]!, [root]);
   }
 
-  /** Looks at every variable, ends the owners, and then sees that the weak pointers have expired. */
+  /**
+   * Reads every variable, destroys the owners, and then checks that the weak pointers have expired.
+   */
   #finish(): void {
     const variables = [...this.#model.variables];
     for (const [variable] of variables) {
@@ -290,7 +315,10 @@ export function programsFor(build: DriverBuild, topic: Topic): ThreadProgram[] {
   );
 }
 
-/** Two threads that do the same, for each of `names`, while the main one keeps the object. Only its count changes. */
+/**
+ * For each of `names`, programs in which two threads make that same call while the main thread
+ * keeps the object alive, so that only its count changes.
+ */
 export function countingPrograms(build: DriverBuild, names: readonly string[]): ThreadProgram[] {
   return built(
     build,

@@ -4,8 +4,8 @@
  * 1. `programs.ts` makes small programs for two and three threads from the class's operations.
  * 2. `build.ts` links those operations, under ThreadSanitizer, with `explorer.cpp`. `wrappers.ts`
  *    sends each atomic operation and lock through `scheduler.h`, which runs one thread at a time.
- * 3. The explorer runs each program with no preemption, which shows the outcomes that are allowed,
- *    and then under every schedule with one, and with two. It stops at the first that fails.
+ * 3. The explorer runs each program without preemption to learn which outcomes are allowed, then
+ *    under every schedule with one preemption, then with two. It stops at the first failure.
  * 4. This file reads its report, and `print.ts` writes the table and the program.
  *
  * @module
@@ -42,7 +42,7 @@ interface Report {
   program: number;
   stage: number;
   bound: number;
-  /** The last stage and bound that it searched to the end. */
+  /** The last stage and preemption bound whose search was completed. */
   finished: [stage: number, bound: number];
   /** The index of the call whose outcome is wrong, or -1 if the threads had not ended. */
   wrongCall: number;
@@ -52,7 +52,7 @@ interface Report {
   hasCache: number;
   value: number;
   right: number[];
-  /** For each thread, the index of the wrapper that it came to last, or -1. */
+  /** For each thread, the index of the last wrapper that it entered, or -1. */
   pending: number[];
   /** The thread, the index of the wrapper or -1 for the thread's start, and the stack. */
   steps: [thread: number, wrapper: number, ...frames: number[]][];
@@ -63,12 +63,12 @@ export interface ThreadFailure
   program: ThreadProgram;
   /** The second half of "expected X, but ...". */
   cause: string;
-  /** As `--schedule` takes it. A failure of a stress run has none. */
+  /** The schedule in the format of `--schedule`. A failure in a stress run has none. */
   schedule?: string;
   log: string;
 }
 
-/** How many runs a stress test has in all. */
+/** The total number of runs in a stress test, divided among its programs. */
 const STRESS_RUNS = 6000;
 
 export const callsOf = (
@@ -80,7 +80,8 @@ function encoded({ operations }: DriverBuild, programs: readonly ThreadProgram[]
     const all = callsOf(program).map((call) => {
       const { name, result = 0, thread = 0, operands: [first = 0, second = 0] } = call;
       const { row, reads } = operations[name]!;
-      // The standard calls a count approximate while other threads change it.
+      // Do not check a use count read on a thread: the standard says that it is only approximate
+      // while other threads change it.
       const isJudged = !thread || reads !== "use count" && reads !== "is unique";
       return [
         program.after.includes(call) ? -1 : thread,
@@ -96,7 +97,7 @@ function encoded({ operations }: DriverBuild, programs: readonly ThreadProgram[]
   return [programs.length, ...lines].join("\n");
 }
 
-/** The object whose end differs from that in a serial order, and how often it should have ended. */
+/** The object that was destroyed the wrong number of times, and the right number. */
 export function wrongCount(
   { fault, value, right }: Pick<Report, "fault" | "value" | "right">,
 ): [object: number, times: number] {
@@ -121,7 +122,7 @@ function causeOf(
   }
   if (fault === "value") {
     const { name: own, reads } = operations[callsOf(program)[wrongCall]!.name]!;
-    // These two only look at what a lock gave.
+    // These two operations only read the result of `lock()`, so name `lock()` in the message.
     const name = ["use if locked", "contents"].includes(own) ? "lock()" : own;
     const say = (each: number): string =>
       reads === "object"
@@ -169,7 +170,9 @@ class Explorer {
       return failure ? { ...failure, schedule } : `only the schedule ${schedule} was tried`;
     }
     if (hasAssembly) return await this.#stress(programs, "it synchronises in inline assembly");
-    // A plain count fails here as a race. If these pass with no atomic operation, the count is somewhere that we cannot see.
+    // First check that we can see the reference count change. A non-atomic count fails here as a
+    // race. If these programs pass with no atomic operation or lock, the count is in code that we
+    // cannot intercept.
     const counting = await this.#run(
       countingPrograms(driver, [COPY, "destructor", "copy assignment", "reset()"]),
       [
@@ -223,7 +226,10 @@ class Explorer {
     return `${reached} (--preemptions ${preemptions} tries the rest)`;
   }
 
-  /** Runs the programs many times with the scheduler off. ThreadSanitizer would see races that are none. */
+  /**
+   * Runs the programs many times with the scheduler off. Race reports are off too, because
+   * ThreadSanitizer may not see how this class synchronises, and would report false races.
+   */
   async #stress(programs: readonly ThreadProgram[], why: string): Promise<string | ThreadFailure> {
     const loops = this.topic === "copy" ? countingPrograms(this.driver, ["many copies"]) : [];
     const rounds = Math.max(2, Math.ceil(STRESS_RUNS / programs.length));
@@ -283,7 +289,10 @@ class Explorer {
   }
 }
 
-/** What the pass covers, in words, or the failure. Throws {@linkcode CannotDecide} if it cannot run. */
+/**
+ * Returns the failure, or for a pass a description of what was searched. Throws {@linkcode
+ * CannotDecide} if the check cannot run.
+ */
 export function checkThreads(
   driver: DriverBuild,
   build: ExplorerBuild,

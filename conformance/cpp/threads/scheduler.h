@@ -1,9 +1,8 @@
 // Runs the threads of a program one at a time, in an order that the caller can choose and repeat.
 //
-// Each atomic operation, lock, unlock and wait calls step() first, through wrappers.ts. There the
-// running thread picks the next one, and passes it a baton. This file is built without
-// ThreadSanitizer and the baton is a bare futex, so the sanitizer sees no order between the threads
-// but what the class itself provides.
+// The wrappers in wrappers.ts call step() before each atomic operation, lock, unlock and wait. In step(), the running
+// thread picks the next thread and passes it the baton: the right to run. The baton is a raw futex and this file is
+// built without ThreadSanitizer, so the sanitizer sees only the synchronisation that the class itself does.
 #include <cstdint>
 #include <cstring>
 #include <linux/futex.h>
@@ -14,7 +13,7 @@ extern "C" long __real_syscall(long, ...);
 namespace ownbench_harness {
 
 constexpr int THREADS = 3, FRAMES = 14, MOST_STEPS = 4000;
-// A wait may be bounded, so threads that all wait get this many steps before we call it a deadlock.
+// A wait may time out, so when all threads are waiting, allow this many more steps before reporting a deadlock.
 constexpr int MOST_WAITING_STEPS = 20000;
 
 struct Step { int thread, function; void* frames[FRAMES]; };
@@ -33,21 +32,21 @@ struct Thread {
   char* stackTop;
 };
 
-// A schedule is the choice that was made at each point that had one.
+// A schedule lists which thread was chosen at each point where more than one could run.
 struct Schedule {
   int planned, depth, preemptions, bound;
   int choices[MOST_STEPS], options[MOST_STEPS];
-  // Whether the bound ruled a choice out.
+  // Whether the limit on preemptions ruled out a choice, so that a higher limit would give more schedules.
   bool wasBounded;
   // For a replay: the thread of each step, as digits.
   const char* order;
 };
 
-// What has run. The supervisor reads it if this process dies.
+// The steps taken so far. The supervisor process reads them if this process dies.
 struct Trace {
   long count, waitingSteps;
   Step steps[MOST_STEPS];
-  // The function that each thread has come to, and may not have called yet.
+  // For each thread, the index of the last wrapper that it entered. It may not have made the real call yet.
   int pending[THREADS + 1];
 };
 
@@ -57,7 +56,8 @@ static Schedule schedule;
 static Trace* trace;
 static thread_local int self;
 static bool isScheduled = true;
-// Runs each thread to its end before the next, and lets it really block. For a class whose waits we cannot see.
+// If set, each thread runs to its end before the next starts, and really blocks. A stress run collects the serial
+// outcomes this way, because the class may wait in ways that we cannot intercept.
 static bool neverSwitches;
 
 static void beforeStep(const void* address);
@@ -75,15 +75,15 @@ static void waitForBaton() {
 
 static std::uint64_t mix(std::uint64_t hash, std::uint64_t word) { return (hash ^ word) * 0x9e3779b97f4a7c15 + (hash >> 29); }
 
-// The place in the code, the address, and what is there now.
+// A hash of the thread's next step: its call stack, the address that it accesses, and the current value there.
 static std::uint64_t signature(const Thread& thread) {
   std::uint64_t hash = thread.place;
   for (int i = 0; i < thread.size; i++) hash = mix(hash, static_cast<const volatile unsigned char*>(thread.address)[i]);
   return hash;
 }
 
-// A thread that is about to do just what it has done before, with the same value in memory, is
-// waiting: for a lock, or in a loop of its own. It can go on once that value changes.
+// If a thread is about to repeat an earlier step with the same value in memory, assume that it is waiting for a lock or
+// spinning. It becomes runnable again when that value changes.
 static bool canGoOn(const Thread& thread) {
   if (thread.done) return false;
   std::uint64_t now = signature(thread);
@@ -116,7 +116,7 @@ static int pickThread() {
     int wanted = schedule.order[trace->count] - '0';
     if (wanted <= threadCount && !threads[wanted].done) return wanted;
   }
-  // To leave a thread before its first atomic operation is the same as not to have started it.
+  // Do not preempt a thread before its first step: that is the same as not having started it.
   if (count == 1 || (staysFree && !me.hasStepped) || schedule.depth == MOST_STEPS) return ready[0];
   if (staysFree && schedule.preemptions >= schedule.bound) return schedule.wasBounded = true, self;
   int at = schedule.depth++;
@@ -145,7 +145,8 @@ static void recordStep() {
 
 static void disturb();
 
-// Returns false if the caller is not under the scheduler's control, and so must really block.
+// The point at which threads may switch. Returns false if the scheduler does not control the calling thread, which must
+// then make the real, blocking call.
 [[gnu::noinline]] static bool step(int function, const void* address, int size) {
   if (self == 0) return false;
   if (!isScheduled) return disturb(), false;
@@ -154,7 +155,7 @@ static void disturb();
   me.next = {self, function, {}};
   trace->pending[self] = function;
   me.address = address, me.size = size, me.place = std::uintptr_t(address);
-  // The class is built with frame pointers. A library in between may not be, hence the limits.
+  // Walk the stack by frame pointers. The class is built with them but a library may not be, so check each one.
   void** frame = static_cast<void**>(__builtin_frame_address(0));
   for (int depth = 0; depth < 100; depth++) {
     if (depth < FRAMES) me.next.frames[depth] = frame[1];

@@ -1,19 +1,21 @@
 /**
- * The functions at which threads may be switched. With `-fsanitize=thread` each atomic operation is
- * a call, so the linker's `--wrap` can send these through us with no change to the header. The
- * explorer has them all, and a stand-alone program has those that its schedule uses.
+ * Wrappers for the functions at which the scheduler may switch threads. With `-fsanitize=thread`
+ * each atomic operation is a function call, so the linker's `--wrap` can intercept it with no
+ * change to the user's header. The explorer links every wrapper, and a stand-alone program only
+ * those that its schedule uses.
  */
 
 export interface Wrapper {
   symbol: string;
-  /** What a schedule's table calls it. */
+  /** The name shown in the table of a failing schedule. */
   label: string;
   result: string;
-  /** The first is `a`, the address. */
+  /** The C++ parameter list. The address that the call acts on, if any, is named `a`. */
   parameters: string;
   /**
-   * `STEP(address, size)` is the point of a switch, and false on a thread that is not scheduled.
-   * `REAL` is the call itself, and `FENCED(order, writes)` adds what a fence orders.
+   * The C++ body, with three placeholders. `STEP(address, size)` lets the scheduler switch threads,
+   * and is false on a thread that it does not control. `REAL` calls the wrapped function.
+   * `FENCED(order, writes)` applies the ordering of fences to this access (see `FENCES`).
    */
   body: string;
   /** The symbols of other wrappers that it calls. */
@@ -53,7 +55,10 @@ const plain = (symbol: string, label: string, size: number): Wrapper => ({
   body: `STEP(a, ${size}); return REAL;`,
 });
 
-/** A thread never blocks on a lock, since the holder could not then run. It tries again, a step at a time. */
+/**
+ * Wrappers for one family of locks. Only one thread runs at a time, so blocking would keep the
+ * lock's holder from ever running. Instead, a thread retries `trylock`, once per step.
+ */
 function locks(prefix: string, size: number, kinds: string[], timed: boolean): Wrapper[] {
   return [
     plain(`${prefix}unlock`, "unlock", size),
@@ -83,7 +88,10 @@ function locks(prefix: string, size: number, kinds: string[], timed: boolean): W
   ];
 }
 
-/** ThreadSanitizer does not know C11's mutexes. In glibc they are those of POSIX, which it does. */
+/**
+ * ThreadSanitizer does not intercept C11 mutexes. In glibc they are POSIX mutexes, so call the
+ * POSIX functions, which it does intercept.
+ */
 const c11Locks = locks("pthread_mutex_", 8, ["lock"], false).map((posix, _, all): Wrapper => ({
   ...posix,
   symbol: posix.symbol.replace("pthread_mutex", "mtx"),
@@ -107,8 +115,9 @@ const notify = (symbol: string): Wrapper => ({
 });
 
 /**
- * A wait with no time limit lasts until a notify, so one that is missed is a deadlock. Any wait may
- * also end for no reason. So each notify ends them all, and a timed one returns at once.
+ * Wraps a wait on a condition variable. An untimed wait lasts until a notify, so a missed notify
+ * shows up as a deadlock. Spurious wake-ups are legal, so every notify wakes all waiters, and a
+ * timed wait returns after one step.
  */
 function wait(symbol: string, parameters: string, mutex: string): Wrapper {
   const pause = parameters.includes("time")
@@ -125,7 +134,10 @@ function wait(symbol: string, parameters: string, mutex: string): Wrapper {
   };
 }
 
-/** In the flag of such a call, ThreadSanitizer keeps 0 before the call, 1 after it, and more while it runs. */
+/**
+ * Wraps a one-time initialisation, and waits while another thread is running it. ThreadSanitizer
+ * sets the flag to 0 before it, to 1 after it, and to a larger value while it runs.
+ */
 const once = (symbol: string, label: string, parameters: string): Wrapper => ({
   symbol,
   label,
@@ -142,7 +154,10 @@ const pause = (symbol: string, parameters: string): Wrapper => ({
   body: "return STEP(nullptr, 0) ? 0 : REAL;",
 });
 
-/** The calls into libatomic, which clang++ makes for 16 bytes and both compilers for more. */
+/**
+ * Calls into libatomic. clang++ makes them for 16-byte atomics, and both compilers do for larger
+ * ones.
+ */
 const LIBRARY: Wrapper[] = [
   ["load", "void", "std::size_t size, void* a, void* out, int order"],
   ["store", "void", "std::size_t size, void* a, void* v, int order"],
@@ -161,7 +176,7 @@ const LIBRARY: Wrapper[] = [
   label: name!.replace("_16", ""),
   result: result!,
   parameters: parameters!,
-  // ThreadSanitizer does not see into the library, so we tell it what the call orders.
+  // libatomic is not instrumented, so tell ThreadSanitizer whether the call acquires or releases.
   body: `STEP(a, ${name!.endsWith("16") ? 16 : "size"}); FENCED(order, ${!name!.startsWith(
     "load",
   )}); if (order != 0 && order != 3) __tsan_acquire(a); ${
@@ -169,7 +184,10 @@ const LIBRARY: Wrapper[] = [
   }return REAL;`,
 }));
 
-/** libc++ keeps its mutexes and part of shared_ptr in a prebuilt library, which the sanitizer does not see into. */
+/**
+ * libc++ keeps its mutexes and part of shared_ptr in a prebuilt library, which ThreadSanitizer has
+ * not instrumented.
+ */
 const LIBCXX: Wrapper[] = (() => {
   const member = (type: string, name: string, parameters: string = "v"): string =>
     `_ZNSt3__1${type.length}${type}${name.length}${name}E${parameters}`;
@@ -193,7 +211,7 @@ const LIBCXX: Wrapper[] = (() => {
       ];
     })
   );
-  // Each of these changes one count of the control block, which is at this offset.
+  // Wraps a function that changes a reference count, which is at `offset` in the control block.
   const count = (name: string, offset: number): Wrapper => ({
     ...plain(member("__shared_weak_count", name), name.replace("__", ""), 0),
     result: "void*",
@@ -264,8 +282,9 @@ export function wrappersFor(libraries: readonly string[]): Wrapper[] {
 }
 
 /**
- * ThreadSanitizer ignores fences, so it would accuse a correct count that uses them. After a release
- * fence we make each write a release, and an acquire fence acquires from what was read before it.
+ * ThreadSanitizer ignores fences, so it would report a race in a correct count that uses them. We
+ * emulate them: after a release fence each atomic write becomes a release, and an acquire fence
+ * acquires from the thread's last 16 atomic accesses.
  */
 const FENCES = `thread_local bool afterReleaseFence;
 thread_local void* recent[16];
@@ -280,12 +299,15 @@ void fence(int order) {
   for (unsigned i = 0; i < reads && i < 16; i++) __tsan_acquire(recent[i]);
 }`;
 
-/** How often each condition variable has been notified. Two may share a number, which only wakes more. */
+/**
+ * Counts the notifies of each condition variable. Two variables may share a counter, which only
+ * causes spurious wake-ups.
+ */
 const NOTICES = `unsigned allNotices[61];
 unsigned* notices(void* a) { return allNotices + std::size_t(a) % 61; }
 __attribute__((no_sanitize("thread"))) unsigned addNotices(void* a, int more) { return more ? *notices(a) += more : *notices(a); }`;
 
-/** The C++ of `wrappers`. `step` writes the call that each makes at the point of a switch. */
+/** The C++ source of `wrappers`. `step` returns the code that replaces each `STEP(...)`. */
 export function wrappersSource(
   wrappers: readonly Wrapper[],
   step: (wrapper: Wrapper, where: string) => string,

@@ -1,4 +1,4 @@
-// The clock, and the child's side of sandbox/protocol.ts. It mirrors bench/worker/.
+// The timing loop, and the child process's side of sandbox/protocol.ts. This is the C++ counterpart of bench/worker/.
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
@@ -11,7 +11,7 @@
 
 namespace ownbench_harness {
 
-// How many owners are made or ended between two readings of the clock.
+// WINDOW is how many owners are created or destroyed between two clock readings. REFERENCE sizes the reference loop.
 constexpr int WINDOW = OWNBENCH_WINDOW, REFERENCE = 1024;
 
 // Makes the compiler believe that all memory is read and written here.
@@ -25,7 +25,7 @@ static void nothing() {}
 
 template <class SetUp, class Run, class TearDown>
 double sample(double ms, int operations, SetUp setUp, Run run, TearDown tearDown) {
-  // What reading the clock costs: the least of all readings.
+  // The cost of reading the clock, estimated as the smallest gap seen between two consecutive readings.
   static double clock = 1e9;
   double until = now() + ms * 1e6, timed = 0, end;
   long batches = 0;
@@ -42,8 +42,9 @@ double sample(double ms, int operations, SetUp setUp, Run run, TearDown tearDown
   return std::max(1e-3, (timed / batches - clock) / operations);
 }
 
-// This loop must cost the same in every binary. Left to the linker, the place of its code and data
-// changes that cost by a third on some processors.
+// A fixed loop that is timed with each sample, to measure the machine's current speed. It must cost the same in every
+// binary, so its code and data are page-aligned: otherwise their placement changes its cost by a third on some
+// processors.
 [[gnu::noinline, gnu::aligned(4096)]] static void referenceLoop() {
   alignas(4096) static struct {
     int *window[REFERENCE];
@@ -82,7 +83,8 @@ static bool readLine(std::string &line) {
   return true;
 }
 
-// Limits the request that follows, or with 0 lifts the limit. Ticks are counted, so a pause costs one.
+// Sets the time limit for the next request, or clears it with 0. The limit counts one-second ticks, so suspending the
+// process uses up only one, however long that lasts.
 static void limitTo(int seconds) {
   secondsLeft = seconds;
   itimerval every = {{seconds > 0, 0}, {seconds > 0, 0}};
@@ -96,7 +98,7 @@ static std::string field(const std::string &line, const std::string &name) {
 
 static void startMeasuring(int seconds) {
   secondsAllowed = seconds;
-  // What the pointer prints goes nowhere, so that no pipe fills while it is timed.
+  // Discard whatever the class prints, so that it cannot block on a full pipe while it is timed.
   std::fflush(stdout);
   repliesFd = dup(1);
   int nowhere = open("/dev/null", O_WRONLY);
@@ -113,7 +115,8 @@ static void startMeasuring(int seconds) {
   limitTo(seconds);
 }
 
-// Takes samples until it is asked to finish. The caller then checks its work, and replies.
+// Answers the parent's requests for samples until "finish" arrives. The caller must then check its results and send the
+// last reply.
 template <class SetUp, class Run, class TearDown>
 void serveSamples(SetUp setUp, Run run, TearDown tearDown, int operations = WINDOW) {
   auto time = [&](double ms) { return sample(ms, operations, setUp, run, tearDown); };

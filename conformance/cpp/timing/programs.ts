@@ -36,15 +36,16 @@ import { type DriverBuild, semanticsOf } from "../driver/build.ts";
 import { formOf } from "../forms/mod.ts";
 import type { HeaderOptions } from "../options.ts";
 import { DELETER, testObjects } from "../source/test_objects.ts";
-// Imported, not read, so that `deno pack` takes them along.
+// These are imported as text, not read from disk, so that `deno pack` includes them.
 import ownFork from "../confinement/own_fork.h" with { type: "text" };
 import measure from "./measure.h" with { type: "text" };
 import workloads from "./workloads.cpp" with { type: "text" };
 
-// Loops are aligned, so that where the linker puts one does not pass for the cost of a design.
+// Align loops, so that a difference in code placement is not mistaken for a difference between
+// designs.
 const FLAGS = ["-O2", "-falign-loops=64", "-DNDEBUG"];
 
-/** What the workloads need to know of a class. */
+/** What the workloads need to know about a class. */
 interface Timed extends Pick<DriverBuild, "header" | "form" | "copying" | "holds"> {
   /** How a first owner is made. */
   adopt: Operation;
@@ -60,9 +61,9 @@ function sourceFor({ header, form, copying, holds, adopt, singleThreaded = false
     PREPARE: fromNode ? timing.object : "nullptr",
     ADOPT: withArguments(fromNode ?? adopt.code, () => "key"),
     COPIES: semantics !== "unique",
-    // The objects that a first owner frees, or -1 if that is not known.
+    // How many objects a first owner frees, or -1 if that is not known.
     OBJECTS: semantics === "value" || byFactory === "copy" ? -1 : timing.freed,
-    // Fewer at a time, if they hold descriptors or much memory.
+    // Keep fewer objects alive at once if each holds descriptors or a lot of memory.
     WINDOW: holds && (holds.descriptors > 0 || holds.bytes > 100_000) ? 64 : 1024,
     SINGLE_THREADED: singleThreaded,
   };
@@ -142,7 +143,7 @@ async function buildPeer(name: string, options: LoadOptions): ReturnType<TimedPr
   } = CPP_PEERS[name]!;
   const { std, defines, noCache }: HeaderOptions = options.flags ?? {};
   const compiler = await findCompiler({ ...options, flags: { std, defines } });
-  // A peer is ours, but CXXFLAGS and LDFLAGS can bring the user's code into it.
+  // Confine a peer too: we supply its code, but CXXFLAGS and LDFLAGS can add the user's.
   return await build(compiler, await confine(compiler, Cache.open(!noCache), options.grants), {
     header: {
       path: await writeCppAdapter(name, options.scratch),
@@ -176,7 +177,10 @@ function peersOf(checked: readonly DriverBuild[], peers: Peers): string[] {
   });
 }
 
-/** What a plug-in can be timed on. Boost's experiment and the threads are about shared objects. */
+/**
+ * The groups of workloads that a plug-in can run. Boost's experiment and the thread workloads need
+ * shared ownership of a single object.
+ */
 function timedOn({ profile: { semantics, operations } }: LoadedImplementation): readonly string[] {
   if (semantics === "unique") return SOLE_OWNER_PATHS;
   if (

@@ -1,5 +1,5 @@
 // The hot paths, Boost's experiment and the thread workloads. They mirror bench/workloads/.
-// programs.ts puts the class's names in front, with the OWNBENCH_ macros for its kind.
+// programs.ts prepends the aliases for the class under test, and the OWNBENCH_ macros that describe it.
 // Usage: workloads WORKLOAD SECONDS
 #include "measure.h"
 #include "own_fork.h"
@@ -27,17 +27,18 @@ OWNBENCH_OBJECTS_GO_HERE
 template <class Q> Q attached(Node* node) { Q owner; owner.Attach(node); return owner; }
 
 using P = Pointer<Node>;
-using Ptr = P;  // as operations spell it
+using Ptr = P;  // the name that generated operations use
 using Copies = std::integral_constant<bool, OWNBENCH_COPIES>;
 using Assigns = std::integral_constant<bool, Copies::value && std::is_assignable<P&, P&>::value>;
 
-// What observers observe. These are made once, since an observer frees nothing.
+// The objects that a non-owning pointer points to. They are allocated once, because such a pointer never frees them.
 inline Node* observed(int key) {
   static Node* nodes = new Node[WINDOW];
   return nodes + key;
 }
 
-// The object for a first owner. With a factory there is none, so making it is always timed.
+// Allocates the object that a first owner will adopt. Returns null if the class uses a factory, whose allocation is
+// then timed as part of acquire().
 inline Node* prepare(int key) { return OWNBENCH_PREPARE; }
 inline void acquire(P* slot, Node* node, int key) { ::new (slot) P(OWNBENCH_ADOPT); }
 inline void make(P* slot, int key) { acquire(slot, prepare(key), key); }
@@ -47,10 +48,11 @@ template <class Q> void release(Q& owner) { owner.~Q(); }
 template <class Q> void releaseFirst(Q& owner) { release(owner); }
 inline void releaseFirst(Node*& owner) { delete owner; }
 
-// Room for pointers whose construction and destruction are timed apart.
+// Uninitialised storage for pointers, so that construction and destruction can be timed separately.
 inline P* newSlots(int count) { return std::allocator<P>().allocate(count + 1); }
 
-// How many objects a value or any other class makes is its own business.
+// Fails unless `owners` first owners have freed their objects since the last check. Skips the check if we cannot know
+// how many objects the class makes, as with a value type.
 static void expect(long owners) {
   long count = owners * OWNBENCH_OBJECTS;
   if (OWNBENCH_OBJECTS >= 0 && disposals != count) fail("the workload expected " + std::to_string(count) + " disposals, and saw " + std::to_string(disposals));
@@ -69,7 +71,7 @@ static void firstOwners(bool timeAlloc) {
   else serveSamples(alloc, releaseAll, [] { expect(WINDOW); });
 }
 
-// Each workload that needs more of the pointer is a template, so that it is compiled only if it can be.
+// A workload that copies or assigns is a template, so that it is compiled only for a pointer that supports that.
 template <class Q> void furtherOwners(std::false_type, bool) { fail("the pointer cannot be copied"); }
 template <class Q> void furtherOwners(std::true_type, bool timeCopy) {
   Q *owners = newSlots(OWNERS), *window = newSlots(WINDOW);
@@ -162,8 +164,8 @@ template <class Q> void onThreads(std::true_type, const std::string& workload) {
 template <class Q> void copyInto(Q*, Q&, std::false_type) {}
 template <class Q> void copyInto(Q* slot, Q& source, std::true_type) { ::new (slot) Q(source); }
 
-// The heap that a first and a further owner take, beyond the bare object, with malloc's own overhead.
-// It is measured in a copy of this process, which leaves the heap that is to be timed as it was.
+// Measures the heap bytes that a first owner and a further owner add to the bare object, including malloc's overhead.
+// This runs in a forked child, so that it does not disturb the heap before timing.
 static std::string heapMetrics() {
 #if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
   constexpr int COUNT = 50000;
@@ -205,14 +207,14 @@ static void run(const std::string& workload) {
 }
 
 int main(int, char** argv) {
-  // Each object in a window may hold descriptors.
+  // Raise the limit on open files, because every object in a batch may hold descriptors.
   rlimit files;
   if (getrlimit(RLIMIT_NOFILE, &files) == 0) files.rlim_cur = files.rlim_max, setrlimit(RLIMIT_NOFILE, &files);
-  // libstdc++ and glibc leave out their atomic operations until a process has had a second thread.
+  // libstdc++ and glibc skip atomic operations until a process has started a second thread, so start one.
   if (!OWNBENCH_SINGLE_THREADED) std::thread([] {}).join();
   ownbench_harness::startMeasuring(std::atoi(argv[2]));
   ownbench_harness::run(argv[1]);
-  // Stays until its parent has read the answer.
+  // Stay alive until the parent has read the reply.
   std::getchar();
   std::_Exit(0);
 }
