@@ -38,10 +38,19 @@ import type { LoadOptions } from "../conformance/kinds/kind.ts";
 import { kindOf } from "../conformance/kinds/kinds.ts";
 
 /** The arguments that run a failed scenario again, with those that it needs before it. */
-function selection({ id, after = [] }: Outcome, { seed, runs }: SearchOptions): string[] {
+function selection({ id, after = [] }: Outcome, { seed, runs, minutes }: SearchOptions): string[] {
   const ids = ["--scenario", [...after, id].join()];
   const isRandom = id === GENERATED.id || id === EXCEPTION_SAFETY;
-  if (isRandom) return [...ids, "--seed", String(seed), "--runs", String(runs)];
+  if (isRandom) {
+    return [
+      ...ids,
+      "--seed",
+      String(seed),
+      "--runs",
+      String(runs),
+      ...minutes ? ["--minutes", String(minutes)] : [],
+    ];
+  }
   return after.length > 8 ? [] : ids;
 }
 
@@ -91,6 +100,10 @@ export const conformance: Command = {
     "scenario": { value: "ID", multiple: true, help: "run only this scenario; may be repeated" },
     "seed": { value: "N", help: `the seed of the generated programs (${DEFAULT_SEARCH.seed})` },
     "runs": { value: "N", help: `how many programs to generate (${DEFAULT_SEARCH.runs})` },
+    "minutes": {
+      value: "N",
+      help: "for C++, go on generating programs for this long for each class",
+    },
     "verbose": { help: "print the full list: every scenario, skip and hazard" },
     "junit": { value: "FILE", help: "also write JUnit XML" },
     "sarif": { value: "FILE", help: "also write SARIF 2.1.0, for code scanning" },
@@ -115,6 +128,7 @@ export const conformance: Command = {
     const search = {
       seed: args.integer("seed", -(2 ** 31), 2 ** 32 - 1) ?? DEFAULT_SEARCH.seed,
       runs: args.integer("runs", 1, 10_000_000) ?? DEFAULT_SEARCH.runs,
+      minutes: args.integer("minutes", 1, 1440),
     };
     const settings = await checkSettings(args);
     const { timeScale, knownFailures, jobs, cwd } = settings;

@@ -85,11 +85,12 @@ export function projectText(
   const { cwd, verbose = false } = options;
   const rows = verdicts.map((verdict) => {
     const { file, line } = placeOf(verdict, undefined, cwd);
-    const { name, members } = verdict;
+    const { name, members, coverage } = verdict;
     return [
       name,
       resultOf(verdict),
       members ? `${members.called} of ${members.of}` : "",
+      coverage?.total ? `${coverage.reached} of ${coverage.total}` : "",
       `${file}:${line}`,
     ];
   });
@@ -126,9 +127,9 @@ export function projectText(
         onlySummaries: true,
       })
       : "",
-    ...table(["class", "verdict", "members called", "declared at"], rows).map((each) =>
-      terminalTable(each)
-    ),
+    ...table(["class", "verdict", "members called", "releases reached", "declared at"], rows).map((
+      each,
+    ) => terminalTable(each)),
     lines(lacks),
     verbose ? "" : lines(notes),
     lines([

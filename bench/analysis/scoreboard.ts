@@ -37,6 +37,7 @@ const Library = v.object({
   kind: v.optional(v.string()),
   threadSafe: v.optional(v.boolean()),
   members: v.optional(v.object({ called: v.number(), of: v.number() })),
+  coverage: v.optional(v.object({ reached: v.number(), total: v.number() })),
   /** For a pool: the settings that it was given, and whether it called `validate` when those were on. */
   settings: v.optional(v.array(v.string())),
   validates: v.optional(v.boolean()),

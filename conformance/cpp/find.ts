@@ -21,7 +21,7 @@ import type { CppVerdict } from "./verdict/conclude.ts";
 import { SIGNS } from "./guesses.ts";
 import { deadlineFor, PastLimit } from "./limits.ts";
 import { excluder, HEADER_ENDING, type HeaderOptions } from "./options.ts";
-import { textOf } from "./project/database.ts";
+import { asCpp, textOf } from "./project/database.ts";
 import { Project } from "./project/project.ts";
 import {
   classesOfHeader,
@@ -29,6 +29,7 @@ import {
   owningClassesOf,
   readHeader,
   type Reading,
+  withoutChildren,
 } from "./read/header.ts";
 import { shapeOf } from "./subject.ts";
 
@@ -48,7 +49,8 @@ class Finder {
   }
 
   compilerFor(path: string, before?: readonly string[]): Promise<Compiler> {
-    return this.project.compilerFor(this.project.database?.unitFor(path), before);
+    const unit = this.project.database?.unitFor(path);
+    return this.project.compilerFor(unit?.isC ? asCpp(unit, path) : unit, before);
   }
 
   /** `after` are headers of the project that are included after it. */
@@ -58,7 +60,8 @@ class Finder {
     after: readonly string[] = [],
   ): Promise<Reading> {
     if (this.#recent.size > 4) this.#recent.delete(this.#recent.keys().next().value!);
-    const header = { path, after: [...after, ...this.#fixtures ? [this.#fixtures] : []] };
+    const isC = this.project.needsExternC(path);
+    const header = { path, isC, after: [...after, ...this.#fixtures ? [this.#fixtures] : []] };
     return this.#recent.getOrInsertComputed(
       `${before} ${path} ${after}`,
       async () => readHeader(await this.compilerFor(path, before), header),
@@ -75,7 +78,7 @@ class Finder {
   /** One class of the header at `path`. With `isFound`, it is one of several. */
   candidate(
     path: string,
-    { problem, line, ...own }: Partial<FoundClass>,
+    { problem, line, children: _, isOnlyChild: __, ...own }: Partial<FoundClass>,
     isFound: boolean,
   ): Candidate {
     const { options: { cwd, grants, timeScale }, flags, project } = this;
@@ -227,44 +230,48 @@ export async function findInProject(
   // A system that cannot confine is reported once, and not for each class.
   await confine(await finder.compilerFor(headers[0] ?? database!.root), cache, options.grants);
   let done = 0;
-  const found = await inParallel(headers, async (path): Promise<Candidate[]> => {
-    const { value } = await cache.remember<FoundClass[]>([
-      "classes",
-      await finder.keyFor(path),
-      finder.project.includedBefore(path),
-    ], async () => {
-      try {
-        const reading = await finder.read(path).catch((error) =>
-          error instanceof PastLimit
-            ? Promise.reject(error)
-            : finder.read(path, finder.project.includedBefore(path))
-        );
-        return { value: owningClassesOf(reading), inputs: reading.inputs };
-      } catch (error) {
-        if (!(error instanceof LoadError)) throw error;
-        // The header may be for another system. It matters only if it seems to have a class that owns something.
-        const problem = error.message.split("\n").slice(0, 2).join("\n");
-        const type = relative(database!.root, path);
-        if (error instanceof PastLimit || SIGNS.mayOwn.code.test(textOf(path))) {
-          return { value: [{ type, line: 1, problem }] };
+  const found = await inParallel(
+    headers,
+    async (path): Promise<(FoundClass & { path: string })[]> => {
+      const { value } = await cache.remember<FoundClass[]>([
+        "classes",
+        await finder.keyFor(path),
+        finder.project.includedBefore(path),
+      ], async () => {
+        try {
+          const reading = await finder.read(path).catch((error) =>
+            error instanceof PastLimit
+              ? Promise.reject(error)
+              : finder.read(path, finder.project.includedBefore(path))
+          );
+          return { value: owningClassesOf(reading), inputs: reading.inputs };
+        } catch (error) {
+          if (!(error instanceof LoadError)) throw error;
+          // The header may be for another system. It matters only if it seems to have a class that owns something.
+          const problem = error.message.split("\n").slice(0, 2).join("\n");
+          const type = relative(database!.root, path);
+          if (error instanceof PastLimit || SIGNS.mayOwn.code.test(textOf(path))) {
+            return { value: [{ type, line: 1, problem }] };
+          }
+          options.onLeftOut?.(
+            path,
+            "that cannot be compiled, with no sign of a class that owns something",
+          );
+          return { value: [] };
         }
-        options.onLeftOut?.(
-          path,
-          "that cannot be compiled, with no sign of a class that owns something",
-        );
-        return { value: [] };
-      }
-    });
-    options.onStep?.(`Reading headers: ${++done} of ${headers.length}`);
-    const isWanted = ({ type }: FoundClass): boolean =>
-      !excluder(flags.exclude)(type) &&
-      (!flags.type || flags.type.replace(/^::|<.*/g, "") === type);
-    return value.filter(isWanted).map((each) => ({
-      ...finder.candidate(path, each, true),
-      isOutsideBuild: paths.length === 0 && !all.isInBuild(path),
-    }));
-  }, options.jobs);
-  const classes = found.flat();
+      });
+      options.onStep?.(`Reading headers: ${++done} of ${headers.length}`);
+      const isWanted = ({ type }: FoundClass): boolean =>
+        !excluder(flags.exclude)(type) &&
+        (!flags.type || flags.type.replace(/^::|<.*/g, "") === type);
+      return value.filter(isWanted).map((each) => ({ ...each, path }));
+    },
+    options.jobs,
+  );
+  const classes: Candidate[] = withoutChildren(found.flat()).map(({ path, ...each }) => ({
+    ...finder.candidate(path, each, true),
+    isOutsideBuild: paths.length === 0 && !all.isInBuild(path),
+  }));
   if (classes.length === 0) {
     throw new LoadError(
       `no class that owns something was found in ${headers.length} header${

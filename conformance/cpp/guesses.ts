@@ -47,6 +47,10 @@ const MEMBERS = {
     reason:
       "One call of these, straight after the default constructor, is part of making the object.",
   },
+  fillsBlank: {
+    names: "(create|make|new|build|alloc|fill|copy|clone|dup|move|construct|generate)_*",
+    reason: "A free function of such a name may expect an object that holds nothing yet.",
+  },
   hasUnknownPrecondition: {
     names:
       `(un|add|inc|dec|de|drop)?_ref(erence|_count)? operator& fini (force_)?set_(size|length|len|count|end)
@@ -62,7 +66,7 @@ const MEMBERS = {
     reason: "With an argument, `drop` removes elements. Without one, it gives up a reference.",
   },
   counts: {
-    names: "(add_|inc_)?ref retain",
+    names: "(add_|inc_)?ref(erence)? retain",
     reason: "In a class that counts its references, `release` needs one of these first.",
   },
   releases: {
@@ -219,6 +223,79 @@ const MEMBERS = {
     reason:
       "These have operations of their own, or give the object up, so we do not write through them.",
   },
+  addsChild: {
+    names:
+      `(add|append|prepend|insert|push|emplace|attach|link|adopt|spawn|connect|subscribe|register|schedule)_*
+      *_(add|append|prepend|insert|push)_* set_(child|root|item|member|value)`,
+    reason: "Such a member makes a child of its object, or makes its argument one.",
+  },
+  findsOne: {
+    names:
+      `(get|find|look_up|search|first|last|next|prev(ious)?|front|back|top|peek|current|default|global|shared)_*
+      at root parent child instance singleton c?r?begin c?r?end data value operator.* *_(get|find|look_up)_*`,
+    reason: "Such a function returns what exists already, or makes it only the first time.",
+  },
+  removesChild: {
+    names: "*_(remove|erase|detach|unlink|unregister|unsubscribe|disconnect|cancel)_* *_child",
+    reason: "Such a member takes a child that has been added to its object.",
+  },
+  destroysChild: {
+    names: "*_(destroy|delete|free|release|dispose|kill|despawn|close)_*",
+    reason: "Such a member takes a child that its object has made.",
+  },
+  rearranges: {
+    names: "*_(replace|move|swap|after|before)_*",
+    reason: "The children that such a member takes must stand in places that we do not know.",
+  },
+  forbidsOwnContents: {
+    names:
+      "(assign|emplace|resize|fill|reset|init|initiali[sz]e|open|load|parse|read|replace|swap)_*",
+    reason: "Such a member may drop the old contents first, as the standard's `assign` does.",
+  },
+  parses: {
+    names: "*_(parse|load|read|decode|deseriali[sz]e|feed|scan|from|compile|unpack|input)_*",
+    reason: "The text that such a member takes must be valid input.",
+  },
+  emits: {
+    names:
+      "(emit|notify|fire|dispatch|trigger|publish|broadcast|signal|raise|run|poll|tick|process|update|invoke|call)_* operator()",
+    reason:
+      "A callback that such a member runs is the user's own code, and may well use the object.",
+  },
+  makesOwner: {
+    names: "*_(new|create|make|alloc|open|load|parse|init|from|build|construct|compile|read)_*",
+    reason: "The caller has to end what such a function of a C library gives.",
+  },
+  endsOwner: {
+    names:
+      `un_ref de_ref dec_ref release drop destroy delete del free dispose kill de_alloc(ate)? destruct
+      close fini(sh)? finali[sz]e (de|un)_init(iali[sz]e)? clean_up done term(inate)? end tear_down shut_down clear
+      (free|destroy|delete)_(all|full)`,
+    reason: "In an owner with no destructor, one of these stands for it.",
+  },
+  endsFirst: {
+    names: "un_ref de_ref dec_ref release *_(all|full)",
+    reason: "Where there is a count, the function that frees at once is not the user's to call.",
+  },
+  endsLast: {
+    names: "close clear end done finish",
+    reason: "If there is another function that ends the owner, this one only empties it.",
+  },
+  onlyEmpties: { names: "clear", reason: "This frees what a struct holds, and never the struct." },
+  tearsDown: {
+    names: "destroy dispose free clean_up de_init(iali[sz]e)? fini tear_down",
+    reason:
+      "A class with raw pointers, no destructor and such a member must be ended by that member.",
+  },
+  onlyFrees: {
+    names: "*_[a-z]{0,4}free(_mem|_memory|_fn|_func)? *_de_alloc(ate)?",
+    reason:
+      "If such a function does little but call `free`, each call of it counts as a place that releases.",
+  },
+  isVerb: {
+    names: "get set add create destroy make free new init",
+    reason: "Any other word with which most of a type's functions start names their library.",
+  },
   allocates: {
     names: "(aligned_)?m?alloc(ate)?_*",
     reason: "If this returns a pointer, its class is a pool of memory.",
@@ -252,7 +329,7 @@ const PARAMETERS = {
     reason: "After a buffer or an index, such a number must not reach past the end.",
   },
   value: {
-    names: "*_(val|value|item|key)_*",
+    names: "*_(val|value|item|key|number|id|code|hash|ticket|priority)_*",
     reason: "Such a number is stored or looked up, so it need not be within the object.",
   },
   alignment: { names: "*_align(ment)?_*", reason: "An alignment must be a power of two." },
@@ -272,6 +349,18 @@ const PARAMETERS = {
   folder: {
     names: "*_(dir|directory|folder)_* dir_(name|path)",
     reason: "This text must name a folder.",
+  },
+  key: {
+    names: "*_(name|key|id|tag|label|section|member|attr|attribute|field|prefix)_* k",
+    reason: "This text is short, and is often looked up again.",
+  },
+  contents: {
+    names: "*_(buf|buffer|data|text|str|string|src|source|input|contents?|bytes)_*",
+    reason: "Even in a member such as `load`, this text is the input itself, and not its path.",
+  },
+  format: {
+    names: "*_(fmt|format)_*",
+    reason: "A stray `%` in this text would read arguments that are not there.",
   },
   fileMode: { names: "(open_)?mode", reason: "This text must be a mode of `fopen`." },
   query: {
@@ -325,6 +414,15 @@ const TYPES = {
     names: "*_(ordered|sorted|unsafe|no_init|adopt|unchecked)_* *_init_t",
     reason: "Such a tag promises something of the other arguments, such as that they are sorted.",
   },
+  typeTag: {
+    names: "*_(in_place_type|type_tag|type_identity)_*",
+    reason: "Such a tag must name a type that the class can hold, and need not convert another.",
+  },
+  promisesOfElements: {
+    names:
+      "*_(pod|trivial|trivially|plain|relocatable|memcpy|raw|destruct|destroy|own|owns|owning|owner|leak)_*",
+    reason: "Such an option says what the elements need, so its other value would be a lie.",
+  },
   exception: {
     names: "*_(error|exception)_*",
     reason:
@@ -349,6 +447,10 @@ const PATHS = {
     names:
       "(unit_)?test(s|ing|suite)?_* *_tests? g(oogle)?_(test|mock) bench(marks?)? fuzz(ers?|ing)? fuzz_*",
     reason: "Such a folder has tests, whose classes nobody ships.",
+  },
+  dataFolder: {
+    names: "(test_)?(data|files|inputs?|cases) fixtures? resources? corpus examples? samples?",
+    reason: "Such a folder may have input that the project's classes accept.",
   },
   exampleFolder: {
     names: "examples? samples? demos? docs?",
@@ -403,6 +505,21 @@ export const SIGNS = {
     code: /\b(new|(m|c|re)alloc|strdup)\b/,
     reason: "A class that does this, and has a raw pointer, owns something.",
   },
+  ownsElements: {
+    code: /\b(unique_ptr|shared_ptr|vector|deque|list|(unordered_)?(map|set))\s*<|\bw?string\b/,
+    reason: "A member of such a type frees what a raw pointer beside it may still point to.",
+  },
+  endsSomething: {
+    code:
+      /(ref|release|drop|destr|del|free|dispose|kill|alloc|close|fin|init|clea|done|term|end|down)\w*\s*\(/i,
+    reason: "Only a function with one of these in its name needs a closer look by `endsOwner`.",
+  },
+  releases: {
+    code:
+      /(?<!= ?|operator )\bdelete\b|(?<![.\w])\w*(?:free|Free|FREE|dealloc\w*|DELETE|munmap|fclose)\w*\s*\(|(?:\.|->)\w*(?:free|dealloc\w*)\s*\(/,
+    reason:
+      "A call through a pointer on such a line, or such a line that was never compiled, releases something.",
+  },
   mayOwn: {
     code: /~\s*\w+\s*\(|\boperator\s*=\s*\(|\b(new|(m|c|re)alloc|strdup|unique_ptr)\b/,
     reason: "A header that has one of these matters even if it cannot be compiled.",
@@ -418,6 +535,7 @@ export const BASE_FUNCTION = {
 export const TEXTS = {
   file: "<a b='c'>some text</a>\n",
   query: ["select 1", "create table if not exists t(a)", "x"],
+  names: ["a", "b", "c"],
   fileMode: ["r", "r+", "w"],
   any: [
     "x",
@@ -425,6 +543,8 @@ export const TEXTS = {
     "some text",
     "<a b='c'>d<e/></a>",
     "[1,2]",
+    '{"a":["b",{"c":null}],"d":"e"}',
+    '[a]\nb = "c"\nd = 1\n',
     "a text that is longer than most buffers inside an object; ".repeat(5),
   ],
 };

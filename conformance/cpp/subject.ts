@@ -76,12 +76,12 @@ export function subjectFor(build: CppBuild, timeScale: number = 1): Subject & Di
     runSteps: handles.runSteps,
     async search(options) {
       try {
-        const { failures, coverage } = await searchIn(build.drivers, {
+        const { failures, tried } = await searchIn(build.drivers, {
           ...options,
           timeScale,
           wanted: "faults",
         });
-        return { failures, details: { coverage } };
+        return { failures, details: { tried } };
       } catch (error) {
         if (error instanceof CannotDecide) return { undecided: error.message };
         throw error;

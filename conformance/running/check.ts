@@ -158,7 +158,8 @@ function deadlineOf(
   const controller = new AbortController();
   const ms = Math.min(
     2 ** 31 - 1,
-    (deadlineMs ?? 0) * Math.max(1, (search?.runs ?? 0) / DEFAULT_SEARCH.runs),
+    (deadlineMs ?? 0) * Math.max(1, (search?.runs ?? 0) / DEFAULT_SEARCH.runs) +
+      (deadlineMs ? 60_000 * (search?.minutes ?? 0) : 0),
   );
   const timer = ms && setTimeout(() => controller.abort(pastDeadline("its check", ms)), ms);
   return { signal: controller.signal, [Symbol.dispose]: () => clearTimeout(timer) };

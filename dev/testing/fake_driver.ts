@@ -51,6 +51,7 @@ export class FakeDriver {
   listener = () => {};
   isReusable = false;
   brokenReaders = new Set();
+  movers = new Set();
   process = new Process(this);
 
   /** `behaviours` go by the name of an operation, or of its member. Each gets the process and the arguments. */
@@ -67,6 +68,8 @@ export class FakeDriver {
       operations: Object.fromEntries(
         [...Map.groupBy(offered, ({ name }) => name)].map(([name, all]) => [name, all[0]]),
       ),
+      seeds: { literals: [], numbers: [], samples: [] },
+      texts: [],
       copying: "none",
       throws: "all",
       binary: "/nowhere/driver",

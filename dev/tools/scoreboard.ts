@@ -120,7 +120,7 @@ function rowOf(
   const rules = passed +
     [...having("fail"), ...having("undecided")].filter((id) => !hazards.unguarded.includes(id))
       .length;
-  const { members, class: className } = verdict as CppVerdict;
+  const { members, coverage, class: className } = verdict as CppVerdict;
   return {
     name,
     package: source,
@@ -139,6 +139,7 @@ function rowOf(
     kind: verdict.kind,
     threadSafe: verdict.threadSafe,
     members: members && { called: members.called, of: members.of },
+    coverage: coverage && { reached: coverage.reached, total: coverage.total },
     settings: semantics === "pool"
       ? SETTING_NAMES.filter((each) => verdict.operations!.includes(each))
       : undefined,
@@ -250,6 +251,7 @@ if (checking) {
           noisy: [],
           validates: undefined,
           members: undefined,
+          coverage: undefined,
           version: "",
         },
       (_, value) =>

@@ -84,9 +84,15 @@ function kindEntry(
 
 function libraryRows(libraries: Library[], workloads: readonly string[]): Entry[][] {
   return libraries.map((library): Entry[] => {
-    const { version, passed, rules, guarded, unguarded, members } = library;
+    const { version, passed, rules, guarded, unguarded, members, coverage } = library;
     const called = members
       ? { text: `${members.called} of ${members.of}`, sort: members.called }
+      : "";
+    const reached = coverage?.total
+      ? {
+        text: `${coverage.reached} of ${coverage.total}`,
+        sort: coverage.reached / coverage.total,
+      }
       : "";
     return [
       { text: titleOf(library, libraries), note: `${library.package} ${version}` },
@@ -94,7 +100,7 @@ function libraryRows(libraries: Library[], workloads: readonly string[]): Entry[
       kindEntry(library),
       { text: `${passed} of ${rules}`, sort: passed / rules },
       { text: `${guarded.length} of ${guarded.length + unguarded.length}`, sort: guarded.length },
-      ...library.runtime === CPP ? [called] : [],
+      ...library.runtime === CPP ? [called, reached] : [],
       ...ratioEntries(library, workloads),
     ];
   });
@@ -118,17 +124,18 @@ function cppTable(libraries: Library[], { singleThreaded }: Scoreboard): Table[]
       "",
       "",
       "",
+      "",
       ...ratioEntries(singleThreaded, LIFETIME),
     ]);
   }
   return [
     ...table(
-      columnsFor(["members called", ...LIFETIME]),
+      columnsFor(["members called", "releases reached", ...LIFETIME]),
       rows,
       "C++ pointers, in a process that has started a thread, with times over the baseline's",
     ),
     ...table(
-      columnsFor(["members called"]),
+      columnsFor(["members called", "releases reached"]),
       libraryRows(libraries.filter((each) => !isPointer(each)), []),
       "Other C++ classes, which are checked and not timed",
     ),

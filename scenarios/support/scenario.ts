@@ -13,6 +13,8 @@ export type Complete = Required<AnyImplementation> & {
 export interface SearchOptions {
   seed: number;
   runs: number;
+  /** For C++, how long the search for faults is to go on, if that is longer than `runs` take. */
+  minutes?: number;
 }
 
 export interface Context {

@@ -27,7 +27,8 @@ export interface Parameter {
    * - An "object" is a `Node` that exists, and a "new object" the number of one that the call makes.
    * - An "index" is below the size of the parameter `of`, and a "position" may equal that size. An
    *   "end" is a position from the parameter `from` upward, and a "count" fits behind that one.
-   * - A "length" goes with the choice `from`. An "element" is the value of a new element.
+   * - A "text" is the number of one of the driver's texts. A "length" goes with the text or the
+   *   choice `from`. An "element" is the value of a new element.
    * - A "choice" is an index into `choices`. So is a "resource", whose first choice is only lent to
    *   the class, and whose others the class has to free.
    */
@@ -44,6 +45,7 @@ export interface Parameter {
     | "length"
     | "element"
     | "number"
+    | "text"
     | "choice"
     | "resource";
   mode: Mode;
@@ -53,6 +55,11 @@ export interface Parameter {
   maySelf?: true;
   /** Whether the receiver and this argument may point to each other afterwards. */
   mayLink?: true;
+  /**
+   * Set if the variable is to be one that a call has returned. The member is "called on" it, only
+   * "reads" it, "adds" it to the receiver, "removes" it from there, "destroys" it, or "uses" it somehow.
+   */
+  child?: "called on" | "reads" | "adds" | "removes" | "destroys" | "uses";
   of?: number;
   from?: number;
   /** How many of the last elements an index must stay clear of. */
@@ -62,7 +69,14 @@ export interface Parameter {
   /** The numbers to pick from. For an alignment, the parameter that is the size. */
   numbers?: number[];
   aligns?: number;
+  /** For a number that is no size and no key, so that only `numbers` make sense. */
+  isFlags?: true;
+  /** For a text, what it should be. A "name" is short, and "input" is parsed. */
+  sort?: "any" | "name" | "query" | "format" | "input";
+  /** The code of each choice, which may use other parameters. */
   choices?: string[];
+  /** For the choice of a path: up to which one they name a new file, and from which one on they name that file again. */
+  files?: { isNew: number; isWritten: number };
   /** For each choice, the length of its buffer, and whether a length must be just that. */
   lengths?: number[];
   isExact?: true;
@@ -84,6 +98,21 @@ export interface Result {
   shape?: "data" | "stream" | "anything" | "object" | "container";
   /** Whether the receiver owns such results if it is seen to keep them. One with a destructor may also unlink itself. */
   mayBeKept?: "always" | "unless it points back";
+  /** Set if the variable only stands for what `code` points or refers to. */
+  refers?: "pointer" | "reference";
+  /** Set if the variable is valid only as long as its receiver, the parent, lets it be. */
+  child?: Child;
+}
+
+/** What is known of a child from the member that returns it. oracles/children.ts watches for the rest. */
+export interface Child {
+  /** The member "makes" it, "adds" it to the parent as well, "takes" it out of the parent, or only "finds" it. */
+  how: "makes" | "adds" | "may add" | "takes" | "finds";
+  isConst?: true;
+  /** Whether it stays where it is while others are added: a handle, or a class that only its parent can make. */
+  isPinned?: true;
+  /** Whether it is an object with a destructor, which has to run before the parent is used again. */
+  isScoped?: true;
 }
 
 /** What an operation does to the owners of objects. oracles/effects.ts has the model of each. */
@@ -174,7 +203,15 @@ export const TEST_TYPES = ["Element", "Source", ...CALLABLES] as const;
 export type TestType = typeof TEST_TYPES[number];
 
 /** A "copy" is an argument that the class can only copy, and "ownership" a smart pointer that it takes over. */
-export type Passed = TestType | "copy" | "list" | "range" | "allocator" | "address" | "ownership";
+export type Passed =
+  | TestType
+  | "callback"
+  | "copy"
+  | "list"
+  | "range"
+  | "allocator"
+  | "address"
+  | "ownership";
 
 /** The declaration that an operation calls, and what is known of it. */
 export interface Member {
@@ -195,6 +232,16 @@ export interface Member {
   pool?: "memory" | "object" | "loan";
   /** Whether it may leave all that its object holds to the caller, without returning it. */
   givesUp?: true;
+  /** For an owner with no destructor: it "starts" the object, "shares" it once more, or "ends" one share. */
+  lifetime?: "starts" | "shares" | "ends";
+  /** For one that starts: the call's value is whether its result is not zero, and this is that value on success. */
+  success?: 0 | 1;
+  /** Whether it may destroy the child that it is called on. */
+  mayEndReceiver?: true;
+  /** Whether it has a result with which it could report a failure. */
+  hasResult?: true;
+  /** Whether a callback that runs during it may use the object. */
+  allowsCallingBack?: "yes" | "perhaps";
 }
 
 /** What decides whether a class gets an operation, apart from whether its code compiles. */
@@ -252,8 +299,9 @@ export interface Operation {
 export const isVariable = ({ role }: Parameter): boolean =>
   role === "variable" || role === "new variable" || role === "block";
 
-/** The type of the variable that the operation declares. */
-export const typeMadeBy = ({ result }: Operation): string | undefined => result?.type;
+/** The type of the object that the operation makes for the program. A child is its parent's. */
+export const typeMadeBy = ({ result }: Operation): string | undefined =>
+  result?.child ? undefined : result?.type;
 
 export const isRead = ({ effect = "none", reads }: Operation): boolean =>
   effect === "none" && reads !== undefined;

@@ -3,6 +3,7 @@ import { LoadError } from "../../loading/load_error.ts";
 import { ADOPT } from "../api/pointers/define.ts";
 import type { DriverBuild, Numbered } from "../driver/build.ts";
 import { Driver, ProgramEnded } from "../driver/driver.ts";
+import { WRAPS } from "../driver/wrapped.ts";
 import type { Form } from "../forms/form.ts";
 import { formOf, operationsFor } from "../forms/mod.ts";
 import { driverSource, FACTS, rowsNamedIn } from "../source/driver.ts";
@@ -83,7 +84,9 @@ class DriverBuilder {
       !place.header.definesNew,
     );
     const compiled = await place.compile(source, FLAGS, binary);
-    const { ok, stderr } = compiled.ok ? await place.link(binary, [], "driver", FLAGS) : compiled;
+    const { ok, stderr } = compiled.ok
+      ? await place.link(binary, [WRAPS.driver], "driver", FLAGS)
+      : compiled;
     return ok ? undefined : stderr;
   }
 
@@ -94,7 +97,10 @@ class DriverBuilder {
     // A member that is declared and never defined costs only its own calls.
     const isCalled = named.length > 0 && !/ownbench_harness::destroy</.test(errors) &&
       !place.sources.excuseFor(errors) &&
-      named.every((row) => rows[row]!.offer.optional);
+      named.every((row) => {
+        const { offer, effect } = rows[row]!;
+        return offer.optional || this.form.members && effect !== "adopt" && effect !== "end";
+      });
     if (
       isUndefined && !isCalled && !UNDEFINED_MEMBER.test(errors) && !/__[a-z]*san_/.test(errors)
     ) {
@@ -129,7 +135,7 @@ class DriverBuilder {
     const error = firstErrors(errors)[0]!.replace(`${place.folder}/`, "");
     if (name === ADOPT) this.adoptErrors ??= errors;
     else if (!optional && !this.broken.some((known) => known.error === error)) {
-      this.broken.push({ operation: rows[row]!, error });
+      this.broken.push({ operation: rows[row]!, error, isOfLinker: isUndefined });
     }
   }
 
@@ -178,6 +184,8 @@ export async function buildDriver(
     operations: {},
     broken: builder.broken,
     errors: builder.errors,
+    seeds: { literals: [], numbers: [], samples: [] },
+    texts: [],
     copying: "none",
     threadSafe: false,
     throws: "nothing",

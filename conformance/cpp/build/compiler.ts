@@ -24,8 +24,8 @@ export interface Compiler {
   /** All that the compiler says of itself with these flags, and the folders in which it looks for headers. */
   identity: string;
   searched: string[];
-  /** A file that turns `assert` back on, in case a file that the flags include has defined NDEBUG. */
-  asserts: string;
+  /** The folder of our own `INCLUDED` files. */
+  includes: string;
   /** Where relative paths in the flags start. */
   cwd: string;
   /** Where it keeps its temporary files, so that an interrupted build leaves none behind. */
@@ -33,6 +33,29 @@ export interface Compiler {
   /** How long one run of it may take. */
   deadlineMs: number;
 }
+
+const INCLUDED = {
+  // A file that the flags include may have defined NDEBUG.
+  "ownbench_asserts.h": "#undef NDEBUG",
+  // The driver can turn this one off for a call.
+  "assert.h": `#pragma GCC system_header
+#include_next <assert.h>
+#ifndef NDEBUG
+__BEGIN_DECLS
+extern int ownbench_ignores_asserts __attribute__((weak));
+__END_DECLS
+#undef assert
+#define assert(...) ((__VA_ARGS__) ? (void)0 : &ownbench_ignores_asserts && ownbench_ignores_asserts ? (void)0 \\
+  : __assert_fail(#__VA_ARGS__, __FILE__, __LINE__, __extension__ __PRETTY_FUNCTION__))
+#endif`,
+  "ownbench_begin_c.h": 'extern "C" {',
+  "ownbench_end_c.h": "}",
+};
+
+/** The flags that keep `assert` on, and under the driver's control. They also let `flagsFor` find its files. */
+export const assertFlags = (
+  { includes }: Compiler,
+): string[] => ["-I", includes, "-include", "ownbench_asserts.h"];
 
 /** Each of our builds picks its own sanitizers, and none may leave a file in the user's folder. */
 const isUsable = (word: string): boolean =>
@@ -119,8 +142,13 @@ export async function findCompiler(options: CompilerOptions, unit?: Unit): Promi
   const deadlineMs = deadlineFor(options.timeScale);
   const given = wordsOf("CXX");
   const usual = [unit?.command ?? [], "g++", "clang++", "c++"].flat().map((name) => [name]);
-  const asserts = join(scratch, "asserts.h");
-  if (!existsSync(asserts)) Deno.writeTextFileSync(asserts, "#undef NDEBUG\n");
+  const includes = join(scratch, "include");
+  if (!existsSync(includes)) {
+    Deno.mkdirSync(includes);
+    for (const [name, text] of Object.entries(INCLUDED)) {
+      Deno.writeTextFileSync(join(includes, name), `${text}\n`);
+    }
+  }
   for (const command of given.length > 0 ? [given] : usual) {
     const asked = await runTool(command[0]!, [...command.slice(1), "--version"], {
       cwd,
@@ -135,7 +163,7 @@ export async function findCompiler(options: CompilerOptions, unit?: Unit): Promi
       defaults: unit?.isC ? ["-x", "c"] : unit?.command ? [] : ["-std=c++17"],
       identity: "",
       searched: [],
-      asserts,
+      includes,
       cwd,
       scratch,
       deadlineMs,

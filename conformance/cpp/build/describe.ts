@@ -61,19 +61,22 @@ export function describe(
       else overloads[name] ??= { member, reason: "no operation calls it" };
     }
   }
+  const { children = [] } = caller?.form.members ?? {};
   const place = classes[0] && all.placeOf(classes[0]);
+  const isUnread = classes.length === 0 && !main.form.handle;
   const forms = extras.map((build) => formOf(build).asExtra).join(" and ");
   return {
     class: className,
     kind: `${className}, ${formOf(main).describe(main)}${forms && `, with ${forms}`}`,
     declaredAt: place && `${resolve(main.confinement.cwd, place.file)}:${place.line}`,
     overloads,
-    lacksMembers: classes.length === 0 && caller === main,
+    lacksMembers: isUnread && caller === main,
     notes: [
       ...notes,
-      ...classes.length > 0
-        ? []
-        : ["its members could not be listed, so some may not have been tried"],
+      ...children.length > 0
+        ? [`members were also called on what it returns: ${children.join(", ")}`]
+        : [],
+      ...!isUnread ? [] : ["its members could not be listed, so some may not have been tried"],
       ...main.form.base === "Counted"
         ? ["its objects have a count of ours; --base checks it with a base of yours"]
         : [],

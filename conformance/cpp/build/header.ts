@@ -8,6 +8,8 @@ export interface Header {
   /** Its macros, which may have names that we or the standard library use. */
   macros: string[];
   definesMain: boolean;
+  /** Set for a header of C that does not say `extern "C"` by itself. */
+  isC?: boolean;
   /** Whether the header has a global `operator new` of its own. */
   definesNew?: boolean;
   /** What it links with, beside `LDFLAGS`. */
@@ -16,11 +18,13 @@ export interface Header {
 
 /** The flags that put `header` in front of a program. They go after the user's, whose `-include` comes first. */
 export function flagsFor(
-  { path, after = [], definesMain }: Pick<Header, "path"> & Partial<Header>,
+  { path, after = [], definesMain, isC }: Pick<Header, "path"> & Partial<Header>,
 ): string[] {
   return [
     ...definesMain ? ["-Dmain=header_main"] : [],
-    ...[path, ...after].flatMap((each) => ["-include", each]),
+    ...[...isC ? ["ownbench_begin_c.h", path, "ownbench_end_c.h"] : [path], ...after].flatMap((
+      each,
+    ) => ["-include", each]),
   ];
 }
 

@@ -12,11 +12,13 @@ import { Prober, WrongKind } from "../forms/probe.ts";
 import { SIGNS } from "../guesses.ts";
 import { PastLimit } from "../limits.ts";
 import type { HeaderOptions } from "../options.ts";
+import { chooseEnder } from "../program/holdings.ts";
 import { textOf } from "../project/database.ts";
 import type { Source } from "../project/sources.ts";
 import { hasEmptyDestructor } from "../read/classes.ts";
 import type { Declarations } from "../read/declarations.ts";
 import { buildExplorer, type ExplorerBuild } from "../threads/build.ts";
+import { type ClassCode, codeOf } from "../verdict/coverage.ts";
 import { buildDriver } from "./build_driver.ts";
 import type { Compiler } from "./compiler.ts";
 import { describe, type Description } from "./describe.ts";
@@ -34,6 +36,7 @@ export interface CppBuild extends Description {
   releasesNothing: boolean;
   /** The object file that a stand-alone program is linked with when we run it. */
   supervisor: string;
+  code: ClassCode;
   /** The forms that the rules run on. The main one comes first. */
   drivers: DriverBuild[];
   /** The drivers that have calls of members. The first has all the calls. */
@@ -70,8 +73,8 @@ const orError = <T>(work: Promise<T>): Promise<T | LoadError> =>
   });
 
 /** The same class with elements that only move, and with ones whose move is a copy. Only calls that change it are worth repeating. */
-function variantsOf({ type, base, factory, element, members }: Form): Form[] {
-  if (!element) return [];
+function variantsOf({ type, base, factory, element, members, isOption }: Form): Form[] {
+  if (!element || isOption) return [];
   const changing = members!.operations.filter((each) => !isConstMember(each));
   return (["only moves", "move is a copy"] as const).map((element) => {
     const operations = changing.filter((each) =>
@@ -88,6 +91,7 @@ function probe(built: DriverBuild, timeScale: number): Omit<Built, "variants"> {
   const prober = new Prober(driver);
   const works = formOf(build).probe(prober);
   prober.keepWhatApplies();
+  if (build.form.handle) chooseEnder(driver);
   return { build, works };
 }
 
@@ -180,11 +184,15 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
   };
   const isPointer = plan.pointers[0] && !plan.pointers[0].isGuess;
   const mainAndExplorer = withExplorer();
-  const extraForms = async (): Promise<(Built | LoadError)[]> => {
+  const extraForms = async (): Promise<(Built | LoadError | undefined)[]> => {
     await Promise.all([runtime, based]);
     // The extra forms of what is surely a pointer are built while its main form is.
-    if (!isPointer && (await mainAndExplorer)[0].build.form.members) return [];
-    return await Promise.all(plan.extras.map((form) => builder.attempt(form)));
+    return await Promise.all(plan.extras.map(async (form) => {
+      if (form.isOption ? isPointer : !isPointer && (await mainAndExplorer)[0].build.form.members) {
+        return undefined;
+      }
+      return await builder.attempt(form);
+    }));
   };
   const both = [mainAndExplorer, extraForms()] as const;
   await Promise.allSettled([...both, place.settle()]);
@@ -199,15 +207,20 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
     ]
     : [];
   const { asExtra } = formOf(main.build);
-  for (const [index, extra] of main.build.form.members ? [] : extras.entries()) {
+  for (const [index, extra] of extras.entries()) {
     const form = plan.extras[index]!;
+    if (!extra || !!form.isOption !== !!main.build.form.members) continue;
     if (asExtra && formOf({ form }).asExtra) continue;
     if (!(extra instanceof LoadError) && (extra.works || !form.isGuess)) used.push(extra);
     else if (!form.isGuess && formOf({ form }).asExtra) {
       notes.push(`${form.type.slice(2)} was not tried, because it does not build with our objects`);
     }
   }
-  if (used.some(({ build, variants }) => build.form.element && variants.length < 2)) {
+  if (
+    used.some(({ build, variants }) =>
+      build.form.element && !build.form.isOption && variants.length < 2
+    )
+  ) {
     notes.push(
       "it does not build with every kind of element: one that only moves, or one whose move is a copy, was not tried",
     );
@@ -220,7 +233,8 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
     );
   }
   const builds = used.flatMap(({ build, variants }) => [build, ...variants]);
-  for (const build of builds) build.command = place.reproCommand(ADDRESS);
+  const seeds = place.seedsFor(plan.named.classes, plan.className);
+  for (const build of builds) Object.assign(build, { command: place.reproCommand(ADDRESS), seeds });
   const drivers = builds.filter((build) => build === main.build || formOf(build).asExtra);
   const callers = builds.filter(({ form }) => form.members);
   const supervisor = await place.own("supervisor");
@@ -235,6 +249,7 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
         place.linked.map(({ file }) => textOf(file)).join(),
       ),
     supervisor,
+    code: codeOf(plan.named, callers[0]?.form.members),
     drivers,
     callers,
     explorer,

@@ -1,4 +1,5 @@
 /** The folder in which the programs for one header are built, and the parts that they share. */
+import { readFileSync } from "node:fs";
 import { basename, delimiter, join, resolve } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
 import { LoadError } from "../../loading/load_error.ts";
@@ -15,6 +16,9 @@ import {
   type Sources,
   symbolsOf,
 } from "../project/sources.ts";
+import type { Seeds } from "../driver/build.ts";
+import { type Class, isStandard } from "../read/declarations.ts";
+import { literalsIn, spread } from "../read/seeds.ts";
 import type { Reading } from "../read/header.ts";
 import type { Inputs } from "./cache.ts";
 // Imported, not read, so that `deno pack` takes them along.
@@ -22,6 +26,8 @@ import ownFork from "../confinement/own_fork.h" with { type: "text" };
 import resources from "../driver/resources.h" with { type: "text" };
 import driver from "../driver/driver.cpp" with { type: "text" };
 import leaks from "../driver/leaks.h" with { type: "text" };
+import pointers from "../driver/pointers.h" with { type: "text" };
+import wrapped from "../driver/wrapped.h" with { type: "text" };
 import results from "../driver/results.h" with { type: "text" };
 import runtime from "../driver/runtime.h" with { type: "text" };
 import supervisor from "../driver/supervisor.cpp" with { type: "text" };
@@ -29,6 +35,7 @@ import supervisorHeader from "../driver/supervisor.h" with { type: "text" };
 import tables from "../driver/tables.h" with { type: "text" };
 import {
   argumentsFor,
+  assertFlags,
   buildFolder,
   compile,
   type Compiled,
@@ -54,6 +61,8 @@ const OWN_FILES = {
   "driver.cpp": driver,
   "leaks.h": leaks,
   "resources.h": resources,
+  "pointers.h": pointers,
+  "wrapped.h": wrapped,
   "results.h": results,
   "runtime.h": runtime,
   "supervisor.cpp": supervisor,
@@ -72,6 +81,7 @@ export class Workplace {
   /** Set once a link has lacked a symbol, so that any source or library of the build may matter. */
   #linkFiles: string[] | undefined;
   #isUnlinked = false;
+  #samples: string[] = [];
   /** The files that the linker has read, apart from our own. */
   readonly #libraries = new Set<string>();
   /** What the compilers have taken for this class alone, and why the class cannot be built any further. */
@@ -154,7 +164,7 @@ export class Workplace {
     return await this.#run(
       output ? ["-c", ...flags, ...DEBUG] : ["-fsyntax-only", ...flags],
       [
-        ...["-include", this.compiler.asserts, ...flagsFor(this.header), source],
+        ...[...assertFlags(this.compiler), ...flagsFor(this.header), source],
         ...output ? ["-o", `${output}.o`] : [],
       ],
     );
@@ -240,6 +250,31 @@ export class Workplace {
     return [...this.#linked.get(ADDRESS[0]!) ?? []];
   }
 
+  /** The literals of the class's own source, and its project's samples. */
+  seedsFor(classes: readonly Class[], name: string): Seeds {
+    const { all } = this.reading;
+    const declaring = [...all.withBases(classes).keys()].filter((each) => !isStandard(each))
+      .map((each) => resolve(this.compiler.cwd, all.placeOf(each).file));
+    const files = [
+      this.header.path,
+      ...declaring,
+      ...this.linked.map(({ file }) => file).slice(0, 20),
+    ];
+    const found = [...new Set(files)].map((file) => literalsIn(readFileSync(file, "latin1")));
+    const { samples, files: read } = this.project.samplesFor(this.header.path).of(
+      name.replace(/<.*/, "").replace(/.*::|_[ts]$/g, ""),
+    );
+    this.#samples = read;
+    return {
+      literals: spread(
+        found.flatMap(({ texts }) => texts).filter(({ length }) => length <= 40),
+        150,
+      ),
+      numbers: spread(found.flatMap(({ numbers }) => numbers), 24),
+      samples,
+    };
+  }
+
   /** All that was read in order to build and run the programs here, if that is known. */
   inputs(): Inputs | undefined {
     const { linkFlags, scratch } = this.compiler;
@@ -269,7 +304,7 @@ export class Workplace {
       headers: all.flatMap(({ headers }) => headers),
       folders: all.flatMap(({ folders }) => folders),
       others: [
-        ...[...others, ...this.#libraries, ...this.#libraryCandidates()],
+        ...[...others, ...this.#libraries, ...this.#libraryCandidates(), ...this.#samples],
         ...pathsReadIn(this.confinement).filter((path) => !path.startsWith(scratch)),
       ],
     };

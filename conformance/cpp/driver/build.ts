@@ -12,6 +12,14 @@ export function semanticsOf(copying: Copying): CppSemantics {
   return copying === "shares" ? "shared" : copying === "observes" ? "observer" : "unique";
 }
 
+export interface Seeds {
+  /** The strings and the large numbers in the class's own source. */
+  literals: string[];
+  numbers: number[];
+  /** The contents of the project's test data, and the strings in its tests. */
+  samples: string[];
+}
+
 /** An operation, with the number by which its driver knows it. */
 export type Numbered = Operation & { row: number };
 
@@ -21,9 +29,13 @@ export interface DriverBuild extends Launchable {
   /** The operations that the class offers, by name. */
   operations: Record<string, Numbered>;
   /** Those that it declares and that do not compile. */
-  broken: { operation: Operation; error: string }[];
+  broken: { operation: Operation; error: string; isOfLinker: boolean }[];
   /** By name, what the compiler or the linker said of each operation that was left out. */
   errors: Record<string, { message: string; isOfLinker: boolean }>;
+  /** What the class's source and the project's tests offer as arguments. */
+  seeds: Seeds;
+  /** The texts that calls have been given, by number, with one character for each byte. */
+  texts: string[];
   copying: Copying;
   /** What one more object of the class takes, where we cannot see its objects. */
   holds?: { bytes: number; descriptors: number };

@@ -2,6 +2,7 @@
 // standard input and output. Each program gets a fresh process, so a crash or a leak reaches no other.
 #include "leaks.h"
 #include "own_fork.h"
+#include "pointers.h"
 #include "resources.h"
 #include "results.h"
 #include "tables.h"
@@ -14,15 +15,20 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+// The assert.h of build/compiler.ts looks at this.
+int ownbench_ignores_asserts;
+
 namespace ownbench_harness {
 
 // These numbers are those of driver.ts. A command from 0 upward is the row of an operation.
 enum Request {
   END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7, TRACK = -8, LOST = -9, FACT = -10,
   PAGES = -11, ELEMENTS = -12, UNFREED_RESULTS = -13, OPEN_RESULTS = -14, FORGET_RESULTS = -15, LINKED = -16,
+  IS_FREED = -17, REACHES = -18, TEXT = -19,
 };
-enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, LIMIT, TERMINATED, ENDED, CHECK_FAILED };
-constexpr int CLOSE_FAILS = 1000, NEXT_PROGRAM = 0x7e5c7e5c;
+enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, LIMIT, TERMINATED, ENDED, CHECK_FAILED, RELEASED, MALLOCS, REALLOCS, FAILED, CALLED };
+constexpr int CLOSE_FAILS = 1000, MALLOC_THROWS = 2000, MALLOC_FAILS = 3000, NO_ASSERTS = 4000;
+constexpr int CALLBACK = 1 << 24, NEXT_PROGRAM = 0x7e5c7e5c;
 struct BatchHeader { int words, patienceMs, megabytes; };
 
 // Replies wait in shared memory, so that another process can send them if the program crashes.
@@ -70,6 +76,23 @@ static void report(Reply event, int id) {
   serve();
 }
 
+void onCallback() { if (listening[CALLBACK]) report(CALLED, CALLBACK); }
+
+static void reportReleases() {
+  while (releases->sent < releases->count) reply(RELEASED, releases->offsets[releases->sent++ & 0xffff]);
+}
+
+// The texts that calls are given. Each stays as it is for the rest of the process, since a class may keep a pointer to it.
+static const char** texts;
+static char* nextText;
+const char* textAt(int number) { return texts[number]; }
+
+static void defineText(const Command& request) {
+  const std::size_t bytes = sizeof(int) * (request.count - 1);
+  texts[request.operand(0)] = static_cast<char*>(std::memcpy(nextText, reinterpret_cast<const int*>(&request + 1) + 1, bytes));
+  nextText += bytes / 16 * 16 + 16;
+}
+
 static void onCreated(int id) { if (injecting) reply(CREATED, id); }
 static void onDestroyed(int id) { report(DESTROYED, id); }
 
@@ -89,8 +112,10 @@ void beforeConstruction() {
 
 // Returns false if the call threw.
 static bool run(const Command& command) {
-  closeFails = command.failAt == CLOSE_FAILS, untilFailure = command.failAt;
-  injecting = command.failAt != 0, recentCount = 0;
+  const int failAt = command.failAt;
+  closeFails = failAt == CLOSE_FAILS, ownbench_ignores_asserts = failAt == NO_ASSERTS;
+  untilFailure = failAt <= CLOSE_FAILS ? failAt : 0, failingMalloc = failAt > MALLOC_THROWS ? failAt % 1000 : 0;
+  injecting = failAt != 0 && failAt < MALLOC_FAILS, recentCount = mallocs = reallocs = 0, failed = NOTHING_FAILED;
   noteProgress();
   bool returned = false;
   try {
@@ -102,7 +127,10 @@ static bool run(const Command& command) {
   }
   // A call that is repeated with a failure threw the first time, so no later one uses its variable.
   bool mayThrow = repeating && injecting;
-  closeFails = false, untilFailure = 0;
+  closeFails = false, untilFailure = failingMalloc = ownbench_ignores_asserts = 0;
+  if (mallocs) reply(MALLOCS, mallocs);
+  if (reallocs) reply(REALLOCS, reallocs);
+  if (failed) reply(FAILED, failed);
   if (mayThrow && returned && command.out) endVariable(command.out);
   if (!returned && !mayThrow) reply(THREW, injected);
   injecting = injected = false;
@@ -131,6 +159,9 @@ static void answer(const Command& request) {
   if (request.row == OPEN_RESULTS) reply(RESULT, openResults());
   if (request.row == FORGET_RESULTS) reply(RESULT, excusedCount = settled = 0);
   if (request.row == LINKED) reply(RESULT, areLinked(request.operand(0), request.operand(1)));
+  if (request.row == IS_FREED) reply(RESULT, isFreed(request.operand(0)));
+  if (request.row == REACHES) reply(RESULT, reaches(request.operand(0), request.operand(1)));
+  if (request.row == TEXT) defineText(request);
   if (request.row == LOST) {
     watched->isBusy = false, addThreadRoots();
     reply(RESULT, std::min<std::size_t>(INT_MAX, lostBytes(request.operand(0), {Address(excused), Address(excused + excusedCount)})));
@@ -163,7 +194,7 @@ static void serve() {
       } else if (command->row < 0) answer(*command);
       else going = run(*command);
     }
-    reply(DONE, 0);
+    reportReleases(), reply(DONE, 0);
   }
 }
 
@@ -182,6 +213,7 @@ void beforeFirstStart() {
   close(STDIN_FILENO), open("/dev/null", O_RDONLY);
   outbox = newTable<Outbox>(1, MAP_SHARED), nextBatch = newTable<int>(1 << 25);
   variables = newTable<Variable>(1 << 25), objects = newTable<Object>(1 << 25), listening = newTable<bool>(1 << 25);
+  releases = newTable<Releases>(1, MAP_SHARED), texts = newTable<const char*>(1 << 25), nextText = newTable<char>(1 << 28);
 }
 
 // The program may have died in the middle of a batch, so all is skipped up to the word with which driver.ts answers.
@@ -189,7 +221,7 @@ void beforeFirstStart() {
 static void tellOfEnd(int status) {
   watched->isBusy = false;
   if (watched->limit) reply(LIMIT, watched->limit);
-  reply(ENDED, status);
+  reportReleases(), reply(ENDED, status);
   watched->limit = WITHIN_LIMITS;
   flushReplies();
   for (int word = 0; word != NEXT_PROGRAM;) readAll(&word, sizeof word);
@@ -200,6 +232,8 @@ bool afterEnd(int status) { return !outbox->isForking && (tellOfEnd(status), tru
 
 static void driverMain() {
   std::fflush(stdout), std::setvbuf(stdout, nullptr, _IONBF, 0);
+  // The first dlsym frees a message of the C library's, so it must not come in the middle of a program.
+  usualFclose();
   noteOpenDescriptors(), startWatchingResults();
   // A fork would lose the threads that static initializers have started. The supervisor then starts each program afresh.
   if (threadCountOf(getpid()) > 1) runProgram();

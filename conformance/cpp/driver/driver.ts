@@ -1,14 +1,16 @@
 /** Runs calls in a driver process, synchronously, over two FIFOs. driver.cpp is the other end. */
-import { closeSync, openSync, readSync, writeSync } from "node:fs";
+import { Buffer } from "node:buffer";
+import { appendFileSync, closeSync, openSync, readSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { noteProgress } from "../../../sandbox/progress.ts";
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
 import { Launch, NEVER_RETURNED } from "../confinement/launch.ts";
 import { deadlineFor } from "../limits.ts";
-import type { Call, TracedCall } from "../program/program.ts";
+import { type Call, stepOf, type TracedCall } from "../program/program.ts";
 import type { DriverBuild } from "./build.ts";
 import { CHECKS } from "./checks.ts";
 import { diagnose, type Diagnosis } from "./sanitizer_report.ts";
+import { releasesFileOf } from "./wrapped.ts";
 
 /** The program ended. The message is the second half of a sentence: "expected X, but MESSAGE". */
 export class ProgramEnded extends Error {
@@ -29,7 +31,7 @@ export class CallThrew extends Error {
   }
 }
 
-export type Event = "created" | "destroyed" | "deleted";
+export type Event = "created" | "destroyed" | "deleted" | "called";
 
 /**
  * Hears what happens to objects. After `listen(object)`, that object's destructor waits for the
@@ -38,7 +40,7 @@ export type Event = "created" | "destroyed" | "deleted";
 export type Listener = (event: Event, object: number, deleter: number) => void;
 
 // As in driver.cpp.
-const [END, RETURN, LISTEN, REPEAT] = [-1, -2, -3, -4];
+const [END, RETURN, LISTEN, REPEAT, TEXT] = [-1, -2, -3, -4, -19];
 const NEXT_PROGRAM = 0x7e5c7e5c;
 const QUESTIONS = {
   bytes: -5,
@@ -53,10 +55,17 @@ const QUESTIONS = {
   "open results": -14,
   "forget results": -15,
   linked: -16,
+  "is freed": -17,
+  reaches: -18,
 };
 export type Question = keyof typeof QUESTIONS;
 /** What a call's `failAt` is if `close` is to fail, and one that is never reached but lets the call throw. */
 const [CLOSE_FAILS, MAY_THROW] = [1000, 999];
+/** What is added to the number of the `malloc` that is to fail, if the call is known to throw then and otherwise. */
+const [MALLOC_THROWS, MALLOC_FAILS] = [2000, 3000];
+const NO_ASSERTS = 4000;
+/** A process that has been given more texts than this is not used again. */
+const MOST_TEXTS = 2000;
 const REPLIES = [
   "result",
   "threw",
@@ -70,6 +79,11 @@ const REPLIES = [
   "terminated",
   "ended",
   "check failed",
+  "released",
+  "mallocs",
+  "reallocs",
+  "failed",
+  "called",
 ] as const;
 /** As in supervisor.h. */
 const LIMITS = ["hung", "grew", "locked"] as const;
@@ -81,10 +95,11 @@ const request = (
   ...operands: number[]
 ): number[] => [code, 0, 0, 0, operands.length, ...operands];
 
-function failAtOf({ fails }: Call): number {
-  return fails
-    ? { allocation: fails.nth, construction: -fails.nth, close: CLOSE_FAILS }[fails.what]
-    : 0;
+function failAtOf({ fails, threw, ignoresAsserts }: TracedCall): number {
+  if (!fails) return ignoresAsserts ? NO_ASSERTS : 0;
+  const { what, nth } = fails;
+  const malloc = (threw ? MALLOC_THROWS : MALLOC_FAILS) + nth;
+  return { allocation: nth, construction: -nth, close: CLOSE_FAILS, malloc }[what];
 }
 
 /** Both ends of a FIFO. To open one end alone would wait for the other, and for ever if the driver has died. */
@@ -105,8 +120,12 @@ interface DriverOptions {
 export class Driver implements Disposable {
   /** Hears what happens to the objects of the current program. */
   listener: Listener = () => {};
-  /** Set if the process holds nothing of the last program, so that the next can run in it too. */
-  isReusable = false;
+  /** How often the last call used `malloc` or the like, and which of those failed. */
+  used: Pick<TracedCall, "mallocs" | "reallocs" | "failed"> = {};
+  /** The operations that are known to cope with a child which its parent still keeps. */
+  readonly movers = new Set<string>();
+  #isClean = false;
+  readonly #texts = new Set<number>();
   /** The readers that have crashed on a sound object. */
   readonly brokenReaders = new Set<string>();
   /** Why the current program is over, if it is. */
@@ -149,6 +168,15 @@ export class Driver implements Disposable {
     [stdin, stdout].forEach((each) => closeSync(each));
   }
 
+  /** Set if the process holds nothing of the last program, so that the next can run in it too. */
+  get isReusable(): boolean {
+    return this.#isClean && !this.isListening && this.#texts.size < MOST_TEXTS;
+  }
+
+  set isReusable(isClean: boolean) {
+    this.#isClean = isClean;
+  }
+
   /** The end of what the current program has printed. */
   log(): string {
     return this.launch.log();
@@ -179,6 +207,7 @@ export class Driver implements Disposable {
     }
     if (this.#used) this.launch.clearLog();
     this.#listening.clear();
+    this.#texts.clear();
     this.ended = undefined;
     this.#used = false;
     this.isReusable = false;
@@ -203,9 +232,22 @@ export class Driver implements Disposable {
 
   /** Makes the call with the next batch. */
   runLater(call: Call): void {
-    for (let step = 0; step < (call.times ?? 1); step++) {
+    this.#defineTexts(call);
+    for (const words of this.#encode(call, failAtOf(call))) {
       if (this.#queue.length >= BATCH_WORDS) this.flush();
-      this.#queue.push(...this.#encode(call, failAtOf(call), step));
+      this.#queue.push(...words);
+    }
+  }
+
+  #defineTexts({ name, operands }: Call): void {
+    for (const [index, { role }] of this.build.operations[name]!.parameters.entries()) {
+      const number = operands[index]!;
+      if (role !== "text" || this.#texts.has(number)) continue;
+      const text = this.build.texts[number]!;
+      const words = new Int32Array((text.length >> 2) + 1);
+      Buffer.from(words.buffer).write(text, "latin1");
+      this.#texts.add(number);
+      this.#queue.push(...request(TEXT, number, ...words));
     }
   }
 
@@ -214,6 +256,7 @@ export class Driver implements Disposable {
     if (this.ended) throw this.ended;
     if (this.#queue.length === 0) return [];
     this.#write(this.#queue.splice(0));
+    this.used = {};
     let failure: Error | undefined;
     let end: ProgramEnded["kind"] = "crashed";
     let failed: Diagnosis | undefined;
@@ -225,7 +268,11 @@ export class Driver implements Disposable {
       else if (reply === "limit") end = LIMITS[value - 1]!;
       else if (reply === "terminated") end = reply;
       else if (reply === "state") this.#deleter = value;
-      else if (reply === "check failed") {
+      else if (reply === "mallocs" || reply === "reallocs") this.used[reply] = value;
+      else if (reply === "failed") this.used.failed = value === 1 ? "malloc" : "realloc";
+      else if (reply === "released") {
+        appendFileSync(releasesFileOf(this.build.binary), `${value}\n`);
+      } else if (reply === "check failed") {
         const [cause, message] = Object.values(CHECKS)[value]!;
         failed = { cause, message };
       } else if (reply === "ended") throw this.#end(end, value, failed);
@@ -240,13 +287,18 @@ export class Driver implements Disposable {
     const encoded = trace.flatMap((call) => {
       // Later calls rely on the variable that a call has made, and on what a specified one has done.
       const mustReturn = call.result || this.build.operations[call.name]!.effect;
+      const failAt = failAtOf(call);
       return this.#encode(
         call,
-        call.threw ? failAtOf(call) || MAY_THROW : mustReturn ? 0 : failAtOf(call),
-      );
+        call.threw
+          ? failAt % NO_ASSERTS || MAY_THROW
+          : mustReturn && failAt < MALLOC_FAILS
+          ? 0
+          : failAt,
+      ).flat();
     });
     this.flush();
-    this.#queue.push(...request(REPEAT, times), ...encoded);
+    this.#queue = request(REPEAT, times).concat(encoded);
     this.flush();
   }
 
@@ -261,15 +313,20 @@ export class Driver implements Disposable {
     return this.flush();
   }
 
-  /** `step` counts through the variables of a call that makes or ends many. */
+  /** The command for a call, or one for each step if it is repeated, or makes or ends many variables. */
   #encode(
-    { name, result = 0, inside = 0, operands }: Call,
+    { name, result = 0, inside = 0, operands, times, repeats }: Call,
     failAt: number,
-    step: number = 0,
-  ): number[] {
-    const { row } = this.build.operations[name]!;
-    const stepped = result || !step ? operands : [operands[0]! + step];
-    return [row, result && result + step, inside, failAt, operands.length, ...stepped];
+  ): number[][] {
+    const { row, parameters } = this.build.operations[name]!;
+    return Array.from({ length: times ?? repeats ?? 1 }, (_, step) => {
+      const stepped = repeats
+        ? operands.map((each, index) => each + step * stepOf(parameters[index]!))
+        : result || !step
+        ? operands
+        : [operands[0]! + step];
+      return [row, result && result + step, inside, failAt, operands.length, ...stepped];
+    });
   }
 
   #dispatch(event: Event, object: number): void {

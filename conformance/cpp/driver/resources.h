@@ -1,5 +1,6 @@
 // Watches a program's descriptors and mappings, by taking the place of the C library's functions.
 #pragma once
+#include "wrapped.h"
 #include <cerrno>
 #include <cstdarg>
 #include <cstdio>
@@ -56,21 +57,28 @@ static void beforeClose(int descriptor) {
 // As on Linux, a close that fails has closed the descriptor all the same.
 static int afterClose(int result) { return closeFails ? (closeFails = false, errno = EIO, -1) : result; }
 
+static auto usualFclose() {
+  static auto usual = reinterpret_cast<int (*)(FILE*)>(dlsym(RTLD_NEXT, "fclose"));
+  return usual;
+}
+
 static long pagesIn(std::size_t bytes) { return (bytes + getpagesize() - 1) / getpagesize(); }
 }
 
 extern "C" {
 using namespace ownbench_harness;
 
-[[gnu::weak]] int close(int descriptor) { return beforeClose(descriptor), afterClose(syscall(SYS_close, descriptor)); }
+[[gnu::weak]] int close(int descriptor) {
+  if (descriptor >= 0) noteRelease(__builtin_frame_address(0));
+  return beforeClose(descriptor), afterClose(syscall(SYS_close, descriptor));
+}
 
 int fclose(FILE* file) {
-  static auto usual = reinterpret_cast<int (*)(FILE*)>(dlsym(RTLD_NEXT, "fclose"));
   static FILE* volatile given;
   given = file;
   if (isWatching && given && __asan_address_is_poisoned(file)) stopAt(FILE_CLOSED_TWICE);
-  if (given) beforeClose(fileno(file));
-  return afterClose(usual(file));
+  if (given) noteRelease(__builtin_frame_address(0)), beforeClose(fileno(file));
+  return afterClose(usualFclose()(file));
 }
 
 void* mmap(void* wanted, std::size_t bytes, int protection, int flags, int descriptor, off_t offset) noexcept {
@@ -95,7 +103,7 @@ int munmap(void* start, std::size_t bytes) noexcept {
   bool isGone = long(start) > 0 && bytes > 0 && mincore(start, 1, &isResident) != 0 && errno == ENOMEM;
   if (isWatching && isGone) stopAt(UNMAPPED_TWICE);
   int result = syscall(SYS_munmap, start, bytes);
-  if (result == 0 && start) mappedPages -= pagesIn(bytes);
+  if (result == 0 && start) noteRelease(__builtin_frame_address(0)), mappedPages -= pagesIn(bytes);
   return result;
 }
 }

@@ -1,5 +1,6 @@
 // Keeps the results whose owner we do not know. The search for leaks starts from these too, so a
 // value that the caller may have to free is excused, with what it points to, and nothing else is.
+#pragma once
 #include "leaks.h"
 #include "resources.h"
 #include "tables.h"
@@ -64,7 +65,10 @@ void excuseDeeply(const volatile void* value, std::size_t size, int sharesWith) 
   for (std::size_t each = first; each < excusedCount; each++) if (shared.has(excused[each])) excused[each] = 0;
 }
 
-void excuseContents(int variable) { excuseDeeply(variables[variable].place, variables[variable].size, 0); }
+void excuseContents(int variable) {
+  if (!variables[variable].destroy) excuseWord(Address(variables[variable].place));
+  excuseDeeply(variables[variable].place, variables[variable].size, 0);
+}
 
 // An object that keeps two new blocks which one operation has returned is taken to own them. One alone may only be "the last".
 void excuseUnlessKept(const volatile void* result, const Command& command, bool mayUnlinkItself) {

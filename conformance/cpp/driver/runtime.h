@@ -56,6 +56,11 @@ struct NewVariable {
 void* variableAt(int number);
 void* objectAt(int id);
 void endVariable(int number);
+const char* textAt(int number);
+// Makes the command's variable stand for what a call has returned. It gives 0 for a pointer that cannot be used.
+int keepPointer(const Command& command, const volatile void* pointer, std::size_t size);
+template <class T> auto sizeOf(const volatile T*, int) -> decltype(sizeof(T)) { return sizeof(T); }
+inline std::size_t sizeOf(const volatile void*, long) { return 0; }
 int openDescriptors();
 // These say that the caller may have to free a value. results.h explains.
 void excuse(const volatile void* value, std::size_t size);

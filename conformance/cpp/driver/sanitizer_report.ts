@@ -101,14 +101,21 @@ export function symbolize(binary: string, addresses: readonly string[]): void {
   }
 }
 
+/** The innermost line of each address. */
+export function linesAt(binary: string, addresses: readonly string[]): (string | undefined)[] {
+  symbolize(binary, addresses);
+  return addresses.map((address) => places.get(`${binary} ${address}`)?.[0]);
+}
+
+/** Whether a line is in neither our own code nor the sanitizers', whose sources are not on this machine. */
+export const isUsers = (line: string, binary: string): boolean =>
+  !line.startsWith(`${dirname(binary)}/`) && existsSync(line.replace(/:\d+$/, ""));
+
 /** The innermost line of a stack that is in the user's code, or failing that in the standard library. */
 export function lineAmong(addresses: readonly string[], binary: string): string | undefined {
   symbolize(binary, addresses);
-  // The sources of the sanitizers themselves are not on this machine.
   const lines = addresses.flatMap((address) => places.get(`${binary} ${address}`) ?? [])
-    .filter((line) =>
-      !line.startsWith(`${dirname(binary)}/`) && existsSync(line.replace(/:\d+$/, ""))
-    );
+    .filter((line) => isUsers(line, binary));
   return lines.find((line) => !/\/include\/(\S+\/)?c\+\+\//.test(line)) ??
     lines.find((line) => !/atomic|gthr|mutex/.test(basename(line))) ?? lines[0];
 }

@@ -6,6 +6,7 @@
 namespace ownbench_harness {
 
 // Each variable has a heap block of its own or lives in an object, so any use after its end is caught.
+// One with no `destroy` only points to something.
 struct Variable { void *place, *object; Tally* holder; void (*destroy)(void*); std::size_t size; };
 struct Object { Tally* latest; int copies; };
 static Variable* variables;
@@ -22,6 +23,7 @@ void endVariable(int number) {
   variables[number] = Variable();
   bool inRoom = ended.holder && ended.place == ended.holder->room;
   if (ended.holder) ended.holder->member = 0;
+  if (!ended.destroy) return;
   ended.destroy(ended.place);
   if (!inRoom) std::free(ended.place);
 }

@@ -6,10 +6,11 @@ import { copiesAndMoves, destructor } from "../api/pointers/common.ts";
 import { ADOPT, COPY, EMPTY, makes, NOT_EMPTY, reads } from "../api/pointers/define.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import type { Cause } from "../driver/sanitizer_report.ts";
+import { handleNamed } from "../read/classes.ts";
 import { withoutArguments } from "../read/names.ts";
 import { elementOf } from "./form.ts";
 import type { FormType } from "./form_type.ts";
-import { instancesOf } from "./instances.ts";
+import { instancesOf, withOtherOptions } from "./instances.ts";
 import { drop, FIRST_OWNER, type Prober, type ShortCall } from "./probe.ts";
 
 /** No setting up would have prevented these. */
@@ -52,7 +53,7 @@ function handsOver(prober: Prober): boolean {
 }
 
 /** Throws {@linkcode LoadError} unless some operation makes an object from nothing. */
-function requireMaker({ operations, errors, form }: DriverBuild): void {
+export function requireMaker({ operations, errors, form }: DriverBuild): void {
   const makesOne = Object.values(operations).some((each) =>
     (each.member || each.name === ADOPT) && typeMadeBy(each) === CHECKED &&
     variablesTakenBy(each).length === 0
@@ -95,8 +96,17 @@ export const anyClass: FormType = {
           uses: false,
           element: elementOf(type),
         })),
+        extra: withOtherOptions(named).filter(() => instances.length > 0).map((type) => ({
+          name: "members",
+          type,
+          element: elementOf(type),
+          isOption: true,
+          isGuess: true,
+        })),
       };
     }
+    // Such a class would leak if it were only destroyed.
+    if (!make && handleNamed(all, type)) return { main: [] };
     const stub = !make && !type.includes("<") && classes[0] && stubFor(all, classes[0]);
     if (stub) return { main: [{ ...form, type: stub.type, definition: stub.definition }, form] };
     // Before C++17, no function can return a class that cannot be moved. So we also try the constructor itself.

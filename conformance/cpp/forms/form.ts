@@ -2,6 +2,7 @@
 import type { Members } from "../api/members/common.ts";
 import type { GuessId } from "../guesses.ts";
 import type { Class, Declarations } from "../read/declarations.ts";
+import type { Handle } from "../read/functions.ts";
 
 export type ElementKind = "copies" | "only moves" | "move is a copy";
 
@@ -14,7 +15,7 @@ export const elementOf = (type: string): ElementKind | undefined =>
 
 /** One form of one class, as plain data. */
 export interface Form {
-  name: "object" | "array" | "deleter" | "observer" | "class" | "members";
+  name: "object" | "array" | "deleter" | "observer" | "handle" | "class" | "members";
   /** As C++ spells them, with `T` for the class of the object. */
   type: string;
   weak?: string;
@@ -22,6 +23,10 @@ export interface Form {
   /** The user's expression that makes one, or else the constructor's arguments. */
   make?: string;
   arguments?: string;
+  /** Set for an owner with no destructor. */
+  handle?: Handle;
+  /** Set for a further instance of a template, whose options are not the usual ones. */
+  isOption?: true;
   /** Whether the adapter has a `use`. */
   uses?: boolean;
   /** Whether an object needs a `clone()` and a `Clone()`. */

@@ -1,7 +1,7 @@
 /** Chooses the arguments of a class template that is no pointer. */
 import { SIGNS, suggests } from "../guesses.ts";
 import { isType } from "../read/names.ts";
-import { fullName } from "../read/declarations.ts";
+import { fullName, type Parameter } from "../read/declarations.ts";
 import type { Named } from "./form.ts";
 
 /** Whether the class keeps its elements in raw memory, and never runs a constructor or a destructor there. */
@@ -13,8 +13,59 @@ function isForPlainData({ all, classes }: Named): boolean {
     !all.mentions(SIGNS.buildsElements.code, code);
 }
 
-/** The class with all its arguments. The first of these that compiles is checked. */
-export function instancesOf(named: Named, element: string = "testing::Element"): string[] {
+/** The values of a template's parameter, if it is a bool or an enum. */
+function valuesOf({ all, classes }: Named, { type }: Parameter): string[] {
+  if (type === "bool") return ["false", "true"];
+  return all.lookUp(type, classes[0]?.scope).flatMap((each) =>
+    each.is === "enum"
+      ? each.values.filter((value) => !suggests(value, "isSentinel")).map((value) =>
+        `::${fullName(each)}::${value}`
+      )
+      : []
+  );
+}
+
+/** A class beside the template that has the members which the template uses of this parameter, such as `Room<4>` for `Option::places`. */
+function optionFor({ all, classes }: Named, { name }: Parameter): string | undefined {
+  const [owner] = classes;
+  const code = owner?.piece.body ? all.outline.code.slice(...owner.piece.body) : "";
+  const used = [...code.matchAll(new RegExp(`\\b${name}\\s*::\\s*(?:template\\s+)?(\\w+)`, "g"))]
+    .map(([, member]) => member);
+  const option = used.length > 0 &&
+    all.own().find((each) =>
+      each.is === "class" && each !== owner && each.scope === owner!.scope && !each.arguments &&
+      (each.template ?? []).every((parameter) => !isType(parameter.type) || parameter.default) &&
+      used.every((member) => all.membersOf(each).some(({ name }) => name === member))
+    );
+  if (!option || option.is !== "class") return undefined;
+  const given = option.template?.filter((each) => !each.default).map(({ type }) =>
+    type === "bool" ? "true" : "4"
+  );
+  return `::${fullName(option)}${given ? `<${given.join(", ")}>` : ""}`;
+}
+
+/** The usual instance with another value for each bool and enum, unless that would be a promise about the elements. */
+export function withOtherOptions(named: Named): string[] {
+  const parameters = named.type.includes("<") || named.all.lookUp(named.type)[0]?.is !== "class"
+    ? []
+    : named.classes[0]?.template ?? [];
+  const others = parameters.map((each) => {
+    const values = suggests(each.name ?? "", "promisesOfElements") ? [] : valuesOf(named, each);
+    const usual = each.default
+      ? values.findIndex((value) => value.split("::").at(-1) === each.default!.split("::").at(-1))
+      : 0;
+    return usual < 0 ? [] : values.toSpliced(usual, 1);
+  });
+  const count = Math.min(2, Math.max(0, ...others.map(({ length }) => length)));
+  return Array.from(
+    { length: count },
+    (_, nth) => instancesOf(named, others.map((each) => each[nth] ?? each[0]))[0]!,
+  );
+}
+
+/** The class with all its arguments. The first of these that compiles is checked. `chosen` has values for some parameters. */
+export function instancesOf(named: Named, chosen: (string | undefined)[] = []): string[] {
+  const element = "testing::Element";
   const { all, type, classes, of } = named;
   const [alias] = all.lookUp(type);
   // A fixture may say which arguments the user wants.
@@ -27,7 +78,7 @@ export function instancesOf(named: Named, element: string = "testing::Element"):
   if (!parameters || type.includes("<")) return [of(element).replace(/\bT\b/g, element)];
   const takesSignature = classes.some((each) => /\(.*\)/.test(each.arguments?.[0] ?? ""));
   const wanted = parameters.filter((each, index) =>
-    each.default === undefined ||
+    each.default === undefined || index <= chosen.findLastIndex(Boolean) ||
     index === 0 && isType(each.type) &&
       suggests(each.name ?? "", "element")
   );
@@ -35,11 +86,23 @@ export function instancesOf(named: Named, element: string = "testing::Element"):
     of(
       wanted.map((each, index) => {
         const { name = "" } = each;
-        if (each.type.startsWith("template")) return "std::vector";
+        if (chosen[index]) return chosen[index];
+        if (each.default && index > 0) {
+          const earlier = wanted.slice(0, index).map(({ name }) => name);
+          return each.default.replace(/(?<!::)\b\w+/g, (word) =>
+            earlier.includes(word) ? element : word);
+        }
+        if (each.type.startsWith("template")) {
+          return "std::vector";
+        }
+        const value = valuesOf(named, each)[0] ?? (index > 0 ? optionFor(named, each) : undefined);
+        if (value) {
+          return value;
+        }
         if (!isType(each.type)) {
-          return each.type === "bool"
-            ? "false"
-            : wanted.some(({ type }) => isType(type))
+          return wanted.some(({ type }) =>
+              isType(type)
+            )
             ? "4"
             : "64";
         }

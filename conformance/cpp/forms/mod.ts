@@ -1,6 +1,7 @@
 import { CHECKED, type Operation } from "../api/operation.ts";
 import { array } from "./array.ts";
 import { anyClass } from "./class.ts";
+import { handle } from "./handle.ts";
 import { members } from "./members.ts";
 import { deleter } from "./deleter.ts";
 import type { Form } from "./form.ts";
@@ -14,6 +15,7 @@ export const FORMS: Record<Form["name"], FormType> = {
   object,
   array,
   deleter,
+  handle,
   class: anyClass,
   members,
 };

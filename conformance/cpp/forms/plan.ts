@@ -2,7 +2,14 @@
 import { LoadError } from "../../loading/load_error.ts";
 import { BASE_FUNCTION } from "../guesses.ts";
 import { excluder, type HeaderOptions } from "../options.ts";
-import { hasFunction, hasFunctionThat, isTemplate, listed, ownClasses } from "../read/classes.ts";
+import {
+  handleNamed,
+  hasFunction,
+  hasFunctionThat,
+  isTemplate,
+  listed,
+  ownClasses,
+} from "../read/classes.ts";
 import { type Declarations, fullName } from "../read/declarations.ts";
 import { withoutArguments } from "../read/names.ts";
 import type { Form, Named } from "./form.ts";
@@ -52,7 +59,8 @@ export function planForms(
       );
     }
   }
-  const lacksArguments = type !== "ownbench::Owner" && namesTemplate(all, type);
+  const lacksArguments = type !== "ownbench::Owner" && namesTemplate(all, type) &&
+    !handleNamed(all, type);
   if ((given.make || !lacksArguments) && (given.weak || given.base || given.observer)) {
     throw new LoadError(
       `${type} is not a class template, so --weak, --base and --observer do not apply to it`,

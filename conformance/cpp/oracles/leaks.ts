@@ -63,6 +63,11 @@ export class Leaks implements Oracle {
     this.#isAllExcused = true;
   }
 
+  /** For a program that has left the caller with an object, and not only with data. */
+  mayHoldAnything(): void {
+    for (const each of MEASURES) this.#mayHold.add(each);
+  }
+
   before({ operands }: TracedCall, { parameters, result, outputs, member }: Operation): void {
     if (member?.givesUp) this.excuseAll();
     for (const [index, { role, mode }] of parameters.entries()) {
@@ -74,7 +79,7 @@ export class Leaks implements Oracle {
     if (isUnknown) this.#mayHold.add("pages");
     if (isUnknown && result.shape === "stream") this.#streams++;
     else if (endsFilled || outputs || isUnknown && result.shape !== "data") {
-      for (const each of MEASURES) this.#mayHold.add(each);
+      this.mayHoldAnything();
     }
   }
 
@@ -99,7 +104,9 @@ export class Leaks implements Oracle {
     // An element, a file or a mapping may take heap blocks with it, and says more than they do.
     for (const of of MEASURES.toReversed()) {
       // A specified program is repeated in any case, since it must work any number of times.
-      if (growth(of) > allowed(of) || of === "bytes" && isSpecified) this.#search(of, allowed(of));
+      // A first run may free something of the C library's, which would hide a small leak.
+      const isDue = of === "bytes" && (isSpecified || growth(of) < 0);
+      if (growth(of) > allowed(of) || isDue) this.#search(of, allowed(of));
     }
     driver.isReusable = !unfreed && !open;
   }

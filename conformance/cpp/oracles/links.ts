@@ -24,10 +24,7 @@ export class Links implements Oracle {
     this.#isEndingArgument = false;
     for (const [index, { mayLink }] of parameters.entries()) {
       if (!mayLink) continue;
-      this.#isLinked ||= !!program.guarded(
-        "the program",
-        () => program.driver.ask("linked", operands[0]!, operands[index]!),
-      );
+      this.#isLinked ||= !!program.ask("linked", operands[0]!, operands[index]!);
     }
   }
 

@@ -4,11 +4,14 @@
  * are not its business.
  */
 import type { Operation } from "../api/operation.ts";
-import type { Driver, Event } from "../driver/driver.ts";
+import type { Driver, Event, Question } from "../driver/driver.ts";
 import type { Call, TracedCall } from "../program/program.ts";
 
 /** "perhaps" means that the call may break a precondition which we cannot know. */
 export type Answer = "yes" | "perhaps" | "no";
+
+export const worstOf = (answers: readonly Answer[]): Answer =>
+  answers.includes("no") ? "no" : answers.includes("perhaps") ? "perhaps" : "yes";
 
 export interface Oracle {
   allows?(call: Call, operation: Operation): Answer;
@@ -42,6 +45,9 @@ export interface Watched {
   call(name: string, operands?: (number | undefined)[], more?: Partial<Call>): number | undefined;
   /** Destroys a variable. */
   end(variable: number | undefined): void;
+  /** Stops using a variable that needs no end. */
+  forget(variable: number): void;
+  ask(question: Question, ...operands: number[]): number;
   /** Makes calls that no oracle is to see, in one batch. Only one that fails joins the trace, unless they `areShown`. */
   read(calls: readonly TracedCall[], areShown?: boolean): number[];
   /** Runs `action` on the driver, and turns an end of the process into a `Stop`. `what` is to return. */

@@ -91,6 +91,7 @@ export class Ownership implements Oracle {
 
   hear(event: Event, object: number, deleter: number, body?: () => void): void {
     if (event === "created") this.#hasCreated = true;
+    else if (event === "called") body?.();
     else if (!body) this.#destroyed.push([object, deleter]);
     else {
       this.#judgeDestroyed();

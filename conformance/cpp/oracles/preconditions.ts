@@ -5,6 +5,7 @@
 import { READERS } from "../api/members/common.ts";
 import {
   CALLABLES,
+  CHECKED,
   isConstMember,
   isVariable,
   type Operation,
@@ -14,7 +15,7 @@ import {
   variablesTakenBy,
 } from "../api/operation.ts";
 import { type Call, Stop, throwsOnPurpose, type TracedCall } from "../program/program.ts";
-import type { Answer, Oracle, Watched } from "./oracle.ts";
+import { type Answer, type Oracle, type Watched, worstOf } from "./oracle.ts";
 
 type StateReading = Exclude<keyof typeof READERS, "element">;
 
@@ -29,6 +30,8 @@ interface State {
 export class Preconditions implements Oracle {
   readonly #states = new Map<number, State>();
   #hasAllocator = false;
+  /** Whether a call has been given the new path. Until then, what is there is from another program. */
+  hasNewFile = false;
 
   constructor(readonly program: Watched) {}
 
@@ -51,7 +54,8 @@ export class Preconditions implements Oracle {
 
   #reading(variable: number, reading: StateReading): number | undefined {
     const state = this.#states.get(variable);
-    if (!state || state.isMovedFrom) return undefined;
+    const isChecked = this.program.variables.get(variable)?.type === CHECKED;
+    if (!state || state.isMovedFrom || !isChecked) return undefined;
     return state.readings[reading] ??= this.peek(READERS[reading], [[variable]])?.[0];
   }
 
@@ -68,8 +72,9 @@ export class Preconditions implements Oracle {
     const { role, of, from, margin = 0 } = parameters[index]!;
     const start = from === undefined ? 0 : operands[from]!;
     if (role === "length") {
-      const length = parameters[from!]!.lengths![start]!;
-      return [parameters[from!]!.isExact ? length : 0, length];
+      const { lengths, isExact } = parameters[from!]!;
+      const length = lengths?.[start] ?? this.program.driver.build.texts[start]!.length;
+      return [isExact ? length : 0, length];
     }
     if (of === undefined) return undefined;
     const size = this.sizeOf(operands[of]!) ?? 1;
@@ -86,7 +91,8 @@ export class Preconditions implements Oracle {
         const isOverwritten = index === 0 && overwrites(operation) && operands[1] !== operand;
         return this.isMovedFrom(operand) && !isOverwritten ? "no" : "yes";
       }
-      const { of, aligns } = parameter;
+      const { of, aligns, files } = parameter;
+      if (files && operand >= files.isWritten && !this.hasNewFile) return "no";
       const [least = operand, most = operand] = this.limitsOf(operation, index, operands) ?? [];
       if (operand < least || operand > most) return "no";
       const isBlind = of !== undefined && this.sizeOf(operands[of]!) === undefined;
@@ -97,7 +103,7 @@ export class Preconditions implements Oracle {
     });
     if (answers.includes("no") || throwsOnPurpose(call) && !this.mayThrowIn(operation)) return "no";
     answers.push(...(operation.requires ?? []).map((each) => this.#holds(each, operands[0]!)));
-    return answers.includes("no") ? "no" : answers.includes("perhaps") ? "perhaps" : "yes";
+    return worstOf(answers);
   }
 
   /** The standard's own containers leak if a move to another allocator throws, or if a comparison does. */
@@ -145,10 +151,12 @@ export class Preconditions implements Oracle {
     const { member, parameters } = operation;
     if (!member) return;
     this.#hasAllocator ||= member.passes.includes("allocator");
+    this.hasNewFile ||= parameters.some(({ files }, at) => files && operands[at]! <= files.isNew);
     for (const index of isConstMember(operation) ? [] : variablesTakenBy(operation)) {
       const state = this.#states.get(operands[index]!)!;
       const { mode } = parameters[index]!;
-      state.readings = {};
+      // One variable may stand for a part of another.
+      for (const each of this.#states.values()) each.readings = {};
       state.wasChanged ||= index === 0 && member.hasReceiver;
       if (mode === "move") state.isMovedFrom = true;
       if (mode === "overwrite" && !threw) state.isMovedFrom = false;

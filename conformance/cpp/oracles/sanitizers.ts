@@ -4,6 +4,7 @@ import type { Operation } from "../api/operation.ts";
 import { type CallThrew, ProgramEnded } from "../driver/driver.ts";
 import { type Cause, linesIn } from "../driver/sanitizer_report.ts";
 import { type Fault, type FaultKind, Stop, type TracedCall } from "../program/program.ts";
+import type { Children } from "./children.ts";
 import type { Oracle, Watched } from "./oracle.ts";
 
 const FAULTS: Partial<Record<Cause, [FaultKind, isDoubtful?: true]>> = {
@@ -23,16 +24,20 @@ const FAULTS: Partial<Record<Cause, [FaultKind, isDoubtful?: true]>> = {
 export class Sanitizers implements Oracle {
   #passesAddresses = false;
   #mayBeRefused = false;
+  #assignsPart = false;
 
-  constructor(readonly program: Watched) {}
+  constructor(readonly program: Watched, readonly children: Children) {}
 
   before({ operands: [first, second] }: TracedCall, { member, mayRefuseSelf }: Operation): void {
     this.#passesAddresses ||= !!member?.passes.includes("address");
+    this.#assignsPart = member?.special === "copy assignment" && this.children.has(second!);
     this.#mayBeRefused = !!mayRefuseSelf && first === second;
   }
 
-  after(): void {
-    this.#mayBeRefused = false;
+  after({ failed }: TracedCall, { member }: Operation): void {
+    // A member that cannot report a failed realloc has probably not tested for one.
+    this.program.isDoubtful ||= failed === "realloc" && !!member?.hasReceiver && !member.hasResult;
+    this.#mayBeRefused = this.#assignsPart = false;
   }
 
   /** How the program ends, now that `what` has not returned. */
@@ -62,6 +67,8 @@ export class Sanitizers implements Oracle {
   }
 
   #faultIn({ diagnosis: { cause, freed }, log }: ProgramEnded): typeof FAULTS[Cause] {
+    // The standard library has no sanitizer in it, so its read of a freed string shows only as a crash.
+    if (cause === "wild-pointer" && this.#assignsPart) return ["use-after-free"];
     if (cause !== "bad-free" && cause !== "mismatch") return FAULTS[cause];
     // The class may have taken a pointer that we only lent it, or that we allocated in another way than it expects.
     if (freed === "lent memory") return undefined;

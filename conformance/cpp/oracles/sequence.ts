@@ -85,11 +85,11 @@ export class Sequence implements Oracle {
     readonly options: SequenceOptions,
   ) {}
 
-  before({ operands }: TracedCall, operation: Operation): void {
+  before({ operands, repeats }: TracedCall, operation: Operation): void {
     const { member } = operation;
     if (!member || isConstMember(operation)) return void (this.#expected = undefined);
     const isRead = this.program.driver.build.form.members!.sequence && !this.options.skipsElements;
-    this.#expected = isRead
+    this.#expected = isRead && !repeats
       ? elementsAfter(operation, operands, (each) => this.#elementsOf(each))
       : undefined;
     this.#sizeBefore = this.#expected && member.hasReceiver ? this.states.sizeOf(operands[0]!)! : 0;
@@ -99,7 +99,7 @@ export class Sequence implements Oracle {
   after({ operands, result, threw }: TracedCall, operation: Operation): void {
     const { special } = operation.member ?? {};
     if (threw || !operation.member) return;
-    const target = result ?? operands[0]!;
+    const target = typeMadeBy(operation) ? result! : operands[0]!;
     if (this.#expected) this.#compare(operation, target, this.#expected);
     const isCopy = special === "copy constructor" || special === "copy assignment";
     if (isCopy && this.options.compares) this.#expectEqual(target, operands.at(-1)!);

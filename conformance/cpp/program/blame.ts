@@ -27,6 +27,7 @@ const WHEN: Record<Fallible, string> = {
   allocation: " when an allocation throws",
   construction: " when an element throws",
   close: " when close fails",
+  malloc: " when malloc or fopen fails",
 };
 
 /** What an id calls each operator. */
@@ -46,11 +47,17 @@ export function culpritOf(
 ): TracedCall | undefined {
   const having = (calls: TracedCall[], test: (operation: Operation) => unknown): TracedCall[] =>
     calls.filter(({ name }) => test(operations[name]!));
+  // The function that ends an owner is in every program, as a destructor is.
   const own = having(
     trace,
-    (each) => each.member && (each.member.hasReceiver || typeMadeBy(each) === CHECKED),
+    (each) =>
+      each.member && each.member.lifetime !== "ends" &&
+      (each.member.hasReceiver || typeMadeBy(each) === CHECKED),
   );
-  const changing = having(own, (each) => !isConstMember(each));
+  const changing = having(
+    own,
+    (each) => !isConstMember(each) && each.result?.child?.how !== "finds",
+  );
   const withObjects = having(changing, (each) => variablesTakenBy(each).length > 0);
   // A copy that shares what it should not is to blame for a fault in a later call.
   const copies = having(
@@ -100,7 +107,8 @@ export function blame(
   const { name, special, place, fills } = operation.member!;
   const declared = place && `${place.file}:${place.line}`;
   const isCopyOrMove = special && special !== "constructor";
-  const isBasic = variablesTakenBy(operation).length === 0 && !!culprit.result || fills === "adds";
+  const isBasic = variablesTakenBy(operation).length === 0 && !!culprit.result ||
+    operation.member!.lifetime === "starts" || fills === "adds";
   const isLeak = fault.kind === "leak";
   const when = culprit.fails ? WHEN[culprit.fails.what] : "";
   const word = special ?? OPERATORS[name] ?? (/^operator\W+$/.test(name) ? "operator" : name);

@@ -10,7 +10,25 @@ import {
 import type { DriverBuild } from "../driver/build.ts";
 import { FIELDS } from "../source/pointer_preamble.ts";
 import { indented, mainFor, type StandAlone, standAlone } from "../source/stand_alone.ts";
-import { type Execution, type FinalCheck, throwsOnPurpose, type TracedCall } from "./program.ts";
+import {
+  CALLBACK,
+  type Execution,
+  type FinalCheck,
+  stepOf,
+  throwsOnPurpose,
+  type TracedCall,
+} from "./program.ts";
+
+/** A text as a C++ literal. Each of its characters is one byte. */
+export const literalOf = (text: string): string =>
+  `"${
+    text.replace(/[^ -~]|["\\]|\?(?=\?)/g, (each) =>
+      each === "\n"
+        ? "\\n"
+        : /[ -~]/.test(each)
+        ? `\\${each}`
+        : `\\${each.charCodeAt(0).toString(8).padStart(3, "0")}`)
+  }"`;
 
 /** Equal lines in a row become a loop. */
 function withLoops(lines: readonly string[]): string[] {
@@ -34,17 +52,36 @@ export class Printer {
     readonly operations: Readonly<Record<string, Operation>>,
     readonly trace: readonly TracedCall[],
     allOnHeap: boolean,
+    readonly texts: readonly string[] = [],
   ) {
+    const used = new Set(
+      trace.flatMap(({ name, operands }) =>
+        operands.filter((_, at) => isVariable(operations[name]!.parameters[at]!))
+      ),
+    );
     for (const call of trace.filter(({ result, threw }) => result && !threw)) {
       const { member, result } = this.#operationOf(call);
+      if (result!.refers && !used.has(call.result!)) continue;
       const prefix = !member
         ? result!.type === "Weak" ? "w" : "p"
+        : result!.child
+        ? "child"
         : { [CHECKED]: "a", [BLOCK]: "block" }[result!.type!] ?? "arg";
       this.#names.set(call.result!, `${prefix}${this.#names.size + 1}`);
       this.#made.set(call.result!, call);
       if (allOnHeap || call.during || call.thread) this.#onHeap.add(call.result!);
     }
     for (const variable of this.#endedEarly()) this.#onHeap.add(variable);
+    for (const variable of this.#made.keys()) {
+      if (this.#needsNoEnd(variable)) this.#onHeap.delete(variable);
+    }
+  }
+
+  /** Whether it makes no difference when the variable ends. */
+  #needsNoEnd(variable: number): boolean {
+    const made = this.#made.get(variable)!;
+    const { refers, child } = this.#operationOf(made).result!;
+    return !!refers || !!child && !child.isScoped && !made.during;
   }
 
   #operationOf({ name }: TracedCall): Operation {
@@ -55,7 +92,8 @@ export class Printer {
   #endedEarly(): number[] {
     const isEnd = (call: TracedCall): boolean => this.#operationOf(call).effect === "end";
     const isBlock = (variable: number): boolean =>
-      typeMadeBy(this.#operationOf(this.#made.get(variable)!)) === BLOCK;
+      typeMadeBy(this.#operationOf(this.#made.get(variable)!)) === BLOCK ||
+      this.#needsNoEnd(variable);
     const endedBy = (calls: readonly TracedCall[]): number[] =>
       calls.filter(isEnd).map(({ operands }) => operands[0]!).filter((each) => !isBlock(each));
     const shown = this.trace.filter((call) =>
@@ -90,7 +128,7 @@ export class Printer {
       }
       for (const [object, body] of Map.groupBy(waiting, ({ during }) => during)) {
         lines.push(
-          `onDestroy[${object}] = [&] {`,
+          `${object === CALLBACK ? "testing::onCallback" : `onDestroy[${object}]`} = [&] {`,
           ...indented(body.map((each) => this.line(each))),
           "};",
         );
@@ -102,11 +140,13 @@ export class Printer {
   }
 
   line(call: TracedCall): string {
-    const { fails, threw, result } = call;
+    const { fails, threw, result, repeats } = call;
     // A call that did not reach its failing point may do so when the program is repeated.
     const mayThrow = !!threw || throwsOnPurpose(call) && (!result || call === this.trace.at(-1));
-    const action = this.#action(call, mayThrow);
+    const once = this.#action(call, mayThrow);
+    const action = repeats ? `for (int i = 0; i < ${repeats}; i++) ${once}` : once;
     const line = mayThrow ? `try { ${action} } catch (...) {}` : action;
+    if (fails?.what === "malloc") return `mallocsLeft = ${fails.nth}; ${line} mallocsLeft = 0;`;
     // A variable on the heap takes an allocation of its own, so the wrong one would fail.
     if (!fails || result && !mayThrow) return line;
     if (fails.what === "close") return `closeFails = true; ${line} closeFails = false;`;
@@ -142,8 +182,9 @@ export class Printer {
 
   #value(variable: number, user: TracedCall | undefined, isAccessed: boolean): string {
     const made = this.#made.get(variable)!;
+    const { holder, refers } = this.#operationOf(made).result!;
     const stars = Number(!!made.inside || this.#onHeap.has(variable)) +
-      Number(!!this.#operationOf(made).result!.holder);
+      Number(!!holder || refers === "pointer");
     const value = "*".repeat(stars) +
       (made.inside ? this.#field(made, user) : this.#names.get(variable));
     return stars > 0 && isAccessed ? `(${value})` : value;
@@ -151,13 +192,18 @@ export class Printer {
 
   #expression(call: TracedCall): string {
     const { code, parameters } = this.#operationOf(call);
-    return withArguments(code, (index, isAccessed) => {
+    const spell = (index: number, isAccessed: boolean): string => {
       const [parameter, operand] = [parameters[index]!, call.operands[index]!];
       if (isVariable(parameter)) return this.#value(operand, call, isAccessed);
-      return parameter.role === "object"
-        ? `nodes[${operand}]`
-        : parameter.choices?.[operand] ?? `${operand}`;
-    }).replaceAll(".template ", ".");
+      if (parameter.role === "object") return `nodes[${operand}]`;
+      if (parameter.role === "text") return literalOf(this.texts[operand]!);
+      if (parameter.choices) return withArguments(parameter.choices[operand]!, spell);
+      return call.repeats && stepOf(parameter) ? `${operand} + i` : `${operand}`;
+    };
+    return withArguments(code, spell).replace(
+      /"(?:\\.|[^"\\])*"|(?<=\.)template |&\*(?=\w+[,)])/g,
+      (found) => found[0] === '"' ? found : "",
+    );
   }
 
   #action(call: TracedCall, mayThrow: boolean): string {
@@ -170,6 +216,10 @@ export class Printer {
       return this.#onHeap.has(first!) ? `delete ${name};` : "";
     }
     const code = this.#expression(call);
+    if (result?.refers) {
+      const name = this.#names.get(call.result!);
+      return `${name ? `auto${result.refers === "pointer" ? "*" : "&"} ${name} = ` : ""}${code};`;
+    }
     if (result?.type) return this.#declaration(call, result.holder ?? result.type, code, mayThrow);
     // The later lines assume that this one gave that value. A pointer may rightly give another.
     if (expected && expected.length > 1 && expected.includes(value!)) {
@@ -205,7 +255,7 @@ export function printProgram(
 ): StandAlone {
   // AddressSanitizer fills new heap blocks, so a member that was never set fails there for certain.
   const allOnHeap = !!diagnosis?.mayBeUnset && fault?.kind === "crash";
-  const printer = new Printer(build.operations, trace, allOnHeap);
+  const printer = new Printer(build.operations, trace, allOnHeap, build.texts);
   const lines = [...printer.lines(), ...fault?.check ? printer.assertions(fault.check) : []];
   return standAlone(build, trace, lines, mainFor(fault?.repetition), { cause: diagnosis?.cause });
 }

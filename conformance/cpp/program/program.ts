@@ -1,8 +1,12 @@
 /** A program is a list of calls, as plain data. An execution is what happened when one ran. */
+import type { Parameter } from "../api/operation.ts";
 import type { Diagnosis } from "../driver/sanitizer_report.ts";
 
-/** What can be made to fail. The first two throw. */
-export type Fallible = "allocation" | "construction" | "close";
+/** What can be made to fail. The first two throw. "malloc" stands for `realloc`, `strdup` and `fopen` too. */
+export type Fallible = "allocation" | "construction" | "close" | "malloc";
+
+/** As the object during whose destructor a call is made, this stands for the next callback of ours that runs. */
+export const CALLBACK = 1 << 24;
 
 /** One use of an operation. Variables and objects go by number, from 1. */
 export interface Call {
@@ -20,7 +24,14 @@ export interface Call {
   thread?: number;
   /** For a call that makes or ends that many variables at once, numbered upward. */
   times?: number;
+  /** For a call that is made that many times in a row, with its numbers counting upward. */
+  repeats?: number;
+  ignoresAsserts?: true;
 }
+
+/** By how much an argument goes up each time that its call is repeated. */
+export const stepOf = ({ role, aligns, isFlags }: Parameter): number =>
+  Number(role === "element" || role === "number" && aligns === undefined && !isFlags);
 
 export type Program = readonly Call[];
 
@@ -29,6 +40,10 @@ export interface TracedCall extends Call {
   value?: number;
   /** Set if it threw: what it threw, and whether we made it. */
   threw?: { message: string; isInjected: boolean };
+  /** How often it used `malloc` or the like, how often to move a block, and which of those failed. */
+  mallocs?: number;
+  reallocs?: number;
+  failed?: "malloc" | "realloc";
   /** The values that are right, if an oracle knows. */
   expected?: number[];
   /** For each object that the call reaches into, a variable that points to that object. */
@@ -108,4 +123,6 @@ export class Stop extends Error {
   }
 }
 
-export const throwsOnPurpose = ({ fails }: Call): boolean => !!fails && fails.what !== "close";
+/** Whether we made the call throw. A class may also answer a failed `malloc` with an exception. */
+export const throwsOnPurpose = ({ fails, threw }: TracedCall): boolean =>
+  !!fails && fails.what !== "close" && (fails.what !== "malloc" || !!threw);

@@ -4,7 +4,16 @@
  * program, which is what makes generating and shrinking them simple.
  */
 import { CHECKED, destructorOf, isVariable, type Operation, typeMadeBy } from "../api/operation.ts";
-import { CallThrew, type Driver, type Event, ProgramEnded } from "../driver/driver.ts";
+import {
+  CallThrew,
+  type Driver,
+  type Event,
+  ProgramEnded,
+  type Question,
+} from "../driver/driver.ts";
+import { Callbacks } from "../oracles/callbacks.ts";
+import { Children } from "../oracles/children.ts";
+import { Handles } from "../oracles/handles.ts";
 import { Leaks, REPEATS } from "../oracles/leaks.ts";
 import { Links } from "../oracles/links.ts";
 import type { Answer, Oracle, Variable, Watched } from "../oracles/oracle.ts";
@@ -33,9 +42,12 @@ export class Runner implements Watched {
   readonly ownership: Ownership;
   readonly preconditions = new Preconditions(this);
   readonly pools: Pools;
+  readonly children = new Children(this);
+  readonly handles: Handles;
+  readonly callbacks = new Callbacks(this);
   readonly #leaks: Leaks;
   readonly #links = new Links(this);
-  readonly #sanitizers = new Sanitizers(this);
+  readonly #sanitizers = new Sanitizers(this, this.children);
   readonly #oracles: Oracle[];
 
   #lastVariable = 0;
@@ -48,10 +60,14 @@ export class Runner implements Watched {
     const leaks = this.#leaks = new Leaks(this, options.repeats ?? REPEATS.quick);
     this.ownership = new Ownership(this, leaks, options);
     this.pools = new Pools(this, leaks);
+    this.handles = new Handles(this, this.children, leaks);
     const sequence = new Sequence(this, this.preconditions, options);
     // Those that make calls of their own before a call come first.
     this.#oracles = [
+      this.children,
+      this.handles,
       this.pools,
+      this.callbacks,
       leaks,
       this.preconditions,
       sequence,
@@ -78,7 +94,10 @@ export class Runner implements Watched {
     } catch (stop) {
       if (!(stop instanceof Stop)) throw stop;
       const { fault } = stop.ending;
-      if (fault) fault.isDoubtful ||= this.isDoubtful || this.#links.explains(fault);
+      if (fault) {
+        fault.isDoubtful ||= this.isDoubtful || this.#links.explains(fault) ||
+          this.children.explains(fault);
+      }
       return { trace, ...stop.ending };
     }
   }
@@ -90,7 +109,10 @@ export class Runner implements Watched {
     if (!operation || operation.onlyFor === "oracles" || !this.#hasArguments(call, operation)) {
       return "no";
     }
-    if (typeMadeBy(operation) === CHECKED && this.variablesOf(CHECKED).length === atMost) {
+    if (
+      typeMadeBy(operation) === CHECKED &&
+      this.variablesOf(CHECKED).filter((each) => !this.children.has(each)).length === atMost
+    ) {
       return "no";
     }
     let answer: Answer = "yes";
@@ -123,7 +145,7 @@ export class Runner implements Watched {
     return {
       name,
       operands: operation.creates ? [...operands, this.#lastObject + 1] : operands,
-      result: typeMadeBy(operation) ? this.#lastVariable + 1 : undefined,
+      result: operation.result?.type && !more?.repeats ? this.#lastVariable + 1 : undefined,
       ...more,
     };
   }
@@ -141,7 +163,9 @@ export class Runner implements Watched {
   }
 
   /** Makes the call, unless a correct program could not. */
-  run({ name, operands, result, inside, fails, times }: Call): TracedCall | undefined {
+  run(
+    { name, operands, result, inside, fails, times, repeats, ignoresAsserts }: Call,
+  ): TracedCall | undefined {
     const call: TracedCall = {
       name,
       operands,
@@ -149,6 +173,8 @@ export class Runner implements Watched {
       inside,
       fails,
       times,
+      repeats,
+      ignoresAsserts,
       during: this.#destroying,
     };
     const answer = this.allows(call);
@@ -162,8 +188,9 @@ export class Runner implements Watched {
     for (const oracle of this.#oracles) oracle.before?.(call, operation);
     if (operation.parameters[0]?.mode === "consume") this.variables.delete(operands[0]!);
     this.guarded(name, () => this.#send(call));
-    if (result && !call.threw) {
-      this.variables.set(result, { type: typeMadeBy(operation)!, inside, times });
+    // A null pointer gives no variable. A callback's own pointers end with it.
+    if (result && !call.threw && !(operation.result!.refers && (!call.value || call.during))) {
+      this.variables.set(result, { type: operation.result!.type!, inside, times });
       if (operation.result!.holder && !call.value) {
         throw new Stop({ discarded: { why: "it gave a null pointer", kind: "precondition" } });
       }
@@ -179,6 +206,7 @@ export class Runner implements Watched {
       if (!(error instanceof CallThrew)) throw error;
       call.threw = { message: error.message, isInjected: error.injected };
     } finally {
+      Object.assign(call, this.driver.used);
       // The calls that its destructors made come first, because a replay sets them up first.
       this.trace.push(call);
     }
@@ -189,8 +217,8 @@ export class Runner implements Watched {
     for (const call of program) {
       const operation = this.driver.build.operations[call.name];
       const operands = [...call.operands];
-      for (const [index, { of }] of operation?.parameters.entries() ?? []) {
-        if (of === undefined) continue;
+      for (const [index, { of, role }] of operation?.parameters.entries() ?? []) {
+        if (of === undefined && role !== "length") continue;
         const [least, most] = this.preconditions.limitsOf(operation!, index, operands)!;
         operands[index] = Math.max(least, Math.min(most, operands[index]!));
       }
@@ -211,6 +239,14 @@ export class Runner implements Watched {
         this.trace.push(Object.assign(call, { during: this.#destroying }));
       }
     }
+  }
+
+  ask(question: Question, ...operands: number[]): number {
+    return this.guarded("the program", () => this.driver.ask(question, ...operands));
+  }
+
+  forget(variable: number): void {
+    this.variables.delete(variable);
   }
 
   guarded<T>(what: string, action: () => T): T {
@@ -238,7 +274,7 @@ export class Runner implements Watched {
     }
   }
 
-  /** Has the destructor of `object` run `body`. */
+  /** Has the destructor of `object`, or the next callback, run `body`. */
   onDestroy(object: number | undefined, body: () => void): void {
     if (object === undefined) return;
     if (!this.#bodies.has(object)) this.driver.listen(object);

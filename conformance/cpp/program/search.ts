@@ -12,6 +12,7 @@ import { NotApplicable } from "../../../scenarios/support/violation.ts";
 import type { Failure } from "../../verdict/outcome.ts";
 import { EQUALS } from "../api/members/common.ts";
 import {
+  CHECKED,
   isConstMember,
   isRead,
   type Operation,
@@ -23,10 +24,17 @@ import { ADOPT } from "../api/pointers/define.ts";
 import type { Driver } from "../driver/driver.ts";
 import { linesIn, locationOf, placesText } from "../driver/sanitizer_report.ts";
 import { REPEATS } from "../oracles/leaks.ts";
+import { spread } from "../read/seeds.ts";
 import { type Blame, blame, culpritOf } from "./blame.ts";
-import { Generator } from "./generate.ts";
+import { Generator, gives } from "./generate.ts";
 import { printProgram } from "./print.ts";
-import { type Execution, type Fallible, throwsOnPurpose, type TracedCall } from "./program.ts";
+import {
+  type Call,
+  type Execution,
+  type Fallible,
+  throwsOnPurpose,
+  type TracedCall,
+} from "./program.ts";
 import { Random } from "./random.ts";
 import { execute, type RunOptions } from "./runner.ts";
 import { type Faulty, isFaulty, isSameFault, replay, shrink } from "./shrink.ts";
@@ -42,7 +50,7 @@ export interface SearchSettings extends SearchOptions {
 }
 
 /** What a search has tried of a class's members. */
-export interface Coverage {
+export interface Tried {
   programs: number;
   discarded: number;
   /** The overloads that returned, and for each other one why it did not. */
@@ -64,7 +72,7 @@ export interface FoundFailure extends Failure {
 
 export interface Found {
   failures: FoundFailure[];
-  coverage: Coverage;
+  tried: Tried;
 }
 
 /** How long one call may take. A member that is slower is not called again. */
@@ -72,8 +80,13 @@ const HANG_MS = { specified: 1000, member: 400 };
 const SEARCH_MS = 8000;
 /** The search takes up to this many times as long, if that is what it needs to give each member one turn. */
 const OVERTIME = 4;
-const SHRINK_MS = 1500;
+/** It does so too for a class that is so costly that fewer programs than this have run. */
+const FEWEST_PROGRAMS = 120;
+const SHRINK_MS = 2500;
+/** How many of one call's mallocs are made to fail, and after how many crashes a member is taken not to test them. Only the first `calls` of a program get that. */
+const MALLOCS = { most: 48, crashes: 3, calls: 20 };
 const MOST_FAILURES = 10;
+const MOST_ENDED = 5;
 
 export const specifiedOperations = ({ build }: Driver): Operation[] =>
   Object.values(build.operations).filter((each) =>
@@ -86,8 +99,8 @@ export const memberOperations = ({ build }: Driver): Operation[] =>
 const IS_FOCUS: Record<Wanted, (operation: Operation) => boolean> = {
   "faults": () => true,
   "doubtful faults": ({ requires = [], member, parameters }) =>
-    requires.some((each) => each !== "room") || !!member!.pool ||
-    parameters.some(({ of, mayLink }) => of !== undefined || mayLink),
+    requires.some((each) => each !== "room") || !!member!.pool || !!member!.allowsCallingBack ||
+    parameters.some(({ of, mayLink, child }) => of !== undefined || mayLink || child),
   "differences": (each) => !isConstMember(each),
   "faults after exceptions": () => true,
 };
@@ -106,7 +119,7 @@ function falliblesOf(driver: Driver, wanted: Wanted): Fallible[] {
 
 class Search implements Found {
   readonly failures: FoundFailure[] = [];
-  readonly coverage: Coverage = {
+  readonly tried: Tried = {
     programs: 0,
     discarded: 0,
     returned: [],
@@ -116,8 +129,10 @@ class Search implements Found {
   /** What has been reported: causes, and operations with whether each was made to fail. */
   readonly #reported = new Set<string>();
   readonly #returned = new Set<string>();
-  /** For each operation, how many programs it has ended, and how many it has been in without ending them. */
-  readonly #scores = new Map<Operation, { ended: number; survived: number }>();
+  /** For each operation, how many more programs it has ended than it has been in without ending them. */
+  readonly #scores = new Map<Operation, number>();
+  /** For each operation, how often a call with each count of mallocs has been made to fail, and how often that crashed it. */
+  readonly #swept = new Map<Operation, { counts: Map<number, number>; crashes: number }>();
   readonly #options: RunOptions;
   #driver!: Driver;
   #generator!: Generator;
@@ -144,16 +159,17 @@ class Search implements Found {
       factor * SEARCH_MS * timeScale * Math.max(1, runs / 300);
   }
 
-  /** Runs about that many programs of `operations`. With `mustFinish`, each gets a turn even if that takes longer. */
+  /** Runs about that many programs of `operations`. With `mustFinish`, each gets a turn even if that takes longer. With `ms`, it goes on for that long. */
   async run(
     driver: Driver,
     operations: Operation[],
     programs: number,
     mustFinish: boolean,
+    ms?: number,
   ): Promise<void> {
-    const { coverage, settings: { seed, timeScale, wanted, isBrief } } = this;
+    const { tried, settings: { seed, timeScale, wanted, isBrief } } = this;
     const areSpecified = !!operations[0]?.effect;
-    const random = new Random(seed + coverage.programs);
+    const random = new Random(seed + tried.programs);
     const generator = this.#generator = new Generator(
       driver,
       operations,
@@ -163,7 +179,7 @@ class Search implements Found {
     this.#driver = driver;
     driver.scaleLimits(timeScale, areSpecified ? HANG_MS.specified : HANG_MS.member);
     const { fault, discarded } = execute(driver, {}, () => {});
-    if (fault ?? discarded) return void (coverage.unable = fault?.happened ?? discarded!.why);
+    if (fault ?? discarded) return void (tried.unable = fault?.happened ?? discarded!.why);
     for (const each of operations) {
       if (this.#reported.has(`${each.name} false`)) generator.retired.add(each);
       if (this.#reported.has(`${each.name} true`)) generator.spared.add(each);
@@ -171,26 +187,33 @@ class Search implements Found {
     generator.findWhatIsTaken();
     const fallibles = areSpecified ? [] : falliblesOf(driver, wanted);
     const foci = (): Operation[] => generator.operations.filter(IS_FOCUS[wanted]);
+    const isMain = wanted === "faults" && !areSpecified;
     const count = Math.max(
       // A few operations have few ways to meet.
-      Math.min(programs, Math.ceil(programs * (10 + foci().length) / 40)),
-      (wanted === "faults" && !areSpecified ? 3 : 1) * foci().length,
+      Math.min(programs, Math.ceil(programs * ((isMain ? 25 : 10) + foci().length) / 40)),
+      (isMain ? mustFinish ? 6 : 3 : 1) * foci().length,
     );
     const hadTurn = new Set<Operation>();
+    const until = performance.now() + (ms ?? 0);
+    const isLong = (): boolean => performance.now() < until;
     for (
       let index = 0;
-      index < count && this.failures.length < (isBrief ? 1 : MOST_FAILURES);
+      (index < count || isLong()) && this.failures.length < (isBrief ? 1 : MOST_FAILURES);
       index++
     ) {
       const all = foci();
       const next = all.find((each) => !hadTurn.has(each));
-      // A const member seldom has a fault of ownership, so it gets one turn in three.
-      const changing = all.filter((each) => !isConstMember(each));
+      // A const member seldom has a fault of ownership, and a default constructor runs in any case. They get one turn in three.
+      const changing = all.filter((each) =>
+        !isConstMember(each) && (each.effect || each.parameters.length > 0)
+      );
       const turns = [...all, ...changing, ...changing];
       const focus = next ?? turns[index % turns.length];
       if (!focus) break;
-      if (!this.#hasTime(next && mustFinish ? OVERTIME : 1)) {
-        coverage.isOutOfTime = true;
+      if (
+        !isLong() && !this.#hasTime(mustFinish && (next || index < FEWEST_PROGRAMS) ? OVERTIME : 1)
+      ) {
+        tried.isOutOfTime = true;
         break;
       }
       hadTurn.add(focus);
@@ -203,34 +226,93 @@ class Search implements Found {
       );
       if (!areSpecified) this.#note(execution);
       if (isFaulty(execution)) await this.#report(execution, areSpecified);
+      else if (!areSpecified && wanted.startsWith("faults")) await this.#vary(execution, isLong);
       // Each hang takes seconds, and the first has been reported.
       if (areSpecified && execution.isAtLimit) break;
     }
-    coverage.returned = [...this.#returned];
+    tried.returned = [...this.#returned];
     if (!mustFinish) return;
     const overloadsOf = ({ member }: Operation): string[] =>
       member!.overloads.length > 0 ? member!.overloads : [member!.name];
     const served = new Set([...hadTurn].flatMap(overloadsOf));
-    coverage.waiting = [...new Set(foci().flatMap(overloadsOf)).difference(served)];
+    tried.waiting = [...new Set(foci().flatMap(overloadsOf)).difference(served)];
   }
 
-  /** Counts a program of members, and retires the operations that end most programs that they are in. */
+  /** Runs a program that had no fault again: with a copy's asserts off, without the call that ended it, or with each `malloc` failing in turn. */
+  async #vary(
+    { trace, diagnosis, discarded, isAtLimit }: Execution,
+    isLong: () => boolean,
+  ): Promise<void> {
+    const { operations } = this.#driver.build;
+    const again = async (calls: Call[]): Promise<Execution> => {
+      noteProgress();
+      const execution = execute(this.#driver, this.#options, (runner) => runner.replay(calls));
+      if (isFaulty(execution)) await this.#report(execution, false);
+      return execution;
+    };
+    const last = trace.at(-1);
+    const { special = "constructor" } = last && operations[last.name]!.member || {};
+    // A copy or a move has no precondition, so an assert there is about the class's own state.
+    if (
+      diagnosis?.cause === "assertion" && discarded?.kind === "precondition" &&
+      special !== "constructor"
+    ) {
+      await again(trace.with(-1, { ...last!, ignoresAsserts: true }));
+    }
+    // The calls before a broken precondition may have leaked.
+    if (
+      discarded && !isAtLimit && this.settings.wanted === "faults" && trace.length > 2 &&
+      operations[last!.name]!.member
+    ) {
+      const shorter = await again(trace.slice(0, -1));
+      if (!shorter.fault && !shorter.discarded) this.#score(shorter.trace, "survived");
+    }
+    if (discarded || trace.some(({ fails, during }) => fails || during)) return;
+    for (const [index, call] of trace.slice(0, MALLOCS.calls).entries()) {
+      if (call.repeats) break;
+      const operation = operations[call.name]!;
+      const { member, result } = operation;
+      const isOwn = member?.hasReceiver || member && (result?.type ?? CHECKED) === CHECKED;
+      if (!call.mallocs || !isOwn || gives(operation, call.operands)) continue;
+      const swept = this.#swept.getOrInsert(operation, { counts: new Map(), crashes: 0 });
+      // A call with about as many has probably taken the same path.
+      const count = (call.mallocs < 5 ? call.mallocs : 2 + Math.ceil(Math.log2(call.mallocs))) *
+        (call.reallocs ? -1 : 1);
+      const times = swept.counts.get(count) ?? 0;
+      if (times >= (call.mallocs < 5 ? 3 : 1) && !isLong()) continue;
+      swept.counts.set(count, times + 1);
+      for (const nth of spread(Array(Math.min(999, call.mallocs)).keys(), MALLOCS.most)) {
+        const isOver = swept.crashes >= MALLOCS.crashes || this.#generator.spared.has(operation);
+        if (isOver || !isLong() && !this.#hasTime(1)) break;
+        const failing = { ...call, fails: { what: "malloc", nth: nth + 1 } } as const;
+        const { discarded, trace: ran } = await again([...trace.slice(0, index), failing]);
+        if (discarded) swept.crashes++;
+        if (this.settings.wanted !== "faults" && !ran.some(throwsOnPurpose)) {
+          swept.crashes = Infinity;
+        }
+      }
+    }
+  }
+
+  /** Counts a program of members. */
   #note({ trace, fault, discarded, diagnosis, isAtLimit }: Execution): void {
-    const { coverage } = this;
+    const { tried } = this;
     const { operations } = this.#driver.build;
     const last = trace.at(-1);
     const endedIn = diagnosis || discarded ? last : undefined;
     for (const call of trace) {
       for (const overload of operations[call.name]!.member?.overloads ?? []) {
-        if (call === endedIn) coverage.reasons[overload] = fault?.happened ?? discarded!.why;
+        if (call === endedIn) tried.reasons[overload] = fault?.happened ?? discarded!.why;
         else if (!call.threw) this.#returned.add(overload);
-        else if (!call.threw.isInjected) coverage.reasons[overload] ??= call.threw.message;
+        else if (!call.threw.isInjected) tried.reasons[overload] ??= call.threw.message;
       }
     }
-    if (isAtLimit) coverage.hasHung = true;
+    // A member that is too slow only for a very large size is still worth calling.
+    if (isAtLimit && this.#generator.avoidLarge(trace)) return;
+    if (isAtLimit) tried.hasHung = true;
     if (discarded?.kind === "on purpose") return;
-    coverage.programs++;
-    if (discarded) coverage.discarded++;
+    tried.programs++;
+    if (discarded) tried.discarded++;
     // If a destructor or a read ended it, any call that made or changed that object may be the cause.
     const involved = !discarded
       ? trace
@@ -242,13 +324,17 @@ class Search implements Found {
         result === last?.operands[0] ||
         operands[0] === last?.operands[0] && !isConstMember(operations[name]!)
       );
-    for (const operation of new Set(involved.map(({ name }) => operations[name]!))) {
-      const score = this.#scores.getOrInsert(operation, { ended: 0, survived: 0 });
-      if (discarded) score.ended += isAtLimit ? 3 : 1;
-      else score.survived++;
-      if (score.ended >= 3 && (isAtLimit || score.ended > score.survived)) {
-        this.#generator.retired.add(operation);
-      }
+    this.#score(involved, isAtLimit ? "hung" : discarded ? "ended" : "survived");
+  }
+
+  /** Retires the operations that hang, or that end most programs that they are in. */
+  #score(calls: readonly Call[], outcome: "survived" | "ended" | "hung"): void {
+    for (
+      const operation of new Set(calls.map(({ name }) => this.#driver.build.operations[name]!))
+    ) {
+      const score = (this.#scores.get(operation) ?? 0) + (outcome === "survived" ? -1 : 1);
+      this.#scores.set(operation, score);
+      if (outcome === "hung" || score >= MOST_ENDED) this.#generator.retired.add(operation);
     }
   }
 
@@ -314,7 +400,7 @@ class Search implements Found {
     // With no object of the class in the program, the fault is that of an argument's class.
     const call = culprit ?? trace.find(({ result }) => result);
     if (!call) return;
-    if (confirmed) {
+    if (confirmed || call.fails?.what === "malloc") {
       this.#generator[call.fails ? "spared" : "retired"].add(
         this.#driver.build.operations[call.name]!,
       );
@@ -334,23 +420,43 @@ export async function search(
   callers: readonly Driver[],
   settings: SearchSettings,
 ): Promise<Found> {
-  const { runs, wanted, isBrief } = settings;
+  const { runs, wanted, isBrief, minutes = 0 } = settings;
+  // With --minutes, the first of each list gets three times as long as any other.
+  const specified = forms.filter(({ build }) => build.operations[ADOPT]);
+  const weightOf = (index: number): number => index === 0 ? 3 : 1;
+  const weights = [...specified.keys(), ...callers.keys()].reduce(
+    (sum, each) => sum + weightOf(each),
+    0,
+  );
+  const msFor = (index: number): number => 60_000 * minutes * weightOf(index) / weights;
   if (wanted === "faults after exceptions" && falliblesOf(callers[0]!, wanted).length === 0) {
     throw new NotApplicable("nothing that it uses can be made to throw");
   }
   const found = new Search(settings);
   found.restartClock();
-  for (const [index, driver] of forms.filter(({ build }) => build.operations[ADOPT]).entries()) {
+  for (const [index, driver] of specified.entries()) {
     // The calls of a class's members try its copies and moves too.
     const share = index === 0 && !driver.build.form.members ? 1 : 1 / 4;
-    await found.run(driver, specifiedOperations(driver), Math.ceil(runs * share), false);
+    await found.run(
+      driver,
+      specifiedOperations(driver),
+      Math.ceil(runs * share),
+      false,
+      msFor(index),
+    );
   }
   found.restartClock();
   for (const [index, driver] of callers.entries()) {
     const { operations, form } = driver.build;
     if (wanted === "differences" && !operations[EQUALS] && !form.members!.sequence) continue;
     const programs = Math.ceil(1.5 * runs / (index === 0 ? 1 : 5));
-    await found.run(driver, memberOperations(driver), programs, index === 0 && !isBrief);
+    await found.run(
+      driver,
+      memberOperations(driver),
+      programs,
+      index === 0 && !isBrief,
+      msFor(index),
+    );
   }
-  return { failures: found.failures, coverage: found.coverage };
+  return { failures: found.failures, tried: found.tried };
 }

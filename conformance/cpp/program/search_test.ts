@@ -29,8 +29,8 @@ Deno.test("a sound class has no finding of any sort, and its members count as ca
   for (const wanted of ["faults", "doubtful faults", "differences", "faults after exceptions"]) {
     assert.deepEqual(await idsIn(box("void open();", { open: renew }), wanted), []);
   }
-  const { coverage } = await found(box("void open();", { open: renew }));
-  assert.deepEqual([coverage.returned.sort(), coverage.discarded], [["Box()", "open()"], 0]);
+  const { tried } = await found(box("void open();", { open: renew }));
+  assert.deepEqual([tried.returned.sort(), tried.discarded], [["Box()", "open()"], 0]);
 });
 
 Deno.test("each fault is reported once, named after its member, with a short program", async () => {
@@ -58,13 +58,13 @@ Deno.test("a free of a global is a wrong-free, and a free of what we lent is not
 });
 
 Deno.test("an assertion discards a program, and its member is given up with the reason", async () => {
-  const { failures, coverage } = await found(box("void flush();", {
+  const { failures, tried } = await found(box("void flush();", {
     flush: (process) => process.crash("Assertion `isOpen' failed"),
   }));
-  assert.deepEqual([failures, coverage.reasons], [[], {
+  assert.deepEqual([failures, tried.reasons], [[], {
     "flush()": "an assertion failed: isOpen",
   }]);
-  assert.ok(coverage.discarded > 0 && coverage.discarded < coverage.programs / 2);
+  assert.ok(tried.discarded > 0 && tried.discarded < tried.programs / 2);
 });
 
 Deno.test("a fault that needs a call with an unknown precondition is only doubtful", async () => {

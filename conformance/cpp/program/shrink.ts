@@ -1,11 +1,19 @@
 /** Cuts a faulty program down to the calls that are needed to show its fault. */
 import { noteProgress } from "../../../sandbox/progress.ts";
 import { reduce } from "../../programs/reduce.ts";
-import { CHECKED, isRead, isVariable, typeMadeBy, variablesTakenBy } from "../api/operation.ts";
+import {
+  CHECKED,
+  isConstMember,
+  isRead,
+  isVariable,
+  typeMadeBy,
+  variablesTakenBy,
+} from "../api/operation.ts";
 import { CONTENTS } from "../api/pointers/define.ts";
 import type { Driver } from "../driver/driver.ts";
 import type { Call, Execution, Fault, Program } from "./program.ts";
 import { execute, type RunOptions } from "./runner.ts";
+import { numberOf } from "./texts.ts";
 
 export type Faulty = Execution & { fault: Fault };
 
@@ -27,6 +35,19 @@ export function replay(driver: Driver, program: Program, options: RunOptions = {
 export const isSameFault = (fault: Fault, like: Fault): boolean =>
   fault.kind === like.kind && fault.symptom === like.symptom &&
   (like.isDoubtful || !fault.isDoubtful);
+
+/** A plain letter, and the text without one of its halves or quarters. */
+function shorterTexts(text: string): string[] {
+  const without = (parts: number): string[] =>
+    Array.from(
+      { length: parts },
+      (_, part) =>
+        text.slice(0, text.length * part / parts) + text.slice(text.length * (part + 1) / parts),
+    );
+  return ["x", ...without(2), ...without(4)].filter(({ length }) =>
+    length > 0 && length < text.length
+  );
+}
 
 /** The shortest program that is found in `ms` to have the same fault, or `undefined` if a fresh process has none. */
 export async function shrink(
@@ -78,6 +99,11 @@ export async function shrink(
   const lastLook = program.findLast(looks);
   tryInstead(program.filter((each) => !looks(each))) ||
     tryInstead(program.filter((each) => !looks(each) || each === lastLook));
+  tryInstead(program.filter(({ name, result }) => result || !isConstMember(operations[name]!)));
+  // An object mostly has nothing to do with the others. Without its maker, the runner leaves its calls out.
+  for (const made of program.filter(({ result }) => result)) {
+    tryInstead(program.filter(({ result }) => result !== made.result));
+  }
   // All the calls of one operation often go together, which the reducer would find only slowly.
   for (const name of new Set(program.map(({ name }) => name))) {
     tryInstead(program.filter((each) => each.name !== name));
@@ -101,7 +127,19 @@ export async function shrink(
   const simpler = (call: Call): Call[] => [
     ...call.fails ? [{ ...call, fails: undefined }] : [],
     ...call.inside ? [{ ...call, inside: undefined }] : [],
+    ...call.repeats
+      ? [undefined, call.repeats >> 1].map((repeats) => ({
+        ...call,
+        repeats: repeats || undefined,
+      }))
+      : [],
     ...operations[call.name]!.parameters.flatMap(({ role, numbers }, index) => {
+      if (role === "text") {
+        return shorterTexts(driver.build.texts[call.operands[index]!]!).map((text) => ({
+          ...call,
+          operands: call.operands.with(index, numberOf(driver.build, text)),
+        }));
+      }
       const least = role === "element"
         ? 1
         : ["index", "position", "count"].includes(role)

@@ -8,7 +8,7 @@ import { includesOf, textOf } from "./database.ts";
 /** What the text of one header seems to have, each as the names of classes. */
 interface Contents {
   includes: string[];
-  /** The classes that it only declares, and that a parameter names. */
+  /** The classes that it only declares, and that a parameter or a result names. */
   declares: string[];
   defines: string[];
   /** The classes whose members it defines outside them, and the templates that it gives a name with arguments. */
@@ -21,7 +21,7 @@ function contentsOf(path: string): Contents {
   return {
     includes: includesOf(path),
     declares: names(/(?<!friend )\b(?:class|struct)\s+(?:\w+\s+)?(\w+)\s*;/g).filter((name) =>
-      new RegExp(`[(,][\\w\\s:<]*\\b${name}\\b`).test(code)
+      new RegExp(`[(,][\\w\\s:<]*\\b${name}\\b|\\b${name}\\s*[*&]\\s*\\w+\\(`).test(code)
     ),
     defines: names(
       /\b(?:class|struct)\s+(?:\w+\s+)?(?!final\b)(\w+)\s*(?:final\s*)?(?:\{|:(?!:))/g,

@@ -45,6 +45,18 @@ const stem = (path: string): string => basename(path, extname(path));
 export const includesOf = (path: string): string[] =>
   [...textOf(path).matchAll(/^[ \t]*#[ \t]*include[ \t]*["<]([^">]+)/gm)].map(([, name]) => name!);
 
+/** How to compile our programs, which are C++, around the headers of a source in C. */
+export const asCpp = ({ command, flags, ...unit }: Unit, header: string): Unit => ({
+  ...unit,
+  isC: false,
+  command: command?.includes("clang") ? "clang++" : undefined,
+  flags: [
+    ...flags.filter((flag) => !/^-(std=|ansi|W|pedantic|fgnu89|fno-exceptions)/.test(flag)),
+    .../\brestrict\b/.test(textOf(header)) ? ["-Drestrict=__restrict"] : [],
+    "-fpermissive",
+  ],
+});
+
 function expanded(words: readonly string[], directory: string, depth: number = 0): string[] {
   return words.flatMap((word) => {
     const file = word.startsWith("@") && depth < 20 && resolve(directory, word.slice(1));
@@ -113,9 +125,7 @@ export class Database {
       return [{ file, isC, command, flags, target }];
     });
     this.units = [...Map.groupBy(units, ({ file }) => file).values()].map(([first]) => first!);
-    if (this.units.every(({ isC }) => isC)) {
-      throw new LoadError(`${path} has no command for a C++ file`);
-    }
+    if (this.units.length === 0) throw new LoadError(`${path} has no command for a C or C++ file`);
     this.root = this.#findRoot();
   }
 
@@ -135,12 +145,10 @@ export class Database {
     return suggests(basename(root), "sourceFolder") && root !== this.folder ? dirname(root) : root;
   }
 
-  /** The C++ sources that include `header` themselves. */
+  /** The sources that include `header` themselves. */
   includersOf(header: string): Unit[] {
     this.#includers ??= Map.groupBy(
-      this.units.filter(({ isC }) => !isC).flatMap((unit) =>
-        includesOf(unit.file).map((name) => ({ name, unit }))
-      ),
+      this.units.flatMap((unit) => includesOf(unit.file).map((name) => ({ name, unit }))),
       ({ name }) => basename(name),
     );
     return (this.#includers.get(basename(header)) ?? [])
@@ -150,8 +158,8 @@ export class Database {
   }
 
   /**
-   * A header has no entry of its own. So, much as clang-tidy does, we take that of the C++ file that
-   * is most like it: one with its name, then one that includes it, then the nearest.
+   * A header has no entry of its own. So, much as clang-tidy does, we take that of the source that
+   * is most like it: one with its name, then one that includes it, then the nearest. C++ goes before C.
    */
   unitFor(header: string): Unit {
     const includers = new Set(this.includersOf(header));
@@ -164,7 +172,12 @@ export class Database {
         : 2000 * Number(stem(unit.file) === stem(header)) + 3000 * Number(includers.has(unit)) +
           500 * Number(partOf(unit.file.slice(this.root.length)) === "own") + nearness;
     };
-    return this.units.filter(({ isC }) => !isC).map((unit) => ({ unit, score: scoreOf(unit) }))
+    const isOfC = includers.size > 0 && [...includers].every(({ isC }) => isC) ||
+      this.units.every(({ isC }) => isC);
+    return this.units.filter(({ isC }) => isC === isOfC).map((unit) => ({
+      unit,
+      score: scoreOf(unit),
+    }))
       .reduce((a, b) => b.score > a.score ? b : a).unit;
   }
 }

@@ -84,7 +84,11 @@ Deno.test("a missing or damaged list of commands is refused with the cause", () 
     "bad/compile_commands.json": "{}",
     "empty/compile_commands.json": "[]",
   });
-  const causes = { none: /CMAKE_EXPORT/, bad: /not a list/, empty: /no command for a C\+\+ file/ };
+  const causes = {
+    none: /CMAKE_EXPORT/,
+    bad: /not a list/,
+    empty: /no command for a C or C\+\+ file/,
+  };
   for (const [name, cause] of Object.entries(causes)) {
     assert.throws(() => new Database(folder.at(name)), cause);
   }

@@ -4,7 +4,7 @@
  * - `database.ts` and `flags.ts` read the commands, and `libraries.ts` what they are linked with.
  * - `headers.ts` and `layout.ts` tell its own headers from those of tests, examples and bundled code.
  * - `companions.ts` finds the headers that go with one.
- * - `sources.ts` compiles and picks the sources that one class needs.
+ * - `sources.ts` compiles and picks the sources that one class needs, and `samples.ts` finds input for it.
  * - `../find.ts` lists the classes of the project's headers.
  *
  * @module
@@ -16,10 +16,11 @@ import { Cache } from "../build/cache.ts";
 import { type Compiler, findCompiler, forChecking } from "../build/compiler.ts";
 import type { HeaderOptions } from "../options.ts";
 import { Companions } from "./companions.ts";
-import { CPP_ENDING, Database, includesOf, type Unit } from "./database.ts";
+import { CPP_ENDING, Database, includesOf, textOf, type Unit } from "./database.ts";
 import { Headers } from "./headers.ts";
 import { partOf } from "./layout.ts";
 import { librariesOf, linkFilesIn } from "./libraries.ts";
+import { rootAbove, Samples } from "./samples.ts";
 import { Sources } from "./sources.ts";
 
 export class Project {
@@ -30,6 +31,7 @@ export class Project {
   #companions: Companions | undefined;
   #headers: Headers | undefined;
   #sources: Sources | undefined;
+  #samples: Samples | undefined;
   #libraries: Promise<string[]> | undefined;
 
   constructor(readonly options: LoadOptions, readonly flags: HeaderOptions) {
@@ -108,6 +110,16 @@ export class Project {
       )
     );
     return make(beside.map((file) => ({ file, isC: file.endsWith(".c"), flags: [] })), () => true);
+  }
+
+  samplesFor(header: string): Samples {
+    return this.#samples ??= new Samples(this.database?.root ?? rootAbove(header));
+  }
+
+  /** Whether `header` belongs to sources in C, and does not say so itself. */
+  needsExternC(header: string): boolean {
+    const isC = this.database?.unitFor(header).isC ?? existsSync(header.replace(/\.h$/, ".c"));
+    return header.endsWith(".h") && isC && !textOf(header).includes("__cplusplus");
   }
 
   /** The outside libraries of the build, and the files that name them. */

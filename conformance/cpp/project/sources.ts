@@ -6,7 +6,7 @@ import { basename, extname, join, resolve } from "node:path";
 import { inParallel, runTool } from "../../../sandbox/children.ts";
 import { splitWords } from "../../../sandbox/shell_words.ts";
 import type { Cache, Inputs } from "../build/cache.ts";
-import { compile, type Compiler, firstErrors } from "../build/compiler.ts";
+import { assertFlags, compile, type Compiler, firstErrors } from "../build/compiler.ts";
 import { withoutArguments } from "../read/names.ts";
 import { textOf } from "./database.ts";
 
@@ -102,7 +102,7 @@ export class Sources {
       const key = ["object", file, flags, compiler.command, compiler.flags, compiler.identity];
       const { value, inputs } = await this.cache.remember(key, async () => {
         const asserts = flags.some((flag) => flag.startsWith("-fsanitize"))
-          ? ["-include", compiler.asserts]
+          ? assertFlags(compiler)
           : [];
         const files = [...asserts, ...mainFlags(file), "-MD", "-MF", `${path}.d`, file, "-o", path];
         const { ok, stderr, isCutShort } = await compile(
@@ -113,7 +113,7 @@ export class Sources {
         const rule = textOf(`${path}.d`).replace(/^[^]*?: |\\\n/g, " ").replace(/['"]/g, "\\$&")
           .replaceAll("$$", "$");
         const read = splitWords(rule).map((each) => resolve(compiler.cwd, each)).filter((each) =>
-          each !== compiler.asserts
+          !each.startsWith(compiler.includes)
         );
         if (!ok) await Deno.writeTextFile(path, "");
         return {

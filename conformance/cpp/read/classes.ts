@@ -10,6 +10,7 @@ import {
   fullName,
   type Method,
 } from "./declarations.ts";
+import { functionsOf, type Handle, handleOf, isEnder, pointeeOf } from "./functions.ts";
 import { withoutArguments } from "./names.ts";
 
 export const hasFunction = (all: Declarations, type: string, name: string): boolean =>
@@ -71,7 +72,88 @@ export function ownsSomething(all: Declarations, owner: Class): boolean {
   return hasDestructor || isDefaulted && fields.some(({ type }) => /\bunique_ptr\s*</.test(type)) ||
     own.some((each) => isCopyOrMove(each) && each.isPublic) ||
     fields.some(({ type }) => type.includes("*")) &&
-      all.mentions(SIGNS.allocatesMemory.code, [owner, ...all.definitionsOf(owner)]);
+      all.mentions(SIGNS.allocatesMemory.code, [owner, ...all.definitionsOf(owner)]) ||
+    own.some(({ isPublic, result }) => isPublic && result) && pointsIntoItself(all, owner);
+}
+
+/** Whether the class has a member that owns, and beside it an iterator or a raw pointer to the same type. */
+function pointsIntoItself(all: Declarations, owner: Class): boolean {
+  const fieldsOf = (each: Class): string[] =>
+    all.membersOf(each).flatMap((member) =>
+      member.is === "variable" && !member.isStatic
+        ? member.type
+        : member.is === "alias"
+        ? member.target
+        : []
+    );
+  const types = fieldsOf(owner);
+  const nested = all.membersOf(owner).filter((each) => each.is === "class").flatMap(fieldsOf);
+  const owning = types.filter((type) => SIGNS.ownsElements.code.test(type));
+  const held = new Set(
+    owning.flatMap((type) => [...type.match(/\w+/g)!, ...type.includes("string") ? ["char"] : []]),
+  );
+  return owning.length > 0 &&
+    [...types, ...nested].some((type) =>
+      /::\s*(const_)?iterator\b|\bstring_view\b/.test(type) ||
+      [...type.matchAll(/(\w+)(?: const)? ?\*/g)].some(([, pointee]) =>
+        held.has(pointee!) &&
+        !owning.every((each) => each.includes("*") && !each.includes("unique_ptr"))
+      )
+    );
+}
+
+/** Set if `type` is an owner that a function ends, and not a destructor. */
+export function handleNamed(all: Declarations, type: string): Handle | undefined {
+  const name = pointeeOf(all, type)?.name ?? type.replace(/^::/, "");
+  const classes = all.classesOf(`::${name}`).filter(({ isDefinition }) => isDefinition);
+  const isHidden = classes.flatMap((each) => all.membersOf(each)).some(({ name, isPublic }) =>
+    name[0] === "~" && !isPublic
+  );
+  const hasDestructor = classes.length > 0 && !isHidden && !hasEmptyDestructor(all, classes, "");
+  return /^[\w:]+$/.test(name) ? handleOf(all, name, hasDestructor) : undefined;
+}
+
+/** The owners of that sort which a function or a member in the header ends. Each is named as that function names it. */
+export function handlesIn(
+  all: Declarations,
+  isHere: (each: Declared) => boolean,
+): { type: string; line: number }[] {
+  const byFunction = all.ownFunctions(SIGNS.endsSomething.code).filter(isHere).flatMap((each) => {
+    const { type = "" } = each.parameters[0] ?? {};
+    const { name } = pointeeOf(all, type, each.scope) ?? {};
+    if (!name || !functionsOf(all, name).some((it) => it.method === each && isEnder(it))) return [];
+    const [alias] = all.lookUp(type, each.scope);
+    const isPlain = alias && pointeeOf(all, `::${fullName(alias)}`)?.depth === 0;
+    return {
+      name,
+      type: isPlain ? fullName(alias) : name,
+      at: alias && isHere(alias) ? alias : each,
+    };
+  });
+  const byMember = all.own().filter((each) => each.is === "class").filter((each) =>
+    all.isNamespace(each.scope) && isHere(each) &&
+    all.interfaceOf([each]).some(({ name }) => suggests(name, "endsOwner"))
+  ).map((at) => ({ name: fullName(at), type: fullName(at), at }));
+  return [...Map.groupBy([...byFunction, ...byMember], ({ name }) => name).values()]
+    .map(([first]) => first!).filter(({ type }) => handleNamed(all, type))
+    .map(({ type, at }) => ({ type, line: all.placeOf(at).line }));
+}
+
+/** Whether a user can neither make nor destroy one, and has to get it from another class. */
+export function isOnlyChild(all: Declarations, owner: Class): boolean {
+  const members = all.membersOf(owner).filter((each) => each.is === "function")
+    .filter(({ marks }) => !marks.includes("delete") && !marks.includes("friend"));
+  const constructors = members.filter(({ name, parameters: [first] }) =>
+    name === owner.name && withoutArguments(first?.type ?? "") !== owner.name
+  );
+  const hasFactory = members.some(({ marks, result, isPublic }) =>
+    isPublic && marks.includes("static") && result?.includes(owner.name)
+  );
+  const hasFriend = all.mentions(/\bfriend\b/, [owner]);
+  const isShut = ({ access }: Method): boolean =>
+    access === "private" || access === "protected" && hasFriend;
+  return !hasFactory && (members.some((each) => each.name[0] === "~" && isShut(each)) ||
+    constructors.length > 0 && constructors.every(isShut));
 }
 
 /** Whether no destructor of the class or its bases has a statement in it. `sources` is the code that it is linked with. */
@@ -139,6 +221,16 @@ export function candidatesIn(all: Declarations, path: string, cwd: string): Head
     pointers.includes(each) || each.is === "class" && ownsSomething(all, each)
   );
   const chosen = candidates.length === 1 ? candidates : owning;
+  const here = new Set(classes.map((each) => all.placeOf(each).file));
+  const handles = handlesIn(all, (each) => {
+    const { file } = all.placeOf(each);
+    return here.has(file) || resolve(cwd, file) === path;
+  }).map(({ type }) => ({ type }));
+  if (handles.length > 0) {
+    const names = handles.map(({ type }) => pointeeOf(all, type)?.name);
+    const others = owning.filter((each) => !names.includes(fullName(each)));
+    return [...others.map((each) => ({ type: fullName(each) })), ...handles];
+  }
   if (chosen.length === 0) {
     throw new LoadError(
       `it has no class that owns something, so name one with --type; ${listed(classes)}`,

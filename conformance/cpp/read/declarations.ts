@@ -66,7 +66,7 @@ export class Declarations {
     return this.#parsed.getOrInsertComputed(
       piece,
       () =>
-        parse(piece.text, isMember).map((each) => {
+        parse(this.#withEnumerators(piece), isMember).map((each) => {
           // As in `class Outer::Inner {}`.
           const [, outer, name] = each.is === "class" && each.name.match(/^(.+)::(\w+)$/) || [];
           return outer
@@ -81,6 +81,12 @@ export class Declarations {
             : { ...each, scope, access, isPublic, piece };
         }),
     );
+  }
+
+  /** The text of a piece. An enum keeps its body, since we want its values. */
+  #withEnumerators({ text, body }: Piece): string {
+    const isEnum = body && /^(typedef\s+)?enum\b/.test(text);
+    return isEnum ? text.replace("{}", () => `{${this.outline.code.slice(...body)}}`) : text;
   }
 
   placeOf({ piece }: Declared): Place {
@@ -261,8 +267,19 @@ export class Declarations {
       );
   }
 
-  /** The aliases beside a class template that give all its arguments. */
-  aliasesOf(owner: Class): Declared[] {
+  /** The same for all namespaces, in the files that are not system headers. */
+  ownFunctions(pattern: RegExp): Method[] {
+    const isOwn = ({ text, start }: Piece): boolean =>
+      pattern.test(text) && this.outline.isOwn(start);
+    return this.outsideStandard.filter(({ piece }) => isOwn(piece))
+      .flatMap(({ scope, piece }) => this.#parse(piece, scope, false))
+      .filter((each) => each.is === "function").filter(({ name, result }) =>
+        result && !name.includes("::")
+      );
+  }
+
+  /** The aliases beside a class that stand for it, for a pointer to it, or for it with all its arguments. */
+  aliasesOf(owner: Pick<Class, "scope" | "name">): Declared[] {
     return (this.#namespaces.get(owner.scope) ?? []).filter(({ text }) =>
       /^(using|typedef)\b/.test(text) && text.includes(owner.name)
     )

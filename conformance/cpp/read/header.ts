@@ -3,13 +3,21 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { LoadError } from "../../loading/load_error.ts";
 import type { Inputs } from "../build/cache.ts";
-import { compile, type Compiler, DoesNotCompile, forChecking } from "../build/compiler.ts";
+import {
+  assertFlags,
+  compile,
+  type Compiler,
+  DoesNotCompile,
+  forChecking,
+} from "../build/compiler.ts";
 import { requireToolchain } from "../build/diagnose.ts";
 import { flagsFor, type Header } from "../build/header.ts";
 import { MOST_HEADER_MB, PastLimit } from "../limits.ts";
 import type { HeaderOptions } from "../options.ts";
-import { candidatesIn, isNamed, ownsSomething } from "./classes.ts";
+import { relativesOf } from "./relatives.ts";
+import { candidatesIn, handlesIn, isNamed, isOnlyChild, ownsSomething } from "./classes.ts";
 import { Declarations, fullName } from "./declarations.ts";
+import { pointeeOf } from "./functions.ts";
 import { startParser } from "./syntax.ts";
 
 export interface Reading {
@@ -26,6 +34,31 @@ export interface FoundClass {
   weak?: string;
   line: number;
   problem?: string;
+  /** The classes that its members return, and whether it can itself be had only in that way. */
+  children?: string[];
+  isOnlyChild?: boolean;
+}
+
+/** Leaves out the classes that are checked through the class that makes them. */
+export function withoutChildren<T extends Partial<FoundClass>>(found: readonly T[]): T[] {
+  const returned = new Set(
+    found.flatMap(({ children = [], isOnlyChild }) => isOnlyChild ? [] : children),
+  );
+  return found.filter(({ type, isOnlyChild }) => !isOnlyChild || !returned.has(type!));
+}
+
+function familyOf(all: Declarations, type: string): Pick<FoundClass, "children" | "isOnlyChild"> {
+  const classes = all.classesOf(type).slice(0, 1);
+  const functions = all.interfaceOf(classes).filter((each) => each.is === "function");
+  const children = relativesOf(all, type, functions, () => false).map(({ name }) => name);
+  // The header may only declare a class that it returns.
+  const declared = functions.flatMap(({ result = "", scope }) =>
+    pointeeOf(all, result, scope)?.name ?? []
+  );
+  return {
+    children: [...new Set([...children, ...declared])],
+    isOnlyChild: !!classes[0] && isOnlyChild(all, classes[0]),
+  };
 }
 
 function requireSmall(path: string): void {
@@ -37,13 +70,12 @@ function requireSmall(path: string): void {
 /** Preprocesses and parses a header, and those that come after it. */
 export async function readHeader(
   compiler: Compiler,
-  { path, after }: Pick<Header, "path" | "after">,
+  { path, after, isC }: Pick<Header, "path" | "after" | "isC">,
 ): Promise<Reading> {
   requireSmall(path);
   const files = [
-    "-include",
-    compiler.asserts,
-    ...flagsFor({ path, after }),
+    ...assertFlags(compiler),
+    ...flagsFor({ path, after, isC }),
     "-x",
     "c++",
     "/dev/null",
@@ -67,12 +99,12 @@ export async function readHeader(
     ...compiler.flags.includes("-include") && /^#define NDEBUG\b/m.test(stdout) ? ["NDEBUG"] : [],
   ];
   const read = all.outline.files.map((file) => resolve(compiler.cwd, file)).filter((file) =>
-    file !== compiler.asserts && file !== "/dev/null"
+    !file.startsWith(compiler.includes) && file !== "/dev/null"
   );
   return {
     compiler,
     all,
-    header: { path, after, macros, definesMain, definesNew, libraries: [] },
+    header: { path, after, isC, macros, definesMain, definesNew, libraries: [] },
     inputs: { headers: read, folders: compiler.searched, others: [] },
   };
 }
@@ -97,9 +129,12 @@ export function owningClassesOf(
     (all.lookUp(`::${name}`).some(({ isPublic }) => !isPublic) ||
       isHidden(name.replace(/(::)?\w+$/, "")));
   // A weak pointer is checked with its owner.
-  return [...Map.groupBy(classes, fullName)].filter(([type]) =>
-    !pointers.some(({ weak }) => weak === type)
+  const handles = handlesIn(all, (each) => resolve(cwd, all.placeOf(each).file) === path);
+  const owners = [...Map.groupBy(classes, fullName)].filter(([type]) =>
+    !pointers.some(({ weak }) => weak === type) &&
+    !handles.some((each) => pointeeOf(all, each.type)?.name === type)
   ).map(([type, [first]]) => ({
+    ...familyOf(all, type),
     type,
     weak: pointers.find((each) => each.type === type)?.weak,
     line: all.placeOf(first!).line,
@@ -107,6 +142,7 @@ export function owningClassesOf(
       ? `it is not public, so it runs only as a part of ${first!.scope}`
       : undefined,
   }));
+  return [...owners, ...handles];
 }
 
 /** The class that the flags or an adapter name, as one entry with no name, or else those that the header offers. */
@@ -117,18 +153,27 @@ export async function classesOfHeader(
   const { all, header, compiler } = reading;
   if (isNamed(all, flags)) return [{}];
   try {
-    const outer = candidatesIn(all, header.path, compiler.cwd);
+    const outer = withoutChildren(
+      candidatesIn(all, header.path, compiler.cwd).map((each) => ({
+        ...each,
+        ...familyOf(all, each.type!),
+      })),
+    );
     if (outer.length === 1) return outer;
     const nested = owningClassesOf(reading).filter(({ type, problem }) =>
       !problem && outer.some((each) => type.startsWith(`${each.type}::`))
     );
-    return [
-      ...outer.map((each) => ({ ...each, line: all.placeOf(all.lookUp(each.type!)[0]!).line })),
+    return withoutChildren([
+      ...outer.map((each) => ({
+        ...each,
+        line: all.lookUp(each.type!).map((first) => all.placeOf(first).line)[0] ?? 1,
+      })),
       ...nested,
-    ];
+    ]);
   } catch (error) {
     // A mistake in the header may be what hid its class.
     const { ok, stderr } = await compile(compiler, ["-fsyntax-only"], [
+      ...assertFlags(compiler),
       ...flagsFor(header),
       "-x",
       "c++",

@@ -58,7 +58,13 @@ export class Outline {
   readonly code: string;
   /** The macros of all files but those of the C and C++ libraries, and `min` and `max` from any. */
   readonly macros = new Set<string>();
-  readonly #marks: { start: number; file: string; line: number; isOwn: boolean }[] = [];
+  readonly #marks: {
+    start: number;
+    file: string;
+    line: number;
+    isOwn: boolean;
+    isStandard: boolean;
+  }[] = [];
 
   /** Takes the output of `-E -dD`. */
   constructor(preprocessed: string) {
@@ -71,7 +77,13 @@ export class Outline {
         const isOwn = !flags!.includes("3") && path !== "<built-in>";
         if (flags!.includes("1")) open.push(!isOwn && (open.at(-1) || STANDARD_HEADER.test(path)));
         if (flags!.includes("2")) open.pop();
-        this.#marks.push({ start, file: path, line: Number(line), isOwn });
+        this.#marks.push({
+          start,
+          file: path,
+          line: Number(line),
+          isOwn,
+          isStandard: !!open.at(-1),
+        });
       } else if (verb === "undef") this.macros.delete(name!);
       else if (name && name[0] !== "_") {
         const isStandard = open.at(-1) || this.#marks.at(-1)?.file === "<built-in>";
@@ -111,6 +123,11 @@ export class Outline {
   /** Whether the offset is in a file that is no system header. */
   isOwn(at: number): boolean {
     return !!this.#marks.findLast(({ start }) => start <= at)?.isOwn;
+  }
+
+  /** Whether the offset is in a header of the C or the C++ library. */
+  isStandard(at: number): boolean {
+    return !!this.#marks.findLast(({ start }) => start <= at)?.isStandard;
   }
 
   placeOf(at: number): Place {

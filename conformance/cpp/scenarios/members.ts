@@ -1,5 +1,5 @@
 /** The effects and postconditions of a C++ pointer's members. The model checks each call. */
-import { isFor, moves } from "../api/operation.ts";
+import { isFor, moves, type Operation } from "../api/operation.ts";
 import { SHARES } from "../api/pointers/intrusive.ts";
 import { CPP } from "../../../sandbox/runtimes.ts";
 import { type CppScenario, inEveryState, runProgram } from "./states.ts";
@@ -40,9 +40,17 @@ export const cppMembers: CppScenario[] = [
     title: "Every member that the pointer declares compiles and links when it is used",
     run({ build, driverFor }) {
       for (const { form, broken, copying } of build.drivers) {
+        // A copy or a move that is never defined, or that only the compiler declares, just cannot be used.
+        const isForbidden = ({ effect }: Operation, isOfLinker: boolean): boolean =>
+          isOfLinker ||
+          !form.members!.operations.some(({ member }) =>
+            member?.overloads.length &&
+            member.special?.endsWith(effect === "copy" ? " constructor" : " assignment")
+          );
         // A class that hands over may declare a copy from a const, and refuse it only when it is used.
-        const relevant = broken.filter(({ operation }) =>
+        const relevant = broken.filter(({ operation, isOfLinker }) =>
           isFor(operation, semanticsOf(copying)) &&
+          !(form.members && isForbidden(operation, isOfLinker)) &&
           !(copying === "hands over" && ["copy", "assign"].includes(operation.effect!) &&
             !moves(operation))
         );

@@ -22,9 +22,9 @@ function hazard(
     *run(context) {
       const { searchMembers, ledger } = context;
       const settings = { ...settingsFor(context), timeScale: ledger.calls.timeScale };
-      const { failures, coverage } = (yield searchMembers(settings)) as Found;
+      const { failures, tried } = (yield searchMembers(settings)) as Found;
       const found = failures.map((each) => ({ ...each, id: `${id}/${each.id}` }));
-      ledger.details = { coverage };
+      ledger.details = { tried };
       if (found[0]) throw new CppViolation(found[0].expected, found[0].happened, { found });
     },
   };

@@ -36,9 +36,10 @@ function asCpp(code: string, parameters: readonly Parameter[]): string {
   return withArguments(code, (index) => {
     const { choices, lengths, role } = parameters[index]!;
     if (isVariable(parameters[index]!) || role === "object") return `a${index}`;
+    if (role === "text") return `textAt(a${index})`;
     // The plus makes a temporary of a number, and a pointer of a string literal.
     const plus = role === "choice" && lengths ? "+" : "";
-    const tests = choices?.map((each, at) =>
+    const tests = choices?.map((each) => asCpp(each, parameters)).map((each, at) =>
       at < choices.length - 1 ? `a${index} == ${at} ? ${plus}${each} : ` : plus + each
     );
     return tests ? `(${tests.join("")})` : `+a${index}`;
@@ -53,9 +54,10 @@ function actionOf(
   if (effect === "end") return ["return endVariable(command.operand(0)), 0;"];
   if (name === EXCUSE_CONTENTS) return ["return excuseContents(command.operand(0)), 0;"];
   if (reads !== undefined) return [`return static_cast<int>(${code});`];
-  const { type, holder, owner, shape, mayBeKept } = result ?? {};
-  const made = holder ?? type;
-  const value = made ? "made->start" : "result";
+  if (member?.success !== undefined) return [`return static_cast<long>(${code}) != 0;`];
+  const { type, holder, owner, shape, mayBeKept, refers, child } = result ?? {};
+  const made = refers ? undefined : holder ?? type;
+  const value = !made ? "result" : child ? "*made" : "made->start";
   const whole = `__builtin_addressof(${value}), sizeof ${value}`;
   const excuses = [
     ...owner !== "unknown" ? [] : [
@@ -69,6 +71,14 @@ function actionOf(
     ],
     ...outputs.map((each) => `excuse(${each}, sizeof(void*));`),
   ];
+  if (refers) {
+    const pointer = refers === "pointer" ? code : `__builtin_addressof(${code})`;
+    return [
+      `const volatile ${type}* result = ${pointer};`,
+      ...excuses,
+      "return keepPointer(command, result, sizeOf(result, 0));",
+    ];
+  }
   if (!made) {
     return [`${owner === "unknown" ? "auto&& result = " : ""}${code};`, ...excuses, "return 0;"];
   }
@@ -77,7 +87,7 @@ function actionOf(
     `auto* made = ::new (out.place) ${made}(${code});`,
     ...excuses,
     `return out.keep(destroy<${made}>${
-      holder ? ", made->get()), made->get() != nullptr" : "), 0"
+      holder ? ", (void*)made->get()), made->get() != nullptr" : "), 1"
     };`,
   ];
 }
@@ -100,13 +110,17 @@ function bodyOf(operation: Operation): string {
 function testOf({ code, parameters: [first], result, reads, effect }: Operation): string {
   const ends = (type: string): string =>
     `typename std::enable_if<std::is_destructible<${type}>::value>::type()`;
+  if (result?.refers) {
+    const pointer = result.refers === "pointer" ? code : `__builtin_addressof(${code})`;
+    return `static_cast<const volatile ${result.type}*>(${pointer})`;
+  }
   if (result?.type) {
     return `(${ends(result.type)}, ::new (static_cast<void*>(nullptr)) ${
       result.holder ?? result.type
     }(${code}))`;
   }
   if (reads !== undefined) return `static_cast<int>(${code})`;
-  return effect === "end" && first!.type ? ends(first!.type) : code || "0";
+  return effect === "end" && code ? ends(first!.type!) : code || "0";
 }
 
 /** The declarations of one operation, and the `case` that runs it. */

@@ -11,6 +11,7 @@ const PREAMBLES: Record<Form["name"], Preamble> = {
   array: pointerPreamble,
   deleter: pointerPreamble,
   observer: pointerPreamble,
+  handle: classPreamble,
   class: classPreamble,
   members: classPreamble,
 };
@@ -19,7 +20,7 @@ export const preambleOf = ({ name }: Form): Preamble => PREAMBLES[name];
 
 /** `code`, after all that tells it which class to use. It is C++11, so that `-std` can be anything. */
 export function withNames(header: Header, form: Form, code: string): string {
-  const { weak = "Absent", base = "Absent" } = form;
+  const { weak = "NoWeak", base = "Absent" } = form;
   const preamble = preambleOf(form);
   const bareBase = base.replace(/<T>$/, "");
   const rest = `#include <cstddef>
@@ -36,6 +37,7 @@ namespace ownbench { using namespace ownbench_defaults; }
 
 namespace ownbench_harness {
 struct Absent {};
+struct NoWeak {};
 struct Deleter;
 ${COUNTED}
 template <class T> using Pointer = ${preamble.pointer(form)};

@@ -3,6 +3,7 @@ import { quoted } from "../../../sandbox/shell_words.ts";
 import { type ReproCommand, undefining } from "../build/header.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import type { Cause } from "../driver/sanitizer_report.ts";
+import { WRAPS } from "../driver/wrapped.ts";
 import type { Program, Repetition } from "../program/program.ts";
 import { preambleOf } from "./names.ts";
 import { includesFor, symbolsIn } from "./symbols.ts";
@@ -12,6 +13,8 @@ export interface StandAlone {
   /** The shell command that builds and runs it, once it is saved as repro.cpp. */
   build: string;
   excerpt?: string;
+  /** What `build` has beside the usual command. */
+  linkFlags?: string[];
 }
 
 /** With more lines than this around its calls, a program gets an excerpt. */
@@ -43,6 +46,16 @@ extern "C" int fclose(FILE* file) {
   assert(fcntl(file->_fileno, F_GETFD) != -1);
   return afterClose(((int (*)(FILE*))dlsym(RTLD_NEXT, "fclose"))(file));
 }`,
+  "mallocsLeft": `// The linker's --wrap puts these in front of the C library's.
+int mallocsLeft;  // the call that takes this from 1 to 0 fails
+bool mallocFails() { return mallocsLeft > 0 && --mallocsLeft == 0 && (errno = ENOMEM); }
+#define MAY_FAIL(name, parameters, ...) extern "C" void* __real_##name parameters; \\
+  extern "C" void* __wrap_##name parameters { return mallocFails() ? nullptr : __real_##name(__VA_ARGS__); }
+MAY_FAIL(malloc, (std::size_t a), a) MAY_FAIL(calloc, (std::size_t a, std::size_t b), a, b)
+MAY_FAIL(strdup, (char* a), a) MAY_FAIL(strndup, (char* a, std::size_t b), a, b)
+MAY_FAIL(fopen, (char* a, char* b), a, b) MAY_FAIL(fopen64, (char* a, char* b), a, b)
+extern "C" void* __real_realloc(void*, std::size_t);
+extern "C" void* __wrap_realloc(void* a, std::size_t b) { return b && mallocFails() ? nullptr : __real_realloc(a, b); }`,
   "mappedPages": `// These take the place of the C library's, to count what is mapped.
 long mappedPages;
 extern "C" void* mmap(void* at, size_t size, int protection, int flags, int fd, off_t offset) noexcept {
@@ -116,10 +129,19 @@ export function standAlone(
     ? MAY_THROW
     : "inline void mayThrow() {}";
   const given = preamble.afterHeader(header, form, text, mayThrow);
+  const ignoresAsserts = program.some((call) => call.ignoresAsserts);
+  const linkFlags = symbols.has("mallocsLeft") ? [WRAPS.program] : [];
   const head = [
     ...header.macros.includes("NDEBUG") ? ["#undef NDEBUG"] : [],
+    ...ignoresAsserts
+      ? ["#define NDEBUG  // Otherwise an assert of the class stops the program first."]
+      : [],
     ...header.definesMain ? ["#define main header_main"] : [],
-    ...[header.path, ...header.after].map((path) => `#include "${path}"`),
+    ...header.isC ? ['extern "C" {'] : [],
+    `#include "${header.path}"`,
+    ...header.isC ? ["}"] : [],
+    ...header.after.map((path) => `#include "${path}"`),
+    ...ignoresAsserts ? ["#undef NDEBUG"] : [],
     ...given,
     ...undefining(header, text),
     ...header.macros.includes("NDEBUG") ? ["#undef NDEBUG"] : [],
@@ -132,9 +154,12 @@ export function standAlone(
   const whole = `${NOT_CONFINED}\n${head.join("\n")}\n\n${text}\n`;
   return {
     program: whole,
+    linkFlags: linkFlags.length > 0 ? linkFlags : undefined,
     excerpt: whole.split("\n").length - lines.length > MOST_OTHER_LINES ? run : undefined,
     build: `${
-      [...command.before, command.words].map((words) => words.map(quoted).join(" ")).join(" && ")
+      [...command.before, [...command.words, ...linkFlags]].map((words) =>
+        words.map(quoted).join(" ")
+      ).join(" && ")
     } && ${options} ./repro`,
   };
 }

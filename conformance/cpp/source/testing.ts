@@ -25,7 +25,7 @@ const SPECIAL_MEMBERS: Record<ElementKind, string> = {
 const callable = (name: string, result: string, padding: string = ""): string =>
   `struct ${name} {
   Element state;${padding}
-  template <class... A> ${result} operator()(A&&... all) const { return received(all...), ${result}(state.get() < 0); }
+  template <class... A> ${result} operator()(A&&... all) const { int value = state.get(); return received(all...), calledBack(), ${result}(value < 0); }
 };`;
 
 export interface HelperOptions {
@@ -55,6 +55,14 @@ template <class A, class... More> void received(const A& first, const More&... m
   received(more...);
 }`;
 
+const DRIVER_CALLS_BACK = `}
+namespace ownbench_harness { [[gnu::weak]] void onCallback(); }
+namespace testing {
+inline void calledBack() { if (ownbench_harness::onCallback) ownbench_harness::onCallback(); }`;
+
+const PROGRAM_CALLS_BACK = `std::function<void()> onCallback;  // what the next callback is to do
+inline void calledBack() { std::function<void()> body; body.swap(onCallback); if (body) body(); }`;
+
 const DRIVER_CHECKS = `}
 namespace ownbench_harness { [[gnu::weak]] void stopAt(int); }
 namespace testing {
@@ -67,12 +75,17 @@ inline void check(bool holds, Fault fault) { if (!holds) std::fprintf(stderr, "%
 /** Each entry comes after those that it uses. A driver knows a fault by its number, and a stand-alone program says it in words. */
 const helpersFor = (
   { element = "copies", base, mayThrow }: HelperOptions,
-  converts: boolean,
+  symbols: ReadonlySet<string>,
   fault = (id: Check) => mayThrow ? JSON.stringify(CHECKS[id][1]) : Object.keys(CHECKS).indexOf(id),
 ): Record<string, string> => ({
   "check": mayThrow ? PROGRAM_CHECKS : DRIVER_CHECKS,
   "mayThrow": mayThrow ?? DRIVER_THROWS,
   "received": mayThrow ? "template <class... A> void received(const A&...) {}" : DRIVER_RECEIVES,
+  "calledBack onCallback": !mayThrow
+    ? DRIVER_CALLS_BACK
+    : symbols.has("onCallback")
+    ? PROGRAM_CALLS_BACK
+    : "inline void calledBack() {}",
   "Tracked liveCount": `// Each element that is alive has its address in this table.
 const void* live[1 << 16];
 int liveCount, lastSlot;
@@ -108,9 +121,11 @@ struct Tracked {
   "Element": `struct Element : ${base ? `${base}, ` : ""}Tracked {
   Element() : Tracked((mayThrow(), 0)) {}
   explicit Element(int value) : Tracked(value) {}
-  ${converts ? "Element(const Source& source) : Tracked(source.copied()) {}\n  " : ""}${
-    SPECIAL_MEMBERS[element]
-  }
+  ${
+    symbols.has("Source")
+      ? "Element(const Source& source) : Tracked(source.copied()) {}\n  "
+      : ""
+  }${SPECIAL_MEMBERS[element]}
   bool operator==(const Element& other) const { return get() == other.get(); }
   bool operator!=(const Element& other) const { return get() != other.get(); }
   bool operator<(const Element& other) const { return get() < other.get(); }
@@ -123,8 +138,28 @@ namespace testing {`,
   "LargeCallable": callable("LargeCallable", "int", "\n  char padding[200];"),
   "Action": callable("Action", "void"),
   "Function": `template <class F> struct Function;
-template <class R, class... A> struct Function<R(A...)> { static R call(A... all) { return received(all...), R(); } };`,
+template <class R, class... A> struct Function<R(A...)> { static R call(A... all) { return received(all...), calledBack(), R(); } };`,
   "asConst": "template <class T> const T& asConst(const T& value) { return value; }",
+  "alive": "template <class T> T& alive(T&& element) { return element.get(), element; }",
+  "key": `inline const char* key(int number) {
+  static char lentMemory[2048][8];
+  return std::snprintf(lentMemory[number % 2048], 8, "k%d", number % 2048), lentMemory[number % 2048];
+}`,
+  "rising": `template <class T> const T* rising() {
+  static T lentMemory[8192];
+  for (int i = 0; i < 64; i++) lentMemory[i] = T(i + 1);
+  return lentMemory;
+}`,
+  "differing":
+    `// Each of these fields has another value in each element, and no three elements lie on a line.
+template <class T> T* differing() { static T lentMemory[8]; return lentMemory; }
+template <class T, class F, class... More> T* differing(F T::*field, More... more) {
+  T* all = differing<T>(more...);
+  for (int i = 0; i < 8; i++) all[i].*field = F((sizeof...(more) % 2 ? i : i * i) + 1);
+  return all;
+}`,
+  "Calls":
+    "template <class F, F function> struct Calls { template <class T> void operator()(T* it) const { function(it); } };",
   "nth": `template <class C> auto nth(C& all, int index) -> decltype(all.begin()) {
   auto each = all.begin();
   while (index-- > 0) ++each;
@@ -145,16 +180,34 @@ template <class T, bool isForMember> T* buffer(int back = -1) {
   static unsigned last;
   return lentMemory[(back < 0 ? ++last : last - back) % 32];
 }`,
+  "copyOf": `inline char* copyOf(const char* text) {
+  static char lentMemory[32][16384];
+  static unsigned last;
+  return std::strcpy(lentMemory[++last % 32], text);
+}`,
   "withText":
     `template <class T> T* withText(T* bytes) { return std::strcpy((char*)bytes, "some text"), bytes; }`,
-  "slot filled": `template <class T> T** slot() { static T* pointer; return &pointer; }
+  "slot filled holding": `template <class T> T** slot() { static T* pointer; return &pointer; }
+template <class T> T** holding(T* pointer) { return *slot<T>() = pointer, slot<T>(); }
 template <class T> T* filled() { T* pointer = *slot<T>(); return *slot<T>() = nullptr, pointer; }`,
   "scratchFile": `inline const char* scratchFile() {
   static const char text[8192] = ${JSON.stringify(TEXTS.file)};
   int file = open("repro-file", O_WRONLY | O_CREAT, 0600);
   return (void)!write(file, text, sizeof text), syscall(SYS_close, file), "repro-file";
 }`,
+  "fileWith": `inline const char* fileWith(const char* bytes, std::size_t size) {
+  int file = (std::remove("repro-data"), open("repro-data", O_WRONLY | O_CREAT, 0600));
+  return (void)!write(file, bytes, size), syscall(SYS_close, file), "repro-data";
+}`,
   "newPath": `inline const char* newPath() { return std::remove("repro-new"), "repro-new"; }`,
+  "damaged":
+    `// A copy of the file that an earlier call wrote. At that many 64ths of its length, it is cut short or has a byte changed.
+inline const char* damaged(int place, bool isCut) {
+  static char bytes[1 << 16];
+  int file = open("repro-new", O_RDONLY);
+  long size = read(file, bytes, sizeof bytes), at = size > 0 ? size * (place % 64) / 64 : 0;
+  return syscall(SYS_close, file), bytes[at]++, fileWith(bytes, isCut || size < 0 ? at : size);
+}`,
   "scratchFolder":
     `inline const char* scratchFolder() { return mkdir("repro-folder", 0700), "repro-folder"; }`,
   "newDescriptor": "inline int newDescriptor() { return open(scratchFile(), O_RDWR); }",
@@ -195,7 +248,7 @@ export function testingHelpersOf(code: string, options: HelperOptions): string {
   const symbols = new Set(
     [...symbolsIn(code)].flatMap((name) => name.startsWith("testing::") ? name.slice(9) : []),
   );
-  const helpers = helpersFor(options, symbols.has("Source"));
+  const helpers = helpersFor(options, symbols);
   for (const [names, text] of Object.entries(helpers).toReversed()) {
     if (!hasOneOf(symbols, names)) continue;
     needed.unshift(text);

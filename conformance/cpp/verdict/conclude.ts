@@ -4,9 +4,10 @@ import { type Outcome, type Verdict, withFailures } from "../../verdict/outcome.
 import type { CppBuild } from "../build/mod.ts";
 import { interferenceIn } from "../confinement/record.ts";
 import type { CppFailure } from "./confirm.ts";
+import { type Coverage, coverageOf } from "./coverage.ts";
 import { EXCLUDED } from "../api/members/common.ts";
 import type { SpecialMember } from "../api/operation.ts";
-import type { Coverage } from "../program/search.ts";
+import type { Tried } from "../program/search.ts";
 import { GENERATED } from "../../verdict/rule.ts";
 
 /** What a verdict on a C++ class has beside the usual fields. */
@@ -14,6 +15,7 @@ export interface CppVerdict extends Verdict {
   class?: string;
   /** How many public overloads were called and returned, and why each other one did not. */
   members?: { called: number; of: number; notCalled: { name: string; reason: string }[] };
+  coverage?: Coverage;
   /** The names of the members of which no overload was called. */
   untried?: string[];
   notes?: string[];
@@ -43,18 +45,18 @@ function mergeCauses(all: readonly CppFailure[]): void {
 
 /** Leaves out what only this file needs to know of a failure. */
 function withoutFacts<T extends Outcome | CppFailure>(failure: T): T {
-  const { member: _, wrapFlags: __, ...rest } = failure as CppFailure;
+  const { member: _, wrapFlags: __, linkFlags: ___, ...rest } = failure as CppFailure;
   return rest as T;
 }
 
 function membersOf(
   { overloads }: CppBuild,
-  coverages: readonly Coverage[],
+  searches: readonly Tried[],
 ): Pick<CppVerdict, "members" | "untried"> {
-  const returned = new Set(coverages.flatMap((each) => each.returned));
+  const returned = new Set(searches.flatMap((each) => each.returned));
   const reasons: Record<string, string> = Object.assign(
     {},
-    ...coverages.map((each) => each.reasons),
+    ...searches.map((each) => each.reasons),
   );
   const isCalled = (name: string): boolean => overloads[name]!.isModelled || returned.has(name);
   const names = Object.keys(overloads);
@@ -63,10 +65,10 @@ function membersOf(
     reason: overloads[name]!.reason ??
       (reasons[name]
         ? `it never returned: ${reasons[name]}`
-        : coverages.find(({ unable }) => unable)?.unable) ??
-      (coverages.some(({ waiting }) => waiting.includes(name))
+        : searches.find(({ unable }) => unable)?.unable) ??
+      (searches.some(({ waiting }) => waiting.includes(name))
         ? "the search ended before its turn"
-        : coverages.length > 0
+        : searches.length > 0
         ? "no program reached a state in which it may be called"
         : "no call was generated in this run"),
   }));
@@ -81,9 +83,9 @@ function membersOf(
 }
 
 /** The row of the generated programs, undecided if too few of its calls got anywhere. */
-function withCoverage(
+function withPrograms(
   outcome: Outcome,
-  { programs, discarded, unable, isOutOfTime }: Coverage,
+  { programs, discarded, unable, isOutOfTime }: Tried,
 ): Outcome {
   if (outcome.status !== "pass") return outcome;
   const { id, seconds } = outcome;
@@ -116,11 +118,12 @@ const someOf = (names: readonly string[]): string =>
 function shortfallsOf(
   build: CppBuild,
   { called, of, notCalled }: NonNullable<CppVerdict["members"]>,
-  coverages: readonly Coverage[],
+  searches: readonly Tried[],
+  { reached, total }: Coverage = { reached: 0, total: 0, missed: [] },
 ): string[] {
-  const waiting = coverages.flatMap((each) => each.waiting);
+  const waiting = searches.flatMap((each) => each.waiting);
   if (waiting.length > 0) {
-    const cause = coverages.some(({ isOutOfTime }) => isOutOfTime)
+    const cause = searches.some(({ isOutOfTime }) => isOutOfTime)
       ? ["time ran out", "give it longer with --time-scale 4"]
       : ["it had too many failures", "mend some, or leave their members out with --exclude"];
     return [`${cause[0]} before each member had its turn (${someOf(waiting)}); ${cause[1]}`];
@@ -132,8 +135,13 @@ function shortfallsOf(
   }
   // The user has said that an excluded member is not to count.
   const wanted = of - notCalled.filter(({ reason }) => reason === EXCLUDED).length;
-  return 2 * called >= wanted ? [] : [
-    `only ${called} of its ${wanted} public members returned, which is fewer than half; show how it is used with --fixtures, or leave members out with --exclude`,
+  if (2 * called < wanted) {
+    return [
+      `only ${called} of its ${wanted} public members returned, which is fewer than half; show how it is used with --fixtures, or leave members out with --exclude`,
+    ];
+  }
+  return 2 * reached >= total ? [] : [
+    `only ${reached} of its ${total} places that release something were reached, which is fewer than half; write a fixture that reaches more, and give it to --fixtures`,
   ];
 }
 
@@ -143,13 +151,13 @@ export async function conclude(
   build: CppBuild,
   doubtOf: (failure: CppFailure) => Promise<string | undefined>,
 ): Promise<CppVerdict> {
-  const coverages: Coverage[] = [];
+  const searches: Tried[] = [];
   const notes = [...build.notes];
   const outcomes = verdict.scenarios.map(
-    ({ coverage, note, ...outcome }: Outcome & { coverage?: Coverage; note?: string }): Outcome => {
+    ({ tried, note, ...outcome }: Outcome & { tried?: Tried; note?: string }): Outcome => {
       if (note) notes.push(note);
-      if (coverage) coverages.push(coverage);
-      return coverage && outcome.id === GENERATED.id ? withCoverage(outcome, coverage) : outcome;
+      if (tried) searches.push(tried);
+      return tried && outcome.id === GENERATED.id ? withPrograms(outcome, tried) : outcome;
     },
   );
   const failed = outcomes.filter(({ status }) => status === "fail");
@@ -162,6 +170,12 @@ export async function conclude(
   const doubts = new Map<CppFailure, string | undefined>(
     all.map((each) => [each, interference && `it may fail only because ${interference}`]),
   );
+  const { members, untried } = membersOf(build, searches);
+  // With --scenario, and for `bench`, the members are not asked for.
+  const isSearched = outcomes.some(({ id, status }) => id === GENERATED.id && status !== "skipped");
+  const uncalled = members!.notCalled.filter(({ reason }) => reason !== EXCLUDED)
+    .flatMap(({ name }) => build.overloads[name]!.releasesAt ?? []);
+  const counting = isSearched ? coverageOf(build.code, build, uncalled) : undefined;
   await inParallel([
     ...Map.groupBy(all.filter(({ program }) => program), ({ cause, id }) => cause ?? id).values(),
   ], async (same) => {
@@ -192,16 +206,15 @@ export async function conclude(
       seconds: outcome.seconds,
     };
   });
-  const { members, untried } = membersOf(build, coverages);
-  // With --scenario, and for `bench`, the members are not asked for.
+  const coverage = await counting;
   const generated = scenarios.find(({ id, status }) => id === GENERATED.id && status !== "skipped");
   const undecided = interference
     ? [interference]
     : generated && generated.status !== "undecided"
-    ? shortfallsOf(build, members!, coverages)
+    ? shortfallsOf(build, members!, searches, coverage)
     : [];
   const isCutShort = !!generated?.reached ||
-    coverages.some(({ isOutOfTime, hasHung }) => isOutOfTime || hasHung);
+    searches.some(({ isOutOfTime, hasHung }) => isOutOfTime || hasHung);
   return {
     ...verdict,
     scenarios,
@@ -209,15 +222,30 @@ export async function conclude(
     class: build.class,
     declaredAt: build.declaredAt,
     members,
+    coverage,
     untried,
     notes,
     isCutShort: isCutShort || undefined,
   };
 }
 
+function coverageText({ reached, total, missed }: Coverage, isVerbose: boolean): string[] {
+  if (total === 0) return [];
+  const shown = missed.slice(0, isVerbose ? Infinity : 6);
+  const more = missed.length > shown.length
+    ? ` and ${missed.length - shown.length} more, which --verbose lists`
+    : "";
+  return [
+    `${reached} of its ${total} places that release something were reached`,
+    ...missed.length > 0
+      ? [`not reached: ${shown.join(", ")}${more}; a fixture can get there`]
+      : [],
+  ];
+}
+
 /** What a report says of the members, and the notes. */
 export function notesOn(
-  { members, untried = [], notes = [] }: CppVerdict,
+  { members, coverage, untried = [], notes = [] }: CppVerdict,
   isVerbose: boolean,
 ): string[] {
   const { called = 0, of = 0, notCalled = [] } = members ?? {};
@@ -237,6 +265,7 @@ export function notesOn(
         }`,
       ]
       : [],
+    ...coverage ? coverageText(coverage, isVerbose) : [],
     // A result that an older release saved has only the names.
     ...!members && untried.length > 0 ? [`not tried: ${untried.join(", ")}`] : [],
     ...notes,

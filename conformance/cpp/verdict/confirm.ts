@@ -9,11 +9,11 @@ import { interferenceIn } from "../confinement/record.ts";
 import type { FoundFailure } from "../program/search.ts";
 
 /** A program that forces a schedule has `wrapFlags`, and is built as the explorer is. */
-export type CppFailure = FoundFailure & { wrapFlags?: string[] };
+export type CppFailure = FoundFailure & { wrapFlags?: string[]; linkFlags?: string[] };
 
 /** Why the program does not show the failure, if it does not. */
 export async function doubtOf(
-  { id, program, wrapFlags }: CppFailure,
+  { id, program, wrapFlags, linkFlags = [] }: CppFailure,
   { compiler, supervisor, explorer, drivers }: CppBuild,
   timeScale: number,
 ): Promise<string | undefined> {
@@ -27,7 +27,7 @@ export async function doubtOf(
   const args = words.slice(1).flatMap((word) =>
     ours.get(word) ?? (inputs.includes(word) ? [] : word)
   );
-  const built = await runCompiler(compiler, [...args, ...wrapFlags ?? []]);
+  const built = await runCompiler(compiler, [...args, ...linkFlags, ...wrapFlags ?? []]);
   if (built.isCutShort) return `was not built (${firstErrors(built.stderr)[0]})`;
   if (id === "members-compile") return built.ok ? "compiles" : undefined;
   if (!built.ok) {

@@ -11,6 +11,7 @@ import { subjectFor } from "../../../conformance/cpp/subject.ts";
 
 const FAULT = "OWNBENCH_TEST_FAULT";
 const CALLS = "generated-programs";
+const HAS_MEMBERS = /^(members|children)/;
 const THROWS = "exception-safety";
 
 /** For each header of dev/testing/cpp/, its faults: a rule that each fails, and what the failure says. */
@@ -159,6 +160,33 @@ const FAULTS = {
     "an index that loses the last one": [CALLS, /after index.*heap grew/],
     "an index that is freed and kept": [CALLS, /after index.*freed memory twice/],
   },
+  "children.h --type Garden": {
+    "a child that loses its label": [CALLS, /after setLabel.*heap grew/],
+    "a setter that frees before it copies": [CALLS, /after setLabel.*had been freed/],
+    "a removal that leaves the child listed": [CALLS, /after uproot.*freed/],
+  },
+  "children.h --type Tree": {
+    "an assignment that clears before it copies": [CALLS, /after copy assignment/],
+  },
+  "children.h --type Bell": {
+    "a loop over listeners that may go": [CALLS, /had been freed/],
+  },
+  "children.h --type Diary": {
+    "a short file that loses its buffer": [CALLS, /after load.*heap grew by 10 bytes/],
+    "a second title that loses the first": [CALLS, /after parse.*heap grew by 8 bytes/],
+    "a leak after hundreds of calls": [CALLS, /after append.*heap grew by 4 bytes/],
+  },
+  "children.h --type rope": {
+    "a failed malloc that loses the struct": [CALLS, /after rope_new when malloc/],
+    "a ref that does not count": [CALLS, /after rope_ref.*had been freed/],
+    "an unref that forgets a field": [CALLS, /heap grew by 16 bytes/],
+  },
+  "children.h --type crate": {
+    "a failed realloc that loses the block": [CALLS, /after crate_grow when malloc/],
+  },
+  "children.h --type ILamp": {
+    "a second light that loses the first": [CALLS, /after Light.*heap grew/],
+  },
   "locks.h": {
     "a shared lock around a write": ["threads-copy", /data race/],
     "two locks in either order": ["threads-release", /deadlock/],
@@ -184,6 +212,13 @@ const KINDS = {
   "members.h --type Mapped": "Mapped, a class that cannot be copied",
   "members.h --type Arena": "Arena, a class that cannot be copied",
   "members.h --type Shelf": "Shelf, a class that cannot be copied",
+  "children.h --type Garden": "Garden, a class that cannot be copied",
+  "children.h --type Tree": "Tree, a class that can be copied",
+  "children.h --type Bell": "Bell, a class that cannot be copied",
+  "children.h --type Diary": "Diary, a class that cannot be copied",
+  "children.h --type rope": "rope, an owner that rope_unref ends",
+  "children.h --type crate": "crate, an owner that crate_clear ends",
+  "children.h --type ILamp": "ILamp, an owner that Release ends",
   "locks.h": "Locked, a shared pointer, with no empty state",
 };
 /** Switches of a header that are no fault, and the status that each gives a rule. */
@@ -218,6 +253,7 @@ async function runnerFor(line, scratch) {
   const options = Object.fromEntries(
     words.flatMap((word, i) => i % 2 ? [[words[i - 1].slice(2), word]] : []),
   );
+  const hasMembers = HAS_MEMBERS.test(file);
   Deno.env.set(FAULT, "none");
   const flags = { ...options, schedules: 3000, strict: true };
   const [found] = await findInHeader(join(ROOT, "dev/testing/cpp", file), {
@@ -232,9 +268,9 @@ async function runnerFor(line, scratch) {
   return async (fault, rules) => {
     Deno.env.set(FAULT, fault);
     // A search of members ends when its time is up, which must not happen on a busy machine.
-    using subject = subjectFor(build, file === "members.h" ? 4 : 1);
+    using subject = subjectFor(build, hasMembers ? 4 : 1);
     const profile = validate(subject.shape());
-    const search = { seed: 1, runs: file === "members.h" ? 300 : 30 };
+    const search = { seed: 1, runs: hasMembers ? 300 : 30 };
     const runner = new RuleRunner(kindOf(profile), { profile, target: { data: build } }, {
       search,
       largeMs: 1,
@@ -258,7 +294,7 @@ for (const [file, faults] of Object.entries(FAULTS)) {
       using folder = folderWith();
       const outcomesOf = await runnerFor(file, folder.path);
       const sound = await outcomesOf("none", RULES);
-      assert.ok(sound.length > (file.startsWith("members") ? 2 : 10));
+      assert.ok(sound.length > (HAS_MEMBERS.test(file) ? 2 : 10));
       assert.deepEqual(
         sound.filter(({ status }) => status === "fail" || status === "undecided"),
         [],

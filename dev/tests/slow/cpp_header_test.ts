@@ -258,10 +258,10 @@ testWith(
         "class Db { int* rows = nullptr; Db(); public: static Db* connect(struct Key&); void run(const char*); void drop(); ~Db(); Db(const Db&) = delete; void operator=(const Db&) = delete; };",
       "db.cpp":
         `#include "db.h"\n#include <cstring>\nDb::Db() {}\nDb* Db::connect(Key&) { return new Db; }\nDb::~Db() { delete rows; }
-void Db::run(const char* text) { if (!std::strcmp(text, "add a row")) rows = new int; }\nvoid Db::drop() { delete rows; }`,
+void Db::run(const char* text) { if (text[0] == '+' && text[1] == '#') rows = new int; }\nvoid Db::drop() { delete rows; }`,
       "fixtures.h": `#include <memory>\nstruct Key {};\nnamespace ownbench {
 inline std::unique_ptr<Db> open() { Key key; return std::unique_ptr<Db>(Db::connect(key)); }
-inline void addRow(Db& db) { db.run("add a row"); }\n}`,
+inline void addRow(Db& db) { db.run("+#"); }\n}`,
     });
     const { code, out, err } = await command(
       folder,

@@ -1,6 +1,6 @@
 /** Chooses the arguments for a declared parameter, by its type and its name. */
 import { type GuessId, suggests, TEXTS, withoutPrefix } from "../../guesses.ts";
-import { type Parameter, TEST_TYPES } from "../operation.ts";
+import { CALLABLES, type Parameter, TEST_TYPES } from "../operation.ts";
 import type { OperationBuilder, Way } from "./builder.ts";
 import { BLOCK } from "./common.ts";
 import { ELEMENT, mayBeHandle, type Signature, type Type } from "./signatures.ts";
@@ -19,6 +19,15 @@ export interface Surroundings {
   isPool: boolean;
   /** Whether a text that it takes is a path, whatever that is called. */
   takesPaths: boolean;
+  takesInput: boolean;
+  /** Whether some member may hand out a number that stands for something. */
+  givesNumbers: boolean;
+  /** Whether the class is an owner with no destructor. */
+  isHandle: boolean;
+  /** The short names of the children that fit a parameter. "Contents" are children with no members to call. */
+  childrenLike(type: Type): { alias: string; isContents: boolean }[];
+  /** The code for an array of plain structs whose elements differ. */
+  arrayOf(type: Type): string | undefined;
   /** For a pool's member that takes a block back. */
   takesBlock: boolean;
   /** The short name of a type, and whether it is a class of the standard library. */
@@ -42,24 +51,94 @@ const resource = (choices: string[], more?: Partial<Parameter>): Way => (builder
 export const element: Way = (builder) =>
   builder.passing("Element", `${ELEMENT}(${builder.add({ role: "element" })})`);
 
+type TextSort = NonNullable<Parameter["sort"]> | "fileMode" | "folder" | "path";
+
 /** The sort of text that a parameter of this name takes. */
-export function textFor(
-  name: string,
-  takesPaths: boolean,
-): "fileMode" | "folder" | "path" | "query" | "any" {
-  return (["fileMode", "folder", "path"] as const).find((each) => suggests(name, each)) ??
-    (takesPaths ? "path" : suggests(name, "query") ? "query" : "any");
+export function textFor(name: string, { takesPaths, takesInput, is }: Surroundings): TextSort {
+  if (is("findsOne") && !takesPaths) return "name";
+  const sort = (["fileMode", "folder", "path", "query", "format"] as const).find((each) =>
+    suggests(name, each)
+  );
+  return sort ??
+    (takesPaths && !suggests(name, "contents")
+      ? "path"
+      : suggests(name, "key")
+      ? "name"
+      : takesInput
+      ? "input"
+      : "any");
 }
 
-export function text(sort: ReturnType<typeof textFor>): Way {
-  if (sort !== "path" && sort !== "folder") {
-    return choice(
-      TEXTS[sort].map((each) => JSON.stringify(each)),
-      TEXTS[sort].map(({ length }) => length),
-    );
+/** A file with some input in it, a new one, one that cannot be, and the one that an earlier call wrote: whole, cut short or changed. */
+const path: Way = (builder) => {
+  const text = builder.add({ role: "text", sort: "input" });
+  const length = builder.add({ role: "length", from: builder.last("text") });
+  const place = builder.add({
+    role: "number",
+    numbers: [32, 0, 1, 2, 4, 8, 16, 24, 40, 48, 56, 63],
+    isFlags: true,
+  });
+  const [input, written] = [`testing::fileWith(${text}, ${length})`, '"repro-new"'];
+  const choices = [
+    ...[
+      "testing::newPath()",
+      "testing::newPath()",
+      '"missing/file"',
+      "testing::scratchFile()",
+      input,
+      input,
+      input,
+    ],
+    ...[written, written, `testing::damaged(${place}, true)`, `testing::damaged(${place}, false)`],
+  ];
+  return builder.add({
+    role: "choice",
+    choices,
+    lengths: choices.map(() => 9),
+    files: { isNew: 1, isWritten: 7 },
+  });
+};
+
+export function text(sort: TextSort): Way {
+  if (sort === "path") return path;
+  if (sort === "folder") {
+    return choice(["testing::scratchFolder()", "testing::newPath()", '"missing/file"'], [9, 9, 9]);
   }
-  const existing = sort === "path" ? "testing::scratchFile()" : "testing::scratchFolder()";
-  return choice([existing, "testing::newPath()", '"missing/file"'], [9, 9, 9]);
+  if (sort !== "fileMode") return (builder) => builder.add({ role: "text", sort });
+  return choice(
+    TEXTS.fileMode.map((each) => JSON.stringify(each)),
+    TEXTS.fileMode.map(({ length }) => length),
+  );
+}
+
+/** Children of this type, or of one derived from it, passed as `type` takes them. */
+function children(type: Type, { is, childrenLike, hasReceiver, isHandle }: Surroundings): Way[] {
+  const isWritable = (type.isPointer || type.isReference) && !type.isConst;
+  return childrenLike(type).filter(() => hasReceiver).map(({ alias, isContents }) => (builder) => {
+    const child: Parameter["child"] = isContents
+      ? "reads"
+      : is("removesChild") && !is("addsChild")
+      ? "removes"
+      : is("destroysChild")
+      ? "destroys"
+      : !isWritable && !type.isInteger
+      ? "reads"
+      : is("addsChild")
+      ? "adds"
+      : "uses";
+    const variable = builder.add({
+      role: "variable",
+      type: alias,
+      mode: isWritable ? "mutate" : "borrow",
+      child,
+    });
+    const isDoubtful = isContents
+      ? is("forbidsOwnContents") ||
+        type.isPointer && !is("sets") && !is("takesOwnText") && !is("grows")
+      : is("rearranges") || isHandle && (is("fillsBlank") || is("initializes"));
+    builder.doubting("", isDoubtful);
+    return type.isPointer ? `&${variable}` : isWritable ? variable : builder.asConst(variable);
+  });
 }
 
 /** The way to make one of our own types, or `undefined` for any other type. */
@@ -72,7 +151,7 @@ export function ours(name: string): Way | undefined {
         type,
         type === "Source"
           ? `${name}(${builder.add({ role: "element" })})`
-          : `${name}{${element(builder)}}`,
+          : builder.passing("callback", `${name}{${element(builder)}}`),
       ));
 }
 
@@ -90,6 +169,9 @@ export function newVariable(alias: string, type: Type, more?: Partial<Parameter>
   };
 }
 
+const isCallable = ({ name }: Type): boolean =>
+  /function</.test(name) || CALLABLES.some((each) => name === `testing::${each}`);
+
 /** An object of another class, which the member may link to its own object. */
 function otherObject(alias: string, type: Type, around: Surroundings): Way {
   const mayLink = around.hasReceiver && (type.isPointer || type.isReference) && !type.isConst &&
@@ -99,6 +181,7 @@ function otherObject(alias: string, type: Type, around: Surroundings): Way {
   const way = newVariable(alias, type, { mayLink: mayLink || undefined });
   return (builder) => {
     if (type.isAllocator) builder.passes.add("allocator");
+    if (isCallable(type)) builder.passes.add("callback");
     return builder.doubting(way(builder), isDoubtful);
   };
 }
@@ -125,13 +208,15 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
         aligns,
       });
     }
-    if (parameters.at(-1)?.lengths && (isCalled("length") || name.length < 2)) {
+    const { lengths, role } = parameters.at(-1) ?? {};
+    if ((lengths || role === "text") && (isCalled("length") || name.length < 2)) {
       return builder.add({ role: "length", from: parameters.length - 1 });
     }
     // The index may be one into the other object, as in `append(other, start, count)`.
     const of = builder.last("variable");
-    const isIndex = isCalled("index") || isFirst && is("indexes") && !type.isValue;
-    builder.doubting("", isCalled("handle") && hasReceiver);
+    const isIndex = isCalled("index") ||
+      isFirst && is("indexes") && !type.isValue && !isCalled("value");
+    builder.doubting("", isCalled("handle") && hasReceiver && around.givesNumbers);
     if (of !== undefined && (hasSize || hasElements)) {
       if (start !== undefined && isCalled("end")) {
         return builder.add({ role: "end", of, from: start });
@@ -150,7 +235,11 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
       : hasElements && !isPool
       ? SIZES
       : BYTE_SIZES;
-    const code = builder.add({ role: "number", numbers });
+    const code = builder.add({
+      role: "number",
+      numbers,
+      isFlags: isIndex || isCalled("flags") || undefined,
+    });
     builder.size ??= code;
     return code;
   };
@@ -159,15 +248,21 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
       ? `static_cast<${type.name}>(${number(builder)})`
       : number(builder);
   const mayBeDescriptor = type.name === "int" && (isMaker || is("takesHandle")) && !hasElements;
-  return mayBeDescriptor ? [cast, resource(descriptors, { mustBeTaken: true })] : [cast];
+  const handles = isCalled("handle") ? children(type, around) : [];
+  return [
+    cast,
+    ...mayBeDescriptor ? [resource(descriptors, { mustBeTaken: true })] : [],
+    ...handles,
+  ];
 }
 
-function pointer(type: Type, name: string, around: Surroundings): Way[] {
+/** `hasLength` says whether the next parameter is the length of what this one points to. */
+function pointer(type: Type, name: string, hasLength: boolean, around: Surroundings): Way[] {
   const { is, alias, hasReceiver, has } = around;
   const it = type.name === "void" || type.isInteger || type.isFloat ? type.name : alias(type.name);
-  if (type.isOutPointer) {
-    const slot = `testing::slot<${type.isInteger ? "char" : it}>()`;
-    return [(builder) => (builder.outputs.push(slot), slot)];
+  if (type.isOutPointer || type.isOutReference) {
+    const slot = `testing::slot<${type.isToConst ? "const " : ""}${it}>()`;
+    return [(builder) => (builder.outputs.push(slot), type.isOutPointer ? slot : `*${slot}`)];
   }
   if (around.takesBlock) {
     return [
@@ -175,9 +270,15 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
         `${builder.add({ role: "block", type: BLOCK, mode: "mutate" })}.template take<${it}>()`,
     ];
   }
-  if (type.isFunction) return [() => `&testing::Function<${it}>::call`];
-  if (type.isChecked) {
+  if (type.isFunction) {
     return [
+      (builder) => builder.passing("callback", `&testing::Function<${it}>::call`),
+      ...around.isMaker ? [() => "nullptr"] : [],
+    ];
+  }
+  if (type.isChecked) {
+    const ways = children(type, around);
+    return ways.length > 0 ? ways : [
       (builder) => builder.doubting(builder.passing("address", `&${builder.addObject("mutate")}`)),
     ];
   }
@@ -185,12 +286,30 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
     return [resource(["testing::lentFile()", 'std::fopen(testing::scratchFile(), "r+")'])];
   }
   if (type.name === "char" && type.isConst) {
+    const sort = textFor(name, around);
+    const key: Way = (builder) =>
+      `testing::key(${builder.add({ role: "number", numbers: SIZES })})`;
     // A length that follows must fit the object's own text, which may be empty.
     const own: Way = (builder) => (choice(['""'], [0])(builder), "$0.c_str()");
     return [
-      text(textFor(name, around.takesPaths)),
-      ...is("takesOwnText") && has("c_str") ? [own] : [],
+      text(sort),
+      ...is("takesOwnText") && has("c_str")
+        ? [own]
+        : hasLength || sort === "path"
+        ? []
+        : children(type, around),
+      // In a long run of calls, each gets a key of its own.
+      ...sort === "name" && !hasLength && is("grows") ? [key] : [],
     ];
+  }
+  const isBytes = type.name === "void" || /char$/.test(type.name);
+  if (isBytes && type.isConst && hasLength) {
+    const bytes = text(around.takesInput ? "input" : suggests(name, "key") ? "name" : "any");
+    return [(builder) => `(const ${it}*)${bytes(builder)}`];
+  }
+  if (type.name === "char" && around.takesInput && !type.isConst) {
+    // A parser may work in place, and keep pointers into its input.
+    return [(builder) => `testing::copyOf(${text("input")(builder)})`];
   }
   if (!type.isClass && !type.isEnum) {
     const cell = type.name === "void" ? "char" : it;
@@ -204,6 +323,7 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
       isExact: true,
     });
     if (type.name === "void") return [(builder) => `static_cast<void*>(${way(builder)})`];
+    const rising = type.isConst ? [choice([`testing::rising<${it}>()`], [BUFFER])] : [];
     return [(builder) => {
       // The member may store a descriptor or a handle there. Each such parameter gets the next buffer.
       const earlier = builder.outputs.length;
@@ -211,7 +331,7 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
         builder.outputs.push(`testing::buffer<${cell}, ${hasReceiver}>(${earlier})`);
       }
       return way(builder);
-    }];
+    }, ...rising];
   }
   const made = around.makeable(type);
   const stub = made && made !== it ? made : undefined;
@@ -224,10 +344,16 @@ function pointer(type: Type, name: string, around: Surroundings): Way[] {
   if (ours(type.name)) {
     return [(builder) => builder.passing("Element", resource(news, objects)(builder))];
   }
-  return [
-    ...made ? [otherObject(made, type, around)] : [],
+  const array = hasLength && around.arrayOf(type);
+  const ways = [
+    ...array ? [choice([array], [8])] : made ? [otherObject(made, type, around)] : [],
     ...type.fromNothing || stub ? [resource(news, { ...objects, mustBeTaken: true })] : [],
+    ...children(type, around),
   ];
+  // A pointer to options or to an allocator may often be null. If it may not, the program is discarded.
+  return ways.length === 0 && type.isClass || around.isHandle && around.isMaker
+    ? [...ways, () => `(${it}*)nullptr`]
+    : ways;
 }
 
 /** Another object of the class, by reference or by value. */
@@ -267,10 +393,15 @@ function value(type: Type, name: string, around: Surroundings): Way[] {
     const values = around.valuesOf(type).map((each) => `${alias(type.name)}::${each}`);
     return [choice(values.length > 0 ? values : [`${alias(type.name)}()`])];
   }
-  if (type.isFunction) return [() => `testing::Function<${alias(type.name)}>::call`];
+  if (type.isFunction) {
+    return [
+      (builder) => builder.passing("callback", `testing::Function<${alias(type.name)}>::call`),
+    ];
+  }
   if (/nullptr/.test(type.name)) return [() => "nullptr"];
   if (type.name === "std::nullopt_t") return [() => "std::nullopt"];
   const temporary = ours(type.name);
+  if (own.length === 0 && (isCopied || type.isReference)) own.push(...children(type, around));
   // A member that we do not know may keep a reference to its argument, so that gets a variable.
   const isKept = type.isReference && (!type.isConst || !is("grows") && !is("isAlwaysLegal"));
   if (temporary && !isKept) {
@@ -345,8 +476,11 @@ export function waysFor(signature: Signature, around: Surroundings): Way[][] {
     if (forIterators.has(index)) return forIterators.get(index)!;
     if (!type) return [];
     if (type.isPointer) {
-      // A reference to a pointer lets the class hand one out, and we cannot know what it expects there.
-      return type.isReference && !type.isConst ? [] : pointer(type, name, around);
+      const next = signature.parameters[index + 1];
+      const hasLength = !!next?.resolved?.isInteger && !next.resolved.isPointer &&
+        suggests(withoutPrefix(next.name ?? "n"), "length");
+      // Through a reference to a pointer, the class may hand out what we would have to free, or expect that there.
+      return type.isOutReference && !type.isConst ? [] : pointer(type, name, hasLength, around);
     }
     if (type.isSmartPointer && !type.isChecked) {
       const made = type.fromNothing ? around.alias(type.name) : around.makeable(type);
@@ -373,7 +507,8 @@ export function waysFor(signature: Signature, around: Surroundings): Way[][] {
     }
     if (type.isInteger && index === 0 && !type.isReference) {
       return [
-        ...integer(type, name, true, around),
+        // With no value beside it, the number in `insert(int)` is the value.
+        ...integer(type, name, signature.parameters.length > 1 || !around.is("grows"), around),
         ...value(type, name, around).slice(1).filter(() => type.isValue),
       ];
     }

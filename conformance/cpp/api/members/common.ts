@@ -14,8 +14,11 @@ export interface Members {
   /** The types that the operations mention, by their short names, and the code that defines those that are ours. */
   types: Record<string, string>;
   definitions: Record<string, string>;
-  /** Every public overload: its member's name, and the reason why it has no operation if it has none. */
-  overloads: Record<string, { member: string; reason?: string }>;
+  /** Every public overload: its member's name, the reason why it has no operation if it has none, and the lines of its body that release something. */
+  overloads: Record<string, { member: string; reason?: string; releasesAt?: string[] }>;
+  /** The classes that it returns and whose members are called too, and its free functions and theirs. */
+  children: string[];
+  functions: string[];
   hasElements: boolean;
   /** Set for a sequence. With "lenient", it need not cope with being given an element of its own. */
   sequence?: "standard" | "lenient";
@@ -56,9 +59,12 @@ const reader = (reads: keyof typeof READERS, code: string): Operation => ({
 });
 
 /** The ways to read the state of an object that has members of these names. The first that compiles is used. */
-export function readersFor(names: readonly string[]): Operation[] {
+export function readersFor(
+  names: readonly string[],
+  callOf: (name: string) => string,
+): Operation[] {
   const named = (id: GuessId, reads: keyof typeof READERS): Operation[] =>
-    names.filter((name) => suggests(name, id)).map((name) => reader(reads, `$0.${name}()`));
+    names.filter((name) => suggests(name, id)).map((name) => reader(reads, callOf(name)));
   const ifHas = (name: string, ...way: Parameters<typeof reader>): Operation[] =>
     names.includes(name) ? [reader(...way)] : [];
   return [

@@ -2,7 +2,7 @@
 import { type GuessId, suggests } from "../../guesses.ts";
 import { hasEmptyDestructor } from "../../read/classes.ts";
 import { type Class, type Declarations, isStandard, type Method } from "../../read/declarations.ts";
-import type { Member, Precondition, Result } from "../operation.ts";
+import type { Child, Member, Precondition, Result } from "../operation.ts";
 import { isStatic } from "./overloads.ts";
 import { mayBeHandle, type Signature, type Type } from "./signatures.ts";
 
@@ -26,6 +26,8 @@ export class Conventions {
     readonly all: Declarations,
     readonly own: readonly Signature[],
     usable: readonly Signature[],
+    /** Whether a result of this type is a child with members of its own, and so no block of a pool. */
+    readonly isChild: (type: Type) => boolean,
   ) {
     const members = usable.filter(({ method }) => !isStatic(method));
     this.names = [...new Set(members.map(({ method }) => method.name))];
@@ -33,7 +35,13 @@ export class Conventions {
       (Object.keys(PAIRS) as Pair[]).filter((pair) =>
         members.some((each) => suggests(each.method.name, PAIRS[pair][side]) && fits(each))
       );
-    const out = having("out", ({ result }) => result?.isPointer);
+    // A C container's `get` and `put` both have pointers, and yet it lends nothing.
+    const out = having(
+      "out",
+      ({ result, free, method: { name } }) =>
+        result?.isPointer && !(free && suggests(name, "loans")) &&
+        !(isChild(result) && suggests(name, "constructs")),
+    );
     const back = having("back", ({ parameters }) => parameters[0]?.resolved?.isPointer);
     for (const pair of out) {
       const partner = back.includes(pair)
@@ -59,27 +67,41 @@ export class Conventions {
 
   /** What must hold before a call with the first `count` parameters. */
   preconditionsOf(
-    { method, parameters, explicit }: Signature,
+    { method, parameters, explicit, free, result }: Signature,
     count: number,
     hasReceiver: boolean,
   ): Precondition[] {
     const is = (id: GuessId): boolean => suggests(method.name, id);
     const isConst = method.marks.includes("const");
+    const isReference = result?.isReference && this.isChild(result);
     const isKnown = is("grows") || is("isAlwaysLegal");
     const takesOnlyNumbers = parameters.slice(0, count).every(({ resolved }) =>
       resolved?.isInteger && !resolved.isValue
     );
     const isProtocol = is("hasUnknownPrecondition") && !(is("dropsElements") && count > 0) ||
       is("releases") && this.has("counts") ||
-      Object.values(PAIRS).some(({ back }) => is(back)) && count > 0 && takesOnlyNumbers ||
+      Object.values(PAIRS).some(({ back }) => is(back)) && count > 0 && takesOnlyNumbers &&
+        !isKnown ||
       explicit.length > 0 && !is("grows") && !is("takesAnyType") ||
-      !isKnown && !isConst && this.#isHelper(method);
+      !isKnown && !isConst && !free && this.#isHelper(method);
     const [state] = ([
-      ["element", is("needsElement")],
+      // An object that nothing can be added to has its first element from the start.
+      [
+        "element",
+        is("needsElement") &&
+        (!isReference ||
+          (["grows", "addsChild", "fills", "givesSize", "saysEmpty"] as const).some((id) =>
+            this.has(id)
+          )),
+      ],
       ["value", is("needsValue")],
-      ["nothing yet", is("initializes")],
+      // A free function may fill a blank object, or take it only to store its result.
+      [
+        "nothing yet",
+        is("initializes") || !!free && !isConst && (free.takes!.at > 0 || is("fillsBlank")),
+      ],
       ["room", is("grows")],
-      ["something", !isKnown && takesOnlyNumbers],
+      ["something", !isKnown && !is("addsChild") && !is("constructs") && takesOnlyNumbers],
     ] as const).find(([, applies]) => applies) ?? [];
     return [...isProtocol ? ["unknown" as const] : [], ...state && hasReceiver ? [state] : []];
   }
@@ -124,6 +146,16 @@ export class Conventions {
       shape: isData ? "data" : "anything",
       mayBeKept: !mayBeKept ? undefined : mayUnlink ? "unless it points back" : "always",
     };
+  }
+
+  /** How the member comes by the child that it returns. */
+  howOf({ method: { name, marks }, result }: Signature): Child["how"] {
+    const is = (id: GuessId): boolean => suggests(name, id);
+    if (is("copies") || is("constructs")) {
+      return this.has("addsChild") || is("copies") ? "makes" : "adds";
+    }
+    if (marks.includes("const") || result!.isConst || is("findsOne")) return "finds";
+    return is("addsChild") ? "adds" : is("takesOut") || is("givesUp") ? "takes" : "may add";
   }
 
   /** If an object keeps what it returns, and the caller has no way to give that back or to free it, the object owns it. */

@@ -1,6 +1,7 @@
 /**
  * The operations of a class's own members. This file picks the functions: the class's, the user's
- * fixtures, and those that make the classes which their parameters need. `signatures.ts` has the
+ * fixtures, those that make the classes which their parameters need, and its free
+ * functions, and the members of what it returns. `signatures.ts` has the
  * compiler resolve each overload, and `writer.ts` turns it into operations, with the arguments from
  * `arguments.ts` and the preconditions and owners from `conventions.ts`.
  *
@@ -18,20 +19,28 @@ import {
   isStandard,
   type Method,
 } from "../../read/declarations.ts";
+import {
+  type FreeFunction,
+  functionsOf,
+  isEnder,
+  isMaker,
+  pointeeOf,
+} from "../../read/functions.ts";
+import { relativesOf, takingOne } from "../../read/relatives.ts";
 import type { Members } from "./common.ts";
 import { isConstructor, isStatic } from "./overloads.ts";
-import { type Group, resolve, type Signature } from "./signatures.ts";
+import { asMember, type Group, resolve, type Signature } from "./signatures.ts";
 import { stubFor } from "./stubs.ts";
 import { MOST_DEPTH, OperationWriter } from "./writer.ts";
 
-/** The free functions beside `owner` that make one. */
-function makersOf(all: Declarations, owner: Class): Method[] {
-  const word = new RegExp(`\\b${owner.name}\\b`);
-  return isStandard(owner)
-    ? []
-    : all.functionsIn(owner.scope, word).filter(({ name, result }) =>
-      suggests(name, "makes") && word.test(result!)
-    );
+/** The free functions that make the class `name`. Without a function that ends one, only a plain name will do. */
+function makersOf(all: Declarations, name: string): Method[] {
+  const functions = functionsOf(all, name);
+  const hasEnder = functions.some(isEnder);
+  return functions.filter((each) =>
+    isMaker(each) &&
+    (suggests(each.method.name, "makes") || hasEnder && suggests(each.verb, "makesOwner"))
+  ).map(({ method }) => method);
 }
 
 /** The classes, other than the standard library's, that the parameters of `methods` name, and those that their constructors name. */
@@ -74,7 +83,7 @@ function classesNeededBy(
 /** The members of a class in this form. Throws `LoadError` if the class does not compile in it. */
 export async function membersOf(
   place: Workplace,
-  { all, classes, isExcluded }: Named,
+  { all, classes, isExcluded, type }: Named,
   form: Form,
 ): Promise<Members> {
   const visible = all.interfaceOf(classes);
@@ -101,10 +110,46 @@ export async function membersOf(
   const fixtures = all.functionsIn("ownbench", /./).filter(({ name, template }) =>
     name !== "make" && name !== "use" && !template
   );
-  const needed = classesNeededBy(all, [...functions, ...fixtures], family);
-  const free = [...classes.slice(0, 1), ...needed].flatMap((each) =>
-    all.isNamespace(each.scope) ? makersOf(all, each) : []
+  const checked = form.handle && pointeeOf(all, type)?.name ||
+    (classes[0] ? fullName(classes[0]) : type.replace(/^::/, ""));
+  const isPlainClass = !classes[0]?.template && !(classes[0] && isStandard(classes[0]));
+  // Beside a class with a destructor, only a function that can change it is of interest, and none may end it.
+  let taking = (isPlainClass ? takingOne(all, checked) : []).filter((each) =>
+    form.handle ||
+    !isEnder(each) && each.takes!.depth === 1 &&
+      !/\bconst\b/.test(each.method.parameters[each.takes!.at]!.type)
   );
+  const called = [...functions, ...taking.map(({ method }) => method)];
+  const relatives = form.modelled ? [] : relativesOf(all, checked, called, isExcluded);
+  // A function that takes a child first is that child's.
+  taking = taking.filter(({ takes, method: { parameters: [first], scope } }) =>
+    takes!.at === 0 ||
+    !relatives.some(({ name }) => name === pointeeOf(all, first!.type, scope)?.name)
+  );
+  const ofRelatives = relatives.flatMap((
+    { members, free },
+  ) => [...members, ...free.map(({ method }) => method)]);
+  const ownMakers = form.handle
+    ? functionsOf(all, checked).filter(isMaker).map(({ method }) => method)
+    : classes[0] && !isStandard(classes[0])
+    ? makersOf(all, checked)
+    : [];
+  const takers = [...called, ...fixtures, ...ownMakers, ...ofRelatives];
+  const needed = classesNeededBy(all, takers, family);
+  const opaque = takers.flatMap(({ parameters, scope }) =>
+    parameters.flatMap(({ type }) => pointeeOf(all, type, scope)?.name ?? [])
+  );
+  const free = [
+    ...ownMakers,
+    ...[...new Set([...needed.map(fullName), ...opaque])].filter((name) => name !== checked)
+      .flatMap((name) => makersOf(all, name).slice(0, 6)),
+  ];
+  const groupsOf = (methods: Method[]): Group[] =>
+    [...Map.groupBy(new Set(methods), ({ scope }) => scope)].map(([scope, methods]) => ({
+      owner: all.isNamespace(scope) ? undefined : all.classesOf(`::${scope}`)[0],
+      methods,
+    })).filter(({ owner }) => !owner?.template);
+  const outside = groupsOf([...taking.map(({ method }) => method), ...ofRelatives]);
   const others: Group[] = [
     ...needed.map((owner) => ({
       owner,
@@ -115,24 +160,42 @@ export async function membersOf(
         (isConstructor(each) || isStatic(each) && suggests(each.name, "makes"))
       ),
     })),
-    ...[...Map.groupBy([...new Set([...fixtures, ...free])], ({ scope }) => scope).values()].map((
-      methods,
-    ) => ({ methods })),
+    ...groupsOf([...fixtures, ...free]),
   ];
-  const { signatures, errors, isComplete } = await resolve(place, all, form, [...own, ...others]);
+  const { signatures, errors, isComplete } = await resolve(place, all, form, [
+    ...own,
+    ...others,
+    ...outside,
+  ]);
   if (!isComplete) throw withErrors(`${form.type} does not compile`, errors);
   const of = (groups: Group[]): Signature[] =>
     groups.flatMap((group) => signatures.get(group) ?? []);
-  const checked = classes[0] ? fullName(classes[0]) : form.type;
+  const resolved = Map.groupBy(of(outside), ({ method }) => method);
+  const asMembers = (some: FreeFunction[]): Signature[] =>
+    some.flatMap((each) =>
+      resolved.get(each.method)?.flatMap((signature) => asMember(signature, each)) ?? []
+    );
+  const children = new Map(relatives.map(({ name, members, free }) => [
+    name,
+    [...members.flatMap((method) => resolved.get(method) ?? []), ...asMembers(free)],
+  ]));
   const excluded = (method: Method): boolean =>
     isExcluded(fullName(method)) ||
     !all.isNamespace(method.scope) && isExcluded(`${checked}::${method.name}`);
-  const members = new OperationWriter(all, form, of(own), of(others), excluded).write();
+  const members = new OperationWriter(
+    all,
+    form,
+    [...of(own), ...asMembers(taking)],
+    of(others),
+    excluded,
+    children,
+  ).write();
   for (const { is, name } of visible) {
     if (is === "unparsed") {
       members.overloads[name] = { member: name, reason: "it could not be parsed" };
     }
   }
   const isLenient = suggests(checked.replace(/^::/, "").split("::")[0]!, "mayMoveOwnElement");
+  members.functions.push(...ownMakers.map(({ name }) => name));
   return { ...members, sequence: members.sequence && isLenient ? "lenient" : members.sequence };
 }

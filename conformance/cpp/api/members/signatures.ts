@@ -15,7 +15,8 @@ import {
   type Method,
   type Parameter,
 } from "../../read/declarations.ts";
-import { isType } from "../../read/names.ts";
+import type { FreeFunction } from "../../read/functions.ts";
+import { isType, withoutArguments } from "../../read/names.ts";
 import { suggests } from "../../guesses.ts";
 import { givenClass } from "../../source/class_preamble.ts";
 
@@ -25,6 +26,8 @@ const FACTS = {
   isRvalue: "std::is_rvalue_reference<P>::value",
   isPointer: "std::is_pointer<D>::value",
   isOutPointer: "std::is_pointer<typename std::remove_pointer<D>::type>::value",
+  isOutReference: "std::is_same<P, D&>::value && std::is_pointer<D>::value",
+  isToConst: "std::is_const<typename Inner<D>::type>::value",
   isList: "Inner<D>::isList",
   isSmartPointer: "Inner<D>::isSmart",
   isConst:
@@ -97,6 +100,22 @@ export interface Signature {
   /** A parameter that the compiler could not resolve has no type. */
   parameters: (Parameter & { resolved?: Type; isRange?: boolean })[];
   result?: Type;
+  /** Set for a free function that is taken for a member. `parameters` then lack the `receiver`. */
+  free?: FreeFunction & { receiver: Type };
+}
+
+/** The signature of a free function, as if it were a member that is named by its verb. */
+export function asMember(signature: Signature, free: FreeFunction): Signature[] {
+  const { at } = free.takes!;
+  const receiver = signature.parameters[at]!.resolved;
+  if (!receiver) return [];
+  const isConst = receiver.isConst || !receiver.isPointer && !receiver.isReference;
+  return [{
+    ...signature,
+    method: { ...signature.method, name: free.verb, marks: isConst ? ["const"] : [] },
+    parameters: signature.parameters.toSpliced(at, 1),
+    free: { ...free, receiver },
+  }];
 }
 
 /** The functions of one class or namespace. `type` is a class that is, or derives from, `owner`. */
@@ -124,7 +143,12 @@ function choicesFor(
   if (suggests(name, "callable")) return callables;
   const uses = parameters.filter((each) => mentions(each.type, name));
   const isForwarded = uses.some((each) => each.type.replace(/\s/g, "") === `${name}&&`);
-  if (uses.length === 0 || uses.some((each) => each.type.endsWith("*"))) return [ELEMENT];
+  // In a class with no elements, `read(T* out)` is mostly for plain data.
+  if (uses.some((each) => each.type.endsWith("*"))) return [hasElements ? ELEMENT : "int"];
+  // A tag such as `std::in_place_type<T>` has to name the element's own type.
+  if (uses.length === 0 || uses.some(({ type }) => suggests(withoutArguments(type), "typeTag"))) {
+    return [ELEMENT];
+  }
   if (uses.every((each) => each.type.includes("<"))) return [ELEMENT, "testing::Source"];
   const isStored = called === "operator=" || result === undefined && !isPack;
   return [
@@ -249,7 +273,9 @@ export async function resolve(
     ];
     return { group, wanted, selfId, source: source.join("\n") };
   });
-  const [checkedId, checkedLine] = show("char[sizeof(given_class::Owner)]");
+  const [checkedId, checkedLine] = show(
+    form.handle ? "given_class::Owner*" : "char[sizeof(given_class::Owner)]",
+  );
   // That header takes long to read, and only a class that has seen it can use its pointers.
   const hasMemory = all.lookUp("std::shared_ptr").length > 0;
   const code = [

@@ -1,5 +1,6 @@
 /** A class that derives from an abstract one, or from one that is only meant as a base, so that one can be made. */
 import { type Class, type Declarations, isStandard, type Method } from "../../read/declarations.ts";
+import { isType } from "../../read/names.ts";
 
 export interface Stub {
   type: string;
@@ -21,9 +22,10 @@ export function pureFunctions(all: Declarations, owner: Class): Method[] {
     .map(([nearest]) => nearest!).filter(({ marks }) => marks.includes("pure"));
 }
 
-/** The stub for `owner`, if it needs one. Each pure function returns a default value. */
-export function stubFor(all: Declarations, owner: Class): Stub | undefined {
-  if (owner.template || !owner.isDefinition || isStandard(owner)) {
+/** The stub for `owner`, if it needs one. Each pure function returns a default value. A template needs its `instance`. */
+export function stubFor(all: Declarations, owner: Class, instance: string = ""): Stub | undefined {
+  const given = instance.match(/^[^<]*<([^<>]*)>$/)?.[1]?.split(",").map((each) => each.trim());
+  if (owner.template?.length !== given?.length || !owner.isDefinition || isStandard(owner)) {
     return undefined;
   }
   const pure = pureFunctions(all, owner);
@@ -39,9 +41,20 @@ export function stubFor(all: Declarations, owner: Class): Stub | undefined {
   let namespace = owner.scope;
   while (!all.isNamespace(namespace)) namespace = namespace.replace(/(::)?\w+$/, "");
   const [name, base] = [
-    `Concrete${owner.name}`,
-    `${owner.scope && `::${owner.scope}`}::${owner.name}`,
+    `Concrete${owner.name}${given?.join("").replace(/\W/g, "") ?? ""}`,
+    given ? `::${instance}` : `${owner.scope && `::${owner.scope}`}::${owner.name}`,
   ];
+  const parameters = (owner.template ?? []).map(({ name, type }, index) =>
+    isType(type)
+      ? `  using ${name} = ${given![index]};`
+      : `  static constexpr ${type} ${name} = ${given![index]};`
+  );
+  // An override hides the other overloads of its name.
+  const shown = [...new Set(pure.map(({ name }) => name))].filter((name) => {
+    const own = all.membersOf(owner).filter((each) => each.name === name);
+    return own.some((each) => !pure.includes(each as Method)) &&
+      own.every(({ access }) => access !== "private");
+  }).map((name) => `  using ${base}::${name};`);
   const overrides = pure.map(({ name, result, parameters, marks }) => {
     const body = /&$/.test(result!)
       ? "std::abort();"
@@ -69,6 +82,8 @@ export function stubFor(all: Declarations, owner: Class): Stub | undefined {
       `  ${name}() = default;`,
       `  template <class A, class... More, class = typename std::enable_if<!std::is_base_of<${base}, typename std::decay<A>::type>::value>::type>`,
       `  explicit ${name}(A&& first, More&&... more) : ${base}(std::forward<A>(first), std::forward<More>(more)...) {}`,
+      ...parameters,
+      ...shown,
       ...overrides,
       `};${" }".repeat(namespaces.length)}`,
     ].join("\n"),

@@ -1,7 +1,9 @@
 /** Turns resolved declarations into operations: of a class's constructors, its factories, its members and the user's fixtures. */
 import type { Form } from "../../forms/form.ts";
 import { sequenceMemberOf, suggests } from "../../guesses.ts";
-import { type Declarations, isStandard, type Method } from "../../read/declarations.ts";
+import { isOnlyChild } from "../../read/classes.ts";
+import { type Declarations, fullName, isStandard, type Method } from "../../read/declarations.ts";
+import { type FreeFunction, functionsOf, isEnder, startersAmong } from "../../read/functions.ts";
 import {
   CHECKED,
   type Member,
@@ -23,16 +25,37 @@ import { OperationBuilder, type Way } from "./builder.ts";
 import { BLOCK, EXCLUDED, forArguments, forPools, type Members, readersFor } from "./common.ts";
 import { Conventions } from "./conventions.ts";
 import { isConstructor, isFixture, isModelled, isStatic, overloadName } from "./overloads.ts";
-import { ELEMENT, type Signature, type Type } from "./signatures.ts";
+import { releasesIn } from "../../read/releases.ts";
+import { Returned } from "./returned.ts";
+import { ELEMENT, mayBeHandle, type Signature, type Type } from "./signatures.ts";
 import { stubFor } from "./stubs.ts";
 
 /** How deep the classes that a parameter needs may in turn need others. */
 export const MOST_DEPTH = 3;
 
+const NUMBER =
+  /^(unsigned |signed )?(char|short|int|long( long)?|unsigned|float|double|(std::)?(u?int\d+|size)(_t)?)$/;
+
 /** What an operation has beside its parameters. */
 type Body = Pick<Operation, "code" | "result" | "requires" | "isFavoured"> & {
   member?: Partial<Member>;
 };
+
+/** The class whose members are being written: the one that is checked, or a child. */
+interface Receiver {
+  type: string;
+  signatures: readonly Signature[];
+  conventions: Conventions;
+}
+
+/** The call of a free function that is taken for a member. */
+function freeCall(
+  { method, takes, receiver }: NonNullable<Signature["free"]>,
+  given: string[],
+): string {
+  const self = receiver.isOutPointer ? "testing::holding(&$0)" : receiver.isPointer ? "&$0" : "$0";
+  return `::${fullName(method)}(${given.toSpliced(takes!.at, 0, self).join(", ")})`;
+}
 
 const isText = ({ name, fromText, fromElement }: Type): boolean =>
   fromText && !fromElement && suggests(name, "text");
@@ -52,7 +75,8 @@ function copyOrMove(
 
 export class OperationWriter {
   readonly #members: Members;
-  readonly #conventions: Conventions;
+  readonly #checked: Receiver;
+  readonly #returned: Returned;
   readonly #readers: Operation[];
   /** For each other class, the short name of what can be made for it. It is `undefined` while that is being written. */
   readonly #makeable = new Map<string, string | undefined>();
@@ -64,33 +88,71 @@ export class OperationWriter {
     /** The constructors and factories of other classes, and the fixtures. */
     readonly others: readonly Signature[],
     readonly isExcluded: (method: Method) => boolean,
+    /** The members of each class that it returns. */
+    readonly children: ReadonlyMap<string, readonly Signature[]> = new Map(),
   ) {
-    const usable = own.filter(({ method }) => !isExcluded(method));
+    const usable = own.filter(({ method, free }) => !isExcluded(free?.method ?? method));
     const takesElements = form.type.includes(ELEMENT);
-    this.#conventions = new Conventions(all, own, usable);
-    this.#readers = readersFor(this.#conventions.names);
+    this.#checked = this.#receiver(CHECKED, own, usable);
+    this.#readers = readersFor(this.#checked.conventions.names, (name) => {
+      const { free } = usable.find(({ method }) => method.name === name)!;
+      return free ? freeCall(free, []) : `$0.${name}()`;
+    });
     this.#members = {
       operations: [],
       types: { [BLOCK]: "testing::Block" },
       definitions: {},
       overloads: {},
       hasElements: takesElements || usable.some(({ result }) => result?.isValue),
-      sequence: takesElements && this.#conventions.has("isSequence") ? "standard" : undefined,
+      sequence: takesElements && this.#checked.conventions.has("isSequence")
+        ? "standard"
+        : undefined,
+      children: [...children.keys()],
+      functions: [...own, ...[...children.values()].flat()].flatMap(({ free }) =>
+        free?.method.name ?? []
+      ),
+    };
+    this.#returned = new Returned(
+      all,
+      form,
+      usable,
+      children,
+      !!this.#members.sequence,
+      (name, alias) => this.#alias(name, alias),
+    );
+  }
+
+  #receiver(type: string, signatures: readonly Signature[], usable = signatures): Receiver {
+    const isChild = ({ name, isChecked }: Type): boolean =>
+      this.children.has(name) || isChecked ||
+      this.all.classesOf(name).some((each) => isOnlyChild(this.all, each));
+    return {
+      type,
+      signatures,
+      conventions: new Conventions(this.all, signatures, usable, isChild),
     };
   }
 
-  #alias(name: string): string {
+  #alias(name: string, wanted?: string): string {
     const { types } = this.#members;
+    if (wanted) return types[wanted] = name, wanted;
     if (/^(int|char|long|short|float|double|bool|void)$/.test(name)) return name;
-    const alias = Object.keys(types).find((each) => types[each] === name) ??
-      `Type${Object.keys(types).length}`;
+    const alias =
+      Object.keys(types).find((each) => types[each] === name && /^Type\d+$/.test(each)) ??
+        `Type${Object.keys(types).length}`;
     types[alias] = name;
     return alias;
   }
 
-  #surroundings({ method }: Signature, isMaker: boolean, depth: number): Surroundings {
+  #surroundings(
+    { method }: Signature,
+    isMaker: boolean,
+    depth: number,
+    receiver: Receiver,
+  ): Surroundings {
     const { all } = this;
-    const { names, pairs } = this.#conventions;
+    const { conventions, conventions: { names, pairs } } = receiver;
+    const isOwn = depth === 0 && receiver === this.#checked;
     const hasReceiver = !isMaker && !isStatic(method);
     const is: Surroundings["is"] = (id) => !isMaker && suggests(method.name, id);
     return {
@@ -98,15 +160,30 @@ export class OperationWriter {
       isMaker,
       hasReceiver,
       isOverloaded: !!method.template || isMaker ||
-        this.own.filter((each) => each.method.name === method.name).length > 1,
+        receiver.signatures.filter((each) => each.method.name === method.name).length > 1,
       has: (name) => depth === 0 && names.includes(name),
-      hasElements: depth === 0 && this.#members.hasElements,
-      hasSize: depth === 0 && this.#readers.some(({ reads }) => reads === "size"),
-      isPool: depth === 0 && pairs.size > 0,
+      hasElements: isOwn && this.#members.hasElements,
+      hasSize: isOwn && this.#readers.some(({ reads }) => reads === "size"),
+      isPool: isOwn && pairs.size > 0,
       takesPaths: isMaker
-        ? suggests(method.scope.split("::").at(-1)!, "holdsFile")
+        ? suggests(method.scope.split("::").at(-1)!, "holdsFile") ||
+          !isConstructor(method) && suggests(method.name, "opensFiles")
         : is("opensFiles"),
-      takesBlock: hasReceiver && !!this.#conventions.pairOf(method.name, "back"),
+      takesInput: suggests(method.name, "parses"),
+      givesNumbers: receiver.signatures.some(({ method, result, parameters }) =>
+        !method.marks.includes("const") &&
+        [
+          result,
+          ...parameters.map(({ resolved }) => resolved).filter((each) =>
+            each?.isPointer || each?.isReference
+          ),
+        ]
+          .some((each) => each && mayBeHandle(each) && !each.isConst)
+      ),
+      isHandle: !!this.form.handle,
+      childrenLike: (type) => this.#returned.like(type),
+      arrayOf: (type) => this.#arrayOf(type),
+      takesBlock: isOwn && hasReceiver && !!conventions.pairOf(method.name, "back"),
       alias: (name) => this.#alias(name),
       isStandard: ({ name }) => all.classesOf(name).every(isStandard),
       valuesOf: ({ name }) =>
@@ -114,6 +191,18 @@ export class OperationWriter {
           .filter((each) => !suggests(each, "isSentinel")).slice(0, 6),
       makeable: (type) => this.#make(type, depth + 1),
     };
+  }
+
+  #arrayOf({ name, fromNothing, isPlain }: Type): string | undefined {
+    const fields = this.all.classesOf(name).slice(0, 1).flatMap((each) => this.all.membersOf(each))
+      .filter((each) =>
+        each.is === "variable" && each.isPublic && !each.isStatic && NUMBER.test(each.type)
+      );
+    if (!fromNothing || !isPlain || fields.length === 0) return undefined;
+    const alias = this.#alias(name);
+    return `testing::differing<${alias}>(${
+      fields.map((field) => `&${alias}::${field.name}`).join(", ")
+    })`;
   }
 
   /** Adds an operation, unless it has been written already for another overload. */
@@ -166,7 +255,7 @@ export class OperationWriter {
     this.#makeable.set(name, undefined);
     const [declared] = this.all.classesOf(name);
     if (declared?.isPublic === false || /lambda|unnamed/.test(name)) return undefined;
-    const stub = declared && !declared.template ? stubFor(this.all, declared) : undefined;
+    const stub = declared && stubFor(this.all, declared, name);
     const isStream = /^std::basic_(i|o|io)stream<char(, std::char_traits<char> ?)?>$/.test(name);
     const alias = this.#alias(stub?.type ?? (isStream ? "std::stringstream" : name));
     if (stub) this.#members.definitions[alias] = stub.definition;
@@ -217,10 +306,23 @@ export class OperationWriter {
     return made;
   }
 
+  /** The free function that is to be called in place of `delete`. */
+  #enderOf(type: Type | undefined): FreeFunction | undefined {
+    return type?.isPointer && type.isClass
+      ? functionsOf(this.all, type.name).find((each) =>
+        isEnder(each) && each.takes!.depth === 1 && each.method.parameters.length === 1 &&
+        !suggests(each.verb, "endsLast")
+      )
+      : undefined;
+  }
+
   /** The class that a static or free function makes: its result, or what it stores through its last parameter. */
   #madeBy({ method, result, parameters }: Signature): Type | undefined {
-    const out = parameters.at(-1)?.resolved;
-    const isNamed = suggests(method.name, "makes") || isFixture(method);
+    const out = parameters.findLast(({ resolved }) => resolved?.isOutPointer && resolved.isClass)
+      ?.resolved;
+    const isOwner = !!this.form.handle && (out?.isChecked || result?.isChecked);
+    const isNamed = suggests(method.name, "makes") || isFixture(method) || isOwner ||
+      !!this.#enderOf(out?.isOutPointer ? out : result);
     if (out?.isOutPointer && out.isClass && isNamed) return out;
     const isKept = result?.isReference || result?.isRvalue ||
       result?.isPointer && (!isNamed || result.isConst);
@@ -228,10 +330,16 @@ export class OperationWriter {
   }
 
   /** Writes the operations of one signature, or says why it has none. `makes` is the type that it makes, if it is a constructor or a factory. */
-  #write(signature: Signature, makes: string | undefined, depth: number): string | undefined {
-    const { method, explicit, parameters } = signature;
+  #write(
+    signature: Signature,
+    makes: string | undefined,
+    depth: number,
+    receiver = this.#checked,
+  ): string | undefined {
+    const { method, explicit, parameters, free } = signature;
+    const lifetime = receiver === this.#checked ? this.#lifetimeOf(signature) : undefined;
     const made = makes && !isConstructor(method) ? this.#madeBy(signature) : undefined;
-    const around = this.#surroundings(signature, !!makes, depth);
+    const around = this.#surroundings(signature, !!makes, depth, receiver);
     const ways = waysFor(signature, around).map((each, index) => {
       const { name = "", resolved: type } = parameters[index]!;
       const isTextClass = type && isText(type) && !type.isIterator && !type.isPointer &&
@@ -240,7 +348,12 @@ export class OperationWriter {
         ? [this.#textIn(type, name, around), ...each.slice(1)]
         : each;
     });
-    if (made?.isOutPointer) ways[ways.length - 1] = [() => `testing::slot<${makes}>()`];
+    const slot = made?.isOutPointer
+      ? parameters.findIndex(({ resolved }) => resolved === made)
+      : -1;
+    if (slot >= 0) ways[slot] = [() => `testing::slot<${makes}>()`];
+    // The function that ends an owner is called with nothing else at hand.
+    if (lifetime === "ends") ways.fill([() => "{}"]);
     const usesOne = isFixture(method) && !makes;
     if (usesOne) ways.shift();
     const required =
@@ -258,11 +371,18 @@ export class OperationWriter {
       : around.is("assigns")
       ? "overwrite"
       : "mutate";
-    const overload = depth === 0 && this.own.includes(signature) ? overloadName(method) : undefined;
+    const overload = depth === 0 && this.own.includes(signature)
+      ? overloadName(free?.method ?? method)
+      : undefined;
     for (const list of [ways.slice(0, usable), ways.slice(0, required)]) {
       for (let way = 0; way < Math.max(1, ...list.map(({ length }) => length)); way++) {
         const builder = new OperationBuilder();
-        if (around.hasReceiver) builder.addObject(mode);
+        if (around.hasReceiver) {
+          builder.addObject(
+            mode,
+            receiver === this.#checked ? {} : { type: receiver.type, child: "called on" },
+          );
+        }
         const given = list.map((each) => (each[way] ?? each[0]!)(builder));
         const body: Body = made
           ? this.#factory(method, makes!, made, `${spelt}(${given.join(", ")})`)
@@ -274,24 +394,65 @@ export class OperationWriter {
             signature,
             around,
             builder,
-            this.#callOf(signature, around, spelt, given),
+            receiver,
+            free ? freeCall(free, given) : this.#callOf(signature, around, spelt, given),
             given.length,
           );
         const member = {
           place: this.all.placeOf(method),
           hasReceiver: around.hasReceiver || undefined,
-          fills: around.is("grows") ? "adds" : around.is("fills") ? "sets" : undefined,
+          fills: around.is("grows") || around.is("addsChild")
+            ? "adds"
+            : around.is("fills")
+            ? "sets"
+            : undefined,
+          hasResult: method.result !== "void" || undefined,
           ...body.member,
+          lifetime,
         } as const;
-        this.#add(method.name, builder, { ...body, member }, overload);
+        this.#add(free?.method.name ?? method.name, builder, {
+          ...body,
+          member,
+          ...lifetime && this.#ofLifetime(signature, lifetime, member),
+        }, overload);
       }
     }
     return undefined;
   }
 
+  /** For an owner with no destructor, the part that this function plays in its life. */
+  #lifetimeOf({ method, parameters, free }: Signature): Member["lifetime"] {
+    const { handle } = this.form;
+    if (!handle || isStatic(method) || isConstructor(method)) return undefined;
+    const functions = this.own.flatMap((each) => each.free ?? []);
+    if (free && !handle.isPointer && startersAmong(functions).includes(free)) return "starts";
+    if (parameters.length === 0 && suggests(method.name, "counts")) return "shares";
+    const isEnd = free
+      ? isEnder(free)
+      : parameters.length === 0 && suggests(method.name, "endsOwner");
+    return isEnd ? "ends" : undefined;
+  }
+
+  /** What is different for such a function. The requirement of one that ends matters only if another is chosen for that. */
+  #ofLifetime(
+    { method, result }: Signature,
+    lifetime: Member["lifetime"],
+    member: Partial<Member>,
+  ): Partial<Body> {
+    const isStatus = lifetime === "starts" && result && (!result.isClass || result.isPointer);
+    const success = isStatus ? result.name === "bool" || result.isPointer ? 1 : 0 : undefined;
+    return {
+      result: result?.isPointer && !result.isChecked
+        ? { owner: "unknown", shape: "anything" }
+        : undefined,
+      requires: lifetime === "ends" && !suggests(method.name, "isAlwaysLegal") ? ["unknown"] : [],
+      member: { ...member, givesUp: undefined, fills: undefined, success },
+    };
+  }
+
   /** A variable of a class that is made from text, with a text that suits the parameter's name. */
-  #textIn(type: Type, name: string, { takesPaths }: Surroundings): Way {
-    const sort = textFor(name, takesPaths);
+  #textIn(type: Type, name: string, around: Surroundings): Way {
+    const sort = textFor(name, around);
     const alias = `${this.#alias(type.name)}_${sort}`;
     this.#members.types[alias] = type.name;
     this.#addMaker(alias, type.name, text(sort));
@@ -303,14 +464,22 @@ export class OperationWriter {
       ? `${type}::${given.startsWith("<") ? "template " : ""}`
       : `::${method.scope && `${method.scope}::`}`;
     const code = scope + method.name + given;
+    const isHandle = type === CHECKED && this.form.handle?.isPointer && made.isPointer;
+    const ender = this.#enderOf(made)?.method;
+    const deleter = ender
+      ? `, testing::Calls<decltype(&::${fullName(ender)}), &::${fullName(ender)}>`
+      : "";
     const holder = made.isSmartPointer
       ? `std::shared_ptr<${type}>`
       : made.isPointer
-      ? `std::unique_ptr<${type}>`
+      ? `std::unique_ptr<${type}${deleter}>`
       : undefined;
+    const isOurs = suggests(method.name, "makesOwner") || isFixture(method);
     return {
       code: made.isOutPointer ? `((void)${code}, testing::filled<${type}>())` : code,
-      result: { owner: "caller", type, holder },
+      result: isHandle
+        ? { owner: isOurs ? "caller" : "unknown", shape: "anything", type, refers: "pointer" }
+        : { owner: "caller", type, holder },
       isFavoured: isFixture(method) || undefined,
       // A library's factory may need its objects to have the library's own base.
       requires: method.template && this.form.base === "Counted" ? ["unknown"] : [],
@@ -347,13 +516,15 @@ export class OperationWriter {
     signature: Signature,
     around: Surroundings,
     builder: OperationBuilder,
+    { conventions, type: receiver }: Receiver,
     code: string,
     count: number,
   ): Body {
     const { method: { name }, result, parameters } = signature;
     const { is, hasReceiver, takesBlock } = around;
-    const conventions = this.#conventions;
-    const pool = hasReceiver ? conventions.pairOf(name, takesBlock ? "back" : "out") : undefined;
+    const pool = hasReceiver && receiver === CHECKED
+      ? conventions.pairOf(name, takesBlock ? "back" : "out")
+      : undefined;
     if (pool && takesBlock && builder.last("block") !== undefined) {
       return { code, member: { pool } };
     }
@@ -379,18 +550,37 @@ export class OperationWriter {
     const isNew = result?.isChecked && !result.isReference && !result.isRvalue &&
       !result.isPointer &&
       !result.isSmartPointer && is("copies");
+    const owned = conventions.resultOf(signature, hasReceiver);
+    const child = hasReceiver && this.#returned.childOf(signature, conventions);
+    const isChecked = receiver === CHECKED;
+    const isPlain = !is("grows") && !is("isAlwaysLegal") && !is("takesBack") &&
+      !is("needsElement") &&
+      !is("fills") && !builder.passes.has("callback");
     return {
       // Reading an element shows whether it is alive.
       code: result?.name === ELEMENT && (result.isReference || result.isRvalue)
-        ? `(${code}).get()`
+        ? `testing::alive(${code})`
         : code,
       result: isNew
         ? { owner: "caller", type: CHECKED }
-        : conventions.resultOf(signature, hasReceiver),
-      requires: conventions.preconditionsOf(signature, count, hasReceiver),
+        : child
+        ? { owner: { parameter: 0 }, ...owned, ...child }
+        : owned,
+      requires: [
+        ...conventions.preconditionsOf(signature, count, hasReceiver),
+        // A handle is ready when it has been made, and a child when it has been returned.
+        ...is("initializes") && (this.form.handle && signature.free || !isChecked)
+          ? ["unknown" as const]
+          : [],
+      ],
       member: {
-        special: is("assigns") ? copyOrMove(builder, "assignment") : undefined,
-        sequence: sequenceMemberOf(name),
+        mayEndReceiver: !isChecked && (is("takesBack") || is("freesItself")) && count === 0 ||
+          undefined,
+        allowsCallingBack: hasReceiver && isChecked && isPlain
+          ? is("emits") || count === 0 ? "yes" : "perhaps"
+          : undefined,
+        special: is("assigns") && isChecked ? copyOrMove(builder, "assignment") : undefined,
+        sequence: isChecked ? sequenceMemberOf(name) : undefined,
         givesUp: conventions.givesUp(signature) || undefined,
       },
     };
@@ -398,7 +588,14 @@ export class OperationWriter {
 
   /** The special members that the compiler may have declared by itself. */
   #writeImplicit(): void {
-    const { make, factory } = this.form;
+    const { make, factory, handle } = this.form;
+    if (handle) {
+      const { operations } = this.#members;
+      const isBlankUseful = operations.some(({ member }) => member!.lifetime === "starts") ||
+        !operations.some((each) => typeMadeBy(each) === CHECKED);
+      if (!handle.isPointer && isBlankUseful) this.#addMaker(CHECKED, "constructor", () => "");
+      return;
+    }
     const given = make ? "given_class::make()" : this.form.arguments;
     if (given !== undefined) this.#addMaker(CHECKED, "make", () => given, true);
     if (factory) this.#addMaker(CHECKED, "make", () => `::ownbench::make<${ELEMENT}>(1)`, true);
@@ -430,8 +627,15 @@ export class OperationWriter {
     const isMaker = (each: Signature): boolean =>
       isConstructor(each.method) ||
       (isStatic(each.method) || !this.own.includes(each)) && !!this.#madeBy(each)?.isChecked;
-    for (const signature of this.own) {
-      const { method } = signature;
+    // The likeliest of the functions that end an owner comes first.
+    const rankOf = (each: Signature): number =>
+      this.#lifetimeOf(each) !== "ends" ? 0 : each.parameters.length + 2 -
+        Number(suggests(each.method.name, "endsFirst")) +
+        2 * Number(suggests(each.method.name, "endsLast"));
+    for (const signature of this.own.toSorted((a, b) => rankOf(a) - rankOf(b))) {
+      const method = signature.free?.method ?? signature.method;
+      // What a library allocates itself must not be made in any other way.
+      if (form.handle?.isPointer && isConstructor(method)) continue;
       if (form.modelled && !isMaker(signature) && isModelled(method, form.modelled)) continue;
       const reason = this.isExcluded(method)
         ? EXCLUDED
@@ -441,7 +645,7 @@ export class OperationWriter {
       // A template has several signatures, and one with an operation is enough.
       const name = overloadName(method);
       if (!overloads[name] || overloads[name].reason) {
-        overloads[name] = { member: method.name, reason };
+        overloads[name] = { member: method.name, reason, releasesAt: releasesIn(this.all, method) };
       }
     }
     for (
@@ -455,7 +659,27 @@ export class OperationWriter {
         this.#write(each, undefined, 0);
       }
     }
+    for (const [name, signatures] of this.children) {
+      const receiver = this.#receiver(this.#alias(name), signatures);
+      for (const each of signatures) {
+        if (!this.isExcluded(each.free?.method ?? each.method)) {
+          this.#write(each, undefined, 0, receiver);
+        }
+      }
+    }
     this.#writeImplicit();
+    // A child that no operation takes needs no variable.
+    const taken = new Set([
+      CHECKED,
+      ...operations.flatMap(({ parameters }) =>
+        parameters.flatMap(({ child, type }) => child ? type : [])
+      ),
+    ]);
+    for (
+      const each of operations.filter(({ result }) => result?.child && !taken.has(result.type))
+    ) {
+      each.result = { ...each.result!, type: undefined, child: undefined, refers: undefined };
+    }
     const isPool = operations.some((each) => typeMadeBy(each) === BLOCK);
     return {
       ...this.#members,
