@@ -22,7 +22,7 @@ const MEMBERS = {
     reason: "A member that adds to its object may be called on an empty one, and with any size.",
   },
   fills: {
-    names: "(open|reset|load|parse|set)_*",
+    names: "(open|reset|load|parse|set|build|init|initiali[sz]e|read)_*",
     reason:
       "An object often holds nothing until such a member has run, so programs start with one.",
   },
@@ -60,6 +60,10 @@ const MEMBERS = {
       *_(unsafe|unchecked|un_init(iali[sz]ed?)?|no_(init|check|grow)|assume|internal|overwrite|address_of)_*`,
     unless: "free_(space|bytes|size|count|capacity|room|slots)_*",
     reason: "These belong to a protocol that only the class's documentation knows.",
+  },
+  deletesByKey: {
+    names: "(delete|del|drop|destroy)_*",
+    reason: "With a key or an index, such a member only removes an element.",
   },
   dropsElements: {
     names: "drop",
@@ -186,7 +190,8 @@ const MEMBERS = {
     reason: "In the standard, these take any other object of the class by reference.",
   },
   opensFiles: {
-    names: "*_(f?open|re_open|load|save|file)_*",
+    names: "*_(f?open|re_open|load|save|file|file_name)_*",
+    unless: "*_(string|str|text|buffer|memory|mem|data|bytes|[bs])",
     reason: "The text that such a member takes is a path.",
   },
   takesHandle: {
@@ -288,7 +293,7 @@ const MEMBERS = {
       "A class with raw pointers, no destructor and such a member must be ended by that member.",
   },
   onlyFrees: {
-    names: "*_[a-z]{0,4}free(_mem|_memory|_fn|_func)? *_de_alloc(ate)?",
+    names: "*_[a-z]{0,4}free_* *_de_alloc(ate)?",
     reason:
       "If such a function does little but call `free`, each call of it counts as a place that releases.",
   },
@@ -357,6 +362,14 @@ const PARAMETERS = {
   contents: {
     names: "*_(buf|buffer|data|text|str|string|src|source|input|contents?|bytes)_*",
     reason: "Even in a member such as `load`, this text is the input itself, and not its path.",
+  },
+  comparator: {
+    names: "*_(cmp|comp|compar|compare|comparator|order)_*",
+    reason: "This function must tell two keys apart.",
+  },
+  equality: {
+    names: "*_(eq|equals?|match)_*",
+    reason: "This function must find a key equal to itself.",
   },
   format: {
     names: "*_(fmt|format)_*",
@@ -504,6 +517,10 @@ export const SIGNS = {
   allocatesMemory: {
     code: /\b(new|(m|c|re)alloc|strdup)\b/,
     reason: "A class that does this, and has a raw pointer, owns something.",
+  },
+  isInternal: {
+    code: /\binternal(ly)?\b|\bdo(n't| not) (use|call)\b|\bnot (for|part of the) public\b/i,
+    reason: "If the comment above a public member says so, users are not to call it.",
   },
   ownsElements: {
     code: /\b(unique_ptr|shared_ptr|vector|deque|list|(unordered_)?(map|set))\s*<|\bw?string\b/,

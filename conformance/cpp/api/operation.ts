@@ -91,6 +91,8 @@ export interface Result {
   type?: string;
   /** Set if `code` gives a pointer to the variable's object: the smart pointer that is to hold it. */
   holder?: string;
+  /** The function that the holder calls in place of `delete`. */
+  endsBy?: string;
   /**
    * What a result with an unknown owner is. "data" holds no element and no descriptor, and a "stream"
    * holds one descriptor. An "object" has a destructor, and a "container" is an object of raw pointers.

@@ -48,7 +48,12 @@ import {
 } from "./compiler.ts";
 import { flagsFor, type Header, type ReproCommand } from "./header.ts";
 
-export const ADDRESS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
+/** A `memcpy` of no bytes from null, or a hash that overflows, says nothing of ownership and would end the program. */
+export const ADDRESS = [
+  "-fsanitize=address,undefined",
+  "-fno-sanitize=nonnull-attribute,shift,signed-integer-overflow",
+  "-fno-sanitize-recover=all",
+];
 export const THREAD = ["-fsanitize=thread"];
 // A source may replace operator new, as our driver does.
 export const PROJECT_LINK = ["-Wl,--gc-sections", "-Wl,--allow-multiple-definition"];

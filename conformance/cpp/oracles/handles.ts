@@ -12,6 +12,8 @@ import type { Answer, Oracle, Watched } from "./oracle.ts";
 /** How many shares the program has. A struct is "blank" until it is started. One that is "given" is another's business. */
 type State = number | "blank" | "given";
 
+const MOST_OWNERS = 8;
+
 export class Handles implements Oracle {
   readonly #states = new Map<number, State>();
   #bytesBefore = 0;
@@ -112,7 +114,8 @@ export class Handles implements Oracle {
     const isFree = child?.how === "takes"
       ? value & FOUND.isBlock
       : child?.how === "makes" && value & FOUND.isNew;
-    return !!isFree &&
+    // Comparing with every other object takes time, so a program gets only a few.
+    return !!isFree && this.#states.size < MOST_OWNERS &&
       [...this.#states].every(([each, state]) => state === 0 || !this.#areLinked(each, result!));
   }
 

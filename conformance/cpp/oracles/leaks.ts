@@ -54,7 +54,7 @@ export class Leaks implements Oracle {
     const { program, program: { driver } } = this;
     this.#before = program.guarded(
       "the program",
-      () => driver.askAll([...MEASURES, "forget results"]),
+      () => driver.askAll([...MEASURES, "forget results", "track"]),
     );
   }
 
@@ -106,7 +106,10 @@ export class Leaks implements Oracle {
       // A specified program is repeated in any case, since it must work any number of times.
       // A first run may free something of the C library's, which would hide a small leak.
       const isDue = of === "bytes" && (isSpecified || growth(of) < 0);
-      if (growth(of) > allowed(of) || isDue) this.#search(of, allowed(of));
+      if (!isDue && growth(of) <= allowed(of)) continue;
+      // Mostly the results explain all the growth, and one look at the heap tells that sooner than repeats do.
+      if (of === "bytes" && unfreed && !isSpecified && !program.ask("lost", 1)) continue;
+      this.#search(of, allowed(of));
     }
     driver.isReusable = !unfreed && !open;
   }

@@ -13,6 +13,7 @@ import type { Driver } from "../driver/driver.ts";
 import type { Cause } from "../driver/sanitizer_report.ts";
 import { REPEATS } from "../oracles/leaks.ts";
 import { CALLBACK, type Execution, type Fallible, type Program } from "./program.ts";
+import { CallOrder } from "./call_order.ts";
 import type { Random } from "./random.ts";
 import { execute, type Runner } from "./runner.ts";
 import { numberOf, pickText } from "./texts.ts";
@@ -75,10 +76,13 @@ export class Generator {
   readonly #repeated = new Set<Operation>();
   #texts: string[] = [];
   #numbers: number[] = [];
+  readonly order: CallOrder;
   readonly #keptSmall = new Set<string>();
   readonly #fruitful = new Set<Operation>();
   /** How many more calls this program may make only in order to get a child. */
   #searchesLeft = 0;
+  /** Some programs ignore what has been learnt of the order of calls, since that may be wrong. */
+  #isGuided = true;
 
   /** Programs are made from `all`, which includes the operations that make their arguments. */
   constructor(
@@ -86,7 +90,9 @@ export class Generator {
     readonly all: readonly Operation[],
     readonly random: Random,
     readonly mayBeDoubtful: boolean,
-  ) {}
+  ) {
+    this.order = new CallOrder(driver.build.operations);
+  }
 
   /** The operations of the class itself that are still in use. */
   get operations(): Operation[] {
@@ -158,6 +164,7 @@ export class Generator {
   #begin(runner: Runner, fallible?: Fallible): void {
     [this.#runner, this.#fallible, this.#texts, this.#numbers] = [runner, fallible, [], []];
     this.#searchesLeft = 20;
+    this.#isGuided = !this.random.oneIn(12);
   }
 
   #isRefused(operation: Operation): boolean {
@@ -244,6 +251,13 @@ export class Generator {
     }
   }
 
+  /** The members that give an object of this type something to hold. */
+  #fillersOf(type: string): Operation[] {
+    return this.operations.filter((each) =>
+      each.member && fills(each) && !each.member.pool && each.parameters[0]!.type === type
+    );
+  }
+
   #receiverFor(operation: Operation, depth: number): number | undefined {
     const { type, child } = operation.parameters[0]!;
     if (child) return this.#child(type!, [], depth);
@@ -294,12 +308,7 @@ export class Generator {
       );
       const { result } = this.#call(source, depth + 1, parent) ?? {};
       if (result && this.#runner.variables.has(result)) return this.#fruitful.add(source), result;
-      const filler = parent &&
-        random.pick(
-          this.operations.filter((each) =>
-            fills(each) && each.parameters[0]!.type === source.parameters[0]!.type
-          ),
-        );
+      const filler = parent && random.pick(this.#fillersOf(source.parameters[0]!.type!));
       if (filler) this.#call(filler, depth + 2, parent);
     }
     return random.pick(existing);
@@ -321,12 +330,7 @@ export class Generator {
     const isNew = existing.length === 0 || existing.length < 3 && random.oneIn(6);
     const made = isNew ? this.#newVariable(type, depth) : undefined;
     // A second object is worth more with something in it.
-    const filler = made && others.length > 0 && depth === 0 &&
-      random.pick(
-        this.operations.filter((each) =>
-          each.member && fills(each) && !each.member.pool && each.parameters[0]!.type === type
-        ),
-      );
+    const filler = made && others.length > 0 && depth === 0 && random.pick(this.#fillersOf(type));
     for (let left = filler ? random.pick([0, 1, 2, 9])! : 0; left > 0; left--) {
       this.#call(filler as Operation, depth + 1, made);
     }
@@ -377,7 +381,7 @@ export class Generator {
         : type === CHECKED && mode === "borrow" && this.#sourcesOf(type).length > 0 &&
           random.oneIn(3);
       const picked = index === 0 && operation.member?.hasReceiver
-        ? receiver || this.#receiverFor(operation, depth)
+        ? receiver
         : isSelf
         ? operands[0]
         : isPart && this.#child(type!, variables, depth, child ?? "reads") ||
@@ -448,6 +452,22 @@ export class Generator {
     return isPicked ? operands : undefined;
   }
 
+  /** Makes the calls that the operation seems to need first. Returns whether it is then worth trying. */
+  #setUp(operation: Operation, receiver: number, depth: number): boolean {
+    const { order, random } = this;
+    const { trace } = this.#runner;
+    if (depth > 2 || !this.#isGuided) return true;
+    const anyFiller = (): Operation[] =>
+      [
+        random.pick(
+          this.#fillersOf(operation.parameters[0]!.type!).filter((each) => each !== operation),
+        ) ?? [],
+      ].flat();
+    const first = order.missingFor(operation, receiver, trace, random) ?? anyFiller();
+    for (const each of first) if (!this.retired.has(each)) this.#call(each, depth + 1, receiver);
+    return !order.forbids(operation, receiver, trace);
+  }
+
   /** Gives the receiver a callback, and has the next one that runs call a member. */
   #prepareCallback(operation: Operation, receiver: number): void {
     const { random } = this;
@@ -467,6 +487,10 @@ export class Generator {
   #call(operation: Operation, depth: number, receiver?: number): { result?: number } | undefined {
     const { random } = this;
     const runner = this.#runner;
+    if (operation.member?.hasReceiver) {
+      receiver ||= this.#receiverFor(operation, depth);
+      if (!receiver || !this.#setUp(operation, receiver, depth)) return undefined;
+    }
     const operands = this.#pickArguments(operation, depth, receiver);
     if (!operands) return undefined;
     const { name, member } = operation;

@@ -200,10 +200,16 @@ export class Printer {
       if (parameter.choices) return withArguments(parameter.choices[operand]!, spell);
       return call.repeats && stepOf(parameter) ? `${operand} + i` : `${operand}`;
     };
+    // The address of what a raw pointer points to is that pointer.
     return withArguments(code, spell).replace(
-      /"(?:\\.|[^"\\])*"|(?<=\.)template |&\*(?=\w+[,)])/g,
-      (found) => found[0] === '"' ? found : "",
+      /"(?:\\.|[^"\\])*"|(?<=\.)template |&\*(\w+)(?=[,)])/g,
+      (found, name) => found[0] === '"' || name && !this.#isPointer(name) ? found : name ?? "",
     );
+  }
+
+  #isPointer(name: string): boolean {
+    const [variable] = [...this.#names].find(([, each]) => each === name) ?? [];
+    return !!variable && !this.#operationOf(this.#made.get(variable)!).result!.holder;
   }
 
   #action(call: TracedCall, mayThrow: boolean): string {

@@ -137,6 +137,8 @@ class Search implements Found {
   #driver!: Driver;
   #generator!: Generator;
   #start = 0;
+  /** How many programs have been run again with a failing `malloc`. */
+  #sweeps = 0;
 
   constructor(readonly settings: SearchSettings) {
     const { wanted } = settings;
@@ -194,6 +196,7 @@ class Search implements Found {
       (isMain ? mustFinish ? 6 : 3 : 1) * foci().length,
     );
     const hadTurn = new Set<Operation>();
+    let hasThrown = false;
     const until = performance.now() + (ms ?? 0);
     const isLong = (): boolean => performance.now() < until;
     for (
@@ -224,7 +227,13 @@ class Search implements Found {
         { ...this.#options, skipsElements: wanted !== "differences" && random.oneIn(2) },
         (runner) => generator.generate(runner, focus, fails ? random.pick(fallibles) : undefined),
       );
-      if (!areSpecified) this.#note(execution);
+      if (!areSpecified) generator.order.learn(execution), this.#note(execution);
+      // Code in C, or code that never allocates, gives an exception no chance.
+      hasThrown ||= execution.trace.some((call) => call.threw && throwsOnPurpose(call)) ||
+        isFaulty(execution);
+      if (
+        wanted === "faults after exceptions" && !hasThrown && !next && index > 2 * all.length + 20
+      ) break;
       if (isFaulty(execution)) await this.#report(execution, areSpecified);
       else if (!areSpecified && wanted.startsWith("faults")) await this.#vary(execution, isLong);
       // Each hang takes seconds, and the first has been reported.
@@ -269,7 +278,8 @@ class Search implements Found {
     }
     if (discarded || trace.some(({ fails, during }) => fails || during)) return;
     for (const [index, call] of trace.slice(0, MALLOCS.calls).entries()) {
-      if (call.repeats) break;
+      // The other programs must not be crowded out.
+      if (call.repeats || this.#sweeps > 100 + this.tried.programs) break;
       const operation = operations[call.name]!;
       const { member, result } = operation;
       const isOwn = member?.hasReceiver || member && (result?.type ?? CHECKED) === CHECKED;
@@ -284,6 +294,7 @@ class Search implements Found {
       for (const nth of spread(Array(Math.min(999, call.mallocs)).keys(), MALLOCS.most)) {
         const isOver = swept.crashes >= MALLOCS.crashes || this.#generator.spared.has(operation);
         if (isOver || !isLong() && !this.#hasTime(1)) break;
+        this.#sweeps++;
         const failing = { ...call, fails: { what: "malloc", nth: nth + 1 } } as const;
         const { discarded, trace: ran } = await again([...trace.slice(0, index), failing]);
         if (discarded) swept.crashes++;

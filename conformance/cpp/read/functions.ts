@@ -43,6 +43,8 @@ export interface FreeFunction {
   takes?: { at: number; depth: number };
   /** Set if it returns one: by how many pointers. */
   returns?: number;
+  /** Whether it may be the one that ends an owner with no destructor. */
+  ends?: boolean;
   /** Whether it takes any other struct of the project. */
   takesAnother: boolean;
 }
@@ -96,7 +98,7 @@ function findFunctions(all: Declarations, name: string): FreeFunction[] {
     const pointee = pointeeOf(all, type, scope);
     return pointee?.name === name ? pointee.depth : undefined;
   };
-  return methods.flatMap((method) => {
+  const found = methods.flatMap((method): FreeFunction | [] => {
     const depths = method.parameters.map(({ type }) => depthOf(type));
     const at = depths.findIndex((depth) => depth !== undefined);
     const returns = depthOf(method.result!);
@@ -108,6 +110,14 @@ function findFunctions(all: Declarations, name: string): FreeFunction[] {
       ? { method, verb: verbOf(method.name, names, prefix), takes, returns, takesAnother }
       : [];
   });
+  // One with a second parameter may well remove a key, so it counts only if there is no other.
+  const enders = found.filter(({ takes, verb }) => takes?.at === 0 && suggests(verb, "endsOwner"));
+  const most =
+    enders.some(({ method, verb }) => method.parameters.length === 1 && !suggests(verb, "endsLast"))
+      ? 1
+      : 2;
+  for (const each of enders) each.ends = each.method.parameters.length <= most;
+  return found;
 }
 
 /** Whether it gives a new one: as its result, or through a pointer to a pointer. */
@@ -117,8 +127,7 @@ export const isMaker = ({ takes, returns, verb, method, takesAnother }: FreeFunc
     : returns! < 2 && !/\bconst\b|&/.test(method.result!) && !suggests(verb, "findsOne") &&
       (!takesAnother || suggests(verb, "makesOwner"));
 
-export const isEnder = ({ takes, verb, method: { parameters } }: FreeFunction): boolean =>
-  takes?.at === 0 && parameters.length < 3 && suggests(verb, "endsOwner");
+export const isEnder = ({ ends }: FreeFunction): boolean => !!ends;
 
 /** The functions that make a blank struct ready. Where one is called `init`, an `open` comes after that. */
 export function startersAmong(functions: readonly FreeFunction[]): FreeFunction[] {

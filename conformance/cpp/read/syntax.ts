@@ -149,7 +149,7 @@ function declared(node: Node, declarator: Node, template?: Parameter[]): Syntax 
   const isConversion = declarator.type === "operator_cast";
   const name = chain.at(-1)!;
   if (node.type === "type_definition") {
-    return { is: "alias", name: name.text, target: typeUpTo(name) };
+    return { is: "alias", name: name.text, target: tidy(typeUpTo(name).replace(/\{.*\}/, "")) };
   }
   if (!call || (!isConversion && field(call, "declarator")!.id !== name.id)) {
     const type = typeUpTo(name).replace(/ ?=.*/, "");

@@ -115,9 +115,10 @@ function testOf({ code, parameters: [first], result, reads, effect }: Operation)
     return `static_cast<const volatile ${result.type}*>(${pointer})`;
   }
   if (result?.type) {
-    return `(${ends(result.type)}, ::new (static_cast<void*>(nullptr)) ${
-      result.holder ?? result.type
-    }(${code}))`;
+    // The usual deleter needs the destructor.
+    return `(${
+      ends(result.endsBy ? result.holder! : result.type)
+    }, ::new (static_cast<void*>(nullptr)) ${result.holder ?? result.type}(${code}))`;
   }
   if (reads !== undefined) return `static_cast<int>(${code})`;
   return effect === "end" && code ? ends(first!.type!) : code || "0";

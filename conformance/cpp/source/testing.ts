@@ -138,7 +138,13 @@ namespace testing {`,
   "LargeCallable": callable("LargeCallable", "int", "\n  char padding[200];"),
   "Action": callable("Action", "void"),
   "Function": `template <class F> struct Function;
-template <class R, class... A> struct Function<R(A...)> { static R call(A... all) { return received(all...), calledBack(), R(); } };`,
+template <class R, class... A> struct Function<R(A...)> {
+  static R call(A... all) { return received(all...), calledBack(), R(); }
+  // Keys are told apart by their addresses.
+  static int order(const void* a, const void* b, ...) { return (a > b) - (a < b); }
+  static R compare(A... all) { return R(order(all...)); }
+  static R equal(A... all) { return R(order(all...) == 0); }
+};`,
   "asConst": "template <class T> const T& asConst(const T& value) { return value; }",
   "alive": "template <class T> T& alive(T&& element) { return element.get(), element; }",
   "key": `inline const char* key(int number) {
@@ -215,8 +221,10 @@ inline const char* damaged(int place, bool isCut) {
   static int first = newDescriptor(), lentOne = fcntl(first, F_DUPFD, 500), closed = syscall(SYS_close, first);
   return lentOne;
 }`,
-  "lentFile":
-    `inline FILE* lentFile() { static FILE* file = fdopen(lentDescriptor(), "r+"); return file; }`,
+  "lentFileWith": `inline FILE* lentFileWith(const char* bytes, std::size_t size) {
+  static FILE* file = fdopen(fcntl(lentDescriptor(), F_DUPFD, 500), "r+");
+  return std::rewind(file), (void)!ftruncate(fileno(file), 0), std::fwrite(bytes, 1, size, file), std::rewind(file), file;
+}`,
   "Block forgetBlocks": `extern "C" void* __asan_region_is_poisoned(void*, std::size_t);
 // Memory that a pool has handed out. No other block may overlap it until it is taken back.
 struct Block {

@@ -32,7 +32,7 @@ export interface ClassCode {
 }
 
 export function codeOf({ all, classes }: Named, members: Members | undefined): ClassCode {
-  const children = members?.children.flatMap((name) => all.classesOf(`::${name}`)) ?? [];
+  const children = members?.code?.classes.flatMap((name) => all.classesOf(`::${name}`)) ?? [];
   const own = [...all.withBases([...classes, ...children]).keys()].map(({ name }) => name);
   // A class of a namespace such as `detail` is checked only as a part of another.
   const others = all.outsideStandard.flatMap(({ scope, piece: { text, body } }) => {
@@ -41,7 +41,7 @@ export function codeOf({ all, classes }: Named, members: Members | undefined): C
   });
   return {
     classes: own,
-    functions: members?.functions ?? [],
+    functions: members?.code?.functions ?? [],
     others: [...new Set(others).difference(new Set(own))],
   };
 }
@@ -98,11 +98,11 @@ export function candidatesIn(
     path.slice(0, -1).some((each) => classes!.has(each)) || functions!.has(path.at(-1)!);
   const isOthers = (routine: Routine): boolean =>
     !isOwn(routine) && routine.path.slice(0, -1).some((each) => others!.has(each));
-  const isWrapper = (symbol: string = ""): boolean => {
+  const isWrapper = (symbol: string = "", depth: number = 0): boolean => {
     const { path = [], calls = [] } = routines.get(symbol) ?? {};
-    const releases = calls.filter(({ target }) => !target || RELEASE.test(target));
-    return releases.length > 0 && releases.length <= 2 && calls.length <= 3 &&
-      suggests(path.at(-1)!, "onlyFrees");
+    return depth < 3 && calls.length > 0 && calls.length <= 2 &&
+      suggests(path.at(-1)!, "onlyFrees") &&
+      calls.every(({ target }) => !target || RELEASE.test(target) || isWrapper(target, depth + 1));
   };
   const reached = new Set(routines.values().filter(isOwn));
   const byClass = Map.groupBy(routines.values(), ({ path }) => path.slice(0, -1).join());

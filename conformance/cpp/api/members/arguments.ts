@@ -3,7 +3,7 @@ import { type GuessId, suggests, TEXTS, withoutPrefix } from "../../guesses.ts";
 import { CALLABLES, type Parameter, TEST_TYPES } from "../operation.ts";
 import type { OperationBuilder, Way } from "./builder.ts";
 import { BLOCK } from "./common.ts";
-import { ELEMENT, mayBeHandle, type Signature, type Type } from "./signatures.ts";
+import { ELEMENT, isWritable, mayBeHandle, type Signature, type Type } from "./signatures.ts";
 
 /** What the choice depends on, beside the parameter. */
 export interface Surroundings {
@@ -111,33 +111,38 @@ export function text(sort: TextSort): Way {
   );
 }
 
+/** What a member does with the child that it is given, as far as its name tells. */
+function useOf(type: Type, { is }: Surroundings): Parameter["child"] {
+  if (is("removesChild") && !is("addsChild")) return "removes";
+  if (is("destroysChild")) return "destroys";
+  if (!isWritable(type) && !type.isInteger || is("findsOne")) return "reads";
+  return is("addsChild") ? "adds" : "uses";
+}
+
 /** Children of this type, or of one derived from it, passed as `type` takes them. */
-function children(type: Type, { is, childrenLike, hasReceiver, isHandle }: Surroundings): Way[] {
-  const isWritable = (type.isPointer || type.isReference) && !type.isConst;
-  return childrenLike(type).filter(() => hasReceiver).map(({ alias, isContents }) => (builder) => {
-    const child: Parameter["child"] = isContents
-      ? "reads"
-      : is("removesChild") && !is("addsChild")
-      ? "removes"
-      : is("destroysChild")
-      ? "destroys"
-      : !isWritable && !type.isInteger
-      ? "reads"
-      : is("addsChild")
-      ? "adds"
-      : "uses";
+function children(type: Type, around: Surroundings): Way[] {
+  const { is, hasReceiver, isHandle } = around;
+  const takesOwnContents = !is("forbidsOwnContents") &&
+    (!type.isPointer || is("sets") || is("takesOwnText") || is("grows"));
+  const fitting = around.childrenLike(type).filter(({ isContents }) =>
+    hasReceiver && (!isContents || takesOwnContents)
+  );
+  return fitting.map(({ alias, isContents }) => (builder) => {
     const variable = builder.add({
       role: "variable",
       type: alias,
-      mode: isWritable ? "mutate" : "borrow",
-      child,
+      mode: isWritable(type) ? "mutate" : "borrow",
+      child: isContents ? "reads" : useOf(type, around),
     });
-    const isDoubtful = isContents
-      ? is("forbidsOwnContents") ||
-        type.isPointer && !is("sets") && !is("takesOwnText") && !is("grows")
-      : is("rearranges") || isHandle && (is("fillsBlank") || is("initializes"));
-    builder.doubting("", isDoubtful);
-    return type.isPointer ? `&${variable}` : isWritable ? variable : builder.asConst(variable);
+    builder.doubting(
+      "",
+      !isContents && (is("rearranges") || isHandle && (is("fillsBlank") || is("initializes"))),
+    );
+    return type.isPointer
+      ? `&${variable}`
+      : isWritable(type)
+      ? variable
+      : builder.asConst(variable);
   });
 }
 
@@ -272,7 +277,11 @@ function pointer(type: Type, name: string, hasLength: boolean, around: Surroundi
   }
   if (type.isFunction) {
     return [
-      (builder) => builder.passing("callback", `&testing::Function<${it}>::call`),
+      suggests(name, "comparator")
+        ? () => `&testing::Function<${it}>::compare`
+        : suggests(name, "equality")
+        ? () => `&testing::Function<${it}>::equal`
+        : (builder) => builder.passing("callback", `&testing::Function<${it}>::call`),
       ...around.isMaker ? [() => "nullptr"] : [],
     ];
   }
@@ -283,7 +292,13 @@ function pointer(type: Type, name: string, hasLength: boolean, around: Surroundi
     ];
   }
   if (type.name === "_IO_FILE") {
-    return [resource(["testing::lentFile()", 'std::fopen(testing::scratchFile(), "r+")'])];
+    const withInput: Way = (builder) => {
+      const input = text("input")(builder);
+      const length = builder.add({ role: "length", from: builder.last("text") });
+      const opened = `std::fopen(testing::fileWith(${input}, ${length}), "r+")`;
+      return resource([`testing::lentFileWith(${input}, ${length})`, opened])(builder);
+    };
+    return [withInput];
   }
   if (type.name === "char" && type.isConst) {
     const sort = textFor(name, around);
@@ -339,8 +354,9 @@ function pointer(type: Type, name: string, hasLength: boolean, around: Surroundi
     `testing::lent<${stub ?? it}, 3>()`,
     `new ${stub ?? it}()`,
     ...stub ? [] : [`new ${it}[3]`],
+    ...type.isPlain && !stub ? [`(${it}*)std::calloc(1, sizeof(${it}))`] : [],
   ];
-  const objects = { lengths: [3, 1, 3], isExact: true } as Partial<Parameter>;
+  const objects = { lengths: [3, 1, 3, 1], isExact: true } as Partial<Parameter>;
   if (ours(type.name)) {
     return [(builder) => builder.passing("Element", resource(news, objects)(builder))];
   }
@@ -351,7 +367,8 @@ function pointer(type: Type, name: string, hasLength: boolean, around: Surroundi
     ...children(type, around),
   ];
   // A pointer to options or to an allocator may often be null. If it may not, the program is discarded.
-  return ways.length === 0 && type.isClass || around.isHandle && around.isMaker
+  return ways.length === 0 && type.isClass ||
+      around.isHandle && (around.isMaker || is("initializes"))
     ? [...ways, () => `(${it}*)nullptr`]
     : ways;
 }

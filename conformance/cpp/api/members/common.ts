@@ -16,9 +16,10 @@ export interface Members {
   definitions: Record<string, string>;
   /** Every public overload: its member's name, the reason why it has no operation if it has none, and the lines of its body that release something. */
   overloads: Record<string, { member: string; reason?: string; releasesAt?: string[] }>;
-  /** The classes that it returns and whose members are called too, and its free functions and theirs. */
+  /** The classes that it returns and whose members are called too. */
   children: string[];
-  functions: string[];
+  /** The classes and the free functions whose code counts as the class's own. */
+  code?: { classes: string[]; functions: string[] };
   hasElements: boolean;
   /** Set for a sequence. With "lenient", it need not cope with being given an element of its own. */
   sequence?: "standard" | "lenient";

@@ -1,5 +1,6 @@
 /** What a member needs, and who owns its result, as far as its declaration and its class tell. */
-import { type GuessId, suggests } from "../../guesses.ts";
+import { type GuessId, SIGNS, suggests } from "../../guesses.ts";
+import { textOf } from "../../project/database.ts";
 import { hasEmptyDestructor } from "../../read/classes.ts";
 import { type Class, type Declarations, isStandard, type Method } from "../../read/declarations.ts";
 import type { Child, Member, Precondition, Result } from "../operation.ts";
@@ -20,6 +21,8 @@ export class Conventions {
   readonly names: string[];
   /** For each pair whose first member the class has, the pair whose second member goes with that. */
   readonly pairs = new Map<Pair, Pair | undefined>();
+
+  readonly #sources = new Map<string, string[]>();
 
   /** `own` are all the public members, and `usable` those that are not excluded. */
   constructor(
@@ -78,9 +81,16 @@ export class Conventions {
     const takesOnlyNumbers = parameters.slice(0, count).every(({ resolved }) =>
       resolved?.isInteger && !resolved.isValue
     );
-    const isProtocol = is("hasUnknownPrecondition") && !(is("dropsElements") && count > 0) ||
+    const [{ name: called = "", resolved: key } = {}] = parameters.slice(0, count);
+    const isByKey = is("deletesByKey") && !!key &&
+      (key.isConst && !key.isChecked || key.fromText ||
+        (["index", "key", "value"] as const).some((id) => suggests(called, id)));
+    const isProtocol =
+      is("hasUnknownPrecondition") && !(is("dropsElements") && count > 0) && !isByKey ||
+      this.#isInternal(method) ||
       is("releases") && this.has("counts") ||
-      Object.values(PAIRS).some(({ back }) => is(back)) && count > 0 && takesOnlyNumbers &&
+      Object.values(PAIRS).some(({ back }) => is(back)) && !isByKey && count > 0 &&
+        takesOnlyNumbers &&
         !isKnown ||
       explicit.length > 0 && !is("grows") && !is("takesAnyType") ||
       !isKnown && !isConst && !free && this.#isHelper(method);
@@ -98,7 +108,8 @@ export class Conventions {
       // A free function may fill a blank object, or take it only to store its result.
       [
         "nothing yet",
-        is("initializes") || !!free && !isConst && (free.takes!.at > 0 || is("fillsBlank")),
+        is("initializes") ||
+        !!free && !isConst && (free.takes!.at > 0 || is("fillsBlank") && !result?.isPointer),
       ],
       ["room", is("grows")],
       ["something", !isKnown && !is("addsChild") && !is("constructs") && takesOnlyNumbers],
@@ -192,6 +203,16 @@ export class Conventions {
       (!ending || each.parameters[0]?.type.endsWith(ending))
     );
     return this.all.mentions(new RegExp(`${before}${RegExp.escape(name)}\\(`), callers);
+  }
+
+  #isInternal(method: Method): boolean {
+    const { file, line } = this.all.placeOf(method);
+    const lines = this.#sources.getOrInsertComputed(file, () => textOf(file).split("\n"));
+    // Only a short comment is about who may call it. A long one may well speak of internal buffers.
+    const [above = "", further = ""] = [lines[line - 2], lines[line - 3]];
+    const isComment = (text: string): boolean => /^\s*(\/\/|\/?\*)/.test(text);
+    return isComment(above) && !isComment(further) && above.trim().length < 40 &&
+      SIGNS.isInternal.code.test(above);
   }
 
   /** In a class that hides nothing, a member that the others call may be meant only for them. */

@@ -27,6 +27,7 @@ import {
   pointeeOf,
 } from "../../read/functions.ts";
 import { relativesOf, takingOne } from "../../read/relatives.ts";
+import { handleNamed, hasEmptyDestructor, isOnlyChild } from "../../read/classes.ts";
 import type { Members } from "./common.ts";
 import { isConstructor, isStatic } from "./overloads.ts";
 import { asMember, type Group, resolve, type Signature } from "./signatures.ts";
@@ -113,19 +114,29 @@ export async function membersOf(
   const checked = form.handle && pointeeOf(all, type)?.name ||
     (classes[0] ? fullName(classes[0]) : type.replace(/^::/, ""));
   const isPlainClass = !classes[0]?.template && !(classes[0] && isStandard(classes[0]));
+  const firstOf = ({ method: { parameters: [first], scope } }: FreeFunction): string =>
+    pointeeOf(all, first!.type, scope)?.name ?? checked;
   // Beside a class with a destructor, only a function that can change it is of interest, and none may end it.
-  let taking = (isPlainClass ? takingOne(all, checked) : []).filter((each) =>
-    form.handle ||
+  const changes = (each: FreeFunction): boolean =>
     !isEnder(each) && each.takes!.depth === 1 &&
-      !/\bconst\b/.test(each.method.parameters[each.takes!.at]!.type)
+    !/\bconst\b/.test(each.method.parameters[each.takes!.at]!.type);
+  // A function that takes another handle first belongs to that, and so does one that takes a child first.
+  const candidates = (isPlainClass ? takingOne(all, checked) : []).filter((each) =>
+    form.handle ? firstOf(each) === checked || !handleNamed(all, firstOf(each)) : changes(each)
   );
-  const called = [...functions, ...taking.map(({ method }) => method)];
-  const relatives = form.modelled ? [] : relativesOf(all, checked, called, isExcluded);
-  // A function that takes a child first is that child's.
-  taking = taking.filter(({ takes, method: { parameters: [first], scope } }) =>
-    takes!.at === 0 ||
-    !relatives.some(({ name }) => name === pointeeOf(all, first!.type, scope)?.name)
-  );
+  const withMembers = (
+    some: FreeFunction[],
+  ): Method[] => [...functions, ...some.map(({ method }) => method)];
+  // What a mere view returns belongs to another class.
+  const isView = !form.handle && hasEmptyDestructor(all, classes, "") &&
+    family.flatMap((each) => all.membersOf(each)).every((each) =>
+      each.is !== "variable" || /[*&]$/.test(each.type)
+    );
+  const relatives = form.modelled || isView
+    ? []
+    : relativesOf(all, checked, withMembers(candidates), isExcluded);
+  const taking = candidates.filter((each) => !relatives.some(({ name }) => name === firstOf(each)));
+  const called = withMembers(taking);
   const ofRelatives = relatives.flatMap((
     { members, free },
   ) => [...members, ...free.map(({ method }) => method)]);
@@ -196,6 +207,18 @@ export async function membersOf(
     }
   }
   const isLenient = suggests(checked.replace(/^::/, "").split("::")[0]!, "mayMoveOwnElement");
-  members.functions.push(...ownMakers.map(({ name }) => name));
+  // A child that can be made by itself is checked by itself too, so its code does not count as this class's.
+  const dependent = relatives.filter(({ name }) => {
+    const [declared] = all.classesOf(`::${name}`).filter(({ isDefinition }) => isDefinition);
+    const hasMembers = declared && all.membersOf(declared).some(({ is }) => is === "function");
+    return hasMembers ? isOnlyChild(all, declared) : !handleNamed(all, name);
+  });
+  members.code = {
+    classes: dependent.map(({ name }) => name),
+    functions: [
+      ...ownMakers,
+      ...[...taking, ...dependent.flatMap(({ free }) => free)].map(({ method }) => method),
+    ].map(({ name }) => name),
+  };
   return { ...members, sequence: members.sequence && isLenient ? "lenient" : members.sequence };
 }

@@ -6,7 +6,7 @@ import type { Declarations } from "../../read/declarations.ts";
 import { CHECKED, type Result } from "../operation.ts";
 import type { Conventions } from "./conventions.ts";
 import { isStatic } from "./overloads.ts";
-import { ELEMENT, type Signature, type Type } from "./signatures.ts";
+import { ELEMENT, isWritable, type Signature, type Type } from "./signatures.ts";
 
 /** The short name of a number that a member hands out, and that others take. */
 const HANDLE = "Handle";
@@ -114,10 +114,9 @@ export class Returned {
         !!wanted && !wanted.template &&
           this.all.withBases(this.all.classesOf(name)).get(wanted)?.isPublic)
     ).slice(0, 3).flatMap(([alias, { name }]) => {
-      const isWritable = (type.isPointer || type.isReference) && !type.isConst;
-      const isContents = !this.children.has(name) && !isWritable &&
+      const isContents = !this.children.has(name) && !isWritable(type) &&
         !(type.isPointer && type.isClass);
-      return isWritable && (!type.isClass || name === ELEMENT || name.startsWith("std::"))
+      return isWritable(type) && (!type.isClass || name === ELEMENT || name.startsWith("std::"))
         ? []
         : { alias, isContents };
     });

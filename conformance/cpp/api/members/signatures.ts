@@ -53,6 +53,9 @@ const FACTS = {
 /** A type as the compiler sees it. `name` is without const, references, pointers and wrappers. */
 export type Type = { name: string } & Record<keyof typeof FACTS, boolean>;
 
+export const isWritable = ({ isPointer, isReference, isConst }: Type): boolean =>
+  (isPointer || isReference) && !isConst;
+
 /** An int may be a descriptor, and a long an address. */
 export const mayBeHandle = ({ isInteger, name }: Type): boolean =>
   isInteger && /\b(int|long)\b/.test(name);

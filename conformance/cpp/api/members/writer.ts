@@ -108,9 +108,6 @@ export class OperationWriter {
         ? "standard"
         : undefined,
       children: [...children.keys()],
-      functions: [...own, ...[...children.values()].flat()].flatMap(({ free }) =>
-        free?.method.name ?? []
-      ),
     };
     this.#returned = new Returned(
       all,
@@ -215,7 +212,7 @@ export class OperationWriter {
     const { operations } = this.#members;
     const { parameters, passes, outputs, isDoubtful } = builder;
     let operation = operations.find((each) =>
-      each.code === body.code && typeMadeBy(each) === body.result?.type &&
+      each.code === body.code && each.result?.type === body.result?.type &&
       JSON.stringify(each.parameters) === JSON.stringify(parameters)
     );
     if (!operation) {
@@ -262,7 +259,7 @@ export class OperationWriter {
     const ways: (Way | false | undefined)[] = ours(name)
       ? [ours(name)]
       : isStream
-      ? [text("any")]
+      ? [text("input")]
       : /function</.test(name)
       ? [ours(/function<void ?\(/.test(name) ? "testing::Action" : "testing::Callable")]
       : [
@@ -479,7 +476,7 @@ export class OperationWriter {
       code: made.isOutPointer ? `((void)${code}, testing::filled<${type}>())` : code,
       result: isHandle
         ? { owner: isOurs ? "caller" : "unknown", shape: "anything", type, refers: "pointer" }
-        : { owner: "caller", type, holder },
+        : { owner: "caller", type, holder, endsBy: ender?.name },
       isFavoured: isFixture(method) || undefined,
       // A library's factory may need its objects to have the library's own base.
       requires: method.template && this.form.base === "Counted" ? ["unknown"] : [],
