@@ -33,6 +33,9 @@ import {
 } from "./read/header.ts";
 import { shapeOf } from "./subject.ts";
 
+/** The keywords of C that C++ spells in another way. */
+const WORDS_OF_C = { _Bool: "bool", restrict: "__restrict", _Noreturn: "" };
+
 class Finder {
   readonly project: Project;
   readonly #fixtures: string | undefined;
@@ -50,7 +53,16 @@ class Finder {
 
   compilerFor(path: string, before?: readonly string[]): Promise<Compiler> {
     const unit = this.project.database?.unitFor(path);
-    return this.project.compilerFor(unit?.isC ? asCpp(unit, path) : unit, before);
+    const code = textOf(path).replace(/\/\*[^]*?\*\/|\/\/.*/g, "");
+    const defines = Object.entries(WORDS_OF_C).filter(([word]) =>
+      new RegExp(`[\\s*(]${word}\\b(?!\\s*\\()`).test(code)
+    )
+      .map((each) => each.join("="));
+    return this.project.compilerFor(
+      unit?.isC ? asCpp(unit) : unit,
+      before,
+      path.endsWith(".h") ? defines : [],
+    );
   }
 
   /** `after` are headers of the project that are included after it. */

@@ -261,6 +261,10 @@ const MEMBERS = {
     names: "*_(parse|load|read|decode|deseriali[sz]e|feed|scan|from|compile|unpack|input)_*",
     reason: "The text that such a member takes must be valid input.",
   },
+  readsInto: {
+    names: "read_*",
+    reason: "A buffer that such a member may change is for its result.",
+  },
   emits: {
     names:
       "(emit|notify|fire|dispatch|trigger|publish|broadcast|signal|raise|run|poll|tick|process|update|invoke|call)_* operator()",
@@ -371,6 +375,10 @@ const PARAMETERS = {
     names: "*_(eq|equals?|match)_*",
     reason: "This function must find a key equal to itself.",
   },
+  capacity: {
+    names: "*_(max|capacity|limit)_*",
+    reason: "A cache or a ring with no room at all is a mistake of its caller's.",
+  },
   format: {
     names: "*_(fmt|format)_*",
     reason: "A stray `%` in this text would read arguments that are not there.",
@@ -399,7 +407,7 @@ const TYPES = {
       *_(visitor|deleter|lambda|handler|action|closure|clean_up)_*`,
     reason: "This type is given a function object.",
   },
-  signature: { names: "sig_* *_signature_*", reason: "This type is given a function's type." },
+  signature: { names: "sigs?_* *_signatures?_*", reason: "This type is given a function's type." },
   allocator: { names: "*_alloc(ator)?_*", reason: "This type is given `std::allocator`." },
   character: { names: "char(acter)?_*", reason: "This type is given `char`." },
   element: {
@@ -559,8 +567,9 @@ export const TEXTS = {
     "",
     "some text",
     "<a b='c'>d<e/></a>",
+    '<a b="c" d="e" f="g"><h>i</h></a>',
     "[1,2]",
-    '{"a":["b",{"c":null}],"d":"e"}',
+    '{"a":["b",{"c":null}],"d":"e","f":1.5,"g":{}}',
     '[a]\nb = "c"\nd = 1\n',
     "a text that is longer than most buffers inside an object; ".repeat(5),
   ],

@@ -13,7 +13,7 @@ import { requireHeader } from "./require_header.ts";
 import { ADDRESS, type Workplace } from "./workplace.ts";
 
 /** An undefined symbol that no library could have: a member of a template, for one of our types. */
-const UNDEFINED_MEMBER = /undefined (reference|symbol).*ownbench_harness::/;
+const UNDEFINED_MEMBER = /undefined (reference|symbol).*(ownbench_harness|testing)::/;
 // The check of virtual calls would get in ahead of AddressSanitizer, and say less.
 const FLAGS = [...ADDRESS, "-fno-sanitize=vptr"];
 
@@ -92,8 +92,14 @@ class DriverBuilder {
 
   async #leaveOutCause(errors: string): Promise<void> {
     const { place, rows } = this;
-    const named = rowsNamedIn(errors).filter((row) => !this.leftOut.has(row));
     const isUndefined = /undefined (reference|symbol)/.test(errors);
+    // The linker names the function that lacks a symbol, which may be a member template and not our row.
+    const templates = UNDEFINED_MEMBER.test(errors)
+      ? rows.filter(({ member }) => member && errors.includes(`::${member.name}<`)).map(({ row }) =>
+        row
+      )
+      : [];
+    const named = [...rowsNamedIn(errors), ...templates].filter((row) => !this.leftOut.has(row));
     // A member that is declared and never defined costs only its own calls.
     const isCalled = named.length > 0 && !/ownbench_harness::destroy</.test(errors) &&
       !place.sources.excuseFor(errors) &&

@@ -66,8 +66,11 @@ void excuseDeeply(const volatile void* value, std::size_t size, int sharesWith) 
 }
 
 void excuseContents(int variable) {
-  if (!variables[variable].destroy) excuseWord(Address(variables[variable].place));
-  excuseDeeply(variables[variable].place, variables[variable].size, 0);
+  const Variable& it = variables[variable];
+  if (!it.destroy) excuseWord(Address(it.place));
+  // A smart pointer frees its own object, so only what that object holds is excused.
+  const std::size_t held = it.object != it.place ? sizeOfBlock(Address(it.object)) : 0;
+  excuseDeeply(held ? it.object : it.place, held ? held : it.size, 0);
 }
 
 // An object that keeps two new blocks which one operation has returned is taken to own them. One alone may only be "the last".

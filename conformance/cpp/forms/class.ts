@@ -3,8 +3,9 @@ import { LoadError } from "../../loading/load_error.ts";
 import { stubFor } from "../api/members/stubs.ts";
 import { CHECKED, typeMadeBy, variablesTakenBy } from "../api/operation.ts";
 import { copiesAndMoves, destructor } from "../api/pointers/common.ts";
-import { ADOPT, COPY, EMPTY, makes, NOT_EMPTY, reads } from "../api/pointers/define.ts";
+import { ADOPT, COPY, EMPTY, makes, MOVE, NOT_EMPTY, reads } from "../api/pointers/define.ts";
 import type { DriverBuild } from "../driver/build.ts";
+import { CallThrew } from "../driver/driver.ts";
 import type { Cause } from "../driver/sanitizer_report.ts";
 import { handleNamed } from "../read/classes.ts";
 import { withoutArguments } from "../read/names.ts";
@@ -146,6 +147,16 @@ export const anyClass: FormType = {
     if (isRefused) delete build.operations[ADOPT];
     requireMaker(build);
     measure(prober);
+    // An old way to forbid a copy is to throw.
+    for (const name of [COPY, MOVE]) {
+      if (
+        prober.has(name) && !prober.runs(FIRST_OWNER, [name, 2, 1]) &&
+        prober.error instanceof CallThrew
+      ) {
+        prober.withdraw(name);
+        if (name === COPY) prober.withdraw("copy constructor from a non-const");
+      }
+    }
     if (prober.has(COPY)) {
       build.copying = prober.has("adopt") && handsOver(prober) ? "hands over" : "deep";
     }

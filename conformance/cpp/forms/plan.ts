@@ -34,7 +34,9 @@ function namesTemplate(all: Declarations, type: string, from?: string): boolean 
   if (/[<(]/.test(type)) return from === undefined && /<.*\bT\b/.test(type);
   const [found] = all.lookUp(type, from);
   if (!found) return from === undefined;
-  return isTemplate(found) || "target" in found && namesTemplate(all, found.target, found.scope);
+  // C gives a struct its own name as an alias.
+  const isAlias = "target" in found && all.lookUp(found.target, found.scope)[0] !== found;
+  return isTemplate(found) || isAlias && namesTemplate(all, found.target, found.scope);
 }
 
 /** Throws {@linkcode LoadError} if the names do not say which class to check. */

@@ -32,7 +32,7 @@ const REFUSALS: (Cause | undefined)[] = ["bad-free", "mismatch", "foreign-close"
 const FAILING_POINTS = [1, 2, 3, 4, 5, 7, 9, 17];
 const MOST_CALLS = 150;
 /** Enough calls in a row for a container to grow several times. */
-const MANY = [300, 1100];
+const MANY = [1100, 300, 20, 20, 40, 40, 40, 70];
 
 const takesVariable = (operation: Operation): boolean => variablesTakenBy(operation).length > 0;
 const resourcesOf = ({ parameters }: Operation): Parameter[] =>
@@ -49,7 +49,7 @@ const mayRepeat = (
   (!result?.type || !!result.refers) && (member.fills === "adds" || rest.length > 0) &&
   requires.every((each) => each === "room" || each === "something") &&
   rest.every(({ role }) =>
-    ["element", "number", "choice", "text", "length", "position"].includes(role)
+    ["element", "number", "choice", "text", "length", "position", "resource"].includes(role)
   );
 const copiesOrAssigns = (operation: Operation): boolean =>
   takesVariable(operation) && (typeMadeBy(operation) === CHECKED || overwrites(operation)) ||
@@ -230,16 +230,17 @@ export class Generator {
     if (
       receiver && mayRepeat(operation) && !this.#keptSmall.has(operation.name) && !this.#fallible &&
       !this.driver.build.operations[READERS["is full"]] &&
-      random.oneIn(isDue ? 3 : 150) && !this.#runner.trace.some(({ repeats }) => repeats)
+      random.oneIn(isDue ? 3 : operation.member?.fills === "adds" ? 20 : 150) &&
+      !this.#runner.trace.some(({ repeats }) => repeats)
     ) {
       const operands = this.#pickArguments(operation, 0, receiver);
       // Sizes that are large already would take too long.
       if (
-        !operands ||
+        !operands || gives(operation, operands) ||
         operands.some((each, at) => operation.parameters[at]!.role === "number" && each > 100)
       ) return;
       this.#repeated.add(operation);
-      const repeats = isDue ? MANY[1] : random.pick(MANY);
+      const repeats = isDue ? MANY[0] : random.pick(MANY);
       return void this.#runner.run(this.#runner.numbered(operation.name, operands, { repeats }));
     }
     for (

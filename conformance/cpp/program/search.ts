@@ -274,7 +274,9 @@ class Search implements Found {
       operations[last!.name]!.member
     ) {
       const shorter = await again(trace.slice(0, -1));
-      if (!shorter.fault && !shorter.discarded) this.#score(shorter.trace, "survived");
+      if (!shorter.fault && !shorter.discarded) {
+        this.#score(shorter.trace.filter(({ name }) => name !== last!.name), "survived");
+      }
     }
     if (discarded || trace.some(({ fails, during }) => fails || during)) return;
     for (const [index, call] of trace.slice(0, MALLOCS.calls).entries()) {
@@ -344,7 +346,7 @@ class Search implements Found {
       const operation of new Set(calls.map(({ name }) => this.#driver.build.operations[name]!))
     ) {
       const score = (this.#scores.get(operation) ?? 0) + (outcome === "survived" ? -1 : 1);
-      this.#scores.set(operation, score);
+      this.#scores.set(operation, Math.max(-MOST_ENDED, score));
       if (outcome === "hung" || score >= MOST_ENDED) this.#generator.retired.add(operation);
     }
   }

@@ -11,10 +11,16 @@ export const numberOf = (build: DriverBuild, text: string): number =>
   numbers.getOrInsertComputed(build, () => new Map(build.texts.map((each, at) => [each, at])))
     .getOrInsertComputed(text, () => build.texts.push(text) - 1);
 
-/** Cut short, or with one byte changed, so that a parser takes a path for errors. */
+/** Cut short, with one byte changed, or with one entry twice, so that a parser takes a path for errors. */
 function damaged(text: string, random: Random): string {
   const at = random.below(text.length);
-  if (random.oneIn(2)) return text.slice(0, at);
+  if (random.oneIn(3)) return text.slice(0, at);
+  if (random.oneIn(2)) {
+    const [entry, index] = random.pick([...text.matchAll(/([,;\n ])(?=([^]+?)\1)/g)].map((found) =>
+      [found[1]! + found[2], found.index] as const
+    )) ?? ["", 0];
+    return text.slice(0, index) + entry.slice(0, 500) + text.slice(index);
+  }
   const other = random.oneIn(2)
     ? text[random.below(text.length)]
     : String.fromCharCode(1 + random.below(255));
@@ -40,6 +46,8 @@ export function pickText(
     // Any text may be taken for a path.
     return (random.oneIn(2) ? damaged(sample, random) : sample).replace(/^(?=\/\w|\.\.)/, " ");
   }
-  if (random.oneIn(2)) return random.oneIn(4) ? damaged(ours(), random) : ours();
+  if (random.oneIn(2) || sort === "input" && random.oneIn(2)) {
+    return random.oneIn(3) ? damaged(ours(), random) : ours();
+  }
   return literal() + random.pick(["", "", "x", "1", literal(), `x${literal()}1`])!;
 }

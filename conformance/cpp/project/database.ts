@@ -46,13 +46,12 @@ export const includesOf = (path: string): string[] =>
   [...textOf(path).matchAll(/^[ \t]*#[ \t]*include[ \t]*["<]([^">]+)/gm)].map(([, name]) => name!);
 
 /** How to compile our programs, which are C++, around the headers of a source in C. */
-export const asCpp = ({ command, flags, ...unit }: Unit, header: string): Unit => ({
+export const asCpp = ({ command, flags, ...unit }: Unit): Unit => ({
   ...unit,
   isC: false,
   command: command?.includes("clang") ? "clang++" : undefined,
   flags: [
     ...flags.filter((flag) => !/^-(std=|ansi|W|pedantic|fgnu89|fno-exceptions)/.test(flag)),
-    .../\brestrict\b/.test(textOf(header)) ? ["-Drestrict=__restrict"] : [],
     "-fpermissive",
   ],
 });

@@ -43,12 +43,17 @@ export class Project {
   }
 
   /** With all the user's flags. `before` are headers to include first. */
-  compilerFor(unit: Unit | undefined, before: readonly string[] = []): Promise<Compiler> {
+  compilerFor(
+    unit: Unit | undefined,
+    before: readonly string[] = [],
+    macros: readonly string[] = [],
+  ): Promise<Compiler> {
     const given = unit &&
       { ...unit, flags: [...unit.flags, ...before.flatMap((name) => ["-include", name])] };
+    const flags = { ...this.flags, defines: [...macros, ...this.flags.defines ?? []] };
     return this.#compilers.getOrInsertComputed(
-      JSON.stringify(given && { ...given, file: "", target: "" }),
-      () => findCompiler({ ...this.options, flags: this.flags }, given),
+      JSON.stringify([given && { ...given, file: "", target: "" }, macros]),
+      () => findCompiler({ ...this.options, flags }, given),
     );
   }
 

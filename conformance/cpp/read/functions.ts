@@ -84,12 +84,18 @@ function findFunctions(all: Declarations, name: string): FreeFunction[] {
       !template && !/^_|__|^operator\b/.test(name) && !marks.includes("delete")
     );
   // A function is often declared first, and defined later.
-  const methods = [
+  const firsts = [
     ...Map.groupBy(
       declared,
       ({ name, parameters }) => `${name} ${parameters.map(({ type }) => withoutArguments(type))}`,
     ).values(),
   ].map(([first]) => first!);
+  // A header that has the implementation in it too declares its interface first, and the rest is its own business.
+  const isDeclared = ({ piece, marks }: Method): boolean =>
+    !piece.body && !marks.includes("static");
+  const methods = firsts.filter((each) =>
+    isDeclared(each) || /\b_*inline/.test(each.piece.text) || !firsts.some(isDeclared)
+  );
   const [prefix] = [...Map.groupBy(methods, ({ name }) => wordsOf(name)[0])]
     .find(([word, { length }]) =>
       length > Math.max(1, methods.length / 2) && !suggests(word!, "isVerb")

@@ -209,7 +209,7 @@ function syntaxOf(node: Node, template?: Parameter[]): Syntax[] {
 /** What `text` declares, in a namespace or, with `isMember`, in a class. */
 export function parse(text: string, isMember: boolean): Syntax[] {
   // The grammar lacks these few forms, and nothing that we want is in them.
-  const simpler = text.replace(/^using typename\b/, "using")
+  const simpler = text.replace(/^using typename\b/, "using").replace(/^extern\s*"C"/, "")
     .replace(/=\s*\{\s*\}(?=\s*[,)])/g, "= 0")
     .replace(/\btemplate\s+(?=\w+\s*<)/g, "");
   const tree = parser.parse(isMember ? `struct _ { ${simpler} };` : simpler)!;

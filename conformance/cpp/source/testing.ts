@@ -50,6 +50,7 @@ template <class A> void receivedOne(const A& it, std::true_type) { if (ownbench_
 template <class A> void receivedOne(const A&, std::false_type) {}
 inline void received() {}
 template <class A, class... More> void received(const A& first, const More&... more) {
+  readElement(first, 0);
   using Pointee = typename std::remove_pointer<A>::type;
   receivedOne(first, std::integral_constant<bool, std::is_pointer<A>::value && !std::is_const<Pointee>::value>());
   received(more...);
@@ -80,7 +81,12 @@ const helpersFor = (
 ): Record<string, string> => ({
   "check": mayThrow ? PROGRAM_CHECKS : DRIVER_CHECKS,
   "mayThrow": mayThrow ?? DRIVER_THROWS,
-  "received": mayThrow ? "template <class... A> void received(const A&...) {}" : DRIVER_RECEIVES,
+  "readElement":
+    `template <class A> auto readElement(const A& it, int) -> decltype(void(it.home)) { it.get(); }
+template <class A> void readElement(const A&, long) {}`,
+  "received": mayThrow
+    ? "template <class... A> void received(const A&... all) { bool read[] = {true, (readElement(all, 0), true)...}; (void)read; }"
+    : DRIVER_RECEIVES,
   "calledBack onCallback": !mayThrow
     ? DRIVER_CALLS_BACK
     : symbols.has("onCallback")
@@ -147,9 +153,11 @@ template <class R, class... A> struct Function<R(A...)> {
 };`,
   "asConst": "template <class T> const T& asConst(const T& value) { return value; }",
   "alive": "template <class T> T& alive(T&& element) { return element.get(), element; }",
-  "key": `inline const char* key(int number) {
-  static char lentMemory[2048][8];
-  return std::snprintf(lentMemory[number % 2048], 8, "k%d", number % 2048), lentMemory[number % 2048];
+  "key": `// A different text of two letters for each number, at an address of its own.
+inline char* key(int number) {
+  static char lentMemory[4096 * 16 + 8192];
+  char* it = lentMemory + number % 4096 * 16;
+  return it[0] = '0' + number % 64, it[1] = '0' + number / 64 % 64, it;
 }`,
   "rising": `template <class T> const T* rising() {
   static T lentMemory[8192];
@@ -182,7 +190,7 @@ template <class T, int N> T* lent() { static T lentMemory[N]; return lentMemory;
   "buffer":
     `// The same for a buffer, which an object may keep for itself. With "back", it is one that was given before.
 template <class T, bool isForMember> T* buffer(int back = -1) {
-  static T lentMemory[32][8192];
+  alignas(64) static T lentMemory[32][8192];
   static unsigned last;
   return lentMemory[(back < 0 ? ++last : last - back) % 32];
 }`,

@@ -69,6 +69,15 @@ export function textFor(name: string, { takesPaths, takesInput, is }: Surroundin
       : "any");
 }
 
+/** One of many different keys, so that a long run of calls fills a map. */
+const key = (type: string): Way => (builder) => {
+  const number = builder.add({ role: "number", numbers: [...Array(24).keys()] });
+  const code = `(${type}*)testing::key(${number})`;
+  return type === "void"
+    ? code
+    : builder.add({ role: "choice", choices: [code], lengths: [3], isExact: true });
+};
+
 /** A file with some input in it, a new one, one that cannot be, and the one that an earlier call wrote: whole, cut short or changed. */
 const path: Way = (builder) => {
   const text = builder.add({ role: "text", sort: "input" });
@@ -238,7 +247,7 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
       : isPool && !hasReceiver
       ? [64, 16, 32, 256, 4096]
       : hasElements && !isPool
-      ? SIZES
+      ? SIZES.filter((each) => each > 0 || !isCalled("capacity") && !is("capacity"))
       : BYTE_SIZES;
     const code = builder.add({
       role: "number",
@@ -252,7 +261,8 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
     isOverloaded && type.name !== "int"
       ? `static_cast<${type.name}>(${number(builder)})`
       : number(builder);
-  const mayBeDescriptor = type.name === "int" && (isMaker || is("takesHandle")) && !hasElements;
+  const mayBeDescriptor = type.name === "int" && isFirst && (isMaker || is("takesHandle")) &&
+    !hasElements;
   const handles = isCalled("handle") ? children(type, around) : [];
   return [
     cast,
@@ -265,6 +275,7 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
 function pointer(type: Type, name: string, hasLength: boolean, around: Surroundings): Way[] {
   const { is, alias, hasReceiver, has } = around;
   const it = type.name === "void" || type.isInteger || type.isFloat ? type.name : alias(type.name);
+  const takesKeys = hasReceiver && (is("grows") || is("sets") || is("takesBack"));
   if (type.isOutPointer || type.isOutReference) {
     const slot = `testing::slot<${type.isToConst ? "const " : ""}${it}>()`;
     return [(builder) => (builder.outputs.push(slot), type.isOutPointer ? slot : `*${slot}`)];
@@ -302,8 +313,6 @@ function pointer(type: Type, name: string, hasLength: boolean, around: Surroundi
   }
   if (type.name === "char" && type.isConst) {
     const sort = textFor(name, around);
-    const key: Way = (builder) =>
-      `testing::key(${builder.add({ role: "number", numbers: SIZES })})`;
     // A length that follows must fit the object's own text, which may be empty.
     const own: Way = (builder) => (choice(['""'], [0])(builder), "$0.c_str()");
     return [
@@ -313,18 +322,18 @@ function pointer(type: Type, name: string, hasLength: boolean, around: Surroundi
         : hasLength || sort === "path"
         ? []
         : children(type, around),
-      // In a long run of calls, each gets a key of its own.
-      ...sort === "name" && !hasLength && is("grows") ? [key] : [],
+      ...takesKeys && sort === "name" ? [key("const char")] : [],
     ];
   }
   const isBytes = type.name === "void" || /char$/.test(type.name);
   if (isBytes && type.isConst && hasLength) {
     const bytes = text(around.takesInput ? "input" : suggests(name, "key") ? "name" : "any");
-    return [(builder) => `(const ${it}*)${bytes(builder)}`];
+    const keys = takesKeys && suggests(name, "key") ? [key(`const ${it}`)] : [];
+    return [(builder) => `(const ${it}*)${bytes(builder)}`, ...keys];
   }
-  if (type.name === "char" && around.takesInput && !type.isConst) {
+  if (/char$/.test(type.name) && around.takesInput && !type.isConst && !is("readsInto")) {
     // A parser may work in place, and keep pointers into its input.
-    return [(builder) => `testing::copyOf(${text("input")(builder)})`];
+    return [(builder) => `(${it}*)testing::copyOf(${text("input")(builder)})`];
   }
   if (!type.isClass && !type.isEnum) {
     const cell = type.name === "void" ? "char" : it;
@@ -333,11 +342,18 @@ function pointer(type: Type, name: string, hasLength: boolean, around: Surroundi
       `new ${cell}[${BUFFER}]()`,
       `(${cell}*)std::calloc(${BUFFER}, sizeof(${cell}))`,
     ].map((each) => cell === "char" ? `testing::withText(${each})` : each);
-    const way = resource([...buffers, `new ${cell}()`], {
-      lengths: [BUFFER, BUFFER, BUFFER, 1],
-      isExact: true,
-    });
-    if (type.name === "void") return [(builder) => `static_cast<void*>(${way(builder)})`];
+    const lengths: Partial<Parameter> = { lengths: [BUFFER, BUFFER, BUFFER, 1], isExact: true };
+    const way = resource([...buffers, `new ${cell}()`], lengths);
+    if (type.name === "void") {
+      // What a container of C is given may be its to free. Once that is known to be so, we lend it nothing.
+      const lent = hasReceiver && !hasLength ? key("void") : undefined;
+      return [(builder) => {
+        const first = lent?.(builder) ?? buffers[0]!;
+        return `static_cast<void*>(${
+          resource([first, ...buffers.slice(1), "new char()"], lengths)(builder)
+        })`;
+      }];
+    }
     const rising = type.isConst ? [choice([`testing::rising<${it}>()`], [BUFFER])] : [];
     return [(builder) => {
       // The member may store a descriptor or a handle there. Each such parameter gets the next buffer.

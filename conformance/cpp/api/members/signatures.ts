@@ -147,7 +147,11 @@ function choicesFor(
   const uses = parameters.filter((each) => mentions(each.type, name));
   const isForwarded = uses.some((each) => each.type.replace(/\s/g, "") === `${name}&&`);
   // In a class with no elements, `read(T* out)` is mostly for plain data.
-  if (uses.some((each) => each.type.endsWith("*"))) return [hasElements ? ELEMENT : "int"];
+  if (uses.some((each) => each.type.endsWith("*"))) {
+    return hasElements
+      ? [ELEMENT]
+      : ["int", ...suggests(called, "addsChild") ? ["testing::Callable"] : []];
+  }
   // A tag such as `std::in_place_type<T>` has to name the element's own type.
   if (uses.length === 0 || uses.some(({ type }) => suggests(withoutArguments(type), "typeTag"))) {
     return [ELEMENT];

@@ -456,6 +456,14 @@ export class OperationWriter {
     return newVariable(alias, type);
   }
 
+  /** An ending such as `x_free(it, freeBuffer)` gets `false` from us, which is right only if the maker was lent its buffer. */
+  #mayNeedFlag({ parameters }: Method): boolean {
+    const hasFlag = this.own.some((each) =>
+      this.#lifetimeOf(each) === "ends" && each.parameters[0]?.resolved?.name === "bool"
+    );
+    return hasFlag && !parameters.some(({ name = "" }) => suggests(name, "contents"));
+  }
+
   #factory(method: Method, type: string, made: Type, given: string): Body {
     const scope = isStatic(method) && !this.all.isNamespace(method.scope)
       ? `${type}::${given.startsWith("<") ? "template " : ""}`
@@ -479,7 +487,10 @@ export class OperationWriter {
         : { owner: "caller", type, holder, endsBy: ender?.name },
       isFavoured: isFixture(method) || undefined,
       // A library's factory may need its objects to have the library's own base.
-      requires: method.template && this.form.base === "Counted" ? ["unknown"] : [],
+      requires:
+        method.template && this.form.base === "Counted" || isHandle && this.#mayNeedFlag(method)
+          ? ["unknown"]
+          : [],
     };
   }
 
