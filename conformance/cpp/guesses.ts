@@ -333,7 +333,7 @@ const PARAMETERS = {
   },
   end: { names: "to end last stop", reason: "After an index, this ends a range." },
   length: {
-    names: `n sz num *_(len|length|size|count|bytes)_*
+    names: `n [a-z]*sz num *_(len|length|size|count|bytes)_*
       ([a-z]|num|max|new|buf|str|text|data|name|key|val|src|dst|in|out)_(len|length|size|count|bytes)`,
     reason: "After a buffer or an index, such a number must not reach past the end.",
   },
@@ -378,6 +378,10 @@ const PARAMETERS = {
   capacity: {
     names: "*_(max|capacity|limit)_*",
     reason: "A cache or a ring with no room at all is a mistake of its caller's.",
+  },
+  output: {
+    names: "*_(err|error|out|result|msg|message)_* err[a-z]+",
+    reason: "A parser writes to this buffer, and does not read it.",
   },
   format: {
     names: "*_(fmt|format)_*",
@@ -541,7 +545,7 @@ export const SIGNS = {
   },
   releases: {
     code:
-      /(?<!= ?|operator )\bdelete\b|(?<![.\w])\w*(?:free|Free|FREE|dealloc\w*|DELETE|munmap|fclose)\w*\s*\(|(?:\.|->)\w*(?:free|dealloc\w*)\s*\(/,
+      /(?<!= ?|operator )\bdelete\b|(?<![.\w])\w*(?:free|Free|FREE|dealloc\w*|DELETE|munmap|fclose)\w*\s*\(|(?:\.|->)\w*(?:free|dealloc)\w*\s*\(/,
     reason:
       "A call through a pointer on such a line, or such a line that was never compiled, releases something.",
   },

@@ -92,6 +92,7 @@ const EXAMPLES = {
   comparator: "cmp compare_func / complete",
   equality: "equal_func / sequence",
   capacity: "max_size capacity / count",
+  output: "errbuf out_text / conf",
   format: "fmt / form",
   fileMode: "mode / model",
   query: "sql aQuery / sqlite",

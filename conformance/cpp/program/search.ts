@@ -129,6 +129,7 @@ class Search implements Found {
   /** What has been reported: causes, and operations with whether each was made to fail. */
   readonly #reported = new Set<string>();
   readonly #returned = new Set<string>();
+  readonly #hangs = new Map<Operation, number>();
   /** For each operation, how many more programs it has ended than it has been in without ending them. */
   readonly #scores = new Map<Operation, number>();
   /** For each operation, how often a call with each count of mallocs has been made to fail, and how often that crashed it. */
@@ -345,9 +346,13 @@ class Search implements Found {
     for (
       const operation of new Set(calls.map(({ name }) => this.#driver.build.operations[name]!))
     ) {
+      // A parser may hang on one input, and still be worth calling with others.
+      const isParser = operation.parameters.some(({ sort }) => sort === "input");
+      const hangs = this.#hangs.getOrInsert(operation, 0) + Number(outcome === "hung");
+      this.#hangs.set(operation, hangs);
       const score = (this.#scores.get(operation) ?? 0) + (outcome === "survived" ? -1 : 1);
       this.#scores.set(operation, Math.max(-MOST_ENDED, score));
-      if (outcome === "hung" || score >= MOST_ENDED) this.#generator.retired.add(operation);
+      if (hangs > (isParser ? 3 : 0) || score >= MOST_ENDED) this.#generator.retired.add(operation);
     }
   }
 

@@ -331,7 +331,10 @@ function pointer(type: Type, name: string, hasLength: boolean, around: Surroundi
     const keys = takesKeys && suggests(name, "key") ? [key(`const ${it}`)] : [];
     return [(builder) => `(const ${it}*)${bytes(builder)}`, ...keys];
   }
-  if (/char$/.test(type.name) && around.takesInput && !type.isConst && !is("readsInto")) {
+  if (
+    /char$/.test(type.name) && around.takesInput && !type.isConst && !is("readsInto") &&
+    !suggests(name, "output")
+  ) {
     // A parser may work in place, and keep pointers into its input.
     return [(builder) => `(${it}*)testing::copyOf(${text("input")(builder)})`];
   }
