@@ -240,6 +240,11 @@ const MEMBERS = {
       at root parent child instance singleton c?r?begin c?r?end data value operator.* *_(get|find|look_up)_*`,
     reason: "Such a function returns what exists already, or makes it only the first time.",
   },
+  findsChild: {
+    names: "(first|last)_child_* (get_)?child(_at)? (get_)?(first|last|front|back) at operator[]",
+    reason:
+      "What such a member finds is one of its object's own children, and so may be removed from it.",
+  },
   removesChild: {
     names: "*_(remove|erase|detach|unlink|unregister|unsubscribe|disconnect|cancel)_* *_child",
     reason: "Such a member takes a child that has been added to its object.",
@@ -281,6 +286,14 @@ const MEMBERS = {
       close fini(sh)? finali[sz]e (de|un)_init(iali[sz]e)? clean_up done term(inate)? end tear_down shut_down clear
       (free|destroy|delete)_(all|full)`,
     reason: "In an owner with no destructor, one of these stands for it.",
+  },
+  putsShare: {
+    names: "put",
+    reason: "As in Linux, a `put` that takes nothing but the object gives up a share.",
+  },
+  getsShare: {
+    names: "get",
+    reason: "Beside such a `put`, a `get` that returns its own object takes a share.",
   },
   endsFirst: {
     names: "un_ref de_ref dec_ref release *_(all|full)",
@@ -540,7 +553,7 @@ export const SIGNS = {
   },
   endsSomething: {
     code:
-      /(ref|release|drop|destr|del|free|dispose|kill|alloc|close|fin|init|clea|done|term|end|down)\w*\s*\(/i,
+      /(ref|put|release|drop|destr|del|free|dispose|kill|alloc|close|fin|init|clea|done|term|end|down)\w*\s*\(/i,
     reason: "Only a function with one of these in its name needs a closer look by `endsOwner`.",
   },
   releases: {

@@ -3,7 +3,7 @@
  *
  * 1. `find.ts` lists the classes, with the help of `project/`, and `read/` parses their declarations.
  *    `forms/` picks the forms in which to check each: for objects, for arrays, with a deleter, as an
- *    observer, or as any class.
+ *    observer, as a handle with no destructor, or as any class.
  * 2. `api/` lists the operations of each form. Some are specified in advance, such as a copy or a
  *    pointer's `reset`. The others are written from the class's members, with the help of `guesses.ts`.
  * 3. `source/` writes them as C++, and `build/` compiles that into a driver, under the sanitizers.
@@ -13,6 +13,7 @@
  * 6. `scenarios/` has the rules with fixed steps, and offers the driver to those of JavaScript handles.
  *    `threads/` checks a class that claims to be thread safe. `subject.ts` runs all of these.
  * 7. `verdict/` gives each failure a program that needs nothing of ours, and has it built and run.
+ *    It also counts the places that release something, and which of them ran.
  *
  * Each program is started by `confinement/`, and `limits.ts` has the limits on size and time.
  * `timing/` builds what `bench` runs.

@@ -111,6 +111,8 @@ export interface Child {
   /** The member "makes" it, "adds" it to the parent as well, "takes" it out of the parent, or only "finds" it. */
   how: "makes" | "adds" | "may add" | "takes" | "finds";
   isConst?: true;
+  /** Whether one that is found is sure to be listed in its parent. */
+  isListed?: true;
   /** Whether it stays where it is while others are added: a handle, or a class that only its parent can make. */
   isPinned?: true;
   /** Whether it is an object with a destructor, which has to run before the parent is used again. */
@@ -238,6 +240,8 @@ export interface Member {
   lifetime?: "starts" | "shares" | "ends";
   /** For one that starts: the call's value is whether its result is not zero, and this is that value on success. */
   success?: 0 | 1;
+  /** Whether it is a free function. */
+  isFree?: true;
   /** Whether it may destroy the child that it is called on. */
   mayEndReceiver?: true;
   /** Whether it has a result with which it could report a failure. */

@@ -121,7 +121,7 @@ export class Driver implements Disposable {
   /** Hears what happens to the objects of the current program. */
   listener: Listener = () => {};
   /** How often the last call used `malloc` or the like, and which of those failed. */
-  used: Pick<TracedCall, "mallocs" | "reallocs" | "failed"> = {};
+  used: Pick<TracedCall, "mallocs" | "reallocs" | "busiest" | "failed"> = {};
   /** The operations that are known to cope with a child which its parent still keeps. */
   readonly movers = new Set<string>();
   #isClean = false;
@@ -268,8 +268,13 @@ export class Driver implements Disposable {
       else if (reply === "limit") end = LIMITS[value - 1]!;
       else if (reply === "terminated") end = reply;
       else if (reply === "state") this.#deleter = value;
-      else if (reply === "mallocs" || reply === "reallocs") this.used[reply] = value;
-      else if (reply === "failed") this.used.failed = value === 1 ? "malloc" : "realloc";
+      else if (reply === "mallocs") {
+        if (value >= (this.used.mallocs ?? 0)) {
+          Object.assign(this.used, { mallocs: value, busiest: values.length - 1 });
+        }
+      } else if (reply === "reallocs") {
+        Object.assign(this.used, { reallocs: value, busiest: values.length - 1 });
+      } else if (reply === "failed") this.used.failed = value === 1 ? "malloc" : "realloc";
       else if (reply === "released") {
         appendFileSync(releasesFileOf(this.build.binary), `${value}\n`);
       } else if (reply === "check failed") {

@@ -62,6 +62,8 @@ int keepPointer(const Command& command, const volatile void* pointer, std::size_
 template <class T> auto sizeOf(const volatile T*, int) -> decltype(sizeof(T)) { return sizeof(T); }
 inline std::size_t sizeOf(const volatile void*, long) { return 0; }
 int openDescriptors();
+// What the nothrow forms of operator new do when we leave them alone.
+void* allocate(std::size_t size, bool isArray);
 // These say that the caller may have to free a value. results.h explains.
 void excuse(const volatile void* value, std::size_t size);
 void excuseDeeply(const volatile void* value, std::size_t size, int sharesWith);

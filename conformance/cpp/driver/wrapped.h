@@ -1,8 +1,10 @@
 // Stands between a class and the functions that allocate and free, by the linker's --wrap. It notes which places
-// release something, and makes an allocation or an fopen fail. Calls from prebuilt libraries do not come through here.
+// release something, and makes an allocation, an fopen or an fread fail. Calls from prebuilt libraries do not come through here.
 #pragma once
 #include "leaks.h"
+#include "runtime.h"
 #include <cerrno>
+#include <new>
 
 extern "C" char __executable_start[], etext[];
 
@@ -60,6 +62,9 @@ OWNBENCH_FAILS(MALLOC_FAILED, strdup, (const char* text), text)
 OWNBENCH_FAILS(MALLOC_FAILED, strndup, (const char* text, std::size_t size), text, size)
 OWNBENCH_FAILS(MALLOC_FAILED, fopen, (const char* path, const char* mode), path, mode)
 OWNBENCH_FAILS(MALLOC_FAILED, fopen64, (const char* path, const char* mode), path, mode)
+OWNBENCH_FAILS(MALLOC_FAILED, fread, (void* into, std::size_t size, std::size_t count, FILE* file), into, size, count, file)
+OWNBENCH_FAILS(MALLOC_FAILED, _ZnwmRKSt9nothrow_t, (std::size_t size, const std::nothrow_t& tag), size, tag)
+OWNBENCH_FAILS(MALLOC_FAILED, _ZnamRKSt9nothrow_t, (std::size_t size, const std::nothrow_t& tag), size, tag)
 
 // A realloc to the size 0 frees, and so cannot fail.
 void* __real_realloc(void*, std::size_t);
@@ -67,4 +72,8 @@ void* __wrap_realloc(void* block, std::size_t size) {
   using namespace ownbench_harness;
   return size && fails(block ? REALLOC_FAILED : MALLOC_FAILED) ? nullptr : __real_realloc(block, size);
 }
+}
+
+void* ownbench_harness::allocate(std::size_t size, bool isArray) {
+  return (isArray ? __real__ZnamRKSt9nothrow_t : __real__ZnwmRKSt9nothrow_t)(size, std::nothrow);
 }

@@ -7,7 +7,11 @@ const RELEASING = [
     ["", "m", "St11align_val_t", "mSt11align_val_t"].map((more) => name + more)
   ),
 ];
-const FAILING = ["malloc", "calloc", "realloc", "strdup", "strndup", "fopen", "fopen64"];
+const FAILING = [
+  ...["malloc", "calloc", "realloc", "strdup", "strndup", "fopen", "fopen64", "fread"],
+  // `new (std::nothrow)`, for an object and for an array.
+  ...["_ZnwmRKSt9nothrow_t", "_ZnamRKSt9nothrow_t"],
+];
 
 const flagFor = (names: string[]): string => `-Wl,${names.map((name) => `--wrap=${name}`)}`;
 

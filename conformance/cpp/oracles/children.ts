@@ -64,7 +64,7 @@ export class Children implements Oracle {
       const child = isVariable(parameter) && this.#known.get(variable);
       if (!child) return this.#allowsOwner(parameter);
       const { mode } = parameter;
-      const { refers } = this.program.driver.build.operations[child.from]!.result!;
+      const refers = this.#refers(child.from);
       if (mode === "consume") return refers || parameter.type ? "no" : "yes";
       if (mode === "move" || child.isConst && mode !== "borrow") return "no";
       if (refers && this.program.ask("is freed", variable)) return "no";
@@ -113,7 +113,8 @@ export class Children implements Oracle {
       const isOwnAssignment = member.special && member.overloads.length > 0;
       return sure(use || first!.mode === "borrow" || isOwnAssignment || member.fills === "adds");
     }
-    const isItsChild = child.isMade && child.parent === receiver;
+    const isItsChild = (child.isMade || child.isListed && use === "removes") &&
+      child.parent === receiver;
     if (use === "destroys") return sure(isItsChild);
     if (use === "removes") return sure(isItsChild && (child.how !== "makes" || child.isAdded));
     const copes = child.isPinned || this.program.driver.movers.has(name);
@@ -149,6 +150,11 @@ export class Children implements Oracle {
       const known = index > 0 && isVariable(each) && this.#known.get(operands[index]!);
       return known ? { variable: operands[index]!, known, use: each.child ?? "reads" } : [];
     });
+    // A function whose name does not say so may be one that only the child's owner is to call.
+    const { from } = member?.hasReceiver && this.#known.get(operands[0]!) || {};
+    if (from && !member!.mayEndReceiver && parameters[0]!.mode !== "borrow" && this.#refers(from)) {
+      program.isDoubtful ||= !!program.ask("is freed", operands[0]!);
+    }
     const child = operation.result?.child;
     const isMade = !!child &&
       (child.how === "may add"
@@ -157,7 +163,7 @@ export class Children implements Oracle {
     for (const { variable, known, use } of passed) {
       this.#mayKeepContents ||= use === "reads" && !member?.special &&
         parameters[0]!.mode !== "borrow";
-      const isPointer = program.driver.build.operations[known.from]!.result!.refers;
+      const isPointer = this.#refers(known.from);
       this.hasFreed ||= !!isPointer && use !== "reads" && !!program.ask("is freed", variable);
       // A member that we do not know may have left the child, and what it holds, to the caller.
       if (use === "uses" && isPointer && !program.ask("is freed", variable)) {
@@ -211,8 +217,13 @@ export class Children implements Oracle {
     });
   }
 
+  /** Whether the children that this operation returns are only pointers. */
+  #refers(name: string): boolean {
+    return !!this.program.driver.build.operations[name]!.result!.refers;
+  }
+
   #release(variable: number, from: string): void {
-    if (!this.program.driver.build.operations[from]!.result!.refers) this.program.end(variable);
+    if (!this.#refers(from)) this.program.end(variable);
     this.#known.delete(variable);
     this.program.forget(variable);
   }
@@ -223,7 +234,9 @@ export class Children implements Oracle {
       const root = this.rootOf(variable);
       this.#release(variable, known.from);
       for (const each of this.#known.values()) {
-        if (each.parent === variable) Object.assign(each, { parent: root, isMade: false });
+        if (each.parent === variable) {
+          Object.assign(each, { parent: root, isMade: false, isListed: undefined });
+        }
       }
     }
   }

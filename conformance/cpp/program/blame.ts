@@ -27,7 +27,7 @@ const WHEN: Record<Fallible, string> = {
   allocation: " when an allocation throws",
   construction: " when an element throws",
   close: " when close fails",
-  malloc: " when malloc or fopen fails",
+  malloc: " when an allocation or a file fails",
 };
 
 /** What an id calls each operator. */

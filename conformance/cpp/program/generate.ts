@@ -12,7 +12,7 @@ import { READERS } from "../api/members/common.ts";
 import type { Driver } from "../driver/driver.ts";
 import type { Cause } from "../driver/sanitizer_report.ts";
 import { REPEATS } from "../oracles/leaks.ts";
-import { CALLBACK, type Execution, type Fallible, type Program } from "./program.ts";
+import { CALLBACK, type Execution, type Fallible, type Program, stepOf } from "./program.ts";
 import { CallOrder } from "./call_order.ts";
 import type { Random } from "./random.ts";
 import { execute, type Runner } from "./runner.ts";
@@ -46,7 +46,8 @@ const mayRepeat = (
   { member, parameters: [first, ...rest], result, requires = [] }: Operation,
 ): boolean =>
   !!member?.hasReceiver && first!.mode === "mutate" && !member.lifetime && !member.special &&
-  (!result?.type || !!result.refers) && (member.fills === "adds" || rest.length > 0) &&
+  (!result?.type || !!result.refers) &&
+  (member.fills === "adds" && !member.isFree || rest.length > 0) &&
   requires.every((each) => each === "room" || each === "something") &&
   rest.every(({ role }) =>
     ["element", "number", "choice", "text", "length", "position", "resource"].includes(role)
@@ -226,7 +227,9 @@ export class Generator {
       : 1;
     const receiver = hasReceiver && this.#receiverFor(operation, 0);
     if (hasReceiver && !receiver) return;
-    const isDue = !this.#repeated.has(operation) && operation.member?.fills === "adds";
+    const isDue = !this.#repeated.has(operation) &&
+      (operation.member?.fills === "adds" ||
+        !!operation.member?.fills && operation.parameters.some(stepOf));
     if (
       receiver && mayRepeat(operation) && !this.#keptSmall.has(operation.name) && !this.#fallible &&
       !this.driver.build.operations[READERS["is full"]] &&
@@ -374,6 +377,13 @@ export class Generator {
     const choices = (): number[] => operands.filter((_, at) => parameters[at]!.role === "choice");
     const wanted = [...trial?.choices ?? []];
     const variables: number[] = [];
+    // A key finds something only if it has been used before, and `put(k, get(k))` needs the last one.
+    const reused = <T>(earlier: T[]): T | undefined =>
+      parameters.some(({ child }) => child === "reads") && !random.oneIn(4)
+        ? earlier.at(-1)
+        : random.below(3) < (operation.member?.fills ? 1 : 2) && operation.member?.hasReceiver
+        ? random.pick(earlier)
+        : undefined;
     // A later sort of argument may depend on an earlier one.
     const isPicked = each(["variable"], ({ type, maySelf, child, mode }, index) => {
       const isSelf = maySelf && index > 0 && type === parameters[0]!.type && random.oneIn(5);
@@ -416,7 +426,7 @@ export class Generator {
       ) &&
       each(["element"], () => 1 + random.below(random.oneIn(2) ? 9 : 99)) &&
       each(["text"], ({ sort }) => {
-        const text = pickText(build.seeds, sort, this.#texts, random);
+        const text = sort === "name" && reused(this.#texts) || pickText(build.seeds, sort, random);
         if (sort === "name") this.#texts.push(text);
         return numberOf(build, text);
       }) &&
@@ -429,9 +439,7 @@ export class Generator {
           : Infinity;
         const own = aligns === undefined && !isFlags && random.oneIn(6) &&
           random.pick(build.seeds.numbers);
-        // A key finds something only if it has been used before.
-        const earlier = random.oneIn(3) &&
-          random.pick(this.#numbers.filter((each) => numbers!.includes(each)));
+        const earlier = reused(this.#numbers.filter((each) => numbers!.includes(each)));
         const number = earlier || (own && own <= most ? own : random.pick(numbers!)!);
         return this.#numbers.push(number), number;
       }) &&

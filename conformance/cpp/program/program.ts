@@ -2,7 +2,7 @@
 import type { Parameter } from "../api/operation.ts";
 import type { Diagnosis } from "../driver/sanitizer_report.ts";
 
-/** What can be made to fail. The first two throw. "malloc" stands for `realloc`, `strdup` and `fopen` too. */
+/** What can be made to fail. The first two throw. "malloc" stands for all the functions of driver/wrapped.ts that tell of a failure by their result. */
 export type Fallible = "allocation" | "construction" | "close" | "malloc";
 
 /** As the object during whose destructor a call is made, this stands for the next callback of ours that runs. */
@@ -43,6 +43,8 @@ export interface TracedCall extends Call {
   /** How often it used `malloc` or the like, how often to move a block, and which of those failed. */
   mallocs?: number;
   reallocs?: number;
+  /** For a call that is repeated: the step at which it used them most, as when a container grows. */
+  busiest?: number;
   failed?: "malloc" | "realloc";
   /** The values that are right, if an oracle knows. */
   expected?: number[];

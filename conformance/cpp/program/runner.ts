@@ -191,9 +191,7 @@ export class Runner implements Watched {
     // A null pointer gives no variable. A callback's own pointers end with it.
     if (result && !call.threw && !(operation.result!.refers && (!call.value || call.during))) {
       this.variables.set(result, { type: operation.result!.type!, inside, times });
-      if (operation.result!.holder && !call.value) {
-        throw new Stop({ discarded: { why: "it gave a null pointer", kind: "precondition" } });
-      }
+      if (operation.result!.holder && !call.value) this.end(result);
     }
     for (const oracle of this.#oracles) oracle.after?.(call, operation);
     return call;

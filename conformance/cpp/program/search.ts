@@ -32,6 +32,7 @@ import {
   type Call,
   type Execution,
   type Fallible,
+  stepOf,
   throwsOnPurpose,
   type TracedCall,
 } from "./program.ts";
@@ -281,8 +282,9 @@ class Search implements Found {
     }
     if (discarded || trace.some(({ fails, during }) => fails || during)) return;
     for (const [index, call] of trace.slice(0, MALLOCS.calls).entries()) {
-      // The other programs must not be crowded out.
-      if (call.repeats || this.#sweeps > 100 + this.tried.programs) break;
+      // The other programs must not be crowded out, and a long run of calls is slow to make again.
+      if (trace[index - 1]?.repeats) break;
+      if (this.#sweeps > 100 + this.tried.programs) break;
       const operation = operations[call.name]!;
       const { member, result } = operation;
       const isOwn = member?.hasReceiver || member && (result?.type ?? CHECKED) === CHECKED;
@@ -294,12 +296,22 @@ class Search implements Found {
       const times = swept.counts.get(count) ?? 0;
       if (times >= (call.mallocs < 5 ? 3 : 1) && !isLong()) continue;
       swept.counts.set(count, times + 1);
+      const steps = call.repeats && call.busiest || 0;
+      const earlier = steps > 0 ? [{ ...call, repeats: steps }] : [];
+      const operands = call.operands.map((each, at) =>
+        each + steps * stepOf(operation.parameters[at]!)
+      );
+      const last = { ...call, repeats: undefined, operands };
       for (const nth of spread(Array(Math.min(999, call.mallocs)).keys(), MALLOCS.most)) {
         const isOver = swept.crashes >= MALLOCS.crashes || this.#generator.spared.has(operation);
         if (isOver || !isLong() && !this.#hasTime(1)) break;
         this.#sweeps++;
-        const failing = { ...call, fails: { what: "malloc", nth: nth + 1 } } as const;
-        const { discarded, trace: ran } = await again([...trace.slice(0, index), failing]);
+        const failing = { ...last, fails: { what: "malloc", nth: nth + 1 } } as const;
+        const { discarded, trace: ran } = await again([
+          ...trace.slice(0, index),
+          ...earlier,
+          failing,
+        ]);
         if (discarded) swept.crashes++;
         if (this.settings.wanted !== "faults" && !ran.some(throwsOnPurpose)) {
           swept.crashes = Infinity;

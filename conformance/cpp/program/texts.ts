@@ -16,9 +16,11 @@ function damaged(text: string, random: Random): string {
   const at = random.below(text.length);
   if (random.oneIn(3)) return text.slice(0, at);
   if (random.oneIn(2)) {
-    const [entry, index] = random.pick([...text.matchAll(/([,;\n ])(?=([^]+?)\1)/g)].map((found) =>
-      [found[1]! + found[2], found.index] as const
-    )) ?? ["", 0];
+    const [entry, index] = random.pick(
+      [...text.matchAll(random.oneIn(4) ? /( )(?=([^]+?)\1)/g : /([,;\n])(?=([^]+?)\1)/g)].map((
+        found,
+      ) => [found[1]! + found[2], found.index] as const),
+    ) ?? ["", 0];
     return text.slice(0, index) + entry.slice(0, 500) + text.slice(index);
   }
   const other = random.oneIn(2)
@@ -27,18 +29,15 @@ function damaged(text: string, random: Random): string {
   return text.slice(0, at) + (other ?? "") + text.slice(at + 1);
 }
 
-/** `earlier` are the texts that this program has used, since a key is worth most the second time. */
 export function pickText(
   { literals, samples }: DriverBuild["seeds"],
   sort: Parameter["sort"],
-  earlier: readonly string[],
   random: Random,
 ): string {
   const ours = (): string => random.pick(sort === "query" ? TEXTS.query : TEXTS.any)!;
   const literal = (): string => random.pick(literals) ?? ours();
   if (sort === "format") return ours();
   if (sort === "name") {
-    if (earlier.length > 0 && random.oneIn(3)) return random.pick(earlier)!;
     return random.oneIn(4) ? literal() : random.oneIn(3) ? ours() : random.pick(TEXTS.names)!;
   }
   if (samples.length > 0 && random.below(4) < (sort === "any" ? 1 : 3)) {

@@ -116,6 +116,14 @@ function findFunctions(all: Declarations, name: string): FreeFunction[] {
       ? { method, verb: verbOf(method.name, names, prefix), takes, returns, takesAnother }
       : [];
   });
+  const alone = found.filter(({ takes, method }) =>
+    takes?.depth === 1 && method.parameters.length === 1
+  );
+  const put = alone.find(({ verb }) => suggests(verb, "putsShare"));
+  const get = put &&
+    alone.find(({ verb, returns }) => suggests(verb, "getsShare") && returns === 1);
+  if (put) put.verb = "unref";
+  if (get) get.verb = "ref";
   // One with a second parameter may well remove a key, so it counts only if there is no other.
   const enders = found.filter(({ takes, verb }) => takes?.at === 0 && suggests(verb, "endsOwner"));
   const most =

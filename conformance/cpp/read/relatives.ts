@@ -65,7 +65,9 @@ export function relativesOf(
           worth: worthOf(all, method, method.name, method.marks.includes("const")) *
             (method.scope === name ? 1 : 0.9),
         })),
-        ...takingOne(all, name).filter((each) => !isEnder(each) && each.takes!.at === 0).map((
+        ...takingOne(all, name).filter((each) =>
+          !isEnder(each) && !suggests(each.verb, "counts") && each.takes!.at === 0
+        ).map((
           free,
         ) => ({
           free,

@@ -20,7 +20,9 @@ export const FACTS = ["baseIsTemplate", "bool(::ownbench::thread_safe)", "hasExc
 
 /** The nothrow forms are still AddressSanitizer's, so it goes on matching each new with its delete. */
 const FAILING_NEW = ["new", "new[]"].map((name) =>
-  `void* operator ${name}(std::size_t size) { return ownbench_harness::beforeAllocation(), ::operator ${name}(size, std::nothrow); }`
+  `void* operator ${name}(std::size_t size) { return ownbench_harness::beforeAllocation(), ownbench_harness::allocate(size, ${
+    name !== "new"
+  }); }`
 ).join("\n");
 
 /** The rows that a compiler's or a linker's message is about. */
@@ -93,16 +95,19 @@ function actionOf(
 }
 
 function bodyOf(operation: Operation): string {
-  const declared = operation.parameters.map((parameter, index) => {
-    const { role, type } = parameter;
-    const number = `command.operand(${index})`;
-    const value = role === "object"
-      ? `static_cast<Node*>(objectAt(${number}))`
-      : type
-      ? `variable<${type}>(${number})`
-      : number;
-    return `${typeOf(parameter)} a${index} = ${value};`;
-  });
+  // A smart pointer that ends may have no object to refer to.
+  const declared = (operation.effect === "end" ? [] : operation.parameters).map(
+    (parameter, index) => {
+      const { role, type } = parameter;
+      const number = `command.operand(${index})`;
+      const value = role === "object"
+        ? `static_cast<Node*>(objectAt(${number}))`
+        : type
+        ? `variable<${type}>(${number})`
+        : number;
+      return `${typeOf(parameter)} a${index} = ${value};`;
+    },
+  );
   return [...declared, ...actionOf(operation)].join("\n  ");
 }
 

@@ -54,6 +54,8 @@ bool mallocFails() { return mallocsLeft > 0 && --mallocsLeft == 0 && (errno = EN
 MAY_FAIL(malloc, (std::size_t a), a) MAY_FAIL(calloc, (std::size_t a, std::size_t b), a, b)
 MAY_FAIL(strdup, (char* a), a) MAY_FAIL(strndup, (char* a, std::size_t b), a, b)
 MAY_FAIL(fopen, (char* a, char* b), a, b) MAY_FAIL(fopen64, (char* a, char* b), a, b)
+MAY_FAIL(fread, (void* a, std::size_t b, std::size_t c, void* d), a, b, c, d)
+MAY_FAIL(_ZnwmRKSt9nothrow_t, (std::size_t a, void* b), a, b) MAY_FAIL(_ZnamRKSt9nothrow_t, (std::size_t a, void* b), a, b)
 extern "C" void* __real_realloc(void*, std::size_t);
 extern "C" void* __wrap_realloc(void* a, std::size_t b) { return b && mallocFails() ? nullptr : __real_realloc(a, b); }`,
   "mappedPages": `// These take the place of the C library's, to count what is mapped.

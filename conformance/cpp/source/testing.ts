@@ -199,6 +199,13 @@ template <class T, bool isForMember> T* buffer(int back = -1) {
   static unsigned last;
   return std::strcpy(lentMemory[++last % 32], text);
 }`,
+  "wide": `inline const wchar_t* wide(const char* text) {
+  static wchar_t lentMemory[32][16384];
+  static unsigned last;
+  wchar_t* it = lentMemory[++last % 32];
+  for (int i = 0; (it[i] = (unsigned char)text[i]); i++) {}
+  return it;
+}`,
   "withText":
     `template <class T> T* withText(T* bytes) { return std::strcpy((char*)bytes, "some text"), bytes; }`,
   "slot filled holding": `template <class T> T** slot() { static T* pointer; return &pointer; }

@@ -177,12 +177,12 @@ const FAULTS = {
     "a leak after hundreds of calls": [CALLS, /after append.*heap grew by 4 bytes/],
   },
   "children.h --type rope": {
-    "a failed malloc that loses the struct": [CALLS, /after rope_new when malloc/],
+    "a failed malloc that loses the struct": [CALLS, /after rope_new when an allocation or/],
     "a ref that does not count": [CALLS, /after rope_ref.*had been freed/],
     "an unref that forgets a field": [CALLS, /heap grew by 16 bytes/],
   },
   "children.h --type crate": {
-    "a failed realloc that loses the block": [CALLS, /after crate_grow when malloc/],
+    "a failed realloc that loses the block": [CALLS, /after crate_grow when an allocation or/],
   },
   "children.h --type ILamp": {
     "a second light that loses the first": [CALLS, /after Light.*heap grew/],

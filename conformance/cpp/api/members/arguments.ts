@@ -120,6 +120,8 @@ export function text(sort: TextSort): Way {
   );
 }
 
+export const wide = (way: Way): Way => (builder) => `testing::wide(${way(builder)})`;
+
 /** What a member does with the child that it is given, as far as its name tells. */
 function useOf(type: Type, { is }: Surroundings): Parameter["child"] {
   if (is("removesChild") && !is("addsChild")) return "removes";
@@ -271,8 +273,14 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
   ];
 }
 
-/** `hasLength` says whether the next parameter is the length of what this one points to. */
-function pointer(type: Type, name: string, hasLength: boolean, around: Surroundings): Way[] {
+function pointer(
+  type: Type,
+  name: string,
+  next: Signature["parameters"][number] | undefined,
+  around: Surroundings,
+): Way[] {
+  const hasLength = !!next?.resolved?.isInteger && !next.resolved.isPointer &&
+    suggests(withoutPrefix(next.name ?? "n"), "length");
   const { is, alias, hasReceiver, has } = around;
   const it = type.name === "void" || type.isInteger || type.isFloat ? type.name : alias(type.name);
   const takesKeys = hasReceiver && (is("grows") || is("sets") || is("takesBack"));
@@ -315,16 +323,16 @@ function pointer(type: Type, name: string, hasLength: boolean, around: Surroundi
     const sort = textFor(name, around);
     // A length that follows must fit the object's own text, which may be empty.
     const own: Way = (builder) => (choice(['""'], [0])(builder), "$0.c_str()");
-    return [
-      text(sort),
-      ...is("takesOwnText") && has("c_str")
-        ? [own]
-        : hasLength || sort === "path"
-        ? []
-        : children(type, around),
-      ...takesKeys && sort === "name" ? [key("const char")] : [],
-    ];
+    // A key that a value follows is ours, so that the value can be what the object holds for that key.
+    const mayBeOwn = !hasLength && sort !== "path" && (sort !== "name" || !next);
+    const [second = text(sort)] = is("takesOwnText") && has("c_str")
+      ? [own]
+      : mayBeOwn
+      ? children(type, around)
+      : [];
+    return [text(sort), second, ...takesKeys && sort === "name" ? [key("const char")] : []];
   }
+  if (type.name === "wchar_t" && type.isConst) return [wide(text(textFor(name, around)))];
   const isBytes = type.name === "void" || /char$/.test(type.name);
   if (isBytes && type.isConst && hasLength) {
     const bytes = text(around.takesInput ? "input" : suggests(name, "key") ? "name" : "any");
@@ -512,11 +520,10 @@ export function waysFor(signature: Signature, around: Surroundings): Way[][] {
     if (forIterators.has(index)) return forIterators.get(index)!;
     if (!type) return [];
     if (type.isPointer) {
-      const next = signature.parameters[index + 1];
-      const hasLength = !!next?.resolved?.isInteger && !next.resolved.isPointer &&
-        suggests(withoutPrefix(next.name ?? "n"), "length");
       // Through a reference to a pointer, the class may hand out what we would have to free, or expect that there.
-      return type.isOutReference && !type.isConst ? [] : pointer(type, name, hasLength, around);
+      return type.isOutReference && !type.isConst
+        ? []
+        : pointer(type, name, signature.parameters[index + 1], around);
     }
     if (type.isSmartPointer && !type.isChecked) {
       const made = type.fromNothing ? around.alias(type.name) : around.makeable(type);

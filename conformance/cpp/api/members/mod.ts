@@ -145,6 +145,14 @@ export async function membersOf(
     : classes[0] && !isStandard(classes[0])
     ? makersOf(all, checked)
     : [];
+  // A parser of another class may be the only way to a full object.
+  const factories = (isPlainClass ? all.own() : []).filter((each) => each.is === "class")
+    .filter((each) => !family.includes(each) && !each.template && all.isNamespace(each.scope))
+    .flatMap((each) => all.membersOf(each)).filter((each) => each.is === "function")
+    .filter((each) =>
+      each.isPublic && isStatic(each) && suggests(each.name, "makes") && !each.template &&
+      pointeeOf(all, each.result!, each.scope)?.name === checked
+    );
   const takers = [...called, ...fixtures, ...ownMakers, ...ofRelatives];
   const needed = classesNeededBy(all, takers, family);
   const opaque = takers.flatMap(({ parameters, scope }) =>
@@ -171,7 +179,7 @@ export async function membersOf(
         (isConstructor(each) || isStatic(each) && suggests(each.name, "makes"))
       ),
     })),
-    ...groupsOf([...fixtures, ...free]),
+    ...groupsOf([...fixtures, ...free, ...factories]),
   ];
   const { signatures, errors, isComplete } = await resolve(place, all, form, [
     ...own,

@@ -90,6 +90,7 @@ export class Returned {
       child: {
         how: type === HANDLE ? "adds" : conventions.howOf(signature),
         isConst: isConst || undefined,
+        isListed: isPointer && suggests(signature.method.name, "findsChild") || undefined,
         isPinned: isPinned || undefined,
         isScoped: !refers && (isSmartPointer || !isPlain) || undefined,
       },

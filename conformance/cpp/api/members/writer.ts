@@ -20,6 +20,7 @@ import {
   text,
   textFor,
   waysFor,
+  wide,
 } from "./arguments.ts";
 import { OperationBuilder, type Way } from "./builder.ts";
 import { BLOCK, EXCLUDED, forArguments, forPools, type Members, readersFor } from "./common.ts";
@@ -264,6 +265,7 @@ export class OperationWriter {
       ? [ours(/function<void ?\(/.test(name) ? "testing::Action" : "testing::Callable")]
       : [
         isText(type) && text(suggests(name, "pathType") ? "path" : "any"),
+        /^std::basic_string(_view)?<wchar_t\b/.test(name) && wide(text("any")),
         type.fromSource && name.includes("testing::Source")
           ? ours("testing::Source")
           : type.fromElement && element,
@@ -403,6 +405,7 @@ export class OperationWriter {
             : around.is("fills")
             ? "sets"
             : undefined,
+          isFree: free && true,
           hasResult: method.result !== "void" || undefined,
           ...body.member,
           lifetime,
@@ -465,7 +468,8 @@ export class OperationWriter {
   }
 
   #factory(method: Method, type: string, made: Type, given: string): Body {
-    const scope = isStatic(method) && !this.all.isNamespace(method.scope)
+    const isItsOwn = method.scope === made.name || this.own.some((each) => each.method === method);
+    const scope = isStatic(method) && isItsOwn
       ? `${type}::${given.startsWith("<") ? "template " : ""}`
       : `::${method.scope && `${method.scope}::`}`;
     const code = scope + method.name + given;
