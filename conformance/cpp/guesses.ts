@@ -55,7 +55,7 @@ const MEMBERS = {
     names:
       `(un|add|inc|dec|de|drop)?_ref(erence|_count)? operator& fini (force_)?set_(size|length|len|count|end)
       (retain|grab|drop|free|de_alloc(ate)?|destroy|destruct|dispose|delete|finali[sz]e|clean_up)_*
-      (de_init(iali[sz]e)?|tear_down|construct|attach|adopt|commit|increment|decrement)_*
+      (de_init(iali[sz]e)?|tear_down|construct|attach|adopt|commit|(un)?define|increment|decrement)_*
       (free|delete|destroy)_(all|mem|memory|data|buf|buffer)
       *_(unsafe|unchecked|un_init(iali[sz]ed?)?|no_(init|check|grow)|assume|internal|overwrite|address_of)_*`,
     unless: "free_(space|bytes|size|count|capacity|room|slots)_*",
@@ -277,7 +277,8 @@ const MEMBERS = {
       "A callback that such a member runs is the user's own code, and may well use the object.",
   },
   makesOwner: {
-    names: "*_(new|create|make|alloc|open|load|parse|init|from|build|construct|compile|read)_*",
+    names:
+      "*_((new|create)[a-z]{0,6}|make|alloc|open|load|parse|init|from|build|construct|compile|read)_*",
     reason: "The caller has to end what such a function of a C library gives.",
   },
   endsOwner: {
@@ -396,6 +397,11 @@ const PARAMETERS = {
     names: "*_(err|error|out|result|msg|message)_* err[a-z]+",
     reason: "A parser writes to this buffer, and does not read it.",
   },
+  destroyer: {
+    names: "*_(free|destroy|destructor|dtor|del|delete|deleter|release|dispose)_*",
+    reason: "Without this function, a container of C may rightly leave its values to the caller.",
+  },
+  url: { names: "*_ur[il]_*", reason: "A parser that takes this needs a scheme and a host." },
   format: {
     names: "*_(fmt|format)_*",
     reason: "A stray `%` in this text would read arguments that are not there.",
@@ -424,7 +430,10 @@ const TYPES = {
       *_(visitor|deleter|lambda|handler|action|closure|clean_up)_*`,
     reason: "This type is given a function object.",
   },
-  signature: { names: "sigs?_* *_signatures?_*", reason: "This type is given a function's type." },
+  signature: {
+    names: "sigs?_* *_(signatures?|prototype)_*",
+    reason: "This type is given a function's type.",
+  },
   allocator: { names: "*_alloc(ator)?_*", reason: "This type is given `std::allocator`." },
   character: { names: "char(acter)?_*", reason: "This type is given `char`." },
   element: {
@@ -451,6 +460,10 @@ const TYPES = {
   promisingTag: {
     names: "*_(ordered|sorted|unsafe|no_init|adopt|unchecked)_* *_init_t",
     reason: "Such a tag promises something of the other arguments, such as that they are sorted.",
+  },
+  overwritesOldest: {
+    names: "*_(circular|ring|cyclic)_*",
+    reason: "Such a buffer may be added to when it is full.",
   },
   typeTag: {
     names: "*_(in_place_type|type_tag|type_identity)_*",
@@ -577,7 +590,8 @@ export const BASE_FUNCTION = {
 export const TEXTS = {
   file: "<a b='c'>some text</a>\n",
   query: ["select 1", "create table if not exists t(a)", "x"],
-  names: ["a", "b", "c"],
+  names: ["a", "b", "c", "ab", "abcd"],
+  url: ["x://user:word@localhost:1/a/b?c=d#e", "http://localhost/a", "x:", "//a"],
   fileMode: ["r", "r+", "w"],
   any: [
     "x",

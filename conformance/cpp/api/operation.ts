@@ -72,7 +72,7 @@ export interface Parameter {
   /** For a number that is no size and no key, so that only `numbers` make sense. */
   isFlags?: true;
   /** For a text, what it should be. A "name" is short, and "input" is parsed. */
-  sort?: "any" | "name" | "query" | "format" | "input";
+  sort?: "any" | "name" | "query" | "format" | "url" | "input";
   /** The code of each choice, which may use other parameters. */
   choices?: string[];
   /** For the choice of a path: up to which one they name a new file, and from which one on they name that file again. */
@@ -244,8 +244,8 @@ export interface Member {
   isFree?: true;
   /** Whether it may destroy the child that it is called on. */
   mayEndReceiver?: true;
-  /** Whether it has a result with which it could report a failure. */
-  hasResult?: true;
+  /** Whether its result is a number or a pointer, with which it may report a failure. The call's value then tells results apart. */
+  hasStatus?: true;
   /** Whether a callback that runs during it may use the object. */
   allowsCallingBack?: "yes" | "perhaps";
 }

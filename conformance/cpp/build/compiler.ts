@@ -38,8 +38,7 @@ const INCLUDED = {
   // A file that the flags include may have defined NDEBUG.
   "ownbench_asserts.h": "#undef NDEBUG",
   // The driver can turn this one off for a call.
-  "assert.h": `#pragma GCC system_header
-#include_next <assert.h>
+  "assert.h": `#include_next <assert.h>
 #ifndef NDEBUG
 __BEGIN_DECLS
 extern int ownbench_ignores_asserts __attribute__((weak));
@@ -55,7 +54,7 @@ __END_DECLS
 /** The flags that keep `assert` on, and under the driver's control. They also let `flagsFor` find its files. */
 export const assertFlags = (
   { includes }: Compiler,
-): string[] => ["-I", includes, "-include", "ownbench_asserts.h"];
+): string[] => ["-isystem", includes, "-include", "ownbench_asserts.h"];
 
 /** Each of our builds picks its own sanitizers, and none may leave a file in the user's folder. */
 const isUsable = (word: string): boolean =>

@@ -6,7 +6,7 @@ extern "C" const char* __asan_locate_address(void*, char* name, std::size_t, voi
 
 namespace ownbench_harness {
 
-// These bits are those of oracles/children.ts.
+// These bits are those of FOUND in program/program.ts.
 enum Found { IS_SET = 1, IS_BLOCK = 2, IS_NEW = 4 };
 
 int keepPointer(const Command& command, const volatile void* pointer, std::size_t size) {

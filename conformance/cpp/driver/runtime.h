@@ -59,6 +59,8 @@ void endVariable(int number);
 const char* textAt(int number);
 // Makes the command's variable stand for what a call has returned. It gives 0 for a pointer that cannot be used.
 int keepPointer(const Command& command, const volatile void* pointer, std::size_t size);
+template <class T> int statusOf(T* pointer) { return pointer != nullptr; }
+template <class T> int statusOf(const T& number) { return static_cast<int>(number); }
 template <class T> auto sizeOf(const volatile T*, int) -> decltype(sizeof(T)) { return sizeof(T); }
 inline std::size_t sizeOf(const volatile void*, long) { return 0; }
 int openDescriptors();

@@ -131,5 +131,7 @@ export function instancesOf(named: Named, chosen: (string | undefined)[] = []): 
   const theirs = classes[0]
     ? all.aliasesOf(classes[0]).slice(0, 1).map((each) => `::${fullName(each)}`)
     : [];
-  return [...new Set(needsMore ? [...theirs, ...ours] : [...ours, ...theirs])];
+  // The one parameter may stand for a function's type, whatever it is called.
+  const forFunction = wanted.length === 1 && isType(wanted[0]!.type) ? [of("void()")] : [];
+  return [...new Set([...needsMore ? [...theirs, ...ours] : [...ours, ...theirs], ...forFunction])];
 }

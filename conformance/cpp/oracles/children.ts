@@ -11,11 +11,8 @@ import {
   type Operation,
   type Parameter,
 } from "../api/operation.ts";
-import type { Call, Fault, TracedCall } from "../program/program.ts";
+import { type Call, type Fault, FOUND, type TracedCall } from "../program/program.ts";
 import { type Answer, type Oracle, type Watched, worstOf } from "./oracle.ts";
-
-/** The bits of the value of a call that returns a pointer, as in driver/pointers.h. */
-export const FOUND = { isBlock: 2, isNew: 4 };
 
 interface Known extends Child {
   parent: number;

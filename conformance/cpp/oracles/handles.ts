@@ -4,8 +4,8 @@
  */
 import { EXCUSE_CONTENTS } from "../api/members/common.ts";
 import { CHECKED, type Operation, typeMadeBy } from "../api/operation.ts";
-import type { Call, TracedCall } from "../program/program.ts";
-import { type Children, FOUND } from "./children.ts";
+import { type Call, FOUND, type TracedCall } from "../program/program.ts";
+import type { Children } from "./children.ts";
 import type { Leaks } from "./leaks.ts";
 import type { Answer, Oracle, Watched } from "./oracle.ts";
 

@@ -28,15 +28,19 @@ export class Sanitizers implements Oracle {
 
   constructor(readonly program: Watched, readonly children: Children) {}
 
-  before({ operands: [first, second] }: TracedCall, { member, mayRefuseSelf }: Operation): void {
+  before(
+    { operands: [first, second], fails }: TracedCall,
+    { member, mayRefuseSelf }: Operation,
+  ): void {
     this.#passesAddresses ||= !!member?.passes.includes("address");
-    this.#assignsPart = member?.special === "copy assignment" && this.children.has(second!);
+    this.#assignsPart = member?.special === "copy assignment" && this.children.has(second!) &&
+      !fails;
     this.#mayBeRefused = !!mayRefuseSelf && first === second;
   }
 
-  after({ failed }: TracedCall, { member }: Operation): void {
-    // A member that cannot report a failed realloc has probably not tested for one.
-    this.program.isDoubtful ||= failed === "realloc" && !!member?.hasReceiver && !member.hasResult;
+  after({ failed, fails, value, threw }: TracedCall): void {
+    // If a call gives the same result when its realloc has failed, it has probably not tested for that.
+    this.program.isDoubtful ||= failed === "realloc" && !threw && value === fails!.usual;
     this.#mayBeRefused = this.#assignsPart = false;
   }
 

@@ -8,6 +8,9 @@ export type Fallible = "allocation" | "construction" | "close" | "malloc";
 /** As the object during whose destructor a call is made, this stands for the next callback of ours that runs. */
 export const CALLBACK = 1 << 24;
 
+/** The bits of the value of a call that returns a pointer, as in driver/pointers.h. */
+export const FOUND = { isBlock: 2, isNew: 4 };
+
 /** One use of an operation. Variables and objects go by number, from 1. */
 export interface Call {
   /** That of its operation. */
@@ -16,8 +19,8 @@ export interface Call {
   /** The variable that the call makes, and the object whose member that variable is, if any. */
   result?: number;
   inside?: number;
-  /** Which of its allocations, constructions or closes is to fail, from 1. */
-  fails?: { what: Fallible; nth: number };
+  /** Which of its allocations, constructions or closes is to fail, from 1. `usual` is its value when nothing fails. */
+  fails?: { what: Fallible; nth: number; usual?: number };
   /** The object whose destructor makes the call. */
   during?: number;
   /** The thread that makes the call, from 1, if that is not the main one. */

@@ -306,7 +306,10 @@ class Search implements Found {
         const isOver = swept.crashes >= MALLOCS.crashes || this.#generator.spared.has(operation);
         if (isOver || !isLong() && !this.#hasTime(1)) break;
         this.#sweeps++;
-        const failing = { ...last, fails: { what: "malloc", nth: nth + 1 } } as const;
+        const failing = {
+          ...last,
+          fails: { what: "malloc", nth: nth + 1, usual: call.value },
+        } as const;
         const { discarded, trace: ran } = await again([
           ...trace.slice(0, index),
           ...earlier,

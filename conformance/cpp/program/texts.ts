@@ -37,6 +37,9 @@ export function pickText(
   const ours = (): string => random.pick(sort === "query" ? TEXTS.query : TEXTS.any)!;
   const literal = (): string => random.pick(literals) ?? ours();
   if (sort === "format") return ours();
+  if (sort === "url") {
+    return random.oneIn(2) ? random.pick(TEXTS.url)! : damaged(TEXTS.url[0]!, random);
+  }
   if (sort === "name") {
     return random.oneIn(4) ? literal() : random.oneIn(3) ? ours() : random.pick(TEXTS.names)!;
   }

@@ -10,6 +10,7 @@ import {
 import type { Header } from "../build/header.ts";
 import type { Numbered } from "../driver/build.ts";
 import runtime from "../driver/runtime.h" with { type: "text" };
+import { FOUND } from "../program/program.ts";
 import type { Form } from "../forms/form.ts";
 import { helpersOf } from "./helpers.ts";
 import { includesFor } from "./symbols.ts";
@@ -77,12 +78,16 @@ function actionOf(
     const pointer = refers === "pointer" ? code : `__builtin_addressof(${code})`;
     return [
       `const volatile ${type}* result = ${pointer};`,
-      ...excuses,
-      "return keepPointer(command, result, sizeOf(result, 0));",
+      "const int found = keepPointer(command, result, sizeOf(result, 0));",
+      // A handle that is a new block is ours to end, whatever its maker is called.
+      ...child ? excuses : excuses.map((each) => `if (!(found & ${FOUND.isNew})) ${each}`),
+      "return found;",
     ];
   }
   if (!made) {
-    return [`${owner === "unknown" ? "auto&& result = " : ""}${code};`, ...excuses, "return 0;"];
+    const isKept = owner === "unknown" || member?.hasStatus;
+    const value = member?.hasStatus ? "statusOf(result)" : "0";
+    return [`${isKept ? "auto&& result = " : ""}${code};`, ...excuses, `return ${value};`];
   }
   return [
     `NewVariable out(command, sizeof(${made}), alignof(${made}));`,

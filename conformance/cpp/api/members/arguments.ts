@@ -55,6 +55,7 @@ type TextSort = NonNullable<Parameter["sort"]> | "fileMode" | "folder" | "path";
 
 /** The sort of text that a parameter of this name takes. */
 export function textFor(name: string, { takesPaths, takesInput, is }: Surroundings): TextSort {
+  if (takesInput && !takesPaths && suggests(name, "url")) return "url";
   if (is("findsOne") && !takesPaths) return "name";
   const sort = (["fileMode", "folder", "path", "query", "format"] as const).find((each) =>
     suggests(name, each)
@@ -70,10 +71,10 @@ export function textFor(name: string, { takesPaths, takesInput, is }: Surroundin
 }
 
 /** One of many different keys, so that a long run of calls fills a map. */
-const key = (type: string): Way => (builder) => {
+const key = (type: string, hasLength: boolean = true): Way => (builder) => {
   const number = builder.add({ role: "number", numbers: [...Array(24).keys()] });
   const code = `(${type}*)testing::key(${number})`;
-  return type === "void"
+  return !hasLength
     ? code
     : builder.add({ role: "choice", choices: [code], lengths: [3], isExact: true });
 };
@@ -276,6 +277,7 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
 function pointer(
   type: Type,
   name: string,
+  declared: string,
   next: Signature["parameters"][number] | undefined,
   around: Surroundings,
 ): Way[] {
@@ -301,7 +303,7 @@ function pointer(
         : suggests(name, "equality")
         ? () => `&testing::Function<${it}>::equal`
         : (builder) => builder.passing("callback", `&testing::Function<${it}>::call`),
-      ...around.isMaker ? [() => "nullptr"] : [],
+      ...around.isMaker && !suggests(`${name} ${declared}`, "destroyer") ? [() => "nullptr"] : [],
     ];
   }
   if (type.isChecked) {
@@ -344,7 +346,20 @@ function pointer(
     !suggests(name, "output")
   ) {
     // A parser may work in place, and keep pointers into its input.
-    return [(builder) => `(${it}*)testing::copyOf(${text("input")(builder)})`];
+    return [
+      (builder) =>
+        `(${it}*)testing::copyOf(${text(suggests(name, "url") ? "url" : "input")(builder)})`,
+    ];
+  }
+  // C often leaves the const off a key.
+  const isKey = isBytes && hasLength && hasReceiver && around.isHandle &&
+    (suggests(name, "key") ||
+      type.name !== "void" && (is("addsChild") || is("findsOne") || is("removesChild")));
+  if (isKey) {
+    return [
+      (builder) => `(${it}*)testing::copyOf(${text("name")(builder)})`,
+      ...takesKeys ? [key(it)] : [],
+    ];
   }
   if (!type.isClass && !type.isEnum) {
     const cell = type.name === "void" ? "char" : it;
@@ -357,7 +372,7 @@ function pointer(
     const way = resource([...buffers, `new ${cell}()`], lengths);
     if (type.name === "void") {
       // What a container of C is given may be its to free. Once that is known to be so, we lend it nothing.
-      const lent = hasReceiver && !hasLength ? key("void") : undefined;
+      const lent = hasReceiver && !hasLength ? key("void", false) : undefined;
       return [(builder) => {
         const first = lent?.(builder) ?? buffers[0]!;
         return `static_cast<void*>(${
@@ -515,46 +530,50 @@ function iterators(
 /** For each parameter, the ways to give it an argument. One that we cannot make has none. */
 export function waysFor(signature: Signature, around: Surroundings): Way[][] {
   const forIterators = iterators(signature, around);
-  return signature.parameters.map(({ resolved: type, name: given = "" }, index): Way[] => {
-    const name = withoutPrefix(given);
-    if (forIterators.has(index)) return forIterators.get(index)!;
-    if (!type) return [];
-    if (type.isPointer) {
-      // Through a reference to a pointer, the class may hand out what we would have to free, or expect that there.
-      return type.isOutReference && !type.isConst
-        ? []
-        : pointer(type, name, signature.parameters[index + 1], around);
-    }
-    if (type.isSmartPointer && !type.isChecked) {
-      const made = type.fromNothing ? around.alias(type.name) : around.makeable(type);
-      return made
-        ? [(builder) => builder.passing("ownership", `std::unique_ptr<${made}>(new ${made}())`)]
-        : [];
-    }
-    if (type.isList) {
-      const [each] = value({ ...type, isReference: false, isValue: false }, "", {
-        ...around,
-        hasSize: false,
-        hasElements: false,
-        isOverloaded: true,
-      });
-      const list: Way = (builder) =>
-        builder.passing(
-          "list",
-          `std::initializer_list<${around.alias(type.name)}>{${each!(builder)}, ${each!(builder)}}`,
-        );
-      return each ? [list] : [];
-    }
-    if (type.isChecked || type.isBase && (type.isReference || type.isRvalue)) {
-      return object(type, around);
-    }
-    if (type.isInteger && index === 0 && !type.isReference) {
-      return [
-        // With no value beside it, the number in `insert(int)` is the value.
-        ...integer(type, name, signature.parameters.length > 1 || !around.is("grows"), around),
-        ...value(type, name, around).slice(1).filter(() => type.isValue),
-      ];
-    }
-    return value(type, name, around);
-  });
+  return signature.parameters.map(
+    ({ resolved: type, name: given = "", type: declared }, index): Way[] => {
+      const name = withoutPrefix(given);
+      if (forIterators.has(index)) return forIterators.get(index)!;
+      if (!type) return [];
+      if (type.isPointer) {
+        // Through a reference to a pointer, the class may hand out what we would have to free, or expect that there.
+        return type.isOutReference && !type.isConst
+          ? []
+          : pointer(type, name, declared, signature.parameters[index + 1], around);
+      }
+      if (type.isSmartPointer && !type.isChecked) {
+        const made = type.fromNothing ? around.alias(type.name) : around.makeable(type);
+        return made
+          ? [(builder) => builder.passing("ownership", `std::unique_ptr<${made}>(new ${made}())`)]
+          : [];
+      }
+      if (type.isList) {
+        const [each] = value({ ...type, isReference: false, isValue: false }, "", {
+          ...around,
+          hasSize: false,
+          hasElements: false,
+          isOverloaded: true,
+        });
+        const list: Way = (builder) =>
+          builder.passing(
+            "list",
+            `std::initializer_list<${around.alias(type.name)}>{${each!(builder)}, ${
+              each!(builder)
+            }}`,
+          );
+        return each ? [list] : [];
+      }
+      if (type.isChecked || type.isBase && (type.isReference || type.isRvalue)) {
+        return object(type, around);
+      }
+      if (type.isInteger && index === 0 && !type.isReference) {
+        return [
+          // With no value beside it, the number in `insert(int)` is the value.
+          ...integer(type, name, signature.parameters.length > 1 || !around.is("grows"), around),
+          ...value(type, name, around).slice(1).filter(() => type.isValue),
+        ];
+      }
+      return value(type, name, around);
+    },
+  );
 }

@@ -111,7 +111,7 @@ export class Conventions {
         is("initializes") ||
         !!free && !isConst && (free.takes!.at > 0 || is("fillsBlank") && !result?.isPointer),
       ],
-      ["room", is("grows")],
+      ["room", is("grows") && !suggests(method.scope, "overwritesOldest")],
       ["something", !isKnown && !is("addsChild") && !is("constructs") && takesOnlyNumbers],
     ] as const).find(([, applies]) => applies) ?? [];
     return [...isProtocol ? ["unknown" as const] : [], ...state && hasReceiver ? [state] : []];

@@ -7,6 +7,7 @@
  *
  * @module
  */
+import { LoadError } from "../../../loading/load_error.ts";
 import { withErrors } from "../../build/compiler.ts";
 import type { Workplace } from "../../build/workplace.ts";
 import type { Form, Named } from "../../forms/form.ts";
@@ -186,6 +187,11 @@ export async function membersOf(
     ...others,
     ...outside,
   ]);
+  if (!isComplete && !classes.some(({ isDefinition }) => isDefinition) && pointeeOf(all, type)) {
+    throw new LoadError(
+      `${type} is only declared here, and no pair of functions seems to make and end one; wrap them in a class, in --fixtures or an adapter`,
+    );
+  }
   if (!isComplete) throw withErrors(`${form.type} does not compile`, errors);
   const of = (groups: Group[]): Signature[] =>
     groups.flatMap((group) => signatures.get(group) ?? []);

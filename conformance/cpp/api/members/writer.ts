@@ -335,7 +335,7 @@ export class OperationWriter {
     depth: number,
     receiver = this.#checked,
   ): string | undefined {
-    const { method, explicit, parameters, free } = signature;
+    const { method, explicit, parameters, free, result } = signature;
     const lifetime = receiver === this.#checked ? this.#lifetimeOf(signature) : undefined;
     const made = makes && !isConstructor(method) ? this.#madeBy(signature) : undefined;
     const around = this.#surroundings(signature, !!makes, depth, receiver);
@@ -406,7 +406,9 @@ export class OperationWriter {
             ? "sets"
             : undefined,
           isFree: free && true,
-          hasResult: method.result !== "void" || undefined,
+          hasStatus:
+            !makes && !!result && (result.isPointer || result.isInteger || result.isEnum) &&
+              !result.isReference || undefined,
           ...body.member,
           lifetime,
         } as const;
