@@ -572,8 +572,11 @@ export const SIGNS = {
   releases: {
     code:
       /(?<!= ?|operator )\bdelete\b|(?<![.\w])\w*(?:free|Free|FREE|dealloc\w*|DELETE|munmap|fclose)\w*\s*\(|(?:\.|->)\w*(?:free|dealloc)\w*\s*\(/,
-    reason:
-      "A call through a pointer on such a line, or such a line that was never compiled, releases something.",
+    reason: "A call through a pointer on such a line releases something.",
+  },
+  surelyReleases: {
+    code: /(?<!= ?|operator )\bdelete\b|(?<![.>\w])(free|fclose|munmap)\s*\(/,
+    reason: "Such a line counts as a place that releases, even if it was never compiled.",
   },
   mayOwn: {
     code: /~\s*\w+\s*\(|\boperator\s*=\s*\(|\b(new|(m|c|re)alloc|strdup|unique_ptr)\b/,

@@ -156,6 +156,7 @@ Deno.test("every sign is found in the code that it is about, and in no other", (
     ownsElements: "std::vector<int>",
     endsSomething: "void x_destroy(x*);",
     releases: "hooks->deallocate(it);",
+    surelyReleases: "delete[] all;",
     mayOwn: "~File();",
   };
   for (const [id, { code }] of Object.entries(SIGNS)) {

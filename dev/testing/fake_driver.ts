@@ -4,6 +4,7 @@ import { OperationWriter } from "../../conformance/cpp/api/members/writer.ts";
 import { CallThrew, ProgramEnded } from "../../conformance/cpp/driver/driver.ts";
 import { diagnose } from "../../conformance/cpp/driver/sanitizer_report.ts";
 import { operationsFor } from "../../conformance/cpp/forms/mod.ts";
+import { isOnlyChild } from "../../conformance/cpp/read/classes.ts";
 import { Declarations } from "../../conformance/cpp/read/declarations.ts";
 import { withoutArguments } from "../../conformance/cpp/read/names.ts";
 import { startParser } from "../../conformance/cpp/read/syntax.ts";
@@ -93,7 +94,8 @@ export class FakeDriver {
 
   run(calls, values = []) {
     const { process } = this;
-    for (const call of calls) {
+    const steps = calls.flatMap((call) => Array(call.repeats ?? 1).fill(call));
+    for (const call of steps) {
       const operation = this.build.operations[call.name];
       const given = operation.parameters.map(({ role, of, isElement }, index) => {
         const operand = call.operands[index];
@@ -101,10 +103,13 @@ export class FakeDriver {
         return role.endsWith("variable") ? process.variables.get(operand) : operand;
       });
       process.allocationsLeft = call.fails?.what === "allocation" ? call.fails.nth : Infinity;
+      const earlier = new Set(operation.result?.refers ? process.blocks : []);
       const result = this.#behaviourOf(operation)?.(process, ...given);
       if (call.result) process.variables.set(call.result, result);
-      else if (operation.result?.owner === "unknown") process.excused.add(result);
-      values.push(typeof result === "object" ? 0 : Number(result ?? 0));
+      if (operation.result?.owner === "unknown") process.excused.add(result);
+      // A pointer is set, is a block, and may be new, as driver/pointers.h says it.
+      if (operation.result?.refers) values.push(result ? earlier.has(result) ? 3 : 7 : 0);
+      else values.push(typeof result === "object" ? 0 : Number(result ?? 0));
     }
     return values;
   }
@@ -138,6 +143,11 @@ export class FakeDriver {
       "lost": () => blocks.difference(process.old).difference(excused).size,
       "unfreed results": () => excused.intersection(blocks).size,
       "forget results": () => excused.clear(),
+      "is freed": () => Number(!blocks.has(variables.get(operands[0]))),
+      "reaches": () =>
+        Number(
+          Object.values(variables.get(operands[0])).flat().includes(variables.get(operands[1])),
+        ),
       "linked": () =>
         Number(Object.values(variables.get(operands[0])).includes(variables.get(operands[1]))),
     };
@@ -160,7 +170,7 @@ function resolved(text, all, checked) {
     isChecked: name === checked,
     isValue: name === ELEMENT,
     isPlain: !!declared && !all.membersOf(declared).some(({ name }) => name[0] === "~"),
-    fromNothing: !!declared,
+    fromNothing: !!declared && !isOnlyChild(all, declared),
   };
 }
 

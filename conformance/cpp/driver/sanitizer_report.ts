@@ -80,6 +80,8 @@ export function diagnose(log: string): Diagnosis | undefined {
   };
 }
 
+export const IN_STANDARD_LIBRARY = /\/include\/(\S+\/)?c\+\+\//;
+
 const places = new Map<string, string[]>();
 
 /** Finds the `file:line` of each address, innermost first. Sanitizers can do this too, but slowly. */
@@ -116,7 +118,7 @@ export function lineAmong(addresses: readonly string[], binary: string): string 
   symbolize(binary, addresses);
   const lines = addresses.flatMap((address) => places.get(`${binary} ${address}`) ?? [])
     .filter((line) => isUsers(line, binary));
-  return lines.find((line) => !/\/include\/(\S+\/)?c\+\+\//.test(line)) ??
+  return lines.find((line) => !IN_STANDARD_LIBRARY.test(line)) ??
     lines.find((line) => !/atomic|gthr|mutex/.test(basename(line))) ?? lines[0];
 }
 

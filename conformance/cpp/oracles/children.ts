@@ -182,7 +182,7 @@ export class Children implements Oracle {
         passed.every(({ use }) => use === "adds" || use === "reads") &&
         (isMade || passed.some(({ use }) => use === "adds"));
       const taken = passed.filter(({ use }) => use !== "adds" && use !== "reads");
-      const takesOne = taken.length === 1 && /removes|destroys/.test(taken[0]!.use) &&
+      const takesOne = taken.length === 1 && ["removes", "destroys"].includes(taken[0]!.use) &&
         taken[0]!.known;
       const receiver = this.#known.get(operands[0]!);
       const spared = member?.mayEndReceiver || !member?.hasReceiver

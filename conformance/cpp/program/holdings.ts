@@ -9,6 +9,7 @@ import { MEASURES } from "./program.ts";
 import { Random } from "./random.ts";
 import { execute } from "./runner.ts";
 import { memberOperations } from "./search.ts";
+import { runTrials } from "./trials.ts";
 
 /**
  * Several functions may look like the one that ends an owner. This keeps the first after which a new
@@ -28,7 +29,7 @@ export function chooseEnder(driver: Driver): void {
   const works = (ender: Numbered): boolean => {
     choose(ender);
     const generator = new Generator(driver, memberOperations(driver), new Random(1), false);
-    const makers = generator.operations.filter((each) => typeMadeBy(each) === CHECKED);
+    const makers = generator.caller.operations.filter((each) => typeMadeBy(each) === CHECKED);
     const runs = [...makers, ...makers, ...makers].slice(0, 12).map((each) =>
       generator.callAlone(each)
     )
@@ -50,9 +51,9 @@ export function holdsSomething(driver: Driver): boolean | undefined {
   } catch (error) {
     throw error instanceof ProgramEnded ? new CannotDecide(error.message) : error;
   }
-  generator.findWhatIsTaken();
-  for (let index = 0; index < 60 + 2 * generator.operations.length; index++) {
-    const focus = generator.operations[index % generator.operations.length];
+  runTrials(generator);
+  for (let index = 0; index < 60 + 2 * generator.caller.operations.length; index++) {
+    const focus = generator.caller.operations[index % generator.caller.operations.length];
     if (!focus) break;
     const { fault, isAtLimit } = execute(driver, options, (runner) => {
       const taken = (): number[] => runner.guarded("the program", () => driver.askAll(MEASURES));
@@ -67,7 +68,7 @@ export function holdsSomething(driver: Driver): boolean | undefined {
       );
     });
     if (holds || fault) return true;
-    if (isAtLimit) generator.retired.add(focus);
+    if (isAtLimit) generator.caller.retired.add(focus);
   }
   return isMade ? false : undefined;
 }

@@ -12,7 +12,6 @@ import { NotApplicable } from "../../../scenarios/support/violation.ts";
 import type { Failure } from "../../verdict/outcome.ts";
 import { EQUALS } from "../api/members/common.ts";
 import {
-  CHECKED,
   isConstMember,
   isRead,
   type Operation,
@@ -24,21 +23,23 @@ import { ADOPT } from "../api/pointers/define.ts";
 import type { Driver } from "../driver/driver.ts";
 import { linesIn, locationOf, placesText } from "../driver/sanitizer_report.ts";
 import { REPEATS } from "../oracles/leaks.ts";
-import { spread } from "../read/seeds.ts";
 import { type Blame, blame, culpritOf } from "./blame.ts";
-import { Generator, gives } from "./generate.ts";
+import type { Caller } from "./caller.ts";
+import { Generator } from "./generate.ts";
 import { printProgram } from "./print.ts";
 import {
   type Call,
   type Execution,
   type Fallible,
-  stepOf,
   throwsOnPurpose,
   type TracedCall,
 } from "./program.ts";
 import { Random } from "./random.ts";
 import { execute, type RunOptions } from "./runner.ts";
 import { type Faulty, isFaulty, isSameFault, replay, shrink } from "./shrink.ts";
+import { Tally, type Tried } from "./tally.ts";
+import { runTrials } from "./trials.ts";
+import { FailingMallocs, withoutAsserts } from "./variations.ts";
 
 /** What to look for. Each but the first is a hazard. */
 export type Wanted = "faults" | "doubtful faults" | "differences" | "faults after exceptions";
@@ -48,22 +49,6 @@ export interface SearchSettings extends SearchOptions {
   timeScale: number;
   /** Set for a hazard that is no failure. One example of that is enough, and not every member needs a turn. */
   isBrief?: boolean;
-}
-
-/** What a search has tried of a class's members. */
-export interface Tried {
-  programs: number;
-  discarded: number;
-  /** The overloads that returned, and for each other one why it did not. */
-  returned: string[];
-  reasons: Record<string, string>;
-  isOutOfTime?: true;
-  /** Whether a call was given up for taking too long. */
-  hasHung?: true;
-  /** The overloads around which no program was made, because the search ended first. */
-  waiting: string[];
-  /** Why no program could start, if none could. */
-  unable?: string;
 }
 
 export interface FoundFailure extends Failure {
@@ -84,10 +69,7 @@ const OVERTIME = 4;
 /** It does so too for a class that is so costly that fewer programs than this have run. */
 const FEWEST_PROGRAMS = 120;
 const SHRINK_MS = 2500;
-/** How many of one call's mallocs are made to fail, and after how many crashes a member is taken not to test them. Only the first `calls` of a program get that. */
-const MALLOCS = { most: 48, crashes: 3, calls: 20 };
 const MOST_FAILURES = 10;
-const MOST_ENDED = 5;
 
 export const specifiedOperations = ({ build }: Driver): Operation[] =>
   Object.values(build.operations).filter((each) =>
@@ -120,27 +102,13 @@ function falliblesOf(driver: Driver, wanted: Wanted): Fallible[] {
 
 class Search implements Found {
   readonly failures: FoundFailure[] = [];
-  readonly tried: Tried = {
-    programs: 0,
-    discarded: 0,
-    returned: [],
-    reasons: {},
-    waiting: [],
-  };
+  readonly #tally = new Tally();
+  readonly tried: Tried = this.#tally.tried;
   /** What has been reported: causes, and operations with whether each was made to fail. */
   readonly #reported = new Set<string>();
-  readonly #returned = new Set<string>();
-  readonly #hangs = new Map<Operation, number>();
-  /** For each operation, how many more programs it has ended than it has been in without ending them. */
-  readonly #scores = new Map<Operation, number>();
-  /** For each operation, how often a call with each count of mallocs has been made to fail, and how often that crashed it. */
-  readonly #swept = new Map<Operation, { counts: Map<number, number>; crashes: number }>();
   readonly #options: RunOptions;
-  #driver!: Driver;
-  #generator!: Generator;
+  #caller!: Caller;
   #start = 0;
-  /** How many programs have been run again with a failing `malloc`. */
-  #sweeps = 0;
 
   constructor(readonly settings: SearchSettings) {
     const { wanted } = settings;
@@ -174,23 +142,24 @@ class Search implements Found {
     const { tried, settings: { seed, timeScale, wanted, isBrief } } = this;
     const areSpecified = !!operations[0]?.effect;
     const random = new Random(seed + tried.programs);
-    const generator = this.#generator = new Generator(
+    const generator = new Generator(
       driver,
       operations,
       random,
       !!this.#options.mayBeDoubtful,
     );
-    this.#driver = driver;
+    const caller = this.#caller = generator.caller;
+    const mallocs = new FailingMallocs(driver.build.operations, wanted !== "faults");
     driver.scaleLimits(timeScale, areSpecified ? HANG_MS.specified : HANG_MS.member);
     const { fault, discarded } = execute(driver, {}, () => {});
     if (fault ?? discarded) return void (tried.unable = fault?.happened ?? discarded!.why);
     for (const each of operations) {
-      if (this.#reported.has(`${each.name} false`)) generator.retired.add(each);
-      if (this.#reported.has(`${each.name} true`)) generator.spared.add(each);
+      if (this.#reported.has(`${each.name} false`)) caller.retired.add(each);
+      if (this.#reported.has(`${each.name} true`)) caller.spared.add(each);
     }
-    generator.findWhatIsTaken();
+    runTrials(generator);
     const fallibles = areSpecified ? [] : falliblesOf(driver, wanted);
-    const foci = (): Operation[] => generator.operations.filter(IS_FOCUS[wanted]);
+    const foci = (): Operation[] => caller.operations.filter(IS_FOCUS[wanted]);
     const isMain = wanted === "faults" && !areSpecified;
     const count = Math.max(
       // A few operations have few ways to meet.
@@ -229,7 +198,7 @@ class Search implements Found {
         { ...this.#options, skipsElements: wanted !== "differences" && random.oneIn(2) },
         (runner) => generator.generate(runner, focus, fails ? random.pick(fallibles) : undefined),
       );
-      if (!areSpecified) generator.order.learn(execution), this.#note(execution);
+      if (!areSpecified) caller.order.learn(execution), this.#tally.note(caller, execution);
       // Code in C, or code that never allocates, gives an exception no chance.
       hasThrown ||= execution.trace.some((call) => call.threw && throwsOnPurpose(call)) ||
         isFaulty(execution);
@@ -237,11 +206,12 @@ class Search implements Found {
         wanted === "faults after exceptions" && !hasThrown && !next && index > 2 * all.length + 20
       ) break;
       if (isFaulty(execution)) await this.#report(execution, areSpecified);
-      else if (!areSpecified && wanted.startsWith("faults")) await this.#vary(execution, isLong);
+      else if (!areSpecified && wanted.startsWith("faults")) {
+        await this.#vary(execution, mallocs, isLong);
+      }
       // Each hang takes seconds, and the first has been reported.
       if (areSpecified && execution.isAtLimit) break;
     }
-    tried.returned = [...this.#returned];
     if (!mustFinish) return;
     const overloadsOf = ({ member }: Operation): string[] =>
       member!.overloads.length > 0 ? member!.overloads : [member!.name];
@@ -250,125 +220,41 @@ class Search implements Found {
   }
 
   /** Runs a program that had no fault again: with a copy's asserts off, without the call that ended it, or with each `malloc` failing in turn. */
-  async #vary(
-    { trace, diagnosis, discarded, isAtLimit }: Execution,
-    isLong: () => boolean,
-  ): Promise<void> {
-    const { operations } = this.#driver.build;
+  async #vary(execution: Execution, mallocs: FailingMallocs, isLong: () => boolean): Promise<void> {
+    const { driver, spared } = this.#caller;
+    const { operations } = driver.build;
+    const { trace, discarded, isAtLimit } = execution;
     const again = async (calls: Call[]): Promise<Execution> => {
       noteProgress();
-      const execution = execute(this.#driver, this.#options, (runner) => runner.replay(calls));
+      const execution = execute(driver, this.#options, (runner) => runner.replay(calls));
       if (isFaulty(execution)) await this.#report(execution, false);
       return execution;
     };
-    const last = trace.at(-1);
-    const { special = "constructor" } = last && operations[last.name]!.member || {};
-    // A copy or a move has no precondition, so an assert there is about the class's own state.
-    if (
-      diagnosis?.cause === "assertion" && discarded?.kind === "precondition" &&
-      special !== "constructor"
-    ) {
-      await again(trace.with(-1, { ...last!, ignoresAsserts: true }));
-    }
+    const unchecked = withoutAsserts(operations, execution);
+    if (unchecked) await again(unchecked);
+    const last = trace.at(-1)?.name;
     // The calls before a broken precondition may have leaked.
     if (
       discarded && !isAtLimit && this.settings.wanted === "faults" && trace.length > 2 &&
-      operations[last!.name]!.member
+      operations[last!]!.member
     ) {
-      const shorter = await again(trace.slice(0, -1));
-      if (!shorter.fault && !shorter.discarded) {
-        this.#score(shorter.trace.filter(({ name }) => name !== last!.name), "survived");
+      const { fault, discarded, trace: shorter } = await again(trace.slice(0, -1));
+      if (!fault && !discarded) {
+        this.#tally.score(
+          this.#caller,
+          shorter.filter(({ name }) => name !== last),
+          "survived",
+        );
       }
     }
-    if (discarded || trace.some(({ fails, during }) => fails || during)) return;
-    for (const [index, call] of trace.slice(0, MALLOCS.calls).entries()) {
-      // The other programs must not be crowded out, and a long run of calls is slow to make again.
-      if (trace[index - 1]?.repeats) break;
-      if (this.#sweeps > 100 + this.tried.programs) break;
-      const operation = operations[call.name]!;
-      const { member, result } = operation;
-      const isOwn = member?.hasReceiver || member && (result?.type ?? CHECKED) === CHECKED;
-      if (!call.mallocs || !isOwn || gives(operation, call.operands)) continue;
-      const swept = this.#swept.getOrInsert(operation, { counts: new Map(), crashes: 0 });
-      // A call with about as many has probably taken the same path.
-      const count = (call.mallocs < 5 ? call.mallocs : 2 + Math.ceil(Math.log2(call.mallocs))) *
-        (call.reallocs ? -1 : 1);
-      const times = swept.counts.get(count) ?? 0;
-      if (times >= (call.mallocs < 5 ? 3 : 1) && !isLong()) continue;
-      swept.counts.set(count, times + 1);
-      const steps = call.repeats && call.busiest || 0;
-      const earlier = steps > 0 ? [{ ...call, repeats: steps }] : [];
-      const operands = call.operands.map((each, at) =>
-        each + steps * stepOf(operation.parameters[at]!)
-      );
-      const last = { ...call, repeats: undefined, operands };
-      for (const nth of spread(Array(Math.min(999, call.mallocs)).keys(), MALLOCS.most)) {
-        const isOver = swept.crashes >= MALLOCS.crashes || this.#generator.spared.has(operation);
-        if (isOver || !isLong() && !this.#hasTime(1)) break;
-        this.#sweeps++;
-        const failing = {
-          ...last,
-          fails: { what: "malloc", nth: nth + 1, usual: call.value },
-        } as const;
-        const { discarded, trace: ran } = await again([
-          ...trace.slice(0, index),
-          ...earlier,
-          failing,
-        ]);
-        if (discarded) swept.crashes++;
-        if (this.settings.wanted !== "faults" && !ran.some(throwsOnPurpose)) {
-          swept.crashes = Infinity;
-        }
-      }
-    }
-  }
-
-  /** Counts a program of members. */
-  #note({ trace, fault, discarded, diagnosis, isAtLimit }: Execution): void {
-    const { tried } = this;
-    const { operations } = this.#driver.build;
-    const last = trace.at(-1);
-    const endedIn = diagnosis || discarded ? last : undefined;
-    for (const call of trace) {
-      for (const overload of operations[call.name]!.member?.overloads ?? []) {
-        if (call === endedIn) tried.reasons[overload] = fault?.happened ?? discarded!.why;
-        else if (!call.threw) this.#returned.add(overload);
-        else if (!call.threw.isInjected) tried.reasons[overload] ??= call.threw.message;
-      }
-    }
-    // A member that is too slow only for a very large size is still worth calling.
-    if (isAtLimit && this.#generator.avoidLarge(trace)) return;
-    if (isAtLimit) tried.hasHung = true;
-    if (discarded?.kind === "on purpose") return;
-    tried.programs++;
-    if (discarded) tried.discarded++;
-    // If a destructor or a read ended it, any call that made or changed that object may be the cause.
-    const involved = !discarded
-      ? trace
-      : last && operations[last.name]!.member
-      ? [last]
-      : trace.filter((
-        { name, result, operands },
-      ) =>
-        result === last?.operands[0] ||
-        operands[0] === last?.operands[0] && !isConstMember(operations[name]!)
-      );
-    this.#score(involved, isAtLimit ? "hung" : discarded ? "ended" : "survived");
-  }
-
-  /** Retires the operations that hang, or that end most programs that they are in. */
-  #score(calls: readonly Call[], outcome: "survived" | "ended" | "hung"): void {
-    for (
-      const operation of new Set(calls.map(({ name }) => this.#driver.build.operations[name]!))
-    ) {
-      // A parser may hang on one input, and still be worth calling with others.
-      const isParser = operation.parameters.some(({ sort }) => sort === "input");
-      const hangs = this.#hangs.getOrInsert(operation, 0) + Number(outcome === "hung");
-      this.#hangs.set(operation, hangs);
-      const score = (this.#scores.get(operation) ?? 0) + (outcome === "survived" ? -1 : 1);
-      this.#scores.set(operation, Math.max(-MOST_ENDED, score));
-      if (hangs > (isParser ? 3 : 0) || score >= MOST_ENDED) this.#generator.retired.add(operation);
-    }
+    // The other programs must not be crowded out.
+    if (discarded || mallocs.programs > 100 + this.tried.programs) return;
+    await mallocs.tryOn(
+      trace,
+      isLong(),
+      (calls, operation) =>
+        !spared.has(operation) && (isLong() || this.#hasTime(1)) ? again(calls) : undefined,
+    );
   }
 
   #isWanted({ fault: { kind, isDoubtful = false }, trace }: Faulty): boolean {
@@ -380,7 +266,7 @@ class Search implements Found {
 
   /** The shrunk program, if its fault stands up to a closer look. */
   async #confirm(found: Faulty): Promise<Faulty | undefined> {
-    const [driver, options] = [this.#driver, this.#options];
+    const [driver, options] = [this.#caller.driver, this.#options];
     const best = await shrink(driver, found, SHRINK_MS * this.settings.timeScale, options);
     if (!best) return undefined;
     // If the program crashes even when nothing is made to fail, it has broken a precondition.
@@ -395,7 +281,7 @@ class Search implements Found {
   }
 
   async #report(found: Faulty, isSpecified: boolean): Promise<void> {
-    const { build } = this.#driver;
+    const { build } = this.#caller.driver;
     if (isSpecified && this.#reported.has(found.fault.kind)) return;
     const faulty = this.#isWanted(found) ? await this.#confirm(found) : undefined;
     const culprit = culpritOf(build, faulty ?? found);
@@ -434,12 +320,12 @@ class Search implements Found {
     const call = culprit ?? trace.find(({ result }) => result);
     if (!call) return;
     if (confirmed || call.fails?.what === "malloc") {
-      this.#generator[call.fails ? "spared" : "retired"].add(
-        this.#driver.build.operations[call.name]!,
+      this.#caller[call.fails ? "spared" : "retired"].add(
+        this.#caller.driver.build.operations[call.name]!,
       );
     } else {
       const discarded = { why: fault.happened, kind: "precondition" } as const;
-      this.#note({ trace: trace.slice(0, trace.indexOf(call) + 1), discarded });
+      this.#tally.note(this.#caller, { trace: trace.slice(0, trace.indexOf(call) + 1), discarded });
     }
   }
 }

@@ -142,3 +142,59 @@ Deno.test("the same search finds the faults of a pointer, each under its kind", 
     ["crash"],
   );
 });
+
+/** A scene whose actors only it can make. `changes` replace some of its members. */
+function scene(changes) {
+  const form = classForm(`class Actor { Actor(); ~Actor(); };
+    class Scene { int all; public: Scene(); ~Scene(); Actor* spawn(); void remove(Actor*); void clear(); };`);
+  const clear = (process, it) => it.actors.splice(0).forEach((each) => process.free(each));
+  return new FakeDriver(form, {
+    "constructor": () => ({ actors: [] }),
+    "destructor": clear,
+    "spawn": (process, it) => (it.actors.push(process.allocate()), it.actors.at(-1)),
+    "remove"(process, it, actor) {
+      assert.ok(it.actors.includes(actor), "it was given an actor that is not its own");
+      it.actors = it.actors.filter((each) => each !== actor);
+      process.free(actor);
+    },
+    // The actors go to a free list, so no sanitizer can tell that they are dead.
+    "clear": (_, it) => void (it.actors = []),
+    ...changes,
+  });
+}
+
+Deno.test("a child goes back only to its own parent, once, and not after a change that may have ended it", async () => {
+  const { failures, tried } = await found(scene());
+  assert.deepEqual([failures, tried.returned.includes("remove(Actor*)")], [[], true]);
+});
+
+Deno.test("a fault that needs a returned child is shown with that child", async () => {
+  const { failures: [failure] } = await found(
+    scene({ remove: (process, _, actor) => process.free(actor) }),
+  );
+  assert.equal(failure.id, "second-free-in-remove");
+  assert.deepEqual(callsOf(failure), [
+    "Scene a1{};",
+    "auto* child2 = a1.spawn();",
+    "a1.remove(child2);",
+  ]);
+});
+
+Deno.test("the search learns that one member must come first, and another only once", async () => {
+  const refuse = (process) => process.crash("Assertion `state' failed");
+  const { tried } = await found(box("void open(); void flush();", {
+    open: (process, it) => void (it.isOpen ? refuse(process) : it.isOpen = true),
+    flush: (process, it) => void (it.isOpen || refuse(process)),
+  }));
+  assert.ok(
+    tried.returned.includes("flush()") && tried.discarded < tried.programs / 3,
+    JSON.stringify(tried),
+  );
+});
+
+Deno.test("with minutes, the search goes on past its usual number of programs", async () => {
+  const programsIn = async (minutes) =>
+    (await search([], [box("void open();", { open: renew })], { ...settings("faults"), minutes }))
+      .tried.programs;
+  assert.ok(await programsIn(0.01) > await programsIn(0));
+});

@@ -7,7 +7,7 @@ import type { CppFailure } from "./confirm.ts";
 import { type Coverage, coverageOf } from "./coverage.ts";
 import { EXCLUDED } from "../api/members/common.ts";
 import type { SpecialMember } from "../api/operation.ts";
-import type { Tried } from "../program/search.ts";
+import type { Tried } from "../program/tally.ts";
 import { GENERATED } from "../../verdict/rule.ts";
 
 /** What a verdict on a C++ class has beside the usual fields. */

@@ -10,7 +10,7 @@ import { isAbsolute, relative, resolve } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
 import type { Members } from "../api/members/common.ts";
 import type { DriverBuild } from "../driver/build.ts";
-import { isUsers, linesAt } from "../driver/sanitizer_report.ts";
+import { IN_STANDARD_LIBRARY, isUsers, linesAt } from "../driver/sanitizer_report.ts";
 import { releasesFileOf } from "../driver/wrapped.ts";
 import type { Named } from "../forms/form.ts";
 import { SIGNS, suggests } from "../guesses.ts";
@@ -119,9 +119,7 @@ export function candidatesIn(
       }
     }
   }
-  const isLibrary = (routine: Routine): boolean =>
-    !isOwn(routine) && suggests(routine.path[0]!, "standardNamespace");
-  return [...reached].filter((each) => !each.isDeleting && !isLibrary(each)).flatMap(({ calls }) =>
+  return [...reached].filter((each) => !each.isDeleting).flatMap(({ calls }) =>
     calls.flatMap(({ target, returnsTo }) =>
       !target || RELEASE.test(target) || isWrapper(target)
         ? { returnsTo, isSure: !!target, mayBeCleanup: !!target?.startsWith("__wrap__Zd") }
@@ -165,7 +163,7 @@ export async function coverageOf(
   const places = new Map<string, boolean>();
   for (const [index, { returnsTo, isSure, mayBeCleanup }] of candidates.entries()) {
     const place = lines[index];
-    if (!place || !isUsers(place, binary)) continue;
+    if (!place || !isUsers(place, binary) || IN_STANDARD_LIBRARY.test(place)) continue;
     // The compiler calls `operator delete` by itself if the constructor in a `new` throws.
     const isWritten = isSure && !mayBeCleanup || SIGNS.releases.code.test(textAt(place));
     if (isWritten) places.set(place, places.get(place) || ran.has(returnsTo));

@@ -1,127 +1,22 @@
 /** Chooses the arguments for a declared parameter, by its type and its name. */
-import { type GuessId, suggests, TEXTS, withoutPrefix } from "../../guesses.ts";
+import { type GuessId, suggests, withoutPrefix } from "../../guesses.ts";
 import { CALLABLES, type Parameter, TEST_TYPES } from "../operation.ts";
-import type { OperationBuilder, Way } from "./builder.ts";
+import { choice, type Way } from "./builder.ts";
 import { BLOCK } from "./common.ts";
 import { ELEMENT, isWritable, mayBeHandle, type Signature, type Type } from "./signatures.ts";
-
-/** What the choice depends on, beside the parameter. */
-export interface Surroundings {
-  /** Whether a guess holds for the member's name. None does for a constructor or a factory. */
-  is(id: GuessId): boolean;
-  isMaker: boolean;
-  hasReceiver: boolean;
-  isOverloaded: boolean;
-  /** Whether the class has a public function of this name. */
-  has(name: string): boolean;
-  hasElements: boolean;
-  hasSize: boolean;
-  isPool: boolean;
-  /** Whether a text that it takes is a path, whatever that is called. */
-  takesPaths: boolean;
-  takesInput: boolean;
-  /** Whether some member may hand out a number that stands for something. */
-  givesNumbers: boolean;
-  /** Whether the class is an owner with no destructor. */
-  isHandle: boolean;
-  /** The short names of the children that fit a parameter. "Contents" are children with no members to call. */
-  childrenLike(type: Type): { alias: string; isContents: boolean }[];
-  /** The code for an array of plain structs whose elements differ. */
-  arrayOf(type: Type): string | undefined;
-  /** For a pool's member that takes a block back. */
-  takesBlock: boolean;
-  /** The short name of a type, and whether it is a class of the standard library. */
-  alias(name: string): string;
-  isStandard(type: Type): boolean;
-  valuesOf(enumeration: Type): string[];
-  /** The short name of the class, or of one derived from it, that there are operations to make. */
-  makeable(type: Type): string | undefined;
-}
+import { iterators } from "./iterators.ts";
+import type { Surroundings } from "./surroundings.ts";
+import { key, text, textFor, wide } from "./texts.ts";
 
 const SIZES = [1, 2, 3, 0, 4, 5, 8, 16, 17, 33, 70];
 const BYTE_SIZES = [...SIZES, 100, 1000, 4096, 5000];
 const BUFFER = 64;
-
-const choice = (choices: string[], lengths?: number[]): Way => (builder) =>
-  builder.add({ role: "choice", choices, lengths });
 
 const resource = (choices: string[], more?: Partial<Parameter>): Way => (builder) =>
   builder.passing("address", builder.add({ role: "resource", choices, ...more }));
 
 export const element: Way = (builder) =>
   builder.passing("Element", `${ELEMENT}(${builder.add({ role: "element" })})`);
-
-type TextSort = NonNullable<Parameter["sort"]> | "fileMode" | "folder" | "path";
-
-/** The sort of text that a parameter of this name takes. */
-export function textFor(name: string, { takesPaths, takesInput, is }: Surroundings): TextSort {
-  if (takesInput && !takesPaths && suggests(name, "url")) return "url";
-  if (is("findsOne") && !takesPaths) return "name";
-  const sort = (["fileMode", "folder", "path", "query", "format"] as const).find((each) =>
-    suggests(name, each)
-  );
-  return sort ??
-    (takesPaths && !suggests(name, "contents")
-      ? "path"
-      : suggests(name, "key")
-      ? "name"
-      : takesInput
-      ? "input"
-      : "any");
-}
-
-/** One of many different keys, so that a long run of calls fills a map. */
-const key = (type: string, hasLength: boolean = true): Way => (builder) => {
-  const number = builder.add({ role: "number", numbers: [...Array(24).keys()] });
-  const code = `(${type}*)testing::key(${number})`;
-  return !hasLength
-    ? code
-    : builder.add({ role: "choice", choices: [code], lengths: [3], isExact: true });
-};
-
-/** A file with some input in it, a new one, one that cannot be, and the one that an earlier call wrote: whole, cut short or changed. */
-const path: Way = (builder) => {
-  const text = builder.add({ role: "text", sort: "input" });
-  const length = builder.add({ role: "length", from: builder.last("text") });
-  const place = builder.add({
-    role: "number",
-    numbers: [32, 0, 1, 2, 4, 8, 16, 24, 40, 48, 56, 63],
-    isFlags: true,
-  });
-  const [input, written] = [`testing::fileWith(${text}, ${length})`, '"repro-new"'];
-  const choices = [
-    ...[
-      "testing::newPath()",
-      "testing::newPath()",
-      '"missing/file"',
-      "testing::scratchFile()",
-      input,
-      input,
-      input,
-    ],
-    ...[written, written, `testing::damaged(${place}, true)`, `testing::damaged(${place}, false)`],
-  ];
-  return builder.add({
-    role: "choice",
-    choices,
-    lengths: choices.map(() => 9),
-    files: { isNew: 1, isWritten: 7 },
-  });
-};
-
-export function text(sort: TextSort): Way {
-  if (sort === "path") return path;
-  if (sort === "folder") {
-    return choice(["testing::scratchFolder()", "testing::newPath()", '"missing/file"'], [9, 9, 9]);
-  }
-  if (sort !== "fileMode") return (builder) => builder.add({ role: "text", sort });
-  return choice(
-    TEXTS.fileMode.map((each) => JSON.stringify(each)),
-    TEXTS.fileMode.map(({ length }) => length),
-  );
-}
-
-export const wide = (way: Way): Way => (builder) => `testing::wide(${way(builder)})`;
 
 /** What a member does with the child that it is given, as far as its name tells. */
 function useOf(type: Type, { is }: Surroundings): Parameter["child"] {
@@ -471,60 +366,6 @@ function value(type: Type, name: string, around: Surroundings): Way[] {
   }
   const made = around.makeable(type);
   return [...made ? [otherObject(made, type, around)] : [], ...own];
-}
-
-/** The ways for the iterators among the parameters, by the index of each. */
-function iterators(
-  { parameters }: Signature,
-  { is, isMaker, has, alias }: Surroundings,
-): Map<number, Way[]> {
-  const isKnown = is("takesIterators");
-  const found = parameters.flatMap(({ resolved, type, isRange }, index) =>
-    isRange || resolved?.isIterator &&
-        (!resolved.isPointer || suggests(type.replace(/[*&]/g, ""), "iterator") ||
-          isKnown && (index === 0 || is("erases")))
-      ? index
-      : []
-  );
-  const ways = new Map<number, Way[]>(found.map((index) => [index, []]));
-  if (!has("begin")) return ways;
-  const nth = (
-    place: (builder: OperationBuilder) => Omit<Parameter, "mode">,
-  ): Way[] => [(builder) => {
-    const of = builder.last("variable")!;
-    return builder.doubting(
-      `testing::nth($${of}, ${builder.add({ ...place(builder), of })})`,
-      !isKnown,
-    );
-  }];
-  for (let at = 0; at < found.length; at++) {
-    const index = found[at]!;
-    const isPair = found[at + 1] === index + 1;
-    const removes = at === 0 ? is("removes") : is("splices");
-    if (isPair && removes) {
-      ways.set(index, nth(() => ({ role: "position" })));
-      ways.set(found[++at]!, nth((builder) => ({ role: "end", from: builder.last("position") })));
-    } else if (isPair && (found.length - at) % 2 === 0) {
-      // A range comes from another object of the class, or from an array.
-      if (!isMaker && !is("grows") && !is("replaces")) break;
-      const { resolved: type, isRange } = parameters[index]!;
-      const array = type?.isPointer && type.isConst && type.fromNothing && !isRange
-        ? [`testing::lent<${alias(type.name)}, 3>()`]
-        : [];
-      ways.set(index, [
-        (builder) => builder.passing("range", `${builder.addObject("mutate")}.begin()`),
-        ...array.map((each): Way => (builder) => builder.passing("range", each)),
-      ]);
-      ways.set(found[++at]!, [
-        (builder) => `$${builder.last("variable")}.end()`,
-        ...array.map((each) => () => `${each} + 3`),
-      ]);
-    } else if (!isMaker && !parameters[index]!.isRange && (isKnown || found.length === 1)) {
-      const role = removes || !isKnown || is("actsAfter") ? "index" : "position";
-      ways.set(index, nth(() => ({ role, margin: Number(is("erasesAfter")) })));
-    }
-  }
-  return ways;
 }
 
 /** For each parameter, the ways to give it an argument. One that we cannot make has none. */

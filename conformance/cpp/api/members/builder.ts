@@ -49,3 +49,6 @@ export class OperationBuilder {
 
 /** Adds the parameters for one argument, and gives the argument's code. */
 export type Way = (builder: OperationBuilder) => string;
+
+export const choice = (choices: string[], lengths?: number[]): Way => (builder) =>
+  builder.add({ role: "choice", choices, lengths });

@@ -3,7 +3,7 @@ import type { Form } from "../../forms/form.ts";
 import { sequenceMemberOf, suggests } from "../../guesses.ts";
 import { isOnlyChild } from "../../read/classes.ts";
 import { type Declarations, fullName, isStandard, type Method } from "../../read/declarations.ts";
-import { type FreeFunction, functionsOf, isEnder, startersAmong } from "../../read/functions.ts";
+import { type FreeFunction, functionsOf, isEnder } from "../../read/functions.ts";
 import {
   CHECKED,
   type Member,
@@ -12,16 +12,10 @@ import {
   type SpecialMember,
   typeMadeBy,
 } from "../operation.ts";
-import {
-  element,
-  newVariable,
-  ours,
-  type Surroundings,
-  text,
-  textFor,
-  waysFor,
-  wide,
-} from "./arguments.ts";
+import { element, newVariable, ours, waysFor } from "./arguments.ts";
+import { forLifetime, Lifetimes } from "./lifetimes.ts";
+import type { Surroundings } from "./surroundings.ts";
+import { text, textFor, wide } from "./texts.ts";
 import { OperationBuilder, type Way } from "./builder.ts";
 import { BLOCK, EXCLUDED, forArguments, forPools, type Members, readersFor } from "./common.ts";
 import { Conventions } from "./conventions.ts";
@@ -77,6 +71,7 @@ function copyOrMove(
 export class OperationWriter {
   readonly #members: Members;
   readonly #checked: Receiver;
+  readonly #lifetimes: Lifetimes;
   readonly #returned: Returned;
   readonly #readers: Operation[];
   /** For each other class, the short name of what can be made for it. It is `undefined` while that is being written. */
@@ -94,6 +89,7 @@ export class OperationWriter {
   ) {
     const usable = own.filter(({ method, free }) => !isExcluded(free?.method ?? method));
     const takesElements = form.type.includes(ELEMENT);
+    this.#lifetimes = new Lifetimes(form.handle, own);
     this.#checked = this.#receiver(CHECKED, own, usable);
     this.#readers = readersFor(this.#checked.conventions.names, (name) => {
       const { free } = usable.find(({ method }) => method.name === name)!;
@@ -336,7 +332,7 @@ export class OperationWriter {
     receiver = this.#checked,
   ): string | undefined {
     const { method, explicit, parameters, free, result } = signature;
-    const lifetime = receiver === this.#checked ? this.#lifetimeOf(signature) : undefined;
+    const lifetime = receiver === this.#checked ? this.#lifetimes.of(signature) : undefined;
     const made = makes && !isConstructor(method) ? this.#madeBy(signature) : undefined;
     const around = this.#surroundings(signature, !!makes, depth, receiver);
     const ways = waysFor(signature, around).map((each, index) => {
@@ -415,41 +411,11 @@ export class OperationWriter {
         this.#add(free?.method.name ?? method.name, builder, {
           ...body,
           member,
-          ...lifetime && this.#ofLifetime(signature, lifetime, member),
+          ...lifetime && forLifetime(signature, lifetime, member),
         }, overload);
       }
     }
     return undefined;
-  }
-
-  /** For an owner with no destructor, the part that this function plays in its life. */
-  #lifetimeOf({ method, parameters, free }: Signature): Member["lifetime"] {
-    const { handle } = this.form;
-    if (!handle || isStatic(method) || isConstructor(method)) return undefined;
-    const functions = this.own.flatMap((each) => each.free ?? []);
-    if (free && !handle.isPointer && startersAmong(functions).includes(free)) return "starts";
-    if (parameters.length === 0 && suggests(method.name, "counts")) return "shares";
-    const isEnd = free
-      ? isEnder(free)
-      : parameters.length === 0 && suggests(method.name, "endsOwner");
-    return isEnd ? "ends" : undefined;
-  }
-
-  /** What is different for such a function. The requirement of one that ends matters only if another is chosen for that. */
-  #ofLifetime(
-    { method, result }: Signature,
-    lifetime: Member["lifetime"],
-    member: Partial<Member>,
-  ): Partial<Body> {
-    const isStatus = lifetime === "starts" && result && (!result.isClass || result.isPointer);
-    const success = isStatus ? result.name === "bool" || result.isPointer ? 1 : 0 : undefined;
-    return {
-      result: result?.isPointer && !result.isChecked
-        ? { owner: "unknown", shape: "anything" }
-        : undefined,
-      requires: lifetime === "ends" && !suggests(method.name, "isAlwaysLegal") ? ["unknown"] : [],
-      member: { ...member, givesUp: undefined, fills: undefined, success },
-    };
   }
 
   /** A variable of a class that is made from text, with a text that suits the parameter's name. */
@@ -459,14 +425,6 @@ export class OperationWriter {
     this.#members.types[alias] = type.name;
     this.#addMaker(alias, type.name, text(sort));
     return newVariable(alias, type);
-  }
-
-  /** An ending such as `x_free(it, freeBuffer)` gets `false` from us, which is right only if the maker was lent its buffer. */
-  #mayNeedFlag({ parameters }: Method): boolean {
-    const hasFlag = this.own.some((each) =>
-      this.#lifetimeOf(each) === "ends" && each.parameters[0]?.resolved?.name === "bool"
-    );
-    return hasFlag && !parameters.some(({ name = "" }) => suggests(name, "contents"));
   }
 
   #factory(method: Method, type: string, made: Type, given: string): Body {
@@ -493,10 +451,10 @@ export class OperationWriter {
         : { owner: "caller", type, holder, endsBy: ender?.name },
       isFavoured: isFixture(method) || undefined,
       // A library's factory may need its objects to have the library's own base.
-      requires:
-        method.template && this.form.base === "Counted" || isHandle && this.#mayNeedFlag(method)
-          ? ["unknown"]
-          : [],
+      requires: method.template && this.form.base === "Counted" ||
+          isHandle && this.#lifetimes.mayNeedFlag(method)
+        ? ["unknown"]
+        : [],
     };
   }
 
@@ -638,15 +596,13 @@ export class OperationWriter {
   write(): Members {
     const { form } = this;
     const { overloads, operations } = this.#members;
+    const lifetimes = this.#lifetimes;
     const isMaker = (each: Signature): boolean =>
       isConstructor(each.method) ||
       (isStatic(each.method) || !this.own.includes(each)) && !!this.#madeBy(each)?.isChecked;
-    // The likeliest of the functions that end an owner comes first.
-    const rankOf = (each: Signature): number =>
-      this.#lifetimeOf(each) !== "ends" ? 0 : each.parameters.length + 2 -
-        Number(suggests(each.method.name, "endsFirst")) +
-        2 * Number(suggests(each.method.name, "endsLast"));
-    for (const signature of this.own.toSorted((a, b) => rankOf(a) - rankOf(b))) {
+    for (
+      const signature of this.own.toSorted((a, b) => lifetimes.rankOf(a) - lifetimes.rankOf(b))
+    ) {
       const method = signature.free?.method ?? signature.method;
       // What a library allocates itself must not be made in any other way.
       if (form.handle?.isPointer && isConstructor(method)) continue;

@@ -1,0 +1,109 @@
+/** How far the search gets by itself, and what the verdict says of that. */
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { folderWith, ROOT, run, testWith } from "../../testing/run.ts";
+
+async function verdicts(folder, ...words) {
+  const { out, err } = await run(
+    Deno.execPath(),
+    [
+      "run",
+      "-A",
+      "--no-check",
+      join(ROOT, "cli/main.ts"),
+      "conformance",
+      "--json",
+      "--no-cache",
+      ...words,
+    ],
+    { cwd: folder.path },
+  );
+  assert.ok(out, err);
+  return Object.fromEntries(JSON.parse(out).implementations.map((each) => [each.name, each]));
+}
+
+const idsOf = ({ scenarios }) =>
+  scenarios.filter(({ status }) => status === "fail").flatMap((each) => each.failures ?? each)
+    .map(({ id }) => id.replace("generated-programs/", ""));
+
+testWith(
+  ["g++"],
+  "a project in C is checked with its own test data, and what was not reached is named",
+  async () => {
+    using folder = folderWith({
+      "doc.h":
+        "typedef struct doc doc;\ndoc* doc_new(void);\n_Bool doc_parse(doc*, const char* text);\nvoid doc_free(doc*);\n",
+      "doc.c": `#include <stdlib.h>
+#include "doc.h"
+struct doc { char *title, *never; };
+static void my_free(void* block) { free(block); }
+doc* doc_new(void) { return calloc(1, sizeof(doc)); }
+_Bool doc_parse(doc* it, const char* text) {
+  if (text[0] != '@' || text[1] != '!') return 0;
+  return (it->title = malloc(8)) != 0;
+}
+void doc_free(doc* it) {
+  my_free(it->title);
+  my_free(it->never);
+  free(it);
+}\n`,
+      "tests/data/first.doc": "@!title",
+      "build/compile_commands.json":
+        '[{ "directory": ".", "file": "../doc.c", "command": "gcc -std=c99 -c ../doc.c" }]',
+    });
+    const { doc } = await verdicts(folder, "-p", "build");
+    assert.ok(idsOf(doc).includes("leak-in-doc_parse"), `${idsOf(doc)}`);
+    assert.deepEqual(doc.coverage, { reached: 2, total: 3, missed: ["doc.c:12"] });
+  },
+);
+
+testWith(["g++"], "options and asserts hide no fault, and a forbidden copy is none", async () => {
+  using folder = folderWith({
+    "all.h": `#include <cassert>
+#include <memory>
+#include <vector>
+enum Growth { FIXED, DOUBLING };
+template <class T, Growth G> class Rack {
+  T* all = new T[2];
+  Rack(const Rack&);
+  void operator=(const Rack&);
+ public:
+  Rack() {}
+  ~Rack() { delete[] all; }
+  void grow() { if (G == DOUBLING) all = new T[4]; }
+};
+class Jar {
+  int* held = nullptr;
+ public:
+  Jar() {}
+  Jar(const Jar&) = delete;
+  ~Jar() { delete held; }
+  Jar& operator=(const Jar& other) { assert(this != &other), assert(!held); held = other.held ? new int : nullptr; return *this; }
+  void fill() { if (!held) held = new int; }
+};
+class Sealed {
+  std::vector<std::unique_ptr<int>> all;
+ public:
+  ~Sealed() { all.clear(); }
+  void add() { all.push_back(std::make_unique<int>()); }
+  Sealed& operator=(const Sealed&);
+};
+class Remote {
+  int *a = new int, *b = nullptr;
+  Remote(const Remote&);
+  void operator=(const Remote&);
+ public:
+  Remote() {}
+  ~Remote() { delete a; }
+  void reset(int code) {
+    if (code == 123456789) delete b;
+    if (code == 987654321) delete b;
+  }
+};\n`,
+  });
+  const { Rack, Jar, Sealed, Remote } = await verdicts(folder, "all.h");
+  assert.deepEqual(idsOf(Rack), ["leak-in-grow"]);
+  assert.ok(idsOf(Jar).includes("leak-in-copy-assignment"), `${idsOf(Jar)}`);
+  assert.equal(Sealed.conforms, true);
+  assert.match(Remote.undecided[0], /only 1 of its 3 places .* fewer than half; write a fixture/);
+});
