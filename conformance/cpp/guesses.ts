@@ -53,7 +53,7 @@ const MEMBERS = {
   },
   hasUnknownPrecondition: {
     names:
-      `(un|add|inc|dec|de|drop)?_ref(erence|_count)? operator& fini (force_)?set_(size|length|len|count|end)
+      `(un|add|inc|dec|de|drop)?_ref(erence|_count)? operator& fini final (force_)?set_(size|length|len|count|end)
       (retain|grab|drop|free|de_alloc(ate)?|destroy|destruct|dispose|delete|finali[sz]e|clean_up)_*
       (de_init(iali[sz]e)?|tear_down|construct|attach|adopt|commit|(un)?define|increment|decrement)_*
       (free|delete|destroy)_(all|mem|memory|data|buf|buffer)
@@ -240,13 +240,23 @@ const MEMBERS = {
       at root parent child instance singleton c?r?begin c?r?end data value operator.* *_(get|find|look_up)_*`,
     reason: "Such a function returns what exists already, or makes it only the first time.",
   },
+  joins: {
+    names: "*_(connect|link|join|edge|joint|arc|constraint)_*",
+    reason:
+      "If such a member returns another class, it makes something between the children that it is given.",
+  },
+  givesId: {
+    names: "(on|once|listen|watch|bind|load|open|start)_*",
+    reason: "The number that such a member returns stands for what it has set up.",
+  },
   findsChild: {
     names: "(first|last)_child_* (get_)?child(_at)? (get_)?(first|last|front|back) at operator[]",
     reason:
       "What such a member finds is one of its object's own children, and so may be removed from it.",
   },
   removesChild: {
-    names: "*_(remove|erase|detach|unlink|unregister|unsubscribe|disconnect|cancel)_* *_child",
+    names:
+      "*_(remove|erase|detach|unlink|unregister|unsubscribe|disconnect|cancel|unload|unbind|unwatch|off)_* *_child",
     reason: "Such a member takes a child that has been added to its object.",
   },
   destroysChild: {
@@ -284,7 +294,7 @@ const MEMBERS = {
   endsOwner: {
     names:
       `un_ref de_ref dec_ref release drop destroy delete del free dispose kill de_alloc(ate)? destruct
-      close fini(sh)? finali[sz]e (de|un)_init(iali[sz]e)? clean_up done term(inate)? end tear_down shut_down clear
+      close fini(sh)? final finali[sz]e (de|un)_init(iali[sz]e)? clean_up done term(inate)? end tear_down shut_down clear
       (free|destroy|delete)_(all|full)`,
     reason: "In an owner with no destructor, one of these stands for it.",
   },
@@ -465,6 +475,10 @@ const TYPES = {
     names: "*_(circular|ring|cyclic)_*",
     reason: "Such a buffer may be added to when it is full.",
   },
+  handleType: {
+    names: "*_(id|handle|token|ticket|slot)",
+    reason: "A plain struct of such a name stands for something that its maker holds.",
+  },
   typeTag: {
     names: "*_(in_place_type|type_tag|type_identity)_*",
     reason: "Such a tag must name a type that the class can hold, and need not convert another.",
@@ -559,6 +573,17 @@ export const SIGNS = {
   isInternal: {
     code: /\binternal(ly)?\b|\bdo(n't| not) (use|call)\b|\bnot (for|part of the) public\b/i,
     reason: "If the comment above a public member says so, users are not to call it.",
+  },
+  forbidsCallingBack: {
+    code:
+      /\b(must|may|should|do|can)(n?'t| ?not) +(be +)?(call|modif|change|add|remove|connect|disconnect|use)|\b(not|non)[ -]re-?entrant/i,
+    reason:
+      "With such a comment on a member, a fault that needs a callback to call back is only a hazard.",
+  },
+  namesAnOrder: {
+    code: /\b(first|before|after|prior)\b/i,
+    reason:
+      "If the comment on a function that frees has this and names one that closes, that one is called first.",
   },
   ownsElements: {
     code: /\b(unique_ptr|shared_ptr|vector|deque|list|(unordered_)?(map|set))\s*<|\bw?string\b/,

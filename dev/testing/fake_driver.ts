@@ -53,6 +53,7 @@ export class FakeDriver {
   isReusable = false;
   brokenReaders = new Set();
   movers = new Set();
+  signsOfTaking = new Map();
   process = new Process(this);
 
   /** `behaviours` go by the name of an operation, or of its member. Each gets the process and the arguments. */

@@ -98,8 +98,8 @@ export interface Result {
    * holds one descriptor. An "object" has a destructor, and a "container" is an object of raw pointers.
    */
   shape?: "data" | "stream" | "anything" | "object" | "container";
-  /** Whether the receiver owns such results if it is seen to keep them. One with a destructor may also unlink itself. */
-  mayBeKept?: "always" | "unless it points back";
+  /** Whether the receiver owns such results if it is seen to keep them. One with a destructor may also unlink itself. With the last, only its destructor can show that. */
+  mayBeKept?: "always" | "unless it points back" | "if it is freed with it";
   /** Set if the variable only stands for what `code` points or refers to. */
   refers?: "pointer" | "reference";
   /** Set if the variable is valid only as long as its receiver, the parent, lets it be. */
@@ -240,6 +240,10 @@ export interface Member {
   lifetime?: "starts" | "shares" | "ends";
   /** For one that starts: the call's value is whether its result is not zero, and this is that value on success. */
   success?: 0 | 1;
+  /** For one that ends: the function that its comment says to call first. */
+  comesAfter?: string;
+  /** Whether it is the function that ends the child which it is called on. */
+  endsChild?: true;
   /** Whether it is a free function. */
   isFree?: true;
   /** Whether it may destroy the child that it is called on. */

@@ -62,7 +62,9 @@ export function describe(
     }
   }
   const { children = [] } = caller?.form.members ?? {};
-  const place = classes[0] && all.placeOf(classes[0]);
+  // A handle of C may be declared by nothing but its alias.
+  const [declared] = [...classes, ...all.lookUp(className)];
+  const place = declared && all.placeOf(declared);
   const isUnread = classes.length === 0 && !main.form.handle;
   const forms = extras.map((build) => formOf(build).asExtra).join(" and ");
   return {

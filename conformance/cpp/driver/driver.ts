@@ -124,6 +124,8 @@ export class Driver implements Disposable {
   used: Pick<TracedCall, "mallocs" | "reallocs" | "busiest" | "failed"> = {};
   /** The operations that are known to cope with a child which its parent still keeps. */
   readonly movers = new Set<string>();
+  /** For an operation that takes something over, the sign of its status when it does. */
+  readonly signsOfTaking = new Map<string, number>();
   #isClean = false;
   readonly #texts = new Set<number>();
   /** The readers that have crashed on a sound object. */

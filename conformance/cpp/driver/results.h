@@ -17,12 +17,15 @@ static std::size_t excusedCount, settled;
 // For each excused word that is a new block which its object kept a pointer to, the operation that returned it.
 constexpr int NOT_KEPT = -1;
 static int* keptBy;
+// For each operation, whether a result of it has been freed with its object. All programs share this.
+static bool* isFreedWithOwner;
 // The first blocks that the running call has allocated.
 static Address* recent;
 static std::size_t recentCount;
 
 static void startWatchingResults() {
   excused = newTable<Address>(MOST_BLOCKS), keptBy = newTable<int>(MOST_BLOCKS), recent = newTable<Address>(MOST_RECENT);
+  isFreedWithOwner = newTable<bool>(1 << 20, MAP_SHARED);
   __sanitizer_install_malloc_and_free_hooks([](const volatile void* block, std::size_t) {
     std::size_t index = __atomic_fetch_add(&recentCount, 1, __ATOMIC_RELAXED);
     if (index < MOST_RECENT) recent[index] = Address(block);
@@ -73,23 +76,33 @@ void excuseContents(int variable) {
   excuseDeeply(held ? it.object : it.place, held ? held : it.size, 0);
 }
 
-// An object that keeps two new blocks which one operation has returned is taken to own them. One alone may only be "the last".
-void excuseUnlessKept(const volatile void* result, const Command& command, bool mayUnlinkItself) {
+// A new block that its object keeps is that object's if an earlier one of the same operation was freed with its object.
+// With `keepingIsEnough`, it is also if the object keeps two of them. One alone may only be "the last".
+void excuseUnlessKept(const volatile void* result, const Command& command, bool keepingIsEnough, bool mayUnlinkItself) {
   const Address block = Address(result);
   const Range owner = storageOf(command.operand(0));
-  bool isNew = sizeOfBlock(block) && isRecent(block);
-  if (isNew && mayUnlinkItself) {
-    eachWord({block, block + sizeOfBlock(block)}, [&](Address word) { isNew &= !isIn(owner, word) && (!sizeOfBlock(word) || isRecent(word)); });
-  }
-  if (!isNew) return excuseWord(block);
+  if (!sizeOfBlock(block) || !isRecent(block)) return excuseWord(block);
   Reach kept(owner);
   kept.walk([](Address word) { return word; });
   if (!kept.has(block)) return excuseWord(block);
+  if (isFreedWithOwner[command.row]) return;
+  if (mayUnlinkItself) {
+    eachWord({block, block + sizeOfBlock(block)}, [&](Address word) { keepingIsEnough &= !isIn(owner, word) && (!sizeOfBlock(word) || isRecent(word)); });
+  }
   bool isOwned = false;
-  for (std::size_t each = settled; each < excusedCount; each++) {
+  for (std::size_t each = settled; keepingIsEnough && each < excusedCount; each++) {
     if (keptBy[each] == command.row && (!excused[each] || kept.has(excused[each]))) isOwned = true, excused[each] = 0;
   }
   if (!isOwned) excuseWord(block, command.row);
+}
+
+// Call it before and after an object ends. The results that go in between were its own.
+void watchOwnerEnd(bool hasEnded) {
+  for (std::size_t each = settled; each < excusedCount; each++) {
+    if (keptBy[each] == NOT_KEPT || !excused[each] || sizeOfBlock(excused[each])) continue;
+    if (hasEnded) isFreedWithOwner[keptBy[each]] = true;
+    keptBy[each] = NOT_KEPT;
+  }
 }
 
 // Whether two variables point to each other, or to one block.

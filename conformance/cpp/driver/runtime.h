@@ -69,8 +69,9 @@ void* allocate(std::size_t size, bool isArray);
 // These say that the caller may have to free a value. results.h explains.
 void excuse(const volatile void* value, std::size_t size);
 void excuseDeeply(const volatile void* value, std::size_t size, int sharesWith);
+[[gnu::weak]] void watchOwnerEnd(bool hasEnded);
 void excuseContents(int variable);
-void excuseUnlessKept(const volatile void* result, const Command& command, bool mayUnlinkItself);
+void excuseUnlessKept(const volatile void* result, const Command& command, bool keepingIsEnough, bool mayUnlinkItself);
 // Each of these throws when it reaches the allocation or construction at which the command is to fail.
 void beforeAllocation();
 void beforeConstruction();

@@ -28,6 +28,13 @@ interface Known extends Child {
   isAdded?: boolean;
 }
 
+/** A child that a call was given, beside its receiver. */
+interface Passed {
+  variable: number;
+  known: Known;
+  use: NonNullable<Parameter["child"]>;
+}
+
 export class Children implements Oracle {
   readonly #known = new Map<number, Known>();
   #mayKeepContents = false;
@@ -66,7 +73,8 @@ export class Children implements Oracle {
       if (mode === "move" || child.isConst && mode !== "borrow") return "no";
       if (refers && this.program.ask("is freed", variable)) return "no";
       if (index > 0) return this.#allowsArgument(call, operation, parameter, variable);
-      const { hasReceiver, special, lifetime } = operation.member ?? {};
+      const { hasReceiver, special, lifetime, endsChild } = operation.member ?? {};
+      if (endsChild) return child.isLoose ? "yes" : "no";
       return hasReceiver && !lifetime || special === "copy constructor"
         ? this.#allowsReceiver(call, operation)
         : "no";
@@ -140,78 +148,101 @@ export class Children implements Oracle {
   }
 
   after(call: TracedCall, operation: Operation): void {
-    const { program } = this;
-    const { operands, result, value = 0, threw, name } = call;
-    const { parameters, member } = operation;
-    const passed = parameters.flatMap((each, index) => {
+    const { operands, result, value = 0 } = call;
+    const passed = operation.parameters.flatMap((each, index): Passed | [] => {
       const known = index > 0 && isVariable(each) && this.#known.get(operands[index]!);
       return known ? { variable: operands[index]!, known, use: each.child ?? "reads" } : [];
     });
-    // A function whose name does not say so may be one that only the child's owner is to call.
-    const { from } = member?.hasReceiver && this.#known.get(operands[0]!) || {};
-    if (from && !member!.mayEndReceiver && parameters[0]!.mode !== "borrow" && this.#refers(from)) {
-      program.isDoubtful ||= !!program.ask("is freed", operands[0]!);
+    const { child, refers } = operation.result ?? {};
+    const isMade = child?.how === "may add"
+      ? !!(value & FOUND.isNew) || !refers
+      : child?.how === "makes" || child?.how === "adds";
+    this.#watchReceiver(operands[0]!, operation);
+    for (const each of passed) this.#watchArgument(call, operation, each, passed.length);
+    this.#dropInvalidated(call, operation, passed, isMade);
+    if (child && result && this.program.variables.has(result)) {
+      this.#add(call, { ...child, isMade, hasMet: passed.length > 0 });
     }
-    const child = operation.result?.child;
-    const isMade = !!child &&
-      (child.how === "may add"
-        ? !!(value & FOUND.isNew) || !operation.result!.refers
-        : child.how === "makes" || child.how === "adds");
-    for (const { variable, known, use } of passed) {
-      this.#mayKeepContents ||= use === "reads" && !member?.special &&
-        parameters[0]!.mode !== "borrow";
-      const isPointer = this.#refers(known.from);
-      this.hasFreed ||= !!isPointer && use !== "reads" && !!program.ask("is freed", variable);
-      // A member that we do not know may have left the child, and what it holds, to the caller.
-      if (use === "uses" && isPointer && !program.ask("is freed", variable)) {
-        program.read([{ name: EXCUSE_CONTENTS, operands: [variable] }], true);
-      }
-      const receiver = this.#known.get(operands[0]!);
-      if (receiver) receiver.hasMet = true;
-      if (receiver || passed.length > 1) known.hasMet = true;
-      if (use === "adds" && !threw) {
-        Object.assign(known, { parent: operands[0], isAdded: true, isLoose: false });
-      }
+  }
+
+  /** From now on the caller may have to free the child, so neither it nor what it holds is a leak. */
+  #excuse(variable: number): void {
+    this.program.read([{ name: EXCUSE_CONTENTS, operands: [variable] }], true);
+  }
+
+  #watchReceiver(receiver: number, { member, parameters }: Operation): void {
+    const { program } = this;
+    const known = member?.hasReceiver && this.#known.get(receiver);
+    if (!known || parameters[0]!.mode === "borrow" || !this.#refers(known.from)) return;
+    if (program.ask("is freed", receiver)) {
+      // A function whose name does not say so may be one that only the child's owner is to call.
+      program.isDoubtful ||= !member.mayEndReceiver;
+    } else if (!known.isLoose && !program.ask("reaches", this.rootOf(receiver), receiver)) {
+      this.#excuse(receiver);
     }
+  }
+
+  #watchArgument(
+    { operands: [parent], threw }: TracedCall,
+    { member, parameters, result }: Operation,
+    { variable, known, use }: Passed,
+    count: number,
+  ): void {
+    this.#mayKeepContents ||= use === "reads" && !member?.special &&
+      parameters[0]!.mode !== "borrow";
+    if (use !== "reads" && this.#refers(known.from)) {
+      if (this.program.ask("is freed", variable)) this.hasFreed = true;
+      else if (use === "removes" || use === "uses" && !result?.child) this.#excuse(variable);
+    }
+    const receiver = this.#known.get(parent!);
+    if (receiver) receiver.hasMet = true;
+    if (receiver || result?.child || count > 1) known.hasMet = true;
+    if (use === "adds" && !threw) Object.assign(known, { parent, isAdded: true, isLoose: false });
+  }
+
+  /** After a change, only the receiver is still of use. A stable child also survives an addition, and the removal of a sibling. */
+  #dropInvalidated(
+    { operands, threw, failed }: TracedCall,
+    { parameters, member, effect }: Operation,
+    passed: Passed[],
+    isMade: boolean,
+  ): void {
     const changes = parameters.some((each, index) =>
       each.role === "variable" && each.mode !== "borrow" &&
       (each.type === CHECKED || this.has(operands[index]!))
     );
-    if (changes && operation.effect !== "end") {
-      const onlyAdds = !threw && !call.failed && member?.hasReceiver &&
-        passed.every(({ use }) => use === "adds" || use === "reads") &&
-        (isMade || passed.some(({ use }) => use === "adds"));
-      const taken = passed.filter(({ use }) => use !== "adds" && use !== "reads");
-      const takesOne = taken.length === 1 && ["removes", "destroys"].includes(taken[0]!.use) &&
-        taken[0]!.known;
-      const receiver = this.#known.get(operands[0]!);
-      const spared = member?.mayEndReceiver || !member?.hasReceiver
-        ? []
-        : this.#lineOf(operands[0]!).slice(0, receiver?.isMade ? Infinity : 1);
-      this.#drop((variable, known) => {
-        const isSibling = takesOne && known !== takesOne && known.from === takesOne.from &&
-          !known.hasMet && !takesOne.hasMet;
-        return !spared.includes(variable) && !(known.isStable && (onlyAdds || isSibling));
-      });
-    }
-    if (!child || !result || !program.variables.has(result)) return;
-    // Its parent may have been given up by this very call.
-    const parent = operands[0]!;
-    if (!program.variables.has(parent)) return this.#release(result, name);
-    const isBlock = !!(value & FOUND.isBlock);
-    const mayBeLoose = isBlock &&
-      (child.how === "takes" || child.how === "makes" && !!(value & FOUND.isNew));
-    const isLoose = mayBeLoose && operation.result!.refers === "pointer" &&
-      !program.ask("reaches", this.rootOf(parent), result);
-    this.#known.set(result, {
-      ...child,
-      parent,
-      from: name,
-      isMade,
-      isStable: isLoose || isMade && (!!child.isPinned || !!(value & FOUND.isNew)),
-      isLoose,
-      hasMet: passed.length > 0,
+    if (!changes || effect === "end") return;
+    const [taken, ...more] = passed.filter(({ use }) =>
+      use !== "adds" && use !== "reads" && !(use === "uses" && isMade)
+    );
+    const onlyAdds = !threw && !failed && member?.hasReceiver && !taken &&
+      (isMade || passed.some(({ use }) => use === "adds"));
+    const removed = more.length === 0 && taken?.use !== "uses" ? taken?.known : undefined;
+    const spared = member?.mayEndReceiver || !member?.hasReceiver
+      ? []
+      : this.#lineOf(operands[0]!).slice(0, this.#known.get(operands[0]!)?.isMade ? Infinity : 1);
+    this.#drop((variable, known) => {
+      const isSibling = removed && known !== removed && known.from === removed.from &&
+        !known.hasMet && !removed.hasMet;
+      return !spared.includes(variable) && !(known.isStable && (onlyAdds || isSibling));
     });
+  }
+
+  #add(
+    { name, operands: [parent = 0], result = 0, value = 0 }: TracedCall,
+    child: Child & Pick<Known, "isMade" | "hasMet">,
+  ): void {
+    const { program } = this;
+    // Its parent may have been given up by this very call.
+    if (!program.variables.has(parent)) return this.#release(result, name);
+    const isNew = !!(value & FOUND.isNew);
+    const mayBeLoose = !!(value & FOUND.isBlock) &&
+      (child.how === "takes" || child.isMade && isNew);
+    const isLoose = mayBeLoose &&
+      program.driver.build.operations[name]!.result!.refers === "pointer" &&
+      !program.ask("reaches", this.rootOf(parent), result);
+    const isStable = isLoose || child.isMade && (!!child.isPinned || isNew);
+    this.#known.set(result, { ...child, parent, from: name, isStable, isLoose });
   }
 
   /** Whether the children that this operation returns are only pointers. */

@@ -3,7 +3,7 @@
  * that the program has of each, and ends those that are left when the variable goes.
  */
 import { EXCUSE_CONTENTS } from "../api/members/common.ts";
-import { CHECKED, type Operation, typeMadeBy } from "../api/operation.ts";
+import { CHECKED, type Member, type Operation, typeMadeBy } from "../api/operation.ts";
 import { type Call, FOUND, type TracedCall } from "../program/program.ts";
 import type { Children } from "./children.ts";
 import type { Leaks } from "./leaks.ts";
@@ -42,15 +42,18 @@ export class Handles implements Oracle {
         ? this.isBlank(each)
         : this.isUsable(each)
     );
-    // If one with several shares is given away, we cannot see how many of them go.
-    return isReady &&
-        owners.every((each) => each === call.operands[0] || this.#states.get(each) === 1)
-      ? "yes"
-      : "no";
+    // If one with several shares is given away, or traded for a result, we cannot see how many of them go.
+    const mayTrade = operation.result?.type === CHECKED && operation.result.child?.how !== "finds";
+    const isCounted = (each: number): boolean =>
+      each === call.operands[0] && !mayTrade || this.#states.get(each) === 1;
+    return isReady && owners.every(isCounted) ? "yes" : "no";
   }
 
   before({ operands: [first] }: TracedCall, { effect, member }: Operation): void {
     if (member?.lifetime === "starts") this.#bytesBefore = this.program.ask("bytes");
+    if (member?.lifetime === "ends" && member.comesAfter) {
+      this.program.call(this.#nameOf(({ name }) => name === member.comesAfter), [first]);
+    }
     if (effect !== "end" || !this.#states.has(first!)) return;
     // Another may still point into one that was given away.
     const isGiven = this.#states.get(first!) === "given";
@@ -58,10 +61,17 @@ export class Handles implements Oracle {
     this.#states.delete(first!);
   }
 
+  /** The operation of the member that fits and takes nothing but the owner, or "" for none. */
+  #nameOf(fits: (member: Member) => boolean): string {
+    return Object.values(this.program.driver.build.operations)
+      .find(({ member, parameters }) =>
+        member?.hasReceiver && parameters.length === 1 && fits(member)
+      )?.name ?? "";
+  }
+
   #end(variable: number): void {
     const { program } = this;
-    const { name = "" } = Object.values(program.driver.build.operations)
-      .find(({ member }) => member?.lifetime === "ends") ?? {};
+    const name = this.#nameOf(({ lifetime }) => lifetime === "ends");
     for (let left = Number(this.#states.get(variable)); left > 0; left--) {
       program.call(name, [variable]);
     }
@@ -106,12 +116,15 @@ export class Handles implements Oracle {
       !!(program.ask("linked", one, other) || program.ask("reaches", one, other));
   }
 
-  /** Whether the result is a copy, or a part that has been taken out, and has nothing to do with any other object. */
-  #isHandedOver({ result, value = 0 }: TracedCall, operation: Operation): boolean {
+  /** Whether the result is a copy, a part that has been taken out, or the object at its new address, and has nothing to do with any other object. */
+  #isHandedOver(
+    { result, value = 0, operands: [first] }: TracedCall,
+    operation: Operation,
+  ): boolean {
     const { type, child, refers } = operation.result!;
     const { isPointer } = this.program.driver.build.form.handle!;
     if (!isPointer || type !== CHECKED || refers !== "pointer" || child?.isConst) return false;
-    const isFree = child?.how === "takes"
+    const isFree = child?.how === "takes" || this.#states.get(first!) === 0
       ? value & FOUND.isBlock
       : child?.how === "makes" && value & FOUND.isNew;
     // Comparing with every other object takes time, so a program gets only a few.

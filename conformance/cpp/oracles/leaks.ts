@@ -83,6 +83,17 @@ export class Leaks implements Oracle {
     }
   }
 
+  /** A member that reports a failure may have left with the caller what it was to take over. */
+  after({ name, operands, value = 0, threw }: TracedCall, { member, parameters }: Operation): void {
+    if (
+      !member || !parameters.some(({ role }, index) => role === "resource" && operands[index]! > 0)
+    ) return;
+    const { signsOfTaking } = this.program.driver;
+    if (threw || signsOfTaking.getOrInsert(name, Math.sign(value)) !== Math.sign(value)) {
+      this.excuseAll();
+    }
+  }
+
   finish(): void {
     const { program, program: { driver, trace, isSpecified } } = this;
     if (this.#isAllExcused || trace.some(({ during, times }) => during || times)) return;

@@ -23,7 +23,8 @@ const mayRepeat = (
   { member, parameters: [first, ...rest], result, requires = [] }: Operation,
 ): boolean =>
   !!member?.hasReceiver && first!.mode === "mutate" && !member.lifetime && !member.special &&
-  (!result?.type || !!result.refers) &&
+  // A function that returns its own type may have moved the object.
+  (!result?.type || !!result.refers && !(member.isFree && result.type === CHECKED)) &&
   (member.fills === "adds" && !member.isFree || rest.length > 0) &&
   requires.every((each) => each === "room" || each === "something") &&
   rest.every(({ role }) =>

@@ -21,7 +21,7 @@ export function pointeeOf(
     const found = all.lookUp(type, scope);
     const declared = found.find(({ is }) => is === "class");
     if (declared) {
-      return all.outline.isStandard(declared.piece.start) || isStandard(declared)
+      return all.outline.isStandard(declared.piece.start) || declared.scope && isStandard(declared)
         ? undefined
         : { name: fullName(declared), depth };
     }

@@ -20,6 +20,11 @@ export const takingOne = (all: Declarations, name: string): FreeFunction[] =>
     each.takes && !isMaker(each) && (each.takes.depth < 2 || isEnder(each))
   );
 
+/** Whether it is the plain function that a child's owner calls to end it. */
+export const endsChild = (free: FreeFunction): boolean =>
+  isEnder(free) && free.method.parameters.length === 1 && free.takes!.depth === 1 &&
+  !suggests(free.verb, "onlyEmpties");
+
 /** The higher, the likelier a function is to allocate or free. One that can only read a number is worth nothing. */
 function worthOf(all: Declarations, method: Method, verb: string, isConst: boolean): number {
   const { result = "", parameters, scope } = method;
@@ -66,7 +71,8 @@ export function relativesOf(
             (method.scope === name ? 1 : 0.9),
         })),
         ...takingOne(all, name).filter((each) =>
-          !isEnder(each) && !suggests(each.verb, "counts") && each.takes!.at === 0
+          (!isEnder(each) || endsChild(each)) && !suggests(each.verb, "counts") &&
+          each.takes!.at === 0
         ).map((
           free,
         ) => ({

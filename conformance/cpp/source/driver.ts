@@ -54,7 +54,10 @@ function actionOf(
   { name, code: given, parameters, result, outputs = [], reads, effect, member }: Operation,
 ): string[] {
   const code = asCpp(given, parameters);
-  if (effect === "end") return ["return endVariable(command.operand(0)), 0;"];
+  const ending = (line: string): string[] =>
+    [false, true].map((is) => `if (watchOwnerEnd) watchOwnerEnd(${is});`).toSpliced(1, 0, line);
+  if (effect === "end") return [...ending("endVariable(command.operand(0));"), "return 0;"];
+  if (member?.lifetime === "ends" && !result) return [...ending(`${code};`), "return 0;"];
   if (name === EXCUSE_CONTENTS) return ["return excuseContents(command.operand(0)), 0;"];
   if (reads !== undefined) return [`return static_cast<int>(${code});`];
   if (member?.success !== undefined) return [`return static_cast<long>(${code}) != 0;`];
@@ -65,7 +68,9 @@ function actionOf(
   const excuses = [
     ...owner !== "unknown" ? [] : [
       mayBeKept
-        ? `excuseUnlessKept(${value}, command, ${mayBeKept !== "always"});`
+        ? `excuseUnlessKept(${value}, command, ${mayBeKept !== "if it is freed with it"}, ${
+          mayBeKept !== "always"
+        });`
         : shape === "object" || shape === "container"
         ? `excuseDeeply(${whole}, ${
           shape === "object" && member?.hasReceiver ? "command.operand(0)" : 0

@@ -19,11 +19,13 @@ export const element: Way = (builder) =>
   builder.passing("Element", `${ELEMENT}(${builder.add({ role: "element" })})`);
 
 /** What a member does with the child that it is given, as far as its name tells. */
-function useOf(type: Type, { is }: Surroundings): Parameter["child"] {
+function useOf(type: Type, { is, returned }: Surroundings): Parameter["child"] {
+  const returnsOther = returned && returned !== type.name && is("joins");
   if (is("removesChild") && !is("addsChild")) return "removes";
   if (is("destroysChild")) return "destroys";
   if (!isWritable(type) && !type.isInteger || is("findsOne")) return "reads";
-  return is("addsChild") ? "adds" : "uses";
+  // A member that makes a new child from others, as an edge from two nodes, only refers to those.
+  return is("addsChild") && !returnsOther ? "adds" : "uses";
 }
 
 /** Children of this type, or of one derived from it, passed as `type` takes them. */
@@ -88,7 +90,8 @@ const isCallable = ({ name }: Type): boolean =>
 function otherObject(alias: string, type: Type, around: Surroundings): Way {
   const mayLink = around.hasReceiver && (type.isPointer || type.isReference) && !type.isConst &&
     !type.isPlain && !around.isStandard(type);
-  const isDoubtful = mayLink && around.is("takesBack") ||
+  const isDoubtful =
+    (mayLink || around.hasReceiver && type.isPointer && !type.isConst) && around.is("takesBack") ||
     !type.isPointer && suggests(type.name, "promisingTag");
   const way = newVariable(alias, type, { mayLink: mayLink || undefined });
   return (builder) => {
@@ -300,7 +303,9 @@ function pointer(
   const array = hasLength && around.arrayOf(type);
   const ways = [
     ...array ? [choice([array], [8])] : made ? [otherObject(made, type, around)] : [],
-    ...type.fromNothing || stub ? [resource(news, { ...objects, mustBeTaken: true })] : [],
+    ...(type.fromNothing || stub) && !is("takesBack")
+      ? [resource(news, { ...objects, mustBeTaken: true })]
+      : [],
     ...children(type, around),
   ];
   // A pointer to options or to an allocator may often be null. If it may not, the program is discarded.

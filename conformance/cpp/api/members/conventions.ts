@@ -1,6 +1,6 @@
 /** What a member needs, and who owns its result, as far as its declaration and its class tell. */
 import { type GuessId, SIGNS, suggests } from "../../guesses.ts";
-import { textOf } from "../../project/database.ts";
+import { commentOn } from "../../read/comments.ts";
 import { hasEmptyDestructor } from "../../read/classes.ts";
 import { type Class, type Declarations, isStandard, type Method } from "../../read/declarations.ts";
 import type { Child, Member, Precondition, Result } from "../operation.ts";
@@ -22,7 +22,7 @@ export class Conventions {
   /** For each pair whose first member the class has, the pair whose second member goes with that. */
   readonly pairs = new Map<Pair, Pair | undefined>();
 
-  readonly #sources = new Map<string, string[]>();
+  #forbidsCallingBack: boolean | undefined;
 
   /** `own` are all the public members, and `usable` those that are not excluded. */
   constructor(
@@ -155,7 +155,13 @@ export class Conventions {
     return {
       owner: "unknown",
       shape: isData ? "data" : "anything",
-      mayBeKept: !mayBeKept ? undefined : mayUnlink ? "unless it points back" : "always",
+      mayBeKept: !hasReceiver
+        ? undefined
+        : !mayBeKept
+        ? "if it is freed with it"
+        : mayUnlink
+        ? "unless it points back"
+        : "always",
     };
   }
 
@@ -205,14 +211,17 @@ export class Conventions {
     return this.all.mentions(new RegExp(`${before}${RegExp.escape(name)}\\(`), callers);
   }
 
+  /** Only a short comment is about who may call it. A long one may well speak of internal buffers. */
   #isInternal(method: Method): boolean {
-    const { file, line } = this.all.placeOf(method);
-    const lines = this.#sources.getOrInsertComputed(file, () => textOf(file).split("\n"));
-    // Only a short comment is about who may call it. A long one may well speak of internal buffers.
-    const [above = "", further = ""] = [lines[line - 2], lines[line - 3]];
-    const isComment = (text: string): boolean => /^\s*(\/\/|\/?\*)/.test(text);
-    return isComment(above) && !isComment(further) && above.trim().length < 40 &&
-      SIGNS.isInternal.code.test(above);
+    const comment = commentOn(this.all, method).join().trim();
+    return comment.length < 40 && SIGNS.isInternal.code.test(comment);
+  }
+
+  /** Whether the comment on some member tells callbacks to leave the object alone. */
+  get forbidsCallingBack(): boolean {
+    return this.#forbidsCallingBack ??= this.own.some(({ method }) =>
+      SIGNS.forbidsCallingBack.code.test(commentOn(this.all, method).join(" "))
+    );
   }
 
   /** In a class that hides nothing, a member that the others call may be meant only for them. */

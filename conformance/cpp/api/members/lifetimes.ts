@@ -1,13 +1,18 @@
 /** The part that each function plays in the life of an owner with no destructor. */
-import { suggests } from "../../guesses.ts";
-import type { Method } from "../../read/declarations.ts";
+import { SIGNS, suggests } from "../../guesses.ts";
+import { commentOn } from "../../read/comments.ts";
+import type { Declarations, Method } from "../../read/declarations.ts";
 import { type Handle, isEnder, startersAmong } from "../../read/functions.ts";
 import type { Member, Operation } from "../operation.ts";
 import { isConstructor, isStatic } from "./overloads.ts";
 import type { Signature } from "./signatures.ts";
 
 export class Lifetimes {
-  constructor(readonly handle: Handle | undefined, readonly own: readonly Signature[]) {}
+  constructor(
+    readonly all: Declarations,
+    readonly handle: Handle | undefined,
+    readonly own: readonly Signature[],
+  ) {}
 
   of({ method, parameters, free }: Signature): Member["lifetime"] {
     const { handle, own } = this;
@@ -28,6 +33,19 @@ export class Lifetimes {
       ? 0
       : parameters.length + 2 - Number(suggests(name, "endsFirst")) +
         2 * Number(suggests(name, "endsLast"));
+  }
+
+  /** The function that is to be called before this one, if its comment says so. */
+  neededBefore({ method, free }: Signature): string | undefined {
+    const comment = commentOn(this.all, method).join(" ");
+    const others = this.own.map((each) => (each.free ?? each).method.name).filter((name) =>
+      name !== (free?.method ?? method).name
+    );
+    return SIGNS.namesAnOrder.code.test(comment)
+      ? others.find((name) =>
+        suggests(name.replace(/.*_/, ""), "endsLast") && new RegExp(`\\b${name}\\b`).test(comment)
+      )
+      : undefined;
   }
 
   /** An ending such as `x_free(it, freeBuffer)` gets `false` from us, which is right only if this maker was lent its buffer. */

@@ -114,7 +114,8 @@ export async function membersOf(
   );
   const checked = form.handle && pointeeOf(all, type)?.name ||
     (classes[0] ? fullName(classes[0]) : type.replace(/^::/, ""));
-  const isPlainClass = !classes[0]?.template && !(classes[0] && isStandard(classes[0]));
+  const isPlainClass = !!form.handle ||
+    !classes[0]?.template && !(classes[0] && isStandard(classes[0]));
   const firstOf = ({ method: { parameters: [first], scope } }: FreeFunction): string =>
     pointeeOf(all, first!.type, scope)?.name ?? checked;
   // Beside a class with a destructor, only a function that can change it is of interest, and none may end it.

@@ -63,11 +63,15 @@ export class Returned {
         ? this.alias(name)
         : undefined;
     }
-    const isHandle = this.#takesHandles && result.isInteger && name !== "bool" &&
-      !method.marks.includes("const") &&
-      (["addsChild", "constructs", "allocates", "loans"] as const).some((id) =>
-        suggests(method.name, id)
-      ) && !suggests(method.name, "findsOne");
+    const isStruct = isClass && result.isPlain && suggests(name.replace(/.*::/, ""), "handleType");
+    const isHandle = (isStruct || this.#takesHandles && result.isInteger && name !== "bool") &&
+      !method.marks.includes("const") && !suggests(method.name, "findsOne") &&
+      (isStruct ||
+        (["addsChild", "constructs", "allocates", "loans", "givesId"] as const).some((id) =>
+          suggests(method.name, id)
+        ));
+    // Only one type can be the handle.
+    if (isHandle && (this.#types.get(HANDLE)?.name ?? name) !== name) return undefined;
     return isHandle ? this.alias(name, HANDLE) : undefined;
   }
 
@@ -100,8 +104,9 @@ export class Returned {
   /** The children that a parameter of this type can take. */
   like(type: Type): { alias: string; isContents: boolean }[] {
     if (type.isOutPointer || type.isRvalue || type.isSmartPointer) return [];
-    if (type.isInteger && !type.isPointer) {
-      return this.#types.has(HANDLE) ? [{ alias: HANDLE, isContents: false }] : [];
+    const handle = this.#types.get(HANDLE);
+    if (type.isInteger && !type.isPointer || type.name === handle?.name && !type.isPointer) {
+      return handle?.isInteger === type.isInteger ? [{ alias: HANDLE, isContents: false }] : [];
     }
     if (type.isChecked) {
       return this.form.handle || this.#types.has(CHECKED)

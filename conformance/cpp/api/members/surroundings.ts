@@ -16,6 +16,8 @@ export interface Surroundings {
   /** Whether a text that it takes is a path, whatever that is called. */
   takesPaths: boolean;
   takesInput: boolean;
+  /** The class that it returns a pointer to. */
+  returned: string | undefined;
   /** Whether some member may hand out a number that stands for something. */
   givesNumbers: boolean;
   /** Whether the class is an owner with no destructor. */

@@ -20,6 +20,7 @@ import { OperationBuilder, type Way } from "./builder.ts";
 import { BLOCK, EXCLUDED, forArguments, forPools, type Members, readersFor } from "./common.ts";
 import { Conventions } from "./conventions.ts";
 import { isConstructor, isFixture, isModelled, isStatic, overloadName } from "./overloads.ts";
+import { endsChild } from "../../read/relatives.ts";
 import { releasesIn } from "../../read/releases.ts";
 import { Returned } from "./returned.ts";
 import { ELEMENT, mayBeHandle, type Signature, type Type } from "./signatures.ts";
@@ -89,7 +90,7 @@ export class OperationWriter {
   ) {
     const usable = own.filter(({ method, free }) => !isExcluded(free?.method ?? method));
     const takesElements = form.type.includes(ELEMENT);
-    this.#lifetimes = new Lifetimes(form.handle, own);
+    this.#lifetimes = new Lifetimes(all, form.handle, own);
     this.#checked = this.#receiver(CHECKED, own, usable);
     this.#readers = readersFor(this.#checked.conventions.names, (name) => {
       const { free } = usable.find(({ method }) => method.name === name)!;
@@ -139,12 +140,13 @@ export class OperationWriter {
   }
 
   #surroundings(
-    { method }: Signature,
+    signature: Signature,
     isMaker: boolean,
     depth: number,
     receiver: Receiver,
   ): Surroundings {
     const { all } = this;
+    const { method } = signature;
     const { conventions, conventions: { names, pairs } } = receiver;
     const isOwn = depth === 0 && receiver === this.#checked;
     const hasReceiver = !isMaker && !isStatic(method);
@@ -174,6 +176,7 @@ export class OperationWriter {
         ]
           .some((each) => each && mayBeHandle(each) && !each.isConst)
       ),
+      returned: signature.result?.isPointer ? signature.result.name : undefined,
       isHandle: !!this.form.handle,
       childrenLike: (type) => this.#returned.like(type),
       arrayOf: (type) => this.#arrayOf(type),
@@ -407,6 +410,7 @@ export class OperationWriter {
               !result.isReference || undefined,
           ...body.member,
           lifetime,
+          comesAfter: lifetime === "ends" ? this.#lifetimes.neededBefore(signature) : undefined,
         } as const;
         this.#add(free?.method.name ?? method.name, builder, {
           ...body,
@@ -525,6 +529,7 @@ export class OperationWriter {
     const owned = conventions.resultOf(signature, hasReceiver);
     const child = hasReceiver && this.#returned.childOf(signature, conventions);
     const isChecked = receiver === CHECKED;
+    const isEnd = !isChecked && !!signature.free && endsChild(signature.free);
     const isPlain = !is("grows") && !is("isAlwaysLegal") && !is("takesBack") &&
       !is("needsElement") &&
       !is("fills") && !builder.passes.has("callback");
@@ -538,7 +543,7 @@ export class OperationWriter {
         : child
         ? { owner: { parameter: 0 }, ...owned, ...child }
         : owned,
-      requires: [
+      requires: isEnd ? [] : [
         ...conventions.preconditionsOf(signature, count, hasReceiver),
         // A handle is ready when it has been made, and a child when it has been returned.
         ...is("initializes") && (this.form.handle && signature.free || !isChecked)
@@ -546,10 +551,12 @@ export class OperationWriter {
           : [],
       ],
       member: {
-        mayEndReceiver: !isChecked && (is("takesBack") || is("freesItself")) && count === 0 ||
+        endsChild: isEnd || undefined,
+        mayEndReceiver: isEnd ||
+          !isChecked && (is("takesBack") || is("freesItself")) && count === 0 ||
           undefined,
         allowsCallingBack: hasReceiver && isChecked && isPlain
-          ? is("emits") || count === 0 ? "yes" : "perhaps"
+          ? (is("emits") || count === 0) && !conventions.forbidsCallingBack ? "yes" : "perhaps"
           : undefined,
         special: is("assigns") && isChecked ? copyOrMove(builder, "assignment") : undefined,
         sequence: isChecked ? sequenceMemberOf(name) : undefined,

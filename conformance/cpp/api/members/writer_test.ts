@@ -35,7 +35,7 @@ Deno.test("an operation says how it takes each parameter", () => {
 Deno.test("an operation says who owns its result", () => {
   const ownerOf = (name, members) => {
     const { owner, mayBeKept } = operationOf(name, members).result;
-    return mayBeKept ?? owner;
+    return mayBeKept === "if it is freed with it" ? owner : mayBeKept ?? owner;
   };
   assert.equal(ownerOf("clone", "Box clone() const;"), "caller");
   assert.deepEqual(ownerOf("data", "char* data();"), { parameter: 0 });
