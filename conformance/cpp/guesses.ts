@@ -298,6 +298,11 @@ const MEMBERS = {
       (free|destroy|delete)_(all|full)`,
     reason: "In an owner with no destructor, one of these stands for it.",
   },
+  makesView: {
+    names: "*_(reference|view|borrowed|static)",
+    reason:
+      "What such a function makes does not own its contents, so it need not free what is added to it.",
+  },
   putsShare: {
     names: "put",
     reason: "As in Linux, a `put` that takes nothing but the object gives up a share.",

@@ -68,6 +68,7 @@ const EXAMPLES = {
   emits: "emit notifyAll operator() / put",
   makesOwner: "new object_create newgif / renew",
   endsOwner: "unref Release free destroy_all / free_cb",
+  makesView: "CreateStringReference / create_referee",
   putsShare: "put / put_all",
   getsShare: "get / get_int",
   endsFirst: "decref / free",

@@ -194,10 +194,10 @@ export async function search(
   executor: Executor,
   settings: Settings,
 ): ReturnType<Executor["run"]> {
-  const { seed, runs, target, importLine } = settings;
+  const { seed, runs, minutes, target, importLine } = settings;
   const programs = new Search(executor, settings);
   for (const family of kind.familiesFor(profile, target)) await programs.run(family);
-  const own = await executor.run({ generate: { seed, runs } }, { stallMs: 0, totalMs: 0 });
+  const own = await executor.run({ generate: { seed, runs, minutes } }, { stallMs: 0, totalMs: 0 });
   const failures = [
     ...[...programs.failures].map(([id, { steps, result, needsHistory }]): Failure => {
       const { violation, program, build, excerpt, location, cause } = result;

@@ -500,6 +500,21 @@ export const libraries: Library[] = [
     type: "boost::object_pool",
     undecided: "most of its members are overloads of construct that our elements cannot take",
   },
-  { adapter: "qt_byte_array.h", package: "qtbase5-dev", type: "QByteArray" },
+  {
+    adapter: "qt_byte_array.h",
+    package: "qtbase5-dev",
+    type: "QByteArray",
+    failures: [{
+      scenarios: [
+        "generated-programs/use-after-free-in-prepend",
+        "generated-programs/use-after-free-in-push_front",
+      ],
+      kind: "weaker",
+      what:
+        "An array that is given a pointer to its own text reads that after it has grown. std::string allows this, and Qt says only that such a pointer ends with a reallocation.",
+      program: "bugs/qt_byte_array_own_text.cpp",
+      shows: USE_AFTER_FREE,
+    }],
+  },
   { adapter: "poco_buffer.h", package: "libpoco-dev" },
 ];

@@ -71,7 +71,7 @@ export function requireMaker({ operations, errors, form }: DriverBuild): void {
   throw new LoadError(
     `ownbench finds no way to make one${
       name ? ` (for ${name}, ${reason})` : ""
-    }; give an expression that makes one with --make, or a function in --fixtures`,
+    }; give an expression that makes one with --make, or a function in --fixtures. If another class returns it, check that class`,
   );
 }
 

@@ -224,6 +224,8 @@ export class Children implements Oracle {
     this.#drop((variable, known) => {
       const isSibling = removed && known !== removed && known.from === removed.from &&
         !known.hasMet && !removed.hasMet;
+      // What is still in use may point into an object that has a destructor, so that must not end yet.
+      if (known.isScoped && this.#lineOf(operands[0]!).includes(variable)) return false;
       return !spared.includes(variable) && !(known.isStable && (onlyAdds || isSibling));
     });
   }
@@ -259,6 +261,7 @@ export class Children implements Oracle {
   /** Stops using the children that fit, the newest first. The child of one of those passes to its root. */
   #drop(fits: (variable: number, known: Known) => unknown): void {
     for (const [variable, known] of [...this.#known].filter((each) => fits(...each)).reverse()) {
+      if (!this.has(variable)) continue;
       const root = this.rootOf(variable);
       this.#release(variable, known.from);
       for (const each of this.#known.values()) {

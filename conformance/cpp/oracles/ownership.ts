@@ -83,8 +83,9 @@ export class Ownership implements Oracle {
     this.#earlier.push(this.model);
     if (!this.#follows(call, operation)) return;
     this.#annotate(call, operation);
-    if (operation.effect === "none") return;
-    if (!call.during) this.#doing = call.name;
+    if (isRead(operation)) return;
+    // A call that changes nothing may still copy a value on the way.
+    if (!call.during && operation.effect !== "none") this.#doing = call.name;
     this.model = this.model.clone();
     apply(this.model, call, operation);
   }

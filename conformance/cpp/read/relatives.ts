@@ -1,5 +1,6 @@
 /** Picks the classes that a class returns, and those of their functions that are worth calling. */
 import { suggests } from "../guesses.ts";
+import { hasEmptyDestructor, isOnlyChild } from "./classes.ts";
 import type { Declarations, Method } from "./declarations.ts";
 import { type FreeFunction, functionsOf, isEnder, isMaker, pointeeOf } from "./functions.ts";
 import { isConstructor, isStatic } from "../api/members/overloads.ts";
@@ -49,9 +50,14 @@ export function relativesOf(
     { worth: number; key: string; method: Method; free?: FreeFunction }[]
   >();
   for (let depth = 0; depth < MOST.depth; depth++) {
-    const names = methods.flatMap(({ result = "", scope }) =>
-      pointeeOf(all, result, scope)?.name ?? []
-    );
+    const names = methods.flatMap(({ result = "", scope }) => {
+      const { name, depth } = pointeeOf(all, result, scope) ?? {};
+      const classes = name ? all.classesOf(`::${name}`).slice(0, 1) : [];
+      // A value that owns something, and that anyone can make, has nothing more to do with its maker.
+      const isIndependent = depth === 0 && classes[0] && !hasEmptyDestructor(all, classes, "") &&
+        !isOnlyChild(all, classes[0]);
+      return name && !isIndependent ? name : [];
+    });
     methods = [];
     for (const name of names) {
       const classes = all.classesOf(`::${name}`).slice(0, 1);
@@ -72,7 +78,7 @@ export function relativesOf(
         })),
         ...takingOne(all, name).filter((each) =>
           (!isEnder(each) || endsChild(each)) && !suggests(each.verb, "counts") &&
-          each.takes!.at === 0
+          each.takes!.at === 0 && each.takes!.depth === 1
         ).map((
           free,
         ) => ({

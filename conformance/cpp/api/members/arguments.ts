@@ -306,7 +306,8 @@ function pointer(
     ...(type.fromNothing || stub) && !is("takesBack")
       ? [resource(news, { ...objects, mustBeTaken: true })]
       : [],
-    ...children(type, around),
+    // A child is one object, and no array.
+    ...hasLength ? [] : children(type, around),
   ];
   // A pointer to options or to an allocator may often be null. If it may not, the program is discarded.
   return ways.length === 0 && type.isClass ||
@@ -383,7 +384,7 @@ export function waysFor(signature: Signature, around: Surroundings): Way[][] {
       if (!type) return [];
       if (type.isPointer) {
         // Through a reference to a pointer, the class may hand out what we would have to free, or expect that there.
-        return type.isOutReference && !type.isConst
+        return type.isReference && !type.isConst
           ? []
           : pointer(type, name, declared, signature.parameters[index + 1], around);
       }

@@ -456,7 +456,7 @@ export class OperationWriter {
       isFavoured: isFixture(method) || undefined,
       // A library's factory may need its objects to have the library's own base.
       requires: method.template && this.form.base === "Counted" ||
-          isHandle && this.#lifetimes.mayNeedFlag(method)
+          isHandle && (this.#lifetimes.mayNeedFlag(method) || suggests(method.name, "makesView"))
         ? ["unknown"]
         : [],
     };
