@@ -4,7 +4,6 @@
 // only in given folders. A seccomp filter (filter.h) lets harmless system calls through, and pauses any other until
 // this process allows or refuses it (monitor.h). That lets us record what was refused and what was read (record.h), and
 // copy a file just before it is written (scratch_copy.h).
-// refused and what was read (record.h), and can copy a file just before it is written (scratch_copy.h).
 //
 // Usage: launcher FOLDER RECORD [OPTION ...] -- PROGRAM [ARGUMENT ...]
 //   --allow-write[=PATH], --allow-net, --allow-run   as the user gave them

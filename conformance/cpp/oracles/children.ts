@@ -165,8 +165,8 @@ export class Children implements Oracle {
     }
   }
 
-  /** From now on the caller may have to free the child, so neither it nor what it holds is a leak. */
-  #excuse(variable: number): void {
+  /** From now on the caller may have to free the variable, so neither it nor what it holds is a leak. */
+  excuse(variable: number): void {
     this.program.read([{ name: EXCUSE_CONTENTS, operands: [variable] }], true);
   }
 
@@ -178,7 +178,7 @@ export class Children implements Oracle {
       // A function whose name does not say so may be one that only the child's owner is to call.
       program.isDoubtful ||= !member.mayEndReceiver;
     } else if (!known.isLoose && !program.ask("reaches", this.rootOf(receiver), receiver)) {
-      this.#excuse(receiver);
+      this.excuse(receiver);
     }
   }
 
@@ -192,7 +192,7 @@ export class Children implements Oracle {
       parameters[0]!.mode !== "borrow";
     if (use !== "reads" && this.#refers(known.from)) {
       if (this.program.ask("is freed", variable)) this.hasFreed = true;
-      else if (use === "removes" || use === "uses" && !result?.child) this.#excuse(variable);
+      else if (use === "removes" || use === "uses" && !result?.child) this.excuse(variable);
     }
     const receiver = this.#known.get(parent!);
     if (receiver) receiver.hasMet = true;

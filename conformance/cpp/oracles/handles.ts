@@ -2,7 +2,6 @@
  * Plays the destructor for an owner that has none, such as a C library's handle. It counts the shares
  * that the program has of each, and ends those that are left when the variable goes.
  */
-import { EXCUSE_CONTENTS } from "../api/members/common.ts";
 import { CHECKED, type Member, type Operation, typeMadeBy } from "../api/operation.ts";
 import { type Call, FOUND, type TracedCall } from "../program/program.ts";
 import type { Children } from "./children.ts";
@@ -136,7 +135,7 @@ export class Handles implements Oracle {
   #give(variable: number): void {
     this.#states.set(variable, "given");
     this.leaks.mayHoldAnything();
-    this.program.read([{ name: EXCUSE_CONTENTS, operands: [variable] }], true);
+    this.children.excuse(variable);
   }
 
   /** Libraries differ in what they return on success, and in whether a failed start needs an end. */

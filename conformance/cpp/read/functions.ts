@@ -93,8 +93,9 @@ function findFunctions(all: Declarations, name: string): FreeFunction[] {
   // A header that has the implementation in it too declares its interface first, and the rest is its own business.
   const isDeclared = ({ piece, marks }: Method): boolean =>
     !piece.body && !marks.includes("static");
+  const hasInterface = firsts.some(isDeclared);
   const methods = firsts.filter((each) =>
-    isDeclared(each) || /\b_*inline/.test(each.piece.text) || !firsts.some(isDeclared)
+    isDeclared(each) || /\b_*inline/.test(each.piece.text) || !hasInterface
   );
   const [prefix] = [...Map.groupBy(methods, ({ name }) => wordsOf(name)[0])]
     .find(([word, { length }]) =>

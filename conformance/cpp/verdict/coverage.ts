@@ -139,13 +139,14 @@ export async function coverageOf(
   uncalled: readonly string[],
 ): Promise<Coverage | undefined> {
   const { binary, confinement: { cwd } } = drivers[0]!;
-  const [disassembly, symbols] = await Promise.all([
+  const [disassembly, ...symbols] = await Promise.all([
     runTool("objdump", ["-d", "--no-show-raw-insn", "-j", ".text", binary]),
-    ...["", "-C"].map((flag) => runTool("nm", ["-p", ...flag ? [flag] : [], binary])),
-  ]).then(([code, plain, demangled]) => [code, plain && demangled && [plain, demangled]] as const);
-  if (!disassembly?.ok || !symbols) return undefined;
-  const [plain, demangled] = symbols.map(({ stdout }) =>
-    stdout.split("\n").map((line) => line.replace(/^[\da-f ]* \w /, ""))
+    runTool("nm", ["-p", binary]),
+    runTool("nm", ["-p", "-C", binary]),
+  ]);
+  if (!disassembly?.ok || !symbols.every(Boolean)) return undefined;
+  const [plain, demangled] = symbols.map((each) =>
+    each!.stdout.split("\n").map((line) => line.replace(/^[\da-f ]* \w /, ""))
   );
   const names = new Map(plain!.map((symbol, index) => [symbol, demangled![index]!]));
   const candidates = candidatesIn(
