@@ -31,7 +31,7 @@ export class Project {
   #companions: Companions | undefined;
   #headers: Headers | undefined;
   #sources: Sources | undefined;
-  #samples: Samples | undefined;
+  readonly #samples = new Map<string | undefined, Samples>();
   #libraries: Promise<string[]> | undefined;
 
   constructor(readonly options: LoadOptions, readonly flags: HeaderOptions) {
@@ -118,7 +118,8 @@ export class Project {
   }
 
   samplesFor(header: string): Samples {
-    return this.#samples ??= new Samples(this.database?.root ?? rootAbove(header));
+    const root = this.database?.root ?? rootAbove(header);
+    return this.#samples.getOrInsertComputed(root, () => new Samples(root));
   }
 
   /** Whether `header` belongs to sources in C, and does not say so itself. */

@@ -15,6 +15,7 @@ import { releasesFileOf } from "../driver/wrapped.ts";
 import type { Named } from "../forms/form.ts";
 import { SIGNS, suggests } from "../guesses.ts";
 import { textOf } from "../project/database.ts";
+import { type Class, type Declarations, type Declared, fullName } from "../read/declarations.ts";
 import { withoutArguments } from "../read/names.ts";
 
 export interface Coverage {
@@ -31,18 +32,38 @@ export interface ClassCode {
   others: string[];
 }
 
+/** The classes that the data members of `owners` hold, also in a container or a smart pointer, and those that these hold. */
+function partsOf(all: Declarations, owners: readonly Class[]): string[] {
+  const found = new Set<Declared>(owners);
+  for (const each of found) {
+    const types = each.is === "alias" ? [each.target] : each.is === "class"
+      ? [
+        ...each.bases,
+        ...all.membersOf(each).filter((member) => member.is === "variable")
+          .filter(({ isStatic }) => !isStatic),
+      ].map(({ type }) => type)
+      : [];
+    const scope = each.is === "class" ? fullName(each) : each.scope;
+    // What a raw pointer or a reference leads to may be only borrowed.
+    for (const name of types.flatMap((type) => type.match(/[\w:]+(?![\w:]| ?[*&])/g) ?? [])) {
+      for (const part of name.startsWith("std::") ? [] : all.lookUp(name, scope)) found.add(part);
+    }
+  }
+  return [...found].map(({ name }) => name);
+}
+
 export function codeOf({ all, classes }: Named, members: Members | undefined): ClassCode {
   const children = members?.code?.classes.flatMap((name) => all.classesOf(`::${name}`)) ?? [];
-  const own = [...all.withBases([...classes, ...children]).keys()].map(({ name }) => name);
+  const family = [...all.withBases([...classes, ...children]).keys()];
   // A class of a namespace such as `detail` is checked only as a part of another.
   const others = all.outsideStandard.flatMap(({ scope, piece: { text, body } }) => {
     const isHidden = scope.split("::").some((name) => suggests(name, "hiddenNamespace"));
     return body && !isHidden && withoutTemplate(text).match(/^(?:class|struct)\s+(\w+)/)?.[1] || [];
   });
   return {
-    classes: own,
+    classes: family.map(({ name }) => name),
     functions: members?.code?.functions ?? [],
-    others: [...new Set(others).difference(new Set(own))],
+    others: [...new Set(others).difference(new Set(partsOf(all, family)))],
   };
 }
 

@@ -107,3 +107,37 @@ class Remote {
   assert.equal(Sealed.conforms, true);
   assert.match(Remote.undecided[0], /only 1 of its 3 places .* fewer than half; write a fixture/);
 });
+
+testWith(
+  ["g++"],
+  "the releases of a data member's class count, and each header has its own test data",
+  async () => {
+    const header = (name) =>
+      `#include <vector>
+class Cell {
+  int* extra = nullptr;
+ public:
+  Cell() = default;
+  Cell(const Cell&) {}
+  Cell& operator=(const Cell&) { return *this; }
+  void grow() { if (!extra) extra = new int; }
+  ~Cell() { delete extra; }
+};
+class ${name} {
+  using Cells = std::vector<Cell>;
+  Cells cells{1};
+ public:
+  ~${name}() { cells.clear(); }
+  void parse(const char* text) { if (text[0] == '@' && text[1] == '!') cells[0].grow(); }
+};\n`;
+    using folder = folderWith({
+      "bare/bare.h": header("Sheet"),
+      "full/full.h": header("Sheet"),
+      "full/LICENSE": "",
+      "full/tests/first.txt": "@!title",
+    });
+    const { bare, full } = await verdicts(folder, "bare/bare.h", "full/full.h", "--type", "Sheet");
+    assert.deepEqual(bare.coverage, { reached: 0, total: 1, missed: ["bare/bare.h:9"] });
+    assert.deepEqual([bare.conforms, full.conforms, full.coverage.reached], [null, true, 1]);
+  },
+);
