@@ -97,6 +97,10 @@ const MEMBERS = {
       operator_.+\\*`,
     reason: "In the standard's classes, these return a pointer that the object goes on owning.",
   },
+  givesBound: {
+    names: "*_(c?r?begin|c?r?end|data|bound|limit|cursor|pos(ition)?)_* find",
+    reason: "Such a pointer may be only one end of a range, and lead nowhere if that is empty.",
+  },
   takesOut: {
     names:
       `*_(pop|next|read|scan|lex|take|dequeue|receive|recv|fetch|poll|remove|extract|clone|copy|dup)_*`,

@@ -20,6 +20,7 @@ const EXAMPLES = {
   givesHandle: "fd native_handle / getName",
   givesUp: "release detachBuffer setAutoDelete take_ownership / isOwner downer released",
   lends: "data c_str operator[] / database",
+  givesBound: "end lower_bound rawData / getName sender",
   takesOut: "pop nextToken tryDequeue / addItem ready",
   takesBack: "removeChild insertAfter deallocate / record afterburner",
   freesItself: "Release unref / released",

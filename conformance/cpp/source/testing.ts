@@ -153,6 +153,15 @@ template <class R, class... A> struct Function<R(A...)> {
 };`,
   "asConst": "template <class T> const T& asConst(const T& value) { return value; }",
   "alive": "template <class T> T& alive(T&& element) { return element.get(), element; }",
+  "unfreed":
+    `// Reads through the pointer if it leads to freed memory, so that AddressSanitizer says so.
+extern "C" int __asan_address_is_poisoned(const volatile void*);
+extern "C" std::size_t __asan_get_free_stack(void*, void** frames, std::size_t most, int* thread);
+template <class T> T* unfreed(T* it) {
+  void* frame;
+  if (it && __asan_address_is_poisoned(it) && __asan_get_free_stack((void*)it, &frame, 1, nullptr)) frame = (void*)long(*(const volatile char*)it);
+  return it;
+}`,
   "key": `// A different text of two letters for each number, at an address of its own.
 inline char* key(int number) {
   static char lentMemory[4096 * 16 + 8192];

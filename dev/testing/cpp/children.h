@@ -35,7 +35,7 @@ class Garden {
   Plant* sow() {
     plants.reserve(plants.size() + 1), spare.reserve(plants.size() + spare.size() + 1);
     if (spare.empty()) spare.push_back(new Plant);
-    return plants.push_back(spare.back()), spare.pop_back(), plants.back();
+    return plants.push_back(spare.back()), spare.pop_back(), sown = plants.back();
   }
   void uproot(Plant* plant) {
     for (auto& each : plants) if (each == plant && !fault("a removal that leaves the child listed")) { each = plants.back(), plants.pop_back(); break; }
@@ -45,12 +45,14 @@ class Garden {
   void clear() { while (!plants.empty()) spare.push_back(plants.back()), plants.pop_back(); }
   // The next call frees the last report.
   const char* report() const { return (last = std::make_unique<std::string>(40, 'x'))->c_str(); }
+  const Plant* newest() const { return plants.empty() && !fault("a getter that keeps a freed child") ? nullptr : plants.empty() ? sown : plants.back(); }
   void note(const char* text) { notes += text[0]; }
 
  private:
   std::vector<Plant*> plants, spare;
   mutable std::unique_ptr<std::string> last;
   int notes = 0;
+  Plant* sown = nullptr;
 };
 
 // A branch that is detached is the caller's, and one that is adopted is the tree's.

@@ -163,6 +163,7 @@ const FAULTS = {
   "children.h --type Garden": {
     "a child that loses its label": [CALLS, /after setLabel.*heap grew/],
     "a setter that frees before it copies": [CALLS, /after setLabel.*had been freed/],
+    "a getter that keeps a freed child": [CALLS, /had been freed/],
     "a removal that leaves the child listed": [CALLS, /after uproot.*freed/],
   },
   "children.h --type Tree": {

@@ -175,6 +175,14 @@ export class Conventions {
     return is("addsChild") ? "adds" : is("takesOut") || is("givesUp") ? "takes" : "may add";
   }
 
+  /** Whether it finds an object or a text, and so must not point to freed memory. Another object of the class may be only borrowed. */
+  mustGiveLivePointer(signature: Signature): boolean {
+    const { method, result } = signature;
+    if (!result?.isPointer || result.isOutPointer || result.isChecked) return false;
+    return (result.isClass || result.name === "char" && result.isConst) &&
+      this.howOf(signature) === "finds" && !suggests(method.name, "givesBound");
+  }
+
   /** If an object keeps what it returns, and the caller has no way to give that back or to free it, the object owns it. */
   #mayOwn({ name }: Method, pointee: Type): boolean {
     const declared = this.all.classesOf(pointee.name);

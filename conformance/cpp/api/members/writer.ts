@@ -537,6 +537,8 @@ export class OperationWriter {
       // Reading an element shows whether it is alive.
       code: result?.name === ELEMENT && (result.isReference || result.isRvalue)
         ? `testing::alive(${code})`
+        : hasReceiver && conventions.mustGiveLivePointer(signature)
+        ? `testing::unfreed(${code})`
         : code,
       result: isNew
         ? { owner: "caller", type: CHECKED }
