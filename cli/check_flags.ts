@@ -1,11 +1,8 @@
 /** The flags that `conformance` and `bench` share. */
-import { isFailureId } from "../conformance/verdict/rule.ts";
-import { RULE_IDS } from "../conformance/kinds/rules.ts";
-import { type KnownFailure, NOT_CHECKED } from "../conformance/verdict/known_failures.ts";
-import { unknownChoice } from "../conformance/loading/nearest.ts";
+import type { KnownFailure } from "../conformance/verdict/known_failures.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments, Command } from "./command.ts";
-import { readText } from "./files.ts";
+import { knownFailuresOf } from "./known_failures_file.ts";
 import { userPath } from "./invocation.ts";
 import type { LoadOptions } from "../conformance/kinds/kind.ts";
 import { flagValues, KIND_FLAGS } from "../conformance/kinds/flags.ts";
@@ -35,30 +32,6 @@ export const CHECK_FLAGS: Command["flags"] = {
   ...KIND_FLAGS,
   ...GRANT_FLAGS,
 };
-
-export function requireId(id: string, where: string = ""): string {
-  if (RULE_IDS.includes(id)) return id;
-  throw new UsageError(where + unknownChoice("scenario", id, RULE_IDS));
-}
-
-function knownFailure(entry: string, where: string): KnownFailure {
-  const colon = entry.lastIndexOf(":");
-  const implementation = colon < 0 ? undefined : entry.slice(0, colon).trim();
-  const id = entry.slice(colon + 1).trim();
-  return { id: isFailureId(id) || id === NOT_CHECKED ? id : requireId(id, where), implementation };
-}
-
-async function knownFailuresOf(args: Arguments): Promise<KnownFailure[]> {
-  const file = args.text("known-failures");
-  const lines = file ? (await readText(userPath(file), file)).split(/\r\n|\r|\n/) : [];
-  return [
-    ...args.all("expect-fail").map((entry) => knownFailure(entry, "")),
-    ...lines.flatMap((line, index) => {
-      const entry = line.replace(/(^|\s)#.*/, "").trim();
-      return entry ? [knownFailure(entry, `${file}, line ${index + 1}: `)] : [];
-    }),
-  ];
-}
 
 function grantsOf(args: Arguments): string[] {
   return Object.keys(GRANT_FLAGS).filter(args.has).map((flag) => {

@@ -1,19 +1,21 @@
 import { join } from "node:path";
 import { EXCEPTION_SAFETY, GENERATED } from "../conformance/verdict/rule.ts";
 import { RULE_IDS } from "../conformance/kinds/rules.ts";
-import { hasFinding, isSound, knownFor, markKnown } from "../conformance/verdict/known_failures.ts";
+import {
+  changesToAccept,
+  hasFinding,
+  isSound,
+  knownFor,
+  listedFor,
+  markKnown,
+  unmatched,
+} from "../conformance/verdict/known_failures.ts";
 import type { Outcome, Verdict } from "../conformance/verdict/outcome.ts";
 import { DEFAULT_SEARCH } from "../conformance/programs/search.ts";
 import type { SearchOptions } from "../scenarios/support/scenario.ts";
 import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
-import {
-  classText,
-  INTERRUPTED,
-  type LeftOut,
-  projectText,
-  resultOf,
-} from "../report/project_text.ts";
+import { failuresText, INTERRUPTED, projectText, resultOf } from "../report/project_text.ts";
 import { toSarif } from "../report/sarif.ts";
 import { inParallel, Interrupted } from "../sandbox/children.ts";
 import { VERSION } from "./version.ts";
@@ -28,13 +30,18 @@ import {
 import { Sandbox } from "../sandbox/sandbox.ts";
 import { clearProgress, showLine } from "./progress.ts";
 import { scratchFolder } from "../sandbox/scratch.ts";
-import { CHECK_FLAGS, checkSettings, requireId } from "./check_flags.ts";
+import { CHECK_FLAGS, checkSettings } from "./check_flags.ts";
+import { requireAcceptable, requireId, updateFile } from "./known_failures_file.ts";
+import { savePrograms } from "./saved_programs.ts";
+import { plain } from "../report/escape.ts";
+import { toJson } from "../report/conformance_json.ts";
+import { acceptanceLines, unmatchedLines } from "../report/known_failures_text.ts";
 import { type Command, EXIT, say, sayLines } from "./command.ts";
 import { meansFolder, replaceFile, requireReplaceable } from "./outputs.ts";
 import { quoted } from "../sandbox/shell_words.ts";
 import { invocation, userPath } from "./invocation.ts";
 import { flagArguments } from "../conformance/kinds/flags.ts";
-import type { LoadOptions } from "../conformance/kinds/kind.ts";
+import type { LeftOut, LoadOptions } from "../conformance/kinds/kind.ts";
 import { kindOf } from "../conformance/kinds/kinds.ts";
 
 /** The arguments that run a failed scenario again, with those that it needs before it. */
@@ -109,13 +116,16 @@ export const conformance: Command = {
     "sarif": { value: "FILE", help: "also write SARIF 2.1.0, for code scanning" },
     "json": { help: "print one JSON value" },
     "list": { help: "print the ids of the scenarios" },
+    "accept": {
+      help: "write today's findings and unchecked classes to the file of --known-failures",
+    },
     ...CHECK_FLAGS,
   },
   notes: `Names: ${BUILT_IN_NAMES.join(", ")}`,
   examples: [
     "./my-pointer.ts --junit junit.xml",
     "./smart_ptr.h --type SmartPtr",
-    "-p build --sarif ownbench.sarif",
+    "-p build --known-failures known-failures.txt --accept",
     "arena --scenario use-after-release",
   ],
 
@@ -130,6 +140,7 @@ export const conformance: Command = {
       runs: args.integer("runs", 1, 10_000_000) ?? DEFAULT_SEARCH.runs,
       minutes: args.integer("minutes", 1, 1440),
     };
+    const acceptInto = args.has("accept") && await requireAcceptable(args.text("known-failures"));
     const settings = await checkSettings(args);
     const { timeScale, knownFailures, jobs, cwd } = settings;
     const [junit, sarif] = await Promise.all([
@@ -148,7 +159,7 @@ export const conformance: Command = {
       ...settings,
       scratch: scratch.path,
       onStep: showLine,
-      onLeftOut: (name, why) => leftOut.push({ noun: "header", name, why }),
+      onLeftOut: (each) => leftOut.push(each),
     };
     const found = await findNamed(args.positionals, options, Object.keys(designs)).finally(
       clearProgress,
@@ -183,48 +194,43 @@ export const conformance: Command = {
       }
       known.set(each, verdict);
       addReplays(verdict, each, settings, search);
+      savePrograms(verdict);
       clearProgress();
-      if (isSeveral && !args.has("json")) console.log("%s", classText(verdict, text));
-      else if (found.length > 1 && verdict.declaredAt) say(`${verdict.name}: ${resultOf(verdict)}`);
+      const failures = isSeveral && !args.has("json") && failuresText(verdict, text);
+      if (failures) console.log("%s", failures);
+      // On a terminal, the line of progress says enough.
+      if (found.length > 1 && verdict.declaredAt && !(isSeveral && Deno.stderr.isTerminal())) {
+        say(`${verdict.name}: ${resultOf(verdict)}`);
+      }
       if (isSeveral) showLine(`Checked ${known.size} of ${found.length} classes`);
     }, isSeveral ? jobs : Math.min(2, jobs!)).then(() => false, (error) => {
       if (error instanceof Interrupted) return true;
       throw error;
     }).finally(clearProgress);
 
-    const verdicts = found.flatMap((each): Verdict | Verdict[] => {
+    const checked = found.flatMap((each): Verdict | Verdict[] => {
       const { name = each.argument, declaredAt } = each;
       const unfinished = { name, declaredAt, conforms: null, error: INTERRUPTED, scenarios: [] };
       return known.has(each) ? known.get(each) ?? [] : unfinished;
     });
-    const unloaded = verdicts.filter(({ error }) => error !== undefined);
+    const changes = acceptInto && !isInterrupted && changesToAccept(knownFailures, checked, !!only);
+    if (changes) await updateFile(acceptInto, changes);
+    const listed = changes
+      ? [...knownFailures.filter((each) => !changes.removed.includes(each)), ...changes.added]
+      : knownFailures;
+    const verdicts = checked.map((each) => markKnown(each, listedFor(each, listed)));
+    const unused = only || isInterrupted ? [] : unmatched(listed, verdicts);
     if (args.has("json")) {
-      const implementations = verdicts.filter((each) =>
-        each.file !== undefined || !unloaded.includes(each)
-      );
-      const notChecked = unloaded.map(({ name, error }) => ({ name, reason: error }));
-      console.log(
-        "%s",
-        JSON.stringify(
-          {
-            format: 1,
-            ...search,
-            selected: only,
-            implementations,
-            notChecked,
-            leftOut: leftOut.length > 0
-              ? leftOut.map(({ name, why }) => ({ name, reason: why }))
-              : undefined,
-          },
-          null,
-          2,
-        ),
-      );
+      console.log("%s", toJson(verdicts, { search, only, leftOut, unused, cwd }));
     } else if (isSeveral) {
-      console.log("\n%s", projectText(verdicts, leftOut, { ...text, isInterrupted }));
-    } else if (unloaded.length < verdicts.length) {
-      console.log("%s", conformanceText(verdicts, text));
+      console.log("%s", projectText(verdicts, leftOut, { ...text, isInterrupted }));
+    } else if (verdicts.some(({ error }) => error === undefined)) {
+      // With --accept, what has just been accepted is still shown.
+      console.log("%s", conformanceText(changes ? checked : verdicts, text));
     }
+    const tell = args.has("json") ? say : (line: string): void => console.log("%s", plain(line));
+    if (changes) acceptanceLines(String(acceptInto), changes).forEach(tell);
+    unmatchedLines(unused, text.verbose).forEach(tell);
     // Half a report must not take the place of a whole one.
     if (isInterrupted) throw new Interrupted();
     if (junit) await replaceFile(junit, toJunit(verdicts, startedAt, text));

@@ -23,7 +23,7 @@ export function showProgress({ round, rounds, done, leftMs }: Progress): void {
 /** The same for a line that says all. */
 export function showLine(line: string): void {
   if (Deno.stderr.isTerminal()) return redraw(line);
-  if (performance.now() - shown.at < 5000) return;
+  if (performance.now() - Math.max(0, shown.at) < 5000) return;
   shown = { ...shown, at: performance.now() };
   console.error("%s", line);
 }

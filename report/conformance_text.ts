@@ -18,6 +18,8 @@ import {
 import { type Guarantee, GUARANTEES, POOL_GUARANTEES } from "../impls/contract.ts";
 import { CPP, JAVASCRIPT } from "../sandbox/runtimes.ts";
 import { plain } from "./escape.ts";
+import { findingText } from "./finding_text.ts";
+import { findingsOf, hazardsOf, type Located } from "./findings.ts";
 import { matrix } from "./matrix.ts";
 import { terminalTable } from "./terminal.ts";
 
@@ -27,10 +29,9 @@ export interface TextOptions {
   verbose?: boolean;
   /** Leaves out the failures and the table of all scenarios. */
   onlySummaries?: boolean;
+  /** The folder from which paths are given. */
+  cwd?: string;
 }
-
-/** A C++ program is long. Once those have taken this many lines, the other failures get one each. */
-const MOST_LINES = 100;
 
 function ids(outcomes: readonly Outcome[], most: number): string {
   const rest = outcomes.length - most;
@@ -38,40 +39,39 @@ function ids(outcomes: readonly Outcome[], most: number): string {
     (rest > 0 ? ` and ${rest} more` : "");
 }
 
-function failures(verdict: Verdict, verbose: boolean): string[][] {
-  const { name, scenarios } = verdict;
-  const causes = [
-    ...Map.groupBy(failuresOf(verdict).filter(({ known }) => !known), causeOf).values(),
-  ];
-  const explained = causes.map(([first, ...same]) => {
-    const [title, ...rest] = explain(first!, verdict.runtime);
+function failures(verdict: Verdict, { verbose, cwd = "/" }: TextOptions): string[][] {
+  const { name, scenarios, runtime } = verdict;
+  if (runtime === CPP) {
+    const text = (each: Located): string[] =>
+      findingText(each, { cwd, verbose, showsReplay: true });
+    return [
+      ...findingsOf(verdict, cwd).filter(({ failure }) => !failure.known).map(text),
+      hazardsOf(verdict, cwd).flatMap(text),
+    ];
+  }
+  const causes = Map.groupBy(failuresOf(verdict).filter(({ known }) => !known), causeOf);
+  const paragraphs = [...causes.values()].map(([first, ...same]) => {
+    const [title, ...rest] = explain(first!);
     const also = same.length > 0
       ? [`  the same cause fails ${ids(same, verbose ? Infinity : 6)}`]
       : [];
     return [`${name} fails ${title}`, ...rest, ...also];
   });
-  const paragraphs = explained.filter((_, index) =>
-    verbose || verdict.runtime !== CPP || explained.slice(0, index).flat().length < MOST_LINES
-  );
-  const others = causes.slice(paragraphs.length).map((same) =>
-    `${name} fails ${ids(same, 3)}: expected ${same[0]!.expected}, but ${same[0]!.happened}`
-  );
-  if (others.length > 0) others.push("--verbose gives the program of each of these.");
   const hazards = scenarios.filter(({ status, program }) => status === "unguarded" && program).map(
     (outcome) => {
-      const [title, ...rest] = explain(outcome, verdict.runtime);
+      const [title, ...rest] = explain(outcome);
       return [`${name} is unguarded against ${title}`, ...rest];
     },
   );
-  return [...paragraphs, others, ...hazards];
+  return [...paragraphs, ...hazards];
 }
 
 function headline(verdict: Verdict, selected: boolean): string {
   const { name, conforms, scenarios } = verdict;
-  // The row of the generated programs stands for each rule that they broke.
+  // The row of the generated programs stands for each rule that they broke, and a finding for all its rows.
   const relevant = [
     ...scenarios.filter((o) => o.status !== "fail" && (selected || isRelevant(o))),
-    ...failuresOf(verdict),
+    ...new Map(failuresOf(verdict).map((each) => [each.finding?.id ?? each.id, each])).values(),
   ];
   relevant.sort((a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status));
   const counts = [
@@ -119,7 +119,7 @@ function notOffered(scenarios: readonly Outcome[]): string[] {
 }
 
 /** What to say of an implementation that the user has listed as `not-checked`. */
-export function acceptance(verdict: Verdict): string {
+function acceptance(verdict: Verdict): string {
   return whyUndecided(verdict).length > 0
     ? "the known failures accept that it has no verdict"
     : `it has a verdict now, so take ${NOT_CHECKED} off the known failures`;
@@ -137,9 +137,15 @@ function details(verdict: Verdict, { selected, verbose }: TextOptions, alone: bo
     runtime === JAVASCRIPT && [...GUARANTEES, ...POOL_GUARANTEES].includes(id as Guarantee)
   );
   // The id of the whole row hides nothing, so each rule that it covers is named.
-  const known = scenarios.flatMap(({ failures = [] }) =>
-    failures.filter(({ known }) => known).map(({ id }) => id)
-  );
+  const known = [
+    ...new Set(
+      scenarios.filter(({ status }) => status === "fail").flatMap((row) =>
+        (row.failures ?? (row.finding ? [row] : [])).filter(({ known }) => known).map((
+          { id, finding },
+        ) => finding?.id ?? id)
+      ),
+    ),
+  ];
   return [
     ...kind ? [`checked as ${kind}`] : [],
     ...verdict.disposeErrors === "reported"
@@ -189,7 +195,7 @@ export function conformanceText(verdicts: readonly Verdict[], options: TextOptio
   );
   if (options.onlySummaries) return summaries.map(plain).join("\n");
   const hint = verbose || selected ? [] : ["--verbose lists every scenario."];
-  const paragraphs = [reasons, ...verdicts.flatMap((verdict) => failures(verdict, verbose)), [
+  const paragraphs = [reasons, ...verdicts.flatMap((verdict) => failures(verdict, options)), [
     ...summaries,
     ...hint,
   ]];

@@ -3,12 +3,15 @@ import { existsSync, readFileSync } from "node:fs";
 import { isAbsolute, relative, resolve } from "node:path";
 import { causeOf, failuresOf, type Outcome, type Verdict } from "../conformance/verdict/outcome.ts";
 
-export interface Finding {
+export interface Located {
+  id: string;
   file: string;
   line: number;
   column: number;
   message: string;
-  /** The first failure with this cause, and the ids of the others. */
+  fix?: string;
+  programFile?: string;
+  /** The failure that shows it best, and the ids of the others with this cause. */
   failure: Outcome;
   alsoFails: string[];
 }
@@ -24,8 +27,8 @@ export function placeOf(
   { declaredAt, file: loaded = "" }: Verdict,
   location: string | undefined,
   cwd: string,
-): Pick<Finding, "file" | "line" | "column"> {
-  const place = location && !location.startsWith("/usr/")
+): Pick<Located, "file" | "line" | "column"> {
+  const place = location && (!location.startsWith("/usr/") || declaredAt?.startsWith("/usr/"))
     ? location
     : declaredAt ?? location ?? `${loaded}:1`;
   const [, file = "", line] = place.match(/^(.*):(\d+)$/s)!;
@@ -40,20 +43,56 @@ export function placeOf(
   };
 }
 
-export function findingsOf(
-  verdict: Verdict,
-  cwd: string,
-  outcomes: Outcome[] = failuresOf(verdict),
-): Finding[] {
-  return [...Map.groupBy(outcomes, (each) => `${each.known} ${causeOf(each)}`).values()].map((
-    [failure, ...others],
-  ) => ({
-    ...placeOf(verdict, failure!.location, cwd),
-    message: `${verdict.name}: expected ${failure!.expected}, but ${failure!.happened}`.replaceAll(
-      `${cwd}/`,
-      "",
-    ).replace(/\s*\n\s*/g, " "),
-    failure: failure!,
-    alsoFails: others.map(({ id }) => id),
-  }));
+/** A text on one line, with its paths from `cwd`. */
+export const oneLine = (text: string, cwd: string): string =>
+  text.replaceAll(`${cwd}/`, "").replace(/\s*\n\s*/g, " ");
+
+function located(verdict: Verdict, cwd: string, outcomes: Outcome[]): Located[] {
+  return [...Map.groupBy(outcomes, (each) => `${each.known} ${causeOf(each)}`).values()].map(
+    (same) => {
+      const failure = same.find(({ id, finding }) => id === finding?.shownBy) ?? same[0]!;
+      const { id, status, finding, location, expected, happened } = failure;
+      return {
+        id: status === "fail" && finding?.id || id,
+        ...placeOf(verdict, finding ? finding.location : location, cwd),
+        message: oneLine(
+          finding?.summary ?? `${verdict.name}: expected ${expected}, but ${happened}`,
+          cwd,
+        ),
+        fix: finding?.fix,
+        programFile: finding?.programFile,
+        failure,
+        alsoFails: same.filter((each) => each !== failure).map(({ id }) => id),
+      };
+    },
+  );
 }
+
+/** With the accepted ones. */
+export const findingsOf = (verdict: Verdict, cwd: string): Located[] =>
+  located(verdict, cwd, failuresOf(verdict));
+
+/** The hazards that have a program, apart from those whose cause is a failure too. */
+export function hazardsOf(verdict: Verdict, cwd: string): Located[] {
+  const causes = new Set(failuresOf(verdict).map(causeOf));
+  return located(
+    verdict,
+    cwd,
+    verdict.scenarios.filter((each) =>
+      each.status === "unguarded" && each.program && !causes.has(causeOf(each))
+    ),
+  );
+}
+
+/** The findings and hazards as `--json` has them. */
+export const findingsAsJson = (verdict: Verdict, cwd: string): object[] =>
+  [...findingsOf(verdict, cwd), ...hazardsOf(verdict, cwd)].map((
+    { failure: { id, status, known, program, build }, alsoFails, ...rest },
+  ) => ({
+    ...rest,
+    isHazard: status !== "fail",
+    known,
+    failures: [id, ...alsoFails],
+    program,
+    build,
+  }));

@@ -5,7 +5,8 @@ import {
   type Outcome,
   type Verdict,
 } from "../conformance/verdict/outcome.ts";
-import { placeOf } from "./findings.ts";
+import { findingText } from "./finding_text.ts";
+import { findingsOf, placeOf } from "./findings.ts";
 import { markup } from "./escape.ts";
 
 interface JunitOptions {
@@ -26,11 +27,7 @@ function element(
   return [kind, `<${kind} message="${markup(message)}">${lines.map(markup).join("\n")}</${kind}>`];
 }
 
-function detail(
-  outcome: Outcome,
-  noVerdict: Kind,
-  { runtime }: Verdict,
-): [Kind, string] | undefined {
+function detail(outcome: Outcome, noVerdict: Kind): [Kind, string] | undefined {
   const { status, known, reason, expected, happened } = outcome;
   if (status === "skipped") return element("skipped", reason!);
   if (status === "undecided") return element(noVerdict, `undecided: ${reason}`);
@@ -42,7 +39,7 @@ function detail(
       "failure",
       `expected ${expected}, but ${happened}`,
       failuresOf({ scenarios: [outcome] }).filter(({ known }) => !known).flatMap((each) =>
-        explain(each, runtime)
+        explain(each)
       ),
     );
   }
@@ -63,11 +60,20 @@ function suite(verdict: Verdict, timestamp: string, { selected, cwd = "/" }: Jun
   const noVerdict = isAccepted ? "skipped" : "error";
   const whole = error ?? undecided?.map((reason) => `undecided: ${reason}`).join("\n");
   const cases = [
-    ...scenarios.map((outcome) => ({
+    // A finding stands for all the scenarios that it fails.
+    ...findingsOf(verdict, cwd).filter(({ failure }) => failure.finding).map((each) => ({
+      id: each.id,
+      location: each.failure.finding!.location,
+      time: secondsOf([each.failure]),
+      detail: each.failure.known
+        ? element("skipped", `known failure: ${each.message}`)
+        : element("failure", each.message, findingText(each, { cwd, verbose: true })),
+    })),
+    ...scenarios.filter(({ status, finding }) => status !== "fail" || !finding).map((outcome) => ({
       id: outcome.id,
       location: outcome.location,
       time: secondsOf([outcome]),
-      detail: detail(outcome, noVerdict, verdict),
+      detail: detail(outcome, noVerdict),
     })),
     ...whole === undefined ? [] : [{
       id: error === undefined ? "verdict" : "load",

@@ -1,36 +1,20 @@
-/** The report on several C++ classes: each result with its findings as a compiler would print them, and at the end a table. */
-import {
-  hasFinding,
-  isSound,
-  NOT_CHECKED,
-  unexpectedPasses,
-} from "../conformance/verdict/known_failures.ts";
+/** The report on several C++ classes: the failures as a compiler would print them, then the hazards, and at the end a table. */
 import type { CppVerdict } from "../conformance/cpp/verdict/conclude.ts";
+import type { LeftOut } from "../conformance/kinds/kind.ts";
+import { hasFinding, isSound, unexpectedPasses } from "../conformance/verdict/known_failures.ts";
 import { whyUndecided } from "../conformance/verdict/outcome.ts";
-import { acceptance, conformanceText, type TextOptions } from "./conformance_text.ts";
+import { conformanceText, type TextOptions } from "./conformance_text.ts";
 import { table } from "./document.ts";
 import { plain } from "./escape.ts";
-import { type Finding, findingsOf, placeOf, shortPath } from "./findings.ts";
+import { findingText } from "./finding_text.ts";
+import { findingsOf, hazardsOf, placeOf, shortPath } from "./findings.ts";
 import { terminalTable } from "./terminal.ts";
 
-function paragraph(
-  { file, line, column, message, failure, alsoFails }: Finding,
-  verbose: boolean,
-): string[] {
-  const { id, program = "", build, excerpt, replay, status } = failure;
-  const isFolded = !verbose && excerpt;
-  return [
-    `${file}:${line}:${column}: ${status === "fail" ? "" : "hazard: "}${message} [${id}]`,
-    ...(isFolded ? excerpt : program).trimEnd().split("\n").filter(Boolean).map((each) =>
-      `    ${each}`
-    ),
-    ...build && !isFolded ? [`  Save this as repro.cpp, and run: ${build}`] : [],
-    ...alsoFails.length > 0 ? [`  the same cause fails ${alsoFails.join(", ")}`] : [],
-    ...replay ? [`  ${isFolded ? "for the whole program" : "replay"}: ${replay}`] : [],
-  ];
-}
-
 export const INTERRUPTED = "the run was interrupted before its check had ended";
+
+/** With more classes than this, the table has only those that need the user. */
+const MOST_ROWS = 30;
+const MOST_HAZARDS = 15;
 
 export function resultOf(verdict: CppVerdict): string {
   if (verdict.error !== undefined) return "not checked";
@@ -41,39 +25,69 @@ export function resultOf(verdict: CppVerdict): string {
 
 type Options = TextOptions & { cwd: string; isInterrupted?: boolean };
 
-/** A file or a class that a project's check left out. `why` follows the words "3 headers" or "3 classes". */
-export interface LeftOut {
-  noun: "header" | "class";
-  name: string;
-  why: string;
+const lines = (all: string[]): string => all.map(plain).join("\n");
+const counted = (count: number, noun: string): string =>
+  `${count} ${noun}${count === 1 ? "" : noun.endsWith("s") ? "es" : "s"}`;
+
+/** What is printed of one class as soon as it is known: its new failures, if it has any. */
+export function failuresText(verdict: CppVerdict, options: Options): string {
+  return lines(
+    findingsOf(verdict, options.cwd).filter(({ failure }) => !failure.known)
+      .flatMap((each) => [...findingText(each, options), ""]),
+  );
 }
 
-const lines = (all: string[]): string => all.map(plain).join("\n");
-
-/** What is printed of one class as soon as it is known. */
-export function classText(verdict: CppVerdict, { cwd, verbose = false }: Options): string {
-  const hazards = verdict.scenarios.filter(({ status, program }) =>
-    status === "unguarded" && program
-  );
-  const findings = [
-    ...findingsOf(verdict, cwd).filter(({ failure }) => !failure.known),
-    ...findingsOf(verdict, cwd, hazards),
+function hazardLines(verdicts: readonly CppVerdict[], options: Options): string[] {
+  const all = verdicts.flatMap((verdict) => hazardsOf(verdict, options.cwd));
+  const shown = all.slice(0, options.verbose ? Infinity : MOST_HAZARDS);
+  const rest = all.length - shown.length;
+  return [
+    ...shown.flatMap((each) => findingText(each, options)),
+    ...rest > 0 ? [`and ${counted(rest, "more hazard")}, which --verbose lists`] : [],
   ];
-  return lines([
-    `${verdict.name}: ${resultOf(verdict)}`,
-    ...findings.flatMap((each) => [...paragraph(each, verbose), ""]),
-  ]);
 }
 
 function leftOutLines(leftOut: readonly LeftOut[], { cwd, verbose }: Options): string[] {
-  return [...Map.groupBy(leftOut, ({ why }) => why)].flatMap(([why, all]) => {
-    const { noun } = all[0]!;
-    const count = `${all.length} ${noun}${all.length === 1 ? "" : noun === "class" ? "es" : "s"}`;
+  return [...Map.groupBy(leftOut, ({ why }) => why)].flatMap(([why, all]) => [
+    `left out: ${counted(all.length, all[0]!.noun)} ${why}${verbose ? ":" : ""}`,
+    ...verbose ? all.map(({ name }) => `  ${shortPath(name, cwd)}`).sort() : [],
+  ]);
+}
+
+/** Each text once, after the classes that it is about. */
+function grouped(all: { name: string; text: string }[], most: number): string[] {
+  return [...Map.groupBy(all, ({ text }) => text)].flatMap(([text, same]) => {
+    const rest = same.length - most;
+    const names = same.slice(0, most).map(({ name }) => name).join(", ");
+    return `${names}${rest > 0 ? ` and ${rest} more` : ""}: ${text}`.split("\n");
+  });
+}
+
+function tableOf(verdicts: readonly CppVerdict[], { cwd, verbose }: Options): string[] {
+  const isSettled = (each: CppVerdict): boolean =>
+    !hasFinding(each) && (isSound(each) || !!each.isAccepted);
+  const shown = verdicts.filter((each) =>
+    verbose || verdicts.length <= MOST_ROWS || !isSettled(each)
+  );
+  const rows = shown.map((verdict) => {
+    const { file, line } = placeOf(verdict, undefined, cwd);
+    const { name, members, coverage, isAccepted } = verdict;
     return [
-      `left out: ${count} ${why}${verbose ? ":" : "; --verbose names them"}`,
-      ...verbose ? all.map(({ name }) => `  ${shortPath(name, cwd)}`).sort() : [],
+      name,
+      resultOf(verdict) +
+      (isAccepted && isSettled(verdict) && !isSound(verdict) ? ", accepted" : ""),
+      members ? `${members.called} of ${members.of}` : "",
+      coverage?.total ? `${coverage.reached} of ${coverage.total}` : "",
+      `${file}:${line}`,
     ];
   });
+  const rest = verdicts.length - shown.length;
+  return [
+    ...table(["class", "verdict", "members called", "releases reached", "declared at"], rows).map((
+      each,
+    ) => terminalTable(each)),
+    rest > 0 ? `not in the table: ${counted(rest, "class")} that conform or are accepted` : "",
+  ];
 }
 
 /** What is printed once all the classes are done. */
@@ -83,63 +97,48 @@ export function projectText(
   options: Options,
 ): string {
   const { cwd, verbose = false } = options;
-  const rows = verdicts.map((verdict) => {
-    const { file, line } = placeOf(verdict, undefined, cwd);
-    const { name, members, coverage } = verdict;
-    return [
-      name,
-      resultOf(verdict),
-      members ? `${members.called} of ${members.of}` : "",
-      coverage?.total ? `${coverage.reached} of ${coverage.total}` : "",
-      `${file}:${line}`,
-    ];
-  });
   const lacks = verdicts.filter(({ error }) => error !== INTERRUPTED).flatMap((verdict) => {
-    const [reason] = hasFinding(verdict) ? [] : whyUndecided(verdict);
+    const [reason] = verdict.isAccepted && !verbose || hasFinding(verdict)
+      ? []
+      : whyUndecided(verdict);
     const passes = unexpectedPasses(verdict);
     return [
-      ...reason ? `${verdict.name}: ${reason.replaceAll(`${cwd}/`, "")}`.split("\n") : [],
-      ...verdict.isAccepted ? [`${verdict.name}: ${acceptance(verdict)}`] : [],
+      ...reason ? [reason.replaceAll(`${cwd}/`, "")] : [],
       ...passes.length > 0
-        ? [`${verdict.name}: UNEXPECTED PASS, to take off the known failures: ${passes.join(", ")}`]
+        ? [`UNEXPECTED PASS, to take off the known failures: ${passes.join(", ")}`]
         : [],
-    ];
+    ].map((text) => ({ name: verdict.name, text }));
   });
-  const notes = [
-    ...Map.groupBy(
-      verdicts.flatMap(({ name, notes = [] }) => notes.map((note) => ({ name, note }))),
-      ({ note }) => note,
-    ),
-  ]
-    .map(([note, { 0: first, length }]) =>
-      `${first!.name}${length > 1 ? ` and ${length - 1} more` : ""}: ${note}`
-    );
-  const unchecked = verdicts.filter((each) => !hasFinding(each) && !isSound(each));
-  const unaccepted = unchecked.filter(({ isAccepted }) => !isAccepted);
+  const notes = verdicts.flatMap(({ name, notes = [] }) => notes.map((text) => ({ name, text })));
+  const unchecked = verdicts.filter((each) => each.conforms === null || each.error !== undefined);
   const failing = verdicts.filter(hasFinding).length;
+  const accepted =
+    verdicts.flatMap((each) => findingsOf(each, cwd)).filter(({ failure }) => failure.known).length;
   const total = `checked ${verdicts.length - unchecked.length} of ${verdicts.length} classes; ${
-    failing === 0 ? "no finding" : `${failing} ${failing === 1 ? "does" : "do"} not conform`
-  }${verbose ? "" : ". --verbose names the members that were not called."}`;
+    failing === 0
+      ? `no ${accepted > 0 ? "new " : ""}finding`
+      : `${failing} ${failing === 1 ? "does" : "do"} not conform`
+  }${accepted > 0 ? `; ${counted(accepted, "finding")} accepted` : ""}${
+    verbose ? "" : ". --verbose has every program, and names all that was left out."
+  }`;
+  const isRed = verdicts.some((each) => hasFinding(each) || !isSound(each) && !each.isAccepted);
   return [
+    lines(hazardLines(verdicts, options)),
     verbose
       ? conformanceText(verdicts.filter(({ error }) => error === undefined), {
         ...options,
         onlySummaries: true,
       })
       : "",
-    ...table(["class", "verdict", "members called", "releases reached", "declared at"], rows).map((
-      each,
-    ) => terminalTable(each)),
-    lines(lacks),
-    verbose ? "" : lines(notes),
+    ...tableOf(verdicts, options),
+    lines(grouped(lacks, verbose ? Infinity : 4)),
+    verbose ? "" : lines(grouped(notes, 1)),
     lines([
       ...leftOutLines(leftOut, options),
       total,
-      ...unaccepted.length > 0 && !options.isInterrupted
+      ...isRed && !options.isInterrupted
         ? [
-          `To accept a class with no verdict, put "${
-            unaccepted[0]!.name
-          }: ${NOT_CHECKED}" in a file, and give that to --known-failures.`,
+          "To accept all this for now, so that only something new fails, add --known-failures FILE --accept.",
         ]
         : [],
     ]),

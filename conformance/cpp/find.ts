@@ -1,6 +1,6 @@
 /** Finds the classes to check in a header or in a whole project, and says how each is built and remembered. */
 import { existsSync, statSync } from "node:fs";
-import { basename, relative, resolve } from "node:path";
+import { basename, extname, relative, resolve } from "node:path";
 import { CPP_DESIGNS, writeCppAdapter } from "../../impls/cpp/registry.ts";
 import { inParallel } from "../../sandbox/children.ts";
 import { siblingModule } from "../../sandbox/protocol.ts";
@@ -20,7 +20,8 @@ import { interferenceIn } from "./confinement/record.ts";
 import type { CppVerdict } from "./verdict/conclude.ts";
 import { SIGNS } from "./guesses.ts";
 import { deadlineFor, PastLimit } from "./limits.ts";
-import { excluder, HEADER_ENDING, type HeaderOptions } from "./options.ts";
+import { excluder, type HeaderOptions } from "./options.ts";
+import { isCppFile } from "./project/file_names.ts";
 import { asCpp, textOf } from "./project/database.ts";
 import { Project } from "./project/project.ts";
 import {
@@ -52,7 +53,7 @@ class Finder {
   }
 
   compilerFor(path: string, before?: readonly string[]): Promise<Compiler> {
-    const unit = this.project.database?.unitFor(path);
+    const unit = this.project.unitFor(path);
     const code = textOf(path).replace(/\/\*[^]*?\*\/|\/\/.*/g, "");
     const defines = Object.entries(WORDS_OF_C).filter(([word]) =>
       new RegExp(`[\\s*(]${word}\\b(?!\\s*\\()`).test(code)
@@ -90,11 +91,13 @@ class Finder {
   /** One class of the header at `path`. With `isFound`, it is one of several. */
   candidate(
     path: string,
-    { problem, line, children: _, isOnlyChild: __, ...own }: Partial<FoundClass>,
+    { problem, file = path, line, children: _, isOnlyChild: __, isHidden: ___, ...own }: Partial<
+      FoundClass
+    >,
     isFound: boolean,
   ): Candidate {
     const { options: { cwd, grants, timeScale }, flags, project } = this;
-    const name = isFound ? own.type! : basename(path).replace(HEADER_ENDING, "");
+    const name = isFound ? own.type! : basename(path, extname(path));
     const places: Workplace[] = [];
     const build = async (
       before: readonly string[],
@@ -147,7 +150,7 @@ class Finder {
     return {
       name,
       source: relative(cwd, path),
-      declaredAt: `${path}:${line}`,
+      declaredAt: `${file}:${line}`,
       flags: own,
       prepare,
       around: async (settings, check) => {
@@ -224,7 +227,7 @@ export async function findInProject(
     !!statSync(path, { throwIfNoEntry: false })?.isDirectory();
   if (!flags.buildPath || names.length > 0 && !paths.some(isFolder)) return undefined;
   const stray = names.find((_, index) =>
-    !isFolder(paths[index]!) && !(HEADER_ENDING.test(paths[index]!) && existsSync(paths[index]!))
+    !isFolder(paths[index]!) && !(isCppFile(paths[index]!) && existsSync(paths[index]!))
   );
   if (stray) {
     throw new UsageError(
@@ -236,9 +239,16 @@ export async function findInProject(
   const { database, headers: all, cache } = finder.project;
   const { own, leftOut } = all.sort(paths);
   for (const path of leftOut) {
-    options.onLeftOut?.(path, "taken for tests, examples or bundled code");
+    options.onLeftOut?.({
+      noun: "header",
+      name: path,
+      why: "taken for tests, examples or bundled code",
+    });
   }
-  const headers = own.filter((path) => path !== resolve(options.cwd, flags.fixtures ?? "."));
+  const parts = all.withParts([...new Set([...own, ...all.sourcesWithClasses(paths)])]);
+  const headers = [...parts.keys()].filter((path) =>
+    path !== resolve(options.cwd, flags.fixtures ?? ".")
+  );
   // A system that cannot confine is reported once, and not for each class.
   await confine(await finder.compilerFor(headers[0] ?? database!.root), cache, options.grants);
   let done = 0;
@@ -249,6 +259,7 @@ export async function findInProject(
         "classes",
         await finder.keyFor(path),
         finder.project.includedBefore(path),
+        parts.get(path),
       ], async () => {
         try {
           const reading = await finder.read(path).catch((error) =>
@@ -256,19 +267,17 @@ export async function findInProject(
               ? Promise.reject(error)
               : finder.read(path, finder.project.includedBefore(path))
           );
-          return { value: owningClassesOf(reading), inputs: reading.inputs };
+          return { value: owningClassesOf(reading, parts.get(path)), inputs: reading.inputs };
         } catch (error) {
           if (!(error instanceof LoadError)) throw error;
           // The header may be for another system. It matters only if it seems to have a class that owns something.
-          const problem = error.message.split("\n").slice(0, 2).join("\n");
+          const problem = error.message.split("\n").slice(0, 3).join("\n");
           const type = relative(database!.root, path);
           if (error instanceof PastLimit || SIGNS.mayOwn.code.test(textOf(path))) {
             return { value: [{ type, line: 1, problem }] };
           }
-          options.onLeftOut?.(
-            path,
-            "that cannot be compiled, with no sign of a class that owns something",
-          );
+          const why = "that cannot be compiled, with no sign of a class that owns something";
+          options.onLeftOut?.({ noun: "header", name: path, why });
           return { value: [] };
         }
       });
@@ -280,10 +289,18 @@ export async function findInProject(
     },
     options.jobs,
   );
-  const classes: Candidate[] = withoutChildren(found.flat()).map(({ path, ...each }) => ({
-    ...finder.candidate(path, each, true),
-    isOutsideBuild: paths.length === 0 && !all.isInBuild(path),
-  }));
+  for (const { type } of found.flat().filter(({ isHidden }) => isHidden)) {
+    options.onLeftOut?.({
+      noun: "class",
+      name: type,
+      why: "with private access, which only the enclosing class can use",
+    });
+  }
+  const classes: Candidate[] = withoutChildren(found.flat().filter(({ isHidden }) => !isHidden))
+    .map(({ path, ...each }) => ({
+      ...finder.candidate(path, each, true),
+      isOutsideBuild: paths.length === 0 && !all.isInBuild(path),
+    }));
   if (classes.length === 0) {
     throw new LoadError(
       `no class that owns something was found in ${headers.length} header${

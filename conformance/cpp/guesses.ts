@@ -334,6 +334,12 @@ const MEMBERS = {
     reason:
       "If such a function does little but call `free`, each call of it counts as a place that releases.",
   },
+  givesBlock: {
+    names:
+      "*_[a-z]{0,5}alloc(ate)?_* *_[a-z]{0,4}n?dup(licate)?_* *_(new|create|make|clone)_* operator_new.*",
+    reason:
+      "Such a function allocates for its caller, so a leak of the block is the caller's mistake.",
+  },
   isVerb: {
     names: "get set add create destroy make free new init",
     reason: "Any other word with which most of a type's functions start names their library.",
@@ -611,6 +617,11 @@ export const SIGNS = {
   surelyReleases: {
     code: /(?<!= ?|operator )\bdelete\b|(?<![.>\w])(free|fclose|munmap)\s*\(/,
     reason: "Such a line counts as a place that releases, even if it was never compiled.",
+  },
+  definesClass: {
+    code: /\b(?:class|struct)\s+(?:\w+\s+)??(?:\w+::)*(\w+)\s*(?:final\s*)?(?:\{|:(?!:))/,
+    reason:
+      "Reading a source takes a run of the compiler, so only one that has this is read for its classes.",
   },
   mayOwn: {
     code: /~\s*\w+\s*\(|\boperator\s*=\s*\(|\b(new|(m|c|re)alloc|strdup|unique_ptr)\b/,

@@ -77,6 +77,7 @@ const EXAMPLES = {
   onlyEmpties: "clear / close",
   tearsDown: "destroy deinit / close",
   onlyFrees: "b2Free yyfree free_default / freeze",
+  givesBlock: "b2Alloc xstrdup node_new createNode / grow renew",
   isVerb: "create / json",
   allocates: "Alloc aligned_alloc allocateBytes / allocator",
   deallocates: "deallocate freeBlock / freeze",
@@ -164,6 +165,7 @@ Deno.test("every sign is found in the code that it is about, and in no other", (
     endsSomething: "void x_destroy(x*);",
     releases: "hooks->deallocate(it);",
     surelyReleases: "delete[] all;",
+    definesClass: "class API File final : Base {};",
     mayOwn: "~File();",
   };
   for (const [id, { code }] of Object.entries(SIGNS)) {

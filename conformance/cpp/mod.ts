@@ -12,7 +12,8 @@
  * 5. `program/` runs, generates, shrinks and prints programs of calls, while `oracles/` watch them.
  * 6. `scenarios/` has the rules with fixed steps, and offers the driver to those of JavaScript handles.
  *    `threads/` checks a class that claims to be thread safe. `subject.ts` runs all of these.
- * 7. `verdict/` gives each failure a program that needs nothing of ours, and has it built and run.
+ * 7. `findings/` works out which function is at fault, and gives all failures with one cause one id.
+ * 8. `verdict/` gives each failure a program that needs nothing of ours, and has it built and run.
  *    It also counts the places that release something, and which of them ran.
  *
  * Each program is started by `confinement/`, and `limits.ts` has the limits on size and time.
@@ -33,7 +34,8 @@ import { doubtOf } from "./verdict/confirm.ts";
 import { semanticsOf } from "./driver/build.ts";
 import { findInHeader, findInProject } from "./find.ts";
 import { formOf, operationsFor } from "./forms/mod.ts";
-import { HEADER_ENDING, HEADER_FLAGS, validateHeaderOptions } from "./options.ts";
+import { isCppFile } from "./project/file_names.ts";
+import { HEADER_FLAGS, validateHeaderOptions } from "./options.ts";
 import { readHeader } from "./read/header.ts";
 import { CPP_TOPICS } from "./scenarios/mod.ts";
 import { isFor } from "./api/operation.ts";
@@ -65,7 +67,7 @@ export const cpp: Kind = {
   runtime: CPP,
   semantics: [...ALL, "observer"],
   builtIns: Object.keys(CPP_DESIGNS),
-  recognises: (path) => HEADER_ENDING.test(path),
+  recognises: isCppFile,
   flags: HEADER_FLAGS,
   validateFlags: validateHeaderOptions,
   templates: {

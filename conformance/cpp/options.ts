@@ -1,6 +1,7 @@
 /** What a user can say about a header, beside its path. */
 import type { KindFlag } from "../kinds/kind.ts";
 import { UsageError } from "../../sandbox/usage_error.ts";
+import { CPP_ENDING, HEADER_ENDING } from "./project/file_names.ts";
 
 /** The options for a C++ header. An adapter header needs none of the names. */
 export interface HeaderOptions {
@@ -28,7 +29,7 @@ export interface HeaderOptions {
   fixtures?: string;
   /** Makes the hazard `exception-safety` a failure. */
   strict?: boolean;
-  /** Builds and checks everything again, and keeps nothing. */
+  /** Builds and checks everything again, and caches no result. */
   noCache?: boolean;
   /** For a thread-safe class, the most preemptions in a schedule. */
   preemptions?: number | string;
@@ -117,7 +118,7 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
     option: "strict",
     help: "fail a C++ class whose fault needs a bad_alloc or a throwing element",
   },
-  "no-cache": { option: "noCache", help: "build and check all C++ again, and keep nothing" },
+  "no-cache": { option: "noCache", help: "build and check all C++ again, and cache no result" },
   "preemptions": {
     option: "preemptions",
     value: "N",
@@ -141,8 +142,6 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
   },
 };
 
-export const HEADER_ENDING = /\.(h|hh|hpp|hxx|h\+\+)$/i;
-
 export function validateHeaderOptions(sources: readonly string[], options: HeaderOptions): void {
   const isFolder = (name: string): boolean => !/\.[cm]?[jt]sx?$/.test(name);
   const isForThreads = (flag: string): boolean => /^(sched|pre)/.test(flag);
@@ -150,13 +149,14 @@ export function validateHeaderOptions(sources: readonly string[], options: Heade
     const applies = flag === "no-cache" || flag === "strict" ||
       !!options.buildPath && (sources.length === 0 || sources.some(isFolder)) ||
       sources.some((name) =>
-        HEADER_ENDING.test(name) || (name.startsWith("cpp-") && isForThreads(flag))
+        HEADER_ENDING.test(name) || CPP_ENDING.test(name) || /\/[^./]+$/.test(name) ||
+        (name.startsWith("cpp-") && isForThreads(flag))
       );
     if (applies || !String(options[option] ?? "")) continue;
     throw new UsageError(
       `${
         short ? `-${short}` : `--${flag}`
-      } is for a C++ header, whose name ends in .h, .hh, .hpp, .hxx or .h++`,
+      } is for a C++ header, such as one whose name ends in .h or .hpp`,
     );
   }
   if (options.observer && (options.type || options.weak || options.make)) {

@@ -31,6 +31,13 @@ export interface KindFlag {
 /** By the name of each flag's option. */
 export type FlagValues = object;
 
+/** A file or a class that a project's check left out. `why` follows the words "3 headers" or "3 classes". */
+export interface LeftOut {
+  noun: "header" | "class";
+  name: string;
+  why: string;
+}
+
 export interface LoadOptions {
   /** A temporary folder, for what has to be built. */
   readonly scratch: string;
@@ -45,8 +52,7 @@ export interface LoadOptions {
   readonly jobs?: number;
   /** Hears how a long piece of work is going. */
   onStep?(line: string): void;
-  /** Hears of each file of a project that is not checked. `why` follows the words "3 headers". */
-  onLeftOut?(path: string, why: string): void;
+  onLeftOut?(leftOut: LeftOut): void;
   /** For an old version: the old copy of a folder in the work tree, if it has one. */
   relocate?(folder: string): string | undefined;
 }

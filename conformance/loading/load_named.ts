@@ -3,7 +3,7 @@ import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { builtInTarget, designs, loadBuiltIn, peers, variants } from "../../impls/registry.ts";
 import { checkImplementation, type CheckOptions } from "../running/check.ts";
-import { type KnownFailure, knownFor, markKnown } from "../verdict/known_failures.ts";
+import { type KnownFailure, knownFor, listedFor, markKnown } from "../verdict/known_failures.ts";
 import { unknownChoice } from "./nearest.ts";
 import type { Verdict } from "../verdict/outcome.ts";
 import { ChildExecutor } from "../running/child_executor.ts";
@@ -180,11 +180,8 @@ export async function verdictFor(
   options: CheckOptions,
 ): Promise<Verdict> {
   if ("error" in result) {
-    const { argument: name, error, fileName } = result;
-    const known = [name, fileName.replace(/\.\w+$/, "")].flatMap((each) =>
-      knownFor(each, failures)
-    );
-    return markKnown({ name, conforms: false, error, scenarios: [] }, known);
+    const verdict = { name: result.argument, conforms: false, error: result.error, scenarios: [] };
+    return markKnown(verdict, listedFor(verdict, failures));
   }
   const known = knownFor(result.implementation.profile.name, failures);
   return markKnown(await checkImplementation(result.implementation, { ...options, known }), known);

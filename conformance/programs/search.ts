@@ -200,14 +200,14 @@ export async function search(
   const own = await executor.run({ generate: { seed, runs, minutes } }, { stallMs: 0, totalMs: 0 });
   const failures = [
     ...[...programs.failures].map(([id, { steps, result, needsHistory }]): Failure => {
-      const { violation, program, build, excerpt, location, cause } = result;
+      const { violation, program, build, excerpt, location, cause, details } = result;
       const { expected, happened, undeclared } = violation!;
       const caveat = needsHistory
         ? "// This fails only after the programs before it: replay the run.\n"
         : "";
       const shown = kind.print
         ? { program: caveat + kind.print(steps, importLine), build: commandToRun(target) }
-        : { program, build, excerpt, location, cause };
+        : { program, build, excerpt, location, cause, ...details };
       return { id, expected, happened, undeclared, ...shown };
     }),
     // Both may have broken one rule, and an id must name only one failure.

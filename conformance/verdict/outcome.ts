@@ -46,10 +46,30 @@ export interface RunResult extends
   evidence?: unknown;
 }
 
+/** What all the failures with one cause have in common. */
+export interface Finding {
+  /** Listing this among the known failures accepts them all. */
+  id: string;
+  /** One sentence on what is wrong, and one on how that is usually mended. */
+  summary: string;
+  fix?: string;
+  /** What the check saw, unless the summary says so. */
+  seen?: string;
+  /** The `file:line` that has to change. */
+  location?: string;
+  /** The id of the failure whose program shows it best. */
+  shownBy: string;
+  /** Where that program has been saved. */
+  programFile?: string;
+}
+
 /** One of the several rules that generated programs can break. */
 export type Failure =
   & Violation
-  & Pick<Outcome, "id" | "program" | "build" | "excerpt" | "location" | "known" | "cause">;
+  & Pick<
+    Outcome,
+    "id" | "program" | "build" | "excerpt" | "location" | "known" | "cause" | "finding"
+  >;
 
 export const STATUSES = ["pass", "fail", "skipped", "guarded", "unguarded", "undecided"] as const;
 
@@ -74,7 +94,7 @@ export interface Outcome extends Partial<Violation> {
   program?: string;
   /** The command that runs that program, once it is saved under the name that the command has. */
   build?: string;
-  /** If most of that program is our helpers, the part that has its calls. */
+  /** For C++, the function of that program that has its calls. */
   excerpt?: string;
   /** The `file:line` of the plug-in at which the fault was seen. */
   location?: string;
@@ -86,6 +106,7 @@ export interface Outcome extends Partial<Violation> {
   failures?: Failure[];
   /** Equal for failures that are known to have one cause. */
   cause?: string;
+  finding?: Finding;
   /** The command that finds the failure again. */
   replay?: string;
   /** Whether the user listed it as a known failure. */
@@ -163,8 +184,19 @@ export const isRelevant = ({ status, missing }: Outcome): boolean =>
 
 /** The outcome with these failures, the first of which it shows. */
 export function withFailures(outcome: Outcome, failures: Failure[]): Outcome {
-  const { expected, happened, program, build, excerpt, location, cause } = failures[0]!;
-  return { ...outcome, expected, happened, program, build, excerpt, location, cause, failures };
+  const { expected, happened, program, build, excerpt, location, cause, finding } = failures[0]!;
+  return {
+    ...outcome,
+    expected,
+    happened,
+    program,
+    build,
+    excerpt,
+    location,
+    cause,
+    finding,
+    failures,
+  };
 }
 
 /** Each failure of a verdict: a row that fails, or each rule that a row's programs broke. */
@@ -177,6 +209,7 @@ export function failuresOf({ scenarios }: Pick<Verdict, "scenarios">): Outcome[]
       excerpt: undefined,
       location: undefined,
       cause: undefined,
+      finding: undefined,
       known: undefined,
       ...each,
     })) ?? [row]

@@ -7,6 +7,7 @@ import { operationsFor } from "../../conformance/cpp/forms/mod.ts";
 import { isOnlyChild } from "../../conformance/cpp/read/classes.ts";
 import { Declarations } from "../../conformance/cpp/read/declarations.ts";
 import { withoutArguments } from "../../conformance/cpp/read/names.ts";
+import { NO_MEMBERS } from "../../conformance/cpp/read/own_members.ts";
 import { startParser } from "../../conformance/cpp/read/syntax.ts";
 
 await startParser();
@@ -71,6 +72,7 @@ export class FakeDriver {
         [...Map.groupBy(offered, ({ name }) => name)].map(([name, all]) => [name, all[0]]),
       ),
       seeds: { literals: [], numbers: [], samples: [] },
+      declared: NO_MEMBERS,
       texts: [],
       copying: "none",
       throws: "all",
@@ -152,7 +154,9 @@ export class FakeDriver {
       "linked": () =>
         Number(Object.values(variables.get(operands[0])).includes(variables.get(operands[1]))),
     };
-    return questions.map((question) => answers[question]?.() ?? 0);
+    return questions.map((question) => answers[question]?.() ?? 0).slice(
+      questions.includes("first loss") ? 1 : 0,
+    );
   }
 }
 

@@ -27,7 +27,7 @@ import {
   libraries as all,
   type Library,
 } from "../../results/scoreboard/libraries.ts";
-import { HEADER_ENDING } from "../../conformance/cpp/options.ts";
+import { HEADER_ENDING } from "../../conformance/cpp/project/file_names.ts";
 
 const cwd = join(ROOT, "results", "scoreboard");
 const { values, positionals: names } = parseArgs({

@@ -6,6 +6,8 @@ import { Driver, ProgramEnded } from "../driver/driver.ts";
 import { WRAPS } from "../driver/wrapped.ts";
 import type { Form } from "../forms/form.ts";
 import { formOf, operationsFor } from "../forms/mod.ts";
+import { NO_MEMBERS } from "../read/own_members.ts";
+import { buildFirst } from "../project/sources.ts";
 import { driverSource, FACTS, rowsNamedIn } from "../source/driver.ts";
 import { firstErrors, withErrors } from "./compiler.ts";
 import { requireToolchain } from "./diagnose.ts";
@@ -110,7 +112,8 @@ class DriverBuilder {
     if (
       isUndefined && !isCalled && !UNDEFINED_MEMBER.test(errors) && !/__[a-z]*san_/.test(errors)
     ) {
-      const excuse = place.sources.excuseFor(errors);
+      const [absent] = place.sources.more.absent ?? [];
+      const excuse = place.sources.excuseFor(errors) ?? (absent && buildFirst(absent));
       throw excuse ? new LoadError(excuse) : withErrors(
         `it does not link; name its libraries in LDFLAGS${
           place.project.database ? ", or configure the build with its sources" : ""
@@ -191,6 +194,7 @@ export async function buildDriver(
     broken: builder.broken,
     errors: builder.errors,
     seeds: { literals: [], numbers: [], samples: [] },
+    declared: NO_MEMBERS,
     texts: [],
     copying: "none",
     threadSafe: false,

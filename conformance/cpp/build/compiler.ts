@@ -90,7 +90,12 @@ function flagsFor(
     const moved = isFolder && relocate?.(realpathSync(folder));
     return moved ? [flag, moved] : [];
   });
-  return [...relocated, ...flags];
+  // Our programs need C++11. The two warnings are errors there, for code that was right before.
+  const raised = (word: string): string | string[] =>
+    !unit?.isC && /^-(ansi|std=(c|gnu)\+\+(98|03))$/.test(word)
+      ? ["-std=gnu++11", "-Wno-narrowing", "-Wno-reserved-user-defined-literal"]
+      : word;
+  return [...relocated, ...flags.flatMap(raised)];
 }
 
 type CompilerOptions = Pick<LoadOptions, "cwd" | "scratch" | "flags" | "relocate" | "timeScale">;
@@ -307,9 +312,16 @@ export function withErrors(cause: string, stderr: string): LoadError {
   return new LoadError([`${cause}:`, ...firstErrors(stderr).map((line) => `  ${line}`)].join("\n"));
 }
 
+/** A line to follow a compiler's errors, if they are for want of a header. */
+export function adviceOn(stderr: string): string {
+  const [, gcc, clang] =
+    stderr.match(/fatal error: (?:(.*): No such file|'(.*)' file not found)/) ?? [];
+  return gcc ?? clang ? `\n  If the build generates ${gcc ?? clang}, build the project first.` : "";
+}
+
 /** The header does not compile by itself. It may with others of its project around it. */
 export class DoesNotCompile extends LoadError {
   constructor(stderr: string) {
-    super(withErrors("it does not compile", stderr).message);
+    super(withErrors("it does not compile", stderr).message + adviceOn(stderr));
   }
 }

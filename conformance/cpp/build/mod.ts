@@ -17,6 +17,7 @@ import { textOf } from "../project/database.ts";
 import type { Source } from "../project/sources.ts";
 import { hasEmptyDestructor } from "../read/classes.ts";
 import type { Declarations } from "../read/declarations.ts";
+import { ownMembersOf } from "../read/own_members.ts";
 import { buildExplorer, type ExplorerBuild } from "../threads/build.ts";
 import { type ClassCode, codeOf } from "../verdict/coverage.ts";
 import { buildDriver } from "./build_driver.ts";
@@ -234,7 +235,10 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
   }
   const builds = used.flatMap(({ build, variants }) => [build, ...variants]);
   const seeds = place.seedsFor(plan.named.classes, plan.className);
-  for (const build of builds) Object.assign(build, { command: place.reproCommand(ADDRESS), seeds });
+  const declared = ownMembersOf(all, plan.named.classes, compiler.cwd);
+  for (const build of builds) {
+    Object.assign(build, { command: place.reproCommand(ADDRESS), seeds, declared });
+  }
   const drivers = builds.filter((build) => build === main.build || formOf(build).asExtra);
   const callers = builds.filter(({ form }) => form.members);
   const supervisor = await place.own("supervisor");

@@ -7,7 +7,7 @@ import type { Confinement } from "../confinement/launch.ts";
 import { confine } from "../confinement/mod.ts";
 import { pathsReadIn } from "../confinement/record.ts";
 import { pastDeadline } from "../../running/time_budget.ts";
-import { CPP_ENDING } from "../project/database.ts";
+import { CPP_ENDING } from "../project/file_names.ts";
 import type { Project } from "../project/project.ts";
 import {
   mainFlags,
@@ -15,6 +15,7 @@ import {
   SECTIONS,
   type Sources,
   symbolsOf,
+  undefinedIn,
 } from "../project/sources.ts";
 import type { Seeds } from "../driver/build.ts";
 import { type Class, isStandard } from "../read/declarations.ts";
@@ -26,6 +27,7 @@ import ownFork from "../confinement/own_fork.h" with { type: "text" };
 import resources from "../driver/resources.h" with { type: "text" };
 import driver from "../driver/driver.cpp" with { type: "text" };
 import leaks from "../driver/leaks.h" with { type: "text" };
+import losses from "../driver/losses.h" with { type: "text" };
 import pointers from "../driver/pointers.h" with { type: "text" };
 import wrapped from "../driver/wrapped.h" with { type: "text" };
 import results from "../driver/results.h" with { type: "text" };
@@ -65,6 +67,7 @@ const OWN_FILES = {
   "own_fork.h": ownFork,
   "driver.cpp": driver,
   "leaks.h": leaks,
+  "losses.h": losses,
   "resources.h": resources,
   "pointers.h": pointers,
   "wrapped.h": wrapped,
@@ -186,11 +189,11 @@ export class Workplace {
     const ours = await Promise.all(["supervisor", own].map((name) => this.own(name)));
     const symbols = sources.files.length > 0 ? await symbolsOf(`${binary}.o`) : undefined;
     const linked = this.#linked.getOrInsert(flags[0]!, new Set());
+    const needed = async (): Promise<ObjectFile[]> =>
+      symbols ? await sources.neededBy(symbols, [...flags, ...DEBUG]) : [];
     for (;;) {
-      const triesAll = !!this.#linkFiles;
-      const objects = symbols
-        ? await sources.neededBy(symbols, [...flags, ...DEBUG], triesAll)
-        : [];
+      const hasLibraries = !!this.#linkFiles;
+      const objects = await needed();
       const files = [
         `${binary}.o`,
         ...more,
@@ -207,9 +210,10 @@ export class Workplace {
         const file = resolve(compiler.cwd, line.replace(/^\((.*)\).*|\(.*\)$/, "$1"));
         if (line && !file.startsWith(compiler.scratch)) this.#libraries.add(file);
       }
-      const lacksSymbol = /undefined (reference|symbol)/.test(result.stderr) &&
-        (symbols || this.project.database);
-      if (result.ok || triesAll || !lacksSymbol) {
+      const lacking = symbols || this.project.database ? undefinedIn(result.stderr) : [];
+      // The libraries cost nothing to try, so they come before any further source.
+      if (hasLibraries) await sources.lookFurther(lacking, [...flags, ...DEBUG]);
+      if (lacking.length === 0 || hasLibraries && (await needed()).length === objects.length) {
         for (const each of objects) linked.add(each);
         this.#isUnlinked ||= !result.ok;
         if (result.ok && compiler.linkFlags.length + header.libraries.length > 0) {

@@ -7,7 +7,7 @@ const ALWAYS =
 /** Leaks are found by counting bytes, and addresses are looked up only for a failure that is shown. */
 const ENVIRONMENT = {
   ASAN_OPTIONS:
-    `${ALWAYS}:detect_leaks=0:alloc_dealloc_mismatch=1:new_delete_type_mismatch=1:poison_heap=1:handle_abort=1:handle_sigill=1:print_legend=0:quarantine_size_mb=32:malloc_context_size=16`,
+    `${ALWAYS}:detect_leaks=0:alloc_dealloc_mismatch=1:new_delete_type_mismatch=1:poison_heap=1:handle_abort=1:handle_sigill=1:print_legend=0:quarantine_size_mb=32:malloc_context_size=32`,
   LSAN_OPTIONS: "",
   UBSAN_OPTIONS: `${ALWAYS}:print_stacktrace=1`,
   TSAN_OPTIONS: `${ALWAYS}:report_bugs=1:handle_abort=1:detect_deadlocks=0:atexit_sleep_ms=0`,

@@ -3,6 +3,7 @@ import type { CppSemantics, Operation } from "../api/operation.ts";
 import type { Header, ReproCommand } from "../build/header.ts";
 import type { Launchable } from "../confinement/launch.ts";
 import type { Form } from "../forms/form.ts";
+import type { OwnMembers } from "../read/own_members.ts";
 
 /** What a copy does. Any class that is no pointer counts as "deep" if it can be copied. */
 export type Copying = "none" | "shares" | "hands over" | "deep" | "on write" | "observes";
@@ -34,6 +35,7 @@ export interface DriverBuild extends Launchable {
   errors: Record<string, { message: string; isOfLinker: boolean }>;
   /** What the class's source and the project's tests offer as arguments. */
   seeds: Seeds;
+  declared: OwnMembers;
   /** The texts that calls have been given, by number, with one character for each byte. */
   texts: string[];
   copying: Copying;

@@ -1,6 +1,7 @@
 // The fixed part of the driver: a process that runs operations on a class, as driver.ts asks over
 // standard input and output. Each program gets a fresh process, so a crash or a leak reaches no other.
 #include "leaks.h"
+#include "losses.h"
 #include "own_fork.h"
 #include "pointers.h"
 #include "resources.h"
@@ -24,7 +25,7 @@ namespace ownbench_harness {
 enum Request {
   END = -1, RETURN = -2, LISTEN = -3, REPEAT = -4, BYTES = -5, DESCRIPTORS = -6, OBJECTS = -7, TRACK = -8, LOST = -9, FACT = -10,
   PAGES = -11, ELEMENTS = -12, UNFREED_RESULTS = -13, OPEN_RESULTS = -14, FORGET_RESULTS = -15, LINKED = -16,
-  IS_FREED = -17, REACHES = -18, TEXT = -19,
+  IS_FREED = -17, REACHES = -18, TEXT = -19, KNOWN_LEAKS = -20, FOLLOW = -21, FIRST_LOSS = -22,
 };
 enum Reply { RESULT, THREW, CREATED, DESTROYED, DELETED, STATE, WAITING, DONE, LIMIT, TERMINATED, ENDED, CHECK_FAILED, RELEASED, MALLOCS, REALLOCS, FAILED, CALLED };
 constexpr int CLOSE_FAILS = 1000, MALLOC_THROWS = 2000, MALLOC_FAILS = 3000, NO_ASSERTS = 4000;
@@ -162,9 +163,15 @@ static void answer(const Command& request) {
   if (request.row == IS_FREED) reply(RESULT, isFreed(request.operand(0)));
   if (request.row == REACHES) reply(RESULT, reaches(request.operand(0), request.operand(1)));
   if (request.row == TEXT) defineText(request);
-  if (request.row == LOST) {
-    watched->isBusy = false, addThreadRoots();
-    reply(RESULT, std::min<std::size_t>(INT_MAX, lostBytes(request.operand(0), {Address(excused), Address(excused + excusedCount)})));
+  if (request.row == KNOWN_LEAKS) {
+    for (knownLeakCount = 0; knownLeakCount < std::min(64, request.count); knownLeakCount++) knownLeaks[knownLeakCount] = request.operand(knownLeakCount);
+  }
+  const Range results = {Address(excused), Address(excused + excusedCount)};
+  if (request.row == LOST || request.row == FOLLOW || request.row == FIRST_LOSS) watched->isBusy = false, addThreadRoots();
+  if (request.row == LOST) reply(RESULT, std::min<std::size_t>(INT_MAX, lostBytes(request.operand(0), results)));
+  if (request.row == FOLLOW) followBlocks(request, results);
+  if (const Followed* it = request.row == FIRST_LOSS ? firstLoss(results) : nullptr) {
+    reply(RESULT, it->lostIn), reply(RESULT, it->how), reply(RESULT, it->variable), reply(RESULT, it->offset);
   }
   if (request.row == FACT) reply(RESULT, description[request.operand(0)]);
 }

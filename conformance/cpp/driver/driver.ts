@@ -57,6 +57,9 @@ const QUESTIONS = {
   linked: -16,
   "is freed": -17,
   reaches: -18,
+  "known leaks": -20,
+  follow: -21,
+  "first loss": -22,
 };
 export type Question = keyof typeof QUESTIONS;
 /** What a call's `failAt` is if `close` is to fail, and one that is never reached but lets the call throw. */

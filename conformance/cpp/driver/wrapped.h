@@ -14,20 +14,26 @@ namespace ownbench_harness {
 struct Releases { int count, sent, offsets[1 << 16]; bool isKnown[1 << 28]; };
 static Releases* releases;
 
-// The caller of the function whose frame this is, and a few more, since a class may free through a function of its own.
-static void noteRelease(void* start) {
+// Visits the caller of the function whose frame this is, then its caller, and so on.
+template <class Visit> static void eachCaller(void* start, int most, Visit visit) {
   void** frame = static_cast<void**>(start);
-  for (int depth = 0; releases && depth < 4; depth++) {
+  for (int depth = 0; depth < most; depth++) {
     char* caller = static_cast<char*>(frame[1]);
     if (caller < __executable_start || caller >= etext || caller - __executable_start >= 1 << 28) return;
-    if (!releases->isKnown[caller - __executable_start]) {
-      releases->isKnown[caller - __executable_start] = true;
-      releases->offsets[__atomic_fetch_add(&releases->count, 1, __ATOMIC_RELAXED) & 0xffff] = offsetOf(caller) + 1;
-    }
+    visit(caller, depth);
     void** next = static_cast<void**>(frame[0]);
     if (next <= frame || next > frame + (1 << 16)) return;
     frame = next;
   }
+}
+
+// A few callers count, since a class may free through a function of its own.
+static void noteRelease(void* frame) {
+  eachCaller(frame, releases ? 4 : 0, [](char* caller, int) {
+    if (releases->isKnown[caller - __executable_start]) return;
+    releases->isKnown[caller - __executable_start] = true;
+    releases->offsets[__atomic_fetch_add(&releases->count, 1, __ATOMIC_RELAXED) & 0xffff] = offsetOf(caller) + 1;
+  });
 }
 
 // How many of these functions the running call has used, how many of them were to move a block, which of them is to fail, and what has failed.
@@ -35,7 +41,16 @@ enum Failed { NOTHING_FAILED, MALLOC_FAILED, REALLOC_FAILED };
 static int mallocs, reallocs, failingMalloc;
 static Failed failed;
 
-static bool fails(Failed what) { return reallocs += what == REALLOC_FAILED, ++mallocs == failingMalloc && (errno = ENOMEM, failed = what); }
+static bool fails(Failed what) {
+  reallocs += what == REALLOC_FAILED;
+  if (++mallocs != failingMalloc) return false;
+  // A program that is repeated fails at the same place each time.
+  static bool wasPrinted;
+  Stack stack = {};
+  eachCaller(__builtin_frame_address(0), Stack::MOST, [&](char* caller, int depth) { stack.frames[depth] = caller; });
+  if (!wasPrinted) stack.print("failed");
+  return wasPrinted = true, errno = ENOMEM, failed = what;
+}
 }
 
 #define OWNBENCH_RELEASES(name, parameters, ...) \

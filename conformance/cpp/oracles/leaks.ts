@@ -43,18 +43,24 @@ export class Leaks implements Oracle {
   #isAllExcused = false;
   /** What the results with an unknown owner may hold, beside heap blocks. The driver keeps the results themselves. */
   readonly #mayHold = new Set<Measure>();
-  #hasUnfreedResults = false;
+  /** Whether the heap may grow by blocks that are no new leak. */
+  #hasExcusedBlocks = false;
   #streams = 0;
   /** The arguments that a member has been allowed to change. It may have left something there for the caller to free. */
   readonly #filled = new Set<number>();
 
-  constructor(readonly program: Watched, readonly repeats: readonly number[]) {}
+  /** `known` are the addresses at which leaks that have been reported are allocated. */
+  constructor(
+    readonly program: Watched,
+    readonly repeats: readonly number[],
+    readonly known: readonly number[] = [],
+  ) {}
 
   start(): void {
     const { program, program: { driver } } = this;
     this.#before = program.guarded(
       "the program",
-      () => driver.askAll([...MEASURES, "forget results", "track"]),
+      () => driver.askAll([...MEASURES, "forget results", "track", "known leaks"], ...this.known),
     );
   }
 
@@ -101,7 +107,7 @@ export class Leaks implements Oracle {
       "the program",
       () => driver.askAll(["unfreed results", "open results", ...MEASURES]),
     );
-    this.#hasUnfreedResults = unfreed! > 0;
+    this.#hasExcusedBlocks = unfreed! > 0 || this.known.length > 0;
     const allowed = (of: Measure): number =>
       of !== "bytes" && unfreed && this.#mayHold.has(of)
         ? Infinity
@@ -119,7 +125,9 @@ export class Leaks implements Oracle {
       const isDue = of === "bytes" && (isSpecified || growth(of) < 0);
       if (!isDue && growth(of) <= allowed(of)) continue;
       // Mostly the results explain all the growth, and one look at the heap tells that sooner than repeats do.
-      if (of === "bytes" && unfreed && !isSpecified && !program.ask("lost", 1)) continue;
+      if (of === "bytes" && this.#hasExcusedBlocks && !isSpecified && !program.ask("lost", 1)) {
+        continue;
+      }
       this.#search(of, allowed(of));
     }
     driver.isReusable = !unfreed && !open;
@@ -187,7 +195,7 @@ export class Leaks implements Oracle {
   #lostBytes(repetition: Repetition): number {
     const growth = this.#growthOf(repetition, repetition.repeats);
     const lost = growth && this.program.driver.ask("lost", repetition.times) / repetition.times;
-    if (lost && this.#hasUnfreedResults) {
+    if (lost && this.#hasExcusedBlocks) {
       repetition.allowed = Math.max(0, Math.ceil(growth - lost));
       return lost;
     }

@@ -2,7 +2,8 @@
 import { CannotDecide } from "../../../scenarios/support/violation.ts";
 import type { Operation } from "../api/operation.ts";
 import { type CallThrew, ProgramEnded } from "../driver/driver.ts";
-import { type Cause, linesIn } from "../driver/sanitizer_report.ts";
+import type { Cause } from "../driver/sanitizer_report.ts";
+import { stacksIn } from "../driver/stacks.ts";
 import { type Fault, type FaultKind, Stop, type TracedCall } from "../program/program.ts";
 import type { Children } from "./children.ts";
 import type { Oracle, Watched } from "./oracle.ts";
@@ -20,6 +21,10 @@ const FAULTS: Partial<Record<Cause, [FaultKind, isDoubtful?: true]>> = {
   "double-free": ["second-free"],
   "use-after-free": ["use-after-free"],
 };
+
+/** The fault of ownership that an end with this cause is, if it is one. */
+export const faultIn = (cause: Cause = "other"): FaultKind | undefined =>
+  cause === "bad-free" || cause === "mismatch" ? "wrong-free" : FAULTS[cause]?.[0];
 
 export class Sanitizers implements Oracle {
   #passesAddresses = false;
@@ -78,7 +83,7 @@ export class Sanitizers implements Oracle {
     if (freed === "lent memory") return undefined;
     const isItsOwn = freed === "a global" ||
       freed === "the inside of a block" && !this.#passesAddresses ||
-      linesIn(log, this.program.driver.build.binary).allocatedAt;
+      stacksIn(log, this.program.driver.build.binary).allocated[0];
     return isItsOwn ? ["wrong-free"] : undefined;
   }
 }

@@ -38,6 +38,8 @@ export class Caller {
   readonly retired = new Set<Operation>();
   /** The operations that are no longer made to fail. */
   readonly spared = new Set<Operation>();
+  /** The operations that no longer get the same object twice. */
+  readonly notOnItself = new Set<Operation>();
   readonly values: Values;
   readonly order: CallOrder;
   /** The program that is running, and what fails in it. */
@@ -208,7 +210,12 @@ export class Caller {
         if (parameter.role !== role) continue;
         const picked = role === "new variable"
           ? this.#newVariable(parameter.type!, depth)
-          : index === 0 && receiver || this.#argument(parameter, others, depth);
+          : index === 0 && receiver ||
+            this.#argument(
+              this.notOnItself.has(operation) ? { ...parameter, maySelf: undefined } : parameter,
+              others,
+              depth,
+            );
         if (!picked) return undefined;
         others.push(operands[index] = picked);
       }

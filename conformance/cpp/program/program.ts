@@ -69,6 +69,18 @@ export interface Repetition {
   allowed?: number;
 }
 
+/** How the last pointer to a block went. driver/losses.h has the same list. */
+export const LOSSES = ["never stored", "overwritten", "holder freed", "owner ended"] as const;
+
+export interface Loss {
+  how: typeof LOSSES[number];
+  call: TracedCall;
+  /** Where the pointer was in the object of the class, if it was there. */
+  offset?: number;
+  /** What the driver printed of the blocks. */
+  log: string;
+}
+
 /** What must be true after the last call, for a fault that does not end the program by itself. */
 export type FinalCheck =
   | { object: number; counter: "destroyed" | "deleterOf"; value: number }
@@ -119,6 +131,8 @@ export interface Execution {
   /** If the process ended: the cause. `log` is all that it printed. */
   diagnosis?: Diagnosis;
   log?: string;
+  /** The first block that it lost, if that was asked for. */
+  loss?: Loss;
 }
 
 /** Thrown to end a program early. */

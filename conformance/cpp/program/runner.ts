@@ -16,6 +16,7 @@ import { Children } from "../oracles/children.ts";
 import { Handles } from "../oracles/handles.ts";
 import { Leaks, REPEATS } from "../oracles/leaks.ts";
 import { Links } from "../oracles/links.ts";
+import { Losses } from "../oracles/losses.ts";
 import type { Answer, Oracle, Variable, Watched } from "../oracles/oracle.ts";
 import { Ownership, type OwnershipOptions } from "../oracles/ownership.ts";
 import { Pools } from "../oracles/pools.ts";
@@ -31,6 +32,10 @@ export interface RunOptions extends OwnershipOptions, SequenceOptions {
   mayBeDoubtful?: boolean;
   /** How often to repeat it in the search for leaks. */
   repeats?: readonly number[];
+  /** The addresses at which leaks that have been reported are allocated. */
+  knownLeaks?: readonly number[];
+  /** Whether to find out how a block is lost, in place of the search for leaks. */
+  followsBlocks?: boolean;
 }
 
 export class Runner implements Watched {
@@ -57,7 +62,11 @@ export class Runner implements Watched {
   #destroying: number | undefined;
 
   constructor(readonly driver: Driver, readonly options: RunOptions) {
-    const leaks = this.#leaks = new Leaks(this, options.repeats ?? REPEATS.quick);
+    const leaks = this.#leaks = new Leaks(
+      this,
+      options.repeats ?? REPEATS.quick,
+      options.knownLeaks,
+    );
     this.ownership = new Ownership(this, leaks, options);
     this.pools = new Pools(this, leaks);
     this.handles = new Handles(this, this.children, leaks);
@@ -68,6 +77,7 @@ export class Runner implements Watched {
       this.handles,
       this.pools,
       this.callbacks,
+      ...options.followsBlocks ? [new Losses(this, this.children)] : [],
       leaks,
       this.preconditions,
       sequence,

@@ -9,21 +9,21 @@
 import { noteProgress } from "../../../sandbox/progress.ts";
 import type { SearchOptions } from "../../../scenarios/support/scenario.ts";
 import { NotApplicable } from "../../../scenarios/support/violation.ts";
-import type { Failure } from "../../verdict/outcome.ts";
 import { EQUALS } from "../api/members/common.ts";
 import {
   isConstMember,
   isRead,
   type Operation,
   passesOneOf,
-  type SpecialMember,
   TEST_TYPES,
 } from "../api/operation.ts";
 import { ADOPT } from "../api/pointers/define.ts";
 import type { Driver } from "../driver/driver.ts";
-import { linesIn, locationOf, placesText } from "../driver/sanitizer_report.ts";
+import { locationOf, placesText, stacksIn } from "../driver/stacks.ts";
+import { type Mistake, mistakeIn } from "../findings/mistake.ts";
+import type { Explained } from "../findings/mod.ts";
 import { REPEATS } from "../oracles/leaks.ts";
-import { type Blame, blame, culpritOf } from "./blame.ts";
+import { blame, culpritOf } from "./blame.ts";
 import type { Caller } from "./caller.ts";
 import { Generator } from "./generate.ts";
 import { printProgram } from "./print.ts";
@@ -51,13 +51,8 @@ export interface SearchSettings extends SearchOptions {
   isBrief?: boolean;
 }
 
-export interface FoundFailure extends Failure {
-  /** Set if a member is to blame: the special member to mend, if it is one. */
-  member?: { special?: SpecialMember };
-}
-
 export interface Found {
-  failures: FoundFailure[];
+  failures: Explained[];
   tried: Tried;
 }
 
@@ -69,7 +64,7 @@ const OVERTIME = 4;
 /** It does so too for a class that is so costly that fewer programs than this have run. */
 const FEWEST_PROGRAMS = 120;
 const SHRINK_MS = 2500;
-const MOST_FAILURES = 10;
+const MOST_MISTAKES = 20;
 
 export const specifiedOperations = ({ build }: Driver): Operation[] =>
   Object.values(build.operations).filter((each) =>
@@ -101,11 +96,13 @@ function falliblesOf(driver: Driver, wanted: Wanted): Fallible[] {
 }
 
 class Search implements Found {
-  readonly failures: FoundFailure[] = [];
+  readonly failures: Explained[] = [];
   readonly #tally = new Tally();
   readonly tried: Tried = this.#tally.tried;
-  /** What has been reported: causes, and operations with whether each was made to fail. */
+  /** What has been reported: kinds of fault, and operations with whether each was made to fail. */
   readonly #reported = new Set<string>();
+  /** Where the leaks that we look past are allocated. Each driver has its own addresses. */
+  readonly #knownLeaks: number[] = [];
   readonly #options: RunOptions;
   #caller!: Caller;
   #start = 0;
@@ -117,12 +114,17 @@ class Search implements Found {
       mayBeDoubtful: wanted === "doubtful faults",
       compares: wanted === "differences",
       repeats: REPEATS.brief,
+      knownLeaks: this.#knownLeaks,
     };
   }
 
   /** Gives the programs that follow a time limit of their own. */
   restartClock(): void {
     this.#start = performance.now();
+  }
+
+  get #mistakes(): number {
+    return new Set(this.failures.map(({ mistake }) => `${mistake!.kind} ${mistake!.subject}`)).size;
   }
 
   #hasTime(factor: number): boolean {
@@ -141,6 +143,7 @@ class Search implements Found {
   ): Promise<void> {
     const { tried, settings: { seed, timeScale, wanted, isBrief } } = this;
     const areSpecified = !!operations[0]?.effect;
+    this.#knownLeaks.length = 0;
     const random = new Random(seed + tried.programs);
     const generator = new Generator(
       driver,
@@ -172,7 +175,7 @@ class Search implements Found {
     const isLong = (): boolean => performance.now() < until;
     for (
       let index = 0;
-      (index < count || isLong()) && this.failures.length < (isBrief ? 1 : MOST_FAILURES);
+      (index < count || isLong()) && this.#mistakes < (isBrief ? 1 : MOST_MISTAKES);
       index++
     ) {
       const all = foci();
@@ -281,33 +284,45 @@ class Search implements Found {
   }
 
   async #report(found: Faulty, isSpecified: boolean): Promise<void> {
-    const { build } = this.#caller.driver;
+    const { driver, driver: { build } } = this.#caller;
     if (isSpecified && this.#reported.has(found.fault.kind)) return;
     const faulty = this.#isWanted(found) ? await this.#confirm(found) : undefined;
     const culprit = culpritOf(build, faulty ?? found);
-    if (!isSpecified) this.#avoid(faulty ?? found, culprit, !!faulty);
-    if (!faulty || !this.#isWanted(faulty) || !isSpecified && !culprit) return;
+    const isFit = faulty && this.#isWanted(faulty) && (isSpecified || culprit);
+    const mistake = isFit ? mistakeIn(driver, faulty, this.#options) : undefined;
+    const isExcused = !isSpecified && !!mistake && this.#excuse(mistake);
+    if (!isSpecified && !isExcused) this.#avoid(faulty ?? found, culprit, !!faulty);
+    if (!faulty || !mistake) return;
 
     const { kind, expected, happened } = faulty.fault;
-    const lines = linesIn(faulty.log ?? "", build.binary);
-    const location = locationOf(lines);
-    const { key, special, ...named }: Blame = culprit
-      ? blame(build, faulty, culprit, lines)
-      : { key: kind, id: kind, expected, location, cause: location };
-    const keys = [key, ...culprit ? [`${culprit.name} ${!!culprit.fails}`] : []];
-    if (keys.some((each) => this.#reported.has(each))) return;
-    for (const each of keys) this.#reported.add(each);
+    const key = culprit ? `${culprit.name} ${!!culprit.fails}` : kind;
+    if (!isExcused && mistake.dangles !== "on itself") {
+      if (this.#reported.has(key)) return;
+      this.#reported.add(key);
+    }
+    const named = culprit ? blame(build, faulty, culprit) : { id: kind, expected };
     let { id } = named;
     for (let nth = 2; this.failures.some((each) => each.id === id); nth++) {
       id = `${named.id}-${nth}`;
     }
+    const stacks = stacksIn(faulty.log ?? "", build.binary);
     this.failures.push({
       ...named,
       id,
-      happened: happened + placesText(lines),
+      happened: happened + placesText(stacks),
+      location: mistake.location ?? locationOf(stacks),
+      cause: locationOf(stacks),
       ...printProgram(build, faulty),
-      member: culprit && { special },
+      mistake,
     });
+  }
+
+  /** What an object leaks as it ends, it leaks in most programs. Those can still show other faults, if we look past these blocks. */
+  #excuse({ loss, allocated, situation, isAtEnd }: Mistake): boolean {
+    const address = Number(allocated?.address);
+    const applies = !!loss && !!isAtEnd && !situation && address > 0 &&
+      !this.#knownLeaks.includes(address);
+    return applies && this.#knownLeaks.push(address) > 0;
   }
 
   /** Keeps later programs from running into the same fault. One that was not `confirmed` counts as a discarded program. */
@@ -316,16 +331,18 @@ class Search implements Found {
     culprit: TracedCall | undefined,
     confirmed: boolean,
   ): void {
+    const caller = this.#caller;
     // With no object of the class in the program, the fault is that of an argument's class.
     const call = culprit ?? trace.find(({ result }) => result);
     if (!call) return;
     if (confirmed || call.fails?.what === "malloc") {
-      this.#caller[call.fails ? "spared" : "retired"].add(
-        this.#caller.driver.build.operations[call.name]!,
-      );
+      const operation = caller.driver.build.operations[call.name]!;
+      const isSelf = operation.parameters[1]?.maySelf && call.operands[0] === call.operands[1] &&
+        !caller.notOnItself.has(operation);
+      caller[call.fails ? "spared" : isSelf ? "notOnItself" : "retired"].add(operation);
     } else {
       const discarded = { why: fault.happened, kind: "precondition" } as const;
-      this.#tally.note(this.#caller, { trace: trace.slice(0, trace.indexOf(call) + 1), discarded });
+      this.#tally.note(caller, { trace: trace.slice(0, trace.indexOf(call) + 1), discarded });
     }
   }
 }

@@ -15,6 +15,8 @@ import type { Call, Execution, Fault, Program } from "./program.ts";
 import { execute, type RunOptions } from "./runner.ts";
 import { numberOf } from "./texts.ts";
 
+const MOST_COPIES = 8;
+
 export type Faulty = Execution & { fault: Fault };
 
 export const isFaulty = (execution: Execution): execution is Faulty => !!execution.fault;
@@ -108,21 +110,27 @@ export async function shrink(
   for (const name of new Set(program.map(({ name }) => name))) {
     tryInstead(program.filter((each) => each.name !== name));
   }
-  // A copy or a move is often no better than the object that it was made from.
-  for (
-    const { name, operands, result } of program.filter(({ name }) =>
-      typeMadeBy(operations[name]!) === CHECKED
-    )
-  ) {
-    const source = operands[variablesTakenBy(operations[name]!)[0]!];
-    const renamed = (call: Call): Call => ({
-      ...call,
-      operands: call.operands.map((each, index) =>
-        each === result && variablesTakenBy(operations[call.name]!).includes(index) ? source! : each
-      ),
-    });
-    if (source) tryInstead(program.filter((each) => each.result !== result).map(renamed));
-  }
+  /** A copy or a move is often no better than its source. One that stays gets the blame, so this is tried even when time is up. */
+  const dropCopies = (): void => {
+    const copies = program.filter(({ name }) => typeMadeBy(operations[name]!) === CHECKED);
+    for (const { name, operands, result } of copies.slice(-MOST_COPIES).reverse()) {
+      const source = operands[variablesTakenBy(operations[name]!)[0]!];
+      const renamed = (call: Call): Call => ({
+        ...call,
+        operands: call.operands.map((each, index) =>
+          each === result && variablesTakenBy(operations[call.name]!).includes(index)
+            ? source!
+            : each
+        ),
+      });
+      const endsSource = ({ name, operands }: Call): boolean =>
+        operations[name]!.effect === "end" && operands[0] === source;
+      const fewer = source &&
+        program.filter((each) => each.result !== result && !endsSource(each)).map(renamed);
+      program = fewer && attempt(pruned(fewer)) || program;
+    }
+  };
+  dropCopies();
 
   const simpler = (call: Call): Call[] => [
     ...call.fails ? [{ ...call, fails: undefined }] : [],
@@ -151,6 +159,8 @@ export async function shrink(
     }),
   ];
   await reduce(program, { attempt: (fewer) => attempt(pruned(fewer)), hasTime, simpler });
+  program = best.trace;
+  dropCopies();
 
   // With the arguments declared first, they outlive the objects, and the program needs no `new` and `delete`.
   const { trace } = best;

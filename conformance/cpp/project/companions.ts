@@ -3,6 +3,7 @@
  * classes that its constructors take, and some projects keep inline members in a header of their own.
  */
 import { basename, sep } from "node:path";
+import { SIGNS } from "../guesses.ts";
 import { includesOf, textOf } from "./database.ts";
 
 /** What the text of one header seems to have, each as the names of classes. */
@@ -23,9 +24,7 @@ function contentsOf(path: string): Contents {
     declares: names(/(?<!friend )\b(?:class|struct)\s+(?:\w+\s+)?(\w+)\s*;/g).filter((name) =>
       new RegExp(`[(,][\\w\\s:<]*\\b${name}\\b|\\b${name}\\s*[*&]\\s*\\w+\\(`).test(code)
     ),
-    defines: names(
-      /\b(?:class|struct)\s+(?:\w+\s+)?(?!final\b)(\w+)\s*(?:final\s*)?(?:\{|:(?!:))/g,
-    ),
+    defines: names(new RegExp(SIGNS.definesClass.code, "g")),
     completes: [
       ...names(/^inline\b[^;{}()]*?\b(\w+)(?:<[^<>]*>)?::[^:;{}()]+\(/gm),
       ...names(/^(?:using\s+\w+\s*=|typedef)\s*(\w+)\s*</gm),

@@ -6,6 +6,7 @@ import { splitWords } from "../../../sandbox/shell_words.ts";
 import { suggests } from "../guesses.ts";
 import { LoadError } from "../../loading/load_error.ts";
 import { MOST_PREPROCESSED_MB } from "../limits.ts";
+import { CPP_ENDING } from "./file_names.ts";
 import { flagsIn } from "./flags.ts";
 import { partOf } from "./layout.ts";
 
@@ -28,7 +29,6 @@ export interface Unit {
   target?: string;
 }
 
-export const CPP_ENDING = /\.(cc|cpp|cxx|c\+\+|cp|C|CPP)$/;
 const LAUNCHER = /^(ccache|sccache|distcc|icecc|buildcache)$/;
 
 /** The text of a source file, or nothing if it is missing, or too large for us to look into. */
@@ -56,6 +56,13 @@ export const asCpp = ({ command, flags, ...unit }: Unit): Unit => ({
   ],
 });
 
+/** Bazel compiles C++ with `gcc`, which would not link with the C++ library. Its wrapper scripts are not ours to run. */
+function forCpp(command: string): string | undefined {
+  if (/wrapper(\.\w+)?$/.test(command)) return undefined;
+  const names: Record<string, string> = { gcc: "g++", clang: "clang++", cc: "c++" };
+  return command.replace(/(?<=^|[/-])(gcc|clang|cc)(?=(-[\d.]+)?$)/, (name) => names[name]!);
+}
+
 function expanded(words: readonly string[], directory: string, depth: number = 0): string[] {
   return words.flatMap((word) => {
     const file = word.startsWith("@") && depth < 20 && resolve(directory, word.slice(1));
@@ -78,14 +85,21 @@ export class Database {
     const isFile = statSync(buildPath, { throwIfNoEntry: false })?.isFile();
     const path = isFile ? buildPath : join(buildPath, "compile_commands.json");
     this.folder = dirname(path);
-    if (!existsSync(path)) {
+    // CMake writes no such file for a library that is only headers.
+    const isAsked = /^(1|on|true|yes|y)$/i.test(
+      this.#setting("CMAKE_EXPORT_COMPILE_COMMANDS") ?? "",
+    );
+    if (!existsSync(path) && !isAsked) {
       throw new LoadError(
         `there is no ${path}; CMake writes it with -DCMAKE_EXPORT_COMPILE_COMMANDS=ON`,
       );
     }
     let entries: v.InferOutput<typeof Entries>;
     try {
-      entries = v.parse(Entries, JSON.parse(new TextDecoder().decode(readFileSync(path))));
+      entries = v.parse(
+        Entries,
+        existsSync(path) ? JSON.parse(new TextDecoder().decode(readFileSync(path))) : [],
+      );
     } catch (error) {
       throw new LoadError(`${path} is not a list of compile commands: ${(error as Error).message}`);
     }
@@ -117,22 +131,60 @@ export class Database {
       if (!isSource || /cmake_pch\./.test(file) || /^nvcc/.test(basename(words[0] ?? ""))) {
         return [];
       }
-      const command = words[0]?.includes("/") ? resolve(directory, words[0]) : words[0];
+      const given = words[0]?.includes("/") ? resolve(directory, words[0]) : words[0];
+      const command = given && !isC ? forCpp(given) : given;
       const flags = flagsIn(words.slice(1), file, directory, precompiled);
       // CMake and Meson give each target a folder for its objects.
       const target = resolve(directory, output ?? "").match(/^.*\.(dir|p)\//)?.[0] ?? dirname(file);
       return [{ file, isC, command, flags, target }];
     });
     this.units = [...Map.groupBy(units, ({ file }) => file).values()].map(([first]) => first!);
-    if (this.units.length === 0) throw new LoadError(`${path} has no command for a C or C++ file`);
-    this.root = this.#findRoot();
+    const said = this.#setting("CMAKE_HOME_DIRECTORY") ??
+      JSON.parse(textOf(join(this.folder, "meson-info/meson-info.json")) || "{}").directories
+        ?.source;
+    if (said && existsSync(said)) this.root = said;
+    else if (this.units.length > 0) this.root = this.#commonFolder();
+    else throw new LoadError(`${path} has no command for a C or C++ file`);
   }
 
-  #findRoot(): string {
-    const read = (name: string): string => textOf(join(this.folder, name));
-    const said = read("CMakeCache.txt").match(/^CMAKE_HOME_DIRECTORY:\w+=(.*)/m)?.[1] ??
-      JSON.parse(read("meson-info/meson-info.json") || "{}").directories?.source;
-    if (said && existsSync(said)) return said;
+  #setting(name: string): string | undefined {
+    return textOf(join(this.folder, "CMakeCache.txt")).match(new RegExp(`^${name}:\\w+=(.*)`, "m"))
+      ?.[1];
+  }
+
+  /** For a build with no source, whose flags no file has. The project's `headers` show where they are to be found. */
+  unitOfHeaders(headers: readonly string[]): Unit {
+    const { root, folder } = this;
+    const byName = Map.groupBy(headers, (path) => basename(path));
+    const prefixes = headers.flatMap((header) =>
+      includesOf(header).filter((name) => !existsSync(resolve(dirname(header), name))).flatMap((
+        name,
+      ) =>
+        byName.get(basename(name))?.find((path) => path.endsWith(sep + name))?.slice(
+          0,
+          -name.length - 1,
+        ) ?? []
+      )
+    );
+    const folders = new Set([...prefixes, folder, join(folder, "include")]);
+    const asked = ["CMakeLists.txt", "meson.build"].map((name) => textOf(join(root, name))).join()
+      .match(/(?<=cxx_std_|CXX_STANDARD\s+|cpp_std=\w+\+\+)\d\d/g) ?? [];
+    const standard = this.#setting("CMAKE_CXX_STANDARD") ??
+      Math.max(17, ...asked.map(Number).filter((each) => each < 98));
+    return {
+      file: root,
+      isC: false,
+      command: this.#setting("CMAKE_CXX_COMPILER"),
+      flags: [
+        ...splitWords(this.#setting("CMAKE_CXX_FLAGS") ?? ""),
+        `-std=gnu++${standard}`,
+        // A header of the project's that is called `string.h` must not hide the system's.
+        ...[...folders].flatMap((each) => ["-iquote", each, "-idirafter", each]),
+      ],
+    };
+  }
+
+  #commonFolder(): string {
     let root = dirname(this.units[0]!.file);
     const sources = this.units.filter(({ file }) =>
       !file.startsWith(this.folder + sep) || this.folder === root
@@ -160,7 +212,8 @@ export class Database {
    * A header has no entry of its own. So, much as clang-tidy does, we take that of the source that
    * is most like it: one with its name, then one that includes it, then the nearest. C++ goes before C.
    */
-  unitFor(header: string): Unit {
+  unitFor(header: string): Unit | undefined {
+    if (this.units.length === 0) return undefined;
     const includers = new Set(this.includersOf(header));
     const parts = header.split(sep);
     const scoreOf = (unit: Unit): number => {

@@ -1,8 +1,9 @@
 /** Sorts the headers of a project into its own, and those of its tests, examples and bundled libraries. */
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, relative, sep } from "node:path";
-import { HEADER_ENDING } from "../options.ts";
-import { type Database, includesOf, type Unit } from "./database.ts";
+import { type Database, includesOf, textOf, type Unit } from "./database.ts";
+import { isHeader, PART_ENDING } from "./file_names.ts";
+import { SIGNS } from "../guesses.ts";
 import { type Part, partOf } from "./layout.ts";
 import { hasMain } from "./sources.ts";
 
@@ -32,7 +33,7 @@ function list(top: string): Listed[] {
       const found = entry.isSymbolicLink() ? statSync(path) : entry;
       if (found.isFile()) {
         const part = isForeign ? "bundled" : partOf(relative(top, path));
-        return HEADER_ENDING.test(path) ? [{ path, part }] : [];
+        return isHeader(path) ? [{ path, part }] : [];
       }
       if (!found.isDirectory() || !isReadable(path)) return [];
       if (!entry.isSymbolicLink()) return walk(path, isForeign);
@@ -61,6 +62,7 @@ export class Headers {
   /** What the project's own sources include, and what any source of the build does. */
   readonly #ofLibraries: Set<string>;
   readonly #ofBuild: Set<string>;
+  readonly #ownUnits: Unit[];
 
   constructor(readonly database: Database) {
     const { root, units } = database;
@@ -73,24 +75,51 @@ export class Headers {
       return part === "own" ||
         part === "example" && !targets.get(target)!.some(({ file }) => hasMain(file));
     };
+    // A source that the build has generated is nobody's to mend.
+    this.#ownUnits = units.filter(isOwn).filter(({ file }) =>
+      database.folder === root || !isIn(file, database.folder)
+    );
     this.#ofLibraries = this.#reachedFrom(units.filter(isOwn));
     this.#ofBuild = this.#reachedFrom(units);
+  }
+
+  /** The project's headers that a file seems to include itself. */
+  #includedBy(file: string): string[] {
+    return includesOf(file).flatMap((name) => {
+      const ending = sep + name.replace(/^(\.\.?\/)+/, "");
+      const all = (this.#byName.get(basename(name)) ?? []).map(({ path }) => path);
+      return all.find((path) => path === join(dirname(file), name)) ??
+        all.filter((path) => path.endsWith(ending));
+    });
   }
 
   /** The headers that the sources seem to include, directly or through others. */
   #reachedFrom(units: readonly Unit[]): Set<string> {
     const reached = new Set(units.map(({ file }) => file));
-    for (const file of reached) {
-      for (const name of includesOf(file)) {
-        const ending = sep + name.replace(/^(\.\.?\/)+/, "");
-        const all = (this.#byName.get(basename(name)) ?? []).map(({ path }) => path);
-        const beside = all.find((path) => path === join(dirname(file), name));
-        for (const path of beside ? [beside] : all.filter((path) => path.endsWith(ending))) {
-          reached.add(path);
-        }
-      }
-    }
+    for (const file of reached) for (const path of this.#includedBy(file)) reached.add(path);
     return reached;
+  }
+
+  /** For each file to read, itself and the parts, such as `.inl` files, whose classes are checked through it. */
+  withParts(files: readonly string[]): Map<string, string[]> {
+    const left = new Set(files.filter((path) => PART_ENDING.test(path)));
+    const whole = files.filter((path) => !left.has(path)).map((path): [string, string[]] => {
+      const parts = [path];
+      for (const each of parts) {
+        parts.push(...this.#includedBy(each).filter((part) => left.delete(part)));
+      }
+      return [path, parts];
+    });
+    return new Map([...whole, ...[...left].map((path): [string, string[]] => [path, [path]])]);
+  }
+
+  /** The project's own sources in these folders, or in all, that seem to define a class with a destructor. */
+  sourcesWithClasses(paths: readonly string[]): string[] {
+    return this.#ownUnits.filter(({ file, isC }) =>
+      !isC && (paths.length === 0 || paths.some((path) => isIn(file, path))) &&
+      [...textOf(file).matchAll(new RegExp(SIGNS.definesClass.code, "g"))]
+        .some(({ 1: name, input }) => new RegExp(`~\\s*${name}\\s*\\(`).test(input))
+    ).map(({ file }) => file);
   }
 
   /** The headers in these files and folders, or else in the project. What is named is the project's own, whatever its name. */
@@ -124,7 +153,8 @@ export class Headers {
         /^-(I|isystem|iquote)$/.test(flags[at - 1] ?? "") && isIn(folder, each) &&
         (each === folder || !isIn(root, each))
       );
-    return folder === root || this.#ofBuild.values().some((each) => dirname(each) === folder) ||
+    return folder === root || units.length === 0 ||
+      this.#ofBuild.values().some((each) => dirname(each) === folder) ||
       units.some(isSearched);
   }
 }

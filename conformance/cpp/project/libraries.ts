@@ -1,7 +1,7 @@
 /** Finds the outside libraries that a build folder links with. `compile_commands.json` does not have them. */
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
-import { splitWords } from "../../../sandbox/shell_words.ts";
+import { quoted, splitWords } from "../../../sandbox/shell_words.ts";
 import { type Compiler, runCompiler } from "../build/compiler.ts";
 import { textOf } from "./database.ts";
 
@@ -28,10 +28,17 @@ export async function librariesOf(build: string, compiler: Compiler): Promise<st
     const settings = text.matchAll(
       /^\s*(?:LINK_(?:LIBRARIES|ARGS|PATH) = |(?:\w+_LIB(?:RARY|RARIES|_DEPENDS)?\w*|pkgcfg_lib_\S+|\w+_LDFLAGS):\w+=)(.*)/gm,
     );
-    // In the cache, a list is separated by semicolons, and a target's libraries have a keyword each.
-    return [...settings].map(([, value]) =>
-      value!.replace(/\b(?:general|optimized);(\w+)(?=;)/g, "-l$1").replaceAll(";", " ")
-    );
+    // A static library has no link line. A package that CMake has found mostly has a library of its name.
+    const packages = text.matchAll(/^(\w+)_DIR:PATH=(.*)\/cmake\/[^/]+$/gm);
+    return [
+      // In the cache, a list is separated by semicolons, and a target's libraries have a keyword each.
+      ...[...settings].map(([, value]) =>
+        value!.replace(/\b(?:general|optimized);(\w+)(?=;)/g, "-l$1").replaceAll(";", " ")
+      ),
+      ...[...packages].map(([, name, folder]) =>
+        `${quoted(`-L${folder}`)} -l${name} -l${name!.toLowerCase()}`
+      ),
+    ];
   });
   const words = [...new Set(lines.flatMap(splitWords))];
   const folders = words.filter((word) => /^-L./.test(word)).map((word) =>

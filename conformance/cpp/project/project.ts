@@ -16,7 +16,8 @@ import { Cache } from "../build/cache.ts";
 import { type Compiler, findCompiler, forChecking } from "../build/compiler.ts";
 import type { HeaderOptions } from "../options.ts";
 import { Companions } from "./companions.ts";
-import { CPP_ENDING, Database, includesOf, textOf, type Unit } from "./database.ts";
+import { CPP_ENDING } from "./file_names.ts";
+import { Database, includesOf, textOf, type Unit } from "./database.ts";
 import { Headers } from "./headers.ts";
 import { partOf } from "./layout.ts";
 import { librariesOf, linkFilesIn } from "./libraries.ts";
@@ -30,6 +31,7 @@ export class Project {
   readonly #compilers = new Map<string, Promise<Compiler>>();
   #companions: Companions | undefined;
   #headers: Headers | undefined;
+  #unitOfHeaders: Unit | undefined;
   #sources: Sources | undefined;
   readonly #samples = new Map<string | undefined, Samples>();
   #libraries: Promise<string[]> | undefined;
@@ -55,6 +57,14 @@ export class Project {
       JSON.stringify([given && { ...given, file: "", target: "" }, macros]),
       () => findCompiler({ ...this.options, flags }, given),
     );
+  }
+
+  /** The source whose flags `header` gets. */
+  unitFor(header: string): Unit | undefined {
+    const { database } = this;
+    return database &&
+      (database.unitFor(header) ??
+        (this.#unitOfHeaders ??= database.unitOfHeaders(this.headers.sort([]).own)));
   }
 
   /** What a source includes before `header`. A header that does not compile by itself may need that. */
@@ -101,6 +111,10 @@ export class Project {
         files.filter((file) => isSpare(byFile.get(file)!.file)),
         compilerOf,
         cache,
+        {
+          absent: database ? units.map(({ file }) => file).filter((file) => !existsSync(file)) : [],
+          onStep: this.options.onStep,
+        },
       );
     };
     if (database) {
@@ -124,7 +138,7 @@ export class Project {
 
   /** Whether `header` belongs to sources in C, and does not say so itself. */
   needsExternC(header: string): boolean {
-    const isC = this.database?.unitFor(header).isC ?? existsSync(header.replace(/\.h$/, ".c"));
+    const isC = this.unitFor(header)?.isC ?? existsSync(header.replace(/\.h$/, ".c"));
     return header.endsWith(".h") && isC && !textOf(header).includes("__cplusplus");
   }
 

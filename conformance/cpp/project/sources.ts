@@ -6,9 +6,9 @@ import { basename, extname, join, resolve } from "node:path";
 import { inParallel, runTool } from "../../../sandbox/children.ts";
 import { splitWords } from "../../../sandbox/shell_words.ts";
 import type { Cache, Inputs } from "../build/cache.ts";
-import { assertFlags, compile, type Compiler, firstErrors } from "../build/compiler.ts";
-import { withoutArguments } from "../read/names.ts";
+import { adviceOn, assertFlags, compile, type Compiler, firstErrors } from "../build/compiler.ts";
 import { textOf } from "./database.ts";
+import { Definitions } from "./definitions.ts";
 
 /** A source file with its own compiler and flags. */
 export interface Source {
@@ -53,27 +53,17 @@ export async function symbolsOf(
   };
 }
 
-/** What a definition of the symbol looks like in {@linkcode definitionsIn}. */
-function keyOf(symbol: string): string {
-  const isTable = /^(vtable|typeinfo|VTT|typeinfo name) for /.test(symbol);
-  const name = symbol.replace(/^.*? (for|to) (?=\w)/, (words) => /[(<]/.test(words) ? words : "")
-    .replace(/\[abi:\w+\]/g, "");
-  const parts = withoutArguments(
-    name.replace(/operator[^\w].*/, "operator").replace(/\) ?(const|&).*$/, ")"),
-  ).split("::");
-  return isTable ? `${parts.at(-1)}::` : parts.slice(-2).join("::");
-}
+/** If no text seems to define a symbol, a project with up to this many sources is compiled whole. A larger one gets that many more. */
+const MOST_GUESSED = { all: 60, ofLarge: 8 };
 
-/** The functions that a source seems to define, as `name`, and for members as `Class::name` and `Class::`. */
-function definitionsIn(file: string): Set<string> {
-  const code = textOf(file).replace(/\/\*[^]*?\*\/|\/\/.*/g, "");
-  const found = code.matchAll(
-    /(?:\b(\w+)(?:<[^<>;{}()]*>)?::)?(operator\b|~?\b\w+)[^\w;{}(]{0,4}\([^;{}]*(?:\{|=\s*default)/g,
-  );
-  return new Set(
-    [...found].flatMap(([, owner, name]) => owner ? [`${owner}::${name}`, `${owner}::`] : [name!]),
-  );
-}
+/** The symbols that a linker's errors miss. */
+export const undefinedIn = (errors: string): string[] => [
+  ...new Set(
+    [...errors.matchAll(/undefined (?:reference to .(.*).$|symbol: (.*))/gm)].map(([, a, b]) =>
+      (a ?? b)!
+    ),
+  ),
+];
 
 export class Sources {
   /** For each source that did not compile, the first error, and what it read if the compiler got that far. */
@@ -81,7 +71,8 @@ export class Sources {
   readonly #objects = new Map<string, Promise<ObjectFile | undefined>>();
   /** For each set of flags, the compiled object that defines each symbol. */
   readonly #providers = new Map<string, Map<string, ObjectFile>>();
-  #definers: Map<string, { key: string; file: string }[]> | undefined;
+  #index: Definitions | undefined;
+  #compiled = 0;
 
   /** `files` are in the order of preference, and `spare` are those worth compiling when a symbol is not found in any text. */
   constructor(
@@ -89,6 +80,8 @@ export class Sources {
     readonly spare: readonly string[],
     readonly compilerOf: (file: string) => Promise<Compiler>,
     readonly cache: Cache,
+    /** The sources of the build that are `absent` have yet to be generated. */
+    readonly more: { absent?: readonly string[]; onStep?(line: string): void } = {},
   ) {}
 
   /** The object file of one source, or `undefined` if it does not compile. */
@@ -109,6 +102,10 @@ export class Sources {
           compiler,
           ["-c", ...SECTIONS, ...flags],
           files,
+        );
+        this.more.onStep?.(
+          `Compiled ${++this
+            .#compiled} of the ${this.#objects.size} sources that are needed so far`,
         );
         const rule = textOf(`${path}.d`).replace(/^[^]*?: |\\\n/g, " ").replace(/['"]/g, "\\$&")
           .replaceAll("$$", "$");
@@ -138,34 +135,48 @@ export class Sources {
     });
   }
 
+  get #definitions(): Definitions {
+    return this.#index ??= new Definitions(this.files);
+  }
+
   /** The sources whose text seems to define the symbol. */
   #likelyFor(symbol: string): string[] {
-    this.#definers ??= Map.groupBy(
-      this.files.flatMap((file) => [...definitionsIn(file)].map((key) => ({ key, file }))),
-      ({ key }) => key,
-    );
-    const key = keyOf(symbol);
-    // The part before the last `::` may be a namespace, which a definition need not repeat.
-    const found = this.#definers.get(key) ?? this.#definers.get(key.replace(/.*::/, "")) ?? [];
-    const files = found.map(({ file }) => file);
+    const files = this.#definitions.likelyFor(symbol);
     return files.some((file) => this.spare.includes(file))
       ? files.filter((file) => this.spare.includes(file))
       : files;
   }
 
-  /** The objects that define what `symbols` lacks, and what those lack in turn. With `triesAll`, every spare source is compiled first. */
+  async #compile(files: readonly string[], flags: readonly string[]): Promise<void> {
+    await inParallel([...new Set(files)], (file) => this.objectOf(file, flags), 64);
+  }
+
+  /** Compiles more sources, for symbols that no text plainly defines. */
+  async lookFurther(symbols: readonly string[], flags: readonly string[]): Promise<void> {
+    const lacking = (): string[] =>
+      symbols.filter((each) => !this.#providers.get(`${flags}`)?.has(each));
+    for (const symbol of lacking().slice(0, 20)) {
+      const possible = this.#definitions.possibleFor(symbol).filter((file) =>
+        this.spare.includes(file)
+      );
+      for (const file of possible.slice(0, MOST_GUESSED.ofLarge)) {
+        if (lacking().includes(symbol)) await this.objectOf(file, flags);
+      }
+    }
+    if (lacking().length > 0 && this.spare.length <= MOST_GUESSED.all) {
+      await this.#compile(this.spare, flags);
+    }
+  }
+
+  /** The objects that define what `symbols` lacks, and what those lack in turn. */
   async neededBy(
     { defined, weak, wanted }: Pick<ObjectFile, "defined" | "weak" | "wanted">,
     flags: readonly string[],
-    triesAll: boolean,
   ): Promise<ObjectFile[]> {
-    const all = (files: readonly string[]): Promise<unknown> =>
-      inParallel(files, (file) => this.objectOf(file, flags), 64);
-    if (triesAll) await all(this.spare);
     const have = new Set([...defined, ...weak]);
     const needed = new Set<ObjectFile>();
     for (let missing = wanted; missing.length > 0;) {
-      await all([...new Set(missing.flatMap((symbol) => this.#likelyFor(symbol)))]);
+      await this.#compile(missing.flatMap((symbol) => this.#likelyFor(symbol)), flags);
       const next: string[] = [];
       for (const symbol of missing) {
         const object = have.has(symbol) ? undefined : this.#providers.get(`${flags}`)?.get(symbol);
@@ -180,14 +191,19 @@ export class Sources {
     return [...needed];
   }
 
-  /** Why the symbols in a linker's errors may be missing: a source that seems to define one, and does not compile. */
+  /** Why the symbols in a linker's errors may be missing: a source that seems to define one does not compile, or Qt's `moc` has yet to run. */
   excuseFor(errors: string): string | undefined {
-    const symbols = [...errors.matchAll(/undefined (?:reference to .(.*).$|symbol: (.*))/gm)].map((
-      [, a, b],
-    ) => (a ?? b)!);
+    const symbols = undefinedIn(errors);
     const file = symbols.flatMap((symbol) => this.#likelyFor(symbol)).find((each) =>
       this.failures.has(each)
     );
-    return file && `it needs ${file}, which does not compile:\n  ${this.failures.get(file)!.error}`;
+    const { error } = this.failures.get(file!) ?? {};
+    if (error) return `it needs ${file}, which does not compile:\n  ${error}${adviceOn(error)}`;
+    const [absent] = this.more.absent ?? [];
+    const isOfMoc = symbols.some((each) => /^vtable for |::staticMetaObject$/.test(each));
+    return absent && isOfMoc ? buildFirst(absent) : undefined;
   }
 }
+
+export const buildFirst = (absent: string): string =>
+  `it does not link, and the build has yet to generate ${absent}, so build the project first`;

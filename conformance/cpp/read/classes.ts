@@ -1,8 +1,9 @@
 /** Picks out the classes of a header that are worth checking. */
-import { resolve } from "node:path";
+import { basename, resolve } from "node:path";
 import { LoadError } from "../../loading/load_error.ts";
 import { type GuessId, SIGNS, suggests } from "../guesses.ts";
 import type { HeaderOptions } from "../options.ts";
+import { PART_ENDING } from "../project/file_names.ts";
 import {
   type Class,
   type Declarations,
@@ -27,13 +28,18 @@ export const adoptsPointer = (all: Declarations, classes: readonly Class[]): boo
     return type && (type.includes("*") || suggests(type, "rawPointer"));
   });
 
-/** The outer classes of the header itself, or if it only includes others, theirs. */
+const stemOf = (path: string): string => basename(path).replace(/([-_](inl|impl))?\..*/, "");
+
+/** The outer classes of the header itself and its `.inl`, or if it only includes others, theirs. */
 export function ownClasses(all: Declarations, path: string, cwd: string): Declared[] {
   const outer = all.own().filter((each) =>
     all.isNamespace(each.scope) &&
     !each.scope.split("::").some((name) => suggests(name, "hiddenNamespace"))
   );
-  const own = outer.filter((each) => resolve(cwd, all.placeOf(each).file) === path);
+  const own = outer.filter((each) => {
+    const file = resolve(cwd, all.placeOf(each).file);
+    return file === path || PART_ENDING.test(file) && stemOf(file) === stemOf(path);
+  });
   return [...Map.groupBy(own.length > 0 ? own : outer, fullName).values()].map(([first]) => first!);
 }
 
@@ -70,7 +76,7 @@ export function ownsSomething(all: Declarations, owner: Class): boolean {
     (each.name[0] === "~" || isCopyOrMove(each))
   );
   return hasDestructor || isDefaulted && fields.some(({ type }) => /\bunique_ptr\s*</.test(type)) ||
-    own.some((each) => isCopyOrMove(each) && each.isPublic) ||
+    own.some((each) => isCopyOrMove(each) && each.isPublic) && !suggests(owner.name, "iterator") ||
     fields.some(({ type }) => type.includes("*")) &&
       all.mentions(SIGNS.allocatesMemory.code, [owner, ...all.definitionsOf(owner)]) ||
     own.some(({ isPublic, result }) => isPublic && result) && pointsIntoItself(all, owner);

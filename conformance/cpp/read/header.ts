@@ -16,7 +16,8 @@ import { MOST_HEADER_MB, PastLimit } from "../limits.ts";
 import type { HeaderOptions } from "../options.ts";
 import { relativesOf } from "./relatives.ts";
 import { candidatesIn, handlesIn, isNamed, isOnlyChild, ownsSomething } from "./classes.ts";
-import { Declarations, fullName } from "./declarations.ts";
+import { CPP_ENDING } from "../project/file_names.ts";
+import { Declarations, type Declared, fullName } from "./declarations.ts";
 import { pointeeOf } from "./functions.ts";
 import { startParser } from "./syntax.ts";
 
@@ -32,7 +33,11 @@ export interface Reading {
 export interface FoundClass {
   type: string;
   weak?: string;
+  /** Where it is declared. The file may be a part of the header. */
+  file?: string;
   line: number;
+  /** Set if it is not public, so that it runs only as a part of another class. */
+  isHidden?: true;
   problem?: string;
   /** The classes that its members return, and whether it can itself be had only in that way. */
   children?: string[];
@@ -109,13 +114,15 @@ export async function readHeader(
   };
 }
 
-/** Every class that the header itself declares and that owns something, nested ones too. */
+/** Every class that owns something in the header itself, or in its `parts`, nested ones too. */
 export function owningClassesOf(
   { all, header: { path }, compiler: { cwd } }: Reading,
+  parts: readonly string[] = [path],
 ): FoundClass[] {
+  const fileOf = (each: Declared): string => resolve(cwd, all.placeOf(each).file);
   const classes = all.own().filter((each) => each.is === "class")
     .filter((each) =>
-      resolve(cwd, all.placeOf(each).file) === path && !/^ownbench\b/.test(each.scope) &&
+      parts.includes(fileOf(each)) && !/^ownbench\b/.test(each.scope) &&
       ownsSomething(all, each)
     );
   let pointers: HeaderOptions[] = [];
@@ -129,7 +136,10 @@ export function owningClassesOf(
     (all.lookUp(`::${name}`).some(({ isPublic }) => !isPublic) ||
       isHidden(name.replace(/(::)?\w+$/, "")));
   // A weak pointer is checked with its owner.
-  const handles = handlesIn(all, (each) => resolve(cwd, all.placeOf(each).file) === path);
+  // The static functions of a source are not meant for any caller but its own.
+  const handles = CPP_ENDING.test(path)
+    ? []
+    : handlesIn(all, (each) => parts.includes(fileOf(each)));
   const owners = [...Map.groupBy(classes, fullName)].filter(([type]) =>
     !pointers.some(({ weak }) => weak === type) &&
     !handles.some((each) => pointeeOf(all, each.type)?.name === type)
@@ -138,9 +148,8 @@ export function owningClassesOf(
     type,
     weak: pointers.find((each) => each.type === type)?.weak,
     line: all.placeOf(first!).line,
-    problem: isHidden(type)
-      ? `it is not public, so it runs only as a part of ${first!.scope}`
-      : undefined,
+    file: fileOf(first!),
+    isHidden: isHidden(type) || undefined,
   }));
   return [...owners, ...handles];
 }
@@ -160,8 +169,8 @@ export async function classesOfHeader(
       })),
     );
     if (outer.length === 1) return outer;
-    const nested = owningClassesOf(reading).filter(({ type, problem }) =>
-      !problem && outer.some((each) => type.startsWith(`${each.type}::`))
+    const nested = owningClassesOf(reading).filter(({ type, isHidden }) =>
+      !isHidden && outer.some((each) => type.startsWith(`${each.type}::`))
     );
     return withoutChildren([
       ...outer.map((each) => ({

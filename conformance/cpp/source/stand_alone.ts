@@ -12,13 +12,10 @@ export interface StandAlone {
   program: string;
   /** The shell command that builds and runs it, once it is saved as repro.cpp. */
   build: string;
-  excerpt?: string;
+  excerpt: string;
   /** What `build` has beside the usual command. */
   linkFlags?: string[];
 }
-
-/** With more lines than this around its calls, a program gets an excerpt. */
-const MOST_OTHER_LINES = 40;
 
 export const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
@@ -94,7 +91,7 @@ export function mainFor(leak: Omit<Repetition, "repeats"> | undefined): string {
   }[leak.of];
   const allowed = leak.allowed ? ` + ${leak.times} * ${leak.allowed}` : "";
   const why = allowed &&
-    "  // Each run leaves that much in results that the caller may have to free.";
+    "  // Each run leaves that much in results that the caller may have to free, or by another leak.";
   return `int main() {
   for (int i = 0; i < ${Math.ceil(leak.times / 4)}; i++) repro::run();
   auto before = ${measure};
@@ -157,7 +154,7 @@ export function standAlone(
   return {
     program: whole,
     linkFlags: linkFlags.length > 0 ? linkFlags : undefined,
-    excerpt: whole.split("\n").length - lines.length > MOST_OTHER_LINES ? run : undefined,
+    excerpt: run,
     build: `${
       [...command.before, [...command.words, ...linkFlags]].map((words) =>
         words.map(quoted).join(" ")

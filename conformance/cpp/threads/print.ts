@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import type { RunResult } from "../../verdict/outcome.ts";
 import type { DriverBuild } from "../driver/build.ts";
-import { lineAmong, symbolize } from "../driver/sanitizer_report.ts";
+import { framesAmong, symbolize } from "../driver/stacks.ts";
 import { Printer } from "../program/print.ts";
 import type { TracedCall } from "../program/program.ts";
 import { objectsOf } from "../source/pointer_preamble.ts";
@@ -28,7 +28,7 @@ function table(
   const rows = shown.slice(-MOST_ROWS).map(([thread, wrapper], index) =>
     columns.map((_, column) =>
       column + 1 === thread
-        ? `${basename(lineAmong(stacks[index]!, binary) ?? "")} ${wrappers[wrapper]!.label}`.trim()
+        ? `${basename(framesAmong(stacks[index]!, binary)[0]?.line ?? "")} ${wrappers[wrapper]!.label}`.trim()
         : ""
     )
   );

@@ -6,7 +6,8 @@ import { interferenceIn } from "../confinement/record.ts";
 import type { CppFailure } from "./confirm.ts";
 import { type Coverage, coverageOf } from "./coverage.ts";
 import { EXCLUDED } from "../api/members/common.ts";
-import type { SpecialMember } from "../api/operation.ts";
+import { offsetsOf } from "../findings/fields.ts";
+import { addFindings } from "../findings/mod.ts";
 import type { Tried } from "../program/tally.ts";
 import { GENERATED } from "../../verdict/rule.ts";
 
@@ -23,29 +24,9 @@ export interface CppVerdict extends Verdict {
   isCutShort?: true;
 }
 
-/** The rule that tries each special member. A fault in one is found by that rule and by generated calls. */
-const RULE_FOR: Record<SpecialMember, string> = {
-  "constructor": "constructors",
-  "copy constructor": "copy-construction",
-  "move constructor": "move-construction",
-  "copy assignment": "copy-assignment",
-  "move assignment": "move-assignment",
-};
-
-/** Gives a failure that generated calls of members have found the cause of a scenario that fails for the same reason. */
-function mergeCauses(all: readonly CppFailure[]): void {
-  for (const each of all.filter(({ member }) => member)) {
-    const { special } = each.member!;
-    const same = all.find(({ id, member, location }) =>
-      !member && (special && id === RULE_FOR[special] || location && location === each.location)
-    );
-    if (same) each.cause = same.cause ?? same.id;
-  }
-}
-
 /** Leaves out what only this file needs to know of a failure. */
 function withoutFacts<T extends Outcome | CppFailure>(failure: T): T {
-  const { member: _, wrapFlags: __, linkFlags: ___, ...rest } = failure as CppFailure;
+  const { mistake: _, wrapFlags: __, linkFlags: ___, ...rest } = failure as CppFailure;
   return rest as T;
 }
 
@@ -164,7 +145,16 @@ export async function conclude(
   const failuresIn = (outcome: Outcome): CppFailure[] =>
     outcome.failures ?? [outcome as CppFailure];
   const all = failed.flatMap(failuresIn);
-  mergeCauses(all);
+  const hazards = outcomes.filter(({ status, program }) => status === "unguarded" && program);
+  const [main, caller = main] = [build.drivers[0]!, build.callers[0]];
+  for (const some of [all, hazards.flatMap(failuresIn)]) {
+    await addFindings(some, {
+      name: build.class,
+      declaredAt: build.declaredAt,
+      hasDestructor: !!main.declared.places.destructor,
+      offsets: () => offsetsOf(build.compiler, caller),
+    });
+  }
   const interference = interferenceIn(build.drivers[0]!.confinement);
   // A failure with a program stands if that program fails with nothing refused. One without cannot show that.
   const doubts = new Map<CppFailure, string | undefined>(
@@ -177,20 +167,22 @@ export async function conclude(
     .flatMap(({ name }) => build.overloads[name]!.releasesAt ?? []);
   const counting = isSearched ? coverageOf(build.code, build, uncalled) : undefined;
   await inParallel([
-    ...Map.groupBy(all.filter(({ program }) => program), ({ cause, id }) => cause ?? id).values(),
+    ...Map.groupBy(all.filter(({ program }) => program), ({ finding }) => finding).values(),
   ], async (same) => {
-    const doubt = await doubtOf(same[0]!);
+    const doubt = await doubtOf(
+      same.find(({ id, finding }) => id === finding!.shownBy) ?? same[0]!,
+    );
     for (const each of same) {
       doubts.set(each, doubt && `a stand-alone program with the same steps ${doubt}`);
     }
   });
   const scenarios = outcomes.map((outcome): Outcome => {
-    if (!failed.includes(outcome)) return outcome;
+    if (!failed.includes(outcome) && !hazards.includes(outcome)) return withoutFacts(outcome);
     const own = failuresIn(outcome);
     const confirmed = own.filter((each) => !doubts.get(each));
     if (confirmed.length > 0) {
       return outcome.failures
-        ? withFailures(outcome, confirmed.map(withoutFacts))
+        ? withFailures(withoutFacts(outcome), confirmed.map(withoutFacts))
         : withoutFacts(outcome);
     }
     const { expected, happened, program, build } = own[0]!;

@@ -4,7 +4,8 @@ import { conclude } from "./conclude.ts";
 const build = {
   notes: [],
   overloads: {},
-  drivers: [{ confinement: { record: "/nowhere", grants: [] } }],
+  callers: [],
+  drivers: [{ declared: { places: {} }, confinement: { record: "/nowhere", grants: [] } }],
 };
 const failure = (id, more) => ({
   id,
@@ -35,22 +36,9 @@ Deno.test("a failure whose stand-alone program passes is withdrawn, and its rule
 });
 
 Deno.test("of a search's failures, only the unconfirmed ones are withdrawn", async () => {
-  const failures = [failure("first", { member: {} }), failure("second", { member: {} })];
+  const failures = [failure("first"), failure("second")];
   const [{ status, program, failures: left }] = await concluded([
     row("generated-programs", { failures }),
   ], ["second"]);
-  assert.deepEqual([status, program, left], ["fail", "second", [failure("second")]]);
-});
-
-Deno.test("a fault of a special member has the cause of the scenario that tries it", async () => {
-  const failures = [
-    failure("copy", { member: { special: "copy constructor" } }),
-    failure("open", { member: {} }),
-  ];
-  const rows = [
-    row("copy-construction", { cause: "my.h:3" }),
-    row("generated-programs", { failures }),
-  ];
-  const [, generated] = await concluded(rows, ["copy-construction", "open"]);
-  assert.deepEqual(generated.failures.map(({ cause }) => cause), ["my.h:3", undefined]);
+  assert.deepEqual([status, program, left.map(({ id }) => id)], ["fail", "second", ["second"]]);
 });

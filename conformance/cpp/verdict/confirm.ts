@@ -6,10 +6,10 @@ import type { CppBuild } from "../build/mod.ts";
 import { Launch } from "../confinement/launch.ts";
 import { withNewRecord } from "../confinement/mod.ts";
 import { interferenceIn } from "../confinement/record.ts";
-import type { FoundFailure } from "../program/search.ts";
+import type { Explained } from "../findings/mod.ts";
 
 /** A program that forces a schedule has `wrapFlags`, and is built as the explorer is. */
-export type CppFailure = FoundFailure & { wrapFlags?: string[]; linkFlags?: string[] };
+export type CppFailure = Explained & { wrapFlags?: string[]; linkFlags?: string[] };
 
 /** Why the program does not show the failure, if it does not. */
 export async function doubtOf(

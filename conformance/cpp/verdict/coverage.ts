@@ -10,13 +10,13 @@ import { isAbsolute, relative, resolve } from "node:path";
 import { runTool } from "../../../sandbox/children.ts";
 import type { Members } from "../api/members/common.ts";
 import type { DriverBuild } from "../driver/build.ts";
-import { IN_STANDARD_LIBRARY, isUsers, linesAt } from "../driver/sanitizer_report.ts";
+import { IN_STANDARD_LIBRARY, isUsers, linesAt } from "../driver/stacks.ts";
 import { releasesFileOf } from "../driver/wrapped.ts";
 import type { Named } from "../forms/form.ts";
 import { SIGNS, suggests } from "../guesses.ts";
 import { textOf } from "../project/database.ts";
 import { type Class, type Declarations, type Declared, fullName } from "../read/declarations.ts";
-import { withoutArguments } from "../read/names.ts";
+import { pathOf } from "../read/names.ts";
 
 export interface Coverage {
   reached: number;
@@ -97,13 +97,7 @@ export function routinesIn(
     } else calls.push({ target, returnsTo: parseInt(next!, 16) });
   }
   const names = nameOf([...routines.keys()]);
-  [...routines.values()].forEach((each, index) => {
-    const name = names[index]!.replaceAll("(anonymous namespace)::", "").replace(
-      /operator[^\w ]+(?=[(<]|$)|operator [^(]*/,
-      "operator",
-    );
-    each.path = withoutArguments(name.replace(/^[\w:*& ]+ (?=[\w:]+[<(])/, "")).split("::");
-  });
+  [...routines.values()].forEach((each, index) => each.path = pathOf(names[index]!));
   return routines;
 }
 

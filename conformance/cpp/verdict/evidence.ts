@@ -2,7 +2,7 @@
 import { ViolationError } from "../../../scenarios/support/violation.ts";
 import type { Operation } from "../api/operation.ts";
 import type { Driver } from "../driver/driver.ts";
-import type { FoundFailure } from "../program/search.ts";
+import type { Explained } from "../findings/mod.ts";
 import type { Faulty } from "../program/shrink.ts";
 import type { ThreadFailure } from "../threads/run.ts";
 
@@ -11,7 +11,7 @@ export type Evidence =
   | { driver: Driver; faulty: Faulty }
   | { driver: Driver; broken: Operation }
   | { threads: ThreadFailure }
-  | { found: FoundFailure[] };
+  | { found: Explained[] };
 
 export class CppViolation extends ViolationError {
   constructor(expected: string, happened: string, override readonly evidence: Evidence) {

@@ -4,7 +4,8 @@ import { type Operation, typeMadeBy } from "../api/operation.ts";
 import { ADOPT, COPY, DERIVED, WEAK } from "../api/pointers/define.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import type { Driver } from "../driver/driver.ts";
-import { linesIn, locationOf, placesText } from "../driver/sanitizer_report.ts";
+import { locationOf, placesText, stacksIn } from "../driver/stacks.ts";
+import { mistakeIn } from "../findings/mistake.ts";
 import { printProgram } from "../program/print.ts";
 import type { Call, Program } from "../program/program.ts";
 import { execute } from "../program/runner.ts";
@@ -75,7 +76,7 @@ export class Explainer {
   ): Promise<RunResult> {
     const evidence = given as Evidence | undefined ?? { driver: this.main };
     if ("found" in evidence) {
-      const { location, program, build, excerpt, cause } = evidence.found[0]!;
+      const { location, program, build, excerpt, cause, mistake } = evidence.found[0]!;
       return {
         ...result,
         location,
@@ -83,19 +84,20 @@ export class Explainer {
         build,
         excerpt,
         cause,
+        details: { ...result.details, mistake },
         failures: wanted === "program" ? evidence.found : undefined,
       };
     }
-    const lines = "threads" in evidence
-      ? linesIn(evidence.threads.log, this.explorer!.binary)
-      : linesIn(
+    const stacks = "threads" in evidence
+      ? stacksIn(evidence.threads.log, this.explorer!.binary)
+      : stacksIn(
         ("faulty" in evidence ? evidence.faulty.log : this.main.ended?.log) ?? "",
         evidence.driver.build.binary,
       );
-    const location = locationOf(lines);
+    const location = locationOf(stacks);
     const violation = {
       ...result.violation!,
-      happened: result.violation!.happened + placesText(lines),
+      happened: result.violation!.happened + placesText(stacks),
     };
     const located = { ...result, violation, location, cause: location };
     if (wanted === "location") return located;
@@ -116,11 +118,12 @@ export class Explainer {
       timeScale,
     );
     if (!faulty) return located;
-    const { kind, symptom, after } = faulty.fault;
+    const mistake = mistakeIn(driver, faulty);
     return {
       ...located,
       ...printProgram(driver.build, faulty),
-      cause: location ?? [kind, symptom, after].join(),
+      location: mistake.location ?? location,
+      details: { ...result.details, mistake },
     };
   }
 
