@@ -43,7 +43,11 @@ class Finder {
   /** The headers that were read last. Their classes are built one after another. */
   readonly #recent = new Map<string, Promise<Reading>>();
 
-  constructor(readonly options: LoadOptions, readonly flags: HeaderOptions) {
+  constructor(
+    readonly options: LoadOptions,
+    readonly flags: HeaderOptions,
+    readonly isOfProject: boolean = false,
+  ) {
     limitCompilers(options.jobs);
     this.project = new Project(options, flags);
     this.#fixtures = flags.fixtures && resolve(options.cwd, flags.fixtures);
@@ -111,7 +115,14 @@ class Finder {
         ...Object.fromEntries(Object.entries(flags).filter(([, value]) => value !== undefined)),
       };
       try {
-        const data = await buildClass(place, { name, ...reading, options, isFound, timeScale });
+        const data = await buildClass(place, {
+          name,
+          ...reading,
+          options,
+          isFound,
+          isOfProject: this.isOfProject,
+          timeScale,
+        });
         // A user who asks for more schedules is shown their progress, and gets all of them.
         const isLong = data.explorer?.showsProgress;
         return {
@@ -235,7 +246,7 @@ export async function findInProject(
     );
   }
   await requireSystem(options.scratch);
-  const finder = new Finder(options, flags);
+  const finder = new Finder(options, flags, true);
   const { database, headers: all, cache } = finder.project;
   const { own, leftOut } = all.sort(paths);
   for (const path of leftOut) {

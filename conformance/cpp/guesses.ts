@@ -444,6 +444,11 @@ const PARAMETERS = {
 
 /** Of classes, namespaces and the parameters of templates. */
 const TYPES = {
+  settings: {
+    names: "*_(def|desc|descriptor|params|parameters|config|options|opts|settings|info)(_t)?",
+    reason:
+      "Such a struct is filled in by its user, and with nothing but zeros it is mostly refused.",
+  },
   iterator: {
     names: `*_(const_)?(iter|iterator)_* it ii in input fwd forward
       *_(in|input|fwd|forward|rand)_(it|iter|iterator)`,
@@ -574,7 +579,7 @@ export const SIGNS = {
     reason: "A value that calls this needs an object that has it.",
   },
   copiesBits: {
-    code: /\b(mem(cpy|move)|(re|m|c)alloc)\b/,
+    code: /\b(mem(cpy|move)|(re|m|c)alloc)\b|(?<![.>\w])[a-z]{0,3}[fF]ree\s*\(/,
     reason: "A template that does this, and builds no element, is for plain data only.",
   },
   buildsElements: {

@@ -17,6 +17,8 @@ export interface Description {
   /** The class and its kind, in words. */
   kind: string;
   overloads: Overloads;
+  /** The classes that it returns, and whose members are called too. */
+  children: string[];
   /** Set if only calls of its members could check it, and those could not be listed. */
   lacksMembers: boolean;
   notes: string[];
@@ -72,12 +74,10 @@ export function describe(
     kind: `${className}, ${formOf(main).describe(main)}${forms && `, with ${forms}`}`,
     declaredAt: place && `${resolve(main.confinement.cwd, place.file)}:${place.line}`,
     overloads,
+    children,
     lacksMembers: isUnread && caller === main,
     notes: [
       ...notes,
-      ...children.length > 0
-        ? [`members were also called on what it returns: ${children.join(", ")}`]
-        : [],
       ...!isUnread ? [] : ["its members could not be listed, so some may not have been tried"],
       ...main.form.base === "Counted"
         ? ["its objects have a count of ours; --base checks it with a base of yours"]

@@ -56,6 +56,8 @@ export interface Order {
   options: HeaderOptions;
   /** Set if we picked the class from among several. */
   isFound?: boolean;
+  /** Set if the other classes of its project are checked too. */
+  isOfProject?: boolean;
   timeScale: number;
 }
 
@@ -163,7 +165,7 @@ class ClassBuilder {
 
 /** Throws {@linkcode LoadError} if the class cannot be checked at all. */
 export async function buildClass(place: Workplace, order: Order): Promise<CppBuild> {
-  const { name, compiler, all, options, isFound, timeScale } = order;
+  const { name, compiler, all, options, isFound, isOfProject, timeScale } = order;
   const plan = await Promise.try(planForms, all, options, place.header.path, compiler.cwd, isFound)
     .catch(async (error) => {
       // A mistake in the header may be what hid its class.
@@ -253,7 +255,7 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
         place.linked.map(({ file }) => textOf(file)).join(),
       ),
     supervisor,
-    code: codeOf(plan.named, callers[0]?.form.members),
+    code: codeOf(plan.named, callers[0]?.form.members, !!isOfProject),
     drivers,
     callers,
     explorer,

@@ -1,5 +1,6 @@
 /** Finds the free functions that work on a struct or a class, and among them those that make and end one with no destructor. */
 import { suggests, wordsOf } from "../guesses.ts";
+import { CPP_ENDING } from "../project/file_names.ts";
 import { type Declarations, fullName, isStandard, type Method } from "./declarations.ts";
 import { withoutArguments } from "./names.ts";
 
@@ -82,7 +83,9 @@ function findFunctions(all: Declarations, name: string): FreeFunction[] {
   const declared = all.functionsIn(scope, new RegExp(`\\b(${names.join("|")})\\b`))
     .filter(({ name, template, marks }) =>
       !template && !/^_|__|^operator\b/.test(name) && !marks.includes("delete")
-    );
+    )
+    // A function that only a source file has is called by that file alone, and in the right order.
+    .filter((each) => !CPP_ENDING.test(all.placeOf(each).file));
   // A function is often declared first, and defined later.
   const firsts = [
     ...Map.groupBy(

@@ -16,7 +16,6 @@ import { MOST_HEADER_MB, PastLimit } from "../limits.ts";
 import type { HeaderOptions } from "../options.ts";
 import { relativesOf } from "./relatives.ts";
 import { candidatesIn, handlesIn, isNamed, isOnlyChild, ownsSomething } from "./classes.ts";
-import { CPP_ENDING } from "../project/file_names.ts";
 import { Declarations, type Declared, fullName } from "./declarations.ts";
 import { pointeeOf } from "./functions.ts";
 import { startParser } from "./syntax.ts";
@@ -136,10 +135,7 @@ export function owningClassesOf(
     (all.lookUp(`::${name}`).some(({ isPublic }) => !isPublic) ||
       isHidden(name.replace(/(::)?\w+$/, "")));
   // A weak pointer is checked with its owner.
-  // The static functions of a source are not meant for any caller but its own.
-  const handles = CPP_ENDING.test(path)
-    ? []
-    : handlesIn(all, (each) => parts.includes(fileOf(each)));
+  const handles = handlesIn(all, (each) => parts.includes(fileOf(each)));
   const owners = [...Map.groupBy(classes, fullName)].filter(([type]) =>
     !pointers.some(({ weak }) => weak === type) &&
     !handles.some((each) => pointeeOf(all, each.type)?.name === type)

@@ -1,7 +1,7 @@
 /** Takes arguments from source code: its strings, and the large numbers at which it may start to behave differently. */
 
 const TOKENS =
-  /\/\*[^]*?\*\/|\/\/.*|^[ \t]*#[ \t]*(?:include|pragma|error|warning|line).*|\bextern\s*"C\+*"|\b\w*assert\w*\s*\(.*|'(?:\\.|[^'\\\n])+'|((?:"(?:\\.|[^"\\\n])*"\s*)+)|\b1[uUlL]*\s*<<\s*(\d+)|\b(0x[\da-f]+|[1-9][\d']*)[ul]*\b(?!\.)/gim;
+  /\/\*[^]*?\*\/|\/\/.*|^[ \t]*#[ \t]*(?:include|pragma|error|warning|line).*|\bextern\s*"C\+*"|\b\w*assert\w*\s*\(.*|'(?:\\.|[^'\\\n])+'|((?:"(?:\\.|[^"\\\n])*"\s*)+)|\b1[uUlL]*\s*<<\s*(\d+)|\b(0x[\da-f]+|[1-9][\d']*)[ul]*\b(?!\.)(?:\s*\*\s*(\d+)\b(?!\.))?/gim;
 const ESCAPES: Record<string, string> = { n: "\n", t: "\t", r: "\r" };
 /** Smaller numbers are tried in any case, and larger ones take too long as sizes. */
 const [LEAST, MOST] = [71, 2 ** 21];
@@ -36,8 +36,8 @@ export function literalsIn(code: string): { texts: string[]; numbers: number[] }
           (_, sort) => sort === "s" || sort === "c" ? "x" : "1",
         )
       ).filter((text) => text && !/^[/~]|\.\.\/|^\w+:\/\//.test(text)),
-    numbers: found.map(([, , shift, number]) =>
-      shift ? 2 ** Number(shift) : Number(number?.replaceAll("'", ""))
+    numbers: found.map(([, , shift, number, factor = 1]) =>
+      shift ? 2 ** Number(shift) : Number(number?.replaceAll("'", "")) * Number(factor)
     )
       .filter((each) => each >= LEAST && each <= MOST).flatMap((each) => [each, each + 1]),
   };

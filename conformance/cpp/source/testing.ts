@@ -181,6 +181,19 @@ template <class T, class F, class... More> T* differing(F T::*field, More... mor
   for (int i = 0; i < 8; i++) all[i].*field = F((sizeof...(more) % 2 ? i : i * i) + 1);
   return all;
 }`,
+  "filledIn":
+    `// Settings in which each number that was 0 is \`number\`, and each null pointer to plain data leads to an array.
+template <class F> void fillIn(F&, int, ...) {}
+template <class F> auto fillIn(F& field, int number, int) -> typename std::enable_if<std::is_arithmetic<F>::value && (sizeof(F) > 1)>::type { if (!field) field = F(number); }
+template <class F, class Plain = typename std::remove_const<F>::type>
+auto fillIn(F*& field, int, int) -> typename std::enable_if<std::is_trivially_copyable<Plain>::value && std::is_default_constructible<Plain>::value>::type {
+  static Plain lentMemory[1024];
+  if (!field) field = lentMemory;
+}
+template <class T, class... F> T filledIn(int number, F... fields) {
+  T it = T();
+  return (void)std::initializer_list<int>{(fillIn(it.*fields, number, 0), 0)...}, it;
+}`,
   "Calls":
     "template <class F, F function> struct Calls { template <class T> void operator()(T* it) const { function(it); } };",
   "nth": `template <class C> auto nth(C& all, int index) -> decltype(all.begin()) {

@@ -19,6 +19,7 @@ export interface CppVerdict extends Verdict {
   coverage?: Coverage;
   /** The names of the members of which no overload was called. */
   untried?: string[];
+  children?: string[];
   notes?: string[];
   /** Set if a search would have gone further with more time. */
   isCutShort?: true;
@@ -216,6 +217,7 @@ export async function conclude(
     members,
     coverage,
     untried,
+    children: build.children,
     notes,
     isCutShort: isCutShort || undefined,
   };
@@ -237,7 +239,7 @@ function coverageText({ reached, total, missed }: Coverage, isVerbose: boolean):
 
 /** What a report says of the members, and the notes. */
 export function notesOn(
-  { members, coverage, untried = [], notes = [] }: CppVerdict,
+  { members, coverage, untried = [], children = [], notes = [] }: CppVerdict,
   isVerbose: boolean,
 ): string[] {
   const { called = 0, of = 0, notCalled = [] } = members ?? {};
@@ -260,6 +262,9 @@ export function notesOn(
     ...coverage ? coverageText(coverage, isVerbose) : [],
     // A result that an older release saved has only the names.
     ...!members && untried.length > 0 ? [`not tried: ${untried.join(", ")}`] : [],
+    ...children.length > 0
+      ? [`members were also called on what it returns: ${children.join(", ")}`]
+      : [],
     ...notes,
   ];
 }

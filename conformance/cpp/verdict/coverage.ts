@@ -16,6 +16,7 @@ import type { Named } from "../forms/form.ts";
 import { SIGNS, suggests } from "../guesses.ts";
 import { textOf } from "../project/database.ts";
 import { type Class, type Declarations, type Declared, fullName } from "../read/declarations.ts";
+import { ownsSomething } from "../read/classes.ts";
 import { pathOf } from "../read/names.ts";
 
 export interface Coverage {
@@ -33,7 +34,7 @@ export interface ClassCode {
 }
 
 /** The classes that the data members of `owners` hold, also in a container or a smart pointer, and those that these hold. */
-function partsOf(all: Declarations, owners: readonly Class[]): string[] {
+function partsOf(all: Declarations, owners: readonly Class[]): Declared[] {
   const found = new Set<Declared>(owners);
   for (const each of found) {
     const types = each.is === "alias" ? [each.target] : each.is === "class"
@@ -49,12 +50,21 @@ function partsOf(all: Declarations, owners: readonly Class[]): string[] {
       for (const part of name.startsWith("std::") ? [] : all.lookUp(name, scope)) found.add(part);
     }
   }
-  return [...found].map(({ name }) => name);
+  return [...found];
 }
 
-export function codeOf({ all, classes }: Named, members: Members | undefined): ClassCode {
+/** With `isOfProject`, a part that owns something has a verdict of its own. */
+export function codeOf(
+  { all, classes }: Named,
+  members: Members | undefined,
+  isOfProject: boolean,
+): ClassCode {
   const children = members?.code?.classes.flatMap((name) => all.classesOf(`::${name}`)) ?? [];
   const family = [...all.withBases([...classes, ...children]).keys()];
+  const parts = partsOf(all, family).filter((each) =>
+    !isOfProject || each.is !== "class" || family.includes(each) || !each.isPublic ||
+    !ownsSomething(all, each)
+  );
   // A class of a namespace such as `detail` is checked only as a part of another.
   const others = all.outsideStandard.flatMap(({ scope, piece: { text, body } }) => {
     const isHidden = scope.split("::").some((name) => suggests(name, "hiddenNamespace"));
@@ -63,7 +73,7 @@ export function codeOf({ all, classes }: Named, members: Members | undefined): C
   return {
     classes: family.map(({ name }) => name),
     functions: members?.code?.functions ?? [],
-    others: [...new Set(others).difference(new Set(partsOf(all, family)))],
+    others: [...new Set(others).difference(new Set(parts.map(({ name }) => name)))],
   };
 }
 
@@ -77,6 +87,8 @@ interface Routine {
   calls: { target?: string; returnsTo: number }[];
   /** Set for the destructor that the compiler writes for `delete` on a base. */
   isDeleting: boolean;
+  /** Whether it writes to memory that is not its own stack, as one does that puts a block on a free list. */
+  stores?: boolean;
 }
 
 const RELEASE = /^(__wrap_(free|_Zd\w+)|f?close|munmap)$/;
@@ -87,14 +99,15 @@ export function routinesIn(
   nameOf: (symbols: string[]) => string[],
 ): Map<string, Routine> {
   const routines = new Map<string, Routine>();
-  let calls: Routine["calls"] = [];
+  let routine!: Routine;
   const found = disassembly.matchAll(
-    /^[\da-f]+ <(.*)>:$|\t(?:callq?|blr?)\s+(?:[\da-f]+ <(?!__[au]|__sanitizer)([^>@+]*).*|[*x].*)\n *([\da-f]+):/gm,
+    /^[\da-f]+ <(.*)>:$|\t(?:callq?|blr?)\s+(?:[\da-f]+ <(?!__a(?!san_report_store)|__u|__sanitizer)([^>@+]*).*|[*x].*)\n *([\da-f]+):/gm,
   );
   for (const [, symbol, target, next] of found) {
     if (symbol) {
-      routines.set(symbol, { path: [], calls: calls = [], isDeleting: /D0Ev$/.test(symbol) });
-    } else calls.push({ target, returnsTo: parseInt(next!, 16) });
+      routines.set(symbol, routine = { path: [], calls: [], isDeleting: /D0Ev$/.test(symbol) });
+    } else if (target?.startsWith("__asan_report_store")) routine.stores = true;
+    else routine.calls.push({ target, returnsTo: parseInt(next!, 16) });
   }
   const names = nameOf([...routines.keys()]);
   [...routines.values()].forEach((each, index) => each.path = pathOf(names[index]!));
@@ -114,8 +127,8 @@ export function candidatesIn(
   const isOthers = (routine: Routine): boolean =>
     !isOwn(routine) && routine.path.slice(0, -1).some((each) => others!.has(each));
   const isWrapper = (symbol: string = "", depth: number = 0): boolean => {
-    const { path = [], calls = [] } = routines.get(symbol) ?? {};
-    return depth < 3 && calls.length > 0 && calls.length <= 2 &&
+    const { path = [], calls = [], stores } = routines.get(symbol) ?? {};
+    return depth < 3 && !stores && calls.length > 0 && calls.length <= 2 &&
       suggests(path.at(-1)!, "onlyFrees") &&
       calls.every(({ target }) => !target || RELEASE.test(target) || isWrapper(target, depth + 1));
   };

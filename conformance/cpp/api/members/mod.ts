@@ -16,6 +16,7 @@ import { MOST_MEMBERS, PastLimit } from "../../limits.ts";
 import {
   type Class,
   type Declarations,
+  type Declared,
   fullName,
   isStandard,
   type Method,
@@ -88,7 +89,11 @@ export async function membersOf(
   { all, classes, isExcluded, type }: Named,
   form: Form,
 ): Promise<Members> {
-  const visible = all.interfaceOf(classes);
+  // What the user's class inherits from an installed library, such as Qt's `QObject`, is not theirs to mend.
+  const isUsers = ({ piece }: Declared): boolean => all.outline.isOwn(piece.start);
+  const visible = all.interfaceOf(classes).filter((each) =>
+    isUsers(each) || isStandard(each) || !isUsers(classes[0]!)
+  );
   if (visible.length > MOST_MEMBERS) {
     throw new PastLimit(
       `it has ${visible.length} public members, and the limit is ${MOST_MEMBERS}`,

@@ -24,13 +24,11 @@ import { endsChild } from "../../read/relatives.ts";
 import { releasesIn } from "../../read/releases.ts";
 import { Returned } from "./returned.ts";
 import { ELEMENT, mayBeHandle, type Signature, type Type } from "./signatures.ts";
+import { arrayOf, settingsOf } from "./structs.ts";
 import { stubFor } from "./stubs.ts";
 
 /** How deep the classes that a parameter needs may in turn need others. */
 export const MOST_DEPTH = 3;
-
-const NUMBER =
-  /^(unsigned |signed )?(char|short|int|long( long)?|unsigned|float|double|(std::)?(u?int\d+|size)(_t)?)$/;
 
 /** What an operation has beside its parameters. */
 type Body = Pick<Operation, "code" | "result" | "requires" | "isFavoured"> & {
@@ -179,7 +177,7 @@ export class OperationWriter {
       returned: signature.result?.isPointer ? signature.result.name : undefined,
       isHandle: !!this.form.handle,
       childrenLike: (type) => this.#returned.like(type),
-      arrayOf: (type) => this.#arrayOf(type),
+      arrayOf: (type) => arrayOf(all, type, () => this.#alias(type.name)),
       takesBlock: isOwn && hasReceiver && !!conventions.pairOf(method.name, "back"),
       alias: (name) => this.#alias(name),
       isStandard: ({ name }) => all.classesOf(name).every(isStandard),
@@ -188,18 +186,6 @@ export class OperationWriter {
           .filter((each) => !suggests(each, "isSentinel")).slice(0, 6),
       makeable: (type) => this.#make(type, depth + 1),
     };
-  }
-
-  #arrayOf({ name, fromNothing, isPlain }: Type): string | undefined {
-    const fields = this.all.classesOf(name).slice(0, 1).flatMap((each) => this.all.membersOf(each))
-      .filter((each) =>
-        each.is === "variable" && each.isPublic && !each.isStatic && NUMBER.test(each.type)
-      );
-    if (!fromNothing || !isPlain || fields.length === 0) return undefined;
-    const alias = this.#alias(name);
-    return `testing::differing<${alias}>(${
-      fields.map((field) => `&${alias}::${field.name}`).join(", ")
-    })`;
   }
 
   /** Adds an operation, unless it has been written already for another overload. */
@@ -271,6 +257,7 @@ export class OperationWriter {
         type.fromElements && !type.fromElement &&
         ((builder) => `${element(builder)}, ${element(builder)}`),
         (type.fromNothing || stub?.hasDefaultConstructor) && (() => ""),
+        settingsOf(this.all, type, alias),
       ];
     for (const way of ways) if (way) this.#addMaker(alias, name, way);
     for (const each of this.others) {
