@@ -594,6 +594,11 @@ export const SIGNS = {
     code: /\binternal(ly)?\b|\bdo(n't| not) (use|call)\b|\bnot (for|part of the) public\b/i,
     reason: "If the comment above a public member says so, users are not to call it.",
   },
+  limitsItsUse: {
+    code:
+      /\b(should|must|may|can) (only be (called|used)|be (called|used) only)\b|\b(only call this|call (this|it) only)\b/i,
+    reason: "With such a comment, a member has a precondition that we cannot read.",
+  },
   forbidsCallingBack: {
     code:
       /\b(must|may|should|do|can)(n?'t| ?not) +(be +)?(call|modif|change|add|remove|connect|disconnect|use)|\b(not|non)[ -]re-?entrant/i,

@@ -167,6 +167,7 @@ Deno.test("every sign is found in the code that it is about, and in no other", (
     releases: "hooks->deallocate(it);",
     surelyReleases: "delete[] all;",
     definesClass: "class API File final : Base {};",
+    limitsItsUse: "This should be called only when it is empty.",
     mayOwn: "~File();",
   };
   for (const [id, { code }] of Object.entries(SIGNS)) {

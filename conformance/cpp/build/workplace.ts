@@ -211,6 +211,8 @@ export class Workplace {
         if (line && !file.startsWith(compiler.scratch)) this.#libraries.add(file);
       }
       const lacking = symbols || this.project.database ? undefinedIn(result.stderr) : [];
+      await sources.lookFor(lacking, [...flags, ...DEBUG]);
+      if ((await needed()).length > objects.length) continue;
       // The libraries cost nothing to try, so they come before any further source.
       if (hasLibraries) await sources.lookFurther(lacking, [...flags, ...DEBUG]);
       if (lacking.length === 0 || hasLibraries && (await needed()).length === objects.length) {

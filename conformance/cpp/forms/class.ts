@@ -68,9 +68,16 @@ export function requireMaker({ operations, errors, form }: DriverBuild): void {
     Object.entries(form.members!.overloads).find(([, { member, reason }]) =>
       reason && member === withoutArguments(form.type).split("::").at(-1)
     ) ?? [];
+  const [refused] = form.members!.operations.flatMap((each) =>
+    each.member?.overloads.length && typeMadeBy(each) === CHECKED && errors[each.name] || []
+  );
   throw new LoadError(
     `ownbench finds no way to make one${
-      name ? ` (for ${name}, ${reason})` : ""
+      name
+        ? ` (for ${name}, ${reason})`
+        : refused
+        ? ` (with our arguments: ${refused.message})`
+        : ""
     }; give an expression that makes one with --make, or a function in --fixtures. If another class returns it, check that class`,
   );
 }

@@ -151,6 +151,15 @@ export class Sources {
     await inParallel([...new Set(files)], (file) => this.objectOf(file, flags), 64);
   }
 
+  get #isSmall(): boolean {
+    return this.spare.length <= MOST_GUESSED.all;
+  }
+
+  /** Compiles the sources that seem to define these symbols. */
+  lookFor(symbols: readonly string[], flags: readonly string[]): Promise<void> {
+    return this.#compile(symbols.flatMap((symbol) => this.#likelyFor(symbol)), flags);
+  }
+
   /** Compiles more sources, for symbols that no text plainly defines. */
   async lookFurther(symbols: readonly string[], flags: readonly string[]): Promise<void> {
     const lacking = (): string[] =>
@@ -163,7 +172,7 @@ export class Sources {
         if (lacking().includes(symbol)) await this.objectOf(file, flags);
       }
     }
-    if (lacking().length > 0 && this.spare.length <= MOST_GUESSED.all) {
+    if (lacking().length > 0 && this.#isSmall) {
       await this.#compile(this.spare, flags);
     }
   }
@@ -176,7 +185,8 @@ export class Sources {
     const have = new Set([...defined, ...weak]);
     const needed = new Set<ObjectFile>();
     for (let missing = wanted; missing.length > 0;) {
-      await this.#compile(missing.flatMap((symbol) => this.#likelyFor(symbol)), flags);
+      // In a large project, most of what a source refers to is for functions that nothing calls. The linker says what is not.
+      if (missing === wanted || this.#isSmall) await this.lookFor(missing, flags);
       const next: string[] = [];
       for (const symbol of missing) {
         const object = have.has(symbol) ? undefined : this.#providers.get(`${flags}`)?.get(symbol);

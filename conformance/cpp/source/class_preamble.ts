@@ -57,7 +57,11 @@ export const classPreamble: Preamble = {
     const { types = {}, definitions = {} } = form.members ?? {};
     const hasMacro = form.type.match(/\w+/g)!.some((word) => header.macros.includes(word));
     const all: Record<string, string> = {
-      ...types,
+      ...Object.fromEntries(
+        Object.entries(types).map((
+          [alias, type],
+        ) => [alias, type.replace(/std::basic_string<char> ?/g, "std::string")]),
+      ),
       [CHECKED]: hasMacro ? "given_class::Owner" : form.type.replace(/^::/, ""),
     };
     const used = new Set<string>();
@@ -69,13 +73,13 @@ export const classPreamble: Preamble = {
     const body = lines.map((line) => line.replace(/"(?:\\.|[^"\\])*"|(?<![\w:.])\w+/g, spell));
     return {
       globals: [...used].flatMap((alias) => definitions[alias] ?? []),
-      declarations: [
+      declarations: helpersOf(lines.join("\n")),
+      lines: [
         ...[...used].filter((alias) => !fits(alias)).map((alias) =>
           `using ${alias} = ${all[alias]};`
         ),
-        ...helpersOf(lines.join("\n")),
+        ...body,
       ],
-      lines: body,
     };
   },
 

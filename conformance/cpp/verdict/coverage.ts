@@ -62,8 +62,8 @@ export function codeOf(
   const children = members?.code?.classes.flatMap((name) => all.classesOf(`::${name}`)) ?? [];
   const family = [...all.withBases([...classes, ...children]).keys()];
   const parts = partsOf(all, family).filter((each) =>
-    !isOfProject || each.is !== "class" || family.includes(each) || !each.isPublic ||
-    !ownsSomething(all, each)
+    each.is === "class" && (!isOfProject || family.includes(each) || !each.isPublic ||
+      each.isDefinition && !ownsSomething(all, each))
   );
   // A class of a namespace such as `detail` is checked only as a part of another.
   const others = all.outsideStandard.flatMap(({ scope, piece: { text, body } }) => {

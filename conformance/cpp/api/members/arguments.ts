@@ -132,7 +132,7 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
     const isIndex = isCalled("index") ||
       isFirst && is("indexes") && !type.isValue && !isCalled("value");
     builder.doubting("", isCalled("handle") && hasReceiver && around.givesNumbers);
-    if (of !== undefined && (hasSize || hasElements)) {
+    if (of !== undefined && (hasSize || hasElements) && !isCalled("flags")) {
       if (start !== undefined && isCalled("end")) {
         return builder.add({ role: "end", of, from: start });
       }

@@ -88,6 +88,10 @@ export class Conventions {
     const isProtocol =
       is("hasUnknownPrecondition") && !(is("dropsElements") && count > 0) && !isByKey ||
       this.#isInternal(method) ||
+      !isKnown && !is("needsElement") &&
+        SIGNS.limitsItsUse.code.test(
+          commentOn(this.all, method).join(" ").replace(/[\s/*]+/g, " "),
+        ) ||
       is("releases") && this.has("counts") ||
       Object.values(PAIRS).some(({ back }) => is(back)) && !isByKey && count > 0 &&
         takesOnlyNumbers &&

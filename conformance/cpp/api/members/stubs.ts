@@ -55,7 +55,7 @@ export function stubFor(all: Declarations, owner: Class, instance: string = ""):
     return own.some((each) => !pure.includes(each as Method)) &&
       own.every(({ access }) => access !== "private");
   }).map((name) => `  using ${base}::${name};`);
-  const overrides = pure.map(({ name, result, parameters, marks }) => {
+  const overrides = pure.map(({ name, result, parameters, marks, piece }) => {
     const body = /&$/.test(result!)
       ? "std::abort();"
       : `using Result = ${result}; return Result();`;
@@ -64,7 +64,7 @@ export function stubFor(all: Declarations, owner: Class, instance: string = ""):
     );
     const list = parameters.map(({ type }, index) =>
       type.endsWith("*") ? `${type} pointer${index}` : type
-    ).join(", ");
+    ).concat(/[(,]\s*\.\.\.\s*\)/.test(piece.text) ? "..." : []).join(", ");
     const keeps = pointers.length > 0 ? `::testing::received(${pointers.join(", ")}); ` : "";
     return `  ${result} ${name}(${list})${
       marks.includes("const") ? " const" : ""
