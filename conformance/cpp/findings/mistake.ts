@@ -52,10 +52,10 @@ export interface Mistake {
   /** Whether it shows as an object ends. */
   isAtEnd?: boolean;
   /**
-   * How a pointer comes to dangle. The subject is called "on itself" or with its "own element", frees and then uses
-   * the block "within" one call, has "kept" the pointer to what it freed, or has "shared" what another call frees.
+   * How a pointer comes to dangle. The subject is called "on itself", with its "own element" or with an "own part" that
+   * it frees. Or it frees and then uses the block "within" one call, has "kept" the pointer to what it freed, or has "shared" what another call frees.
    */
-  dangles: "on itself" | "own element" | "within" | "kept" | "shared";
+  dangles: "on itself" | "own element" | "own part" | "within" | "kept" | "shared";
   crashesAt?: string;
   /** All the subjects and situations of its program. */
   uses: string[];
@@ -84,7 +84,8 @@ const MADE_OF: Record<string, string[]> = {
 };
 
 /** A move that the class does not declare is a copy, and the compiler's two copies are mended together. */
-function toMend({ declared: { places, family } }: DriverBuild, subject: string): string {
+function toMend({ declared: { places, family }, copying }: DriverBuild, subject: string): string {
+  if (copying === "none") return subject;
   if (!IS_COPY_OR_MOVE.test(subject) || places[subject] || family.length === 0) return subject;
   const copy = subject.replace("move", "copy");
   return places[copy] || places["copy constructor"] ? copy : "copy constructor";
@@ -277,14 +278,14 @@ class Inquiry {
         subjectOf(build, each),
         ...(MADE_OF[each.name] ?? []).map((part) => toMend(build, part)),
       ]);
-    // A pointer's assignment is mostly written with its constructor and a swap.
+    // A pointer's assignment is mostly written with its constructor and a swap, and a move may be a copy.
     const inner = this.isModelled
       ? subjects.map((each) =>
         each.replace(/assignment from an owner/, "copy constructor").replace(
           "assignment",
           "constructor",
         )
-      )
+      ).concat(subjects.map((each) => each.replace("move", "copy")))
       : [];
     return [...new Set(["constructor", this.ender, ...subjects, ...inner, ...situationsIn(trace)])];
   }
@@ -304,7 +305,8 @@ export function mistakeIn(driver: Driver, faulty: Faulty, options: RunOptions = 
     stacks: { at, freed, allocated },
   } = inquiry;
   const { places, family } = driver.build.declared;
-  const isMissing = IS_COPY_OR_MOVE.test(subject) && !places[subject] && family.length > 0 &&
+  const isMissing = IS_COPY_OR_MOVE.test(subject) && driver.build.copying !== "none" &&
+    !places[subject] && family.length > 0 &&
     !call.fails;
   const [released] = fromRelease(freed.length > 0 ? freed : at);
   const frees = !!inquiry.frameOf(subject, freed.length > 0 ? freed : at);
@@ -334,7 +336,9 @@ export function mistakeIn(driver: Driver, faulty: Faulty, options: RunOptions = 
       : !frees
       ? "shared"
       : inquiry.frameOf(subject, at) && call === faulty.trace.at(-1)
-      ? "within"
+      ? inquiry.takesAnother || operation.parameters.slice(1).some(({ child }) => child)
+        ? "own part"
+        : "within"
       : "kept",
     crashesAt: at[0]?.line,
     uses: inquiry.uses,

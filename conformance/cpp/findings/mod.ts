@@ -6,13 +6,14 @@
  * @module
  */
 import type { Failure, Finding } from "../../verdict/outcome.ts";
-import { EXCEPTION_SAFETY } from "../../verdict/rule.ts";
+import { EXCEPTION_SAFETY, isFailureId } from "../../verdict/rule.ts";
 import { fieldAt } from "./fields.ts";
 import type { Mistake } from "./mistake.ts";
 import { SITUATIONS, slug, wordFor } from "./names.ts";
 import { wordsFor } from "./wording.ts";
 
 export type Explained = Failure & { mistake?: Mistake };
+type Known = Explained & { mistake: Mistake };
 
 /** An id has only names in it, so that it survives edits, seeds and compilers. */
 function idOf(
@@ -27,37 +28,47 @@ function idOf(
     : kind === "leak" && !["bytes", "objects"].includes(resource) && resource;
   const when = situation === "malloc" || situation === "close" ? `failed ${situation}` : situation;
   return [kind, wordFor(subject.replace("~", "destructor of ")), what, when].flatMap((each) =>
-    each ? slug(each) : []
+    each ? slug(each).replace(/-$/, "") : []
   ).join("/");
 }
 
-/** Whether the program of `later` has run into the mistake of `first`. */
-function follows(later: Mistake, first: Mistake): boolean {
+/** A wrong count or a crash is one more way in which a leak or a dangling pointer shows. */
+const isVague = ({ kind }: Mistake): boolean => kind === "wrong-result" || kind === "crash";
+
+/** Whether the program of one failure has only run into the mistake of another. */
+function follows({ id, mistake: later }: Known, { id: firstId, mistake: first }: Known): boolean {
+  const isSimpler = first.uses.length < later.uses.length;
   if (
     later.kind === "crash" && first.kind === "crash" && later.crashesAt &&
     later.crashesAt === first.crashesAt
   ) {
-    return first.uses.length < later.uses.length ||
-      first.uses.length === later.uses.length && first.subject < later.subject;
+    return isSimpler || first.uses.length === later.uses.length && first.subject < later.subject;
   }
-  if (
-    !later.uses.includes(first.subject) && later.subject !== first.subject ||
-    first.situation && !later.uses.includes(first.situation)
-  ) return false;
-  if (first.kind === "missing") return later.kind !== "missing";
-  // A wrong count is one more way in which a leak or a dangling pointer shows.
-  const isVague = ({ kind }: Mistake): boolean => kind === "wrong-result" || kind === "crash";
+  // A call that makes and ends a temporary object loses what the destructor always loses.
+  if (first.isAtEnd && first.loss && later.loss?.how === "never stored") {
+    return later.allocated?.line === first.allocated?.line ||
+      later.subject.endsWith("constructor") && !later.situation;
+  }
+  // A pointer's members are also called as any class's are: with our elements, and with one name for all constructors.
+  if (first.isModelled !== later.isModelled) {
+    return first.isModelled &&
+      (first.kind === "missing"
+        ? later.uses.includes(first.subject)
+        : first.subject.endsWith(later.subject) &&
+          (first.kind === later.kind || first.shows === later.shows));
+  }
+  if (later.subject !== first.subject && !later.uses.includes(first.subject)) return false;
+  if (first.kind === "missing" || later.kind === "missing") return later.kind !== "missing";
+  // A pointer's scenarios try each of its operations, and do not depend on the seed.
+  if (first.isModelled && later.isModelled && isFailureId(id) && !isFailureId(firstId)) return true;
+  if (first.situation && !later.uses.includes(first.situation)) return false;
   const isSame = first.kind === later.kind && first.subject === later.subject;
   if (isSame && later.situation && !first.situation) {
     return later.allocated?.line === first.allocated?.line;
   }
-  // A pointer's members have our elements where its rules have objects, so one leak looks like two.
-  if (first.isModelled && !later.isModelled) {
-    return first.subject === later.subject &&
-      (first.kind === later.kind || first.shows === later.shows);
-  }
-  if (!later.isSpecified || later.kind === "missing" || later.loss || first.loss) return false;
-  const isSimpler = first.uses.length < later.uses.length;
+
+  // Only a program of specified calls may be longer than it need be.
+  if (!later.isSpecified || later.loss || first.loss) return false;
   return isVague(later) && !isVague(first) && (isSimpler || first.subject === later.subject) ||
     isSimpler && (first.kind === later.kind || isVague(first));
 }
@@ -72,29 +83,29 @@ export interface Subject {
 
 /** Sets the `finding` of each failure. One that has no program to go by joins another that was seen at the same line. */
 export async function addFindings(all: readonly Explained[], subject: Subject): Promise<void> {
-  const explained = all.filter(({ mistake }) => mistake);
-  const needsOffsets = explained.some(({ mistake }) => mistake!.loss?.offset !== undefined);
+  const explained = all.filter((each): each is Known => !!each.mistake);
+  const needsOffsets = explained.some(({ mistake }) => mistake.loss?.offset !== undefined);
   const offsets = needsOffsets ? await subject.offsets() : new Map();
-  const rootOf = (failure: Explained, seen: Explained[] = []): Explained => {
+  const rootOf = (failure: Known, seen: Known[] = []): Known => {
     const [first] = explained.filter((each) =>
-      each !== failure && !seen.includes(each) && follows(failure.mistake!, each.mistake!)
+      each !== failure && !seen.includes(each) && follows(failure, each)
     )
-      .sort((a, b) => a.mistake!.uses.length - b.mistake!.uses.length);
+      .sort((a, b) => a.mistake.uses.length - b.mistake.uses.length);
     return first ? rootOf(first, [...seen, failure]) : failure;
   };
   const findings = new Map<string, Finding>();
   // The simplest program of a finding is the one that its words are about.
   for (
-    const failure of explained.toSorted((a, b) => a.mistake!.uses.length - b.mistake!.uses.length)
+    const failure of explained.toSorted((a, b) => a.mistake.uses.length - b.mistake.uses.length)
   ) {
     const { mistake, expected, happened, id: shownBy } = rootOf(failure);
-    const { offset } = mistake!.loss ?? {};
+    const { offset } = mistake.loss ?? {};
     const field = offset === undefined ? undefined : fieldAt(offsets, offset);
-    const id = idOf(mistake!, field);
+    const id = idOf(mistake, field);
     failure.finding = findings.getOrInsert(id, {
       id,
-      ...wordsFor(mistake!, { ...subject, owner: subject.name, field, expected, happened }),
-      location: mistake!.location ?? subject.declaredAt,
+      ...wordsFor(mistake, { ...subject, owner: subject.name, field, expected, happened }),
+      location: mistake.location ?? subject.declaredAt,
       shownBy,
     });
   }

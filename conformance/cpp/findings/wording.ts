@@ -108,12 +108,13 @@ function ofDangling(mistake: Mistake, who: string): Words {
           `${who} moves or frees its elements before it reads its argument, which may be one of them`,
         fix: "copy the argument first",
       };
-    case "within":
+    case "own part":
       return {
         summary: `${who} ${harm}`,
-        fix:
-          "release it only after its last use, and bear in mind that an argument may be a part of it",
+        fix: "read the argument before anything is released, since it may be a part of that",
       };
+    case "within":
+      return { summary: `${who} ${harm}`, fix: "release it only after its last use" };
     case "kept":
       return {
         summary: `${who} releases ${it} but leaves a pointer to it, and a later call ${later}`,

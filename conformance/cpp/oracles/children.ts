@@ -242,7 +242,8 @@ export class Children implements Oracle {
       (child.how === "takes" || child.isMade && isNew);
     const isLoose = mayBeLoose &&
       program.driver.build.operations[name]!.result!.refers === "pointer" &&
-      !program.ask("reaches", this.rootOf(parent), result);
+      // The parent may itself have been taken out of its root.
+      !this.#lineOf(parent).some((each) => program.ask("reaches", each, result));
     const isStable = isLoose || child.isMade && (!!child.isPinned || isNew);
     this.#known.set(result, { ...child, parent, from: name, isStable, isLoose });
   }

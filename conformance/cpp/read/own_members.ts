@@ -38,7 +38,7 @@ export function ownMembersOf(
     const hasDestructor = Object.hasOwn(places, "destructor");
     for (const each of all.membersOf(owner).filter((each) => each.is === "function")) {
       const [name, { file, line }] = [nameOf(each, owner), all.placeOf(each)];
-      const isWritten = !each.marks.includes("default") &&
+      const isWritten = (!each.marks.includes("default") || name.startsWith("move ")) &&
         !(hasDestructor && /^(copy|move|value) /.test(name));
       if (isWritten && !Object.hasOwn(places, name)) places[name] = `${resolve(cwd, file)}:${line}`;
     }

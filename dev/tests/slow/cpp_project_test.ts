@@ -14,6 +14,7 @@ testWith(["cmake", "ctest", "make", "g++"], "a project is checked as the docs sa
     "bin/ownbench": `#!/bin/sh\nexec deno run -A --no-check ${join(ROOT, "cli/main.ts")} "$@"\n`,
     "bin/g++": `#!/bin/sh\necho "$@" >> "$XDG_CACHE_HOME/calls"\nexec c++ "$@"\n`,
     "cache/calls": "",
+    "shop/known-failures.txt": "",
   });
   cpSync(join(ROOT, "dev/testing/project"), folder.at("shop"), { recursive: true });
   appendFileSync(folder.at("shop/CMakeLists.txt"), tested("cmake"));
@@ -63,6 +64,7 @@ testWith(["cmake", "ctest", "make", "g++"], "a project is checked as the docs sa
       "shop::Store::Receipt",
       "shop::Till",
     ]);
+    assert.equal(junit.match(/<failure /g).length, 1);
     assert.match(junit, /file="src\/store\.cpp" line="7"/);
     assert.doesNotMatch(junit, /weak-assignment/);
   });
@@ -83,6 +85,17 @@ testWith(["cmake", "ctest", "make", "g++"], "a project is checked as the docs sa
     assert.deepEqual(compiled, []);
   });
 
+  await t.step("--accept writes the manual's file, and the next run is green", async () => {
+    assert.equal((await sh(tested("accept"))).code, 0);
+    assert.equal(folder.read("shop/known-failures.txt"), tested("accepted"));
+    assert.equal((await sh(check)).code, 0);
+    assert.deepEqual(JSON.parse(folder.read("shop/ownbench.sarif")).runs[0].results, []);
+    Deno.writeTextFileSync(
+      folder.at("shop/known-failures.txt"),
+      "shop::Store::Receipt: dangling-pointer/destructor\n",
+    );
+  });
+
   await t.step(
     "an edit is seen, and the recipe for CTest still fails for a class with no verdict",
     async () => {
@@ -91,22 +104,14 @@ testWith(["cmake", "ctest", "make", "g++"], "a project is checked as the docs sa
       const { code, out, compiled } = await sh("cd build; ctest -V");
       assert.notEqual(code, 0, out);
       assert.match(out, /checked 2 of 3 classes; no finding/);
+      assert.match(out, /matches nothing in this run: shop::Store::Receipt: dangling/);
       assert.deepEqual(compiled.filter((name) => /store|ledger|main/.test(name)), ["store"]);
     },
   );
 
-  await t.step("the known failures accept that class", async () => {
-    const accept = `ownbench conformance -p build --known-failures ../known`;
-    for (const [entry, wanted] of [["shop::Store: not-checked", 2], [tested("accept"), 0]]) {
-      Deno.writeTextFileSync(folder.at("known"), entry.replace(/^.*Receipt.*/m, ""));
-      const { code, out } = await sh(accept);
-      assert.equal(code, wanted, out);
-    }
-  });
-
   await t.step("a folder that is left out is checked when it is named", async () => {
     const { code, out } = await sh("ownbench conformance -p build tests --scenario constructors");
     assert.equal(code, 1);
-    assert.match(out, /^tests\/helper\.h:1:1: InTest: .*heap grew/m);
+    assert.match(out, /^tests\/helper\.h:1:1: the destructor of `InTest` leaks/m);
   });
 });
