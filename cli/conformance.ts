@@ -44,6 +44,9 @@ import { flagArguments } from "../conformance/kinds/flags.ts";
 import type { LeftOut, LoadOptions } from "../conformance/kinds/kind.ts";
 import { kindOf } from "../conformance/kinds/kinds.ts";
 
+/** With more classes than this, only failures are printed before the table. */
+const MOST_NAMED = 10;
+
 /** The arguments that run a failed scenario again, with those that it needs before it. */
 function selection({ id, after = [] }: Outcome, { seed, runs, minutes }: SearchOptions): string[] {
   const ids = ["--scenario", [...after, id].join()];
@@ -196,12 +199,12 @@ export const conformance: Command = {
       addReplays(verdict, each, settings, search);
       savePrograms(verdict);
       clearProgress();
-      const failures = isSeveral && !args.has("json") && failuresText(verdict, text);
+      const result = `${verdict.name}: ${resultOf(verdict)}`;
+      const isStreamed = isSeveral && !args.has("json");
+      if (isStreamed && found.length <= MOST_NAMED) console.log("%s", plain(result));
+      else if (!isStreamed && found.length > 1 && verdict.declaredAt) say(result);
+      const failures = isStreamed && failuresText(verdict, text);
       if (failures) console.log("%s", failures);
-      // On a terminal, the line of progress says enough.
-      if (found.length > 1 && verdict.declaredAt && !(isSeveral && Deno.stderr.isTerminal())) {
-        say(`${verdict.name}: ${resultOf(verdict)}`);
-      }
       if (isSeveral) showLine(`Checked ${known.size} of ${found.length} classes`);
     }, isSeveral ? jobs : Math.min(2, jobs!)).then(() => false, (error) => {
       if (error instanceof Interrupted) return true;
@@ -223,7 +226,7 @@ export const conformance: Command = {
     if (args.has("json")) {
       console.log("%s", toJson(verdicts, { search, only, leftOut, unused, cwd }));
     } else if (isSeveral) {
-      console.log("%s", projectText(verdicts, leftOut, { ...text, isInterrupted }));
+      console.log("\n%s", projectText(verdicts, leftOut, { ...text, isInterrupted }));
     } else if (verdicts.some(({ error }) => error === undefined)) {
       // With --accept, what has just been accepted is still shown.
       console.log("%s", conformanceText(changes ? checked : verdicts, text));

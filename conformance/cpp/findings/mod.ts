@@ -73,6 +73,10 @@ function follows({ id, mistake: later }: Known, { id: firstId, mistake: first }:
     isSimpler && (first.kind === later.kind || isVague(first));
 }
 
+const simplestFirst = (a: Known, b: Known): number =>
+  a.mistake.uses.length - b.mistake.uses.length ||
+  (a.excerpt?.length ?? 0) - (b.excerpt?.length ?? 0);
+
 export interface Subject {
   name: string;
   declaredAt?: string;
@@ -90,13 +94,13 @@ export async function addFindings(all: readonly Explained[], subject: Subject): 
     const [first] = explained.filter((each) =>
       each !== failure && !seen.includes(each) && follows(failure, each)
     )
-      .sort((a, b) => a.mistake.uses.length - b.mistake.uses.length);
+      .sort(simplestFirst);
     return first ? rootOf(first, [...seen, failure]) : failure;
   };
   const findings = new Map<string, Finding>();
   // The simplest program of a finding is the one that its words are about.
   for (
-    const failure of explained.toSorted((a, b) => a.mistake.uses.length - b.mistake.uses.length)
+    const failure of explained.toSorted(simplestFirst)
   ) {
     const { mistake, expected, happened, id: shownBy } = rootOf(failure);
     const { offset } = mistake.loss ?? {};
