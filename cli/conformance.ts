@@ -16,6 +16,7 @@ import type { SearchOptions } from "../scenarios/support/scenario.ts";
 import { designs } from "../impls/registry.ts";
 import { conformanceText } from "../report/conformance_text.ts";
 import { failuresText, INTERRUPTED, projectText, resultOf } from "../report/project_text.ts";
+import { Shown } from "../report/findings.ts";
 import { toSarif } from "../report/sarif.ts";
 import { inParallel, Interrupted } from "../sandbox/children.ts";
 import { VERSION } from "./version.ts";
@@ -186,6 +187,7 @@ export const conformance: Command = {
       const { name, declaredAt } = each;
       return markKnown({ declaredAt, ...verdict, name }, knownFor(name, knownFailures));
     };
+    const shown = new Shown();
     /** What is left out has `undefined`. */
     const known = new Map<Found, Verdict | undefined>();
     const isInterrupted = await inParallel(found, async (each) => {
@@ -203,7 +205,7 @@ export const conformance: Command = {
       const isStreamed = isSeveral && !args.has("json");
       if (isStreamed && found.length <= MOST_NAMED) console.log("%s", plain(result));
       else if (!isStreamed && found.length > 1 && verdict.declaredAt) say(result);
-      const failures = isStreamed && failuresText(verdict, text);
+      const failures = isStreamed && failuresText(verdict, shown, text);
       if (failures) console.log("%s", failures);
       if (isSeveral) showLine(`Checked ${known.size} of ${found.length} classes`);
     }, isSeveral ? jobs : Math.min(2, jobs!)).then(() => false, (error) => {

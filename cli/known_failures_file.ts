@@ -25,6 +25,7 @@ function knownFailure(entry: string, where: string): KnownFailure {
   const colon = entry.lastIndexOf(":");
   const implementation = colon < 0 ? undefined : entry.slice(0, colon).trim();
   const id = entry.slice(colon + 1).trim();
+  if (/\s/.test(id)) throw new UsageError(`${where}"${entry}" is neither ID nor NAME: ID`);
   return {
     id: FINDING_ID.test(id) || id === NOT_CHECKED ? id : requireId(id, where),
     implementation,

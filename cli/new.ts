@@ -1,4 +1,5 @@
 import { basename, dirname, extname, isAbsolute } from "node:path";
+import { CPP_ENDING } from "../conformance/cpp/project/file_names.ts";
 import { type Arguments, type Command, EXIT } from "./command.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import { causeOf } from "./files.ts";
@@ -51,7 +52,8 @@ export const newPlugIn: Command = {
     const { positionals } = args;
     if (positionals.length !== 1) throw new UsageError("new takes one name, such as my-pointer");
     const given = positionals[0]!;
-    const hasEnding = KINDS.some((kind) => kind.recognises(given)) &&
+    const hasEnding = !!extname(given) && !CPP_ENDING.test(given) &&
+      KINDS.some((kind) => kind.recognises(given)) &&
       !/\.([cm]?js|[cm]ts|[jt]sx)$/.test(given);
     const ending = hasEnding ? given.slice(given.lastIndexOf(".")) : ".ts";
     const stem = hasEnding ? given.slice(0, -ending.length) : given;

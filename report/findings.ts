@@ -84,6 +84,18 @@ export function hazardsOf(verdict: Verdict, cwd: string): Located[] {
   );
 }
 
+/** Notes the classes in which each fault has been shown. For one that another class has shown already, it gives that class. */
+export class Shown {
+  readonly #classes = new Map<string, string>();
+
+  before({ failure: { finding, status } }: Located, name: string): string | undefined {
+    const first = finding?.site
+      ? this.#classes.getOrInsert(`${status} ${finding.site}`, name)
+      : name;
+    return first === name ? undefined : first;
+  }
+}
+
 /** The findings and hazards as `--json` has them. */
 export const findingsAsJson = (verdict: Verdict, cwd: string): object[] =>
   [...findingsOf(verdict, cwd), ...hazardsOf(verdict, cwd)].map((

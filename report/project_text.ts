@@ -7,7 +7,7 @@ import { conformanceText, type TextOptions } from "./conformance_text.ts";
 import { table } from "./document.ts";
 import { plain } from "./escape.ts";
 import { findingText } from "./finding_text.ts";
-import { findingsOf, hazardsOf, placeOf, shortPath } from "./findings.ts";
+import { findingsOf, hazardsOf, placeOf, shortPath, Shown } from "./findings.ts";
 import { terminalTable } from "./terminal.ts";
 
 export const INTERRUPTED = "the run was interrupted before its check had ended";
@@ -30,15 +30,26 @@ const counted = (count: number, noun: string): string =>
   `${count} ${noun}${count === 1 ? "" : noun.endsWith("s") ? "es" : "s"}`;
 
 /** What is printed of one class as soon as it is known: its new failures, if it has any. */
-export function failuresText(verdict: CppVerdict, options: Options): string {
+export function failuresText(verdict: CppVerdict, shown: Shown, options: Options): string {
   return lines(
     findingsOf(verdict, options.cwd).filter(({ failure }) => !failure.known)
-      .flatMap((each) => [...findingText(each, options), ""]),
+      .flatMap((each) => {
+        const other = shown.before(each, verdict.name);
+        return [
+          ...other
+            ? [`${verdict.name} fails by the same code as ${other} (${each.id})`]
+            : findingText(each, options),
+          "",
+        ];
+      }),
   );
 }
 
 function hazardLines(verdicts: readonly CppVerdict[], options: Options): string[] {
-  const all = verdicts.flatMap((verdict) => hazardsOf(verdict, options.cwd));
+  const seen = new Shown();
+  const all = verdicts.flatMap((verdict) =>
+    hazardsOf(verdict, options.cwd).filter((each) => !seen.before(each, verdict.name))
+  );
   const shown = all.slice(0, options.verbose ? Infinity : MOST_HAZARDS);
   const rest = all.length - shown.length;
   return [

@@ -2,7 +2,7 @@
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type Verdict, whyUndecided } from "../conformance/verdict/outcome.ts";
-import { findingsOf, hazardsOf, type Located, placeOf } from "./findings.ts";
+import { findingsOf, hazardsOf, type Located, placeOf, Shown } from "./findings.ts";
 
 /** In a message, braces mark an argument and brackets a link. */
 const message = (text: string): { text: string } => ({
@@ -41,10 +41,14 @@ function ruleOf({ id, failure: { title = id, status } }: Located): object {
 }
 
 export function toSarif(verdicts: readonly Verdict[], cwd: string, version: string): string {
+  const shown = new Shown();
   // GitHub takes no notice of `suppressions`, so an accepted finding has to stay out.
   const findings = verdicts.flatMap((verdict) =>
     [...findingsOf(verdict, cwd), ...hazardsOf(verdict, cwd)]
-      .filter(({ failure }) => !failure.known).map((each) => ({ ...each, name: verdict.name }))
+      .filter((each) => !each.failure.known && !shown.before(each, verdict.name)).map((each) => ({
+        ...each,
+        name: verdict.name,
+      }))
   );
   const byRule = Map.groupBy(findings, ({ id }) => id);
   const results = findings.map((finding) => {

@@ -99,6 +99,7 @@ class Finder {
       FoundClass
     >,
     isFound: boolean,
+    isOutsideBuild: boolean = false,
   ): Candidate {
     const { options: { cwd, grants, timeScale }, flags, project } = this;
     const name = isFound ? own.type! : basename(path, extname(path));
@@ -123,6 +124,10 @@ class Finder {
           isOfProject: this.isOfProject,
           timeScale,
         });
+        // Such a header is another library's, whose code the build takes from the system.
+        if (isOutsideBuild && data.sources.length === 0 && place.unsanitized.size > 0) {
+          throw new LoadError("none of its code is in the build");
+        }
         // A user who asks for more schedules is shown their progress, and gets all of them.
         const isLong = data.explorer?.showsProgress;
         return {
@@ -163,6 +168,7 @@ class Finder {
       source: relative(cwd, path),
       declaredAt: `${file}:${line}`,
       flags: own,
+      isOutsideBuild,
       prepare,
       around: async (settings, check) => {
         const key = [
@@ -171,6 +177,7 @@ class Finder {
           project.includedBefore(path),
           project.includedAfter(path),
           own,
+          isOutsideBuild,
           flags,
           cwd,
           grants,
@@ -308,10 +315,9 @@ export async function findInProject(
     });
   }
   const classes: Candidate[] = withoutChildren(found.flat().filter(({ isHidden }) => !isHidden))
-    .map(({ path, ...each }) => ({
-      ...finder.candidate(path, each, true),
-      isOutsideBuild: paths.length === 0 && !all.isInBuild(path),
-    }));
+    .map(({ path, ...each }) =>
+      finder.candidate(path, each, true, paths.length === 0 && !all.isInBuild(path))
+    );
   if (classes.length === 0) {
     throw new LoadError(
       `no class that owns something was found in ${headers.length} header${

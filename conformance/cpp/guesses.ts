@@ -88,7 +88,8 @@ const MEMBERS = {
   },
   givesUp: {
     names: `*_(release|detach|dismiss|disown|leak|forget|relinquish|steal|abandon)_* take
-      *_own(er|ership|s|ed|ing)_* *_(auto|no)_(delete|close|free)_* *_on_(delete|destroy|destruct(ion)?|exit)_*`,
+      *_own(er|ership|s|ed|ing)_* *_(auto|no|without)_(delet(e|ing)|close|free(ing)?|de_alloc(ate)?)_*
+      *_on_(delete|destroy|destruct(ion)?|exit)_*`,
     unless: "(is|has|get)_*",
     reason: "After these, the caller has to free what the object held.",
   },
@@ -444,6 +445,10 @@ const PARAMETERS = {
 
 /** Of classes, namespaces and the parameters of templates. */
 const TYPES = {
+  secondOfPair: {
+    names: ".+_(2|b)",
+    reason: "As in `merge(track1, track2)`, it may have to differ from the number before it.",
+  },
   settings: {
     names: "*_(def|desc|descriptor|params|parameters|config|options|opts|settings|info)(_t)?",
     reason:

@@ -107,6 +107,7 @@ const EXAMPLES = {
   fileMode: "mode / model",
   query: "sql aQuery / sqlite",
   isSentinel: "COLOR_COUNT kMax / APPEND Blast",
+  secondOfPair: "track2 indexB / track1 b",
   settings: "b2RopeDef dtNavMeshParams gif_config_t / Default Define",
   iterator: "InputIt const_iterator _Iter / Literal",
   callable: "F _Compare Predicate / Border Fraction",

@@ -16,11 +16,13 @@ export function knownFor(name: string, known: readonly KnownFailure[]): string[]
   return known.filter(({ implementation = name }) => implementation === name).map(({ id }) => id);
 }
 
-/** The same for a verdict. A file that did not load goes by its path, or by its name without the ending. */
-export const listedFor = ({ name, error }: Verdict, known: readonly KnownFailure[]): string[] =>
-  [name, ...error === undefined ? [] : [basename(name).replace(/\.[\w+]+$/, "")]].flatMap((each) =>
-    knownFor(each, known)
-  );
+/** The same for a verdict. A class also goes by its own name, and a file that did not load by its path, or by its name without the ending. */
+export const listedFor = (
+  { name, class: className = name, error }: Verdict,
+  known: readonly KnownFailure[],
+): string[] =>
+  [name, className, ...error === undefined ? [] : [basename(name).replace(/\.[\w+]+$/, "")]]
+    .flatMap((each) => knownFor(each, known));
 
 const failuresIn = (row: Outcome): Pick<Failure, "id" | "finding">[] => row.failures ?? [row];
 

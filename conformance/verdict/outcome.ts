@@ -57,6 +57,8 @@ export interface Finding {
   seen?: string;
   /** The `file:line` that has to change. */
   location?: string;
+  /** Equal for the findings of two classes that share the faulty code. */
+  site?: string;
   /** The id of the failure whose program shows it best. */
   shownBy: string;
   /** Where that program has been saved. */
@@ -128,6 +130,8 @@ export interface Verdict extends Partial<Omit<Profile, "name">> {
   /** The argument that it was loaded from, and for a class the `file:line` of its declaration. */
   file?: string;
   declaredAt?: string;
+  /** For a class, its qualified name. */
+  class?: string;
   /** Why it could not be checked at all. */
   error?: string;
   /** The first line that it printed, if it printed. */

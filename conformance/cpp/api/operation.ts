@@ -69,6 +69,8 @@ export interface Parameter {
   /** The numbers to pick from. For an alignment, the parameter that is the size. */
   numbers?: number[];
   aligns?: number;
+  /** For the second of two numbers such as `track1` and `track2`: the first. The two may have to differ. */
+  pairsWith?: number;
   /** For a number that is no size and no key, so that only `numbers` make sense. */
   isFlags?: true;
   /** For a text, what it should be. A "name" is short, and "input" is parsed. */

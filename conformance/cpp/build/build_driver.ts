@@ -16,8 +16,6 @@ import { ADDRESS, type Workplace } from "./workplace.ts";
 
 /** An undefined symbol that no library could have: a member of a template, for one of our types. */
 const UNDEFINED_MEMBER = /undefined (reference|symbol).*(ownbench_harness|testing)::/;
-// The check of virtual calls would get in ahead of AddressSanitizer, and say less.
-const FLAGS = [...ADDRESS, "-fno-sanitize=vptr"];
 
 /** A driver for a further kind of element is given up after this many failed builds. */
 const MOST_REPEAT_PASSES = 3;
@@ -85,9 +83,9 @@ class DriverBuilder {
       this.without(leftOut),
       !place.header.definesNew,
     );
-    const compiled = await place.compile(source, FLAGS, binary);
+    const compiled = await place.compile(source, ADDRESS, binary);
     const { ok, stderr } = compiled.ok
-      ? await place.link(binary, [WRAPS.driver], "driver", FLAGS)
+      ? await place.link(binary, [WRAPS.driver], "driver", ADDRESS)
       : compiled;
     return ok ? undefined : stderr;
   }

@@ -252,7 +252,7 @@ export async function buildClass(place: Workplace, order: Order): Promise<CppBui
       hasEmptyDestructor(
         all,
         plan.named.classes,
-        place.linked.map(({ file }) => textOf(file)).join(),
+        place.linked.map(({ file }) => textOf(file).replace(/\/\*[^]*?\*\/|\/\/.*/g, "")).join(),
       ),
     supervisor,
     code: codeOf(plan.named, callers[0]?.form.members, !!isOfProject),

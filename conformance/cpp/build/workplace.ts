@@ -50,10 +50,13 @@ import {
 } from "./compiler.ts";
 import { flagsFor, type Header, type ReproCommand } from "./header.ts";
 
-/** A `memcpy` of no bytes from null, or a hash that overflows, says nothing of ownership and would end the program. */
+/**
+ * A `memcpy` of no bytes from null, or a hash that overflows, says nothing of ownership and would end the program.
+ * The check of virtual calls would get in ahead of AddressSanitizer, and say less.
+ */
 export const ADDRESS = [
   "-fsanitize=address,undefined",
-  "-fno-sanitize=nonnull-attribute,shift,signed-integer-overflow",
+  "-fno-sanitize=nonnull-attribute,shift,signed-integer-overflow,vptr",
   "-fno-sanitize-recover=all",
 ];
 export const THREAD = ["-fsanitize=thread"];

@@ -8,6 +8,7 @@ export type Cause =
   | "double-free"
   | "bad-free"
   | "mismatch"
+  | "overflow"
   | "wild-pointer"
   | "misaligned-element"
   | "other";
@@ -29,7 +30,7 @@ const MEANINGS: Record<string, [Cause, string]> = {
   "bad-free": ["bad-free", "it freed an address that was never allocated"],
   "alloc-dealloc-mismatch": ["mismatch", "it freed memory with the wrong form of delete or free"],
   "new-delete-type-mismatch": ["mismatch", "it deleted an object as another type"],
-  "heap-buffer-overflow": ["other", "it used memory past the end of a block"],
+  "heap-buffer-overflow": ["overflow", "it used memory past the end of a block"],
   "stack-overflow": ["other", "it overflowed the stack"],
   "SEGV": ["wild-pointer", "it used a null or wild pointer"],
   "data race": ["other", "two threads used the same memory with nothing to order them"],

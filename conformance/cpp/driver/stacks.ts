@@ -11,6 +11,8 @@ export interface Frame {
   line: string;
   /** The function, after its namespaces and classes. */
   path: string[];
+  /** Whether its last parameter is an rvalue reference, as that of a move is. */
+  moves: boolean;
 }
 
 const known = new Map<string, Frame[]>();
@@ -28,7 +30,12 @@ export function symbolize(binary: string, addresses: readonly string[]): Frame[]
       known.set(
         `${binary} ${address}`,
         [...part.matchAll(/^(.*)\n(\/.*:[1-9]\d*)(?= \(|$)/gm)]
-          .map(([, name, line]) => ({ address, line: normalize(line!), path: pathOf(name!) })),
+          .map(([, name, line]) => ({
+            address,
+            line: normalize(line!),
+            path: pathOf(name!),
+            moves: name!.endsWith("&&)"),
+          })),
       );
     });
   } catch (error) {

@@ -181,7 +181,7 @@ class Inquiry {
         "destructor";
   }
 
-  subjectAt({ path }: Frame): string {
+  subjectAt({ path, moves }: Frame): string {
     const [name = "", owner = ""] = path.toReversed();
     if (!this.build.declared.family.includes(owner)) return name;
     if (name[0] === "~") return "destructor";
@@ -191,7 +191,7 @@ class Inquiry {
       : this.called.endsWith(what)
       ? this.called
       : what === "assignment"
-      ? "copy assignment"
+      ? `${moves ? "move" : "copy"} assignment`
       : what;
   }
 

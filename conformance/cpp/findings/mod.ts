@@ -73,6 +73,14 @@ function follows({ id, mistake: later }: Known, { id: firstId, mistake: first }:
     isSimpler && (first.kind === later.kind || isVague(first));
 }
 
+/** A class that holds another, or derives from it, runs into that one's mistakes. */
+function siteOf(
+  { kind, location, isAtEnd, loss, allocated, situation }: Mistake,
+): string | undefined {
+  const line = loss && isAtEnd ? allocated?.line : location;
+  return line && [kind, line, situation].join();
+}
+
 const simplestFirst = (a: Known, b: Known): number =>
   a.mistake.uses.length - b.mistake.uses.length ||
   (a.excerpt?.length ?? 0) - (b.excerpt?.length ?? 0);
@@ -110,6 +118,7 @@ export async function addFindings(all: readonly Explained[], subject: Subject): 
       id,
       ...wordsFor(mistake, { ...subject, owner: subject.name, field, expected, happened }),
       location: mistake.location ?? subject.declaredAt,
+      site: siteOf(mistake),
       shownBy,
     });
   }

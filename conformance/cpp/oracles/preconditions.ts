@@ -91,7 +91,7 @@ export class Preconditions implements Oracle {
         const isOverwritten = index === 0 && overwrites(operation) && operands[1] !== operand;
         return this.isMovedFrom(operand) && !isOverwritten ? "no" : "yes";
       }
-      const { of, aligns, files } = parameter;
+      const { of, aligns, files, pairsWith = -1 } = parameter;
       if (files && operand >= files.isWritten && !this.hasNewFile) return "no";
       const [least = operand, most = operand] = this.limitsOf(operation, index, operands) ?? [];
       if (operand < least || operand > most) return "no";
@@ -99,7 +99,7 @@ export class Preconditions implements Oracle {
       // As for aligned_alloc, a size is to be a multiple of its alignment.
       const isOdd = aligns !== undefined &&
         (operand > 16 || (operands[aligns] ?? 0) % operand !== 0);
-      return isBlind || isOdd ? "perhaps" : "yes";
+      return isBlind || isOdd || operands[pairsWith] === operand ? "perhaps" : "yes";
     });
     if (answers.includes("no") || throwsOnPurpose(call) && !this.mayThrowIn(operation)) return "no";
     answers.push(...(operation.requires ?? []).map((each) => this.#holds(each, operands[0]!)));

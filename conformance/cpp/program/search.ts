@@ -39,7 +39,7 @@ import { execute, type RunOptions } from "./runner.ts";
 import { type Faulty, isFaulty, isSameFault, replay, shrink } from "./shrink.ts";
 import { Tally, type Tried } from "./tally.ts";
 import { runTrials } from "./trials.ts";
-import { FailingMallocs, withoutAsserts } from "./variations.ts";
+import { FailingMallocs, isOutOfRange, withoutAsserts } from "./variations.ts";
 
 /** What to look for. Each but the first is a hazard. */
 export type Wanted = "faults" | "doubtful faults" | "differences" | "faults after exceptions";
@@ -277,6 +277,7 @@ class Search implements Found {
     if (best.trace.some(({ fails }) => fails) && replay(driver, sound, options).discarded) {
       return undefined;
     }
+    if (isOutOfRange(driver, best, options)) return undefined;
     if (!best.fault.repetition) return best;
     // Only a long run tells a leak from a cache that we cannot see into.
     const longer = replay(driver, best.trace, { ...options, repeats: REPEATS.quick });

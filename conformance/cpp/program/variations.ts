@@ -1,5 +1,9 @@
-/** Runs a program that had no fault again, with one change that may bring one out. */
+/** Runs a program again with one change, which may bring a fault out or explain it away. */
 import { CHECKED, type Operation } from "../api/operation.ts";
+import type { Driver } from "../driver/driver.ts";
+import { stacksIn } from "../driver/stacks.ts";
+import type { RunOptions } from "./runner.ts";
+import { type Faulty, replay } from "./shrink.ts";
 import { spread } from "../read/seeds.ts";
 import { gives } from "./caller.ts";
 import { type Call, type Execution, stepOf, throwsOnPurpose, type TracedCall } from "./program.ts";
@@ -19,6 +23,29 @@ export function withoutAsserts(
   const applies = diagnosis?.cause === "assertion" && discarded?.kind === "precondition" &&
     special !== "constructor" && last!.operands[0] !== last!.operands[1];
   return applies ? trace.with(-1, { ...last!, ignoresAsserts: true }) : undefined;
+}
+
+/** An index that is far too large may land in a freed block by chance. A smaller one then runs off the end of a block, at the same line. */
+export function isOutOfRange(
+  driver: Driver,
+  { trace, fault, log = "" }: Faulty,
+  options: RunOptions,
+): boolean {
+  const { operations, binary } = driver.build;
+  const lineIn = (log: string): string | undefined => stacksIn(log, binary).at[0]?.line;
+  const last = trace.at(-1)!;
+  return fault.kind === "use-after-free" &&
+    operations[last.name]!.parameters.some(({ role }, at) =>
+      role === "number" &&
+      [1, 2, 3, 4].filter((each) => each < last.operands[at]!).some((smaller) => {
+        const other = replay(
+          driver,
+          trace.with(-1, { ...last, operands: last.operands.with(at, smaller) }),
+          options,
+        );
+        return other.diagnosis?.cause === "overflow" && lineIn(other.log!) === lineIn(log);
+      })
+    );
 }
 
 /** Makes each `malloc` of a call fail in turn. The object is then only destroyed. */

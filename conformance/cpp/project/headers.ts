@@ -63,9 +63,16 @@ export class Headers {
   readonly #ofLibraries: Set<string>;
   readonly #ofBuild: Set<string>;
   readonly #ownUnits: Unit[];
+  /** The include path of all the sources. */
+  readonly #searched: Set<string>;
 
   constructor(readonly database: Database) {
     const { root, units } = database;
+    this.#searched = new Set(
+      units.flatMap(({ flags }) =>
+        flags.filter((_, at) => /^-(I|isystem|iquote|idirafter)$/.test(flags[at - 1] ?? ""))
+      ),
+    );
     this.#all = list(root);
     this.#byName = Map.groupBy(this.#all, ({ path }) => basename(path));
     const targets = Map.groupBy(units, ({ target }) => target);
@@ -88,8 +95,12 @@ export class Headers {
     return includesOf(file).flatMap((name) => {
       const ending = sep + name.replace(/^(\.\.?\/)+/, "");
       const all = (this.#byName.get(basename(name)) ?? []).map(({ path }) => path);
-      return all.find((path) => path === join(dirname(file), name)) ??
-        all.filter((path) => path.endsWith(ending));
+      // `<sqlite3.h>` is the system's, unless the project's copy is on the include path.
+      const isFound = (path: string): boolean =>
+        path.endsWith(ending) &&
+        (this.#searched.size === 0 ||
+          this.#searched.values().some((folder) => join(folder, name) === path));
+      return all.find((path) => path === join(dirname(file), name)) ?? all.filter(isFound);
     });
   }
 
@@ -148,13 +159,10 @@ export class Headers {
   isInBuild(header: string): boolean {
     const { root, units } = this.database;
     const folder = dirname(header);
-    const isSearched = ({ flags }: Unit): boolean =>
-      flags.some((each, at) =>
-        /^-(I|isystem|iquote)$/.test(flags[at - 1] ?? "") && isIn(folder, each) &&
-        (each === folder || !isIn(root, each))
-      );
+    const isAbove = (each: string): boolean =>
+      isIn(folder, each) && (each === folder || !isIn(root, each));
     return folder === root || units.length === 0 ||
       this.#ofBuild.values().some((each) => dirname(each) === folder) ||
-      units.some(isSearched);
+      this.#searched.values().some(isAbove);
   }
 }

@@ -71,12 +71,18 @@ export function ownsSomething(all: Declarations, owner: Class): boolean {
   const hasDestructor = own.some((each) =>
     each.name[0] === "~" && !isEmpty(each) && (fields.length > 0 || !!each.piece.body)
   );
+  const isOnlyNumbers = owner.bases.length === 0 && fields.length > 0 &&
+    fields.every(({ type }) =>
+      /^(bool|float|double|\w*int\w*|long|short)$/.test(type) ||
+      owner.template?.some(({ name }) => name === type)
+    );
   const isDefaulted = members.some((each) =>
     each.is === "function" && each.marks.includes("default") &&
     (each.name[0] === "~" || isCopyOrMove(each))
   );
   return hasDestructor || isDefaulted && fields.some(({ type }) => /\bunique_ptr\s*</.test(type)) ||
-    own.some((each) => isCopyOrMove(each) && each.isPublic) && !suggests(owner.name, "iterator") ||
+    own.some((each) => isCopyOrMove(each) && each.isPublic) && !suggests(owner.name, "iterator") &&
+      !isOnlyNumbers ||
     fields.some(({ type }) => type.includes("*")) &&
       all.mentions(SIGNS.allocatesMemory.code, [owner, ...all.definitionsOf(owner)]) ||
     own.some(({ isPublic, result }) => isPublic && result) && pointsIntoItself(all, owner);

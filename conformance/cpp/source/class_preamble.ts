@@ -43,6 +43,13 @@ export function givenClass(
   ];
 }
 
+/** A type without the defaults that the compiler has spelt out. */
+function asWritten(type: string): string {
+  const shorter = type.replace(/std::basic_string<char> ?/g, "std::string")
+    .replace(/std::(vector|list|deque)<(.+?), std::allocator<\2 ?> ?>/, "std::$1<$2>");
+  return shorter === type ? type : asWritten(shorter);
+}
+
 export const classPreamble: Preamble = {
   afterHeader: givenClass,
   pointer: () => "given_class::Owner",
@@ -60,7 +67,7 @@ export const classPreamble: Preamble = {
       ...Object.fromEntries(
         Object.entries(types).map((
           [alias, type],
-        ) => [alias, type.replace(/std::basic_string<char> ?/g, "std::string")]),
+        ) => [alias, asWritten(type)]),
       ),
       [CHECKED]: hasMacro ? "given_class::Owner" : form.type.replace(/^::/, ""),
     };

@@ -194,6 +194,17 @@ template <class T, class... F> T filledIn(int number, F... fields) {
   T it = T();
   return (void)std::initializer_list<int>{(fillIn(it.*fields, number, 0), 0)...}, it;
 }`,
+  "sample":
+    `// A vector of six, also of other vectors. Numbers differ, and points make a convex polygon.
+template <class T> auto sampleOf(T*, int at, long) -> typename std::enable_if<std::is_arithmetic<T>::value, T>::type { return T(at + 1); }
+template <class T> auto sampleOf(T* it, int at, long) -> decltype(it->x = 1, it->y = 1, T()) { T point = T(); return point.x = 10 * at, point.y = 10 * at * at, point; }
+template <class T> T sampleOf(T*, int, ...) { return T(); }
+template <class T> std::vector<T> sampleOf(std::vector<T>*, int, int) {
+  std::vector<T> all;
+  for (int at = 0; at < 6; at++) all.push_back(sampleOf((T*)nullptr, at, 0));
+  return all;
+}
+template <class T> T sample() { return sampleOf((T*)nullptr, 0, 0); }`,
   "Calls":
     "template <class F, F function> struct Calls { template <class T> void operator()(T* it) const { function(it); } };",
   "nth": `template <class C> auto nth(C& all, int index) -> decltype(all.begin()) {

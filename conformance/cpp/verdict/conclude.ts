@@ -13,7 +13,6 @@ import { GENERATED } from "../../verdict/rule.ts";
 
 /** What a verdict on a C++ class has beside the usual fields. */
 export interface CppVerdict extends Verdict {
-  class?: string;
   /** How many public overloads were called and returned, and why each other one did not. */
   members?: { called: number; of: number; notCalled: { name: string; reason: string }[] };
   coverage?: Coverage;

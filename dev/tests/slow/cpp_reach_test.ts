@@ -57,6 +57,27 @@ void doc_free(doc* it) {
   },
 );
 
+testWith(["g++"], "calls that are plainly not meant fail nothing", async () => {
+  using folder = folderWith({
+    "song.h": `#include <vector>
+class Song {
+  int** tracks = new int*[1]{new int};
+  int *kept = new int, *spare = new int;
+ public:
+  Song() { for (int i = 0; i < 40; i++) delete new long; }
+  Song(Song&&) = delete;
+  ~Song() { delete tracks[0]; delete[] tracks; delete kept; delete spare; }
+  void addNote(int track) { *tracks[track] = 1; }
+  void mergeParts(int part1, int part2) { if (part1 == part2) spare = new int; }
+  void clear_no_deallocate() { kept = nullptr; }
+  /** This should be called only on a song that is empty. */
+  void rewind() { kept = new int; }
+};\n`,
+  });
+  const { song } = await verdicts(folder, "song.h");
+  assert.deepEqual([idsOf(song), song.conforms], [[], true]);
+});
+
 testWith(["g++"], "options and asserts hide no fault, and a forbidden copy is none", async () => {
   using folder = folderWith({
     "all.h": `#include <cassert>

@@ -127,6 +127,7 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
     if ((lengths || role === "text") && (isCalled("length") || name.length < 2)) {
       return builder.add({ role: "length", from: parameters.length - 1 });
     }
+    const pairsWith = isCalled("secondOfPair") ? builder.last("number", "index") : undefined;
     // The index may be one into the other object, as in `append(other, start, count)`.
     const of = builder.last("variable");
     const isIndex = isCalled("index") ||
@@ -136,9 +137,14 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
       if (start !== undefined && isCalled("end")) {
         return builder.add({ role: "end", of, from: start });
       }
-      if (isIndex) return builder.add({ role: is("grows") ? "position" : "index", of });
+      if (isIndex) return builder.add({ role: is("grows") ? "position" : "index", of, pairsWith });
       if (!is("grows") && !is("sets") && !type.isValue && !isCalled("value") && hasReceiver) {
-        return builder.add({ role: isCalled("length") ? "count" : "index", of, from: start });
+        return builder.add({
+          role: isCalled("length") ? "count" : "index",
+          of,
+          from: start,
+          pairsWith,
+        });
       }
     }
     const numbers = isIndex
@@ -154,6 +160,7 @@ function integer(type: Type, name: string, isFirst: boolean, around: Surrounding
       role: "number",
       numbers,
       isFlags: isIndex || isCalled("flags") || undefined,
+      pairsWith,
     });
     builder.size ??= code;
     return code;

@@ -258,6 +258,8 @@ export class OperationWriter {
         ((builder) => `${element(builder)}, ${element(builder)}`),
         (type.fromNothing || stub?.hasDefaultConstructor) && (() => ""),
         settingsOf(this.all, type, alias),
+        /^std::vector<[^*]*$/.test(name) && !name.includes(ELEMENT) &&
+        (() => `testing::sample<${alias}>()`),
       ];
     for (const way of ways) if (way) this.#addMaker(alias, name, way);
     for (const each of this.others) {
