@@ -28,7 +28,9 @@ function table(
   const rows = shown.slice(-MOST_ROWS).map(([thread, wrapper], index) =>
     columns.map((_, column) =>
       column + 1 === thread
-        ? `${basename(framesAmong(stacks[index]!, binary)[0]?.line ?? "")} ${wrappers[wrapper]!.label}`.trim()
+        ? `${basename(framesAmong(stacks[index]!, binary)[0]?.line ?? "")} ${
+          wrappers[wrapper]!.label
+        }`.trim()
         : ""
     )
   );
