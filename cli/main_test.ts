@@ -31,7 +31,7 @@ const mistakes = [
   ["conformance ./syntax.ts", /cannot load .\/syntax.ts: .*SyntaxError.* at \S+syntax.ts:1:\d+/],
   ["conformance --scenario deep-chian", /nearest: deep-chain/],
   ["conformance --runs many", /--runs must be a whole number/],
-  ["conformance --known-failures a.js", /a.js, line 2: unknown scenario/],
+  ["conformance --known-failures a.js", /a.js, line 2: .* is neither ID nor NAME: ID/],
   ["report missing.json", /cannot read missing.json: there is no such file/],
   ["compare a.js", /compare takes two result files/],
   ["compare a.js b.js --threshold lots", /--threshold must be a percentage/],

@@ -7,7 +7,7 @@ Deno.test("a log gives the cause as data, and a message for the user", () => {
     "==7==ERROR: AddressSanitizer: attempting double-free on 0x1": "double-free",
     "==7==ERROR: AddressSanitizer: alloc-dealloc-mismatch (malloc vs operator delete)": "mismatch",
     "==7==ERROR: AddressSanitizer: SEGV on unknown address": "wild-pointer",
-    "==7==ERROR: AddressSanitizer: heap-buffer-overflow on address": "other",
+    "==7==ERROR: AddressSanitizer: heap-buffer-overflow on address": "overflow",
     "x: a.h:1: f(): Assertion `p' failed.\n==7==ERROR: AddressSanitizer: ABRT": "assertion",
     "terminate called after throwing an instance of 'int'": "assertion",
     "a.h:1: runtime error: constructor call on misaligned address 0x1 for type 'testing::Element'":
