@@ -104,7 +104,7 @@ async function outputPath(
 }
 
 export const conformance: Command = {
-  usage: "[NAME, MODULE, HEADER or FOLDER ...] [flags]",
+  usage: "[NAME, MODULE, HEADER, FOLDER or npm:PACKAGE ...] [flags]",
   summary:
     "Runs the scenarios and the generated programs. With no name, checks the built-in designs, or with -p a C++ project.",
   flags: {
@@ -128,6 +128,7 @@ export const conformance: Command = {
   notes: `Names: ${BUILT_IN_NAMES.join(", ")}`,
   examples: [
     "./my-pointer.ts --junit junit.xml",
+    "./poller.ts",
     "./smart_ptr.h --type SmartPtr",
     "-p build --known-failures known-failures.txt --accept",
     "arena --scenario use-after-release",
@@ -162,6 +163,7 @@ export const conformance: Command = {
     const options: LoadOptions = {
       ...settings,
       scratch: scratch.path,
+      findsClasses: true,
       onStep: showLine,
       onLeftOut: (each) => leftOut.push(each),
     };

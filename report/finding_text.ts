@@ -1,6 +1,5 @@
-/** A C++ finding as a paragraph: what is wrong and where, the usual fix, and the few calls that show it. */
+/** A finding as a paragraph: what is wrong and where, the usual fix, and the few calls that show it. */
 import { explain } from "../conformance/verdict/outcome.ts";
-import { CPP } from "../sandbox/runtimes.ts";
 import { type Located, oneLine } from "./findings.ts";
 
 const MOST = { lines: 12, columns: 150 };
@@ -28,15 +27,13 @@ export function findingText(
   finding: Located,
   { cwd, verbose, showsReplay }: FindingOptions,
 ): string[] {
-  const {
-    fix,
-    programFile,
+  const { fix, programFile, runtime,
     alsoFails,
     failure,
     failure: { status, excerpt, steps, replay },
   } = finding;
   if (status !== "fail" && !verbose) return [headOf(finding)];
-  const [rule, ...whole] = explain(failure, CPP);
+  const [rule, ...whole] = explain(failure, runtime);
   const seen = failure.finding?.seen;
   return [
     headOf(finding),

@@ -11,6 +11,7 @@ export interface Located {
   message: string;
   fix?: string;
   programFile?: string;
+  runtime: Verdict["runtime"];
   /** The failure that shows it best, and the ids of the others with this cause. */
   failure: Outcome;
   alsoFails: string[];
@@ -61,6 +62,7 @@ function located(verdict: Verdict, cwd: string, outcomes: Outcome[]): Located[] 
         ),
         fix: finding?.fix,
         programFile: finding?.programFile,
+      runtime: verdict.runtime,
         failure,
         alsoFails: same.filter((each) => each !== failure).map(({ id }) => id),
       };
@@ -99,7 +101,7 @@ export class Shown {
 /** The findings and hazards as `--json` has them. */
 export const findingsAsJson = (verdict: Verdict, cwd: string): object[] =>
   [...findingsOf(verdict, cwd), ...hazardsOf(verdict, cwd)].map((
-    { failure: { id, status, known, program, build }, alsoFails, ...rest },
+    { failure: { id, status, known, program, build }, alsoFails, runtime: _, ...rest },
   ) => ({
     ...rest,
     isHazard: status !== "fail",

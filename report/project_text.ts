@@ -80,6 +80,7 @@ function tableOf(verdicts: readonly CppVerdict[], { cwd, verbose }: Options): st
   const shown = verdicts.filter((each) =>
     verbose || verdicts.length <= MOST_ROWS || !isSettled(each)
   );
+  const isOfModules = verdicts.some(({ semantics }) => semantics === "disposable");
   const rows = shown.map((verdict) => {
     const { file, line } = placeOf(verdict, undefined, cwd);
     const { name, members, coverage, isAccepted } = verdict;
@@ -88,13 +89,13 @@ function tableOf(verdicts: readonly CppVerdict[], { cwd, verbose }: Options): st
       resultOf(verdict) +
       (isAccepted && isSettled(verdict) && !isSound(verdict) ? ", accepted" : ""),
       members ? `${members.called} of ${members.of}` : "",
-      coverage?.total ? `${coverage.reached} of ${coverage.total}` : "",
+      ...isOfModules ? [] : [coverage?.total ? `${coverage.reached} of ${coverage.total}` : ""],
       `${file}:${line}`,
     ];
   });
   const rest = verdicts.length - shown.length;
   return [
-    ...table(["class", "verdict", "members called", "releases reached", "declared at"], rows).map((
+    ...table(["class", "verdict", "members called", ...isOfModules ? [] : ["releases reached"], "declared at"], rows).map((
       each,
     ) => terminalTable(each)),
     rest > 0 ? `not in the table: ${counted(rest, "class")} that conform or are accepted` : "",

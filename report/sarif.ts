@@ -18,11 +18,13 @@ function locationsOf({ file, line, column }: Pick<Located, "file" | "line" | "co
   return [{ physicalLocation: { artifactLocation, region } }];
 }
 
-/** What each kind of C++ finding is, by the first part of its id. Any other has the title of its scenario. */
+/** What each kind of finding is, by the first part of its id. Any other has the title of its scenario. */
 const TITLES: Record<string, string> = {
   "missing": "A class that owns something lacks a copy of its own",
-  "leak": "Memory, a descriptor, a mapping or an element is never released",
+  "leak": "Something that was acquired is never released",
   "dangling-pointer": "Something is used or released again after it has been released",
+  "released-twice": "Something is closed or disposed twice",
+  "use-after-close": "Something is used after its close",
   "wrong-free": "Memory is not freed as it was allocated",
 };
 

@@ -8,7 +8,7 @@ export interface DenoOptions extends Pick<Launch, "memoryMb" | "watchdog"> {
   /** The URL of the module that serves requests. */
   entry: string;
   /** The implementation. Its project decides what its imports mean, unless it has an import map. */
-  module: { url: string; importMap?: string };
+  module: { url: string; importMap?: string; project?: string; env?: Record<string, string> };
   /** Permission flags that the user granted, such as `--allow-net`. */
   grants: readonly string[];
   v8Flags: readonly string[];
@@ -24,7 +24,7 @@ export function lockFlags(folder: string): string[] {
 export function onDeno(
   { entry, module, grants, v8Flags, memoryMb, watchdog }: DenoOptions,
 ): Launch {
-  const folder = dirname(fileURLToPath(module.url));
+  const folder = module.project ?? dirname(fileURLToPath(module.url));
   return {
     command: Deno.execPath(),
     args: [
@@ -37,7 +37,7 @@ export function onDeno(
     ],
     // Passed this way, the flags replace any in the user's environment, which would go unrecorded.
     // V8 refuses an empty list, so that becomes a flag that states a default.
-    env: { DENO_V8_FLAGS: v8Flags.join() || "--no-expose-gc", DENO_NO_UPDATE_CHECK: "1" },
+    env: { ...module.env, DENO_V8_FLAGS: v8Flags.join() || "--no-expose-gc", DENO_NO_UPDATE_CHECK: "1" },
     memoryMb,
     watchdog,
   };

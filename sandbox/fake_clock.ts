@@ -20,6 +20,13 @@ let stopped = false;
 let settingOurOwn = false;
 let installed: { users: number; parts: Disposable[] } | undefined;
 
+let observer: ((timer: Timer) => void) | undefined;
+
+/** Tells `observe` of each timer that the clock follows, from within the call that sets it. */
+export function onTimer(observe: (timer: Timer) => void): void {
+  observer = observe;
+}
+
 function forgetCleared(): void {
   for (const timer of timers.keys()) if (timer._destroyed) timers.delete(timer);
   sweepAt = 2 * timers.size + 1024;
@@ -47,6 +54,7 @@ function takeOver(timer: Timer): void {
 
 function follow(timer: Timer): void {
   if (settingOurOwn) return;
+  observer?.(timer);
   const { refresh } = timer;
   const schedule = (): void => {
     if (timers.size >= sweepAt) forgetCleared();

@@ -50,7 +50,7 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
     option: "type",
     value: "NAME",
     takes: CLASS,
-    help: "for a C++ header, the class or class template to check",
+    help: "the class, or the C++ class template, to check",
   },
   "weak": {
     option: "weak",
@@ -107,12 +107,12 @@ export const HEADER_FLAGS: Record<string, KindFlag & { option: keyof HeaderOptio
     value: "PATTERN",
     multiple: true,
     help:
-      "leave out the C++ classes or members with these names, as in my::detail::*; may be repeated",
+      "leave out the classes or members with these names, as in my::detail::* or Poller.start; may be repeated",
   },
   "fixtures": {
     option: "fixtures",
     value: "FILE",
-    help: "a header of your own functions that make and use the classes",
+    help: "a header or a module of your own functions that make and use the classes",
   },
   "strict": {
     option: "strict",
@@ -147,6 +147,8 @@ export function validateHeaderOptions(sources: readonly string[], options: Heade
   const isForThreads = (flag: string): boolean => /^(sched|pre)/.test(flag);
   for (const [flag, { option, short }] of Object.entries(HEADER_FLAGS)) {
     const applies = flag === "no-cache" || flag === "strict" ||
+      // These are for the classes of a module too.
+      ["type", "exclude", "fixtures"].includes(flag) && sources.length > 0 ||
       !!options.buildPath && (sources.length === 0 || sources.some(isFolder)) ||
       sources.some((name) =>
         HEADER_ENDING.test(name) || CPP_ENDING.test(name) || /\/[^./]+$/.test(name) ||

@@ -48,6 +48,8 @@ export interface LoadOptions {
   readonly timeScale: number;
   /** The values of the kinds' own flags. */
   readonly flags?: FlagValues;
+  /** Whether a module that is no plug-in stands for its disposable classes. Those cannot be timed. */
+  readonly findsClasses?: boolean;
   /** How many things to do at once. The default is one for each core. */
   readonly jobs?: number;
   /** Hears how a long piece of work is going. */
@@ -142,7 +144,7 @@ export interface Kind extends KindRules {
   readonly flags?: Readonly<Record<string, KindFlag>>;
   /** Throws `UsageError` unless its flags make sense for these sources. */
   validateFlags?(sources: readonly string[], values: FlagValues): void;
-  readonly templates: Templates;
+  readonly templates?: Templates;
   /** The implementations in a file, or the built-in design. Throws `LoadError` if there is none. */
   find(source: string, options: LoadOptions): Candidate[] | Promise<Candidate[]>;
   /** In place of `find`, the implementations of all the sources, if the flags make one whole of those. */

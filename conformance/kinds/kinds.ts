@@ -1,12 +1,13 @@
 import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
 import { cpp } from "../cpp/mod.ts";
+import { disposables } from "../disposables/mod.ts";
 import { handles } from "../handles/mod.ts";
 import type { Kind } from "./kind.ts";
 import { pools } from "../pools/mod.ts";
 import { isAbout, type Needs, type Profile } from "../verdict/profile.ts";
 import type { Shape } from "../loading/shape.ts";
 
-export const KINDS: readonly Kind[] = [handles, pools, cpp];
+export const KINDS: readonly Kind[] = [handles, pools, cpp, disposables];
 
 /** The kind of a profile or a shape. One with unknown semantics counts as handles, which refuse it. */
 export function kindOf({ runtime = JAVASCRIPT, semantics }: Partial<Profile> | Shape): Kind {

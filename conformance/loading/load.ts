@@ -13,6 +13,12 @@ export interface Target {
   importMap?: string;
   /** For a kind that is no module: what its `subjectFor` takes. `url` is then where that function is. */
   data?: unknown;
+  /** For a module that is no plug-in: the class of it that is to be checked. */
+  disposable?: unknown;
+  /** For an installed package, the folder of the project that has it. */
+  project?: string;
+  /** More variables for its process. */
+  env?: Record<string, string>;
 }
 
 /** What `tsc` makes of `export default` in CommonJS is one level further down. */
@@ -44,13 +50,17 @@ function placeOf(error: unknown): string {
   return known ? "" : ` at ${place}`;
 }
 
-export async function load(target: Target): Promise<AnyImplementation> {
+async function importing<T>(work: () => Promise<T>): Promise<T> {
   try {
-    if (target.builtIn) return await (await import(target.url)).loadBuiltIn(target.builtIn);
-    return unwrap((await importAny(target.url)).default);
+    return await work();
   } catch (error) {
     throw new ServiceError(
       `threw ${describeThrown(error).replace(/\s*\n\s*/g, " ")}${placeOf(error)}`,
     );
   }
 }
+
+export const importModule = (url: string): Promise<Record<string, unknown>> => importing(() => importAny(url));
+
+export const load = ({ url, builtIn }: Target): Promise<AnyImplementation> =>
+  importing(async () => builtIn ? await (await import(url)).loadBuiltIn(builtIn) : unwrap((await importAny(url)).default));

@@ -16,6 +16,9 @@ import { UsageError } from "../../sandbox/usage_error.ts";
 import { kindOfSource, KINDS, validate } from "../kinds/kinds.ts";
 import { validateFlags } from "../kinds/flags.ts";
 import type { Candidate, LoadOptions } from "../kinds/kind.ts";
+import { classesOf } from "../disposables/find.ts";
+import { JAVASCRIPT } from "../../sandbox/runtimes.ts";
+import type { Shape } from "./shape.ts";
 import { subjectOf } from "../kinds/subjects.ts";
 
 export const BUILT_IN_NAMES: string[] = [
@@ -26,7 +29,7 @@ export const BUILT_IN_NAMES: string[] = [
 /** What the user named, and what came of it. */
 export type LoadResult =
   & { argument: string; path?: string }
-  & ({ implementation: LoadedImplementation } | { error: string; fileName: string });
+  & ({ implementation: LoadedImplementation } | { error: string; fileName: string; isNoPlugIn?: boolean });
 
 export function pathOf(argument: string, cwd: string): string {
   return argument.startsWith("file:") ? fileURLToPath(argument) : resolve(cwd, argument);
@@ -82,10 +85,11 @@ function toLoad(
 ): Found {
   const argument = candidate.source ?? given;
   const load = async (): Promise<LoadResult> => {
+    let seen: Shape | undefined;
     try {
       const { shape, ...prepared } = await prepare();
       await using child = new ChildExecutor(prepared, options.timeScale);
-      const profile = validate(shape ?? await child.load());
+      const profile = validate(seen = shape ?? await child.load());
       const importLine = `import impl from ${JSON.stringify(prepared.target.url)};`;
       return {
         argument,
@@ -98,10 +102,15 @@ function toLoad(
         path,
         fileName: candidate.name ?? basename(path ?? argument),
         error: complaintOf(error),
+        isNoPlugIn: seen && seen.semantics === undefined && !seen.offered.includes("adopt"),
       };
     }
   };
   return { ...candidate, argument, load };
+}
+
+function asUsageError(error: unknown): never {
+  throw error instanceof LoadError ? new UsageError(error.message) : error;
 }
 
 /** The implementations of one file, or of a built-in design that is built as a file is. */
@@ -113,7 +122,12 @@ export async function findIn(
   const source = path ?? argument;
   const candidates = await Promise.try(() => kindOfSource(source).find(source, options))
     .catch((error): Candidate[] => [{ prepare: () => Promise.reject(error) }]);
-  return candidates.map((each) => toLoad(argument, path, each, options));
+  const found = candidates.map((each) => toLoad(argument, path, each, options));
+  if (!path || kindOfSource(source).runtime !== JAVASCRIPT) return found;
+  const result = options.findsClasses ? await found[0]!.load() : undefined;
+  const classes = result && "error" in result && result.isNoPlugIn ? await classesOf([path], options).catch(asUsageError) : [];
+  if (classes.length > 0) return classes.map((each) => toLoad(argument, path, each, options));
+  return result ? [{ argument, load: () => Promise.resolve(result) }] : found;
 }
 
 /** Finds what the user named. A name that means nothing throws {@linkcode UsageError}. */
@@ -124,9 +138,7 @@ export async function findNamed(
 ): Promise<Found[]> {
   validateFlags(names, options.flags ?? {});
   for (const kind of KINDS) {
-    const together = await kind.findTogether?.(names, options).catch((error) => {
-      throw error instanceof LoadError ? new UsageError(error.message) : error;
-    });
+    const together = await kind.findTogether?.(names, options).catch(asUsageError);
     if (together) {
       return together.map((each) =>
         toLoad(each.source!, pathOf(each.source!, options.cwd), each, options)
@@ -144,6 +156,11 @@ export async function findNamed(
         ? await findIn(name, path, options)
         : [{ argument: name, load: () => builtIn(name) }],
   );
+  const isOfClasses = found.flat().some(({ name }) => name) || named.some(({ name, path }) => kindOfSource(path ?? name).runtime !== JAVASCRIPT);
+  const stray = ["type", "exclude", "fixtures"].find((flag) => String(Reflect.get(options.flags ?? {}, flag) ?? ""));
+  if (stray && !isOfClasses) {
+    throw new UsageError(`--${stray} is for a C++ header or a module of classes, and no such class was found in ${names.join(", ")}`);
+  }
   return found.flat();
 }
 

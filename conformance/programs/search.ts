@@ -75,6 +75,7 @@ class Search {
   undecided: string | undefined;
   /** How many programs there are, and how many of them ran. */
   readonly reach = { size: 0, of: 0 };
+  readonly tried = new Set<string>();
   spentMs = 0;
   #hangs = 0;
   /** Whether a program has failed in this process, and so may have left the implementation corrupt. */
@@ -179,7 +180,9 @@ class Search {
     explain?: "program",
   ): Promise<RunResult> {
     const timeScale = this.settings.timeScale * (isHasty ? HASTY_TIME_SCALE : 1);
-    const result = await this.executor.run({ program, timeScale, explain }, this.settings.limits);
+    const ignores = [...this.failures.keys()];
+    const result = await this.executor.run({ program, timeScale, explain, ignores }, this.settings.limits);
+    for (const each of result.tried ?? []) this.tried.add(each);
     this.spentMs += result.spentMs;
     this.#isTainted ||= !!result.violation;
     if (result.stopped === "hung") this.#hangs++;
@@ -213,7 +216,7 @@ export async function search(
     // Both may have broken one rule, and an id must name only one failure.
     ...own.failures?.filter(({ id }) => !programs.failures.has(id)) ?? [],
   ].map((each) => ({ ...each, id: `${GENERATED.id}/${each.id}` }));
-  const common = { details: own.details, spentMs: programs.spentMs + own.spentMs };
+  const common = { details: programs.tried.size > 0 ? { tried: [...programs.tried] } : own.details, spentMs: programs.spentMs + own.spentMs };
   const [first] = failures;
   if (first) {
     const { program, build, location } = first;

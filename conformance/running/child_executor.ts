@@ -38,6 +38,11 @@ export class ChildExecutor implements Executor, AsyncDisposable {
     return this.#start("listModules");
   }
 
+  /** The classes with a dispose that the module exports. */
+  survey<T>(): Promise<T> {
+    return this.#start("survey");
+  }
+
   async #start<T>(call: string): Promise<T> {
     await this.reset();
     const { implementation: { target, grants }, watchdog } = this;

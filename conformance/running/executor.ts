@@ -18,6 +18,8 @@ export type Task =
   });
 
 interface TaskOptions extends RunOptions {
+  /** The rules that other programs have been found to break. */
+  ignores?: readonly string[];
   /** What the subject is to add to a failure. That takes time, so we ask only for what will be shown. */
   explain?: "location" | "program";
   /** Whether to log at every size, and tell the parent of each step in case the process dies. */
@@ -38,7 +40,7 @@ export async function runTask(task: Task, subject: Subject): Promise<RunResult> 
 }
 
 async function runPlainTask(task: Task, subject: Subject): Promise<RunResult> {
-  if ("program" in task) return await execute(task.program, subject, task);
+  if ("program" in task) return await (subject.runProgram?.(task.program, task) ?? execute(task.program, subject, task));
   if ("generate" in task) return await subject.search?.(task.generate) ?? {};
   if ("scenario" in task) {
     const scenario = subject.scenarios.find(({ id }) => id === task.scenario)!;

@@ -1,7 +1,8 @@
+import { fileURLToPath } from "node:url";
 import { installClock } from "../../sandbox/fake_clock.ts";
 import { runTask, type Task } from "./executor.ts";
 import { listModules } from "../loading/list_modules.ts";
-import type { Target } from "../loading/load.ts";
+import { importModule, type Target } from "../loading/load.ts";
 import type { Subject } from "../kinds/subject.ts";
 import { loadSubject } from "../kinds/subjects.ts";
 
@@ -16,5 +17,8 @@ export const service = {
     return subject.shape();
   },
   listModules,
+  async survey({ url }: Target): Promise<unknown> {
+    return (await import("../disposables/survey.ts")).survey(await importModule(url), fileURLToPath(url));
+  },
   run: (task: Task): unknown => runTask(task, subject),
 };

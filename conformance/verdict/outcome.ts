@@ -40,6 +40,8 @@ export interface RunResult extends
   stopped?: "hung" | "crashed" | "timed out";
   /** For a generated program, the steps that it took, up to the one that failed. */
   taken?: ProgramStep[];
+  /** What a program has shown to work, in the kind's own words. The search collects these. */
+  tried?: string[];
   /** Fields of the kind's own, for the outcome. */
   details?: object;
   /** That of the violation. */

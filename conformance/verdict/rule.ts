@@ -13,7 +13,7 @@ export const GENERATED: Rule = {
   id: "generated-programs",
   title: "Generated programs agree with the model of ownership after every step",
   source: sources.contract,
-  semantics: EVERY_KIND,
+  semantics: [...EVERY_KIND, "disposable"],
 };
 
 export const BETWEEN_CALLS: Rule = {

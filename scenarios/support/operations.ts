@@ -190,8 +190,8 @@ const TABLE: Record<Member, Operation> = {
 
 export const OPERATIONS: Readonly<Record<string, Operation>> = TABLE;
 
-/** The semantics that a plug-in can have. Only a C++ class can be an observer. */
-export type AnySemantics = Semantics | "pool" | "observer";
+/** The semantics that a plug-in can have. Only a C++ class can be an observer, and a "disposable" is a class with no plug-in. */
+export type AnySemantics = Semantics | "pool" | "observer" | "disposable";
 
 /** The name of an operation that a scenario or a workload can require. */
 export type OperationName = Member | "weak.lockOrThrow";

@@ -4,7 +4,7 @@
  */
 import { isConstMember, type Operation } from "../api/operation.ts";
 import type { Execution, TracedCall } from "./program.ts";
-import type { Random } from "./random.ts";
+import type { Random } from "../../programs/random.ts";
 
 /** How often a call must have been refused before we conclude anything. */
 const ENOUGH = 2;

@@ -11,7 +11,7 @@ import {
 import type { Driver } from "../driver/driver.ts";
 import { CallOrder } from "./call_order.ts";
 import { CALLBACK, type Fallible } from "./program.ts";
-import type { Random } from "./random.ts";
+import type { Random } from "../../programs/random.ts";
 import type { Runner } from "./runner.ts";
 import { Values } from "./values.ts";
 

@@ -11,7 +11,7 @@ import type { Driver } from "../driver/driver.ts";
 import { REPEATS } from "../oracles/leaks.ts";
 import { Caller, fills, gives, takesVariable } from "./caller.ts";
 import { type Execution, type Fallible, stepOf } from "./program.ts";
-import type { Random } from "./random.ts";
+import type { Random } from "../../programs/random.ts";
 import { execute, type Runner } from "./runner.ts";
 
 const MOST_CALLS = 150;

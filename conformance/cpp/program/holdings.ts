@@ -6,7 +6,7 @@ import { type Driver, ProgramEnded } from "../driver/driver.ts";
 import { REPEATS } from "../oracles/leaks.ts";
 import { Generator } from "./generate.ts";
 import { MEASURES } from "./program.ts";
-import { Random } from "./random.ts";
+import { Random } from "../../programs/random.ts";
 import { execute } from "./runner.ts";
 import { memberOperations } from "./search.ts";
 import { runTrials } from "./trials.ts";

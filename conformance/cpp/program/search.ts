@@ -34,7 +34,7 @@ import {
   throwsOnPurpose,
   type TracedCall,
 } from "./program.ts";
-import { Random } from "./random.ts";
+import { Random } from "../../programs/random.ts";
 import { execute, type RunOptions } from "./runner.ts";
 import { type Faulty, isFaulty, isSameFault, replay, shrink } from "./shrink.ts";
 import { Tally, type Tried } from "./tally.ts";

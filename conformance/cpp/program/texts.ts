@@ -2,7 +2,7 @@
 import type { Parameter } from "../api/operation.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import { TEXTS } from "../guesses.ts";
-import type { Random } from "./random.ts";
+import type { Random } from "../../programs/random.ts";
 
 const numbers = new WeakMap<DriverBuild, Map<string, number>>();
 

@@ -2,7 +2,7 @@
 import type { Operation, Parameter } from "../api/operation.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import type { Program } from "./program.ts";
-import type { Random } from "./random.ts";
+import type { Random } from "../../programs/random.ts";
 import type { Runner } from "./runner.ts";
 import { numberOf, pickText } from "./texts.ts";
 
