@@ -13,14 +13,20 @@ export interface Surroundings {
   reentries: string[];
 }
 
-const keyOf = (name: string): string => /^[\w$]+$|^\[Symbol/.test(name) ? name : JSON.stringify(name);
+const keyOf = (name: string): string =>
+  /^[\w$]+$|^\[Symbol/.test(name) ? name : JSON.stringify(name);
 
 export class Arguments {
   constructor(readonly around: Surroundings, readonly seed: number, readonly richness: number) {}
 
   /** Each value has numbers of its own, so that a call with less richness keeps the values that it still has. */
   #random(at: string): Random {
-    const random = new Random([...at].reduce((sum, each) => Math.imul(sum, 31) + each.charCodeAt(0) | 0, Math.imul(this.seed, 2654435761)));
+    const random = new Random(
+      [...at].reduce(
+        (sum, each) => Math.imul(sum, 31) + each.charCodeAt(0) | 0,
+        Math.imul(this.seed, 2654435761),
+      ),
+    );
     return random.below(1), random;
   }
 
@@ -38,12 +44,16 @@ export class Arguments {
   #number(name: string, random: Random): string {
     if (suggests(name, "descriptor")) return "descriptor()";
     if (suggests(name, "duration")) return random.pick(["1000", "5000", "60000"])!;
-    return suggests(name, "offset") ? "0" : random.pick(suggests(name, "count") ? ["1", "2", "10"] : ["1", "2", "1000"])!;
+    return suggests(name, "offset")
+      ? "0"
+      : random.pick(suggests(name, "count") ? ["1", "2", "10"] : ["1", "2", "1000"])!;
   }
 
   #string(name: string, random: Random): string {
     if (suggests(name, "folder")) return 'path(".")';
-    if (suggests(name, "file")) return `path("${random.pick(["a.txt", "a.txt", "b.txt", "c.txt", "new.txt", "."])}")`;
+    if (suggests(name, "file") || suggests(name, "descriptor")) {
+      return `path("${random.pick(["a.txt", "a.txt", "b.txt", "c.txt", "new.txt", "."])}")`;
+    }
     if (suggests(name, "schedule")) return '"* * * * * *"';
     if (suggests(name, "url")) return '"http://127.0.0.1:9/"';
     // Any text may be taken for a path, and these files are in the scratch folder.
@@ -69,11 +79,23 @@ export class Arguments {
     return `callback(${body && `() => ${body}`})`;
   }
 
-  #object({ fields, isEmitter }: Type & { is: "object" }, at: string, how: "lent" | "made"): string {
-    const disposers = fields.filter(({ name, type }) => DISPOSERS.includes(name) && type.is === "function");
-    const isChild = disposers.some(({ isOptional }) => !isOptional) && !fields.some(({ name }) => suggests(name, "factory"));
-    const share = Math.min(0.8, 4 / Math.max(1, fields.filter(({ isOptional }) => isOptional).length));
-    const given = fields.filter((each) => !each.isOptional || this.#has(`${at}.${each.name}`, share))
+  #object(
+    { fields, isEmitter }: Type & { is: "object" },
+    at: string,
+    how: "lent" | "made",
+  ): string {
+    const disposers = fields.filter(({ name, type }) =>
+      DISPOSERS.includes(name) && type.is === "function"
+    );
+    const isChild = disposers.some(({ isOptional }) => !isOptional) &&
+      !fields.some(({ name }) => suggests(name, "factory"));
+    const share = Math.min(
+      0.8,
+      4 / Math.max(1, fields.filter(({ isOptional }) => isOptional).length),
+    );
+    const given = fields.filter((each) =>
+      !each.isOptional || this.#has(`${at}.${each.name}`, share)
+    )
       .map(({ name, type }) => `${keyOf(name)}: ${this.#value(type, name, `${at}.${name}`)}`);
     const literal = given.length > 0 ? `{ ${given.join(", ")} }` : "{}";
     const object = isEmitter ? `Object.assign(emitter(), ${literal})` : literal;
@@ -85,7 +107,11 @@ export class Arguments {
     switch (type.is) {
       case "unknown": {
         const guessed = typeByName(name);
-        return guessed.is !== "unknown" ? this.#value(guessed, name, at) : how === "made" ? "{}" : this.#string(name, random);
+        return guessed.is !== "unknown"
+          ? this.#value(guessed, name, at)
+          : how === "made"
+          ? "{}"
+          : this.#string(name, random);
       }
       case "nothing":
         return "undefined";
@@ -109,7 +135,10 @@ export class Arguments {
       case "union":
         return this.#value(random.pick(type.of)!, name, `${at}|`, how);
       case "array":
-        return `[${Array.from({ length: 1 + random.below(3) }, (_, index) => this.#value(type.of, name, `${at}[${index}`, how)).join(", ")}]`;
+        return `[${
+          Array.from({ length: 1 + random.below(3) }, (_, index) =>
+            this.#value(type.of, name, `${at}[${index}`, how)).join(", ")
+        }]`;
       case "promise":
         return `later(${this.#value(type.of, name, at, how)})`;
       case "function":

@@ -23,16 +23,23 @@ const RIGHTS: Record<string, string> = {
 
 /** What the class has asked for and was not granted. It may have caught the error, so we ask Deno's record. */
 function refusalsIn({ audit, scratch }: Order, grants: readonly string[]): string[] {
-  const asked = Deno.readTextFileSync(audit).match(/^.*"permission":"(net|run|write|ffi)".*\}$/gm) ?? [];
+  const asked =
+    Deno.readTextFileSync(audit).match(/^.*"permission":"(net|run|write|ffi)".*\}$/gm) ?? [];
   const refused = asked.map((line) => JSON.parse(line)).filter(({ permission, value }) => {
     const grant = grants.find((each) => each.startsWith(`--allow-${permission}`));
-    const scopes = [...permission === "write" ? [scratch] : [], ...grant?.split("=")[1]?.split(",") ?? []];
+    const scopes = [
+      ...permission === "write" ? [scratch] : [],
+      ...grant?.split("=")[1]?.split(",") ?? [],
+    ];
     // The scratch folder is the current one.
     const isInside = permission === "write" && !/^\/|\.\./.test(value ?? "/");
-    return grant !== `--allow-${permission}` && !isInside && !scopes.some((each) => String(value).startsWith(each));
+    return grant !== `--allow-${permission}` && !isInside &&
+      !scopes.some((each) => String(value).startsWith(each));
   });
   return [...Map.groupBy(refused, ({ permission }) => permission)].map(([name, [{ value }]]) =>
-    `it was not allowed to ${RIGHTS[name]}${value ? ` (${value})` : ""}; if that is safe, allow it with --allow-${name}`
+    `it was not allowed to ${RIGHTS[name]}${
+      value ? ` (${value})` : ""
+    }; if that is safe, allow it with --allow-${name}`
   );
 }
 
@@ -40,34 +47,69 @@ async function shows({ program }: Failure, target: Target, timeScale: number): P
   const { scratch, grants } = target.disposable as Order;
   const file = join(await Deno.makeTempDir({ dir: scratch }), "repro.mjs");
   await Deno.writeTextFile(file, program!);
-  const { command, args, env } = onDeno({ entry: pathToFileURL(file).href, module: target, grants, v8Flags: ["--max-old-space-size=640"], memoryMb: 640, watchdog: false });
+  const { command, args, env } = onDeno({
+    entry: pathToFileURL(file).href,
+    module: target,
+    grants,
+    v8Flags: ["--max-old-space-size=640"],
+    memoryMb: 640,
+    watchdog: false,
+  });
   const result = await runTool(command, args, { env, deadlineMs: 20_000 * Math.max(1, timeScale) });
   return !!result?.stderr.includes(SHOWN);
 }
 
-export async function conclude(verdict: Verdict, target: Target, timeScale: number): Promise<ClassVerdict> {
+export async function conclude(
+  verdict: Verdict,
+  target: Target,
+  timeScale: number,
+): Promise<ClassVerdict> {
   const order = target.disposable as Order;
   const { name, declaredAt, methods } = order;
-  const { tried = [], ...row }: Outcome & { tried?: string[] } = verdict.scenarios.find(({ id }) => id === GENERATED.id) ?? { id: "", status: "skipped" };
+  const { tried = [], ...row }: Outcome & { tried?: string[] } =
+    verdict.scenarios.find(({ id }) => id === GENERATED.id) ?? { id: "", status: "skipped" };
   if (!row.id) return { ...verdict, declaredAt };
   const refusals = refusalsIn(order, order.grants);
   const found = row.failures ?? [];
-  const isShown = await inParallel(found, async (each) => refusals.length === 0 && !!each.program && await shows(each, target, timeScale));
+  const isShown = await inParallel(
+    found,
+    async (each) => refusals.length === 0 && !!each.program && await shows(each, target, timeScale),
+  );
   const failures = found.filter((_, at) => isShown[at]);
   const doubts = found.filter((_, at) => !isShown[at] && refusals.length === 0)
-    .map(({ finding, happened }) => finding ? `${happened}, but a stand-alone program does not show that` : happened);
+    .map(({ finding, happened }) =>
+      finding ? `${happened}, but a stand-alone program does not show that` : happened
+    );
 
   const names = [...new Set(methods.filter((each) => !isDisposer(each)).map(({ name }) => name))];
   const called = names.filter((each) => tried.includes(each));
   const notCalled = names.filter((each) => !called.includes(each));
   const shortfalls = [
-    [!tried.includes(TRIED.made), "no program could make one; export a function that does from a module, and give that to --fixtures"],
-    [!tried.includes(TRIED.judged), "its dispose never settled, or each program ended in an uncaught error; --fixtures can show how it is used"],
-    [!tried.includes(TRIED.held), "it was never seen to hold a timer, a listener, a file, a watcher or a child, so a leak would pass; --fixtures can show how it is used"],
-    [2 * called.length < names.length, `only ${called.length} of its ${names.length} methods returned, which is fewer than half; show how it is used with --fixtures, or leave methods out with --exclude`],
+    [
+      !tried.includes(TRIED.made),
+      "no program could make one; export a function that does from a module, and give that to --fixtures",
+    ],
+    [
+      !tried.includes(TRIED.judged),
+      "its dispose never settled, or each program ended in an uncaught error; --fixtures can show how it is used",
+    ],
+    [
+      !tried.includes(TRIED.held),
+      "it was never seen to hold a timer, a listener, a file, a watcher or a child, so a leak would pass; --fixtures can show how it is used",
+    ],
+    [
+      2 * called.length < names.length,
+      `only ${called.length} of its ${names.length} methods returned, which is fewer than half; show how it is used with --fixtures, or leave methods out with --exclude`,
+    ],
   ] as const;
-  const shortfall = row.status === "undecided" || failures.length > 0 ? undefined : shortfalls.find(([applies]) => applies)?.[1];
-  const reasons = [...refusals, ...failures.length > 0 ? [] : doubts, ...shortfall ? [shortfall] : []];
+  const shortfall = row.status === "undecided" || failures.length > 0
+    ? undefined
+    : shortfalls.find(([applies]) => applies)?.[1];
+  const reasons = [
+    ...refusals,
+    ...failures.length > 0 ? [] : doubts,
+    ...shortfall ? [shortfall] : [],
+  ];
   const outcome: Outcome = failures.length > 0
     ? withFailures(row, failures)
     : row.status === "fail"
@@ -85,7 +127,9 @@ export async function conclude(verdict: Verdict, target: Target, timeScale: numb
       notCalled: notCalled.map((name) => ({ name, reason: "it never returned" })),
     },
     notes: reasons.length > 0 || failures.length > 0 ? [] : [
-      `called ${[...called, disposerOf(methods)!.name].join(", ")}${notCalled.length > 0 ? `; never returned: ${notCalled.join(", ")}` : ""}`,
+      `called ${[...called, disposerOf(methods)!.name].join(", ")}${
+        notCalled.length > 0 ? `; never returned: ${notCalled.join(", ")}` : ""
+      }`,
     ],
   };
 }

@@ -16,40 +16,78 @@ export interface Site {
 
 /** The innermost frame in the class's own package, or else in any. A stack that has neither is the runtime's business. */
 export function siteOf(stack: string, module: string): Site | undefined {
-  const frames = [...stack.matchAll(/^ +at (?:async )?(?:(new )?(.*?) \()?(file:.*?|\/.*?):(\d+):\d+\)?$/gm)]
-    .filter(([line, , , url]) => !line.includes("eval at") && !OURS.some((folder) => url!.startsWith(folder)))
+  const frames = [
+    ...stack.matchAll(/^ +at (?:async )?(?:(new )?(.*?) \()?(file:.*?|\/.*?):(\d+):\d+\)?$/gm),
+  ]
+    .filter(([line, , , url]) =>
+      !line.includes("eval at") && !OURS.some((folder) => url!.startsWith(folder))
+    )
     .map(([, isNew, name = "", url, line]) => ({
       file: url!.startsWith("file:") ? fileURLToPath(url!) : url!,
       line,
-      name: isNew ? "constructor" : name.replace(/ \[as .*/, "").match(/[\w$]+\]?$/)?.[0].replace("]", ""),
+      name: isNew
+        ? "constructor"
+        : name.replace(/ \[as .*/, "").match(/[\w$]+\]?$/)?.[0].replace("]", ""),
     }));
-  const packageOf = (file: string): string => file.match(/^.*\/node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? "";
+  const packageOf = (file: string): string =>
+    file.match(/^.*\/node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? "";
   const own = frames.filter(({ file }) => packageOf(file) === packageOf(module));
   const [first, ...outer] = own.length > 0 ? own : frames;
   return first && {
     line: `${first.file}:${first.line}`,
-    name: first.name ?? outer.find(({ name }) => name)?.name ?? basename(first.file).replace(/\..*/, ""),
+    name: first.name ?? outer.find(({ name }) => name)?.name ??
+      basename(first.file).replace(/\..*/, ""),
   };
 }
 
 const LEFT: Record<Resource, [what: string, fix: string]> = {
-  timer: ["sets a timer that is still pending, and keeps the process alive,", "keep the timer, and clear it in the dispose and before it is set again"],
-  interval: ["starts an interval that still runs", "keep the interval, and clear it in the dispose and before it is started again"],
-  listener: ["adds a listener to what it was given, and that is still there", "remove it in the dispose"],
-  descriptor: ["opens a file that is still open", "close it on every path, also if it opens only after the dispose has begun"],
-  watcher: ["starts a watcher that is still open", "close it on every path, also if it starts only after the dispose has begun"],
-  child: ["makes a child that has not been disposed", "dispose it on every path, also if it arrives late or another child throws"],
+  timer: [
+    "sets a timer that is still pending, and keeps the process alive,",
+    "keep the timer, and clear it in the dispose and before it is set again",
+  ],
+  interval: [
+    "starts an interval that still runs",
+    "keep the interval, and clear it in the dispose and before it is started again",
+  ],
+  listener: [
+    "adds a listener to what it was given, and that is still there",
+    "remove it in the dispose",
+  ],
+  descriptor: [
+    "opens a file that is still open",
+    "close it on every path, also if it opens only after the dispose has begun",
+  ],
+  watcher: [
+    "starts a watcher that is still open",
+    "close it on every path, also if it starts only after the dispose has begun",
+  ],
+  child: [
+    "makes a child that is still alive",
+    "dispose it on every path, also if it arrives late or another child throws",
+  ],
 };
 
 const MISUSED: Record<Exclude<Harm, "leak">, [what: string, fix: string]> = {
   "released-twice": ["is closed twice", "forget it before it is closed"],
-  "use-after-close": ["is used after its close, or closed while it is in use", "let what uses it finish first, and start nothing more"],
+  "use-after-close": [
+    "is used after its close, or closed while it is in use",
+    "let what uses it finish first, and start nothing more",
+  ],
 };
 
-export function findingOf({ harm, resource }: Fault, site: Site, owner: string, isMade: boolean): Finding & { rule: string } {
-  const name = site.name.replace(/\W/g, "") || "anonymous";
+export function findingOf(
+  { harm, resource }: Fault,
+  site: Site,
+  closer: Site | undefined,
+  owner: string,
+  isMade: boolean,
+): Finding & { rule: string } {
+  // One close may be too early for the files of several openers.
+  const name = (closer ?? site).name.replace(/\W/g, "") || "anonymous";
   const rule = `${harm}-of-${resource}-in-${name}`;
-  const who = site.name === "constructor" ? `the constructor of \`${owner}\`` : `\`${site.name}\` of \`${owner}\``;
+  const who = site.name === "constructor"
+    ? `the constructor of \`${owner}\``
+    : `\`${site.name}\` of \`${owner}\``;
   const [what, fix] = harm === "leak" ? LEFT[resource] : MISUSED[harm];
   return {
     rule,
@@ -58,7 +96,9 @@ export function findingOf({ harm, resource }: Fault, site: Site, owner: string, 
       ? `${who} ${what} ${isMade ? "after the dispose" : "after the object has failed to be made"}`
       : resource === "child"
       ? `in ${who}, a child ${what.replaceAll("closed", "disposed")}`
-      : `a file that ${who} opens ${what}`,
+      : `a file that ${who} opens ${what}${
+        closer ? `: \`${closer.name}\` closes it first, at ${closer.line}` : ""
+      }`,
     fix: isMade ? fix : "release it before the error is thrown, or acquire it last",
     location: site.line,
     site: `${harm} ${resource} ${site.line}`,

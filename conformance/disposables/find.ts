@@ -17,29 +17,57 @@ import { type Description, isDisposer, type Order } from "./description.ts";
 import type { Answer, Question } from "./reader.ts";
 
 const MODULE = /(?<!\.d)\.[cm]?[jt]sx?$/;
-const NOT_SHIPPED = /^(\..*|node_modules|_*tests?_*|__mocks__|test_?data|fixtures|dist|coverage)$|(^|[._-])(test|spec|bench|config|stories)\.\w+$/;
+const NOT_SHIPPED =
+  /^(\..*|node_modules|_*tests?_*|__mocks__|test_?data|fixtures|dist|coverage)$|(^|[._-])(test|spec|bench|config|stories)\.\w+$/;
 
 function modulesIn(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true }).filter(({ name }) => !NOT_SHIPPED.test(name))
     .sort((a, b) => a.name < b.name ? -1 : 1)
-    .flatMap((entry) => entry.isDirectory() ? modulesIn(join(folder, entry.name)) : MODULE.test(entry.name) ? join(folder, entry.name) : []);
+    .flatMap((entry) =>
+      entry.isDirectory()
+        ? modulesIn(join(folder, entry.name))
+        : MODULE.test(entry.name)
+        ? join(folder, entry.name)
+        : []
+    );
 }
 
 async function readTypes(question: Question, { scratch, timeScale }: LoadOptions): Promise<Answer> {
-  const [asked, answered] = [await Deno.makeTempFile({ dir: scratch }), await Deno.makeTempFile({ dir: scratch })];
+  const [asked, answered] = [
+    await Deno.makeTempFile({ dir: scratch }),
+    await Deno.makeTempFile({ dir: scratch }),
+  ];
   await Deno.writeTextFile(asked, JSON.stringify(question));
   const reader = siblingModule(import.meta.url, "./reader");
   const rights = ["--allow-read", "--allow-env", "--allow-sys", `--allow-write=${answered}`];
   const lock = reader.startsWith("file:") ? lockFlags(fileURLToPath(new URL(".", reader))) : [];
-  const { ok, stderr, past } = (await runTool(Deno.execPath(), ["run", "--quiet", "--no-prompt", "--no-check", ...lock, ...rights, reader, asked, answered], {
+  const { ok, stderr, past } = (await runTool(Deno.execPath(), [
+    "run",
+    "--quiet",
+    "--no-prompt",
+    "--no-check",
+    ...lock,
+    ...rights,
+    reader,
+    asked,
+    answered,
+  ], {
     deadlineMs: 120_000 * Math.max(1, timeScale),
   }))!;
-  if (!ok) throw new LoadError(`its types cannot be read: ${past ? "that took too long" : stderr.split("\n")[0]}`);
+  if (!ok) {
+    throw new LoadError(
+      `its types cannot be read: ${past ? "that took too long" : stderr.split("\n")[0]}`,
+    );
+  }
   return JSON.parse(await Deno.readTextFile(answered));
 }
 
 /** The classes that only a running module shows. One that does not load says so when its classes are checked, if it has any. */
-async function surveyed(target: Target, { grants, timeScale }: LoadOptions, mustLoad: boolean): Promise<Description[]> {
+async function surveyed(
+  target: Target,
+  { grants, timeScale }: LoadOptions,
+  mustLoad: boolean,
+): Promise<Description[]> {
   await using child = new ChildExecutor({ target, grants }, timeScale);
   return await child.survey<Description[]>().catch((error) => {
     if (!(error instanceof Crash)) throw error;
@@ -48,10 +76,17 @@ async function surveyed(target: Target, { grants, timeScale }: LoadOptions, must
   });
 }
 
-function candidateOf(description: Description, source: string, target: Target, options: LoadOptions): Candidate {
+function candidateOf(
+  description: Description,
+  source: string,
+  target: Target,
+  options: LoadOptions,
+): Candidate {
   const { name, declaredAt } = description;
   const { exclude, fixtures }: HeaderOptions = options.flags ?? {};
-  const methods = description.methods.filter((each) => isDisposer(each) || !excluder(exclude)(`${name}.${each.name}`));
+  const methods = description.methods.filter((each) =>
+    isDisposer(each) || !excluder(exclude)(`${name}.${each.name}`)
+  );
   return {
     name,
     source,
@@ -65,18 +100,33 @@ function candidateOf(description: Description, source: string, target: Target, o
         ...options.grants.filter((each) => each !== given),
         given === "--allow-write" ? given : `${given ? `${given},` : "--allow-write="}${scratch}`,
       ];
-      const disposable: Order = { ...description, methods, fixtures: fixtures && resolve(options.cwd, fixtures), scratch, audit, grants };
-      return { target: { ...target, disposable, env: { DENO_AUDIT_PERMISSIONS: audit, TMPDIR: scratch } }, grants };
+      const disposable: Order = {
+        ...description,
+        methods,
+        fixtures: fixtures && resolve(options.cwd, fixtures),
+        scratch,
+        audit,
+        grants,
+      };
+      return {
+        target: { ...target, disposable, env: { DENO_AUDIT_PERMISSIONS: audit, TMPDIR: scratch } },
+        grants,
+      };
     },
   };
 }
 
 /** The classes of these files and packages, each once. */
-export async function classesOf(sources: readonly string[], options: LoadOptions): Promise<Candidate[]> {
+export async function classesOf(
+  sources: readonly string[],
+  options: LoadOptions,
+): Promise<Candidate[]> {
   const { cwd, scratch } = options;
   const { type, exclude, fixtures: given }: HeaderOptions = options.flags ?? {};
   const fixtures = given && resolve(cwd, given);
-  if (fixtures && !existsSync(fixtures)) throw new UsageError(`--fixtures names ${given}, and there is no such file`);
+  if (fixtures && !existsSync(fixtures)) {
+    throw new UsageError(`--fixtures names ${given}, and there is no such file`);
+  }
   const answers = await readTypes({ sources: [...sources], fixtures, cwd }, options);
   const found = await inParallel([...answers.entries()], async ([at, { file, classes }]) => {
     const isPackage = sources[at]!.startsWith("npm:");
@@ -86,15 +136,32 @@ export async function classesOf(sources: readonly string[], options: LoadOptions
       project: isPackage ? cwd : undefined,
       importMap: isPackage ? undefined : await importMapFor(file, scratch),
     };
-    const others = /\.[cm]?js$/.test(file) ? await surveyed(target, options, isPackage && classes.length === 0) : [];
+    const others = /\.[cm]?js$/.test(file)
+      ? await surveyed(target, options, isPackage && classes.length === 0)
+      : [];
     const isTyped = ({ name, makers: [own] }: Description): boolean =>
-      classes.some((each) => each.name === name || each.makers.some(({ path, isConstructor }) => isConstructor && path.at(-1) === own!.path.at(-1)));
-    return [...classes, ...others.filter((each) => !isTyped(each))]
+      classes.some((each) =>
+        each.name === name ||
+        each.makers.some(({ path, isConstructor }) =>
+          isConstructor && path.at(-1) === own!.path.at(-1)
+        )
+      );
+    return [...classes, ...others.filter((each) => !isTyped(each))].filter(({ makers }) =>
+      makers.length > 0
+    )
       .map((each) => ({ each, target, source: isPackage ? sources[at]! : relative(cwd, file) }));
   });
-  const wanted = found.flat().filter(({ each: { name } }) => (type ?? name) === name && !excluder(exclude)(name));
-  const candidates = [...Map.groupBy(wanted, ({ each }) => `${each.name} ${each.declaredAt}`).values()]
-    .map((same) => same.reduce((best, other) => other.each.makers.length > best.each.makers.length ? other : best))
+  const wanted = found.flat().filter(({ each: { name } }) =>
+    (type ?? name) === name && !excluder(exclude)(name)
+  );
+  const candidates = [
+    ...Map.groupBy(wanted, ({ each }) => `${each.name} ${each.declaredAt}`).values(),
+  ]
+    .map((same) =>
+      same.reduce((best, other) =>
+        other.each.makers.length > best.each.makers.length ? other : best
+      )
+    )
     .map(({ each, source, target }) => candidateOf(each, source, target, options));
   for (const same of Map.groupBy(candidates, ({ name }) => name).values()) {
     for (const each of same.slice(1)) each.name += ` (${each.source})`;
@@ -103,14 +170,33 @@ export async function classesOf(sources: readonly string[], options: LoadOptions
 }
 
 /** The classes of the sources, if one of those is a folder or a package. */
-export async function findInAll(names: readonly string[], options: LoadOptions): Promise<Candidate[] | undefined> {
-  const isFolder = (name: string): boolean => !!statSync(resolve(options.cwd, name), { throwIfNoEntry: false })?.isDirectory();
+export async function findInAll(
+  names: readonly string[],
+  options: LoadOptions,
+): Promise<Candidate[] | undefined> {
+  const isFolder = (name: string): boolean =>
+    !!statSync(resolve(options.cwd, name), { throwIfNoEntry: false })?.isDirectory();
   const isWhole = (name: string): boolean => name.startsWith("npm:") || isFolder(name);
-  if (!options.findsClasses || !names.some(isWhole) || !names.every((name) => isWhole(name) || MODULE.test(name) && existsSync(resolve(options.cwd, name)))) return undefined;
-  const sources = names.flatMap((name) => name.startsWith("npm:") ? name : isFolder(name) ? modulesIn(resolve(options.cwd, name)) : resolve(options.cwd, name));
+  if (
+    !options.findsClasses || !names.some(isWhole) ||
+    !names.every((name) =>
+      isWhole(name) || MODULE.test(name) && existsSync(resolve(options.cwd, name))
+    )
+  ) return undefined;
+  const sources = names.flatMap((name) =>
+    name.startsWith("npm:")
+      ? name
+      : isFolder(name)
+      ? modulesIn(resolve(options.cwd, name))
+      : resolve(options.cwd, name)
+  );
   if (sources.length === 0) return undefined;
   const candidates = await classesOf(sources, options);
   if (candidates.length > 0) return candidates;
   const { type }: HeaderOptions = options.flags ?? {};
-  throw new LoadError(`${names.join(", ")} exports no class or factory${type ? ` called ${type}` : ""} whose objects have a dispose, a close or a destroy`);
+  throw new LoadError(
+    `${names.join(", ")} exports no class or factory${
+      type ? ` called ${type}` : ""
+    } whose objects have a dispose, a close or a destroy`,
+  );
 }

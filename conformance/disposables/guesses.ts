@@ -3,7 +3,8 @@ import { wordsOf } from "../cpp/guesses.ts";
 import type { Parameter, Type } from "./description.ts";
 
 const NAMES = {
-  duration: /(^|_)(ms|millis|interval|timeout|delay|ttl|wait|period|duration|age|threshold|debounce|throttle|time|frequency|periodic_flush)($|_)/,
+  duration:
+    /(^|_)(ms|millis|interval|timeout|delay|ttl|wait|period|duration|age|threshold|debounce|throttle|time|frequency|periodic_flush)($|_)/,
   count: /(^|_)(max|min|size|limit|count|concurrency|length|capacity|retries|n)($|_)/,
   offset: /(^|_)(offset|position|index|start|port)$/,
   descriptor: /^fd$/,
@@ -16,16 +17,19 @@ const NAMES = {
   factory: /^(create|make|open)($|_)|factory$/,
   options: /(^|_)(opts|options|config|settings|params)$/,
   bytes: /^(buf|buffer|bytes|chunk|data)$/,
-  flag: /^(is|has|use|should|enable|no|auto)_|^(sync|lazy|persistent|recursive|mkdir|append|writable|readable|immediate|unref)$/,
+  flag:
+    /^(is|has|use|should|enable|no|auto)_|^(sync|lazy|persistent|recursive|mkdir|append|writable|readable|immediate|unref)$/,
   signal: /signal$/,
   emitter: /(emitter|bus|source)$/,
   target: /(^|_)(event_)?target$/,
   child: /(child|disposable|resource)$/,
   /** After such a method, only the dispose is sure to be legal. */
-  ends: /^(end|shut_?down|terminate|abort|kill|finish|finalize|dispose|destroy|close|drain|cancel|exit|quit|tear_?down|move|unlink|del)($|_(async|sync|all|soon|gracefully))/,
+  ends:
+    /^(end|shut_?down|terminate|abort|kill|finish|finalize|dispose|destroy|close|drain|cancel|exit|quit|tear_?down|move|unlink|del)($|_(async|sync|all|soon|gracefully))/,
 } as const;
 
-export const suggests = (name: string, what: keyof typeof NAMES): boolean => NAMES[what].test(wordsOf(name).join("_"));
+export const suggests = (name: string, what: keyof typeof NAMES): boolean =>
+  NAMES[what].test(wordsOf(name).join("_"));
 
 const CHILD: Type = {
   is: "object",
@@ -44,18 +48,30 @@ const TYPES: [keyof typeof NAMES, Type][] = [
   ["emitter", { is: "emitter" }],
   ["target", { is: "target" }],
   ["child", CHILD],
+  ["descriptor", { is: "union", of: [{ is: "string" }, { is: "number" }] }],
   ["bytes", { is: "bytes" }],
-  ...(["folder", "file", "schedule", "encoding", "url"] as const).map((what): [typeof what, Type] => [what, { is: "string" }]),
-  ...(["duration", "count", "offset", "descriptor"] as const).map((what): [typeof what, Type] => [what, { is: "number" }]),
+  ...(["folder", "file", "schedule", "encoding", "url"] as const).map((
+    what,
+  ): [typeof what, Type] => [what, { is: "string" }]),
+  ...(["duration", "count", "offset"] as const).map((
+    what,
+  ): [typeof what, Type] => [what, { is: "number" }]),
 ];
 
-export const typeByName = (name: string): Type => TYPES.find(([what]) => suggests(name, what))?.[1] ?? { is: "unknown" };
+export const typeByName = (name: string): Type =>
+  TYPES.find(([what]) => suggests(name, what))?.[1] ?? { is: "unknown" };
 
 /** A parameter of plain JavaScript. `source` is its function, which shows what it reads from an object of options. */
 export function untyped(name: string, source: string, isOptional: boolean): Parameter {
   const word = RegExp.escape(name);
-  const patterns = name.startsWith("{") ? [name] : [...source.matchAll(new RegExp(`(\\{[^{}]*\\})\\s*=\\s*${word}\\b`, "g"))].map(([, each]) => each!);
-  if (!name.startsWith("{") && !suggests(name, "options")) return { name, type: typeByName(name), isOptional };
+  const patterns = name.startsWith("{")
+    ? [name]
+    : [...source.matchAll(new RegExp(`(\\{[^{}]*\\})\\s*=\\s*${word}\\b`, "g"))].map(([, each]) =>
+      each!
+    );
+  if (!name.startsWith("{") && !suggests(name, "options")) {
+    return { name, type: typeByName(name), isOptional };
+  }
   const fields = new Set([
     ...source.match(new RegExp(`(?<=\\b${word}\\??\\.)\\w+`, "g")) ?? [],
     ...patterns.flatMap((each) => each.match(/(?<=[{,]\s*)\w+/g) ?? []),
@@ -63,6 +79,9 @@ export function untyped(name: string, source: string, isOptional: boolean): Para
   return {
     name,
     isOptional,
-    type: { is: "object", fields: [...fields].map((name) => ({ name, type: typeByName(name), isOptional: true })) },
+    type: {
+      is: "object",
+      fields: [...fields].map((name) => ({ name, type: typeByName(name), isOptional: true })),
+    },
   };
 }

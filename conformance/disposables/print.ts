@@ -16,12 +16,16 @@ import { tmpdir } from "node:os";
 import process from "node:process";
 import * as stream from "node:stream";`;
 
-const SETUP = `const { appendFileSync, mkdtempSync, openSync } = module.createRequire("/")("node:fs");
+const SETUP =
+  `const { appendFileSync, mkdtempSync, openSync } = module.createRequire("/")("node:fs");
 let ledger, now = 0;
-const due = new Map(), realNow = Date.now;
+const due = new Map(), start = Date.now();
 Error.stackTraceLimit = 40;
 // Time goes by only when the program says so.
-Date.now = () => realNow() + now;
+globalThis.Date = new Proxy(Object.assign(Date, { now: () => start + now }), {
+  construct: (real, given, subclass) => Reflect.construct(real, given.length > 0 ? given : [start + now], subclass),
+});
+performance.now = () => now;
 createHook({ init(_id, type, _trigger, timer) {
   if (type !== "Timeout" || !ledger) return;
   const { refresh } = timer;
@@ -53,17 +57,33 @@ export interface Printed {
 }
 
 /** `imports` gives the URL of each module that the lines use. */
-export function print(lines: readonly string[], imports: Record<string, string>, { harm, resource }: Fault, usesFiles: boolean): Printed {
-  const names = Object.keys(worldOf(newLedger(), {} as never)).filter((name) => new RegExp(`(?<![.\\w"])${name}[()]`).test(lines.join()));
-  const excerpt = [`async function run({ ${names.join(", ")} }) {`, ...lines.map((line) => `  ${line}`), "}"].join("\n");
-  const program = `// This program is not confined: it runs with your rights. Its calls are in \`run\`, and the rest watches them.
+export function print(
+  lines: readonly string[],
+  imports: Record<string, string>,
+  { harm, resource }: Fault,
+  usesFiles: boolean,
+): Printed {
+  const names = Object.keys(worldOf(newLedger(), {} as never)).filter((name) =>
+    new RegExp(`(?<![.\\w"])${name}[()]`).test(lines.join())
+  );
+  const excerpt = [
+    `async function run({ ${names.join(", ")} }) {`,
+    ...lines.map((line) => `  ${line}`),
+    "}",
+  ].join("\n");
+  const program =
+    `// This program is not confined: it runs with your rights. Its calls are in \`run\`, and the rest watches them.
 ${IMPORTS}
 
 ${excerpt}
 
 ${[newLedger, worldOf, ...usesFiles ? [watchFiles] : []].join("\n")}
 ${SETUP}
-${usesFiles ? "watchFiles(module, () => ledger);\n" : ""}${Object.entries(imports).map(([name, url]) => `const ${name} = await import(${JSON.stringify(url)});`).join("\n")}
+${usesFiles ? "watchFiles(module, () => ledger);\n" : ""}${
+      Object.entries(imports).map(([name, url]) =>
+        `const ${name} = await import(${JSON.stringify(url)});`
+      ).join("\n")
+    }
 process.chdir(mkdtempSync(\`\${tmpdir()}/repro-\`));
 ${JSON.stringify(FILES)}.forEach(tools.write);
 const world = worldOf(ledger = newLedger(), tools);

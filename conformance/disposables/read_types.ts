@@ -1,6 +1,14 @@
 /** Describes the disposable classes of some modules, as TypeScript's checker sees them in the source or in a `.d.ts`. */
 import ts from "typescript";
-import { type Description, disposerOf, DISPOSERS, type Maker, type Method, type Parameter, type Type } from "./description.ts";
+import {
+  type Description,
+  disposerOf,
+  DISPOSERS,
+  type Maker,
+  type Method,
+  type Parameter,
+  type Type,
+} from "./description.ts";
 import { untyped } from "./guesses.ts";
 
 const MOST = { depth: 4, fields: 60, choices: 8, overloads: 4 };
@@ -27,8 +35,12 @@ const KNOWN: Record<string, Type> = {
   EventTarget: { is: "target" },
   Date: { is: "date" },
   PathLike: { is: "string" },
-  ...Object.fromEntries(["Buffer", "Uint8Array", "ArrayBufferView"].map((name) => [name, { is: "bytes" }])),
-  ...Object.fromEntries(["Readable", "Writable", "Duplex", "Stream"].map((name) => [name, { is: "stream" }])),
+  ...Object.fromEntries(
+    ["Buffer", "Uint8Array", "ArrayBufferView"].map((name) => [name, { is: "bytes" }]),
+  ),
+  ...Object.fromEntries(
+    ["Readable", "Writable", "Duplex", "Stream"].map((name) => [name, { is: "stream" }]),
+  ),
 };
 
 /** What every emitter and every stream has is the runtime's code, and not the class's. */
@@ -49,7 +61,9 @@ function isPublic(member: ts.Symbol): boolean {
   const [declaration] = member.declarations ?? [];
   const isMarked = declaration &&
     (ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.NonPublicAccessibilityModifier ||
-      ts.getJSDocTags(declaration).some(({ tagName }) => /^(internal|private|protected|ignore)$/.test(tagName.text)));
+      ts.getJSDocTags(declaration).some(({ tagName }) =>
+        /^(internal|private|protected|ignore)$/.test(tagName.text)
+      ));
   return !isMarked && !/^[_#]|_$/.test(nameOf(member));
 }
 
@@ -65,14 +79,23 @@ class Reader {
   #type(type: ts.Type, depth: number, written: string = ""): Type {
     const { checker } = this;
     const { flags, symbol } = type;
-    const name = flags & ts.TypeFlags.Any ? written.match(/^(?:\w+\.)*(\w+)(<.*>)?( \| undefined)?$/)?.[1] : symbol?.name;
+    const name = flags & ts.TypeFlags.Any
+      ? written.match(/^(?:\w+\.)*(\w+)(<.*>)?( \| undefined)?$/)?.[1]
+      : symbol?.name;
     if (name && Object.hasOwn(KNOWN, name)) return KNOWN[name]!;
-    if (flags & (ts.TypeFlags.VoidLike | ts.TypeFlags.Null | ts.TypeFlags.Never)) return { is: "nothing" };
+    if (flags & (ts.TypeFlags.VoidLike | ts.TypeFlags.Null | ts.TypeFlags.Never)) {
+      return { is: "nothing" };
+    }
     if (flags & ts.TypeFlags.BooleanLike && type.isUnion()) return { is: "boolean" };
-    if (flags & ts.TypeFlags.BooleanLiteral) return { is: "literal", code: checker.typeToString(type) };
-    if (type.isStringLiteral() || type.isNumberLiteral()) return { is: "literal", code: JSON.stringify(type.value) };
+    if (flags & ts.TypeFlags.BooleanLiteral) {
+      return { is: "literal", code: checker.typeToString(type) };
+    }
+    if (type.isStringLiteral() || type.isNumberLiteral()) {
+      return { is: "literal", code: JSON.stringify(type.value) };
+    }
     if (type.isUnion()) {
-      const of = type.types.slice(0, MOST.choices).map((each) => this.#type(each, depth, written)).filter(({ is }) => is !== "nothing");
+      const of = type.types.slice(0, MOST.choices).map((each) => this.#type(each, depth, written))
+        .filter(({ is }) => is !== "nothing");
       return of.length > 1 ? { is: "union", of } : of[0] ?? { is: "nothing" };
     }
     if (flags & ts.TypeFlags.NumberLike) return { is: "number" };
@@ -81,22 +104,39 @@ class Reader {
       const bound = checker.getBaseConstraintOfType(type);
       return bound && bound !== type ? this.#type(bound, depth) : { is: "unknown" };
     }
-    if (!(flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)) || depth > MOST.depth) return { is: "unknown" };
+    if (!(flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection)) || depth > MOST.depth) {
+      return { is: "unknown" };
+    }
     const [argument] = checker.getTypeArguments(type as ts.TypeReference) ?? [];
-    if (argument && /^(Readonly)?Array$|^Iterable$/.test(name!)) return { is: "array", of: this.#type(argument, depth + 1) };
-    if (argument && /^Promise(Like)?$/.test(name!)) return { is: "promise", of: this.#type(argument, depth) };
+    if (argument && /^(Readonly)?Array$|^Iterable$/.test(name!)) {
+      return { is: "array", of: this.#type(argument, depth + 1) };
+    }
+    if (argument && /^Promise(Like)?$/.test(name!)) {
+      return { is: "promise", of: this.#type(argument, depth) };
+    }
     const [call] = type.getCallSignatures();
     if (call || name === "Function") {
-      return { is: "function", returns: call ? this.#type(call.getReturnType(), depth + 1) : { is: "nothing" } };
+      return {
+        is: "function",
+        returns: call ? this.#type(call.getReturnType(), depth + 1) : { is: "nothing" },
+      };
     }
     const made = this.#classes.get(symbol);
-    if (made) return { is: "instance", maker: this.#maker(made.path, made.signature, true, depth + 2) };
-    const members = type.getProperties().filter(isPublic).filter((each) => /^[\w$[]/.test(nameOf(each)));
+    if (made) {
+      return { is: "instance", maker: this.#maker(made.path, made.signature, true, depth + 2) };
+    }
+    const members = type.getProperties().filter(isPublic).filter((each) =>
+      /^[\w$[]/.test(nameOf(each))
+    );
     const isEmitter = ["on", "emit"].every((name) => members.some((each) => each.name === name));
     return {
       is: "object",
       isEmitter,
-      fields: members.filter((each) => !isEmitter || !each.declarations?.some(isOfRuntime) && !/^(on|once|off|emit|\w+Listeners?)$/.test(each.name))
+      fields: members.filter((each) =>
+        !isEmitter ||
+        !each.declarations?.some(isOfRuntime) &&
+          !/^(on|once|off|emit|\w+Listeners?)$/.test(each.name)
+      )
         .slice(0, MOST.fields).map((each) => ({
           name: nameOf(each),
           type: this.#typeOf(each, depth + 1),
@@ -106,7 +146,8 @@ class Reader {
   }
 
   #typeOf(symbol: ts.Symbol, depth: number): Type {
-    const written = (symbol.valueDeclaration as ts.ParameterDeclaration | undefined)?.type?.getText();
+    const written = (symbol.valueDeclaration as ts.ParameterDeclaration | undefined)?.type
+      ?.getText();
     return this.#type(this.checker.getTypeOfSymbol(symbol), depth, written);
   }
 
@@ -114,22 +155,41 @@ class Reader {
     return signature.parameters.map((symbol) => {
       const declaration = symbol.valueDeclaration as ts.ParameterDeclaration | undefined;
       const isDeclared = declaration && ts.isParameter(declaration);
-      const isOptional = !isDeclared || this.checker.isOptionalParameter(declaration) || !!declaration.dotDotDotToken;
+      const isOptional = !isDeclared || this.checker.isOptionalParameter(declaration) ||
+        !!declaration.dotDotDotToken;
       const type = this.#typeOf(symbol, depth);
       const isUntyped = isDeclared && !declaration.type && !ts.getJSDocType(declaration) &&
         (type.is === "unknown" || type.is === "object");
-      if (isUntyped) return untyped(declaration.name.getText(), declaration.parent.getText(), isOptional || declaration.getSourceFile().fileName.endsWith("js"));
-      return { name: symbol.name, type: isDeclared && declaration.dotDotDotToken && type.is === "array" ? type.of : type, isOptional };
+      if (isUntyped) {
+        return untyped(
+          declaration.name.getText(),
+          declaration.parent.getText(),
+          isOptional || declaration.getSourceFile().fileName.endsWith("js"),
+        );
+      }
+      return {
+        name: symbol.name,
+        type: isDeclared && declaration.dotDotDotToken && type.is === "array" ? type.of : type,
+        isOptional,
+      };
     });
   }
 
-  #maker(path: string[], signature: ts.Signature, isConstructor: boolean, depth: number = 0): Maker {
+  #maker(
+    path: string[],
+    signature: ts.Signature,
+    isConstructor: boolean,
+    depth: number = 0,
+  ): Maker {
     return { path, isConstructor, parameters: this.#parameters(signature, depth) };
   }
 
   #methods(type: ts.Type): Method[] {
     return type.getProperties().filter(isPublic)
-      .filter((each) => DISPOSERS.includes(nameOf(each)) || /^[\w$]+$/.test(each.name) && !each.declarations?.every(isOfRuntime))
+      .filter((each) =>
+        DISPOSERS.includes(nameOf(each)) ||
+        /^[\w$]+$/.test(each.name) && !each.declarations?.every(isOfRuntime)
+      )
       .flatMap((each) =>
         this.checker.getTypeOfSymbol(each).getCallSignatures().slice(0, MOST.overloads)
           .map((signature) => ({ name: nameOf(each), parameters: this.#parameters(signature, 0) }))
@@ -140,42 +200,86 @@ class Reader {
   #exports(file: string): [path: string[], type: ts.Type][] {
     const { checker } = this;
     const source = this.program.getSourceFile(file);
-    const module = source && (checker.getSymbolAtLocation(source) ?? Reflect.get(source, "symbol") as ts.Symbol | undefined);
+    const module = source &&
+      (checker.getSymbolAtLocation(source) ??
+        Reflect.get(source, "symbol") as ts.Symbol | undefined);
     if (!module) return [];
     const whole = module.exports?.get(ts.InternalSymbolName.ExportEquals);
     const valueOf = (symbol: ts.Symbol): ts.Type =>
-      checker.getTypeOfSymbol(symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
-    const top = (whole ? [whole] : checker.getExportsOfModule(module)).filter((each) => each === whole || isPublic(each))
-      .map((each): [string[], ts.Type] => [[each === whole ? "default" : each.name], valueOf(each)]);
+      checker.getTypeOfSymbol(
+        symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol,
+      );
+    const top = (whole ? [whole] : checker.getExportsOfModule(module)).filter((each) =>
+      each === whole || isPublic(each)
+    )
+      .map((
+        each,
+      ): [string[], ts.Type] => [[each === whole ? "default" : each.name], valueOf(each)]);
     const inner = top.flatMap(([path, type]) =>
-      type.getProperties().filter((each) => isPublic(each) && each.name !== "prototype" && !each.declarations?.every(isOfRuntime))
+      type.getProperties().filter((each) =>
+        isPublic(each) && each.name !== "prototype" && !each.declarations?.every(isOfRuntime)
+      )
         .map((each): [string[], ts.Type] => [[...path, each.name], valueOf(each)])
     );
     return [...top, ...inner];
   }
 
   /** The constructors and functions of a module, each with the type of what it gives. */
-  #callables(file: string): { path: string[]; signature: ts.Signature; isConstructor: boolean; gives: ts.Type }[] {
+  #callables(
+    file: string,
+  ): { path: string[]; signature: ts.Signature; isConstructor: boolean; gives: ts.Type }[] {
     return this.#exports(file).flatMap(([path, type]) => {
-      const isAbstract = type.symbol?.declarations?.some((each) => ts.getCombinedModifierFlags(each) & ts.ModifierFlags.Abstract);
-      const constructors = type.getConstructSignatures().filter(({ declaration }) =>
-        !isAbstract && !(declaration && ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.NonPublicAccessibilityModifier)
+      const isAbstract = type.symbol?.declarations?.some((each) =>
+        ts.getCombinedModifierFlags(each) & ts.ModifierFlags.Abstract
       );
-      return (constructors.length > 0 ? constructors : type.getCallSignatures()).slice(0, MOST.overloads).map((signature) => {
+      const constructors = type.getConstructSignatures().filter(({ declaration }) =>
+        !isAbstract &&
+        !(declaration &&
+          ts.getCombinedModifierFlags(declaration) &
+            ts.ModifierFlags.NonPublicAccessibilityModifier)
+      );
+      return (constructors.length > 0 ? constructors : type.getCallSignatures()).slice(
+        0,
+        MOST.overloads,
+      ).map((signature) => {
         const returned = signature.getReturnType();
-        const gives = this.checker.getNonNullableType(this.checker.getAwaitedType(returned) ?? returned);
+        const gives = this.checker.getNonNullableType(
+          this.checker.getAwaitedType(returned) ?? returned,
+        );
         return { path, signature, isConstructor: constructors.length > 0, gives };
       });
     });
   }
 
+  unmakeable(file: string): Description[] {
+    const made = new Set(this.#classes.keys());
+    return this.#exports(file).filter(([, { symbol }]) =>
+      symbol && symbol.flags & ts.SymbolFlags.Class && !made.has(symbol)
+    )
+      .map(([, { symbol }]) => ({ name: symbol.name, declaredAt: "", makers: [], methods: [] }));
+  }
+
   describe(file: string, fixtures: string | undefined): Description[] {
     const callables = this.#callables(file);
-    this.#classes = new Map(callables.filter(({ isConstructor }) => isConstructor).toReversed().map((each) => [each.gives.symbol, each]));
-    const given = fixtures ? this.#callables(fixtures).filter(({ path, isConstructor }) => path.length === 1 && !isConstructor) : [];
-    const makers = callables.filter(({ gives }) => gives.symbol && DISPOSERS.some((name) => gives.getProperties().some((each) => nameOf(each) === name)));
+    this.#classes = new Map(
+      callables.filter(({ isConstructor }) => isConstructor).toReversed().map((
+        each,
+      ) => [each.gives.symbol, each]),
+    );
+    const given = fixtures
+      ? this.#callables(fixtures).filter(({ path, isConstructor }) =>
+        path.length === 1 && !isConstructor
+      )
+      : [];
+    const makers = callables.filter(({ gives }) =>
+      gives.symbol &&
+      DISPOSERS.some((name) => gives.getProperties().some((each) => nameOf(each) === name))
+    );
     // A class with no public way to make one may have a fixture.
-    const groups = Map.groupBy([...makers, ...given.filter(({ gives }) => gives.symbol)], ({ gives }) => gives.symbol);
+    const groups = Map.groupBy(
+      [...makers, ...given.filter(({ gives }) => gives.symbol)],
+      ({ gives }) => gives.symbol,
+    );
     return [...groups].flatMap(([symbol, all]): Description | [] => {
       const { gives, path, signature } = all.find(({ isConstructor }) => isConstructor) ?? all[0]!;
       const methods = this.#methods(gives);
@@ -184,7 +288,8 @@ class Reader {
       if (!disposerOf(methods) || !declaration) return [];
       const uses = given.filter(({ signature: { parameters: [first] } }) => {
         const type = first && this.checker.getTypeOfSymbol(first);
-        return type && (type.symbol === symbol || type.flags & ts.TypeFlags.Any && groups.size === 1);
+        return type &&
+          (type.symbol === symbol || type.flags & ts.TypeFlags.Any && groups.size === 1);
       });
       const own = (signature.declaration as ts.FunctionDeclaration | undefined)?.name?.getText();
       return {
@@ -196,15 +301,25 @@ class Reader {
         })),
         methods: [
           ...methods,
-          ...uses.map(({ path, signature }): Method => ({ name: path[0]!, parameters: this.#parameters(signature, 0).slice(1), isFixture: true })),
+          ...uses.map(({ path, signature }): Method => ({
+            name: path[0]!,
+            parameters: this.#parameters(signature, 0).slice(1),
+            isFixture: true,
+          })),
         ],
       };
     });
   }
 }
 
-/** The classes of each file. */
-export function readTypes(files: readonly string[], fixtures: string | undefined, paths: ts.CompilerOptions = {}): Description[][] {
-  const reader = new Reader(ts.createProgram([...files, ...fixtures ? [fixtures] : []], { ...OPTIONS, ...paths }));
-  return files.map((file) => reader.describe(file, fixtures));
+/** The classes of each file. One that is abstract, or has no public constructor, has no maker. */
+export function readTypes(
+  files: readonly string[],
+  fixtures: string | undefined,
+  paths: ts.CompilerOptions = {},
+): Description[][] {
+  const reader = new Reader(
+    ts.createProgram([...files, ...fixtures ? [fixtures] : []], { ...OPTIONS, ...paths }),
+  );
+  return files.map((file) => [...reader.describe(file, fixtures), ...reader.unmakeable(file)]);
 }

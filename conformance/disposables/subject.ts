@@ -57,7 +57,8 @@ async function run(lines: readonly string[], modules: object, scratch: string): 
     now: skippedTime,
     sleep,
     path: (name) => join(folder, name),
-    write: (name) => unwatched(() => writeTextFileSync(join(folder, name), "some text\n", { append: true })),
+    write: (name) =>
+      unwatched(() => writeTextFileSync(join(folder, name), "some text\n", { append: true })),
     open: (name) => lent[lent.push(unwatched(() => openSync(join(folder, name), "r+"))) - 1]!,
   };
   chdir(folder);
@@ -69,12 +70,23 @@ async function run(lines: readonly string[], modules: object, scratch: string): 
   const noting = (call: (action: () => unknown) => void) => (action: () => unknown): void =>
     call(() => {
       const result = action();
-      Promise.resolve(result).then(() => returned.push(String(action).match(/(?:it|fixtures)\.?([^(]+)/)![1]!), () => {});
+      Promise.resolve(result).then(
+        () => returned.push(String(action).match(/(?:it|fixtures)\.?([^(]+)/)![1]!),
+        () => {},
+      );
       return result;
     });
-  const scope = { ...modules, ...world, Buffer, call: noting(world.call), callLast: noting(world.callLast) };
+  const scope = {
+    ...modules,
+    ...world,
+    Buffer,
+    call: noting(world.call),
+    callLast: noting(world.callLast),
+  };
   using _crashes = onUncaught(() => own.isCrashed = true);
-  await AsyncFunction(`{ ${Object.keys(scope)} }`, lines.join("\n"))(scope).catch(() => own.isCrashed = true);
+  await AsyncFunction(`{ ${Object.keys(scope)} }`, lines.join("\n"))(scope).catch(() =>
+    own.isCrashed = true
+  );
   const shown = await world.finish();
   ledger = undefined;
   const cleanUp = (): void => {
@@ -90,9 +102,14 @@ async function run(lines: readonly string[], modules: object, scratch: string): 
 
 /** Where an export is found depends on whether the module is CommonJS, and on what compiled it. */
 function accessOf(root: string, exported: object, [first, ...rest]: readonly string[]): string {
-  const paths = [[first!], ["default", first!], ...first === "default" ? [[]] : []].map((each) => [...each, ...rest]);
-  const valueAt = (path: string[]): unknown => path.reduce((value, key) => Object(value)[key], exported);
-  return [root, ...paths.find((path) => typeof valueAt(path) === "function") ?? paths[0]!].join(".");
+  const paths = [[first!], ["default", first!], ...first === "default" ? [[]] : []].map((
+    each,
+  ) => [...each, ...rest]);
+  const valueAt = (path: string[]): unknown =>
+    path.reduce((value, key) => Object(value)[key], exported);
+  return [root, ...paths.find((path) => typeof valueAt(path) === "function") ?? paths[0]!].join(
+    ".",
+  );
 }
 
 export async function classSubject(target: Target): Promise<Subject> {
@@ -101,9 +118,15 @@ export async function classSubject(target: Target): Promise<Subject> {
   Error.stackTraceLimit = 40;
   watchFiles(module, () => ledger);
   onTimer((timer) =>
-    ledger?.hold(timer._repeat ? "interval" : "timer", () => !timer._destroyed, { value: timer, end: () => clearTimeout(timer as never) })
+    ledger?.hold(timer._repeat ? "interval" : "timer", () => !timer._destroyed, {
+      value: timer,
+      end: () => clearTimeout(timer as never),
+    })
   );
-  const urls = { lib: target.url, ...order.fixtures && { fixtures: pathToFileURL(order.fixtures).href } };
+  const urls = {
+    lib: target.url,
+    ...order.fixtures && { fixtures: pathToFileURL(order.fixtures).href },
+  };
   const modules: Record<string, object> = {};
   for (const [name, url] of Object.entries(urls)) modules[name] = await importModule(url);
   // What a program has left behind may throw at any time.
@@ -116,7 +139,8 @@ export async function classSubject(target: Target): Promise<Subject> {
 
   /** What the module shares is there only once, however often the program runs. */
   async function isOwn(fault: Fault, first: Run, lines: readonly string[]): Promise<boolean> {
-    const from = ({ shown }: Run): Held[] => shown?.left.filter((each) => lineOf(each) === lineOf(fault)) ?? [];
+    const from = ({ shown }: Run): Held[] =>
+      shown?.left.filter((each) => lineOf(each) === lineOf(fault)) ?? [];
     for (const { value, resource } of from(first)) {
       if (resource === "timer") Object.assign(value as Timer, { _idleTimeout: 2 ** 30 }).refresh();
     }
@@ -128,7 +152,13 @@ export async function classSubject(target: Target): Promise<Subject> {
   return {
     impl: {} as never,
     scenarios: [],
-    shape: () => ({ kind: "object", name: order.name, semantics: "disposable", members: {}, offered: [] }),
+    shape: () => ({
+      kind: "object",
+      name: order.name,
+      semantics: "disposable",
+      members: {},
+      offered: [],
+    }),
     *run() {},
     *runSteps() {},
     async runProgram(steps, { ignores = [], explain }): Promise<RunResult> {
@@ -146,11 +176,23 @@ export async function classSubject(target: Target): Promise<Subject> {
       for (const fault of shown?.faults ?? []) {
         const site = siteOf(fault.stack, file);
         if (!site) continue;
-        const { rule, ...finding } = findingOf(fault, site, order.name, isMade);
-        if (ignores.includes(rule) || fault.harm === "leak" && !await isOwn(fault, first, lines)) continue;
+        const { rule, ...finding } = findingOf(
+          fault,
+          site,
+          siteOf(fault.closedBy ?? "", file),
+          order.name,
+          isMade,
+        );
+        if (ignores.includes(rule) || fault.harm === "leak" && !await isOwn(fault, first, lines)) {
+          continue;
+        }
         const usesFiles = !!first.ledger.hasUsedFiles;
         return {
-          violation: { expected: "nothing to be left, closed twice or used after its close", happened: finding.summary, rule },
+          violation: {
+            expected: "nothing to be left, closed twice or used after its close",
+            happened: finding.summary,
+            rule,
+          },
           tried,
           location: finding.location,
           cause: finding.id,

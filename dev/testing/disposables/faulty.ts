@@ -1,0 +1,74 @@
+// Each of these has one fault.
+import { closeSync, fstatSync, openSync, watch } from "node:fs";
+
+export class Restarts {
+  #timer: ReturnType<typeof setInterval> | undefined;
+  start(): void {
+    this.#timer = setInterval(() => {}, 1000);
+  }
+  dispose(): void {
+    clearInterval(this.#timer);
+  }
+}
+
+export class Listens {
+  constructor(target: EventTarget) {
+    target.addEventListener("change", () => {});
+  }
+  dispose(): void {}
+}
+
+export class Reopens {
+  #fd: number;
+  constructor(path: string) {
+    this.#fd = openSync(path, "r");
+  }
+  reopen(path: string): void {
+    closeSync(this.#fd);
+    this.#fd = openSync(path, "r");
+  }
+  close(): void {
+    closeSync(this.#fd);
+  }
+}
+
+export class FailsHalfway {
+  readonly #fd: number;
+  constructor(path: string) {
+    this.#fd = openSync(path, "r");
+    fstatSync(this.#fd);
+  }
+  close(): void {
+    closeSync(this.#fd);
+  }
+}
+
+export class OpensLate {
+  #file: Deno.FsFile | undefined;
+  async load(path: string): Promise<void> {
+    const file = await Deno.open(path);
+    this.#file?.close();
+    this.#file = file;
+  }
+  [Symbol.dispose](): void {
+    this.#file?.close();
+    this.#file = undefined;
+  }
+}
+
+export class Watches {
+  constructor(directory: string) {
+    watch(directory, () => {});
+  }
+  close(): void {}
+}
+
+export class StopsAtAThrow {
+  readonly #all: Disposable[] = [];
+  add(create: () => Disposable): void {
+    this.#all.push(create());
+  }
+  dispose(): void {
+    for (const each of this.#all.splice(0)) each[Symbol.dispose]();
+  }
+}

@@ -1,0 +1,30 @@
+// Classes that can get no verdict, and one beside them that can.
+export class Idle {
+  poke(): void {}
+  dispose(): void {}
+}
+
+export class WritesOutside {
+  readonly #timer = setInterval(() => {}, 1000);
+  save(): void {
+    try {
+      Deno.writeTextFileSync(new URL("./written.txt", import.meta.url), "");
+    } catch { /* It says nothing of the refusal. */ }
+  }
+  dispose(): void {
+    clearInterval(this.#timer);
+  }
+}
+
+export class Exits {
+  dispose(): void {
+    Deno.exit(0);
+  }
+}
+
+export class Tidy {
+  readonly #timer = setInterval(() => {}, 1000);
+  dispose(): void {
+    clearInterval(this.#timer);
+  }
+}
