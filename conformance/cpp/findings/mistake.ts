@@ -335,7 +335,7 @@ export function mistakeIn(driver: Driver, faulty: Faulty, options: RunOptions = 
       ? "own element"
       : !frees
       ? "shared"
-      : inquiry.frameOf(subject, at) && call === faulty.trace.at(-1)
+      : inquiry.frameOf(subject, at) && (call === faulty.trace.at(-1) || subject === inquiry.ender)
       ? inquiry.takesAnother || operation.parameters.slice(1).some(({ child }) => child)
         ? "own part"
         : "within"

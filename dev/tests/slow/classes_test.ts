@@ -1,0 +1,103 @@
+/** TypeScript classes with no plug-in, through the command. */
+import assert from "node:assert/strict";
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { folderWith, ROOT, run, testedBlocks, testWith } from "../../testing/run.ts";
+
+const check = (cwd, ...words) =>
+  run(Deno.execPath(), [
+    "run",
+    "-A",
+    "--no-check",
+    join(ROOT, "cli/main.ts"),
+    "conformance",
+    ...words,
+  ], { cwd });
+
+async function verdicts(cwd, ...words) {
+  const { out, err } = await check(cwd, ...words, "--json");
+  assert.ok(out, err);
+  return Object.fromEntries(JSON.parse(out).implementations.map((each) => [each.name, each]));
+}
+
+const idsOf = ({ findings }) => findings.map(({ id }) => id).sort();
+
+Deno.test("each fault of a folder's classes is found, no sound class fails, and nothing is written", async () => {
+  using folder = folderWith({ "src/a.test.ts": "export class InTest { dispose() {} }" });
+  cpSync(join(ROOT, "dev/testing/disposables"), folder.at("src"), { recursive: true });
+  const all = await verdicts(folder.path, "src", "--runs", "60");
+  const found = {
+    Restarts: "leak/start/interval",
+    Listens: "leak/constructor/listener",
+    Reopens: "released-twice/reopen/descriptor",
+    FailsHalfway: "leak/constructor/descriptor",
+    OpensLate: "leak/load/descriptor",
+    Watches: "leak/constructor/watcher",
+    StopsAtAThrow: "leak/add/child",
+  };
+  for (const [name, id] of Object.entries(found)) {
+    assert.ok(idsOf(all[name]).includes(id), `${name}: ${idsOf(all[name])}`);
+  }
+  const having = (conforms) =>
+    Object.keys(all).filter((name) => all[name].conforms === conforms).sort();
+  assert.deepEqual(having(true), [
+    "Abortable",
+    "Graceful",
+    "HandsOut",
+    "SharesTimers",
+    "Tidy",
+    "pool",
+  ]);
+  assert.deepEqual(having(null), ["Exits", "Idle", "WritesOutside"]);
+  assert.match(all.Idle.undecided[0], /never seen to hold/);
+  assert.match(all.WritesOutside.undecided[0], /written\.txt.*--allow-write/);
+  assert.ok(!folder.list("src").includes("written.txt"));
+  assert.equal(all.Tidy.semantics, "disposable");
+});
+
+testWith(
+  ["node"],
+  "a package in plain JavaScript goes by names and fixtures, and its program runs on Node.js",
+  async () => {
+    using folder = folderWith({
+      "package.json": '{ "dependencies": { "log": "1" } }',
+      "node_modules/log/package.json": '{ "name": "log", "version": "1.0.0" }',
+      "node_modules/log/index.js": `const fs = require("fs");
+function Log(opts) {
+  this.fd = fs.openSync(opts.file, "a");
+}
+Log.prototype.unlock = function (word) {
+  if (word === "sesame") setInterval(() => {}, 1000);
+};
+Log.prototype.close = function () {};
+module.exports = Log;\n`,
+      "fixtures.mjs": 'export const open = (log) => log.unlock("sesame");',
+    });
+    const { Log } = await verdicts(
+      folder.path,
+      "npm:log",
+      "--runs",
+      "30",
+      "--fixtures",
+      "fixtures.mjs",
+    );
+    assert.deepEqual(Log.findings.map(({ file, line }) => `${file}:${line}`).sort(), [
+      "node_modules/log/index.js:3",
+      "node_modules/log/index.js:6",
+    ]);
+    for (const { programFile } of Log.findings) {
+      const { code, err } = await run("node", [programFile], { env: { TMPDIR: folder.path } });
+      assert.equal(code, 1);
+      assert.match(err, /The fault has shown[^]*log\/index\.js/);
+    }
+  },
+);
+
+Deno.test("the manual's transcript for a class is what the command prints", async () => {
+  const [typed, ...lines] = testedBlocks("docs/classes.md", "transcript")[0].trimEnd().split("\n");
+  const { code, out } = await check(ROOT, ...typed.split(" ").slice(3), "--runs", "20");
+  assert.equal(code, 1);
+  for (const line of lines.filter((line) => line.trim() !== "…")) {
+    assert.ok(out.includes(line), `${line}\n${out}`);
+  }
+});
