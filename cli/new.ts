@@ -21,7 +21,9 @@ const FLAGS: Command["flags"] = Object.assign(
 
 /** The text of the file, and the built-in design to time it beside. */
 function sourceFor(file: string, { text, has }: Arguments): ReturnType<Templates["write"]> {
-  const fitting = KINDS.filter((kind) => kind.recognises(file)).flatMap(({ templates = [] }) => templates);
+  const fitting = KINDS.filter((kind) => kind.recognises(file)).flatMap(({ templates = [] }) =>
+    templates
+  );
   const templates = [...fitting, ...file.endsWith(".ts") ? [WORKLOAD] : []]
     .findLast(({ askedBy }) => askedBy && has(askedBy)) ?? fitting[0]!;
   const own = Object.keys(templates.flags).map((flag) => `--${flag}`);

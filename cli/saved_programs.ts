@@ -34,7 +34,10 @@ export function savePrograms({ name, scenarios, runtime }: Verdict): void {
   for (const { id, finding, program, build } of all) {
     if (!finding || !program || id !== finding.shownBy) continue;
     const hash = createHash("sha256").update(program + build).digest("hex").slice(0, 8);
-    const path = join(folder ??= openFolder(), `${slug(name).slice(-80)}-${hash}.${runtime === CPP ? "cpp" : "mjs"}`);
+    const path = join(
+      folder ??= openFolder(),
+      `${slug(name).slice(-80)}-${hash}.${runtime === CPP ? "cpp" : "mjs"}`,
+    );
     const command = build!.replace(/(?<= )repro\.(cpp|mjs)\b/g, () => quoted(path));
     writeFileSync(path, `// To run it:\n${command.replace(/^/gm, "// ")}\n${program}`);
     for (const each of all) if (each.finding?.id === finding.id) each.finding.programFile = path;

@@ -22,7 +22,11 @@ export function toJson(
   const implementations = verdicts.filter(({ file, error }) =>
     file !== undefined || error === undefined
   )
-    .map((each) => each.runtime === CPP || each.semantics === "disposable" ? { ...each, findings: findingsAsJson(each, cwd) } : each);
+    .map((each) =>
+      each.runtime === CPP || each.semantics === "disposable"
+        ? { ...each, findings: findingsAsJson(each, cwd) }
+        : each
+    );
   const report = {
     format: 1,
     ...search,

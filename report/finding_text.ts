@@ -27,7 +27,10 @@ export function findingText(
   finding: Located,
   { cwd, verbose, showsReplay }: FindingOptions,
 ): string[] {
-  const { fix, programFile, runtime,
+  const {
+    fix,
+    programFile,
+    runtime,
     alsoFails,
     failure,
     failure: { status, excerpt, steps, replay },

@@ -62,7 +62,7 @@ function located(verdict: Verdict, cwd: string, outcomes: Outcome[]): Located[] 
         ),
         fix: finding?.fix,
         programFile: finding?.programFile,
-      runtime: verdict.runtime,
+        runtime: verdict.runtime,
         failure,
         alsoFails: same.filter((each) => each !== failure).map(({ id }) => id),
       };

@@ -95,7 +95,13 @@ function tableOf(verdicts: readonly CppVerdict[], { cwd, verbose }: Options): st
   });
   const rest = verdicts.length - shown.length;
   return [
-    ...table(["class", "verdict", "members called", ...isOfModules ? [] : ["releases reached"], "declared at"], rows).map((
+    ...table([
+      "class",
+      "verdict",
+      "members called",
+      ...isOfModules ? [] : ["releases reached"],
+      "declared at",
+    ], rows).map((
       each,
     ) => terminalTable(each)),
     rest > 0 ? `not in the table: ${counted(rest, "class")} that conform or are accepted` : "",

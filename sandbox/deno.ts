@@ -37,7 +37,11 @@ export function onDeno(
     ],
     // Passed this way, the flags replace any in the user's environment, which would go unrecorded.
     // V8 refuses an empty list, so that becomes a flag that states a default.
-    env: { ...module.env, DENO_V8_FLAGS: v8Flags.join() || "--no-expose-gc", DENO_NO_UPDATE_CHECK: "1" },
+    env: {
+      ...module.env,
+      DENO_V8_FLAGS: v8Flags.join() || "--no-expose-gc",
+      DENO_NO_UPDATE_CHECK: "1",
+    },
     memoryMb,
     watchdog,
   };

@@ -1,7 +1,13 @@
 /** What is known of a class whose objects can be disposed, as plain data. */
 
 /** The members that end an object, as a program spells them. The first that a class has is taken for its dispose. */
-export const DISPOSERS = ["[Symbol.asyncDispose]", "[Symbol.dispose]", "dispose", "destroy", "close"];
+export const DISPOSERS = [
+  "[Symbol.asyncDispose]",
+  "[Symbol.dispose]",
+  "dispose",
+  "destroy",
+  "close",
+];
 
 export type Type =
   | { is: "unknown" | "nothing" | "number" | "string" | "boolean" | "bytes" | "date" }
@@ -63,4 +69,6 @@ export const isDisposer = ({ name, parameters, isFixture }: Method): boolean =>
   parameters.every(({ isOptional, type }) => isOptional || type.is === "function");
 
 export const disposerOf = (methods: readonly Method[]): Method | undefined =>
-  DISPOSERS.map((name) => methods.find((each) => each.name === name && isDisposer(each))).find(Boolean);
+  DISPOSERS.map((name) => methods.find((each) => each.name === name && isDisposer(each))).find(
+    Boolean,
+  );

@@ -25,17 +25,38 @@ import { EVENTS } from "./steps.ts";
 function familyOf({ methods }: Order): Family {
   const calls = [...methods.keys()].filter((at) => methods[at] !== disposerOf(methods)).map(String);
   const events = [...Object.keys(EVENTS), "settle", "elapse", "dispose"];
-  const choice = (kinds: readonly string[]): fc.Arbitrary<Choice> => fc.tuple(fc.constantFrom(...kinds), fc.noBias(fc.nat(999)), fc.noBias(fc.nat(MOST_RICHNESS)));
+  const choice = (kinds: readonly string[]): fc.Arbitrary<Choice> =>
+    fc.tuple(fc.constantFrom(...kinds), fc.noBias(fc.nat(999)), fc.noBias(fc.nat(MOST_RICHNESS)));
   // A few methods meet more often in a program than many do.
-  const steps = fc.subarray(calls, { minLength: Math.min(1, calls.length), maxLength: Math.min(3, calls.length) })
-    .chain((some) => fc.array(choice([...events, ...some.flatMap((each) => weighted(Math.ceil(9 / some.length), each))]), { maxLength: 8 }));
+  const steps = fc.subarray(calls, {
+    minLength: Math.min(1, calls.length),
+    maxLength: Math.min(3, calls.length),
+  })
+    .chain((some) =>
+      fc.array(
+        choice([...events, ...some.flatMap((each) => weighted(Math.ceil(9 / some.length), each))]),
+        { maxLength: 8 },
+      )
+    );
   return {
     share: 2,
     kinds: [],
-    choices: fc.tuple(fc.array(choice(["fail"]), { maxLength: 1 }), fc.nat(3), choice(["make"]), steps)
+    choices: fc.tuple(
+      fc.array(choice(["fail"]), { maxLength: 1 }),
+      fc.nat(3),
+      choice(["make"]),
+      steps,
+    )
       .map(([fails, odds, make, rest]) => [...odds === 3 ? fails : [], make, ...rest]),
     // Each method is called twice in a row, and the object is disposed while that is under way.
-    fixed: calls.flatMap((each, at) => [[["make", at, 4], [each, 0, 4], [each, 1, 4]], [["make", at, 4], ["settle", 0, 0], [each, 0, 8]]]),
+    fixed: calls.flatMap((
+      each,
+      at,
+    ) => [[["make", at, 4], [each, 0, 4], [each, 1, 4]], [["make", at, 4], ["settle", 0, 0], [
+      each,
+      0,
+      8,
+    ]]]),
     stepsFor: (choices) => [...choices],
     canDrop: ([kind]) => kind !== "make",
   };

@@ -17,24 +17,40 @@ export interface Question {
 export type Answer = { file?: string; classes: Description[] }[];
 
 async function answer({ sources, fixtures, cwd }: Question): Promise<Answer> {
-  const [{ default: ts }, { OPTIONS, readTypes }] = await Promise.all([import("typescript"), import("./read_types.ts")]);
+  const [{ default: ts }, { OPTIONS, readTypes }] = await Promise.all([
+    import("typescript"),
+    import("./read_types.ts"),
+  ]);
   const resolve = (source: string, noDtsResolution: boolean): string | undefined =>
     source.startsWith("npm:")
-      ? ts.resolveModuleName(source.slice(4), join(cwd, "any.mts"), { ...OPTIONS, noDtsResolution }, ts.sys).resolvedModule?.resolvedFileName
+      ? ts.resolveModuleName(
+        source.slice(4),
+        join(cwd, "any.mts"),
+        { ...OPTIONS, noDtsResolution },
+        ts.sys,
+      ).resolvedModule?.resolvedFileName
       : source;
   const files = sources.map((source) => resolve(source, true));
   // TypeScript does not look for the `.d.ts` beside a file that it is given.
   const typed = sources.map((source, at) =>
-    [source.replace(/\.([cm]?)js$/, ".d.$1ts")].find((each) => each !== source && ts.sys.fileExists(each)) ?? resolve(source, false) ?? files[at] ?? ""
+    [source.replace(/\.([cm]?)js$/, ".d.$1ts")].find((each) =>
+      each !== source && ts.sys.fileExists(each)
+    ) ?? resolve(source, false) ?? files[at] ?? ""
   );
   const config = ts.findConfigFile(dirname(typed[0]!), ts.sys.fileExists);
   const { paths, baseUrl, pathsBasePath } = config &&
-      ts.parseJsonConfigFileContent(ts.readConfigFile(config, ts.sys.readFile).config ?? {}, { ...ts.sys, readDirectory: () => [] }, dirname(config)).options || {};
+      ts.parseJsonConfigFileContent(ts.readConfigFile(config, ts.sys.readFile).config ?? {}, {
+        ...ts.sys,
+        readDirectory: () => [],
+      }, dirname(config)).options || {};
   const classes = readTypes(typed, fixtures, { paths, baseUrl, pathsBasePath });
   return files.map((file, at) => ({ file, classes: classes[at]! }));
 }
 
 if (import.meta.main) {
   const [question, output] = Deno.args as [string, string];
-  await Deno.writeTextFile(output, JSON.stringify(await answer(JSON.parse(await Deno.readTextFile(question)))));
+  await Deno.writeTextFile(
+    output,
+    JSON.stringify(await answer(JSON.parse(await Deno.readTextFile(question)))),
+  );
 }

@@ -26,13 +26,24 @@ export function linesOf(
 ): string[] {
   const disposer = disposerOf(methods)!;
   const takesCallback = disposer.parameters[0]?.type.is === "function";
-  const dispose = `dispose((${takesCallback ? "done" : ""}) => ${memberOf(disposer)}(${takesCallback ? "done" : ""}))`;
+  const dispose = `dispose((${takesCallback ? "done" : ""}) => ${memberOf(disposer)}(${
+    takesCallback ? "done" : ""
+  }))`;
   const callOf = (method: Method, given: string): string => {
-    const code = method.isFixture ? `fixtures.${method.name}(${["it", given].filter(Boolean).join(", ")})` : `${memberOf(method)}(${given})`;
-    return `${isDisposer(method) || suggests(method.name, "ends") ? "callLast" : "call"}(() => ${code})`;
+    const code = method.isFixture
+      ? `fixtures.${method.name}(${["it", given].filter(Boolean).join(", ")})`
+      : `${memberOf(method)}(${given})`;
+    return `${
+      isDisposer(method) || suggests(method.name, "ends") ? "callLast" : "call"
+    }(() => ${code})`;
   };
-  const plain = methods.filter((each) => !isDisposer(each) && each.parameters.every(({ isOptional }) => isOptional));
-  const around = { calleeOf, reentries: [...plain.slice(0, 6).flatMap((each) => [callOf(each, ""), dispose]), dispose] };
+  const plain = methods.filter((each) =>
+    !isDisposer(each) && each.parameters.every(({ isOptional }) => isOptional)
+  );
+  const around = {
+    calleeOf,
+    reentries: [...plain.slice(0, 6).flatMap((each) => [callOf(each, ""), dispose]), dispose],
+  };
   let [isMade, isDisposed] = [false, false];
   const lines = steps.flatMap(([kind, first, second]) => {
     const [seed, richness] = [first as number, second as number];
@@ -42,7 +53,9 @@ export function linesOf(
     const given = new Arguments(around, seed, richness);
     if (kind !== "make") {
       const method = methods[Number(kind)]!;
-      return isDisposed ? [] : `${callOf(method, isDisposer(method) ? "" : given.list(method.parameters))};`;
+      return isDisposed
+        ? []
+        : `${callOf(method, isDisposer(method) ? "" : given.list(method.parameters))};`;
     }
     const maker = makers[seed % makers.length]!;
     isMade = true;

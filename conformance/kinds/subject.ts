@@ -23,7 +23,10 @@ export interface Subject {
   /** Runs a generated program, from within `run`, and adds each step that it takes to `taken`. */
   runSteps(steps: readonly ProgramStep[], context: Context, taken: ProgramStep[]): Steps<void>;
   /** In place of `run` and `runSteps`, for a subject that judges its programs by itself. It passes over the rules that it `ignores`. */
-  runProgram?(steps: readonly ProgramStep[], options: { ignores?: readonly string[]; explain?: string }): Promise<RunResult>;
+  runProgram?(
+    steps: readonly ProgramStep[],
+    options: { ignores?: readonly string[]; explain?: string },
+  ): Promise<RunResult>;
   /** Generates and runs programs by itself, where each step depends on what the last one showed. */
   search?(options: SearchOptions): Promise<RunResult>;
   /** The names that a printed program may use. */

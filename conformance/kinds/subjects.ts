@@ -13,6 +13,8 @@ export function subjectOf(exported: unknown): Subject {
 
 export async function loadSubject(target: Target, timeScale: number): Promise<Subject> {
   if (target.data) return (await import(target.url)).subjectFor(target.data, timeScale);
-  if (target.disposable) return await (await import("../disposables/subject.ts")).classSubject(target);
+  if (target.disposable) {
+    return await (await import("../disposables/subject.ts")).classSubject(target);
+  }
   return subjectOf(await load(target));
 }

@@ -60,7 +60,12 @@ async function importing<T>(work: () => Promise<T>): Promise<T> {
   }
 }
 
-export const importModule = (url: string): Promise<Record<string, unknown>> => importing(() => importAny(url));
+export const importModule = (url: string): Promise<Record<string, unknown>> =>
+  importing(() => importAny(url));
 
 export const load = ({ url, builtIn }: Target): Promise<AnyImplementation> =>
-  importing(async () => builtIn ? await (await import(url)).loadBuiltIn(builtIn) : unwrap((await importAny(url)).default));
+  importing(async () =>
+    builtIn
+      ? await (await import(url)).loadBuiltIn(builtIn)
+      : unwrap((await importAny(url)).default)
+  );

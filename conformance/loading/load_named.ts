@@ -29,7 +29,11 @@ export const BUILT_IN_NAMES: string[] = [
 /** What the user named, and what came of it. */
 export type LoadResult =
   & { argument: string; path?: string }
-  & ({ implementation: LoadedImplementation } | { error: string; fileName: string; isNoPlugIn?: boolean });
+  & ({ implementation: LoadedImplementation } | {
+    error: string;
+    fileName: string;
+    isNoPlugIn?: boolean;
+  });
 
 export function pathOf(argument: string, cwd: string): string {
   return argument.startsWith("file:") ? fileURLToPath(argument) : resolve(cwd, argument);
@@ -125,7 +129,9 @@ export async function findIn(
   const found = candidates.map((each) => toLoad(argument, path, each, options));
   if (!path || kindOfSource(source).runtime !== JAVASCRIPT) return found;
   const result = options.findsClasses ? await found[0]!.load() : undefined;
-  const classes = result && "error" in result && result.isNoPlugIn ? await classesOf([path], options).catch(asUsageError) : [];
+  const classes = result && "error" in result && result.isNoPlugIn
+    ? await classesOf([path], options).catch(asUsageError)
+    : [];
   if (classes.length > 0) return classes.map((each) => toLoad(argument, path, each, options));
   return result ? [{ argument, load: () => Promise.resolve(result) }] : found;
 }
@@ -156,10 +162,17 @@ export async function findNamed(
         ? await findIn(name, path, options)
         : [{ argument: name, load: () => builtIn(name) }],
   );
-  const isOfClasses = found.flat().some(({ name }) => name) || named.some(({ name, path }) => kindOfSource(path ?? name).runtime !== JAVASCRIPT);
-  const stray = ["type", "exclude", "fixtures"].find((flag) => String(Reflect.get(options.flags ?? {}, flag) ?? ""));
+  const isOfClasses = found.flat().some(({ name }) => name) ||
+    named.some(({ name, path }) => kindOfSource(path ?? name).runtime !== JAVASCRIPT);
+  const stray = ["type", "exclude", "fixtures"].find((flag) =>
+    String(Reflect.get(options.flags ?? {}, flag) ?? "")
+  );
   if (stray && !isOfClasses) {
-    throw new UsageError(`--${stray} is for a C++ header or a module of classes, and no such class was found in ${names.join(", ")}`);
+    throw new UsageError(
+      `--${stray} is for a C++ header or a module of classes, and no such class was found in ${
+        names.join(", ")
+      }`,
+    );
   }
   return found.flat();
 }

@@ -181,7 +181,10 @@ class Search {
   ): Promise<RunResult> {
     const timeScale = this.settings.timeScale * (isHasty ? HASTY_TIME_SCALE : 1);
     const ignores = [...this.failures.keys()];
-    const result = await this.executor.run({ program, timeScale, explain, ignores }, this.settings.limits);
+    const result = await this.executor.run(
+      { program, timeScale, explain, ignores },
+      this.settings.limits,
+    );
     for (const each of result.tried ?? []) this.tried.add(each);
     this.spentMs += result.spentMs;
     this.#isTainted ||= !!result.violation;
@@ -216,7 +219,10 @@ export async function search(
     // Both may have broken one rule, and an id must name only one failure.
     ...own.failures?.filter(({ id }) => !programs.failures.has(id)) ?? [],
   ].map((each) => ({ ...each, id: `${GENERATED.id}/${each.id}` }));
-  const common = { details: programs.tried.size > 0 ? { tried: [...programs.tried] } : own.details, spentMs: programs.spentMs + own.spentMs };
+  const common = {
+    details: programs.tried.size > 0 ? { tried: [...programs.tried] } : own.details,
+    spentMs: programs.spentMs + own.spentMs,
+  };
   const [first] = failures;
   if (first) {
     const { program, build, location } = first;

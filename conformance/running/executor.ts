@@ -40,7 +40,9 @@ export async function runTask(task: Task, subject: Subject): Promise<RunResult> 
 }
 
 async function runPlainTask(task: Task, subject: Subject): Promise<RunResult> {
-  if ("program" in task) return await (subject.runProgram?.(task.program, task) ?? execute(task.program, subject, task));
+  if ("program" in task) {
+    return await (subject.runProgram?.(task.program, task) ?? execute(task.program, subject, task));
+  }
   if ("generate" in task) return await subject.search?.(task.generate) ?? {};
   if ("scenario" in task) {
     const scenario = subject.scenarios.find(({ id }) => id === task.scenario)!;

@@ -18,7 +18,10 @@ export const service = {
   },
   listModules,
   async survey({ url }: Target): Promise<unknown> {
-    return (await import("../disposables/survey.ts")).survey(await importModule(url), fileURLToPath(url));
+    return (await import("../disposables/survey.ts")).survey(
+      await importModule(url),
+      fileURLToPath(url),
+    );
   },
   run: (task: Task): unknown => runTask(task, subject),
 };
