@@ -94,3 +94,14 @@ export function testedBlocks(page, label) {
   assert.ok(blocks.length > 0, `${page} has no block ${label}`);
   return blocks.map((match) => match[1]);
 }
+
+/** Runs `ownbench conformance` in a process of its own. */
+export const conformance = (words, options) =>
+  run(Deno.execPath(), [
+    "run",
+    "-A",
+    "--no-check",
+    join(ROOT, "cli/main.ts"),
+    "conformance",
+    ...words,
+  ], options);

@@ -2,17 +2,9 @@
 import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { folderWith, ROOT, run, testedBlocks, testWith } from "../../testing/run.ts";
+import { conformance, folderWith, ROOT, run, testedBlocks, testWith } from "../../testing/run.ts";
 
-const check = (cwd, ...words) =>
-  run(Deno.execPath(), [
-    "run",
-    "-A",
-    "--no-check",
-    join(ROOT, "cli/main.ts"),
-    "conformance",
-    ...words,
-  ], { cwd });
+const check = (cwd, ...words) => conformance(words, { cwd });
 
 async function verdicts(cwd, ...words) {
   const { out, err } = await check(cwd, ...words, "--json");

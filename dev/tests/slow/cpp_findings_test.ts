@@ -1,17 +1,8 @@
 /** A maintainer's way through a project: accept what is there, stay green, and hear of what is new. */
 import assert from "node:assert/strict";
-import { join } from "node:path";
-import { folderWith, ROOT, run, succeed, testWith } from "../../testing/run.ts";
+import { conformance, folderWith, run, succeed, testWith } from "../../testing/run.ts";
 
-const check = (cwd, words, env) =>
-  run(Deno.execPath(), [
-    "run",
-    "-A",
-    "--no-check",
-    join(ROOT, "cli/main.ts"),
-    "conformance",
-    ...words.split(" "),
-  ], { cwd, env });
+const check = (cwd, words, env) => conformance(words.split(" "), { cwd, env });
 const CONFIGURE = ["-B", "build", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON"];
 
 const STACK = `#pragma once
