@@ -21,8 +21,13 @@ const RIGHTS: Record<string, string> = {
   ffi: "load a native library",
 };
 
+/** A host covers each of its ports, and a folder all that is in it. */
+function covers(scope: string, value: string, permission: string): boolean {
+  return value === scope || value.startsWith(permission === "net" ? `${scope}:` : join(scope, "/"));
+}
+
 /** What the class has asked for and was not granted. It may have caught the error, so we ask Deno's record. */
-function refusalsIn({ audit, scratch }: Order, grants: readonly string[]): string[] {
+export function refusalsIn({ audit, scratch }: Order, grants: readonly string[]): string[] {
   const asked =
     Deno.readTextFileSync(audit).match(/^.*"permission":"(net|run|write|ffi)".*\}$/gm) ?? [];
   const refused = asked.map((line) => JSON.parse(line)).filter(({ permission, value }) => {
@@ -34,7 +39,7 @@ function refusalsIn({ audit, scratch }: Order, grants: readonly string[]): strin
     // The scratch folder is the current one.
     const isInside = permission === "write" && !/^\/|\.\./.test(value ?? "/");
     return grant !== `--allow-${permission}` && !isInside &&
-      !scopes.some((each) => String(value).startsWith(each));
+      !scopes.some((each) => covers(each, String(value), permission));
   });
   return [...Map.groupBy(refused, ({ permission }) => permission)].map(([name, [{ value }]]) =>
     `it was not allowed to ${RIGHTS[name]}${
