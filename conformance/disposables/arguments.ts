@@ -1,4 +1,4 @@
-/** Writes the arguments of a call as JavaScript, by their types and their names. `world.ts` has the functions that this code calls. */
+/** Writes the arguments of a call as JavaScript, by their types and their names. */
 import { Random } from "../programs/random.ts";
 import { DISPOSERS, type Maker, type Parameter, type Type } from "./description.ts";
 import { suggests, typeByName } from "./guesses.ts";
@@ -6,32 +6,82 @@ import { suggests, typeByName } from "./guesses.ts";
 /** A call is picked by two numbers. The second says how much of what is optional it gets, from nothing up to this. */
 export const MOST_RICHNESS = 11;
 
-export interface Surroundings {
+/** A function that gives back its first argument, or one that acts as that does. */
+export type Wrapper = "callback" | "lent" | "announcing" | "watchChild" | "watchListeners";
+
+/** The names that the code of a program may use. `run.ts` and `snippets.ts` each define them. */
+export type Helper =
+  | Wrapper
+  | "calling"
+  | "disposing"
+  | "later"
+  | "fail"
+  | "openFile"
+  | "resolve"
+  | "controller"
+  | "emitter"
+  | "target"
+  | "Buffer"
+  | "EventEmitter"
+  | "PassThrough";
+
+export interface Spelling {
   /** The code that calls a maker, before its arguments. */
   calleeOf(maker: Maker): string;
-  /** What a callback may do to the object. */
-  reentries: string[];
+  /** The callback for a dispose that takes one. */
+  done: string;
+  keeps(wrapper: Wrapper): boolean;
+}
+
+/** A call of the object that a callback may make. */
+export interface Reentry {
+  helper: "calling" | "disposing";
+  code: string;
 }
 
 const keyOf = (name: string): string =>
   /^[\w$]+$|^\[Symbol/.test(name) ? name : JSON.stringify(name);
 
 export class Arguments {
-  constructor(readonly around: Surroundings, readonly seed: number, readonly richness: number) {}
+  /** The place of each thing that the code has and could do without, and the helpers that it uses. */
+  readonly extras: string[] = [];
+  readonly uses = new Set<Helper>();
+
+  constructor(
+    readonly spelling: Spelling,
+    readonly reentries: readonly Reentry[],
+    readonly choice: { seed: number; richness: number; omitted: readonly string[] },
+  ) {}
 
   /** Each value has numbers of its own, so that a call with less richness keeps the values that it still has. */
   #random(at: string): Random {
     const random = new Random(
       [...at].reduce(
         (sum, each) => Math.imul(sum, 31) + each.charCodeAt(0) | 0,
-        Math.imul(this.seed, 2654435761),
+        Math.imul(this.choice.seed, 2654435761),
       ),
     );
     return random.below(1), random;
   }
 
   #has(at: string, share: number): boolean {
-    return this.#random(`${at}?`).below(100) < 100 * share * this.richness / MOST_RICHNESS;
+    const chance = 100 * share * this.choice.richness / MOST_RICHNESS;
+    return this.#random(`${at}?`).below(100) < chance && this.#takesExtra(at);
+  }
+
+  #takesExtra(at: string): boolean {
+    if (this.choice.omitted.includes(at)) return false;
+    this.extras.push(at);
+    return true;
+  }
+
+  #use(helper: Helper): string {
+    this.uses.add(helper);
+    return helper;
+  }
+
+  #wrap(wrapper: Wrapper, code: string, more: string = ""): string {
+    return this.spelling.keeps(wrapper) ? `${this.#use(wrapper)}(${code}${more})` : code;
   }
 
   list(parameters: readonly Parameter[], at: string = ""): string {
@@ -42,7 +92,7 @@ export class Arguments {
   }
 
   #number(name: string, random: Random): string {
-    if (suggests(name, "descriptor")) return "descriptor()";
+    if (suggests(name, "descriptor")) return `${this.#use("openFile")}()`;
     if (suggests(name, "duration")) return random.pick(["1000", "5000", "60000"])!;
     return suggests(name, "offset")
       ? "0"
@@ -50,9 +100,10 @@ export class Arguments {
   }
 
   #string(name: string, random: Random): string {
-    if (suggests(name, "folder")) return 'path(".")';
+    if (suggests(name, "folder")) return `${this.#use("resolve")}(".")`;
     if (suggests(name, "file") || suggests(name, "descriptor")) {
-      return `path("${random.pick(["a.txt", "a.txt", "b.txt", "c.txt", "new.txt", "."])}")`;
+      const file = random.pick(["a.txt", "a.txt", "b.txt", "c.txt", "new.txt", "."]);
+      return `${this.#use("resolve")}("${file}")`;
     }
     if (suggests(name, "schedule")) return '"* * * * * *"';
     if (suggests(name, "url")) return '"http://127.0.0.1:9/"';
@@ -65,18 +116,22 @@ export class Arguments {
     const gives = returns.is === "union" ? random.pick(returns.of)! : returns;
     const isAsync = gives.is === "promise" || gives.is === "unknown" && random.oneIn(2);
     const inner = gives.is === "promise" ? gives.of : gives;
-    const value = inner.is === "nothing" ? "" : this.#value(inner, "", `${at}>`, "made");
-    const mayAct = !DISPOSERS.includes(name);
-    const body = this.#has(`${at} throws`, 0.15)
-      ? isAsync ? "later(fail)" : "fail()"
-      : mayAct && this.around.reentries.length > 0 && this.#has(`${at} calls back`, 0.25)
-      ? `(${random.pick(this.around.reentries)}, ${value || "undefined"})`
-      : isAsync
-      ? `later(${value && `${value}`})`
+    const throws = this.#has(`${at} throws`, 0.15);
+    const value = throws || inner.is === "nothing" ? "" : this.#value(inner, "", `${at}>`, "made");
+    const result = isAsync
+      ? `${this.#use("later")}(${value})`
       : value.startsWith("{")
       ? `(${value})`
-      : value;
-    return `callback(${body && `() => ${body}`})`;
+      : value || "{}";
+    let code = `() => ${result}`;
+    if (throws) code = isAsync ? `${code}.then(${this.#use("fail")})` : this.#use("fail");
+    else if (!DISPOSERS.includes(name) && this.#has(`${at} calls back`, 0.25)) {
+      const reentry = random.pick(this.reentries)!;
+      code = `${this.#use(reentry.helper)}(() => ${reentry.code}${
+        result === "{}" ? "" : `, ${code}`
+      })`;
+    }
+    return this.#wrap("callback", code);
   }
 
   #object(
@@ -98,8 +153,14 @@ export class Arguments {
     )
       .map(({ name, type }) => `${keyOf(name)}: ${this.#value(type, name, `${at}.${name}`)}`);
     const literal = given.length > 0 ? `{ ${given.join(", ")} }` : "{}";
-    const object = isEmitter ? `Object.assign(emitter(), ${literal})` : literal;
-    return isChild ? `${how === "made" ? "madeChild" : "child"}(${object})` : object;
+    const emitter = isEmitter && this.#wrap("watchListeners", `new ${this.#use("EventEmitter")}()`);
+    const object = emitter ? `Object.assign(${emitter}, ${literal})` : literal;
+    if (!isChild) return object;
+    return this.#wrap(
+      "watchChild",
+      this.#wrap("announcing", object),
+      how === "lent" ? ', "lent"' : "",
+    );
   }
 
   #value(type: Type, name: string, at: string, how: "lent" | "made" = "lent"): string {
@@ -122,31 +183,39 @@ export class Arguments {
       case "boolean":
         return random.oneIn(4) ? "false" : "true";
       case "bytes":
-        return 'Buffer.from("some text\\n")';
+        return `${this.#use("Buffer")}.from("some text\\n")`;
       case "date":
         return "new Date(Date.now() + 5000)";
       case "signal":
+        return `${this.#use("controller")}.signal`;
       case "emitter":
       case "target":
+        return this.#use(type.is);
       case "stream":
-        return `${type.is}()`;
+        return this.#wrap(
+          "watchListeners",
+          `new ${this.#use("PassThrough")}().on("error", () => {})`,
+        );
       case "literal":
         return type.code;
       case "union":
         return this.#value(random.pick(type.of)!, name, `${at}|`, how);
-      case "array":
-        return `[${
-          Array.from({ length: 1 + random.below(3) }, (_, index) =>
-            this.#value(type.of, name, `${at}[${index}`, how)).join(", ")
-        }]`;
+      case "array": {
+        const items = Array.from({ length: 1 + random.below(3) }, (_, index) => `${at}[${index}`)
+          .filter((item, index) => index === 0 || this.#takesExtra(item));
+        return `[${items.map((item) => this.#value(type.of, name, item, how)).join(", ")}]`;
+      }
       case "promise":
-        return `later(${this.#value(type.of, name, at, how)})`;
+        return `${this.#use("later")}(${this.#value(type.of, name, at, how)})`;
       case "function":
         return this.#function(type, name, at);
       case "object":
         return this.#object(type, at, how);
       case "instance":
-        return `lent(${this.around.calleeOf(type.maker)}(${this.list(type.maker.parameters, at)}))`;
+        return this.#wrap(
+          "lent",
+          `${this.spelling.calleeOf(type.maker)}(${this.list(type.maker.parameters, at)})`,
+        );
     }
   }
 }

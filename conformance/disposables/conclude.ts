@@ -1,5 +1,5 @@
 /** Finishes the verdict on a class: runs the program of each failure, and says whether a pass is earned. */
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { inParallel, runTool } from "../../sandbox/children.ts";
 import { onDeno } from "../../sandbox/deno.ts";
@@ -28,9 +28,12 @@ function covers(scope: string, value: string, permission: string): boolean {
 
 /** What the class has asked for and was not granted. It may have caught the error, so we ask Deno's record. */
 export function refusalsIn({ audit, scratch }: Order, grants: readonly string[]): string[] {
-  const asked =
-    Deno.readTextFileSync(audit).match(/^.*"permission":"(net|run|write|ffi)".*\}$/gm) ?? [];
-  const refused = asked.map((line) => JSON.parse(line)).filter(({ permission, value }) => {
+  // A process that was killed may have written half of its last line.
+  const asked = Deno.readTextFileSync(audit).split("\n").slice(0, -1).map((line) =>
+    JSON.parse(line)
+  );
+  const refused = asked.filter(({ permission, value }) => {
+    if (!Object.hasOwn(RIGHTS, permission)) return false;
     const grant = grants.find((each) => each.startsWith(`--allow-${permission}`));
     const scopes = [
       ...permission === "write" ? [scratch] : [],
@@ -48,7 +51,11 @@ export function refusalsIn({ audit, scratch }: Order, grants: readonly string[])
   );
 }
 
-async function shows({ program }: Failure, target: Target, timeScale: number): Promise<boolean> {
+async function shows(
+  { program, finding }: Failure,
+  target: Target,
+  timeScale: number,
+): Promise<boolean> {
   const { scratch, grants } = target.disposable as Order;
   const file = join(await Deno.makeTempDir({ dir: scratch }), "repro.mjs");
   await Deno.writeTextFile(file, program!);
@@ -61,7 +68,10 @@ async function shows({ program }: Failure, target: Target, timeScale: number): P
     watchdog: false,
   });
   const result = await runTool(command, args, { env, deadlineMs: 20_000 * Math.max(1, timeScale) });
-  return !!result?.stderr.includes(SHOWN);
+  const [, frames] = result?.stderr.split(SHOWN) ?? [];
+  const line = `${basename(finding!.location!)}:`;
+  // A stack has URLs.
+  return [line, encodeURI(line)].some((each) => frames?.includes(each));
 }
 
 export async function conclude(

@@ -3,11 +3,12 @@ import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Finding } from "../verdict/outcome.ts";
 import { GENERATED } from "../verdict/rule.ts";
-import type { Fault, Harm, Resource } from "./world.ts";
+import type { Fault, Harm, Resource } from "./watch/ledger.ts";
 
 const OURS = ["../", "../../sandbox/"].map((folder) => new URL(folder, import.meta.url).href);
 
 export interface Site {
+  file: string;
   /** As `file:line`. */
   line: string;
   /** The function, or failing that the file. */
@@ -34,6 +35,7 @@ export function siteOf(stack: string, module: string): Site | undefined {
   const own = frames.filter(({ file }) => packageOf(file) === packageOf(module));
   const [first, ...outer] = own.length > 0 ? own : frames;
   return first && {
+    file: first.file,
     line: `${first.file}:${first.line}`,
     name: first.name ?? outer.find(({ name }) => name)?.name ??
       basename(first.file).replace(/\..*/, ""),
@@ -50,7 +52,7 @@ const LEFT: Record<Resource, [what: string, fix: string]> = {
     "keep the interval, and clear it in the dispose and before it is started again",
   ],
   listener: [
-    "adds a listener to what it was given, and that is still there",
+    "adds a listener that is still there",
     "remove it in the dispose",
   ],
   descriptor: [
@@ -76,7 +78,7 @@ const MISUSED: Record<Exclude<Harm, "leak">, [what: string, fix: string]> = {
 };
 
 export function findingOf(
-  { harm, resource }: Fault,
+  { harm, of: { resource } }: Fault,
   site: Site,
   closer: Site | undefined,
   owner: string,

@@ -4,8 +4,8 @@
  * 1. `find.ts` lists the classes. `read_types.ts` describes them from their types, in the process of `reader.ts`.
  *    `survey.ts` adds those that only the running module shows, with the help of `guesses.ts`.
  * 2. The search of `../programs/` picks steps. `steps.ts` and `arguments.ts` write those as JavaScript.
- * 3. `subject.ts` runs that on the fake clock. `world.ts` plays the caller, and `files.ts` watches the file system.
- * 4. `faults.ts` names what was left, and `print.ts` writes a program that shows it. `conclude.ts` runs that program.
+ * 3. `subject.ts` has `run.ts` run that on the fake clock. `caller.ts` plays the caller, and `watch/` notes what the class acquires.
+ * 4. `faults.ts` names what was left. `print.ts` and `snippets.ts` write a program that shows it, and `conclude.ts` runs that.
  *
  * @module
  */
@@ -20,11 +20,12 @@ import { MOST_RICHNESS } from "./arguments.ts";
 import { conclude } from "./conclude.ts";
 import { disposerOf, type Order } from "./description.ts";
 import { findInAll } from "./find.ts";
-import { EVENTS } from "./steps.ts";
+import { EVENTS, simplerSteps } from "./steps.ts";
 
-function familyOf({ methods }: Order): Family {
+function familyOf(order: Order): Family {
+  const { methods } = order;
   const calls = [...methods.keys()].filter((at) => methods[at] !== disposerOf(methods)).map(String);
-  const events = [...Object.keys(EVENTS), "settle", "elapse", "dispose"];
+  const events = [...EVENTS, "settle", "elapse", "dispose"];
   const choice = (kinds: readonly string[]): fc.Arbitrary<Choice> =>
     fc.tuple(fc.constantFrom(...kinds), fc.noBias(fc.nat(999)), fc.noBias(fc.nat(MOST_RICHNESS)));
   // A few methods meet more often in a program than many do.
@@ -59,6 +60,7 @@ function familyOf({ methods }: Order): Family {
     ]]]),
     stepsFor: (choices) => [...choices],
     canDrop: ([kind]) => kind !== "make",
+    simpler: (step) => simplerSteps(step, order),
   };
 }
 

@@ -1,97 +1,250 @@
-/** Writes the program that shows a fault, for Node.js and Deno, with nothing of ownbench's to import. */
-import { watchFiles } from "./files.ts";
-import { type Fault, newLedger, worldOf } from "./world.ts";
+/** Writes the program that shows a fault, for Node.js and Deno, with nothing of ownbench's to import. It does what the caller did in the check. */
+import { basename } from "node:path";
+import process from "node:process";
+import type { ProgramStep } from "../programs/step.ts";
+import type { Spelling, Wrapper } from "./arguments.ts";
+import type { Action, Call } from "./caller.ts";
+import type { Description } from "./description.ts";
+import type { Site } from "./faults.ts";
+import { FILES, type Run, TOUCHED } from "./run.ts";
+import { type Name, SNIPPETS } from "./snippets.ts";
+import { helpersOf, type Line, linesOf } from "./steps.ts";
+import type { Fault } from "./watch/ledger.ts";
 
 /** The first words of the error with which the program ends if it shows its fault. */
 export const SHOWN = "The fault has shown";
 
-/** The files that each program starts with. */
-export const FILES = ["a.txt", "b.txt", "c.txt"];
-
-const IMPORTS = `import { createHook } from "node:async_hooks";
-import { Buffer } from "node:buffer";
-import events from "node:events";
-import * as module from "node:module";
-import { tmpdir } from "node:os";
-import process from "node:process";
-import * as stream from "node:stream";`;
-
-const SETUP =
-  `const { appendFileSync, mkdtempSync, openSync } = module.createRequire("/")("node:fs");
-let ledger, now = 0;
-const due = new Map(), start = Date.now();
-Error.stackTraceLimit = 40;
-// Time goes by only when the program says so.
-globalThis.Date = new Proxy(Object.assign(Date, { now: () => start + now }), {
-  construct: (real, given, subclass) => Reflect.construct(real, given.length > 0 ? given : [start + now], subclass),
-});
-performance.now = () => now;
-createHook({ init(_id, type, _trigger, timer) {
-  if (type !== "Timeout" || !ledger) return;
-  const { refresh } = timer;
-  due.set(timer, now + timer._idleTimeout);
-  timer.refresh = () => (due.set(timer, now + timer._idleTimeout), refresh.call(timer));
-  ledger.hold(timer._repeat ? "interval" : "timer", () => !timer._destroyed, { value: timer });
-} }).enable();
-const tools = {
-  events, stream, now: () => now,
-  advance(ms) {
-    const [[timer, at] = []] = [...due].filter(([each]) => !each._destroyed).sort((a, b) => a[1] - b[1]);
-    if (!(at <= now + ms)) return now += ms, false;
-    const { _onTimeout, _timerArgs } = timer;
-    now = Math.max(now, at);
-    if (timer._repeat) due.set(timer, now + timer._idleTimeout);
-    else clearTimeout(timer), timer._onTimeout = _onTimeout;
-    return _onTimeout.apply(timer, _timerArgs ?? []), true;
-  },
-  sleep: (ms) => new Promise((resolve) => unwatched(() => setTimeout(resolve, ms))),
-  path: (name) => \`\${process.cwd()}/\${name}\`.replace(/\\/\\.$/, ""),
-  write: (name) => unwatched(() => appendFileSync(name, "some text\\n")),
-  open: (name) => unwatched(() => openSync(name, "r+")),
-};
-function unwatched(action, kept = ledger) { try { return ledger = undefined, action(); } finally { ledger = kept; } }`;
-
-export interface Printed {
-  program: string;
-  excerpt: string;
+export interface Shown extends Pick<Spelling, "calleeOf"> {
+  steps: readonly ProgramStep[];
+  order: Description;
+  /** Of each module that the calls use. */
+  urls: Record<string, string>;
+  run: Run;
+  fault: Fault;
+  site: Site;
 }
 
-/** `imports` gives the URL of each module that the lines use. */
-export function print(
-  lines: readonly string[],
-  imports: Record<string, string>,
-  { harm, resource }: Fault,
-  usesFiles: boolean,
-): Printed {
-  const names = Object.keys(worldOf(newLedger(), {} as never)).filter((name) =>
-    new RegExp(`(?<![.\\w"])${name}[()]`).test(lines.join())
-  );
-  const excerpt = [
-    `async function run({ ${names.join(", ")} }) {`,
-    ...lines.map((line) => `  ${line}`),
-    "}",
-  ].join("\n");
-  const program =
-    `// This program is not confined: it runs with your rights. Its calls are in \`run\`, and the rest watches them.
-${IMPORTS}
+const append = (files: readonly string[]): string =>
+  `for (const file of ${
+    JSON.stringify(files).replaceAll(",", ", ")
+  }) appendFileSync(file, "some text\\n");`;
 
-${excerpt}
+const isEvent = (action: Action, does: Line["does"], lines: readonly Line[]): boolean =>
+  action.does === "event" && lines[action.line]!.does === does;
 
-${[newLedger, worldOf, ...usesFiles ? [watchFiles] : []].join("\n")}
-${SETUP}
-${usesFiles ? "watchFiles(module, () => ledger);\n" : ""}${
-      Object.entries(imports).map(([name, url]) =>
-        `const ${name} = await import(${JSON.stringify(url)});`
-      ).join("\n")
+/** The calls, as a user would write them. */
+class Calls {
+  readonly statements: string[] = [];
+  readonly #names = new Map<Call | number, string>();
+  /** The wait that is still to be written, so that several in a row become one. */
+  #waitMs: number | undefined;
+
+  constructor(readonly run: Run, readonly lines: readonly Line[], readonly hasClock: boolean) {
+    const { actions } = run;
+    for (const action of actions) {
+      if (action.does !== "end") continue;
+      const { of } = action;
+      const count = [...this.#names.keys()].filter((each) => typeof each === "object").length;
+      if (typeof of === "number") this.#names.set(of, `lentObjects[${of}]`);
+      else if (of.line !== undefined) this.#names.set(of, `result${count + 1}`);
     }
-process.chdir(mkdtempSync(\`\${tmpdir()}/repro-\`));
-${JSON.stringify(FILES)}.forEach(tools.write);
-const world = worldOf(ledger = newLedger(), tools);
-await run(world);
-const fault = (await world.finish())?.faults.find(({ harm, resource }) => harm === "${harm}" && resource === "${resource}");
-ledger = undefined;
-if (fault) console.error(fault.stack.replace(/^.*/, "${SHOWN} (${harm}, ${resource}). It starts here:"));
-process.exit(fault ? 1 : 0);
-`;
-  return { program, excerpt };
+    for (let at = 0; at < actions.length; at++) {
+      const action = actions[at]!;
+      if (action.does === "wait") this.#waitMs = (this.#waitMs ?? 0) + action.ms;
+      else if (action.does === "event") this.#event(lines[action.line]!);
+      else if (action.does === "end") this.#end(action);
+      else if (action.line === undefined) continue;
+      else if (lines[action.line]!.does !== "make") this.#call(action);
+      else {this.#make(
+          action,
+          action.isPromise
+            ? actions[at = actions.findIndex((each, index) => index > at && each.does === "wait")]
+            : undefined,
+        );}
+    }
+    this.#add();
+  }
+
+  #add(...statements: string[]): void {
+    if (this.#waitMs !== undefined) {
+      this.statements.push(
+        this.hasClock && this.#waitMs > 0 ? `await elapse(${this.#waitMs});` : "await settle();",
+      );
+    }
+    this.#waitMs = undefined;
+    this.statements.push(...statements);
+  }
+
+  #codeOf({ line }: Call): string {
+    return (this.lines[line!] as Line & { code: string }).code;
+  }
+
+  #make(call: Call, wait: Action | undefined): void {
+    const ms = wait?.does === "wait" && wait.timers > 0 && wait.ms;
+    if (!this.run.it) {
+      this.#call(call);
+      this.#waitMs = ms || 0;
+      return;
+    }
+    const code = this.#codeOf(call);
+    this.#add(
+      ms === false
+        ? `it = ${call.isPromise ? "await " : ""}${code};`
+        : `[it] = await Promise.all([${code}, elapse(${ms})]);`,
+    );
+    if (typeof Object(this.run.it).listenerCount === "function") {
+      this.#add('it.on("error", () => {});');
+    }
+  }
+
+  #call(call: Call): void {
+    const [code, name] = [this.#codeOf(call), this.#names.get(call)];
+    if (call.outcome !== "threw") this.#add(`${name ? `const ${name} = ` : ""}${code};`);
+    else this.#add(call.isPromise ? `${code}.catch(() => {});` : `try { ${code}; } catch {}`);
+  }
+
+  #end({ of, member }: Action & { does: "end" }): void {
+    const name = this.#names.get(of);
+    if (!name) return;
+    const value = typeof of === "object" && of.isPromise ? `(await ${name})` : name;
+    const key = typeof member === "symbol"
+      ? `[${member.description!.replace("nodejs", "Symbol")}]`
+      : member
+      ? `.${member}`
+      : "";
+    this.#add(`try { await ${value}${key}(); } catch {}`);
+  }
+
+  #event({ does }: Line): void {
+    const { failed } = this.run;
+    if (does === "emit") this.#add("emit();");
+    if (does === "abort") this.#add("controller.abort();");
+    if (does === "touch") this.#add(append(TOUCHED));
+    if (does === "fail" && failed) this.#add(`failOnce("${failed.name}", ${failed.nth});`);
+  }
+}
+
+/** What to put on the file functions that the class has used: the watchers for this fault, and the failure. */
+function fileWatchers({ used, failed }: Run, fault: Fault): [Name, string][] {
+  return used.flatMap(({ owner, name, watcher }) => {
+    const names: Name[] = [
+      ...failed && (name === failed.name || /^(open|create)(Sync)?$/.test(name))
+        ? ["makeFallible" as const]
+        : [],
+      ...watcher?.resource === fault.of.resource ? [watcher.watch.name as Name] : [],
+    ];
+    return names.map((each): [Name, string] => [each, `${each}(${owner}, "${name}");`]);
+  });
+}
+
+/** The end of the program. It exits with 1 if the fault shows. */
+function verdictOn({ harm, of: { resource } }: Fault, { file }: Site): string {
+  const show = `function show(...stacks) {
+  const frames = stacks.join("\\n").split("\\n").filter((line) => / at .*\\//.test(line) && !/node:|ext:/.test(line));
+  console.error(["${SHOWN} (${harm}, ${resource}), here:", ...frames].join("\\n"));
+  process.exit(1);
+}`;
+  if (harm !== "leak") {
+    return `${show}
+function misused(harm, of) {
+  if (harm === "${harm}" && of.resource === "${resource}") show(of.stack, new Error().stack);
+}
+await main();`;
+  }
+  return `${show}
+await main();
+const left = held.filter((each) => each.resource === "${resource}" && each.isOpen() && !each.isCallers && each.stack.includes(${
+    JSON.stringify(basename(file))
+  }));
+if (left.length > 0) show(...left.map(({ stack }) => stack));`;
+}
+
+export function print(
+  { steps, order, calleeOf, urls, run, fault, site }: Shown,
+): { program: string; excerpt: string } {
+  const { resource, value } = fault.of;
+  const plain = linesOf(steps, order, { calleeOf, done: "", keeps: () => false });
+  const emits = run.actions.some((action) => isEvent(action, "emit", plain));
+  const keeps: Record<Wrapper, boolean> = {
+    callback: false,
+    lent: run.actions.some((action) => action.does === "end" && typeof action.of === "number"),
+    announcing: run.hasHeardClose,
+    watchChild: resource === "child",
+    watchListeners: resource === "listener" || emits,
+  };
+  const lines = linesOf(steps, order, { calleeOf, done: "() => {}", keeps: (each) => keeps[each] });
+  const helpers = helpersOf(lines);
+  // Without our clock, a short timer might run while the program waits for something else.
+  const hasClock = plain.some(({ does }) => does === "elapse") ||
+    run.actions.some((action) => action.does === "wait" && action.timers > 0) ||
+    run.held.some(({ ms = Infinity }) => ms < 1000);
+  const { statements } = new Calls(run, lines, hasClock);
+  const usesFiles = run.used.length > 0;
+  const watchers = fileWatchers(run, fault);
+  const listened = [
+    ...helpers.has("controller") ? ["controller.signal"] : [],
+    ...(["emitter", "target"] as const).filter((each) => helpers.has(each)),
+    ...value === process ? ["process"] : [],
+  ].filter(() => keeps.watchListeners);
+
+  const names = new Set([
+    ...helpers as Set<Name>,
+    ...watchers.map(([name]) => name),
+    ...Object.entries(
+      {
+        fs: true,
+        settle: !usesFiles,
+        settleFiles: usesFiles,
+        hold: fault.harm === "leak",
+        watchListeners: listened.length > 0,
+        shareWithImports: watchers.length > 0,
+        watchTimers: resource === "timer" || resource === "interval",
+        elapse: hasClock,
+        emit: emits,
+      } satisfies Partial<Record<Name, boolean>>,
+    ).flatMap(([name, isNeeded]) => isNeeded ? name as Name : []),
+  ]);
+  for (const name of names) for (const other of SNIPPETS[name].needs ?? []) names.add(other);
+  const snippets = (Object.keys(SNIPPETS) as Name[]).filter((name) => names.has(name)).map((name) =>
+    SNIPPETS[name]
+  );
+  const codeOf = (isImport: boolean): string[] =>
+    snippets.filter((each) => !!each.isImport === isImport).map(({ code }) => code);
+  const mayMisuse = names.has("watchChild") || names.has("watchDescriptors") ||
+    names.has("watchHandles");
+  const program = [
+    "// This program is not confined: it runs with your rights. Its calls are in `main`, and the rest watches them.",
+    ...codeOf(true),
+    'import { tmpdir } from "node:os";',
+    'import process from "node:process";',
+    "",
+    "let it;",
+    "async function main() {",
+    ...statements.map((line) => `  ${line}`),
+    "}",
+    "",
+    "const { appendFileSync, mkdtempSync, rmSync } = fs, folder = mkdtempSync(`${tmpdir()}/repro-`);",
+    "process.chdir(folder);",
+    'process.on("exit", () => rmSync(folder, { recursive: true }));',
+    ...usesFiles ? [append(FILES)] : [],
+    "Error.stackTraceLimit = 40;",
+    ...codeOf(false),
+    ...mayMisuse && fault.harm === "leak" ? ["function misused() {}"] : [],
+    ...listened.map((each) => `watchListeners(${each});`),
+    ...watchers.map(([, code]) => code),
+    ...watchers.length > 0 ? ["shareWithImports();"] : [],
+    ...Object.entries(urls).map(([name, url]) =>
+      `const ${name} = await import(${JSON.stringify(url)});`
+    ),
+    verdictOn(fault, site),
+    "process.exit(0);",
+    "",
+  ].join("\n");
+  return {
+    program,
+    excerpt: statements.slice(
+      0,
+      statements.findLastIndex((each) => !/^await (settle|elapse)/.test(each)) + 1,
+    ).join("\n"),
+  };
 }

@@ -1,65 +1,100 @@
-/** Turns the steps of a generated program into JavaScript. The check and the stand-alone program run the same lines. */
+/** Turns the steps of a generated program into lines of JavaScript. The check runs those, and `print.ts` prints them. */
 import type { ProgramStep } from "../programs/step.ts";
-import { Arguments, type Surroundings } from "./arguments.ts";
+import { Arguments, type Helper, type Reentry, type Spelling } from "./arguments.ts";
 import { type Description, disposerOf, isDisposer, type Method } from "./description.ts";
 import { suggests } from "./guesses.ts";
 
 const WAITS = [10, 1000, 1000, 5000, 60_000];
 
-/** What a program can do beside calling methods, each with its code. */
-export const EVENTS: Record<string, (first: number) => string> = {
-  settle: () => "await settle();",
-  elapse: (first) => `await elapse(${WAITS[first % WAITS.length]});`,
-  emit: () => "emit();",
-  touch: () => "await touch();",
-  fail: (first) => `failFileOperation(${1 + first % 4});`,
-  abort: () => "abort();",
-};
+/** What a program can do beside calling methods. */
+export const EVENTS = ["settle", "elapse", "emit", "touch", "fail", "abort"] as const;
 
-const memberOf = ({ name }: Method): string => name.startsWith("[") ? `it${name}` : `it.${name}`;
+type Written = { code: string } & Pick<Arguments, "extras" | "uses">;
 
-/** A step is `["make", …]`, an event, `["dispose", …]`, or the index of a method as text. Its two numbers pick the arguments. */
-export function linesOf(
-  steps: readonly ProgramStep[],
+export type Line =
+  | { does: "make" } & Written
+  /** After a call that `isLast`, the object may have ended. */
+  | { does: "call"; method: string; isLast: boolean } & Written
+  | { does: "dispose"; code: string; takesCallback: boolean }
+  | { does: "elapse"; ms: number }
+  | { does: "fail"; nth: number }
+  | { does: "settle" | "emit" | "touch" | "abort" };
+
+export const helpersOf = (lines: readonly Line[]): Set<Helper> =>
+  new Set(lines.flatMap((line) => "uses" in line ? [...line.uses] : []));
+
+function callOf({ name, isFixture }: Method, given: string): string {
+  if (isFixture) return `fixtures.${name}(${["it", given].filter(Boolean).join(", ")})`;
+  return `it${name.startsWith("[") ? "" : "."}${name}(${given})`;
+}
+
+const isLast = (method: Method): boolean => isDisposer(method) || suggests(method.name, "ends");
+
+function eventOf(does: typeof EVENTS[number], choice: number): Line {
+  if (does === "elapse") return { does, ms: WAITS[choice % WAITS.length]! };
+  return does === "fail" ? { does, nth: 1 + choice % 4 } : { does };
+}
+
+/**
+ * A step is `["make", …]`, an event, `["dispose", …]`, or the index of a method as text. Its two numbers pick the arguments,
+ * and after those come the extras that shrinking has left out.
+ */
+export function lineOf(
+  [kind, ...choices]: ProgramStep,
   { makers, methods }: Description,
-  calleeOf: Surroundings["calleeOf"],
-): string[] {
+  spelling: Spelling,
+): Line {
+  const [seed, richness, ...omitted] = choices as [number, number, ...string[]];
+  const event = EVENTS.find((each) => each === kind);
+  if (event) return eventOf(event, seed);
   const disposer = disposerOf(methods)!;
   const takesCallback = disposer.parameters[0]?.type.is === "function";
-  const dispose = `dispose((${takesCallback ? "done" : ""}) => ${memberOf(disposer)}(${
-    takesCallback ? "done" : ""
-  }))`;
-  const callOf = (method: Method, given: string): string => {
-    const code = method.isFixture
-      ? `fixtures.${method.name}(${["it", given].filter(Boolean).join(", ")})`
-      : `${memberOf(method)}(${given})`;
-    return `${
-      isDisposer(method) || suggests(method.name, "ends") ? "callLast" : "call"
-    }(() => ${code})`;
-  };
+  const dispose = callOf(disposer, takesCallback ? spelling.done : "");
+  if (kind === "dispose") return { does: kind, code: dispose, takesCallback };
+
   const plain = methods.filter((each) =>
-    !isDisposer(each) && each.parameters.every(({ isOptional }) => isOptional)
+    !isLast(each) && each.parameters.every(({ isOptional }) => isOptional)
   );
-  const around = {
-    calleeOf,
-    reentries: [...plain.slice(0, 6).flatMap((each) => [callOf(each, ""), dispose]), dispose],
-  };
-  let [isMade, isDisposed] = [false, false];
-  const lines = steps.flatMap(([kind, first, second]) => {
-    const [seed, richness] = [first as number, second as number];
-    if (Object.hasOwn(EVENTS, kind)) return isMade || kind === "fail" ? EVENTS[kind]!(seed) : [];
-    if (isMade === (kind === "make")) return [];
-    if (kind === "dispose") return isDisposed = true, `${dispose};`;
-    const given = new Arguments(around, seed, richness);
-    if (kind !== "make") {
-      const method = methods[Number(kind)]!;
-      return isDisposed
-        ? []
-        : `${callOf(method, isDisposer(method) ? "" : given.list(method.parameters))};`;
-    }
+  const disposing: Reentry = { helper: "disposing", code: dispose };
+  const reentries = [
+    ...plain.slice(0, 6).flatMap((
+      each,
+    ) => [{ helper: "calling" as const, code: callOf(each, "") }, disposing]),
+    disposing,
+  ];
+  const given = new Arguments(spelling, reentries, { seed, richness, omitted });
+  const { extras, uses } = given;
+  if (kind === "make") {
     const maker = makers[seed % makers.length]!;
-    isMade = true;
-    return `const it = await make(() => ${calleeOf(maker)}(${given.list(maker.parameters)}));`;
-  });
-  return isDisposed || !isMade ? lines : [...lines, `${dispose};`];
+    const code = `${spelling.calleeOf(maker)}(${given.list(maker.parameters)})`;
+    return { does: kind, code, extras, uses };
+  }
+  const method = methods[Number(kind)]!;
+  const code = callOf(method, isDisposer(method) ? "" : given.list(method.parameters));
+  return { does: "call", code, extras, uses, method: method.name, isLast: isLast(method) };
+}
+
+/** Each program ends with the object disposed. */
+export function linesOf(
+  steps: readonly ProgramStep[],
+  description: Description,
+  spelling: Spelling,
+): Line[] {
+  const isDisposed = steps.some(([kind]) => kind === "dispose");
+  return [...steps, ...isDisposed ? [] : [["dispose"] as const]].map((step) =>
+    lineOf(step, description, spelling)
+  );
+}
+
+/** What to try in place of a step: a shorter wait, or the same call with one extra fewer. */
+export function simplerSteps(step: ProgramStep, description: Description): ProgramStep[] {
+  const line = lineOf(step, description, { calleeOf: () => "", done: "", keeps: () => false });
+  if (line.does === "elapse") {
+    const shorter = [...new Set(WAITS)].filter((ms) => ms < line.ms);
+    return [
+      ["settle", 0, 0],
+      ...shorter.map((ms): ProgramStep => ["elapse", WAITS.indexOf(ms), 0]),
+    ];
+  }
+  return "extras" in line ? line.extras.map((extra): ProgramStep => [...step, extra]) : [];
 }

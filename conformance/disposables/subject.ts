@@ -1,104 +1,46 @@
 /** Runs generated programs on one class, in the process that has imported it. */
-import { Buffer } from "node:buffer";
-import { EventEmitter } from "node:events";
-import { closeSync, openSync } from "node:fs";
-import * as module from "node:module";
-import { join } from "node:path";
-import * as stream from "node:stream";
+import process from "node:process";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { advance, onTimer, skippedTime, sleep, stopClock } from "../../sandbox/fake_clock.ts";
-import { noteProgress } from "../../sandbox/progress.ts";
-import type { Timer } from "../../sandbox/timer_sources.ts";
+import { onTimer, stopClock } from "../../sandbox/fake_clock.ts";
 import { onUncaught } from "../../sandbox/uncaught.ts";
 import type { Subject } from "../kinds/subject.ts";
 import { importModule, type Target } from "../loading/load.ts";
 import { commandToRun } from "../programs/execute.ts";
 import type { RunResult } from "../verdict/outcome.ts";
 import { type Maker, type Order, TRIED } from "./description.ts";
-import { findingOf, siteOf } from "./faults.ts";
-import { watchFiles } from "./files.ts";
-import { FILES, print } from "./print.ts";
-import { linesOf } from "./steps.ts";
-import { type Fault, type Held, type Ledger, newLedger, type Tools, worldOf } from "./world.ts";
+import { findingOf, type Site, siteOf } from "./faults.ts";
+import { print } from "./print.ts";
+import { newSurroundings, type Run, run } from "./run.ts";
+import { type Line, linesOf } from "./steps.ts";
+import { watchFiles } from "./watch/files.ts";
+import { type Held, hold } from "./watch/ledger.ts";
+import { watchListeners } from "./watch/listeners.ts";
 
 // Taken before they are watched.
-const { chdir, makeTempDirSync, writeTextFileSync, removeSync } = Deno;
-const AsyncFunction = (async () => {}).constructor;
+const { chdir, makeTempDirSync, removeSync } = Deno;
 
-let ledger: Ledger | undefined;
-
-function unwatched<T>(action: () => T): T {
-  const kept = ledger;
-  ledger = undefined;
-  try {
-    return action();
-  } finally {
-    ledger = kept;
-  }
-}
-
-interface Run {
-  ledger: Ledger;
-  isMade: boolean;
-  returned: string[];
-  /** Missing if the program shows nothing, as when its dispose never settles. */
-  shown?: { faults: Fault[]; left: Held[] };
-  /** Ends all that it has left. */
-  cleanUp(): void;
-}
-
-async function run(lines: readonly string[], modules: object, scratch: string): Promise<Run> {
+/** Makes a new folder the current one. Disposing it ends all that the `runs` have left. */
+function enterFolder(scratch: string): Disposable & { runs: Run[] } {
   const folder = makeTempDirSync({ dir: scratch });
-  const lent: number[] = [];
-  const tools: Tools = {
-    events: EventEmitter as never,
-    stream,
-    advance: (ms) => (noteProgress(), advance(ms)),
-    now: skippedTime,
-    sleep,
-    path: (name) => join(folder, name),
-    write: (name) =>
-      unwatched(() => writeTextFileSync(join(folder, name), "some text\n", { append: true })),
-    open: (name) => lent[lent.push(unwatched(() => openSync(join(folder, name), "r+"))) - 1]!,
-  };
   chdir(folder);
-  FILES.forEach(tools.write);
-  const own = ledger = newLedger();
-  const world = worldOf(own, tools);
-  const returned: string[] = [];
-  // The code of a call has its method's name in it.
-  const noting = (call: (action: () => unknown) => void) => (action: () => unknown): void =>
-    call(() => {
-      const result = action();
-      Promise.resolve(result).then(
-        () => returned.push(String(action).match(/(?:it|fixtures)\.?([^(]+)/)![1]!),
-        () => {},
-      );
-      return result;
-    });
-  const scope = {
-    ...modules,
-    ...world,
-    Buffer,
-    call: noting(world.call),
-    callLast: noting(world.callLast),
+  return {
+    runs: [],
+    [Symbol.dispose](): void {
+      const left = this.runs.flatMap(({ held }) => held).filter(({ isOpen }) => isOpen());
+      const remove = (): void => (chdir(scratch), removeSync(folder, { recursive: true }));
+      for (const end of [...left.map(({ end }) => end), remove]) {
+        Promise.try(() => end?.()).catch(() => {});
+      }
+    },
   };
-  using _crashes = onUncaught(() => own.isCrashed = true);
-  await AsyncFunction(`{ ${Object.keys(scope)} }`, lines.join("\n"))(scope).catch(() =>
-    own.isCrashed = true
-  );
-  const shown = await world.finish();
-  ledger = undefined;
-  const cleanUp = (): void => {
-    const ends = [
-      ...own.held.filter(({ isOpen }) => isOpen()).map(({ end }) => end),
-      ...lent.map((each) => () => closeSync(each)),
-      () => (chdir(scratch), removeSync(folder, { recursive: true })),
-    ];
-    for (const end of ends) Promise.try(() => end?.()).catch(() => {});
-  };
-  return { ledger: own, isMade: !!world.state.it, returned, shown, cleanUp };
 }
+
+const methodsThatReturned = ({ actions }: Run, lines: readonly Line[]): string[] =>
+  actions.flatMap((action) => {
+    const line = action.does === "call" && action.outcome === "returned" &&
+      lines[action.line ?? -1];
+    return line && line.does === "call" ? line.method : [];
+  });
 
 /** Where an export is found depends on whether the module is CommonJS, and on what compiled it. */
 function accessOf(root: string, exported: object, [first, ...rest]: readonly string[]): string {
@@ -114,12 +56,13 @@ function accessOf(root: string, exported: object, [first, ...rest]: readonly str
 
 export async function classSubject(target: Target): Promise<Subject> {
   const order = target.disposable as Order;
-  const file = fileURLToPath(target.url);
   Error.stackTraceLimit = 40;
-  watchFiles(module, () => ledger);
+  watchFiles();
+  watchListeners(process);
   onTimer((timer) =>
-    ledger?.hold(timer._repeat ? "interval" : "timer", () => !timer._destroyed, {
+    hold(timer._repeat ? "interval" : "timer", () => !timer._destroyed, {
       value: timer,
+      ms: timer._idleTimeout,
       end: () => clearTimeout(timer as never),
     })
   );
@@ -135,19 +78,11 @@ export async function classSubject(target: Target): Promise<Subject> {
     const root = isFixture ? "fixtures" : "lib";
     return `${isConstructor ? "new " : ""}${accessOf(root, modules[root]!, path)}`;
   };
-  const lineOf = ({ stack }: { stack: string }): string | undefined => siteOf(stack, file)?.line;
-
-  /** What the module shares is there only once, however often the program runs. */
-  async function isOwn(fault: Fault, first: Run, lines: readonly string[]): Promise<boolean> {
-    const from = ({ shown }: Run): Held[] =>
-      shown?.left.filter((each) => lineOf(each) === lineOf(fault)) ?? [];
-    for (const { value, resource } of from(first)) {
-      if (resource === "timer") Object.assign(value as Timer, { _idleTimeout: 2 ** 30 }).refresh();
-    }
-    const second = await run(lines, modules, order.scratch);
-    const grows = from(second).length > 0 && from(first).some(({ isOpen }) => isOpen());
-    return second.cleanUp(), grows;
-  }
+  const siteIn = (stack: string = ""): Site | undefined => siteOf(stack, fileURLToPath(target.url));
+  const leftAt = ({ line }: Site, { faults }: Run): Held[] =>
+    faults.filter(({ harm, of }) => harm === "leak" && siteIn(of.stack)?.line === line).map((
+      { of },
+    ) => of);
 
   return {
     impl: {} as never,
@@ -163,30 +98,41 @@ export async function classSubject(target: Target): Promise<Subject> {
     *runSteps() {},
     async runProgram(steps, { ignores = [], explain }): Promise<RunResult> {
       using _clock = stopClock();
-      const lines = linesOf(steps, order, calleeOf);
-      const first = await run(lines, modules, order.scratch);
-      using _left = { [Symbol.dispose]: first.cleanUp };
-      const { isMade, shown, returned, ledger: { held } } = first;
-      const tried = [
-        ...returned,
-        ...isMade ? [TRIED.made] : [],
-        ...isMade && shown ? [TRIED.judged] : [],
-        ...held.some(lineOf) || first.ledger.hasDisposed ? [TRIED.held] : [],
-      ];
-      for (const fault of shown?.faults ?? []) {
-        const site = siteOf(fault.stack, file);
-        if (!site) continue;
-        const { rule, ...finding } = findingOf(
-          fault,
-          site,
-          siteOf(fault.closedBy ?? "", file),
-          order.name,
-          isMade,
-        );
-        if (ignores.includes(rule) || fault.harm === "leak" && !await isOwn(fault, first, lines)) {
-          continue;
+      using folder = enterFolder(order.scratch);
+      const lines = linesOf(steps, order, { calleeOf, done: "done()", keeps: () => true });
+      const surroundings = newSurroundings();
+      const first = await run(lines, { ...modules, ...surroundings });
+      folder.runs.push(first);
+
+      /** What the module shares is there only once, however often the program runs. */
+      async function grows(site: Site): Promise<boolean> {
+        if (folder.runs.length === 1) {
+          // The timers of the first run must outlast the second.
+          for (const { of: { resource, value, isOpen } } of first.faults) {
+            if (resource === "timer" && isOpen()) {
+              Object.assign(value, { _idleTimeout: 2 ** 30 }).refresh();
+            }
+          }
+          const again = surroundings.controller.signal.aborted ? newSurroundings() : surroundings;
+          folder.runs.push(await run(lines, { ...modules, ...again }));
         }
-        const usesFiles = !!first.ledger.hasUsedFiles;
+        return leftAt(site, folder.runs[1]!).length > 0 &&
+          leftAt(site, first).some(({ isOpen }) => isOpen());
+      }
+
+      const tried = [
+        ...methodsThatReturned(first, lines),
+        ...first.it ? [TRIED.made] : [],
+        ...first.it && first.isJudged ? [TRIED.judged] : [],
+        ...first.held.some(({ closedBy, stack }) => closedBy || siteIn(stack)) ? [TRIED.held] : [],
+      ];
+      for (const fault of first.faults) {
+        // What the class was lent has no line that acquired it.
+        const site = siteIn(fault.of.stack) ?? siteIn(fault.stack);
+        if (!site) continue;
+        const closer = fault.of.resource === "child" ? undefined : siteIn(fault.of.closedBy);
+        const { rule, ...finding } = findingOf(fault, site, closer, order.name, !!first.it);
+        if (ignores.includes(rule) || fault.harm === "leak" && !await grows(site)) continue;
         return {
           violation: {
             expected: "nothing to be left, closed twice or used after its close",
@@ -197,7 +143,10 @@ export async function classSubject(target: Target): Promise<Subject> {
           location: finding.location,
           cause: finding.id,
           details: { finding },
-          ...explain && { ...print(lines, urls, fault, usesFiles), build: commandToRun(target) },
+          ...explain && {
+            ...print({ steps, order, calleeOf, urls, run: first, fault, site }),
+            build: commandToRun(target),
+          },
         };
       }
       return { tried };

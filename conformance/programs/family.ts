@@ -13,6 +13,8 @@ export interface Family {
   stepsFor(choices: readonly Choice[]): ProgramStep[];
   /** Whether a step that was taken can be left out, with the rest still a valid program. */
   canDrop?(step: ProgramStep): boolean;
+  /** What to try in place of such a step. */
+  simpler?(step: ProgramStep): ProgramStep[];
 }
 
 /** Lists of choices among `kinds`. */

@@ -125,9 +125,7 @@ class Search {
       const taken = fewer.result.taken?.length ? fewer.result.taken : [...fewer.steps];
       const { canDrop } = family;
       const short = canDrop &&
-        await this.#shrink({ ...fewer, steps: taken }, taken, (steps) => steps, isolates, {
-          canDrop,
-        });
+        await this.#shrink({ ...fewer, steps: taken }, taken, (steps) => steps, isolates, family);
       for (const steps of short ? [short.steps, taken] : [taken]) {
         const result = await this.#runFresh(steps, "program");
         if (ruleOf(result) === rule) return void this.failures.set(rule, { steps, result });

@@ -1,0 +1,240 @@
+/** Plays the caller of the class: runs the lines of one program on the fake clock, and says what is left after it. */
+import { advance, eventLoopTurn, skippedTime, sleep } from "../../sandbox/fake_clock.ts";
+import { noteProgress } from "../../sandbox/progress.ts";
+import { fileActivity } from "./watch/files.ts";
+import { type Anything, type Fault, type Held, held, misuses } from "./watch/ledger.ts";
+
+/** The members with which a caller ends what a method has returned. */
+const ENDINGS = [
+  Symbol.asyncDispose,
+  Symbol.dispose,
+  ...[
+    "dispose",
+    "destroy",
+    "close",
+    "unsubscribe",
+    "cancel",
+    "stop",
+    "clear",
+    "release",
+    "abort",
+    "end",
+    "return",
+  ],
+];
+const ENDED = ["disposed", "isDisposed", "destroyed", "closed", "isClosed"];
+
+/** A timer that is due within this time only puts something off. */
+const SHORT_MS = 100;
+/** How long making or disposing may take, and how many timers one wait may run. */
+const PATIENCE_MS = 600_000;
+const MOST_TIMERS = 40;
+
+/** A call that was made. `line` is its index in the program, and one that a callback makes has none. */
+export interface Call {
+  does: "call";
+  line: number | undefined;
+  isPromise: boolean;
+  outcome: "pending" | "returned" | "threw";
+  result?: Anything;
+}
+
+/** What the caller has done, in order. A stand-alone program does the same. */
+export type Action =
+  | Call
+  | { does: "event"; line: number }
+  | { does: "wait"; ms: number; timers: number }
+  /** It has ended the result of a call, or the object that it lent as this number, with this member or by calling it. */
+  | { does: "end"; of: Call | number; member?: PropertyKey };
+
+const isTimer = ({ resource }: Held): boolean => resource === "timer" || resource === "interval";
+
+function isLeft({ resource, isOpen, isCallers, value, type }: Held): boolean {
+  if (!isOpen() || isCallers) return false;
+  // An unref'd timeout keeps nothing alive for long.
+  if (resource !== "listener") return resource !== "timer" || value.hasRef();
+  // A stream is often left with a listener for errors, since one with none throws. And a child's listeners end with it.
+  return !(type === "error" && value.pipe) &&
+    !held.some((each) =>
+      each.resource === "child" && each.value === value && (each.closedBy || !each.isCallers)
+    );
+}
+
+export class Caller {
+  readonly actions: Action[] = [];
+  /** The object, once it has been made. */
+  it: Anything;
+  /** Whether the object may have ended, so that only its dispose is sure to be legal. */
+  isEnding = false;
+  /** Whether we have made something fail. The dispose may then throw. */
+  hasFailed: () => boolean = () => false;
+  /** Objects of the package's other classes that we have made for it. */
+  readonly lent: unknown[] = [];
+  /** How many resources and misuses there were when the dispose began, when it came again, and at an uncaught error. */
+  #heldAtDispose: number | undefined;
+  #misusesAtRepeat: number | undefined;
+  #misusesAtCrash: number | undefined;
+  #unsettled = 0;
+  #refused: (() => void) | undefined;
+
+  /** Notes an error that would have ended the process. Nothing after it counts. */
+  crashed(): void {
+    this.#misusesAtCrash ??= misuses.length;
+  }
+
+  /** What the caller is handed may be the caller's to end. */
+  receive(value: unknown, depth: number = 0): void {
+    if (value === undefined || value === this.it) return;
+    for (const each of held) {
+      if (each.value === value && each.resource !== "listener") each.isCallers = true;
+    }
+    if (Object(value) !== value || ArrayBuffer.isView(value) || depth > 2) return;
+    const fields = Object.values(Object.getOwnPropertyDescriptors(value));
+    for (const field of fields.slice(0, 30)) this.receive(field.value, depth + 1);
+  }
+
+  /** Waits until no file operation is under way, and the promises have had a few turns more. */
+  async #quiet(isDone: () => boolean): Promise<void> {
+    for (let quiet = 0, turns = 0; quiet < 6 && turns < 1000 && !isDone(); turns++) {
+      quiet = fileActivity.pending > 0 ? 0 : quiet + 1;
+      await (fileActivity.pending > 0 && turns > 100 ? sleep(1) : eventLoopTurn());
+    }
+  }
+
+  /** Lets `ms` go by, or less if `isDone` before that. With no `ms`, it runs no timer. */
+  async wait(ms?: number, isDone: () => boolean = () => false): Promise<void> {
+    const [action, start] = [{ does: "wait" as const, ms: 0, timers: 0 }, skippedTime()];
+    this.actions.push(action);
+    await this.#quiet(isDone);
+    while (ms !== undefined && action.timers < MOST_TIMERS && !isDone()) {
+      noteProgress();
+      const hasRun = advance(start + ms - skippedTime());
+      action.ms = skippedTime() - start;
+      if (!hasRun) break;
+      action.timers++;
+      await this.#quiet(isDone);
+    }
+  }
+
+  /** Starts a call. Its promise never rejects. */
+  #start(line: number | undefined, run: () => unknown): [Call, Promise<Call>] {
+    const call: Call = { does: "call", line, isPromise: false, outcome: "pending" };
+    this.actions.push(call);
+    const running = Promise.try(() => {
+      const result: Anything = run();
+      call.isPromise = typeof result?.then === "function";
+      if (!call.isPromise) Object.assign(call, { outcome: "returned", result });
+      return result;
+    });
+    return [
+      call,
+      running.then(
+        (result) => Object.assign(call, { outcome: "returned", result }),
+        () => Object.assign(call, { outcome: "threw" }),
+      ),
+    ];
+  }
+
+  async make(line: number, run: () => unknown): Promise<void> {
+    let isDone = false;
+    const [call, making] = this.#start(line, run);
+    const made = making.then(() => isDone = true);
+    if (call.isPromise) await Promise.race([made, this.wait(PATIENCE_MS, () => isDone)]);
+    this.it = call.result;
+    if (call.isPromise && !isDone) this.#unsettled++;
+    // What could not be made must have left nothing behind.
+    if (!this.it) this.#heldAtDispose = held.length;
+    try {
+      this.it?.on?.("error", () => {});
+    } catch { /* It has no such event. */ }
+  }
+
+  mayCall(): boolean {
+    try {
+      return !!this.it && !this.isEnding && !ENDED.some((key) => this.it[key] === true);
+    } catch {
+      return false;
+    }
+  }
+
+  call(line: number | undefined, run: () => unknown): void {
+    if (this.mayCall()) this.#start(line, run)[1].then(({ result }) => this.receive(result));
+  }
+
+  /** A dispose that takes a callback has settled when it calls that. */
+  dispose(
+    line: number | undefined,
+    run: (callback: () => void) => unknown,
+    takesCallback: boolean,
+  ): void {
+    if (!this.it) return;
+    if (this.#heldAtDispose !== undefined) this.#misusesAtRepeat ??= misuses.length;
+    this.#heldAtDispose ??= held.length;
+    this.isEnding = true;
+    this.#unsettled++;
+    const { promise: calledBack, resolve } = Promise.withResolvers<void>();
+    this.#start(line, () => run(resolve))[1].then(async ({ outcome, isPromise }) => {
+      // A class may refuse to be disposed while it is busy.
+      if (outcome === "threw" && !this.hasFailed()) {
+        this.#refused = () => this.dispose(line, run, takesCallback);
+      }
+      if (outcome === "returned" && takesCallback && !isPromise) await calledBack;
+      this.#unsettled--;
+    });
+  }
+
+  async #waitForDispose(): Promise<void> {
+    await this.wait();
+    if (this.#unsettled > 0) await this.wait(PATIENCE_MS, () => this.#unsettled === 0);
+  }
+
+  /** Ends what the methods have returned and what we have lent. Returns whether there was any. */
+  #endCallers(): boolean {
+    let count = 0;
+    const end = (value: Anything, of: Call | number): void => {
+      if (Object(value) !== value || value === this.it) return;
+      const member = ENDINGS.find((key) => typeof value[key] === "function");
+      if (member === undefined && typeof value !== "function") return;
+      count++;
+      this.actions.push({ does: "end", of, member });
+      Promise.try(() => member === undefined ? value() : value[member]()).catch(() => {});
+    };
+    for (const each of [...this.actions]) if (each.does === "call") end(each.result, each);
+    this.lent.forEach(end);
+    return count > 0;
+  }
+
+  async #leaks(): Promise<Held[]> {
+    await this.wait(SHORT_MS);
+    const timers = held.slice(0, this.#heldAtDispose).filter(isTimer).filter(isLeft);
+    // Such a timer may be about to release the rest.
+    if (timers.length > 0) return [...timers, ...held.filter((each) => each.type && isLeft(each))];
+    // A timer that the dispose has set is a part of it, if it comes to an end.
+    const isOver = (): boolean => !held.some((each) => isTimer(each) && isLeft(each));
+    if (!isOver()) await this.wait(PATIENCE_MS, isOver), await this.wait();
+    return held.filter(isLeft);
+  }
+
+  /** The faults of the program. Its leaks are not `isJudged` if the dispose never settled, or after an uncaught error. */
+  async finish(): Promise<{ faults: Fault[]; isJudged: boolean }> {
+    await this.#waitForDispose();
+    const retry = this.#refused;
+    if (retry) {
+      this.#refused = undefined;
+      await this.wait(1000);
+      retry();
+      await this.#waitForDispose();
+    }
+    const before = misuses.length;
+    const hasEnded = this.#endCallers();
+    const leaks = (await this.#leaks()).map((of): Fault => ({ harm: "leak", of }));
+    const isJudged = this.#unsettled === 0 && !this.#refused && this.#misusesAtCrash === undefined;
+    // What is closed again after we have ended something may be our doing.
+    const counted = misuses.slice(0, hasEnded ? before : undefined).slice(0, this.#misusesAtCrash);
+    // A class may throw after its close, and that is all that a second close of a `Deno.FsFile` does.
+    const faults = counted.filter(({ of }, at) =>
+      !(at >= (this.#misusesAtRepeat ?? Infinity) && of.value?.statSync)
+    );
+    return { faults: [...faults, ...isJudged ? leaks : []], isJudged };
+  }
+}

@@ -1,0 +1,41 @@
+/** The disposable objects that a program gives to the class. */
+import { type Anything, type Held, hold, misused } from "./ledger.ts";
+
+/** One that the class did not get from a factory `isLent`, and may be only borrowed. */
+export function watchChild(value: Anything, isLent?: "lent"): Anything {
+  const disposed = new Set<PropertyKey>();
+  const child: Held = hold("child", () => disposed.size === 0, { value, isCallers: !!isLent });
+  for (const key of Reflect.ownKeys(value)) {
+    const method = value[key];
+    if (typeof method !== "function" || /^(on|is|has|get)/.test(String(key))) continue;
+    value[key] = (...given: unknown[]): unknown => {
+      const disposes = typeof key === "symbol" || ["dispose", "destroy", "close"].includes(key);
+      if (disposes && disposed.has(key)) misused("released-twice", child);
+      if (!disposes && disposed.size > 0 && !child.isCallers) misused("use-after-close", child);
+      if (disposes) disposed.add(key), child.closedBy ??= new Error().stack;
+      return method(...given);
+    };
+  }
+  return value;
+}
+
+/** Makes a child tell its owner that it has closed, as a socket does. Its owner may wait to hear that. */
+export function announcing(child: Anything, onHeard?: () => void): Anything {
+  let isClosed = false;
+  const announce = (): void => {
+    const handler = child.onclose ?? child.onClose;
+    if (handler || child.listenerCount?.("close")) onHeard?.();
+    try {
+      handler?.(), child.emit?.("close");
+    } catch { /* That is the owner's own error. */ }
+  };
+  for (const key of [Symbol.asyncDispose, Symbol.dispose, "dispose", "destroy", "close"]) {
+    const dispose = child[key];
+    if (typeof dispose !== "function") continue;
+    child[key] = (...given: unknown[]): unknown => {
+      if (!isClosed) isClosed = true, setImmediate(announce);
+      return dispose(...given);
+    };
+  }
+  return child;
+}
