@@ -6,7 +6,7 @@ import { suggests, typeByName } from "./guesses.ts";
 /** A call is picked by two numbers. The second says how much of what is optional it gets, from nothing up to this. */
 export const MOST_RICHNESS = 11;
 
-/** A function that gives back its first argument, or one that acts as that does. */
+/** A helper that only watches a value, so that a stand-alone program may do without it. */
 export type Wrapper = "callback" | "lent" | "announcing" | "watchChild" | "watchListeners";
 
 /** The names that the code of a program may use. `run.ts` and `snippets.ts` each define them. */
@@ -41,6 +41,10 @@ export interface Reentry {
 
 const keyOf = (name: string): string =>
   /^[\w$]+$|^\[Symbol/.test(name) ? name : JSON.stringify(name);
+
+/** Many classes do nothing without such an option, although its type says that it may be left out. */
+const isOftenNeeded = ({ name }: Parameter): boolean =>
+  (["file", "folder", "factory"] as const).some((what) => suggests(name, what));
 
 export class Arguments {
   /** The place of each thing that the code has and could do without, and the helpers that it uses. */
@@ -149,7 +153,7 @@ export class Arguments {
       4 / Math.max(1, fields.filter(({ isOptional }) => isOptional).length),
     );
     const given = fields.filter((each) =>
-      !each.isOptional || this.#has(`${at}.${each.name}`, share)
+      !each.isOptional || this.#has(`${at}.${each.name}`, isOftenNeeded(each) ? 2 : share)
     )
       .map(({ name, type }) => `${keyOf(name)}: ${this.#value(type, name, `${at}.${name}`)}`);
     const literal = given.length > 0 ? `{ ${given.join(", ")} }` : "{}";
@@ -211,11 +215,12 @@ export class Arguments {
         return this.#function(type, name, at);
       case "object":
         return this.#object(type, at, how);
-      case "instance":
-        return this.#wrap(
-          "lent",
-          `${this.spelling.calleeOf(type.maker)}(${this.list(type.maker.parameters, at)})`,
-        );
+      case "instance": {
+        const code = `${this.spelling.calleeOf(type.maker)}(${
+          this.list(type.maker.parameters, at)
+        })`;
+        return this.spelling.keeps("lent") ? `${this.#use("lent")}(() => ${code})` : code;
+      }
     }
   }
 }

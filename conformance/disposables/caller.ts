@@ -24,6 +24,10 @@ const ENDINGS = [
 ];
 const ENDED = ["disposed", "isDisposed", "destroyed", "closed", "isClosed"];
 
+/** What the engine says when a value is not of the type that the code expects. We have then made up a wrong argument. */
+const MISTYPED =
+  /is not (a function|a constructor|(async )?iterable)|^Cannot (read|set|destructure|use 'in'|convert)/;
+
 /** A timer that is due within this time only puts something off. */
 const SHORT_MS = 100;
 /** How long making or disposing may take, and how many timers one wait may run. */
@@ -69,12 +73,15 @@ export class Caller {
   /** Whether we have made something fail. The dispose may then throw. */
   hasFailed: () => boolean = () => false;
   /** Objects of the package's other classes that we have made for it. */
-  readonly lent: unknown[] = [];
+  readonly #lent: unknown[] = [];
   /** How many resources and misuses there were when the dispose began, when it came again, and at an uncaught error. */
   #heldAtDispose: number | undefined;
   #misusesAtRepeat: number | undefined;
   #misusesAtCrash: number | undefined;
   #unsettled = 0;
+  #isMistyped = false;
+  /** The properties that say when the object has ended. One that is true from the start says something else. */
+  #endedFlags: string[] = [];
   #refused: (() => void) | undefined;
 
   /** Notes an error that would have ended the process. Nothing after it counts. */
@@ -91,6 +98,17 @@ export class Caller {
     if (Object(value) !== value || ArrayBuffer.isView(value) || depth > 2) return;
     const fields = Object.values(Object.getOwnPropertyDescriptors(value));
     for (const field of fields.slice(0, 30)) this.receive(field.value, depth + 1);
+  }
+
+  /** Makes an object to pass in. What that acquires is not the class's. */
+  lend(make: () => unknown): unknown {
+    const before = held.length;
+    try {
+      this.#lent.push(make());
+      return this.#lent.at(-1);
+    } finally {
+      for (const each of held.slice(before)) each.isCallers = true;
+    }
   }
 
   /** Waits until no file operation is under way, and the promises have had a few turns more. */
@@ -117,7 +135,11 @@ export class Caller {
   }
 
   /** Starts a call. Its promise never rejects. */
-  #start(line: number | undefined, run: () => unknown): [Call, Promise<Call>] {
+  #start(
+    line: number | undefined,
+    run: () => unknown,
+    isDispose: boolean = false,
+  ): [Call, Promise<Call>] {
     const call: Call = { does: "call", line, isPromise: false, outcome: "pending" };
     this.actions.push(call);
     const running = Promise.try(() => {
@@ -130,7 +152,12 @@ export class Caller {
       call,
       running.then(
         (result) => Object.assign(call, { outcome: "returned", result }),
-        () => Object.assign(call, { outcome: "threw" }),
+        (error) => {
+          // Once the dispose has begun, such an error in another call is more likely the class's own.
+          this.#isMistyped ||= MISTYPED.test(error?.message) &&
+            (!this.isEnding || !call.isPromise || isDispose);
+          return Object.assign(call, { outcome: "threw" });
+        },
       ),
     ];
   }
@@ -145,13 +172,14 @@ export class Caller {
     // What could not be made must have left nothing behind.
     if (!this.it) this.#heldAtDispose = held.length;
     try {
+      this.#endedFlags = ENDED.filter((key) => this.it?.[key] !== true);
       this.it?.on?.("error", () => {});
     } catch { /* It has no such event. */ }
   }
 
   mayCall(): boolean {
     try {
-      return !!this.it && !this.isEnding && !ENDED.some((key) => this.it[key] === true);
+      return !!this.it && !this.isEnding && !this.#endedFlags.some((key) => this.it[key] === true);
     } catch {
       return false;
     }
@@ -173,7 +201,7 @@ export class Caller {
     this.isEnding = true;
     this.#unsettled++;
     const { promise: calledBack, resolve } = Promise.withResolvers<void>();
-    this.#start(line, () => run(resolve))[1].then(async ({ outcome, isPromise }) => {
+    this.#start(line, () => run(resolve), true)[1].then(async ({ outcome, isPromise }) => {
       // A class may refuse to be disposed while it is busy.
       if (outcome === "threw" && !this.hasFailed()) {
         this.#refused = () => this.dispose(line, run, takesCallback);
@@ -200,7 +228,7 @@ export class Caller {
       Promise.try(() => member === undefined ? value() : value[member]()).catch(() => {});
     };
     for (const each of [...this.actions]) if (each.does === "call") end(each.result, each);
-    this.lent.forEach(end);
+    this.#lent.forEach(end);
     return count > 0;
   }
 
@@ -215,7 +243,7 @@ export class Caller {
     return held.filter(isLeft);
   }
 
-  /** The faults of the program. Its leaks are not `isJudged` if the dispose never settled, or after an uncaught error. */
+  /** The faults of the program. Its leaks are not `isJudged` if the dispose never settled, after an uncaught error, or after a wrong argument. */
   async finish(): Promise<{ faults: Fault[]; isJudged: boolean }> {
     await this.#waitForDispose();
     const retry = this.#refused;
@@ -229,6 +257,7 @@ export class Caller {
     const hasEnded = this.#endCallers();
     const leaks = (await this.#leaks()).map((of): Fault => ({ harm: "leak", of }));
     const isJudged = this.#unsettled === 0 && !this.#refused && this.#misusesAtCrash === undefined;
+    if (this.#isMistyped) return { faults: [], isJudged: false };
     // What is closed again after we have ended something may be our doing.
     const counted = misuses.slice(0, hasEnded ? before : undefined).slice(0, this.#misusesAtCrash);
     // A class may throw after its close, and that is all that a second close of a `Deno.FsFile` does.

@@ -1,5 +1,4 @@
 /** Turns what a program has shown into a finding: where the class acquired the resource, and what to say of it. */
-import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Finding } from "../verdict/outcome.ts";
 import { GENERATED } from "../verdict/rule.ts";
@@ -11,8 +10,8 @@ export interface Site {
   file: string;
   /** As `file:line`. */
   line: string;
-  /** The function, or failing that the file. */
-  name: string;
+  /** The function, unless all on the stack are anonymous. */
+  name?: string;
 }
 
 /** The innermost frame in the class's own package, or else in any. A stack that has neither is the runtime's business. */
@@ -37,8 +36,7 @@ export function siteOf(stack: string, module: string): Site | undefined {
   return first && {
     file: first.file,
     line: `${first.file}:${first.line}`,
-    name: first.name ?? outer.find(({ name }) => name)?.name ??
-      basename(first.file).replace(/\..*/, ""),
+    name: first.name ?? outer.find(({ name }) => name)?.name,
   };
 }
 
@@ -78,18 +76,20 @@ const MISUSED: Record<Exclude<Harm, "leak">, [what: string, fix: string]> = {
 };
 
 export function findingOf(
-  { harm, of: { resource } }: Fault,
+  { harm, of: { resource, isCallers } }: Fault,
   site: Site,
   closer: Site | undefined,
   owner: string,
   isMade: boolean,
 ): Finding & { rule: string } {
   // One close may be too early for the files of several openers.
-  const name = (closer ?? site).name.replace(/\W/g, "") || "anonymous";
+  const name = (closer ?? site).name?.replace(/\W/g, "") || "anonymous";
   const rule = `${harm}-of-${resource}-in-${name}`;
   const who = site.name === "constructor"
     ? `the constructor of \`${owner}\``
-    : `\`${site.name}\` of \`${owner}\``;
+    : site.name && site.name !== owner
+    ? `\`${site.name}\` of \`${owner}\``
+    : `\`${owner}\``;
   const [what, fix] = harm === "leak" ? LEFT[resource] : MISUSED[harm];
   return {
     rule,
@@ -98,8 +98,8 @@ export function findingOf(
       ? `${who} ${what} ${isMade ? "after the dispose" : "after the object has failed to be made"}`
       : resource === "child"
       ? `in ${who}, a child ${what.replaceAll("closed", "disposed")}`
-      : `a file that ${who} opens ${what}${
-        closer ? `: \`${closer.name}\` closes it first, at ${closer.line}` : ""
+      : `a file that ${isCallers ? `\`${owner}\` was given` : `${who} opens`} ${what}${
+        closer ? `: it is first closed at ${closer.line}` : ""
       }`,
     fix: isMade ? fix : "release it before the error is thrown, or acquire it last",
     location: site.line,

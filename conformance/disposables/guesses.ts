@@ -13,7 +13,7 @@ const NAMES = {
   schedule: /cron|^(expression|pattern|schedule)$/,
   encoding: /encoding$/,
   url: /(^|_)(url|uri|endpoint)$/,
-  callback: /^(on_.*|cb|fn|func|done|task|job|worker)$|(callback|listener|handler|fn)$/,
+  callback: /^(on_.*|cb|fn|func|done|task|job|worker|action)$|(callback|listener|handler|fn)$/,
   factory: /^(create|make|open)($|_)|factory$/,
   options: /(^|_)(opts|options|config|settings|params)$/,
   bytes: /^(buf|buffer|bytes|chunk|data)$/,
@@ -23,9 +23,10 @@ const NAMES = {
   emitter: /(emitter|bus|source)$/,
   target: /(^|_)(event_)?target$/,
   child: /(child|disposable|resource)$/,
+  shutdown: /^(shut_?down|terminate|tear_?down|clean_?up)$/,
   /** After such a method, only the dispose is sure to be legal. */
   ends:
-    /^(end|shut_?down|terminate|abort|kill|finish|finalize|dispose|destroy|close|drain|cancel|exit|quit|tear_?down|move|unlink|del)($|_(async|sync|all|soon|gracefully))/,
+    /^(end|shut_?down|terminate|abort|kill|finish|finalize|dispose|destroy|close|drain|cancel|exit|quit|tear_?down|clean_?up|move|unlink|del)($|_(async|sync|all|soon|gracefully))/,
 } as const;
 
 export const suggests = (name: string, what: keyof typeof NAMES): boolean =>

@@ -29,6 +29,9 @@ const append = (files: readonly string[]): string =>
     JSON.stringify(files).replaceAll(",", ", ")
   }) appendFileSync(file, "some text\\n");`;
 
+const mainOf = (statements: readonly string[]): string =>
+  ["async function main() {", ...statements.map((line) => `  ${line}`), "}"].join("\n");
+
 const isEvent = (action: Action, does: Line["does"], lines: readonly Line[]): boolean =>
   action.does === "event" && lines[action.line]!.does === does;
 
@@ -201,6 +204,7 @@ export function print(
         watchTimers: resource === "timer" || resource === "interval",
         elapse: hasClock,
         emit: emits,
+        fixRandom: run.usesRandom,
       } satisfies Partial<Record<Name, boolean>>,
     ).flatMap(([name, isNeeded]) => isNeeded ? name as Name : []),
   ]);
@@ -219,9 +223,7 @@ export function print(
     'import process from "node:process";',
     "",
     "let it;",
-    "async function main() {",
-    ...statements.map((line) => `  ${line}`),
-    "}",
+    mainOf(statements),
     "",
     "const { appendFileSync, mkdtempSync, rmSync } = fs, folder = mkdtempSync(`${tmpdir()}/repro-`);",
     "process.chdir(folder);",
@@ -236,15 +238,11 @@ export function print(
     ...Object.entries(urls).map(([name, url]) =>
       `const ${name} = await import(${JSON.stringify(url)});`
     ),
+    ...run.usesRandom ? ["fixRandom();"] : [],
     verdictOn(fault, site),
     "process.exit(0);",
     "",
   ].join("\n");
-  return {
-    program,
-    excerpt: statements.slice(
-      0,
-      statements.findLastIndex((each) => !/^await (settle|elapse)/.test(each)) + 1,
-    ).join("\n"),
-  };
+  const last = statements.findLastIndex((each) => !each.startsWith("await "));
+  return { program, excerpt: mainOf(statements.slice(0, last + 1)) };
 }

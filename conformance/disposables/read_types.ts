@@ -11,7 +11,7 @@ import {
 } from "./description.ts";
 import { untyped } from "./guesses.ts";
 
-const MOST = { depth: 4, fields: 60, choices: 8, overloads: 4 };
+const MOST = { depth: 4, fields: 60, required: 30, choices: 8, overloads: 4 };
 
 export const OPTIONS: ts.CompilerOptions = {
   target: ts.ScriptTarget.ESNext,
@@ -45,7 +45,7 @@ const KNOWN: Record<string, Type> = {
 
 /** What every emitter and every stream has is the runtime's code, and not the class's. */
 const isOfRuntime = (declaration: ts.Declaration): boolean =>
-  /\/@types\/node\/|\/typescript\/lib\/lib\./.test(declaration.getSourceFile().fileName);
+  /\/@types\/node\/|\/lib\/lib\.[\w.]+\.d\.ts$/.test(declaration.getSourceFile().fileName);
 
 function placeOf(node: ts.Node): string {
   const file = node.getSourceFile();
@@ -65,6 +65,48 @@ function isPublic(member: ts.Symbol): boolean {
         /^(internal|private|protected|ignore)$/.test(tagName.text)
       ));
   return !isMarked && !/^[_#]|_$/.test(nameOf(member));
+}
+
+/** A constructor or a function, with the type of what it gives. */
+interface Callable {
+  path: string[];
+  signature: ts.Signature;
+  isConstructor: boolean;
+  gives: ts.Type;
+}
+
+/** In plain JavaScript, a function with a prototype is one too. */
+const isClass = ({ flags, declarations }: ts.Symbol): boolean =>
+  !!(flags & ts.SymbolFlags.Class) && !declarations?.every(isOfRuntime);
+
+const declaredName = (declaration: ts.Declaration | undefined): string | undefined =>
+  declaration && ts.getNameOfDeclaration(declaration)?.getText();
+
+const nameOfClass = ({ declarations }: ts.Symbol, path: string[]): string =>
+  declaredName(declarations?.[0]) ?? path.at(-1)!;
+
+const nameOfFunction = ({ declaration }: ts.Signature, path: string[]): string =>
+  path.at(-1) === "default" ? declaredName(declaration) ?? "default" : path.at(-1)!;
+
+/** What a class inherits from a stream of Node.js. Those types are mostly not installed, so we go by the name of its base. */
+function methodsOfStream(type: ts.Type): Method[] {
+  const declaration = type.symbol?.declarations?.find((each) =>
+    ts.isClassLike(each) || ts.isInterfaceDeclaration(each)
+  );
+  const base = declaration?.heritageClauses?.find(({ token }) =>
+    token === ts.SyntaxKind.ExtendsKeyword
+  )?.types[0]?.expression.getText().split(".").at(-1);
+  if (base === "Readable") {
+    return [{ name: "destroy", parameters: [] }, { name: "resume", parameters: [] }];
+  }
+  if (!["Writable", "Duplex", "Transform", "PassThrough"].includes(base!)) {
+    return type.isClassOrInterface() ? type.getBaseTypes()!.flatMap(methodsOfStream) : [];
+  }
+  return [
+    { name: "destroy", parameters: [] },
+    { name: "write", parameters: [{ name: "chunk", type: { is: "bytes" }, isOptional: false }] },
+    { name: "end", parameters: [] },
+  ];
 }
 
 class Reader {
@@ -129,19 +171,23 @@ class Reader {
       /^[\w$[]/.test(nameOf(each))
     );
     const isEmitter = ["on", "emit"].every((name) => members.some((each) => each.name === name));
+    const fields = members.filter((each) =>
+      !isEmitter ||
+      !each.declarations?.some(isOfRuntime) &&
+        !/^(on|once|off|emit|\w+Listeners?)$/.test(each.name)
+    );
+    // An object with that many members has a class of its own, which we could not imitate.
+    if (fields.filter((each) => !(each.flags & ts.SymbolFlags.Optional)).length > MOST.required) {
+      return { is: "unknown" };
+    }
     return {
       is: "object",
       isEmitter,
-      fields: members.filter((each) =>
-        !isEmitter ||
-        !each.declarations?.some(isOfRuntime) &&
-          !/^(on|once|off|emit|\w+Listeners?)$/.test(each.name)
-      )
-        .slice(0, MOST.fields).map((each) => ({
-          name: nameOf(each),
-          type: this.#typeOf(each, depth + 1),
-          isOptional: !!(each.flags & ts.SymbolFlags.Optional),
-        })),
+      fields: fields.slice(0, MOST.fields).map((each) => ({
+        name: nameOf(each),
+        type: this.#typeOf(each, depth + 1),
+        isOptional: !!(each.flags & ts.SymbolFlags.Optional),
+      })),
     };
   }
 
@@ -185,15 +231,22 @@ class Reader {
   }
 
   #methods(type: ts.Type): Method[] {
-    return type.getProperties().filter(isPublic)
-      .filter((each) =>
-        DISPOSERS.includes(nameOf(each)) ||
-        /^[\w$]+$/.test(each.name) && !each.declarations?.every(isOfRuntime)
-      )
+    // A factory may return one of the runtime's own types, such as `Disposable`.
+    const isOwn = (member: ts.Symbol): boolean =>
+      !member.declarations?.every(isOfRuntime) ||
+      DISPOSERS.includes(nameOf(member)) && methodsOfStream(type).length === 0;
+    const own = type.getProperties().filter((each) =>
+      isPublic(each) && isOwn(each) && /^[\w$]+$|^\[Symbol/.test(nameOf(each))
+    )
       .flatMap((each) =>
         this.checker.getTypeOfSymbol(each).getCallSignatures().slice(0, MOST.overloads)
           .map((signature) => ({ name: nameOf(each), parameters: this.#parameters(signature, 0) }))
       );
+    // A dispose of its own comes before the one that it inherits.
+    const inherited = methodsOfStream(type).filter(({ name }) =>
+      name === "destroy" ? !disposerOf(own) : !own.some((each) => each.name === name)
+    );
+    return [...own, ...inherited];
   }
 
   /** Each exported value by its path, with the static members of a class and the members of a namespace. */
@@ -224,10 +277,7 @@ class Reader {
     return [...top, ...inner];
   }
 
-  /** The constructors and functions of a module, each with the type of what it gives. */
-  #callables(
-    file: string,
-  ): { path: string[]; signature: ts.Signature; isConstructor: boolean; gives: ts.Type }[] {
+  #callables(file: string): Callable[] {
     return this.#exports(file).flatMap(([path, type]) => {
       const isAbstract = type.symbol?.declarations?.some((each) =>
         ts.getCombinedModifierFlags(each) & ts.ModifierFlags.Abstract
@@ -243,9 +293,8 @@ class Reader {
         MOST.overloads,
       ).map((signature) => {
         const returned = signature.getReturnType();
-        const gives = this.checker.getNonNullableType(
-          this.checker.getAwaitedType(returned) ?? returned,
-        );
+        // A union has no symbol, so a function that may find nothing is not taken for a factory.
+        const gives = this.checker.getAwaitedType(returned) ?? returned;
         return { path, signature, isConstructor: constructors.length > 0, gives };
       });
     });
@@ -271,31 +320,39 @@ class Reader {
         path.length === 1 && !isConstructor
       )
       : [];
+    // The objects of two functions may have one interface, and still have no code in common.
+    const keyOf = ({ gives: { symbol }, signature, path }: Callable): unknown =>
+      isClass(symbol)
+        ? symbol
+        : signature.declaration?.getSourceFile().fileName + nameOfFunction(signature, path);
+    // Every iterator has a dispose.
     const makers = callables.filter(({ gives }) =>
-      gives.symbol &&
-      DISPOSERS.some((name) => gives.getProperties().some((each) => nameOf(each) === name))
+      gives.symbol && !gives.getProperty("next")?.declarations?.every(isOfRuntime) &&
+      (methodsOfStream(gives).length > 0 ||
+        gives.getProperties().some((each) => DISPOSERS.includes(nameOf(each))))
     );
     // A class with no public way to make one may have a fixture.
-    const groups = Map.groupBy(
-      [...makers, ...given.filter(({ gives }) => gives.symbol)],
-      ({ gives }) => gives.symbol,
+    const others = given.filter(({ gives }) =>
+      gives.symbol && !makers.some((each) => each.gives.symbol === gives.symbol)
     );
-    return [...groups].flatMap(([symbol, all]): Description | [] => {
-      const { gives, path, signature } = all.find(({ isConstructor }) => isConstructor) ?? all[0]!;
+    const groups = [...Map.groupBy([...makers, ...others], keyOf).values()];
+    return groups.flatMap((group): Description | [] => {
+      const { gives, path, signature } = group.find(({ isConstructor }) => isConstructor) ??
+        group[0]!;
+      const { symbol } = gives;
       const methods = this.#methods(gives);
-      const isNamed = /^[A-Z]/.test(symbol.name) && !symbol.declarations?.every(isOfRuntime);
-      const declaration = isNamed ? symbol.declarations?.[0] : signature.declaration;
+      const declaration = isClass(symbol) ? symbol.declarations?.[0] : signature.declaration;
       if (!disposerOf(methods) || !declaration) return [];
       const uses = given.filter(({ signature: { parameters: [first] } }) => {
         const type = first && this.checker.getTypeOfSymbol(first);
         return type &&
-          (type.symbol === symbol || type.flags & ts.TypeFlags.Any && groups.size === 1);
+          (type.symbol === symbol || type.flags & ts.TypeFlags.Any && groups.length === 1);
       });
-      const own = (signature.declaration as ts.FunctionDeclaration | undefined)?.name?.getText();
+      const all = new Set([...group, ...given.filter((each) => each.gives.symbol === symbol)]);
       return {
-        name: isNamed ? symbol.name : path.at(-1) === "default" && own || path.at(-1)!,
+        name: isClass(symbol) ? nameOfClass(symbol, path) : nameOfFunction(signature, path),
         declaredAt: placeOf(declaration),
-        makers: all.filter((each) => !uses.includes(each)).map((each) => ({
+        makers: [...all].filter((each) => !uses.includes(each)).map((each) => ({
           ...this.#maker(each.path, each.signature, each.isConstructor),
           ...given.includes(each) && { isFixture: true },
         })),

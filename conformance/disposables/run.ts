@@ -14,6 +14,7 @@ import { failure } from "./watch/failures.ts";
 import { fileActivity, type FileFunction } from "./watch/files.ts";
 import { type Anything, type Fault, type Held, held, misuses } from "./watch/ledger.ts";
 import { emit, listeners, watchListeners } from "./watch/listeners.ts";
+import { fixRandom } from "./watch/random.ts";
 
 /** The files that each program starts with, and those that `touch` writes to. */
 export const FILES = ["a.txt", "b.txt", "c.txt"];
@@ -51,6 +52,7 @@ export interface Run {
   failed?: { name: string; nth: number };
   /** Whether the class has heard a child say that it has closed. */
   hasHeardClose: boolean;
+  usesRandom: boolean;
 }
 
 /** Runs in the current folder. `outside` has the modules and the surroundings. */
@@ -62,6 +64,7 @@ export async function run(lines: readonly Line[], outside: Surroundings): Promis
     failure.counted.length =
       0;
   fileActivity.used.clear();
+  const hasUsedRandom = fixRandom();
   const caller = new Caller();
   let [hasThrown, hasHeardClose] = [false, false];
   const hasFileFailed = (): boolean => failure.counted.length > 0 && failure.countdown === 0;
@@ -79,14 +82,14 @@ export async function run(lines: readonly Line[], outside: Surroundings): Promis
       };
     };
   let calledBack = (): void => {};
-  const dispose = (line: number | undefined, action: () => unknown): void =>
-    caller.dispose(line, (callback) => (calledBack = callback, action()), takesCallback);
+  const dispose = (line: number | undefined, action: () => unknown, waits: boolean): void =>
+    caller.dispose(line, (callback) => (calledBack = callback, action()), waits);
   const helpers: Record<Exclude<Helper, keyof Surroundings>, Anything> = {
     callback: (body: () => unknown) => (...given: unknown[]) => {
       for (const each of given) caller.receive(each);
       return body();
     },
-    lent: (value: unknown) => (caller.lent.push(value), value),
+    lent: (make: () => unknown) => caller.lend(make),
     announcing: (child: unknown) => announcing(child, () => hasHeardClose = true),
     watchChild,
     watchListeners,
@@ -108,7 +111,7 @@ export async function run(lines: readonly Line[], outside: Surroundings): Promis
       return descriptor;
     },
     calling: reentering((action) => caller.call(undefined, action)),
-    disposing: reentering((action) => dispose(undefined, action)),
+    disposing: reentering((action) => dispose(undefined, action, takesCallback)),
   };
   const scope = { ...outside, ...helpers, done: (): () => void => calledBack };
   // The object does not exist yet when the callbacks of its constructor are written.
@@ -132,7 +135,7 @@ export async function run(lines: readonly Line[], outside: Surroundings): Promis
         caller.isEnding ||= line.isLast;
         break;
       case "dispose":
-        dispose(at, functions[at]!);
+        dispose(at, functions[at]!, line.takesCallback);
         break;
       case "elapse":
         await caller.wait(line.ms);
@@ -166,12 +169,16 @@ export async function run(lines: readonly Line[], outside: Surroundings): Promis
         await caller.wait();
     }
   }
-  const { faults, isJudged } = await caller.finish();
+  const { faults: all, isJudged } = await caller.finish();
   const name = failure.counted.at(-1)!;
   const failed = hasFileFailed()
     ? { name, nth: failure.counted.filter((each) => each === name).length }
     : undefined;
   failure.countdown = 0;
+  // Whether a close that has failed should be tried again is a matter of opinion.
+  const faults = all.filter(({ harm, of }) =>
+    !(failed?.name.startsWith("close") && harm !== "leak" && of.resource === "descriptor")
+  );
   const { actions, it } = caller;
   return {
     actions,
@@ -182,5 +189,6 @@ export async function run(lines: readonly Line[], outside: Surroundings): Promis
     used: [...fileActivity.used],
     failed,
     hasHeardClose,
+    usesRandom: hasUsedRandom(),
   };
 }

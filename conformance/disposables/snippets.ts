@@ -7,6 +7,7 @@ import { intercept } from "./watch/intercept.ts";
 import { hold } from "./watch/ledger.ts";
 import { emit, listeners, watchListeners } from "./watch/listeners.ts";
 import { watchDescriptors, watchHandles, watchStreams, watchWatchers } from "./watch/open_files.ts";
+import { fixRandom } from "./watch/random.ts";
 
 export type Name =
   | Exclude<Helper, "callback">
@@ -24,6 +25,7 @@ export type Name =
   | "elapse"
   | "watchTimers"
   | "emit"
+  | "fixRandom"
   | "intercept"
   | "makeFallible"
   | "shareWithImports";
@@ -62,7 +64,9 @@ export const SNIPPETS: Record<Name, Snippet> = {
   later: {
     code: "const later = (value) => new Promise((resolve) => setImmediate(resolve, value));",
   },
-  lent: { code: "const lentObjects = [], lent = (value) => (lentObjects.push(value), value);" },
+  lent: {
+    code: "const lentObjects = [], lent = (make) => lentObjects[lentObjects.push(make()) - 1];",
+  },
   calling: {
     code:
       `// A callback that calls the object, the first time that it is called after the object was made.
@@ -78,8 +82,9 @@ const calling = (action, body = () => {}, isDone = false) => () => {
   },
   settleFiles: {
     code: `// File operations take real time.
+const realTime = performance.now.bind(performance);
 async function settle() {
-  for (const end = process.uptime() + 0.05; process.uptime() < end;) await new Promise(setImmediate);
+  for (const end = realTime() + 50; realTime() < end;) await new Promise(setImmediate);
 }`,
   },
   hold: { code: `const held = [];\n${hold}` },
@@ -118,6 +123,7 @@ async function elapse(ms) {
 }`,
     needs: ["createHook"],
   },
+  fixRandom: { code: String(fixRandom) },
   watchListeners: { code: String(watchListeners), needs: ["getEventListeners", "hold"] },
   emit: { code: `${listeners}\n${emit}`, needs: ["watchListeners"] },
   announcing: { code: String(announcing) },

@@ -28,6 +28,9 @@ function callOf({ name, isFixture }: Method, given: string): string {
   return `it${name.startsWith("[") ? "" : "."}${name}(${given})`;
 }
 
+const needsNothing = ({ parameters }: Method): boolean =>
+  parameters.every(({ isOptional }) => isOptional);
+
 const isLast = (method: Method): boolean => isDisposer(method) || suggests(method.name, "ends");
 
 function eventOf(does: typeof EVENTS[number], choice: number): Line {
@@ -52,9 +55,7 @@ export function lineOf(
   const dispose = callOf(disposer, takesCallback ? spelling.done : "");
   if (kind === "dispose") return { does: kind, code: dispose, takesCallback };
 
-  const plain = methods.filter((each) =>
-    !isLast(each) && each.parameters.every(({ isOptional }) => isOptional)
-  );
+  const plain = methods.filter((each) => !isLast(each) && needsNothing(each));
   const disposing: Reentry = { helper: "disposing", code: dispose };
   const reentries = [
     ...plain.slice(0, 6).flatMap((
@@ -81,9 +82,20 @@ export function linesOf(
   spelling: Spelling,
 ): Line[] {
   const isDisposed = steps.some(([kind]) => kind === "dispose");
-  return [...steps, ...isDisposed ? [] : [["dispose"] as const]].map((step) =>
+  const lines = [...steps, ...isDisposed ? [] : [["dispose"] as const]].map((step) =>
     lineOf(step, description, spelling)
   );
+  const { methods } = description;
+  // Beside a `shutdown`, a `close` may mean something else, as a circuit breaker's does.
+  const shutdown = disposerOf(methods)!.name === "close" &&
+    methods.find((each) => suggests(each.name, "shutdown") && needsNothing(each));
+  return shutdown
+    ? [...lines, { does: "settle" }, {
+      does: "dispose",
+      code: callOf(shutdown, ""),
+      takesCallback: false,
+    }]
+    : lines;
 }
 
 /** What to try in place of a step: a shorter wait, or the same call with one extra fewer. */

@@ -17,17 +17,18 @@ import { type Held, hold } from "./watch/ledger.ts";
 import { watchListeners } from "./watch/listeners.ts";
 
 // Taken before they are watched.
-const { chdir, makeTempDirSync, removeSync } = Deno;
+const { makeTempDirSync, removeSync } = Deno;
 
 /** Makes a new folder the current one. Disposing it ends all that the `runs` have left. */
 function enterFolder(scratch: string): Disposable & { runs: Run[] } {
   const folder = makeTempDirSync({ dir: scratch });
-  chdir(folder);
+  // Some packages cache the current folder, and patch this function to hear of a change.
+  process.chdir(folder);
   return {
     runs: [],
     [Symbol.dispose](): void {
       const left = this.runs.flatMap(({ held }) => held).filter(({ isOpen }) => isOpen());
-      const remove = (): void => (chdir(scratch), removeSync(folder, { recursive: true }));
+      const remove = (): void => (process.chdir(scratch), removeSync(folder, { recursive: true }));
       for (const end of [...left.map(({ end }) => end), remove]) {
         Promise.try(() => end?.()).catch(() => {});
       }
@@ -57,6 +58,7 @@ function accessOf(root: string, exported: object, [first, ...rest]: readonly str
 export async function classSubject(target: Target): Promise<Subject> {
   const order = target.disposable as Order;
   Error.stackTraceLimit = 40;
+  process.chdir(order.scratch);
   watchFiles();
   watchListeners(process);
   onTimer((timer) =>

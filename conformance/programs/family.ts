@@ -1,4 +1,5 @@
 import * as fc from "fast-check";
+import type { RunResult } from "../verdict/outcome.ts";
 import type { Choice, ProgramStep } from "./step.ts";
 
 /** One sort of generated program. Any list of its choices makes a valid program. */
@@ -11,6 +12,8 @@ export interface Family {
   /** Programs that always run, before the random ones. */
   fixed?: ProgramStep[][];
   stepsFor(choices: readonly Choice[]): ProgramStep[];
+  /** Hears the result of each program. If that did not get far, it may give another to run as well. */
+  retry?(steps: readonly ProgramStep[], result: RunResult): ProgramStep[] | undefined;
   /** Whether a step that was taken can be left out, with the rest still a valid program. */
   canDrop?(step: ProgramStep): boolean;
   /** What to try in place of such a step. */

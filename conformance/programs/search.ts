@@ -90,13 +90,18 @@ class Search {
     const allowedMs = Math.max(100, total) * PROGRAM_MS * timeScale;
     let usedMs = 0;
     this.reach.of += total;
-    for (const [steps, choices] of programsOf(family, count, seed)) {
+    for (let [steps, choices] of programsOf(family, count, seed)) {
       const hasFailed = this.failures.size > 0;
       const isEnough = this.failures.size >= MOST_FAILURES || this.#hangs >= MOST_HANGS;
       if (isEnough || this.undecided || usedMs >= allowedMs / (hasFailed ? 4 : 1)) return;
       const wasTainted = this.#isTainted;
       let result = await this.#run(steps, hasFailed);
       usedMs += result.spentMs!;
+      const other = !result.undecided && !this.#isNew(result) && family.retry?.(steps, result);
+      if (other) {
+        [steps, choices, result] = [other, undefined, await this.#run(other, hasFailed)];
+        usedMs += result.spentMs!;
+      }
       this.reach.size++;
       if (!hasFailed) this.undecided = result.undecided;
       if (this.#isNew(result) && wasTainted) {

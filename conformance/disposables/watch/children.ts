@@ -25,9 +25,8 @@ export function announcing(child: Anything, onHeard?: () => void): Anything {
   const announce = (): void => {
     const handler = child.onclose ?? child.onClose;
     if (handler || child.listenerCount?.("close")) onHeard?.();
-    try {
-      handler?.(), child.emit?.("close");
-    } catch { /* That is the owner's own error. */ }
+    handler?.();
+    child.emit?.("close");
   };
   for (const key of [Symbol.asyncDispose, Symbol.dispose, "dispose", "destroy", "close"]) {
     const dispose = child[key];
