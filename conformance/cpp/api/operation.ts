@@ -332,6 +332,12 @@ export const isConstMember = ({ member, parameters }: Operation): boolean =>
 export const variablesTakenBy = ({ parameters }: Operation): number[] =>
   parameters.flatMap(({ role }, index) => role === "variable" ? index : []);
 
+/** Whether these operands give the operation one object twice, as in `a = a`. */
+export function isOnItself(operation: Operation, operands: readonly number[]): boolean {
+  const variables = variablesTakenBy(operation).map((index) => operands[index]);
+  return new Set(variables).size < variables.length;
+}
+
 /** The member functions of `type` that these specified operations call by name. */
 export const membersCalledBy = (all: readonly Operation[], type: string = CHECKED): string[] =>
   all.flatMap(({ calls = [] }) =>

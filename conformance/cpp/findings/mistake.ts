@@ -6,7 +6,7 @@
  * - A use after free belongs to the function that frees too early, or that keeps the pointer.
  * - If a copy leaves two owners of one block, it belongs to that copy.
  */
-import { CHECKED, isRead, type Operation } from "../api/operation.ts";
+import { CHECKED, isOnItself, isRead, type Operation } from "../api/operation.ts";
 import type { DriverBuild } from "../driver/build.ts";
 import type { Driver } from "../driver/driver.ts";
 import { type Frame, type Stacks, stacksIn } from "../driver/stacks.ts";
@@ -63,6 +63,13 @@ export interface Mistake {
   isSpecified: boolean;
   isModelled: boolean;
 }
+
+/** Whether one change would mend both. A destructor may forget several blocks, and each is a mistake of its own. */
+export const isSameMistake = (a: Mistake, b: Mistake): boolean =>
+  a.kind === b.kind && a.subject === b.subject && a.situation === b.situation &&
+  a.location === b.location && a.resource === b.resource &&
+  (a.loss?.how !== "owner ended" ||
+    a.loss.offset === b.loss?.offset && a.allocated?.line === b.allocated?.line);
 
 const STALE = ["second-free", "use-after-free", "second-dispose", "early-dispose"] as const;
 type Stale = typeof STALE[number];
@@ -329,7 +336,7 @@ export function mistakeIn(driver: Driver, faulty: Faulty, options: RunOptions = 
     resource,
     loss: loss && { how: loss.how, offset: loss.offset },
     isAtEnd: operation.effect === "end" || operation.member?.lifetime === "ends",
-    dangles: inquiry.takesAnother && call.operands[0] === call.operands[1]
+    dangles: isOnItself(operation, call.operands)
       ? "on itself"
       : takesOwnElement
       ? "own element"

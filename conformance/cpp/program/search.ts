@@ -12,6 +12,7 @@ import { NotApplicable } from "../../../scenarios/support/violation.ts";
 import { EQUALS } from "../api/members/common.ts";
 import {
   isConstMember,
+  isOnItself,
   isRead,
   type Operation,
   passesOneOf,
@@ -20,7 +21,7 @@ import {
 import { ADOPT } from "../api/pointers/define.ts";
 import type { Driver } from "../driver/driver.ts";
 import { locationOf, placesText, stacksIn } from "../driver/stacks.ts";
-import { type Mistake, mistakeIn } from "../findings/mistake.ts";
+import { isSameMistake, type Mistake, mistakeIn } from "../findings/mistake.ts";
 import type { Explained } from "../findings/mod.ts";
 import { REPEATS } from "../oracles/leaks.ts";
 import { blame, culpritOf } from "./blame.ts";
@@ -297,13 +298,17 @@ class Search implements Found {
 
     const { kind, expected, happened } = faulty.fault;
     const key = culprit ? `${culprit.name} ${!!culprit.fails}` : kind;
-    if (!isExcused && mistake.dangles !== "on itself") {
+    // After these two the operation is still called, and may show another fault.
+    if (mistake.dangles === "on itself") this.#avoidOnItself(faulty);
+    else if (!isExcused) {
       if (this.#reported.has(key)) return;
       this.#reported.add(key);
     }
     const named = culprit ? blame(build, faulty, culprit) : { id: kind, expected };
+    // Only another mistake gets the same id with a number.
     let { id } = named;
-    for (let nth = 2; this.failures.some((each) => each.id === id); nth++) {
+    for (let nth = 2, other; (other = this.failures.find((each) => each.id === id)); nth++) {
+      if (isSameMistake(other.mistake!, mistake)) return;
       id = `${named.id}-${nth}`;
     }
     const stacks = stacksIn(faulty.log ?? "", build.binary);
@@ -326,6 +331,14 @@ class Search implements Found {
     return applies && this.#knownLeaks.push(address) > 0;
   }
 
+  /** Later programs give two objects to the operations that this one gave the same object twice. */
+  #avoidOnItself({ trace }: Faulty): void {
+    const { driver: { build: { operations } }, notOnItself } = this.#caller;
+    for (const { name, operands } of trace) {
+      if (isOnItself(operations[name]!, operands)) notOnItself.add(operations[name]!);
+    }
+  }
+
   /** Keeps later programs from running into the same fault. One that was not `confirmed` counts as a discarded program. */
   #avoid(
     { trace, fault }: Faulty,
@@ -338,8 +351,7 @@ class Search implements Found {
     if (!call) return;
     if (confirmed || call.fails?.what === "malloc") {
       const operation = caller.driver.build.operations[call.name]!;
-      const isSelf = operation.parameters[1]?.maySelf && call.operands[0] === call.operands[1] &&
-        !caller.notOnItself.has(operation);
+      const isSelf = isOnItself(operation, call.operands) && !caller.notOnItself.has(operation);
       caller[call.fails ? "spared" : isSelf ? "notOnItself" : "retired"].add(operation);
     } else {
       const discarded = { why: fault.happened, kind: "precondition" } as const;

@@ -198,3 +198,46 @@ Deno.test("with minutes, the search goes on past its usual number of programs", 
       .tried.programs;
   assert.ok(await programsIn(0.01) > await programsIn(0));
 });
+
+/** Counts the target as one owner more, if it is given itself. */
+const leakingOnItself = (assign) => (process, target, source) =>
+  target === source
+    ? void (target.count && target.count.owners++)
+    : assign(process, target, source);
+const subjectsIn = async (forms, callers) =>
+  (await search(forms, callers, { ...settings("faults"), runs: 200 })).failures
+    .map(({ id, mistake }) => [id.replace(/-\d$/, ""), mistake.subject]).sort();
+
+Deno.test("a pointer that leaks when it is assigned to itself has one failure, in however many forms", async () => {
+  const pointer = () =>
+    fakePointer(({ "copy assignment": assign }) => ({
+      "use_count()": undefined,
+      "copy assignment": leakingOnItself(assign),
+    }));
+  assert.deepEqual(await subjectsIn([pointer(), pointer()], []), [["leak", "copy assignment"]]);
+});
+
+Deno.test("two assignments that leak when they are given their own pointer are a failure each", async () => {
+  const pointer = fakePointer(({ "copy assignment": assign }) => ({
+    "use_count()": undefined,
+    "copy assignment": leakingOnItself(assign),
+    "move assignment": leakingOnItself((process, target, source) => {
+      assign(process, target, source), assign(process, source, {});
+    }),
+  }));
+  assert.deepEqual(await subjectsIn([pointer], []), [
+    ["leak", "copy assignment"],
+    ["leak", "move assignment"],
+  ]);
+});
+
+Deno.test("a member's fault is reported once, whether it is given itself or not, and in however many forms", async () => {
+  const forms = (assign) =>
+    [1, 2].map(() => box("Box& operator=(const Box&);", { "copy assignment": assign }));
+  const onlyOnItself = (process, it, other) => (it === other ? refill : renew)(process, it);
+  for (const assign of [refill, onlyOnItself]) {
+    assert.deepEqual(await subjectsIn([], forms(assign)), [
+      ["leak-in-copy-assignment", "copy assignment"],
+    ]);
+  }
+});
