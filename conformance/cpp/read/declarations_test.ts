@@ -58,6 +58,35 @@ Deno.test("a declaration that cannot be parsed is listed, and the next is still 
   ]);
 });
 
+Deno.test("a function with a function-try-block is read as any other, and its handlers are no members", () => {
+  const code = `struct A {
+      explicit A(int* raw) try : a(raw), b(new long(1)) {} catch (...) { delete raw; }
+      A(long) noexcept try : a{1}, b{2} { f(); } catch (const E<(1)>& e) { g("}"); }
+      catch (...) {}
+      A() try {} catch (...) {}
+      ~A() try { close(); } catch (...) { return; };
+      auto size() const -> int try { return 1; } catch (...) { return 0; }
+      void retry(const char* what = "try") { try { f(); } catch (...) {} }
+      void catch_up();
+    };
+    inline void make() try {} catch (...) {}
+    struct B { void next(); };`;
+  assert.deepEqual(interfaceOf(code, "A"), [
+    "A(int*)",
+    "A(long)",
+    "A()",
+    "~A()",
+    "size() const",
+    "retry(const char*)",
+    "catch_up()",
+  ]);
+  assert.deepEqual(interfaceOf(code, "B"), ["next()"]);
+  const all = read(code);
+  const members = all.membersOf(all.classesOf("A")[0]);
+  assert.ok(all.mentions(/close/, members.filter(({ name }) => name === "~A")));
+  assert.equal(members.find(({ name }) => name === "retry").parameters[0].default, '"try"');
+});
+
 Deno.test("unions, typedef struct, and nested and out-of-line classes are found, with their lines", () => {
   const all = read(`namespace my { inline namespace v1 {
     union Either { ~Either(); };

@@ -12,7 +12,7 @@ export interface Place {
   column: number;
 }
 
-/** One declaration, without attributes, and with `{}` in place of each body. */
+/** One declaration, without attributes, and with `{}` in place of each body. A function-try-block is left as a plain body. */
 export interface Piece {
   text: string;
   start: number;
@@ -25,10 +25,11 @@ const LITERAL = String
 const BRACKETS = new RegExp(`${LITERAL}|[{}()]`, "g");
 const NESTING = new RegExp(String.raw`${LITERAL}|<[<=]|->|&&|\|\||[{}()[\]<>;?]`, "g");
 const STOPS = new RegExp(
-  String.raw`${LITERAL}|[{}();]|\[\[|\b(?:public|protected|private)\s*:(?!:)|` +
+  String.raw`${LITERAL}|[{}();]|\[\[|\btry\b|\b(?:public|protected|private)\s*:(?!:)|` +
     String.raw`\b(?:__attribute__|alignas|__asm__|noexcept|throw|explicit)\s*\(`,
   "g",
 );
+const HANDLER = /\s*catch\s*\(/y;
 /** After the braces of these, the declaration goes on with the names that it declares. */
 const NAMES_FOLLOW = /^\s*(\w+\s+)*(struct|class|union|enum)\b[^(]*$/;
 
@@ -158,11 +159,13 @@ export class Outline {
         ? this.#after(end)
         : end;
       let isLast = stop === ";" || stop.endsWith(":");
+      if (stop === "try") continue;
       if (stop === "{") {
+        piece.body ??= [end, at - 1];
+        at = this.#afterHandlers(at);
         const next = code.slice(at, at + 2000).match(/\S/)?.[0] ?? "";
         isLast = !/[,;{(>.&|]/.test(next) && !NAMES_FOLLOW.test(piece.text) ||
           /^\s*(inline\s+)?namespace\b|^\s*extern\s*"[C+]+"\s*$/.test(piece.text);
-        piece.body ??= [end, at - 1];
         piece.text += "{}";
       } else if (stop === "(" || !/[([]$/.test(stop)) piece.text += code.slice(found.index, at);
       else if (stop.startsWith("explicit")) piece.text += "explicit ";
@@ -172,6 +175,14 @@ export class Outline {
       piece = { text: "", start: at };
     }
     return pieces;
+  }
+
+  /** The offset after the `catch` clauses that follow the body which ends at `end`, if any do. */
+  #afterHandlers(end: number): number {
+    HANDLER.lastIndex = end;
+    if (!HANDLER.test(this.code)) return end;
+    const brace = this.code.indexOf("{", this.#after(HANDLER.lastIndex));
+    return brace < 0 ? end : this.#afterHandlers(this.#after(brace + 1));
   }
 
   /** The offset after the bracket that closes the one which ends at `open`. */
