@@ -53,7 +53,7 @@ export interface BenchmarkOptions extends HeaderOptions {
   against?: string;
   /** With `against`, the slowdown in percent that counts as a regression. The default is 5. */
   threshold?: number;
-  /** Scenarios that are expected to fail, for one implementation or for all. */
+  /** What is expected to fail, for one implementation or for all. The ids are those of a known-failures file. */
   knownFailures?: readonly { id: string; implementation?: string }[];
   /** Permission flags for the plug-ins' processes, such as `--allow-ffi`. */
   grants?: readonly string[];

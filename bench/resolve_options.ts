@@ -5,7 +5,7 @@ import type { Workload } from "./workload.ts";
 import { familyOf, FOR_FAQ, HOT_PATHS, isNamedIn } from "./workloads/ids.ts";
 import { isWorkloadModule } from "./user_workloads.ts";
 import { workloads } from "./workloads/mod.ts";
-import { RULE_IDS } from "../conformance/kinds/rules.ts";
+import { mayBeKnown, RULE_IDS } from "../conformance/kinds/rules.ts";
 import { unknownChoice } from "../conformance/loading/nearest.ts";
 import { BASELINES, designs, peers, SPECIALISTS, variants } from "../impls/registry.ts";
 import type { Profile } from "../conformance/verdict/profile.ts";
@@ -86,7 +86,7 @@ function validateOptions(options: BenchmarkOptions): void {
     ["mode", mode, ["quick", "default", "full"]],
     ["engine", engine, ENGINES],
     ["timer", timer, ["clock", "mitata"]],
-    ...knownFailures.map(({ id }): typeof choices[number] => ["scenario", id, RULE_IDS]),
+    ["scenario", knownFailures.find(({ id }) => !mayBeKnown(id))?.id, RULE_IDS],
   ];
   for (const [what, given, valid] of choices) {
     if (given !== undefined && !valid.includes(given)) {

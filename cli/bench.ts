@@ -31,9 +31,12 @@ async function outputPath(args: Arguments): Promise<string> {
   return path;
 }
 
-function exitCode({ partial, implementations, against, skipped }: Result): number {
+function exitCode({ partial, implementations, cells, against, skipped }: Result): number {
   if (partial) return EXIT.interrupted;
-  const unloaded = implementations.some(({ error }) => error !== undefined);
+  // What is accepted to have no verdict is not timed. That is well only if the run did its work without it.
+  const mayLeaveOut = cells.length > 0 && !against;
+  const counted = implementations.filter(({ isAccepted }) => !(isAccepted && mayLeaveOut));
+  const unloaded = counted.some(({ error }) => error !== undefined);
   if (unloaded) return against ? EXIT.finding : EXIT.error;
   const worse = against && (against.lost.length > 0 || against.changes.some((c) => c.regression));
   if (worse || implementations.some(hasFinding)) return EXIT.finding;
@@ -42,7 +45,7 @@ function exitCode({ partial, implementations, against, skipped }: Result): numbe
   );
   const undecided = against &&
     (against.changes.length === 0 || against.changes.some((c) => c.verdict === "undecided"));
-  return refused || undecided || !implementations.every(isSound) ? EXIT.error : EXIT.ok;
+  return refused || undecided || !counted.every(isSound) ? EXIT.error : EXIT.ok;
 }
 
 /** A test passes a `sample` that makes its figures up. */

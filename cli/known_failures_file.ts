@@ -1,12 +1,8 @@
 /** Reads the known failures, and for `--accept` brings their file up to date. */
 import { chmodSync, existsSync, realpathSync, statSync } from "node:fs";
-import { RULE_IDS } from "../conformance/kinds/rules.ts";
+import { mayBeKnown, RULE_IDS } from "../conformance/kinds/rules.ts";
 import { unknownChoice } from "../conformance/loading/nearest.ts";
-import {
-  entryText,
-  type KnownFailure,
-  NOT_CHECKED,
-} from "../conformance/verdict/known_failures.ts";
+import { entryText, type KnownFailure } from "../conformance/verdict/known_failures.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments } from "./command.ts";
 import { readText } from "./files.ts";
@@ -14,7 +10,6 @@ import { userPath } from "./invocation.ts";
 import { replaceFile, requireReplaceable } from "./outputs.ts";
 
 const COMMENT = /(^|\s)#.*/;
-const FINDING_ID = /^[a-z-]+(\/[\w-]+)+$/;
 
 export function requireId(id: string, where: string = ""): string {
   if (RULE_IDS.includes(id)) return id;
@@ -26,10 +21,7 @@ function knownFailure(entry: string, where: string): KnownFailure {
   const implementation = colon < 0 ? undefined : entry.slice(0, colon).trim();
   const id = entry.slice(colon + 1).trim();
   if (/\s/.test(id)) throw new UsageError(`${where}"${entry}" is neither ID nor NAME: ID`);
-  return {
-    id: FINDING_ID.test(id) || id === NOT_CHECKED ? id : requireId(id, where),
-    implementation,
-  };
+  return { id: mayBeKnown(id) ? id : requireId(id, where), implementation };
 }
 
 function entryIn(line: string, where: string = ""): KnownFailure | undefined {

@@ -64,6 +64,8 @@ const ImplementationRecord = v.looseObject({
   scenarios: v.optional(v.array(SavedOutcome), []),
   error: text,
   undecided: v.optional(v.array(v.string())),
+  /** Whether the user accepts that it has no verdict. */
+  isAccepted: v.optional(v.boolean()),
   printed: text,
   threadSafe: v.optional(v.boolean()),
 });

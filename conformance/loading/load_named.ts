@@ -214,7 +214,8 @@ export async function verdictFor(
     return markKnown(verdict, listedFor(verdict, failures));
   }
   const known = knownFor(result.implementation.profile.name, failures);
-  return markKnown(await checkImplementation(result.implementation, { ...options, known }), known);
+  const verdict = await checkImplementation(result.implementation, { ...options, known });
+  return markKnown(verdict, listedFor(verdict, failures));
 }
 
 /** A verdict for each result, in order. */

@@ -208,3 +208,14 @@ Deno.test("mitata can take the samples", async () => {
   );
   assert.deepEqual([code, result.flags.timer, timed(result)], [0, "mitata", ["arena", "raw"]]);
 });
+
+testWith(["g++"], "a class is timed despite a finding that is listed under its name", async () => {
+  using folder = folderWith({
+    "handle.h": Deno.readTextFileSync(join(ROOT, "docs/examples/handle.h")),
+    "known.txt": "Handle: dangling-pointer/copy-assignment/own-member\n",
+  });
+  const args = ["handle.h", "--known-failures", "known.txt", "--workload", "alloc"];
+  const { code, out, err } = await madeUpBench(folder, ...args, ...SHORT);
+  assert.equal(code, 0, out + err);
+  assert.match(out, /handle is timed despite a known failure/);
+});
