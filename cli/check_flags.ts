@@ -1,8 +1,7 @@
 /** The flags that `conformance` and `bench` share. */
-import type { KnownFailure } from "../conformance/verdict/known_failures.ts";
 import { UsageError } from "../sandbox/usage_error.ts";
 import type { Arguments, Command } from "./command.ts";
-import { knownFailuresOf } from "./known_failures_file.ts";
+import { type Known, knownFailuresOf } from "./known_failures_file.ts";
 import { userPath } from "./invocation.ts";
 import type { LoadOptions } from "../conformance/kinds/kind.ts";
 import { flagValues, KIND_FLAGS } from "../conformance/kinds/flags.ts";
@@ -44,13 +43,13 @@ function grantsOf(args: Arguments): string[] {
 
 export async function checkSettings(
   args: Arguments,
-): Promise<Omit<LoadOptions, "scratch"> & { knownFailures: KnownFailure[] }> {
+): Promise<Omit<LoadOptions, "scratch"> & Known> {
   const scale = args.text("time-scale") ?? "1";
   if (!/^\d*\.?\d+$/.test(scale) || +scale < 0.01 || +scale > 1000) {
     throw new UsageError(`--time-scale must be a number from 0.01 to 1000, not "${scale}"`);
   }
   return {
-    knownFailures: await knownFailuresOf(args),
+    ...await knownFailuresOf(args),
     grants: grantsOf(args),
     timeScale: +scale,
     jobs: args.integer("jobs", 1, 1024) ?? navigator.hardwareConcurrency,

@@ -32,7 +32,7 @@ import { Sandbox } from "../sandbox/sandbox.ts";
 import { clearProgress, showLine } from "./progress.ts";
 import { scratchFolder } from "../sandbox/scratch.ts";
 import { CHECK_FLAGS, checkSettings } from "./check_flags.ts";
-import { requireAcceptable, requireId, updateFile } from "./known_failures_file.ts";
+import { requireId, updateFile } from "./known_failures_file.ts";
 import { savePrograms } from "./saved_programs.ts";
 import { plain } from "../report/escape.ts";
 import { toJson } from "../report/conformance_json.ts";
@@ -145,8 +145,7 @@ export const conformance: Command = {
       runs: args.integer("runs", 1, 10_000_000) ?? DEFAULT_SEARCH.runs,
       minutes: args.integer("minutes", 1, 1440),
     };
-    const acceptInto = args.has("accept") && await requireAcceptable(args.text("known-failures"));
-    const settings = await checkSettings(args);
+    const { acceptFile, ...settings } = await checkSettings(args);
     const { timeScale, knownFailures, jobs, cwd } = settings;
     const [junit, sarif] = await Promise.all([
       outputPath(
@@ -220,8 +219,8 @@ export const conformance: Command = {
       const unfinished = { name, declaredAt, conforms: null, error: INTERRUPTED, scenarios: [] };
       return known.has(each) ? known.get(each) ?? [] : unfinished;
     });
-    const changes = acceptInto && !isInterrupted && changesToAccept(knownFailures, checked, !!only);
-    if (changes) await updateFile(acceptInto, changes);
+    const changes = acceptFile && !isInterrupted && changesToAccept(knownFailures, checked, !!only);
+    if (changes) await updateFile(acceptFile, changes);
     const listed = changes
       ? [...knownFailures.filter((each) => !changes.removed.includes(each)), ...changes.added]
       : knownFailures;
@@ -236,7 +235,7 @@ export const conformance: Command = {
       console.log("%s", conformanceText(changes ? checked : verdicts, text));
     }
     const tell = args.has("json") ? say : (line: string): void => console.log("%s", plain(line));
-    if (changes) acceptanceLines(String(acceptInto), changes).forEach(tell);
+    if (changes) acceptanceLines(acceptFile.name, changes).forEach(tell);
     unmatchedLines(unused, text.verbose).forEach(tell);
     // Half a report must not take the place of a whole one.
     if (isInterrupted) throw new Interrupted();

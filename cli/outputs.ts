@@ -13,23 +13,31 @@ export function meansFolder(given: string): boolean {
   }
 }
 
+export const notReplaced = (path: string, cause: string): UsageError =>
+  new UsageError(`will not replace ${path}: ${cause}; choose another place`);
+
+/** Refuses a `path` that holds anything but a plain file which we may write. It reads nothing. */
+export async function requirePlainPlace(path: string): Promise<void> {
+  await requireWritable(path);
+  const found = lstatSync(path, { throwIfNoEntry: false });
+  if (found === undefined) return;
+  if (!found.isFile()) {
+    throw notReplaced(path, found.isSymbolicLink() ? "it is a link" : "it is not a plain file");
+  }
+  if ((found.mode & 0o200) === 0) throw notReplaced(path, "it is read-only");
+}
+
 /** Refuses a `path` that holds anything but an empty file, or one of `kind`, which starts as `signature` says. */
 export async function requireReplaceable(
   path: string,
   kind: string,
   signature: RegExp,
 ): Promise<void> {
-  await requireWritable(path);
-  const found = lstatSync(path, { throwIfNoEntry: false });
-  if (found === undefined) return;
-  const refuse = (cause: string): UsageError =>
-    new UsageError(`will not replace ${path}: ${cause}; choose another place`);
-  if (!found.isFile()) {
-    throw refuse(found.isSymbolicLink() ? "it is a link" : "it is not a plain file");
+  await requirePlainPlace(path);
+  const text = existsSync(path) ? await readText(path, path).catch(() => "?") : "";
+  if (text !== "" && !signature.test(text.slice(0, 2000))) {
+    throw notReplaced(path, `it is not ${kind}`);
   }
-  if ((found.mode & 0o200) === 0) throw refuse("it is read-only");
-  const text = await readText(path, path).catch(() => "?");
-  if (text !== "" && !signature.test(text.slice(0, 2000))) throw refuse(`it is not ${kind}`);
 }
 
 /** Writes `text` beside `path`, and lets `place` give it its name. No reader sees half a file. */
