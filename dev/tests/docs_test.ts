@@ -21,6 +21,24 @@ Deno.test("the generated docs are current (deno task docs)", () => {
   assert.equal(read("docs/contract.md"), withTables(read("docs/contract.md")));
 });
 
+Deno.test("the table of hazards says in a user's words what a C++ class must have", () => {
+  const table = withTables("<!-- hazards --><!-- /hazards -->");
+  const needs = new Map(
+    [...table.matchAll(/^\| `(.+?)` \|.+\| C\+\+: (.+?) \|/gm)].map(([, id, text]) => [id, text]),
+  );
+  assert.equal(
+    needs.get("copy-slices"),
+    "value with `operator->` and a constructor from `Derived*`",
+  );
+  assert.match(
+    needs.get("exception-safety"),
+    /^any class with \[members that get generated calls\]\S+ and exceptions turned on$/,
+  );
+  // Only C++ is set as code.
+  const spans = [...needs.values()].flatMap((text) => text.match(/`.+?`/g) ?? []);
+  assert.deepEqual(spans.filter((span) => /^`[a-z ]+`$/.test(span)), []);
+});
+
 Deno.test("results/ and the README's findings match the published runs (deno task report)", () => {
   const files = siteFiles(published);
   const names = readdirSync(join(ROOT, "results"));

@@ -1,6 +1,7 @@
 // Writes the parts of the docs that come from the code: the scenarios, the operations and the hazards.
 import { BETWEEN_CALLS, GENERATED } from "../../conformance/verdict/rule.ts";
 import { TOPICS } from "../../conformance/kinds/rules.ts";
+import { cpp } from "../../conformance/cpp/mod.ts";
 import { markdown } from "../../report/escape.ts";
 import { CPP } from "../../sandbox/runtimes.ts";
 import { ALL, OPERATIONS } from "../../scenarios/support/operations.ts";
@@ -11,17 +12,57 @@ type Entry = Omit<Scenario, "run">;
 
 const code = (name: string): string => `\`${name}\``;
 
+/** What a user would call the C++ traits and operations whose names only the engine knows. */
+const CPP_WORDS: Readonly<Record<string, string>> = {
+  "a copy made while a reference is held":
+    "a copy constructor and an `operator->` that allows writes",
+  "a plain unique pointer": "no copy constructor",
+  "adopt": "a way to take an object over",
+  "an object that the class constructs": "objects that it constructs itself",
+  "array form": "a form for arrays",
+  "assignment of nullptr": "`= nullptr`",
+  "calls": "[members that get generated calls](cpp-checks.md#every-other-member)",
+  "class form": "the members of [a class that is no pointer](cpp-checks.md#kinds-of-class)",
+  "constructor from Derived*": "a constructor from `Derived*`",
+  "copy assignment that hands over": "a copy assignment that empties its source",
+  "copy of an object": "a constructor from `T*`",
+  "deleter form": "a template parameter for its deleter",
+  "dynamic type": "`operator->`",
+  "empty pointer": "an empty state",
+  "exceptions": "exceptions turned on",
+  "over-aligned object": "objects that it constructs or copies",
+  "standard containers by copies": "the copies that a standard container needs",
+  "std::vector by moves": "the moves that `std::vector` needs",
+  "the other orderings": "the other operators that order",
+  "the usual operator new": "no `operator new` in its header",
+  "weak pointer": "a weak pointer",
+  "write through operator->": "an `operator->` that allows writes",
+};
+
+/** A name that is spelt as in C++, such as `reset(T*)`. Any other is a phrase, such as "move assignment". */
+const CPP_CODE = /^(\w+\(.*\)|operator\W+|\w+(_|::)\w+)$/;
+
+const cppWords = (name: string): string =>
+  CPP_WORDS[name] ?? (CPP_CODE.test(name) ? code(name) : markdown(name));
+
+const EITHER = new Intl.ListFormat("en-GB", { type: "disjunction" });
+
 function kindsOf(
   { semantics = ["shared"], requires = [], requiresOneOf = [], disposal, runtime }: Entry,
 ): string {
+  const words = runtime === CPP ? cppWords : code;
+  const choice = EITHER.format(requiresOneOf.map(words));
   const needs = [
-    ...requires.map(code),
-    ...requiresOneOf.length > 0 ? [requiresOneOf.map(code).join(" or ")] : [],
+    ...requires.map(words),
+    ...choice
+      ? [requires.length > 0 && requiresOneOf.length > 1 ? `any of ${choice}` : choice]
+      : [],
   ];
+  const isForAny = runtime === CPP && cpp.semantics.every((each) => semantics.includes(each));
   return [
     runtime && `${runtime === CPP ? "C++" : "JavaScript"}:`,
     disposal,
-    semantics.join(", "),
+    isForAny ? "any class" : semantics.join(", "),
     needs.length > 0 && `with ${needs.join(" and ")}`,
   ].filter(Boolean).join(" ");
 }
