@@ -39,6 +39,14 @@ Deno.test("the table of hazards says in a user's words what a C++ class must hav
   assert.deepEqual(spans.filter((span) => /^`[a-z ]+`$/.test(span)), []);
 });
 
+Deno.test("each example header names the page that shows it", () => {
+  const headers = readdirSync(join(ROOT, "docs/examples")).filter((name) => name.endsWith(".h"));
+  for (const path of headers.map((name) => `docs/examples/${name}`)) {
+    const [, page] = read(path).match(/^\/\/ .* (docs\/[\w-]+\.md) shows/) ?? [];
+    assert.ok(page && read(page).includes(path), path);
+  }
+});
+
 Deno.test("results/ and the README's findings match the published runs (deno task report)", () => {
   const files = siteFiles(published);
   const names = readdirSync(join(ROOT, "results"));

@@ -1,4 +1,4 @@
-// A home-made counted pointer with a common fault. The README shows ownbench finding it.
+// A home-made counted pointer with a common fault. docs/cpp.md shows ownbench finding it.
 #pragma once
 
 template <class T> class Handle {

@@ -1,4 +1,4 @@
-// A thread-safe pointer with a fault that ThreadSanitizer alone cannot see. docs/cpp.md shows ownbench finding it.
+// A thread-safe pointer with a fault that ThreadSanitizer alone cannot see. docs/cpp-threads.md shows ownbench finding it.
 #pragma once
 #include <atomic>
 
