@@ -256,3 +256,14 @@ Deno.test("a figure is noisy only if its own range is wide", () => {
   }).get("tables.md");
   assert.match(rows, /^\| arena \| 2\.00× \(2\.00–2\.00\) \| [\d.]+ \([\d.–]+, noisy\)/m);
 });
+
+Deno.test("the notes count the cells that the result flags as noisy", () => {
+  // The machine's speed varies. That makes the baseline's own time noisy, and no ratio to it.
+  const speeds = [1, 2, 1.5, 3, 1, 2.5];
+  const times = (ns) => ({ copy: speeds.map((speed) => ns * speed) });
+  const result = madeUp({ arena: times(4), intrusive: times(3), raw: times(2) }, {
+    flags: { mode: "default", sliceMs: 30, turns: 20, v8: [], native: false, grants: [] },
+  });
+  assert.deepEqual(result.cells.map(({ flags }) => flags), [[], [], ["noisy"]]);
+  assert.match(siteFiles({ runs: [result] }).get("tables.md"), /^- 1 of 3 measurements are noisy/m);
+});

@@ -1,4 +1,4 @@
-import { hasStates, isNoisy } from "../../bench/analysis/cells.ts";
+import { hasStates } from "../../bench/analysis/cells.ts";
 import type { Flag } from "../../bench/analysis/cells.ts";
 import { engineOf, processorOf, type Result } from "../../bench/analysis/result.ts";
 import { familyOf } from "../../bench/workloads/ids.ts";
@@ -7,9 +7,9 @@ import { runNames } from "./common.ts";
 
 const ADVICE: Record<Flag, string> = {
   "noisy":
-    "are noisy. Before you quote one, stop other work on the machine, and give it more time with --workload, and --minutes or --rounds.",
+    "measurements are noisy: the ratio to the baseline, or the time where there is no ratio, is uncertain by over 10%. Before you quote one, stop other work on the machine, and give it more time with --workload, and --minutes or --rounds.",
   "optimized-away":
-    "were optimized away. Do not quote such a time as the cost of a handle that a program keeps: see the copy workload for that.",
+    "times were optimized away. Do not quote such a time as the cost of a handle that a program keeps: see the copy workload for that.",
 };
 
 /** One line for those who missed the same workloads for the same reason. */
@@ -40,10 +40,8 @@ function skips({ cells, skipped }: Result): string[] {
 /** What a reader must know before quoting a number. */
 export function cautions(result: Result, more: string[] = []): Section[] {
   const flagged = Object.entries(ADVICE).flatMap(([flag, advice]) => {
-    const count = result.cells.filter((cell) =>
-      flag === "noisy" ? isNoisy(cell) : cell.flags.includes(flag)
-    ).length;
-    return count > 0 ? [`${count} of ${result.cells.length} times ${advice}`] : [];
+    const count = result.cells.filter(({ flags }) => flags.includes(flag)).length;
+    return count > 0 ? [`${count} of ${result.cells.length} ${advice}`] : [];
   });
   const printing = result.implementations.filter(({ printed }) => printed)
     .map(({ name, printed }) => `${name} prints ("${printed}"), and its times include the calls.`);
