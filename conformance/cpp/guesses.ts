@@ -6,6 +6,7 @@
  * `_` joins two words, which the name may also run together, and `*` stands for any other words. So
  * `pop_*` matches `pop` and `popFront`, but not `populate`. The rest is a regular expression.
  */
+import { wordsOf } from "../loading/names.ts";
 
 interface Guess {
   /** The patterns that match, and those that overrule them. */
@@ -687,13 +688,6 @@ const SEQUENCE_MEMBERS = {
 };
 
 export type SequenceMember = keyof typeof SEQUENCE_MEMBERS;
-
-export function wordsOf(name: string): string[] {
-  return name.split(
-    /[\s_.:<>,-]+(?=\w|$)|(?<=[a-z])(?=[A-Z\d])|(?<=\d)(?=\p{L})|(?<=[A-Z])(?=[A-Z][a-z])/u,
-  )
-    .filter(Boolean).map((word) => word.toLowerCase());
-}
 
 const compiled = new Map<string, RegExp>();
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { GUESSES, sequenceMemberOf, SIGNS, suggests, wordsOf } from "./guesses.ts";
+import { GUESSES, sequenceMemberOf, SIGNS, suggests } from "./guesses.ts";
+import { wordsOf } from "../loading/names.ts";
 
 /** For each guess, names that it holds for, and after the slash names that it does not. */
 const EXAMPLES = {

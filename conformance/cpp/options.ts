@@ -165,11 +165,3 @@ export function validateHeaderOptions(sources: readonly string[], options: Heade
     throw new UsageError("--observer names the class itself, so it goes with --base alone");
   }
 }
-
-/** Whether a qualified name matches one of the patterns of `--exclude`, in which `*` stands for anything. */
-export function excluder(patterns: readonly string[] = []): (name: string) => boolean {
-  const all = patterns.map((each) =>
-    new RegExp(`^${each.replace(/^::/, "").split("*").map(RegExp.escape).join(".*")}$`)
-  );
-  return (name) => all.some((pattern) => pattern.test(name));
-}

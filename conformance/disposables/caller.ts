@@ -53,8 +53,8 @@ export type Action =
 
 const isTimer = ({ resource }: Held): boolean => resource === "timer" || resource === "interval";
 
-function isLeft({ resource, isOpen, isCallers, value, type }: Held): boolean {
-  if (!isOpen() || isCallers) return false;
+function isLeft({ resource, isOpen, isCallers, value, type, parent }: Held): boolean {
+  if (!isOpen() || isCallers || parent?.closedBy) return false;
   // An unref'd timeout keeps nothing alive for long.
   if (resource !== "listener") return resource !== "timer" || value.hasRef();
   // A stream is often left with a listener for errors, since one with none throws. And a child's listeners end with it.
@@ -80,6 +80,7 @@ export class Caller {
   #misusesAtCrash: number | undefined;
   #unsettled = 0;
   #isMistyped = false;
+  #wasToldOfClose = false;
   /** The properties that say when the object has ended. One that is true from the start says something else. */
   #endedFlags: string[] = [];
   #refused: (() => void) | undefined;
@@ -154,6 +155,7 @@ export class Caller {
         (result) => Object.assign(call, { outcome: "returned", result }),
         (error) => {
           // Once the dispose has begun, such an error in another call is more likely the class's own.
+          this.#wasToldOfClose ||= error?.code === "EBADF" || error?.name === "BadResource";
           this.#isMistyped ||= MISTYPED.test(error?.message) &&
             (!this.isEnding || !call.isPromise || isDispose);
           return Object.assign(call, { outcome: "threw" });
@@ -260,9 +262,12 @@ export class Caller {
     if (this.#isMistyped) return { faults: [], isJudged: false };
     // What is closed again after we have ended something may be our doing.
     const counted = misuses.slice(0, hasEnded ? before : undefined).slice(0, this.#misusesAtCrash);
-    // A class may throw after its close, and that is all that a second close of a `Deno.FsFile` does.
-    const faults = counted.filter(({ of }, at) =>
-      !(at >= (this.#misusesAtRepeat ?? Infinity) && of.value?.statSync)
+    // A class may throw after its close. That is all that a closed `FileHandle` or `Deno.FsFile` does, whereas a number may be another file's.
+    const faults = counted.filter(({ harm, of }, at) =>
+      of.resource !== "descriptor" || typeof of.value === "number" ||
+      !(harm === "use-after-close"
+        ? this.#wasToldOfClose
+        : at >= (this.#misusesAtRepeat ?? Infinity))
     );
     return { faults: [...faults, ...isJudged ? leaks : []], isJudged };
   }

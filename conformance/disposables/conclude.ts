@@ -14,6 +14,9 @@ export interface ClassVerdict extends Verdict {
   notes?: string[];
 }
 
+/** Two file operations may finish in either order, so a program does not show such a race every time. */
+const MOST_TRIES = 5;
+
 const RIGHTS: Record<string, string> = {
   net: "use the network",
   run: "start a program",
@@ -67,11 +70,18 @@ async function shows(
     memoryMb: 640,
     watchdog: false,
   });
-  const result = await runTool(command, args, { env, deadlineMs: 20_000 * Math.max(1, timeScale) });
-  const [, frames] = result?.stderr.split(SHOWN) ?? [];
   const line = `${basename(finding!.location!)}:`;
-  // A stack has URLs.
-  return [line, encodeURI(line)].some((each) => frames?.includes(each));
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const result = await runTool(command, args, {
+      env,
+      deadlineMs: 20_000 * Math.max(1, timeScale),
+    });
+    const [, frames] = result?.stderr.split(SHOWN) ?? [];
+    // A stack has URLs.
+    if ([line, encodeURI(line)].some((each) => frames?.includes(each))) return true;
+    if (result?.past) break;
+  }
+  return false;
 }
 
 export async function conclude(

@@ -77,6 +77,12 @@ export function familyOf(description: Description): Family {
       const other = working[first![1] as number % working.length];
       return other && rest.length > 0 ? [other, ...rest] : undefined;
     },
+    describe(steps) {
+      const names = new Set(steps.flatMap(([kind]) => methods[Number(kind)]?.name ?? []));
+      return `, in a program that makes one and calls ${
+        [...names, disposerOf(methods)!.name].join(", ")
+      }`;
+    },
     canDrop: ([kind]) => kind !== "make",
     simpler: (step) => simplerSteps(step, description),
   };

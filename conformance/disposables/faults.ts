@@ -27,11 +27,17 @@ export function siteOf(stack: string, module: string): Site | undefined {
       line,
       name: isNew
         ? "constructor"
-        : name.replace(/ \[as .*/, "").match(/[\w$]+\]?$/)?.[0].replace("]", ""),
+        : name.replace(/ \[as .*|.*\._on(Timeout|Immediate)$/, "").match(/[\w$]+\]?$/)?.[0].replace(
+          "]",
+          "",
+        ),
     }));
   const packageOf = (file: string): string =>
     file.match(/^.*\/node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? "";
-  const own = frames.filter(({ file }) => packageOf(file) === packageOf(module));
+  // A function with the name of a timer's only passes the call on, for many callers.
+  const own = frames.filter(({ file, name }) =>
+    packageOf(file) === packageOf(module) && name !== "setTimeout" && name !== "setInterval"
+  );
   const [first, ...outer] = own.length > 0 ? own : frames;
   return first && {
     file: first.file,

@@ -7,7 +7,7 @@ import { lockFlags } from "../../sandbox/deno.ts";
 import { siblingModule } from "../../sandbox/protocol.ts";
 import { Crash } from "../../sandbox/sandbox.ts";
 import { UsageError } from "../../sandbox/usage_error.ts";
-import { excluder, type HeaderOptions } from "../cpp/options.ts";
+import { excluder } from "../loading/names.ts";
 import type { Candidate, LoadOptions } from "../kinds/kind.ts";
 import { importMapFor } from "../loading/import_map.ts";
 import type { Target } from "../loading/load.ts";
@@ -15,6 +15,13 @@ import { LoadError } from "../loading/load_error.ts";
 import { ChildExecutor } from "../running/child_executor.ts";
 import { type Description, isDisposer, type Order } from "./description.ts";
 import type { Answer, Question } from "./reader.ts";
+
+/** The flags of the command that apply to these classes. */
+interface Flags {
+  type?: string;
+  exclude?: readonly string[];
+  fixtures?: string;
+}
 
 const MODULE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 const NOT_SHIPPED =
@@ -83,7 +90,7 @@ function candidateOf(
   options: LoadOptions,
 ): Candidate {
   const { name, declaredAt } = description;
-  const { exclude, fixtures }: HeaderOptions = options.flags ?? {};
+  const { exclude, fixtures }: Flags = options.flags ?? {};
   const methods = description.methods.filter((each) =>
     isDisposer(each) || !excluder(exclude)(`${name}.${each.name}`)
   );
@@ -122,7 +129,7 @@ export async function classesOf(
   options: LoadOptions,
 ): Promise<Candidate[]> {
   const { cwd, scratch } = options;
-  const { type, exclude, fixtures: given }: HeaderOptions = options.flags ?? {};
+  const { type, exclude, fixtures: given }: Flags = options.flags ?? {};
   const fixtures = given && resolve(cwd, given);
   if (fixtures && !existsSync(fixtures)) {
     throw new UsageError(`--fixtures names ${given}, and there is no such file`);
@@ -130,7 +137,13 @@ export async function classesOf(
   const answers = await readTypes({ sources: [...sources], fixtures, cwd }, options);
   const found = await inParallel([...answers.entries()], async ([at, { file, classes }]) => {
     const isPackage = sources[at]!.startsWith("npm:");
-    if (!file) throw new UsageError(`cannot find ${sources[at]}: install it in this project first`);
+    if (!file) {
+      throw new UsageError(
+        `cannot find ${
+          sources[at]
+        } in node_modules: install it first, with npm install or deno install --node-modules-dir=auto`,
+      );
+    }
     const target = {
       url: pathToFileURL(file).href,
       project: isPackage ? cwd : undefined,
@@ -193,7 +206,7 @@ export async function findInAll(
   if (sources.length === 0) return undefined;
   const candidates = await classesOf(sources, options);
   if (candidates.length > 0) return candidates;
-  const { type }: HeaderOptions = options.flags ?? {};
+  const { type }: Flags = options.flags ?? {};
   throw new LoadError(
     `${names.join(", ")} exports no class or factory${
       type ? ` called ${type}` : ""

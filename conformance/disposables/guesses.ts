@@ -1,6 +1,8 @@
 /** What a name says of a value or of a method, where no type says it. A name is cut into words, which `_` joins here. */
-import { wordsOf } from "../cpp/guesses.ts";
+import { wordsOf } from "../loading/names.ts";
 import type { Parameter, Type } from "./description.ts";
+
+const CHILDREN = "(child|resource|disposable|connection|client|session|socket|worker|handle)";
 
 const NAMES = {
   duration:
@@ -14,7 +16,9 @@ const NAMES = {
   encoding: /encoding$/,
   url: /(^|_)(url|uri|endpoint)$/,
   callback: /^(on_.*|cb|fn|func|done|task|job|worker|action)$|(callback|listener|handler|fn)$/,
-  factory: /^(create|make|open)($|_)|factory$/,
+  factory: new RegExp(
+    `^(create|make|factory)$|^(create|make|open)_${CHILDREN}$|${CHILDREN}_factory$`,
+  ),
   options: /(^|_)(opts|options|config|settings|params)$/,
   bytes: /^(buf|buffer|bytes|chunk|data)$/,
   flag:

@@ -79,7 +79,8 @@ export function survey(module: Record<string, unknown>, file: string): Descripti
       );
       return disposerOf(methods)
         ? {
-          name: made.name || first!.path.at(-1)!,
+          // A bundler may have shortened the name of the class, but not that of its export.
+          name: first!.path.at(-1) === "default" && made.name || first!.path.at(-1)!,
           declaredAt: `${file}:1`,
           methods,
           makers: [{ path: first!.path, isConstructor: true, parameters }],

@@ -14,6 +14,8 @@ export interface Family {
   stepsFor(choices: readonly Choice[]): ProgramStep[];
   /** Hears the result of each program. If that did not get far, it may give another to run as well. */
   retry?(steps: readonly ProgramStep[], result: RunResult): ProgramStep[] | undefined;
+  /** Words to add to the message about a program that has hung or crashed, and so could not say what it was doing. */
+  describe?(steps: readonly ProgramStep[]): string;
   /** Whether a step that was taken can be left out, with the rest still a valid program. */
   canDrop?(step: ProgramStep): boolean;
   /** What to try in place of such a step. */

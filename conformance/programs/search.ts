@@ -108,7 +108,12 @@ class Search {
         result = await this.#runFresh(steps);
         usedMs += RESTART_MS;
       }
-      if (this.#isNew(result)) await this.#report({ steps, result }, family, choices);
+      if (!this.#isNew(result)) continue;
+      await this.#report({ steps, result }, family, choices);
+      const shown = this.failures.get(ruleOf(result)!);
+      if (shown?.result.stopped) {
+        shown.result.violation!.happened += family.describe?.(shown.steps) ?? "";
+      }
     }
   }
 

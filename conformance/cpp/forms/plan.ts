@@ -1,7 +1,8 @@
 /** Decides which class of a header is checked, and asks each form whether the class has it. */
 import { LoadError } from "../../loading/load_error.ts";
 import { BASE_FUNCTION } from "../guesses.ts";
-import { excluder, type HeaderOptions } from "../options.ts";
+import { excluder } from "../../loading/names.ts";
+import type { HeaderOptions } from "../options.ts";
 import {
   handleNamed,
   hasFunction,

@@ -1,6 +1,7 @@
 /** Guesses from its path which part of a project a file belongs to. */
 import { sep } from "node:path";
-import { suggests, wordsOf } from "../guesses.ts";
+import { wordsOf } from "../../loading/names.ts";
+import { suggests } from "../guesses.ts";
 
 export type Part = "own" | "test" | "example" | "bundled";
 

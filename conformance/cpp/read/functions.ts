@@ -1,5 +1,6 @@
 /** Finds the free functions that work on a struct or a class, and among them those that make and end one with no destructor. */
-import { suggests, wordsOf } from "../guesses.ts";
+import { wordsOf } from "../../loading/names.ts";
+import { suggests } from "../guesses.ts";
 import { CPP_ENDING } from "../project/file_names.ts";
 import { type Declarations, fullName, isStandard, type Method } from "./declarations.ts";
 import { withoutArguments } from "./names.ts";

@@ -1,5 +1,5 @@
 /** The disposable objects that a program gives to the class. */
-import { type Anything, type Held, hold, misused } from "./ledger.ts";
+import { type Anything, type Held, held, hold, misused } from "./ledger.ts";
 
 /** One that the class did not get from a factory `isLent`, and may be only borrowed. */
 export function watchChild(value: Anything, isLent?: "lent"): Anything {
@@ -7,13 +7,18 @@ export function watchChild(value: Anything, isLent?: "lent"): Anything {
   const child: Held = hold("child", () => disposed.size === 0, { value, isCallers: !!isLent });
   for (const key of Reflect.ownKeys(value)) {
     const method = value[key];
-    if (typeof method !== "function" || /^(on|is|has|get)/.test(String(key))) continue;
+    if (typeof method !== "function") continue;
     value[key] = (...given: unknown[]): unknown => {
       const disposes = typeof key === "symbol" || ["dispose", "destroy", "close"].includes(key);
       if (disposes && disposed.has(key)) misused("released-twice", child);
-      if (!disposes && disposed.size > 0 && !child.isCallers) misused("use-after-close", child);
+      const isHarmless = /^(on|off|is|has|get|remove|un|end|stop|abort|cancel)/.test(String(key));
+      if (!disposes && !isHarmless && disposed.size > 0 && !child.isCallers) {
+        misused("use-after-close", child);
+      }
       if (disposes) disposed.add(key), child.closedBy ??= new Error().stack;
-      return method(...given);
+      const [before, result] = [held.length, method(...given)];
+      for (const each of held.slice(before)) if (each.resource === "child") each.parent = child;
+      return result;
     };
   }
   return value;

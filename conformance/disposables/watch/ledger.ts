@@ -22,6 +22,8 @@ export interface Held {
   /** The stack of its first close, and how many operations are using it. */
   closedBy?: string;
   users?: number;
+  /** For a child, the child whose method has made it, as for a subscription. It ends with that. */
+  parent?: Held;
   /** Set if the class was only lent it, or has handed it to its caller. */
   isCallers?: boolean;
 }

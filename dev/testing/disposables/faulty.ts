@@ -1,5 +1,7 @@
 // Each of these has one fault.
 import { closeSync, fstatSync, openSync, watch } from "node:fs";
+import process from "node:process";
+import { Writable } from "node:stream";
 
 export class Restarts {
   #timer: ReturnType<typeof setInterval> | undefined;
@@ -70,5 +72,18 @@ export class StopsAtAThrow {
   }
   dispose(): void {
     for (const each of this.#all.splice(0)) each[Symbol.dispose]();
+  }
+}
+
+/** It returns the same type as the sound `follow` does. */
+export function onSignal(): Disposable {
+  process.on("SIGHUP", () => {});
+  return { [Symbol.dispose]() {} };
+}
+
+export class Jitters extends Writable {
+  constructor() {
+    super();
+    setTimeout(() => setInterval(() => {}, 1000), 200 + Math.random() * 100).unref();
   }
 }

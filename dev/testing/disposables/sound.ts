@@ -88,3 +88,60 @@ export function pool(options: { create: () => Promise<Disposable> }) {
     },
   };
 }
+
+/** Its `close` closes the circuit, and `closed` is true from the start. It falls back on another that it only borrows. */
+export class Breaker {
+  closed = true;
+  readonly #timer = setInterval(() => {}, 1000);
+  fallBackOn(_other: Breaker): void {}
+  close(): void {
+    this.closed = true;
+  }
+  shutdown(): void {
+    clearInterval(this.#timer);
+  }
+}
+
+/** A subscription ends with its source. */
+export function follow(
+  source: { onData(listener: () => void): Disposable } & Disposable,
+): Disposable {
+  source.onData(() => {});
+  let isDone = false;
+  return {
+    [Symbol.dispose](): void {
+      if (!isDone) isDone = true, source[Symbol.dispose]();
+    },
+  };
+}
+
+/** A read that the close overtakes tells its caller so. */
+export class Reads {
+  private constructor(readonly file: Awaited<ReturnType<typeof open>>) {}
+  static async open(path: string): Promise<Reads> {
+    return new Reads(await open(path));
+  }
+  async twice(): Promise<void> {
+    await this.file.read();
+    await this.file.read();
+  }
+  close(): Promise<void> {
+    return this.file.close();
+  }
+}
+
+/** It needs a real `Map`, although its types do not say so. */
+export class Picky {
+  readonly #timer = setInterval(() => {}, 1000);
+  // deno-lint-ignore no-explicit-any
+  constructor(table?: any) {
+    table?.set("a", 1);
+  }
+  dispose(): void {
+    clearInterval(this.#timer);
+  }
+}
+
+/** Neither is a factory. */
+export const keys = (): IteratorObject<string> => new Set(["a"]).keys();
+export const find = (): Disposable | undefined => undefined;

@@ -26,6 +26,8 @@ Deno.test("each fault of a folder's classes is found, no sound class fails, and 
     OpensLate: "leak/load/descriptor",
     Watches: "leak/constructor/watcher",
     StopsAtAThrow: "leak/add/child",
+    onSignal: "leak/onSignal/listener",
+    Jitters: "leak/anonymous/interval",
   };
   for (const [name, id] of Object.entries(found)) {
     assert.ok(idsOf(all[name]).includes(id), `${name}: ${idsOf(all[name])}`);
@@ -34,13 +36,21 @@ Deno.test("each fault of a folder's classes is found, no sound class fails, and 
     Object.keys(all).filter((name) => all[name].conforms === conforms).sort();
   assert.deepEqual(having(true), [
     "Abortable",
+    "Breaker",
     "Graceful",
     "HandsOut",
+    "Picky",
+    "Reads",
     "SharesTimers",
     "Tidy",
+    "follow",
     "pool",
   ]);
   assert.deepEqual(having(null), ["Exits", "Idle", "WritesOutside"]);
+  assert.match(
+    all.Exits.undecided[0],
+    /exit code 0, in a program that makes one and calls dispose/,
+  );
   assert.match(all.Idle.undecided[0], /never seen to hold/);
   assert.match(all.WritesOutside.undecided[0], /written\.txt.*--allow-write/);
   assert.ok(!folder.list("src").includes("written.txt"));
