@@ -326,11 +326,18 @@ class Reader {
         ? symbol
         : signature.declaration?.getSourceFile().fileName + nameOfFunction(signature, path);
     // Every iterator has a dispose.
-    const makers = callables.filter(({ gives }) =>
+    const giving = callables.filter(({ gives }) =>
       gives.symbol && !gives.getProperty("next")?.declarations?.every(isOfRuntime) &&
       (methodsOfStream(gives).length > 0 ||
         gives.getProperties().some((each) => DISPOSERS.includes(nameOf(each))))
     );
+    // A module may export the methods of one shared object, as a logger does. Each returns that object.
+    const forwarding = giving.filter(({ gives, path, isConstructor }) =>
+      !isConstructor && gives.getProperty(path.at(-1)!)
+    );
+    const forwarded = (type: ts.Type): number =>
+      new Set(forwarding.filter(({ gives }) => gives === type).map(({ path }) => path.at(-1))).size;
+    const makers = giving.filter((each) => !forwarding.includes(each) || forwarded(each.gives) < 3);
     // A class with no public way to make one may have a fixture.
     const others = given.filter(({ gives }) =>
       gives.symbol && !makers.some((each) => each.gives.symbol === gives.symbol)

@@ -65,7 +65,12 @@ export function watchHandles(owner: Anything, name: string): void {
           "appendFile",
         ]
       ) {
-        intercept(value, use, () => file.closedBy ? misused("use-after-close", file) : undefined);
+        // A FileHandle stays open until what is under way has finished.
+        intercept(
+          value,
+          use,
+          () => file.closedBy && !isOpen() ? misused("use-after-close", file) : undefined,
+        );
       }
     };
   });

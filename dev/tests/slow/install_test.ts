@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
-import { delimiter } from "node:path";
+import { cpSync } from "node:fs";
+import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { otherEngines } from "../../testing/engines.ts";
 import { followReadme, sh, snapshot } from "../../testing/readme.ts";
-import { folderWith, testedBlocks, testWith, which } from "../../testing/run.ts";
+import { folderWith, ROOT, testedBlocks, testWith, which } from "../../testing/run.ts";
 
 const tested = (page, label) => testedBlocks(page, label).join("");
 
@@ -84,6 +85,13 @@ testWith(["git", "npm"], "ownbench installs and runs as the docs say", async (t)
       ["deno test typed types.check.ts", "", /[1-9]\d passed.* 0 failed/],
     ]
   ) await t.step(script, async () => assert.match(await sh(script, project, path(bin)), passed));
+
+  await t.step("npx ownbench checks a class, with Node.js alone", async () => {
+    cpSync(join(ROOT, "docs/examples/poller.ts"), join(project, "poller.ts"));
+    const script =
+      `PATH=${engines.node20}:/usr/bin:/bin; npx ownbench conformance ./poller.ts --runs 20 || echo "exit $?"`;
+    assert.match(await sh(script, project), /^poller\.ts:7:.*\[leak\/start\/interval\][^]*exit 1/m);
+  });
 
   const cli = "deno run -A npm:@ownbench/ownbench/cli";
   const bench = "bench ./my-pointer.ts --quick --rounds 2 --workload copy,threads/two-apart";
