@@ -46,6 +46,30 @@ const keyOf = (name: string): string =>
 const isOftenNeeded = ({ name }: Parameter): boolean =>
   (["file", "folder", "factory"] as const).some((what) => suggests(name, what));
 
+const givesPromise = (type: Type): boolean =>
+  type.is === "function"
+    ? givesPromise(type.returns)
+    : type.is === "union"
+    ? type.of.some(givesPromise)
+    : type.is === "promise";
+
+const DISPOSABLE: Type = {
+  is: "object",
+  fields: [{
+    name: "dispose",
+    type: { is: "function", returns: { is: "nothing" } },
+    isOptional: false,
+  }],
+};
+
+/** The same factory, but with a child wherever any value would do. */
+function makingChildren(type: Type): Type {
+  if (type.is === "function") return { ...type, returns: makingChildren(type.returns) };
+  if (type.is === "promise") return { ...type, of: makingChildren(type.of) };
+  if (type.is === "union") return { ...type, of: type.of.map(makingChildren) };
+  return type.is === "unknown" ? DISPOSABLE : type;
+}
+
 export class Arguments {
   /** The place of each thing that the code has and could do without, and the helpers that it uses. */
   readonly extras: string[] = [];
@@ -146,16 +170,32 @@ export class Arguments {
     const disposers = fields.filter(({ name, type }) =>
       DISPOSERS.includes(name) && type.is === "function"
     );
-    const isChild = disposers.some(({ isOptional }) => !isOptional) &&
-      !fields.some(({ name }) => suggests(name, "factory"));
+    const creator = fields.find(({ name, type }) =>
+      suggests(name, "factory") && type.is === "function"
+    );
+    const isChild = !creator && disposers.some(({ isOptional }) => !isOptional);
+    // As with a pool's options, what one function makes is disposed by the other.
+    const destroyer = creator && disposers[0];
+    const valueOf = (field: Parameter): string => {
+      const { name, type } = field;
+      if (field === destroyer) {
+        return `${givesPromise(type) ? "async " : ""}(made) => made?.dispose?.()`;
+      }
+      return this.#value(
+        destroyer && field === creator ? makingChildren(type) : type,
+        name,
+        `${at}.${name}`,
+      );
+    };
     const share = Math.min(
       0.8,
       4 / Math.max(1, fields.filter(({ isOptional }) => isOptional).length),
     );
     const given = fields.filter((each) =>
-      !each.isOptional || this.#has(`${at}.${each.name}`, isOftenNeeded(each) ? 2 : share)
+      !each.isOptional || each === destroyer ||
+      this.#has(`${at}.${each.name}`, isOftenNeeded(each) ? 2 : share)
     )
-      .map(({ name, type }) => `${keyOf(name)}: ${this.#value(type, name, `${at}.${name}`)}`);
+      .map((each) => `${keyOf(each.name)}: ${valueOf(each)}`);
     const literal = given.length > 0 ? `{ ${given.join(", ")} }` : "{}";
     const emitter = isEmitter && this.#wrap("watchListeners", `new ${this.#use("EventEmitter")}()`);
     const object = emitter ? `Object.assign(${emitter}, ${literal})` : literal;

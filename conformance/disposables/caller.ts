@@ -155,7 +155,8 @@ export class Caller {
         (result) => Object.assign(call, { outcome: "returned", result }),
         (error) => {
           // Once the dispose has begun, such an error in another call is more likely the class's own.
-          this.#wasToldOfClose ||= error?.code === "EBADF" || error?.name === "BadResource";
+          this.#wasToldOfClose ||= ["EBADF", "EIO"].includes(error?.code) ||
+            error?.name === "BadResource";
           this.#isMistyped ||= MISTYPED.test(error?.message) &&
             (!this.isEnding || !call.isPromise || isDispose);
           return Object.assign(call, { outcome: "threw" });

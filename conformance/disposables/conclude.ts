@@ -35,8 +35,11 @@ export function refusalsIn({ audit, scratch }: Order, grants: readonly string[])
   const asked = Deno.readTextFileSync(audit).split("\n").slice(0, -1).map((line) =>
     JSON.parse(line)
   );
-  const refused = asked.filter(({ permission, value }) => {
-    if (!Object.hasOwn(RIGHTS, permission)) return false;
+  const refused = asked.filter(({ permission, value }, at) => {
+    // Deno records each read as a read and then a write.
+    const isRead = permission === "write" && asked[at - 1]?.permission === "read" &&
+      asked[at - 1].value === value;
+    if (isRead || !Object.hasOwn(RIGHTS, permission)) return false;
     const grant = grants.find((each) => each.startsWith(`--allow-${permission}`));
     const scopes = [
       ...permission === "write" ? [scratch] : [],

@@ -69,13 +69,28 @@ async function readTypes(question: Question, { scratch, timeScale }: LoadOptions
   return JSON.parse(await Deno.readTextFile(answered));
 }
 
+/** A folder for one process, and the user's grants with the right to write there. */
+async function newScratch(options: LoadOptions): Promise<Pick<Order, "scratch" | "grants">> {
+  const scratch = await Deno.makeTempDir({ dir: options.scratch });
+  const given = options.grants.find((each) => each.startsWith("--allow-write"));
+  const grants = [
+    ...options.grants.filter((each) => each !== given),
+    given === "--allow-write" ? given : `${given ? `${given},` : "--allow-write="}${scratch}`,
+  ];
+  return { scratch, grants };
+}
+
 /** The classes that only a running module shows. One that does not load says so when its classes are checked, if it has any. */
 async function surveyed(
   target: Target,
-  { grants, timeScale }: LoadOptions,
+  options: LoadOptions,
   mustLoad: boolean,
 ): Promise<Description[]> {
-  await using child = new ChildExecutor({ target, grants }, timeScale);
+  const { scratch, grants } = await newScratch(options);
+  await using child = new ChildExecutor(
+    { target: { ...target, env: { TMPDIR: scratch } }, grants },
+    options.timeScale,
+  );
   return await child.survey<Description[]>().catch((error) => {
     if (!(error instanceof Crash)) throw error;
     if (mustLoad) throw new LoadError(`on import, it ${error.message}`);
@@ -100,13 +115,8 @@ function candidateOf(
     declaredAt,
     flags: { type: name },
     async prepare() {
-      const scratch = await Deno.makeTempDir({ dir: options.scratch });
+      const { scratch, grants } = await newScratch(options);
       const audit = await Deno.makeTempFile({ dir: options.scratch });
-      const given = options.grants.find((each) => each.startsWith("--allow-write"));
-      const grants = [
-        ...options.grants.filter((each) => each !== given),
-        given === "--allow-write" ? given : `${given ? `${given},` : "--allow-write="}${scratch}`,
-      ];
       const disposable: Order = {
         ...description,
         methods,
@@ -156,7 +166,7 @@ export async function classesOf(
       classes.some((each) =>
         each.name === name ||
         each.makers.some(({ path, isConstructor }) =>
-          isConstructor && path.at(-1) === own!.path.at(-1)
+          (isConstructor || !own!.isConstructor) && path.at(-1) === own!.path.at(-1)
         )
       );
     return [...classes, ...others.filter((each) => !isTyped(each))].filter(({ makers }) =>

@@ -11,7 +11,7 @@ const NAMES = {
   offset: /(^|_)(offset|position|index|start|port)$/,
   descriptor: /^fd$/,
   folder: /(^|_)(dir|dirname|directory|folder|cwd|root)s?$/,
-  file: /(^|_)(path|file|filename|filepath|dest|destination|location)s?$|file_name$/,
+  file: /(^|_)(f?path|file|filename|filepath|dest|destination|location)s?$|file_name$/,
   schedule: /cron|^(expression|pattern|schedule)$/,
   encoding: /encoding$/,
   url: /(^|_)(url|uri|endpoint)$/,
@@ -19,6 +19,9 @@ const NAMES = {
   factory: new RegExp(
     `^(create|make|factory)$|^(create|make|open)_${CHILDREN}$|${CHILDREN}_factory$`,
   ),
+  /** What a method acts on, so `close(id)` does not close the object itself. */
+  subject: new RegExp(`^(${CHILDREN}|s?id|key|name|fd|obj|object|item|conn)$|_id$`),
+  maker: /^(create|make|open|watch|start|connect|from|new)($|_)/,
   options: /(^|_)(opts|options|config|settings|params)$/,
   bytes: /^(buf|buffer|bytes|chunk|data)$/,
   flag:
@@ -75,7 +78,7 @@ export function untyped(name: string, source: string, isOptional: boolean): Para
       each!
     );
   if (!name.startsWith("{") && !suggests(name, "options")) {
-    return { name, type: typeByName(name), isOptional };
+    return { name, type: typeByName(name), isOptional: isOptional && !suggests(name, "subject") };
   }
   const fields = new Set([
     ...source.match(new RegExp(`(?<=\\b${word}\\??\\.)\\w+`, "g")) ?? [],

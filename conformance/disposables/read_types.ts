@@ -342,14 +342,15 @@ class Reader {
     const others = given.filter(({ gives }) =>
       gives.symbol && !makers.some((each) => each.gives.symbol === gives.symbol)
     );
-    const groups = [...Map.groupBy([...makers, ...others], keyOf).values()];
+    const groups = [...Map.groupBy([...makers, ...others], keyOf).values()]
+      .filter(([first]) => disposerOf(this.#methods(first!.gives)));
     return groups.flatMap((group): Description | [] => {
       const { gives, path, signature } = group.find(({ isConstructor }) => isConstructor) ??
         group[0]!;
       const { symbol } = gives;
       const methods = this.#methods(gives);
       const declaration = isClass(symbol) ? symbol.declarations?.[0] : signature.declaration;
-      if (!disposerOf(methods) || !declaration) return [];
+      if (!declaration) return [];
       const uses = given.filter(({ signature: { parameters: [first] } }) => {
         const type = first && this.checker.getTypeOfSymbol(first);
         return type &&

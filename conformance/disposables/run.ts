@@ -56,7 +56,10 @@ export interface Run {
 }
 
 /** Runs in the current folder. `outside` has the modules and the surroundings. */
-export async function run(lines: readonly Line[], outside: Surroundings): Promise<Run> {
+export async function run(
+  lines: readonly Line[],
+  outside: Surroundings & Record<string, unknown>,
+): Promise<Run> {
   FILES.forEach(append);
   held.length =
     misuses.length =
@@ -107,7 +110,7 @@ export async function run(lines: readonly Line[], outside: Surroundings): Promis
       failure.countdown = 0;
       const descriptor = fs.openSync(FILES[0]!, "r+");
       failure.countdown = countdown;
-      held.at(-1)!.isCallers = true;
+      for (const each of held) each.isCallers ||= each.value === descriptor;
       return descriptor;
     },
     calling: reentering((action) => caller.call(undefined, action)),

@@ -44,7 +44,7 @@ function eventOf(does: typeof EVENTS[number], choice: number): Line {
  */
 export function lineOf(
   [kind, ...choices]: ProgramStep,
-  { makers, methods }: Description,
+  { makers, methods }: Pick<Description, "makers" | "methods">,
   spelling: Spelling,
 ): Line {
   const [seed, richness, ...omitted] = choices as [number, number, ...string[]];

@@ -1,14 +1,23 @@
 /** Describes the classes of a module that has been imported. That finds what no type shows, such as a dispose that is inherited in plain JavaScript. */
 import { EventEmitter } from "node:events";
+import { tmpdir } from "node:os";
+import process from "node:process";
 import * as streams from "node:stream";
+import { fileURLToPath } from "node:url";
+import { onUncaught } from "../../sandbox/uncaught.ts";
+import { importModule } from "../loading/load.ts";
+import { MOST_RICHNESS } from "./arguments.ts";
 import {
   type Description,
   disposerOf,
   DISPOSERS,
+  type Maker,
   type Method,
   type Parameter,
 } from "./description.ts";
-import { untyped } from "./guesses.ts";
+import { suggests, untyped } from "./guesses.ts";
+import { newSurroundings, run } from "./run.ts";
+import { lineOf } from "./steps.ts";
 
 const OF_RUNTIME: unknown[] = [
   Object,
@@ -56,36 +65,63 @@ function methodsOf(prototype: object): Method[] {
   return [...methods.values()];
 }
 
-/** `file` stands for the place of each, which a running module does not know. */
-export function survey(module: Record<string, unknown>, file: string): Description[] {
-  const values = (object: unknown): [string, unknown][] =>
-    Object.entries(Object.getOwnPropertyDescriptors(Object(object))).map((
-      [name, { value }],
-    ) => [name, value]);
-  const exported = [
+/** A running module does not know its lines, so each is declared at the first. */
+type Found = Omit<Description, "declaredAt">;
+
+interface Export {
+  path: string[];
+  value: (new () => object) & (() => object);
+}
+
+function functionsOf(module: Record<string, unknown>): Export[] {
+  const members = Object.entries(Object.getOwnPropertyDescriptors(Object(module.default)));
+  const all = [
     ...Object.entries(module).map(([name, value]) => ({ path: [name], value })),
-    ...values(module.default).map(([name, value]) => ({ path: ["default", name], value })),
+    ...members.map(([name, { value }]) => ({ path: ["default", name], value })),
   ].filter(({ path, value }) =>
-    typeof value === "function" && value.prototype && !OF_RUNTIME.includes(value.prototype) &&
+    typeof value === "function" && !OF_RUNTIME.includes(value.prototype ?? {}) &&
     /^[\w$]+$/.test(path.at(-1)!) && !/^_|_$/.test(path.at(-1)!)
   );
-  return [...Map.groupBy(exported, ({ value }) => value as new () => object)].flatMap(
-    ([made, [first]]) => {
-      const methods = methodsOf(made.prototype);
-      const source = String(made);
-      const parameters = parametersOf(
-        source,
-        source.startsWith("class") ? /\bconstructor\s*\(/ : /\(/,
-      );
-      return disposerOf(methods)
-        ? {
-          // A bundler may have shortened the name of the class, but not that of its export.
-          name: first!.path.at(-1) === "default" && made.name || first!.path.at(-1)!,
-          declaredAt: `${file}:1`,
-          methods,
-          makers: [{ path: first!.path, isConstructor: true, parameters }],
-        }
-        : [];
-    },
-  );
+  return [...Map.groupBy(all, ({ value }) => value).values()].map(([first]) => first!);
+}
+
+/** A bundler may have shortened the name of a function, but not that of its export. */
+const nameOf = ({ path, value }: Export): string =>
+  path.at(-1) === "default" && value.name || path.at(-1)!;
+
+function makerOf({ path, value }: Export, isConstructor: boolean): Maker {
+  const source = String(value);
+  const parameters = parametersOf(source, source.startsWith("class") ? /\bconstructor\s*\(/ : /\(/);
+  return { path, isConstructor, parameters };
+}
+
+/** Calls a function, to see whether what it returns has a dispose. */
+async function asFactory(exported: Export): Promise<Found | undefined> {
+  const makers = [makerOf(exported, false)];
+  const spelling = { calleeOf: () => "make", done: "", keeps: () => true };
+  const sofar = { makers, methods: [{ name: "dispose", parameters: [] }] };
+  for (const richness of [4, 8, MOST_RICHNESS]) {
+    const line = lineOf(["make", richness, richness], sofar, spelling);
+    const { it } = await run([line], { make: exported.value, ...newSurroundings() });
+    const methods = Object(it) === it ? methodsOf(it as object) : [];
+    if (disposerOf(methods)) return { name: nameOf(exported), makers, methods };
+  }
+}
+
+export async function survey(url: string): Promise<Description[]> {
+  process.chdir(tmpdir());
+  const functions = functionsOf(await importModule(url));
+  const found: Found[] = functions.map((each) => ({
+    name: nameOf(each),
+    makers: [makerOf(each, true)],
+    methods: methodsOf(each.value.prototype),
+  })).filter(({ methods }) => disposerOf(methods));
+  // What a factory has started may throw at any time.
+  onUncaught(() => {});
+  // A call may hang, and would then cost the classes their verdicts.
+  for (const each of found.length > 0 ? [] : functions) {
+    const factory = suggests(nameOf(each), "maker") && await asFactory(each);
+    if (factory) found.push(factory);
+  }
+  return found.map((each) => ({ ...each, declaredAt: `${fileURLToPath(url)}:1` }));
 }

@@ -78,6 +78,8 @@ class Search {
   readonly tried = new Set<string>();
   spentMs = 0;
   #hangs = 0;
+  /** The rules that a program broke, and that we could not show again. Each try takes seconds, so there is only one. */
+  readonly #unshown = new Set<string>();
   /** Whether a program has failed in this process, and so may have left the implementation corrupt. */
   #isTainted = false;
 
@@ -118,7 +120,8 @@ class Search {
   }
 
   #isNew(result: RunResult): boolean {
-    return !!result.violation && !this.failures.has(ruleOf(result)!);
+    return !!result.violation && !this.failures.has(ruleOf(result)!) &&
+      !this.#unshown.has(ruleOf(result)!);
   }
 
   /** Cuts the failure down to what is needed to show it in a fresh implementation. */
@@ -143,6 +146,7 @@ class Search {
       if (ruleOf(await this.#runFresh(found.steps)) !== rule) break;
     }
     if (this.failures.size === 0) this.failures.set(rule, { ...found, needsHistory: true });
+    else this.#unshown.add(rule);
   }
 
   /** Reduces `items`, from which `stepsFor` made the program that failed. The same rule must stay broken. */
@@ -188,7 +192,7 @@ class Search {
     explain?: "program",
   ): Promise<RunResult> {
     const timeScale = this.settings.timeScale * (isHasty ? HASTY_TIME_SCALE : 1);
-    const ignores = [...this.failures.keys()];
+    const ignores = [...this.failures.keys(), ...this.#unshown];
     const result = await this.executor.run(
       { program, timeScale, explain, ignores },
       this.settings.limits,

@@ -1,8 +1,7 @@
-import { fileURLToPath } from "node:url";
 import { installClock } from "../../sandbox/fake_clock.ts";
 import { runTask, type Task } from "./executor.ts";
 import { listModules } from "../loading/list_modules.ts";
-import { importModule, type Target } from "../loading/load.ts";
+import type { Target } from "../loading/load.ts";
 import type { Subject } from "../kinds/subject.ts";
 import { loadSubject } from "../kinds/subjects.ts";
 
@@ -18,10 +17,7 @@ export const service = {
   },
   listModules,
   async survey({ url }: Target): Promise<unknown> {
-    return (await import("../disposables/survey.ts")).survey(
-      await importModule(url),
-      fileURLToPath(url),
-    );
+    return await (await import("../disposables/survey.ts")).survey(url);
   },
   run: (task: Task): unknown => runTask(task, subject),
 };

@@ -87,3 +87,14 @@ export class Jitters extends Writable {
     setTimeout(() => setInterval(() => {}, 1000), 200 + Math.random() * 100).unref();
   }
 }
+
+export class DropsLate<T> {
+  readonly #all: T[] = [];
+  constructor(readonly options: { create(): Promise<T>; destroy(made: T): void }) {}
+  async grow(): Promise<void> {
+    this.#all.push(await this.options.create());
+  }
+  close(): void {
+    for (const each of this.#all.splice(0)) this.options.destroy(each);
+  }
+}

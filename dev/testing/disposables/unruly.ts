@@ -22,7 +22,9 @@ export class Exits {
   }
 }
 
+/** It may read outside its scratch folder. */
 export class Tidy {
+  readonly size = Deno.statSync(new URL(import.meta.url)).size;
   readonly #timer = setInterval(() => {}, 1000);
   dispose(): void {
     clearInterval(this.#timer);

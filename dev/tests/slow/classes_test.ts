@@ -26,6 +26,7 @@ Deno.test("each fault of a folder's classes is found, no sound class fails, and 
     OpensLate: "leak/load/descriptor",
     Watches: "leak/constructor/watcher",
     StopsAtAThrow: "leak/add/child",
+    DropsLate: "leak/grow/child",
     onSignal: "leak/onSignal/listener",
     Jitters: "leak/anonymous/interval",
   };
@@ -62,7 +63,7 @@ testWith(
   "a package in plain JavaScript goes by names and fixtures, and its program runs on Node.js",
   async () => {
     using folder = folderWith({
-      "package.json": '{ "dependencies": { "log": "1" } }',
+      "package.json": '{ "dependencies": { "log": "1", "tick": "1" } }',
       "node_modules/log/package.json": '{ "name": "log", "version": "1.0.0" }',
       "node_modules/log/index.js": `const fs = require("fs");
 function Log(opts) {
@@ -72,12 +73,26 @@ Log.prototype.unlock = function (word) {
   if (word === "sesame") setInterval(() => {}, 1000);
 };
 Log.prototype.close = function () {};
-module.exports = Log;\n`,
+module.exports = Log;
+Log.Sessions = class {
+  constructor() {
+    setInterval(() => {}, 1000);
+  }
+  close(id) {}
+};\n`,
+      "node_modules/tick/package.json": '{ "name": "tick", "version": "1.0.0" }',
+      "node_modules/tick/index.js": `exports.createTicker = function (opts) {
+  const ticker = JSON.parse("{}");
+  ticker.close = () => {};
+  setInterval(() => {}, opts.interval);
+  return ticker;
+};\n`,
       "fixtures.mjs": 'export const open = (log) => log.unlock("sesame");',
     });
-    const { Log } = await verdicts(
+    const { Log, createTicker, ...others } = await verdicts(
       folder.path,
       "npm:log",
+      "npm:tick",
       "--runs",
       "30",
       "--fixtures",
@@ -87,6 +102,8 @@ module.exports = Log;\n`,
       "node_modules/log/index.js:3",
       "node_modules/log/index.js:6",
     ]);
+    assert.deepEqual(idsOf(createTicker), ["leak/createTicker/interval"]);
+    assert.deepEqual(others, {});
     for (const { programFile } of Log.findings) {
       const { code, err } = await run("node", [programFile], { env: { TMPDIR: folder.path } });
       assert.equal(code, 1);
