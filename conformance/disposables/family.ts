@@ -67,6 +67,7 @@ export function familyOf(description: Description): Family {
   const working: ProgramStep[] = [];
   return {
     share: 2,
+    keepsTime: true,
     kinds: [],
     choices: randomPrograms(calls),
     fixed: fixedPrograms(calls),

@@ -131,6 +131,9 @@ class Calls {
 function fileWatchers({ used, failed }: Run, fault: Fault): [Name, string][] {
   return used.flatMap(({ owner, name, watcher }) => {
     const names: Name[] = [
+      ...fault.harm !== "leak" && owner === "fs" && !name.endsWith("Sync")
+        ? ["keepOrder" as const]
+        : [],
       ...failed && (name === failed.name || /^(open|create)(Sync)?$/.test(name))
         ? ["makeFallible" as const]
         : [],

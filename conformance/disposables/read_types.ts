@@ -88,25 +88,29 @@ const nameOfClass = ({ declarations }: ts.Symbol, path: string[]): string =>
 const nameOfFunction = ({ declaration }: ts.Signature, path: string[]): string =>
   path.at(-1) === "default" ? declaredName(declaration) ?? "default" : path.at(-1)!;
 
-/** What a class inherits from a stream of Node.js. Those types are mostly not installed, so we go by the name of its base. */
-function methodsOfStream(type: ts.Type): Method[] {
+const STREAMS = ["Readable", "Writable", "Duplex", "Transform", "PassThrough"];
+
+/** The class of Node.js that a type extends. Those types are mostly not installed, so we go by the name. */
+function runtimeBaseOf(type: ts.Type): string | undefined {
   const declaration = type.symbol?.declarations?.find((each) =>
     ts.isClassLike(each) || ts.isInterfaceDeclaration(each)
   );
-  const base = declaration?.heritageClauses?.find(({ token }) =>
+  const clause = declaration?.heritageClauses?.find(({ token }) =>
     token === ts.SyntaxKind.ExtendsKeyword
-  )?.types[0]?.expression.getText().split(".").at(-1);
-  if (base === "Readable") {
-    return [{ name: "destroy", parameters: [] }, { name: "resume", parameters: [] }];
-  }
-  if (!["Writable", "Duplex", "Transform", "PassThrough"].includes(base!)) {
-    return type.isClassOrInterface() ? type.getBaseTypes()!.flatMap(methodsOfStream) : [];
-  }
-  return [
-    { name: "destroy", parameters: [] },
-    { name: "write", parameters: [{ name: "chunk", type: { is: "bytes" }, isOptional: false }] },
-    { name: "end", parameters: [] },
-  ];
+  );
+  const name = clause?.types[0]?.expression.getText().split(".").at(-1);
+  if (name === "EventEmitter" || STREAMS.includes(name!)) return name;
+  return type.isClassOrInterface()
+    ? type.getBaseTypes()!.map(runtimeBaseOf).find(Boolean)
+    : undefined;
+}
+
+function methodsOfStream(type: ts.Type): Method[] {
+  const base = runtimeBaseOf(type);
+  if (!STREAMS.includes(base!)) return [];
+  const chunk: Parameter = { name: "chunk", type: { is: "bytes" }, isOptional: false };
+  return ["destroy", ...base === "Readable" ? ["resume"] : ["write", "end"]]
+    .map((name) => ({ name, parameters: name === "write" ? [chunk] : [] }));
 }
 
 class Reader {
@@ -170,7 +174,8 @@ class Reader {
     const members = type.getProperties().filter(isPublic).filter((each) =>
       /^[\w$[]/.test(nameOf(each))
     );
-    const isEmitter = ["on", "emit"].every((name) => members.some((each) => each.name === name));
+    const isEmitter = !!runtimeBaseOf(type) ||
+      ["on", "emit"].every((name) => members.some((each) => each.name === name));
     const fields = members.filter((each) =>
       !isEmitter ||
       !each.declarations?.some(isOfRuntime) &&

@@ -14,6 +14,7 @@ import { failure } from "./watch/failures.ts";
 import { fileActivity, type FileFunction } from "./watch/files.ts";
 import { type Anything, type Fault, type Held, held, misuses } from "./watch/ledger.ts";
 import { emit, listeners, watchListeners } from "./watch/listeners.ts";
+import { order } from "./watch/order.ts";
 import { fixRandom } from "./watch/random.ts";
 
 /** The files that each program starts with, and those that `touch` writes to. */
@@ -67,6 +68,7 @@ export async function run(
     failure.counted.length =
       0;
   fileActivity.used.clear();
+  order.last = undefined;
   const hasUsedRandom = fixRandom();
   const caller = new Caller();
   let [hasThrown, hasHeardClose] = [false, false];

@@ -7,6 +7,7 @@ import { intercept } from "./watch/intercept.ts";
 import { hold } from "./watch/ledger.ts";
 import { emit, listeners, watchListeners } from "./watch/listeners.ts";
 import { watchDescriptors, watchHandles, watchStreams, watchWatchers } from "./watch/open_files.ts";
+import { keepOrder } from "./watch/order.ts";
 import { fixRandom } from "./watch/random.ts";
 
 export type Name =
@@ -27,6 +28,7 @@ export type Name =
   | "emit"
   | "fixRandom"
   | "intercept"
+  | "keepOrder"
   | "makeFallible"
   | "shareWithImports";
 
@@ -128,6 +130,7 @@ async function elapse(ms) {
   emit: { code: `${listeners}\n${emit}`, needs: ["watchListeners"] },
   announcing: { code: String(announcing) },
   watchChild: { code: String(watchChild), needs: ["hold"] },
+  keepOrder: { code: `const order = {};\n${keepOrder}` },
   intercept: { code: String(intercept) },
   makeFallible: {
     code: `const failure = { countdown: 0, counted: [] };

@@ -9,6 +9,8 @@ export interface Family {
   /** The kinds of choice, each repeated by its weight. The simplest come first. */
   kinds: readonly string[];
   choices: fc.Arbitrary<Choice[]>;
+  /** Whether it keeps all its time after a failure, so that what else it finds does not depend on the speed of the machine. */
+  keepsTime?: true;
   /** Programs that always run, before the random ones. */
   fixed?: ProgramStep[][];
   stepsFor(choices: readonly Choice[]): ProgramStep[];

@@ -5,6 +5,7 @@ import { makeFallible } from "./failures.ts";
 import { intercept } from "./intercept.ts";
 import type { Anything, Resource } from "./ledger.ts";
 import { watchDescriptors, watchHandles, watchStreams, watchWatchers } from "./open_files.ts";
+import { keepOrder } from "./order.ts";
 
 /** `owner` is spelt as a program spells it. */
 export interface FileFunction {
@@ -89,6 +90,7 @@ let isInFileFunction = false;
 function watchFunction(about: FileFunction): void {
   const [owner, { name }]: [Anything, FileFunction] = [OWNERS[about.owner], about];
   const original = owner[name];
+  if (about.owner === "fs") keepOrder(owner, name);
   makeFallible(owner, name);
   about.watcher?.watch(owner, name);
   if (about.owner === "fs" && name.startsWith("close")) {
