@@ -32,7 +32,7 @@ const Library = v.object({
   ratios: v.record(v.string(), IntervalSchema),
   /** The workloads on which that ratio is uncertain by more than about 10%. */
   noisy: v.optional(v.array(v.string()), []),
-  /** For C++, its name in its library, and what it was checked as. */
+  /** The name of a class in its library, and for C++ what it was checked as. */
   class: v.optional(v.string()),
   kind: v.optional(v.string()),
   threadSafe: v.optional(v.boolean()),
@@ -58,7 +58,8 @@ export const ScoreboardSchema = v.object({
 /** How published libraries fare: what `results/scoreboard/board.json` holds. */
 export type Scoreboard = v.InferOutput<typeof ScoreboardSchema>;
 
-/** Whether a row is timed. In C++ only pointers are, and not values, containers or other classes. */
-export function isPointer({ kind }: Scoreboard["libraries"][number]): boolean {
+/** Whether a row is timed. Only pointers and pools are, and not values, containers or other classes. */
+export function isPointer({ kind, semantics }: Scoreboard["libraries"][number]): boolean {
+  if (semantics === "disposable") return false;
   return kind === undefined || /, (a (shared |unique )?pointer|an observer)/.test(kind);
 }

@@ -1,5 +1,5 @@
 // Checks and times the libraries of results/scoreboard/, and writes its board.json. The names of adapters,
-// such as tarn, limit it to those, and the other rows stay. With --check it times nothing, and exits 1
+// such as tarn or npm:chokidar, limit it to those, and the other rows stay. With --check it times nothing, and exits 1
 // unless the verdicts are those on the board and each bug still shows. With --keep-times it writes new
 // verdicts beside the times that the board has.
 import { join } from "node:path";
@@ -24,9 +24,10 @@ import { inParallel, runTool } from "../../sandbox/children.ts";
 import { scratchFolder } from "../../sandbox/scratch.ts";
 import {
   environmentFor,
-  libraries as all,
+  libraries as adapted,
   type Library,
 } from "../../results/scoreboard/libraries.ts";
+import { classes } from "../../results/scoreboard/classes.ts";
 import { HEADER_ENDING } from "../../conformance/cpp/project/file_names.ts";
 
 const cwd = join(ROOT, "results", "scoreboard");
@@ -42,10 +43,12 @@ const { values, positionals: names } = parseArgs({
 const { check: checking, "keep-times": keepingTimes, out = join(ROOT, PUBLISHED.board) } = values;
 const pins: Record<string, string> =
   JSON.parse(await Deno.readTextFile(join(cwd, "deno.json"))).imports;
-const libraries = all.filter(({ adapter }) =>
-  names.length === 0 || names.includes(adapter.replace(/\..*/, ""))
+const libraries = [...adapted, ...classes].filter((each) =>
+  names.length === 0 || names.includes(each.adapter?.replace(/\..*/, "") ?? `npm:${each.package}`)
 );
-const implementations = libraries.map(({ adapter }) => `./adapters/${adapter}`);
+const sourceOf = ({ adapter, package: source, path = "" }: Library): string =>
+  adapter ? `./adapters/${adapter}` : `npm:${source}${path}`;
+const implementations = libraries.map(sourceOf);
 
 function refuse(message: string): never {
   console.error(`error: ${message}`);
@@ -57,12 +60,12 @@ async function writeBoard(board: Scoreboard): Promise<void> {
   console.log(`Wrote ${out}; deno task report puts the board on the page.`);
 }
 
-async function deno(...args: string[]): Promise<void> {
-  const { ok, stderr } = (await runTool(Deno.execPath(), args, { cwd }))!;
+async function deno(args: string[], env?: Record<string, string>): Promise<void> {
+  const { ok, stderr } = (await runTool(Deno.execPath(), args, { cwd, env }))!;
   if (!ok) refuse(`deno ${args.join(" ")} failed: ${stderr}`);
 }
 
-async function versionOf({ adapter, package: source }: Library): Promise<string> {
+async function versionOf({ adapter = "", package: source }: Library): Promise<string> {
   if (!HEADER_ENDING.test(adapter)) return pins[source]!.replace(/.*@/, "");
   const asked = await runTool("dpkg-query", ["-W", "-f=${source:Upstream-Version}", source]);
   if (!asked?.ok || !asked.stdout) refuse(`${adapter} needs the Debian package ${source}`);
@@ -75,7 +78,10 @@ async function confirmBug(
   shows: string | undefined,
   scratch: string,
 ): Promise<void> {
-  if (shows === undefined) return await deno("run", "--quiet", "--allow-env", program);
+  if (shows === undefined) {
+    const rights = ["--allow-env", "--allow-read", "--allow-sys", `--allow-write=${scratch}`];
+    return await deno(["run", "--quiet", ...rights, program], { TMPDIR: scratch });
+  }
   const binary = await Deno.makeTempFile({ dir: scratch });
   const built = await compile(await findCompiler({ cwd, scratch, timeScale: 1 }), [
     `-fsanitize=${shows.startsWith("Thread") ? "thread" : "address"}`,
@@ -93,11 +99,15 @@ const unsorted: string[] = [];
 
 /** A library's row, without its times. */
 function rowOf(
-  { package: source, failures = [], undecided }: Library,
+  { adapter, package: source, failures = [], undecided }: Library,
   version: string,
   verdict: Verdict,
 ): Scoreboard["libraries"][number] {
-  const { name, runtime, semantics, disposal, error, scenarios } = verdict;
+  const { runtime, semantics, disposal, error, scenarios } = verdict;
+  // Two packages may give their classes one name.
+  const name = adapter
+    ? verdict.name
+    : source.replace("@", "").replace("/", "-") + `-${verdict.name}`;
   const having = (status: string): string[] =>
     scenarios.filter((o) => o.status === status).map(({ id }) => id);
   const failed = [...failuresOf(verdict).map(({ id }) => id), ...having("undecided")].sort();
@@ -157,18 +167,24 @@ function timesOf(
   };
 }
 
-if (names.length > 0 && (keepingTimes || libraries.length !== names.length)) {
-  refuse("names must be those of adapters, and do not go with --keep-times");
+if (names.length > 0 && libraries.length !== names.length) {
+  refuse("names must be those of adapters, or npm: and the package of a class");
 }
 const [startedAt, cpu] = [new Date().toISOString(), processorOf(await describeMachine())];
 /** The board whose other rows stay. */
 const kept = names.length > 0 && !checking ? await readBoard() : undefined;
-if (kept && (kept.cpu !== cpu || kept.deno !== Deno.version.deno)) {
+/** A renewed row keeps its place, and a new one goes last. */
+const withKept = (
+  renewed: Scoreboard["libraries"],
+): Scoreboard["libraries"] => [
+  ...new Map([...kept?.libraries ?? [], ...renewed].map((row) => [row.name, row])).values(),
+];
+if (kept && !keepingTimes && (kept.cpu !== cpu || kept.deno !== Deno.version.deno)) {
   refuse(
     `the board is from ${kept.cpu} and Deno ${kept.deno}, so renew all of it: name no adapter`,
   );
 }
-await deno("install", "--frozen", "--quiet");
+await deno(["install", "--frozen", "--quiet"]);
 for (const [name, flags] of Object.entries(environmentFor(libraries.map((each) => each.package)))) {
   Deno.env.set(name, flags);
 }
@@ -184,11 +200,17 @@ const loading = { cwd, scratch: scratch.path, grants: [], timeScale: 1 };
 const loaded = [
   ...await inParallel(
     libraries,
-    async ({ adapter, type }) =>
-      (await loadNamed([`./adapters/${adapter}`], { ...loading, flags: { type } }))[0]!,
+    async (each) =>
+      (await loadNamed([sourceOf(each)], {
+        ...loading,
+        findsClasses: !each.adapter,
+        flags: { type: each.type },
+      }))[0]!,
   ),
   // Our own pool is the baseline of the other pools, so that it runs in each of their rounds.
-  ...(checking ? [] : await loadNamed(["async-pool"], loading)).map((result): LoadResult =>
+  ...(checking || keepingTimes ? [] : await loadNamed(["async-pool"], loading)).map((
+    result,
+  ): LoadResult =>
     "error" in result
       ? refuse(result.error)
       : { ...result, implementation: { ...result.implementation, role: "floor" } }
@@ -278,7 +300,11 @@ if (checking) {
       refuse(`the board has no times for ${row.name} ${row.version}; run deno task scoreboard`);
     return { ...row, ratios, noisy, validates };
   });
-  await writeBoard({ ...board, libraries: renewed, verdictsCommit: await currentCommit() });
+  await writeBoard({
+    ...board,
+    libraries: withKept(renewed),
+    verdictsCommit: await currentCommit(),
+  });
 } else {
   const commit = await currentCommit();
   // The pools have their own time, so that a pointer that stays noisy cannot use it up.
@@ -286,14 +312,12 @@ if (checking) {
   const cellsOf = Map.groupBy(cells, ({ implementation }) => implementation);
   const renewed = rows.map((row) => ({ ...row, ...timesOf(cellsOf.get(row.name) ?? []) }));
   const single = cellsOf.get("std-shared-ptr-single-threaded");
-  // A renewed row keeps its place, and a new one goes last.
-  const byName = new Map([...kept?.libraries ?? [], ...renewed].map((row) => [row.name, row]));
   await writeBoard({
     startedAt,
     commit,
     cpu,
     deno: Deno.version.deno,
-    libraries: [...byName.values()],
+    libraries: withKept(renewed),
     singleThreaded: single ? timesOf(single) : kept?.singleThreaded,
   });
 }

@@ -43,6 +43,7 @@ function ratioEntries(
 
 /** A class by its own name. Where several rows have that name, the adapter's tells them apart. */
 function titleOf(library: Library, all: readonly Library[]): string {
+  if (library.semantics === "disposable") return `${library.class} of ${library.package}`;
   const isShared = all.some((other) => other !== library && other.class === library.class);
   return library.class ? library.class + (isShared ? ` (${library.name})` : "") : library.name;
 }
@@ -159,6 +160,18 @@ function poolTable(pools: Library[]): Table[] {
   );
 }
 
+function classTable(classes: Library[]): Table[] {
+  return table(
+    ["class", "verdict", "methods called"],
+    classes.map((each) => [
+      { text: each.class!, note: `${each.package} ${each.version}` },
+      verdictEntry(each),
+      { text: `${each.members!.called} of ${each.members!.of}`, sort: each.members!.called },
+    ]),
+    "Classes of npm packages that have a dispose, which are checked with no adapter and not timed",
+  );
+}
+
 function failureLists(libraries: Library[]): Section["blocks"] {
   const lists = Object.entries(KINDS).flatMap(([kind, heading]) => {
     const items = libraries.flatMap((library) =>
@@ -182,7 +195,14 @@ function failureLists(libraries: Library[]): Section["blocks"] {
 }
 
 /** The README shows these, and links to the rest. */
-const FEATURED = ["poco_auto_ptr", "glibmm_ref_ptr", "generic-pool", "pg-pool", "koota"];
+const FEATURED = [
+  "poco_auto_ptr",
+  "glibmm_ref_ptr",
+  "generic-pool",
+  "pg-pool",
+  "koota",
+  "sonic-boom-SonicBoom",
+];
 
 /** The first sentence about the first bug of a few libraries. */
 export function bugTable({ libraries }: Scoreboard): Table[] {
@@ -199,18 +219,22 @@ export function bugTable({ libraries }: Scoreboard): Table[] {
 export function scoreboard(board: Scoreboard | undefined): Section[] {
   if (board === undefined) return [];
   const { libraries, deno } = board;
-  const { cpp = [], pools = [], pointers = [] } = Object.groupBy(
+  const { cpp = [], pool: pools = [], disposable: classes = [], pointers = [] } = Object.groupBy(
     libraries,
     ({ runtime, semantics }) =>
-      runtime === CPP ? "cpp" : semantics === "pool" ? "pools" : "pointers",
+      runtime === CPP
+        ? "cpp"
+        : semantics === "pool" || semantics === "disposable"
+        ? semantics
+        : "pointers",
   );
-  const hazards = libraries.map((
+  const hazards = libraries.filter((each) => !classes.includes(each)).map((
     each,
   ) => [titleOf(each, libraries), each.guarded.join(", "), each.unguarded.join(", ")]);
   return [
     ...section(
       "Published libraries",
-      "Each goes through a thin adapter, and is held to the guarantees that it claims and no others. Many of these libraries do much more than count, so a time is not a mark of quality.",
+      "Most go through a thin adapter. Each is held to the guarantees that it claims and no others. Many of these libraries do much more than count, so a time is not a mark of quality.",
       [
         ...cppTable(cpp, board),
         ...table(
@@ -219,6 +243,7 @@ export function scoreboard(board: Scoreboard | undefined): Section[] {
           `JavaScript on Deno ${deno}, with times over those of the baseline with the same kind of disposal`,
         ),
         ...poolTable(pools),
+        ...classTable(classes),
         ...failureLists(libraries),
       ],
     ),

@@ -2,11 +2,12 @@ import type { Scoreboard } from "../../bench/analysis/scoreboard.ts";
 
 /** The libraries on the board, and what each failure means. The labels are model-labelled. */
 export interface Library {
-  /** Its file in adapters/. */
-  adapter: string;
+  /** Its file in adapters/. A class with a dispose needs none, and may have a `path` in its package. */
+  adapter?: string;
+  path?: string;
   /** Its npm package, or for a C++ header its Debian package. */
   package: string;
-  /** For an adapter that only includes a header, the class to check. */
+  /** The class to check, if there is no adapter or that only includes a header. */
   type?: string;
   /** Why too little of it is tried for a verdict. */
   undecided?: string;
@@ -506,6 +507,7 @@ export const libraries: Library[] = [
     type: "QByteArray",
     failures: [{
       scenarios: [
+        "generated-programs/use-after-free-in-append",
         "generated-programs/use-after-free-in-prepend",
         "generated-programs/use-after-free-in-push_front",
       ],

@@ -1,0 +1,31 @@
+import type { Library } from "./libraries.ts";
+
+/** The classes of npm packages that are checked with no adapter, and what each failure means. The labels are model-labelled. */
+export const classes: Library[] = [
+  { package: "sonic-boom", type: "SonicBoom" },
+  { package: "chokidar", type: "FSWatcher" },
+  { package: "watchpack", type: "Watchpack" },
+  { package: "node-watch", type: "watch" },
+  { package: "gaze", type: "Gaze" },
+  { package: "sane", type: "NodeWatcher" },
+  { package: "watcher", type: "Watcher" },
+  { package: "winston", type: "Logger" },
+  { package: "streamroller", type: "RollingFileStream" },
+  { package: "rotating-file-stream", type: "RotatingFileStream" },
+  { package: "fs-capacitor", type: "WriteStream" },
+  { package: "fs-minipass", type: "ReadStream" },
+  { package: "streamx", type: "Readable" },
+  { package: "strtok3", type: "FileTokenizer" },
+  { package: "n-readlines", type: "LineByLine" },
+  { package: "node-cron", type: "schedule" },
+  { package: "node-cache", type: "NodeCache" },
+  { package: "memory-level", type: "MemoryLevel" },
+  { package: "lokijs", type: "Loki" },
+  { package: "opossum", type: "CircuitBreaker" },
+  { package: "tarn", type: "Pool" },
+  { package: "@lumino/polling", type: "Poll" },
+  { path: "/awareness", package: "y-protocols", type: "Awareness" },
+  { package: "vscode-jsonrpc", type: "WriteableStreamMessageWriter" },
+  { package: "@tanstack/query-core", type: "QueryObserver" },
+  { path: "/client/index.js", package: "@modelcontextprotocol/sdk", type: "Client" },
+];
