@@ -41,13 +41,22 @@ export interface Call {
   isPromise: boolean;
   outcome: "pending" | "returned" | "threw";
   result?: Anything;
+  /** For a promise of the object, how long the caller has waited for it. */
+  wait?: Wait;
+}
+
+interface Wait {
+  does: "wait";
+  ms: number;
+  /** How many have run. */
+  timers: number;
 }
 
 /** What the caller has done, in order. A stand-alone program does the same. */
 export type Action =
   | Call
   | { does: "event"; line: number }
-  | { does: "wait"; ms: number; timers: number }
+  | Wait
   /** It has ended the result of a call, or the object that it lent as this number, with this member or by calling it. */
   | { does: "end"; of: Call | number; member?: PropertyKey };
 
@@ -169,7 +178,11 @@ export class Caller {
     let isDone = false;
     const [call, making] = this.#start(line, run);
     const made = making.then(() => isDone = true);
-    if (call.isPromise) await Promise.race([made, this.wait(PATIENCE_MS, () => isDone)]);
+    if (call.isPromise) {
+      const waiting = this.wait(PATIENCE_MS, () => isDone);
+      call.wait = this.actions.pop() as Wait;
+      await Promise.race([made, waiting]);
+    }
     this.it = call.result;
     if (call.isPromise && !isDone) this.#unsettled++;
     // What could not be made must have left nothing behind.

@@ -95,7 +95,9 @@ class Search {
     for (let [steps, choices] of programsOf(family, count, seed)) {
       const hasFailed = this.failures.size > 0;
       const isEnough = this.failures.size >= MOST_FAILURES || this.#hangs >= MOST_HANGS;
-      if (isEnough || this.undecided || usedMs >= allowedMs / (hasFailed && !family.keepsTime ? 4 : 1)) return;
+      if (
+        isEnough || this.undecided || usedMs >= allowedMs / (hasFailed && !family.keepsTime ? 4 : 1)
+      ) return;
       const wasTainted = this.#isTainted;
       let result = await this.#run(steps, hasFailed);
       usedMs += result.spentMs!;
