@@ -139,13 +139,27 @@ export class Arguments {
     return suggests(name, "encoding") ? '"utf8"' : random.pick(['"a.txt"', '"b.txt"'])!;
   }
 
-  #function({ returns }: Type & { is: "function" }, name: string, at: string): string {
+  #function(
+    { returns }: Type & { is: "function" },
+    name: string,
+    at: string,
+    isMethod: boolean = false,
+  ): string {
     const random = this.#random(at);
     const gives = returns.is === "union" ? random.pick(returns.of)! : returns;
     const isAsync = gives.is === "promise" || gives.is === "unknown" && random.oneIn(2);
     const inner = gives.is === "promise" ? gives.of : gives;
-    const throws = this.#has(`${at} throws`, 0.15);
-    const value = throws || inner.is === "nothing" ? "" : this.#value(inner, "", `${at}>`, "made");
+    // Nobody expects a logger to throw or to call back, nor a plain method of a service, nor a function that only works out a value.
+    const isPlain = isMethod && gives.is === "nothing" && !suggests(name, "callback") &&
+      !DISPOSERS.includes(name);
+    const isTame = isPlain || suggests(name, "log") ||
+      ["number", "string", "boolean", "date"].includes(gives.is);
+    const throws = !isTame && this.#has(`${at} throws`, 0.15);
+    const value = throws || inner.is === "nothing"
+      ? ""
+      : inner.is === "function" && suggests(name, "subscribes")
+      ? `(${this.#wrap("watchChild", "{ unsubscribe() {} }")}).unsubscribe`
+      : this.#value(inner, "", `${at}>`, suggests(name, "getter") ? "lent" : "made");
     const result = isAsync
       ? `${this.#use("later")}(${value})`
       : value.startsWith("{")
@@ -153,7 +167,7 @@ export class Arguments {
       : value || "{}";
     let code = `() => ${result}`;
     if (throws) code = isAsync ? `${code}.then(${this.#use("fail")})` : this.#use("fail");
-    else if (!DISPOSERS.includes(name) && this.#has(`${at} calls back`, 0.25)) {
+    else if (!isTame && !DISPOSERS.includes(name) && this.#has(`${at} calls back`, 0.25)) {
       const reentry = random.pick(this.reentries)!;
       code = `${this.#use(reentry.helper)}(() => ${reentry.code}${
         result === "{}" ? "" : `, ${code}`
@@ -168,7 +182,8 @@ export class Arguments {
     how: "lent" | "made",
   ): string {
     const disposers = fields.filter(({ name, type }) =>
-      DISPOSERS.includes(name) && type.is === "function"
+      (DISPOSERS.includes(name) || name === "unsubscribe" && how === "made") &&
+      type.is === "function"
     );
     const creator = fields.find(({ name, type }) =>
       suggests(name, "factory") && type.is === "function"
@@ -180,6 +195,12 @@ export class Arguments {
       const { name, type } = field;
       if (field === destroyer) {
         return `${givesPromise(type) ? "async " : ""}(made) => made?.dispose?.()`;
+      }
+      if (
+        type.is === "function" && field !== creator &&
+        fields.every((each) => each.type.is === "function")
+      ) {
+        return this.#function(type, name, `${at}.${name}`, true);
       }
       return this.#value(
         destroyer && field === creator ? makingChildren(type) : type,

@@ -1,5 +1,11 @@
 /** Plays the caller of the class: runs the lines of one program on the fake clock, and says what is left after it. */
-import { advance, eventLoopTurn, skippedTime, sleep } from "../../sandbox/fake_clock.ts";
+import {
+  advance,
+  eventLoopTurn,
+  skippedTime,
+  sleep,
+  timeToTimers,
+} from "../../sandbox/fake_clock.ts";
 import { noteProgress } from "../../sandbox/progress.ts";
 import { fileActivity } from "./watch/files.ts";
 import { type Anything, type Fault, type Held, held, misuses } from "./watch/ledger.ts";
@@ -79,6 +85,7 @@ export class Caller {
   it: Anything;
   /** Whether the object may have ended, so that only its dispose is sure to be legal. */
   isEnding = false;
+  hasDisposeThrown = false;
   /** Whether we have made something fail. The dispose may then throw. */
   hasFailed: () => boolean = () => false;
   /** Objects of the package's other classes that we have made for it. */
@@ -142,6 +149,13 @@ export class Caller {
       action.timers++;
       await this.#quiet(isDone);
     }
+  }
+
+  /** Runs the next timer, and does not wait for what that starts. */
+  async tick(): Promise<void> {
+    await this.#quiet(() => false);
+    const [ms] = timeToTimers();
+    if (ms !== undefined) advance(ms);
   }
 
   /** Starts a call. Its promise never rejects. */
@@ -218,6 +232,7 @@ export class Caller {
     this.#unsettled++;
     const { promise: calledBack, resolve } = Promise.withResolvers<void>();
     this.#start(line, () => run(resolve), true)[1].then(async ({ outcome, isPromise }) => {
+      this.hasDisposeThrown ||= outcome === "threw";
       // A class may refuse to be disposed while it is busy.
       if (outcome === "threw" && !this.hasFailed()) {
         this.#refused = () => this.dispose(line, run, takesCallback);

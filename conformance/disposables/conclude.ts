@@ -1,12 +1,13 @@
 /** Finishes the verdict on a class: runs the program of each failure, and says whether a pass is earned. */
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { inParallel, runTool } from "../../sandbox/children.ts";
 import { onDeno } from "../../sandbox/deno.ts";
 import type { Target } from "../loading/load.ts";
 import { type Failure, type Outcome, type Verdict, withFailures } from "../verdict/outcome.ts";
 import { GENERATED } from "../verdict/rule.ts";
-import { disposerOf, isDisposer, type Order, TRIED } from "./description.ts";
+import { disposersOf, isDisposer, type Order, TRIED } from "./description.ts";
+import { spellingsOf } from "./faults.ts";
 import { SHOWN } from "./print.ts";
 
 export interface ClassVerdict extends Verdict {
@@ -73,15 +74,14 @@ async function shows(
     memoryMb: 640,
     watchdog: false,
   });
-  const line = `${basename(finding!.location!)}:`;
+  const [, path, line] = finding!.location!.match(/(.*):(\d+)$/)!;
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const result = await runTool(command, args, {
       env,
       deadlineMs: 20_000 * Math.max(1, timeScale),
     });
     const [, frames] = result?.stderr.split(SHOWN) ?? [];
-    // A stack has URLs.
-    if ([line, encodeURI(line)].some((each) => frames?.includes(each))) return true;
+    if (spellingsOf(path!).some((each) => frames?.includes(`${each}:${line}:`))) return true;
     if (result?.past) break;
   }
   return false;
@@ -106,7 +106,9 @@ export async function conclude(
   const failures = found.filter((_, at) => isShown[at]);
   const doubts = found.filter((_, at) => !isShown[at] && refusals.length === 0)
     .map(({ finding, happened }) =>
-      finding ? `${happened}, but a stand-alone program does not show that` : happened
+      finding
+        ? `${happened} (${finding.location}), but a stand-alone program does not show that`
+        : happened
     );
 
   const names = [...new Set(methods.filter((each) => !isDisposer(each)).map(({ name }) => name))];
@@ -155,7 +157,7 @@ export async function conclude(
       notCalled: notCalled.map((name) => ({ name, reason: "it never returned" })),
     },
     notes: reasons.length > 0 || failures.length > 0 ? [] : [
-      `called ${[...called, disposerOf(methods)!.name].join(", ")}${
+      `called ${[...called, ...disposersOf(methods).map(({ name }) => name)].join(", ")}${
         notCalled.length > 0 ? `; never returned: ${notCalled.join(", ")}` : ""
       }`,
     ],

@@ -32,6 +32,7 @@ export interface Method {
   parameters: Parameter[];
   /** Set for a function of the fixtures, which takes the object first. */
   isFixture?: true;
+  isSetter?: true;
 }
 
 /** A constructor, a static factory or a function. */
@@ -72,3 +73,9 @@ export const disposerOf = (methods: readonly Method[]): Method | undefined =>
   DISPOSERS.map((name) => methods.find((each) => each.name === name && isDisposer(each))).find(
     Boolean,
   );
+
+/** Each of the first three must do the whole job. A `destroy` or a `close` beside them may do less. */
+export function disposersOf(methods: readonly Method[]): Method[] {
+  const whole = methods.filter((each) => isDisposer(each) && DISPOSERS.indexOf(each.name) < 3);
+  return whole.length > 0 ? whole : [disposerOf(methods)!];
+}

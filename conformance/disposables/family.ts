@@ -7,6 +7,7 @@ import { type Description, disposerOf, TRIED } from "./description.ts";
 import { EVENTS, simplerSteps } from "./steps.ts";
 
 const SETTLE: Choice = ["settle", 0, 0];
+const TICK: Choice = ["tick", 0, 0];
 /** How many ways of making the object the fixed programs try. */
 const WAYS = 24;
 
@@ -19,13 +20,18 @@ function fixedPrograms(calls: readonly string[]): Choice[][] {
     (_, at): Choice => ["make", at, at % (MOST_RICHNESS + 1)],
   );
   return [
-    ...makes.flatMap((make, at): Choice[][] => [[make], [["fail", at % 2, 0], make, SETTLE]]),
+    ...makes.flatMap((
+      make,
+      at,
+    ): Choice[][] => [[make], [make, TICK], [["fail", at % 2, 0], make, SETTLE]]),
     ...calls.flatMap((each, at): Choice[][] => {
       const make: Choice = ["make", at, 4];
       return [
         // The object is disposed while one call is under way, or two.
         [make, [each, 0, 4], [each, 1, 4]],
         [make, SETTLE, [each, 0, 8]],
+        // Or while the work of a timer is.
+        [make, [each, 0, 0], TICK],
         // A call fails, and is made again.
         ...[4, 6, 8].map((
           richness,
@@ -44,7 +50,7 @@ function fixedPrograms(calls: readonly string[]): Choice[][] {
 }
 
 function randomPrograms(calls: string[]): fc.Arbitrary<Choice[]> {
-  const events = [...EVENTS, "settle", "elapse", "dispose"];
+  const events = [...EVENTS, "settle", "elapse", "tick", "dispose"];
   // A few methods meet more often in a program than many do.
   const steps = fc.subarray(calls, {
     minLength: Math.min(1, calls.length),

@@ -1,7 +1,9 @@
 /** Turns what a program has shown into a finding: where the class acquired the resource, and what to say of it. */
-import { fileURLToPath } from "node:url";
+import { basename } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Finding } from "../verdict/outcome.ts";
 import { GENERATED } from "../verdict/rule.ts";
+import type { Run } from "./run.ts";
 import type { Fault, Harm, Resource } from "./watch/ledger.ts";
 
 const OURS = ["../", "../../sandbox/"].map((folder) => new URL(folder, import.meta.url).href);
@@ -23,7 +25,9 @@ export function siteOf(stack: string, module: string): Site | undefined {
       !line.includes("eval at") && !OURS.some((folder) => url!.startsWith(folder))
     )
     .map(([, isNew, name = "", url, line]) => ({
-      file: url!.startsWith("file:") ? fileURLToPath(url!) : url!,
+      file: url!.startsWith("file:")
+        ? fileURLToPath(url!.replace(/[#?]/g, encodeURIComponent))
+        : url!,
       line,
       name: isNew
         ? "constructor"
@@ -45,6 +49,11 @@ export function siteOf(stack: string, module: string): Site | undefined {
     name: first.name ?? outer.find(({ name }) => name)?.name,
   };
 }
+
+/** The ways in which a stack may spell the name of a file: as in a path, or as in a URL. */
+export const spellingsOf = (
+  file: string,
+): string[] => [...new Set([basename(file), basename(pathToFileURL(file).href)])];
 
 const LEFT: Record<Resource, [what: string, fix: string]> = {
   timer: [
@@ -86,7 +95,7 @@ export function findingOf(
   site: Site,
   closer: Site | undefined,
   owner: string,
-  isMade: boolean,
+  { it, hasDisposeThrown }: Run,
 ): Finding & { rule: string } {
   // One close may be too early for the files of several openers.
   const name = (closer ?? site).name?.replace(/\W/g, "") || "anonymous";
@@ -97,17 +106,25 @@ export function findingOf(
     ? `\`${site.name}\` of \`${owner}\``
     : `\`${owner}\``;
   const [what, fix] = harm === "leak" ? LEFT[resource] : MISUSED[harm];
+  const [when, afterError] = !it
+    ? [
+      "after the object has failed to be made",
+      "release it before the error is thrown, or acquire it last",
+    ]
+    : hasDisposeThrown
+    ? ["after the dispose has thrown", "release it first, or in a `finally`"]
+    : ["after the dispose"];
   return {
     rule,
     id: `${harm}/${name}/${resource}`,
     summary: harm === "leak"
-      ? `${who} ${what} ${isMade ? "after the dispose" : "after the object has failed to be made"}`
+      ? `${who} ${what} ${when}`
       : resource === "child"
       ? `in ${who}, a child ${what.replaceAll("closed", "disposed")}`
       : `a file that ${isCallers ? `\`${owner}\` was given` : `${who} opens`} ${what}${
         closer ? `: it is first closed at ${closer.line}` : ""
       }`,
-    fix: isMade ? fix : "release it before the error is thrown, or acquire it last",
+    fix: harm === "leak" && afterError || fix,
     location: site.line,
     site: `${harm} ${resource} ${site.line}`,
     shownBy: `${GENERATED.id}/${rule}`,

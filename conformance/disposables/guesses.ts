@@ -21,6 +21,10 @@ const NAMES = {
   ),
   /** What a method acts on, so `close(id)` does not close the object itself. */
   subject: new RegExp(`^(${CHILDREN}|s?id|key|name|fd|obj|object|item|conn)$|_id$`),
+  subscribes: /^(subscribe|listen|observe|on)($|_)|^add_.*listener$/,
+  /** What such a function returns is someone else's. */
+  getter: /^(get|find|look_?up|current|borrow|peek)($|_)/,
+  log: /^(log|logger|info|warn|debug|trace|verbose|error)$/,
   maker: /^(create|make|open|watch|start|connect|from|new)($|_)/,
   options: /(^|_)(opts|options|config|settings|params)$/,
   bytes: /^(buf|buffer|bytes|chunk|data)$/,

@@ -1,10 +1,11 @@
 /** Writes the program that shows a fault, for Node.js and Deno, with nothing of ownbench's to import. It does what the caller did in the check. */
-import { basename } from "node:path";
 import process from "node:process";
+import { fileURLToPath } from "node:url";
 import type { ProgramStep } from "../programs/step.ts";
 import type { Spelling, Wrapper } from "./arguments.ts";
 import type { Description } from "./description.ts";
-import type { Site } from "./faults.ts";
+import type { Imported } from "./imports.ts";
+import { type Site, spellingsOf } from "./faults.ts";
 import { FILES, type Run } from "./run.ts";
 import { type Name, SNIPPETS } from "./snippets.ts";
 import { append, statementsOf } from "./statements.ts";
@@ -17,8 +18,8 @@ export const SHOWN = "The fault has shown";
 export interface Shown extends Pick<Spelling, "calleeOf"> {
   steps: readonly ProgramStep[];
   order: Description;
-  /** Of each module that the calls use. */
-  urls: Record<string, string>;
+  /** By the names that the calls have for them. */
+  modules: Record<string, Imported>;
   run: Run;
   fault: Fault;
   site: Site;
@@ -59,14 +60,14 @@ await main();`;
   }
   return `${show}
 await main();
-const left = held.filter((each) => each.resource === "${resource}" && each.isOpen() && !each.isCallers && each.stack.includes(${
-    JSON.stringify(basename(file))
-  }));
+const left = held.filter((each) => each.resource === "${resource}" && each.isOpen() && !each.isCallers && ${
+    JSON.stringify(spellingsOf(file))
+  }.some((file) => each.stack.includes(file)));
 if (left.length > 0) show(...left.map(({ stack }) => stack));`;
 }
 
 export function print(
-  { steps, order, calleeOf, urls, run, fault, site }: Shown,
+  { steps, order, calleeOf, modules, run, fault, site }: Shown,
 ): { program: string; excerpt: string } {
   const { resource, value } = fault.of;
   const plain = linesOf(steps, order, { calleeOf, done: "", keeps: () => false });
@@ -83,7 +84,7 @@ export function print(
   const lines = linesOf(steps, order, { calleeOf, done: "() => {}", keeps: (each) => keeps[each] });
   const helpers = helpersOf(lines);
   // Without our clock, a short timer might run while the program waits for something else.
-  const hasClock = plain.some(({ does }) => does === "elapse") ||
+  const hasClock = plain.some(({ does }) => does === "elapse" || does === "tick") ||
     run.actions.some((action) =>
       (action.does === "call" ? action.wait : action.does === "wait" ? action : undefined)?.timers
     ) ||
@@ -103,6 +104,7 @@ export function print(
     ...Object.entries(
       {
         fs: true,
+        module: Object.values(modules).some(({ isCommonJs }) => isCommonJs),
         settle: !usesFiles,
         settleFiles: usesFiles,
         hold: fault.harm === "leak",
@@ -142,8 +144,12 @@ export function print(
     ...listened.map((each) => `watchListeners(${each});`),
     ...watchers.map(([, code]) => code),
     ...watchers.length > 0 ? ["shareWithImports();"] : [],
-    ...Object.entries(urls).map(([name, url]) =>
-      `const ${name} = await import(${JSON.stringify(url)});`
+    ...Object.entries(modules).map(([name, { url, isCommonJs }]) =>
+      isCommonJs
+        ? `const ${name} = module.createRequire(import.meta.url)(${
+          JSON.stringify(fileURLToPath(url))
+        });`
+        : `const ${name} = await import(${JSON.stringify(url)});`
     ),
     ...run.usesRandom ? ["fixRandom();"] : [],
     verdictOn(fault, site),

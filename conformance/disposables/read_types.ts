@@ -76,8 +76,8 @@ interface Callable {
 }
 
 /** In plain JavaScript, a function with a prototype is one too. */
-const isClass = ({ flags, declarations }: ts.Symbol): boolean =>
-  !!(flags & ts.SymbolFlags.Class) && !declarations?.every(isOfRuntime);
+const isClass = (symbol: ts.Symbol | undefined): boolean =>
+  !!symbol && !!(symbol.flags & ts.SymbolFlags.Class) && !symbol.declarations?.every(isOfRuntime);
 
 const declaredName = (declaration: ts.Declaration | undefined): string | undefined =>
   declaration && ts.getNameOfDeclaration(declaration)?.getText();
@@ -174,8 +174,12 @@ class Reader {
     const members = type.getProperties().filter(isPublic).filter((each) =>
       /^[\w$[]/.test(nameOf(each))
     );
+    const has = (...names: string[]): boolean => members.some((each) => names.includes(each.name));
+    if (has("addEventListener") && members.every((each) => /Event(Listener)?$/.test(each.name))) {
+      return { is: "target" };
+    }
     const isEmitter = !!runtimeBaseOf(type) ||
-      ["on", "emit"].every((name) => members.some((each) => each.name === name));
+      has("on", "addListener") && has("emit", "off", "removeListener");
     const fields = members.filter((each) =>
       !isEmitter ||
       !each.declarations?.some(isOfRuntime) &&
@@ -247,11 +251,28 @@ class Reader {
         this.checker.getTypeOfSymbol(each).getCallSignatures().slice(0, MOST.overloads)
           .map((signature) => ({ name: nameOf(each), parameters: this.#parameters(signature, 0) }))
       );
+    const setters = type.getProperties().filter((each) =>
+      each.flags & ts.SymbolFlags.SetAccessor && isPublic(each) && isOwn(each) &&
+      /^[\w$]+$/.test(each.name)
+    )
+      .map((each): Method => ({
+        name: each.name,
+        isSetter: true,
+        parameters: [{ name: each.name, type: this.#typeOf(each, 0), isOptional: false }],
+      }));
+    // The object may itself be a function.
+    const calls = type.getCallSignatures().slice(0, 1).map((signature): Method => ({
+      name: "call",
+      parameters: [
+        { name: "this", type: { is: "literal", code: "null" }, isOptional: false },
+        ...this.#parameters(signature, 0),
+      ],
+    }));
     // A dispose of its own comes before the one that it inherits.
     const inherited = methodsOfStream(type).filter(({ name }) =>
       name === "destroy" ? !disposerOf(own) : !own.some((each) => each.name === name)
     );
-    return [...own, ...inherited];
+    return [...own, ...setters, ...calls, ...inherited];
   }
 
   /** Each exported value by its path, with the static members of a class and the members of a namespace. */
@@ -332,7 +353,8 @@ class Reader {
         : signature.declaration?.getSourceFile().fileName + nameOfFunction(signature, path);
     // Every iterator has a dispose.
     const giving = callables.filter(({ gives }) =>
-      gives.symbol && !gives.getProperty("next")?.declarations?.every(isOfRuntime) &&
+      (gives.symbol || gives.isIntersection()) &&
+      !gives.getProperty("next")?.declarations?.every(isOfRuntime) &&
       (methodsOfStream(gives).length > 0 ||
         gives.getProperties().some((each) => DISPOSERS.includes(nameOf(each))))
     );
@@ -359,9 +381,13 @@ class Reader {
       const uses = given.filter(({ signature: { parameters: [first] } }) => {
         const type = first && this.checker.getTypeOfSymbol(first);
         return type &&
-          (type.symbol === symbol || type.flags & ts.TypeFlags.Any && groups.length === 1);
+          ((symbol ? type.symbol === symbol : type === gives) ||
+            type.flags & ts.TypeFlags.Any && groups.length === 1);
       });
-      const all = new Set([...group, ...given.filter((each) => each.gives.symbol === symbol)]);
+      const all = new Set([
+        ...group,
+        ...given.filter((each) => symbol ? each.gives.symbol === symbol : each.gives === gives),
+      ]);
       return {
         name: isClass(symbol) ? nameOfClass(symbol, path) : nameOfFunction(signature, path),
         declaredAt: placeOf(declaration),

@@ -53,6 +53,7 @@ export interface Run {
   failed?: { name: string; nth: number };
   /** Whether the class has heard a child say that it has closed. */
   hasHeardClose: boolean;
+  hasDisposeThrown: boolean;
   usesRandom: boolean;
 }
 
@@ -148,6 +149,10 @@ export async function run(
       case "settle":
         await caller.wait();
         break;
+      case "tick":
+        note();
+        await caller.tick();
+        break;
       case "fail":
         if (failure.countdown > 0 || hasFileFailed()) break;
         failure.countdown = line.nth;
@@ -184,7 +189,7 @@ export async function run(
   const faults = all.filter(({ harm, of }) =>
     !(failed?.name.startsWith("close") && harm !== "leak" && of.resource === "descriptor")
   );
-  const { actions, it } = caller;
+  const { actions, it, hasDisposeThrown } = caller;
   return {
     actions,
     it,
@@ -194,6 +199,7 @@ export async function run(
     used: [...fileActivity.used],
     failed,
     hasHeardClose,
+    hasDisposeThrown,
     usesRandom: hasUsedRandom(),
   };
 }

@@ -97,7 +97,7 @@ async function settle() {
     needs: ["createHook", "hold"],
   },
   elapse: {
-    code: `// Time goes by only in \`elapse\`, which runs the timers that are due.
+    code: `// Time goes by only when the program runs the timers.
 let now = 0;
 const due = new Map(), start = Date.now();
 performance.now = () => now;
@@ -112,16 +112,20 @@ createHook({ init(_id, type, _trigger, timer) {
   timer.refresh = () => (timer._destroyed = false, due.set(timer, { at: now + ms, run }), timer);
   timer.refresh();
 } }).enable();
+async function nextTimer(end = Infinity) {
+  await settle();
+  const [timer, { at, run }] = [...due].filter(([each]) => !each._destroyed).sort((a, b) => a[1].at - b[1].at)[0] ?? [, {}];
+  if (!(at <= end)) return false;
+  now = at;
+  if (timer._repeat) timer.refresh();
+  else timer._destroyed = true;
+  run.apply(timer, timer._timerArgs ?? []);
+  return true;
+}
 async function elapse(ms) {
-  for (const end = now + ms;;) {
-    await settle();
-    const [timer, { at, run }] = [...due].filter(([each]) => !each._destroyed).sort((a, b) => a[1].at - b[1].at)[0] ?? [, {}];
-    if (!(at <= end)) return now = end;
-    now = at;
-    if (timer._repeat) timer.refresh();
-    else timer._destroyed = true;
-    run.apply(timer, timer._timerArgs ?? []);
-  }
+  const end = now + ms;
+  while (await nextTimer(end));
+  now = end;
 }`,
     needs: ["createHook"],
   },

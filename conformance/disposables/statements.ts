@@ -62,6 +62,8 @@ export function statementsOf(
       case "call":
       case "dispose":
         return [called(action as Call, line.code)];
+      case "tick":
+        return ["await nextTimer();"];
       case "emit":
         return ["emit();"];
       case "abort":

@@ -1,13 +1,19 @@
 /** Turns the steps of a generated program into lines of JavaScript. The check runs those, and `print.ts` prints them. */
 import type { ProgramStep } from "../programs/step.ts";
 import { Arguments, type Helper, type Reentry, type Spelling } from "./arguments.ts";
-import { type Description, disposerOf, isDisposer, type Method } from "./description.ts";
+import {
+  type Description,
+  disposerOf,
+  disposersOf,
+  isDisposer,
+  type Method,
+} from "./description.ts";
 import { suggests } from "./guesses.ts";
 
 const WAITS = [10, 1000, 1000, 5000, 60_000];
 
 /** What a program can do beside calling methods. */
-export const EVENTS = ["settle", "elapse", "emit", "touch", "fail", "abort"] as const;
+export const EVENTS = ["settle", "elapse", "tick", "emit", "touch", "fail", "abort"] as const;
 
 type Written = { code: string } & Pick<Arguments, "extras" | "uses">;
 
@@ -18,12 +24,13 @@ export type Line =
   | { does: "dispose"; code: string; takesCallback: boolean }
   | { does: "elapse"; ms: number }
   | { does: "fail"; nth: number }
-  | { does: "settle" | "emit" | "touch" | "abort" };
+  | { does: "settle" | "tick" | "emit" | "touch" | "abort" };
 
 export const helpersOf = (lines: readonly Line[]): Set<Helper> =>
   new Set(lines.flatMap((line) => "uses" in line ? [...line.uses] : []));
 
-function callOf({ name, isFixture }: Method, given: string): string {
+function callOf({ name, isFixture, isSetter }: Method, given: string): string {
+  if (isSetter) return `it.${name} = ${given}`;
   if (isFixture) return `fixtures.${name}(${["it", given].filter(Boolean).join(", ")})`;
   return `it${name.startsWith("[") ? "" : "."}${name}(${given})`;
 }
@@ -46,11 +53,11 @@ export function lineOf(
   [kind, ...choices]: ProgramStep,
   { makers, methods }: Pick<Description, "makers" | "methods">,
   spelling: Spelling,
+  disposer: Method = disposerOf(methods)!,
 ): Line {
   const [seed, richness, ...omitted] = choices as [number, number, ...string[]];
   const event = EVENTS.find((each) => each === kind);
   if (event) return eventOf(event, seed);
-  const disposer = disposerOf(methods)!;
   const takesCallback = disposer.parameters[0]?.type.is === "function";
   const dispose = callOf(disposer, takesCallback ? spelling.done : "");
   if (kind === "dispose") return { does: kind, code: dispose, takesCallback };
@@ -82,12 +89,14 @@ export function linesOf(
   spelling: Spelling,
 ): Line[] {
   const isDisposed = steps.some(([kind]) => kind === "dispose");
-  const lines = [...steps, ...isDisposed ? [] : [["dispose"] as const]].map((step) =>
-    lineOf(step, description, spelling)
-  );
   const { methods } = description;
+  const all = disposersOf(methods);
+  const disposer = all[steps.find(([kind]) => kind === "make")![2] as number % all.length]!;
+  const lines = [...steps, ...isDisposed ? [] : [["dispose"] as const]].map((step) =>
+    lineOf(step, description, spelling, disposer)
+  );
   // Beside a `shutdown`, a `close` may mean something else, as a circuit breaker's does.
-  const shutdown = disposerOf(methods)!.name === "close" &&
+  const shutdown = disposer.name === "close" &&
     methods.find((each) => suggests(each.name, "shutdown") && needsNothing(each));
   return shutdown
     ? [...lines, { does: "settle" }, {

@@ -4,11 +4,12 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { onTimer, stopClock } from "../../sandbox/fake_clock.ts";
 import { onUncaught } from "../../sandbox/uncaught.ts";
 import type { Subject } from "../kinds/subject.ts";
-import { importModule, type Target } from "../loading/load.ts";
+import type { Target } from "../loading/load.ts";
 import { commandToRun } from "../programs/execute.ts";
 import type { RunResult } from "../verdict/outcome.ts";
 import { type Maker, type Order, TRIED } from "./description.ts";
 import { findingOf, type Site, siteOf } from "./faults.ts";
+import { accessOf, flagsForDeno, type Imported, importOf } from "./imports.ts";
 import { print } from "./print.ts";
 import { newSurroundings, type Run, run } from "./run.ts";
 import { type Line, linesOf } from "./steps.ts";
@@ -43,18 +44,6 @@ const methodsThatReturned = ({ actions }: Run, lines: readonly Line[]): string[]
     return line && line.does === "call" ? line.method : [];
   });
 
-/** Where an export is found depends on whether the module is CommonJS, and on what compiled it. */
-function accessOf(root: string, exported: object, [first, ...rest]: readonly string[]): string {
-  const paths = [[first!], ["default", first!], ...first === "default" ? [[]] : []].map((
-    each,
-  ) => [...each, ...rest]);
-  const valueAt = (path: string[]): unknown =>
-    path.reduce((value, key) => Object(value)[key], exported);
-  return [root, ...paths.find((path) => typeof valueAt(path) === "function") ?? paths[0]!].join(
-    ".",
-  );
-}
-
 export async function classSubject(target: Target): Promise<Subject> {
   const order = target.disposable as Order;
   Error.stackTraceLimit = 40;
@@ -68,12 +57,13 @@ export async function classSubject(target: Target): Promise<Subject> {
       end: () => clearTimeout(timer as never),
     })
   );
-  const urls = {
-    lib: target.url,
-    ...order.fixtures && { fixtures: pathToFileURL(order.fixtures).href },
+  const imported: Record<string, Imported> = {
+    lib: await importOf(target.url),
+    ...order.fixtures && { fixtures: await importOf(pathToFileURL(order.fixtures).href) },
   };
-  const modules: Record<string, object> = {};
-  for (const [name, url] of Object.entries(urls)) modules[name] = await importModule(url);
+  const modules = Object.fromEntries(
+    Object.entries(imported).map(([name, { exported }]) => [name, exported]),
+  );
   // What a program has left behind may throw at any time.
   onUncaught(() => {});
   const calleeOf = ({ path, isConstructor, isFixture }: Maker): string => {
@@ -133,7 +123,7 @@ export async function classSubject(target: Target): Promise<Subject> {
         const site = siteIn(fault.of.stack) ?? siteIn(fault.stack);
         if (!site) continue;
         const closer = fault.of.resource === "child" ? undefined : siteIn(fault.of.closedBy);
-        const { rule, ...finding } = findingOf(fault, site, closer, order.name, !!first.it);
+        const { rule, ...finding } = findingOf(fault, site, closer, order.name, first);
         if (ignores.includes(rule) || fault.harm === "leak" && !await grows(site)) continue;
         return {
           violation: {
@@ -146,8 +136,8 @@ export async function classSubject(target: Target): Promise<Subject> {
           cause: finding.id,
           details: { finding },
           ...explain && {
-            ...print({ steps, order, calleeOf, urls, run: first, fault, site }),
-            build: commandToRun(target),
+            ...print({ steps, order, calleeOf, modules: imported, run: first, fault, site }),
+            build: commandToRun(target, flagsForDeno(target)),
           },
         };
       }

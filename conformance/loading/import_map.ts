@@ -1,5 +1,6 @@
 /** Deno does not follow the `paths` and `baseUrl` of a `tsconfig.json`, so a plug-in gets an import map that does. */
 import { existsSync, readFileSync, statSync } from "node:fs";
+import { createRequire, isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import {
@@ -49,6 +50,28 @@ function hasDenoImports(folder: string): boolean {
     hasDenoImports(dirname(folder));
 }
 
+/** Whether an import has types and no code. `paths` are what it may stand for. */
+function hasOnlyTypes(specifier: string, paths: readonly string[], folder: string): boolean {
+  if (
+    paths.some((path) =>
+      [`${path.replace(/\.js$/, "")}.d.ts`, join(path, "index.d.ts")].some(existsSync)
+    )
+  ) return true;
+  if (!/^[\w-]+$/.test(specifier) || isBuiltin(specifier)) return false;
+  const folders = createRequire(join(folder, "any.js")).resolve.paths(specifier) ?? [];
+  const isInstalled = (name: string): boolean =>
+    folders.some((each) => existsSync(join(each, name)));
+  return isInstalled(`@types/${specifier}`) && !isInstalled(specifier);
+}
+
+/** Deno drops an import of types alone, but only after it has found the module. This one stands in, and throws if it is run after all. */
+const absent = (specifier: string): string =>
+  `data:text/javascript,${
+    encodeURIComponent(
+      `throw new Error(${JSON.stringify(`"${specifier}" has types here, but no code`)});`,
+    )
+  }`;
+
 /** Writes the import map for a module into `scratch`, if the module needs one, and gives its path. */
 export async function importMapFor(module: string, scratch: string): Promise<string | undefined> {
   if (hasDenoImports(dirname(module))) return undefined;
@@ -74,9 +97,14 @@ export async function importMapFor(module: string, scratch: string): Promise<str
       const paths = isRelative ? [resolve(dirname(file), specifier!)] : matcher?.(specifier!) ?? [];
       const found = paths.map(fileFor).find(Boolean);
       if (found && !found.includes("/node_modules/")) files.add(found);
-      if (found && !isRelative) {
-        (scopes[pathToFileURL(file).href] ??= {})[specifier!] = pathToFileURL(found).href;
-      }
+      // Deno takes "." and ".." for the names of packages.
+      const meaning = found
+        ? (!isRelative || /^\.\.?$/.test(specifier!)) && pathToFileURL(found).href
+        : hasOnlyTypes(specifier!, paths, dirname(file)) && absent(specifier!);
+      const key = /^\.\.?\//.test(specifier!)
+        ? new URL(specifier!, pathToFileURL(file)).href
+        : specifier!;
+      if (meaning) (scopes[pathToFileURL(file).href] ??= {})[key] = meaning;
     }
   }
   if (Object.keys(scopes).length === 0) return undefined;

@@ -133,6 +133,10 @@ export async function findIn(
     ? await classesOf([path], options).catch(asUsageError)
     : [];
   if (classes.length > 0) return classes.map((each) => toLoad(argument, path, each, options));
+  if (result && "error" in result && result.isNoPlugIn) {
+    result.error +=
+      ". Nor does it export a class or a factory whose objects have a dispose, a close or a destroy";
+  }
   return result ? [{ argument, load: () => Promise.resolve(result) }] : found;
 }
 

@@ -34,11 +34,16 @@ export async function runProgram(impl: object, body: (helpers: never) => unknown
 }
 
 /** How to run a printed program for this plug-in. Node.js needs help with TypeScript. */
-export function commandToRun({ url = ".ts", importMap }: Partial<Target> = {}): string {
+export function commandToRun(
+  { url = ".ts", importMap }: Partial<Target> = {},
+  denoFlags: readonly string[] = [],
+): string {
   const isPlain = ![url, import.meta.url].some((each) => /\.[cm]?tsx?$/.test(each)) && !importMap;
   const onDeno = importMap
     ? ""
-    : `  # or: deno run -A ${isPlain ? "" : "--sloppy-imports "}repro.mjs`;
+    : `  # or: deno run ${
+      ["-A", ...isPlain ? [] : ["--sloppy-imports"], ...denoFlags].join(" ")
+    } repro.mjs`;
   return `${isPlain ? "node" : "npx tsx"} repro.mjs${onDeno}`;
 }
 

@@ -9,8 +9,9 @@ export function watchChild(value: Anything, isLent?: "lent"): Anything {
     const method = value[key];
     if (typeof method !== "function") continue;
     value[key] = (...given: unknown[]): unknown => {
-      const disposes = typeof key === "symbol" || ["dispose", "destroy", "close"].includes(key);
-      if (disposes && disposed.has(key)) misused("released-twice", child);
+      const disposes = typeof key === "symbol" ||
+        ["dispose", "destroy", "close", "unsubscribe"].includes(key);
+      if (disposes && disposed.has(key) && key !== "unsubscribe") misused("released-twice", child);
       const isHarmless = /^(on|off|is|has|get|remove|un|end|stop|abort|cancel)/.test(String(key));
       if (!disposes && !isHarmless && disposed.size > 0 && !child.isCallers) {
         misused("use-after-close", child);

@@ -98,3 +98,44 @@ export class DropsLate<T> {
     for (const each of this.#all.splice(0)) this.options.destroy(each);
   }
 }
+
+/** A dispose during the job does not stop the next one. */
+export class Rearms {
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  constructor(readonly job: () => Promise<void>) {
+    this.#arm();
+  }
+  #arm(): void {
+    this.#timer = setTimeout(() => this.job().catch(() => {}).then(() => this.#arm()), 1000);
+  }
+  dispose(): void {
+    clearTimeout(this.#timer);
+  }
+}
+
+export class Subscribes {
+  constructor(store: { subscribe(listener: () => void): () => void }) {
+    store.subscribe(() => {});
+  }
+  dispose(): void {}
+}
+
+export class OnlyAsync {
+  readonly #timer = setInterval(() => {}, 1000);
+  [Symbol.asyncDispose](): Promise<void> {
+    return Promise.resolve(clearInterval(this.#timer));
+  }
+  [Symbol.dispose](): void {}
+}
+
+export class Sets {
+  set every(ms: number) {
+    setInterval(() => {}, ms);
+  }
+  dispose(): void {}
+}
+
+export function sink(): ((line: string) => void) & Disposable {
+  const write = (): void => void setInterval(() => {}, 1000);
+  return Object.assign(write, { [Symbol.dispose]() {} });
+}

@@ -145,3 +145,20 @@ export class Picky {
 /** Neither is a factory. */
 export const keys = (): IteratorObject<string> => new Set(["a"]).keys();
 export const find = (): Disposable | undefined => undefined;
+
+/** It trusts its logger and its clock, and the connection is someone else's. */
+export class Service {
+  readonly #timer = setInterval(() => {}, 1000);
+  constructor(
+    readonly metrics: { count(): void },
+    log: () => void,
+    now: () => number,
+    getConnection: () => Disposable,
+  ) {
+    log(), now(), getConnection();
+  }
+  dispose(): void {
+    this.metrics.count();
+    clearInterval(this.#timer);
+  }
+}

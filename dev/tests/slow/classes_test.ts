@@ -27,6 +27,11 @@ Deno.test("each fault of a folder's classes is found, no sound class fails, and 
     Watches: "leak/constructor/watcher",
     StopsAtAThrow: "leak/add/child",
     DropsLate: "leak/grow/child",
+    Rearms: "leak/arm/timer",
+    Subscribes: "leak/constructor/child",
+    OnlyAsync: "leak/constructor/interval",
+    Sets: "leak/every/interval",
+    sink: "leak/write/interval",
     onSignal: "leak/onSignal/listener",
     Jitters: "leak/anonymous/interval",
   };
@@ -42,6 +47,7 @@ Deno.test("each fault of a folder's classes is found, no sound class fails, and 
     "HandsOut",
     "Picky",
     "Reads",
+    "Service",
     "SharesTimers",
     "Tidy",
     "follow",
@@ -60,7 +66,7 @@ Deno.test("each fault of a folder's classes is found, no sound class fails, and 
 
 testWith(
   ["node"],
-  "a package in plain JavaScript goes by names and fixtures, and its program runs on Node.js",
+  "a package in plain JavaScript goes by names and fixtures, and its program runs on Node.js and Deno",
   async () => {
     using folder = folderWith({
       "package.json": '{ "dependencies": { "log": "1", "tick": "1" } }',
@@ -105,12 +111,36 @@ Log.Sessions = class {
     assert.deepEqual(idsOf(createTicker), ["leak/createTicker/interval"]);
     assert.deepEqual(others, {});
     for (const { programFile } of Log.findings) {
-      const { code, err } = await run("node", [programFile], { env: { TMPDIR: folder.path } });
-      assert.equal(code, 1);
-      assert.match(err, /The fault has shown[^]*log\/index\.js/);
+      for (const [runtime, ...words] of [["node"], [Deno.execPath(), "run", "-A"]]) {
+        const { code, err } = await run(runtime, [...words, programFile], {
+          env: { TMPDIR: folder.path },
+        });
+        assert.equal(code, 1);
+        assert.match(err, /The fault has shown[^]*log\/index\.js/);
+      }
     }
   },
 );
+
+Deno.test("a class loads with imports that have only types, and with an import of its folder", async () => {
+  using folder = folderWith({
+    "package.json": "{}",
+    "node_modules/@types/editor/index.d.ts": "export interface Range { end: number }",
+    "api.d.ts": "export interface Options { ms: number }",
+    "index.ts": "export const MS = 1000;",
+    "a#b.ts": `import { Range } from "editor";
+import { Options } from "./api";
+import { MS } from ".";
+export class Ticks {
+  constructor(_options: Options, _range: Range) {
+    setInterval(() => {}, MS);
+  }
+  dispose() {}
+}`,
+  });
+  const { Ticks } = await verdicts(folder.path, "./a#b.ts", "--runs", "5");
+  assert.deepEqual(idsOf(Ticks), ["leak/constructor/interval"]);
+});
 
 Deno.test("the manual's transcript for a class is what the command prints", async () => {
   const [typed, ...lines] = testedBlocks("docs/classes.md", "transcript")[0].trimEnd().split("\n");
