@@ -44,9 +44,12 @@ export function placeOf(
   };
 }
 
-/** A text on one line, with its paths from `cwd`. */
+/** A text with its paths and file URLs from `cwd`. */
+export const fromFolder = (text: string, cwd: string): string =>
+  text.replaceAll(`file://${cwd}/`, "").replaceAll(`${cwd}/`, "");
+
 export const oneLine = (text: string, cwd: string): string =>
-  text.replaceAll(`${cwd}/`, "").replace(/\s*\n\s*/g, " ");
+  fromFolder(text, cwd).replace(/\s*\n\s*/g, " ");
 
 function located(verdict: Verdict, cwd: string, outcomes: Outcome[]): Located[] {
   return [...Map.groupBy(outcomes, (each) => `${each.known} ${causeOf(each)}`).values()].map(

@@ -7,7 +7,7 @@ import { conformanceText, type TextOptions } from "./conformance_text.ts";
 import { table } from "./document.ts";
 import { plain } from "./escape.ts";
 import { findingText } from "./finding_text.ts";
-import { findingsOf, hazardsOf, placeOf, shortPath, Shown } from "./findings.ts";
+import { findingsOf, fromFolder, hazardsOf, placeOf, shortPath, Shown } from "./findings.ts";
 import { terminalTable } from "./terminal.ts";
 
 export const INTERRUPTED = "the run was interrupted before its check had ended";
@@ -121,7 +121,7 @@ export function projectText(
       : whyUndecided(verdict);
     const passes = unexpectedPasses(verdict);
     return [
-      ...reason ? [reason.replaceAll(`${cwd}/`, "")] : [],
+      ...reason ? [fromFolder(reason, cwd)] : [],
       ...passes.length > 0
         ? [`UNEXPECTED PASS, to take off the known failures: ${passes.join(", ")}`]
         : [],

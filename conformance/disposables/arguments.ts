@@ -152,7 +152,7 @@ export class Arguments {
     // Nobody expects a logger to throw or to call back, nor a plain method of a service, nor a function that only works out a value.
     const isPlain = isMethod && gives.is === "nothing" && !suggests(name, "callback") &&
       !DISPOSERS.includes(name);
-    const isTame = isPlain || suggests(name, "log") ||
+    const isTame = isPlain || suggests(name, "log") || suggests(name, "getter") && !isAsync ||
       ["number", "string", "boolean", "date"].includes(gives.is);
     const throws = !isTame && this.#has(`${at} throws`, 0.15);
     const value = throws || inner.is === "nothing"
