@@ -32,7 +32,7 @@ const ENDED = ["disposed", "isDisposed", "destroyed", "closed", "isClosed"];
 
 /** What the engine says when a value is not of the type that the code expects. We have then made up a wrong argument. */
 const MISTYPED =
-  /is not (a function|a constructor|(async )?iterable)|^Cannot (read|set|destructure|use 'in'|convert)/;
+  /is not (a function|a constructor|(async )?iterable)|^Cannot (read|set|create|define|assign|destructure|use 'in'|convert)|^The "\w+" argument must be (of type|an instance)/;
 
 /** A timer that is due within this time only puts something off. */
 const SHORT_MS = 100;
@@ -94,6 +94,8 @@ export class Caller {
   #heldAtDispose: number | undefined;
   #misusesAtRepeat: number | undefined;
   #misusesAtCrash: number | undefined;
+  /** The longest timer that the dispose itself has set. It is not over before that. */
+  #graceMs = 0;
   #unsettled = 0;
   #isMistyped = false;
   #wasToldOfClose = false;
@@ -230,6 +232,7 @@ export class Caller {
     this.#heldAtDispose ??= held.length;
     this.isEnding = true;
     this.#unsettled++;
+    const before = held.length;
     const { promise: calledBack, resolve } = Promise.withResolvers<void>();
     this.#start(line, () => run(resolve), true)[1].then(async ({ outcome, isPromise }) => {
       this.hasDisposeThrown ||= outcome === "threw";
@@ -240,6 +243,11 @@ export class Caller {
       if (outcome === "returned" && takesCallback && !isPromise) await calledBack;
       this.#unsettled--;
     });
+    for (const each of held.slice(before)) {
+      if (each.resource === "timer" && isLeft(each)) {
+        this.#graceMs = Math.max(this.#graceMs, each.ms!);
+      }
+    }
   }
 
   async #waitForDispose(): Promise<void> {
@@ -265,6 +273,7 @@ export class Caller {
 
   async #leaks(): Promise<Held[]> {
     await this.wait(SHORT_MS);
+    if (this.#graceMs > SHORT_MS && held.some(isLeft)) await this.wait(this.#graceMs - SHORT_MS);
     const timers = held.slice(0, this.#heldAtDispose).filter(isTimer).filter(isLeft);
     // Such a timer may be about to release the rest.
     if (timers.length > 0) return [...timers, ...held.filter((each) => each.type && isLeft(each))];

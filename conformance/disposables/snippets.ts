@@ -107,8 +107,10 @@ globalThis.Date = new Proxy(Object.assign(Date, { now: () => start + now }), {
 createHook({ init(_id, type, _trigger, timer) {
   if (type !== "Timeout") return;
   const ms = timer._idleTimeout, run = timer._onTimeout;
-  timer._onTimeout = () => {};
-  timer._idleTimeout = 2 ** 30;
+  // The engine must not run the timer itself. Deno's is stopped by closing a stand-in that has no id.
+  const id = Object.getOwnPropertySymbols(timer).find(({ description }) => description === "timerId");
+  if (id) queueMicrotask(() => Object.create(timer, { [id]: { value: -1 } }).close());
+  else timer._idleTimeout = 2 ** 30;
   timer.refresh = () => (timer._destroyed = false, due.set(timer, { at: now + ms, run }), timer);
   timer.refresh();
 } }).enable();

@@ -70,7 +70,20 @@ export const classes: Library[] = [
       program: "bugs/watcher_timer_after_close.js",
     }],
   },
-  { package: "winston", type: "Logger" },
+  {
+    package: "winston",
+    type: "Logger",
+    failures: [{
+      scenarios: [
+        "generated-programs/leak-of-listener-in-add",
+        "generated-programs/leak-of-listener-in-handle",
+      ],
+      kind: "weaker",
+      what:
+        "A logger that refuses its second transport leaves the first one's listeners, also on process.",
+      program: "bugs/winston_invalid_transport.js",
+    }],
+  },
   {
     package: "streamroller",
     type: "RollingFileStream",

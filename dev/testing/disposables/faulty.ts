@@ -139,3 +139,16 @@ export function sink(): ((line: string) => void) & Disposable {
   const write = (): void => void setInterval(() => {}, 1000);
   return Object.assign(write, { [Symbol.dispose]() {} });
 }
+
+/** Its first timer is so short that a real clock would run it during any wait. */
+export class StartsAtOnce {
+  #isStarted = false;
+  constructor() {
+    setTimeout(() => this.#isStarted = true);
+  }
+  async send(path: string): Promise<void> {
+    await Deno.stat(path);
+    if (!this.#isStarted) setInterval(() => {}, 1000);
+  }
+  dispose(): void {}
+}

@@ -135,6 +135,7 @@ export class Picky {
   readonly #timer = setInterval(() => {}, 1000);
   // deno-lint-ignore no-explicit-any
   constructor(table?: any) {
+    if (table) table.size = 0;
     table?.set("a", 1);
   }
   dispose(): void {
@@ -160,5 +161,15 @@ export class Service {
   dispose(): void {
     this.metrics.count();
     clearInterval(this.#timer);
+  }
+}
+
+/** Its close says that it has ended only later, and by then the first timer is over. */
+export class EndsLater {
+  constructor(readonly onEnd: () => void) {
+    setTimeout(() => {}, 150);
+  }
+  close(): void {
+    setTimeout(this.onEnd, 150);
   }
 }

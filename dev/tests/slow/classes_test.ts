@@ -27,6 +27,7 @@ Deno.test("each fault of a folder's classes is found, no sound class fails, and 
     Watches: "leak/constructor/watcher",
     StopsAtAThrow: "leak/add/child",
     DropsLate: "leak/grow/child",
+    StartsAtOnce: "leak/send/interval",
     Rearms: "leak/arm/timer",
     Subscribes: "leak/constructor/child",
     OnlyAsync: "leak/constructor/interval",
@@ -43,6 +44,7 @@ Deno.test("each fault of a folder's classes is found, no sound class fails, and 
   assert.deepEqual(having(true), [
     "Abortable",
     "Breaker",
+    "EndsLater",
     "Graceful",
     "HandsOut",
     "Picky",
