@@ -36,9 +36,10 @@ const MISTYPED =
 
 /** A timer that is due within this time only puts something off. */
 const SHORT_MS = 100;
-/** How long making or disposing may take, and how many timers one wait may run. */
+/** How long making or disposing may take, and how many timers and file operations one wait may run. */
 const PATIENCE_MS = 600_000;
 const MOST_TIMERS = 40;
+const MOST_FILE_OPERATIONS = 500;
 
 /** A call that was made. `line` is its index in the program, and one that a callback makes has none. */
 export interface Call {
@@ -90,12 +91,13 @@ export class Caller {
   hasFailed: () => boolean = () => false;
   /** Objects of the package's other classes that we have made for it. */
   readonly #lent: unknown[] = [];
-  /** How many resources and misuses there were when the dispose began, when it came again, and at an uncaught error. */
-  #heldAtDispose: number | undefined;
+  /** How many resources and misuses there were when the object began to end, when the dispose came again, and at an uncaught error. */
+  #heldAtEnding: number | undefined;
   #misusesAtRepeat: number | undefined;
   #misusesAtCrash: number | undefined;
   /** The longest timer that the dispose itself has set. It is not over before that. */
   #graceMs = 0;
+  #isDisposed = false;
   #unsettled = 0;
   #isMistyped = false;
   #wasToldOfClose = false;
@@ -132,9 +134,13 @@ export class Caller {
 
   /** Waits until no file operation is under way, and the promises have had a few turns more. */
   async #quiet(isDone: () => boolean): Promise<void> {
-    for (let quiet = 0, turns = 0; quiet < 6 && turns < 1000 && !isDone(); turns++) {
-      quiet = fileActivity.pending > 0 ? 0 : quiet + 1;
-      await (fileActivity.pending > 0 && turns > 100 ? sleep(1) : eventLoopTurn());
+    const { pending, finished: first } = fileActivity;
+    for (let quiet = 0, idle = 0; quiet < 6 && idle < 1000 && !isDone();) {
+      const { finished } = fileActivity;
+      if (finished - first > MOST_FILE_OPERATIONS) return;
+      quiet = pending.size > 0 ? 0 : quiet + 1;
+      await (idle > 100 ? sleep(1) : eventLoopTurn());
+      idle = fileActivity.finished > finished ? 0 : idle + 1;
     }
   }
 
@@ -202,14 +208,14 @@ export class Caller {
     this.it = call.result;
     if (call.isPromise && !isDone) this.#unsettled++;
     // What could not be made must have left nothing behind.
-    if (!this.it) this.#heldAtDispose = held.length;
+    if (!this.it) this.#heldAtEnding = held.length;
     try {
       this.#endedFlags = ENDED.filter((key) => this.it?.[key] !== true);
       this.it?.on?.("error", () => {});
     } catch { /* It has no such event. */ }
   }
 
-  mayCall(): boolean {
+  #mayCall(): boolean {
     try {
       return !!this.it && !this.isEnding && !this.#endedFlags.some((key) => this.it[key] === true);
     } catch {
@@ -217,8 +223,11 @@ export class Caller {
     }
   }
 
-  call(line: number | undefined, run: () => unknown): void {
-    if (this.mayCall()) this.#start(line, run)[1].then(({ result }) => this.receive(result));
+  /** A call that `isLast` may end the object, as `end` does, so the timers that it sets are a part of the dispose. */
+  call(line: number | undefined, run: () => unknown, isLast: boolean = false): void {
+    if (!this.#mayCall()) return;
+    if (isLast) this.isEnding = true, this.#heldAtEnding ??= held.length;
+    this.#start(line, run)[1].then(({ result }) => this.receive(result));
   }
 
   /** A dispose that takes a callback has settled when it calls that. */
@@ -228,8 +237,9 @@ export class Caller {
     takesCallback: boolean,
   ): void {
     if (!this.it) return;
-    if (this.#heldAtDispose !== undefined) this.#misusesAtRepeat ??= misuses.length;
-    this.#heldAtDispose ??= held.length;
+    if (this.#isDisposed) this.#misusesAtRepeat ??= misuses.length;
+    this.#isDisposed = true;
+    this.#heldAtEnding ??= held.length;
     this.isEnding = true;
     this.#unsettled++;
     const before = held.length;
@@ -274,7 +284,7 @@ export class Caller {
   async #leaks(): Promise<Held[]> {
     await this.wait(SHORT_MS);
     if (this.#graceMs > SHORT_MS && held.some(isLeft)) await this.wait(this.#graceMs - SHORT_MS);
-    const timers = held.slice(0, this.#heldAtDispose).filter(isTimer).filter(isLeft);
+    const timers = held.slice(0, this.#heldAtEnding).filter(isTimer).filter(isLeft);
     // Such a timer may be about to release the rest.
     if (timers.length > 0) return [...timers, ...held.filter((each) => each.type && isLeft(each))];
     // A timer that the dispose has set is a part of it, if it comes to an end.
@@ -296,7 +306,8 @@ export class Caller {
     const before = misuses.length;
     const hasEnded = this.#endCallers();
     const leaks = (await this.#leaks()).map((of): Fault => ({ harm: "leak", of }));
-    const isJudged = this.#unsettled === 0 && !this.#refused && this.#misusesAtCrash === undefined;
+    const isJudged = this.#unsettled === 0 && fileActivity.pending.size === 0 && !this.#refused &&
+      this.#misusesAtCrash === undefined;
     if (this.#isMistyped) return { faults: [], isJudged: false };
     // What is closed again after we have ended something may be our doing.
     const counted = misuses.slice(0, hasEnded ? before : undefined).slice(0, this.#misusesAtCrash);

@@ -7,6 +7,7 @@ import { type Description, disposerOf, TRIED } from "./description.ts";
 import { EVENTS, simplerSteps } from "./steps.ts";
 
 const SETTLE: Choice = ["settle", 0, 0];
+const ELAPSE: Choice = ["elapse", 1, 0];
 const TICK: Choice = ["tick", 0, 0];
 /** How many ways of making the object the fixed programs try. */
 const WAYS = 24;
@@ -30,7 +31,9 @@ function fixedPrograms(calls: readonly string[]): Choice[][] {
         // The object is disposed while one call is under way, or two.
         [make, [each, 0, 4], [each, 1, 4]],
         [make, SETTLE, [each, 0, 8]],
-        // Or while the work of a timer is.
+        // The same call twice, and time for both to finish.
+        ...[0, 1].map((seed): Choice[] => [make, [each, seed, 0], [each, seed, 0], ELAPSE]),
+        // The object is disposed while the work of a timer is under way.
         [make, [each, 0, 0], TICK],
         // A call fails, and is made again.
         ...[4, 6, 8].map((
@@ -72,7 +75,7 @@ export function familyOf(description: Description): Family {
   /** The first steps that have made an object. */
   const working: ProgramStep[] = [];
   return {
-    share: 2,
+    share: 3,
     keepsTime: true,
     kinds: [],
     choices: randomPrograms(calls),

@@ -69,6 +69,7 @@ export async function run(
     failure.counted.length =
       0;
   fileActivity.used.clear();
+  fileActivity.pending.clear();
   order.last = undefined;
   const hasUsedRandom = fixRandom();
   const caller = new Caller();
@@ -137,8 +138,7 @@ export async function run(
         setObject!(caller.it);
         break;
       case "call":
-        caller.call(at, functions[at]!);
-        caller.isEnding ||= line.isLast;
+        caller.call(at, functions[at]!, line.isLast);
         break;
       case "dispose":
         dispose(at, functions[at]!, line.takesCallback);

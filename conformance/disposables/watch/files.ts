@@ -32,17 +32,19 @@ function watcherOf(owner: FileFunction["owner"], name: string): FileFunction["wa
   return watch ? { watch, resource: "descriptor" } : undefined;
 }
 
-/** How many file operations are under way, and the functions that the running program has used. */
-export const fileActivity: { pending: number; used: Set<FileFunction> } = {
-  pending: 0,
+/** The file operations that are under way, how many have finished, and the functions that the running program has used. */
+export const fileActivity: { pending: Set<object>; finished: number; used: Set<FileFunction> } = {
+  pending: new Set(),
+  finished: 0,
   used: new Set(),
 };
 
 function countPending(owner: Anything, name: string): void {
-  intercept(owner, name, () => {
-    fileActivity.pending++;
+  intercept(owner, name, (call) => {
+    fileActivity.pending.add(call);
     return (file) => {
-      fileActivity.pending--;
+      fileActivity.pending.delete(call);
+      fileActivity.finished++;
       if (!/^(open|create)(Sync)?$/.test(name) || typeof file !== "object") return;
       for (
         const key of [
