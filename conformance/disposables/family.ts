@@ -75,7 +75,7 @@ export function familyOf(description: Description): Family {
   /** The first steps that have made an object. */
   const working: ProgramStep[] = [];
   return {
-    share: 3,
+    share: 2.5,
     keepsTime: true,
     kinds: [],
     choices: randomPrograms(calls),

@@ -11,7 +11,7 @@ import {
 } from "./description.ts";
 import { untyped } from "./guesses.ts";
 
-const MOST = { depth: 4, fields: 60, required: 30, choices: 8, overloads: 4 };
+const MOST = { depth: 4, fields: 60, required: 30, requiredInside: 10, choices: 8, overloads: 4 };
 
 export const OPTIONS: ts.CompilerOptions = {
   target: ts.ScriptTarget.ESNext,
@@ -186,7 +186,10 @@ class Reader {
         !/^(on|once|off|emit|\w+Listeners?)$/.test(each.name)
     );
     // An object with that many members has a class of its own, which we could not imitate.
-    if (fields.filter((each) => !(each.flags & ts.SymbolFlags.Optional)).length > MOST.required) {
+    if (
+      fields.filter((each) => !(each.flags & ts.SymbolFlags.Optional)).length >
+        (depth < 2 ? MOST.required : MOST.requiredInside)
+    ) {
       return { is: "unknown" };
     }
     return {
