@@ -6,6 +6,9 @@ import { suggests, typeByName } from "./guesses.ts";
 /** A call is picked by two numbers. The second says how much of what is optional it gets, from nothing up to this. */
 export const MOST_RICHNESS = 11;
 
+/** How long a slow callback takes: longer than the shortest time-out that we give. */
+const SLOW_MS = 2000;
+
 /** A helper that only watches a value, so that a stand-alone program may do without it. */
 export type Wrapper = "callback" | "lent" | "announcing" | "watchChild" | "watchListeners";
 
@@ -161,7 +164,9 @@ export class Arguments {
       ? `(${this.#wrap("watchChild", "{ unsubscribe() {} }")}).unsubscribe`
       : this.#value(inner, "", `${at}>`, suggests(name, "getter") ? "lent" : "made");
     const result = isAsync
-      ? `${this.#use("later")}(${value})`
+      ? `${this.#use("later")}(${
+        this.#has(`${at} is slow`, 0.2) ? `${value || "undefined"}, ${SLOW_MS}` : value
+      })`
       : value.startsWith("{")
       ? `(${value})`
       : value || "{}";

@@ -98,6 +98,7 @@ export class Caller {
   /** The longest timer that the dispose itself has set. It is not over before that. */
   #graceMs = 0;
   #isDisposed = false;
+  /** How many disposes and slow callbacks are under way. */
   #unsettled = 0;
   #isMistyped = false;
   #wasToldOfClose = false;
@@ -130,6 +131,16 @@ export class Caller {
     } finally {
       for (const each of held.slice(before)) each.isCallers = true;
     }
+  }
+
+  /** For a slow callback. The timer is ours, and the program is not over before it has run. */
+  delay(ms: number): Promise<void> {
+    return new Promise((resolve) => {
+      this.#unsettled++;
+      const before = held.length;
+      setTimeout(() => (this.#unsettled--, resolve()), ms);
+      held.length = before;
+    });
   }
 
   /** Waits until no file operation is under way, and the promises have had a few turns more. */
@@ -262,7 +273,11 @@ export class Caller {
 
   async #waitForDispose(): Promise<void> {
     await this.wait();
-    if (this.#unsettled > 0) await this.wait(PATIENCE_MS, () => this.#unsettled === 0);
+    // What goes on from there may have more to wait for.
+    for (let rounds = 0; rounds < 3 && this.#unsettled > 0; rounds++) {
+      await this.wait(PATIENCE_MS, () => this.#unsettled === 0);
+      await this.wait();
+    }
   }
 
   /** Ends what the methods have returned and what we have lent. Returns whether there was any. */

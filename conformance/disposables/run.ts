@@ -104,7 +104,8 @@ export async function run(
     EventEmitter,
     PassThrough,
     resolve,
-    later: (value: unknown) => eventLoopTurn().then(() => value),
+    later: (value: unknown, ms?: number) =>
+      (ms ? caller.delay(ms) : eventLoopTurn()).then(() => value),
     fail(): never {
       hasThrown = true;
       throw new Error("thrown on purpose");

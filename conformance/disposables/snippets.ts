@@ -64,7 +64,8 @@ export const SNIPPETS: Record<Name, Snippet> = {
   openFile: { code: 'const openFile = () => fs.openSync("a.txt", "r+");', needs: ["fs"] },
   fail: { code: 'const fail = () => { throw new Error("thrown on purpose"); };' },
   later: {
-    code: "const later = (value) => new Promise((resolve) => setImmediate(resolve, value));",
+    code:
+      "const later = (value, ms) => new Promise((resolve) => ms ? setTimeout(resolve, ms, value) : setImmediate(resolve, value));",
   },
   lent: {
     code: "const lentObjects = [], lent = (make) => lentObjects[lentObjects.push(make()) - 1];",

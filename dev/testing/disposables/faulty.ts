@@ -152,3 +152,22 @@ export class StartsAtOnce {
   }
   dispose(): void {}
 }
+
+/** It waits for each child before it closes, but forgets one that comes after the time-out. */
+export class TimesOut {
+  readonly #all: Promise<Disposable | undefined>[] = [];
+  constructor(readonly create: () => Promise<Disposable>) {}
+  grow(): void {
+    const { promise, resolve } = Promise.withResolvers<Disposable | undefined>();
+    const timer = setTimeout(resolve, 1000);
+    this.#all.push(promise);
+    Promise.try(this.create).then(resolve, () => resolve(undefined)).then(() =>
+      clearTimeout(timer)
+    );
+  }
+  async close(): Promise<void> {
+    await Promise.allSettled(
+      this.#all.splice(0).map(async (each) => (await each)?.[Symbol.dispose]()),
+    );
+  }
+}

@@ -27,6 +27,7 @@ Deno.test("each fault of a folder's classes is found, no sound class fails, and 
     Watches: "leak/constructor/watcher",
     StopsAtAThrow: "leak/add/child",
     DropsLate: "leak/grow/child",
+    TimesOut: "leak/grow/child",
     StartsAtOnce: "leak/send/interval",
     Rearms: "leak/arm/timer",
     Subscribes: "leak/constructor/child",
