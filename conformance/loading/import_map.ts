@@ -52,16 +52,17 @@ function hasDenoImports(folder: string): boolean {
 
 /** Whether an import has types and no code. `paths` are what it may stand for. */
 function hasOnlyTypes(specifier: string, paths: readonly string[], folder: string): boolean {
-  if (
-    paths.some((path) =>
-      [`${path.replace(/\.js$/, "")}.d.ts`, join(path, "index.d.ts")].some(existsSync)
-    )
-  ) return true;
-  if (!/^[\w-]+$/.test(specifier) || isBuiltin(specifier)) return false;
+  const isDeclared = paths.some((path) =>
+    [`${path.replace(/\.js$/, "")}.d.ts`, join(path, "index.d.ts")].some(existsSync)
+  );
+  if (specifier.startsWith(".")) return isDeclared;
+  if (isBuiltin(specifier) || specifier.includes(":")) return false;
   const folders = createRequire(join(folder, "any.js")).resolve.paths(specifier) ?? [];
   const isInstalled = (name: string): boolean =>
     folders.some((each) => existsSync(join(each, name)));
-  return isInstalled(`@types/${specifier}`) && !isInstalled(specifier);
+  // `paths` may lead to a project's own types for a package that is installed.
+  const name = specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
+  return (isDeclared || isInstalled(`@types/${specifier}`)) && !isInstalled(name);
 }
 
 /** Deno drops an import of types alone, but only after it has found the module. This one stands in, and throws if it is run after all. */

@@ -45,3 +45,23 @@ Deno.test("they follow its references too, to the project that has the file", as
   );
   assert.match(out + err, /^of-the-app: no failure/m);
 });
+
+Deno.test("an installed package is loaded, although paths lead to the project's own types for it", async () => {
+  using folder = folderWith({
+    "package.json": '{ "dependencies": { "design": "1" } }',
+    "tsconfig.json": '{ "compilerOptions": { "paths": { "*": ["./types/*"] } } }',
+    "types/design.d.ts": "declare const design: object;\nexport default design;",
+    "node_modules/design/package.json":
+      '{ "name": "design", "version": "1.0.0", "type": "module" }',
+    "node_modules/design/index.js": plugIn("installed"),
+    "plugin.ts": 'export { default } from "design";',
+  });
+  const { out, err } = await command(
+    folder,
+    "conformance",
+    "plugin.ts",
+    "--scenario",
+    "last-owner-disposes",
+  );
+  assert.match(out, /^installed: no failure/m, err);
+});
