@@ -1,5 +1,5 @@
 /** Finishes the verdict on a class: runs the program of each failure, and says whether a pass is earned. */
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { inParallel, runTool } from "../../sandbox/children.ts";
 import { onDeno } from "../../sandbox/deno.ts";
@@ -58,9 +58,11 @@ export function refusalsIn({ audit, scratch }: Order, grants: readonly string[])
   );
 }
 
+/** Runs the program of a failure, with Deno's record in `audit`. */
 async function shows(
   { program, finding }: Failure,
   target: Target,
+  audit: string,
   timeScale: number,
 ): Promise<boolean> {
   const { scratch, grants } = target.disposable as Order;
@@ -68,7 +70,7 @@ async function shows(
   await Deno.writeTextFile(file, program!);
   const { command, args, env } = onDeno({
     entry: pathToFileURL(file).href,
-    module: target,
+    module: { ...target, env: { ...target.env, DENO_AUDIT_PERMISSIONS: audit } },
     grants,
     v8Flags: ["--max-old-space-size=640"],
     memoryMb: 640,
@@ -99,11 +101,17 @@ export async function conclude(
   if (!row.id) return { ...verdict, declaredAt };
   const refusals = refusalsIn(order, order.grants);
   const found = row.failures ?? [];
-  const isShown = await inParallel(
-    found,
-    async (each) => refusals.length === 0 && !!each.program && await shows(each, target, timeScale),
-  );
-  const failures = found.filter((_, at) => isShown[at]);
+  // Each new process starts the record afresh, so the search's may lack a refusal that has caused a failure.
+  const isShown = await inParallel(refusals.length > 0 ? [] : found, async (each) => {
+    if (!each.program) return false;
+    const audit = await Deno.makeTempFile({ dir: dirname(order.audit) });
+    const hasShown = await shows(each, target, audit, timeScale);
+    refusals.push(
+      ...refusalsIn({ ...order, audit }, order.grants).filter((each) => !refusals.includes(each)),
+    );
+    return hasShown;
+  });
+  const failures = found.filter((_, at) => isShown[at] && refusals.length === 0);
   const doubts = found.filter((_, at) => !isShown[at] && refusals.length === 0)
     .map(({ finding, happened }) =>
       finding
@@ -157,9 +165,9 @@ export async function conclude(
       notCalled: notCalled.map((name) => ({ name, reason: "it never returned" })),
     },
     notes: reasons.length > 0 || failures.length > 0 ? [] : [
-      `called ${[...called, ...disposersOf(methods).map(({ name }) => name)].join(", ")}${
-        notCalled.length > 0 ? `; never returned: ${notCalled.join(", ")}` : ""
-      }`,
+      `called ${
+        [...new Set([...called, ...disposersOf(methods).map(({ name }) => name)])].join(", ")
+      }${notCalled.length > 0 ? `; never returned: ${notCalled.join(", ")}` : ""}`,
     ],
   };
 }

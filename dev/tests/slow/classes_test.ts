@@ -145,6 +145,26 @@ export class Ticks {
   assert.deepEqual(idsOf(Ticks), ["leak/constructor/interval"]);
 });
 
+Deno.test("a leak that follows a refusal is no failure, also if the search has gone on in a new process", async () => {
+  using folder = folderWith({
+    "a.ts": `export class Saves {
+  save() {
+    const timer = setInterval(() => {}, 1000);
+    Deno.writeTextFileSync(new URL("./saved.txt", import.meta.url), "");
+    clearInterval(timer);
+  }
+  ${Array.from({ length: 8 }, (_, at) => `idle${at}() {}`).join("\n")}
+  start() {
+    setInterval(() => {}, 1000);
+  }
+  dispose() {}
+}`,
+  });
+  const { Saves } = await verdicts(folder.path, "./a.ts", "--runs", "1");
+  assert.equal(Saves.conforms, null);
+  assert.match(Saves.undecided[0], /saved\.txt.*--allow-write/);
+});
+
 Deno.test("the manual's transcript for a class is what the command prints", async () => {
   const [typed, ...lines] = testedBlocks("docs/classes.md", "transcript")[0].trimEnd().split("\n");
   const { code, out } = await check(ROOT, ...typed.split(" ").slice(3), "--runs", "20");
