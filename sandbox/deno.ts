@@ -14,6 +14,14 @@ export interface DenoOptions extends Pick<Launch, "memoryMb" | "watchdog"> {
   v8Flags: readonly string[];
 }
 
+/** The nearest `deno.json`, or a `package.json` that is nearer. */
+export function configOf(folder: string): string | undefined {
+  return ["deno.json", "deno.jsonc", "package.json"].map((name) => join(folder, name)).find(
+    existsSync,
+  ) ??
+    (dirname(folder) === folder ? undefined : configOf(dirname(folder)));
+}
+
 /** What keeps Deno from writing a lock file into a project that has none. */
 export function lockFlags(folder: string): string[] {
   if (existsSync(join(folder, "deno.lock"))) return [];

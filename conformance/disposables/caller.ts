@@ -196,9 +196,9 @@ export class Caller {
       running.then(
         (result) => Object.assign(call, { outcome: "returned", result }),
         (error) => {
-          // Once the dispose has begun, such an error in another call is more likely the class's own.
           this.#wasToldOfClose ||= ["EBADF", "EIO"].includes(error?.code) ||
             error?.name === "BadResource";
+          // Once the dispose has begun, such an error in another call is more likely the class's own.
           this.#isMistyped ||= MISTYPED.test(error?.message) &&
             (!this.isEnding || !call.isPromise || isDispose);
           return Object.assign(call, { outcome: "threw" });

@@ -1,8 +1,8 @@
 /** How a program reaches the exports of a module, in the check and on its own. */
-import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { basename, dirname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { configOf } from "../../sandbox/deno.ts";
 import { importModule, type Target } from "../loading/load.ts";
 
 export interface Imported {
@@ -36,8 +36,9 @@ export function accessOf(
 
 /** A saved program lies outside the project, so Deno must be told what the module's imports mean. */
 export function flagsForDeno({ url, project = dirname(fileURLToPath(url)) }: Target): string[] {
-  const config = ["deno.json", "deno.jsonc"].map((name) => join(project, name)).find(existsSync);
-  if (config) return ["--no-lock", "--config", JSON.stringify(config)];
-  if (existsSync(join(project, "package.json"))) return ["--node-modules-dir=manual"];
-  return dirname(project) === project ? [] : flagsForDeno({ url, project: dirname(project) });
+  const config = configOf(project);
+  if (!config) return [];
+  return basename(config) === "package.json"
+    ? ["--node-modules-dir=manual"]
+    : ["--no-lock", "--config", JSON.stringify(config)];
 }

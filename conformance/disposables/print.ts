@@ -10,6 +10,7 @@ import { FILES, type Run } from "./run.ts";
 import { type Name, SNIPPETS } from "./snippets.ts";
 import { append, statementsOf } from "./statements.ts";
 import { helpersOf, linesOf } from "./steps.ts";
+import { opensFile } from "./watch/handles.ts";
 import type { Fault } from "./watch/ledger.ts";
 
 /** The first words of the error with which the program ends if it shows its fault. */
@@ -35,9 +36,7 @@ function fileWatchers({ used, failed }: Run, fault: Fault): [Name, string][] {
       ...fault.harm !== "leak" && owner === "fs" && !name.endsWith("Sync")
         ? ["keepOrder" as const]
         : [],
-      ...failed && (name === failed.name || /^(open|create)(Sync)?$/.test(name))
-        ? ["makeFallible" as const]
-        : [],
+      ...failed && (name === failed.name || opensFile(name)) ? ["makeFallible" as const] : [],
       ...watcher?.resource === fault.of.resource ? [watcher.watch.name as Name] : [],
     ];
     return names.map((each): [Name, string] => [each, `${each}(${owner}, "${name}");`]);
@@ -70,10 +69,7 @@ export function print(
   { steps, order, calleeOf, modules, run, fault, site }: Shown,
 ): { program: string; excerpt: string } {
   const { resource, value } = fault.of;
-  const plain = linesOf(steps, order, { calleeOf, done: "", keeps: () => false });
-  const emits = run.actions.some((action) =>
-    action.does === "event" && plain[action.line]!.does === "emit"
-  );
+  const emits = steps.some(([kind]) => kind === "emit");
   const keeps: Record<Wrapper, boolean> = {
     callback: false,
     lent: run.actions.some((action) => action.does === "end" && typeof action.of === "number"),
@@ -84,7 +80,7 @@ export function print(
   const lines = linesOf(steps, order, { calleeOf, done: "() => {}", keeps: (each) => keeps[each] });
   const helpers = helpersOf(lines);
   // Without our clock, a short timer might run while the program waits for something else.
-  const hasClock = plain.some(({ does }) => does === "elapse" || does === "tick") ||
+  const hasClock = lines.some(({ does }) => does === "elapse" || does === "tick") ||
     run.actions.some((action) =>
       (action.does === "call" ? action.wait : action.does === "wait" ? action : undefined)?.timers
     ) ||

@@ -247,15 +247,14 @@ class Reader {
     const isOwn = (member: ts.Symbol): boolean =>
       !member.declarations?.every(isOfRuntime) ||
       DISPOSERS.includes(nameOf(member)) && methodsOfStream(type).length === 0;
-    const own = type.getProperties().filter((each) =>
-      isPublic(each) && isOwn(each) && /^[\w$]+$|^\[Symbol/.test(nameOf(each))
-    )
+    const members = type.getProperties().filter((each) => isPublic(each) && isOwn(each));
+    const own = members.filter((each) => /^[\w$]+$|^\[Symbol/.test(nameOf(each)))
       .flatMap((each) =>
         this.checker.getTypeOfSymbol(each).getCallSignatures().slice(0, MOST.overloads)
           .map((signature) => ({ name: nameOf(each), parameters: this.#parameters(signature, 0) }))
       );
-    const setters = type.getProperties().filter((each) =>
-      each.flags & ts.SymbolFlags.SetAccessor && isPublic(each) && isOwn(each) &&
+    const setters = members.filter((each) =>
+      each.flags & ts.SymbolFlags.SetAccessor &&
       /^[\w$]+$/.test(each.name)
     )
       .map((each): Method => ({
@@ -373,23 +372,24 @@ class Reader {
       gives.symbol && !makers.some((each) => each.gives.symbol === gives.symbol)
     );
     const groups = [...Map.groupBy([...makers, ...others], keyOf).values()]
-      .filter(([first]) => disposerOf(this.#methods(first!.gives)));
-    return groups.flatMap((group): Description | [] => {
-      const { gives, path, signature } = group.find(({ isConstructor }) => isConstructor) ??
-        group[0]!;
+      .map((group) => {
+        const main = group.find(({ isConstructor }) => isConstructor) ?? group[0]!;
+        return { ...main, group, methods: this.#methods(main.gives) };
+      }).filter(({ methods }) => disposerOf(methods));
+    return groups.flatMap(({ gives, path, signature, group, methods }): Description | [] => {
       const { symbol } = gives;
-      const methods = this.#methods(gives);
+      const isSame = (type: ts.Type): boolean => symbol ? type.symbol === symbol : type === gives;
       const declaration = isClass(symbol) ? symbol.declarations?.[0] : signature.declaration;
       if (!declaration) return [];
       const uses = given.filter(({ signature: { parameters: [first] } }) => {
         const type = first && this.checker.getTypeOfSymbol(first);
         return type &&
-          ((symbol ? type.symbol === symbol : type === gives) ||
+          (isSame(type) ||
             type.flags & ts.TypeFlags.Any && groups.length === 1);
       });
       const all = new Set([
         ...group,
-        ...given.filter((each) => symbol ? each.gives.symbol === symbol : each.gives === gives),
+        ...given.filter((each) => isSame(each.gives)),
       ]);
       return {
         name: isClass(symbol) ? nameOfClass(symbol, path) : nameOfFunction(signature, path),

@@ -3,6 +3,7 @@ import type { Helper } from "./arguments.ts";
 import { announcing, watchChild } from "./watch/children.ts";
 import { makeFallible } from "./watch/failures.ts";
 import { shareWithImports } from "./watch/files.ts";
+import { HANDLE_USES, opensFile } from "./watch/handles.ts";
 import { intercept } from "./watch/intercept.ts";
 import { hold } from "./watch/ledger.ts";
 import { emit, listeners, watchListeners } from "./watch/listeners.ts";
@@ -28,6 +29,7 @@ export type Name =
   | "emit"
   | "fixRandom"
   | "intercept"
+  | "handles"
   | "keepOrder"
   | "makeFallible"
   | "shareWithImports";
@@ -43,9 +45,9 @@ const imported = (name: string, from: string): Snippet => ({
   isImport: true,
 });
 
-const fileWatcher = (watcher: unknown): Snippet => ({
+const fileWatcher = (watcher: unknown, ...needs: Name[]): Snippet => ({
   code: String(watcher),
-  needs: ["fs", "hold", "intercept"],
+  needs: ["fs", "hold", "intercept", ...needs],
 });
 
 /** In the order in which a program has them. */
@@ -138,15 +140,16 @@ async function elapse(ms) {
   announcing: { code: String(announcing) },
   watchChild: { code: String(watchChild), needs: ["hold"] },
   keepOrder: { code: `const order = {};\n${keepOrder}` },
+  handles: { code: `const HANDLE_USES = ${JSON.stringify(HANDLE_USES)};\n${opensFile}` },
   intercept: { code: String(intercept) },
   makeFallible: {
     code: `const failure = { countdown: 0, counted: [] };
 const failOnce = (name, nth) => Object.assign(failure, { names: new RegExp(\`^\${name}$\`), countdown: nth });
 ${makeFallible}`,
-    needs: ["intercept"],
+    needs: ["intercept", "handles"],
   },
   watchDescriptors: fileWatcher(watchDescriptors),
-  watchHandles: fileWatcher(watchHandles),
+  watchHandles: fileWatcher(watchHandles, "handles"),
   watchStreams: fileWatcher(watchStreams),
   watchWatchers: fileWatcher(watchWatchers),
   shareWithImports: { code: String(shareWithImports), needs: ["fs", "module"] },

@@ -1,7 +1,7 @@
 /** Deno does not follow the `paths` and `baseUrl` of a `tsconfig.json`, so a plug-in gets an import map that does. */
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import {
   createFilesMatcher,
@@ -10,6 +10,7 @@ import {
   parseTsconfig,
   type TsConfigResult,
 } from "get-tsconfig";
+import { configOf } from "../../sandbox/deno.ts";
 import { LoadError } from "./load_error.ts";
 
 const SPECIFIER = /\b(?:from|import)\s*\(?\s*["']([^"'\n]+)["']/g;
@@ -44,10 +45,9 @@ function projectOf(file: string, config: TsConfigResult): TsConfigResult | undef
 
 /** Whether a `deno.json` says what the imports in this folder mean. */
 function hasDenoImports(folder: string): boolean {
-  const config = ["deno.json", "deno.jsonc"].map((name) => join(folder, name)).find(existsSync);
-  if (config) return /"(imports|importMap)"\s*:/.test(readFileSync(config, "utf8"));
-  return !existsSync(join(folder, "package.json")) && dirname(folder) !== folder &&
-    hasDenoImports(dirname(folder));
+  const config = configOf(folder);
+  return !!config && basename(config) !== "package.json" &&
+    /"(imports|importMap)"\s*:/.test(readFileSync(config, "utf8"));
 }
 
 /** Whether an import has types and no code. `paths` are what it may stand for. */

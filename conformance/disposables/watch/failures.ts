@@ -1,4 +1,5 @@
 /** Makes one file operation fail. */
+import { HANDLE_USES, opensFile } from "./handles.ts";
 import { intercept } from "./intercept.ts";
 import type { Anything } from "./ledger.ts";
 
@@ -20,20 +21,9 @@ export function makeFallible(owner: Anything, name: string): void {
       return name.startsWith("close") ? () => error : error;
     }
     return (file) => {
-      if (!/^(open|create)(Sync)?$/.test(name) || typeof file !== "object") return;
+      if (!opensFile(name) || typeof file !== "object") return;
       for (
-        const key of [
-          "close",
-          "read",
-          "readSync",
-          "readFile",
-          "write",
-          "writeSync",
-          "writeFile",
-          "appendFile",
-          "stat",
-          "sync",
-        ]
+        const key of [...HANDLE_USES, "close", "stat", "sync"]
       ) makeFallible(file, key);
     };
   });

@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import module from "node:module";
 import { makeFallible } from "./failures.ts";
+import { HANDLE_USES, opensFile } from "./handles.ts";
 import { intercept } from "./intercept.ts";
 import type { Anything, Resource } from "./ledger.ts";
 import { watchDescriptors, watchHandles, watchStreams, watchWatchers } from "./open_files.ts";
@@ -24,7 +25,7 @@ function watcherOf(owner: FileFunction["owner"], name: string): FileFunction["wa
     return { watch: watchWatchers, resource: "watcher" };
   }
   const watch = owner !== "fs"
-    ? /^(open|create)(Sync)?$/.test(name) && watchHandles
+    ? opensFile(name) && watchHandles
     : name.endsWith("Stream")
     ? watchStreams
     : /^(open|close|readv?|writev?|(read|write|append)File|f[a-z]+)(Sync)?$/.test(name) &&
@@ -39,28 +40,22 @@ export const fileActivity: { pending: Set<object>; finished: number; used: Set<F
   used: new Set(),
 };
 
+const WAITING_METHODS = [
+  ...HANDLE_USES.filter((name) => !name.endsWith("Sync")),
+  "close",
+  "stat",
+  "sync",
+  "truncate",
+];
+
 function countPending(owner: Anything, name: string): void {
   intercept(owner, name, (call) => {
     fileActivity.pending.add(call);
     return (file) => {
       fileActivity.pending.delete(call);
       fileActivity.finished++;
-      if (!/^(open|create)(Sync)?$/.test(name) || typeof file !== "object") return;
-      for (
-        const key of [
-          "close",
-          "read",
-          "readFile",
-          "write",
-          "writeFile",
-          "appendFile",
-          "stat",
-          "sync",
-          "truncate",
-        ]
-      ) {
-        countPending(file, key);
-      }
+      if (!opensFile(name) || typeof file !== "object") return;
+      for (const key of WAITING_METHODS) countPending(file, key);
     };
   });
 }

@@ -1,5 +1,6 @@
 /** The watchers of what `node:fs` and `Deno` open. */
 import fs from "node:fs";
+import { HANDLE_USES } from "./handles.ts";
 import { intercept } from "./intercept.ts";
 import { type Anything, type Held, held, hold, misused } from "./ledger.ts";
 
@@ -55,15 +56,7 @@ export function watchHandles(owner: Anything, name: string): void {
         file.closedBy ??= new Error().stack;
       });
       for (
-        const use of [
-          "read",
-          "readSync",
-          "readFile",
-          "write",
-          "writeSync",
-          "writeFile",
-          "appendFile",
-        ]
+        const use of HANDLE_USES
       ) {
         // A FileHandle stays open until what is under way has finished.
         intercept(
