@@ -52,7 +52,8 @@ testWith(
       "HEAD",
       "--workload",
       "copy",
-      ...short,
+      // With three rounds, one that another test disturbs leaves the change undecided.
+      ...short.with(short.indexOf("--rounds") + 1, "7"),
     );
     assert.deepEqual([against.code, JSON.parse(against.out).against.changes[0].regression], [
       1,
